@@ -1,0 +1,55 @@
+package core
+
+// Format declares one family of files to the engine.
+type Format struct {
+	// Name is the lower-case word used by --types and for the output folder.
+	Name string
+	// Description is one short line for `sherd formats`.
+	Description string
+	// Extensions lists every value that Verdict.Extension can take. The first is the default.
+	Extensions []string
+	// Checks says in a line what a VALIDATED file has passed.
+	Checks string
+	// Limits says what the format does not handle or cannot vouch for, a sentence each.
+	Limits []string
+	// MaxSize is the length in bytes at which the engine stops following a candidate.
+	MaxSize int64
+
+	// Headers mark where a file may start. They are tried at every sector boundary.
+	Headers []Signature
+	// Footers mark where a file may end. They are searched at every byte, and serve reassembly as anchors.
+	Footers []Signature
+
+	// NewValidator returns a validator that stands at the first byte of a file.
+	NewValidator func() Validator
+	// ValidateBlock is optional. Without it every block has full confidence.
+	ValidateBlock BlockValidator
+}
+
+// Extension returns the file name extension, without a dot, for a file with the given verdict.
+func (f *Format) Extension(verdict Verdict) string {
+	if verdict.Extension != "" {
+		return verdict.Extension
+	}
+	return f.Extensions[0]
+}
+
+// Confidence says how well a block suits a format. It orders the search and is no probability.
+type Confidence uint8
+
+// The ends of the confidence scale. Values between them grade the evidence.
+const (
+	// Impossible removes the block from the format's search, so it must never be given to a true block.
+	Impossible Confidence = 0
+	// Possible is the lowest confidence that keeps a block in the search.
+	Possible Confidence = 1
+	// Certain is a definite match, and the default when nothing is known.
+	Certain Confidence = 100
+)
+
+// BlockState is a word that a block validator keeps for a block, for its own strategy to read.
+type BlockState uint64
+
+// BlockValidator judges one block alone, given the confidence so far. The block may be any block of a file,
+// also the last one, whose end is unrelated slack.
+type BlockValidator func(block []byte, prior Confidence) (Confidence, BlockState)

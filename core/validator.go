@@ -1,0 +1,82 @@
+package core
+
+// Content is the bytes of a candidate so far, counted from the start of the file. The slices that it returns are
+// read-only and may be kept.
+type Content interface {
+	// Len is the number of bytes there are.
+	Len() int64
+	// Span returns bytes from offset on without copying: at least one, and as many as lie together in memory.
+	// It is empty at and after Len.
+	Span(offset int64) []byte
+	// Bytes returns exactly n bytes from offset, copied if they do not lie together, or nil if they are not all there.
+	Bytes(offset int64, n int) []byte
+	// Joins lists, in order, the offsets whose byte does not follow the previous one on the disk.
+	// Physically contiguous content has none.
+	Joins() []int64
+	// Ended reports that no more bytes will come. Only a format that looks past its last byte needs it.
+	Ended() bool
+}
+
+// Validator checks one candidate as it grows. It does no I/O and keeps all its state in itself.
+type Validator interface {
+	// Feed reads on from where the last call stopped, as far as content allows. Content starts with the bytes
+	// of the last call, and usually goes on past the end of the file. The final verdict must not depend on the
+	// steps in which content grew. Feed is not called again once the status is Broken or Complete.
+	Feed(content Content) Verdict
+	// Fork returns a validator in the same state that shares nothing mutable with this one. Reassembly forks once
+	// for every block that it tries, so it should cost little.
+	Fork() Validator
+}
+
+// Status is where a validator stands.
+type Status uint8
+
+const (
+	// NeedsMore means that nothing so far contradicts the format, and the file has not ended.
+	NeedsMore Status = iota
+	// Broken means that the content contradicts the format, whatever follows.
+	Broken
+	// Complete means that the file has ended and passed every check.
+	Complete
+)
+
+// Evidence is the kind of check that vouches for a whole file.
+type Evidence string
+
+// The kinds of evidence, strongest first.
+const (
+	// ByChecksum means that stored checksums cover the payload, and hold.
+	ByChecksum Evidence = "checksum"
+	// ByDecode means that the payload decodes to exactly the declared amount.
+	ByDecode Evidence = "decode"
+	// ByStructure means that tables and lengths agree, and nothing vouches for the payload.
+	ByStructure Evidence = "structure"
+)
+
+// Verdict is a validator's answer about the content so far.
+type Verdict struct {
+	Status Status
+	// Promising reports enough structure to be sure that a file of this format starts here: more than a signature,
+	// which noise can match.
+	Promising bool
+	// ValidatesTo is the number of leading bytes that contradict nothing. It is the file's exact length when the
+	// status is Complete, and the content's length when it is NeedsMore. Foreign data starts at or before it.
+	ValidatesTo int64
+	// Confirmed is the number of leading bytes that a passed check vouches for, so foreign data starts at or after
+	// it. It never exceeds ValidatesTo.
+	Confirmed int64
+	// Score adds up the checks passed so far, in bits: a check that foreign data passes once in 2^n tries adds n.
+	// Its rise over a block is the score of that block.
+	Score float64
+
+	// Extension is one of the format's Extensions, or empty for the first.
+	Extension string
+	// Evidence is set when the status is Complete.
+	Evidence Evidence
+	// Reason says in a short phrase what is Broken, such as "IDAT chunk fails its CRC".
+	Reason string
+	// Doubt, on a Complete file, says why it cannot be called VALIDATED. The file is then PROMISING.
+	Doubt string
+	// Note is a remark for the manifest that casts no doubt, such as a check that could not be made.
+	Note string
+}
