@@ -1,0 +1,3 @@
+package vecscan
+
+func vectorKernels() []kernel { return nil }
