@@ -1,0 +1,148 @@
+// Package inflate decodes raw DEFLATE (RFC 1951). Unlike a stock decoder it does no I/O, takes its input in any
+// pieces, and can be forked between any two of them. It refuses every stream that zlib refuses.
+package inflate
+
+// State is why Feed returned.
+type State uint8
+
+const (
+	// NeedsInput means that all the input was consumed and the stream goes on.
+	NeedsInput State = iota
+	// Done means that the stream ended with the last byte consumed.
+	Done
+	// Corrupt means that no valid stream goes on with the first byte that was not consumed.
+	Corrupt
+	// Stopped means that the sink returned false. Feeding the input that was not consumed resumes the stream.
+	Stopped
+
+	running // never leaves the package: the step made progress
+)
+
+const (
+	maxWindow = 32 << 10
+	maxMatch  = 258
+	// pieceSize is how much output gathers before the sink sees it, and so how much a refusal can waste.
+	pieceSize = 4 << 10
+	// overshoot is how far one round of decoding may write past the end of a piece.
+	overshoot  = maxMatch + 30
+	bufferSize = 48<<10 - 512 // leaves a Decoder in six pages of the Go heap
+)
+
+// step is the part of the stream that comes next.
+type step uint8
+
+const (
+	atBlockHeader step = iota
+	atStoredLength
+	inStored
+	atCodeCounts
+	inCodeLengthCode
+	inCodeLengths
+	inSymbols
+	atEnd
+	failed
+)
+
+// Decoder is one stream's state. Several goroutines may fork it at once while none feeds it.
+type Decoder struct {
+	codes *codes // first, because the collector scans an object only up to its last pointer
+	progress
+	buffer [bufferSize]byte
+}
+
+// progress is the part of a Decoder that a fork copies whole.
+type progress struct {
+	bits    uint64 // input not yet decoded, next bit lowest
+	count   uint   // how many of those bits there are
+	step    step
+	final   bool // BFINAL
+	fixed   bool // the block uses fixedCodes, not Decoder.codes
+	stored  int  // bytes left in a stored block
+	window  int
+	written int // end of the output in the buffer
+	header  dynamicHeader
+}
+
+// New returns a decoder at the start of a stream.
+func New() *Decoder {
+	d := new(Decoder)
+	d.Reset()
+	return d
+}
+
+// Reset returns to the start of a stream, with the full window.
+func (d *Decoder) Reset() { d.progress = progress{window: maxWindow} }
+
+// SetWindow refuses distances beyond size bytes, as a zlib header declares (RFC 1950, CINFO). Call it before Feed.
+func (d *Decoder) SetWindow(size int) { d.window = max(0, min(size, maxWindow)) }
+
+// Fork returns an independent decoder in the same state.
+func (d *Decoder) Fork() *Decoder {
+	fork := new(Decoder)
+	fork.CopyFrom(d)
+	return fork
+}
+
+// CopyFrom makes d a fork of src without allocating.
+func (d *Decoder) CopyFrom(src *Decoder) {
+	live := src.liveWindow()
+	d.progress, d.codes = src.progress, src.codes.share()
+	d.written = copy(d.buffer[:], live)
+}
+
+func (d *Decoder) liveWindow() []byte { return d.buffer[max(0, d.written-d.window):d.written] }
+
+// Feed decodes in, and hands all the output that it determines to sink, about 4 KiB at a time. A piece is never
+// empty, is read-only, and is valid only during the call. Once Done or Corrupt, a decoder stays so and consumes nothing.
+func (d *Decoder) Feed(in []byte, sink func(out []byte) bool) (consumed int, state State) {
+	switch d.step {
+	case atEnd:
+		return 0, Done
+	case failed:
+		return 0, Corrupt
+	}
+	r := bitReader{in: in, bits: d.bits, count: d.count}
+	for state = running; state == running; {
+		if d.written+pieceSize+overshoot > bufferSize {
+			d.written = copy(d.buffer[:], d.liveWindow())
+		}
+		start := d.written
+		for state == running && d.written < start+pieceSize {
+			state = d.advance(&r, start+pieceSize)
+		}
+		if state != NeedsInput {
+			r.unread()
+		}
+		if state == Corrupt {
+			d.step = failed
+			// Point at the byte with the last bit of the offending field, unless a stopped call already took it.
+			r.next = max(0, r.next-1)
+		}
+		if d.written > start && !sink(d.buffer[start:d.written:d.written]) {
+			state = Stopped
+		}
+	}
+	d.bits, d.count = r.bits, r.count
+	return r.next, state
+}
+
+// advance decodes some of the current step, and stops once the output reaches limit. Each field is taken whole or
+// not at all, so nothing but the bits in hand has to be kept when the input runs out.
+func (d *Decoder) advance(r *bitReader, limit int) State {
+	switch d.step {
+	case atBlockHeader:
+		return d.readBlockHeader(r)
+	case atStoredLength:
+		return d.readStoredLength(r)
+	case inStored:
+		return d.copyStored(r, limit)
+	case atCodeCounts:
+		return d.readCodeCounts(r)
+	case inCodeLengthCode:
+		return d.readCodeLengthCode(r)
+	case inCodeLengths:
+		return d.readCodeLengths(r)
+	default:
+		return d.readSymbols(r, limit)
+	}
+}
