@@ -80,12 +80,23 @@ func (b bucket) with(literal []byte) bucket {
 	return b
 }
 
-// passRate estimates the share of offsets that the bucket passes, on a disk of as much noise as 0x00 fill and 0xff fill.
+// passRate is in proportion to the offsets that the bucket passes on a disk with equal parts of noise, text,
+// 0x00 fill and 0xff fill.
 func (b bucket) passRate() float64 {
-	noise, everywhere := 1.0, uint16(math.MaxUint16)
+	noise, text, everywhere := 1.0, 1.0, uint16(math.MaxUint16)
 	for _, halves := range b {
-		noise *= float64(bits.OnesCount16(halves[0])*bits.OnesCount16(halves[1])) / 256
-		everywhere &= halves[0] & halves[1]
+		low, high := halves[0], halves[1]
+		noise *= float64(bits.OnesCount16(low)*bits.OnesCount16(high)) / 256
+		text *= float64(bits.OnesCount16(low)) / 16 * shareOfText(high)
+		everywhere &= low & high
 	}
-	return (noise + float64(everywhere&1) + float64(everywhere>>15)) / 3
+	return noise + text + float64(everywhere&1) + float64(everywhere>>15)
+}
+
+// shareOfText is a rough share of the bytes of ASCII text that have one of the given high nibbles.
+func shareOfText(highNibbles uint16) (share float64) {
+	for nibble, weight := range [...]float64{0: 0.03, 2: 0.2, 3: 0.06, 4: 0.04, 5: 0.04, 6: 0.42, 7: 0.21} {
+		share += weight * float64(highNibbles>>nibble&1)
+	}
+	return share
 }

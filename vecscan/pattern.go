@@ -19,7 +19,7 @@ type Pattern struct {
 }
 
 // CompilePattern parses Go's regular expression syntax, with each character standing for one byte: `\xff` is the byte
-// 255, and `.` is any byte, newline too.
+// 255, and `.` is any byte, newline too. Case folding treats bytes as Latin-1.
 func CompilePattern(expr string) (*Pattern, error) {
 	pattern, err := compilePattern(expr)
 	if err != nil {

@@ -32,9 +32,9 @@ func searchPortable(f *filter, data []byte) (offset int, passed uint64) {
 
 // isZeroPortable takes data of any length.
 func isZeroPortable(data []byte) bool {
-	word := binary.LittleEndian.Uint64
+	order := binary.NativeEndian
 	for ; len(data) >= 32; data = data[32:] {
-		if word(data)|word(data[8:])|word(data[16:])|word(data[24:]) != 0 {
+		if order.Uint64(data)|order.Uint64(data[8:])|order.Uint64(data[16:])|order.Uint64(data[24:]) != 0 {
 			return false
 		}
 	}

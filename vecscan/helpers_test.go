@@ -1,0 +1,92 @@
+package vecscan
+
+import (
+	"bytes"
+	"flag"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+)
+
+// TestMain seeds rapid. A -rapid.seed on the command line is parsed later, and wins.
+func TestMain(m *testing.M) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	os.Exit(m.Run())
+}
+
+var footers = byteStrings("IEND\xaeB`\x82", "\xff\xd9", "PK\x05\x06")
+
+func byteStrings(texts ...string) [][]byte {
+	var all [][]byte
+	for _, text := range texts {
+		all = append(all, []byte(text))
+	}
+	return all
+}
+
+func allKernels() []kernel { return append(vectorKernels(), portable) }
+
+func forEachKernel(t *testing.T, test func(t *testing.T, k *kernel)) {
+	for _, k := range allKernels() {
+		t.Run(k.name, func(t *testing.T) { test(t, &k) })
+	}
+}
+
+func (k *kernel) newMatcher(literals [][]byte) *Matcher {
+	m := NewMatcher(literals)
+	m.kernel = k
+	return m
+}
+
+func noise(size int) []byte {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	return data
+}
+
+// strewn returns noise with a literal every so many bytes on average.
+func strewn(size, spacing int, literals [][]byte) []byte {
+	data, random := noise(size), rand.New(rand.NewPCG(1, 2))
+	for range size / spacing {
+		copy(data[random.IntN(size):], literals[random.IntN(len(literals))])
+	}
+	return data
+}
+
+func findNaively(literals [][]byte, data []byte, limit int) []Match {
+	var matches []Match
+	for offset := range min(limit, len(data)) {
+		for i, literal := range literals {
+			if bytes.HasPrefix(data[offset:], literal) {
+				matches = append(matches, Match{offset, i})
+			}
+		}
+	}
+	return matches
+}
+
+// failer is what testing.T and rapid.T have in common.
+type failer interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+func requireNaiveMatches(t failer, m *Matcher, literals [][]byte, data []byte, limit int) {
+	t.Helper()
+	if got, want := m.Find(nil, data, limit), findNaively(literals, data, limit); !slices.Equal(got, want) {
+		t.Fatalf("%s, %d bytes, limit %d: found %v, want %v", m.kernel.name, len(data), limit, got, want)
+	}
+}
+
+func requireTwinAnswer(t failer, k *kernel, f *filter, data []byte) {
+	offset, passed := k.search(f, data)
+	if wantOffset, wantPassed := searchPortable(f, data); offset != wantOffset || passed != wantPassed {
+		t.Helper()
+		t.Fatalf("%s, %d bytes: %#x at %d, the twin has %#x at %d", k.name, len(data), passed, offset, wantPassed, wantOffset)
+	}
+}
