@@ -1,0 +1,51 @@
+package core
+
+// Grade is the claim that sherd makes about a recovered file, and the name of its output folder.
+type Grade string
+
+const (
+	// Validated files passed every check of their format, and no other arrangement fits about as well.
+	Validated Grade = "VALIDATED"
+	// Promising files are prefixes or unconfirmed reconstructions.
+	Promising Grade = "PROMISING"
+)
+
+// Phase is a stage of a run.
+type Phase string
+
+// The phases, in the order in which they first occur.
+const (
+	// PhaseSurvey reads the image once, and recovers the physically contiguous files on the way.
+	PhaseSurvey Phase = "survey"
+	// PhaseC recovers files that are contiguous once the recovered ones are hidden.
+	PhaseC Phase = "C"
+	// PhaseF1 reassembles promising candidates.
+	PhaseF1 Phase = "F1"
+	// PhaseF2 reassembles from headers and footers that are still unused.
+	PhaseF2 Phase = "F2"
+	// PhaseDone follows the last output.
+	PhaseDone Phase = "done"
+)
+
+// Record is one recovered file: a line of manifest.jsonl.
+type Record struct {
+	// Version is that of the manifest format.
+	Version int    `json:"version"`
+	Status  Grade  `json:"status"`
+	Type    string `json:"type"`
+	// Extension names the kind of file within its type, such as docx.
+	Extension string `json:"extension"`
+	// Path is relative to the case folder, with forward slashes. It is empty if the file was only listed.
+	Path   string `json:"path,omitempty"`
+	Size   int64  `json:"size"`
+	SHA256 string `json:"sha256"`
+	// Candidate is a UUID that is the same in every run on this image.
+	Candidate string `json:"candidate"`
+	// Phase is the phase that arrived at these runs.
+	Phase    Phase    `json:"phase"`
+	Runs     []Run    `json:"runs"`
+	Evidence Evidence `json:"evidence,omitempty"`
+	// Doubts says why a file is only PROMISING.
+	Doubts []string `json:"doubts,omitempty"`
+	Note   string   `json:"note,omitempty"`
+}

@@ -1,0 +1,134 @@
+package fileMirror
+
+import (
+	"sherd/core"
+)
+
+// Blockmap records coverage, duplication and reservations for every block.
+//
+// Coverage has two copies. Cover changes the shadow, and readers see the primary, which follows only at Merge. So
+// any number of workers may read between merges without a lock, while one goroutine covers. Every other change
+// needs the readers to be at rest.
+type Blockmap struct {
+	grid            core.Grid
+	primary, shadow bitmap
+	unmerged        []blockRange
+	uncoveredBefore []core.Block // the rank table of the apparent view
+	zero            bitmap
+	duplicates      duplicates
+	reservations    map[core.Block]*[reservationPage]uint32
+}
+
+// blockRange is a first block and the block after the last.
+type blockRange [2]core.Block
+
+// reservationPage is how many counters are allocated together; most of a disk is never reserved.
+const reservationPage = 1024
+
+// Entry is the state of one block, with the letters of the Scalpel3 paper.
+type Entry struct {
+	Covered   bool // C: excluded from recovery
+	Duplicate bool // D: another block has the same bytes
+	Exemplar  bool // E: the first of those blocks, which stands for all of them
+	Zero      bool // Z: all bytes are zero
+	// Reference (R) is the number of the exemplar for its other copies, and otherwise the count of uncovered copies.
+	Reference int64
+	// Reservations (T) counts the candidates that hold the block or a copy of it.
+	Reservations int
+}
+
+// NewBlockmap returns a blockmap in which no block is covered, blank or a duplicate.
+func NewBlockmap(grid core.Grid) *Blockmap {
+	blocks := grid.Blocks()
+	m := &Blockmap{
+		grid: grid, primary: newBitmap(blocks), shadow: newBitmap(blocks), zero: newBitmap(blocks),
+		duplicates:   duplicates{member: newBitmap(blocks), groupOf: map[core.Block]int32{}, firstZero: blocks},
+		reservations: map[core.Block]*[reservationPage]uint32{},
+	}
+	m.rank()
+	return m
+}
+
+// Grid returns the grid that numbers the blocks.
+func (m *Blockmap) Grid() core.Grid { return m.grid }
+
+// Entry returns the state of a block in the primary map.
+func (m *Blockmap) Entry(b core.Block) Entry {
+	exemplar, copies := m.group(b)
+	entry := Entry{Covered: m.Covered(b), Zero: m.Zero(b), Reference: int64(exemplar), Reservations: m.Reservations(b)}
+	entry.Duplicate = copies > 1
+	entry.Exemplar = entry.Duplicate && exemplar == b
+	if exemplar == b {
+		entry.Reference = m.uncoveredCopies(b)
+	}
+	return entry
+}
+
+// Cover marks every block that a run touches as covered, in the shadow map.
+func (m *Blockmap) Cover(run core.Run) {
+	first, end := m.grid.Touched(run)
+	m.shadow.set(first, end)
+	m.unmerged = append(m.unmerged, blockRange{first, end})
+}
+
+// Merge brings the primary map and the apparent view up to the shadow map. It reports whether Cover was called
+// since the last merge.
+func (m *Blockmap) Merge() bool {
+	if len(m.unmerged) == 0 {
+		return false
+	}
+	for _, r := range m.unmerged {
+		m.primary.set(r[0], r[1])
+	}
+	m.unmerged = nil
+	m.rank()
+	return true
+}
+
+// Covered reports whether a block is covered in the primary map.
+func (m *Blockmap) Covered(b core.Block) bool { return m.primary.has(b) }
+
+// Claimed reports whether a run touches a block that was covered since the last merge.
+func (m *Blockmap) Claimed(run core.Run) bool {
+	first, end := m.grid.Touched(run)
+	for b := m.shadow.next(first, end, true); b < end; b = m.shadow.next(b+1, end, true) {
+		if !m.primary.has(b) {
+			return true
+		}
+	}
+	return false
+}
+
+// Zero reports whether a block is all zeros.
+func (m *Blockmap) Zero(b core.Block) bool { return m.zero.has(b) }
+
+// Reserve adds one reservation to each block that a run touches.
+func (m *Blockmap) Reserve(run core.Run) { m.addReservations(run, 1) }
+
+// Unreserve takes back a call of Reserve.
+func (m *Blockmap) Unreserve(run core.Run) { m.addReservations(run, -1) }
+
+// Reservations counts the candidates that hold a block or a copy of it.
+func (m *Blockmap) Reservations(b core.Block) int {
+	exemplar, _ := m.group(b)
+	if page := m.reservations[exemplar/reservationPage]; page != nil {
+		return int(page[exemplar%reservationPage])
+	}
+	return 0
+}
+
+func (m *Blockmap) addReservations(run core.Run, delta int32) {
+	for b, end := m.grid.Touched(run); b < end; b++ {
+		exemplar, _ := m.group(b)
+		*m.counter(exemplar) += uint32(delta)
+	}
+}
+
+func (m *Blockmap) counter(exemplar core.Block) *uint32 {
+	page := m.reservations[exemplar/reservationPage]
+	if page == nil {
+		page = new([reservationPage]uint32)
+		m.reservations[exemplar/reservationPage] = page
+	}
+	return &page[exemplar%reservationPage]
+}

@@ -1,0 +1,74 @@
+package fileMirror
+
+import (
+	"math/bits"
+
+	"sherd/core"
+)
+
+// duplicates holds the groups of equal blocks. Blank blocks are one group too, but so many that it is not listed.
+type duplicates struct {
+	member  bitmap
+	groupOf map[core.Block]int32
+	groups  [][]core.Block
+
+	firstZero core.Block
+	zeros     int64
+}
+
+// MarkZero records that the blocks from first up to end are all zeros. No block may be marked twice.
+func (m *Blockmap) MarkZero(first, end core.Block) {
+	if first < end {
+		m.zero.set(first, end)
+		m.duplicates.firstZero = min(m.duplicates.firstZero, first)
+		m.duplicates.zeros += int64(end - first)
+	}
+}
+
+// MarkDuplicates records that the given blocks, in rising order, have the same bytes, which are not all zero.
+func (m *Blockmap) MarkDuplicates(group []core.Block) {
+	d := &m.duplicates
+	for _, b := range group {
+		d.member.set(b, b+1)
+		d.groupOf[b] = int32(len(d.groups))
+	}
+	d.groups = append(d.groups, group)
+}
+
+// Copies returns all blocks with the bytes of b, exemplar first, or nil if b is blank or has no duplicate.
+func (m *Blockmap) Copies(b core.Block) []core.Block {
+	if d := &m.duplicates; d.member.has(b) {
+		return d.groups[d.groupOf[b]]
+	}
+	return nil
+}
+
+// group returns the exemplar of a block, which may be the block itself, and the size of its group.
+func (m *Blockmap) group(b core.Block) (exemplar core.Block, size int64) {
+	if m.Zero(b) {
+		return m.duplicates.firstZero, m.duplicates.zeros
+	}
+	if copies := m.Copies(b); copies != nil {
+		return copies[0], int64(len(copies))
+	}
+	return b, 1
+}
+
+func (m *Blockmap) uncoveredCopies(b core.Block) (count int64) {
+	if m.Zero(b) {
+		for i, word := range m.zero.words {
+			count += int64(bits.OnesCount64(word &^ m.primary.words[i]))
+		}
+		return count
+	}
+	copies := m.Copies(b)
+	if copies == nil {
+		copies = []core.Block{b}
+	}
+	for _, c := range copies {
+		if !m.Covered(c) {
+			count++
+		}
+	}
+	return count
+}

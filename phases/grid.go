@@ -1,0 +1,80 @@
+package phases
+
+import (
+	"fmt"
+
+	"sherd/core"
+)
+
+const (
+	// commonBlockSize is what most file systems use, and the most that one or two files can suggest.
+	commonBlockSize = 4096
+	// gridSizes counts the sizes that can be inferred: 512 bytes, doubled up to 1 MiB.
+	gridSizes = 12
+	// gridShare is the share of files that must start on a grid. The rest may be embedded or left from an older volume.
+	gridShare = 0.9
+)
+
+// gridVotes counts, for each block size, how many files start at each offset within a block.
+type gridVotes struct {
+	files  int
+	counts [gridSizes][]int32
+	// leader is the sector within a block that has the most votes.
+	leader [gridSizes]int64
+}
+
+func (v *gridVotes) add(offset int64) {
+	v.files++
+	for level := range v.counts {
+		if v.counts[level] == nil {
+			v.counts[level] = make([]int32, 1<<level)
+		}
+		counts, sector := v.counts[level], offset/core.SectorSize%(1<<level)
+		if counts[sector]++; counts[sector] > counts[v.leader[level]] {
+			v.leader[level] = sector
+		}
+	}
+}
+
+// infer returns the coarsest grid that nearly all files start on, within what the user has fixed.
+func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
+	grid := core.Grid{BlockSize: commonBlockSize}
+	for level := 0; level < gridSizes && v.files > 0; level++ {
+		size, sector := int64(core.SectorSize)<<level, v.leader[level]
+		if offset != nil {
+			sector = *offset % size / core.SectorSize
+		}
+		if blockSize != 0 {
+			if blockSize%size != 0 {
+				break
+			}
+		} else if level > 0 && (float64(v.counts[level][sector]) < gridShare*float64(v.files) || size > commonBlockSize && v.files < 3) {
+			break
+		}
+		grid = core.Grid{BlockSize: size, Offset: sector * core.SectorSize}
+	}
+	if blockSize != 0 {
+		grid.BlockSize = blockSize
+	}
+	if offset != nil {
+		grid.Offset = *offset % grid.BlockSize
+	}
+	return grid
+}
+
+func (e *Engine) guessGrid() {
+	grid := e.found.starts.infer(e.options.BlockSize, e.options.Offset)
+	grid.ImageSize = e.evidence.Size()
+	e.found.guess.Store(&grid)
+}
+
+// gridBasis says where the grid came from.
+func (e *Engine) gridBasis() string {
+	switch {
+	case e.options.BlockSize != 0:
+		return "as given"
+	case e.found.starts.files == 0:
+		return "assumed: no file start was found"
+	}
+	return fmt.Sprintf("inferred from %d file starts", e.found.starts.files)
+}

@@ -1,0 +1,91 @@
+package casefolder
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path"
+
+	"sherd/core"
+	"sherd/phases/internal/pipeline"
+)
+
+const manifestVersion = 1
+
+// backlog is how many files may wait to be written before the carver has to wait for the disk.
+const backlog = 256
+
+// Writer hashes and stores recovered files in the background. The manifest lists them in the order of Add,
+// each after its file is in place.
+type Writer struct {
+	folder   *Folder
+	image    core.Image
+	listOnly bool
+	listed   int64 // bytes of whole lines in the manifest
+	jobs     *pipeline.Ordered[core.Record]
+}
+
+// NewWriter returns a writer that copies runs of image into the folder, or only lists them.
+// It calls written, from one goroutine, for each line of the manifest.
+func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written func(core.Record)) *Writer {
+	w := &Writer{folder: f, image: image, listOnly: listOnly}
+	w.jobs = pipeline.New(workers, backlog, func(record core.Record) error {
+		if err := w.list(record); err != nil {
+			return err
+		}
+		written(record)
+		return nil
+	})
+	return w
+}
+
+// Add queues a file. The writer fills in its version, size, hash and path. The error is that of an earlier file.
+func (w *Writer) Add(record core.Record) error {
+	return w.jobs.Go(func() (core.Record, error) { return w.store(record) })
+}
+
+// Close waits for the queued files.
+func (w *Writer) Close() error { return w.jobs.Wait() }
+
+func (w *Writer) store(record core.Record) (core.Record, error) {
+	content := core.NewBlockvector(w.image, record.Runs...)
+	hash := sha256.New()
+	if err := copyContent(hash, content); err != nil {
+		return record, err
+	}
+	record.Version, record.Size, record.SHA256 = manifestVersion, content.Len(), hex.EncodeToString(hash.Sum(nil))
+	if w.listOnly {
+		return record, nil
+	}
+	name := fmt.Sprintf("%013d-%.8s-%.8s.%s", record.Runs[0].Offset, record.Candidate, record.SHA256, record.Extension)
+	record.Path = path.Join(string(record.Status), record.Type, name)
+	return record, w.folder.Put(record.Path, func(file *os.File) error { return copyContent(file, content) })
+}
+
+func (w *Writer) list(record core.Record) error {
+	line, err := json.Marshal(record)
+	if err != nil {
+		return err
+	}
+	n, err := w.folder.manifest.Write(append(line, '\n'))
+	if err != nil {
+		_ = w.folder.manifest.Truncate(w.listed) // no torn line on a full disk
+		return w.folder.explain(err)
+	}
+	w.listed += int64(n)
+	return nil
+}
+
+func copyContent(to io.Writer, content core.Content) error {
+	for offset := int64(0); offset < content.Len(); {
+		n, err := to.Write(content.Span(offset))
+		if err != nil {
+			return err
+		}
+		offset += int64(n)
+	}
+	return nil
+}

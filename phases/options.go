@@ -1,0 +1,80 @@
+package phases
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"sherd/core"
+)
+
+// maxBlockSize is the largest block that can be inferred or asked for.
+const maxBlockSize = 32 << 20
+
+// Options are the settings of a run. Only Image, Out and Formats are required.
+type Options struct {
+	// Image is the path of the evidence.
+	Image string
+	// Out is the case folder, which must be new or empty.
+	Out     string
+	Formats []core.Format
+
+	// Workers is the number of carving threads; zero means one for each CPU.
+	Workers int
+	// BlockSize overrides the inferred block size, unless it is zero.
+	BlockSize int64
+	// Offset, if set, overrides the inferred grid offset. Any offset at which a block starts will do.
+	Offset *int64
+	// Range limits the run to files that start in it, unless its length is zero.
+	Range core.Run
+	// MinSize is the length below which a file is neither written nor listed.
+	MinSize int64
+	// ListOnly fills the manifest and writes no files.
+	ListOnly bool
+
+	// ContiguousOnly ends the run after phase C.
+	ContiguousOnly bool
+	// Budget limits the time spent on reassembly, unless it is zero.
+	Budget time.Duration
+
+	// OnEvent, if set, is called for every event, never for two at once. It should return quickly.
+	OnEvent func(Event)
+}
+
+// Check reports a setting that no image could make valid.
+func (o *Options) Check() error {
+	switch {
+	case len(o.Formats) == 0:
+		return errors.New("no file type is left to carve: change --types or --skip-types")
+	case o.Workers < 0:
+		return errors.New("--workers must be 1 or more")
+	case o.BlockSize < 0 || o.BlockSize > maxBlockSize || o.BlockSize%core.SectorSize != 0:
+		return fmt.Errorf("--block-size %d is not a multiple of 512 up to 32MiB: try 4KiB, or leave it out", o.BlockSize)
+	case o.Offset != nil && (*o.Offset < 0 || *o.Offset%core.SectorSize != 0):
+		return fmt.Errorf("--offset %d is not a multiple of 512: give it in bytes, not in sectors", *o.Offset)
+	case o.Budget < 0:
+		return errors.New("--budget must not be negative")
+	}
+	return nil
+}
+
+func (o *Options) workers() int {
+	if o.Workers == 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return o.Workers
+}
+
+// window returns the part of an image in which files may start, from a sector boundary.
+func (o *Options) window(imageSize int64) (core.Run, error) {
+	if o.Range.Length == 0 {
+		return core.Run{Length: imageSize}, nil
+	}
+	start := (o.Range.Offset + core.SectorSize - 1) &^ (core.SectorSize - 1)
+	end := min(o.Range.End(), imageSize)
+	if start < 0 || start >= end {
+		return core.Run{}, fmt.Errorf("--range holds no sector of the image, which has %d bytes", imageSize)
+	}
+	return core.Run{Offset: start, Length: end - start}, nil
+}

@@ -1,0 +1,128 @@
+package phases
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"sherd/core"
+	"sherd/vecscan"
+)
+
+// signatures finds the headers and footers of all formats at once.
+type signatures struct {
+	// headers lists, for each first byte of a sector, the tests that it could pass.
+	headers [256][]signatureTest
+
+	literals *vecscan.Matcher
+	// literalTests confirms a hit of each literal in the matcher.
+	literalTests []signatureTest
+	// everyByte holds the footers that no literal announces.
+	everyByte []signatureTest
+}
+
+// signatureTest reports whether data starts with one signature of a format.
+type signatureTest struct {
+	format  *core.Format
+	matches func(data []byte) bool
+}
+
+// mark is a signature found on the image.
+type mark struct {
+	format *core.Format
+	offset int64
+}
+
+func compileSignatures(formats []core.Format) (*signatures, error) {
+	s := &signatures{}
+	var literals [][]byte
+	for i := range formats {
+		format := &formats[i]
+		for n, signature := range slices.Concat(format.Headers, format.Footers) {
+			test, prefixes, err := compileSignature(format, signature)
+			switch {
+			case err != nil:
+				return nil, fmt.Errorf("format %s: %w", format.Name, err)
+			case n < len(format.Headers):
+				s.addHeader(test, prefixes)
+			case prefixes == nil:
+				s.everyByte = append(s.everyByte, test)
+			default:
+				literals = append(literals, prefixes...)
+				s.literalTests = append(s.literalTests, slices.Repeat([]signatureTest{test}, len(prefixes))...)
+			}
+		}
+	}
+	s.literals = vecscan.NewMatcher(literals)
+	return s, nil
+}
+
+// compileSignature also returns literals of which one starts every match, or nil if there are none.
+func compileSignature(format *core.Format, signature core.Signature) (signatureTest, [][]byte, error) {
+	switch literal := signature.Literal; {
+	case signature.Discover != nil:
+		return signatureTest{format, signature.Discover}, nil, nil
+	case literal != "":
+		startsWith := func(data []byte) bool { return len(data) >= len(literal) && string(data[:len(literal)]) == literal }
+		return signatureTest{format, startsWith}, [][]byte{[]byte(literal)}, nil
+	case signature.Pattern == "":
+		return signatureTest{}, nil, errors.New("a signature is empty: set Literal, Pattern or Discover")
+	}
+	pattern, err := vecscan.CompilePattern(signature.Pattern)
+	if err != nil {
+		return signatureTest{}, nil, err
+	}
+	prefixes, _ := pattern.Literals()
+	return signatureTest{format, pattern.MatchAt}, prefixes, nil
+}
+
+func (s *signatures) addHeader(test signatureTest, prefixes [][]byte) {
+	for first := range s.headers {
+		if prefixes == nil || slices.ContainsFunc(prefixes, func(p []byte) bool { return p[0] == byte(first) }) {
+			s.headers[first] = append(s.headers[first], test)
+		}
+	}
+}
+
+// headersAt appends each format that may start with this sector, once.
+func (s *signatures) headersAt(formats []*core.Format, sector []byte) []*core.Format {
+	for _, test := range s.headers[sector[0]] {
+		if test.matches(sector) && !slices.Contains(formats, test.format) {
+			formats = append(formats, test.format)
+		}
+	}
+	return formats
+}
+
+// footersIn appends the footers that start in a run, also those that end after it.
+func (s *signatures) footersIn(footers []mark, image core.Image, run core.Run) []mark {
+	if run.Length <= 0 {
+		return footers
+	}
+	data := bytesOf(image, core.Run{Offset: run.Offset, Length: run.Length + int64(max(core.SectorSize, s.literals.Overlap()))})
+	try := func(test signatureTest, at int) {
+		found := mark{test.format, run.Offset + int64(at)}
+		repeated := len(footers) > 0 && footers[len(footers)-1] == found
+		if !repeated && test.matches(data[at:min(at+core.SectorSize, len(data))]) {
+			footers = append(footers, found)
+		}
+	}
+	for _, match := range s.literals.Find(nil, data, int(run.Length)) {
+		try(s.literalTests[match.Literal], match.Offset)
+	}
+	for _, test := range s.everyByte {
+		for at := range int(run.Length) {
+			try(test, at)
+		}
+	}
+	return footers
+}
+
+// bytesOf returns the part of a run that lies inside the image.
+func bytesOf(image core.Image, run core.Run) []byte {
+	run.Length = min(run.Length, image.Size()-run.Offset)
+	if span := image.Span(run.Offset, run.Length); int64(len(span)) == run.Length {
+		return span
+	}
+	return core.NewBlockvector(image, run).Bytes(0, int(run.Length))
+}

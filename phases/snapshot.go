@@ -1,0 +1,99 @@
+package phases
+
+import (
+	"time"
+
+	"sherd/core"
+)
+
+// Snapshot is a copy of the state of a run.
+type Snapshot struct {
+	Image, Out string
+	Workers    int
+	Elapsed    time.Duration
+
+	Phase core.Phase
+	// Pass counts the passes of phase C. The first is part of the survey.
+	Pass int
+	// Reason says why the run is in this phase.
+	Reason string
+
+	// Surveyed of Total bytes have been read, in SurveyTime.
+	Surveyed, Total int64
+	SurveyTime      time.Duration
+	// Grid has a block size of zero until the survey has settled it.
+	Grid core.Grid
+
+	// Candidates counts the headers that have no validated file.
+	Candidates int
+	Types      []TypeCount
+	// Recent holds the last files written, oldest first.
+	Recent []core.Record
+	// Coverage divides the carved range into equal cells.
+	Coverage []Cell
+}
+
+// TypeCount is what has been written of one format.
+type TypeCount struct {
+	Type      string `json:"type"`
+	Validated int    `json:"validated"`
+	// Reassembled counts those validated files that lay in more than one run.
+	Reassembled int `json:"reassembled"`
+	Promising   int `json:"promising"`
+	// Bytes is the total size of the validated files.
+	Bytes int64 `json:"bytes"`
+}
+
+// Cell says how many bytes of a stretch of the image are in each state.
+type Cell struct {
+	Size, Surveyed, Blank, Validated, Reassembled, Promising int64
+}
+
+// Rate is the speed of the survey in bytes a second.
+func (s Snapshot) Rate() float64 {
+	if s.SurveyTime <= 0 {
+		return 0
+	}
+	return float64(s.Surveyed) / s.SurveyTime.Seconds()
+}
+
+// ETA is the time that the rest of the survey will take at its rate so far.
+func (s Snapshot) ETA() time.Duration {
+	if s.Rate() == 0 {
+		return 0
+	}
+	return time.Duration(float64(s.Total-s.Surveyed) / s.Rate() * float64(time.Second))
+}
+
+// Sum adds up the counts of all types.
+func (s Snapshot) Sum() TypeCount {
+	sum := TypeCount{Type: "total"}
+	for _, count := range s.Types {
+		sum.Validated += count.Validated
+		sum.Reassembled += count.Reassembled
+		sum.Promising += count.Promising
+		sum.Bytes += count.Bytes
+	}
+	return sum
+}
+
+// EventKind says what an Event reports.
+type EventKind string
+
+// The kinds of event.
+const (
+	EventPhase   EventKind = "phase"
+	EventGrid    EventKind = "grid"
+	EventFile    EventKind = "file"
+	EventWarning EventKind = "warning"
+)
+
+// Event is something that happened in a run. It holds no text from the evidence.
+type Event struct {
+	Kind    EventKind    `json:"event"`
+	Time    time.Time    `json:"time"`
+	Phase   core.Phase   `json:"phase"`
+	Message string       `json:"message,omitempty"`
+	Grid    *core.Grid   `json:"grid,omitempty"`
+	File    *core.Record `json:"file,omitempty"`
+}
