@@ -1,0 +1,185 @@
+package jpeg
+
+import (
+	"errors"
+
+	"sherd/core"
+)
+
+// What each passed check adds to the score, in bits.
+const (
+	markerScore      = 11         // 0xFF and one of some thirty codes, just where a segment ends
+	intervalScore    = 10         // another picture's data has a marker at that very byte
+	decodedByteScore = 2.5 / 4096 // about one in six 4 KiB blocks of another picture decodes to its end
+)
+
+// promisingSegments is how many marker segments in a row are more than chance.
+const promisingSegments = 2
+
+// codestream checks one picture, from SOI to EOI (B.2.1). Between calls of feed a copy is independent.
+type codestream struct {
+	progress
+	start    int64
+	segments int
+	embedded bool // the picture lies inside or after the primary one, so its metadata is ignored
+
+	tables      tables
+	frame       *frameHeader
+	progression progression
+	history     [maxComponents]history
+	scan        scanState
+	metadata    metadata
+}
+
+// codestreamAt returns a codestream for a picture inside or after the primary one, whose SOI the caller has seen.
+func codestreamAt(offset int64) codestream {
+	return codestream{progress: progress{offset: offset + 2}, start: offset, embedded: true}
+}
+
+// feed reads on until the picture ends or breaks, or the content runs out.
+func (s *codestream) feed(content core.Content) {
+	for more := true; more && s.status == core.NeedsMore; {
+		switch {
+		case s.offset == s.start:
+			more = s.readSOI(content)
+		case s.scan.plan != nil:
+			more = s.readScan(content)
+		default:
+			more = s.readSegment(content)
+		}
+	}
+	for i := range s.history {
+		s.history[i].freeze()
+	}
+}
+
+func (s *codestream) readSOI(content core.Content) bool {
+	head := content.Bytes(s.start, len(signature))
+	if head == nil {
+		return false
+	}
+	if string(head) != signature {
+		return s.refuse(s.start+int64(len(head)), "no SOI marker")
+	}
+	s.offset += 2
+	return true
+}
+
+// readSegment reads the next marker and its segment, once all of it is there.
+func (s *codestream) readSegment(content core.Content) bool {
+	at, ok := findMarker(content, s.offset)
+	if !ok {
+		return false
+	}
+	if at-s.offset > maxStray {
+		return s.refuse(at, "no marker follows a segment")
+	}
+	code, body, ok := readMarker(content, at)
+	switch {
+	case !ok:
+		return false
+	case code == eoi:
+		return s.finish(at, body)
+	case !code.hasSegment():
+		return s.refuse(body, "illegal marker between segments")
+	}
+	field := content.Bytes(body, 2)
+	if field == nil {
+		return false
+	}
+	length := be16(field)
+	if length < 2 {
+		return s.refuse(body+2, "segment length is too small")
+	}
+	end := body + int64(length)
+	if end > content.Len() {
+		s.reachMarker(at, 0)
+		return false
+	}
+	if err := s.interpret(code, content.Bytes(body+2, length-2), body+2); err != nil {
+		return s.refuse(end, err.Error())
+	}
+	s.reachMarker(at, markerScore)
+	s.offset = end
+	s.segments++
+	return true
+}
+
+// reachMarker notes a legal marker, which vouches for the length of the segment before it unless bytes lie between.
+func (s *codestream) reachMarker(at int64, score float64) {
+	switch {
+	case at > s.offset:
+		s.remarks |= strayBytes
+	case !s.afterOpaqueScan():
+		s.confirm(at, score)
+	}
+}
+
+// afterOpaqueScan reports whether scans have been passed without decoding. Noise ends such a scan at a legal marker
+// too often for that to confirm anything.
+func (s *codestream) afterOpaqueScan() bool {
+	return s.frame != nil && !s.frame.decodable() && s.progression != progression{}
+}
+
+// interpret takes in the parameters of a marker segment, which start at the given offset.
+func (s *codestream) interpret(code marker, data []byte, offset int64) (err error) {
+	switch {
+	case code == dqt:
+		return s.tables.defineQuant(data)
+	case code == dht:
+		return s.tables.defineHuffman(data)
+	case code == dri:
+		return s.tables.defineRestartInterval(data)
+	case code == dac:
+		return checkConditioning(data)
+	case code.isMetadata():
+		if !s.embedded {
+			s.remarks |= s.metadata.read(code, data, offset)
+		}
+		return nil
+	case code.isFrame() != (s.frame == nil):
+		return errors.New("frame header is missing or repeated")
+	case code.isFrame():
+		s.frame, err = parseFrameHeader(code, data)
+		return err
+	case code == dnl:
+		if len(data) != 2 || be16(data) != s.frame.lines {
+			return errors.New("DNL segment contradicts the frame")
+		}
+		return nil
+	default:
+		return s.interpretScanHeader(data)
+	}
+}
+
+func (s *codestream) interpretScanHeader(data []byte) error {
+	header, err := parseScanHeader(data, s.frame, &s.tables)
+	if err != nil {
+		return err
+	}
+	if s.frame.lines == 0 && s.progression != (progression{}) {
+		return errors.New("no DNL segment follows the first scan")
+	}
+	if !s.progression.add(s.frame, header) {
+		return errors.New("scan does not follow from the earlier ones")
+	}
+	s.beginScan(header)
+	return nil
+}
+
+// finish ends the picture at the EOI marker between two offsets.
+func (s *codestream) finish(at, end int64) bool {
+	if s.frame == nil || s.frame.lines == 0 || !s.progression.covers(s.frame) {
+		return s.refuse(end, "EOI comes before every component has been scanned")
+	}
+	s.reachMarker(at, 0)
+	if s.frame.arithmetic {
+		s.remarks |= arithmeticCoding
+	}
+	if s.frame.lossless {
+		s.remarks |= losslessCoding
+	}
+	s.confirm(end, markerScore)
+	s.offset, s.status, s.history = end, core.Complete, [maxComponents]history{}
+	return true
+}

@@ -1,0 +1,30 @@
+// Package jpeg validates JPEG files, and the pictures and videos that cameras append to them.
+//
+// Section, table and figure numbers refer to ITU-T T.81 unless another source is named.
+package jpeg
+
+import "sherd/core"
+
+const maxSize = 1 << 30
+
+// Format declares JPEG to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "jpeg",
+		Description: "JPEG pictures: baseline, progressive, MPO and motion photos",
+		Extensions:  []string{"jpg", "mpo"},
+		Checks:      "every scan Huffman-decodes to exactly its MCU count and ends at the next marker",
+		Limits: []string{
+			"JPEG has no checksum: damage that keeps the MCU count, or lies inside opaque metadata, can go unnoticed.",
+			"Arithmetic-coded and lossless pictures, and appended videos, are checked by structure only.",
+			"Hierarchical JPEG, JPEG-LS and streams without quantisation tables are not recovered.",
+			"Bytes after EOI are kept only if MPF, XMP, a Minolta maker note or a Samsung trailer accounts for them.",
+			"A file whose declared trailing part is not in its place ends before that part, with a note.",
+		},
+		MaxSize:       maxSize,
+		Headers:       []core.Signature{{Literal: signature}},
+		Footers:       []core.Signature{{Literal: "\xff\xd9"}},
+		NewValidator:  func() core.Validator { return &validator{} },
+		ValidateBlock: validateBlock,
+	}
+}
