@@ -62,6 +62,7 @@ type cursor struct {
 	stop     int  // the MCU count at the next marker
 	unit     int  // data units done in this MCU
 	eobrun   int
+	zeros    int // zero bytes in a row, in a scan that is not decoded
 	pred     [maxComponents]int
 }
 

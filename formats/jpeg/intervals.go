@@ -53,7 +53,9 @@ func (s *codestream) readScan(content core.Content) bool {
 func (s *codestream) decode(w *window, c *cursor) error {
 	switch {
 	case !s.frame.decodable():
-		c.position = w.limit
+		if c.opaque(w) {
+			s.remarks |= blankSector
+		}
 		return nil
 	case s.frame.progressive:
 		return c.progressive(w, s.scan.plan, &s.history[s.scan.plan.components[0].index])

@@ -37,13 +37,14 @@ const (
 	videoKept
 	samsungTrailerKept
 	partMissing
+	blankSector
 	brokenThumbnail
 	brokenXMP
 	openEndedVideo
 	brokenSamsungTrailer
 
 	undecoded = arithmeticCoding | losslessCoding | videoKept | samsungTrailerKept
-	doubtful  = brokenThumbnail | brokenXMP | openEndedVideo | brokenSamsungTrailer
+	doubtful  = blankSector | brokenThumbnail | brokenXMP | openEndedVideo | brokenSamsungTrailer
 )
 
 var remarkTexts = map[remarks]string{
@@ -53,6 +54,7 @@ var remarkTexts = map[remarks]string{
 	videoKept:            "the appended video is checked by its boxes only",
 	samsungTrailerKept:   "the Samsung trailer is checked by its directory only",
 	partMissing:          "the metadata declares a trailing part that is not there",
+	blankSector:          "a scan that is not decoded holds a sector of zeros",
 	brokenThumbnail:      "the Exif thumbnail does not decode",
 	brokenXMP:            "the XMP packet holds binary data",
 	openEndedVideo:       "nothing vouches for the end of the appended video",

@@ -1,0 +1,82 @@
+package jpeg
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"sherd/core"
+)
+
+var withParts = []string{"mpo", "gain-map", "motion-photo", "micro-video", "minolta-preview"}
+
+// primaryLength returns the offset after the first EOI of a sample that has no thumbnail.
+func primaryLength(data []byte) int { return find(data, eoi) + 2 }
+
+func TestStaleMetadataEndsAtEOI(t *testing.T) {
+	for _, name := range withParts {
+		data := sample(name)
+		data = data[:primaryLength(data)]
+		for _, next := range [][]byte{nil, make([]byte, 50000), noise(50000), sample("grey")} {
+			wantWhole(t, validate(data, next), len(data), partMissing)
+		}
+	}
+}
+
+func TestUndeclaredPictureIsAnotherFile(t *testing.T) {
+	data := sample("baseline")
+	wantWhole(t, validate(data, sample("grey")), len(data), 0)
+}
+
+func TestSamsungPictureNeedsNoTrailer(t *testing.T) {
+	data := sample("samsung-trailer")
+	data = data[:primaryLength(data)]
+	for _, next := range [][]byte{nil, make([]byte, 512), noise(512)} {
+		wantWhole(t, validate(data, next), len(data), 0)
+	}
+}
+
+func TestDamagedPartIsNoticed(t *testing.T) {
+	for _, name := range slices.Concat(withParts, []string{"samsung-trailer"}) {
+		data := sample(name)
+		at := primaryLength(data) + 1024
+		for hazard, got := range map[string]core.Verdict{
+			"cut short":      validate(data[:at]),
+			"zeros inserted": validate(data[:at], make([]byte, 4096), data[at:]),
+			"a sector lost":  validate(data[:at], data[at+512:], noise(512)),
+		} {
+			if validated(got) {
+				t.Errorf("%s, %s: %+v", name, hazard, got)
+			}
+		}
+	}
+}
+
+func TestVideoThatEndsInMediaDataIsDoubted(t *testing.T) {
+	data := sample("motion-photo")
+	mdat, moov := bytes.Index(data, []byte("mdat"))-4, bytes.LastIndex(data, []byte("moov"))-4
+	if got := validate(data[:mdat], data[moov:], data[mdat:moov]); got.Doubt != openEndedVideo.String() {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestOverwrittenMetadataIsDoubted(t *testing.T) {
+	exif := sample("exif-thumbnail")
+	copy(exif[1024:], make([]byte, 512))
+	xmp := sample("micro-video")
+	copy(xmp[64:], make([]byte, 64))
+	for want, data := range map[remarks][]byte{brokenThumbnail: exif, brokenXMP: xmp} {
+		if got := validate(data); got.Doubt != want.String() {
+			t.Errorf("got %+v\nwant %q", got, want)
+		}
+	}
+}
+
+func TestContainerItemsAsElements(t *testing.T) {
+	got := containerItems(`Container:Directory>
+		<Container:Item rdf:parseType='Resource'><Item:Mime>image/jpeg</Item:Mime><Item:Padding>24</Item:Padding></Container:Item>
+		<Container:Item rdf:parseType='Resource'><Item:Length>900</Item:Length><Item:Mime>video/mp4</Item:Mime></Container:Item>`)
+	if want := []part{{kind: videoPart, padding: 24, length: 900}}; !slices.Equal(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
