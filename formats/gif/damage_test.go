@@ -1,0 +1,100 @@
+package gif
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+)
+
+// afterGlobalTable is the first sector boundary that the samples' colour table does not reach.
+const afterGlobalTable = 1024
+
+func TestForeignSectorIsNoticed(t *testing.T) {
+	const size = core.SectorSize
+	noise, others := rand.NewChaCha8([32]byte{}), samples.Of("gif", 2)
+	for i, file := range files() {
+		if file.Name == "animated" || file.Name == "extensions" {
+			continue // a sector can lie wholly in bytes that nothing checks
+		}
+		data, other := file.Data, others[i].Data
+		for at := afterGlobalTable; at+size < min(len(data), len(other)); at += size {
+			damaged := map[string][]byte{"removed": slices.Concat(data[:at], data[at+size:])}
+			foreign := map[string][]byte{"zeros": make([]byte, size), "noise": make([]byte, size), "another GIF": other[at:][:size]}
+			_, _ = noise.Read(foreign["noise"])
+			for name, sector := range foreign {
+				damaged[name+" inserted"] = slices.Concat(data[:at], sector, data[at:])
+				damaged[name+" written over"] = slices.Concat(data[:at], sector, data[at+size:])
+			}
+			for name, data := range damaged {
+				got := conformance.Validate(Format(), data)
+				if validated(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at) {
+					t.Errorf("%s, %s at %d: %+v", file.Name, name, at, got)
+				}
+			}
+		}
+	}
+}
+
+func TestNoiseInAnExtensionIsNoticed(t *testing.T) {
+	data, noise := sample("extensions"), rand.NewChaCha8([32]byte{})
+	sector := make([]byte, core.SectorSize)
+	for at := afterGlobalTable; at < bytes.Index(data, []byte(control)); at += len(sector) {
+		for range 300 {
+			_, _ = noise.Read(sector)
+			if got := conformance.Validate(Format(), slices.Concat(data[:at], sector, data[at:])); validated(got) {
+				t.Fatalf("at %d: %+v", at, got)
+			}
+		}
+	}
+}
+
+// joined is whole content that claims to have joins.
+type joined struct {
+	core.Content
+	joins []int64
+}
+
+func (j joined) Joins() []int64 { return j.joins }
+
+func TestUnconfirmedJoinCastsDoubt(t *testing.T) {
+	still, extensions := sample("still"), sample("extensions")
+	for name, test := range map[string]struct {
+		data  []byte
+		joins []int64
+		doubt bool
+	}{
+		"in image data":                 {still, []int64{4096, 4608}, false},
+		"in a table, then a frame":      {still, []int64{512}, false},
+		"after the file":                {still, []int64{int64(len(still))}, false},
+		"a run inside a table":          {still, []int64{100, 612}, true},
+		"before the trailer":            {still, []int64{int64(len(still)) - 1}, true},
+		"in a long comment":             {extensions, []int64{1024}, true},
+		"in XMP":                        {extensions, []int64{2048}, true},
+		"in a last comment":             {tiny(frame(4, 1, 6, 1, endCode), "\x21\xfe\x05hello\x00"), []int64{38}, true},
+		"before another picture's body": {slices.Concat(still[:512], sample("87a")[512:]), []int64{512}, true},
+	} {
+		content := core.NewBlockvector(core.MemoryImage(test.data), core.Run{Length: int64(len(test.data))})
+		got := Format().NewValidator().Feed(joined{content, test.joins})
+		if got.Status != core.Complete || (got.Doubt != "") != test.doubt {
+			t.Errorf("%s: %+v", name, got)
+		}
+	}
+}
+
+func TestTrueSectorRaisesTheScore(t *testing.T) {
+	data := sample("still")
+	content, validator, last := core.NewBlockvector(core.MemoryImage(data)), Format().NewValidator(), 0.0
+	for at := int64(0); at < int64(len(data)); at += core.SectorSize {
+		content.Append(core.Run{Offset: at, Length: core.SectorSize})
+		score := validator.Feed(content).Score
+		if score < last+16 {
+			t.Errorf("the sector at %d scores %.1f bits", at, score-last)
+		}
+		last = score
+	}
+}

@@ -1,0 +1,109 @@
+package gif
+
+import "encoding/binary"
+
+// maxTail is the most bits that may follow a frame's last pixel: a Clear code, End of Information and some padding.
+const maxTail = 56
+
+// imageData checks Table Based Image Data (section 22) from its first sub-block to its terminator.
+type imageData struct {
+	table     stringTable
+	left      int  // bytes to come in this sub-block
+	usualSize byte // of the frame's first sub-block
+	ended     bool
+	quirks    quirks
+	// carry holds the bits not yet decoded: part of a code, or all that follows the last pixel.
+	carry     uint64
+	carryBits uint
+}
+
+func (d *imageData) start(minCodeSize uint, colors int, control graphicControl, pixels int64) {
+	d.table.start(minCodeSize, colors, control, pixels)
+	d.left, d.usualSize, d.ended, d.carry, d.carryBits = 0, 0, false, 0, 0
+}
+
+// read consumes data up to the terminator or the first byte that is wrong, and that byte too.
+func (d *imageData) read(data []byte) (n int, reason string) {
+	var buffer codeBuffer
+	for n < len(data) && reason == "" && !d.ended {
+		var used int
+		switch piece := data[n:min(n+d.left, len(data))]; {
+		case d.left == 0:
+			used, reason = 1, d.startSubBlock(data[n])
+		case d.table.pixelsLeft == 0:
+			used, reason = 1, d.extendTail(data[n])
+		default:
+			used, reason = d.decode(&buffer, piece)
+		}
+		n += used
+	}
+	return n, reason
+}
+
+func (d *imageData) startSubBlock(size byte) (reason string) {
+	switch {
+	case size == 0:
+		return d.terminate()
+	case d.usualSize == 0:
+		d.usualSize = size
+	case size == d.usualSize:
+		d.table.score += oneByte
+	}
+	d.left = int(size)
+	return ""
+}
+
+// decode passes part of a sub-block to the table, up to the byte that holds the frame's last pixel.
+func (d *imageData) decode(buffer *codeBuffer, piece []byte) (n int, reason string) {
+	const lead = 16 // bits of room for the carry
+	binary.LittleEndian.PutUint16(buffer[:], uint16(d.carry<<(lead-d.carryBits)))
+	end := lead + 8*uint(copy(buffer[lead/8:], piece))
+	bit, reason := d.table.decode(buffer, lead-d.carryBits, end)
+	if reason != "" || d.table.pixelsLeft == 0 {
+		end = (bit + 7) &^ 7
+	}
+	d.carryBits = end - bit
+	d.carry = uint64(buffer.codeAt(bit)) & (1<<d.carryBits - 1)
+	n = int(end-lead) / 8
+	d.left -= n
+	return n, reason
+}
+
+func (d *imageData) extendTail(b byte) (reason string) {
+	d.carry |= uint64(b) << d.carryBits
+	d.carryBits += 8
+	d.left--
+	if d.carryBits > maxTail {
+		return "image data goes on after the last pixel"
+	}
+	return ""
+}
+
+// terminate judges the frame at its Block Terminator.
+func (d *imageData) terminate() (reason string) {
+	t := &d.table
+	if t.pixelsLeft > 0 {
+		return "frame has too few pixels"
+	}
+	tail, size := d.carry, d.carryBits
+	if size >= t.width && tail&(1<<t.width-1) == uint64(t.clearCode()) {
+		tail, size = tail>>t.width, size-t.width
+		t.reset()
+	}
+	// Some encoders do not widen the code for End of Information, so its top bit may be missing.
+	width := min(t.width, size)
+	switch {
+	case width+1 >= t.width && tail&(1<<width-1) == uint64(t.endOfInformation()):
+		t.score += score(width) * oneBit
+		if size-width >= 8 {
+			d.quirks |= paddedImageData
+		}
+	case size < 8:
+		d.quirks |= noEndOfInformation
+	default:
+		return "image data goes on after the last pixel"
+	}
+	t.score += frameEndScore
+	d.ended = true
+	return ""
+}

@@ -1,0 +1,140 @@
+package gif
+
+import "sherd/core"
+
+// state is the part of the grammar (appendix B) to which the next byte belongs.
+type state uint8
+
+const (
+	inHeader state = iota
+	inGlobalColorTable
+	atBlock
+	atExtensionLabel
+	inGraphicControl
+	inExtension
+	inImageDescriptor
+	inLocalColorTable
+	atMinCodeSize
+	inImageData
+)
+
+// validator holds no mutable references, so a copy is a fork.
+type validator struct {
+	verdict core.Verdict
+	state   state
+	offset  int64 // of the next byte
+
+	field     [headerSize]byte // a fixed part, as far as it has come
+	fieldSize int
+	tableLeft int // bytes to come in a colour table
+
+	blockStart int64
+	blockJoins int // joins passed at blockStart
+	joins      joinAudit
+
+	screen    logicalScreen
+	control   graphicControl
+	image     imageDescriptor
+	extension extension
+	data      imageData
+
+	frames    int
+	quirks    quirks
+	structure score // the evidence outside image data
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	joins := content.Joins()
+	for v.verdict.Status == core.NeedsMore && v.offset < content.Len() {
+		if v.joins.passed < len(joins) && joins[v.joins.passed] <= v.offset {
+			v.passJoin()
+			continue
+		}
+		data := content.Span(v.offset)
+		if v.joins.passed < len(joins) {
+			data = data[:min(int64(len(data)), joins[v.joins.passed]-v.offset)]
+		}
+		v.consume(data)
+	}
+	verdict := v.verdict
+	verdict.Score, verdict.ValidatesTo = v.score().bits(), v.offset
+	if verdict.Status == core.Broken {
+		verdict.ValidatesTo-- // the byte that showed it
+	}
+	if verdict.Status != core.Complete {
+		verdict.Doubt = ""
+	}
+	return verdict
+}
+
+// consume reads bytes that lie in one run.
+func (v *validator) consume(data []byte) {
+	for len(data) > 0 && v.verdict.Status == core.NeedsMore {
+		n, reason := v.step(data)
+		v.offset += int64(n)
+		data = data[n:]
+		if reason != "" {
+			v.verdict.Status, v.verdict.Reason = core.Broken, reason
+		}
+	}
+}
+
+// step reads at least one byte, and no further than the end of the current state.
+func (v *validator) step(data []byte) (n int, reason string) {
+	switch v.state {
+	case inHeader:
+		return v.readField(data, headerSize, (*validator).header)
+	case inGlobalColorTable:
+		return v.skipColorTable(data, atBlock), ""
+	case atBlock:
+		return 1, v.startBlock(data[0])
+	case atExtensionLabel:
+		v.startExtension(data[0])
+		return 1, ""
+	case inGraphicControl:
+		return v.readField(data, graphicControlSize, (*validator).graphicControl)
+	case inExtension:
+		return v.readExtension(data)
+	case inImageDescriptor:
+		return v.readField(data, imageDescriptorSize, (*validator).imageDescriptor)
+	case inLocalColorTable:
+		return v.skipColorTable(data, atMinCodeSize), ""
+	case atMinCodeSize:
+		return 1, v.startImageData(data[0])
+	default:
+		return v.readImageData(data)
+	}
+}
+
+// readField gathers a fixed part, and parses it once it is whole.
+func (v *validator) readField(data []byte, size int, parse func(*validator, []byte) string) (n int, reason string) {
+	n = copy(v.field[v.fieldSize:size], data)
+	if v.fieldSize += n; v.fieldSize < size {
+		return n, ""
+	}
+	v.fieldSize = 0
+	return n, parse(v, v.field[:size])
+}
+
+func (v *validator) score() score { return v.structure + v.data.table.score }
+
+// doubt keeps the first reason for which the file cannot be VALIDATED.
+func (v *validator) doubt(why string) {
+	if v.verdict.Doubt == "" {
+		v.verdict.Doubt = why
+	}
+}
+
+// confirm vouches for the bytes before end, unless some of them are in doubt.
+func (v *validator) confirm(end int64) {
+	if v.verdict.Doubt == "" {
+		v.verdict.Confirmed = end
+	}
+}
