@@ -1,0 +1,116 @@
+package png
+
+import (
+	"bytes"
+	"hash/adler32"
+	"hash/crc32"
+	stdpng "image/png"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
+)
+
+var files = sync.OnceValue(func() []samples.Sample { return samples.Of("png", 1) })
+
+func named(name string) samples.Sample {
+	return files()[slices.IndexFunc(files(), func(s samples.Sample) bool { return s.Name == name })]
+}
+
+// reassembled is a validator that sees a join after the signature in whatever it is fed.
+type reassembled struct{ core.Validator }
+
+type earlyJoin struct{ core.Content }
+
+func (earlyJoin) Joins() []int64 { return []int64{int64(len(signature))} }
+
+func (r reassembled) Fork() core.Validator { return reassembled{r.Validator.Fork()} }
+
+func (r reassembled) Feed(content core.Content) core.Verdict {
+	if content.Len() > int64(len(signature)) {
+		content = earlyJoin{content}
+	}
+	return r.Validator.Feed(content)
+}
+
+func inflating() core.Format {
+	format := Format()
+	format.NewValidator = func() core.Validator { return reassembled{Format().NewValidator()} }
+	return format
+}
+
+func TestConformance(t *testing.T)           { conformance.Check(t, Format(), files()) }
+func TestConformanceAfterAJoin(t *testing.T) { conformance.Check(t, inflating(), files()) }
+
+func TestStandardDecoderReadsTheSamples(t *testing.T) {
+	for _, file := range files() {
+		if _, err := stdpng.Decode(bytes.NewReader(file.Data)); err != nil {
+			t.Errorf("%s: %v", file.Name, err)
+		}
+	}
+}
+
+func TestImageMagick(t *testing.T) {
+	convert := testenv.Tool(t, "convert", "imagemagick")
+	for _, options := range []string{
+		"-interlace PNG png48:-", "-colors 13 png8:-", "-monochrome png:-", "-quality 0 png32:-", "-resize 3x2! -interlace PNG png:-",
+	} {
+		command := exec.CommandContext(t.Context(), convert, strings.Fields("png:- "+options)...)
+		command.Stdin = bytes.NewReader(named("ancillary").Data)
+		output, err := command.Output()
+		if err != nil {
+			t.Fatalf("%s: %v", options, err)
+		}
+		conformance.Check(t, inflating(), []samples.Sample{{Name: options, Extension: "png", Data: output}})
+	}
+}
+
+func TestBlockStateIsTheCRC(t *testing.T) {
+	block := files()[0].Data[4096:8192]
+	if confidence, state := Format().ValidateBlock(block, 40); confidence != 40 || state != core.BlockState(crc32.ChecksumIEEE(block)) {
+		t.Errorf("confidence %d, state %#x", confidence, state)
+	}
+}
+
+func TestAdlerDoesNotOverflow(t *testing.T) {
+	data := append(bytes.Repeat([]byte{0xff}, 2*adlerStretch), files()[0].Data...)
+	if got, want := adlerStart.update(data[:7]).update(data[7:]), adler32.Checksum(data); uint32(got) != want {
+		t.Errorf("got %#x, want %#x", got, want)
+	}
+}
+
+func fuzzSeeds() []samples.Sample {
+	return []samples.Sample{named("type3-depth2"), named("type0-depth4"), {Data: animation(2, 0, 1, 2)}}
+}
+
+func FuzzValidator(f *testing.F)   { conformance.Fuzz(f, Format(), fuzzSeeds()) }
+func FuzzReassembled(f *testing.F) { conformance.Fuzz(f, inflating(), fuzzSeeds()) }
+
+func BenchmarkValidate(b *testing.B) {
+	data := files()[0].Data
+	for name, format := range map[string]core.Format{"contiguous": Format(), "reassembled": inflating()} {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(data)))
+			for b.Loop() {
+				conformance.Validate(format, data)
+			}
+		})
+	}
+}
+
+// BenchmarkTrial forks after a contiguous prefix and tries a wrong block.
+func BenchmarkTrial(b *testing.B) {
+	content := core.NewBlockvector(core.MemoryImage(files()[0].Data), core.Run{Length: 20 * 4096})
+	parent := Format().NewValidator()
+	parent.Feed(content)
+	content.Append(core.Run{Offset: 4096, Length: 4096})
+	for b.Loop() {
+		parent.Fork().Feed(content)
+	}
+}

@@ -1,0 +1,167 @@
+package png
+
+import (
+	"hash/crc32"
+
+	"sherd/core"
+)
+
+// position is the part of the datastream (section 5) to which the next byte belongs.
+type position uint8
+
+const (
+	inSignature position = iota
+	inChunkHeader
+	inParsedData
+	inChunkData
+	inCRC
+)
+
+// Evidence in bits.
+const (
+	signatureScore   = 64
+	chunkHeaderScore = 14 // four letters and a modest length
+	checksumScore    = 32
+)
+
+// walker reads the chunks in order and checks their CRCs.
+type walker struct {
+	verdict  core.Verdict
+	offset   int64 // of the next byte
+	position position
+
+	field     [frameControlSize]byte // a fixed part, as far as it has come
+	fieldSize int
+
+	chunk chunkHeader
+	role  role
+	left  int64 // bytes that the CRC has yet to cover
+	crc   uint32
+
+	layout layout
+	audit  audit
+}
+
+func (w *walker) fork() walker {
+	fork := *w
+	fork.audit.stream = w.audit.stream.fork()
+	return fork
+}
+
+// walk reads on to end, or until the verdict is final.
+func (w *walker) walk(content core.Content, end int64) {
+	var data []byte
+	for w.verdict.Status == core.NeedsMore && w.offset < end {
+		if len(data) == 0 {
+			data = content.Span(w.offset)
+			data = data[:min(int64(len(data)), end-w.offset)]
+		}
+		n, reason := w.step(data)
+		data = data[n:]
+		w.offset += int64(n)
+		w.verdict.ValidatesTo = w.offset
+		if reason != "" {
+			w.verdict.Status, w.verdict.Reason = core.Broken, reason
+			w.verdict.ValidatesTo-- // the byte that showed it
+		}
+	}
+}
+
+// step reads no further than the end of the current position.
+func (w *walker) step(data []byte) (n int, reason string) {
+	switch w.position {
+	case inSignature:
+		return w.gather(data, len(signature), (*walker).signature)
+	case inChunkHeader:
+		return w.gather(data, chunkHeaderSize, (*walker).chunkHeader)
+	case inParsedData:
+		return w.gather(data, w.role.parsed, (*walker).parsedData)
+	case inChunkData:
+		return w.chunkData(data[:min(int64(len(data)), w.left)])
+	default:
+		return w.gather(data, crcSize, (*walker).storedCRC)
+	}
+}
+
+// gather collects a fixed part, and hands it to then once it is whole.
+func (w *walker) gather(data []byte, size int, then func(*walker, []byte) string) (int, string) {
+	n := copy(w.field[w.fieldSize:size], data)
+	w.fieldSize += n
+	if w.fieldSize == size {
+		w.fieldSize = 0
+		return n, then(w, w.field[:size])
+	}
+	return n, ""
+}
+
+func (w *walker) signature(b []byte) (reason string) {
+	if string(b) != signature {
+		return "no PNG signature"
+	}
+	w.position = inChunkHeader
+	w.verdict.Score += signatureScore
+	w.verdict.Confirmed = int64(len(signature))
+	return ""
+}
+
+func (w *walker) chunkHeader(b []byte) (reason string) {
+	header, ok := parseChunkHeader(b)
+	if !ok {
+		return "no chunk starts where one should"
+	}
+	if w.role, reason = w.layout.admit(header); reason != "" {
+		return reason
+	}
+	if reason = w.audit.follow(&w.layout, w.role, header); reason != "" {
+		return reason
+	}
+	w.verdict.Score += chunkHeaderScore
+	w.chunk, w.left, w.crc = header, int64(len(header.kind))+header.length, 0
+	w.cover(b[4:])
+	if w.role.parsed > 0 {
+		w.position = inParsedData
+	}
+	return ""
+}
+
+func (w *walker) parsedData(b []byte) (reason string) {
+	w.cover(b)
+	if reason = w.layout.parse(w.chunk.kind, b); reason == "" {
+		w.verdict.Promising = true // IHDR is the first chunk to be parsed
+	}
+	return reason
+}
+
+func (w *walker) chunkData(data []byte) (n int, reason string) {
+	n = len(data)
+	if w.role.compressed && w.audit.stream.open() {
+		var score float64
+		n, score, reason = w.audit.read(data, w.offset)
+		w.verdict.Score += score
+	}
+	w.cover(data[:n])
+	return n, reason
+}
+
+// cover adds bytes of the chunk to its CRC.
+func (w *walker) cover(b []byte) {
+	w.crc = crc32.Update(w.crc, crc32.IEEETable, b)
+	w.left -= int64(len(b))
+	w.position = inChunkData
+	if w.left == 0 {
+		w.position = inCRC
+	}
+}
+
+func (w *walker) storedCRC(b []byte) (reason string) {
+	if integer(b) != int64(w.crc) {
+		return w.chunk.kind.String() + " chunk fails its CRC"
+	}
+	w.position = inChunkHeader
+	w.verdict.Score += checksumScore
+	w.verdict.Confirmed += chunkHeaderSize + w.chunk.length + crcSize
+	if w.layout.stage == afterEnd {
+		w.finish()
+	}
+	return ""
+}
