@@ -1,0 +1,124 @@
+package zip
+
+import (
+	"bytes"
+	"hash/crc32"
+
+	"sherd/core"
+)
+
+// member is the one being read.
+type member struct {
+	localHeader
+	offset  int64 // of the local header
+	found   sums  // of the data so far
+	scanned int64 // how far the search for a data descriptor has come
+}
+
+func (v *validator) readLocalHeader(content core.Content) bool {
+	fixed := content.Bytes(v.at, localHeaderLength)
+	if fixed == nil {
+		return false
+	}
+	if h := parseHeader(fixed[signatureLength:]); !h.plausible() || h.nameLength+h.extraLength == 0 && v.members.count == 0 {
+		return v.fail(v.at+localHeaderLength, "local header has impossible fields")
+	}
+	local, ok := localHeaderAt(content, v.at)
+	if !ok {
+		return false
+	}
+	if flaw := local.flaw(); flaw != "" {
+		return v.fail(local.dataStart, flaw)
+	}
+	v.doubtUncheckedSectors(content, local.dataStart-int64(local.extraLength), local.dataStart)
+	v.traits.noteName(local.name)
+	v.verdict.Promising = v.verdict.Promising || !local.filler()
+	v.verdict.Score += checkBits
+	v.member = member{localHeader: local, offset: v.at, scanned: local.dataStart}
+	v.at = local.dataStart
+	switch {
+	case local.method == methodDeflated && !local.encrypted() && (local.deferred() || local.compressed > 0):
+		v.stage, v.decoder = inDeflatedData, takeDecoder()
+		v.decoder.Reset()
+	case local.deferred():
+		v.stage = inUnsizedData
+	default:
+		v.stage = inSizedData
+	}
+	return true
+}
+
+// flaw says what is wrong with a header on its own, if anything.
+func (h *localHeader) flaw() string {
+	switch {
+	case bytes.IndexByte(h.name, 0) >= 0:
+		return "member name holds a zero byte"
+	case h.deferred():
+		return ""
+	case h.compressed > maxSize:
+		return "member is larger than the size limit"
+	case h.method == methodStored && !h.encrypted() && h.compressed != h.uncompressed:
+		return "stored member has two different sizes"
+	}
+	return ""
+}
+
+// declaredSize returns the uncompressed size, if the header gives it. Some writers do even before a data descriptor.
+func (h *localHeader) declaredSize() (size uint64, ok bool) {
+	return h.uncompressed, !h.deferred() || h.uncompressed != 0 && h.uncompressed != saturated
+}
+
+func (v *validator) readSizedData(content core.Content) bool {
+	m := &v.member
+	end := m.dataStart + int64(m.compressed)
+	v.passData(content, min(end, content.Len()))
+	return v.at == end && v.endMember(content, m.sums)
+}
+
+// passData moves on to end over data that is stored or opaque.
+func (v *validator) passData(content core.Content, end int64) {
+	m := &v.member
+	for !m.opaque() && v.at < end {
+		span := spanUpTo(content, v.at, end)
+		m.found.add(span)
+		v.at += int64(len(span))
+	}
+	v.at = max(v.at, end)
+	m.found.compressed = uint64(v.at - m.dataStart)
+}
+
+func (s *sums) add(data []byte) {
+	s.crc = crc32.Update(s.crc, crc32.IEEETable, data)
+	s.uncompressed += uint64(len(data))
+}
+
+func spanUpTo(content core.Content, offset, end int64) []byte {
+	span := content.Span(offset)
+	return span[:min(int64(len(span)), end-offset)]
+}
+
+// endMember holds the data to the declared sums, once the data and any descriptor have been read.
+func (v *validator) endMember(content core.Content, declared sums) bool {
+	m := &v.member
+	switch {
+	case m.opaque():
+		v.noteOpaqueMember(content)
+	case m.found.compressed != declared.compressed || m.found.uncompressed != declared.uncompressed:
+		return v.fail(v.at, "member is not of its declared size")
+	case m.found.crc != declared.crc:
+		return v.fail(v.at, "member fails its CRC")
+	case declared.uncompressed > 0: // the CRC of nothing vouches for nothing
+		v.verdict.Score += checkBits
+		v.checksummed = true
+		v.traits.noteData(m.name, declared)
+		// Foreign data may lie in an earlier opaque member, or have passed for padding.
+		if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 {
+			v.verdict.Confirmed = v.at
+		}
+	}
+	if !m.filler() {
+		v.members.add(m.offset, declared)
+	}
+	v.stage = betweenMembers
+	return true
+}

@@ -1,0 +1,77 @@
+package zip
+
+import (
+	"bytes"
+
+	"sherd/core"
+)
+
+const (
+	// maxPadding is the largest page size to which Android's tools align.
+	maxPadding = 64 << 10
+
+	// The APK signing block (APK Signature Scheme v2) is its size, pairs that each start with their length, the size
+	// again, and a magic. Sizes and lengths have 64 bits and do not count themselves.
+	signingMagic    = "APK Sig Block 42"
+	sizeLength      = 8
+	signingTrailer  = sizeLength + 16
+	maxSigningBlock = 1<<24 - 1
+)
+
+// readPadding reads what may lie between a member and the next header: zeros, and the APK signing block.
+func (v *validator) readPadding(content core.Content) bool {
+	limit := v.gapStart + maxPadding
+	span := spanUpTo(content, v.at, limit)
+	rest := bytes.TrimLeft(span, "\x00")
+	v.at += int64(len(span) - len(rest))
+	if v.at == limit {
+		return v.fail(limit, "member is followed by zeros")
+	}
+	if len(rest) == 0 {
+		return len(span) > 0
+	}
+	view := content.Bytes(v.at, 2*sizeLength)
+	if view == nil {
+		return false
+	}
+	if startsHeader(view) {
+		v.stage = betweenMembers
+		return true
+	}
+	return v.readSigningBlock(content)
+}
+
+func (v *validator) readSigningBlock(content core.Content) bool {
+	seen := v.at + 2*sizeLength
+	// The low bytes of the size may be zero, and then have passed for padding.
+	for start := v.at; start >= max(v.gapStart, v.at-2); start-- {
+		opening := content.Bytes(start, 2*sizeLength)
+		size, firstPair := le.Uint64(opening), le.Uint64(opening[sizeLength:])
+		if size > maxSigningBlock || firstPair == 0 || firstPair > size || firstPair+sizeLength+signingTrailer > size {
+			continue
+		}
+		end := start + sizeLength + int64(size)
+		trailer := content.Bytes(end-signingTrailer, signingTrailer)
+		if trailer == nil {
+			return false
+		}
+		if le.Uint64(trailer) == size && string(trailer[sizeLength:]) == signingMagic &&
+			pairsFill(content, start+sizeLength, end-signingTrailer) {
+			if joinWithin(content, start, end) {
+				v.doubt("the APK signing block is fragmented, and nothing vouches for it")
+			}
+			v.unchecked |= signingBlock
+			v.at, v.stage = end, betweenMembers
+			return true
+		}
+		seen = max(seen, end)
+	}
+	return v.fail(seen, "member is not followed by a header")
+}
+
+func pairsFill(content core.Content, at, end int64) bool {
+	for at < end {
+		at += sizeLength + int64(min(le.Uint64(content.Bytes(at, sizeLength)), maxSigningBlock))
+	}
+	return at == end
+}

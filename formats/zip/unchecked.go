@@ -1,0 +1,108 @@
+package zip
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"sherd/core"
+)
+
+// remarks is the set of parts of an archive that no check covers.
+type remarks uint8
+
+const (
+	encryptedMembers remarks = 1 << iota
+	otherMethods
+	signingBlock
+	longComment
+
+	opaqueMembers = encryptedMembers | otherMethods
+)
+
+// String is the verdict's Note.
+func (r remarks) String() string {
+	var notes []string
+	for bit, note := range []string{
+		"encrypted members are checked by structure only",
+		"members that are neither stored nor deflated are checked by structure only",
+		"the APK signing block is not verified",
+		"no checksum covers the archive comment",
+	} {
+		if r&(1<<bit) != 0 {
+			notes = append(notes, note)
+		}
+	}
+	return strings.Join(notes, "; ")
+}
+
+// doubt keeps the first reason why the archive, if it completes, cannot be called VALIDATED.
+func (v *validator) doubt(reason string) {
+	if v.verdict.Doubt == "" {
+		v.verdict.Doubt = reason
+	}
+}
+
+// joinWithin reports a join at an offset from start up to, but not at, end.
+func joinWithin(content core.Content, start, end int64) bool {
+	joins := content.Joins()
+	i, _ := slices.BinarySearch(joins, start)
+	return i < len(joins) && joins[i] < end
+}
+
+// sectorAfter returns the first sector boundary at or after offset.
+func sectorAfter(offset int64) int64 { return offset + -offset&(core.SectorSize-1) }
+
+// doubtUncheckedSectors is for extra fields and entry comments. A sector that they fill could be any sector, while
+// one that they share with checked fields is vouched for by those.
+func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64) {
+	if sectorAfter(start)+core.SectorSize <= end && joinWithin(content, start, end+1) {
+		v.doubt("a long extra field or member comment is fragmented, and nothing vouches for it")
+	}
+}
+
+func (v *validator) noteOpaqueMember(content core.Content) {
+	m := &v.member
+	if joinWithin(content, m.dataStart, v.at+1) {
+		v.doubt("a member that cannot be checked is fragmented")
+	}
+	if !m.encrypted() {
+		v.unchecked |= otherMethods
+		return
+	}
+	v.unchecked |= encryptedMembers
+	for at := sectorAfter(m.dataStart); at+core.SectorSize <= v.at; at += core.SectorSize {
+		if sector := content.Bytes(at, core.SectorSize); bytes.Equal(sector[1:], sector[:core.SectorSize-1]) {
+			v.doubt("an encrypted member holds a blank sector, which no cipher writes")
+			return
+		}
+	}
+}
+
+// judgeComment looks at the archive comment, the one part with no check after it to show that it is the right one.
+func (v *validator) judgeComment(content core.Content, start, end int64) {
+	// The comment's length is as unchecked as the comment. So in effect is the half of the directory offset before
+	// it, which is mostly zero.
+	const weakFields = 4
+	if joinWithin(content, start-weakFields, end) {
+		v.doubt("the archive comment or its length is fragmented, and nothing vouches for it")
+	}
+	boundary := max(start, sectorAfter(start-weakFields))
+	if boundary >= end {
+		return
+	}
+	v.unchecked |= longComment
+	comment := content.Bytes(start, int(end-start))
+	head := comment[:boundary-start]
+	for len(head) > 0 && len(head) > int(boundary-start)-utf8.UTFMax && !utf8.RuneStart(comment[len(head)]) {
+		head = head[:len(head)-1] // the boundary may split a character
+	}
+	if !hasControls(head) && (hasControls(comment) || utf8.Valid(head) && !utf8.Valid(comment)) {
+		v.doubt("the archive comment turns from text to binary past a sector boundary")
+	}
+}
+
+func hasControls(text []byte) bool {
+	return slices.ContainsFunc(text, func(b byte) bool { return b < ' ' && !strings.ContainsRune("\t\n\f\r\x1a\x1b", rune(b)) })
+}
