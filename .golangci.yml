@@ -1,0 +1,70 @@
+version: "2"
+
+run:
+  relative-path-mode: gomod
+  allow-serial-runners: true
+
+linters:
+  default: standard
+  enable: [depguard, errorlint, gocritic, misspell, revive, unconvert, unparam]
+  exclusions:
+    presets: [std-error-handling]
+  settings:
+    # misspell has no locale set, so British and American spellings both pass.
+    depguard:
+      # What each top folder, with all below it, may import from this module. Tests and cli may import anything.
+      rules:
+        main:
+          list-mode: lax
+          files: ["${base-path}/*.go", "!$test"]
+          allow: [sherd/cli]
+          deny: &rest-of-the-module
+            - pkg: sherd/
+              desc: the layers in .golangci.yml forbid this import
+        tui:
+          list-mode: lax
+          files: ["${base-path}/tui/**", "!$test"]
+          allow: [sherd/tui, sherd/phases, sherd/core]
+          deny: *rest-of-the-module
+        phases:
+          list-mode: lax
+          files: ["${base-path}/phases/**", "!$test"]
+          allow: [sherd/phases, sherd/core, sherd/fileMirror, sherd/vecscan, sherd/checkpoint]
+          deny: *rest-of-the-module
+        formats:
+          list-mode: lax
+          files: ["${base-path}/formats/**", "!$test"]
+          allow: [sherd/formats, sherd/core, sherd/vecscan]
+          deny: *rest-of-the-module
+        fileMirror:
+          list-mode: lax
+          files: ["${base-path}/fileMirror/**", "!$test"]
+          allow: [sherd/fileMirror, sherd/core, sherd/vecscan]
+          deny: *rest-of-the-module
+        checkpoint:
+          list-mode: lax
+          files: ["${base-path}/checkpoint/**", "!$test"]
+          allow: [sherd/checkpoint, sherd/core]
+          deny: *rest-of-the-module
+        vecscan:
+          list-mode: lax
+          files: ["${base-path}/vecscan/**", "!$test"]
+          allow: [sherd/vecscan]
+          deny: *rest-of-the-module
+        core:
+          list-mode: lax
+          files: ["${base-path}/core/**", "!$test"]
+          allow: [sherd/core]
+          deny: *rest-of-the-module
+        fixtures:
+          list-mode: lax
+          files: ["${base-path}/fixtures/**", "!$test"]
+          allow: [sherd/fixtures, sherd/phases, sherd/formats, sherd/fileMirror, sherd/checkpoint, sherd/vecscan, sherd/core]
+          deny: *rest-of-the-module
+
+formatters:
+  enable: [gofmt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,44 @@
+version: "3"
+
+tasks:
+  default:
+    cmd: task --list
+    silent: true
+
+  build:
+    desc: Build ./sherd
+    cmd: go build -o sherd .
+
+  test:
+    desc: Run the tests; those that lack a tool skip unless SHERD_TEST_STRICT is set
+    cmd: go test ./... {{.CLI_ARGS}}
+
+  lint:
+    desc: Run golangci-lint, which also enforces the import rule
+    cmd: .ci/run lint
+
+  ci:
+    desc: Run everything that CI runs, installing missing tools
+    cmd: .ci/run
+
+  demo:
+    desc: Carve a generated disk image
+    interactive: true
+    cmd: go run . demo {{.CLI_ARGS}}
+
+  bench:
+    desc: Run the benchmarks that match BENCH (all by default), one package at a time
+    cmd: go test -p 1 -run '^$' -bench '{{.BENCH | default "."}}' ./... {{.CLI_ARGS}}
+
+  fuzz:
+    desc: Run every fuzz target for FUZZTIME (10s by default)
+    set: [errexit, pipefail]
+    cmd: |
+      packages=$(go list ./...)
+      for package in $packages; do
+        targets=$(go test -list '^Fuzz' "$package" | sed -n '/^Fuzz/p')
+        for target in $targets; do
+          echo "$package $target"
+          go test -run '^$' -fuzz "^$target\$" -fuzztime '{{.FUZZTIME | default "10s"}}' "$package"
+        done
+      done
