@@ -1,0 +1,183 @@
+package elf
+
+import (
+	"bytes"
+	"debug/elf"
+	"sort"
+	"strings"
+
+	"sherd/core"
+)
+
+const (
+	// Real code has stray bytes that read as calls, and functions that end oddly, but not so many in a row.
+	maxStrayCalls = 10
+	maxOddEndings = 4
+	// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
+	callReach = 1 << 21
+)
+
+// codeIsSpoiled looks for sectors that cannot be instructions. Code sections also hold padding and tables of
+// constants, so where the functions are known only they count.
+func (f *file) codeIsSpoiled() bool {
+	for _, x := range f.code() {
+		for at, sector := range sectors(x.offset, f.read(x)) {
+			suspect := len(sector) == core.SectorSize && (isBlank(sector) || isNoise(sector))
+			if suspect && (len(f.functions) == 0 || f.functionAt(at+core.SectorSize/2).size > 0) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (f *file) code() (code []extent) {
+	for _, s := range f.inOrder {
+		if s.flags&elf.SHF_EXECINSTR != 0 && s.flags&elf.SHF_WRITE == 0 {
+			code = append(code, s.extent)
+		}
+	}
+	for _, s := range f.loads {
+		if len(f.sections) == 0 && len(f.functions) > 0 && s.flags&elf.PF_X != 0 {
+			code = append(code, s.extent)
+		}
+	}
+	return code
+}
+
+// functionAt returns the function that holds an offset, or an empty range.
+func (f *file) functionAt(offset int64) extent {
+	i := sort.Search(len(f.functions), func(i int) bool { return f.functions[i].offset > offset })
+	if i == 0 || offset >= f.functions[i-1].end() {
+		return extent{}
+	}
+	return f.functions[i-1]
+}
+
+// instructionSet is the little that must be known of a machine to hold its code against the unwind index.
+type instructionSet struct {
+	// nextCall finds the first direct call in code, and gives the position after it, or zero, and its target.
+	nextCall func(code []byte) (after int, target int64)
+	// ends reports whether code ends with an instruction that can end a function.
+	ends func(code []byte) bool
+}
+
+func (h *header) instructionSet() (instructionSet, bool) {
+	switch h.machine {
+	case elf.EM_X86_64, elf.EM_386:
+		return instructionSet{nextX86Call, endsX86}, true
+	case elf.EM_AARCH64:
+		return fixedWidth(encoding{}, 0xfc000000, 0x94000000, func(w uint32) int64 { return int64(int32(w<<6) >> 4) },
+			func(w uint32) bool { return w>>26&7 == 5 }), true // the group of branches and system instructions
+	case elf.EM_PPC:
+		return fixedWidth(h.encoding, 0xfc000003, 0x48000001, func(w uint32) int64 { return int64(int32(w&^3<<6) >> 6) },
+			func(w uint32) bool { return w>>26 >= 16 && w>>26 <= 19 || w == 0x60000000 || w == 0x7fe00008 }), true
+	default:
+		return instructionSet{}, false
+	}
+}
+
+func fixedWidth(e encoding, mask, call uint32, distance func(uint32) int64, ends func(uint32) bool) instructionSet {
+	return instructionSet{
+		nextCall: func(code []byte) (int, int64) {
+			for at := 0; at+4 <= len(code); at += 4 {
+				if w := e.word(code[at:]); w&mask == call {
+					return at + 4, int64(at) + distance(w)
+				}
+			}
+			return 0, 0
+		},
+		ends: func(code []byte) bool { return ends(e.word(code[len(code)-4:])) },
+	}
+}
+
+func nextX86Call(code []byte) (int, int64) {
+	const call, size = 0xe8, 5
+	at := bytes.IndexByte(code, call)
+	if at < 0 || at+size > len(code) {
+		return 0, 0
+	}
+	return at + 1, int64(at+size) + int64(int32(encoding{}.word(code[at+1:])))
+}
+
+// endsX86 knows returns, traps, no-ops, and direct and indirect jumps and calls.
+func endsX86(code []byte) bool {
+	back := func(n int) byte { return code[len(code)-n] }
+	for _, n := range [...]int{2, 3, 4, 6, 7} {
+		if operation := back(n-1) >> 3 & 7; back(n) == 0xff && (operation == 2 || operation == 4) {
+			return true
+		}
+	}
+	return strings.IndexByte("\xc3\xcc\xf4\x90", back(1)) >= 0 || back(2) == 0xeb || back(3) == 0xc2 ||
+		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b || back(5) == 0x67 && back(4) == 0x0f
+}
+
+// codeIsForeign looks for a stretch of code that knows nothing of the functions which the unwind index lists.
+func (f *file) codeIsForeign() bool {
+	set, known := f.instructionSet()
+	if !known || len(f.functions) == 0 {
+		return false
+	}
+	for _, s := range f.inOrder {
+		if s.flags&elf.SHF_EXECINSTR != 0 && f.name(s) == ".text" {
+			code := f.read(s.extent)
+			return code != nil && (f.endsOddly(set, s.extent, code) || f.callsAstray(set, s.extent, code))
+		}
+	}
+	return false
+}
+
+func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
+	const longestEnding = 8
+	odd := 0
+	for _, function := range f.functions {
+		switch {
+		case function.size < longestEnding || function.offset < text.offset || function.end() > text.end():
+		case set.ends(code[:function.end()-text.offset]):
+			odd = 0
+		default:
+			if odd++; odd > maxOddEndings {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// callsAstray reports whether many calls in a row lead into the middle of other functions, or out of the code.
+func (f *file) callsAstray(set instructionSet, text extent, code []byte) bool {
+	load := f.loadAt(f.sectionAt(text.offset).addr)
+	stray := map[int64]bool{}
+	for at, sector := range sectors(text.offset, code) {
+		for after, target := set.nextCall(sector); after > 0 && load != nil; after, target = set.nextCall(sector) {
+			target += at
+			at, sector = at+int64(after), sector[after:]
+			if max(target-at, at-target) > callReach {
+				continue
+			}
+			caller, callee := f.functionAt(at-1), f.functionAt(target)
+			inText, inLoad := target >= text.offset && target < text.end(), target >= load.offset && target < load.end()
+			switch {
+			case caller.size == 0:
+			case callee.size > 0 && callee.offset == target,
+				!inText && inLoad && target%4 == 0 && f.sectionAt(target).flags&elf.SHF_EXECINSTR != 0:
+				clear(stray)
+				sector = nil // one good call vouches for its sector
+			case !inText || callee.size > 0 && callee != caller:
+				if stray[target] = true; len(stray) > maxStrayCalls {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// sectionAt returns the section that holds an offset, or an empty one.
+func (f *file) sectionAt(offset int64) *section {
+	i := sort.Search(len(f.inOrder), func(i int) bool { return f.inOrder[i].end() > offset })
+	if i == len(f.inOrder) || offset < f.inOrder[i].offset {
+		return &section{}
+	}
+	return f.inOrder[i]
+}

@@ -1,0 +1,87 @@
+package elf
+
+import (
+	"debug/elf"
+	"slices"
+
+	"sherd/core"
+)
+
+const unconfirmedJoin = "no table confirms the joins between fragments"
+
+// doubt says why a file whose tables hold may still not be whole, if there is a reason.
+func (f *file) doubt(length int64) string {
+	switch {
+	case !f.joinsAreConfirmed(length):
+		return unconfirmedJoin
+	case f.blankTable:
+		return "a table holds a sector of zeros"
+	case f.codeIsSpoiled():
+		return "code holds a sector of zeros or of random bytes"
+	case f.codeIsForeign():
+		return "a stretch of code disagrees with the unwind index"
+	case f.paddingIsSpoiled():
+		return "the padding between sections holds data"
+	case f.wasExtended(length):
+		return "the file was extended after linking, and may have ended in padding"
+	case !f.endIsSure(length):
+		return "no table confirms the end of the file"
+	}
+	return ""
+}
+
+// joinsAreConfirmed reports whether each join has checked entries of one table on both sides.
+func (f *file) joinsAreConfirmed(length int64) bool {
+	const margin = 64
+	for _, join := range f.content.Joins() {
+		spans := func(x extent) bool { return x.offset+margin <= join && join+margin <= x.end() }
+		if join < length && !slices.ContainsFunc(f.strict, spans) {
+			return false
+		}
+	}
+	return true
+}
+
+// paddingIsSpoiled looks between the sections, where linkers leave zeros or repeat a trap instruction.
+func (f *file) paddingIsSpoiled() bool {
+	const longestPattern = 16
+	for i := 1; i < len(f.inOrder); i++ {
+		start := f.inOrder[i-1].end()
+		gap := extent{start, f.inOrder[i].offset - start}
+		if gap.size < core.SectorSize || gap.overlaps(f.sectionTable()) || gap.overlaps(f.segmentTable()) {
+			continue
+		}
+		for _, sector := range sectors(start, f.read(gap)) {
+			if len(sector) == core.SectorSize && !isBlank(sector) && distinctBytes(sector) > longestPattern {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// wasExtended reports whether a tool has added loaded sections after a linker's last ones. Some versions of patchelf
+// then append a zero byte, which no header mentions.
+func (f *file) wasExtended(length int64) bool {
+	if len(f.inOrder) == 0 || f.sectionTable().end() == length {
+		return false
+	}
+	last := f.inOrder[len(f.inOrder)-1]
+	return f.dynamic && last.flags&elf.SHF_ALLOC != 0 && f.linked(uint32(f.shstrndx), elf.SHT_STRTAB).end() <= last.offset
+}
+
+// endIsSure reports whether the last sector is the file's own. A file that is cut off after its last table
+// contradicts nothing.
+func (f *file) endIsSure(length int64) bool {
+	lastSector := (length - 1) &^ (core.SectorSize - 1)
+	if lastSector == 0 {
+		return true
+	}
+	tail := f.content.Bytes(lastSector, int(length-lastSector))
+	if f.sectionTable().end() == length && len(f.sections) > 0 {
+		// All that can be zero in a section header are its last fields, of which the alignment seldom is.
+		last := f.sections[len(f.sections)-1]
+		return !isBlank(tail) || len(tail) < 2*f.addrSize() && last.addralign != 0
+	}
+	return !isBlank(tail) && slices.ContainsFunc(f.checked, func(x extent) bool { return x.end() > lastSector })
+}

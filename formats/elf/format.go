@@ -1,0 +1,28 @@
+// Package elf validates files in the Executable and Linking Format of the System V ABI, with the GNU extensions.
+//
+// No checksum covers such a file. Its headers give its length, and its tables are checked against each other.
+package elf
+
+import "sherd/core"
+
+const maxSize = 4 << 30
+
+// Format declares ELF to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "elf",
+		Description: "ELF programs, libraries, objects, kernel modules and core dumps",
+		Extensions:  []string{"elf", "so", "o", "ko", "core"},
+		Checks: "sections agree with segments; string, symbol, relocation, dynamic, note, hash, version and unwind " +
+			"tables are well-formed and agree; code holds no blank or random sector",
+		Limits: []string{
+			"No checksum covers the file: an overwritten stretch of data, or code replaced by other code, can go unnoticed.",
+			"Bytes appended after the last section are not recovered, except a kernel module's signature.",
+			"A file that ends in data which no table describes, such as a core dump, is usually PROMISING.",
+			"A debug file whose program headers still describe the stripped program is not VALIDATED.",
+		},
+		MaxSize:      maxSize,
+		Headers:      []core.Signature{{Literal: magic}},
+		NewValidator: func() core.Validator { return &validator{} },
+	}
+}

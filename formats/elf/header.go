@@ -1,0 +1,130 @@
+package elf
+
+import (
+	"debug/elf"
+	"encoding/binary"
+)
+
+const (
+	magic     = "\x7fELF"
+	identSize = 16
+	pnXnum    = 0xffff
+)
+
+// flaw is a contradiction. The foreign data that caused it starts before at.
+type flaw struct {
+	at     int64
+	reason string
+}
+
+// encoding is a file's class and byte order.
+type encoding struct{ wide, bigEndian bool }
+
+func (e encoding) half(b []byte) uint16 {
+	if e.bigEndian {
+		return binary.BigEndian.Uint16(b)
+	}
+	return binary.LittleEndian.Uint16(b)
+}
+
+func (e encoding) word(b []byte) uint32 {
+	if e.bigEndian {
+		return binary.BigEndian.Uint32(b)
+	}
+	return binary.LittleEndian.Uint32(b)
+}
+
+func (e encoding) xword(b []byte) uint64 {
+	if e.bigEndian {
+		return binary.BigEndian.Uint64(b)
+	}
+	return binary.LittleEndian.Uint64(b)
+}
+
+// addr reads a field that is as wide as an address.
+func (e encoding) addr(b []byte) uint64 {
+	if e.wide {
+		return e.xword(b)
+	}
+	return uint64(e.word(b))
+}
+
+// pick chooses by class.
+func (e encoding) pick(narrow, wide int) int {
+	if e.wide {
+		return wide
+	}
+	return narrow
+}
+
+// wrap reduces a computed address to the width of the class.
+func (e encoding) wrap(address uint64) uint64 {
+	if e.wide {
+		return address
+	}
+	return uint64(uint32(address))
+}
+
+func (e encoding) addrSize() int { return e.pick(4, 8) }
+func (e encoding) ehdrSize() int { return e.pick(52, 64) }
+func (e encoding) phdrSize() int { return e.pick(32, 56) }
+func (e encoding) shdrSize() int { return e.pick(40, 64) }
+func (e encoding) symSize() int  { return e.pick(16, 24) }
+
+// header is the ELF header.
+type header struct {
+	encoding
+	kind                   elf.Type
+	machine                elf.Machine
+	phoff, shoff           int64
+	phnum, shnum, shstrndx int64
+}
+
+func parseIdent(ident []byte) (encoding, bool) {
+	class, data := elf.Class(ident[elf.EI_CLASS]), elf.Data(ident[elf.EI_DATA])
+	return encoding{wide: class == elf.ELFCLASS64, bigEndian: data == elf.ELFDATA2MSB},
+		string(ident[:len(magic)]) == magic && elf.Version(ident[elf.EI_VERSION]) == elf.EV_CURRENT &&
+			(class == elf.ELFCLASS32 || class == elf.ELFCLASS64) && (data == elf.ELFDATA2LSB || data == elf.ELFDATA2MSB)
+}
+
+func parseHeader(e encoding, b []byte) (header, bool) {
+	w := e.addrSize()
+	phoff, shoff, sizes := e.addr(b[24+w:]), e.addr(b[24+2*w:]), b[28+3*w:]
+	h := header{
+		encoding: e,
+		kind:     elf.Type(e.half(b[16:])),
+		machine:  elf.Machine(e.half(b[18:])),
+		phoff:    int64(phoff),
+		shoff:    int64(shoff),
+		phnum:    int64(e.half(sizes[4:])),
+		shnum:    int64(e.half(sizes[8:])),
+		shstrndx: int64(e.half(sizes[10:])),
+	}
+	ehsize := uint64(e.ehdrSize())
+	known := h.kind >= elf.ET_REL && h.kind <= elf.ET_CORE || h.kind >= elf.ET_LOOS
+	segmentsSane := h.phnum == 0 || int(e.half(sizes[2:])) == e.phdrSize() && phoff >= ehsize && phoff < maxSize
+	sectionsSane := shoff == 0 && h.shnum == 0 && h.phnum != 0 && h.phnum != pnXnum ||
+		int(e.half(sizes[6:])) == e.shdrSize() && shoff >= ehsize && shoff < maxSize
+	return h, known && elf.Version(e.word(b[20:])) == elf.EV_CURRENT && uint64(e.half(sizes)) == ehsize &&
+		segmentsSane && sectionsSane
+}
+
+// extent is a range of offsets in the file.
+type extent struct{ offset, size int64 }
+
+func (x extent) end() int64 { return x.offset + x.size }
+
+func (x extent) overlaps(y extent) bool { return x.offset < y.end() && y.offset < x.end() }
+
+// newExtent reports false for a range that no file holds. An empty range may claim any offset.
+func newExtent(offset, size uint64) (extent, bool) {
+	if size == 0 {
+		return extent{}, true
+	}
+	return extent{int64(offset), int64(size)}, offset < maxSize && size <= maxSize-offset
+}
+
+func (h *header) segmentTable() extent { return extent{h.phoff, h.phnum * int64(h.phdrSize())} }
+func (h *header) sectionTable() extent { return extent{h.shoff, h.shnum * int64(h.shdrSize())} }
+
+func isAlignment(n uint64) bool { return n&(n-1) == 0 }

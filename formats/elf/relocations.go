@@ -1,0 +1,113 @@
+package elf
+
+import "debug/elf"
+
+const relocationBad = "a relocation is malformed"
+
+// relativeType is the relocation that adds the load address, on machines whose linkers leave either zero or the
+// addend in its place.
+func (h *header) relativeType() (uint32, bool) {
+	switch h.machine {
+	case elf.EM_X86_64:
+		return uint32(elf.R_X86_64_RELATIVE), true
+	case elf.EM_AARCH64:
+		return uint32(elf.R_AARCH64_RELATIVE), true
+	case elf.EM_PPC, elf.EM_PPC64:
+		return uint32(elf.R_PPC_RELATIVE), true
+	default:
+		return 0, false
+	}
+}
+
+// relocationInfo splits r_info.
+func (h *header) relocationInfo(b []byte) (symbol, kind uint32) {
+	switch {
+	case !h.wide:
+		return h.word(b) >> 8, h.word(b) & 0xff
+	case h.machine == elf.EM_MIPS: // a symbol, then three types of a byte each
+		return h.word(b), uint32(b[7])
+	case h.machine == elf.EM_SPARCV9: // the type shares its word with an addend
+		return h.word(b), uint32(b[7])
+	}
+	return uint32(h.xword(b) >> 32), uint32(h.xword(b))
+}
+
+func (f *file) checkRelocations(s *section) *flaw {
+	w := f.addrSize()
+	size := 2 * w
+	if s.kind == elf.SHT_RELA {
+		size += w
+	}
+	symbols := f.linked(s.link, elf.SHT_SYMTAB, elf.SHT_DYNSYM)
+	relative, checkPlaces := f.relativeType()
+	atRunTime := s.flags&elf.SHF_ALLOC != 0 && f.dynamic
+	data, count := f.read(s.extent), f.symbolCount(symbols)
+	unused := false
+	for at := 0; at+size <= len(data); at += size {
+		offset, end := f.addr(data[at:]), s.offset+int64(at+size)
+		symbol, kind := f.relocationInfo(data[at+w:])
+		switch {
+		case kind == 0 && symbol == 0: // linkers reserve more entries than they use, and blank those of dropped code
+			unused = true
+		case kind > 0xffff, count > 0 && int64(symbol) >= count, atRunTime && f.loadAt(offset) == nil,
+			f.kind == elf.ET_REL && !f.holds(s.info, offset):
+			return &flaw{end, relocationBad}
+		case atRunTime && checkPlaces && kind == relative && s.kind == elf.SHT_RELA:
+			if value, place := f.pointerAt(offset); value != 0 && value != f.addr(data[at+2*w:]) {
+				return &flaw{max(end, place), "data disagrees with its relocation"}
+			}
+		}
+	}
+	if !unused {
+		return f.passStrictly(s.extent, len(data)/size)
+	}
+	if _, found := blankSector(s.offset, data); found {
+		f.blankTable = true
+	}
+	return nil
+}
+
+// holds reports whether an offset can lie in a section.
+func (f *file) holds(index uint32, offset uint64) bool {
+	if int64(index) >= int64(len(f.sections)) {
+		return false
+	}
+	s := &f.sections[index]
+	return offset <= s.length || s.flags&elf.SHF_COMPRESSED != 0 || len(f.name(s)) > 2 && f.name(s)[:2] == ".z"
+}
+
+// pointerAt returns the pointer that the file holds for an address and the offset after it, or zeros.
+func (f *file) pointerAt(address uint64) (value uint64, end int64) {
+	place, w := f.locate(address), f.addrSize()
+	if place.size < int64(w) {
+		return 0, 0
+	}
+	return f.addr(f.content.Bytes(place.offset, w)), place.offset + int64(w)
+}
+
+// checkPackedRelocations reads SHT_RELR: addresses, each followed by bitmaps of the words after it.
+func (f *file) checkPackedRelocations(s *section) *flaw {
+	data, w := f.read(s.extent), f.addrSize()
+	var next uint64
+	for at := 0; at+w <= len(data); at += w {
+		entry, end := f.addr(data[at:]), s.offset+int64(at+w)
+		places, start := entry>>1, next
+		if entry&1 == 0 {
+			places, start, next = 1, entry, entry+uint64(w)
+		} else {
+			next += uint64(w * (8*w - 1))
+		}
+		for address := start; places != 0; address, places = address+uint64(w), places>>1 {
+			if places&1 == 0 {
+				continue
+			}
+			if address == 0 || f.loadAt(address) == nil {
+				return &flaw{end, relocationBad}
+			}
+			if value, place := f.pointerAt(address); f.wide && value>>32 != 0 && f.loadAt(value&(1<<56-1)) == nil {
+				return &flaw{max(end, place), "data disagrees with its relocation"}
+			}
+		}
+	}
+	return f.pass(s.extent, len(data))
+}

@@ -1,0 +1,100 @@
+package elf
+
+const (
+	// Pointer encodings, from the Linux Standard Base.
+	dwEhPeUdata4, dwEhPeSdata4 = 0x03, 0x0b
+	dwEhPePcrel, dwEhPeDatarel = 0x10, 0x30
+
+	frameBad = "an unwind record is malformed"
+)
+
+// checkFrames walks .eh_frame: each record is a CIE, or an FDE that points back at one.
+func (f *file) checkFrames(s *section) *flaw {
+	data := f.read(s.extent)
+	cies, records := map[int64]bool{}, 0
+	for at := int64(0); at+8 <= int64(len(data)); records++ {
+		length, id := int64(f.word(data[at:])), int64(f.word(data[at+4:]))
+		switch {
+		case length == 0: // a terminator, which partial links leave in the middle
+		case length < 8 || at+4+length > s.size:
+			if f.hasPendingLengths() {
+				return nil
+			}
+			return &flaw{s.offset + at + 8, frameBad}
+		case id == 0:
+			if version := data[at+8]; version != 1 && version != 3 && version != 4 {
+				return &flaw{s.offset + at + 9, frameBad}
+			}
+			cies[at] = true
+		case !cies[at+4-id]:
+			return &flaw{s.offset + at + 8, frameBad}
+		}
+		at += 4 + length
+	}
+	if _, found := blankSector(s.offset, data); found {
+		f.blankTable = true
+		return nil
+	}
+	return f.passStrictly(s.extent, records)
+}
+
+// checkFrameIndex holds .eh_frame_hdr against the FDEs that it lists, and notes where the functions lie.
+func (f *file) checkFrameIndex(s segment) *flaw {
+	const headSize, entrySize, reason = 12, 8, "the unwind index is malformed"
+	data, load := f.read(s.extent), f.loadAt(s.vaddr)
+	switch {
+	case len(data) < headSize || load == nil:
+		return nil
+	case data[0] != 1:
+		return &flaw{s.offset + 1, reason}
+	case data[1] != dwEhPePcrel|dwEhPeSdata4 || data[2] != dwEhPeUdata4 || data[3] != dwEhPeDatarel|dwEhPeSdata4:
+		return nil // no search table, or not the one that every linker writes
+	}
+	count := int64(f.word(data[8:]))
+	if headSize+count*entrySize > s.size {
+		return &flaw{s.offset + headSize, reason}
+	}
+	image, previous := f.look(load.extent), int32(-1<<31)
+	f.functions = make([]extent, 0, count)
+	for at := int64(headSize); at < headSize+count*entrySize; at += entrySize {
+		start, end := int32(f.word(data[at:])), s.offset+at+entrySize
+		function, fde := f.relative(s.vaddr, data[at:]), f.relative(s.vaddr, data[at+4:])
+		if start < previous || f.loadAt(fde) == nil {
+			return &flaw{end, reason}
+		}
+		previous = start
+		into := fde - load.vaddr
+		if into >= uint64(len(image)) {
+			continue // a writable .eh_frame lies in another segment
+		}
+		size, ok := f.functionSize(image[into:], fde, function)
+		if !ok {
+			return &flaw{max(end, load.offset+int64(into)+24), "the unwind index disagrees with its records"}
+		}
+		if place := f.locate(function); place.size > 0 {
+			f.functions = append(f.functions, extent{place.offset, int64(min(size, uint64(place.size)))})
+		}
+	}
+	return f.passStrictly(extent{s.offset, headSize + count*entrySize}, int(count))
+}
+
+// relative reads a signed 32-bit distance from an address.
+func (e encoding) relative(base uint64, b []byte) uint64 {
+	return e.wrap(base + uint64(int32(e.word(b))))
+}
+
+// functionSize returns pc_range, if the FDE at an address starts at the function. Trying the usual encodings
+// spares reading the CIE.
+func (e encoding) functionSize(fde []byte, address, function uint64) (uint64, bool) {
+	const pcBeginAt = 8
+	if len(fde) < pcBeginAt+8 || e.word(fde) == 0 || e.word(fde[4:]) == 0 {
+		return 0, false
+	}
+	fields, base := fde[pcBeginAt:], address+pcBeginAt
+	if e.wide && len(fields) >= 16 && (base+e.xword(fields) == function || e.xword(fields) == function) {
+		if size := e.xword(fields[8:]); size < maxSize {
+			return size, true
+		}
+	}
+	return uint64(e.word(fields[4:])), e.relative(base, fields) == function || uint64(e.word(fields)) == function
+}

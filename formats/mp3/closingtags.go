@@ -1,0 +1,215 @@
+package mp3
+
+import (
+	"bytes"
+	"encoding/binary"
+	"strconv"
+
+	"sherd/core"
+)
+
+const (
+	id3v1Marker, id3v1Size = "TAG", 128
+	apeMarker, apeHeadSize = "APETAGEX", 32
+	lyricsMarker           = "LYRICSBEGIN"
+
+	maxAPEItems, maxAPEItemSize = 1024, 16 << 20
+)
+
+// reading is the outcome of reading a closing tag. End is where the tag ends, or how far a Broken one was read.
+type reading struct {
+	status core.Status
+	end    int64
+}
+
+// readClosingTag takes one tag after the frames, or ends the file.
+func (v *validator) readClosingTag(content core.Content) bool {
+	head, ready := peek(content, v.at, slackSample)
+	if !ready {
+		return false
+	}
+	var tag reading
+	switch appended, isID3v2 := parseID3v2(head, v.at); {
+	case hasPrefix(head, id3v1Marker):
+		tag = v.readID3v1(content)
+	case hasPrefix(head, apeMarker):
+		tag = readAPE(content, v.at, true)
+	case hasPrefix(head, lyricsMarker):
+		tag = readLyrics3(content, v.at)
+	case isID3v2 && appended.footer && toBoundary(v.at) != 0:
+		tag = expect(content, appended.end, "3DI"+string(head[3:id3v2HeaderSize]))
+	case apeItemSize(head) > 0:
+		// A tag without a header proves itself only by its footer, and slack can look like an item.
+		tag = readAPE(content, v.at, false)
+		if tag.status == core.Broken || tag.status == core.NeedsMore && content.Ended() {
+			if tag.status == core.NeedsMore || tag.end > v.at+int64(toBoundary(v.at)) {
+				v.doubt("an APE tag may have been cut off")
+			}
+			return v.finish(content, head)
+		}
+	default:
+		return v.finish(content, head)
+	}
+	switch tag.status {
+	case core.NeedsMore:
+		return false
+	case core.Broken:
+		return v.fail(tag.end, "a closing tag is malformed")
+	case core.Complete:
+		v.pass(v.at, 24)
+		v.at = tag.end
+	}
+	return true
+}
+
+func (v *validator) finish(content core.Content, slack []byte) bool {
+	s := &v.stream
+	if v.at == s.end && v.verdict.Evidence != core.ByChecksum && !s.endIsSure(content, slack) {
+		v.doubt("the stream may be cut off in its last frame")
+	}
+	if cutInMarker(slack, toBoundary(v.at), v.at > s.end || s.totalsMet()) {
+		v.doubt("the file seems cut off at the start of a frame or tag")
+	}
+	return v.complete(content)
+}
+
+// expect reads a fixed text at an offset.
+func expect(content core.Content, at int64, text string) reading {
+	switch found := content.Bytes(at, len(text)); {
+	case found == nil:
+		return reading{}
+	case string(found) != text:
+		return reading{core.Broken, at + int64(len(text))}
+	}
+	return reading{core.Complete, at + int64(len(text))}
+}
+
+func (v *validator) readID3v1(content core.Content) reading {
+	tag := content.Bytes(v.at, id3v1Size)
+	if tag == nil {
+		return reading{}
+	}
+	if tag[3] == '+' { // the enhanced tag, which an ordinary one follows; or a title that starts so
+		const enhancedSize = 227
+		next, ready := peek(content, v.at+enhancedSize, len(id3v1Marker))
+		if !ready {
+			return reading{}
+		}
+		if string(next) == id3v1Marker {
+			return reading{core.Complete, v.at + enhancedSize}
+		}
+	}
+	if boundary := toBoundary(v.at); boundary > 0 && boundary < id3v1Size && !id3v1GoesOn(tag, boundary) {
+		v.doubt("the ID3v1 tag may be cut off")
+	}
+	return reading{core.Complete, v.at + id3v1Size}
+}
+
+// id3v1GoesOn reports whether the bytes of a tag from an offset on look like its own: padded text, and not all zeros.
+func id3v1GoesOn(tag []byte, from int) bool {
+	const trackAt = 126
+	if leadingRun(tag[from:], 0) == len(tag)-from || from < trackAt && hasControls(tag[from:trackAt]) {
+		return false
+	}
+	for i := from; i < trackAt; i++ {
+		startsField := i == 3 || i == 33 || i == 63 || i == 93 || i == 97
+		if tag[i-1] == 0 && tag[i] != 0 && tag[i] != ' ' && !startsField {
+			return false
+		}
+	}
+	return true
+}
+
+// apeItemSize returns the size of the item at the start of data, or zero if there is none.
+func apeItemSize(data []byte) int64 {
+	if len(data) < 11 {
+		return 0
+	}
+	size, flags := binary.LittleEndian.Uint32(data), binary.LittleEndian.Uint32(data[4:])
+	key, _, ended := bytes.Cut(data[8:], []byte{0})
+	if size > maxAPEItemSize || flags > 7 || len(key) < 2 || !ended && len(data) > slackSample {
+		return 0
+	}
+	for _, c := range key {
+		if c < ' ' || c > '~' {
+			return 0
+		}
+	}
+	return 8 + int64(len(key)) + 1 + int64(size)
+}
+
+// readAPE walks the items of an APE tag to its footer, which must count them and their bytes.
+func readAPE(content core.Content, at int64, hasHeader bool) reading {
+	if hasHeader {
+		head := content.Bytes(at, apeHeadSize)
+		if head == nil {
+			return reading{}
+		}
+		if isHeader := head[23]&0x20 != 0; isHeader { // or else the footer of an empty tag
+			at += apeHeadSize
+		}
+	}
+	const longestItemHead = 8 + 255 + 1
+	for start, items := at, uint32(0); ; items++ {
+		footer := content.Bytes(at, apeHeadSize)
+		if footer == nil {
+			return reading{}
+		}
+		if hasPrefix(footer, apeMarker) {
+			size, count := binary.LittleEndian.Uint32(footer[12:]), binary.LittleEndian.Uint32(footer[16:])
+			if at += apeHeadSize; int64(size) != at-start || count != items || leadingRun(footer[24:], 0) < 8 {
+				return reading{core.Broken, at}
+			}
+			return reading{core.Complete, at}
+		}
+		head, ready := footer, true
+		if bytes.IndexByte(head[8:], 0) < 0 {
+			head, ready = peek(content, at, longestItemHead)
+		}
+		if !ready {
+			return reading{}
+		}
+		size := apeItemSize(head)
+		if size == 0 || items == maxAPEItems {
+			return reading{core.Broken, at + int64(len(head))}
+		}
+		at += size
+	}
+}
+
+// readLyrics3 reads a tag of version 2, which is a list of sized fields, or of version 1, which is plain text.
+func readLyrics3(content core.Content, start int64) reading {
+	const fieldHeadSize, lengthSize, maxSize = 8, 6, 999_999
+	first := start + int64(len(lyricsMarker))
+	for at := first; ; {
+		head := content.Bytes(at, fieldHeadSize)
+		if head == nil {
+			return reading{}
+		}
+		if length, err := strconv.ParseInt(string(head[:lengthSize]), 10, 32); err == nil && length == at-start {
+			return expect(content, at+lengthSize, "LYRICS200")
+		}
+		size, err := strconv.ParseUint(string(head[3:]), 10, 32)
+		switch {
+		case err == nil && isFrameID(head[:3]) && at-start < maxSize:
+			at += fieldHeadSize + int64(size)
+		case at == first:
+			return readLyricsText(content, at)
+		default:
+			return reading{core.Broken, at + fieldHeadSize}
+		}
+	}
+}
+
+func readLyricsText(content core.Content, at int64) reading {
+	const endMarker = "LYRICSEND"
+	const maxSize = int64(5100 + len(endMarker))
+	text := content.Bytes(at, int(min(maxSize, content.Len()-at)))
+	if end := bytes.Index(text, []byte(endMarker)); end >= 0 {
+		return reading{core.Complete, at + int64(end+len(endMarker))}
+	}
+	if int64(len(text)) < maxSize {
+		return reading{}
+	}
+	return reading{core.Broken, at + maxSize}
+}

@@ -1,0 +1,46 @@
+// Package mp3 validates MPEG audio Layer III streams (ISO/IEC 11172-3 and 13818-3, and the MPEG 2.5 extension)
+// with their tags.
+package mp3
+
+import (
+	"encoding/binary"
+
+	"sherd/core"
+)
+
+// Format declares MP3 to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "mp3",
+		Description: "MPEG 1, 2 and 2.5 Layer III audio, with ID3, APE and Lyrics3 tags",
+		Extensions:  []string{"mp3"},
+		Checks: "every frame's header, side information, bit reservoir and CRC; Xing and VBRI totals; " +
+			"the LAME music CRC, or else the Huffman data of every granule; the structure of the tags",
+		Limits: []string{
+			"Layers I and II and free-format bit rates are not recognised.",
+			"Without a music CRC, a stream is PROMISING when nothing shows that its first and last frames are the true ones.",
+			"A stream with no leading tag or totals is not found if it starts in mid-sound and never uses the bit reservoir.",
+			"No checksum covers the tags. A picture in an ID3v2 tag is checked by its markers or chunk CRCs only.",
+			"Closing tags that start exactly on a sector boundary and were lost leave no trace.",
+		},
+		MaxSize:      2 << 30,
+		Headers:      []core.Signature{{Literal: "ID3"}, {Discover: startsStream}},
+		NewValidator: func() core.Validator { return &validator{} },
+	}
+}
+
+// startsStream reports whether data starts with a frame that needs no earlier one.
+func startsStream(data []byte) bool {
+	if len(data) < headerSize || data[0] != 0xff {
+		return false
+	}
+	h := header(binary.BigEndian.Uint32(data))
+	if !h.valid() || len(data) < h.slotStart() {
+		return false
+	}
+	if _, found := parseTotals(h, data); found {
+		return true
+	}
+	var side sideInfo
+	return side.parse(h, data) && side.mainDataBegin == 0 && side.mainDataSize() <= h.frameSize()-h.slotStart()
+}

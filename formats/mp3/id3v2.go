@@ -1,0 +1,190 @@
+package mp3
+
+import (
+	"encoding/binary"
+
+	"sherd/core"
+)
+
+const (
+	id3v2HeaderSize = 10
+	// maxStrayZeros is how much padding may lie outside the tag, where some taggers leave it.
+	maxStrayZeros = 64 << 10
+
+	malformedTag = "the ID3v2 tag is malformed"
+)
+
+// id3v2 is the state of the walk through a tag of version 2.2, 2.3 or 2.4.
+type id3v2 struct {
+	version  byte
+	end      int64 // of the frames and padding
+	footer   bool
+	extended bool // the extended header is still to be passed
+	opaque   bool // frame sizes do not count the bytes as they are stored
+	padding  bool // the frames have ended
+}
+
+// parseID3v2 reads the header of a tag that starts at an offset.
+func parseID3v2(head []byte, at int64) (id3v2, bool) {
+	if len(head) < id3v2HeaderSize || !hasPrefix(head, "ID3") {
+		return id3v2{}, false
+	}
+	const unsynchronised, extended, footer = 0x80, 0x40, 0x10
+	version, flags := head[3], head[5]
+	size, ok := synchsafe(head[6:])
+	return id3v2{
+		version:  version,
+		end:      at + id3v2HeaderSize + size,
+		footer:   version == 4 && flags&footer != 0,
+		extended: version > 2 && flags&extended != 0,
+		opaque:   version < 4 && flags&unsynchronised != 0 || version == 2 && flags&extended != 0,
+	}, ok && version >= 2 && version <= 4 && head[4] != 0xff && flags&0x0f == 0
+}
+
+func synchsafe(b []byte) (int64, bool) {
+	return int64(b[0])<<21 | int64(b[1])<<14 | int64(b[2])<<7 | int64(b[3]), b[0]|b[1]|b[2]|b[3] < 0x80
+}
+
+// findAudio stands at the start of the file or after a tag.
+func (v *validator) findAudio(content core.Content) bool {
+	head := content.Bytes(v.at, id3v2HeaderSize)
+	if head == nil {
+		return false
+	}
+	tag, isTag := parseID3v2(head, v.at)
+	h := header(binary.BigEndian.Uint32(head))
+	if v.at > 0 && toBoundary(v.at) == 0 && (isTag || h.valid() && v.at > v.tag.limit()) {
+		v.doubt("the leading tag may belong to another file")
+	}
+	switch {
+	case isTag:
+		v.tag, v.stage = tag, inID3v2
+		v.at += id3v2HeaderSize
+	case h.valid():
+		v.stream.start, v.stream.end, v.stream.first, v.stage = v.at, v.at, h, inAudio
+	case head[0] == 0 && v.at > 0 && v.at < v.tag.end+maxStrayZeros:
+		v.at += int64(leadingRun(head, 0))
+	case h>>21 == 0x7ff && h>>17&3 != 1 || hasPrefix(head, "fLaC"):
+		v.verdict.Promising = false
+		return v.fail(v.at+headerSize, "the sound is not Layer III")
+	default:
+		return v.fail(min(v.at, v.tag.limit())+headerSize, "no frame where the sound should start")
+	}
+	return true
+}
+
+// limit is the offset just past the tag.
+func (t *id3v2) limit() int64 {
+	if t.footer {
+		return t.end + id3v2HeaderSize
+	}
+	return t.end
+}
+
+// readID3v2 takes one frame of the tag, or a stretch of padding.
+func (v *validator) readID3v2(content core.Content) bool {
+	t := &v.tag
+	switch {
+	case v.at >= t.end:
+		v.at, v.stage = t.limit(), beforeAudio
+		return true
+	case t.opaque:
+		v.verdict.Note = "the ID3v2 tag is unsynchronised or compressed, and was not checked"
+		v.at = t.end
+		return true
+	case t.padding:
+		span := content.Span(v.at)
+		span = span[:min(int64(len(span)), t.end-v.at)]
+		zeros := leadingRun(span, 0)
+		if v.at += int64(zeros); zeros < len(span) {
+			return v.spoilTag(content, v.at+1)
+		}
+		return zeros > 0
+	}
+	headSize := id3v2HeaderSize
+	if t.version == 2 {
+		headSize = 6
+	}
+	head := content.Bytes(v.at, headSize)
+	switch {
+	case head == nil:
+		return false
+	case t.extended:
+		size, _ := synchsafe(head)
+		if t.version == 3 {
+			size = 4 + uint32At(head, 0)
+		}
+		v.at, t.extended = min(v.at+size, t.end), false
+		return true
+	case head[0] == 0 || t.end-v.at < int64(headSize):
+		t.padding = true
+		return true
+	}
+	return v.readID3v2Frame(content, head)
+}
+
+func (v *validator) readID3v2Frame(content core.Content, head []byte) bool {
+	t, start := &v.tag, v.at+int64(len(head))
+	id, size, plain := head[:3], uint32At(head, 2)&0xffffff, true
+	if t.version > 2 {
+		id, size, plain = head[:4], uint32At(head, 4), head[9] == 0
+		// Some taggers write the plain sizes of version 2.3 into version 2.4.
+		if safe, ok := synchsafe(head[4:]); ok && t.version == 4 {
+			size = safe
+		}
+	}
+	if !isFrameID(id) || start+size > t.end {
+		return v.spoilTag(content, start)
+	}
+	v.verdict.Promising = true
+	if content.Len() < start+size {
+		return false
+	}
+	v.pass(v.at, 16)
+	if plain && size > core.SectorSize {
+		body := content.Bytes(start, int(size))
+		if id[0] == 'T' && !isText(body) || (string(id) == "APIC" || string(id) == "PIC") && !pictureIsIntact(body) {
+			return v.spoilTag(content, start+size)
+		}
+	}
+	v.at = start + size
+	return true
+}
+
+// spoilTag skips the rest of a tag that makes no sense before an offset.
+func (v *validator) spoilTag(content core.Content, at int64) bool {
+	if joins := content.Joins(); len(joins) > 0 && joins[0] < at {
+		return v.fail(at, malformedTag)
+	}
+	if v.tagFlawAt == 0 {
+		v.tagFlawAt = at
+	}
+	v.doubt(malformedTag)
+	v.at = v.tag.end
+	return true
+}
+
+func isFrameID(id []byte) bool {
+	for i, c := range id {
+		converted := i == 3 && (c == ' ' || c == 0) // a name of version 2.2, carried over
+		if (c < 'A' || c > 'Z') && (c < '0' || c > '9') && !converted {
+			return false
+		}
+	}
+	return true
+}
+
+// isText reports whether the body of a text frame could be in the encoding that its first byte names.
+func isText(body []byte) bool {
+	const utf16, utf16BE = 1, 2
+	return body[0] == utf16 || body[0] == utf16BE || !hasControls(body[1:])
+}
+
+func hasControls(text []byte) bool {
+	for _, c := range text {
+		if c != 0 && c < ' ' && c != '\t' && c != '\n' && c != '\r' && c != 0x1b {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,175 @@
+package mp3
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"sherd/core"
+)
+
+const (
+	// sureFrames in a row are more than noise or a table of numbers will pass for.
+	sureFrames = 8
+	// joinReach is how far after a join a frame can start and still draw on the bytes before it, at usual bit rates.
+	joinReach = 2048
+
+	frameBits, frameCRCBits, granuleBits = 18, 16, 3
+)
+
+// stream is what is known about the frames so far.
+type stream struct {
+	start, end int64
+	first      header
+	totals     totals
+	reservoir  reservoir
+	musicCRC   uint16
+
+	frames        int64 // that hold sound
+	lastFrame     int64 // its offset
+	lastSide      sideInfo
+	lastMisfit    bool
+	fits, misfits int  // granules
+	restarts      int  // later frames that draw nothing from the reservoir
+	opensQuietly  bool // as a stream does that starts with an encoder's delay
+}
+
+// bare reports whether nothing but a frame header marks the start.
+func (s *stream) bare() bool { return s.start == 0 && s.totals.frameSize == 0 }
+
+func (s *stream) totalsMet() bool { return s.totals.metBy(s.frames, s.end-s.start, s.start) }
+
+// readFrame takes the next frame, or finds that the stream has ended.
+func (v *validator) readFrame(content core.Content) bool {
+	s := &v.stream
+	word, ready := peek(content, v.at, headerSize)
+	if !ready {
+		return false
+	}
+	var h header
+	if len(word) == headerSize {
+		h = header(binary.BigEndian.Uint32(word))
+	}
+	met := s.totalsMet()
+	if !h.continues(s.first) || met && toBoundary(v.at) == 0 {
+		return v.endAudio(content, h)
+	}
+	frame, ready := peek(content, v.at, h.frameSize())
+	switch {
+	case !ready:
+		return false
+	case len(frame) < h.frameSize() && met:
+		return v.endAudio(content, h)
+	case len(frame) < h.frameSize():
+		return false
+	}
+	if v.at == s.start || toBoundary(v.at) == 0 {
+		if t, found := parseTotals(h, frame); found && v.at == s.start {
+			return v.takeTotals(t)
+		} else if found { // the next file on the disk
+			return v.endAudio(content, 0)
+		}
+	}
+	switch reach, reason := v.takeFrame(content, h, frame); {
+	case reason == "":
+	case met: // slack that looks like a header
+		return v.endAudio(content, 0)
+	default:
+		return v.fail(v.at+int64(reach), reason)
+	}
+	return true
+}
+
+func (v *validator) takeTotals(t totals) bool {
+	v.pass(v.at, frameBits+32)
+	v.at += t.frameSize
+	v.stream.totals, v.stream.end = t, v.at
+	v.verdict.Promising = true
+	if t.tagCRCFails {
+		v.doubt("the LAME tag fails its CRC")
+	}
+	return true
+}
+
+// takeFrame checks a frame that holds sound. If it is refused, reach says how many of its bytes that rests on.
+func (v *validator) takeFrame(content core.Content, h header, frame []byte) (reach int, reason string) {
+	s := &v.stream
+	var side sideInfo
+	reach = h.slotStart()
+	slot := frame[reach:]
+	if !side.parse(h, frame) {
+		return reach, "a frame's side information is illegal"
+	}
+	if h.protected() && !frameCRCHolds(h, frame) {
+		return reach, "a frame fails its CRC"
+	}
+	if s.frames == 0 {
+		v.openStream(h, &side)
+	}
+	if !s.reservoir.admits(&side, len(slot)) {
+		return reach, "a frame's main data does not fit the bit reservoir"
+	}
+	// Decoding is slow, and adds little to a music CRC unless a search has had many tries at it.
+	var fits, misfits int
+	if joined := nearJoin(content, v.at, len(frame)); joined || s.totals.musicCRC == 0 {
+		fits, misfits = s.reservoir.decode(h, &side, slot)
+		if joined && misfits > 0 && s.misfits == 0 {
+			return len(frame), "Huffman data does not fit across a join"
+		}
+	}
+	if s.frames > 0 && side.mainDataBegin == 0 {
+		s.restarts++
+	}
+	if s.restarts == sureFrames-1 && s.frames == sureFrames-1 && s.bare() && !s.opensQuietly {
+		// Without a reservoir every frame looks like a start, and a song would yield hundreds of pieces.
+		return reach, "the stream starts in mid-sound"
+	}
+	s.reservoir.add(&side, slot)
+	if s.totals.musicCRC != 0 {
+		s.musicCRC = lameCRC(s.musicCRC, frame)
+	}
+	if h.protected() {
+		v.verdict.Score += frameCRCBits
+	}
+	// A foreign stream can be in phase by chance, so a frame vouches only for those before its predecessor.
+	v.pass(max(s.start, s.lastFrame), float64(frameBits+granuleBits*fits))
+	s.fits, s.misfits, s.lastMisfit = s.fits+fits, s.misfits+misfits, misfits > 0
+	s.lastFrame, s.lastSide = v.at, side
+	v.at += int64(len(frame))
+	s.end = v.at
+	if s.frames++; s.frames >= sureFrames {
+		v.verdict.Promising = true
+	}
+	return 0, ""
+}
+
+// openStream looks at the first frame that holds sound.
+func (v *validator) openStream(h header, side *sideInfo) {
+	s := &v.stream
+	s.opensQuietly = opensQuietly(h, side)
+	if side.mainDataBegin == 0 || s.bare() {
+		return
+	}
+	// An editor that cuts a song without decoding it leaves such a start, and so does a gap on the disk.
+	s.reservoir.free = side.mainDataBegin
+	if s.totals.musicCRC == 0 {
+		v.doubt("the first frame draws on sound that is missing")
+	}
+}
+
+// opensQuietly reports whether a frame shows the delay that an encoder puts before the sound: its first granule is
+// empty, or opens the window for an attack.
+func opensQuietly(h header, side *sideInfo) bool {
+	const startBlock = 1
+	for _, g := range side.granules[:h.channels()] {
+		if g.bigValues != 0 && g.blockType != startBlock {
+			return false
+		}
+	}
+	return true
+}
+
+func nearJoin(content core.Content, at int64, size int) bool {
+	joins := content.Joins()
+	i, _ := slices.BinarySearch(joins, at-joinReach)
+	return i < len(joins) && joins[i] < at+int64(size)
+}

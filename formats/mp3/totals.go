@@ -1,0 +1,95 @@
+package mp3
+
+import (
+	"bytes"
+	"encoding/binary"
+)
+
+// totals is what a Xing, Info or VBRI frame says about the stream that it leads. Zero stands for not stated.
+type totals struct {
+	frames, bytes int64
+	musicCRC      uint16
+	tagCRCFails   bool
+	frameSize     int64
+}
+
+// parseTotals reads a frame that describes the stream and holds no sound.
+func parseTotals(h header, frame []byte) (totals, bool) {
+	t := totals{frameSize: int64(h.frameSize())}
+	// Most encoders leave no room for a frame CRC before the tag, even when there is one.
+	for _, at := range [2]int{headerSize + h.sideInfoSize(), h.slotStart()} {
+		if len(frame) >= at+8 && (hasPrefix(frame[at:], "Xing") || hasPrefix(frame[at:], "Info")) {
+			t.parseXing(frame, at)
+			return t, true
+		}
+	}
+	const vbriAt = 36
+	if len(frame) >= vbriAt+18 && hasPrefix(frame[vbriAt:], "VBRI") {
+		t.bytes, t.frames = uint32At(frame, vbriAt+10), uint32At(frame, vbriAt+14)
+		return t, true
+	}
+	return totals{}, false
+}
+
+func (t *totals) parseXing(frame []byte, at int) {
+	flags := uint32At(frame, at+4)
+	at += 8
+	var fields [4]int64 // frames, bytes, seek table, quality
+	for i, size := range [4]int{4, 4, 100, 4} {
+		if flags>>i&1 == 1 && at+size <= len(frame) {
+			fields[i] = uint32At(frame, at)
+			at += size
+		}
+	}
+	t.frames, t.bytes = fields[0], fields[1]
+
+	const musicLengthAt, musicCRCAt, tagCRCAt, lameTagSize = 28, 32, 34, 36
+	if at+lameTagSize > len(frame) || frame[at] == 0 {
+		return
+	}
+	if lameTagCRCHolds(frame, at+tagCRCAt) {
+		t.musicCRC = binary.BigEndian.Uint16(frame[at+musicCRCAt:])
+	} else {
+		// Early versions wrote their name and no more.
+		t.tagCRCFails = t.bytes != 0 && uint32At(frame, at+musicLengthAt) == t.bytes
+	}
+}
+
+// lameTagCRCHolds checks the CRC stored at an offset of the frame. LAME sums the bytes before it. FFmpeg sums 190
+// bytes, which is the same only for MPEG-1 stereo, while the field is still zero.
+func lameTagCRCHolds(frame []byte, at int) bool {
+	stored, crc := binary.BigEndian.Uint16(frame[at:]), lameCRC(0, frame[:at])
+	var rest [190]byte
+	copy(rest[:], frame)
+	if crc == stored || at+2 > len(rest) {
+		return crc == stored
+	}
+	rest[at], rest[at+1] = 0, 0
+	return lameCRC(crc, rest[at:]) == stored
+}
+
+func (t *totals) stated() bool { return t.frames != 0 || t.bytes != 0 }
+
+// metBy reports whether a stream is as long as stated. Its frames exclude the leading one and its size includes it,
+// which is how LAME counts. Other encoders count that frame the other way, or add the tags.
+func (t *totals) metBy(frames, size, leadingTags int64) bool {
+	if t.frames == 0 || t.bytes == 0 {
+		return t.stated() && (frames == t.frames || size == t.bytes)
+	}
+	switch t.bytes - size {
+	case 0:
+		return frames == t.frames || frames+1 == t.frames
+	case -t.frameSize, leadingTags, id3v1Size, leadingTags + id3v1Size:
+		return frames == t.frames
+	}
+	return false
+}
+
+// missedBy reports whether a stream that does not meet the totals falls short of them.
+func (t *totals) missedBy(frames, size int64) bool {
+	return frames < t.frames || t.frames == 0 && size < t.bytes
+}
+
+func uint32At(data []byte, at int) int64 { return int64(binary.BigEndian.Uint32(data[at:])) }
+
+func hasPrefix(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
