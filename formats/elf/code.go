@@ -3,6 +3,7 @@ package elf
 import (
 	"bytes"
 	"debug/elf"
+	"slices"
 	"sort"
 	"strings"
 
@@ -15,6 +16,9 @@ const (
 	maxOddEndings = 4
 	// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
 	callReach = 1 << 21
+	// strayWindow is how many bytes of code the stray calls must lie within.
+	strayWindow   = 4096
+	longestEnding = 8
 )
 
 // codeIsSpoiled looks for sectors that cannot be instructions. Code sections also hold padding and tables of
@@ -77,11 +81,11 @@ func (h *header) instructionSet() (instructionSet, bool) {
 	}
 }
 
-func fixedWidth(e encoding, mask, call uint32, distance func(uint32) int64, ends func(uint32) bool) instructionSet {
+func fixedWidth(e encoding, mask, opcode uint32, distance func(uint32) int64, ends func(uint32) bool) instructionSet {
 	return instructionSet{
 		nextCall: func(code []byte) (int, int64) {
 			for at := 0; at+4 <= len(code); at += 4 {
-				if w := e.word(code[at:]); w&mask == call {
+				if w := e.word(code[at:]); w&mask == opcode {
 					return at + 4, int64(at) + distance(w)
 				}
 			}
@@ -92,12 +96,17 @@ func fixedWidth(e encoding, mask, call uint32, distance func(uint32) int64, ends
 }
 
 func nextX86Call(code []byte) (int, int64) {
-	const call, size = 0xe8, 5
-	at := bytes.IndexByte(code, call)
-	if at < 0 || at+size > len(code) {
-		return 0, 0
+	const opcode, size = 0xe8, 5
+	const takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b" // common opcodes after which the byte names registers
+	for at := 0; ; at++ {
+		skip := bytes.IndexByte(code[at:], opcode)
+		if at += skip; skip < 0 || at+size > len(code) {
+			return 0, 0
+		}
+		if at == 0 || strings.IndexByte(takeOperand, code[at-1]) < 0 {
+			return at + 1, int64(at+size) + int64(int32(encoding{}.word(code[at+1:])))
+		}
 	}
-	return at + 1, int64(at+size) + int64(int32(encoding{}.word(code[at+1:])))
 }
 
 // endsX86 knows returns, traps, no-ops, and direct and indirect jumps and calls.
@@ -109,7 +118,7 @@ func endsX86(code []byte) bool {
 		}
 	}
 	return strings.IndexByte("\xc3\xcc\xf4\x90", back(1)) >= 0 || back(2) == 0xeb || back(3) == 0xc2 ||
-		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b || back(5) == 0x67 && back(4) == 0x0f
+		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b || bytes.Contains(code[len(code)-longestEnding:], []byte("\x0f\x1f"))
 }
 
 // codeIsForeign looks for a stretch of code that knows nothing of the functions which the unwind index lists.
@@ -128,7 +137,6 @@ func (f *file) codeIsForeign() bool {
 }
 
 func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
-	const longestEnding = 8
 	odd := 0
 	for _, function := range f.functions {
 		switch {
@@ -144,10 +152,12 @@ func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
 	return false
 }
 
+type call struct{ from, to int64 }
+
 // callsAstray reports whether many calls in a row lead into the middle of other functions, or out of the code.
 func (f *file) callsAstray(set instructionSet, text extent, code []byte) bool {
 	load := f.loadAt(f.sectionAt(text.offset).addr)
-	stray := map[int64]bool{}
+	var stray []call
 	for at, sector := range sectors(text.offset, code) {
 		for after, target := set.nextCall(sector); after > 0 && load != nil; after, target = set.nextCall(sector) {
 			target += at
@@ -161,10 +171,14 @@ func (f *file) callsAstray(set instructionSet, text extent, code []byte) bool {
 			case caller.size == 0:
 			case callee.size > 0 && callee.offset == target,
 				!inText && inLoad && target%4 == 0 && f.sectionAt(target).flags&elf.SHF_EXECINSTR != 0:
-				clear(stray)
+				stray = stray[:0]
 				sector = nil // one good call vouches for its sector
 			case !inText || callee.size > 0 && callee != caller:
-				if stray[target] = true; len(stray) > maxStrayCalls {
+				if callee.size > 0 {
+					target = callee.offset // a routine that saves registers has an entry for each, and counts once
+				}
+				stray = slices.DeleteFunc(stray, func(c call) bool { return c.to == target || c.from < at-strayWindow })
+				if stray = append(stray, call{at, target}); len(stray) > maxStrayCalls {
 					return true
 				}
 			}

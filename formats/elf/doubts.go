@@ -79,8 +79,11 @@ func (f *file) endIsSure(length int64) bool {
 	}
 	tail := f.content.Bytes(lastSector, int(length-lastSector))
 	if f.sectionTable().end() == length && len(f.sections) > 0 {
-		// All that can be zero in a section header are its last fields, of which the alignment seldom is.
+		// The sector may hold no more than the last header's alignment and entry size, which little else constrains.
 		last := f.sections[len(f.sections)-1]
+		if last.kind == elf.SHT_STRTAB && max(last.entsize, last.addralign) > uint64(f.addrSize()) {
+			return false
+		}
 		return !isBlank(tail) || len(tail) < 2*f.addrSize() && last.addralign != 0
 	}
 	return !isBlank(tail) && slices.ContainsFunc(f.checked, func(x extent) bool { return x.end() > lastSector })

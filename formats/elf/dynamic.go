@@ -42,6 +42,7 @@ func (f *file) checkDynamic(s *section) *flaw {
 	if tags == nil {
 		return bad
 	}
+	f.spend(int64(len(f.segments))) // for the search below
 	disagrees := &flaw{max(s.end(), f.sectionTable().end()), "the dynamic table disagrees with the sections"}
 	if names := f.linked(s.link, elf.SHT_STRTAB); names.size > 0 {
 		if names.addr != tags[elf.DT_STRTAB] || max(tags[elf.DT_NEEDED], tags[elf.DT_SONAME]) >= names.length {

@@ -14,9 +14,10 @@ func Format() core.Format {
 		Description: "ELF programs, libraries, objects, kernel modules and core dumps",
 		Extensions:  []string{"elf", "so", "o", "ko", "core"},
 		Checks: "sections agree with segments; string, symbol, relocation, dynamic, note, hash, version and unwind " +
-			"tables are well-formed and agree; code holds no blank or random sector",
+			"tables are well-formed and agree; code holds no blank or random sector, and its calls agree with the unwind index",
 		Limits: []string{
-			"No checksum covers the file: an overwritten stretch of data, or code replaced by other code, can go unnoticed.",
+			"No checksum covers the file: overwritten data, or a short stretch of overwritten code, can go unnoticed.",
+			"Calls are checked on x86, AArch64 and 32-bit PowerPC only, in files with an unwind index and a section table.",
 			"Bytes appended after the last section are not recovered, except a kernel module's signature.",
 			"A file that ends in data which no table describes, such as a core dump, is usually PROMISING.",
 			"A debug file whose program headers still describe the stripped program is not VALIDATED.",

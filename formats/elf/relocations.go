@@ -1,6 +1,9 @@
 package elf
 
-import "debug/elf"
+import (
+	"debug/elf"
+	"strings"
+)
 
 const relocationBad = "a relocation is malformed"
 
@@ -24,9 +27,7 @@ func (h *header) relocationInfo(b []byte) (symbol, kind uint32) {
 	switch {
 	case !h.wide:
 		return h.word(b) >> 8, h.word(b) & 0xff
-	case h.machine == elf.EM_MIPS: // a symbol, then three types of a byte each
-		return h.word(b), uint32(b[7])
-	case h.machine == elf.EM_SPARCV9: // the type shares its word with an addend
+	case h.machine == elf.EM_MIPS || h.machine == elf.EM_SPARCV9: // the type shares its word with other fields
 		return h.word(b), uint32(b[7])
 	}
 	return uint32(h.xword(b) >> 32), uint32(h.xword(b))
@@ -73,7 +74,7 @@ func (f *file) holds(index uint32, offset uint64) bool {
 		return false
 	}
 	s := &f.sections[index]
-	return offset <= s.length || s.flags&elf.SHF_COMPRESSED != 0 || len(f.name(s)) > 2 && f.name(s)[:2] == ".z"
+	return offset <= s.length || s.flags&elf.SHF_COMPRESSED != 0 || strings.HasPrefix(f.name(s), ".zdebug")
 }
 
 // pointerAt returns the pointer that the file holds for an address and the offset after it, or zeros.

@@ -34,7 +34,7 @@ func (f *file) checkSymbols(s *section) *flaw {
 			return &flaw{end, "a symbol is malformed"}
 		case sym == symbol{} && int64(at/size) >= max(1, int64(s.info)):
 			return &flaw{end, "a global symbol is blank"}
-		case sym.name != 0 && text != nil && text[sym.name] == 0 && elf.ST_BIND(sym.info) != elf.STB_LOCAL:
+		case sym.name != 0 && len(text) > 0 && text[sym.name] == 0 && elf.ST_BIND(sym.info) != elf.STB_LOCAL:
 			return &flaw{max(end, names.offset+int64(sym.name)+1), "a global symbol has no name"}
 		}
 	}

@@ -11,6 +11,8 @@ const (
 	// habitualMisfits is the share of granules, as one in so many, beyond which the encoder is to blame: damage
 	// that wide would have hit a header.
 	habitualMisfits = 8
+	// maxSplices is the number of breaks in the reservoir beyond which they are the encoder's habit.
+	maxSplices = 4
 )
 
 // endAudio judges the stream once next, the word after its last frame, does not continue it.
@@ -33,7 +35,6 @@ func (v *validator) endAudio(content core.Content, next header) bool {
 	} else {
 		v.weighDecoding()
 	}
-	// What follows the stream can vouch for its end, so that is weighed after the closing tags.
 	return true
 }
 
@@ -57,6 +58,10 @@ func (v *validator) weighDecoding() {
 			v.verdict.Confirmed = s.start
 			v.doubt("Huffman data does not end where the side information says")
 		}
+	}
+	// A stream can stay in phase across a loss, and its granules can fit by chance.
+	if n := s.reservoir.orphans; n > 0 && n <= maxSplices {
+		v.doubt("the bit reservoir breaks as it does at a splice")
 	}
 	if s.bare() && (!s.opensQuietly || int64(s.restarts)*rareRestarts > s.frames) {
 		v.doubt("nothing shows that the stream starts here")
@@ -105,7 +110,7 @@ func (s *stream) endIsSure(content core.Content, slack []byte) bool {
 	case last != 0 && zeroSlack && s.reservoir.free-padding < 4:
 		return true // the reservoir is closed, and the slack starts just where the frame ends
 	}
-	return last != 0 && s.lastSide.granulesWithin(suspect-s.reservoir.free) >= 3
+	return last != 0 && s.reservoir.free-padding < 16 && s.lastSide.granulesWithin(suspect-s.reservoir.free) >= 3
 }
 
 // granulesWithin counts the granules with sound that reach into the last n bytes of the frame's main data.

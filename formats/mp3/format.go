@@ -20,6 +20,7 @@ func Format() core.Format {
 			"Layers I and II and free-format bit rates are not recognised.",
 			"Without a music CRC, a stream is PROMISING when nothing shows that its first and last frames are the true ones.",
 			"A stream with no leading tag or totals is not found if it starts in mid-sound and never uses the bit reservoir.",
+			"A stream without totals needs eight frames. If it loses whole frames and still decodes, the loss can go unnoticed.",
 			"No checksum covers the tags. A picture in an ID3v2 tag is checked by its markers or chunk CRCs only.",
 			"Closing tags that start exactly on a sector boundary and were lost leave no trace.",
 		},

@@ -9,6 +9,8 @@ type reservoir struct {
 	free   int                    // bytes at the end of the slots that no frame has used
 	// widestGap is the most bytes that lay unused between the main data of two frames.
 	widestGap int
+	// orphans counts the gaps that hold data and not padding, as the start of a lost frame's main data would.
+	orphans int
 }
 
 // admits reports whether a frame's main data starts after the last frame's and ends within its own slot.
@@ -39,9 +41,23 @@ func (r *reservoir) decode(h header, side *sideInfo, slot []byte) (fits, misfits
 
 // add takes in an admitted frame.
 func (r *reservoir) add(side *sideInfo, slot []byte) {
+	if r.free <= r.held && !isPadding(r.recent[maxMainDataBegin-r.free:maxMainDataBegin-side.mainDataBegin]) {
+		r.orphans++
+	}
 	r.widestGap = max(r.widestGap, r.free-side.mainDataBegin)
 	r.free = side.mainDataBegin + len(slot) - side.mainDataSize()
 	slot = slot[max(0, len(slot)-maxMainDataBegin):]
 	copy(r.recent[copy(r.recent[:], r.recent[len(slot):]):], slot)
 	r.held = min(r.held+len(slot), maxMainDataBegin)
+}
+
+// isPadding reports whether unused bytes could be what an encoder fills in: its name once or twice, and a pattern.
+func isPadding(unused []byte) bool {
+	const names, pattern = 24, 4
+	for i := range unused {
+		if len(unused) <= names || leadingRun(unused[i:], unused[i]) >= pattern {
+			return true
+		}
+	}
+	return len(unused) == 0
 }

@@ -1,0 +1,167 @@
+package elf
+
+import (
+	"bytes"
+	"debug/elf"
+	"encoding/binary"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+)
+
+const sector, block = core.SectorSize, 4096
+
+var files = samples.Of("elf", 1)
+
+func noise(n int) []byte {
+	data := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{byte(n)}).Read(data)
+	return data
+}
+
+func validate(parts ...[]byte) core.Verdict {
+	return conformance.Validate(Format(), slices.Concat(parts...))
+}
+
+func validated(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
+
+func requireWhole(t *testing.T, data []byte, extension string) {
+	t.Helper()
+	if got := validate(data, noise(sector)); !validated(got) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
+		t.Fatalf("a whole %s file of %d bytes got %+v", extension, len(data), got)
+	}
+}
+
+func open(t *testing.T, data []byte) *elf.File {
+	t.Helper()
+	parsed, err := elf.NewFile(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return parsed
+}
+
+// firstSector returns the offset of the first sector that starts in a section.
+func firstSector(t *testing.T, data []byte, name string) int {
+	t.Helper()
+	return int(open(t, data).Section(name).Offset+sector-1) &^ (sector - 1)
+}
+
+func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
+
+func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files[1:]) }
+
+func TestEverySeedGivesWholeFiles(t *testing.T) {
+	for seed := range uint64(40) {
+		for _, file := range samples.Of("elf", seed) {
+			requireWhole(t, file.Data, file.Extension)
+		}
+	}
+}
+
+func TestSamplesSuitTheStandardLibrary(t *testing.T) {
+	for _, file := range files {
+		if file.Name == "extended-numbering" { // which debug/elf takes only where it is needed
+			continue
+		}
+		parsed := open(t, file.Data)
+		static, _ := parsed.Symbols()
+		dynamic, _ := parsed.DynamicSymbols()
+		if len(parsed.Sections) > 0 && len(static)+len(dynamic) < 10 {
+			t.Errorf("%s has no symbols", file.Name)
+		}
+	}
+}
+
+func TestFileCutAtAnySectorIsNotValidated(t *testing.T) {
+	for _, file := range files[1:] {
+		for cut := sector; cut < len(file.Data); cut += sector {
+			for _, rest := range [][]byte{make([]byte, len(file.Data)), noise(len(file.Data))} {
+				if got := validate(file.Data[:cut], rest); validated(got) || !got.Promising {
+					t.Fatalf("%s cut at %d of %d: %+v", file.Name, cut, len(file.Data), got)
+				}
+			}
+		}
+	}
+}
+
+func TestDamagedBlockIsNoticed(t *testing.T) {
+	data, other := files[0].Data, samples.Of("elf", 2)[0].Data
+	for at := block; at+block < len(data); at += block {
+		head, tail := data[:at], data[at+block:]
+		for name, got := range map[string]core.Verdict{
+			"removed":      validate(head, tail, make([]byte, block)),
+			"inserted":     validate(head, noise(block), data[at:]),
+			"noise":        validate(head, noise(block), tail),
+			"zeros":        validate(head, make([]byte, block), tail),
+			"foreign code": validate(head, other[block:2*block], tail),
+		} {
+			if validated(got) || got.ValidatesTo < int64(at) {
+				t.Errorf("%s at %d: %+v", name, at, got)
+			}
+		}
+	}
+}
+
+func TestChangedSymbolNameFailsItsHash(t *testing.T) {
+	data := slices.Clone(files[0].Data)
+	data[open(t, data).Section(".dynstr").Offset+1] ^= 2
+	if got := validate(data); got.Status != core.Broken {
+		t.Fatalf("%+v", got)
+	}
+}
+
+func TestLostSectionTableIsBroken(t *testing.T) {
+	data := files[0].Data
+	if got := validate(data[:binary.LittleEndian.Uint64(data[40:])], make([]byte, block)); got.Status != core.Broken || !got.Promising {
+		t.Fatalf("%+v", got)
+	}
+}
+
+func TestDamageIsFoundBeforeTheSectionTable(t *testing.T) {
+	data := files[0].Data
+	at := firstSector(t, data, ".eh_frame_hdr")
+	if got := validate(data[:at], noise(len(data))); got.Status != core.Broken || got.ValidatesTo > int64(at+sector) {
+		t.Fatalf("noise from %d: %+v", at, got)
+	}
+}
+
+func TestJoinNeedsATable(t *testing.T) {
+	data := files[0].Data
+	for name, want := range map[string]bool{".text": false, ".dynsym": true, ".eh_frame": true} {
+		join := int64(firstSector(t, data, name) + sector)
+		disk := core.MemoryImage(slices.Concat(data[join:], data[:join]))
+		rest := int64(len(data)) - join
+		content := core.NewBlockvector(disk, core.Run{Offset: rest, Length: join}, core.Run{Length: rest})
+		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || validated(got) != want {
+			t.Errorf("joined in %s: %+v", name, got)
+		}
+	}
+}
+
+func TestHostileFieldsCauseNoPanic(*testing.T) {
+	for _, file := range files[1:] {
+		data := slices.Clone(file.Data)
+		for at, original := range file.Data {
+			for _, b := range []byte{0, 0xff} {
+				if data[at] = b; b != original {
+					conformance.Validate(Format(), data)
+				}
+			}
+			data[at] = original
+		}
+	}
+}
+
+func BenchmarkValidate(b *testing.B) {
+	data := files[0].Data
+	content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
+	b.SetBytes(content.Len())
+	for b.Loop() {
+		(&validator{}).Feed(content)
+	}
+}

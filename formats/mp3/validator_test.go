@@ -1,0 +1,182 @@
+package mp3
+
+import (
+	"bytes"
+	"image"
+	"image/jpeg"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+)
+
+const sector = core.SectorSize
+
+var files = samples.Of("mp3", 1)
+
+func sample(name string) []byte {
+	return slices.Clone(files[slices.IndexFunc(files, func(s samples.Sample) bool { return s.Name == name })].Data)
+}
+
+func noise(seed byte, n int) []byte {
+	data := make([]byte, n)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
+	return data
+}
+
+func validate(parts ...[]byte) core.Verdict {
+	return conformance.Validate(Format(), slices.Concat(parts...))
+}
+
+func validated(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
+
+func requireWhole(t *testing.T, data, slack []byte) core.Verdict {
+	t.Helper()
+	got := validate(data, slack)
+	if !validated(got) || got.ValidatesTo != int64(len(data)) {
+		t.Fatalf("a whole file of %d bytes got %+v", len(data), got)
+	}
+	return got
+}
+
+func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
+
+func FuzzValidator(f *testing.F) {
+	conformance.Fuzz(f, Format(), slices.DeleteFunc(slices.Clone(files), func(s samples.Sample) bool { return len(s.Data) > 16<<10 }))
+}
+
+func TestEverySeedGivesWholeFiles(t *testing.T) {
+	for seed := range uint64(20) {
+		for _, file := range samples.Of("mp3", seed) {
+			requireWhole(t, file.Data, noise(byte(seed), sector))
+			if !hasPrefix(file.Data, "ID3") && !startsStream(file.Data[:sector]) {
+				t.Fatalf("%s is not discovered", file.Name)
+			}
+		}
+	}
+}
+
+func TestEvidenceNamesTheCheck(t *testing.T) {
+	for name, want := range map[string]core.Evidence{
+		"tagged": core.ByChecksum, "ffmpeg-mono": core.ByChecksum, "xing": core.ByDecode, "bare": core.ByDecode,
+	} {
+		if got := validate(sample(name)).Evidence; got != want {
+			t.Errorf("%s: %q, want %q", name, got, want)
+		}
+	}
+}
+
+func TestStreamCutAtAnySectorIsNotValidated(t *testing.T) {
+	for _, file := range files {
+		for cut := sector; cut < len(file.Data); cut += sector {
+			for _, rest := range [][]byte{make([]byte, 4096), noise(byte(cut/sector), 4096)} {
+				got := validate(file.Data[:cut], rest)
+				if validated(got) || cut >= 8*sector && !got.Promising {
+					t.Fatalf("%s cut at %d of %d: %+v", file.Name, cut, len(file.Data), got)
+				}
+			}
+		}
+	}
+}
+
+func TestLostOrForeignSectorIsNoticed(t *testing.T) {
+	for _, file := range files[1:] {
+		for at := sector; at+2*sector < len(file.Data); at += sector {
+			head, tail := file.Data[:at], file.Data[at+sector:]
+			if validated(validate(head, tail)) || validated(validate(head, noise(1, sector), tail)) {
+				t.Fatalf("%s: damage at %d passes", file.Name, at)
+			}
+		}
+	}
+}
+
+func TestChangedBitFailsTheMusicCRC(t *testing.T) {
+	data := sample("vbr")
+	data[len(data)-1] ^= 1
+	if got := validate(data); got.Status != core.Complete || got.Doubt == "" || got.ValidatesTo != int64(len(data)) {
+		t.Fatalf("%+v", got)
+	}
+}
+
+func TestPieceFromTheMiddleIsRefused(t *testing.T) {
+	data, pieces := sample("bare"), 0
+	for at := range len(data) - sector {
+		if at > 0 && bytes.HasPrefix(data[at:], data[:headerSize]) {
+			pieces++
+			if got := validate(data[at:]); startsStream(data[at:]) || got.Status != core.Broken || got.Promising {
+				t.Fatalf("from %d: %+v", at, got)
+			}
+		}
+	}
+	if pieces == 0 {
+		t.Fatal("no frame found")
+	}
+}
+
+func TestNextSongIsNotSwallowed(t *testing.T) {
+	for _, name := range []string{"vbr", "bare", "tagged"} {
+		data := sample(name)
+		requireWhole(t, data, append(make([]byte, toBoundary(int64(len(data)))), data...))
+	}
+}
+
+func TestJoinNeedsAChecksum(t *testing.T) {
+	for _, c := range []struct {
+		name string
+		join int64
+		want bool
+	}{{"tagged", 8 * sector, true}, {"tagged", sector, false}, {"xing", 8 * sector, false}} {
+		data := sample(c.name)
+		disk := slices.Concat(data[:c.join], make([]byte, sector), data[c.join:])
+		content := core.NewBlockvector(core.MemoryImage(disk),
+			core.Run{Length: c.join}, core.Run{Offset: c.join + sector, Length: int64(len(data))})
+		content.End()
+		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || validated(got) != c.want {
+			t.Errorf("%s joined at %d: %+v", c.name, c.join, got)
+		}
+	}
+}
+
+func TestOverwrittenJPEGCoverIsNoticed(t *testing.T) {
+	var body bytes.Buffer
+	body.WriteString("\x00image/jpeg\x00\x03\x00")
+	if err := jpeg.Encode(&body, &image.Gray{Pix: noise(1, 200*200), Stride: 200, Rect: image.Rect(0, 0, 200, 200)}, nil); err != nil {
+		t.Fatal(err)
+	}
+	if !pictureIsIntact(body.Bytes()) {
+		t.Fatal("a whole picture is refused")
+	}
+	for _, damage := range [][]byte{noise(2, 4096), make([]byte, 4096)} {
+		if pictureIsIntact(slices.Concat(body.Bytes()[:4096], damage, body.Bytes()[8192:])) {
+			t.Error("an overwritten picture passes")
+		}
+	}
+}
+
+func TestNoiseAfterASignatureIsNotPromising(t *testing.T) {
+	data := noise(3, 1<<20)
+	for at := 0; at < len(data)-4096; at += 64 {
+		for _, signature := range []string{"ID3", "\xff\xfb\x90\x00\x00\x00", "\xff\xe3\x30\xc0\x00"} {
+			if got := validate([]byte(signature), data[at:at+2048]); got.Promising {
+				t.Fatalf("at %d: %+v", at, got)
+			}
+		}
+	}
+}
+
+func BenchmarkValidate(b *testing.B) {
+	for _, name := range []string{"tagged", "bare"} {
+		b.Run(name, func(b *testing.B) {
+			data := sample(name)
+			content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
+			content.End()
+			b.SetBytes(content.Len())
+			for b.Loop() {
+				(&validator{}).Feed(content)
+			}
+		})
+	}
+}
