@@ -42,3 +42,7 @@ tasks:
           go test -run '^$' -fuzz "^$target\$" -fuzztime '{{.FUZZTIME | default "10s"}}' "$package"
         done
       done
+
+  docs:
+    desc: Rewrite docs/formats.md from the formats' declarations
+    cmd: go test ./cli -run FormatsPage -update

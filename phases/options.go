@@ -52,7 +52,7 @@ func (o *Options) Check() error {
 	case o.BlockSize < 0 || o.BlockSize > maxBlockSize || o.BlockSize%core.SectorSize != 0:
 		return fmt.Errorf("--block-size %d is not a multiple of 512 up to 32MiB: try 4KiB, or leave it out", o.BlockSize)
 	case o.Offset != nil && (*o.Offset < 0 || *o.Offset%core.SectorSize != 0):
-		return fmt.Errorf("--offset %d is not a multiple of 512: give it in bytes, not in sectors", *o.Offset)
+		return fmt.Errorf("--offset %d is not a multiple of 512: for sectors write %[1]ds", *o.Offset)
 	case o.Budget < 0:
 		return errors.New("--budget must not be negative")
 	}

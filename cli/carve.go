@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"sherd/core"
+	"sherd/formats"
+	"sherd/phases"
+)
+
+func newCarveCommand() *cobra.Command {
+	var (
+		options      phases.Options
+		display      display
+		offset       int64
+		only, except []string
+	)
+	cmd := &cobra.Command{
+		Use:   "carve IMAGE",
+		Short: "Recover files from a raw disk image",
+		Long: `Recover files from a raw disk image, which is opened read-only.
+
+Whole files that pass every check go to VALIDATED/ in the output folder, and doubtful or partial
+ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
+		Example: `  sherd carve disk.img
+  sherd carve disk.img --out case-17 --types jpeg,png --min-size 20KiB
+  sherd carve disk.img --block-size 4KiB --offset 63s
+  sherd carve disk.img --no-tui --budget 10m --json > events.jsonl`,
+		Args: exactArgs("IMAGE"),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			options.Image = args[0]
+			if options.Out == "" {
+				name := filepath.Base(options.Image)
+				options.Out = "sherd-" + strings.TrimSuffix(name, filepath.Ext(name))
+			}
+			if cmd.Flags().Changed("offset") {
+				options.Offset = &offset
+			}
+			if options.Formats, err = chooseFormats(only, except); err != nil {
+				return err
+			}
+			if err := options.Check(); err != nil {
+				return usageError{err}
+			}
+			return display.carve(cmd, options)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&options.Out, "out", "o", "", "output `folder`, new or empty (default sherd-NAME, after the image)")
+	display.addFlags(cmd)
+	flags.StringSliceVar(&only, "types", nil, "carve only these `types`, such as jpeg,png (see 'sherd formats')")
+	flags.StringSliceVar(&except, "skip-types", nil, "carve all but these `types`")
+	flags.Var((*sizeFlag)(&options.MinSize), "min-size", "leave out files smaller than this")
+	flags.Var((*rangeFlag)(&options.Range), "range", "carve only files that start from byte A up to byte B")
+	flags.BoolVar(&options.ListOnly, "list-only", false, "fill the manifest, and write no files")
+	flags.BoolVar(&options.ContiguousOnly, "contiguous-only", false, "stop after phase C, without reassembly")
+	flags.DurationVar(&options.Budget, "budget", 0, "limit the time spent on reassembly, such as 90s or 10m")
+	flags.IntVar(&options.Workers, "workers", 0, "number of carving threads (default one for each CPU)")
+	flags.Var((*sizeFlag)(&options.BlockSize), "block-size", "the file system's block size (default inferred)")
+	flags.Var((*sizeFlag)(&offset), "offset", "an offset at which a block starts (default inferred)")
+	return cmd
+}
+
+// chooseFormats applies --types and --skip-types.
+func chooseFormats(only, except []string) ([]core.Format, error) {
+	all := formats.All()
+	wanted, err := formatNames(all, only)
+	if err != nil {
+		return nil, err
+	}
+	unwanted, err := formatNames(all, except)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(all, func(f core.Format) bool {
+		return len(wanted) > 0 && !slices.Contains(wanted, f.Name) || slices.Contains(unwanted, f.Name)
+	}), nil
+}
+
+// formatNames resolves what the user typed. A format's usual extension, such as jpg, names it too.
+func formatNames(all []core.Format, words []string) (names []string, err error) {
+	for _, typed := range words {
+		word := strings.ToLower(strings.Trim(typed, " ."))
+		var known []string
+		before := len(names)
+		for _, format := range all {
+			known = append(known, format.Name)
+			switch {
+			case word == format.Name || word == format.Extensions[0]:
+				names = append(names, format.Name)
+			case slices.Contains(format.Extensions, word):
+				return nil, usageErrorf("%s files belong to the type %s: name that instead", word, format.Name)
+			}
+		}
+		if len(names) == before {
+			return nil, usageErrorf("unknown type %q: choose from %s", typed, strings.Join(known, ", "))
+		}
+	}
+	return names, nil
+}

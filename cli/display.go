@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"sherd/phases"
+	"sherd/tui"
+)
+
+// display chooses how a run is shown: the TUI, lines of progress, or JSON events.
+type display struct{ noTUI, json bool }
+
+func (d *display) addFlags(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&d.noTUI, "no-tui", false, "print progress lines instead of opening the screen")
+	cmd.Flags().BoolVar(&d.json, "json", false, "stream events to stdout as JSON lines (implies --no-tui)")
+}
+
+func (d *display) wantsTUI(cmd *cobra.Command) bool {
+	stdout, isFile := cmd.OutOrStdout().(*os.File)
+	return !d.noTUI && !d.json && os.Getenv("TERM") != "dumb" &&
+		isFile && term.IsTerminal(int(stdout.Fd())) && term.IsTerminal(int(os.Stdin.Fd()))
+}
+
+// carve runs the engine to its end, and prints the summary.
+func (d *display) carve(cmd *cobra.Command, options phases.Options) error {
+	signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the carve
+	var report reporter = &textReporter{progress: cmd.ErrOrStderr(), results: cmd.OutOrStdout()}
+	if d.json {
+		report = newJSONReporter(cmd.OutOrStdout())
+	}
+	show := func(ctx context.Context, engine *phases.Engine) error { return runHeadless(ctx, engine, report) }
+	if d.wantsTUI(cmd) {
+		show = tui.Run
+	} else {
+		options.OnEvent = report.event
+	}
+	engine, err := phases.New(options)
+	if err != nil {
+		return err
+	}
+	err = show(cmd.Context(), engine)
+	interrupted := errors.Is(err, context.Canceled)
+	if err == nil || interrupted {
+		report.summary(engine.Snapshot(), interrupted)
+	}
+	if interrupted {
+		return interruption{options.Out}
+	}
+	return err
+}
+
+// interruption is the error of a run that was stopped by a signal or a key.
+type interruption struct{ out string }
+
+func (interruption) Unwrap() error { return context.Canceled }
+
+func (i interruption) Error() string {
+	return fmt.Sprintf("interrupted: what was found so far is in %q", i.out)
+}

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"sherd/core"
+)
+
+func newFormatsCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "formats [TYPE...]",
+		Short:   "List the file types, or show the checks and limits of some",
+		Example: "  sherd formats\n  sherd formats jpeg zip\n  sherd formats --json",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			chosen, err := chooseFormats(args, nil)
+			switch {
+			case err != nil:
+				return err
+			case asJSON:
+				return printFormatsAsJSON(cmd.OutOrStdout(), chosen)
+			case len(args) == 0:
+				return printFormatTable(cmd.OutOrStdout(), chosen)
+			}
+			_, err = io.WriteString(cmd.OutOrStdout(), describeFormats(chosen))
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print everything as JSON")
+	return cmd
+}
+
+func printFormatTable(w io.Writer, formats []core.Format) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "type\tlargest\tfiles")
+	for _, format := range formats {
+		fmt.Fprintf(table, "%s\t%s\t%s\n", format.Name, bytesText(format.MaxSize), format.Description)
+	}
+	fmt.Fprintln(table, "\n'sherd formats TYPE' shows what is checked, and the limits.")
+	return table.Flush()
+}
+
+// describeFormats writes Markdown that reads well on a terminal too. docs/formats.md is made from it.
+func describeFormats(formats []core.Format) string {
+	sections := make([]string, len(formats))
+	for i, format := range formats {
+		sections[i] = fmt.Sprintf("## %s\n\n%s\n\n- Extensions: %s\n- Largest file: %s\n- Checked: %s\n\nLimits:\n\n- %s\n",
+			format.Name, format.Description, strings.Join(format.Extensions, ", "), bytesText(format.MaxSize),
+			format.Checks, strings.Join(format.Limits, "\n- "))
+	}
+	return strings.Join(sections, "\n")
+}
+
+func printFormatsAsJSON(w io.Writer, formats []core.Format) error {
+	type entry struct {
+		Type        string   `json:"type"`
+		Description string   `json:"description"`
+		Extensions  []string `json:"extensions"`
+		MaxSize     int64    `json:"max_size"`
+		Checks      string   `json:"checks"`
+		Limits      []string `json:"limits"`
+	}
+	entries := make([]entry, len(formats))
+	for i, f := range formats {
+		entries[i] = entry{f.Name, f.Description, f.Extensions, f.MaxSize, f.Checks, f.Limits}
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(entries)
+}

@@ -1,0 +1,86 @@
+// Package cli is sherd's command line: flags, headless progress and wiring.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// ErrUsage marks, for errors.Is, a mistake in the command line.
+var ErrUsage = errors.New("bad usage")
+
+type usageError struct{ error }
+
+func (usageError) Is(target error) bool { return target == ErrUsage }
+
+func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// Run executes one command line. The error is one line for the user, and is context.Canceled after an interrupt.
+func Run(args []string, stdout, stderr io.Writer) error {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal kills at once
+	root := newRootCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	return root.ExecuteContext(ctx)
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sherd",
+		Short: "Recover files from raw disk images by their content alone",
+		Example: `  sherd demo                 watch a carve of a generated disk
+  sherd carve disk.img       recover files into ./sherd-disk
+  sherd formats              list the file types`,
+		Version:                    version(),
+		SilenceErrors:              true,
+		SilenceUsage:               true,
+		SuggestionsMinimumDistance: 2,
+		Args:                       cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return cmd.Help()
+			}
+			if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
+				return usageErrorf("unknown command %q: did you mean %q?", args[0], similar[0])
+			}
+			return usageErrorf("unknown command %q: to carve an image use 'sherd carve IMAGE', or see 'sherd --help'", args[0])
+		},
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return usageErrorf("%w (see '%s --help')", err, cmd.CommandPath())
+	})
+	root.AddCommand(newCarveCommand(), newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand())
+	return root
+}
+
+// exactArgs requires one argument for each name.
+func exactArgs(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return usageErrorf("%s is missing: the form is '%s'", strings.Join(names[len(args):], " "), cmd.UseLine())
+		case len(args) > len(names):
+			return usageErrorf("unexpected argument %q: the form is '%s'", args[len(names)], cmd.UseLine())
+		}
+		return nil
+	}
+}
+
+// version is what the Go toolchain stamped into the binary: a tag, or the date and hash of the commit.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}

@@ -1,0 +1,139 @@
+package fileMirror
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"sherd/core"
+)
+
+func TestApparentViewMatchesAPlainList(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for _, blocks := range []int64{1, 63, 64, 65, 1024, 1025, 5000} {
+		grid := core.Grid{BlockSize: 1024, Offset: 512, ImageSize: blocks*1024 - 700}
+		m := NewBlockmap(grid)
+		covered := make([]bool, grid.Blocks())
+		for range 12 {
+			first := core.Block(rng.IntN(len(covered)))
+			end := min(first+1+core.Block(rng.IntN(1+len(covered)/4)), grid.Blocks())
+			m.Cover(grid.Run(first, end))
+			if m.Covered(first) != covered[first] || m.Claimed(grid.Run(first, first+1)) == covered[first] {
+				t.Fatal("before the merge, new coverage must show in the shadow map alone")
+			}
+			m.Merge()
+			for b := first; b < end; b++ {
+				covered[b] = true
+			}
+			checkApparentView(t, m, covered)
+		}
+	}
+}
+
+func checkApparentView(t *testing.T, m *Blockmap, covered []bool) {
+	t.Helper()
+	var visible, walked []core.Block
+	for b := range m.grid.Blocks() {
+		if got := m.Apparent(b); got != int64(len(visible)) {
+			t.Fatalf("block %d is apparent %d, want %d", b, got, len(visible))
+		}
+		if !covered[b] {
+			if got := m.Actual(int64(len(visible))); got != b {
+				t.Fatalf("apparent %d is block %d, want %d", len(visible), got, b)
+			}
+			visible = append(visible, b)
+		}
+	}
+	for run := m.UncoveredRun(0, 1<<40); run.Length > 0; run = m.UncoveredRun(run.End(), 1<<40) {
+		for b, end := m.grid.Touched(run); b < end; b++ {
+			walked = append(walked, b)
+		}
+	}
+	if !slices.Equal(walked, visible) || m.ApparentBlocks() != int64(len(visible)) {
+		t.Fatalf("the apparent image is %v, want %v", walked, visible)
+	}
+}
+
+// sampleBlockmap has blank blocks 0 to 2, equal blocks 4, 6 and 9, and blocks 2 to 4 covered.
+func sampleBlockmap() *Blockmap {
+	grid := core.Grid{BlockSize: 4096, ImageSize: 10*4096 + 17}
+	m := NewBlockmap(grid)
+	m.MarkZero(0, 3)
+	m.MarkDuplicates([]core.Block{4, 6, 9})
+	m.Cover(grid.Run(2, 5))
+	m.Merge()
+	m.Reserve(grid.Run(6, 8))
+	m.Reserve(grid.Run(9, 11))
+	m.Unreserve(grid.Run(10, 11))
+	return m
+}
+
+func checkSampleEntries(t *testing.T, m *Blockmap) {
+	t.Helper()
+	for b, want := range map[core.Block]Entry{
+		0:  {Duplicate: true, Exemplar: true, Zero: true, Reference: 2},
+		2:  {Covered: true, Duplicate: true, Zero: true, Reference: 0},
+		3:  {Covered: true, Reference: 0},
+		4:  {Covered: true, Duplicate: true, Exemplar: true, Reference: 2, Reservations: 2},
+		7:  {Reference: 1, Reservations: 1},
+		9:  {Duplicate: true, Reference: 4, Reservations: 2},
+		10: {Reference: 1},
+	} {
+		if got := m.Entry(b); got != want {
+			t.Errorf("block %d: got %+v, want %+v", b, got, want)
+		}
+	}
+}
+
+func TestEntriesFollowThePapersTable(t *testing.T) { checkSampleEntries(t, sampleBlockmap()) }
+
+func TestVersion1BlockmapStillOpens(t *testing.T) {
+	stored, err := os.ReadFile("testdata/blockmap-v1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := DecodeBlockmap(stored)
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkSampleEntries(t, m)
+}
+
+func TestDamagedOrNewerBlockmapIsRefused(t *testing.T) {
+	stored, err := sampleBlockmap().Encode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := range stored {
+		flipped := slices.Clone(stored)
+		flipped[i] ^= 4
+		for _, damaged := range [][]byte{flipped, stored[:i]} {
+			if _, err := DecodeBlockmap(damaged); err == nil {
+				t.Fatalf("damage at byte %d went unnoticed", i)
+			}
+		}
+	}
+	_, err = DecodeBlockmap(bytes.Replace(stored, []byte("map 1\n"), []byte("map 2\n"), 1))
+	if err == nil || !strings.Contains(err.Error(), "version 2") {
+		t.Errorf("a newer version got %v", err)
+	}
+}
+
+func FuzzDecodeBlockmap(f *testing.F) {
+	stored, _ := sampleBlockmap().Encode()
+	f.Add(stored[bytes.IndexByte(stored, '\n')+1 : len(stored)-32])
+	f.Fuzz(func(t *testing.T, body []byte) {
+		m, err := DecodeBlockmap(seal(body))
+		if err != nil {
+			return
+		}
+		encoded, _ := m.Encode()
+		again, err := DecodeBlockmap(encoded)
+		if err != nil || again.ApparentBlocks() != m.ApparentBlocks() {
+			t.Fatalf("does not survive a round trip: %v", err)
+		}
+	})
+}

@@ -1,0 +1,208 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
+)
+
+var binary string
+
+func TestMain(m *testing.M) {
+	dir, err := os.MkdirTemp("", "sherd-test-")
+	if err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(dir)
+	binary = filepath.Join(dir, "sherd")
+	if out, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
+		panic(fmt.Sprintf("%v\n%s", err, out))
+	}
+	m.Run()
+}
+
+type result struct {
+	stdout, stderr string
+	code           int
+}
+
+func run(t *testing.T, dir, command string, args ...string) result {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	cmd := exec.Command(command, args...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
+	if err := cmd.Run(); cmd.ProcessState == nil {
+		t.Fatal(err)
+	}
+	return result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// workspace returns a folder that holds disk.img, with one JPEG on it.
+func workspace(t *testing.T) (dir string, photo []byte) {
+	dir, photo = t.TempDir(), samples.Of("jpeg", 1)[0].Data
+	must(t, os.WriteFile(filepath.Join(dir, "disk.img"), slices.Concat(make([]byte, 8192), photo, make([]byte, 999)), 0o400))
+	return dir, photo
+}
+
+func TestCarveNeedsNothingButTheImage(t *testing.T) {
+	dir, photo := workspace(t)
+	got := run(t, dir, binary, "carve", "disk.img")
+	if got.code != 0 || !strings.Contains(got.stdout, "jpeg") || !strings.Contains(got.stderr, "blocks of 4096 bytes") {
+		t.Fatalf("%+v", got)
+	}
+	files, _ := filepath.Glob(filepath.Join(dir, "sherd-disk/VALIDATED/jpeg/0000000008192-*.jpg"))
+	if len(files) != 1 {
+		t.Fatalf("recovered %v", files)
+	}
+	if data, _ := os.ReadFile(files[0]); !bytes.Equal(data, photo) {
+		t.Error("the photo differs")
+	}
+	must(t, filepath.Walk(filepath.Join(dir, "sherd-disk"), func(path string, info fs.FileInfo, err error) error {
+		if err == nil && info.Mode().Perm()&0o077 != 0 {
+			t.Errorf("%s has mode %v", path, info.Mode())
+		}
+		return err
+	}))
+}
+
+func TestJSONStreamsEventsAndEndsWithTheSummary(t *testing.T) {
+	dir, _ := workspace(t)
+	var kinds []string
+	var event struct {
+		Event     string
+		Validated int
+	}
+	for line := range strings.Lines(run(t, dir, binary, "carve", "disk.img", "--json", "--types", "JPG").stdout) {
+		must(t, json.Unmarshal([]byte(line), &event))
+		kinds = append(kinds, event.Event)
+	}
+	if !slices.Contains(kinds, "file") || !slices.Contains(kinds, "grid") || event.Event != "summary" || event.Validated != 1 {
+		t.Errorf("events %v, the last %+v", kinds, event)
+	}
+}
+
+func TestBadInputGetsOneClearLine(t *testing.T) {
+	dir, _ := workspace(t)
+	must(t, os.WriteFile(filepath.Join(dir, "empty.img"), nil, 0o600))
+	must(t, syscall.Mkfifo(filepath.Join(dir, "pipe"), 0o600))
+	run(t, dir, binary, "carve", "disk.img", "--out", "old")
+	must(t, os.Mkdir(filepath.Join(dir, "busy"), 0o700))
+	busy, err := os.Open(filepath.Join(dir, "busy"))
+	must(t, err)
+	defer busy.Close()
+	must(t, syscall.Flock(int(busy.Fd()), syscall.LOCK_EX))
+
+	for _, test := range []struct {
+		args, says string
+		code       int
+	}{
+		{"carve nowhere.img", "does not exist", 1},
+		{"carve empty.img", "is empty", 1},
+		{"carve old", "is a folder", 1},
+		{"carve pipe", "is a stream", 1},
+		{"carve disk.img --out old", "already holds a case", 1},
+		{"carve disk.img --out .", "is not empty", 1},
+		{"carve disk.img --out busy", "another sherd", 1},
+		{"carve disk.img --out disk.img", "cannot create", 1},
+		{"carve disk.img --range 1G-", "holds no sector", 1},
+		{"carve", "IMAGE is missing", 2},
+		{"carve disk.img more", "unexpected argument", 2},
+		{"carve disk.img --fast", "unknown flag", 2},
+		{"carve disk.img --types wav", "choose from png", 2},
+		{"carve disk.img --types docx", "belong to the type zip", 2},
+		{"carve disk.img --types png --skip-types png", "no file type", 2},
+		{"carve disk.img --block-size 1000", "multiple of 512", 2},
+		{"carve disk.img --offset 63", "63s", 2},
+		{"carve disk.img --min-size big", "such as 4096", 2},
+		{"carve disk.img --budget 10", "missing unit", 2},
+		{"carv disk.img", `did you mean "carve"`, 2},
+	} {
+		got := run(t, dir, binary, strings.Fields(test.args)...)
+		if got.code != test.code || !strings.Contains(got.stderr, test.says) || strings.Count(got.stderr, "\n") != 1 || got.stdout != "" {
+			t.Errorf("sherd %s: %+v", test.args, got)
+		}
+	}
+	if made, _ := filepath.Glob(filepath.Join(dir, "sherd-*")); len(made) > 0 {
+		t.Errorf("a refused run left %v behind", made)
+	}
+}
+
+func TestAFullDestinationEndsTheRunAndLeavesNoTornFile(t *testing.T) {
+	dir, _ := workspace(t)
+	must(t, os.Mkdir(filepath.Join(dir, "small"), 0o700))
+	const script = `mount -t tmpfs -o size=16k none small || exit 77
+		"$0" carve disk.img --out small/case; code=$?; find small -name '*.jpg'; exit $code`
+	got := run(t, dir, testenv.Tool(t, "unshare", "util-linux"), "--map-root-user", "--mount", "sh", "-c", script, binary)
+	if got.code == 77 || strings.HasPrefix(got.stderr, "unshare:") {
+		testenv.Skip(t, "cannot mount a small tmpfs: "+got.stderr)
+	}
+	if got.code != 1 || !strings.Contains(got.stderr, "is full") || got.stdout != "" {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestTheDemoRecoversItsWholeDisk(t *testing.T) {
+	dir := t.TempDir()
+	if got := run(t, dir, binary, "demo"); got.code != 0 {
+		t.Fatalf("%+v", got)
+	}
+	var key struct {
+		Files []struct{ Name, SHA256 string }
+	}
+	keyText, err := os.ReadFile(filepath.Join(dir, "sherd-demo/demo.img.key.json"))
+	must(t, err)
+	must(t, json.Unmarshal(keyText, &key))
+	validated, _ := filepath.Glob(filepath.Join(dir, "sherd-demo/VALIDATED/*/*"))
+	if len(validated) != len(key.Files) || len(validated) < 20 {
+		t.Errorf("%d of %d files are VALIDATED", len(validated), len(key.Files))
+	}
+	for _, file := range key.Files {
+		if !slices.ContainsFunc(validated, func(path string) bool { return strings.Contains(path, file.SHA256[:8]) }) {
+			t.Errorf("%s is not VALIDATED", file.Name)
+		}
+	}
+}
+
+func TestTheScreenOnARealTerminal(t *testing.T) {
+	dir, _ := workspace(t)
+	program := testenv.Tool(t, "tmux", "tmux")
+	tmux := func(args ...string) string {
+		return run(t, dir, program, append([]string{"-u", "-f", os.DevNull, "-S", "socket"}, args...)...).stdout
+	}
+	waitFor := func(texts ...string) {
+		t.Helper()
+		for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
+			screen := tmux("capture-pane", "-p")
+			if !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(screen, text) }) {
+				return
+			}
+			if time.Now().After(deadline) {
+				t.Fatalf("want %q on\n%s", texts, screen)
+			}
+		}
+	}
+	tmux("new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", `"$0" carve disk.img; echo "exit $?"; read line`, binary)
+	defer tmux("kill-server")
+	waitFor("[done]", "100%", "████", "4.0 KiB blocks", "at 8192", "Finished")
+	tmux("send-keys", "q")
+	waitFor("The results are in sherd-disk", "exit 0")
+}

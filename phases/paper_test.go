@@ -1,0 +1,124 @@
+package phases
+
+import (
+	"bytes"
+	"image/jpeg"
+	"image/png"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fileMirror"
+	"sherd/fixtures/picture"
+)
+
+const paperBlock = 16 << 10
+
+// pictureOfBlocks encodes ever larger landscapes until one takes the given number of blocks.
+func pictureOfBlocks(t *testing.T, blocks int, encode func(file *bytes.Buffer, width int) error) []byte {
+	t.Helper()
+	for width := 100; ; width += width / 12 {
+		var file bytes.Buffer
+		must(t, encode(&file, width))
+		if file.Len() > blocks*paperBlock {
+			t.Fatalf("no picture takes %d blocks", blocks)
+		}
+		if file.Len() > (blocks-1)*paperBlock+1000 {
+			return file.Bytes()
+		}
+	}
+}
+
+// paperImage is the running example of the Scalpel3 paper, section 3.2.
+func paperImage(t *testing.T) (image, png1, photo, png2 []byte) {
+	asPNG := func(seed uint64) func(*bytes.Buffer, int) error {
+		return func(file *bytes.Buffer, width int) error {
+			return png.Encode(file, picture.Landscape(seed, width, width*3/4))
+		}
+	}
+	png1, png2 = pictureOfBlocks(t, 3, asPNG(1)), pictureOfBlocks(t, 4, asPNG(2))
+	photo = pictureOfBlocks(t, 2, func(file *bytes.Buffer, width int) error {
+		return jpeg.Encode(file, picture.Landscape(3, width, width*3/4), &jpeg.Options{Quality: 95})
+	})
+	filler := bytes.Repeat([]byte("filler.\n"), paperBlock/8)
+	image = slices.Concat(
+		noise(1, paperBlock), png1[:2*paperBlock], padded(photo, paperBlock), padded(png1[2*paperBlock:], paperBlock),
+		png2[:2*paperBlock], filler, noise(2, paperBlock), padded(png2[2*paperBlock:], paperBlock), filler, noise(3, paperBlock))
+	return image, png1, photo, png2
+}
+
+func TestThePapersRunningExample(t *testing.T) {
+	image, png1, photo, _ := paperImage(t)
+	e := newEngine(t, image, Options{})
+	expect := func(step string, covered, reserved []core.Block, vectors ...[]core.Block) {
+		t.Helper()
+		for b := range core.Block(14) {
+			want := fileMirror.Entry{Reference: 1, Duplicate: b == 8 || b == 12, Exemplar: b == 8}
+			switch {
+			case b == 8:
+				want.Reference = 2
+			case b == 12:
+				want.Reference = 8
+			case slices.Contains(covered, b):
+				want.Covered, want.Reference = true, 0
+			case slices.Contains(reserved, b):
+				want.Reservations = 1
+			}
+			if got := e.blockmap.Entry(b); got != want {
+				t.Errorf("%s: block %d is %+v, want %+v", step, b, got, want)
+			}
+		}
+		if got := heldBlocks(e); !slices.EqualFunc(got, vectors, slices.Equal) {
+			t.Errorf("%s: the blockvectors are %v, want %v", step, got, vectors)
+		}
+	}
+
+	must(t, e.survey(t.Context()))
+	must(t, e.buildBlockmap(t.Context()))
+	if grid := e.blockmap.Grid(); grid.BlockSize != paperBlock || grid.Offset != 0 || grid.Blocks() != 14 {
+		t.Fatalf("inferred %+v", grid)
+	}
+	expect("step 1", nil, nil)
+	var pngEnds []core.Block
+	for _, footer := range e.found.footers {
+		if footer.format.Name == "png" {
+			pngEnds = append(pngEnds, e.blockmap.Grid().BlockAt(footer.offset))
+		}
+	}
+	if !slices.Equal(pngEnds, []core.Block{5, 11}) {
+		t.Errorf("step 1: IEND footers in blocks %v", pngEnds)
+	}
+
+	e.closeFirstPass()
+	if e.blockmap.Covered(3) {
+		t.Error("step 2: coverage reached the primary map before the merge")
+	}
+	e.merge()
+	expect("step 2", []core.Block{3, 4}, []core.Block{1, 2, 6, 7}, []core.Block{1, 2}, []core.Block{6, 7})
+	if got := e.blockmap.Apparent(5); got != 3 {
+		t.Errorf("step 3: actual block 5 is apparent %d, want 3", got)
+	}
+
+	must(t, e.contiguousPass(t.Context()))
+	e.merge()
+	expect("step 3", []core.Block{1, 2, 3, 4, 5}, []core.Block{6, 7}, []core.Block{6, 7})
+
+	must(t, e.finish())
+	readCase(t, e, image).wantValidated(photo, png1)
+}
+
+// heldBlocks lists the blocks that each candidate has reserved.
+func heldBlocks(e *Engine) (vectors [][]core.Block) {
+	for _, c := range e.candidates {
+		var blocks []core.Block
+		for _, run := range c.reserved {
+			for b, end := e.blockmap.Grid().Touched(run); b < end; b++ {
+				blocks = append(blocks, b)
+			}
+		}
+		if blocks != nil {
+			vectors = append(vectors, blocks)
+		}
+	}
+	return vectors
+}
