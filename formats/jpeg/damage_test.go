@@ -107,6 +107,16 @@ func TestEndOfScan(t *testing.T) {
 	}
 }
 
+func TestZerosWithTheRightMCUCountAreDoubted(t *testing.T) {
+	// With the tables of K.3, zeros decode as blocks of 2 + 63*3 bits.
+	const blocks, blockBits = 64, 191
+	data := encode(t, image.NewGray(image.Rect(0, 0, 8*blocks, 8)), 50)
+	got := validate(data[:find(data, sos)+10], make([]byte, blocks*blockBits/8), []byte{0xff, byte(eoi)})
+	if got.Doubt != blankSector.String() {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestQuirksLeaveAFileWhole(t *testing.T) {
 	for _, code := range []marker{dqt, sos, rst0, eoi} {
 		data := sample("restarts")

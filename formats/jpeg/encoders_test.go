@@ -31,7 +31,7 @@ func portablePixmaps() map[string][]byte {
 	return map[string][]byte{
 		"landscape": pixmap(150, 101, landscape),
 		"stark":     pixmap(64, 64, stark),
-		"black":     pixmap(400, 300, make([]byte, 400*300*3)),
+		"black":     pixmap(800, 600, make([]byte, 800*600*3)),
 		"dot":       pixmap(1, 1, []byte{255, 255, 255}),
 	}
 }

@@ -27,6 +27,9 @@ func (c huffmanCode) run() uint { return uint(c.symbol >> 4) }
 // size is SSSS, the number of additional bits after an AC symbol.
 func (c huffmanCode) size() uint { return uint(c.symbol & 15) }
 
+// endsBand reports whether an AC symbol of a progressive scan is EOBn (G.1.2.2).
+func (c huffmanCode) endsBand() bool { return c.size() == 0 && c.symbol != zrl }
+
 // The AC symbols that code no coefficient in a sequential scan.
 const (
 	eob = 0x00

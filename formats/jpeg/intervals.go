@@ -41,7 +41,7 @@ func (s *codestream) readScan(content core.Content) bool {
 		if s.status == core.Broken {
 			return false
 		}
-		s.advance(w.offsetOf(s.scan.position))
+		s.advance(content, w.offsetOf(s.scan.position))
 		s.scan.position %= 8
 		if !w.full {
 			return false
@@ -53,9 +53,7 @@ func (s *codestream) readScan(content core.Content) bool {
 func (s *codestream) decode(w *window, c *cursor) error {
 	switch {
 	case !s.frame.decodable():
-		if c.opaque(w) {
-			s.remarks |= blankSector
-		}
+		c.position = w.limit
 		return nil
 	case s.frame.progressive:
 		return c.progressive(w, s.scan.plan, &s.history[s.scan.plan.components[0].index])
@@ -65,7 +63,10 @@ func (s *codestream) decode(w *window, c *cursor) error {
 }
 
 // advance moves over entropy-coded data that has been decoded.
-func (s *codestream) advance(offset int64) {
+func (s *codestream) advance(content core.Content, offset int64) {
+	if !s.scan.plan.zerosAreData && endsBlankSector(content, s.offset, offset) {
+		s.remarks |= blankSector
+	}
 	if s.frame.decodable() {
 		s.score += float64(offset-s.offset) * decodedByteScore
 	}
@@ -99,7 +100,7 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 	case !s.checkTail(w):
 		return s.refuse(end, "scan goes on after its last MCU")
 	}
-	s.advance(w.end)
+	s.advance(content, w.end)
 	if s.frame.decodable() || code.isRestart() {
 		s.confirm(w.end, intervalScore)
 	}

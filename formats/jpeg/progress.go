@@ -40,11 +40,12 @@ const (
 	blankSector
 	brokenThumbnail
 	brokenXMP
+	brokenProfile
 	openEndedVideo
 	brokenSamsungTrailer
 
 	undecoded = arithmeticCoding | losslessCoding | videoKept | samsungTrailerKept
-	doubtful  = blankSector | brokenThumbnail | brokenXMP | openEndedVideo | brokenSamsungTrailer
+	doubtful  = blankSector | brokenThumbnail | brokenXMP | brokenProfile | openEndedVideo | brokenSamsungTrailer
 )
 
 var remarkTexts = map[remarks]string{
@@ -54,9 +55,10 @@ var remarkTexts = map[remarks]string{
 	videoKept:            "the appended video is checked by its boxes only",
 	samsungTrailerKept:   "the Samsung trailer is checked by its directory only",
 	partMissing:          "the metadata declares a trailing part that is not there",
-	blankSector:          "a scan that is not decoded holds a sector of zeros",
+	blankSector:          "a scan holds a sector of zeros",
 	brokenThumbnail:      "the Exif thumbnail does not decode",
 	brokenXMP:            "the XMP packet holds binary data",
+	brokenProfile:        "the ICC profile's tags are not where its table says",
 	openEndedVideo:       "nothing vouches for the end of the appended video",
 	brokenSamsungTrailer: "a Samsung trailer starts after the picture, but has no directory",
 }

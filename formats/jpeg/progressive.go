@@ -36,13 +36,12 @@ func (c *cursor) firstDC(w *window, plan *scanPlan) error {
 	for c.mcu < c.stop {
 		unit := &plan.layout[c.unit]
 		next := w.peek(c.position)
-		code := unit.dc.decode(next)
-		if code.length == 0 {
-			return c.fail(w, c.position+maxCodeLength, errCode)
+		dc, n := unit.differences.difference(next)
+		if n == 0 {
+			dc, n = rareDifference(unit.dc, next)
 		}
-		position := c.position + uint(code.length) + code.size()
-		dc := c.pred[unit.component] + extend(next<<(code.length&63), code.size())
-		if uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) || code.run() != 0 {
+		position := c.position + n
+		if dc += c.pred[unit.component]; uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
 			return c.fail(w, position, errDC)
 		}
 		if position > w.limit {
@@ -65,39 +64,34 @@ func (c *cursor) refineDC(w *window, plan *scanPlan) {
 // firstAC decodes the first scan of a band (G.1.2.2).
 func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 	ac, end := plan.layout[0].ac, plan.se+1
-	position := c.position
-	next := w.peek(position)
 	for i := 0; i < len(blocks); {
 		if c.eobrun > 0 {
 			n := min(c.eobrun, len(blocks)-i)
 			c.eobrun, c.mcu, i = c.eobrun-n, c.mcu+n, i+n
 			continue
 		}
-		found, eobrun := uint64(0), 0
+		position, nonzero, eobrun := c.position, blocks[i], 0
 		for k := plan.ss; k < end; k++ {
-			code := ac.lookup[next>>(64-lookupBits)]
-			if code.length == 0 {
-				if code = ac.decodeLong(next); code.length == 0 {
-					return c.fail(w, position+maxCodeLength, errCode)
-				}
-			}
-			word, n := w.peek(position), uint(code.length)+code.size()
-			if code.size() == 0 && code.symbol != zrl {
-				eobrun = furtherBlocks(word, code)
-				n += code.run()
-				next, position = word<<(n&63), position+n
+			if position, k, nonzero = plan.band.first(w, position, k, end, nonzero); k == end {
 				break
 			}
-			next, position = word<<(n&63), position+n
+			next := w.peek(position)
+			code := ac.decode(next)
+			position += uint(code.length) + code.size()
+			if code.length == 0 {
+				return c.fail(w, position+maxCodeLength, errCode)
+			}
+			if code.endsBand() {
+				eobrun, position = furtherBlocks(next, code), position+code.run()
+				break
+			}
 			if k += code.run(); k >= end {
 				return c.fail(w, position, errPosition)
 			}
 			if code.size() > plan.maxAC {
 				return c.fail(w, position, errAC)
 			}
-			if code.size() != 0 {
-				found |= 1 << (k & 63)
-			}
+			nonzero |= uint64(min(code.size(), 1)) << (k & 63)
 		}
 		if c.mcu+eobrun >= c.stop {
 			return c.fail(w, position, errEOBRun)
@@ -105,7 +99,7 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 		if position > w.limit {
 			break
 		}
-		blocks[i] |= found
+		blocks[i] = nonzero
 		c.position, c.eobrun, c.mcu, i = position, eobrun, c.mcu+1, i+1
 	}
 	return nil
@@ -114,53 +108,52 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 // refineAC decodes a later scan of a band (G.1.2.3). A run counts only coefficients that are still zero, and each
 // of the others that it passes has one correction bit.
 func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
-	ac, end := plan.layout[0].ac, plan.se+1
+	ac, end, counts := plan.layout[0].ac, plan.se+1, correctionCounts()
 	band := uint64(1)<<end - 1<<plan.ss
-	position := c.position
-	for i, known := range blocks {
-		k, eobrun, found := plan.ss, c.eobrun-1, uint64(0)
-		if eobrun < 0 {
-			eobrun = 0
-			for zeros := band &^ known; k < end; {
-				next := w.peek(position)
-				code := ac.lookup[next>>(64-lookupBits)]
-				if code.length == 0 {
-					if code = ac.decodeLong(next); code.length == 0 {
-						return c.fail(w, position+maxCodeLength, errCode)
-					}
-				}
-				position += uint(code.length) + code.size()
-				if code.size() != 1 && code.symbol != zrl {
-					if code.size() != 0 {
-						return c.fail(w, position, errAC)
-					}
-					eobrun = furtherBlocks(next, code)
-					position += code.run()
-					break
-				}
-				for range code.run() {
-					zeros &= zeros - 1
-				}
-				if zeros == 0 {
-					return c.fail(w, position, errPosition)
-				}
-				target := uint(bits.TrailingZeros64(zeros))
-				found |= uint64(code.size()) << (target & 63)
-				position += target - k - code.run()
-				k, zeros = target+1, zeros&(zeros-1)
+	for i, nonzero := range blocks {
+		position, k, eobrun := c.position, plan.ss, max(c.eobrun-1, 0)
+		for c.eobrun == 0 && k < end {
+			if position, k, nonzero = plan.band.refine(w, position, k, end, nonzero, counts); k == end {
+				break
 			}
-			if c.mcu+eobrun >= c.stop {
-				return c.fail(w, position, errEOBRun)
+			next := w.peek(position)
+			code := ac.decode(next)
+			position += uint(code.length) + code.size()
+			if code.length == 0 {
+				return c.fail(w, position+maxCodeLength, errCode)
 			}
+			if code.endsBand() {
+				eobrun, position = furtherBlocks(next, code), position+code.run()
+				break
+			}
+			if code.size() > plan.maxAC {
+				return c.fail(w, position, errAC)
+			}
+			passed := zerosReach((band&^nonzero)>>(k&63), code.run())
+			if k += passed + 1; k > end {
+				return c.fail(w, position, errPosition)
+			}
+			nonzero |= uint64(code.size()) << ((k - 1) & 63)
+			position += passed - code.run()
 		}
-		if position += uint(bits.OnesCount64(known & band >> k)); position > w.limit {
+		if c.mcu+eobrun >= c.stop {
+			return c.fail(w, position, errEOBRun)
+		}
+		if position += uint(bits.OnesCount64(nonzero & band >> k)); position > w.limit {
 			break
 		}
-		blocks[i] = known | found
-		c.position, c.eobrun = position, eobrun
-		c.mcu++
+		blocks[i] = nonzero
+		c.position, c.eobrun, c.mcu = position, eobrun, c.mcu+1
 	}
 	return nil
+}
+
+// zerosReach returns the place of the set bit that has run others below it, or 64.
+func zerosReach(zeros uint64, run uint) uint {
+	for range run {
+		zeros &= zeros - 1
+	}
+	return uint(bits.TrailingZeros64(zeros))
 }
 
 // furtherBlocks returns how many blocks after this one the EOBn code at the start of next ends (Table G.1).

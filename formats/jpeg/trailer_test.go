@@ -72,6 +72,20 @@ func TestOverwrittenMetadataIsDoubted(t *testing.T) {
 	}
 }
 
+func TestOverwrittenProfileTagIsDoubted(t *testing.T) {
+	profile := make([]byte, 160)
+	copy(profile[36:], "acsp")
+	copy(profile[128:], "\x00\x00\x00\x01rTRC\x00\x00\x00\x90\x00\x00\x00\x10")
+	data := sample("grey")
+	for tagType, want := range map[string]remarks{"curv": 0, "\x00\x00\x00\x00": brokenProfile} {
+		copy(profile[0x90:], tagType)
+		got := validate(data[:2], []byte("\xff\xe2\x00\xb0ICC_PROFILE\x00\x01\x01"), profile, data[2:])
+		if got.Status != core.Complete || got.Doubt != want.String() {
+			t.Errorf("type %q: %+v", tagType, got)
+		}
+	}
+}
+
 func TestContainerItemsAsElements(t *testing.T) {
 	got := containerItems(`Container:Directory>
 		<Container:Item rdf:parseType='Resource'><Item:Mime>image/jpeg</Item:Mime><Item:Padding>24</Item:Padding></Container:Item>

@@ -64,6 +64,12 @@ func (w *window) peek(position uint) uint64 {
 	return binary.BigEndian.Uint64(w.data[i:i+8:i+8]) << (position & 7)
 }
 
+// pass moves over at most 31 bits, and returns at least 26 of those that follow, and their position. Unlike a peek
+// at the new position, its load need not wait for the look-up that gives n.
+func (w *window) pass(position, n uint) (next uint64, after uint) {
+	return w.peek(position) << (n & 63), position + n
+}
+
 // offsetOf returns the file offset of the byte that holds the bit at a position, which is at most limit.
 func (w *window) offsetOf(position uint) int64 {
 	rest := w.data[position/8 : w.limit/8]
