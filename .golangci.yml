@@ -10,7 +10,8 @@ linters:
   exclusions:
     presets: [std-error-handling]
   settings:
-    # misspell has no locale set, so British and American spellings both pass.
+    misspell: # no locale is set, so British and American spellings both pass
+      ignore-rules: [rela] # the ELF section type
     depguard:
       # What each top folder, with all below it, may import from this module. Tests and cli may import anything.
       rules:
