@@ -85,10 +85,12 @@ func TestSamplesShowTheirPicture(t *testing.T) {
 
 func FuzzValidator(f *testing.F) {
 	seeds := []samples.Sample{{Data: encode(f, picture.Landscape(1, 24, 17), 75)}}
-	for _, s := range allSamples()[1:] {
-		if len(s.Data) < 32<<10 {
-			seeds = append(seeds, s)
-		}
+	for _, s := range allSamples() {
+		seeds = append(seeds, samples.Sample{Data: s.Data[:2048]})
+	}
+	// Later scans and trailing parts are reached only in whole files.
+	for _, name := range []string{"progressive", "gain-map", "motion-photo", "samsung-trailer"} {
+		seeds = append(seeds, samples.Sample{Data: sample(name)})
 	}
 	conformance.Fuzz(f, Format(), seeds)
 }

@@ -75,14 +75,10 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 			if position, k, nonzero = plan.band.first(w, position, k, end, nonzero); k == end {
 				break
 			}
-			next := w.peek(position)
-			code := ac.decode(next)
-			position += uint(code.length) + code.size()
-			if code.length == 0 {
-				return c.fail(w, position+maxCodeLength, errCode)
-			}
-			if code.endsBand() {
-				eobrun, position = furtherBlocks(next, code), position+code.run()
+			var code huffmanCode
+			if code, position, eobrun = bandSymbol(w, ac, position); code.length == 0 {
+				return c.fail(w, position, errCode)
+			} else if code.endsBand() {
 				break
 			}
 			if k += code.run(); k >= end {
@@ -116,14 +112,10 @@ func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
 			if position, k, nonzero = plan.band.refine(w, position, k, end, nonzero, counts); k == end {
 				break
 			}
-			next := w.peek(position)
-			code := ac.decode(next)
-			position += uint(code.length) + code.size()
-			if code.length == 0 {
-				return c.fail(w, position+maxCodeLength, errCode)
-			}
-			if code.endsBand() {
-				eobrun, position = furtherBlocks(next, code), position+code.run()
+			var code huffmanCode
+			if code, position, eobrun = bandSymbol(w, ac, position); code.length == 0 {
+				return c.fail(w, position, errCode)
+			} else if code.endsBand() {
 				break
 			}
 			if code.size() > plan.maxAC {
@@ -156,7 +148,15 @@ func zerosReach(zeros uint64, run uint) uint {
 	return uint(bits.TrailingZeros64(zeros))
 }
 
-// furtherBlocks returns how many blocks after this one the EOBn code at the start of next ends (Table G.1).
-func furtherBlocks(next uint64, code huffmanCode) int {
-	return int((next<<(code.length&63)>>1|1<<63)>>((63-code.run())&63)) - 1
+// bandSymbol reads one symbol and its additional bits. For EOBn, further is how many more blocks it ends (Table G.1).
+func bandSymbol(w *window, ac *huffmanTable, position uint) (code huffmanCode, after uint, further int) {
+	next := w.peek(position)
+	switch code = ac.decode(next); {
+	case code.length == 0:
+		return code, position + maxCodeLength, 0
+	case code.endsBand():
+		eobrun := (next<<(code.length&63)>>1 | 1<<63) >> (63 - code.run())
+		return code, position + uint(code.length) + code.run(), int(eobrun) - 1
+	}
+	return code, position + uint(code.length) + code.size(), 0
 }
