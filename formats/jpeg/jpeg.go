@@ -20,7 +20,7 @@ func Format() core.Format {
 			"Hierarchical JPEG, JPEG-LS and streams without quantisation tables are not recovered.",
 			"Bytes after EOI are kept only if MPF, XMP, a Minolta maker note or a Samsung trailer accounts for them.",
 			"Padding before a trailing part, up to 1 MiB, is kept unchecked; a video that ends in media data is PROMISING.",
-			"A file whose declared trailing part is not in its place ends before that part, with a note.",
+			"A file whose declared trailing part is not in its place ends before that part. It is PROMISING if the part should have started in a later sector.",
 		},
 		MaxSize:       maxSize,
 		Headers:       []core.Signature{{Literal: signature}},

@@ -37,6 +37,7 @@ const (
 	videoKept
 	samsungTrailerKept
 	partMissing
+	partElsewhere
 	blankSector
 	brokenThumbnail
 	brokenXMP
@@ -45,7 +46,7 @@ const (
 	brokenSamsungTrailer
 
 	undecoded = arithmeticCoding | losslessCoding | videoKept | samsungTrailerKept
-	doubtful  = blankSector | brokenThumbnail | brokenXMP | brokenProfile | openEndedVideo | brokenSamsungTrailer
+	doubtful  = partElsewhere | blankSector | brokenThumbnail | brokenXMP | brokenProfile | openEndedVideo | brokenSamsungTrailer
 )
 
 var remarkTexts = map[remarks]string{
@@ -55,6 +56,7 @@ var remarkTexts = map[remarks]string{
 	videoKept:            "the appended video is checked by its boxes only",
 	samsungTrailerKept:   "the Samsung trailer is checked by its directory only",
 	partMissing:          "the metadata declares a trailing part that is not there",
+	partElsewhere:        "the metadata declares a trailing part in a later sector, and it is not there",
 	blankSector:          "a scan holds a sector of zeros",
 	brokenThumbnail:      "the Exif thumbnail does not decode",
 	brokenXMP:            "the XMP packet holds binary data",

@@ -6,6 +6,9 @@ import "sherd/core"
 // what they leave between.
 const maxGap = 1 << 20
 
+// maxAlignment is how far after its predecessor a part with a stale offset is looked for.
+const maxAlignment = 4096
+
 // trailer checks the parts that follow the primary picture. Its offset is the end of the last whole one.
 // A copy is independent.
 type trailer struct {
@@ -15,8 +18,10 @@ type trailer struct {
 
 	// step is the check that is under way, or nil between parts. It returns false if it cannot go on.
 	step    func(*trailer, core.Content) bool
-	start   int64 // of the part being checked
-	reached int64 // in a video or a Samsung trailer
+	start   int64   // of the part being checked
+	reached int64   // in a video, a Samsung trailer or padding
+	missing remarks // what to say if the part is not found
+	moved   bool    // the part is not at its declared offset
 	picture codestream
 	boxes   boxesSeen
 }
@@ -48,27 +53,63 @@ func (t *trailer) beginPart(content core.Content) bool {
 	if t.start = next.offset; t.start == 0 {
 		t.start = t.offset + next.padding
 	}
-	if t.start < t.offset || t.start-t.offset > maxGap || t.start+next.length > maxSize || next.kind == opaquePart {
+	if t.start+next.length > maxSize || next.kind == opaquePart {
 		return t.endEarly(partMissing)
 	}
-	head := content.Bytes(t.start, boxHeaderSize)
-	switch {
-	case head == nil:
-		return content.Ended() && t.endEarly(partMissing)
-	case next.kind == videoPart && string(head[4:]) == "ftyp":
+	t.missing, t.moved = partMissing, false
+	if t.start >= t.offset && t.start-t.offset <= maxGap {
+		head := content.Bytes(t.start, boxHeaderSize)
+		if head == nil && !content.Ended() {
+			return false
+		}
+		if head != nil && t.open(head) {
+			return true
+		}
+		if (t.start+boxHeaderSize-1)/core.SectorSize > (t.offset-1)/core.SectorSize {
+			t.missing = partElsewhere // the file may be fragmented between the two
+		}
+	}
+	t.step, t.reached = (*trailer).findMovedPart, t.offset
+	return true
+}
+
+// open begins the check of the next part, if head is how it starts.
+func (t *trailer) open(head []byte) bool {
+	switch kind := t.parts[0].kind; {
+	case kind == videoPart && string(head[4:]) == "ftyp":
 		t.step, t.reached, t.boxes = (*trailer).readBox, t.start, boxesSeen{}
-	case next.kind == picturePart && string(head[:3]) == signature,
-		next.kind == previewPart && string(head[1:3]) == signature[1:]:
+	case kind == picturePart && string(head[:3]) == signature, kind == previewPart && string(head[1:3]) == signature[1:]:
 		t.step, t.picture = (*trailer).readPicture, codestreamAt(t.start)
 	default:
-		return t.endEarly(partMissing)
+		return false
 	}
 	return true
 }
 
+// findMovedPart looks for a picture shortly after the last part. An editor that changes the length of the metadata
+// moves the parts, and leaves their offsets stale. On a sector boundary it would be another file.
+func (t *trailer) findMovedPart(content core.Content) bool {
+	for ; t.reached-t.offset < maxAlignment && t.parts[0].kind != videoPart; t.reached++ {
+		head := content.Bytes(t.reached, boxHeaderSize)
+		if head == nil {
+			return content.Ended() && t.endEarly(t.missing)
+		}
+		if t.start = t.reached; t.start%core.SectorSize != 0 && t.open(head) {
+			t.moved = true
+			return true
+		}
+	}
+	return t.endEarly(t.missing)
+}
+
 func (t *trailer) readPicture(content core.Content) bool {
 	picture := &t.picture
-	if picture.feed(content); picture.status != core.Complete {
+	picture.feed(content)
+	if t.moved && (picture.status != core.Complete || picture.offset != t.start+t.parts[0].length) {
+		// Only its exact length tells a moved part from the thumbnail of the next file.
+		return (picture.status != core.NeedsMore || content.Ended()) && t.endEarly(t.missing)
+	}
+	if picture.status != core.Complete {
 		t.confirmed = max(t.confirmed, picture.confirmed)
 		return picture.status == core.Broken && t.refuse(picture.offset, "appended picture: "+picture.reason)
 	}

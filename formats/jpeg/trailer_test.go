@@ -94,3 +94,20 @@ func TestContainerItemsAsElements(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
+
+func TestPartIsFoundAfterAnEditorMovedIt(t *testing.T) {
+	data := sample("minolta-preview")
+	tables := find(data, dqt)
+	edited := slices.Concat(data[:tables], []byte("\xff\xfe\x00\x07hello"), data[tables:])
+	wantWhole(t, validate(edited, noise(5000)), len(edited), 0)
+}
+
+func TestPartThatCouldBeInAnotherFragmentIsDoubted(t *testing.T) {
+	data := sample("motion-photo")
+	end := primaryLength(data)
+	comment := make([]byte, 4+(core.SectorSize-(end+4)%core.SectorSize)%core.SectorSize)
+	copy(comment, []byte{0xff, 0xfe, byte((len(comment) - 2) >> 8), byte(len(comment) - 2)})
+	if got := validate(data[:2], comment, data[2:end], noise(5000)); got.Doubt != partElsewhere.String() {
+		t.Errorf("got %+v", got)
+	}
+}
