@@ -43,6 +43,9 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 			if options.Formats, err = chooseFormats(only, except); err != nil {
 				return err
 			}
+			if options.Prefer, err = formatNames(formats.All(), options.Prefer); err != nil {
+				return err
+			}
 			if err := options.Check(); err != nil {
 				return usageError{err}
 			}
@@ -60,6 +63,8 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 	flags.BoolVar(&options.ListOnly, "list-only", false, "fill the manifest, and write no files")
 	flags.BoolVar(&options.ContiguousOnly, "contiguous-only", false, "stop after phase C, without reassembly")
 	flags.DurationVar(&options.Budget, "budget", 0, "limit the time spent on reassembly, such as 90s or 10m")
+	flags.DurationVar(&options.IdleLimit, "idle-limit", 0, "end reassembly when it has recovered nothing for this long")
+	flags.StringSliceVar(&options.Prefer, "prefer", nil, "reassemble these `types` first, in this order")
 	flags.IntVar(&options.Workers, "workers", 0, "number of carving threads (default one for each CPU)")
 	flags.Var((*sizeFlag)(&options.BlockSize), "block-size", "the file system's block size (default inferred)")
 	flags.Var((*sizeFlag)(&offset), "offset", "an offset at which a block starts (default inferred)")

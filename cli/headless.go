@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 	"text/tabwriter"
 	"time"
@@ -46,6 +47,7 @@ func runHeadless(ctx context.Context, engine *phases.Engine, report reporter) er
 type textReporter struct {
 	lock              sync.Mutex
 	progress, results io.Writer
+	announced         []core.Phase
 }
 
 func (r *textReporter) line(label, text string) {
@@ -57,7 +59,11 @@ func (r *textReporter) line(label, text string) {
 func (r *textReporter) event(event phases.Event) {
 	switch event.Kind {
 	case phases.EventPhase:
-		r.line(string(event.Phase), event.Message)
+		// Phases alternate quickly once reassembly runs. The log has every change.
+		if !slices.Contains(r.announced, event.Phase) {
+			r.announced = append(r.announced, event.Phase)
+			r.line(string(event.Phase), event.Message)
+		}
 	case phases.EventGrid, phases.EventWarning:
 		r.line(string(event.Kind), event.Message)
 	}

@@ -25,6 +25,17 @@ func (m MemoryImage) Span(offset, limit int64) []byte {
 	return m[offset:end:end]
 }
 
+// Read returns the part of a run that lies inside an image, without copying if it lies together in memory.
+func Read(image Image, run Run) []byte {
+	if run.Length = min(run.Length, image.Size()-run.Offset); run.Length <= 0 {
+		return nil
+	}
+	if span := image.Span(run.Offset, run.Length); int64(len(span)) == run.Length {
+		return span
+	}
+	return NewBlockvector(image, run).Bytes(0, int(run.Length))
+}
+
 // Run is a stretch of the image, in bytes from its start.
 type Run struct {
 	Offset int64 `json:"offset"`

@@ -24,6 +24,13 @@ type Format struct {
 	NewValidator func() Validator
 	// ValidateBlock is optional. Without it every block has full confidence.
 	ValidateBlock BlockValidator
+	// NewGuide is optional. It returns a validator for reassembly, which may be slower than the plain one in return
+	// for a Score that also falls when the content looks foreign. It is fed one block at a time.
+	NewGuide func() Validator
+	// Plan is optional. Without it a dead end is met by trying the blocks of the pool, likely ones first.
+	Plan Planner
+	// ContiguousOnly opts out of F1 and F2, for a format that cannot check a join.
+	ContiguousOnly bool
 }
 
 // Extension returns the file name extension, without a dot, for a file with the given verdict.
@@ -48,7 +55,7 @@ const (
 )
 
 // BlockState is a word that a block validator keeps for a block, for its own strategy to read.
-type BlockState uint64
+type BlockState uint32
 
 // BlockValidator judges one block alone, given the confidence so far. The block may be any block of a file,
 // also the last one, whose end is unrelated slack.

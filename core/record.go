@@ -45,7 +45,26 @@ type Record struct {
 	Phase    Phase    `json:"phase"`
 	Runs     []Run    `json:"runs"`
 	Evidence Evidence `json:"evidence,omitempty"`
+	// Joins says how well each join that a search made is supported.
+	Joins []Join `json:"joins,omitempty"`
 	// Doubts says why a file is only PROMISING.
 	Doubts []string `json:"doubts,omitempty"`
 	Note   string   `json:"note,omitempty"`
+}
+
+// Join is a place in a file where reassembly chose how to go on.
+type Join struct {
+	// At is the file offset of the first byte after the join.
+	At int64 `json:"at"`
+	Choice
+	// Rivals are the best other choices that were seen and are still free, best first.
+	Rivals []Choice `json:"rivals,omitempty"`
+}
+
+// Choice is one way to go on at a join.
+type Choice struct {
+	// Offset is where on the image it starts.
+	Offset int64 `json:"offset"`
+	// Odds is log2 of the odds that it is right: how well it fits, less how unlikely its place is.
+	Odds float64 `json:"odds"`
 }

@@ -66,7 +66,8 @@ type Verdict struct {
 	// it. It never exceeds ValidatesTo.
 	Confirmed int64
 	// Score adds up the checks passed so far, in bits: a check that foreign data passes once in 2^n tries adds n.
-	// Its rise over a block is the score of that block.
+	// Its rise over a block is the score of that block: log2 of how much likelier those bytes are if they
+	// continue the content before them than if they are foreign.
 	Score float64
 
 	// Extension is one of the format's Extensions, or empty for the first.

@@ -1,6 +1,8 @@
 package fileMirror
 
 import (
+	"iter"
+
 	"sherd/core"
 )
 
@@ -101,6 +103,17 @@ func (m *Blockmap) Claimed(run core.Run) bool {
 
 // Zero reports whether a block is all zeros.
 func (m *Blockmap) Zero(b core.Block) bool { return m.zero.has(b) }
+
+// UncoveredZeros yields the blank blocks from first up to end that are not covered.
+func (m *Blockmap) UncoveredZeros(first, end core.Block) iter.Seq[core.Block] {
+	return func(yield func(core.Block) bool) {
+		for b := m.zero.next(first, end, true); b < end; b = m.zero.next(b+1, end, true) {
+			if !m.Covered(b) && !yield(b) {
+				return
+			}
+		}
+	}
+}
 
 // Reserve adds one reservation to each block that a run touches.
 func (m *Blockmap) Reserve(run core.Run) { m.addReservations(run, 1) }

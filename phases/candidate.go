@@ -9,6 +9,7 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/search"
 )
 
 // candidate is a header and the best that has been made of it.
@@ -22,6 +23,16 @@ type candidate struct {
 	reserved []core.Run
 	// gone marks a candidate that is validated, stale or lost to a panic.
 	gone bool
+	// killed marks one that the operator has given up.
+	killed bool
+
+	// phase is the one that queued the candidate, and effort that of its next turn.
+	phase            core.Phase
+	priority, effort int
+	// service is the work that it has been given.
+	service     int64
+	search      *search.Search
+	searchBytes int
 }
 
 // attempt is one layout of a candidate and the verdict on it.
@@ -30,9 +41,14 @@ type attempt struct {
 	runs    []core.Run
 	verdict core.Verdict
 	phase   core.Phase
+	// doubts are the search's, beside the verdict's own.
+	doubts []string
+	joins  []core.Join
 }
 
-func (a attempt) validates() bool { return a.verdict.Status == core.Complete && a.verdict.Doubt == "" }
+func (a attempt) validates() bool {
+	return a.verdict.Status == core.Complete && a.verdict.Doubt == "" && len(a.doubts) == 0
+}
 
 // betterThan prefers a whole file, then the longer confirmed prefix. An earlier attempt wins a tie, having fewer joins.
 func (a attempt) betterThan(b attempt) bool {
@@ -42,6 +58,8 @@ func (a attempt) betterThan(b attempt) bool {
 		return a.validates()
 	case whole(a) || whole(b):
 		return !whole(b)
+	case b.phase != core.PhaseC:
+		return false
 	}
 	return a.verdict.Confirmed > b.verdict.Confirmed || a.verdict.Promising && !b.verdict.Promising
 }

@@ -5,16 +5,17 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/phases/internal/search"
 )
 
-// closeFirstPass enters what the survey recovered into the new blockmap.
-func (e *Engine) closeFirstPass() {
-	e.passes++
+// enterFindings enters the recovered files and the candidates into a new blockmap.
+func (e *Engine) enterFindings() {
+	e.disk = search.NewDisk(e.evidence, e.blockmap, e.window)
 	for _, file := range e.recovered.files {
 		e.cover(file)
 	}
 	for _, c := range e.candidates {
-		if c.best.verdict.Promising {
+		if c.reserved = nil; c.best.verdict.Promising && !c.killed {
 			e.reserve(c, e.unclaimedPrefix(c.best))
 		}
 	}
@@ -36,6 +37,7 @@ func (e *Engine) merge() (changed bool) {
 	e.candidates = slices.DeleteFunc(e.candidates, func(c *candidate) bool {
 		if c.gone = c.gone || e.recovered.holds(c.offset); c.gone {
 			e.reserve(c, nil)
+			e.forgetSearch(c)
 		}
 		return c.gone
 	})
@@ -45,20 +47,29 @@ func (e *Engine) merge() (changed bool) {
 
 // contiguousPass tries each candidate whose bytes in the apparent view have changed.
 func (e *Engine) contiguousPass(ctx context.Context) error {
-	e.passes++
-	e.monitor.enter(core.PhaseC, e.passes, "recovered files may have closed gaps")
 	type retry struct {
 		*candidate
 		attempt
 	}
 	changed := slices.DeleteFunc(slices.Clone(e.candidates), func(c *candidate) bool {
-		return c.best.validates() || !slices.ContainsFunc(c.tried, func(run core.Run) bool { return e.apparentTo(c)(run.Offset, run.Length) != run })
+		view := e.apparentTo(c)
+		return c.killed || c.best.validates() || !slices.ContainsFunc(c.tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
 	})
+	if len(changed) == 0 {
+		return nil
+	}
+	e.passes++
+	e.monitor.enter(core.PhaseC, e.passes, "recovered files may have closed gaps")
 	var results []retry
 	err := inOrder(ctx, e.options.workers(), len(changed), func(i int) retry {
 		c := changed[i]
 		result := retry{candidate: c}
-		c.gone = !e.shielded(c.mark, func() { result.attempt, c.tried = e.follow(ctx, c.mark, e.apparentTo(c)) })
+		c.gone = !e.shielded(c.mark, func() {
+			result.attempt, c.tried = e.follow(ctx, c.mark, e.apparentTo(c))
+			if result.validates() && len(result.runs) > 1 && result.verdict.Evidence != core.ByChecksum {
+				result.doubts = search.Audit(ctx, e.evidence, e.blockmap.Grid(), c.format, result.runs)
+			}
+		})
 		return result
 	}, func(result retry) error {
 		results = append(results, result)

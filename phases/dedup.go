@@ -29,7 +29,7 @@ func (e *Engine) hashBlocks(chunk core.Run, grid core.Grid) chunkHashes {
 	first, end := grid.Touched(chunk)
 	h := chunkHashes{chunk: chunk, grid: grid, first: first, hashes: make([]uint64, end-first)}
 	for b := first; b < end; b++ {
-		if block := bytesOf(e.evidence, grid.Run(b, b+1)); !vecscan.IsZero(block) {
+		if block := core.Read(e.evidence, grid.Run(b, b+1)); !vecscan.IsZero(block) {
 			h.hashes[b-first] = max(xxh3.Hash(block), blankHash+1)
 		}
 	}
@@ -51,10 +51,10 @@ func (h chunkHashes) blankRuns() (runs []core.Run) {
 	return runs
 }
 
-// buildBlockmap settles the grid, and marks the blank and the duplicate blocks.
-func (e *Engine) buildBlockmap(ctx context.Context) error {
-	grid, chunks := *e.found.guess.Load(), e.found.hashes
-	e.monitor.setGrid(grid, e.gridBasis())
+// buildBlockmap starts a blockmap on a grid, and marks the blank and the duplicate blocks.
+func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string) error {
+	chunks := e.found.hashes
+	e.monitor.setGrid(grid, basis)
 	// Usually only the first few chunks were hashed by another guess, and need to be read again.
 	var settled []chunkHashes
 	err := inOrder(ctx, e.options.workers(), len(chunks), func(i int) chunkHashes {
@@ -132,7 +132,7 @@ func repeatedHashes(chunks []chunkHashes) []hashedBlock {
 // markDuplicates confirms equal hashes by comparing the bytes, since evidence can be made to collide.
 func (e *Engine) markDuplicates(suspects []hashedBlock) {
 	grid := e.blockmap.Grid()
-	read := func(b core.Block) []byte { return bytesOf(e.evidence, grid.Run(b, b+1)) }
+	read := func(b core.Block) []byte { return core.Read(e.evidence, grid.Run(b, b+1)) }
 	for i := 0; i < len(suspects); {
 		exemplar := suspects[i]
 		group := []core.Block{exemplar.block}

@@ -11,6 +11,7 @@ import (
 	"sherd/fileMirror"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/search"
 	"sherd/vecscan"
 )
 
@@ -30,6 +31,16 @@ type Engine struct {
 	candidates []*candidate
 	recovered  recoveredFiles
 	passes     int
+
+	queue queue
+	kills killQueue
+	disk  *search.Disk
+	pools map[*core.Format]*search.Pool
+	inF2  bool
+	// searchBytes is what all parked searches hold.
+	searchBytes int
+	// stopReason names the limit that ended reassembly, if one did.
+	stopReason string
 }
 
 // New opens the evidence and creates the case folder. Run must follow, and releases both.
@@ -76,11 +87,15 @@ func (e *Engine) carve(ctx context.Context) error {
 	if err := e.survey(ctx); err != nil {
 		return err
 	}
-	if err := e.buildBlockmap(ctx); err != nil {
+	if err := e.buildBlockmap(ctx, *e.found.guess.Load(), e.gridBasis()); err != nil {
 		return err
 	}
-	e.closeFirstPass()
-	return e.repeatContiguous(ctx)
+	e.passes++
+	e.enterFindings()
+	if err := e.repeatContiguous(ctx); err != nil || e.options.ContiguousOnly {
+		return err
+	}
+	return e.reassemble(ctx)
 }
 
 // finish stores the unfinished candidates and the blockmap, and releases the folder and the evidence.

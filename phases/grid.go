@@ -1,7 +1,9 @@
 package phases
 
 import (
+	"context"
 	"fmt"
+	"slices"
 
 	"sherd/core"
 )
@@ -77,4 +79,30 @@ func (e *Engine) gridBasis() string {
 		return "assumed: no file start was found"
 	}
 	return fmt.Sprintf("inferred from %d file starts", e.found.starts.files)
+}
+
+// refineGrid moves to smaller blocks when candidates are left and few files vouch for the grid, since those few may
+// lie on a coarser grid than their file system's by chance.
+func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
+	const (
+		sureFrom   = 32 // file starts
+		mostBlocks = 1 << 26
+	)
+	grid := e.blockmap.Grid()
+	if grid.BlockSize > commonBlockSize {
+		grid.BlockSize = commonBlockSize
+	} else {
+		grid.BlockSize = core.SectorSize
+	}
+	grid.Offset %= grid.BlockSize
+	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool { return c.wantsSearch() && c.best.verdict.Promising })
+	if !left || e.options.BlockSize != 0 || e.found.starts.files >= sureFrom || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
+		return false, nil
+	}
+	if err := e.buildBlockmap(ctx, grid, "trying finer cuts"); err != nil {
+		return false, err
+	}
+	e.enterFindings()
+	e.merge()
+	return true, nil
 }

@@ -37,6 +37,10 @@ type Options struct {
 	ContiguousOnly bool
 	// Budget limits the time spent on reassembly, unless it is zero.
 	Budget time.Duration
+	// IdleLimit ends reassembly when it has recovered nothing for this long, unless it is zero.
+	IdleLimit time.Duration
+	// Prefer names formats whose candidates are served before all others, in this order.
+	Prefer []string
 
 	// OnEvent, if set, is called for every event, never for two at once. It should return quickly.
 	OnEvent func(Event)
@@ -53,8 +57,8 @@ func (o *Options) Check() error {
 		return fmt.Errorf("--block-size %d is not a multiple of 512 up to 32MiB: try 4KiB, or leave it out", o.BlockSize)
 	case o.Offset != nil && (*o.Offset < 0 || *o.Offset%core.SectorSize != 0):
 		return fmt.Errorf("--offset %d is not a multiple of 512: for sectors write %[1]ds", *o.Offset)
-	case o.Budget < 0:
-		return errors.New("--budget must not be negative")
+	case o.Budget < 0 || o.IdleLimit < 0:
+		return errors.New("--budget and --idle-limit must not be negative")
 	}
 	return nil
 }

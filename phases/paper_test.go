@@ -74,7 +74,7 @@ func TestThePapersRunningExample(t *testing.T) {
 	}
 
 	must(t, e.survey(t.Context()))
-	must(t, e.buildBlockmap(t.Context()))
+	must(t, e.buildBlockmap(t.Context(), *e.found.guess.Load(), ""))
 	if grid := e.blockmap.Grid(); grid.BlockSize != paperBlock || grid.Offset != 0 || grid.Blocks() != 14 {
 		t.Fatalf("inferred %+v", grid)
 	}
@@ -89,7 +89,7 @@ func TestThePapersRunningExample(t *testing.T) {
 		t.Errorf("step 1: IEND footers in blocks %v", pngEnds)
 	}
 
-	e.closeFirstPass()
+	e.enterFindings()
 	if e.blockmap.Covered(3) {
 		t.Error("step 2: coverage reached the primary map before the merge")
 	}

@@ -61,6 +61,7 @@ func (e *Engine) cover(runs []core.Run) {
 	for _, run := range runs {
 		e.blockmap.Cover(run)
 	}
+	e.disk.AddFile(runs)
 }
 
 // writeUnfinished stores what there is of a candidate at the end of a run.
@@ -74,11 +75,20 @@ func (e *Engine) writeUnfinished(c *candidate) error {
 		return nil
 	case c.best.validates(): // it waited for a container that was never completed
 		return e.accept(c)
-	case verdict.Status == core.Complete:
-		return e.write(c, core.Promising, c.best.runs, []string{verdict.Doubt})
 	}
-	doubt := fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed)
-	return e.write(c, core.Promising, e.unclaimedPrefix(c.best), []string{doubt})
+	runs, doubts := c.best.runs, slices.Clone(c.best.doubts)
+	if verdict.Status != core.Complete {
+		runs = e.unclaimedPrefix(c.best)
+		doubts = slices.Insert(doubts, 0, fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed))
+	} else if verdict.Doubt != "" && !slices.Contains(doubts, verdict.Doubt) {
+		doubts = slices.Insert(doubts, 0, verdict.Doubt)
+	}
+	if c.killed {
+		doubts = append(doubts, "the operator ended its search")
+	} else if e.stopReason != "" && c.wantsSearch() && c.effort <= core.MaxEffort {
+		doubts = append(doubts, "its search was cut short: "+e.stopReason)
+	}
+	return e.write(c, core.Promising, runs, doubts)
 }
 
 // unclaimedPrefix cuts an unfinished attempt where it runs, unconfirmed, into a validated file.
@@ -103,6 +113,6 @@ func (e *Engine) write(c *candidate, grade core.Grade, runs []core.Run, doubts [
 	verdict := c.best.verdict
 	return e.writer.Add(core.Record{
 		Status: grade, Type: c.format.Name, Extension: c.format.Extension(verdict), Candidate: e.id(c),
-		Phase: c.best.phase, Runs: runs, Evidence: verdict.Evidence, Doubts: doubts, Note: verdict.Note,
+		Phase: c.best.phase, Runs: runs, Evidence: verdict.Evidence, Joins: c.best.joins, Doubts: doubts, Note: verdict.Note,
 	})
 }

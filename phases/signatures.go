@@ -99,7 +99,7 @@ func (s *signatures) footersIn(footers []mark, image core.Image, run core.Run) [
 	if run.Length <= 0 {
 		return footers
 	}
-	data := bytesOf(image, core.Run{Offset: run.Offset, Length: run.Length + int64(max(core.SectorSize, s.literals.Overlap()))})
+	data := core.Read(image, core.Run{Offset: run.Offset, Length: run.Length + int64(max(core.SectorSize, s.literals.Overlap()))})
 	try := func(test signatureTest, at int) {
 		found := mark{test.format, run.Offset + int64(at)}
 		repeated := len(footers) > 0 && footers[len(footers)-1] == found
@@ -116,13 +116,4 @@ func (s *signatures) footersIn(footers []mark, image core.Image, run core.Run) [
 		}
 	}
 	return footers
-}
-
-// bytesOf returns the part of a run that lies inside the image.
-func bytesOf(image core.Image, run core.Run) []byte {
-	run.Length = min(run.Length, image.Size()-run.Offset)
-	if span := image.Span(run.Offset, run.Length); int64(len(span)) == run.Length {
-		return span
-	}
-	return core.NewBlockvector(image, run).Bytes(0, int(run.Length))
 }

@@ -26,7 +26,9 @@ type Snapshot struct {
 
 	// Candidates counts the headers that have no validated file.
 	Candidates int
-	Types      []TypeCount
+	// Trials is the work that reassembly has done, in units of one block tried at one place.
+	Trials int64
+	Types  []TypeCount
 	// Recent holds the last files written, oldest first.
 	Recent []core.Record
 	// Coverage divides the carved range into equal cells.

@@ -61,14 +61,14 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 	}
 	e.evidence.Load(run)
 	defer e.evidence.Release(core.Run{Offset: run.Offset - keepBehind, Length: chunkSize})
-	if vecscan.IsZero(bytesOf(e.evidence, run)) {
+	if vecscan.IsZero(core.Read(e.evidence, run)) {
 		return report
 	}
 	report.hashes = e.hashBlocks(run, *e.found.guess.Load())
 	report.blank = report.hashes.blankRuns()
 
 	var formats []*core.Format
-	data := bytesOf(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
+	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
 	unclaimed := run.Offset // footers inside a validated file are of no use
 	for at := run.Offset; at < run.End(); at += core.SectorSize {
 		if at < unclaimed {

@@ -49,7 +49,7 @@ func gridText(grid core.Grid) string {
 
 func phaseStrip(s phases.Snapshot) string {
 	var steps []string
-	for _, phase := range []core.Phase{core.PhaseSurvey, core.PhaseC, core.PhaseDone} {
+	for _, phase := range []core.Phase{core.PhaseSurvey, core.PhaseC, core.PhaseF1, core.PhaseF2, core.PhaseDone} {
 		if phase == s.Phase {
 			steps = append(steps, currentStyle.Render("["+string(phase)+"]"))
 		} else {

@@ -1,0 +1,75 @@
+package core
+
+import "iter"
+
+// Screener is an optional part of a Validator. Reassembly asks it before it pays for a Fork.
+type Screener interface {
+	// Admits reports whether a block could come next. It must not change the validator, nor refuse a true block.
+	Admits(block []byte, state BlockState) bool
+}
+
+// Pool is the blocks that are left for reassembly, as one format sees them.
+type Pool interface {
+	Image() Image
+	Grid() Grid
+	// Blocks yields the available blocks that are not Impossible for the format, in rising order. Blank blocks are
+	// left out, and duplicates are not.
+	Blocks() iter.Seq[Block]
+	// Available reports that a block exists and is not covered. It turns false as files are recovered.
+	Available(b Block) bool
+	// Bytes returns the content of a block.
+	Bytes(b Block) []byte
+	// State returns what the format's block validator kept for an available block.
+	State(b Block) BlockState
+	// Footers lists the image offsets of the format's footers, less those in physically contiguous files.
+	Footers() []int64
+}
+
+// Planner prepares a format's own reassembly. It is called once for a pool, and may build an index, which must not
+// change afterwards. It returns a function that makes the Strategy for one candidate.
+type Planner func(pool Pool) func() Strategy
+
+// Strategy uses a format's structure to get a candidate past a dead end without trying every block. The engine
+// validates what it proposes, follows it, backtracks, and keeps the tried choices.
+//
+// The value is the candidate's carve state. It may remember anything between calls, but can be replaced by a new
+// one at any time.
+type Strategy interface {
+	// Propose returns ways to go on, best first. It is called again for the same dead end at each higher effort.
+	Propose(end DeadEnd) Proposal
+}
+
+// MaxEffort is the last of the efforts, which start at zero. All candidates have their turn at one effort before any
+// gets the next. A dead end should cost about a millisecond at first, and at most a second or two in the end.
+const MaxEffort = 4
+
+// DeadEnd is a layout that cannot go on as it lies on the disk.
+type DeadEnd struct {
+	// Layout holds whole blocks, at least up to Verdict.ValidatesTo. It is the strategy's own copy.
+	Layout *Blockvector
+	// Verdict is Broken, or NeedsMore if the next block is not available, or Complete with a doubt.
+	Verdict Verdict
+	// Cuts are the file offsets at which the layout most likely went wrong, best first.
+	Cuts   []int64
+	Effort int
+	// Interrupted reports that the strategy must return within 100 ms. What it returns then is dropped.
+	Interrupted func() bool
+}
+
+// Proposal is a strategy's answer to a dead end.
+type Proposal struct {
+	Moves []Move
+	// NoScan says that trying the pool block by block is not worth its cost here, at this effort.
+	NoScan bool
+}
+
+// Move keeps the start of a layout and puts other runs after it. The engine then goes on from the last run by itself.
+type Move struct {
+	// Keep is a file offset at a block boundary.
+	Keep int64
+	// Runs are whole blocks.
+	Runs []Run
+	// Odds is the log2 of the odds that the move is right, after allowing for all that were searched:
+	// a 32-bit match among 2^12 tries has 20.
+	Odds float64
+}

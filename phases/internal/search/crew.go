@@ -1,0 +1,53 @@
+package search
+
+import (
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+)
+
+// Crew lends idle workers to the searches that are still running.
+type Crew struct{ idle atomic.Int32 }
+
+// Lend adds a worker that has nothing else to do.
+func (c *Crew) Lend() { c.idle.Add(1) }
+
+func (c *Crew) borrow() bool {
+	idle := c.idle.Load()
+	return idle > 0 && c.idle.CompareAndSwap(idle, idle-1)
+}
+
+// share runs do for 0 to n-1, here and on every worker that is or becomes idle. A helper's panic is raised here.
+func (c *Crew) share(n int, do func(i int)) {
+	var (
+		next    atomic.Int64
+		helpers sync.WaitGroup
+		failure sync.Once
+		raise   func()
+	)
+	take := func() (int, bool) { i := int(next.Add(1)) - 1; return i, i < n }
+	help := func() {
+		defer c.Lend()
+		defer func() {
+			if value := recover(); value != nil {
+				failure.Do(func() { raise = func() { panic(value) } })
+			}
+		}()
+		debug.SetPanicOnFault(true)
+		for i, ok := take(); ok; i, ok = take() {
+			do(i)
+		}
+	}
+	defer func() {
+		next.Store(int64(n))
+		if helpers.Wait(); raise != nil {
+			raise()
+		}
+	}()
+	for i, ok := take(); ok; i, ok = take() {
+		if i+1 < n && c.borrow() {
+			helpers.Go(help)
+		}
+		do(i)
+	}
+}

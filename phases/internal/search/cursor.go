@@ -1,0 +1,136 @@
+package search
+
+import (
+	"context"
+	"slices"
+
+	"sherd/core"
+)
+
+// A cursor keeps at most maxSnapshots forks along its layout, at first one for every snapshotSpacing bytes.
+const (
+	maxSnapshots    = 32
+	snapshotSpacing = 32 << 10
+	// largestGallop bounds one feed, so that a search can yield in time.
+	largestGallop = 1 << 20
+)
+
+// cursor is a validator at the end of a layout. It can go back to any block boundary without starting over.
+type cursor struct {
+	ctx    context.Context
+	grid   core.Grid
+	layout *core.Blockvector
+	// byBlock says that the validator is a guide, whose score is wanted for every block.
+	byBlock bool
+	state
+	snapshots []state
+	spacing   int64
+	// fed counts bytes, as a measure of work that is the same in every run.
+	fed int64
+}
+
+// state is a validator that has read the first size bytes of a layout.
+type state struct {
+	size      int64
+	validator core.Validator
+	verdict   core.Verdict
+}
+
+func (s state) fork() state { return state{s.size, s.validator.Fork(), s.verdict} }
+
+// feed reads on to the end of a layout, and returns the score of the new bytes.
+func (s *state) feed(layout *core.Blockvector) float64 {
+	// A format that keeps no score still shows by its confirmed bytes that a check has passed.
+	const confirmationScore = 16
+	before := s.verdict
+	s.size, s.verdict = layout.Len(), s.validator.Feed(layout)
+	if s.verdict.Score == 0 && s.verdict.Confirmed > before.Confirmed && s.verdict.Confirmed > before.ValidatesTo {
+		return confirmationScore
+	}
+	return s.verdict.Score - before.Score
+}
+
+func newCursor(ctx context.Context, image core.Image, grid core.Grid, format *core.Format) *cursor {
+	c := &cursor{ctx: ctx, grid: grid, layout: core.NewBlockvector(image), spacing: snapshotSpacing}
+	if c.byBlock = format.NewGuide != nil; c.byBlock {
+		c.validator = format.NewGuide()
+	} else {
+		c.validator = format.NewValidator()
+	}
+	c.snapshots = []state{c.fork()}
+	return c
+}
+
+// interrupted unwinds a search whose context has ended. Every step changes the search only after its last feed,
+// so the step can be done again.
+type interrupted struct{}
+
+func (c *cursor) yieldIfAsked() {
+	if c.ctx.Err() != nil {
+		panic(interrupted{})
+	}
+}
+
+// seek moves to the end of the given runs, and reports whether the validator wants more there.
+func (c *cursor) seek(runs []core.Run) bool {
+	shared := sharedLength(c.layout.Runs(), runs)
+	if shared < c.size {
+		c.snapshots = slices.DeleteFunc(c.snapshots, func(s state) bool { return s.size > shared })
+		c.state = c.snapshots[len(c.snapshots)-1].fork()
+		c.layout.Truncate(c.size)
+	}
+	c.extend(after(runs, c.size), nil)
+	if c.verdict.Status != core.NeedsMore {
+		return false
+	}
+	c.snapshot()
+	return true
+}
+
+// extend feeds runs until the validator stops, and tells visit the score of each block.
+func (c *cursor) extend(runs []core.Run, visit func(start int64, score float64)) {
+	for _, run := range runs {
+		// Galloping: without a guide, each feed that holds is followed by one twice as long.
+		for blocks := core.Block(1); run.Length > 0 && c.verdict.Status == core.NeedsMore; {
+			first := c.grid.BlockAt(run.Offset)
+			step := core.Run{Offset: run.Offset, Length: min(c.grid.Start(first+blocks), run.End()) - run.Offset}
+			c.feedStep(step, visit)
+			run = core.Run{Offset: step.End(), Length: run.Length - step.Length}
+			if !c.byBlock && step.Length < largestGallop {
+				blocks *= 2
+			}
+		}
+	}
+}
+
+func (c *cursor) feedStep(step core.Run, visit func(start int64, score float64)) {
+	c.yieldIfAsked()
+	start := c.size
+	if start-c.snapshots[len(c.snapshots)-1].size >= c.spacing {
+		c.snapshot()
+	}
+	c.layout.Append(step)
+	score := c.feed(c.layout)
+	c.fed += step.Length
+	if visit == nil {
+		return
+	}
+	first, end := c.grid.Touched(core.Run{Offset: step.Offset, Length: min(max(c.verdict.ValidatesTo-start, 0)+1, step.Length)})
+	for b := first; b < end; b++ {
+		visit(start+max(c.grid.Start(b)-step.Offset, 0), score/float64(end-first))
+	}
+}
+
+func (c *cursor) snapshot() {
+	if c.snapshots[len(c.snapshots)-1].size == c.size {
+		return
+	}
+	if len(c.snapshots) == maxSnapshots {
+		for i := range maxSnapshots / 2 {
+			c.snapshots[i] = c.snapshots[2*i]
+		}
+		clear(c.snapshots[maxSnapshots/2:])
+		c.snapshots, c.spacing = c.snapshots[:maxSnapshots/2], max(c.spacing, 2*c.size/maxSnapshots)
+	}
+	c.snapshots = append(c.snapshots, c.fork())
+}

@@ -1,0 +1,191 @@
+package search
+
+import (
+	"fmt"
+	"slices"
+
+	"sherd/core"
+)
+
+// start follows the file from its header.
+func (s *Search) start() {
+	grid := s.pool.Grid()
+	first := core.Run{Offset: s.header, Length: grid.Start(grid.BlockAt(s.header)+1) - s.header}
+	blocks := s.gallop([]core.Run{first})
+	s.addPath(&path{}, blocks)
+	s.started, s.tried = true, map[uint64]float64{}
+}
+
+func (s *Search) followBestLead() {
+	l := s.leads[0]
+	if !s.cursor.seek(l.cut.prefix()) {
+		s.leads = s.leads[1:]
+		return
+	}
+	blocks := s.gallop(l.runs)
+	p := l.path()
+	hadBest := len(s.cuts) > 0
+	var best cut
+	if hadBest {
+		best = *s.cuts[0]
+	}
+	s.addPath(p, blocks)
+	s.leads = slices.DeleteFunc(s.leads, func(other *lead) bool { return other == l })
+	if s.idle++; hadBest && s.cuts[0].cost < best.cost-1 && s.cuts[0].at > best.at {
+		s.idle = 0
+	}
+}
+
+// path returns the path that takes the lead, before it is followed.
+func (l *lead) path() *path {
+	parent := l.cut.path
+	kept := slices.DeleteFunc(slices.Clone(parent.joins), func(j *join) bool { return j.cut.at >= l.cut.at })
+	p := &path{joins: append(kept, &l.join), cost: l.cost(), lent: parent.lent}
+	if l.lent {
+		p.lent = slices.Concat(p.lent, l.runs)
+	}
+	return p
+}
+
+// gallop feeds the given runs, and then the blocks that follow them on the disk, to the dead end.
+func (s *Search) gallop(runs []core.Run) (blocks []boundary) {
+	c := s.cursor
+	visit := func(start int64, score float64) { blocks = append(blocks, boundary{start, score}) }
+	c.extend(runs, visit)
+	for c.verdict.Status == core.NeedsMore && c.size <= s.pool.format.MaxSize {
+		next := s.onward(c.layout.Runs(), max(c.size, largestGallop))
+		if next.Length == 0 {
+			break
+		}
+		c.extend([]core.Run{next}, visit)
+	}
+	return blocks
+}
+
+// onward returns the free bytes that follow a layout on the disk, about limit of them at most.
+func (s *Search) onward(runs []core.Run, limit int64) core.Run {
+	grid, at := s.pool.Grid(), runs[len(runs)-1].End()
+	if at >= grid.ImageSize || !s.pool.Available(grid.BlockAt(at)) {
+		return core.Run{}
+	}
+	end := grid.Start(min(grid.BlockAt(at+limit-1)+1, s.pool.End))
+	for _, own := range runs {
+		if own.Offset >= at {
+			end = min(end, own.Offset)
+		}
+	}
+	if end == at {
+		return core.Run{}
+	}
+	return s.pool.Blockmap.UncoveredRun(at, end-at)
+}
+
+// addPath enters the cursor's layout, whose blocks since the last join are given, into the search.
+func (s *Search) addPath(p *path, blocks []boundary) {
+	c := s.cursor
+	p.runs, p.verdict = slices.Clone(c.layout.Runs()), c.verdict
+	if p.verdict.Status == core.NeedsMore {
+		p.verdict = s.verdictAtEnd()
+	}
+	costs, gain := cutCosts(blocks)
+	if len(p.joins) > 0 {
+		// A run that holds up for long speaks for its join, though less than the join's own fit does.
+		const gainPerBit, mostForGain = 8, 12
+		parent := p.joins[len(p.joins)-1].cut.path
+		p.cost = max(p.cost-min(gain/gainPerBit, mostForGain), parent.cost-maxReward)
+	}
+	if p.verdict.Status == core.Complete {
+		s.consider(p)
+	}
+	s.addCuts(p.cuts(blocks, costs, c.size))
+}
+
+// verdictAtEnd gives a format that looks past its last byte the chance to finish where the free blocks end.
+func (s *Search) verdictAtEnd() core.Verdict {
+	c := s.cursor
+	ended, last := c.layout.Clone(), c.fork()
+	ended.End()
+	if last.feed(ended); last.verdict.Status == core.Complete {
+		return last.verdict
+	}
+	verdict := c.verdict
+	verdict.Reason = fmt.Sprintf("no free block follows byte %d", c.size)
+	return verdict
+}
+
+// cuts returns the boundaries at which the path can have gone wrong. The first block is the join or the header.
+func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut) {
+	const luckyBytes = 8 // foreign bytes can pass for the last few confirmed ones
+	limit := p.verdict.ValidatesTo
+	if p.verdict.Status == core.Complete {
+		limit--
+	}
+	for i := 1; i <= len(blocks); i++ {
+		at := size
+		if i < len(blocks) {
+			at = blocks[i].offset
+		}
+		if at > limit || i == len(blocks) && p.verdict.Status != core.NeedsMore {
+			break
+		}
+		if at >= p.verdict.Confirmed-luckyBytes || p.verdict.Status == core.Complete {
+			cuts = append(cuts, &cut{path: p, at: at, cost: costs[i]})
+		}
+	}
+	if len(cuts) == 0 {
+		return nil
+	}
+	// Some cut must be right, however unlikely each looks. A path whose sum never rose is itself in doubt, though.
+	least := slices.MinFunc(cuts, byPromise).cost
+	if len(p.joins) > 0 && costs[0] < least {
+		least = costs[0]
+	}
+	for _, c := range cuts {
+		c.cost += p.cost - least
+	}
+	return cuts
+}
+
+// propose asks the format's strategy about a path.
+func (s *Search) propose(p *path) {
+	if s.strategy == nil {
+		s.strategy = s.pool.newStrategy()()
+	}
+	end := core.DeadEnd{
+		Layout: core.NewBlockvector(s.pool.Image(), p.runs...), Verdict: p.verdict, Effort: s.effort,
+		Interrupted: func() bool { return s.cursor.ctx.Err() != nil },
+	}
+	var own []*cut
+	for _, c := range s.cuts {
+		if c.path == p {
+			own, end.Cuts = append(own, c), append(end.Cuts, c.at)
+		}
+	}
+	proposal := s.strategy.Propose(end)
+	s.cursor.yieldIfAsked()
+	const workAtFirstEffort = 100 // as the Strategy contract has it, since the time taken must not count
+	s.trials += workAtFirstEffort << (2 * s.effort)
+	p.proposed, p.noScan = s.effort+1, proposal.NoScan
+	for _, move := range proposal.Moves {
+		// The strategy's odds cover the choice of the cut too.
+		at := &cut{path: p, at: move.Keep, cost: own[0].cost, tier: tiers}
+		if s.fits(at.prefix(), move) {
+			s.addLead(&lead{join: join{at, Option{Offset: move.Runs[0].Offset, Fit: move.Odds}, true}, runs: move.Runs})
+		}
+	}
+}
+
+// fits reports that a move takes only free blocks, each once.
+func (s *Search) fits(layout []core.Run, move core.Move) bool {
+	if len(layout) == 0 || len(move.Runs) == 0 {
+		return false
+	}
+	for _, run := range move.Runs {
+		first, end := s.pool.Grid().Touched(run)
+		if run.Length <= 0 || first < s.pool.First || end > s.pool.End || overlaps(layout, run) {
+			return false
+		}
+		layout = append(layout, run)
+	}
+	return s.usable(move.Runs, nil)
+}

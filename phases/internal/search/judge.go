@@ -1,0 +1,226 @@
+package search
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"slices"
+
+	"sherd/core"
+)
+
+// Without a checksum, a join must meet all of these for its file to be VALIDATED.
+const (
+	// leastOdds is what a join needs by itself. That the file ends exactly where it should adds to it.
+	leastOdds = 2
+	// leastMargin is how far it must lead its best rival.
+	leastMargin = 6
+	// unrivalled are the odds above which rivals are not searched for.
+	unrivalled = 32
+	// deepestDip is how badly a stretch inside a run may fit.
+	deepestDip = 48
+	// slideBlocks is how far a join is moved both ways to see if it fits as well there.
+	slideBlocks = 2
+)
+
+// finding is a complete path, and what stands between it and VALIDATED.
+type finding struct {
+	*path
+	// flaws are the doubts that no later coverage can lift.
+	flaws []string
+	// total is the path's score less its priors, by which two findings are compared.
+	total float64
+	// slid counts the joins that have been moved both ways.
+	slid   int
+	doubts []string
+	judged bool
+}
+
+func (s *Search) solved() bool { return s.whole != nil && s.whole.judged && len(s.whole.doubts) == 0 }
+
+// consider takes a path that the cursor has just completed.
+func (s *Search) consider(p *path) {
+	whole := *p
+	whole.runs = before(p.runs, p.verdict.ValidatesTo)
+	if s.pool.format.NewGuide != nil { // a guide finds the way, and the validator has the last word
+		whole.verdict = s.validate(p.runs)
+		if whole.verdict.Status != core.Complete || whole.verdict.ValidatesTo != p.verdict.ValidatesTo {
+			return
+		}
+	}
+	whole.joins = slices.DeleteFunc(slices.Clone(p.joins), func(j *join) bool { return j.cut.at >= p.verdict.ValidatesTo })
+	f := &finding{path: &whole, total: p.verdict.Score}
+	f.flaws = slices.DeleteFunc(slices.Compact([]string{whole.verdict.Doubt, p.verdict.Doubt}), func(d string) bool { return d == "" })
+	for _, j := range whole.joins {
+		f.total -= j.Prior + continuity
+	}
+	if whole.verdict.Evidence != core.ByChecksum {
+		f.flaws = append(f.flaws, dipsOf(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), s.pool.format, p.runs)...)
+	}
+	best, other := f, s.whole
+	if other != nil && (len(f.flaws) > len(other.flaws) || len(f.flaws) == len(other.flaws) && f.total <= other.total) {
+		best, other = other, f
+	}
+	if other != nil && len(other.flaws) == 0 && best.total-other.total < leastMargin && !s.sameBytes(best.runs, other.runs) {
+		best.flaws = append(best.flaws, fmt.Sprintf("another arrangement from byte %d on fits about as well", sharedLength(best.runs, other.runs)))
+	}
+	s.whole, best.judged = best, false
+}
+
+func (s *Search) validate(runs []core.Run) core.Verdict {
+	plain := *s.pool.format
+	plain.NewGuide = nil
+	c := newCursor(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), &plain)
+	if c.extend(runs, nil); c.verdict.Status == core.NeedsMore {
+		c.layout.End()
+		c.feed(c.layout)
+	}
+	return c.verdict
+}
+
+func (s *Search) sameBytes(a, b []core.Run) bool {
+	shared := sharedLength(a, b)
+	x, y := core.NewBlockvector(s.pool.Image(), after(a, shared)...), core.NewBlockvector(s.pool.Image(), after(b, shared)...)
+	for at := int64(0); at < x.Len() && x.Len() == y.Len(); {
+		span := x.Span(at)
+		span = span[:min(len(span), largestGallop)]
+		if !bytes.Equal(span, y.Bytes(at, len(span))) {
+			return false
+		}
+		at += int64(len(span))
+	}
+	return x.Len() == y.Len()
+}
+
+// judge decides whether the best complete path is beyond doubt. It is asked at every turn, since a rival stops
+// counting once another file has taken it.
+func (s *Search) judge() {
+	for f := s.whole; f != nil && !f.judged; f = s.whole {
+		f.doubts = slices.Clone(f.flaws)
+		if f.verdict.Evidence != core.ByChecksum {
+			for ; f == s.whole && f.slid < len(f.joins); f.slid++ {
+				s.slide(f, f.slid)
+			}
+			for _, j := range f.joins {
+				if doubt := s.doubtOf(f, j); doubt != "" {
+					f.doubts = append(f.doubts, doubt)
+				}
+			}
+		}
+		f.judged = len(f.doubts) >= len(f.flaws) && f.slid >= 0
+	}
+}
+
+func (s *Search) doubtOf(f *finding, j *join) string {
+	if j.odds() < leastOdds {
+		return fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at)
+	}
+	// Rivals are costly to find, so that waits until nothing else is in doubt.
+	for !j.proposed && j.odds() < unrivalled && len(f.doubts) == 0 && j.cut.tier <= unreserved {
+		s.scan(j.cut)
+	}
+	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.odds()-rivals[0].odds() < leastMargin {
+		return fmt.Sprintf("the join at byte %d has a close rival at image offset %d", j.cut.at, rivals[0].Offset)
+	}
+	return ""
+}
+
+// rivalsOf returns the other options at a join that are still free and hold other bytes, best first.
+func (s *Search) rivalsOf(j *join) []Option {
+	grid := s.pool.Grid()
+	taken := s.pool.Bytes(grid.BlockAt(j.Offset))
+	return slices.DeleteFunc(slices.Clone(j.cut.options), func(o Option) bool {
+		b := grid.BlockAt(o.Offset)
+		return !s.pool.Available(b) || bytes.Equal(s.pool.Bytes(b), taken)
+	})
+}
+
+// slide moves a join a few blocks each way, giving to one run what it takes from the other. Such layouts share
+// nearly all their bytes with the finding, so they are the likeliest to be complete as well.
+func (s *Search) slide(f *finding, index int) {
+	j, size := f.joins[index], s.pool.Grid().BlockSize
+	for shift := -slideBlocks * size; shift <= slideBlocks*size; shift += size {
+		head, tail := before(f.runs, j.cut.at), after(f.runs, j.cut.at)
+		last, first := &head[len(head)-1], &tail[0]
+		if shift == 0 || last.Length+shift <= 0 || first.Length-shift <= 0 || first.Offset+shift < 0 {
+			continue
+		}
+		last.Length += shift
+		first.Offset, first.Length = first.Offset+shift, first.Length-shift
+		if !s.fits(head[:1:1], core.Move{Runs: slices.Concat(head[1:], tail)}) || !s.usable(head[:1], f.lent) || overlaps(tail, head[0]) {
+			continue
+		}
+		s.trySlid(f, index, head, tail)
+	}
+}
+
+func (s *Search) trySlid(f *finding, index int, head, tail []core.Run) {
+	c := s.cursor
+	if !c.seek(head) || s.sameBytes(f.runs, slices.Concat(head, tail)) {
+		return
+	}
+	at := &cut{path: f.path, at: c.size, tier: tiers}
+	fit, alive := s.probe(tail)
+	if !alive {
+		return
+	}
+	if c.extend(tail, nil); c.verdict.Status != core.Complete {
+		return
+	}
+	p := &path{runs: slices.Clone(c.layout.Runs()), joins: slices.Clone(f.joins), verdict: c.verdict, cost: f.cost, lent: f.lent}
+	at.path = p
+	p.joins[index] = &join{cut: at, Option: Option{Offset: tail[0].Offset, Fit: fit, Prior: f.joins[index].Prior}}
+	s.consider(p)
+}
+
+// dipsOf scores a layout block by block, and names the stretches that do not fit what comes before them.
+func dipsOf(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
+	if format.NewGuide == nil {
+		return nil
+	}
+	blocks, _ := scoreBlocks(ctx, image, grid, format, runs)
+	return namedDips(blocks)
+}
+
+func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (blocks []boundary, verdict core.Verdict) {
+	c := newCursor(ctx, image, grid, format)
+	c.spacing = format.MaxSize
+	c.extend(runs, func(start int64, score float64) { blocks = append(blocks, boundary{start, score}) })
+	return blocks, c.verdict
+}
+
+func namedDips(blocks []boundary) (doubts []string) {
+	_, dips := profile(blocks)
+	for _, d := range dips {
+		if d.depth() > deepestDip {
+			doubts = append(doubts, fmt.Sprintf("the data from byte %d does not fit what comes before it", blocks[d.peak].offset))
+		}
+	}
+	return doubts
+}
+
+// Audit returns the doubts about a complete layout whose joins only step over covered blocks. The next free block is
+// so likely that no rival is looked for, but it still has to fit.
+func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
+	defer func() {
+		if value := recover(); value == (interrupted{}) {
+			doubts = []string{"the run ended before its joins were checked"}
+		} else if value != nil {
+			panic(value)
+		}
+	}()
+	blocks, verdict := scoreBlocks(ctx, image, grid, format, runs)
+	if verdict.Status == core.Broken {
+		return []string{verdict.Reason}
+	}
+	if verdict.Doubt != "" {
+		doubts = append(doubts, verdict.Doubt)
+	}
+	for _, at := range core.NewBlockvector(image, runs...).Joins() {
+		i := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset >= at })
+		if i < 0 || fitOf(blocks[i:]) < leastOdds {
+			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
+		}
+	}
+	return append(doubts, namedDips(blocks)...)
+}

@@ -1,0 +1,215 @@
+package search
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"sync"
+
+	"sherd/core"
+	"sherd/fileMirror"
+	"sherd/vecscan"
+)
+
+// Disk is what all searches share. It changes only while none of them runs.
+type Disk struct {
+	Image    core.Image
+	Blockmap *fileMirror.Blockmap
+	// First and End bound the blocks that may be used.
+	First, End core.Block
+	// DeadEnds holds the blocks at which some candidate stops making sense. Another fragment may start there.
+	DeadEnds map[core.Block]bool
+	// fileIn holds the runs of the first validated file that starts in a block, and fileStarts those blocks.
+	fileIn     map[core.Block][]core.Run
+	fileStarts []core.Block
+}
+
+// NewDisk returns the part of an image that lies in a window.
+func NewDisk(image core.Image, blockmap *fileMirror.Blockmap, window core.Run) *Disk {
+	d := &Disk{Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]bool{}, fileIn: map[core.Block][]core.Run{}}
+	d.First, d.End = d.Grid().Touched(window)
+	return d
+}
+
+// AddFile notes a validated file, which may yet turn out to lie inside a container.
+func (d *Disk) AddFile(runs []core.Run) {
+	if b := d.Grid().BlockAt(runs[0].Offset); d.fileIn[b] == nil {
+		d.fileIn[b], d.fileStarts = runs, append(d.fileStarts, b)
+	}
+}
+
+// Available implements core.Pool.
+func (d *Disk) Available(b core.Block) bool {
+	return b >= d.First && b < d.End && !d.Blockmap.Covered(b)
+}
+
+// Grid implements core.Pool.
+func (d *Disk) Grid() core.Grid { return d.Blockmap.Grid() }
+
+// Bytes implements core.Pool.
+func (d *Disk) Bytes(b core.Block) []byte { return core.Read(d.Image, d.Grid().Run(b, b+1)) }
+
+// availableFrom yields the available blocks from b on.
+func (d *Disk) availableFrom(b core.Block) iter.Seq[core.Block] {
+	return func(yield func(core.Block) bool) {
+		const step = 256
+		grid := d.Grid()
+		for at := grid.Start(max(b, d.First)); ; {
+			run := d.Blockmap.UncoveredRun(at, step*grid.BlockSize)
+			if run.Length == 0 {
+				return
+			}
+			for b, end := grid.Touched(run); b < end; b++ {
+				if b >= d.End || !yield(b) {
+					return
+				}
+			}
+			at = run.End()
+		}
+	}
+}
+
+// PageBlocks is how many blocks are validated and stored together. Pages without a usable block take no memory.
+const PageBlocks = 1024
+
+type page struct {
+	confidence [PageBlocks]core.Confidence
+	state      [PageBlocks]core.BlockState
+	// ends marks the blocks that look like the last of some file.
+	ends [PageBlocks]bool
+}
+
+// Pool holds one format's verdicts on the blocks that were uncovered when reassembly began. It is a core.Pool.
+type Pool struct {
+	*Disk
+	format  *core.Format
+	footers []int64
+	pages   []*page
+
+	blankConfidence core.Confidence
+	blankState      core.BlockState
+
+	// ranked lists the exemplars that may belong to the format, most confident first.
+	ranked []core.Block
+	// runStarts is how many of them looked like the start of a fragment.
+	runStarts int
+
+	newStrategy func() func() core.Strategy
+}
+
+// NewPool returns an empty pool. Fill must be called for every page, and then Rank.
+func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
+	p := &Pool{Disk: disk, format: format, footers: footers, pages: make([]*page, (disk.End+PageBlocks-1)/PageBlocks)}
+	if format.Plan != nil {
+		p.newStrategy = sync.OnceValue(func() func() core.Strategy { return format.Plan(p) })
+	}
+	return p
+}
+
+// Pages is the number of pages to fill.
+func (p *Pool) Pages() int { return len(p.pages) }
+
+// Fill runs the block validator on one page. Different pages may be filled at the same time.
+func (p *Pool) Fill(number int) {
+	const slackSign = 16 // this many zeros at the end of a block are rare inside a compressed file
+	first := core.Block(number) * PageBlocks
+	for b := first; b < first+PageBlocks; b++ {
+		if !p.Available(b) || p.Blockmap.Zero(b) {
+			continue
+		}
+		if p.pages[number] == nil {
+			p.pages[number] = new(page)
+		}
+		block, page := p.Bytes(b), p.pages[number]
+		page.confidence[b-first], page.state[b-first] = p.validate(block)
+		page.ends[b-first] = vecscan.IsZero(block[max(len(block)-slackSign, 0):])
+	}
+}
+
+func (p *Pool) validate(block []byte) (core.Confidence, core.BlockState) {
+	if p.format.ValidateBlock == nil {
+		return core.Certain, 0
+	}
+	return p.format.ValidateBlock(block, core.Certain)
+}
+
+// Rank orders the blocks for the search.
+func (p *Pool) Rank() {
+	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize))
+	for _, footer := range p.footers {
+		if b := p.Grid().BlockAt(footer); b < p.End && p.pages[b/PageBlocks] != nil {
+			p.pages[b/PageBlocks].ends[b%PageBlocks] = true
+		}
+	}
+	for b := range p.Blocks() {
+		if first, _ := p.firstCopy(b, func(core.Block) bool { return true }); first == b {
+			p.ranked = append(p.ranked, b)
+			if p.startsRun(b) {
+				p.runStarts++
+			}
+		}
+	}
+	slices.SortStableFunc(p.ranked, func(a, b core.Block) int { return cmp.Compare(p.Confidence(b), p.Confidence(a)) })
+}
+
+// Image implements core.Pool.
+func (p *Pool) Image() core.Image { return p.Disk.Image }
+
+// Footers implements core.Pool.
+func (p *Pool) Footers() []int64 { return p.footers }
+
+// Blocks implements core.Pool.
+func (p *Pool) Blocks() iter.Seq[core.Block] {
+	return func(yield func(core.Block) bool) {
+		for number, page := range p.pages {
+			for i := 0; page != nil && i < PageBlocks; i++ {
+				b := core.Block(number*PageBlocks + i)
+				if page.confidence[i] != core.Impossible && p.Available(b) && !yield(b) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// State implements core.Pool.
+func (p *Pool) State(b core.Block) core.BlockState {
+	if page := p.pageOf(b); page != nil {
+		return page.state[b%PageBlocks]
+	}
+	return p.blankState
+}
+
+// Confidence returns the block validator's verdict on an available block.
+func (p *Pool) Confidence(b core.Block) core.Confidence {
+	if page := p.pageOf(b); page != nil {
+		return page.confidence[b%PageBlocks]
+	}
+	return p.blankConfidence
+}
+
+func (p *Pool) pageOf(b core.Block) *page {
+	if p.Blockmap.Zero(b) {
+		return nil
+	}
+	return p.pages[b/PageBlocks]
+}
+
+// startsRun reports that the block before this one is unlikely to be of the same file.
+func (p *Pool) startsRun(b core.Block) bool {
+	if !p.Available(b-1) || p.DeadEnds[b] {
+		return true
+	}
+	before := p.pageOf(b - 1)
+	return before == nil || before.ends[(b-1)%PageBlocks] || p.Confidence(b-1) <= p.Confidence(b)/2
+}
+
+// firstCopy returns the first available block with the bytes of b that passes a test.
+func (p *Pool) firstCopy(b core.Block, test func(core.Block) bool) (core.Block, bool) {
+	copies := p.Blockmap.Copies(b)
+	if copies == nil {
+		return b, p.Available(b) && test(b)
+	}
+	i := slices.IndexFunc(copies, func(c core.Block) bool { return p.Available(c) && test(c) })
+	return copies[max(i, 0)], i >= 0
+}

@@ -1,0 +1,53 @@
+package search
+
+import (
+	"fmt"
+	"math"
+
+	"sherd/core"
+)
+
+// Result is the best that a search has made of its candidate.
+type Result struct {
+	Runs []core.Run
+	// Verdict is Complete for a whole file. Otherwise Runs is the likeliest prefix, and Reason says what stopped it.
+	Verdict core.Verdict
+	Doubts  []string
+	Joins   []core.Join
+}
+
+// Best returns the best complete layout, or else the best prefix. It is false if there is neither.
+func (s *Search) Best() (Result, bool) {
+	if f := s.whole; f != nil {
+		result := Result{Runs: f.runs, Verdict: f.verdict, Doubts: f.doubts, Joins: s.describe(f.joins)}
+		if !f.judged {
+			result.Doubts = []string{"the run ended before its joins were checked"}
+		}
+		return result, true
+	}
+	if len(s.cuts) == 0 {
+		return Result{}, false
+	}
+	best := s.cuts[0]
+	result := Result{Runs: best.prefix(), Verdict: best.path.verdict, Joins: s.describe(best.path.joins)}
+	result.Verdict.Status, result.Verdict.Evidence = core.Broken, ""
+	result.Verdict.ValidatesTo, result.Verdict.Confirmed = best.at, min(result.Verdict.Confirmed, best.at)
+	for _, j := range best.path.joins {
+		if j.cut.at >= result.Verdict.Confirmed && j.odds() < unrivalled {
+			result.Doubts = append(result.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", j.cut.at))
+		}
+	}
+	return result, true
+}
+
+func (s *Search) describe(joins []*join) (described []core.Join) {
+	rounded := func(o Option) core.Choice { return core.Choice{Offset: o.Offset, Odds: math.Round(o.odds()*10) / 10} }
+	for _, j := range joins {
+		join := core.Join{At: j.cut.at, Choice: rounded(j.Option)}
+		for _, rival := range s.rivalsOf(j) {
+			join.Rivals = append(join.Rivals, rounded(rival))
+		}
+		described = append(described, join)
+	}
+	return described
+}

@@ -1,0 +1,58 @@
+package search
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/zeebo/xxh3"
+
+	"sherd/core"
+)
+
+// before returns the runs of the first size bytes of a layout, in a new slice.
+func before(runs []core.Run, size int64) (head []core.Run) {
+	for _, run := range runs {
+		if size <= 0 {
+			break
+		}
+		head = append(head, core.Run{Offset: run.Offset, Length: min(run.Length, size)})
+		size -= run.Length
+	}
+	return head
+}
+
+// after returns the runs of a layout from a file offset on, in a new slice.
+func after(runs []core.Run, offset int64) (tail []core.Run) {
+	for _, run := range runs {
+		if skip := max(offset, 0); skip < run.Length {
+			tail = append(tail, core.Run{Offset: run.Offset + skip, Length: run.Length - skip})
+		}
+		offset -= run.Length
+	}
+	return tail
+}
+
+// sharedLength is the number of leading bytes that two layouts take from the same places.
+func sharedLength(a, b []core.Run) (size int64) {
+	for i := 0; i < min(len(a), len(b)) && a[i].Offset == b[i].Offset; i++ {
+		size += min(a[i].Length, b[i].Length)
+		if a[i].Length != b[i].Length {
+			break
+		}
+	}
+	return size
+}
+
+func overlaps(runs []core.Run, other core.Run) bool {
+	return slices.ContainsFunc(runs, func(run core.Run) bool { return run.Offset < other.End() && other.Offset < run.End() })
+}
+
+// fingerprint stands for a layout in the set of tried choices.
+func fingerprint(runs []core.Run) uint64 {
+	data := make([]byte, 0, 16*len(runs))
+	for _, run := range runs {
+		data = binary.LittleEndian.AppendUint64(data, uint64(run.Offset))
+		data = binary.LittleEndian.AppendUint64(data, uint64(run.Length))
+	}
+	return xxh3.Hash(data)
+}

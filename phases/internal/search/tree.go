@@ -1,0 +1,118 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+
+	"sherd/core"
+)
+
+// A search keeps only its most likely cuts and leads, which bounds its memory.
+const (
+	maxCuts     = 160
+	maxLeads    = 96
+	maxRunnerUp = 6
+)
+
+// path is a layout that was followed to its dead end.
+type path struct {
+	runs    []core.Run
+	joins   []*join
+	verdict core.Verdict
+	cost    float64
+	// lent lists the covered runs that the path may hold: recovered files that lie inside this one.
+	lent []core.Run
+
+	// proposed counts the efforts at which the strategy has answered, and noScan is its last word.
+	proposed int
+	noScan   bool
+}
+
+// cut is a place where a path may have gone wrong, with the choices that were tried there.
+type cut struct {
+	path *path
+	at   int64
+	cost float64
+	// tier is the next group of blocks to try, and resumeAt the place to go on from within it.
+	tier     tier
+	resumeAt int
+	// options are the best continuations seen, best first.
+	options []Option
+}
+
+// Option is one way to go on after a cut.
+type Option struct {
+	// Offset is the place on the image where it starts.
+	Offset int64
+	// Fit is what the bytes say for it, and Prior what its place on the disk says against it.
+	Fit, Prior float64
+}
+
+func (o Option) odds() float64 { return o.Fit - o.Prior }
+
+// join is an option that a path has taken.
+type join struct {
+	cut *cut
+	Option
+	// proposed marks a move of the format's strategy, whose odds already allow for its rivals.
+	proposed bool
+}
+
+// lead is an option that has not been followed yet.
+type lead struct {
+	join
+	runs []core.Run
+	// lent is set if the runs are those of a recovered file.
+	lent bool
+}
+
+// maxReward is how far one convincing join can put a path ahead of its parent. It is small enough that the parent's
+// other cuts get their turn at a higher effort.
+const maxReward = 6
+
+func (j *join) cost() float64 { return max(j.cut.cost-j.odds(), j.cut.path.cost-maxReward) }
+
+func (c *cut) prefix() []core.Run { return before(c.path.runs, c.at) }
+
+// note records an option among the cut's best.
+func (c *cut) note(option Option) {
+	c.options = slices.DeleteFunc(c.options, func(o Option) bool { return o.Offset == option.Offset })
+	c.options = append(c.options, option)
+	slices.SortStableFunc(c.options, func(a, b Option) int { return cmp.Compare(b.odds(), a.odds()) })
+	c.options = c.options[:min(len(c.options), maxRunnerUp+1)]
+}
+
+// byPromise puts cheap cuts first, and of equally cheap ones the later.
+func byPromise(a, b *cut) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(b.at, a.at)) }
+
+func (s *Search) addCuts(cuts []*cut) {
+	s.cuts = append(s.cuts, cuts...)
+	slices.SortStableFunc(s.cuts, byPromise)
+	s.cuts = keep(s.cuts, maxCuts)
+}
+
+// addLead queues a lead, unless the same layout was queued before.
+func (s *Search) addLead(l *lead) {
+	layout := core.NewBlockvector(s.pool.Image(), slices.Concat(l.cut.prefix(), l.runs)...)
+	key := fingerprint(layout.Runs())
+	if odds, seen := s.tried[key]; seen && odds >= l.odds()-1 {
+		return
+	}
+	s.tried[key] = l.odds()
+	s.leads = append(s.leads, l)
+	slices.SortStableFunc(s.leads, func(a, b *lead) int {
+		return cmp.Or(cmp.Compare(a.cost(), b.cost()), cmp.Compare(a.cut.cost-a.odds(), b.cut.cost-b.odds()))
+	})
+	s.leads = keep(s.leads, maxLeads)
+}
+
+// keep cuts a list to its first n entries, and frees the rest.
+func keep[T any](list []T, n int) []T {
+	if len(list) <= n {
+		return list
+	}
+	if cap(list) > 4*n {
+		return slices.Clone(list[:n])
+	}
+	return slices.Delete(list, n, len(list))
+}
