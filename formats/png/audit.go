@@ -2,9 +2,6 @@ package png
 
 import "sherd/core"
 
-// filterTypeScore is low because foreign bits, read with the image's own codes, often give small bytes.
-const filterTypeScore = 1.5
-
 // audit is the check of the compressed data, which a walker makes only when CRCs are not enough.
 type audit struct {
 	enabled bool
@@ -37,10 +34,10 @@ func (a *audit) follow(l *layout, r role, h chunkHeader) (reason string) {
 // read passes data from a file offset to the open stream. It stops at the end of the sector, so that a fault in the
 // output is blamed on the sector that caused it.
 func (a *audit) read(data []byte, offset int64) (n int, score float64, reason string) {
-	before := a.stream.scanlines.begun
+	before := a.stream.scanlines.filters.score
 	n, reason = a.stream.read(data[:min(len(data), int(core.SectorSize-offset%core.SectorSize))])
 	a.chunkLeft -= int64(n)
-	score = filterTypeScore * float64(a.stream.scanlines.begun-before)
+	score = a.stream.scanlines.filters.score - before
 	if !a.stream.open() {
 		a.padded = a.padded || a.chunkLeft > 0
 		score += checksumScore

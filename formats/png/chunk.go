@@ -41,6 +41,8 @@ func (t chunkType) valid() bool {
 // critical reads the ancillary bit (section 5.4).
 func (t chunkType) critical() bool { return t[0]&0x20 == 0 }
 
+func (t chunkType) imageData() bool { return t == typeIDAT || t == typeFDAT }
+
 // String is safe to show only for a valid type.
 func (t chunkType) String() string { return string(t[:]) }
 

@@ -1,4 +1,5 @@
-// Package png validates PNG and APNG files. Section numbers refer to the PNG specification, third edition.
+// Package png validates and reassembles PNG and APNG files. Section numbers refer to the PNG specification, third
+// edition.
 package png
 
 import (
@@ -38,6 +39,8 @@ func Format() core.Format {
 		Footers:       []core.Signature{{Literal: footer}},
 		NewValidator:  func() core.Validator { return &validator{} },
 		ValidateBlock: validateBlock,
+		NewGuide:      func() core.Validator { return newGuide() },
+		Plan:          plan,
 	}
 }
 

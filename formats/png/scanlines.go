@@ -10,7 +10,7 @@ type scanlines struct {
 	inPass   int64 // scanlines of this pass not yet begun
 	size     int64 // of a scanline in this pass
 	skip     int64 // bytes before the next filter type
-	begun    int64 // scanlines so far
+	filters  filterModel
 }
 
 // read takes the next inflated bytes.
@@ -23,8 +23,10 @@ func (s *scanlines) read(data []byte) (reason string) {
 			return "scanline has an unknown filter type"
 		}
 		s.inPass--
-		s.begun++
+		s.filters.sample(data[:s.skip])
+		s.filters.add(data[s.skip])
 	}
+	s.filters.endPiece(data)
 	s.skip -= int64(len(data))
 	return ""
 }

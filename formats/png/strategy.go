@@ -1,0 +1,117 @@
+package png
+
+import (
+	"slices"
+
+	"sherd/core"
+)
+
+// efforts gives the work for one dead end, and the number of the likeliest cuts from which runs are tried.
+var efforts = [core.MaxEffort + 1]struct {
+	steps int64
+	cuts  int
+}{{1 << 19, 2}, {1 << 21, 3}, {1 << 23, 4}, {1 << 24, 8}, {1 << 25, 16}}
+
+// fullTurns is how many dead ends in one chunk get an effort's whole work. The rest are mostly the scan's wrong guesses.
+const fullTurns = 3
+
+// strategy solves the CRC of the chunk at a dead end for the blocks that it lacks.
+type strategy struct {
+	*index
+	// turns counts the dead ends in one chunk at one effort.
+	turns, effort int
+	chunk         int64
+}
+
+func plan(pool core.Pool) func() core.Strategy {
+	x := newIndex(pool)
+	return func() core.Strategy { return &strategy{index: x} }
+}
+
+// Propose implements core.Strategy.
+func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
+	if s.size() == 0 {
+		return core.Proposal{}
+	}
+	e, ok := newEquation(s.index, end)
+	if !ok {
+		return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
+	}
+	anchored := e.anchored()
+	found := s.solve(e, end, anchored)
+	if len(found.solutions) == 0 {
+		return core.Proposal{NoScan: !s.mayBreakInSeam(end) && !found.scanMayHelp(len(anchored) > 0, end.Effort)}
+	}
+	proposal := core.Proposal{NoScan: true}
+	// A dispute waits, since the other file may yet take its own end.
+	if end.Effort == core.MaxEffort || !found.disputed() {
+		for _, solution := range found.solutions {
+			proposal.Moves = append(proposal.Moves, solution.Move)
+		}
+	}
+	return proposal
+}
+
+func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver {
+	effort := efforts[s.grant(end)]
+	cuts := e.likelyCuts(end.Cuts)
+	apple := chunkType(end.Layout.Bytes(int64(len(signature))+4, 4)) == typeCgBI
+	v := &solver{equation: e, interrupted: end.Interrupted, steps: effort.steps, cuts: cuts, audited: e.header.kind.imageData() && !apple}
+	v.rehearsal.shared = e.offset(slices.Min(cuts))
+	v.setTails(anchored)
+	v.oneBreak()
+	// Searching on from each of the scan's guesses would multiply the chances of a false CRC.
+	if joins := end.Layout.Joins(); !v.audited && len(joins) > 0 && joins[len(joins)-1] >= e.first {
+		return v
+	}
+	v.oneBlock()
+	cuts = cuts[:min(len(cuts), effort.cuts)]
+	v.twoBreaks(cuts)
+	v.threeBreaks(cuts[:(len(cuts)+1)/2])
+	if len(v.solutions) == 0 && e.endStraddles() {
+		v.setTails(e.everyBlock(effort.steps / stepsPerTail))
+		v.oneBreak()
+		v.oneBlock()
+	}
+	return v
+}
+
+// grant returns the effort whose work a dead end gets.
+func (s *strategy) grant(end core.DeadEnd) int {
+	if s.chunk != end.Verdict.Confirmed || s.effort != end.Effort {
+		s.chunk, s.effort, s.turns = end.Verdict.Confirmed, end.Effort, 0
+	}
+	if s.turns++; s.turns > fullTurns {
+		return min(end.Effort, 1)
+	}
+	return end.Effort
+}
+
+// mayBreakInSeam reports a boundary in the last good CRC or in the header after it. A break there leaves no length to
+// solve with, and the guide screens blocks for it cheaply.
+func (s *strategy) mayBreakInSeam(end core.DeadEnd) bool {
+	start := end.Verdict.Confirmed
+	if end.Verdict.Status == core.Complete {
+		return false
+	}
+	if s.boundaryFrom(end.Layout, start-crcSize+1) < start+chunkHeaderSize {
+		return true
+	}
+	// So may a break in this chunk's own CRC, if the layout got as far.
+	header := end.Layout.Bytes(start, chunkHeaderSize)
+	if header == nil {
+		return false
+	}
+	crc := start + chunkHeaderSize + integer(header)
+	boundary := s.boundaryFrom(end.Layout, crc)
+	return boundary < crc+crcSize && boundary <= end.Verdict.ValidatesTo
+}
+
+// scanMayHelp reports that the chunk can have more breaks than were solved for, and that inflating can follow them.
+func (s *solver) scanMayHelp(anchored bool, effort int) bool {
+	const firstEffort = 1 // before that, the CRC is the cheaper way for most candidates
+	if !s.header.kind.imageData() || effort < firstEffort {
+		return false
+	}
+	return s.endStraddles() || anchored && s.last-slices.Min(s.cuts) > 2
+}

@@ -1,0 +1,48 @@
+package png
+
+import "math/bits"
+
+// maxEqualCRCs keeps a row of duplicate blocks from filling a table.
+const maxEqualCRCs = 4
+
+// crcTable holds one side of a meet in the middle. It is sparse, so that nearly every miss costs one load.
+type crcTable struct{ slots []crcSlot }
+
+type crcSlot struct {
+	crc   uint32
+	value int32 // plus one, so that zero is an empty slot
+}
+
+func (t *crcTable) reset(entries int) {
+	const smallest, sparseness = 512, 4
+	size := 1 << bits.Len(uint(max(smallest, sparseness*entries)))
+	if size > cap(t.slots) {
+		t.slots = make([]crcSlot, size)
+		return
+	}
+	t.slots = t.slots[:size]
+	clear(t.slots)
+}
+
+func (t *crcTable) add(crc uint32, value int) {
+	mask := uint32(len(t.slots) - 1)
+	for i, equal := crc&mask, 0; equal < maxEqualCRCs; i = (i + 1) & mask {
+		switch slot := &t.slots[i]; {
+		case slot.value == 0:
+			*slot = crcSlot{crc, int32(value + 1)}
+			return
+		case slot.crc == crc:
+			equal++
+		}
+	}
+}
+
+// each calls visit with the values that were added under a CRC.
+func (t *crcTable) each(crc uint32, visit func(value int)) {
+	mask := uint32(len(t.slots) - 1)
+	for i := crc & mask; t.slots[i].value != 0; i = (i + 1) & mask {
+		if t.slots[i].crc == crc {
+			visit(int(t.slots[i].value - 1))
+		}
+	}
+}
