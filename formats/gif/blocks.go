@@ -98,9 +98,11 @@ func (v *validator) imageDescriptor(b []byte) (reason string) {
 	return ""
 }
 
+// legalMinCodeSize takes, as decoders do, any size that leaves room for the control codes. Appendix F asks for 2 to 8.
+func legalMinCodeSize(size byte) bool { return size > 0 && size < maxCodeWidth }
+
 func (v *validator) startImageData(minCodeSize byte) (reason string) {
-	// Appendix F asks for 2 to 8, but decoders take any size that leaves room for the control codes.
-	if minCodeSize == 0 || minCodeSize >= maxCodeWidth {
+	if !legalMinCodeSize(minCodeSize) {
 		return "LZW minimum code size is out of range"
 	}
 	colors := v.image.colors
@@ -112,6 +114,9 @@ func (v *validator) startImageData(minCodeSize byte) (reason string) {
 		v.quirks |= noColorTable
 	}
 	v.data.start(uint(minCodeSize), colors, v.control, v.image.pixels())
+	if v.guide != nil {
+		v.guide.startFrame()
+	}
 	v.state, v.control, v.verdict.Promising = inImageData, graphicControl{}, true
 	v.structure += 4 * oneBit
 	return ""
@@ -122,6 +127,9 @@ func (v *validator) readImageData(data []byte) (n int, reason string) {
 	if v.data.ended {
 		v.state = atBlock
 		if v.image.pixels() > 0 {
+			if v.guide != nil {
+				v.guide.endFrame()
+			}
 			v.frames++
 			v.confirm(v.offset + int64(n))
 		}

@@ -33,17 +33,17 @@ func (s logicalScreen) ordinary() bool {
 	return s.width > 0 && s.height > 0 && (s.aspectRatio == unstated || s.aspectRatio == square)
 }
 
-// imageDescriptor is the Image Descriptor (section 20). Interlacing changes the order of rows and not their number,
-// so it plays no part in validation.
+// imageDescriptor is the Image Descriptor (section 20).
 type imageDescriptor struct {
 	left, top, width, height int
 	colors                   int // entries in the Local Color Table
+	interlaced               bool
 }
 
 func parseImageDescriptor(b []byte) imageDescriptor {
 	return imageDescriptor{
 		left: unsigned(b), top: unsigned(b[2:]), width: unsigned(b[4:]), height: unsigned(b[6:]),
-		colors: colorTableSize(b[8]),
+		colors: colorTableSize(b[8]), interlaced: b[8]&0x40 != 0,
 	}
 }
 

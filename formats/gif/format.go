@@ -18,11 +18,14 @@ func Format() core.Format {
 		Limits: []string{
 			"GIF has no checksum, so a change that keeps every code legal and every pixel count exact is not noticed.",
 			"Nothing vouches for the bytes of colour tables, comments and application data.",
+			"Nothing counts the frames of an animation, so a join between two frames could leave out whole ones unnoticed.",
 			"A pixel index beyond the colour table counts as damage, unless it is the transparent index.",
 			"A file whose frames hold too few or too many pixels, or that has no trailer, is not VALIDATED even if viewers show it.",
 		},
-		MaxSize:      1 << 30,
-		Headers:      []core.Signature{{Literal: signature87a}, {Literal: signature89a}},
-		NewValidator: func() core.Validator { return &validator{} },
+		MaxSize:       1 << 30,
+		Headers:       []core.Signature{{Literal: signature87a}, {Literal: signature89a}},
+		NewValidator:  func() core.Validator { return &validator{} },
+		ValidateBlock: validateBlock,
+		NewGuide:      newGuide,
 	}
 }

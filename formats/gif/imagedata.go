@@ -10,8 +10,11 @@ type imageData struct {
 	table     stringTable
 	left      int  // bytes to come in this sub-block
 	usualSize byte // of the frame's first sub-block
-	ended     bool
-	quirks    quirks
+	lastSize  byte
+	// subBlocks counts those of all frames, and uneven those that show an encoder not to cut its data evenly.
+	subBlocks, uneven int64
+	ended             bool
+	quirks            quirks
 	// carry holds the bits not yet decoded: part of a code, or all that follows the last pixel.
 	carry     uint64
 	carryBits uint
@@ -45,11 +48,15 @@ func (d *imageData) startSubBlock(size byte) (reason string) {
 	case size == 0:
 		return d.terminate()
 	case d.usualSize == 0:
-		d.usualSize = size
+		d.usualSize, d.lastSize = size, size
 	case size == d.usualSize:
 		d.table.score += oneByte
 	}
-	d.left = int(size)
+	if size > d.usualSize || d.lastSize < d.usualSize {
+		d.uneven++
+	}
+	d.subBlocks++
+	d.left, d.lastSize = int(size), size
 	return ""
 }
 

@@ -31,6 +31,7 @@ type stringTable struct {
 	clearedAt   uint  // highest at the last Clear code
 	pixelsLeft  int64 // in the frame
 	score       score
+	decoder     *decoder // is shown the legal codes, if pixels are wanted
 }
 
 // start begins a frame whose first colors indexes have a colour.
@@ -60,7 +61,11 @@ func (t *stringTable) decode(buffer *codeBuffer, bit, end uint) (next uint, reas
 		if t.highest < tableSize {
 			stop = min(stop, bit+(1<<t.width-t.highest)*t.width)
 		}
+		from := bit
 		bit = t.countPixels(buffer, bit, stop)
+		if t.decoder != nil {
+			t.decoder.expand(t, buffer, from, bit)
+		}
 		t.score += legalityScore[t.highest] - legalityScore[before]
 		if bit < stop && t.pixelsLeft > 0 {
 			code := buffer.codeAt(bit) & (1<<t.width - 1)
@@ -114,6 +119,9 @@ func (t *stringTable) control(code uint) (reason string) {
 		t.score += score(t.width) * oneBit
 	}
 	t.clearedAt = t.highest
+	if t.decoder != nil {
+		t.decoder.clear(t)
+	}
 	t.reset()
 	return ""
 }

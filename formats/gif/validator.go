@@ -18,7 +18,7 @@ const (
 	inImageData
 )
 
-// validator holds no mutable references, so a copy is a fork.
+// validator holds no mutable references of its own, so a copy is a fork.
 type validator struct {
 	verdict core.Verdict
 	state   state
@@ -41,6 +41,8 @@ type validator struct {
 	frames    int
 	quirks    quirks
 	structure score // the evidence outside image data
+
+	guide *guide // told of frames, if this validator is part of one
 }
 
 // Fork implements core.Validator.
@@ -51,18 +53,27 @@ func (v *validator) Fork() core.Validator {
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
+	v.readTo(content, content.Len())
+	return v.report()
+}
+
+func (v *validator) readTo(content core.Content, end int64) {
 	joins := content.Joins()
-	for v.verdict.Status == core.NeedsMore && v.offset < content.Len() {
+	for v.verdict.Status == core.NeedsMore && v.offset < end {
 		if v.joins.passed < len(joins) && joins[v.joins.passed] <= v.offset {
 			v.passJoin()
 			continue
 		}
 		data := content.Span(v.offset)
+		data = data[:min(int64(len(data)), end-v.offset)]
 		if v.joins.passed < len(joins) {
 			data = data[:min(int64(len(data)), joins[v.joins.passed]-v.offset)]
 		}
 		v.consume(data)
 	}
+}
+
+func (v *validator) report() core.Verdict {
 	verdict := v.verdict
 	verdict.Score, verdict.ValidatesTo = v.score().bits(), v.offset
 	if verdict.Status == core.Broken {
