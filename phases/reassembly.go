@@ -1,9 +1,11 @@
 package phases
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -29,21 +31,15 @@ func (e *Engine) reassemble(ctx context.Context) error {
 	limited, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	limit := func(d time.Duration, reason string) *time.Timer {
-		timer := time.AfterFunc(d, func() { stop(limitReached(fmt.Sprintf(reason, d))) })
-		if d == 0 {
-			timer.Stop()
-		}
-		return timer
+		return time.AfterFunc(d, func() { stop(limitReached(fmt.Sprintf(reason, d))) })
 	}
-	defer limit(e.options.Budget, "the budget of %s ran out").Stop()
-	idle := limit(e.options.IdleLimit, "nothing was recovered for %s")
+	const never = time.Duration(math.MaxInt64)
+	defer limit(cmp.Or(e.options.Budget, never), "the budget of %s ran out").Stop()
+	patience := cmp.Or(e.options.IdleLimit, never)
+	idle := limit(patience, "nothing was recovered for %s")
 	defer idle.Stop()
 
-	err := e.reassembleWithin(ctx, limited, func() {
-		if e.options.IdleLimit > 0 {
-			idle.Reset(e.options.IdleLimit)
-		}
-	})
+	err := e.reassembleWithin(ctx, limited, func() { idle.Reset(patience) })
 	if reason, ok := errors.AsType[limitReached](context.Cause(limited)); ok && errors.Is(err, context.Canceled) && ctx.Err() == nil {
 		e.stopReason = string(reason)
 		e.monitor.warn("reassembly stopped: " + e.stopReason)
