@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
-	"time"
 
 	"sherd/core"
 	"sherd/fixtures/picture"
@@ -116,7 +115,7 @@ func (d *disk) carve(t *testing.T) map[core.Grade][][]byte {
 	dir := t.TempDir()
 	options := phases.Options{
 		Image: filepath.Join(dir, "disk.img"), Out: filepath.Join(dir, "case"), Formats: []core.Format{gif.Format()},
-		BlockSize: int64(d.block), ListOnly: true, Budget: time.Hour, IdleLimit: time.Hour,
+		BlockSize: int64(d.block), ListOnly: true,
 	}
 	must(os.WriteFile(options.Image, d.image, 0o400))
 	engine, err := phases.New(options)
