@@ -70,10 +70,14 @@ func (x *index) boundaryFrom(layout *core.Blockvector, offset int64) int64 {
 
 func (e *equation) offset(boundary rank) int64 { return e.first + int64(boundary)*e.blockSize }
 
-// likelyCuts returns the boundaries among the engine's ranked cuts, and at least one.
-func (e *equation) likelyCuts(offsets []int64) (cuts []rank) {
-	for _, offset := range offsets {
-		if k := (offset - e.first) / e.blockSize; offset >= e.first && k < int64(len(e.heads)) {
+// likelyCuts returns the boundaries among the engine's ranked cuts, and at least one. The engine ranks only those
+// after the last join, but a join inside the chunk is a guess, so the first and the last of them come next to the best.
+func (e *equation) likelyCuts(ranked []int64) (cuts []rank) {
+	if guesses := e.guesses(); len(guesses) > 0 {
+		ranked = slices.Insert(slices.Clone(ranked), min(1, len(ranked)), guesses[0], guesses[len(guesses)-1])
+	}
+	for _, offset := range ranked {
+		if k := (offset - e.first) / e.blockSize; offset >= e.first && k < int64(len(e.heads)) && !slices.Contains(cuts, rank(k)) {
 			cuts = append(cuts, rank(k))
 		}
 	}
@@ -81,6 +85,13 @@ func (e *equation) likelyCuts(offsets []int64) (cuts []rank) {
 		return []rank{rank(len(e.heads) - 1)}
 	}
 	return cuts
+}
+
+// guesses returns the layout's joins inside the chunk, which no CRC has confirmed.
+func (e *equation) guesses() []int64 {
+	joins := e.layout.Joins()
+	first, _ := slices.BinarySearch(joins, e.first)
+	return joins[first:]
 }
 
 // endStraddles reports that a boundary runs through the stored CRC or the next header. A break there hides the anchor.

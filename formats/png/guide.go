@@ -8,40 +8,58 @@ import (
 )
 
 // guide inflates from the first byte, so that every block has a score and foreign data is noticed soon after a cut.
-type guide struct{ walker walker }
+type guide struct {
+	walker   walker
+	lastJoin int64
+}
 
 // spareDecoders lets a block be tried without allocating a window.
 var spareDecoders sync.Pool
 
-func newGuide() *guide { return &guide{walker{audit: audit{enabled: true}}} }
+func newGuide() *guide { return &guide{walker: walker{audit: audit{enabled: true}}} }
 
 // Fork implements core.Validator.
-func (g *guide) Fork() core.Validator { return &guide{g.walker.fork()} }
+func (g *guide) Fork() core.Validator { return &guide{g.walker.fork(), g.lastJoin} }
 
 // Feed implements core.Validator.
 func (g *guide) Feed(content core.Content) core.Verdict {
+	if joins := content.Joins(); len(joins) > 0 {
+		g.lastJoin = joins[len(joins)-1]
+	}
 	g.walker.walk(content, content.Len())
 	return g.walker.verdict
+}
+
+// Settled implements core.Settler. A block may hold no filter type at all, so every scanline counts until a CRC decides.
+func (g *guide) Settled() bool {
+	return g.walker.verdict.Confirmed > g.lastJoin || g.walker.position == inChunkData && !g.walker.role.compressed
 }
 
 // Admits implements core.Screener. Where the chunk ends in the block, its CRC and the next header decide at a
 // fraction of the cost of inflating.
 func (g *guide) Admits(block []byte, _ core.BlockState) bool {
-	trial := g.walker
-	if trial.position != inChunkData || trial.left+crcSize <= int64(len(block)) {
+	if w := &g.walker; w.position != inChunkData || w.left+crcSize <= int64(len(block)) {
+		trial := *w
 		trial.audit = audit{}
 		return trial.survives(block)
 	}
-	if stream := &trial.audit.stream; stream.decoder != nil {
-		spare, ok := spareDecoders.Get().(*inflate.Decoder)
-		if !ok {
-			spare = inflate.New()
-		}
-		defer spareDecoders.Put(spare)
-		spare.CopyFrom(stream.decoder)
-		stream.decoder = spare
+	spare, ok := spareDecoders.Get().(*inflate.Decoder)
+	if !ok {
+		spare = inflate.New()
 	}
+	defer spareDecoders.Put(spare)
+	trial := g.walker.throwaway(spare)
 	return trial.survives(block)
+}
+
+// throwaway is a fork that borrows a decoder and keeps no Adler-32.
+func (w *walker) throwaway(spare *inflate.Decoder) walker {
+	trial := *w
+	if stream := &trial.audit.stream; stream.decoder != nil {
+		spare.CopyFrom(stream.decoder)
+		stream.decoder, stream.unsummed = spare, true
+	}
+	return trial
 }
 
 // survives reads data, and reports that it contradicts nothing.

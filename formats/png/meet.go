@@ -1,5 +1,7 @@
 package png
 
+import "slices"
+
 // A chunk with two or three breaks is solved by meeting in the middle: at each boundary, the CRCs that the cuts can
 // reach are matched against those that the tails can be reached from. Where the work does not allow runs from the
 // whole pool, they come from the blocks nearest to the cut.
@@ -18,6 +20,12 @@ func (s *solver) walksFrom(cuts []rank) (walks int64) {
 		walks += int64(s.last - cut)
 	}
 	return walks
+}
+
+// cutsWithRoom returns the likeliest cuts that leave room for a number of runs before the tail.
+func (s *solver) cutsWithRoom(runs rank, most int) []rank {
+	cuts := slices.DeleteFunc(slices.Clone(s.cuts), func(cut rank) bool { return cut+runs > s.last })
+	return cuts[:min(len(cuts), most)]
 }
 
 // twoBreaks tries one run between a cut and a tail.
@@ -55,7 +63,7 @@ func (s *solver) threeBreaks(cuts []rank) {
 		pairs := blocks * (blocks - 1) / 2 * int64(len(s.tails))
 		walks, layouts = max(walks, pairs), layouts+pairs
 	}
-	reach := min(s.reach(stepsPerEntry*(walks+s.walksFrom(cuts))), maxTableEntries/int64(len(cuts)))
+	reach := min(s.reach(stepsPerEntry*(walks+s.walksFrom(cuts))), maxTableEntries/int64(max(len(cuts), 1)))
 	for float64(layouts)*float64(reach)*float64(reach) > s.maxTries() && reach >= leastReach {
 		reach -= reach / 8
 	}

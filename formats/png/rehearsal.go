@@ -9,16 +9,17 @@ type rehearsal struct {
 	shared int64
 }
 
-// passes reports that a layout contradicts nothing before end. Its bytes before keep are those of the dead end.
-func (r *rehearsal) passes(layout *core.Blockvector, keep, end int64, interrupted func() bool) bool {
-	if r.base == nil {
+// walkTo reads a layout up to end, unless it breaks before. Its bytes before keep are those of the dead end.
+func (r *rehearsal) walkTo(layout *core.Blockvector, keep, end int64, interrupted func() bool) (w walker, ok bool) {
+	if r.base == nil || r.base.offset > keep {
 		r.base = &newGuide().walker
 	}
 	if !r.base.reaches(layout, min(r.shared, keep), interrupted) {
-		return false
+		return w, false
 	}
-	trial := r.base.fork()
-	return trial.reaches(layout, end, interrupted)
+	w = r.base.fork()
+	ok = w.reaches(layout, end, interrupted)
+	return w, ok
 }
 
 // reaches walks to end in steps that are short enough to be interrupted.

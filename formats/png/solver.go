@@ -132,7 +132,7 @@ func (s *solver) accept(cut rank, t tail, boundary rank, middle ...span) bool {
 	}
 	if move.Odds < convincingOdds {
 		s.spent += stepsPerInflate
-		if !s.rehearsal.passes(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted) {
+		if _, ok := s.rehearsal.walkTo(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted); !ok {
 			return false
 		}
 		move.Odds = convincingOdds

@@ -6,11 +6,13 @@ import (
 	"sherd/core"
 )
 
-// efforts gives the work for one dead end, and the number of the likeliest cuts from which runs are tried.
+// efforts gives the work for one dead end, the number of the likeliest cuts from which runs are solved for, and the
+// number of blocks that may be inflated in pursuit of a long run.
 var efforts = [core.MaxEffort + 1]struct {
-	steps int64
-	cuts  int
-}{{1 << 19, 2}, {1 << 21, 3}, {1 << 23, 4}, {1 << 24, 8}, {1 << 25, 16}}
+	steps   int64
+	cuts    int
+	pursued int64
+}{{1 << 19, 2, 0}, {1 << 21, 3, 1 << 10}, {1 << 23, 4, 1 << 12}, {1 << 24, 8, 1 << 14}, {1 << 25, 16, 1 << 16}}
 
 // fullTurns is how many dead ends in one chunk get an effort's whole work. The rest are mostly the scan's wrong guesses.
 const fullTurns = 3
@@ -21,6 +23,10 @@ type strategy struct {
 	// turns counts the dead ends in one chunk at one effort.
 	turns, effort int
 	chunk         int64
+
+	// The last dead end from which a long run was pursued had this score, at this effort.
+	pursuedScore  float64
+	pursuedEffort int
 }
 
 func plan(pool core.Pool) func() core.Strategy {
@@ -40,7 +46,7 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	anchored := e.anchored()
 	found := s.solve(e, end, anchored)
 	if len(found.solutions) == 0 {
-		return core.Proposal{NoScan: !s.mayBreakInSeam(end) && !found.scanMayHelp(len(anchored) > 0, end.Effort)}
+		return s.fallBack(found, end, len(anchored) > 0)
 	}
 	proposal := core.Proposal{NoScan: true}
 	// A dispute waits, since the other file may yet take its own end.
@@ -52,6 +58,19 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	return proposal
 }
 
+// fallBack leaves the chunk to inflating, where that can help.
+func (s *strategy) fallBack(failed *solver, end core.DeadEnd, anchored bool) core.Proposal {
+	if !failed.scanMayHelp(anchored, end.Effort) {
+		return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
+	}
+	// Only the layout that has come furthest is worth the cost, once at each effort.
+	if score := end.Verdict.Score; score > s.pursuedScore+longRunScore/2 || score >= s.pursuedScore && end.Effort > s.pursuedEffort {
+		s.pursuedScore, s.pursuedEffort = score, end.Effort
+		return core.Proposal{Moves: failed.pursue(efforts[end.Effort].pursued)}
+	}
+	return core.Proposal{}
+}
+
 func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver {
 	effort := efforts[s.grant(end)]
 	cuts := e.likelyCuts(end.Cuts)
@@ -61,13 +80,12 @@ func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver
 	v.setTails(anchored)
 	v.oneBreak()
 	// Searching on from each of the scan's guesses would multiply the chances of a false CRC.
-	if joins := end.Layout.Joins(); !v.audited && len(joins) > 0 && joins[len(joins)-1] >= e.first {
+	if !v.audited && len(e.guesses()) > 0 {
 		return v
 	}
 	v.oneBlock()
-	cuts = cuts[:min(len(cuts), effort.cuts)]
-	v.twoBreaks(cuts)
-	v.threeBreaks(cuts[:(len(cuts)+1)/2])
+	v.twoBreaks(v.cutsWithRoom(1, effort.cuts))
+	v.threeBreaks(v.cutsWithRoom(2, (effort.cuts+1)/2))
 	if len(v.solutions) == 0 && e.endStraddles() {
 		v.setTails(e.everyBlock(effort.steps / stepsPerTail))
 		v.oneBreak()
@@ -113,5 +131,5 @@ func (s *solver) scanMayHelp(anchored bool, effort int) bool {
 	if !s.header.kind.imageData() || effort < firstEffort {
 		return false
 	}
-	return s.endStraddles() || anchored && s.last-slices.Min(s.cuts) > 2
+	return s.endStraddles() || anchored && len(s.cutsWithRoom(3, 1)) > 0
 }

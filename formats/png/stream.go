@@ -16,6 +16,7 @@ const (
 type imageStream struct {
 	part      streamPart
 	bare      bool // no zlib header and no Adler-32
+	unsummed  bool // a throwaway copy that screens a block, and saves the cost of Adler-32
 	decoder   *inflate.Decoder
 	scanlines scanlines
 	sum       adler
@@ -59,7 +60,7 @@ func (s *imageStream) read(data []byte) (n int, reason string) {
 		}
 		s.part, s.fieldSize = inDeflate, 0
 	case s.part == inAdler && s.fieldSize == 4:
-		if adler(s.field) != s.sum {
+		if !s.unsummed && adler(s.field) != s.sum {
 			return 1, "image data fails its Adler-32"
 		}
 		s.part = noStream
@@ -76,7 +77,9 @@ func validZlibHeader(header uint32) bool {
 
 func (s *imageStream) inflate(data []byte) (n int, reason string) {
 	n, state := s.decoder.Feed(data, func(out []byte) bool {
-		s.sum = s.sum.update(out)
+		if !s.unsummed {
+			s.sum = s.sum.update(out)
+		}
 		reason = s.scanlines.read(out)
 		return reason == ""
 	})

@@ -1,0 +1,147 @@
+package png_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"hash/crc32"
+	stdpng "image/png"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/picture"
+	"sherd/formats/png"
+	"sherd/phases"
+)
+
+const (
+	// headerEnd is the file offset after IHDR.
+	headerEnd = 33
+	oneChunk  = 1 << 30
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func chunk(kind string, data []byte) []byte {
+	body := append([]byte(kind), data...)
+	return slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(data))), body, binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(body)))
+}
+
+func noise(seed uint64, size int) []byte {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8)}).Read(data)
+	return data
+}
+
+// photo returns a grainy picture from the standard encoder, with its image data in chunks of a size.
+func photo(t *testing.T, seed uint64, width, height, chunkSize int) []byte {
+	t.Helper()
+	source := picture.Landscape(seed, width, height)
+	for i, grain := range noise(seed, len(source.Pix)) {
+		if i%4 != 3 {
+			source.Pix[i] ^= grain & 7
+		}
+	}
+	var encoded bytes.Buffer
+	must(t, (&stdpng.Encoder{CompressionLevel: stdpng.BestSpeed}).Encode(&encoded, source))
+	var stream []byte
+	for rest := encoded.Bytes()[headerEnd:]; len(rest) > 0; {
+		size := binary.BigEndian.Uint32(rest)
+		stream, rest = append(stream, rest[8:8+size]...), rest[12+size:]
+	}
+	file := slices.Clone(encoded.Bytes()[:headerEnd])
+	for part := range slices.Chunk(stream, chunkSize) {
+		file = append(file, chunk("IDAT", part)...)
+	}
+	return append(file, chunk("IEND", nil)...)
+}
+
+// framed adds chunks after IHDR and before IEND.
+func framed(file, before, after []byte) []byte {
+	end := len(file) - len(chunk("IEND", nil))
+	return slices.Concat(file[:headerEnd], before, file[headerEnd:end], after, file[end:])
+}
+
+// disk lays pieces of files out between the remains of other PNG files.
+type disk struct {
+	*testing.T
+	blockSize int
+	image     []byte
+	remains   []byte
+}
+
+func newDisk(t *testing.T, blockSize int) *disk {
+	t.Helper()
+	return &disk{T: t, blockSize: blockSize, remains: photo(t, 99, 320, 240, 8192)[blockSize:]}
+}
+
+// cut returns the pieces of a file that breaks before the given blocks.
+func (d *disk) cut(file []byte, breaks ...int) (pieces [][]byte) {
+	for _, block := range slices.Backward(breaks) {
+		file, pieces = file[:block*d.blockSize], slices.Insert(pieces, 0, file[block*d.blockSize:])
+	}
+	return slices.Insert(pieces, 0, file)
+}
+
+// put writes pieces, each followed by a few blocks of remains and of noise.
+func (d *disk) put(pieces ...[]byte) {
+	for _, piece := range pieces {
+		decoy := d.remains[:min(3*d.blockSize, len(d.remains))]
+		d.remains = d.remains[len(decoy):]
+		for _, data := range [][]byte{piece, decoy, noise(uint64(len(d.image)/d.blockSize), 2*d.blockSize)} {
+			d.image = append(d.image, data...)
+			d.image = append(d.image, make([]byte, -len(d.image)&(d.blockSize-1))...)
+		}
+	}
+}
+
+// scatter writes the pieces of a file, last first.
+func (d *disk) scatter(file []byte, breaks ...int) {
+	pieces := d.cut(file, breaks...)
+	slices.Reverse(pieces)
+	d.put(pieces...)
+}
+
+// carve runs the engine, and returns the VALIDATED files.
+func (d *disk) carve() (validated [][]byte) {
+	d.Helper()
+	d.put(d.remains)
+	dir := d.TempDir()
+	options := phases.Options{
+		Image: filepath.Join(dir, "disk.img"), Out: filepath.Join(dir, "case"), Formats: []core.Format{png.Format()},
+		BlockSize: int64(d.blockSize), Offset: new(int64), ListOnly: true,
+	}
+	must(d.T, os.WriteFile(options.Image, d.image, 0o400))
+	engine, err := phases.New(options)
+	must(d.T, err)
+	must(d.T, engine.Run(d.Context()))
+	manifest, err := os.ReadFile(filepath.Join(options.Out, "manifest.jsonl"))
+	must(d.T, err)
+	for line := range bytes.Lines(manifest) {
+		var record core.Record
+		if must(d.T, json.Unmarshal(line, &record)); record.Status == core.Validated {
+			validated = append(validated, core.NewBlockvector(core.MemoryImage(d.image), record.Runs...).Bytes(0, int(record.Size)))
+		}
+	}
+	return validated
+}
+
+// want requires the VALIDATED files to be exactly the given ones.
+func (d *disk) want(files ...[]byte) {
+	d.Helper()
+	got := d.carve()
+	slices.SortFunc(got, bytes.Compare)
+	slices.SortFunc(files, bytes.Compare)
+	if !slices.EqualFunc(got, files, bytes.Equal) {
+		d.Errorf("the %d VALIDATED files are not the %d expected", len(got), len(files))
+	}
+}
