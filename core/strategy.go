@@ -8,6 +8,13 @@ type Screener interface {
 	Admits(block []byte, state BlockState) bool
 }
 
+// Settler is an optional part of a guide that knows how far the evidence on a join reaches. Without it the blocks in
+// the first 8 KiB after a join speak for it.
+type Settler interface {
+	// Settled reports that no later byte can say more about the last join.
+	Settled() bool
+}
+
 // Pool is the blocks that are left for reassembly, as one format sees them.
 type Pool interface {
 	Image() Image

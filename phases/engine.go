@@ -37,8 +37,8 @@ type Engine struct {
 	disk  *search.Disk
 	pools map[*core.Format]*search.Pool
 	inF2  bool
-	// searchBytes is what all parked searches hold.
-	searchBytes int
+	// searchRoom is what is left of the memory for parked searches.
+	searchRoom int
 	// stopReason names the limit that ended reassembly, if one did.
 	stopReason string
 }
@@ -56,7 +56,7 @@ func New(options Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{options: options, evidence: evidence, signatures: signatures}
+	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory}
 	if e.window, err = options.window(evidence.Size()); err == nil {
 		e.folder, err = casefolder.Create(options.Out)
 	}

@@ -2,6 +2,7 @@ package phases
 
 import (
 	"bytes"
+	"hash/crc32"
 	"image/jpeg"
 	"image/png"
 	"slices"
@@ -48,7 +49,7 @@ func paperImage(t *testing.T) (image, png1, photo, png2 []byte) {
 }
 
 func TestThePapersRunningExample(t *testing.T) {
-	image, png1, photo, _ := paperImage(t)
+	image, png1, photo, png2 := paperImage(t)
 	e := newEngine(t, image, Options{})
 	expect := func(step string, covered, reserved []core.Block, vectors ...[]core.Block) {
 		t.Helper()
@@ -103,8 +104,30 @@ func TestThePapersRunningExample(t *testing.T) {
 	e.merge()
 	expect("step 3", []core.Block{1, 2, 3, 4, 5}, []core.Block{6, 7}, []core.Block{6, 7})
 
+	e.openF1()
+	round := e.queue.takeRound()
+	if len(round) != 1 {
+		t.Fatalf("step 4: F1 serves %d candidates, want only <6,7>", len(round))
+	}
+	must(t, e.serve(t.Context(), round))
+	if joins := round[0].best.joins; len(joins) != 1 || joins[0].At != 2*paperBlock || joins[0].Offset != 10*paperBlock {
+		t.Errorf("step 4: the joins are %+v, want block 10 after <6,7>", joins)
+	}
+	if crc := e.pools[round[0].format].State(10); uint32(crc) != crc32.ChecksumIEEE(image[10*paperBlock:][:paperBlock]) {
+		t.Error("step 4: the block state of block 10 is not its CRC")
+	}
+
+	e.merge()
+	expect("step 5", []core.Block{1, 2, 3, 4, 5, 6, 7, 10, 11}, nil)
+	if e.queue.Len() > 0 || e.openF2() {
+		t.Error("step 5: the queue should be empty, and F2 unused")
+	}
+
 	must(t, e.finish())
-	readCase(t, e, image).wantValidated(photo, png1)
+	records := readCase(t, e, image).wantValidated(photo, png1, png2)
+	if records[1].Phase != core.PhaseC || records[2].Phase != core.PhaseF1 {
+		t.Errorf("recovered in %s and %s", records[1].Phase, records[2].Phase)
+	}
 }
 
 // heldBlocks lists the blocks that each candidate has reserved.

@@ -122,9 +122,9 @@ func (e *Engine) park(t turn) {
 		c.effort, requeue = c.nextEffort()
 	}
 	size := c.search.Size()
-	e.searchBytes, c.searchBytes = e.searchBytes+size-c.searchBytes, size
+	e.searchRoom, c.searchBytes = e.searchRoom-size+c.searchBytes, size
 	// A search that is forgotten starts over at its next effort, which costs time and loses nothing.
-	if c.effort > pairingEffort || t.outcome == search.Exhausted && e.searchBytes > searchMemory {
+	if c.effort > pairingEffort || t.outcome == search.Exhausted && e.searchRoom < 0 {
 		e.forgetSearch(c)
 	}
 	if requeue {
@@ -151,6 +151,6 @@ func (e *Engine) adopt(c *candidate, a attempt) {
 }
 
 func (e *Engine) forgetSearch(c *candidate) {
-	e.searchBytes -= c.searchBytes
+	e.searchRoom += c.searchBytes
 	c.search, c.searchBytes = nil, 0
 }

@@ -29,6 +29,8 @@ type codestream struct {
 	history     [maxComponents]history
 	scan        scanState
 	metadata    metadata
+	// scorer is set while a guide feeds the codestream.
+	scorer *scorer
 }
 
 // codestreamAt returns a codestream for a picture inside or after the primary one, whose SOI the caller has seen.

@@ -2,44 +2,58 @@ package jpeg
 
 import "slices"
 
+// paged is a table that grows with what is written to it, never with a declared size.
+//
+// Pages are copied on write. After freeze nothing that the table points to changes, so a copy is independent.
+type paged[Page any] struct {
+	pages  []*Page
+	frozen []*Page // what pages was at the last freeze
+	thawed bool    // pages is no longer the same array as frozen
+}
+
+// page returns a page for reading, or nil if it has never been written.
+func (t *paged[Page]) page(i int) *Page {
+	if i >= len(t.pages) {
+		return nil
+	}
+	return t.pages[i]
+}
+
+// editPage returns a page for writing.
+func (t *paged[Page]) editPage(i int) *Page {
+	if !t.thawed {
+		t.pages, t.thawed = slices.Clone(t.pages), true
+	}
+	for len(t.pages) <= i {
+		t.pages = append(t.pages, nil)
+	}
+	switch page := t.pages[i]; {
+	case page == nil:
+		t.pages[i] = new(Page)
+	case i < len(t.frozen) && page == t.frozen[i]:
+		private := *page
+		t.pages[i] = &private
+	}
+	return t.pages[i]
+}
+
+func (t *paged[Page]) freeze() { t.frozen, t.thawed = t.pages, false }
+
 const pageBlocks = 256
 
-// historyPage holds a word for each of a row of blocks. Bit k is set once coefficient k is non-zero.
-type historyPage [pageBlocks]uint64
-
-// history is all that must be remembered of a component to decode its refinement scans (G.1.2.3). It grows with the
-// coefficients found, never with the declared size.
-//
-// Pages are copied on write. After freeze nothing that the history points to changes, so a copy is independent.
-type history struct {
-	pages  []*historyPage
-	frozen []*historyPage // what pages was at the last freeze
-	thawed bool           // pages is no longer the same array as frozen
-}
+// history is all that must be remembered of a component to decode its refinement scans (G.1.2.3): a word for each
+// block, in which bit k is set once coefficient k is non-zero.
+type history struct{ paged[[pageBlocks]uint64] }
 
 // blank reports whether the page of a block has never been written.
-func (h *history) blank(block int) bool {
-	i := block / pageBlocks
-	return i >= len(h.pages) || h.pages[i] == nil
-}
+func (h *history) blank(block int) bool { return h.page(block/pageBlocks) == nil }
 
 // edit returns the words from a block to the end of its page, for writing.
-func (h *history) edit(block int) []uint64 {
-	if !h.thawed {
-		h.pages, h.thawed = slices.Clone(h.pages), true
-	}
-	i := block / pageBlocks
-	for len(h.pages) <= i {
-		h.pages = append(h.pages, nil)
-	}
-	switch page := h.pages[i]; {
-	case page == nil:
-		h.pages[i] = new(historyPage)
-	case i < len(h.frozen) && page == h.frozen[i]:
-		private := *page
-		h.pages[i] = &private
-	}
-	return h.pages[i][block%pageBlocks:]
-}
+func (h *history) edit(block int) []uint64 { return h.editPage(block / pageBlocks)[block%pageBlocks:] }
 
-func (h *history) freeze() { h.frozen, h.thawed = h.pages, false }
+func (h *history) at(block int) uint64 {
+	if page := h.page(block / pageBlocks); page != nil {
+		return page[block%pageBlocks]
+	}
+	return 0
+}

@@ -14,6 +14,9 @@ func (s *codestream) beginScan(header *scanHeader) {
 	across, down := s.frame.mcuGrid(header)
 	s.scan = scanState{plan: newScanPlan(s.frame, header), total: across * down}
 	s.scan.beginInterval()
+	if s.scorer != nil {
+		s.scorer.beginScan(s)
+	}
 }
 
 // beginInterval resets the decoder, as at the start of a scan and after a restart marker (E.2.4).
@@ -55,6 +58,8 @@ func (s *codestream) decode(w *window, c *cursor) error {
 	case !s.frame.decodable():
 		c.position = w.limit
 		return nil
+	case s.scorer != nil && s.scorer.scoring():
+		return s.scorer.decode(s, w, c)
 	case s.frame.progressive:
 		return c.progressive(w, s.scan.plan, &s.history[s.scan.plan.components[0].index])
 	default:
@@ -103,6 +108,9 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 	s.advance(content, w.end)
 	if s.frame.decodable() || code.isRestart() {
 		s.confirm(w.end, intervalScore)
+		if s.scorer != nil {
+			s.scorer.reachInterval(last)
+		}
 	}
 	if code.isRestart() { // some encoders also write one after the last interval
 		s.offset = end

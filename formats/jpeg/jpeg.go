@@ -26,6 +26,7 @@ func Format() core.Format {
 		Headers:       []core.Signature{{Literal: signature}},
 		Footers:       []core.Signature{{Literal: "\xff\xd9"}},
 		NewValidator:  func() core.Validator { return &validator{} },
+		NewGuide:      func() core.Validator { return &guide{} },
 		ValidateBlock: validateBlock,
 	}
 }

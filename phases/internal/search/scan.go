@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sync"
 
@@ -47,7 +48,7 @@ func (s *Search) scan(c *cut) {
 	}
 }
 
-// sift tries each block alone after the cursor, and returns the best.
+// sift tries each block after the cursor, and returns the best.
 func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 	type survivor struct {
 		block core.Block
@@ -60,6 +61,11 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 		trials  = make([]int64, len(batches))
 		forking sync.Mutex // a format's code never sees one validator from two threads
 	)
+	// One block is all that is tried at first, unless the guide says when it has seen enough.
+	enough := math.Inf(-1)
+	if _, ok := c.validator.(core.Settler); ok {
+		enough = unrivalled
+	}
 	s.crew.share(len(batches), func(i int) {
 		forking.Lock()
 		base := func() state { defer forking.Unlock(); return c.fork() }()
@@ -70,12 +76,9 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 			if screener != nil && !screener.Admits(n.Bytes(b), n.State(b)) {
 				continue
 			}
-			trials[i]++
-			trial := base.fork()
-			layout.Truncate(base.size)
-			layout.Append(n.Grid().Run(b, b+1))
-			if score := trial.feed(layout); trial.verdict.Status != core.Broken && score > refuted {
-				results[i] = append(results[i], survivor{b, score - n.prior(b)})
+			fit, alive, cost := s.try(base, layout, []core.Run{n.Grid().Run(b, b+1)}, enough)
+			if trials[i] += cost; alive {
+				results[i] = append(results[i], survivor{b, fit - n.prior(b)})
 			}
 		}
 	})
@@ -109,23 +112,39 @@ func (s *Search) withCopies(n neighbourhood, blocks []core.Block) []core.Block {
 
 // probe returns the fit of runs after the cursor, going on into the blocks after them for as long as it is in doubt.
 func (s *Search) probe(runs []core.Run) (fit float64, alive bool) {
-	c, grid := s.cursor, s.pool.Grid()
-	trial, layout := c.fork(), c.layout.Clone()
+	fit, alive, trials := s.try(s.cursor.state, s.cursor.layout.Clone(), runs, decisive)
+	s.trials += trials
+	return fit, alive
+}
+
+// try feeds runs to a fork of base, whose layout it is given to change, until their fit is settled or reaches enough.
+func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enough float64) (fit float64, alive bool, trials int64) {
+	size, trial := s.pool.Grid().BlockSize, base.fork()
+	settler, _ := trial.validator.(core.Settler)
+	horizon := int64(fitHorizon)
+	if settler != nil {
+		horizon = settlerHorizon
+	}
+	layout.Truncate(base.size)
 	var f fitter
-	for next := runs[0]; next.Length > 0 && layout.Len()-c.size < fitHorizon; {
-		c.yieldIfAsked()
-		s.trials++
-		block := min(next.Length, grid.BlockSize)
+	for next := runs[0]; next.Length > 0 && layout.Len()-base.size < horizon; {
+		s.cursor.yieldIfAsked()
+		trials++
+		block := min(next.Length, size)
 		layout.Append(core.Run{Offset: next.Offset, Length: block})
 		score := trial.feed(layout)
-		if trial.verdict.Status == core.Broken || !f.add(score) || trial.verdict.Status == core.Complete {
+		if trial.verdict.Status == core.Broken {
+			// A lone block with nothing in its favour is no fragment, but one of thousands that happen to pass.
+			return f.fit, f.started && (f.fit > 0 || settler == nil), trials
+		}
+		if !f.add(score) || f.fit >= enough || trial.verdict.Status == core.Complete || settler != nil && settler.Settled() {
 			break
 		}
 		if next = (core.Run{Offset: next.Offset + block, Length: next.Length - block}); next.Length == 0 && len(runs) == 1 {
-			next = s.onward(layout.Runs(), grid.BlockSize)
+			next = s.onward(layout.Runs(), size)
 		}
 	}
-	return f.fit, f.started && f.fit > refuted
+	return f.fit, f.started && f.fit > refuted, trials
 }
 
 // lend returns the leads that take a whole recovered file, as a container does with a member that it stores.

@@ -12,6 +12,8 @@ const (
 	decisive = 96
 	// fitHorizon is how many bytes after a boundary can speak for it.
 	fitHorizon = 8 << 10
+	// settlerHorizon is the most for a guide that says when it has seen enough.
+	settlerHorizon = 96 << 10
 	// passedDipCost caps what it costs to pass over a dip, since a true picture can change abruptly too.
 	passedDipCost = 5
 )

@@ -1,0 +1,109 @@
+package jpeg
+
+import (
+	"bytes"
+
+	"sherd/core"
+)
+
+// guide is the validator with a score that tells a true continuation from a foreign one.
+// docs/reassembly-jpeg.md explains the method.
+type guide struct {
+	validator
+	scorer scorer
+	size   int64
+	score  float64
+
+	// thumbnail follows a picture inside the metadata segment that is being waited for.
+	thumbnail   codestream
+	inThumbnail bool
+	// searched is where the search for a thumbnail goes on.
+	searched int64
+	// joinedSegment is the offset of the segment that the last join lies in, if it does.
+	joinedSegment int64
+}
+
+// Fork implements core.Validator.
+func (g *guide) Fork() core.Validator {
+	fork := *g
+	fork.scorer.fork()
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (g *guide) Feed(content core.Content) core.Verdict {
+	p, joins, start := &g.scorer, content.Joins(), g.size
+	join := len(joins) > 0 && joins[len(joins)-1] == start
+	g.primary.scorer, g.trailer.scorer, g.thumbnail.scorer = p, p, p
+	p.beginBlock(&g.active().scan.cursor, join)
+	segment, waiting := g.pendingSegment()
+	inScan := g.primary.scan.plan != nil
+	if join {
+		g.joinedSegment = segment
+	}
+	if waiting {
+		g.scoreMetadata(content, start)
+	}
+
+	verdict := g.validator.Feed(content)
+	if after, stillWaiting := g.pendingSegment(); !stillWaiting || after != segment {
+		g.inThumbnail, g.joinedSegment = false, 0
+		if waiting && g.primary.confirmed > start {
+			p.reachMarker(segmentEndScore)
+		}
+		// Whatever else the block holds, its own tables and scan agree with each other in any JPEG.
+		if stillWaiting && verdict.Status == core.NeedsMore {
+			g.findThumbnail(content, after)
+		}
+	}
+	if inScan && endsBlankSector(content, start, verdict.ValidatesTo) && g.primary.remarks&blankSector != 0 {
+		p.across = -mostPerBlock // zeros decode, and to a pattern that agrees with itself
+	}
+	p.freeze()
+	score := p.score()
+	g.size, g.score, p.carried = content.Len(), g.score+score, p.carried+score
+	p.onTrial = p.onTrial && (g.joinedSegment != 0 && !g.inThumbnail || !p.passedJoin(&g.active().scan.cursor))
+
+	verdict.Score = g.score
+	if verdict.Status == core.Complete && len(joins) > 0 && g.trailer.remarks&strayBytes != 0 {
+		verdict.Doubt = "it is reassembled, and has stray bytes before a marker"
+	}
+	return verdict
+}
+
+// Settled implements core.Settler.
+func (g *guide) Settled() bool { return !g.scorer.onTrial }
+
+// Admits implements core.Screener. Inside a scan, the first 0xFF must be stuffed or start a marker that can come next.
+func (g *guide) Admits(block []byte, _ core.BlockState) bool {
+	scan := &g.primary.scan
+	i := bytes.IndexByte(block, 0xff)
+	if scan.plan == nil || !g.primary.frame.decodable() || i < 0 || i+1 == len(block) || i <= maxStray {
+		return true
+	}
+	code := marker(block[i+1])
+	if code.isRestart() {
+		return scan.plan.restartInterval > 0
+	}
+	return code == 0 || code == fill || code == eoi || code.hasSegment()
+}
+
+// active returns the codestream that the next bytes belong to.
+func (g *guide) active() *codestream {
+	switch {
+	case g.inThumbnail:
+		return &g.thumbnail
+	case g.primary.status == core.Complete:
+		return &g.trailer.picture
+	}
+	return &g.primary
+}
+
+// pendingSegment returns the offset of the marker segment that the content ends in, if it ends outside a scan.
+func (g *guide) pendingSegment() (offset int64, waiting bool) {
+	s := &g.primary
+	if s.status != core.NeedsMore || s.scan.plan != nil || s.offset == 0 {
+		return 0, false
+	}
+	return s.offset, true
+}

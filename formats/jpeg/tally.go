@@ -1,0 +1,81 @@
+package jpeg
+
+import (
+	"errors"
+	"math"
+)
+
+// All scores are in bits.
+const (
+	// refutedScore ends the trial of a block after a join.
+	refutedScore = -13
+	// mostPerBlock keeps one block from outweighing all that follow it.
+	mostPerBlock = 100
+	// mostForSelfAgreement is what data earns by agreeing with itself, as a picture of the same width does too.
+	mostForSelfAgreement = 4
+	// Reaching a marker at just the right MCU or byte earns these. Later ones follow from the first.
+	restartScore, scanEndScore, segmentEndScore = 9, 16, 9
+)
+
+var errMisfit = errors.New("the picture does not continue after a join")
+
+// tally collects the evidence on the block that is being fed.
+type tally struct {
+	// across comes from comparing the block with what came before it, and within from comparing it with itself.
+	across, within float64
+	marker         float64
+
+	// onTrial says that the last join is still being judged, and carried is what the blocks before this one gave it.
+	onTrial bool
+	carried float64
+}
+
+func (t *tally) score() float64 {
+	within := min(t.within, mostForSelfAgreement)
+	if t.across < 0 || t.onTrial && t.carried != 0 {
+		within = min(within, 0)
+	}
+	return max(min(t.across+within+t.marker, mostPerBlock), -mostPerBlock)
+}
+
+func (t *tally) reachMarker(score float64) { t.marker = max(t.marker, score) }
+
+func (t *tally) verdict() error {
+	if t.onTrial && t.carried+t.across < refutedScore {
+		return errMisfit
+	}
+	return nil
+}
+
+// coherence allows for the stretches in which a true picture does not resemble itself, such as a sharp line along a
+// block border. It is a two-state hidden Markov model: inside such a stretch the picture looks foreign, so the whole
+// stretch costs about as much as the odds against entering it. Those odds are learned from the picture.
+type coherence struct {
+	lost          float64 // the probability of being in such a stretch
+	steps, losses float64
+}
+
+// weigh turns the likelihood ratio of one step into bits.
+func (p *scorer) weigh(ratio float64) float64 {
+	c := &p.coherence
+	const (
+		priorLosses, priorSteps = 1.0 / 256, 1024
+		recovery                = 1.0 / 48
+		// Right after a join, a loss is far likelier to mean that the join is wrong.
+		entryOnTrial = 1.0 / (1 << 15)
+	)
+	kept := (1 - c.lost) * ratio
+	total := kept + c.lost
+	lost := c.lost / total
+	if c.lost < 0.5 && lost >= 0.5 {
+		c.losses++
+	}
+	c.steps++
+	// One loss says little, since the end of a fragment is one too.
+	entry := min((priorLosses+c.losses*c.losses/(c.losses+8))/(priorSteps+c.steps), 1.0/1024)
+	if p.onTrial {
+		entry = min(entry, entryOnTrial)
+	}
+	c.lost = lost*(1-recovery) + (1-lost)*entry
+	return math.Log2(total)
+}

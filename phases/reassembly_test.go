@@ -1,0 +1,241 @@
+package phases
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"reflect"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"sherd/core"
+	"sherd/fixtures/fragment"
+)
+
+// blocks returns part of a file, by block numbers.
+func blocks(file []byte, first, end int) []byte {
+	return file[first*testBlock : min(end*testBlock, len(file))]
+}
+
+const rest = 1 << 20 // as an end for blocks
+
+func filler(seed uint64, count int) []byte { return noise(1000+seed, count*testBlock) }
+
+func TestFragmentedFilesComeOutAlikeWhateverTheWorkers(t *testing.T) {
+	spec := fragment.Spec{Seed: 3, BlockSize: testBlock, RandomBlocks: 700, ZeroBlocks: 100}
+	var files [][]byte
+	for seed := range uint64(9) {
+		file := fragment.File{Name: "file", Data: sample([]string{"png", "jpeg", "gif"}[seed%3], seed)}
+		if file.OutOfOrder = []fragment.Range{{First: 2, Last: 4}}; seed%2 == 0 {
+			file.Gaps = []fragment.Range{{First: 6, Last: 8}}
+		}
+		spec.Files, files = append(spec.Files, file), append(files, file.Data)
+	}
+	var image bytes.Buffer
+	_, err := fragment.Write(&image, spec)
+	must(t, err)
+	alone := carve(t, image.Bytes(), Options{Workers: 1})
+	for _, record := range alone.wantValidated(files...) {
+		if record.Phase != core.PhaseF1 || len(record.Joins) == 0 {
+			t.Errorf("got %+v", record)
+		}
+	}
+	if many := carve(t, image.Bytes(), Options{Workers: 7}); !reflect.DeepEqual(many.records, alone.records) {
+		t.Error("the manifest depends on the number of workers")
+	}
+}
+
+func TestF2PairsAHeaderWithAnUnusedFooter(t *testing.T) {
+	file := sealed(noise(1, 250*testBlock))
+	image := laidOut(0, testBlock, blocks(file, 0, 7), filler(1, 500), blocks(file, 7, rest))
+	format := sealedFormat()
+	if got := carve(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock}).wantValidated(file); got[0].Phase != core.PhaseF2 {
+		t.Errorf("got %+v", got)
+	}
+	format.Footers = nil
+	carve(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock}).wantValidated()
+}
+
+func TestF2TriesAHeaderThatWasNeverPromising(t *testing.T) {
+	// The first segment is still open where the file breaks, so nothing but the signature has been seen.
+	photo := sample("jpeg", 1)
+	comment := slices.Concat([]byte{0xff, 0xfe, 0x11, 0x32}, bytes.Repeat([]byte("a comment "), 440))
+	photo = slices.Concat(photo[:2], comment, photo[2:])
+	image := laidOut(0, testBlock, blocks(photo, 0, 1), filler(1, 3), blocks(photo, 1, rest))
+	if got := carve(t, image, Options{BlockSize: testBlock}).wantValidated(photo); got[0].Phase != core.PhaseF2 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAFragmentedContainerIsRecoveredAroundItsMember(t *testing.T) {
+	member := sample("png", 1)
+	archive := archiveHolding(t, slices.Concat(member, noise(5, 4*testBlock)))
+	// The break is in the member's own entry, so nothing confirms the container before the PNG is taken for a file.
+	cut := len(padded(member, testBlock))/testBlock + 3
+	image := laidOut(0, testBlock, blocks(archive, 0, cut), filler(1, 2), blocks(archive, cut, rest))
+	carve(t, image, Options{BlockSize: testBlock}).wantValidated(archive, member)
+}
+
+func TestDuplicateAndBlankBlocksServeInsideAFile(t *testing.T) {
+	photo := sample("jpeg", 1)
+	twins := laidOut(0, testBlock,
+		blocks(photo, 0, 3), filler(1, 200), blocks(photo, 3, rest), blocks(photo, 0, 5), filler(2, 200), blocks(photo, 5, rest))
+	carve(t, twins, Options{BlockSize: testBlock}).wantValidated(photo, photo)
+
+	sparse := sealed(slices.Concat(noise(1, testBlock), make([]byte, 3*testBlock), noise(2, 100)))
+	image := laidOut(0, testBlock, blocks(sparse, 0, 3), filler(1, 2), blocks(sparse, 3, rest))
+	carve(t, image, Options{Formats: []core.Format{sealedFormat()}, BlockSize: testBlock}).wantValidated(sparse)
+}
+
+func TestFinerCutsAreTriedWhenFewFilesSuggestTheGrid(t *testing.T) {
+	file := sample("png", 1)
+	const cut = 5*testBlock + 1536
+	result := carve(t, slices.Concat(file[:cut], noise(1, 7*512), file[cut:]), Options{})
+	if result.wantValidated(file); result.final.Grid.BlockSize != 512 {
+		t.Errorf("the grid is %+v", result.final.Grid)
+	}
+}
+
+func TestALostRunLeavesAPromisingPrefixAndTheRunEnds(t *testing.T) {
+	for _, format := range []string{"png", "jpeg", "gif"} {
+		file, other := sample(format, 1), sample(format, 2)
+		image := laidOut(0, testBlock, blocks(file, 0, 3), filler(1, 2), blocks(file, 5, rest), blocks(other, 1, rest))
+		result := carve(t, image, Options{BlockSize: testBlock})
+		result.wantValidated()
+		got := result.graded(core.Promising)
+		if len(got) != 1 || !bytes.HasPrefix(result.content(got[0]), blocks(file, 0, 3)) || len(got[0].Doubts) == 0 {
+			t.Errorf("%s: got %+v", format, got)
+		}
+	}
+}
+
+// brokenSeals is an image of sealed files of four blocks whose second halves are lost.
+func brokenSeals(count int) (image []byte) {
+	for i := range count {
+		image = append(append(image, blocks(sealed(noise(uint64(i), 3*testBlock)), 0, 2)...), filler(uint64(i), 2)...)
+	}
+	return image
+}
+
+func TestAStrategysMovesAreCheckedAndFollowed(t *testing.T) {
+	file := sealed(noise(1, 300*testBlock))
+	image := laidOut(0, testBlock, blocks(file, 100, rest), filler(1, 5), blocks(file, 0, 100), filler(2, 300))
+	formats := withStrategy(sealedFormat(), func(pool core.Pool, _ core.DeadEnd) core.Proposal {
+		move := func(first core.Block) core.Move {
+			return core.Move{Keep: 100 * testBlock, Runs: []core.Run{pool.Grid().Run(first, first+1)}, Odds: 30}
+		}
+		return core.Proposal{NoScan: true, Moves: []core.Move{{}, move(1 << 40), move(210), move(1), move(0)}}
+	})
+	if got := carve(t, image, Options{Formats: formats, BlockSize: testBlock}).wantValidated(file); got[0].Phase != core.PhaseF1 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestALimitInterruptsAStrategyAndIsNamedInTheManifest(t *testing.T) {
+	formats := withStrategy(sealedFormat(), func(_ core.Pool, end core.DeadEnd) core.Proposal {
+		for !end.Interrupted() {
+			runtime.Gosched()
+		}
+		return core.Proposal{}
+	})
+	for reason, options := range map[string]Options{
+		"budget of 20ms":         {Formats: formats, Budget: 20 * time.Millisecond},
+		"was recovered for 20ms": {Formats: formats, IdleLimit: 20 * time.Millisecond},
+	} {
+		got := carve(t, brokenSeals(3), options).graded(core.Promising)
+		if len(got) != 3 || !strings.Contains(strings.Join(got[2].Doubts, " "), reason) {
+			t.Errorf("%s: got %+v", reason, got)
+		}
+	}
+}
+
+func TestAKilledOrPanickingCandidateSparesTheOthers(t *testing.T) {
+	var e *Engine
+	turns := map[int64]int{}
+	formats := withStrategy(sealedFormat(), func(_ core.Pool, end core.DeadEnd) core.Proposal {
+		header := end.Layout.Locate(0) / (4 * testBlock)
+		switch turns[header] = end.Effort; header {
+		case 0:
+			e.Kill(e.id(e.candidates[0]))
+		case 1:
+			panic("boom")
+		}
+		return core.Proposal{NoScan: true}
+	})
+	image := brokenSeals(3)
+	e = newEngine(t, image, Options{Formats: formats, Workers: 1, BlockSize: testBlock})
+	must(t, e.Run(t.Context()))
+	got := readCase(t, e, image).graded(core.Promising)
+	if turns[0] != 0 || turns[1] != 0 || turns[2] != core.MaxEffort {
+		t.Errorf("the last efforts were %v", turns)
+	}
+	if len(got) != 2 || !slices.Contains(got[0].Doubts, "the operator ended its search") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestTheQueueServesPriorityThenEffortThenLeastService(t *testing.T) {
+	format := sealedFormat()
+	want := []*candidate{
+		{priority: 1, effort: 3, service: 900}, {service: 5}, {service: 70}, {effort: 1, service: 1}, {effort: 1, service: 2},
+	}
+	var q queue
+	for _, c := range append([]*candidate{{gone: true}}, want[3], want[2], want[4], want[0], want[1]) {
+		c.format = &format
+		q.add(c)
+	}
+	for _, round := range [][]*candidate{want[:1], want[1:3], want[3:], nil} {
+		if got := q.takeRound(); !slices.Equal(got, round) {
+			t.Errorf("got %+v, want %+v", got, round)
+		}
+	}
+}
+
+func TestSearchesOverTheMemoryBoundAreForgottenAndStillSucceed(t *testing.T) {
+	file := sample("jpeg", 1)
+	image := laidOut(0, testBlock, blocks(file, 4, rest), filler(1, 300), blocks(file, 0, 4), filler(2, 5))
+	var e *Engine
+	e = newEngine(t, image, Options{BlockSize: testBlock, OnEvent: func(event Event) {
+		if event.Kind == EventPhase && event.Phase == core.PhaseF1 && e.searchRoom < 0 {
+			t.Errorf("parked searches hold %d bytes too many", -e.searchRoom)
+		}
+	}})
+	e.searchRoom = 0
+	must(t, e.Run(t.Context()))
+	readCase(t, e, image).wantValidated(file)
+}
+
+// BenchmarkHundredThousandCandidates reports the heap with a full queue, and how long the engine takes to yield.
+func BenchmarkHundredThousandCandidates(b *testing.B) {
+	var image []byte
+	for i := range 100_000 {
+		image = append(append(image, sealed(noise(uint64(i), 1400))[:1024]...), noise(uint64(i+1), 512)...)
+	}
+	for b.Loop() {
+		ctx, stop := context.WithCancel(b.Context())
+		var memory runtime.MemStats
+		var asked, yielded time.Time
+		var e *Engine
+		e = newEngine(b, image, Options{Formats: []core.Format{sealedFormat()}, ListOnly: true, OnEvent: func(event Event) {
+			switch {
+			case event.Kind == EventPhase && event.Phase == core.PhaseF1 && asked.IsZero() && e.queue.Len() > 0 && e.queue[0].effort > 0:
+				runtime.GC()
+				runtime.ReadMemStats(&memory)
+				const intoTheRound = 200 * time.Millisecond
+				asked = time.Now().Add(intoTheRound)
+				time.AfterFunc(intoTheRound, stop)
+			case event.Kind == EventFile && yielded.IsZero():
+				yielded = time.Now()
+			}
+		}})
+		if err := e.Run(ctx); !errors.Is(err, context.Canceled) {
+			b.Fatal(err)
+		}
+		stop()
+		b.ReportMetric(float64(int(memory.HeapAlloc)-cap(image))/(1<<20), "heap-MiB")
+		b.ReportMetric(yielded.Sub(asked).Seconds()*1000, "yield-ms")
+	}
+}

@@ -1,0 +1,76 @@
+package phases
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"slices"
+
+	"sherd/core"
+)
+
+// A sealed file is "SEAL", its length, a payload, the CRC-32 of all that, and a footer. Nothing shows that it is
+// broken until its very end, which makes it the hardest kind of file for a search that goes from left to right.
+const (
+	sealHeader, sealFooter = "SEAL", "-END OF SEAL-"
+	sealOverhead           = len(sealHeader) + 4 + crc32.Size + len(sealFooter)
+)
+
+func sealedFormat() core.Format {
+	return core.Format{
+		Name: "sealed", Extensions: []string{"seal"}, MaxSize: 1 << 24,
+		Headers: []core.Signature{{Literal: sealHeader}}, Footers: []core.Signature{{Literal: sealFooter}},
+		NewValidator: func() core.Validator { return &sealValidator{} },
+	}
+}
+
+func sealed(payload []byte) []byte {
+	data := slices.Concat(binary.BigEndian.AppendUint32([]byte(sealHeader), uint32(len(payload)+sealOverhead)), payload)
+	return append(binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data)), sealFooter...)
+}
+
+type sealValidator struct {
+	read int64
+	crc  uint32
+}
+
+func (v *sealValidator) Fork() core.Validator {
+	fork := *v
+	return &fork
+}
+
+func (v *sealValidator) Feed(content core.Content) core.Verdict {
+	verdict := core.Verdict{Promising: true, ValidatesTo: content.Len()}
+	head := content.Bytes(0, 8)
+	if head == nil {
+		return verdict
+	}
+	size := int64(binary.BigEndian.Uint32(head[4:]))
+	trailerAt := size - int64(crc32.Size+len(sealFooter))
+	for v.read < min(trailerAt, content.Len()) {
+		span := content.Span(v.read)
+		span = span[:min(int64(len(span)), trailerAt-v.read)]
+		v.crc, v.read = crc32.Update(v.crc, crc32.IEEETable, span), v.read+int64(len(span))
+	}
+	switch trailer := content.Bytes(trailerAt, int(size-trailerAt)); {
+	case trailer == nil:
+	case binary.BigEndian.Uint32(trailer) == v.crc && string(trailer[crc32.Size:]) == sealFooter:
+		verdict.Status, verdict.ValidatesTo, verdict.Confirmed, verdict.Evidence = core.Complete, size, size, core.ByChecksum
+	default:
+		verdict.Status, verdict.ValidatesTo, verdict.Reason = core.Broken, size, "the seal is broken"
+	}
+	return verdict
+}
+
+// strategyFunc is a strategy without state.
+type strategyFunc func(core.DeadEnd) core.Proposal
+
+func (f strategyFunc) Propose(end core.DeadEnd) core.Proposal { return f(end) }
+
+func withStrategy(format core.Format, propose func(core.Pool, core.DeadEnd) core.Proposal) []core.Format {
+	format.Plan = func(pool core.Pool) func() core.Strategy {
+		return func() core.Strategy {
+			return strategyFunc(func(end core.DeadEnd) core.Proposal { return propose(pool, end) })
+		}
+	}
+	return []core.Format{format}
+}
