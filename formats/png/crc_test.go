@@ -139,3 +139,26 @@ func BenchmarkHopelessDeadEnd(b *testing.B) {
 		newStrategy().Propose(end)
 	}
 }
+
+func TestRebasedMoveGivesTheSameLayout(t *testing.T) {
+	image, random := randomImage(16).Image(), rand.New(rand.NewPCG(3, 3))
+	layout := func() *core.Blockvector {
+		v := core.NewBlockvector(image, core.Run{Length: sector})
+		for range 4 {
+			v.Append(core.Run{Offset: random.Int64N(3) * sector, Length: (1 + random.Int64N(2)) * sector})
+		}
+		return v
+	}
+	moved := func(v *core.Blockvector, move core.Move) []core.Run {
+		v.Truncate(move.Keep)
+		return core.NewBlockvector(image, slices.Concat(v.Runs(), move.Runs)...).Runs()
+	}
+	for range 500 {
+		from, to := layout(), layout()
+		move := core.Move{Keep: (1 + random.Int64N(5)) * sector, Runs: []core.Run{{Offset: 9 * sector, Length: sector}}}
+		rebased := rebase(move, from, to)
+		if got, want := moved(to, rebased), moved(from, move); !slices.Equal(got, want) {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	}
+}

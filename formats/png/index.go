@@ -1,6 +1,7 @@
 package png
 
 import (
+	"bytes"
 	"cmp"
 	"math"
 	"slices"
@@ -24,7 +25,7 @@ type segment struct {
 	first rank
 }
 
-// index holds what every candidate needs to know of the pool, in eight bytes a block and eight an anchor.
+// index holds what every candidate needs to know of the pool, in little more than eight bytes a block.
 type index struct {
 	pool      core.Pool
 	blockSize int64
@@ -34,6 +35,8 @@ type index struct {
 	// byCRC lists the ranks in the order of their blocks' CRCs.
 	byCRC   []rank
 	anchors []anchor
+	// runStarts lists the blocks that follow a covered block or the slack of a file.
+	runStarts []rank
 
 	forward, backward shifter // by one block
 }
@@ -58,6 +61,7 @@ func newIndex(pool core.Pool) *index {
 	}
 	x.sortByCRC()
 	x.findAnchors()
+	x.findRunStarts()
 	return x
 }
 
@@ -74,6 +78,19 @@ func (x *index) sortByCRC() {
 	x.byCRC = make([]rank, len(keys))
 	for i, key := range keys {
 		x.byCRC[i] = rank(uint32(key))
+	}
+}
+
+func (x *index) findRunStarts() {
+	var slack [16]byte
+	next, afterSlack := core.Block(-1), false
+	for r := range x.size() {
+		b := x.block(r)
+		endsBlank := bytes.HasSuffix(x.pool.Bytes(b), slack[:])
+		if (b != next || afterSlack) && !endsBlank {
+			x.runStarts = append(x.runStarts, r)
+		}
+		next, afterSlack = b+1, endsBlank
 	}
 }
 

@@ -2,6 +2,7 @@ package png
 
 import (
 	"math"
+	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/inflate"
@@ -23,6 +24,7 @@ const (
 // many short runs that fit by chance.
 func (s *solver) pursue(blocks int64) (moves []core.Move) {
 	cuts, spare := s.cutsWithRoom(3, pursuedCuts), inflate.New()
+	starts := s.likelyStarts(blocks)
 	for _, cut := range cuts {
 		keep := s.offset(cut)
 		base, ok := s.rehearsal.walkTo(s.layout, keep, keep, s.interrupted)
@@ -30,13 +32,14 @@ func (s *solver) pursue(blocks int64) (moves []core.Move) {
 			continue
 		}
 		onward := s.rankFrom(s.pool.Grid().BlockAt(s.layout.Locate(keep-1)) + 1)
-		left, starts := blocks/int64(len(cuts)), s.everyBlock(blocks)
+		left := blocks
+		blocks /= 8 // the best cut is usually right
 		for i := 0; i < len(starts) && left > 0 && len(moves) < maxSolutions && !s.interrupted(); i++ {
 			if starts[i] == onward && keep < s.layout.Len() {
 				continue // the dead end itself
 			}
 			run, score, inflated := s.follow(base.throwaway(spare), starts[i], s.last-cut)
-			odds := score - math.Log2(float64(len(cuts)*len(starts)))
+			odds := score - math.Log2(float64(len(cuts))*float64(len(starts)))
 			if left -= int64(inflated); odds < leastPursuitOdds {
 				continue
 			}
@@ -50,6 +53,21 @@ func (s *solver) pursue(blocks int64) (moves []core.Move) {
 		}
 	}
 	return moves
+}
+
+// likelyStarts returns the blocks right after the cut, then those that look like the start of a fragment, and then
+// the rest of the nearest.
+func (s *solver) likelyStarts(count int64) []rank {
+	const rightAfter = 128
+	ahead, _ := slices.BinarySearch(s.runStarts, s.home)
+	after, before := s.runStarts[ahead:], s.runStarts[:ahead]
+	likely := slices.Concat(after[:min(int64(len(after)), count)], before[:min(int64(len(before)), count)])
+	near := slices.DeleteFunc(s.everyBlock(count), func(r rank) bool {
+		_, listed := slices.BinarySearch(s.runStarts, r)
+		return listed
+	})
+	first := min(len(near), rightAfter)
+	return slices.Concat(near[:first], likely, near[first:])
 }
 
 // follow inflates at most limit blocks from a rank on, and returns the run that scored highest.

@@ -8,6 +8,11 @@ import (
 	"sherd/fixtures/samples"
 )
 
+func sample(name string) []byte {
+	all := samples.Of("png", 1)
+	return all[slices.IndexFunc(all, func(s samples.Sample) bool { return s.Name == name })].Data
+}
+
 func TestBreaksInImageData(t *testing.T) {
 	for _, c := range []struct {
 		name                 string
@@ -38,6 +43,15 @@ func TestHugeChunkWithManyBreaks(t *testing.T) {
 	d.want(file)
 }
 
+// Without compression, blank blocks inflate as well as true ones.
+func TestBlankBlocksDoNotHideTheTrueCut(t *testing.T) {
+	file := sample("stored")
+	d := newDisk(t, 512)
+	pieces := d.cut(file, 10, 13)
+	d.put(pieces[2], pieces[1], slices.Concat(pieces[0], make([]byte, 40*512)))
+	d.want(file)
+}
+
 func TestBreaksInAnAncillaryChunk(t *testing.T) {
 	plain, private := photo(t, 3, 60, 40, 8192), chunk("prVt", noise(1000, 7*4096))
 	for _, breaks := range [][]int{{3}, {3, 4}, {2, 5}, {2, 4, 6}} {
@@ -60,8 +74,7 @@ func TestBlankBlocksInsideARun(t *testing.T) {
 }
 
 func TestAnimation(t *testing.T) {
-	all := samples.Of("png", 1)
-	file := all[slices.IndexFunc(all, func(s samples.Sample) bool { return s.Name == "animated" })].Data
+	file := sample("animated")
 	d, sectors := newDisk(t, 512), len(file)/512
 	d.scatter(file, 2, sectors/2, sectors-2)
 	d.want(file)

@@ -12,7 +12,7 @@ var efforts = [core.MaxEffort + 1]struct {
 	steps   int64
 	cuts    int
 	pursued int64
-}{{1 << 19, 2, 0}, {1 << 21, 3, 1 << 10}, {1 << 23, 4, 1 << 12}, {1 << 24, 8, 1 << 14}, {1 << 25, 16, 1 << 16}}
+}{{1 << 18, 2, 0}, {1 << 20, 3, 1 << 10}, {1 << 22, 4, 1 << 12}, {1 << 24, 8, 1 << 14}, {1 << 25, 16, 1 << 17}}
 
 // fullTurns is how many dead ends in one chunk get an effort's whole work. The rest are mostly the scan's wrong guesses.
 const fullTurns = 3
@@ -24,9 +24,8 @@ type strategy struct {
 	turns, effort int
 	chunk         int64
 
-	// The last dead end from which a long run was pursued had this score, at this effort.
-	pursuedScore  float64
-	pursuedEffort int
+	// leader is the dead end that has come furthest, with the last effort that it was given.
+	leader core.DeadEnd
 }
 
 func plan(pool core.Pool) func() core.Strategy {
@@ -39,6 +38,18 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	if s.size() == 0 {
 		return core.Proposal{}
 	}
+	before := *s
+	proposal := s.propose(end, s.takeLead(end))
+	if len(proposal.Moves) == 0 {
+		proposal.Moves = s.reviveLeader(end)
+	}
+	if end.Interrupted() {
+		*s = before // the answer is dropped, and the dead end will come again
+	}
+	return proposal
+}
+
+func (s *strategy) propose(end core.DeadEnd, leads bool) core.Proposal {
 	e, ok := newEquation(s.index, end)
 	if !ok {
 		return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
@@ -46,7 +57,13 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	anchored := e.anchored()
 	found := s.solve(e, end, anchored)
 	if len(found.solutions) == 0 {
-		return s.fallBack(found, end, len(anchored) > 0)
+		switch {
+		case !found.scanMayHelp(len(anchored) > 0, end.Effort):
+			return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
+		case leads:
+			return core.Proposal{Moves: found.pursue(efforts[end.Effort].pursued)}
+		}
+		return core.Proposal{}
 	}
 	proposal := core.Proposal{NoScan: true}
 	// A dispute waits, since the other file may yet take its own end.
@@ -56,19 +73,6 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 		}
 	}
 	return proposal
-}
-
-// fallBack leaves the chunk to inflating, where that can help.
-func (s *strategy) fallBack(failed *solver, end core.DeadEnd, anchored bool) core.Proposal {
-	if !failed.scanMayHelp(anchored, end.Effort) {
-		return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
-	}
-	// Only the layout that has come furthest is worth the cost, once at each effort.
-	if score := end.Verdict.Score; score > s.pursuedScore+longRunScore/2 || score >= s.pursuedScore && end.Effort > s.pursuedEffort {
-		s.pursuedScore, s.pursuedEffort = score, end.Effort
-		return core.Proposal{Moves: failed.pursue(efforts[end.Effort].pursued)}
-	}
-	return core.Proposal{}
 }
 
 func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver {
@@ -84,7 +88,10 @@ func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver
 		return v
 	}
 	v.oneBlock()
-	v.twoBreaks(v.cutsWithRoom(1, effort.cuts))
+	if roomy := v.cutsWithRoom(1, effort.cuts); len(roomy) > 0 {
+		v.twoBreaks(roomy[:1]) // alone, the best cut reaches further into the pool
+		v.twoBreaks(roomy[1:])
+	}
 	v.threeBreaks(v.cutsWithRoom(2, (effort.cuts+1)/2))
 	if len(v.solutions) == 0 && e.endStraddles() {
 		v.setTails(e.everyBlock(effort.steps / stepsPerTail))
