@@ -36,6 +36,7 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 	join := len(joins) > 0 && joins[len(joins)-1] == start
 	g.primary.scorer, g.trailer.scorer, g.thumbnail.scorer = p, p, p
 	p.beginBlock(&g.active().scan.cursor, join)
+	p.dense = p.frame != nil && p.frame.progressive && looksDense(content.Span(start))
 	segment, waiting := g.pendingSegment()
 	inScan := g.primary.scan.plan != nil
 	if join {

@@ -40,7 +40,8 @@ func (m *means) around(component, i int) (sum, size int) {
 
 // The sizes of a layerScan's model.
 const (
-	layerSymbols  = 6
+	layerSymbols  = 8
+	layerClasses  = 8 // of what is known without the earlier scans
 	layerContexts = 48
 )
 
@@ -53,10 +54,15 @@ type layerScan struct {
 	places []unitPlace
 	// before is the component's history at the start of the scan.
 	before history
+	// escapes is set in a refinement scan.
+	escapes *escapes
 
-	informed [layerContexts][layerSymbols]symbolCounts
-	blind    [layerSymbols]symbolCounts
+	informed [layerContexts][layerClasses]symbolCounts
+	blind    [layerClasses]symbolCounts
 	previous uint8
+	alphabet float32 // how many symbols there are
+	// stake is how much the informed model has lately deserved to be believed.
+	stake float32
 
 	ratio           float64
 	seen, sinceJoin int
@@ -78,8 +84,13 @@ func (c *symbolCounts) add(symbol uint8, memory uint16) {
 
 func newLayerScan(frame *frameHeader, scan *scanHeader, past *history) *layerScan {
 	past.freeze()
-	s := &layerScan{places: unitPlaces(frame, scan), before: *past, ratio: 1}
+	s := &layerScan{places: unitPlaces(frame, scan), before: *past, ratio: 1, alphabet: layerSymbols, stake: 0.5}
 	s.width, _ = frame.mcuGrid(scan)
+	if scan.ss == 0 {
+		s.alphabet = 2
+	} else if scan.ah > 0 {
+		s.escapes = newEscapes(scan.components[0].ac)
+	}
 	return s
 }
 
@@ -90,19 +101,23 @@ func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
 		group   = 8    // blocks that are weighed together
 		trained = 1024 // blocks after which data that is on trial may not teach the informed model
 		// Blocks are not independent, so no one of them may say much.
-		leastRatio, mostRatio = 0.07, 3
+		mostRatio, mostStake, leastStake = 3, 0.9, 0.05
+		learningRate, caution            = 0.02, 0.02
+		unseen                           = 0.2 // the count that every symbol starts with
 		// Forgetting lets the counts follow the picture.
 		informedMemory, blindMemory = 1024, 512
 	)
 	informed, blind := &s.informed[context][s.previous], &s.blind[s.previous]
-	guess := (float32(blind[symbol]) + 0.3) / (float32(blind[layerSymbols]) + 0.3*layerSymbols)
+	guess := (float32(blind[symbol]) + unseen) / (float32(blind[layerSymbols]) + unseen*s.alphabet)
 	ratio := (float32(informed[symbol]) + trust*guess) / ((float32(informed[layerSymbols]) + trust) * guess)
-	s.ratio *= float64(leastRatio + (1-leastRatio)*min(ratio, mostRatio))
+	gain := min(ratio, mostRatio) - 1
+	s.ratio *= float64(1 + s.stake*gain)
 	if !p.onTrial || s.seen-s.sinceJoin < trained {
+		s.stake = min(max(s.stake+learningRate*(gain/(1+s.stake*gain)-caution), leastStake), mostStake)
 		informed.add(symbol, informedMemory)
 	}
 	blind.add(symbol, blindMemory)
-	if s.previous, s.seen, s.sinceJoin = symbol, s.seen+1, s.sinceJoin+1; s.seen%group == 0 {
+	if s.previous, s.seen, s.sinceJoin = (symbol+1)/2, s.seen+1, s.sinceJoin+1; s.seen%group == 0 {
 		p.across += p.weigh(s.ratio)
 		s.ratio = 1
 	}
@@ -123,9 +138,14 @@ func (s *layerScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, pa
 			_, contrast := p.means.around(component, p.means.index(s.places[0], block, s.width))
 			context := min(bits.Len(uint(contrast)), 7)
 			if known != 0 { // earlier coefficients say more than the means do
-				context = 8 + min(bits.OnesCount64(known), 19)*2 + int(min(bits.Len(uint(contrast))/5, 1))
+				count := bits.OnesCount64(known)
+				context = 8 + min(count, 6+count/4, 19)*2 + min(bits.Len(uint(contrast))/5, 1)
 			}
-			s.observe(p, context, magnitude(bits.OnesCount64(past.at(block)&^known)))
+			gained := past.at(block) &^ known
+			if s.escapes != nil && p.dense && gained != 0 {
+				s.ratio *= s.escapes[bits.OnesCount64((uint64(1)<<(plan.se+1)-1<<plan.ss)&^known)]
+			}
+			s.observe(p, context, magnitude(bits.OnesCount64(gained)))
 		}
 		if err := p.verdict(); err != nil || w.limit == whole || c.mcu == c.stop {
 			return err
@@ -135,7 +155,7 @@ func (s *layerScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, pa
 
 // magnitude sorts a count into one of the layerSymbols.
 func magnitude(count int) uint8 {
-	return [...]uint8{0, 1, 2, 3, 3, 4, 4, 4, 4, 5}[min(count, 9)]
+	return [...]uint8{0, 1, 2, 3, 3, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 6, 7}[min(count, 17)]
 }
 
 // readMeans scores a DC refinement scan, which is one raw bit for each block (G.1.2.1). In smooth areas the
@@ -144,7 +164,8 @@ func (s *layerScan) readMeans(p *scorer, w *window, c *cursor, plan *scanPlan) e
 	for c.mcu < c.stop && c.position < w.limit {
 		component := plan.components[plan.units[c.unit]].index
 		pull, contrast := p.means.around(component, p.means.index(s.places[c.unit], c.mcu, s.width))
-		context := (min(max(pull, -2), 2)+2)*3 + min(contrast/3, 2) + 15*min(component, 2)
+		context := (min(max(pull, -2), 2)+2)*3 + min(contrast/3, 2)
+		s.previous = s.previous%2 + 2*uint8(component)
 		s.observe(p, context, uint8(w.peek(c.position)>>63))
 		c.position++
 		c.nextUnit(plan)

@@ -15,6 +15,8 @@ type scorer struct {
 	// One of these is in use while a scan is being read.
 	seams  seamScan
 	layers *layerScan
+	// dense says that the block being fed looks like random bits.
+	dense bool
 }
 
 func (p *scorer) beginScan(s *codestream) {

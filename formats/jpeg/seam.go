@@ -97,7 +97,7 @@ const (
 func (s *seamScan) compare(p *scorer, c *cursor, component int, block *dataUnit) {
 	trail, place, units := &s.trails[component], s.places[c.unit], len(s.places)
 	column, sinceBoundary := c.mcu%s.width*place.h+place.x, c.mcu*units+c.unit-s.boundary
-	trail.learning = !p.onTrial
+	trail.learning, trail.meansOnly = !p.onTrial, p.frame.progressive
 	if sinceBoundary < outOfStepBlocks {
 		s.across *= inStepRatio
 	}

@@ -21,6 +21,9 @@ type trail struct {
 	unrest float32
 	// distrust holds, for each level, how little its signs have been worth in this picture.
 	distrust [blockSide]float32
+	// meansOnly is set in a DC scan, and swing is then the recent size of the steps.
+	meansOnly bool
+	swing     float32
 	// learning is off while data is on trial.
 	learning bool
 }
@@ -41,10 +44,16 @@ func (t *trail) matchDetail(p *projection, e, facing *edge) float64 {
 func (t *trail) followMean(p *projection, e, facing *edge, first bool) float64 {
 	mean, target := e.level[0], facing.level[0]
 	normal, ratio := normalMismatch(p, e, facing), float32(1)
-	if !first {
+	if first && t.meansOnly {
+		normal += abs(mean - target)
+	} else if !first {
 		step, facingStep := mean-t.mean, target-t.facingMean
 		ratio = t.bet(0, step, facingStep, stepSlack*normal)
 		normal += meanSlope * min(abs(step), abs(facingStep))
+		if t.meansOnly { // the steps are all that shows how rough the picture is
+			t.swing += (abs(facingStep) - t.swing) / 8
+			normal += (abs(step)+abs(facingStep))/2 + t.swing
+		}
 	}
 	limit := outlierSlack * (normal + t.unrest)
 	// Unrest grows slowly, or the steady offset of foreign data would soon pass for it.
