@@ -7,12 +7,16 @@ import (
 )
 
 // efforts gives the work for one dead end, the number of the likeliest cuts from which runs are solved for, and the
-// number of blocks that may be inflated in pursuit of a long run.
+// number of blocks that may be inflated in pursuit of a long run. The widest pursuit comes before the costliest meet.
 var efforts = [core.MaxEffort + 1]struct {
 	steps   int64
 	cuts    int
 	pursued int64
-}{{1 << 18, 2, 0}, {1 << 20, 3, 1 << 10}, {1 << 22, 4, 1 << 12}, {1 << 24, 8, 1 << 14}, {1 << 25, 16, 1 << 17}}
+}{{1 << 18, 2, 0}, {1 << 20, 3, 1 << 10}, {1 << 22, 4, 1 << 12}, {1 << 23, 8, 1 << 17}, {1 << 25, 16, 1 << 14}}
+
+// lastScanEffort is the last at which the engine scans a long chunk. After it the pursuit inflates the same blocks,
+// once for the best layout instead of once for every guess.
+const lastScanEffort = 2
 
 // fullTurns is how many dead ends in one chunk get an effort's whole work. The rest are mostly the scan's wrong guesses.
 const fullTurns = 3
@@ -61,9 +65,9 @@ func (s *strategy) propose(end core.DeadEnd, leads bool) core.Proposal {
 		case !found.scanMayHelp(len(anchored) > 0, end.Effort):
 			return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
 		case leads:
-			return core.Proposal{Moves: found.pursue(efforts[end.Effort].pursued)}
+			return core.Proposal{Moves: found.pursue(efforts[end.Effort].pursued), NoScan: end.Effort > lastScanEffort}
 		}
-		return core.Proposal{}
+		return core.Proposal{NoScan: end.Effort > lastScanEffort || end.Verdict.Score < s.leader.Verdict.Score-leadMargin}
 	}
 	proposal := core.Proposal{NoScan: true}
 	// A dispute waits, since the other file may yet take its own end.
