@@ -20,7 +20,7 @@ type Pool interface {
 	Image() Image
 	Grid() Grid
 	// Blocks yields the available blocks that are not Impossible for the format, in rising order. Blank blocks are
-	// left out, and duplicates are not.
+	// left out, and duplicates are not. If the run is interrupted it ends early, and the Planner's work is dropped.
 	Blocks() iter.Seq[Block]
 	// Available reports that a block exists and is not covered. It turns false as files are recovered.
 	Available(b Block) bool
@@ -68,6 +68,8 @@ type Proposal struct {
 	Moves []Move
 	// NoScan says that trying the pool block by block is not worth its cost here, at this effort.
 	NoScan bool
+	// Doubt, if set, keeps every file that goes on from this dead end PROMISING, until a later answer drops it.
+	Doubt string
 }
 
 // Move keeps the start of a layout and puts other runs after it. The engine then goes on from the last run by itself.

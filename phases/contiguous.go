@@ -12,7 +12,9 @@ import (
 func (e *Engine) enterFindings() {
 	e.disk = search.NewDisk(e.evidence, e.blockmap, e.window)
 	for _, file := range e.recovered.files {
-		e.cover(file)
+		if !e.offGrid(file[0].Offset) {
+			e.cover(file)
+		}
 	}
 	for _, c := range e.candidates {
 		if c.reserved = nil; c.best.verdict.Promising && !c.killed {
@@ -82,7 +84,7 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 		}
 		if c.best = result.attempt; !c.best.validates() {
 			e.reserve(c, c.best.runs)
-		} else if err := e.accept(c); err != nil {
+		} else if err := e.acceptOrHold(c); err != nil {
 			return err
 		}
 	}

@@ -120,6 +120,9 @@ func (e *Engine) storeBlockmap() error {
 	if e.blockmap == nil {
 		return nil
 	}
+	for _, file := range e.recovered.files {
+		e.cover(file) // those off the grid too
+	}
 	data, err := e.blockmap.Encode()
 	if err != nil {
 		return fmt.Errorf("cannot encode the blockmap: %w", err)

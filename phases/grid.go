@@ -15,6 +15,8 @@ const (
 	gridSizes = 12
 	// gridShare is the share of files that must start on a grid. The rest may be embedded or left from an older volume.
 	gridShare = 0.9
+	// sureOfGrid is how many files do not lie on a coarser grid than their own by chance.
+	sureOfGrid = 32
 )
 
 // gridVotes counts, for each block size, how many files start at each offset within a block.
@@ -84,10 +86,7 @@ func (e *Engine) gridBasis() string {
 // refineGrid moves to smaller blocks when candidates are left and few files vouch for the grid, since those few may
 // lie on a coarser grid than their file system's by chance.
 func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
-	const (
-		sureFrom   = 32 // file starts
-		mostBlocks = 1 << 26
-	)
+	const mostBlocks = 1 << 26
 	grid := e.blockmap.Grid()
 	if grid.BlockSize > commonBlockSize {
 		grid.BlockSize = commonBlockSize
@@ -96,7 +95,7 @@ func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
 	}
 	grid.Offset %= grid.BlockSize
 	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool { return c.wantsSearch() && c.best.verdict.Promising })
-	if !left || e.options.BlockSize != 0 || e.found.starts.files >= sureFrom || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
+	if !left || e.options.BlockSize != 0 || e.found.starts.files >= sureOfGrid || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
 		return false, nil
 	}
 	if err := e.buildBlockmap(ctx, grid, "trying finer cuts"); err != nil {

@@ -142,7 +142,9 @@ func (e *Engine) poolOf(ctx context.Context, format *core.Format) (*search.Pool,
 	if err != nil {
 		return nil, err
 	}
-	e.shielded(mark{format, 0}, pool.Rank)
+	if e.shielded(mark{format, 0}, func() { pool.Prepare(ctx) }); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	e.pools[format] = pool
 	return pool, nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/fragment"
+	"sherd/formats"
 )
 
 // blocks returns part of a file, by block numbers.
@@ -238,4 +239,16 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 		b.ReportMetric(float64(int(memory.HeapAlloc)-cap(image))/(1<<20), "heap-MiB")
 		b.ReportMetric(yielded.Sub(asked).Seconds()*1000, "yield-ms")
 	}
+}
+
+func TestAFileOffTheGridTakesNothingFromItsContainer(t *testing.T) {
+	var files [][]byte
+	for seed := range uint64(sureOfGrid) {
+		files = append(files, sealed(noise(seed, 100)))
+	}
+	// The thumbnail starts on a sector in the first block of the container's second piece.
+	thumbnail := sample("gif", 1)
+	container := sealed(slices.Concat(noise(99, 2*testBlock+512-8), thumbnail, noise(98, 2*testBlock)))
+	image := laidOut(0, testBlock, append(slices.Clone(files), blocks(container, 0, 2), filler(1, 20), blocks(container, 2, rest))...)
+	carve(t, image, Options{Formats: append(formats.All(), sealedFormat())}).wantValidated(append(files, container, thumbnail)...)
 }

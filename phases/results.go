@@ -47,6 +47,23 @@ func (r *recoveredFiles) holds(offset int64) bool {
 	return r.firstIn(core.Run{Offset: offset, Length: 1}) == offset
 }
 
+// offGrid reports that a file starts inside a block of a grid that many files vouch for. It then most likely lies
+// inside another file, as a thumbnail does, so until the end of the run it must cover nothing.
+func (e *Engine) offGrid(offset int64) bool {
+	grid := e.blockmap.Grid()
+	return e.found.starts.files >= sureOfGrid && grid.Start(grid.BlockAt(offset)) != offset
+}
+
+// acceptOrHold accepts a candidate that validates, unless it has to wait for a possible container.
+func (e *Engine) acceptOrHold(c *candidate) error {
+	if e.offGrid(c.offset) {
+		e.reserve(c, nil)
+		e.forgetSearch(c)
+		return nil
+	}
+	return e.accept(c)
+}
+
 // accept calls a candidate's best attempt VALIDATED.
 func (e *Engine) accept(c *candidate) error {
 	c.gone = true
@@ -74,7 +91,10 @@ func (e *Engine) writeUnfinished(c *candidate) error {
 	case c.gone || !verdict.Promising || e.recovered.holds(c.offset):
 		return nil
 	case c.best.validates(): // it waited for a container that was never completed
-		return e.accept(c)
+		if !slices.ContainsFunc(c.best.runs, func(run core.Run) bool { return e.recovered.firstIn(run) < run.End() }) {
+			return e.accept(c)
+		}
+		c.best.doubts = []string{"some of its bytes belong to a validated file"}
 	}
 	runs, doubts := c.best.runs, slices.Clone(c.best.doubts)
 	if verdict.Status != core.Complete {

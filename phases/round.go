@@ -98,7 +98,7 @@ func (e *Engine) settle(turns []turn) error {
 			c.gone = true
 		case t.outcome == search.Solved && !slices.ContainsFunc(t.result.Runs, e.blockmap.Claimed):
 			c.best = t.attempt()
-			if err := e.accept(c); err != nil {
+			if err := e.acceptOrHold(c); err != nil {
 				return err
 			}
 		default:

@@ -105,7 +105,7 @@ func (d *imageData) terminate() (reason string) {
 		if size-width >= 8 {
 			d.quirks |= paddedImageData
 		}
-	case size < 8:
+	case size < 8 || size < t.width && tail == 0: // padding, too short to hold a code
 		d.quirks |= noEndOfInformation
 	default:
 		return "image data goes on after the last pixel"

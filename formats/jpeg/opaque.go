@@ -14,9 +14,9 @@ func (g *guide) scoreMetadata(content core.Content, start int64) {
 	p, segment := &g.scorer, g.primary.offset
 	end := segmentEnd(content, segment)
 	if !g.inThumbnail || g.thumbnail.scan.plan == nil {
-		const context, sample = 1024, 192
-		from := max(start-context, segment)
-		if n := min(end, content.Len()) - start; n > 0 && start > from {
+		const sample = 160
+		from := max(start-sample, segment)
+		if n := min(end, content.Len()) - start; n >= sample/4 && start-from >= sample/4 {
 			p.across += resemblance(content.Bytes(from, int(start-from)), content.Bytes(start, int(min(n, sample))))
 		}
 	}
@@ -86,21 +86,50 @@ func (l limited) Bytes(offset int64, n int) []byte {
 	return l.Content.Bytes(offset, n)
 }
 
-// resemblance scores bytes by how much better the bytes before them predict them than they predict themselves.
-// Metadata changes its kind now and then, and other files have bytes of the same kind, so the score is small.
+// resemblance scores bytes by whether they are of the same kinds as the bytes before them. Metadata changes its kind
+// now and then, and other files have bytes of the same kinds, so the score is small. Noise after noise says nothing.
 func resemblance(before, after []byte) float64 {
-	const most, least = 3, -5
-	var informed, blind [256]float32
-	for _, b := range before {
-		informed[b]++
+	const alike, unlike = 0.25, 0.6
+	noise := byteKinds{1.0 / 256, 30.0 / 256, 2.0 / 256, 10.0 / 256, 26.0 / 256, 58.0 / 256, 129.0 / 256}
+	known := kindsOf(before)
+	switch distance := known.distance(kindsOf(after)); {
+	case distance > unlike:
+		return -3
+	case distance < alike && known.distance(noise) > alike:
+		return 2
 	}
-	ratio := 1.0
-	for i, b := range after {
-		const spread = 16 // pseudo-counts, over all byte values
-		guess := (blind[b] + spread/256.0) / float32(i+spread)
-		ratio *= float64((informed[b] + spread*guess) / (float32(len(before)+spread) * guess))
-		blind[b]++
-		ratio = min(max(ratio, 1e-30), 1e30)
+	return 0
+}
+
+// byteKinds holds the shares of zeros, control codes, spaces, digits, small letters, other text and high bytes.
+type byteKinds [7]float64
+
+func kindsOf(data []byte) (shares byteKinds) {
+	for _, b := range data {
+		kind := 5
+		switch {
+		case b == 0:
+			kind = 0
+		case b == ' ' || b == '\n':
+			kind = 2
+		case b < ' ':
+			kind = 1
+		case b >= '0' && b <= '9':
+			kind = 3
+		case b >= 'a' && b <= 'z':
+			kind = 4
+		case b > '~':
+			kind = 6
+		}
+		shares[kind] += 1 / float64(len(data))
 	}
-	return min(max(math.Log2(ratio)/4, least), most)
+	return shares
+}
+
+// distance is the share of bytes that would have to change their kind.
+func (k byteKinds) distance(other byteKinds) (total float64) {
+	for i := range k {
+		total += math.Abs(k[i]-other[i]) / 2
+	}
+	return total
 }

@@ -11,8 +11,8 @@ const (
 	refutedScore = -13
 	// mostPerBlock keeps one block from outweighing all that follow it.
 	mostPerBlock = 100
-	// mostForSelfAgreement is what data earns by agreeing with itself, as a picture of the same width does too.
-	mostForSelfAgreement = 4
+	// These bound what data earns by agreeing with itself: any picture of the same width does, and a drawing may not.
+	mostForSelfAgreement, leastForSelfAgreement = 4, -16
 	// Reaching a marker at just the right MCU or byte earns these. Later ones follow from the first.
 	restartScore, scanEndScore, segmentEndScore = 9, 16, 9
 )
@@ -31,7 +31,7 @@ type tally struct {
 }
 
 func (t *tally) score() float64 {
-	within := min(t.within, mostForSelfAgreement)
+	within := max(min(t.within, mostForSelfAgreement), leastForSelfAgreement)
 	if t.across < 0 || t.onTrial && t.carried != 0 {
 		within = min(within, 0)
 	}

@@ -1,6 +1,10 @@
 package jpeg
 
-import "sherd/core"
+import (
+	"slices"
+
+	"sherd/core"
+)
 
 // validator checks the primary picture, and then what its metadata says comes after it.
 type validator struct {
@@ -23,7 +27,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	}
 
 	verdict := core.Verdict{
-		Status: state.status, Promising: v.primary.segments >= promisingSegments, Reason: state.reason,
+		Status: state.status, Promising: v.primary.segments >= promisingSegments || startsWithNamedSegment(content), Reason: state.reason,
 		ValidatesTo: state.offset, Confirmed: state.confirmed, Score: state.score + v.trailer.picture.score,
 	}
 	if v.primary.metadata.multiView && state.remarks&partMissing == 0 {
@@ -47,4 +51,13 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	return &fork
+}
+
+// startsWithNamedSegment reports an APPn segment with a name right after SOI. Exif is often longer than a fragment.
+func startsWithNamedSegment(content core.Content) bool {
+	head := content.Bytes(0, 11)
+	if head == nil || string(head[:3]) != signature || marker(head[3]) < app0 || marker(head[3]) > app15 {
+		return false
+	}
+	return slices.Contains([]string{"Exif\x00", "JFIF\x00", "http:", "ICC_P", "Photo", "Adobe"}, string(head[6:]))
 }

@@ -33,7 +33,7 @@ func Format() core.Format {
 			"Only its CRC vouches for a chunk that holds no image data, and such a chunk may be at most 128 MiB.",
 			"At most 2 GiB is inflated for one file, and a reassembled file that needs more stays PROMISING.",
 			"A chunk without image data is reassembled across at most three breaks, and the more it has, the nearer its pieces must lie.",
-			"Files with the same image data that differ both before and after it can be joined to each other's end.",
+			"Files with the same image data that differ both before and after it can be joined to each other's end if the true one is lost, or the wrong one is the next free block.",
 			"Bytes after IEND are not part of the file.",
 		},
 		MaxSize:       4 << 30,

@@ -133,7 +133,6 @@ func TestTwinWaitsForTheOtherToTakeItsEnd(t *testing.T) {
 }
 
 func TestFragmentedTwinsAreNotMixed(t *testing.T) {
-	t.Skip("a strategy cannot yet tell the engine that a join is disputed")
 	d := newDisk(t, 4096)
 	a, b := twins(t)
 	first, second := d.cut(a, 5), d.cut(b, 5)

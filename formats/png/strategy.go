@@ -70,11 +70,11 @@ func (s *strategy) propose(end core.DeadEnd, leads bool) core.Proposal {
 		return core.Proposal{NoScan: end.Effort > lastScanEffort || end.Verdict.Score < s.leader.Verdict.Score-leadMargin}
 	}
 	proposal := core.Proposal{NoScan: true}
-	// A dispute waits, since the other file may yet take its own end.
-	if end.Effort == core.MaxEffort || !found.disputed() {
-		for _, solution := range found.solutions {
-			proposal.Moves = append(proposal.Moves, solution.Move)
-		}
+	if found.disputed() { // until the other file takes its own end
+		proposal.Doubt = "two different ends fit this start"
+	}
+	for _, solution := range found.solutions {
+		proposal.Moves = append(proposal.Moves, solution.Move)
 	}
 	return proposal
 }

@@ -13,17 +13,21 @@ func (s *solver) disputed() bool {
 	return false
 }
 
-// sameEnding reports that the same headers and CRCs follow two tails on the disk, up to IEND.
+// sameEnding reports that the same headers and CRCs follow two tails on the disk, up to IEND or the end of either.
 func (s *solver) sameEnding(a, b rank) bool {
 	const seamSize = crcSize + chunkHeaderSize
 	for at := s.rest; !s.interrupted(); {
 		seam := s.bytes(a, at, seamSize)
-		if seam == nil || !bytes.Equal(seam, s.bytes(b, at, seamSize)) {
-			return false
+		other := s.bytes(b, at, seamSize)
+		if seam == nil || other == nil {
+			return true
 		}
 		header, ok := parseChunkHeader(seam[crcSize:])
-		if !ok || header.kind == typeIEND {
-			return ok
+		if _, otherOK := parseChunkHeader(other[crcSize:]); !ok || !otherOK {
+			return true
+		}
+		if same := bytes.Equal(seam, other); !same || header.kind == typeIEND {
+			return same
 		}
 		at += seamSize + header.length
 	}

@@ -40,7 +40,7 @@ func (s *Search) followBestLead() {
 func (l *lead) path() *path {
 	parent := l.cut.path
 	kept := slices.DeleteFunc(slices.Clone(parent.joins), func(j *join) bool { return j.cut.at >= l.cut.at })
-	p := &path{joins: append(kept, &l.join), cost: l.cost(), lent: parent.lent}
+	p := &path{joins: append(kept, &l.join), lent: parent.lent}
 	if l.lent {
 		p.lent = slices.Concat(p.lent, l.runs)
 	}
@@ -88,11 +88,12 @@ func (s *Search) addPath(p *path, blocks []boundary) {
 		p.verdict = s.verdictAtEnd()
 	}
 	costs, gain := cutCosts(blocks)
+	p.height = c.verdict.Score + gain
+	for _, block := range blocks {
+		p.height -= block.score
+	}
 	if len(p.joins) > 0 {
-		// A run that holds up for long speaks for its join, though less than the join's own fit does.
-		const gainPerBit, mostForGain = 8, 12
-		parent := p.joins[len(p.joins)-1].cut.path
-		p.cost = max(p.cost-min(gain/gainPerBit, mostForGain), parent.cost-maxReward)
+		p.cost = p.joins[len(p.joins)-1].followedCost(gain, p.height)
 	}
 	if p.verdict.Status == core.Complete {
 		s.consider(p)
@@ -149,7 +150,7 @@ func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut
 // propose asks the format's strategy about a path.
 func (s *Search) propose(p *path) {
 	if s.strategy == nil {
-		s.strategy = s.pool.newStrategy()()
+		s.strategy = s.pool.newStrategy()
 	}
 	end := core.DeadEnd{
 		Layout: core.NewBlockvector(s.pool.Image(), p.runs...), Verdict: p.verdict, Effort: s.effort,
@@ -165,7 +166,10 @@ func (s *Search) propose(p *path) {
 	s.cursor.yieldIfAsked()
 	const workAtFirstEffort = 100 // as the Strategy contract has it, since the time taken must not count
 	s.trials += workAtFirstEffort << (2 * s.effort)
-	p.proposed, p.noScan = s.effort+1, proposal.NoScan
+	p.proposed, p.noScan, p.doubt = s.effort+1, proposal.NoScan, proposal.Doubt
+	if s.whole != nil {
+		s.whole.judged = false
+	}
 	for _, move := range proposal.Moves {
 		// The strategy's odds cover the choice of the cut too.
 		at := &cut{path: p, at: move.Keep, cost: own[0].cost, tier: tiers}

@@ -19,6 +19,9 @@ const (
 // file whose validator notices nothing until the end.
 func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outcome, work int64) {
 	return s.turn(ctx, crew, func() Outcome {
+		if s.judge(); s.solved() {
+			return Solved
+		}
 		tails := 0
 		for c, tail := range s.tails() {
 			if tails++; tails > maxTails || s.work() > maxTailWork {

@@ -58,13 +58,40 @@ func (s *Search) consider(p *path) {
 		f.flaws = append(f.flaws, dipsOf(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), s.pool.format, p.runs)...)
 	}
 	best, other := f, s.whole
-	if other != nil && (len(f.flaws) > len(other.flaws) || len(f.flaws) == len(other.flaws) && f.total <= other.total) {
+	if other != nil && !f.beats(other) {
 		best, other = other, f
 	}
-	if other != nil && len(other.flaws) == 0 && best.total-other.total < leastMargin && !s.sameBytes(best.runs, other.runs) {
+	if other != nil && len(other.flaws) == 0 && best.rivalledBy(other) && !s.sameBytes(best.runs, other.runs) {
 		best.flaws = append(best.flaws, fmt.Sprintf("another arrangement from byte %d on fits about as well", sharedLength(best.runs, other.runs)))
 	}
 	s.whole, best.judged = best, false
+}
+
+// beats prefers fewer faults, and then the higher total. Totals of different lengths cannot be compared, so there the
+// likelier cuts and places decide.
+func (f *finding) beats(other *finding) bool {
+	weigh := func(x *finding) (faults int, cutCost float64) {
+		for _, j := range x.joins {
+			if cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(leastOdds-j.odds(), 0); j.cut.path.doubt != "" {
+				faults++
+			}
+		}
+		return faults + len(x.flaws), cutCost
+	}
+	faults, cost := weigh(f)
+	otherFaults, otherCost := weigh(other)
+	if f.verdict.ValidatesTo == other.verdict.ValidatesTo {
+		cost, otherCost = -f.total, -other.total
+	}
+	return faults < otherFaults || faults == otherFaults && cost < otherCost
+}
+
+// rivalledBy reports that another complete path cannot be ruled out.
+func (f *finding) rivalledBy(other *finding) bool {
+	if f.verdict.ValidatesTo == other.verdict.ValidatesTo {
+		return f.total-other.total < leastMargin
+	}
+	return !slices.ContainsFunc(other.joins, func(j *join) bool { return j.odds() < leastOdds })
 }
 
 func (s *Search) validate(runs []core.Run) core.Verdict {
@@ -96,33 +123,36 @@ func (s *Search) sameBytes(a, b []core.Run) bool {
 // counting once another file has taken it.
 func (s *Search) judge() {
 	for f := s.whole; f != nil && !f.judged; f = s.whole {
-		f.doubts = slices.Clone(f.flaws)
-		if f.verdict.Evidence != core.ByChecksum {
-			for ; f == s.whole && f.slid < len(f.joins); f.slid++ {
-				s.slide(f, f.slid)
-			}
-			for _, j := range f.joins {
-				if doubt := s.doubtOf(f, j); doubt != "" {
-					f.doubts = append(f.doubts, doubt)
-				}
+		checked := f.verdict.Evidence == core.ByChecksum
+		for ; !checked && f == s.whole && f.slid < len(f.joins); f.slid++ {
+			s.slide(f, f.slid)
+		}
+		doubts := slices.Clone(f.flaws)
+		for _, j := range f.joins {
+			if doubt := j.cut.path.doubt; doubt != "" {
+				doubts = append(doubts, fmt.Sprintf("the join at byte %d is disputed: %s", j.cut.at, doubt))
+			} else if !checked && j.odds() < leastOdds {
+				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
 			}
 		}
-		f.judged = len(f.doubts) >= len(f.flaws) && f.slid >= 0
+		// Rivals are costly to find, so that waits until nothing else is in doubt.
+		for i := 0; !checked && len(doubts) == 0 && i < len(f.joins); i++ {
+			if rival, ok := s.closeRival(f.joins[i]); ok {
+				doubts = append(doubts, fmt.Sprintf("the join at byte %d has a close rival at image offset %d", f.joins[i].cut.at, rival))
+			}
+		}
+		f.doubts, f.judged = doubts, true
 	}
 }
 
-func (s *Search) doubtOf(f *finding, j *join) string {
-	if j.odds() < leastOdds {
-		return fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at)
-	}
-	// Rivals are costly to find, so that waits until nothing else is in doubt.
-	for !j.proposed && j.odds() < unrivalled && len(f.doubts) == 0 && j.cut.tier <= unreserved {
+func (s *Search) closeRival(j *join) (offset int64, ok bool) {
+	for !j.proposed && j.odds() < unrivalled && j.cut.tier <= unreserved {
 		s.scan(j.cut)
 	}
 	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.odds()-rivals[0].odds() < leastMargin {
-		return fmt.Sprintf("the join at byte %d has a close rival at image offset %d", j.cut.at, rivals[0].Offset)
+		return rivals[0].Offset, true
 	}
-	return ""
+	return 0, false
 }
 
 // rivalsOf returns the other options at a join that are still free and hold other bytes, best first.

@@ -2,9 +2,9 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"iter"
 	"slices"
-	"sync"
 
 	"sherd/core"
 	"sherd/fileMirror"
@@ -94,16 +94,14 @@ type Pool struct {
 	// runStarts is how many of them looked like the start of a fragment.
 	runStarts int
 
-	newStrategy func() func() core.Strategy
+	newStrategy func() core.Strategy
+	// preparing is the context of Prepare, while it runs.
+	preparing context.Context
 }
 
-// NewPool returns an empty pool. Fill must be called for every page, and then Rank.
+// NewPool returns an empty pool. Fill must be called for every page, and then Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
-	p := &Pool{Disk: disk, format: format, footers: footers, pages: make([]*page, (disk.End+PageBlocks-1)/PageBlocks)}
-	if format.Plan != nil {
-		p.newStrategy = sync.OnceValue(func() func() core.Strategy { return format.Plan(p) })
-	}
-	return p
+	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*page, (disk.End+PageBlocks-1)/PageBlocks)}
 }
 
 // Pages is the number of pages to fill.
@@ -133,8 +131,10 @@ func (p *Pool) validate(block []byte) (core.Confidence, core.BlockState) {
 	return p.format.ValidateBlock(block, core.Certain)
 }
 
-// Rank orders the blocks for the search.
-func (p *Pool) Rank() {
+// Prepare orders the blocks for the search, and lets the format build its index. If ctx ends, the pool is unusable.
+func (p *Pool) Prepare(ctx context.Context) {
+	p.preparing = ctx
+	defer func() { p.preparing = nil }()
 	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize))
 	for _, footer := range p.footers {
 		if b := p.Grid().BlockAt(footer); b < p.End && p.pages[b/PageBlocks] != nil {
@@ -150,6 +150,9 @@ func (p *Pool) Rank() {
 		}
 	}
 	slices.SortStableFunc(p.ranked, func(a, b core.Block) int { return cmp.Compare(p.Confidence(b), p.Confidence(a)) })
+	if p.format.Plan != nil && ctx.Err() == nil {
+		p.newStrategy = p.format.Plan(p)
+	}
 }
 
 // Image implements core.Pool.
@@ -162,6 +165,9 @@ func (p *Pool) Footers() []int64 { return p.footers }
 func (p *Pool) Blocks() iter.Seq[core.Block] {
 	return func(yield func(core.Block) bool) {
 		for number, page := range p.pages {
+			if p.preparing != nil && p.preparing.Err() != nil {
+				return
+			}
 			for i := 0; page != nil && i < PageBlocks; i++ {
 				b := core.Block(number*PageBlocks + i)
 				if page.confidence[i] != core.Impossible && p.Available(b) && !yield(b) {

@@ -20,7 +20,7 @@ type Result struct {
 func (s *Search) Best() (Result, bool) {
 	if f := s.whole; f != nil {
 		result := Result{Runs: f.runs, Verdict: f.verdict, Doubts: f.doubts, Joins: s.describe(f.joins)}
-		if !f.judged {
+		if !f.judged && len(f.doubts) == 0 {
 			result.Doubts = []string{"the run ended before its joins were checked"}
 		}
 		return result, true

@@ -1,6 +1,9 @@
 package search
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // All scores and costs are in bits: log2 of odds for a score, and of the odds against for a cost.
 const (
@@ -14,7 +17,7 @@ const (
 	fitHorizon = 8 << 10
 	// settlerHorizon is the most for a guide that says when it has seen enough.
 	settlerHorizon = 96 << 10
-	// passedDipCost caps what it costs to pass over a dip, since a true picture can change abruptly too.
+	// passedDipCost caps what it costs to pass over dips, since a true picture can change abruptly too.
 	passedDipCost = 5
 )
 
@@ -84,14 +87,18 @@ func profile(blocks []boundary) (sums []float64, dips []dip) {
 // gain is the height of the last peak.
 func cutCosts(blocks []boundary) (costs []float64, gain float64) {
 	sums, dips := profile(blocks)
-	// entry[k] is the cost of a cut right at the peak of dip k, and passed[k] that of getting there.
-	entry, passed := make([]float64, len(dips)), make([]float64, len(dips)+1)
-	for k, d := range dips {
-		entry[k] = passed[k] + softplus(continuity-d.depth())
-		passed[k+1] = passed[k] + min(softplus(d.depth()-continuity), passedDipCost)
-	}
+	// entry[k] is the cost of a cut right at the peak of dip k. In a picture with many dips, each is less remarkable.
 	last := len(dips) - 1
-	entry[last] = passed[last]
+	entry, depths := make([]float64, len(dips)), make([]float64, last)
+	for k, d := range dips[:last] {
+		depths[k] = d.depth()
+		entry[last] = min(entry[last]+softplus(d.depth()-continuity), passedDipCost)
+	}
+	slices.Sort(depths)
+	for k, d := range dips[:last] {
+		shallower, _ := slices.BinarySearch(depths, d.depth()/2)
+		entry[k] = softplus(continuity-d.depth()) + math.Log2(float64(last-shallower))
+	}
 
 	costs = make([]float64, len(sums))
 	next := 0 // the first dip whose peak is not before this boundary
@@ -106,7 +113,7 @@ func cutCosts(blocks []boundary) (costs []float64, gain float64) {
 			}
 		}
 		if i < len(blocks) { // a join can also hide behind a block that merely fits less well than the others
-			costs[i] = min(costs[i], passed[min(next, last)]+continuity+math.Abs(blocks[i].score))
+			costs[i] = min(costs[i], entry[last]+continuity+math.Abs(fitOf(blocks[i:])))
 		}
 	}
 	return costs, dips[last].height

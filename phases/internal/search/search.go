@@ -97,6 +97,9 @@ func (s *Search) turn(ctx context.Context, crew *Crew, run func() Outcome) (outc
 		}
 	}()
 	s.dropStale()
+	if s.whole != nil {
+		s.whole.judged = false
+	}
 	if !s.started {
 		s.start()
 	}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"sherd/core"
@@ -23,9 +24,13 @@ type path struct {
 	// lent lists the covered runs that the path may hold: recovered files that lie inside this one.
 	lent []core.Run
 
-	// proposed counts the efforts at which the strategy has answered, and noScan is its last word.
+	// height is the highest score along it.
+	height float64
+
+	// proposed counts the efforts at which the strategy has answered. The others are its last word.
 	proposed int
 	noScan   bool
+	doubt    string
 }
 
 // cut is a place where a path may have gone wrong, with the choices that were tried there.
@@ -71,6 +76,21 @@ type lead struct {
 const maxReward = 6
 
 func (j *join) cost() float64 { return max(j.cut.cost-j.odds(), j.cut.path.cost-maxReward) }
+
+// followedCost is the cost of the path that took the join, given the score that it has gained and reached since.
+func (j *join) followedCost(gain, height float64) float64 {
+	// A run that holds up for long speaks for its join, though less than the join's own fit does.
+	const gainPerBit, mostForGain = 8, 12
+	// Among thousands of blocks some fit a little by chance. Such a join must not lead while it explains less than
+	// the path that it left.
+	const forLosingGround = 4
+	parent := j.cut.path
+	floor := parent.cost - maxReward
+	if height < parent.height && j.odds() < decisive/2 && !j.proposed {
+		floor = parent.cost + forLosingGround + min(math.Log2(1+parent.height-height), 2*forLosingGround)
+	}
+	return max(j.cost()-min(gain/gainPerBit, mostForGain), floor)
+}
 
 func (c *cut) prefix() []core.Run { return before(c.path.runs, c.at) }
 
