@@ -29,6 +29,11 @@ type Format struct {
 	NewGuide func() Validator
 	// Plan is optional. Without it a dead end is met by trying the blocks of the pool, likely ones first.
 	Plan Planner
+	// Lookalikes says that another file, such as the next shot of a burst, can go on from a cut about as well as the
+	// true one. A join is then trusted only where something else shows that a fragment starts.
+	Lookalikes bool
+	// Preview is optional, for formats that are pictures.
+	Preview Previewer
 	// ContiguousOnly opts out of F1 and F2, for a format that cannot check a join.
 	ContiguousOnly bool
 }

@@ -21,6 +21,8 @@ type candidate struct {
 	tried []core.Run
 	// reserved is what the candidate holds in the blockmap.
 	reserved []core.Run
+	// ends are the blocks after the runs of its search's best attempt.
+	ends []core.Block
 	// gone marks a candidate that is validated, stale or lost to a panic.
 	gone bool
 	// killed marks one that the operator has given up.

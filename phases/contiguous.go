@@ -17,7 +17,7 @@ func (e *Engine) enterFindings() {
 		}
 	}
 	for _, c := range e.candidates {
-		if c.reserved = nil; c.best.verdict.Promising && !c.killed {
+		if c.reserved, c.ends = nil, nil; c.best.verdict.Promising && !c.killed {
 			e.reserve(c, e.unclaimedPrefix(c.best))
 		}
 	}

@@ -136,9 +136,14 @@ func (e *Engine) park(t turn) {
 func (e *Engine) adopt(c *candidate, a attempt) {
 	whole := func(x attempt) bool { return x.verdict.Status == core.Complete }
 	grid := e.blockmap.Grid()
-	if last := a.runs[len(a.runs)-1]; last.End() < grid.ImageSize {
-		_, end := grid.Touched(last)
-		e.disk.DeadEnds[end] = true
+	for _, end := range c.ends {
+		e.disk.DeadEnds[end]--
+	}
+	c.ends = c.ends[:0]
+	for _, run := range a.runs {
+		_, end := grid.Touched(run)
+		c.ends = append(c.ends, end)
+		e.disk.DeadEnds[end]++
 	}
 	// C's attempt goes on into a block's last good bytes, where the search stops at the boundary before them.
 	sameButLonger := len(a.runs) == 1 && len(c.best.runs) == 1 && !whole(a) && c.best.verdict.ValidatesTo-a.verdict.ValidatesTo < grid.BlockSize

@@ -6,15 +6,14 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
+	"slices"
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/fragment"
 	"sherd/fixtures/samples"
-	"sherd/phases"
 )
 
 func writeDiary(seed uint64, entries int) []byte {
@@ -44,31 +43,12 @@ func TestTheDefaultStrategyRecoversFragmentedDiaries(t *testing.T) {
 		{Name: "scattered.diary", Data: writeDiary(3, 2000), Fragmented: true},
 	}}
 	var image bytes.Buffer
-	key, err := fragment.Write(&image, spec)
-	if err != nil {
+	if _, err := fragment.Write(&image, spec); err != nil {
 		t.Fatal(err)
 	}
-	dir, validated := t.TempDir(), map[string]bool{}
-	options := phases.Options{
-		Image: filepath.Join(dir, "disk.img"), Out: filepath.Join(dir, "case"), Formats: []core.Format{diary},
-		OnEvent: func(event phases.Event) {
-			if event.Kind == phases.EventFile && event.File.Status == core.Validated {
-				validated[event.File.SHA256] = true
-			}
-		},
-	}
-	if err := os.WriteFile(options.Image, image.Bytes(), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	engine, err := phases.New(options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := engine.Run(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	for _, file := range key.Files {
-		if !validated[file.SHA256] {
+	validated := carvetest.Carve(t, image.Bytes(), diary, 4096)[core.Validated]
+	for _, file := range spec.Files {
+		if !slices.ContainsFunc(validated, func(data []byte) bool { return bytes.Equal(data, file.Data) }) {
 			t.Errorf("%s is not VALIDATED", file.Name)
 		}
 	}

@@ -2,22 +2,19 @@ package gif_test
 
 import (
 	"bytes"
-	"encoding/json"
 	"image"
 	"image/color/palette"
 	"image/draw"
 	stdgif "image/gif"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
 	"sherd/formats/gif"
-	"sherd/phases"
 )
 
 // maker returns a file. Other seeds give decoys: other pictures of the same size from the same encoder.
@@ -104,34 +101,9 @@ func (d *disk) scatter(data, decoy []byte, cuts ...int) {
 	d.add(slices.Concat(data, decoy[min(len(data), len(decoy)):]))
 }
 
-// carve runs the engine, and returns the files of each grade.
 func (d *disk) carve(t *testing.T) map[core.Grade][][]byte {
 	t.Helper()
-	must := func(err error) {
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	dir := t.TempDir()
-	options := phases.Options{
-		Image: filepath.Join(dir, "disk.img"), Out: filepath.Join(dir, "case"), Formats: []core.Format{gif.Format()},
-		BlockSize: int64(d.block), ListOnly: true,
-	}
-	must(os.WriteFile(options.Image, d.image, 0o400))
-	engine, err := phases.New(options)
-	must(err)
-	must(engine.Run(t.Context()))
-	manifest, err := os.ReadFile(filepath.Join(options.Out, "manifest.jsonl"))
-	must(err)
-	files := map[core.Grade][][]byte{}
-	for line := range bytes.Lines(manifest) {
-		var record core.Record
-		must(json.Unmarshal(line, &record))
-		t.Log(record.Status, record.Runs, record.Joins, record.Doubts)
-		content := core.NewBlockvector(core.MemoryImage(d.image), record.Runs...)
-		files[record.Status] = append(files[record.Status], content.Bytes(0, int(record.Size)))
-	}
-	return files
+	return carvetest.Carve(t, d.image, gif.Format(), d.block)
 }
 
 // wantOnly requires the disk's one file to be exact, and of the given grade.

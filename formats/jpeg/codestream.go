@@ -29,8 +29,17 @@ type codestream struct {
 	history     [maxComponents]history
 	scan        scanState
 	metadata    metadata
-	// scorer is set while a guide feeds the codestream.
-	scorer *scorer
+	// reader is set by whoever wants more of the scans than the skipping loops give.
+	reader scanReader
+}
+
+// scanReader decodes the values of the scans that it takes.
+type scanReader interface {
+	beginScan(s *codestream)
+	takesScan() bool
+	decode(s *codestream, w *window, c *cursor) error
+	// reachInterval notes a marker, at an offset, that came at exactly the right MCU.
+	reachInterval(end int64, last bool)
 }
 
 // codestreamAt returns a codestream for a picture inside or after the primary one, whose SOI the caller has seen.

@@ -30,17 +30,15 @@ type edgeTerm struct {
 func newProjection(quant *quantTable, shift uint, sideways bool) *projection {
 	const reach = 0.25 // how far a sample is carried on towards the neighbour, along its slope
 	p := new(projection)
-	for k, place := range zigzagPlaces() {
+	for k, place := range zigzagPlaces {
 		lane, depth := place%blockSide, place/blockSide
 		if sideways {
 			lane, depth = depth, lane
 		}
-		basis := func(row int) float32 { return float32(math.Cos(float64((2*row+1)*depth)*math.Pi/16) / 2) } // A.3.3
+		basis := &dctBasis[depth]
 		step := float32(max(quant[k], 1)) * float32(int(1)<<shift)
-		term := edgeTerm{slot: uint8(lane + depth%2*blockSide), weight: step * (basis(0) + reach*(basis(0)-basis(1)))}
-		if depth == 0 {
-			term.weight /= math.Sqrt2
-		} else {
+		term := edgeTerm{slot: uint8(lane + depth%2*blockSide), weight: step * (basis[0] + reach*(basis[0]-basis[1]))}
+		if depth > 0 {
 			term.rough = step * float32(2+depth) / 8
 		}
 		if depth < 3 { // finer detail is mostly quantised to nothing
@@ -51,8 +49,20 @@ func newProjection(quant *quantTable, shift uint, sideways bool) *projection {
 	return p
 }
 
-// zigzagPlaces returns, for each coefficient of the zig-zag order, 8 times its row plus its column (Figure A.6).
-func zigzagPlaces() (places [coefficients]int) {
+// dctBasis[u][x] is the basis function of frequency u at sample x (A.3.3).
+var dctBasis = func() (basis [blockSide][blockSide]float32) {
+	for u := range blockSide {
+		for x := range blockSide {
+			if basis[u][x] = float32(math.Cos(float64((2*x+1)*u)*math.Pi/16) / 2); u == 0 {
+				basis[u][x] /= math.Sqrt2
+			}
+		}
+	}
+	return basis
+}()
+
+// zigzagPlaces holds, for each coefficient of the zig-zag order, 8 times its row plus its column (Figure A.6).
+var zigzagPlaces = func() (places [coefficients]int) {
 	k := 0
 	for diagonal := range 2*blockSide - 1 {
 		for i := max(0, diagonal-blockSide+1); i <= min(diagonal, blockSide-1); i++ {
@@ -65,7 +75,7 @@ func zigzagPlaces() (places [coefficients]int) {
 		}
 	}
 	return places
-}
+}()
 
 // project works out a block's top or left edge, and the one opposite.
 func (p *projection) project(block *dataUnit, near, far *edge) {

@@ -7,6 +7,9 @@ package jpeg
 // as random there. In busy blocks, where little else tells, getting through is strong evidence.
 type escapes [coefficients]float64
 
+// leastToDerail is how many known coefficients a block needs for foreign data to lose its place in it.
+const leastToDerail = 4
+
 func newEscapes(ac *huffmanTable) *escapes {
 	var (
 		runs    [16]float64 // the chance that random bits spell each run

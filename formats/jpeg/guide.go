@@ -34,7 +34,7 @@ func (g *guide) Fork() core.Validator {
 func (g *guide) Feed(content core.Content) core.Verdict {
 	p, joins, start := &g.scorer, content.Joins(), g.size
 	join := len(joins) > 0 && joins[len(joins)-1] == start
-	g.primary.scorer, g.trailer.scorer, g.thumbnail.scorer = p, p, p
+	g.primary.reader, g.trailer.reader, g.thumbnail.reader = p, p, p
 	p.beginBlock(&g.active().scan.cursor, join)
 	p.dense = p.frame != nil && p.frame.progressive && looksDense(content.Span(start))
 	segment, waiting := g.pendingSegment()
@@ -66,8 +66,12 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 	p.onTrial = p.onTrial && (g.joinedSegment != 0 && !g.inThumbnail || !p.passedJoin(&g.active().scan.cursor))
 
 	verdict.Score = g.score
-	if verdict.Status == core.Complete && len(joins) > 0 && g.trailer.remarks&strayBytes != 0 {
+	switch {
+	case verdict.Status != core.Complete || len(joins) == 0:
+	case g.trailer.remarks&strayBytes != 0:
 		verdict.Doubt = "it is reassembled, and has stray bytes before a marker"
+	case p.shifted:
+		verdict.Doubt = "its brightness or colour shifts at a join, as if it went on in another shot of the scene"
 	}
 	return verdict
 }

@@ -14,8 +14,8 @@ func (s *codestream) beginScan(header *scanHeader) {
 	across, down := s.frame.mcuGrid(header)
 	s.scan = scanState{plan: newScanPlan(s.frame, header), total: across * down}
 	s.scan.beginInterval()
-	if s.scorer != nil {
-		s.scorer.beginScan(s)
+	if s.reader != nil {
+		s.reader.beginScan(s)
 	}
 }
 
@@ -29,16 +29,17 @@ func (s *scanState) beginInterval() {
 
 // readScan reads entropy-coded data. It returns true at the end of the scan.
 func (s *codestream) readScan(content core.Content) bool {
-	var w window
+	w := windows.Get().(*window)
+	defer windows.Put(w)
 	for s.scan.plan != nil {
 		w.load(content, s.offset)
-		if err := s.decode(&w, &s.scan.cursor); err != nil {
+		if err := s.decode(w, &s.scan.cursor); err != nil {
 			return s.refuse(w.offsetOf(min(s.scan.position+7, w.limit)), err.Error())
 		}
 		if s.scan.mcu == s.scan.stop && (w.limit-s.scan.position)/8 > maxStray {
 			return s.refuse(w.offsetOf(s.scan.position+7+maxStray*8), "scan goes on after its last MCU")
 		}
-		if w.marked && s.endInterval(content, &w) {
+		if w.marked && s.endInterval(content, w) {
 			continue
 		}
 		if s.status == core.Broken {
@@ -58,8 +59,8 @@ func (s *codestream) decode(w *window, c *cursor) error {
 	case !s.frame.decodable():
 		c.position = w.limit
 		return nil
-	case s.scorer != nil && s.scorer.scoring():
-		return s.scorer.decode(s, w, c)
+	case s.reader != nil && s.reader.takesScan():
+		return s.reader.decode(s, w, c)
 	case s.frame.progressive:
 		return c.progressive(w, s.scan.plan, &s.history[s.scan.plan.components[0].index])
 	default:
@@ -108,8 +109,8 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 	s.advance(content, w.end)
 	if s.frame.decodable() || code.isRestart() {
 		s.confirm(w.end, intervalScore)
-		if s.scorer != nil {
-			s.scorer.reachInterval(last)
+		if s.reader != nil {
+			s.reader.reachInterval(w.end, last)
 		}
 	}
 	if code.isRestart() { // some encoders also write one after the last interval

@@ -27,6 +27,8 @@ func Format() core.Format {
 		Footers:       []core.Signature{{Literal: "\xff\xd9"}},
 		NewValidator:  func() core.Validator { return &validator{} },
 		NewGuide:      func() core.Validator { return &guide{} },
+		Preview:       preview,
+		Lookalikes:    true,
 		ValidateBlock: validateBlock,
 	}
 }

@@ -4,40 +4,6 @@ import (
 	"math/bits"
 )
 
-// means holds the DC coefficient of every block of a progressive picture, as far as it is known.
-type means struct {
-	blocks [maxComponents]paged[[pageBlocks]int16]
-	stride int // blocks in a row, for every component
-}
-
-func (m *means) index(place unitPlace, mcu, width int) int {
-	return (mcu/width*place.v+place.y)*m.stride + mcu%width*place.h + place.x
-}
-
-func (m *means) set(component int, place unitPlace, mcu, width int, value int16) {
-	i := m.index(place, mcu, width)
-	m.blocks[component].editPage(i / pageBlocks)[i%pageBlocks] = value
-}
-
-func (m *means) at(component, i int) int {
-	if i >= 0 {
-		if page := m.blocks[component].page(i / pageBlocks); page != nil {
-			return int(page[i%pageBlocks])
-		}
-	}
-	return 0
-}
-
-// around returns by how much the four neighbours of a block exceed it: in sum, and in the sum of the sizes.
-func (m *means) around(component, i int) (sum, size int) {
-	own := m.at(component, i)
-	for _, neighbour := range [...]int{i - 1, i + 1, i - m.stride, i + m.stride} {
-		difference := m.at(component, neighbour) - own
-		sum, size = sum+difference, size+max(difference, -difference)
-	}
-	return sum, size
-}
-
 // The sizes of a layerScan's model.
 const (
 	layerSymbols  = 8
@@ -52,8 +18,6 @@ const (
 type layerScan struct {
 	width  int // in MCUs
 	places []unitPlace
-	// before is the component's history at the start of the scan.
-	before history
 	// escapes is set in a refinement scan.
 	escapes *escapes
 
@@ -63,6 +27,10 @@ type layerScan struct {
 	alphabet float32 // how many symbols there are
 	// stake is how much the informed model has lately deserved to be believed.
 	stake float32
+
+	// signs bets on the signs in a first scan. The block before took lastLength bits, and lastBefore in earlier scans.
+	signs                  trail
+	lastLength, lastBefore int
 
 	ratio           float64
 	seen, sinceJoin int
@@ -82,9 +50,8 @@ func (c *symbolCounts) add(symbol uint8, memory uint16) {
 	}
 }
 
-func newLayerScan(frame *frameHeader, scan *scanHeader, past *history) *layerScan {
-	past.freeze()
-	s := &layerScan{places: unitPlaces(frame, scan), before: *past, ratio: 1, alphabet: layerSymbols, stake: 0.5}
+func newLayerScan(frame *frameHeader, scan *scanHeader) *layerScan {
+	s := &layerScan{places: unitPlaces(frame, scan), ratio: 1, alphabet: layerSymbols, stake: 0.5}
 	s.width, _ = frame.mcuGrid(scan)
 	if scan.ss == 0 {
 		s.alphabet = 2
@@ -123,34 +90,68 @@ func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
 	}
 }
 
-// readBand decodes a window of an AC scan in small steps, and scores how many coefficients each block gains.
+// readBand decodes a window of an AC scan block by block, and scores what each block gains.
 func (s *layerScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, past *history) error {
-	whole, component := w.limit, plan.components[0].index
-	defer func() { w.limit = whole }()
-	for step := uint(1 << 10); ; step *= 2 {
-		first := c.mcu
-		w.limit = min(c.position+step, whole)
-		if err := c.progressive(w, plan, past); err != nil {
+	component, band := plan.components[0].index, uint64(1)<<(plan.se+1)-1<<plan.ss
+	for c.mcu < c.stop {
+		block, start, mask := c.mcu, c.position, past.edit(c.mcu)[:1]
+		known := mask[0]
+		var err error
+		if plan.ah == 0 {
+			err = c.firstAC(w, plan, mask)
+		} else {
+			err = c.refineAC(w, plan, mask)
+		}
+		if err != nil || c.mcu == block {
 			return err
 		}
-		for block := first; block < c.mcu; block++ {
-			known := s.before.at(block)
-			_, contrast := p.means.around(component, p.means.index(s.places[0], block, s.width))
-			context := min(bits.Len(uint(contrast)), 7)
-			if known != 0 { // earlier coefficients say more than the means do
-				count := bits.OnesCount64(known)
-				context = 8 + min(count, 6+count/4, 19)*2 + min(bits.Len(uint(contrast))/5, 1)
-			}
-			gained := past.at(block) &^ known
-			if s.escapes != nil && p.dense && gained != 0 {
-				s.ratio *= s.escapes[bits.OnesCount64((uint64(1)<<(plan.se+1)-1<<plan.ss)&^known)]
-			}
-			s.observe(p, context, magnitude(bits.OnesCount64(gained)))
+		gained, place := mask[0]&^known, p.means.index(s.places[0], block, s.width)
+		_, contrast := p.means.around(component, place)
+		context := min(bits.Len(uint(contrast)), 7)
+		if count := bits.OnesCount64(known); count > 0 { // earlier coefficients say more than the means do
+			context = 8 + min(count, 6+count/4, 19)*2 + min(bits.Len(uint(contrast))/5, 1)
 		}
-		if err := p.verdict(); err != nil || w.limit == whole || c.mcu == c.stop {
+		if plan.ah == 0 {
+			s.ratio *= s.matchFirst(p, w, plan, start, c.position-start, place, contrast)
+		} else if p.dense && gained != 0 && bits.OnesCount64(known&band) >= leastToDerail {
+			s.ratio *= s.escapes[bits.OnesCount64(band&^known)]
+		}
+		s.observe(p, context, magnitude(bits.OnesCount64(gained)))
+		if err := p.verdict(); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// matchFirst returns the ratio for a block of a band's first scan, whose code has the given start and length. Counts
+// of coefficients say nothing where all are in use. But the two lowest follow the slope of the means, and a block
+// that took more bits than its neighbour before will do so again.
+func (s *layerScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, length uint, place, contrast int) float64 {
+	const lengthSlack = 8 // bits
+	component, ratio := plan.components[0].index, float32(1)
+	s.signs.learning = !p.onTrial
+	for k := plan.ss; k <= 2 && length > 0; k++ {
+		next := w.peek(position)
+		code := plan.layout[0].ac.decode(next)
+		if k += code.run(); code.size() == 0 || k > 2 {
+			break
+		}
+		step := [...]int{1: 1, 2: p.means.stride}[k]
+		slope := float32(p.means.at(component, place-step) - p.means.at(component, place+step))
+		value := float32(extend(next<<code.length, code.size()))
+		ratio *= s.signs.bet(int(k), value/abs(value), slope/(abs(slope)+1), 1)
+		position += uint(code.length) + code.size()
+	}
+	spent := p.spent.at(component, place)
+	before := spent + 4*bits.Len(uint(contrast))
+	if own, expected := float32(int(length)-s.lastLength), float32(before-s.lastBefore); own*expected != 0 {
+		ratio *= s.signs.bet(0, own/(abs(own)+lengthSlack), expected/(abs(expected)+lengthSlack), 0.7)
+	}
+	if s.lastLength, s.lastBefore = int(length), before; length > 0 {
+		p.spent.set(component, place, min(spent+int(length), 1<<14))
+	}
+	return float64(ratio)
 }
 
 // magnitude sorts a count into one of the layerSymbols.

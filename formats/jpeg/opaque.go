@@ -10,24 +10,28 @@ import (
 // scoreMetadata judges a block that starts inside a marker segment: by the thumbnail if one is being read, and
 // otherwise by whether its first bytes are of the same kind as the ones before.
 func (g *guide) scoreMetadata(content core.Content, start int64) {
-	const brokenThumbnailScore = -24
+	const brokenPartScore, xmpPrefix = -24, "http://ns.adobe.com/x"
 	p, segment := &g.scorer, g.primary.offset
 	end := segmentEnd(content, segment)
 	if !g.inThumbnail || g.thumbnail.scan.plan == nil {
 		const sample = 160
 		from := max(start-sample, segment)
 		if n := min(end, content.Len()) - start; n >= sample/4 && start-from >= sample/4 {
-			p.across += resemblance(content.Bytes(from, int(start-from)), content.Bytes(start, int(min(n, sample))))
+			after := content.Bytes(start, int(min(n, sample)))
+			p.across += resemblance(content.Bytes(from, int(start-from)), after)
+			if string(content.Bytes(segment+4, len(xmpPrefix))) == xmpPrefix && checkText(after) != 0 {
+				p.across += brokenPartScore
+			}
 		}
 	}
 	if g.inThumbnail {
-		g.thumbnail.feed(limited{content, end})
+		g.thumbnail.feed(core.Prefix(content, end))
 		if g.inThumbnail = g.thumbnail.status == core.NeedsMore; !g.inThumbnail {
 			p.endScan()
 			g.searched = g.thumbnail.offset
 		}
 		if g.thumbnail.status == core.Broken {
-			p.across, p.within, p.marker = min(p.across, brokenThumbnailScore), 0, 0
+			p.across, p.within, p.marker = min(p.across, brokenPartScore), 0, 0
 			g.searched = end
 		}
 	}
@@ -48,7 +52,7 @@ func (g *guide) findThumbnail(content core.Content, segment int64) {
 		kept := g.scorer.tally
 		g.scorer.onTrial = false
 		g.thumbnail = codestreamAt(from + int64(i))
-		g.thumbnail.scorer = &g.scorer
+		g.thumbnail.reader = &g.scorer
 		g.thumbnail.feed(content)
 		g.scorer.tally = kept
 		if g.inThumbnail = g.thumbnail.status == core.NeedsMore; !g.inThumbnail {
@@ -66,48 +70,32 @@ func segmentEnd(content core.Content, offset int64) int64 {
 	return offset
 }
 
-// limited is the start of some content.
-type limited struct {
-	core.Content
-	end int64
-}
-
-func (l limited) Len() int64 { return min(l.Content.Len(), l.end) }
-
-func (l limited) Span(offset int64) []byte {
-	span := l.Content.Span(offset)
-	return span[:max(min(int64(len(span)), l.end-offset), 0)]
-}
-
-func (l limited) Bytes(offset int64, n int) []byte {
-	if offset+int64(n) > l.end {
-		return nil
-	}
-	return l.Content.Bytes(offset, n)
-}
-
 // resemblance scores bytes by whether they are of the same kinds as the bytes before them. Metadata changes its kind
 // now and then, and other files have bytes of the same kinds, so the score is small. Noise after noise says nothing.
 func resemblance(before, after []byte) float64 {
-	const alike, unlike = 0.25, 0.6
-	noise := byteKinds{1.0 / 256, 30.0 / 256, 2.0 / 256, 10.0 / 256, 26.0 / 256, 58.0 / 256, 129.0 / 256}
+	const alike, unlike = 0.25, 0.4
+	noise := byteKinds{0, 0.11, 0.01, 0.04, 0.09, 0.2, 0.45, 0.1}
 	known := kindsOf(before)
 	switch distance := known.distance(kindsOf(after)); {
 	case distance > unlike:
-		return -3
+		return -4
 	case distance < alike && known.distance(noise) > alike:
 		return 2
 	}
 	return 0
 }
 
-// byteKinds holds the shares of zeros, control codes, spaces, digits, small letters, other text and high bytes.
-type byteKinds [7]float64
+// byteKinds holds the shares of zeros, control codes, spaces, digits, small letters, other text and high bytes,
+// and of bytes that nearly repeat one from an entry before, as in a table of curves.
+type byteKinds [8]float64
 
 func kindsOf(data []byte) (shares byteKinds) {
-	for _, b := range data {
+	for i, b := range data {
+		near := func(stride int) bool { return i >= stride && b-data[i-stride]+2 <= 4 }
 		kind := 5
 		switch {
+		case b != 0 && b != ' ' && (near(2) || near(3) || near(4) || near(6) || near(8)):
+			kind = 7
 		case b == 0:
 			kind = 0
 		case b == ' ' || b == '\n':

@@ -4,26 +4,30 @@ package jpeg
 // bytes of such a picture can stand for thousands of blocks, each of which would cost time.
 const maxScoredBlocks = 1 << 22
 
-// scorer decodes the scans of a codestream to judge how well each new block of the disk continues it.
+// scorer is a scanReader that judges how well each new block of the disk continues the picture.
 // A copy made by fork is independent.
 type scorer struct {
 	tally
 	coherence coherence
 
 	frame *frameHeader
-	means means
+	// means holds the DC coefficients of a progressive picture, and spent the bits of the first AC scans.
+	means, spent planes
 	// One of these is in use while a scan is being read.
 	seams  seamScan
 	layers *layerScan
 	// dense says that the block being fed looks like random bits.
 	dense bool
+	// shifted says that the brightness or colour took a lasting step at some join.
+	shifted bool
 }
 
 func (p *scorer) beginScan(s *codestream) {
 	frame, scan := s.frame, s.scan.plan.scanHeader
 	if p.frame != frame {
 		p.frame = frame
-		p.means = means{stride: divideUp(frame.width, blockSide*frame.hMax) * frame.hMax}
+		p.means = planes{stride: divideUp(frame.width, blockSide*frame.hMax) * frame.hMax}
+		p.spent = p.means
 	}
 	p.endScan()
 	switch {
@@ -31,13 +35,13 @@ func (p *scorer) beginScan(s *codestream) {
 	case scan.ss == 0 && scan.ah == 0:
 		p.seams = newSeamScan(frame, scan)
 	default:
-		p.layers = newLayerScan(frame, scan, &s.history[scan.components[0].index])
+		p.layers = newLayerScan(frame, scan)
 	}
 }
 
 func (p *scorer) endScan() { p.seams, p.layers, p.coherence.lost = seamScan{}, nil, 0 }
 
-func (p *scorer) scoring() bool { return p.seams.seamPlan != nil || p.layers != nil }
+func (p *scorer) takesScan() bool { return p.seams.seamPlan != nil || p.layers != nil }
 
 // decode stands in for the skipping loops.
 func (p *scorer) decode(s *codestream, w *window, c *cursor) error {
@@ -51,8 +55,7 @@ func (p *scorer) decode(s *codestream, w *window, c *cursor) error {
 	}
 }
 
-// reachInterval notes a marker that came at exactly the right MCU.
-func (p *scorer) reachInterval(last bool) {
+func (p *scorer) reachInterval(_ int64, last bool) {
 	if last {
 		p.reachMarker(scanEndScore * (1 - p.coherence.lost/2))
 		p.endScan()
@@ -68,7 +71,7 @@ func (p *scorer) beginBlock(c *cursor, join bool) {
 	}
 	p.across, p.within, p.marker = 0, 0, 0
 	if p.seams.seamPlan != nil && (join || !p.onTrial) {
-		p.seams.mark(c)
+		p.seams.mark(c, join)
 	}
 	if p.layers != nil && join {
 		p.layers.sinceJoin = 0
@@ -81,14 +84,13 @@ func (p *scorer) passedJoin(c *cursor) bool {
 	if p.layers != nil {
 		return p.layers.sinceJoin > enoughBlocks
 	}
-	return !p.scoring() || !p.seams.touches(c.mcu)
+	return !p.takesScan() || !p.seams.touches(c.mcu)
 }
 
 func (p *scorer) freeze() {
 	p.seams.freeze()
-	for i := range p.means.blocks {
-		p.means.blocks[i].freeze()
-	}
+	p.means.freeze()
+	p.spent.freeze()
 }
 
 func (p *scorer) fork() {

@@ -16,6 +16,8 @@ type seamScan struct {
 
 	// boundary is the number of the first block after the boundary that is being judged.
 	boundary int
+	// joinRowEnd is the MCU count one row after the last join.
+	joinRowEnd int
 	// across and within are the ratios of the MCU so far.
 	across, within float64
 }
@@ -55,7 +57,14 @@ func unitPlaces(frame *frameHeader, scan *scanHeader) (places []unitPlace) {
 }
 
 // mark notes that the next block is the first with bytes from after a boundary.
-func (s *seamScan) mark(c *cursor) { s.boundary = c.mcu*len(s.places) + c.unit }
+func (s *seamScan) mark(c *cursor, join bool) {
+	if s.boundary = c.mcu*len(s.places) + c.unit; join {
+		s.joinRowEnd = c.mcu + s.width
+		for i := range s.trails {
+			s.trails[i].drift.sinceJoin = sum{}
+		}
+	}
+}
 
 // touches reports whether an MCU may touch a block from before the boundary. Only the first row after it does.
 func (s *seamScan) touches(mcu int) bool { return mcu <= s.boundary/len(s.places)+s.width }
@@ -74,7 +83,7 @@ func (s *seamScan) read(p *scorer, w *window, c *cursor, plan *scanPlan) error {
 			return err
 		}
 		if plan.se == 0 {
-			p.means.set(plan.components[plan.units[c.unit]].index, s.places[c.unit], c.mcu, s.width, block.value[0])
+			p.means.set(plan.components[plan.units[c.unit]].index, p.means.index(s.places[c.unit], c.mcu, s.width), int(block.value[0]))
 		}
 		s.compare(p, c, int(plan.units[c.unit]), &block)
 		if c.nextUnit(plan); c.unit > 0 {
@@ -151,5 +160,14 @@ func (s *seamScan) closeMCU(p *scorer, mcu int) error {
 		p.within += p.weigh(s.across * s.within)
 	}
 	s.across, s.within = 1, 1
+	for i := 0; i < len(s.trails) && (mcu+1 == s.joinRowEnd || (mcu+1)%s.width == 0); i++ {
+		drift := &s.trails[i].drift
+		if mcu+1 == s.joinRowEnd {
+			p.shifted = p.shifted || drift.shiftedAtJoin()
+		}
+		if (mcu+1)%s.width == 0 {
+			drift.closeRow(mcu >= s.joinRowEnd+s.width || s.joinRowEnd == 0)
+		}
+	}
 	return p.verdict()
 }

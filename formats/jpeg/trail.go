@@ -24,6 +24,7 @@ type trail struct {
 	// meansOnly is set in a DC scan, and swing is then the recent size of the steps.
 	meansOnly bool
 	swing     float32
+	drift     drift
 	// learning is off while data is on trial.
 	learning bool
 }
@@ -55,6 +56,7 @@ func (t *trail) followMean(p *projection, e, facing *edge, first bool) float64 {
 			normal += (abs(step)+abs(facingStep))/2 + t.swing
 		}
 	}
+	t.drift.add((mean - target) / normal)
 	limit := outlierSlack * (normal + t.unrest)
 	// Unrest grows slowly, or the steady offset of foreign data would soon pass for it.
 	t.unrest += (min(max(abs(mean-target)-normal, 0), limit/2) - t.unrest) / 32

@@ -23,12 +23,12 @@ type trailer struct {
 	missing remarks // what to say if the part is not found
 	moved   bool    // the part is not at its declared offset
 	picture codestream
-	scorer  *scorer // set while a guide feeds the trailer
+	reader  scanReader // of the primary picture, for the others too
 	boxes   boxesSeen
 }
 
 func newTrailer(primary *codestream) trailer {
-	t := trailer{progress: primary.progress, parts: primary.metadata.parts(), samsung: primary.metadata.samsung, scorer: primary.scorer}
+	t := trailer{progress: primary.progress, parts: primary.metadata.parts(), samsung: primary.metadata.samsung, reader: primary.reader}
 	t.status = core.NeedsMore
 	return t
 }
@@ -105,7 +105,7 @@ func (t *trailer) findMovedPart(content core.Content) bool {
 
 func (t *trailer) readPicture(content core.Content) bool {
 	picture := &t.picture
-	picture.scorer = t.scorer
+	picture.reader = t.reader
 	picture.feed(content)
 	if t.moved && (picture.status != core.Complete || picture.offset != t.start+t.parts[0].length) {
 		// Only its exact length tells a moved part from the thumbnail of the next file.

@@ -3,6 +3,7 @@ package jpeg
 import (
 	"bytes"
 	"encoding/binary"
+	"sync"
 
 	"sherd/core"
 )
@@ -24,6 +25,9 @@ type window struct {
 	marked bool  // a marker starts at end
 	full   bool  // the content goes on, but there is no room
 }
+
+// windows are too large to allocate for every block that is tried.
+var windows = sync.Pool{New: func() any { return new(window) }}
 
 // load takes bytes from offset up to the next marker, the end of the content, or the window's capacity.
 func (w *window) load(content core.Content, offset int64) {

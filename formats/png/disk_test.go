@@ -3,19 +3,16 @@ package png_test
 import (
 	"bytes"
 	"encoding/binary"
-	"encoding/json"
 	"hash/crc32"
 	stdpng "image/png"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
 	"sherd/formats/png"
-	"sherd/phases"
 )
 
 const (
@@ -115,24 +112,7 @@ func (d *disk) scatter(file []byte, breaks ...int) {
 func (d *disk) carve() (validated [][]byte) {
 	d.Helper()
 	d.put(d.remains)
-	dir := d.TempDir()
-	options := phases.Options{
-		Image: filepath.Join(dir, "disk.img"), Out: filepath.Join(dir, "case"), Formats: []core.Format{png.Format()},
-		BlockSize: int64(d.blockSize), Offset: new(int64), ListOnly: true,
-	}
-	must(d.T, os.WriteFile(options.Image, d.image, 0o400))
-	engine, err := phases.New(options)
-	must(d.T, err)
-	must(d.T, engine.Run(d.Context()))
-	manifest, err := os.ReadFile(filepath.Join(options.Out, "manifest.jsonl"))
-	must(d.T, err)
-	for line := range bytes.Lines(manifest) {
-		var record core.Record
-		if must(d.T, json.Unmarshal(line, &record)); record.Status == core.Validated {
-			validated = append(validated, core.NewBlockvector(core.MemoryImage(d.image), record.Runs...).Bytes(0, int(record.Size)))
-		}
-	}
-	return validated
+	return carvetest.Carve(d.T, d.image, png.Format(), d.blockSize)[core.Validated]
 }
 
 // want requires the VALIDATED files to be exactly the given ones.

@@ -2,7 +2,6 @@ package search
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"slices"
 
@@ -57,14 +56,17 @@ func (s *Search) consider(p *path) {
 	if whole.verdict.Evidence != core.ByChecksum {
 		f.flaws = append(f.flaws, dipsOf(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), s.pool.format, p.runs)...)
 	}
-	best, other := f, s.whole
-	if other != nil && !f.beats(other) {
-		best, other = other, f
+	if s.whole == nil {
+		s.whole = f
+		return
 	}
-	if other != nil && len(other.flaws) == 0 && best.rivalledBy(other) && !s.sameBytes(best.runs, other.runs) {
-		best.flaws = append(best.flaws, fmt.Sprintf("another arrangement from byte %d on fits about as well", sharedLength(best.runs, other.runs)))
+	if f.beats(s.whole) {
+		s.whole, f = f, s.whole
 	}
-	s.whole, best.judged = best, false
+	s.whole.judged = false
+	if len(f.flaws) == 0 && !s.sameBytes(s.whole.runs, f.runs) && (s.second == nil || f.beats(s.second)) {
+		s.second = f
+	}
 }
 
 // beats prefers fewer faults, and then the higher total. Totals of different lengths cannot be compared, so there the
@@ -133,7 +135,12 @@ func (s *Search) judge() {
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is disputed: %s", j.cut.at, doubt))
 			} else if !checked && j.odds() < leastOdds {
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
+			} else if !checked && s.maySplice(f, j) {
+				doubts = append(doubts, fmt.Sprintf("the join at byte %d may lead into a similar file", j.cut.at))
 			}
+		}
+		if other := s.second; other != nil && f.rivalledBy(other) && s.usable(other.runs, other.lent) && !s.sameBytes(f.runs, other.runs) {
+			doubts = append(doubts, fmt.Sprintf("another arrangement from byte %d on fits about as well", sharedLength(f.runs, other.runs)))
 		}
 		// Rivals are costly to find, so that waits until nothing else is in doubt.
 		for i := 0; !checked && len(doubts) == 0 && i < len(f.joins); i++ {
@@ -143,6 +150,26 @@ func (s *Search) judge() {
 		}
 		f.doubts, f.judged = doubts, true
 	}
+}
+
+// maySplice reports a join that could lead into a lookalike: nothing shows that a fragment starts where it lands, or
+// the file was going on well where it was cut.
+func (s *Search) maySplice(f *finding, j *join) bool {
+	grid := s.pool.Grid()
+	b := grid.BlockAt(j.Offset)
+	if !s.pool.format.Lookalikes || !s.pool.Available(b) {
+		return false
+	}
+	if !s.pool.startsRun(b) && !overlaps(f.runs, grid.Run(b-1, b)) {
+		return true
+	}
+	head := before(f.runs, j.cut.at)
+	onward := s.onward(head, grid.BlockSize)
+	if onward.Length == 0 || overlaps(f.runs, onward) || bytes.Equal(core.Read(s.pool.Image(), onward), s.pool.Bytes(b)) || !s.cursor.seek(head) {
+		return false
+	}
+	fit, _ := s.probe([]core.Run{onward})
+	return fit >= unrivalled
 }
 
 func (s *Search) closeRival(j *join) (offset int64, ok bool) {
@@ -163,94 +190,4 @@ func (s *Search) rivalsOf(j *join) []Option {
 		b := grid.BlockAt(o.Offset)
 		return !s.pool.Available(b) || bytes.Equal(s.pool.Bytes(b), taken)
 	})
-}
-
-// slide moves a join a few blocks each way, giving to one run what it takes from the other. Such layouts share
-// nearly all their bytes with the finding, so they are the likeliest to be complete as well.
-func (s *Search) slide(f *finding, index int) {
-	j, size := f.joins[index], s.pool.Grid().BlockSize
-	for shift := -slideBlocks * size; shift <= slideBlocks*size; shift += size {
-		head, tail := before(f.runs, j.cut.at), after(f.runs, j.cut.at)
-		last, first := &head[len(head)-1], &tail[0]
-		if shift == 0 || last.Length+shift <= 0 || first.Length-shift <= 0 || first.Offset+shift < 0 {
-			continue
-		}
-		last.Length += shift
-		first.Offset, first.Length = first.Offset+shift, first.Length-shift
-		if !s.fits(head[:1:1], core.Move{Runs: slices.Concat(head[1:], tail)}) || !s.usable(head[:1], f.lent) || overlaps(tail, head[0]) {
-			continue
-		}
-		s.trySlid(f, index, head, tail)
-	}
-}
-
-func (s *Search) trySlid(f *finding, index int, head, tail []core.Run) {
-	c := s.cursor
-	if !c.seek(head) || s.sameBytes(f.runs, slices.Concat(head, tail)) {
-		return
-	}
-	at := &cut{path: f.path, at: c.size, tier: tiers}
-	fit, alive := s.probe(tail)
-	if !alive {
-		return
-	}
-	if c.extend(tail, nil); c.verdict.Status != core.Complete {
-		return
-	}
-	p := &path{runs: slices.Clone(c.layout.Runs()), joins: slices.Clone(f.joins), verdict: c.verdict, cost: f.cost, lent: f.lent}
-	at.path = p
-	p.joins[index] = &join{cut: at, Option: Option{Offset: tail[0].Offset, Fit: fit, Prior: f.joins[index].Prior}}
-	s.consider(p)
-}
-
-// dipsOf scores a layout block by block, and names the stretches that do not fit what comes before them.
-func dipsOf(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
-	if format.NewGuide == nil {
-		return nil
-	}
-	blocks, _ := scoreBlocks(ctx, image, grid, format, runs)
-	return namedDips(blocks)
-}
-
-func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (blocks []boundary, verdict core.Verdict) {
-	c := newCursor(ctx, image, grid, format)
-	c.spacing = format.MaxSize
-	c.extend(runs, func(start int64, score float64) { blocks = append(blocks, boundary{start, score}) })
-	return blocks, c.verdict
-}
-
-func namedDips(blocks []boundary) (doubts []string) {
-	_, dips := profile(blocks)
-	for _, d := range dips {
-		if d.depth() > deepestDip {
-			doubts = append(doubts, fmt.Sprintf("the data from byte %d does not fit what comes before it", blocks[d.peak].offset))
-		}
-	}
-	return doubts
-}
-
-// Audit returns the doubts about a complete layout whose joins only step over covered blocks. The next free block is
-// so likely that no rival is looked for, but it still has to fit.
-func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
-	defer func() {
-		if value := recover(); value == (interrupted{}) {
-			doubts = []string{"the run ended before its joins were checked"}
-		} else if value != nil {
-			panic(value)
-		}
-	}()
-	blocks, verdict := scoreBlocks(ctx, image, grid, format, runs)
-	if verdict.Status == core.Broken {
-		return []string{verdict.Reason}
-	}
-	if verdict.Doubt != "" {
-		doubts = append(doubts, verdict.Doubt)
-	}
-	for _, at := range core.NewBlockvector(image, runs...).Joins() {
-		i := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset >= at })
-		if i < 0 || fitOf(blocks[i:]) < leastOdds {
-			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
-		}
-	}
-	return append(doubts, namedDips(blocks)...)
 }

@@ -17,8 +17,8 @@ type Disk struct {
 	Blockmap *fileMirror.Blockmap
 	// First and End bound the blocks that may be used.
 	First, End core.Block
-	// DeadEnds holds the blocks at which some candidate stops making sense. Another fragment may start there.
-	DeadEnds map[core.Block]bool
+	// DeadEnds counts the runs of candidates that end just before each block. Another fragment may start there.
+	DeadEnds map[core.Block]int
 	// fileIn holds the runs of the first validated file that starts in a block, and fileStarts those blocks.
 	fileIn     map[core.Block][]core.Run
 	fileStarts []core.Block
@@ -26,7 +26,7 @@ type Disk struct {
 
 // NewDisk returns the part of an image that lies in a window.
 func NewDisk(image core.Image, blockmap *fileMirror.Blockmap, window core.Run) *Disk {
-	d := &Disk{Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]bool{}, fileIn: map[core.Block][]core.Run{}}
+	d := &Disk{Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]int{}, fileIn: map[core.Block][]core.Run{}}
 	d.First, d.End = d.Grid().Touched(window)
 	return d
 }
@@ -203,7 +203,7 @@ func (p *Pool) pageOf(b core.Block) *page {
 
 // startsRun reports that the block before this one is unlikely to be of the same file.
 func (p *Pool) startsRun(b core.Block) bool {
-	if !p.Available(b-1) || p.DeadEnds[b] {
+	if !p.Available(b-1) || p.DeadEnds[b] > 0 {
 		return true
 	}
 	before := p.pageOf(b - 1)

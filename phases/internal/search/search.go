@@ -42,8 +42,8 @@ type Search struct {
 	leads []*lead
 	// tried holds the layouts that were queued, with their odds then.
 	tried map[uint64]float64
-	// whole is the best complete path so far.
-	whole *finding
+	// whole is the best complete path so far, and second the best with other bytes.
+	whole, second *finding
 	// idle counts the leads followed since the best cut last improved or the effort rose.
 	idle, effort int
 	started      bool

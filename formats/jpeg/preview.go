@@ -1,0 +1,143 @@
+package jpeg
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	stock "image/jpeg"
+	"slices"
+
+	"sherd/core"
+)
+
+// maxRefined is the most pixels of a progressive picture whose later scans are shown; that takes the whole picture
+// in memory.
+const maxRefined = 16 << 20
+
+// painter is a scanReader that draws the first scan of each component: all of a sequential picture, and the means of
+// a progressive one. Each pixel of the preview is one sample of the picture, so the cost of the inverse DCT and the
+// memory depend on the preview's size alone.
+type painter struct {
+	side, shrink int
+	frame        *frameHeader
+	bounds       image.Rectangle
+	samples      [maxComponents][]uint8
+	drawn        []bool
+
+	places []unitPlace
+	width  int // in MCUs
+	active bool
+	// scansEnd is the offset after the last whole scan.
+	scansEnd int64
+}
+
+func preview(content core.Content, side int) (core.Preview, bool) {
+	p := &painter{side: side}
+	s := codestream{reader: p}
+	var joins []image.Point
+	for _, join := range content.Joins() {
+		s.feed(core.Prefix(content, join))
+		joins = append(joins, p.place(&s))
+	}
+	if s.feed(content); p.frame == nil {
+		return core.Preview{}, false
+	}
+	picture := p.compose()
+	if p.frame.progressive && p.scansEnd > 0 && p.frame.width*p.frame.lines <= maxRefined {
+		p.refine(picture, content)
+	}
+	return core.Preview{Image: picture, Size: image.Pt(p.frame.width, p.frame.lines), Joins: joins}, true
+}
+
+func (p *painter) beginScan(s *codestream) {
+	frame, scan := s.frame, s.scan.plan.scanHeader
+	if p.frame == nil && frame.decodable() && frame.lines > 0 {
+		p.frame, p.shrink = frame, core.Shrink(image.Pt(frame.width, frame.lines), p.side)
+		p.bounds = image.Rect(0, 0, divideUp(frame.width, p.shrink), divideUp(frame.lines, p.shrink))
+		p.drawn = make([]bool, p.bounds.Dx()*p.bounds.Dy())
+		for i := range p.samples {
+			p.samples[i] = bytes.Repeat([]byte{128}, len(p.drawn))
+		}
+	}
+	p.active, p.places = p.frame != nil && scan.ss == 0 && scan.ah == 0, unitPlaces(frame, scan)
+	p.width, _ = frame.mcuGrid(scan)
+}
+
+func (p *painter) takesScan() bool { return p.active }
+
+func (p *painter) reachInterval(end int64, last bool) {
+	if last {
+		p.scansEnd = end
+	}
+}
+
+func (p *painter) decode(s *codestream, w *window, c *cursor) error {
+	var block dataUnit
+	for plan := s.scan.plan; c.mcu < c.stop; c.nextUnit(plan) {
+		if ok, err := c.readUnit(w, plan, &block); !ok {
+			return err
+		}
+		component := plan.components[plan.units[c.unit]]
+		p.draw(&block, component, plan.al, p.area(component.index, c))
+	}
+	return nil
+}
+
+// area returns the pixels of the picture that the block at a cursor stands for.
+func (p *painter) area(component int, c *cursor) image.Rectangle {
+	place, sampling := p.places[c.unit], p.frame.components[component]
+	x, y := c.mcu%p.width*place.h+place.x, c.mcu/p.width*place.v+place.y
+	wide, high := blockSide*p.frame.hMax, blockSide*p.frame.vMax
+	return image.Rect(x*wide/sampling.h, y*high/sampling.v, (x+1)*wide/sampling.h, (y+1)*high/sampling.v)
+}
+
+// place returns the point of the preview that a codestream has reached.
+func (p *painter) place(s *codestream) image.Point {
+	if p.frame == nil || s.scan.plan == nil {
+		return image.Point{}
+	}
+	return p.area(s.scan.plan.components[s.scan.plan.units[s.scan.unit%len(s.scan.plan.units)]].index, &s.scan.cursor).Min.Div(p.shrink)
+}
+
+func (p *painter) draw(block *dataUnit, component scanComponent, shift uint, area image.Rectangle) {
+	count := block.count
+	if p.shrink >= blockSide {
+		count = 1 // the mean is a better sample than any one pixel
+	}
+	scale := float32(int(1)<<shift) / float32(int(1)<<(p.frame.precision-8))
+	pixels := image.Rect(divideUp(area.Min.X, p.shrink), divideUp(area.Min.Y, p.shrink), divideUp(area.Max.X, p.shrink), divideUp(area.Max.Y, p.shrink)).Intersect(p.bounds)
+	for y := pixels.Min.Y; y < pixels.Max.Y; y++ {
+		for x := pixels.Min.X; x < pixels.Max.X; x++ {
+			column, row := (x*p.shrink-area.Min.X)*blockSide/area.Dx(), (y*p.shrink-area.Min.Y)*blockSide/area.Dy()
+			var sample float32
+			for i, k := range block.zigzag[:count] {
+				place := zigzagPlaces[k]
+				sample += float32(block.value[i]) * float32(component.quant[k]) * dctBasis[place%blockSide][column] * dctBasis[place/blockSide][row]
+			}
+			at := y*p.bounds.Dx() + x
+			p.samples[component.index][at], p.drawn[at] = uint8(min(max(sample*scale+128.5, 0), 255)), true
+		}
+	}
+}
+
+// compose takes the components for YCbCr, as nearly all files have them. A fourth is left out.
+func (p *painter) compose() *image.RGBA {
+	picture := image.NewRGBA(p.bounds)
+	for at, drawn := range p.drawn {
+		if drawn {
+			r, g, b := color.YCbCrToRGB(p.samples[0][at], p.samples[1][at], p.samples[2][at])
+			copy(picture.Pix[4*at:], []byte{r, g, b, 0xff})
+		}
+	}
+	return picture
+}
+
+// refine redraws a progressive picture from its whole scans, which the stock decoder can read once they are closed.
+func (p *painter) refine(picture *image.RGBA, content core.Content) {
+	full, err := stock.Decode(bytes.NewReader(slices.Concat(content.Bytes(0, int(p.scansEnd)), []byte{0xff, byte(eoi)})))
+	for y := 0; err == nil && y < p.bounds.Dy(); y++ {
+		for x := range p.bounds.Dx() {
+			picture.Set(x, y, full.At(x*p.shrink, y*p.shrink))
+		}
+	}
+}

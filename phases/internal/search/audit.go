@@ -1,0 +1,61 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"sherd/core"
+)
+
+// dipsOf scores a layout block by block, and names the stretches that do not fit what comes before them.
+func dipsOf(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
+	if format.NewGuide == nil {
+		return nil
+	}
+	blocks, _ := scoreBlocks(ctx, image, grid, format, runs)
+	return namedDips(blocks)
+}
+
+func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (blocks []boundary, verdict core.Verdict) {
+	c := newCursor(ctx, image, grid, format)
+	c.spacing = format.MaxSize
+	c.extend(runs, func(start int64, score float64) { blocks = append(blocks, boundary{start, score}) })
+	return blocks, c.verdict
+}
+
+func namedDips(blocks []boundary) (doubts []string) {
+	_, dips := profile(blocks)
+	for _, d := range dips {
+		if d.depth() > deepestDip {
+			doubts = append(doubts, fmt.Sprintf("the data from byte %d does not fit what comes before it", blocks[d.peak].offset))
+		}
+	}
+	return doubts
+}
+
+// Audit returns the doubts about a complete layout whose joins only step over covered blocks. The next free block is
+// so likely that no rival is looked for, but it still has to fit.
+func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
+	defer func() {
+		if value := recover(); value == (interrupted{}) {
+			doubts = []string{"the run ended before its joins were checked"}
+		} else if value != nil {
+			panic(value)
+		}
+	}()
+	blocks, verdict := scoreBlocks(ctx, image, grid, format, runs)
+	if verdict.Status == core.Broken {
+		return []string{verdict.Reason}
+	}
+	if verdict.Doubt != "" {
+		doubts = append(doubts, verdict.Doubt)
+	}
+	for _, at := range core.NewBlockvector(image, runs...).Joins() {
+		i := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset >= at })
+		if i < 0 || fitOf(blocks[i:]) < leastOdds {
+			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
+		}
+	}
+	return append(doubts, namedDips(blocks)...)
+}

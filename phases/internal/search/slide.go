@@ -1,0 +1,45 @@
+package search
+
+import (
+	"slices"
+
+	"sherd/core"
+)
+
+// slide moves a join a few blocks each way, giving to one run what it takes from the other. Such layouts share
+// nearly all their bytes with the finding, so they are the likeliest to be complete as well.
+func (s *Search) slide(f *finding, index int) {
+	j, size := f.joins[index], s.pool.Grid().BlockSize
+	for shift := -slideBlocks * size; shift <= slideBlocks*size; shift += size {
+		head, tail := before(f.runs, j.cut.at), after(f.runs, j.cut.at)
+		last, first := &head[len(head)-1], &tail[0]
+		if shift == 0 || last.Length+shift <= 0 || first.Length-shift <= 0 || first.Offset+shift < 0 {
+			continue
+		}
+		last.Length += shift
+		first.Offset, first.Length = first.Offset+shift, first.Length-shift
+		if !s.fits(head[:1:1], core.Move{Runs: slices.Concat(head[1:], tail)}) || !s.usable(head[:1], f.lent) || overlaps(tail, head[0]) {
+			continue
+		}
+		s.trySlid(f, index, head, tail)
+	}
+}
+
+func (s *Search) trySlid(f *finding, index int, head, tail []core.Run) {
+	c := s.cursor
+	if !c.seek(head) || s.sameBytes(f.runs, slices.Concat(head, tail)) {
+		return
+	}
+	at := &cut{path: f.path, at: c.size, tier: tiers}
+	fit, alive := s.probe(tail)
+	if !alive {
+		return
+	}
+	if c.extend(tail, nil); c.verdict.Status != core.Complete {
+		return
+	}
+	p := &path{runs: slices.Clone(c.layout.Runs()), joins: slices.Clone(f.joins), verdict: c.verdict, cost: f.cost, lent: f.lent}
+	at.path = p
+	p.joins[index] = &join{cut: at, Option: Option{Offset: tail[0].Offset, Fit: fit, Prior: f.joins[index].Prior}}
+	s.consider(p)
+}
