@@ -23,10 +23,10 @@ type candidate struct {
 	reserved []core.Run
 	// ends are the blocks after the runs of its search's best attempt.
 	ends []core.Block
-	// gone marks a candidate that is validated, stale or lost to a panic.
+	// gone marks a candidate that is validated or stale.
 	gone bool
-	// killed marks one that the operator has given up.
-	killed bool
+	// abandoned says why the candidate is no longer worked on, if it was killed or its search failed.
+	abandoned string
 
 	// phase is the one that queued the candidate, and effort that of its next turn.
 	phase            core.Phase
@@ -36,6 +36,8 @@ type candidate struct {
 	search      *search.Search
 	searchBytes int
 }
+
+const failedSearch = "its search failed: see sherd.log"
 
 // attempt is one layout of a candidate and the verdict on it.
 type attempt struct {
@@ -119,7 +121,7 @@ func (e *Engine) shielded(header mark, run func()) (ok bool) {
 		case pipeline.Fault:
 			panic(value)
 		default:
-			e.monitor.warn(fmt.Sprintf("the %s code failed on the data at offset %d, which is skipped: %q",
+			e.monitor.warn(fmt.Sprintf("the %s code failed on the data at offset %d, which is left as it is: %q",
 				header.format.Name, header.offset, fmt.Sprint(value)))
 			e.monitor.log(string(debug.Stack()))
 		}

@@ -17,7 +17,7 @@ func (e *Engine) enterFindings() {
 		}
 	}
 	for _, c := range e.candidates {
-		if c.reserved, c.ends = nil, nil; c.best.verdict.Promising && !c.killed {
+		if c.reserved, c.ends = nil, nil; c.best.verdict.Promising && c.abandoned == "" {
 			e.reserve(c, e.unclaimedPrefix(c.best))
 		}
 	}
@@ -55,7 +55,7 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 	}
 	changed := slices.DeleteFunc(slices.Clone(e.candidates), func(c *candidate) bool {
 		view := e.apparentTo(c)
-		return c.killed || c.best.validates() || !slices.ContainsFunc(c.tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
+		return c.abandoned != "" || c.best.validates() || !slices.ContainsFunc(c.tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
 	})
 	if len(changed) == 0 {
 		return nil
@@ -66,12 +66,15 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 	err := inOrder(ctx, e.options.workers(), len(changed), func(i int) retry {
 		c := changed[i]
 		result := retry{candidate: c}
-		c.gone = !e.shielded(c.mark, func() {
+		ok := e.shielded(c.mark, func() {
 			result.attempt, c.tried = e.follow(ctx, c.mark, e.apparentTo(c))
 			if result.validates() && len(result.runs) > 1 && result.verdict.Evidence != core.ByChecksum {
 				result.doubts = search.Audit(ctx, e.evidence, e.blockmap.Grid(), c.format, result.runs)
 			}
 		})
+		if !ok {
+			c.abandoned = failedSearch
+		}
 		return result
 	}, func(result retry) error {
 		results = append(results, result)
@@ -79,7 +82,7 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 	})
 	for _, result := range results {
 		c := result.candidate
-		if c.gone || !result.betterThan(c.best) || slices.ContainsFunc(result.runs, e.blockmap.Claimed) {
+		if c.abandoned != "" || !result.betterThan(c.best) || slices.ContainsFunc(result.runs, e.blockmap.Claimed) {
 			continue
 		}
 		if c.best = result.attempt; !c.best.validates() {

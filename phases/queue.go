@@ -42,7 +42,7 @@ func (q *queue) takeRound() (round []*candidate) {
 		if len(round) > 0 && (next.priority != round[0].priority || next.effort != round[0].effort) {
 			break
 		}
-		if heap.Pop(q); !next.gone && !next.killed {
+		if heap.Pop(q); !next.gone && next.abandoned == "" {
 			round = append(round, next)
 		}
 	}
@@ -73,7 +73,7 @@ func (e *Engine) enforceKills() {
 	e.kills.lock.Unlock()
 	for i := 0; i < len(e.candidates) && len(ids) > 0; i++ {
 		if c := e.candidates[i]; ids[e.id(c)] {
-			c.killed = true
+			c.abandoned = "the operator ended its search"
 			e.forgetSearch(c)
 			e.reserve(c, nil)
 			e.monitor.log("the operator killed candidate " + e.id(c))

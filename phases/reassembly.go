@@ -80,7 +80,7 @@ func (e *Engine) reassembleWithin(ctx, limited context.Context, recovered func()
 
 // wantsSearch reports that reassembly could improve on a candidate.
 func (c *candidate) wantsSearch() bool {
-	return !c.gone && !c.killed && !c.format.ContiguousOnly && !c.best.validates()
+	return !c.gone && c.abandoned == "" && !c.format.ContiguousOnly && !c.best.validates()
 }
 
 // openF1 queues the promising candidates.

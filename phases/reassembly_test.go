@@ -173,7 +173,7 @@ func TestAKilledOrPanickingCandidateSparesTheOthers(t *testing.T) {
 	if turns[0] != 0 || turns[1] != 0 || turns[2] != core.MaxEffort {
 		t.Errorf("the last efforts were %v", turns)
 	}
-	if len(got) != 2 || !slices.Contains(got[0].Doubts, "the operator ended its search") {
+	if len(got) != 3 || !slices.Contains(got[0].Doubts, "the operator ended its search") || !slices.Contains(got[1].Doubts, failedSearch) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -251,4 +251,10 @@ func TestAFileOffTheGridTakesNothingFromItsContainer(t *testing.T) {
 	container := sealed(slices.Concat(noise(99, 2*testBlock+512-8), thumbnail, noise(98, 2*testBlock)))
 	image := laidOut(0, testBlock, append(slices.Clone(files), blocks(container, 0, 2), filler(1, 20), blocks(container, 2, rest))...)
 	carve(t, image, Options{Formats: append(formats.All(), sealedFormat())}).wantValidated(append(files, container, thumbnail)...)
+}
+
+func TestAFirstPieceMayEndWithTheImage(t *testing.T) {
+	photo := sample("jpeg", 1)
+	image := laidOut(0, testBlock, filler(1, 64-len(padded(photo, testBlock))/testBlock), blocks(photo, 5, rest), blocks(photo, 0, 5))
+	carve(t, image, Options{BlockSize: testBlock}).wantValidated(photo)
 }

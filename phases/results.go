@@ -103,8 +103,8 @@ func (e *Engine) writeUnfinished(c *candidate) error {
 	} else if verdict.Doubt != "" && !slices.Contains(doubts, verdict.Doubt) {
 		doubts = slices.Insert(doubts, 0, verdict.Doubt)
 	}
-	if c.killed {
-		doubts = append(doubts, "the operator ended its search")
+	if c.abandoned != "" {
+		doubts = append(doubts, c.abandoned)
 	} else if e.stopReason != "" && c.wantsSearch() && c.effort <= core.MaxEffort {
 		doubts = append(doubts, "its search was cut short: "+e.stopReason)
 	}

@@ -95,7 +95,8 @@ func (e *Engine) settle(turns []turn) error {
 		e.monitor.update(func(s *Snapshot) { s.Trials += t.work })
 		switch {
 		case t.panicked:
-			c.gone = true
+			c.abandoned = failedSearch
+			e.forgetSearch(c)
 		case t.outcome == search.Solved && !slices.ContainsFunc(t.result.Runs, e.blockmap.Claimed):
 			c.best = t.attempt()
 			if err := e.acceptOrHold(c); err != nil {

@@ -27,7 +27,7 @@ func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.B
 		switch code := marker(block[0]); {
 		case code == 0 || code.isRestart():
 			stuffed++
-		case code == eoi || code == dqt || code == dht || code == sos:
+		case code == eoi || code == dqt || code == dht || code == sos || code >= app0 && code <= app2:
 			ended = true
 		case code == fill:
 		case ended || stuffed >= enough:

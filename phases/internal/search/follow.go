@@ -173,23 +173,20 @@ func (s *Search) propose(p *path) {
 	for _, move := range proposal.Moves {
 		// The strategy's odds cover the choice of the cut too.
 		at := &cut{path: p, at: move.Keep, cost: own[0].cost, tier: tiers}
-		if s.fits(at.prefix(), move) {
+		if move.Keep > 0 && s.fits(at.prefix(), move.Runs, nil) {
 			s.addLead(&lead{join: join{at, Option{Offset: move.Runs[0].Offset, Fit: move.Odds}, true}, runs: move.Runs})
 		}
 	}
 }
 
-// fits reports that a move takes only free blocks, each once.
-func (s *Search) fits(layout []core.Run, move core.Move) bool {
-	if len(layout) == 0 || len(move.Runs) == 0 {
-		return false
-	}
-	for _, run := range move.Runs {
+// fits reports that runs can follow a layout: they take only free or lent blocks, each once.
+func (s *Search) fits(layout, runs, lent []core.Run) bool {
+	for _, run := range runs {
 		first, end := s.pool.Grid().Touched(run)
-		if run.Length <= 0 || first < s.pool.First || end > s.pool.End || overlaps(layout, run) {
+		if run.Length <= 0 || run.Offset < 0 || first < s.pool.First || end > s.pool.End || overlaps(layout, run) {
 			return false
 		}
 		layout = append(layout, run)
 	}
-	return s.usable(move.Runs, nil)
+	return len(runs) > 0 && s.usable(runs, lent)
 }

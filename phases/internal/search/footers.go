@@ -27,7 +27,7 @@ func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outco
 			if tails++; tails > maxTails || s.work() > maxTailWork {
 				break
 			}
-			if !s.fits(c.prefix(), core.Move{Runs: []core.Run{tail}}) || !s.cursor.seek(c.prefix()) {
+			if !s.fits(c.prefix(), []core.Run{tail}, nil) || !s.cursor.seek(c.prefix()) {
 				continue
 			}
 			if s.cursor.extend([]core.Run{tail}, nil); s.cursor.verdict.Status != core.Complete {

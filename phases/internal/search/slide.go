@@ -18,7 +18,7 @@ func (s *Search) slide(f *finding, index int) {
 		}
 		last.Length += shift
 		first.Offset, first.Length = first.Offset+shift, first.Length-shift
-		if !s.fits(head[:1:1], core.Move{Runs: slices.Concat(head[1:], tail)}) || !s.usable(head[:1], f.lent) || overlaps(tail, head[0]) {
+		if !s.fits(nil, slices.Concat(head, tail), f.lent) {
 			continue
 		}
 		s.trySlid(f, index, head, tail)
