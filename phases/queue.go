@@ -35,9 +35,9 @@ func (q *queue) add(c *candidate) { heap.Push(q, c) }
 
 // takeRound removes the candidates that go next, all of one priority and effort. Stale entries are dropped on the way.
 func (q *queue) takeRound() (round []*candidate) {
-	// A merge costs time for every candidate, so rounds grow with the queue.
-	const smallestRound, roundsPerQueue = 32, 8
-	for size := max(smallestRound, len(*q)/roundsPerQueue); len(*q) > 0 && len(round) < size; {
+	// A merge costs time for every candidate, so rounds grow with the queue. All searches of a round are in memory.
+	const smallestRound, largestRound, roundsPerQueue = 32, 2048, 8
+	for size := min(max(smallestRound, len(*q)/roundsPerQueue), largestRound); len(*q) > 0 && len(round) < size; {
 		next := (*q)[0]
 		if len(round) > 0 && (next.priority != round[0].priority || next.effort != round[0].effort) {
 			break

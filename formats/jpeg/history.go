@@ -50,10 +50,3 @@ func (h *history) blank(block int) bool { return h.page(block/pageBlocks) == nil
 
 // edit returns the words from a block to the end of its page, for writing.
 func (h *history) edit(block int) []uint64 { return h.editPage(block / pageBlocks)[block%pageBlocks:] }
-
-func (h *history) at(block int) uint64 {
-	if page := h.page(block / pageBlocks); page != nil {
-		return page[block%pageBlocks]
-	}
-	return 0
-}

@@ -102,16 +102,16 @@ func TestCutInTheFirstRowOfMCUs(t *testing.T) {
 }
 
 func TestCutInFlatSky(t *testing.T) {
-	clear := func(seed uint64) []byte {
+	cloudless := func(seed uint64) []byte {
 		scene := picture.Landscape(seed, 1000, 750)
 		for y := range 500 {
 			draw.Draw(scene, image.Rect(0, y, 1000, y+1), image.NewUniform(color.RGBA{uint8(90 + y/9), uint8(140 + seed*9), 230, 255}), image.Point{}, draw.Src)
 		}
 		return encode(t, scene, 85)
 	}
-	data, d := clear(1), disk{block: 512}
+	data, d := cloudless(1), disk{block: 512}
 	d.add(data, 8)
-	d.addRemains(clear(2))
+	d.addRemains(cloudless(2))
 	d.wantExact(t, data)
 }
 
