@@ -27,7 +27,7 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "sherd")
-	if out, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-tags", "failpoints", "-o", binary, ".").CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))
 	}
 	m.Run()
@@ -149,7 +149,7 @@ func TestBadInputGetsOneClearLine(t *testing.T) {
 func TestAFullDestinationEndsTheRunAndLeavesNoTornFile(t *testing.T) {
 	dir, _ := workspace(t)
 	must(t, os.Mkdir(filepath.Join(dir, "small"), 0o700))
-	const script = `mount -t tmpfs -o size=16k none small || exit 77
+	const script = `mount -t tmpfs -o size=48k none small || exit 77
 		"$0" carve disk.img --out small/case; code=$?; find small -name '*.jpg'; exit $code`
 	got := run(t, dir, testenv.Tool(t, "unshare", "util-linux"), "--map-root-user", "--mount", "sh", "-c", script, binary)
 	if got.code == 77 || strings.HasPrefix(got.stderr, "unshare:") {

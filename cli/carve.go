@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"sherd/core"
 	"sherd/formats"
@@ -43,13 +44,10 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 			if options.Formats, err = chooseFormats(only, except); err != nil {
 				return err
 			}
-			if options.Prefer, err = formatNames(formats.All(), options.Prefer); err != nil {
+			if err := checkOptions(&options); err != nil {
 				return err
 			}
-			if err := options.Check(); err != nil {
-				return usageError{err}
-			}
-			return display.carve(cmd, options)
+			return display.run(cmd, options, phases.New)
 		},
 	}
 	flags := cmd.Flags()
@@ -61,14 +59,30 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 	flags.Var((*sizeFlag)(&options.MinSize), "min-size", "leave out files smaller than this")
 	flags.Var((*rangeFlag)(&options.Range), "range", "carve only files that start from byte A up to byte B")
 	flags.BoolVar(&options.ListOnly, "list-only", false, "fill the manifest, and write no files")
+	addRunFlags(flags, &options)
+	flags.Var((*sizeFlag)(&options.BlockSize), "block-size", "the file system's block size (default inferred)")
+	flags.Var((*sizeFlag)(&offset), "offset", "an offset at which a block starts (default inferred)")
+	return cmd
+}
+
+// addRunFlags adds the flags that a resumed run may change.
+func addRunFlags(flags *pflag.FlagSet, options *phases.Options) {
 	flags.BoolVar(&options.ContiguousOnly, "contiguous-only", false, "stop after phase C, without reassembly")
 	flags.DurationVar(&options.Budget, "budget", 0, "limit the time spent on reassembly, such as 90s or 10m")
 	flags.DurationVar(&options.IdleLimit, "idle-limit", 0, "end reassembly when it has recovered nothing for this long")
 	flags.StringSliceVar(&options.Prefer, "prefer", nil, "reassemble these `types` first, in this order")
 	flags.IntVar(&options.Workers, "workers", 0, "number of carving threads (default one for each CPU)")
-	flags.Var((*sizeFlag)(&options.BlockSize), "block-size", "the file system's block size (default inferred)")
-	flags.Var((*sizeFlag)(&offset), "offset", "an offset at which a block starts (default inferred)")
-	return cmd
+	flags.DurationVar(&options.CheckpointEvery, "checkpoint-every", 0, "time between restart checkpoints (default 5m)")
+}
+
+func checkOptions(options *phases.Options) (err error) {
+	if options.Prefer, err = formatNames(formats.All(), options.Prefer); err != nil {
+		return err
+	}
+	if err := options.Check(); err != nil {
+		return usageError{err}
+	}
+	return nil
 }
 
 // chooseFormats applies --types and --skip-types.

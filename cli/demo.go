@@ -2,6 +2,9 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -42,7 +45,7 @@ The image and its key are left in the output folder, for 'sherd score' and for o
 }
 
 func runDemo(cmd *cobra.Command, display display, out string) error {
-	fmt.Fprintln(cmd.ErrOrStderr(), "demo    generating a disk image")
+	fmt.Fprintln(cmd.ErrOrStderr(), "demo     generating a disk image")
 	var image, keyText bytes.Buffer
 	key, err := fragment.Write(&image, demo.Disk())
 	if err != nil {
@@ -61,15 +64,13 @@ func runDemo(cmd *cobra.Command, display display, out string) error {
 	if err := os.WriteFile(options.Image, image.Bytes(), 0o600); err != nil {
 		return err
 	}
-	if err := display.carve(cmd, options); err != nil {
-		return err
+	runErr := display.run(cmd, options, phases.New)
+	if runErr != nil && !errors.Is(runErr, context.Canceled) {
+		return runErr
 	}
 	kept := filepath.Join(out, demoImageName)
-	if err := os.WriteFile(kept, image.Bytes(), 0o600); err != nil {
-		return err
-	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "To grade the result: sherd score %s %s\n", kept+fragment.KeySuffix, out)
-	return os.WriteFile(kept+fragment.KeySuffix, keyText.Bytes(), 0o600)
+	return cmp.Or(os.WriteFile(kept, image.Bytes(), 0o600), os.WriteFile(kept+fragment.KeySuffix, keyText.Bytes(), 0o600), runErr)
 }
 
 func unusedName(base string) string {

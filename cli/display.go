@@ -29,8 +29,8 @@ func (d *display) wantsTUI(cmd *cobra.Command) bool {
 		isFile && term.IsTerminal(int(stdout.Fd())) && term.IsTerminal(int(os.Stdin.Fd()))
 }
 
-// carve runs the engine to its end, and prints the summary.
-func (d *display) carve(cmd *cobra.Command, options phases.Options) error {
+// run opens an engine, runs it to its end, and prints the summary.
+func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phases.Options) (*phases.Engine, error)) error {
 	signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the carve
 	var report reporter = &textReporter{progress: cmd.ErrOrStderr(), results: cmd.OutOrStdout()}
 	if d.json {
@@ -38,11 +38,11 @@ func (d *display) carve(cmd *cobra.Command, options phases.Options) error {
 	}
 	show := func(ctx context.Context, engine *phases.Engine) error { return runHeadless(ctx, engine, report) }
 	if d.wantsTUI(cmd) {
-		show = tui.Run
+		show, options.Interactive = tui.Run, true
 	} else {
 		options.OnEvent = report.event
 	}
-	engine, err := phases.New(options)
+	engine, err := open(options)
 	if err != nil {
 		return err
 	}
@@ -63,5 +63,5 @@ type interruption struct{ out string }
 func (interruption) Unwrap() error { return context.Canceled }
 
 func (i interruption) Error() string {
-	return fmt.Sprintf("interrupted: what was found so far is in %q", i.out)
+	return fmt.Sprintf("interrupted, with a checkpoint: go on with 'sherd resume' on %q", i.out)
 }

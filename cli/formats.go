@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -37,7 +35,7 @@ func newFormatsCommand() *cobra.Command {
 }
 
 func printFormatTable(w io.Writer, formats []core.Format) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := newTable(w)
 	fmt.Fprintln(table, "type\tlargest\tfiles")
 	for _, format := range formats {
 		fmt.Fprintf(table, "%s\t%s\t%s\n", format.Name, bytesText(format.MaxSize), format.Description)
@@ -70,7 +68,5 @@ func printFormatsAsJSON(w io.Writer, formats []core.Format) error {
 	for i, f := range formats {
 		entries[i] = entry{f.Name, f.Description, f.Extensions, f.MaxSize, f.Checks, f.Limits}
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(entries)
+	return printJSON(w, entries)
 }

@@ -7,10 +7,7 @@ import (
 	"io"
 	"slices"
 	"sync"
-	"text/tabwriter"
 	"time"
-
-	"github.com/dustin/go-humanize"
 
 	"sherd/core"
 	"sherd/phases"
@@ -53,7 +50,7 @@ type textReporter struct {
 func (r *textReporter) line(label, text string) {
 	r.lock.Lock()
 	defer r.lock.Unlock()
-	fmt.Fprintf(r.progress, "%-7s %s\n", label, text)
+	fmt.Fprintf(r.progress, "%-8s %s\n", label, text)
 }
 
 func (r *textReporter) event(event phases.Event) {
@@ -64,39 +61,41 @@ func (r *textReporter) event(event phases.Event) {
 			r.announced = append(r.announced, event.Phase)
 			r.line(string(event.Phase), event.Message)
 		}
-	case phases.EventGrid, phases.EventWarning:
+	case phases.EventGrid, phases.EventWarning, phases.EventOperator:
 		r.line(string(event.Kind), event.Message)
 	}
 }
 
 func (r *textReporter) tick(s phases.Snapshot) {
-	text := fmt.Sprintf("%d validated, %d candidates, %s elapsed", s.Sum().Validated, s.Candidates, s.Elapsed.Round(time.Second))
-	if s.Phase == core.PhaseSurvey {
-		text = fmt.Sprintf("%d%% of %s at %s/s, ETA %s, %s",
-			100*s.Surveyed/s.Total, bytesText(s.Total), bytesText(int64(s.Rate())), s.ETA().Round(time.Second), text)
+	if !s.Paused && s.Phase != core.PhaseDone {
+		r.line(string(s.Phase), progressText(s))
 	}
-	r.line(string(s.Phase), text)
 }
 
-func (r *textReporter) summary(s phases.Snapshot, _ bool) {
-	table := tabwriter.NewWriter(r.results, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(table, "type\tvalidated\treassembled\tpromising\tsize\t")
-	for _, count := range append(s.Types, s.Sum()) {
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\t\n", count.Type, count.Validated, count.Reassembled, count.Promising, bytesText(count.Bytes))
+func progressText(s phases.Snapshot) string {
+	text := fmt.Sprintf("%d validated, %d candidates, %s elapsed", s.Sum().Validated, s.Candidates, s.Elapsed.Round(time.Second))
+	if s.Phase != core.PhaseSurvey {
+		return text
 	}
-	_ = table.Flush()
+	return fmt.Sprintf("%d%% of %s at %s/s, ETA %s, %s",
+		100*s.Surveyed/s.Total, bytesText(s.Total), bytesText(int64(s.Rate())), s.ETA().Round(time.Second), text)
+}
+
+func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
+	_ = printTypeCounts(r.results, s)
 	fmt.Fprintf(r.results, "Read %s at %s/s; %s in all. The results are in %s\n",
 		bytesText(s.Surveyed), bytesText(int64(s.Rate())), s.Elapsed.Round(time.Millisecond), s.Out)
+	if s.Stopped != "" && !interrupted {
+		fmt.Fprintf(r.results, "Not finished: %s. 'sherd resume' goes on from here.\n", s.Stopped)
+	}
 }
-
-func bytesText(n int64) string { return humanize.IBytes(uint64(n)) }
 
 type jsonReporter struct {
 	lock    sync.Mutex
 	encoder *json.Encoder
 }
 
-// statusEvent is the JSON form of both progress and the summary.
+// statusEvent is the JSON form of progress, status and the summary.
 type statusEvent struct {
 	Event          string             `json:"event"`
 	Time           time.Time          `json:"time"`
@@ -111,6 +110,10 @@ type statusEvent struct {
 	Promising      int                `json:"promising"`
 	Types          []phases.TypeCount `json:"types"`
 	Out            string             `json:"out"`
+	Trials         int64              `json:"trials"`
+	Paused         bool               `json:"paused"`
+	Checkpointed   time.Time          `json:"checkpointed,omitzero"`
+	Stopped        string             `json:"stopped,omitempty"`
 	Interrupted    bool               `json:"interrupted"`
 }
 
@@ -122,20 +125,26 @@ func (r *jsonReporter) event(event phases.Event) {
 	_ = r.encoder.Encode(event) // the manifest is the record; the stream is a courtesy
 }
 
-func (r *jsonReporter) tick(s phases.Snapshot) { r.status("progress", s, false) }
+func (r *jsonReporter) tick(s phases.Snapshot) { r.status(newStatusEvent("progress", s)) }
 
 func (r *jsonReporter) summary(s phases.Snapshot, interrupted bool) {
-	r.status("summary", s, interrupted)
+	event := newStatusEvent("summary", s)
+	event.Interrupted = interrupted
+	r.status(event)
 }
 
-func (r *jsonReporter) status(kind string, s phases.Snapshot, interrupted bool) {
+func (r *jsonReporter) status(event statusEvent) {
 	r.lock.Lock()
 	defer r.lock.Unlock()
+	_ = r.encoder.Encode(event)
+}
+
+func newStatusEvent(kind string, s phases.Snapshot) statusEvent {
 	sum := s.Sum()
-	_ = r.encoder.Encode(statusEvent{
+	return statusEvent{
 		Event: kind, Time: time.Now().UTC(), Phase: s.Phase, ElapsedSeconds: s.Elapsed.Seconds(),
 		SurveyedBytes: s.Surveyed, TotalBytes: s.Total, BytesPerSecond: int64(s.Rate()), ETASeconds: s.ETA().Seconds(),
-		Candidates: s.Candidates, Validated: sum.Validated, Promising: sum.Promising, Types: s.Types,
-		Out: s.Out, Interrupted: interrupted,
-	})
+		Candidates: s.Candidates, Validated: sum.Validated, Promising: sum.Promising, Trials: s.Trials, Types: s.Types,
+		Out: s.Out, Paused: s.Paused || s.DiskFull, Checkpointed: s.Checkpointed, Stopped: s.Stopped,
+	}
 }

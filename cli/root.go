@@ -41,6 +41,7 @@ func newRootCommand() *cobra.Command {
 		Short: "Recover files from raw disk images by their content alone",
 		Example: `  sherd demo                 watch a carve of a generated disk
   sherd carve disk.img       recover files into ./sherd-disk
+  sherd resume sherd-disk    go on after a stop or a crash
   sherd formats              list the file types`,
 		Version:                    version(),
 		SilenceErrors:              true,
@@ -60,7 +61,8 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return usageErrorf("%w (see '%s --help')", err, cmd.CommandPath())
 	})
-	root.AddCommand(newCarveCommand(), newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand())
+	root.AddCommand(newCarveCommand(), newResumeCommand(), newCtlCommand(), newInspectCommand(),
+		newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand())
 	return root
 }
 

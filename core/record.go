@@ -1,5 +1,7 @@
 package core
 
+import "time"
+
 // Grade is the claim that sherd makes about a recovered file, and the name of its output folder.
 type Grade string
 
@@ -47,6 +49,8 @@ type Record struct {
 	Evidence Evidence `json:"evidence,omitempty"`
 	// Joins says how well each join that a search made is supported.
 	Joins []Join `json:"joins,omitempty"`
+	// Decisions are the operator's, which steered the search.
+	Decisions []Decision `json:"decisions,omitempty"`
 	// Doubts says why a file is only PROMISING.
 	Doubts []string `json:"doubts,omitempty"`
 	Note   string   `json:"note,omitempty"`
@@ -57,6 +61,8 @@ type Join struct {
 	// At is the file offset of the first byte after the join.
 	At int64 `json:"at"`
 	Choice
+	// ByOperator says that the operator chose it.
+	ByOperator bool `json:"by_operator,omitempty"`
 	// Rivals are the best other choices that were seen and are still free, best first.
 	Rivals []Choice `json:"rivals,omitempty"`
 }
@@ -67,4 +73,12 @@ type Choice struct {
 	Offset int64 `json:"offset"`
 	// Odds is log2 of the odds that it is right: how well it fits, less how unlikely its place is.
 	Odds float64 `json:"odds"`
+}
+
+// Decision is an operator's word that a file's byte At is, or is not, the image's byte Offset.
+type Decision struct {
+	At       int64     `json:"at"`
+	Offset   int64     `json:"offset"`
+	Accepted bool      `json:"accepted"`
+	Time     time.Time `json:"time"`
 }

@@ -40,7 +40,7 @@ type Planner func(pool Pool) func() Strategy
 // validates what it proposes, follows it, backtracks, and keeps the tried choices.
 //
 // The value is the candidate's carve state. It may remember anything between calls, but can be replaced by a new
-// one at any time.
+// one at any time. If it implements encoding.BinaryMarshaler and BinaryUnmarshaler, checkpoints keep it.
 type Strategy interface {
 	// Propose returns ways to go on, best first. It is called again for the same dead end at each higher effort.
 	Propose(end DeadEnd) Proposal

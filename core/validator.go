@@ -53,7 +53,7 @@ const (
 	ByStructure Evidence = "structure"
 )
 
-// Verdict is a validator's answer about the content so far.
+// Verdict is a validator's answer about the content so far. Checkpoints store it under its field names.
 type Verdict struct {
 	Status Status
 	// Promising reports enough structure to be sure that a file of this format starts here: more than a signature,

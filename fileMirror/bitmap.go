@@ -17,12 +17,34 @@ func newBitmap(size core.Block) bitmap { return bitmap{make([]uint64, (size+63)/
 
 func (m bitmap) has(b core.Block) bool { return m.words[b>>6]>>(b&63)&1 != 0 }
 
-func (m bitmap) set(first, end core.Block) {
+func (m bitmap) set(first, end core.Block)   { m.fill(first, end, ^uint64(0)) }
+func (m bitmap) clear(first, end core.Block) { m.fill(first, end, 0) }
+
+func (m bitmap) fill(first, end core.Block, with uint64) {
 	for b := first; b < end; {
 		n := min(64-b&63, end-b)
-		m.words[b>>6] |= ^uint64(0) >> (64 - n) << (b & 63)
+		mask := ^uint64(0) >> (64 - n) << (b & 63)
+		m.words[b>>6] = m.words[b>>6]&^mask | with&mask
 		b += n
 	}
+}
+
+// without returns the bits that are set here and not in the other bitmap.
+func (m bitmap) without(other bitmap) bitmap {
+	result := newBitmap(m.size)
+	for i, word := range m.words {
+		if word &^= other.words[i]; word != 0 { // untouched pages take no memory
+			result.words[i] = word
+		}
+	}
+	return result
+}
+
+func (m bitmap) list() (list []blockRange) {
+	for first, end := range m.ranges() {
+		list = append(list, blockRange{first, end})
+	}
+	return list
 }
 
 // next returns the first block in [from, end) whose bit equals want, or end.

@@ -14,6 +14,8 @@ import (
 type Blockmap struct {
 	grid            core.Grid
 	primary, shadow bitmap
+	// carved is the coverage by recovered files alone. The shadow differs from it by the operator's edits.
+	carved          bitmap
 	unmerged        []blockRange
 	uncoveredBefore []core.Block // the rank table of the apparent view
 	zero            bitmap
@@ -43,7 +45,7 @@ type Entry struct {
 func NewBlockmap(grid core.Grid) *Blockmap {
 	blocks := grid.Blocks()
 	m := &Blockmap{
-		grid: grid, primary: newBitmap(blocks), shadow: newBitmap(blocks), zero: newBitmap(blocks),
+		grid: grid, primary: newBitmap(blocks), shadow: newBitmap(blocks), carved: newBitmap(blocks), zero: newBitmap(blocks),
 		duplicates:   duplicates{member: newBitmap(blocks), groupOf: map[core.Block]int32{}, firstZero: blocks},
 		reservations: map[core.Block]*[reservationPage]uint32{},
 	}
@@ -70,6 +72,7 @@ func (m *Blockmap) Entry(b core.Block) Entry {
 func (m *Blockmap) Cover(run core.Run) {
 	first, end := m.grid.Touched(run)
 	m.shadow.set(first, end)
+	m.carved.set(first, end)
 	m.unmerged = append(m.unmerged, blockRange{first, end})
 }
 

@@ -137,3 +137,14 @@ func FuzzDecodeBlockmap(f *testing.F) {
 		}
 	})
 }
+
+func TestEditsSurviveStorageAndStayApartFromRecoveredFiles(t *testing.T) {
+	m := sampleBlockmap()
+	want := Edits{Covered: []core.Run{m.grid.Run(5, 7)}, Uncovered: []core.Run{m.grid.Run(2, 3)}}
+	m.Apply(Edits{Covered: []core.Run{m.grid.Run(4, 7)}, Uncovered: []core.Run{m.grid.Run(0, 3)}})
+	stored, _ := m.Encode()
+	m, err := DecodeBlockmap(stored)
+	if err != nil || !m.Edits().Equal(want) || !m.Excluded(5) || m.Excluded(4) || m.Covered(2) {
+		t.Errorf("got %+v, %v", m.Edits(), err)
+	}
+}

@@ -3,6 +3,7 @@
 package fileMirror
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -88,4 +89,17 @@ func (e *Evidence) advise(run core.Run, advice int) {
 	if end := min(run.End(), e.Size()); start < end {
 		_ = unix.Madvise(e.data[start:end], advice) // only a hint
 	}
+}
+
+// Sample returns a SHA-256 over both ends of the image and 256 pages spread between them. It tells one image from
+// another in a moment; it does not prove that nothing has changed.
+func (e *Evidence) Sample() []byte {
+	const ends, pages, pageSize = 64 << 10, 256, 4 << 10
+	hash := sha256.New()
+	hash.Write(core.Read(e, core.Run{Length: ends}))
+	for i := range int64(pages) {
+		hash.Write(core.Read(e, core.Run{Offset: e.Size() / pages * i, Length: pageSize}))
+	}
+	hash.Write(core.Read(e, core.Run{Offset: max(e.Size()-ends, 0), Length: ends}))
+	return hash.Sum(nil)
 }

@@ -22,13 +22,15 @@ const (
 	maxStoredBlocks = 1 << 36
 )
 
-var errDamaged = errors.New("the blockmap is damaged: carve again to rebuild it")
+var errDamaged = errors.New("the blockmap is damaged: delete it, and sherd resume writes it anew")
 
 type storedBlockmap struct {
 	ImageSize    int64          `cbor:"image_size"`
 	BlockSize    int64          `cbor:"block_size"`
 	Offset       int64          `cbor:"offset"`
 	Covered      []blockRange   `cbor:"covered"`
+	Added        []blockRange   `cbor:"added,omitempty"`
+	Removed      []blockRange   `cbor:"removed,omitempty"`
 	Zero         []blockRange   `cbor:"zero"`
 	Duplicates   [][]core.Block `cbor:"duplicates"`
 	Reservations [][2]int64     `cbor:"reservations"` // exemplar and count
@@ -39,12 +41,8 @@ func (m *Blockmap) Encode() ([]byte, error) {
 	stored := storedBlockmap{
 		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: m.duplicates.groups,
 	}
-	for first, end := range m.shadow.ranges() {
-		stored.Covered = append(stored.Covered, blockRange{first, end})
-	}
-	for first, end := range m.zero.ranges() {
-		stored.Zero = append(stored.Zero, blockRange{first, end})
-	}
+	stored.Covered, stored.Zero = m.shadow.list(), m.zero.list()
+	stored.Added, stored.Removed = m.shadow.without(m.carved).list(), m.carved.without(m.shadow).list()
 	for _, page := range slices.Sorted(maps.Keys(m.reservations)) {
 		for i, count := range m.reservations[page] {
 			if count > 0 {
@@ -100,7 +98,7 @@ func (s *storedBlockmap) consistent() bool {
 		return false
 	}
 	blocks := s.grid().Blocks()
-	for _, r := range slices.Concat(s.Covered, s.Zero) {
+	for _, r := range slices.Concat(s.Covered, s.Added, s.Removed, s.Zero) {
 		if r[0] < 0 || r[0] >= r[1] || r[1] > blocks {
 			return false
 		}
@@ -119,6 +117,12 @@ func (s *storedBlockmap) restore() *Blockmap {
 		m.Cover(m.grid.Run(r[0], r[1]))
 	}
 	m.Merge()
+	for _, r := range s.Added {
+		m.carved.clear(r[0], r[1])
+	}
+	for _, r := range s.Removed {
+		m.carved.set(r[0], r[1])
+	}
 	for _, r := range s.Zero {
 		m.MarkZero(r[0], r[1])
 	}

@@ -4,74 +4,99 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"sync/atomic"
 
 	"github.com/google/uuid"
 
 	"sherd/core"
 	"sherd/phases/internal/pipeline"
-	"sherd/phases/internal/search"
 )
 
 // candidate is a header and the best that has been made of it.
 type candidate struct {
 	mark
-	// best is what would be written if the run ended now.
-	best attempt
-	// tried is all that phase C last fed to the validator. C tries again only when that would differ.
-	tried []core.Run
-	// reserved is what the candidate holds in the blockmap.
-	reserved []core.Run
-	// ends are the blocks after the runs of its search's best attempt.
-	ends []core.Block
+	id uuid.UUID
+	standing
 	// gone marks a candidate that is validated or stale.
 	gone bool
-	// abandoned says why the candidate is no longer worked on, if it was killed or its search failed.
-	abandoned string
+	// preference is its type's place in Options.Prefer.
+	preference int
+	strategy   core.Strategy
 
-	// phase is the one that queued the candidate, and effort that of its next turn.
-	phase            core.Phase
-	priority, effort int
-	// service is the work that it has been given.
-	service     int64
-	search      *search.Search
-	searchBytes int
+	// view and searching are all that other goroutines may read, beside the mark and the id.
+	view      atomic.Pointer[standing]
+	searching atomic.Bool
+}
+
+// standing is what a checkpoint keeps of a candidate. Its slices are replaced, never changed, so a copy is independent.
+type standing struct {
+	// Best is what would be written if the run ended now, and Frontier the best ways seen to go on from its end.
+	Best     attempt       `cbor:"best"`
+	Frontier []core.Choice `cbor:"frontier,omitempty"`
+	// Tried is all that phase C last fed to the validator. C tries again only when that would differ.
+	Tried []core.Run `cbor:"tried"`
+	// Reserved is what it holds in the blockmap, and Ends the blocks after the runs of its search's best attempt.
+	Reserved []core.Run   `cbor:"reserved,omitempty"`
+	Ends     []core.Block `cbor:"ends,omitempty"`
+
+	// Phase is the one that queued it, and Effort that of its next turn. Queued stays set during a turn.
+	Phase  core.Phase `cbor:"phase,omitempty"`
+	Queued bool       `cbor:"queued,omitempty"`
+	Effort int        `cbor:"effort,omitempty"`
+	// Service is the work that it has been given.
+	Service int64  `cbor:"service,omitempty"`
+	Search  []byte `cbor:"search,omitempty"`
+
+	// The rest is the operator's doing. Abandoned says why it is no longer worked on.
+	Abandoned string `cbor:"abandoned,omitempty"`
+	// Excluded says that its header is in a block that the operator has covered.
+	Excluded  bool            `cbor:"excluded,omitempty"`
+	Priority  int             `cbor:"priority,omitempty"`
+	Decisions []core.Decision `cbor:"decisions,omitempty"`
+	// Pinned is the layout through the last accepted block.
+	Pinned []core.Run `cbor:"pinned,omitempty"`
+	// Published is the path of its snapshot in INPROGRESS.
+	Published string `cbor:"published,omitempty"`
 }
 
 const failedSearch = "its search failed: see sherd.log"
 
 // attempt is one layout of a candidate and the verdict on it.
 type attempt struct {
-	// runs end at the verdict's ValidatesTo.
-	runs    []core.Run
-	verdict core.Verdict
-	phase   core.Phase
-	// doubts are the search's, beside the verdict's own.
-	doubts []string
-	joins  []core.Join
+	// Runs end at the verdict's ValidatesTo.
+	Runs    []core.Run   `cbor:"runs"`
+	Verdict core.Verdict `cbor:"verdict"`
+	Phase   core.Phase   `cbor:"phase"`
+	// Doubts are the search's, beside the verdict's own.
+	Doubts []string    `cbor:"doubts,omitempty"`
+	Joins  []core.Join `cbor:"joins,omitempty"`
 }
 
 func (a attempt) validates() bool {
-	return a.verdict.Status == core.Complete && a.verdict.Doubt == "" && len(a.doubts) == 0
+	return a.Verdict.Status == core.Complete && a.Verdict.Doubt == "" && len(a.Doubts) == 0
 }
 
 // betterThan prefers a whole file, then the longer confirmed prefix. An earlier attempt wins a tie, having fewer joins.
 func (a attempt) betterThan(b attempt) bool {
-	whole := func(x attempt) bool { return x.verdict.Status == core.Complete }
+	whole := func(x attempt) bool { return x.Verdict.Status == core.Complete }
 	switch {
 	case a.validates() != b.validates():
 		return a.validates()
 	case whole(a) || whole(b):
 		return !whole(b)
-	case b.phase != core.PhaseC:
+	case b.Phase != core.PhaseC:
 		return false
 	}
-	return a.verdict.Confirmed > b.verdict.Confirmed || a.verdict.Promising && !b.verdict.Promising
+	return a.Verdict.Confirmed > b.Verdict.Confirmed || a.Verdict.Promising && !b.Verdict.Promising
 }
 
-// id depends on nothing but the image and the header, so it is the same in every run.
-func (e *Engine) id(c *candidate) string {
-	name := fmt.Sprintf("sherd:%d/%s/%d", e.evidence.Size(), c.format.Name, c.offset)
-	return uuid.NewSHA1(uuid.NameSpaceURL, []byte(name)).String()
+// candidateID depends on nothing but the image and the header, so it is the same in every run.
+func candidateID(imageSize int64, format string, offset int64) uuid.UUID {
+	return uuid.NewSHA1(uuid.NameSpaceURL, fmt.Appendf(nil, "sherd:%d/%s/%d", imageSize, format, offset))
+}
+
+func (e *Engine) newCandidate(header mark) *candidate {
+	return &candidate{mark: header, id: candidateID(e.evidence.Size(), header.format.Name, header.offset)}
 }
 
 // nextRun returns the bytes that follow an image offset in some view of the image, at most limit of them.
@@ -110,7 +135,7 @@ func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result 
 	}
 	fed = content.Clone().Runs()
 	content.Truncate(verdict.ValidatesTo)
-	return attempt{runs: content.Runs(), verdict: verdict, phase: core.PhaseC}, fed
+	return attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC}, fed
 }
 
 // shielded runs a format's code. A panic there costs one candidate, not the run.
@@ -132,15 +157,17 @@ func (e *Engine) shielded(header mark, run func()) (ok bool) {
 
 // reserve makes the candidate hold the whole blocks of the given runs, and no others.
 func (e *Engine) reserve(c *candidate, runs []core.Run) {
-	for _, run := range c.reserved {
+	for _, run := range c.Reserved {
 		e.blockmap.Unreserve(run)
 	}
-	c.reserved = c.reserved[:0]
+	if c.Reserved = nil; len(runs) == 0 {
+		return
+	}
 	grid := e.blockmap.Grid()
 	for _, run := range runs {
 		// The block in which a check failed is the likeliest to be foreign.
 		if whole := grid.Run(grid.BlockAt(run.Offset), grid.BlockAt(run.End())); whole.Length > 0 {
-			c.reserved = append(c.reserved, whole)
+			c.Reserved = append(c.Reserved, whole)
 			e.blockmap.Reserve(whole)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"sherd/phases/internal/search"
 )
 
-// enterFindings enters the recovered files and the candidates into a new blockmap.
+// enterFindings enters the recovered files, the operator's edits and the candidates into a bare blockmap.
 func (e *Engine) enterFindings() {
 	e.disk = search.NewDisk(e.evidence, e.blockmap, e.window)
 	for _, file := range e.recovered.files {
@@ -16,9 +16,14 @@ func (e *Engine) enterFindings() {
 			e.cover(file)
 		}
 	}
+	e.blockmap.Apply(e.Edits)
 	for _, c := range e.candidates {
-		if c.reserved, c.ends = nil, nil; c.best.verdict.Promising && c.abandoned == "" {
-			e.reserve(c, e.unclaimedPrefix(c.best))
+		c.Excluded = e.blockmap.Excluded(e.blockmap.Grid().BlockAt(c.offset))
+		for _, run := range c.Reserved {
+			e.blockmap.Reserve(run)
+		}
+		for _, end := range c.Ends {
+			e.disk.DeadEnds[end]++
 		}
 	}
 }
@@ -36,62 +41,72 @@ func (e *Engine) repeatContiguous(ctx context.Context) error {
 // merge brings new coverage into the apparent view, and drops the candidates that are done or stale.
 func (e *Engine) merge() (changed bool) {
 	changed = e.blockmap.Merge()
-	e.candidates = slices.DeleteFunc(e.candidates, func(c *candidate) bool {
+	// Others may be reading the list, so it is not changed in place.
+	e.candidates = slices.DeleteFunc(slices.Clone(e.candidates), func(c *candidate) bool {
 		if c.gone = c.gone || e.recovered.holds(c.offset); c.gone {
-			e.reserve(c, nil)
-			e.forgetSearch(c)
+			e.retire(c)
 		}
 		return c.gone
 	})
-	e.monitor.setCandidates(len(e.candidates))
+	e.publishCandidates()
 	return changed
+}
+
+// retire frees all that a candidate holds.
+func (e *Engine) retire(c *candidate) {
+	e.reserve(c, nil)
+	e.forgetSearch(c)
+	if c.Published != "" {
+		e.folder.Remove(c.Published)
+	}
 }
 
 // contiguousPass tries each candidate whose bytes in the apparent view have changed.
 func (e *Engine) contiguousPass(ctx context.Context) error {
 	type retry struct {
-		*candidate
 		attempt
+		candidate *candidate
+		tried     []core.Run
+		ok        bool
 	}
 	changed := slices.DeleteFunc(slices.Clone(e.candidates), func(c *candidate) bool {
 		view := e.apparentTo(c)
-		return c.abandoned != "" || c.best.validates() || !slices.ContainsFunc(c.tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
+		return !c.open() || !slices.ContainsFunc(c.Tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
 	})
 	if len(changed) == 0 {
 		return nil
 	}
-	e.passes++
-	e.monitor.enter(core.PhaseC, e.passes, "recovered files may have closed gaps")
-	var results []retry
-	err := inOrder(ctx, e.options.workers(), len(changed), func(i int) retry {
+	e.Passes++
+	e.monitor.enter(core.PhaseC, e.Passes, "recovered files may have closed gaps")
+	return inOrder(ctx, e.options.workers(), len(changed), func(i int) (result retry) {
 		c := changed[i]
-		result := retry{candidate: c}
-		ok := e.shielded(c.mark, func() {
-			result.attempt, c.tried = e.follow(ctx, c.mark, e.apparentTo(c))
-			if result.validates() && len(result.runs) > 1 && result.verdict.Evidence != core.ByChecksum {
-				result.doubts = search.Audit(ctx, e.evidence, e.blockmap.Grid(), c.format, result.runs)
+		result.candidate, result.ok = c, e.shielded(c.mark, func() {
+			result.attempt, result.tried = e.follow(ctx, c.mark, e.apparentTo(c))
+			if result.validates() && len(result.Runs) > 1 && result.Verdict.Evidence != core.ByChecksum {
+				result.Doubts = search.Audit(ctx, e.evidence, e.blockmap.Grid(), c.format, result.Runs)
 			}
 		})
-		if !ok {
-			c.abandoned = failedSearch
-		}
 		return result
 	}, func(result retry) error {
-		results = append(results, result)
-		return nil
-	})
-	for _, result := range results {
 		c := result.candidate
-		if c.abandoned != "" || !result.betterThan(c.best) || slices.ContainsFunc(result.runs, e.blockmap.Claimed) {
-			continue
+		if c.Tried = result.tried; !result.ok {
+			c.Abandoned = failedSearch
 		}
-		if c.best = result.attempt; !c.best.validates() {
-			e.reserve(c, c.best.runs)
-		} else if err := e.acceptOrHold(c); err != nil {
-			return err
+		if c.open() && result.betterThan(c.Best) && !slices.ContainsFunc(result.Runs, e.blockmap.Claimed) {
+			if c.Best = result.attempt; !c.Best.validates() {
+				e.reserve(c, c.Best.Runs)
+			} else if err := e.acceptOrHold(c); err != nil {
+				return err
+			}
 		}
-	}
-	return err
+		c.publish()
+		return e.attend(ctx)
+	})
+}
+
+// open reports that phase C may change a candidate.
+func (c *candidate) open() bool {
+	return c.Abandoned == "" && !c.Excluded && c.Decisions == nil && !c.Best.validates()
 }
 
 // apparentTo returns the apparent view as a candidate sees it. Its own first block is always there, since a file that

@@ -9,6 +9,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/vecscan"
@@ -19,52 +20,50 @@ const blankHash = 0
 
 // chunkHashes holds a hash for each block of a grid that touches a chunk. Chunks of zeros have none.
 type chunkHashes struct {
-	chunk  core.Run
-	grid   core.Grid
-	first  core.Block
-	hashes []uint64
+	Grid   core.Grid  `cbor:"grid"`
+	First  core.Block `cbor:"first"`
+	Hashes []uint64   `cbor:"hashes"`
 }
 
 func (e *Engine) hashBlocks(chunk core.Run, grid core.Grid) chunkHashes {
 	first, end := grid.Touched(chunk)
-	h := chunkHashes{chunk: chunk, grid: grid, first: first, hashes: make([]uint64, end-first)}
+	h := chunkHashes{Grid: grid, First: first, Hashes: make([]uint64, end-first)}
 	for b := first; b < end; b++ {
 		if block := core.Read(e.evidence, grid.Run(b, b+1)); !vecscan.IsZero(block) {
-			h.hashes[b-first] = max(xxh3.Hash(block), blankHash+1)
+			h.Hashes[b-first] = max(xxh3.Hash(block), blankHash+1)
 		}
 	}
 	return h
 }
 
 // blankRuns returns the parts of the chunk that lie in blank blocks.
-func (h chunkHashes) blankRuns() (runs []core.Run) {
-	for i := 0; i < len(h.hashes); i++ {
+func (h chunkHashes) blankRuns(chunk core.Run) (runs []core.Run) {
+	for i := 0; i < len(h.Hashes); i++ {
 		first := i
-		for i < len(h.hashes) && h.hashes[i] == blankHash {
+		for i < len(h.Hashes) && h.Hashes[i] == blankHash {
 			i++
 		}
-		start := max(h.grid.Start(h.first+core.Block(first)), h.chunk.Offset)
-		if end := min(h.grid.Start(h.first+core.Block(i)), h.chunk.End()); start < end {
+		start := max(h.Grid.Start(h.First+core.Block(first)), chunk.Offset)
+		if end := min(h.Grid.Start(h.First+core.Block(i)), chunk.End()); start < end {
 			runs = append(runs, core.Run{Offset: start, Length: end - start})
 		}
 	}
 	return runs
 }
 
-// buildBlockmap starts a blockmap on a grid, and marks the blank and the duplicate blocks.
+// buildBlockmap starts a blockmap on a grid, marks the blank and the duplicate blocks, and enters what has been found.
 func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string) error {
-	chunks := e.found.hashes
 	e.monitor.setGrid(grid, basis)
 	// Usually only the first few chunks were hashed by another guess, and need to be read again.
 	var settled []chunkHashes
-	err := inOrder(ctx, e.options.workers(), len(chunks), func(i int) chunkHashes {
-		if chunks[i].grid == grid {
-			return chunks[i]
+	err := inOrder(ctx, e.options.workers(), len(e.found.data), func(i int) chunkHashes {
+		if e.found.hashes != nil && e.found.hashes[i].Grid == grid {
+			return e.found.hashes[i]
 		}
-		return e.hashBlocks(chunks[i].chunk, grid)
+		return e.hashBlocks(e.found.data[i], grid)
 	}, func(h chunkHashes) error {
 		settled = append(settled, h)
-		return nil
+		return e.attend(ctx)
 	})
 	if err != nil {
 		return err
@@ -77,8 +76,20 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 	})
 	e.blockmap.MarkZero(next, end)
 	e.markDuplicates(repeatedHashes(settled))
-	for i := range chunks {
-		chunks[i] = chunkHashes{chunk: chunks[i].chunk}
+	s := &e.saver
+	if s.bareBlockmap, err = e.blockmap.Encode(); err != nil {
+		return err
+	}
+	s.blockmap, s.hashes, e.found.hashes = []*checkpoint.Table{checkpoint.NewTable(s.bareBlockmap)}, checkpoint.Log[chunkHashes]{}, nil
+
+	for _, c := range e.candidates {
+		c.Reserved, c.Ends = nil, nil // they were in blocks of another size
+	}
+	e.enterFindings()
+	for _, c := range e.candidates {
+		if c.Best.Verdict.Promising && c.Abandoned == "" {
+			e.reserve(c, e.unclaimedPrefix(c.Best))
+		}
 	}
 	return nil
 }
@@ -87,8 +98,8 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 func eachHashed(chunks []chunkHashes, visit func(b core.Block, hash uint64)) {
 	var next core.Block
 	for _, chunk := range chunks {
-		for i, hash := range chunk.hashes {
-			if b := chunk.first + core.Block(i); hash != blankHash && b >= next {
+		for i, hash := range chunk.Hashes {
+			if b := chunk.First + core.Block(i); hash != blankHash && b >= next {
 				visit(b, hash)
 				next = b + 1
 			}
@@ -106,7 +117,7 @@ type hashedBlock struct {
 func repeatedHashes(chunks []chunkHashes) []hashedBlock {
 	var blocks uint
 	for _, chunk := range chunks {
-		blocks += uint(len(chunk.hashes))
+		blocks += uint(len(chunk.Hashes))
 	}
 	const blocksPerWord = 8
 	words := uint64(1) << bits.Len(blocks/blocksPerWord)

@@ -2,10 +2,12 @@
 package phases
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
+
+	"github.com/google/uuid"
 
 	"sherd/core"
 	"sherd/fileMirror"
@@ -24,27 +26,59 @@ type Engine struct {
 	folder     *casefolder.Folder
 	writer     *casefolder.Writer
 	monitor    *monitor
+	control    control
+	saver      saver
 
+	progress
 	found    surveyed
 	blockmap *fileMirror.Blockmap
 	// candidates are the headers without a validated file, by offset.
 	candidates []*candidate
 	recovered  recoveredFiles
-	passes     int
+	// listed holds the runs of the VALIDATED files that the manifest had when the run began, by candidate.
+	listed map[uuid.UUID][]core.Run
 
 	queue queue
-	kills killQueue
 	disk  *search.Disk
-	pools map[*core.Format]*search.Pool
-	inF2  bool
+	pools map[*core.Format]*preparedPool
 	// searchRoom is what is left of the memory for parked searches.
 	searchRoom int
-	// stopReason names the limit that ended reassembly, if one did.
-	stopReason string
+	limits     *limits
+}
+
+// progress is how far a run has come. Checkpoints store it.
+type progress struct {
+	// Stage is the latest of the survey, C, F1 and F2 to have begun.
+	Stage  core.Phase `cbor:"stage"`
+	Passes int        `cbor:"passes"`
+	// Finished says that no candidate can advance.
+	Finished bool `cbor:"finished"`
+	// Listed counts the VALIDATED lines of the manifest, once the writer has caught up.
+	Listed int `cbor:"listed"`
+	// Edits are the operator's changes to the coverage.
+	Edits fileMirror.Edits `cbor:"edits"`
 }
 
 // New opens the evidence and creates the case folder. Run must follow, and releases both.
 func New(options Options) (*Engine, error) {
+	e, err := openEvidence(options)
+	if err != nil {
+		return nil, err
+	}
+	if e.folder, err = casefolder.Create(options.Out); err == nil {
+		err = e.begin()
+	}
+	if err == nil {
+		err = e.openOutput(nil)
+	}
+	if err != nil {
+		e.release()
+		return nil, err
+	}
+	return e, nil
+}
+
+func openEvidence(options Options) (*Engine, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
@@ -57,86 +91,94 @@ func New(options Options) (*Engine, error) {
 		return nil, err
 	}
 	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory}
-	if e.window, err = options.window(evidence.Size()); err == nil {
-		e.folder, err = casefolder.Create(options.Out)
-	}
-	if err != nil {
-		_ = evidence.Close()
+	e.Stage, e.pools, e.control = core.PhaseSurvey, map[*core.Format]*preparedPool{}, newControl()
+	if e.window, err = options.window(evidence.Size()); err != nil {
+		e.release()
 		return nil, err
 	}
-	e.monitor = newMonitor(&e.options, e.window, e.folder.Log)
-	e.writer = e.folder.NewWriter(evidence, options.workers(), options.ListOnly, e.monitor.written)
 	return e, nil
+}
+
+// begin stores the settings, which make the folder a case, and starts the log.
+func (e *Engine) begin() error {
+	if err := e.storeSettings(); err != nil {
+		return err
+	}
+	if err := e.folder.Begin(); err != nil {
+		return err
+	}
+	e.monitor = newMonitor(&e.options, e.window, e.folder.Log)
+	return nil
+}
+
+func (e *Engine) release() {
+	e.control.reading.Lock() // waits for those who read the evidence from other goroutines
+	defer e.control.reading.Unlock()
+	if e.control.closed = true; e.folder != nil {
+		e.folder.Release()
+	}
+	_ = e.evidence.Close() // it was only read
 }
 
 // Snapshot returns the state of the run. It may be called from any goroutine, also after Run has returned.
 func (e *Engine) Snapshot() Snapshot { return e.monitor.snapshot() }
 
-// Run carves the image. If ctx ends first, what was found so far is stored and the context's error is returned.
+// Run carves until no candidate can advance, a limit is reached or the operator stops it. If ctx ends first, it
+// returns the context's error. In all these cases it leaves a checkpoint.
 func (e *Engine) Run(ctx context.Context) error {
+	defer e.release()
+	defer e.listen()()
+	defer close(e.control.ended)
 	e.monitor.log(fmt.Sprintf("carving %q (%d bytes) with %d workers and the %s kernel",
 		e.options.Image, e.evidence.Size(), e.options.workers(), vecscan.Kernel()))
-	err := pipeline.Guard(func() error { return e.carve(ctx) })
-	if storeErr := e.finish(); storeErr != nil && (err == nil || errors.Is(err, ctx.Err())) {
-		err = storeErr
+	if e.options.Interactive {
+		e.folder.WaitForRoom = func() bool { return e.waitForRoom(ctx) }
 	}
-	return err
+	return pipeline.Guard(func() error {
+		for {
+			ending := e.carve(ctx)
+			if err := e.conclude(ending); err != nil || !e.options.Interactive || errors.Is(ending, errStopped) {
+				return err
+			}
+			if more, err := e.linger(ctx); !more {
+				return err
+			}
+		}
+	})
 }
 
 func (e *Engine) carve(ctx context.Context) error {
-	if err := e.survey(ctx); err != nil {
+	if e.blockmap == nil {
+		if err := e.survey(ctx); err != nil {
+			return err
+		}
+		if err := e.buildBlockmap(ctx, *e.found.guess.Load(), e.gridBasis()); err != nil {
+			return err
+		}
+		e.Stage, e.Passes = core.PhaseC, 1
+	}
+	if err := e.adoptListed(); err != nil {
 		return err
 	}
-	if err := e.buildBlockmap(ctx, *e.found.guess.Load(), e.gridBasis()); err != nil {
-		return err
-	}
-	e.passes++
-	e.enterFindings()
-	if err := e.repeatContiguous(ctx); err != nil || e.options.ContiguousOnly {
+	e.merge()
+	if err := cmp.Or(e.contiguousPass(ctx), e.repeatContiguous(ctx)); err != nil || e.options.ContiguousOnly {
 		return err
 	}
 	return e.reassemble(ctx)
 }
 
-// finish stores the unfinished candidates and the blockmap, and releases the folder and the evidence.
-func (e *Engine) finish() error {
-	var unfinished error
-	for _, c := range e.candidates {
-		if unfinished == nil {
-			unfinished = e.writeUnfinished(c)
-		}
-	}
-	failures := []error{unfinished, e.writer.Close(), e.storeBlockmap()}
-	e.monitor.finish()
-	for _, err := range append(failures, e.folder.Close(), e.evidence.Close()) {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (e *Engine) storeBlockmap() error {
-	if e.blockmap == nil {
-		return nil
-	}
-	for _, file := range e.recovered.files {
-		e.cover(file) // those off the grid too
-	}
-	data, err := e.blockmap.Encode()
-	if err != nil {
-		return fmt.Errorf("cannot encode the blockmap: %w", err)
-	}
-	return e.folder.Put("blockmap", func(file *os.File) error {
-		_, err := file.Write(data)
-		return err
-	})
-}
-
 // inOrder runs work for 0 to n-1 on the workers, and commits the results in that order on one goroutine.
 func inOrder[T any](ctx context.Context, workers, n int, work func(i int) T, commit func(T) error) error {
 	const backlogPerWorker = 32 // lets the others run on while one worker is inside a long file
-	pool := pipeline.New(workers, workers*backlogPerWorker, commit)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	var refusal error
+	pool := pipeline.New(workers, workers*backlogPerWorker, func(result T) error {
+		if refusal = commit(result); refusal != nil {
+			stop()
+		}
+		return refusal
+	})
 	for i := range n {
 		err := pool.Go(func() (result T, err error) {
 			if ctx.Err() == nil {
@@ -148,5 +190,6 @@ func inOrder[T any](ctx context.Context, workers, n int, work func(i int) T, com
 			break
 		}
 	}
-	return pool.Wait()
+	err := pool.Wait()
+	return cmp.Or(refusal, err)
 }

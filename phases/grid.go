@@ -21,21 +21,21 @@ const (
 
 // gridVotes counts, for each block size, how many files start at each offset within a block.
 type gridVotes struct {
-	files  int
-	counts [gridSizes][]int32
-	// leader is the sector within a block that has the most votes.
-	leader [gridSizes]int64
+	Files  int                `cbor:"files"`
+	Counts [gridSizes][]int32 `cbor:"counts"`
+	// Leader is the sector within a block that has the most votes.
+	Leader [gridSizes]int64 `cbor:"leader"`
 }
 
 func (v *gridVotes) add(offset int64) {
-	v.files++
-	for level := range v.counts {
-		if v.counts[level] == nil {
-			v.counts[level] = make([]int32, 1<<level)
+	v.Files++
+	for level := range v.Counts {
+		if v.Counts[level] == nil {
+			v.Counts[level] = make([]int32, 1<<level)
 		}
-		counts, sector := v.counts[level], offset/core.SectorSize%(1<<level)
-		if counts[sector]++; counts[sector] > counts[v.leader[level]] {
-			v.leader[level] = sector
+		counts, sector := v.Counts[level], offset/core.SectorSize%(1<<level)
+		if counts[sector]++; counts[sector] > counts[v.Leader[level]] {
+			v.Leader[level] = sector
 		}
 	}
 }
@@ -43,8 +43,8 @@ func (v *gridVotes) add(offset int64) {
 // infer returns the coarsest grid that nearly all files start on, within what the user has fixed.
 func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 	grid := core.Grid{BlockSize: commonBlockSize}
-	for level := 0; level < gridSizes && v.files > 0; level++ {
-		size, sector := int64(core.SectorSize)<<level, v.leader[level]
+	for level := 0; level < gridSizes && v.Files > 0; level++ {
+		size, sector := int64(core.SectorSize)<<level, v.Leader[level]
 		if offset != nil {
 			sector = *offset % size / core.SectorSize
 		}
@@ -52,7 +52,7 @@ func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 			if blockSize%size != 0 {
 				break
 			}
-		} else if level > 0 && (float64(v.counts[level][sector]) < gridShare*float64(v.files) || size > commonBlockSize && v.files < 3) {
+		} else if level > 0 && (float64(v.Counts[level][sector]) < gridShare*float64(v.Files) || size > commonBlockSize && v.Files < 3) {
 			break
 		}
 		grid = core.Grid{BlockSize: size, Offset: sector * core.SectorSize}
@@ -67,7 +67,7 @@ func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 }
 
 func (e *Engine) guessGrid() {
-	grid := e.found.starts.infer(e.options.BlockSize, e.options.Offset)
+	grid := e.found.Starts.infer(e.options.BlockSize, e.options.Offset)
 	grid.ImageSize = e.evidence.Size()
 	e.found.guess.Store(&grid)
 }
@@ -77,10 +77,10 @@ func (e *Engine) gridBasis() string {
 	switch {
 	case e.options.BlockSize != 0:
 		return "as given"
-	case e.found.starts.files == 0:
+	case e.found.Starts.Files == 0:
 		return "assumed: no file start was found"
 	}
-	return fmt.Sprintf("inferred from %d file starts", e.found.starts.files)
+	return fmt.Sprintf("inferred from %d file starts", e.found.Starts.Files)
 }
 
 // refineGrid moves to smaller blocks when candidates are left and few files vouch for the grid, since those few may
@@ -94,14 +94,12 @@ func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
 		grid.BlockSize = core.SectorSize
 	}
 	grid.Offset %= grid.BlockSize
-	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool { return c.wantsSearch() && c.best.verdict.Promising })
-	if !left || e.options.BlockSize != 0 || e.found.starts.files >= sureOfGrid || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
+	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool { return c.wantsSearch() && c.Best.Verdict.Promising })
+	if !left || e.options.BlockSize != 0 || e.found.Starts.Files >= sureOfGrid || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
 		return false, nil
 	}
 	if err := e.buildBlockmap(ctx, grid, "trying finer cuts"); err != nil {
 		return false, err
 	}
-	e.enterFindings()
-	e.merge()
 	return true, nil
 }

@@ -19,10 +19,11 @@ const (
 type monitor struct {
 	window   core.Run
 	cellSize int64
-	started  time.Time
 
 	stateLock sync.Mutex
 	state     Snapshot
+	// started is set back by the time that earlier runs took. fullUntil is when the disk may no longer be full.
+	started, fullUntil time.Time
 
 	eventLock sync.Mutex
 	logFile   io.Writer
@@ -50,6 +51,7 @@ func (m *monitor) snapshot() Snapshot {
 	if s.Phase != core.PhaseDone {
 		s.Elapsed = time.Since(m.started)
 	}
+	s.DiskFull = time.Now().Before(m.fullUntil)
 	s.Types, s.Recent, s.Coverage = slices.Clone(s.Types), slices.Clone(s.Recent), slices.Clone(s.Coverage)
 	return s
 }
@@ -75,12 +77,65 @@ func (m *monitor) enter(phase core.Phase, pass int, reason string) {
 	m.emit(Event{Kind: EventPhase, Message: reason})
 }
 
-func (m *monitor) finish() {
+func (m *monitor) finish(stopped string, failed bool) {
 	m.update(func(s *Snapshot) {
-		s.Phase, s.Reason, s.Candidates, s.Elapsed = core.PhaseDone, "", 0, time.Since(m.started)
+		s.Phase, s.Reason, s.Stopped, s.Failed, s.Paused = core.PhaseDone, stopped, stopped, failed, false
+		s.Elapsed = time.Since(m.started)
 	})
 	sum := m.snapshot().Sum()
-	m.emit(Event{Kind: EventPhase, Message: fmt.Sprintf("%d validated, %d promising", sum.Validated, sum.Promising)})
+	message := fmt.Sprintf("%d validated, %d promising", sum.Validated, sum.Promising)
+	if stopped != "" {
+		message += "; " + stopped
+	}
+	m.emit(Event{Kind: EventPhase, Message: message})
+}
+
+// reopen takes back finish.
+func (m *monitor) reopen() {
+	m.update(func(s *Snapshot) { s.Phase, s.Stopped, m.started = core.PhaseC, "", time.Now().Add(-s.Elapsed) })
+}
+
+// totals is what a checkpoint keeps of the monitor. The rest follows from the manifest.
+type totals struct {
+	Elapsed    time.Duration `cbor:"elapsed_ns"`
+	SurveyTime time.Duration `cbor:"survey_ns"`
+	Trials     int64         `cbor:"trials"`
+	// Blank holds the blank bytes of each cell of the coverage map.
+	Blank []int64 `cbor:"blank"`
+}
+
+func (m *monitor) totals() totals {
+	s := m.snapshot()
+	t := totals{Elapsed: s.Elapsed, SurveyTime: s.SurveyTime, Trials: s.Trials}
+	for _, cell := range s.Coverage {
+		t.Blank = append(t.Blank, cell.Blank)
+	}
+	return t
+}
+
+func (m *monitor) restore(t totals, surveyed int64, pass int, checkpointed time.Time) {
+	m.update(func(s *Snapshot) {
+		m.started = time.Now().Add(-t.Elapsed)
+		s.SurveyTime, s.Trials, s.Surveyed, s.Pass, s.Checkpointed = t.SurveyTime, t.Trials, surveyed, pass, checkpointed
+		m.paint(core.Run{Offset: m.window.Offset, Length: surveyed}, func(cell *Cell, bytes int64) { cell.Surveyed = bytes })
+		for i := range min(len(t.Blank), len(s.Coverage)) {
+			s.Coverage[i].Blank = t.Blank[i]
+		}
+	})
+}
+
+func (m *monitor) checkpointed(message string) {
+	m.update(func(s *Snapshot) { s.Checkpointed = time.Now().UTC() })
+	m.emit(Event{Kind: EventCheckpoint, Message: message})
+}
+
+// noteFullDisk shows the disk as full for a while, and warns when it has just become so.
+func (m *monitor) noteFullDisk(duration time.Duration) {
+	var news bool
+	m.update(func(*Snapshot) { news, m.fullUntil = time.Now().After(m.fullUntil), time.Now().Add(duration) })
+	if news {
+		m.warn("the destination is full: the run goes on once there is room")
+	}
 }
 
 func (m *monitor) surveyed(run core.Run, blank []core.Run) {
@@ -99,30 +154,51 @@ func (m *monitor) setGrid(grid core.Grid, basis string) {
 	m.emit(Event{Kind: EventGrid, Message: message, Grid: &grid})
 }
 
-func (m *monitor) setCandidates(count int) { m.update(func(s *Snapshot) { s.Candidates = count }) }
+// recount replaces the files that have been counted.
+func (m *monitor) recount(records []core.Record) {
+	m.update(func(s *Snapshot) {
+		for i := range s.Types {
+			s.Types[i] = TypeCount{Type: s.Types[i].Type}
+		}
+		for i, cell := range s.Coverage {
+			s.Coverage[i] = Cell{Size: cell.Size, Surveyed: cell.Surveyed, Blank: cell.Blank}
+		}
+		s.Recent = nil
+		for _, record := range records {
+			m.count(record)
+		}
+	})
+}
 
 func (m *monitor) written(record core.Record) {
-	m.update(func(s *Snapshot) {
-		count := &s.Types[slices.IndexFunc(s.Types, func(t TypeCount) bool { return t.Type == record.Type })]
-		add := func(cell *Cell, bytes int64) { cell.Validated += bytes }
-		switch {
-		case record.Status == core.Promising:
-			count.Promising++
-			add = func(cell *Cell, bytes int64) { cell.Promising += bytes }
-		case len(record.Runs) > 1:
-			count.Reassembled++
-			add = func(cell *Cell, bytes int64) { cell.Reassembled += bytes }
-			fallthrough
-		default:
-			count.Validated++
-			count.Bytes += record.Size
-		}
-		for _, run := range record.Runs {
-			m.paint(run, add)
-		}
-		s.Recent = append(s.Recent[max(len(s.Recent)+1-recentFiles, 0):], record)
-	})
+	m.update(func(*Snapshot) { m.count(record) })
 	m.emit(Event{Kind: EventFile, File: &record})
+}
+
+// count adds a file to the state, whose lock the caller holds.
+func (m *monitor) count(record core.Record) {
+	s := &m.state
+	i := slices.IndexFunc(s.Types, func(t TypeCount) bool { return t.Type == record.Type })
+	if i < 0 {
+		return
+	}
+	count, add := &s.Types[i], func(cell *Cell, bytes int64) { cell.Validated += bytes }
+	switch {
+	case record.Status == core.Promising:
+		count.Promising++
+		add = func(cell *Cell, bytes int64) { cell.Promising += bytes }
+	case len(record.Runs) > 1:
+		count.Reassembled++
+		add = func(cell *Cell, bytes int64) { cell.Reassembled += bytes }
+		fallthrough
+	default:
+		count.Validated++
+		count.Bytes += record.Size
+	}
+	for _, run := range record.Runs {
+		m.paint(run, add)
+	}
+	s.Recent = append(s.Recent[max(len(s.Recent)+1-recentFiles, 0):], record)
 }
 
 func (m *monitor) warn(message string) { m.emit(Event{Kind: EventWarning, Message: message}) }

@@ -42,6 +42,12 @@ type Options struct {
 	// Prefer names formats whose candidates are served before all others, in this order.
 	Prefer []string
 
+	// CheckpointEvery is the time between restart checkpoints; zero means five minutes.
+	CheckpointEvery time.Duration
+	// Interactive says that an operator is present. A full destination then pauses the run rather than ending it, and
+	// after its end Run stays open for commands, until Stop.
+	Interactive bool
+
 	// OnEvent, if set, is called for every event, never for two at once. It should return quickly.
 	OnEvent func(Event)
 }
@@ -57,8 +63,8 @@ func (o *Options) Check() error {
 		return fmt.Errorf("--block-size %d is not a multiple of 512 up to 32MiB: try 4KiB, or leave it out", o.BlockSize)
 	case o.Offset != nil && (*o.Offset < 0 || *o.Offset%core.SectorSize != 0):
 		return fmt.Errorf("--offset %d is not a multiple of 512: for sectors write %[1]ds", *o.Offset)
-	case o.Budget < 0 || o.IdleLimit < 0:
-		return errors.New("--budget and --idle-limit must not be negative")
+	case o.Budget < 0 || o.IdleLimit < 0 || o.CheckpointEvery < 0:
+		return errors.New("--budget, --idle-limit and --checkpoint-every must not be negative")
 	}
 	return nil
 }

@@ -51,7 +51,7 @@ func paperImage(t *testing.T) (image, png1, photo, png2 []byte) {
 func TestThePapersRunningExample(t *testing.T) {
 	image, png1, photo, png2 := paperImage(t)
 	e := newEngine(t, image, Options{})
-	expect := func(step string, covered, reserved []core.Block, vectors ...[]core.Block) {
+	expect := func(step string, blockmap *fileMirror.Blockmap, covered, reserved []core.Block, vectors ...[]core.Block) {
 		t.Helper()
 		for b := range core.Block(14) {
 			want := fileMirror.Entry{Reference: 1, Duplicate: b == 8 || b == 12, Exemplar: b == 8}
@@ -65,11 +65,11 @@ func TestThePapersRunningExample(t *testing.T) {
 			case slices.Contains(reserved, b):
 				want.Reservations = 1
 			}
-			if got := e.blockmap.Entry(b); got != want {
+			if got := blockmap.Entry(b); got != want {
 				t.Errorf("%s: block %d is %+v, want %+v", step, b, got, want)
 			}
 		}
-		if got := heldBlocks(e); !slices.EqualFunc(got, vectors, slices.Equal) {
+		if got := heldBlocks(e); blockmap == e.blockmap && !slices.EqualFunc(got, vectors, slices.Equal) {
 			t.Errorf("%s: the blockvectors are %v, want %v", step, got, vectors)
 		}
 	}
@@ -79,38 +79,39 @@ func TestThePapersRunningExample(t *testing.T) {
 	if grid := e.blockmap.Grid(); grid.BlockSize != paperBlock || grid.Offset != 0 || grid.Blocks() != 14 {
 		t.Fatalf("inferred %+v", grid)
 	}
-	expect("step 1", nil, nil)
+	bare, err := fileMirror.DecodeBlockmap(e.saver.bareBlockmap)
+	must(t, err)
+	expect("step 1", bare, nil, nil)
 	var pngEnds []core.Block
 	for _, footer := range e.found.footers {
-		if footer.format.Name == "png" {
-			pngEnds = append(pngEnds, e.blockmap.Grid().BlockAt(footer.offset))
+		if e.options.Formats[footer.Format].Name == "png" {
+			pngEnds = append(pngEnds, e.blockmap.Grid().BlockAt(footer.Offset))
 		}
 	}
 	if !slices.Equal(pngEnds, []core.Block{5, 11}) {
 		t.Errorf("step 1: IEND footers in blocks %v", pngEnds)
 	}
 
-	e.enterFindings()
-	if e.blockmap.Covered(3) {
-		t.Error("step 2: coverage reached the primary map before the merge")
-	}
-	e.merge()
-	expect("step 2", []core.Block{3, 4}, []core.Block{1, 2, 6, 7}, []core.Block{1, 2}, []core.Block{6, 7})
+	expect("step 2", e.blockmap, []core.Block{3, 4}, []core.Block{1, 2, 6, 7}, []core.Block{1, 2}, []core.Block{6, 7})
 	if got := e.blockmap.Apparent(5); got != 3 {
 		t.Errorf("step 3: actual block 5 is apparent %d, want 3", got)
 	}
 
 	must(t, e.contiguousPass(t.Context()))
+	if e.blockmap.Covered(5) {
+		t.Error("step 3: coverage reached the primary map before the merge")
+	}
 	e.merge()
-	expect("step 3", []core.Block{1, 2, 3, 4, 5}, []core.Block{6, 7}, []core.Block{6, 7})
+	expect("step 3", e.blockmap, []core.Block{1, 2, 3, 4, 5}, []core.Block{6, 7}, []core.Block{6, 7})
 
 	e.openF1()
+	must(t, e.preparePools(t.Context()))
 	round := e.queue.takeRound()
 	if len(round) != 1 {
 		t.Fatalf("step 4: F1 serves %d candidates, want only <6,7>", len(round))
 	}
 	must(t, e.serve(t.Context(), round))
-	if joins := round[0].best.joins; len(joins) != 1 || joins[0].At != 2*paperBlock || joins[0].Offset != 10*paperBlock {
+	if joins := round[0].Best.Joins; len(joins) != 1 || joins[0].At != 2*paperBlock || joins[0].Offset != 10*paperBlock {
 		t.Errorf("step 4: the joins are %+v, want block 10 after <6,7>", joins)
 	}
 	if crc := e.pools[round[0].format].State(10); uint32(crc) != crc32.ChecksumIEEE(image[10*paperBlock:][:paperBlock]) {
@@ -118,12 +119,13 @@ func TestThePapersRunningExample(t *testing.T) {
 	}
 
 	e.merge()
-	expect("step 5", []core.Block{1, 2, 3, 4, 5, 6, 7, 10, 11}, nil)
+	expect("step 5", e.blockmap, []core.Block{1, 2, 3, 4, 5, 6, 7, 10, 11}, nil)
 	if e.queue.Len() > 0 || e.openF2() {
 		t.Error("step 5: the queue should be empty, and F2 unused")
 	}
 
-	must(t, e.finish())
+	must(t, e.conclude(nil))
+	e.release()
 	records := readCase(t, e, image).wantValidated(photo, png1, png2)
 	if records[1].Phase != core.PhaseC || records[2].Phase != core.PhaseF1 {
 		t.Errorf("recovered in %s and %s", records[1].Phase, records[2].Phase)
@@ -134,7 +136,7 @@ func TestThePapersRunningExample(t *testing.T) {
 func heldBlocks(e *Engine) (vectors [][]core.Block) {
 	for _, c := range e.candidates {
 		var blocks []core.Block
-		for _, run := range c.reserved {
+		for _, run := range c.Reserved {
 			for b, end := e.blockmap.Grid().Touched(run); b < end; b++ {
 				blocks = append(blocks, b)
 			}

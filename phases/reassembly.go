@@ -1,16 +1,11 @@
 package phases
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"slices"
-	"time"
 
 	"sherd/core"
-	"sherd/phases/internal/search"
 )
 
 // Efforts beyond those of core.Strategy.
@@ -21,38 +16,35 @@ const (
 	speculativeEffort = 2
 )
 
-// limitReached is why reassembly stopped before it had to.
-type limitReached string
-
-func (l limitReached) Error() string { return string(l) }
-
 // reassemble runs F1 and F2 until no candidate can advance, or a limit is reached.
 func (e *Engine) reassemble(ctx context.Context) error {
 	limited, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	limit := func(d time.Duration, reason string) *time.Timer {
-		return time.AfterFunc(d, func() { stop(limitReached(fmt.Sprintf(reason, d))) })
-	}
-	const never = time.Duration(math.MaxInt64)
-	defer limit(cmp.Or(e.options.Budget, never), "the budget of %s ran out").Stop()
-	patience := cmp.Or(e.options.IdleLimit, never)
-	idle := limit(patience, "nothing was recovered for %s")
-	defer idle.Stop()
-
-	err := e.reassembleWithin(ctx, limited, func() { idle.Reset(patience) })
-	if reason, ok := errors.AsType[limitReached](context.Cause(limited)); ok && errors.Is(err, context.Canceled) && ctx.Err() == nil {
-		e.stopReason = string(reason)
-		e.monitor.warn("reassembly stopped: " + e.stopReason)
-		return nil
+	e.limits = startLimits(&e.options, stop)
+	defer func() {
+		e.limits.hold()
+		e.limits = nil
+	}()
+	err := e.reassembleWithin(ctx, limited)
+	if errors.Is(err, context.Canceled) && ctx.Err() == nil {
+		return context.Cause(limited)
 	}
 	return err
 }
 
 // reassembleWithin searches under the limits. C is cheap and always runs to its end, under ctx alone.
-func (e *Engine) reassembleWithin(ctx, limited context.Context, recovered func()) error {
-	e.openF1()
+func (e *Engine) reassembleWithin(ctx, limited context.Context) error {
+	if e.Stage == core.PhaseC {
+		e.openF1()
+	}
+	e.rebuildQueue()
 	for {
-		e.enforceKills()
+		if err := e.attend(ctx); err != nil {
+			return err
+		}
+		if err := e.preparePools(limited); err != nil {
+			return err
+		}
 		round := e.queue.takeRound()
 		if len(round) == 0 {
 			if e.openF2() {
@@ -65,86 +57,75 @@ func (e *Engine) reassembleWithin(ctx, limited context.Context, recovered func()
 			continue
 		}
 		before := len(e.recovered.files)
-		roundErr := e.serve(limited, round)
+		if err := e.serve(limited, round); err != nil {
+			return err
+		}
 		if err := e.repeatContiguous(ctx); err != nil {
 			return err
 		}
-		if roundErr != nil {
-			return roundErr
-		}
 		if len(e.recovered.files) > before {
-			recovered()
+			e.limits.recovered()
+		}
+		if err := limited.Err(); err != nil {
+			return err
 		}
 	}
 }
 
 // wantsSearch reports that reassembly could improve on a candidate.
 func (c *candidate) wantsSearch() bool {
-	return !c.gone && c.abandoned == "" && !c.format.ContiguousOnly && !c.best.validates()
+	return !c.gone && c.Abandoned == "" && !c.Excluded && !c.format.ContiguousOnly && !c.Best.validates()
 }
 
-// openF1 queues the promising candidates.
+// openF1 queues the promising candidates, for a search from the start.
 func (e *Engine) openF1() {
-	e.pools, e.inF2 = map[*core.Format]*search.Pool{}, false
+	e.Stage = core.PhaseF1
+	clear(e.pools)
 	for _, c := range e.candidates {
-		e.forgetSearch(c)
-		c.effort, c.phase = 0, ""
-		if i := slices.Index(e.options.Prefer, c.format.Name); i >= 0 {
-			c.priority = len(e.options.Prefer) - i
-		}
-		if c.wantsSearch() && c.best.verdict.Promising {
-			c.phase = core.PhaseF1
-			e.queue.add(c)
-		}
+		e.restartSearch(c)
+		c.Queued = c.Best.Verdict.Promising
 	}
+	e.rebuildQueue()
+}
+
+func (e *Engine) restartSearch(c *candidate) {
+	e.forgetSearch(c)
+	c.Effort, c.Phase, c.Queued = 0, core.PhaseF1, true
 }
 
 // openF2 makes work from what F1 left: headers that were never promising, and footers that no file has used.
 func (e *Engine) openF2() (opened bool) {
-	if e.inF2 {
+	if e.Stage == core.PhaseF2 {
 		return false
 	}
-	e.inF2 = true
+	e.Stage = core.PhaseF2
 	for _, c := range e.candidates {
-		if c.wantsSearch() {
-			c.phase = core.PhaseF2
-			e.queue.add(c)
-		}
+		c.Phase, c.Queued = core.PhaseF2, c.Effort <= pairingEffort
 	}
+	e.rebuildQueue()
 	return e.queue.Len() > 0
 }
 
-// nextEffort returns the effort after one that found nothing more, and whether the candidate goes back to the queue.
-func (c *candidate) nextEffort() (effort int, requeue bool) {
-	effort = c.effort + 1
-	if effort > speculativeEffort && !c.best.verdict.Promising {
-		effort = max(effort, pairingEffort)
+// rebuildQueue makes the queue anew from the candidates' own standing. No round may be under way.
+func (e *Engine) rebuildQueue() {
+	e.queue = queue{}
+	for _, c := range e.candidates {
+		c.preference = 0
+		if i := slices.Index(e.options.Prefer, c.format.Name); i >= 0 {
+			c.preference = len(e.options.Prefer) - i
+		}
+		if c.Queued = c.Queued && c.wantsSearch(); c.Queued {
+			e.queue.add(c)
+		}
+		c.publish()
 	}
-	return effort, effort < pairingEffort || effort == pairingEffort && c.phase == core.PhaseF2
 }
 
-// poolOf runs a format's block validator over the uncovered blocks, the first time that it is needed.
-func (e *Engine) poolOf(ctx context.Context, format *core.Format) (*search.Pool, error) {
-	if pool := e.pools[format]; pool != nil {
-		return pool, nil
+// nextEffort returns the effort after one that found nothing more, and whether the candidate goes back to the queue.
+func (e *Engine) nextEffort(c *candidate) (effort int, requeue bool) {
+	effort = c.Effort + 1
+	if effort > speculativeEffort && !c.Best.Verdict.Promising {
+		effort = max(effort, pairingEffort)
 	}
-	var footers []int64
-	for _, footer := range e.found.footers {
-		if footer.format == format {
-			footers = append(footers, footer.offset)
-		}
-	}
-	slices.Sort(footers)
-	pool := search.NewPool(e.disk, format, footers)
-	err := inOrder(ctx, e.options.workers(), pool.Pages(), func(page int) bool {
-		return e.shielded(mark{format, e.blockmap.Grid().Start(core.Block(page) * search.PageBlocks)}, func() { pool.Fill(page) })
-	}, func(bool) error { return nil })
-	if err != nil {
-		return nil, err
-	}
-	if e.shielded(mark{format, 0}, func() { pool.Prepare(ctx) }); ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	e.pools[format] = pool
-	return pool, nil
+	return effort, effort < pairingEffort || effort == pairingEffort && e.Stage == core.PhaseF2
 }

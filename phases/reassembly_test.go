@@ -160,7 +160,10 @@ func TestAKilledOrPanickingCandidateSparesTheOthers(t *testing.T) {
 		header := end.Layout.Locate(0) / (4 * testBlock)
 		switch turns[header] = end.Effort; header {
 		case 0:
-			e.Kill(e.id(e.candidates[0]))
+			go func() { _, _ = e.Do(t.Context(), Command{Action: Kill, ID: e.published()[0].id.String()}) }()
+			for !end.Interrupted() {
+				runtime.Gosched()
+			}
 		case 1:
 			panic("boom")
 		}
@@ -180,8 +183,9 @@ func TestAKilledOrPanickingCandidateSparesTheOthers(t *testing.T) {
 
 func TestTheQueueServesPriorityThenEffortThenLeastService(t *testing.T) {
 	format := sealedFormat()
-	want := []*candidate{
-		{priority: 1, effort: 3, service: 900}, {service: 5}, {service: 70}, {effort: 1, service: 1}, {effort: 1, service: 2},
+	var want []*candidate
+	for _, s := range []standing{{Priority: 1, Effort: 3, Service: 900}, {Service: 5}, {Service: 70}, {Effort: 1, Service: 1}, {Effort: 1, Service: 2}} {
+		want = append(want, &candidate{standing: s})
 	}
 	var q queue
 	for _, c := range append([]*candidate{{gone: true}}, want[3], want[2], want[4], want[0], want[1]) {
@@ -222,7 +226,7 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 		var e *Engine
 		e = newEngine(b, image, Options{Formats: []core.Format{sealedFormat()}, ListOnly: true, OnEvent: func(event Event) {
 			switch {
-			case event.Kind == EventPhase && event.Phase == core.PhaseF1 && asked.IsZero() && e.queue.Len() > 0 && e.queue[0].effort > 0:
+			case event.Kind == EventPhase && event.Phase == core.PhaseF1 && asked.IsZero() && e.queue.Len() > 0 && e.queue.heap[0].Effort > 0:
 				runtime.GC()
 				runtime.ReadMemStats(&memory)
 				const intoTheRound = 200 * time.Millisecond

@@ -51,7 +51,7 @@ func (r *recoveredFiles) holds(offset int64) bool {
 // inside another file, as a thumbnail does, so until the end of the run it must cover nothing.
 func (e *Engine) offGrid(offset int64) bool {
 	grid := e.blockmap.Grid()
-	return e.found.starts.files >= sureOfGrid && grid.Start(grid.BlockAt(offset)) != offset
+	return e.found.Starts.Files >= sureOfGrid && grid.Start(grid.BlockAt(offset)) != offset
 }
 
 // acceptOrHold accepts a candidate that validates, unless it has to wait for a possible container.
@@ -59,6 +59,8 @@ func (e *Engine) acceptOrHold(c *candidate) error {
 	if e.offGrid(c.offset) {
 		e.reserve(c, nil)
 		e.forgetSearch(c)
+		c.Queued = false
+		c.publish()
 		return nil
 	}
 	return e.accept(c)
@@ -67,11 +69,16 @@ func (e *Engine) acceptOrHold(c *candidate) error {
 // accept calls a candidate's best attempt VALIDATED.
 func (e *Engine) accept(c *candidate) error {
 	c.gone = true
-	e.recovered.files = append(e.recovered.files, c.best.runs)
+	e.recovered.files = append(e.recovered.files, c.Best.Runs)
 	if e.blockmap != nil {
-		e.cover(c.best.runs)
+		e.cover(c.Best.Runs)
 	}
-	return e.write(c, core.Validated, c.best.runs, nil)
+	record := e.record(c, core.Validated, c.Best.Runs)
+	if e.listed[c.id] != nil || !e.wanted(record) {
+		return nil
+	}
+	e.Listed++
+	return e.writer.Add(record)
 }
 
 func (e *Engine) cover(runs []core.Run) {
@@ -81,58 +88,68 @@ func (e *Engine) cover(runs []core.Run) {
 	e.disk.AddFile(runs)
 }
 
-// writeUnfinished stores what there is of a candidate at the end of a run.
-func (e *Engine) writeUnfinished(c *candidate) error {
-	if e.blockmap != nil {
-		e.reserve(c, nil)
-	}
-	verdict := c.best.verdict
-	switch {
-	case c.gone || !verdict.Promising || e.recovered.holds(c.offset):
+// acceptHeld accepts a file that has waited for a container, once no candidate can turn out to be one.
+func (e *Engine) acceptHeld(c *candidate, stopped stopReason) error {
+	taken := func(run core.Run) bool { return e.recovered.firstIn(run) < run.End() }
+	if stopped != "" || c.gone || c.Excluded || !c.Best.validates() || slices.ContainsFunc(c.Best.Runs, taken) {
 		return nil
-	case c.best.validates(): // it waited for a container that was never completed
-		if !slices.ContainsFunc(c.best.runs, func(run core.Run) bool { return e.recovered.firstIn(run) < run.End() }) {
-			return e.accept(c)
-		}
-		c.best.doubts = []string{"some of its bytes belong to a validated file"}
 	}
-	runs, doubts := c.best.runs, slices.Clone(c.best.doubts)
-	if verdict.Status != core.Complete {
-		runs = e.unclaimedPrefix(c.best)
-		doubts = slices.Insert(doubts, 0, fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed))
-	} else if verdict.Doubt != "" && !slices.Contains(doubts, verdict.Doubt) {
-		doubts = slices.Insert(doubts, 0, verdict.Doubt)
+	defer e.retire(c)
+	return e.accept(c)
+}
+
+// writeUnfinished stores what there is of a candidate at the end of a run.
+func (e *Engine) writeUnfinished(c *candidate, stopped stopReason) error {
+	verdict := c.Best.Verdict
+	if c.gone || c.Excluded || !verdict.Promising || e.listed[c.id] != nil || e.recovered.holds(c.offset) {
+		return nil
 	}
-	if c.abandoned != "" {
-		doubts = append(doubts, c.abandoned)
-	} else if e.stopReason != "" && c.wantsSearch() && c.effort <= core.MaxEffort {
-		doubts = append(doubts, "its search was cut short: "+e.stopReason)
+	record := e.record(c, core.Promising, c.Best.Runs)
+	switch {
+	case c.Best.validates():
+		record.Doubts = []string{"it is whole, but may be part of another file"}
+	case verdict.Status != core.Complete:
+		record.Runs = e.unclaimedPrefix(c.Best)
+		record.Doubts = []string{fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed)}
+	case verdict.Doubt != "" && !slices.Contains(c.Best.Doubts, verdict.Doubt):
+		record.Doubts = []string{verdict.Doubt}
 	}
-	return e.write(c, core.Promising, runs, doubts)
+	record.Doubts = append(record.Doubts, c.Best.Doubts...)
+	if c.Abandoned != "" {
+		record.Doubts = append(record.Doubts, c.Abandoned)
+	} else if stopped != "" && c.wantsSearch() && c.Effort <= core.MaxEffort {
+		record.Doubts = append(record.Doubts, "its search was cut short: "+string(stopped))
+	}
+	if !e.wanted(record) {
+		return nil
+	}
+	return e.writer.Add(record)
 }
 
 // unclaimedPrefix cuts an unfinished attempt where it runs, unconfirmed, into a validated file.
 func (e *Engine) unclaimedPrefix(a attempt) []core.Run {
 	var at int64
-	for i, run := range a.runs {
-		confirmed := min(max(a.verdict.Confirmed-at, 0), run.Length)
+	for i, run := range a.Runs {
+		confirmed := min(max(a.Verdict.Confirmed-at, 0), run.Length)
 		if end := e.recovered.firstIn(core.Run{Offset: run.Offset + confirmed, Length: run.Length - confirmed}); end < run.End() {
-			prefix := core.NewBlockvector(e.evidence, a.runs[:i]...)
+			prefix := core.NewBlockvector(e.evidence, a.Runs[:i]...)
 			prefix.Append(core.Run{Offset: run.Offset, Length: end - run.Offset})
 			return prefix.Runs()
 		}
 		at += run.Length
 	}
-	return a.runs
+	return a.Runs
 }
 
-func (e *Engine) write(c *candidate, grade core.Grade, runs []core.Run, doubts []string) error {
-	if size := core.NewBlockvector(e.evidence, runs...).Len(); size == 0 || size < e.options.MinSize {
-		return nil
+func (e *Engine) wanted(record core.Record) bool {
+	size := core.NewBlockvector(e.evidence, record.Runs...).Len()
+	return size > 0 && size >= e.options.MinSize
+}
+
+func (e *Engine) record(c *candidate, grade core.Grade, runs []core.Run) core.Record {
+	verdict := c.Best.Verdict
+	return core.Record{
+		Status: grade, Type: c.format.Name, Extension: c.format.Extension(verdict), Candidate: c.id.String(), Phase: c.Best.Phase,
+		Runs: runs, Evidence: verdict.Evidence, Joins: c.Best.Joins, Decisions: c.Decisions, Note: verdict.Note,
 	}
-	verdict := c.best.verdict
-	return e.writer.Add(core.Record{
-		Status: grade, Type: c.format.Name, Extension: c.format.Extension(verdict), Candidate: e.id(c),
-		Phase: c.best.phase, Runs: runs, Evidence: verdict.Evidence, Joins: c.best.joins, Doubts: doubts, Note: verdict.Note,
-	})
 }

@@ -29,22 +29,22 @@ type turn struct {
 	work             int64
 	result           search.Result
 	hasResult        bool
+	parked           search.Parked
 }
 
 // serve gives each candidate of a round one turn. All see the same blockmap, and their results are settled together
 // afterwards, so the outcome does not depend on which worker was quicker.
 func (e *Engine) serve(ctx context.Context, round []*candidate) error {
-	reason := fmt.Sprintf("%d candidates, effort %d of %d", e.queue.Len()+len(round), round[0].effort+1, pairingEffort+1)
-	e.monitor.enter(round[0].phase, e.passes, reason)
+	reason := fmt.Sprintf("%d candidates, effort %d of %d", e.queue.Len()+len(round), round[0].Effort+1, pairingEffort+1)
+	e.monitor.enter(round[0].Phase, e.Passes, reason)
+	ctx, yield := context.WithCancel(ctx)
+	defer yield()
+	if e.control.yield.Store(&yield); len(e.control.requests) > 0 {
+		yield()
+	}
 	turns := make([]turn, len(round))
 	for i, c := range round {
-		pool, err := e.poolOf(ctx, c.format)
-		if err != nil {
-			return err
-		}
-		if turns[i].candidate = c; c.search == nil {
-			c.search = search.New(pool, c.offset)
-		}
+		turns[i].candidate = c
 	}
 	var (
 		crew     search.Crew
@@ -64,18 +64,28 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 		})
 	}
 	workers.Wait()
-	return cmp.Or(cmp.Or(failures...), e.settle(turns), ctx.Err())
+	return cmp.Or(cmp.Or(failures...), e.settle(turns))
 }
 
 func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 	t.served = true
+	t.searching.Store(true)
+	defer t.searching.Store(false)
 	t.panicked = !e.shielded(t.mark, func() {
-		if t.effort < pairingEffort {
-			t.outcome, t.work = t.search.Advance(ctx, crew, t.effort, turnQuota)
-		} else {
-			t.outcome, t.work = t.search.PairWithFooters(ctx, crew)
+		s, err := search.Open(e.pools[t.format].Pool, t.offset, search.Parked{State: t.Search, Strategy: t.strategy})
+		if err != nil {
+			panic(err)
 		}
-		t.result, t.hasResult = t.search.Best()
+		s.Steer(t.Pinned, t.Decisions)
+		if t.Effort < pairingEffort {
+			t.outcome, t.work = s.Advance(ctx, crew, t.Effort, turnQuota)
+		} else {
+			t.outcome, t.work = s.PairWithFooters(ctx, crew)
+		}
+		t.result, t.hasResult = s.Best()
+		if t.parked, err = s.Park(); err != nil {
+			panic(err)
+		}
 	})
 }
 
@@ -91,72 +101,76 @@ func (e *Engine) settle(turns []turn) error {
 	slices.SortStableFunc(turns, func(a, b turn) int { return cmp.Compare(weakest(b), weakest(a)) })
 	for _, t := range turns {
 		c := t.candidate
-		c.service += t.work
+		c.Service += t.work
 		e.monitor.update(func(s *Snapshot) { s.Trials += t.work })
 		switch {
 		case t.panicked:
-			c.abandoned = failedSearch
+			c.Abandoned, c.Queued = failedSearch, false
 			e.forgetSearch(c)
 		case t.outcome == search.Solved && !slices.ContainsFunc(t.result.Runs, e.blockmap.Claimed):
-			c.best = t.attempt()
+			c.Best = t.attempt()
 			if err := e.acceptOrHold(c); err != nil {
 				return err
 			}
 		default:
 			e.park(t)
 		}
+		c.publish()
 	}
 	return nil
 }
 
 func (t turn) attempt() attempt {
-	return attempt{runs: t.result.Runs, verdict: t.result.Verdict, phase: t.phase, doubts: t.result.Doubts, joins: t.result.Joins}
+	return attempt{Runs: t.result.Runs, Verdict: t.result.Verdict, Phase: t.Phase, Doubts: t.result.Doubts, Joins: t.result.Joins}
 }
 
 // park keeps what a turn has found, and puts the candidate back in the queue if it can still advance.
 func (e *Engine) park(t turn) {
-	c, requeue := t.candidate, true
+	c := t.candidate
 	if t.hasResult && t.outcome != search.Solved {
 		e.adopt(c, t.attempt())
+		c.Frontier = t.result.Frontier
 	}
-	if t.served && t.outcome == search.Exhausted {
-		c.effort, requeue = c.nextEffort()
+	if t.served {
+		e.searchRoom += len(c.Search) - len(t.parked.State)
+		c.Search, c.strategy = t.parked.State, t.parked.Strategy
 	}
-	size := c.search.Size()
-	e.searchRoom, c.searchBytes = e.searchRoom-size+c.searchBytes, size
+	if t.outcome == search.Exhausted {
+		c.Effort, c.Queued = e.nextEffort(c)
+	}
 	// A search that is forgotten starts over at its next effort, which costs time and loses nothing.
-	if c.effort > pairingEffort || t.outcome == search.Exhausted && e.searchRoom < 0 {
+	if c.Effort > pairingEffort || t.outcome == search.Exhausted && e.searchRoom < 0 {
 		e.forgetSearch(c)
 	}
-	if requeue {
+	if c.Queued {
 		e.queue.add(c)
 	}
 }
 
 // adopt makes a search's best attempt the candidate's own. The search has seen what phase C saw, and more.
 func (e *Engine) adopt(c *candidate, a attempt) {
-	whole := func(x attempt) bool { return x.verdict.Status == core.Complete }
+	whole := func(x attempt) bool { return x.Verdict.Status == core.Complete }
 	grid := e.blockmap.Grid()
-	for _, end := range c.ends {
+	for _, end := range c.Ends {
 		e.disk.DeadEnds[end]--
 	}
-	c.ends = c.ends[:0]
-	for _, run := range a.runs {
+	c.Ends = nil
+	for _, run := range a.Runs {
 		_, end := grid.Touched(run)
-		c.ends = append(c.ends, end)
+		c.Ends = append(c.Ends, end)
 		e.disk.DeadEnds[end]++
 	}
 	// C's attempt goes on into a block's last good bytes, where the search stops at the boundary before them.
-	sameButLonger := len(a.runs) == 1 && len(c.best.runs) == 1 && !whole(a) && c.best.verdict.ValidatesTo-a.verdict.ValidatesTo < grid.BlockSize
-	if sameButLonger && a.verdict.ValidatesTo <= c.best.verdict.ValidatesTo || whole(c.best) && !whole(a) && c.best.phase == core.PhaseC {
+	sameButLonger := c.Best.Phase == core.PhaseC && len(a.Runs) == 1 && len(c.Best.Runs) == 1 && !whole(a) && c.Best.Verdict.ValidatesTo-a.Verdict.ValidatesTo < grid.BlockSize
+	if sameButLonger && a.Verdict.ValidatesTo <= c.Best.Verdict.ValidatesTo || whole(c.Best) && !whole(a) && c.Best.Phase == core.PhaseC {
 		return
 	}
-	a.verdict.Promising = a.verdict.Promising || c.best.verdict.Promising
-	c.best = a
-	e.reserve(c, a.runs)
+	a.Verdict.Promising = a.Verdict.Promising || c.Best.Verdict.Promising
+	c.Best = a
+	e.reserve(c, a.Runs)
 }
 
 func (e *Engine) forgetSearch(c *candidate) {
-	e.searchRoom += c.searchBytes
-	c.search, c.searchBytes = nil, 0
+	e.searchRoom += len(c.Search)
+	c.Search, c.strategy = nil, nil
 }

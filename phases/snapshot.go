@@ -8,31 +8,40 @@ import (
 
 // Snapshot is a copy of the state of a run.
 type Snapshot struct {
-	Image, Out string
-	Workers    int
-	Elapsed    time.Duration
+	Image   string        `json:"image"`
+	Out     string        `json:"out"`
+	Workers int           `json:"workers"`
+	Elapsed time.Duration `json:"elapsed_ns"`
 
-	Phase core.Phase
+	Phase core.Phase `json:"phase"`
 	// Pass counts the passes of phase C. The first is part of the survey.
-	Pass int
+	Pass int `json:"pass"`
 	// Reason says why the run is in this phase.
-	Reason string
+	Reason string `json:"reason"`
+	Paused bool   `json:"paused"`
+	// DiskFull says that the run is waiting for room in its case folder.
+	DiskFull bool `json:"disk_full"`
+	// Once the phase is done, Stopped says why the run ended before it was finished, and Failed that an error ended it.
+	Stopped      string    `json:"stopped,omitempty"`
+	Failed       bool      `json:"failed,omitempty"`
+	Checkpointed time.Time `json:"checkpointed,omitzero"`
 
 	// Surveyed of Total bytes have been read, in SurveyTime.
-	Surveyed, Total int64
-	SurveyTime      time.Duration
+	Surveyed   int64         `json:"surveyed_bytes"`
+	Total      int64         `json:"total_bytes"`
+	SurveyTime time.Duration `json:"survey_ns"`
 	// Grid has a block size of zero until the survey has settled it.
-	Grid core.Grid
+	Grid core.Grid `json:"grid,omitzero"`
 
 	// Candidates counts the headers that have no validated file.
-	Candidates int
+	Candidates int `json:"candidates"`
 	// Trials is the work that reassembly has done, in units of one block tried at one place.
-	Trials int64
-	Types  []TypeCount
+	Trials int64       `json:"trials"`
+	Types  []TypeCount `json:"types"`
 	// Recent holds the last files written, oldest first.
-	Recent []core.Record
+	Recent []core.Record `json:"-"`
 	// Coverage divides the carved range into equal cells.
-	Coverage []Cell
+	Coverage []Cell `json:"-"`
 }
 
 // TypeCount is what has been written of one format.
@@ -84,10 +93,13 @@ type EventKind string
 
 // The kinds of event.
 const (
-	EventPhase   EventKind = "phase"
-	EventGrid    EventKind = "grid"
-	EventFile    EventKind = "file"
-	EventWarning EventKind = "warning"
+	EventPhase      EventKind = "phase"
+	EventGrid       EventKind = "grid"
+	EventFile       EventKind = "file"
+	EventWarning    EventKind = "warning"
+	EventCheckpoint EventKind = "checkpoint"
+	// EventOperator reports a command that was carried out.
+	EventOperator EventKind = "operator"
 )
 
 // Event is something that happened in a run. It holds no text from the evidence.

@@ -2,7 +2,6 @@ package phases
 
 import (
 	"context"
-	"slices"
 	"sync/atomic"
 
 	"sherd/core"
@@ -17,17 +16,44 @@ const (
 	keepBehind = 128 << 20
 )
 
-// surveyed is what the one pass over the image leaves behind.
+// surveyed is what the one pass over the image leaves behind. Its lists only grow.
 type surveyed struct {
-	// starts counts where files begin, to infer the grid.
-	starts gridVotes
+	surveyPlace
 	// guess is the grid by the files so far. Blocks are hashed by it, in the hope that it holds.
-	guess  atomic.Pointer[core.Grid]
+	guess atomic.Pointer[core.Grid]
+	// data lists the chunks that are not all zeros, and hashes their blocks until there is a blockmap.
+	data   []core.Run
 	hashes []chunkHashes
 	// footers are those outside the validated files.
-	footers []mark
-	// validatedTo and confirmedTo are where the last validated file and the last candidate's confirmed prefix end.
-	validatedTo, confirmedTo int64
+	footers []footer
+}
+
+// surveyPlace is where the survey stands.
+type surveyPlace struct {
+	// Bytes is how much of the window has been read.
+	Bytes int64 `cbor:"bytes"`
+	// Starts counts where files begin, to infer the grid.
+	Starts gridVotes `cbor:"starts"`
+	// ValidatedTo and ConfirmedTo are where the last validated file and the last candidate's confirmed prefix end.
+	ValidatedTo int64 `cbor:"validated_to"`
+	ConfirmedTo int64 `cbor:"confirmed_to"`
+}
+
+// footer names its format by its place in Options.Formats.
+type footer struct {
+	_      struct{} `cbor:",toarray"`
+	Format int
+	Offset int64
+}
+
+// consistent checks what a checkpoint has restored.
+func (s *surveyed) consistent(window core.Run) bool {
+	for level, counts := range s.Starts.Counts {
+		if s.Starts.Files > 0 && len(counts) != 1<<level || s.Starts.Leader[level] < 0 || s.Starts.Leader[level] >= 1<<level {
+			return false
+		}
+	}
+	return s.Bytes >= 0 && s.Bytes <= window.Length && inside(s.data, window.End()) && (s.hashes == nil || len(s.hashes) == len(s.data))
 }
 
 // chunkReport is what a worker found in one chunk.
@@ -44,11 +70,17 @@ type chunkReport struct {
 func (e *Engine) survey(ctx context.Context) error {
 	e.monitor.enter(core.PhaseSurvey, 1, "reading the image")
 	e.guessGrid()
-	chunks := int((e.window.Length + chunkSize - 1) / chunkSize)
+	first := e.window.Offset + e.found.Bytes
+	chunks := int((e.window.End() - first + chunkSize - 1) / chunkSize)
 	return inOrder(ctx, e.options.workers(), chunks, func(i int) chunkReport {
-		start := e.window.Offset + int64(i)*chunkSize
+		start := first + int64(i)*chunkSize
 		return e.surveyChunk(ctx, core.Run{Offset: start, Length: min(chunkSize, e.window.End()-start)})
-	}, e.commitChunk)
+	}, func(report chunkReport) error {
+		if err := e.commitChunk(report); err != nil {
+			return err
+		}
+		return e.attend(ctx)
+	})
 }
 
 func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
@@ -65,7 +97,7 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		return report
 	}
 	report.hashes = e.hashBlocks(run, *e.found.guess.Load())
-	report.blank = report.hashes.blankRuns()
+	report.blank = report.hashes.blankRuns(run)
 
 	var formats []*core.Format
 	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
@@ -77,14 +109,14 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		sector := data[at-run.Offset:]
 		formats = e.signatures.headersAt(formats[:0], sector[:min(len(sector), core.SectorSize)])
 		for _, format := range formats {
-			c := &candidate{mark: mark{format, at}}
-			if !e.shielded(c.mark, func() { c.best, c.tried = e.follow(ctx, c.mark, e.physical) }) {
+			c := e.newCandidate(mark{format, at})
+			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.follow(ctx, c.mark, e.physical) }) {
 				continue
 			}
 			report.candidates = append(report.candidates, c)
-			if c.best.validates() {
+			if c.Best.validates() {
 				report.footers = e.signatures.footersIn(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: at - unclaimed})
-				unclaimed = at + c.best.verdict.ValidatesTo
+				unclaimed = at + c.Best.Verdict.ValidatesTo
 				break
 			}
 		}
@@ -95,11 +127,14 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 
 func (e *Engine) commitChunk(report chunkReport) error {
 	found := &e.found
-	if report.hashes.hashes != nil {
-		found.hashes = append(found.hashes, report.hashes)
+	if found.Bytes += report.run.Length; report.hashes.Hashes != nil {
+		found.data, found.hashes = append(found.data, report.run), append(found.hashes, report.hashes)
 	}
-	found.footers = append(found.footers,
-		slices.DeleteFunc(report.footers, func(footer mark) bool { return footer.offset < found.validatedTo })...)
+	for _, f := range report.footers {
+		if f.offset >= found.ValidatedTo {
+			found.footers = append(found.footers, footer{Format: e.formatNumber(f.format), Offset: f.offset})
+		}
+	}
 	e.monitor.surveyed(report.run, report.blank)
 	for _, c := range report.candidates {
 		if err := e.commitHeader(c); err != nil {
@@ -108,29 +143,30 @@ func (e *Engine) commitChunk(report chunkReport) error {
 	}
 	if len(report.candidates) > 0 {
 		e.guessGrid()
-		e.monitor.setCandidates(len(e.candidates))
+		e.publishCandidates()
 	}
 	return nil
 }
 
 func (e *Engine) commitHeader(c *candidate) error {
-	found, verdict := &e.found, c.best.verdict
-	if c.offset < found.validatedTo {
+	found, verdict := &e.found, c.Best.Verdict
+	if c.offset < found.ValidatedTo {
 		return nil // a thumbnail, a stored member or a frame of the file before
 	}
 	// A file inside the confirmed part of a broken container waits, so that it covers nothing the container needs.
-	nested := c.offset+verdict.ValidatesTo <= found.confirmedTo
+	nested := c.offset+verdict.ValidatesTo <= found.ConfirmedTo
 	if verdict.Promising && !nested {
-		found.starts.add(c.offset)
+		found.Starts.add(c.offset)
 	}
-	if c.best.validates() && !nested {
-		found.validatedTo = c.offset + verdict.ValidatesTo
+	if c.Best.validates() && !nested {
+		found.ValidatedTo = c.offset + verdict.ValidatesTo
 		return e.accept(c)
 	}
 	if verdict.Promising {
-		found.confirmedTo = max(found.confirmedTo, c.offset+verdict.Confirmed)
+		found.ConfirmedTo = max(found.ConfirmedTo, c.offset+verdict.Confirmed)
 	}
 	if verdict.Promising || verdict.ValidatesTo >= core.SectorSize {
+		c.publish()
 		e.candidates = append(e.candidates, c)
 	}
 	return nil

@@ -102,7 +102,9 @@ func (m model) footer() string {
 	s := m.snapshot
 	status, action := fmt.Sprintf("%d candidates, %d workers", s.Candidates, s.Workers), "stop and quit"
 	switch {
-	case m.ended:
+	case s.DiskFull:
+		status = "Paused: the destination is full. The run goes on once there is room."
+	case s.Phase == core.PhaseDone:
 		status, action = "Finished. The results are in "+printable(s.Out), "quit"
 	case m.quitting:
 		status = "Stopping: storing what was found"

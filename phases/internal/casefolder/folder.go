@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 
 	"golang.org/x/sys/unix"
+
+	"sherd/checkpoint/failpoint"
 )
 
 // Recovered files can be private or illegal to share, so only the owner may read a case.
@@ -18,19 +20,32 @@ const (
 )
 
 const (
-	manifestName = "manifest.jsonl"
-	logName      = "sherd.log"
+	// CheckpointName is the folder of the restart checkpoints.
+	CheckpointName = "checkpoint"
+	manifestName   = "manifest.jsonl"
+	logName        = "sherd.log"
 	// partialName is the folder in which a file is written before it is renamed into place.
 	partialName = ".partial"
 )
 
 // Folder is a case folder that this process holds the lock on.
 type Folder struct {
-	path     string
-	lock     *os.File
-	manifest *os.File
-	// Log is sherd.log, open for appending.
+	path string
+	lock *os.File
+	// Log is sherd.log, open for appending once Begin has returned.
 	Log *os.File
+	// WaitForRoom, if set, is called when the disk is full. It returns true when the write should be tried again.
+	WaitForRoom func() bool
+}
+
+// HoldsCase reports whether a run was ever started in a folder.
+func HoldsCase(path string) bool {
+	for _, name := range []string{filepath.Join(CheckpointName, "settings"), manifestName} {
+		if _, err := os.Stat(filepath.Join(path, name)); err == nil {
+			return true
+		}
+	}
+	return false
 }
 
 // Create makes and locks a new case folder. The path may be an empty folder, and nothing else that exists.
@@ -38,63 +53,99 @@ func Create(path string) (*Folder, error) {
 	if err := os.MkdirAll(path, folderMode); err != nil {
 		return nil, fmt.Errorf("cannot create the output folder %q (%w): choose another with --out", path, cause(err))
 	}
-	lock, err := os.Open(path)
+	f, err := Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open the output folder %q (%w): choose another with --out", path, cause(err))
-	}
-	f := &Folder{path: path, lock: lock}
-	if err := f.claim(); err != nil {
-		f.closeFiles()
 		return nil, err
 	}
+	if err := f.checkEmpty(); err != nil {
+		f.Release()
+		return nil, err
+	}
+	_ = os.Chmod(path, folderMode) // FAT and network shares have no modes; what is inside is owner-only anyway
 	return f, nil
 }
 
-func (f *Folder) claim() error {
+// Open locks a folder.
+func Open(path string) (*Folder, error) {
+	lock, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the folder %q (%w): check the path and its owner", path, cause(err))
+	}
 	// The lock is on the folder itself and dies with the process, so it is never stale.
-	if err := unix.Flock(int(f.lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
-		return fmt.Errorf("another sherd is working in %q: wait for it, or choose another folder with --out", f.path)
+	if err := unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+		_ = lock.Close()
+		return nil, fmt.Errorf("another sherd is working in %q: watch or stop it with 'sherd ctl', or choose another folder", path)
+	}
+	return &Folder{path: path, lock: lock}, nil
+}
+
+func (f *Folder) checkEmpty() error {
+	if HoldsCase(f.path) {
+		return fmt.Errorf("%q already holds a case, which sherd never overwrites: go on with 'sherd resume', or choose a new folder with --out", f.path)
 	}
 	entries, err := f.lock.Readdirnames(-1)
 	if err != nil {
 		return f.explain(err)
 	}
-	if _, err := os.Stat(f.join(manifestName)); err == nil {
-		return fmt.Errorf("%q already holds a case, which sherd never overwrites: choose a new folder with --out", f.path)
-	}
 	for _, name := range entries {
-		if name != "lost+found" { // the root of a fresh volume counts as empty
+		_, err := os.Stat(f.join(name, "tables"))
+		// The root of a fresh volume counts as empty, and so does a run that died before it had stored its settings.
+		if name != "lost+found" && (name != CheckpointName || err != nil) {
 			return fmt.Errorf("the output folder %q is not empty: choose a new or empty one with --out", f.path)
 		}
 	}
-	_ = os.Chmod(f.path, folderMode) // FAT and network shares have no modes; what is inside is owner-only anyway
-	const newFile = os.O_WRONLY | os.O_CREATE | os.O_EXCL | os.O_APPEND
-	if f.manifest, err = os.OpenFile(f.join(manifestName), newFile, fileMode); err != nil {
+	return nil
+}
+
+// Begin opens the log, and clears away the files that an earlier run left half written.
+func (f *Folder) Begin() (err error) {
+	if f.Log, err = os.OpenFile(f.join(logName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode); err != nil {
 		return f.explain(err)
 	}
-	if f.Log, err = os.OpenFile(f.join(logName), newFile, fileMode); err != nil {
+	if err := os.RemoveAll(f.join(partialName)); err != nil {
 		return f.explain(err)
 	}
 	return f.explain(os.Mkdir(f.join(partialName), folderMode))
 }
 
+// Try runs a write into the folder, again while there is hope of room, and explains its failure.
+func (f *Folder) Try(write func() error) error {
+	for {
+		if err := write(); !isFull(err) || f.WaitForRoom == nil || !f.WaitForRoom() {
+			return f.explain(err)
+		}
+	}
+}
+
 // Put stores a whole file under a path relative to the folder. It appears complete or not at all.
 func (f *Folder) Put(path string, write func(*os.File) error) error {
 	partial := f.join(partialName, filepath.Base(path))
-	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
-	if err != nil {
-		return f.explain(err)
-	}
-	if err = errors.Join(write(file), file.Close()); err == nil {
-		err = f.moveIntoPlace(partial, f.join(path))
-	}
-	if err != nil {
-		_ = os.Remove(partial)
-	}
-	return f.explain(err)
+	return f.Try(func() error {
+		file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, fileMode)
+		if err != nil {
+			return err
+		}
+		if err = errors.Join(failpoint.Reach("file-write"), write(file), file.Close(), failpoint.Reach("file-rename")); err == nil {
+			err = moveIntoPlace(partial, f.join(path))
+		}
+		if err != nil {
+			_ = os.Remove(partial)
+		}
+		return err
+	})
 }
 
-func (f *Folder) moveIntoPlace(from, to string) error {
+// PutDurably stores a file that replaces another, which a power cut must not leave empty.
+func (f *Folder) PutDurably(path string, data []byte) error {
+	return f.Put(path, func(file *os.File) error {
+		if _, err := file.Write(data); err != nil {
+			return err
+		}
+		return errors.Join(failpoint.Reach(path+"-sync"), file.Sync())
+	})
+}
+
+func moveIntoPlace(from, to string) error {
 	if err := os.Rename(from, to); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -104,30 +155,36 @@ func (f *Folder) moveIntoPlace(from, to string) error {
 	return os.Rename(from, to)
 }
 
-// Close makes all that was written durable, and gives up the lock.
-func (f *Folder) Close() error {
-	defer f.closeFiles()
-	_ = os.Remove(f.join(partialName))
-	return f.explain(syncVolume(f.lock))
+// Remove deletes a file of the folder, if it is there.
+func (f *Folder) Remove(path string) { _ = os.Remove(f.join(path)) }
+
+// Sync makes all that was written durable.
+func (f *Folder) Sync() error {
+	return f.Try(func() error { return errors.Join(failpoint.Reach("volume-sync"), syncVolume(f.lock)) })
 }
 
-func (f *Folder) closeFiles() {
-	for _, file := range []*os.File{f.manifest, f.Log, f.lock} {
-		_ = file.Close() // written files were synced, and a nil file is harmless
+// Release gives up the lock.
+func (f *Folder) Release() {
+	if f.Log != nil {
+		f.Remove(partialName)
+		_ = f.Log.Close()
 	}
+	_ = f.lock.Close()
 }
 
 func (f *Folder) join(names ...string) string { return filepath.Join(f.path, filepath.Join(names...)) }
+
+func isFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }
 
 // explain turns a failed write into one line with a cure.
 func (f *Folder) explain(err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case errors.Is(err, unix.ENOSPC), errors.Is(err, unix.EDQUOT):
-		return fmt.Errorf("the disk that holds %q is full: the files in its manifest are whole; carve again with --out on a larger disk", f.path)
+	case isFull(err):
+		return fmt.Errorf("the disk that holds %q is full: make room or move the folder, then go on with 'sherd resume'", f.path)
 	}
-	return fmt.Errorf("cannot write to %q (%w): choose another folder with --out", f.path, cause(err))
+	return fmt.Errorf("cannot write to %q (%w): mend that or move the folder, then go on with 'sherd resume'", f.path, cause(err))
 }
 
 // cause drops the operation and path that package os adds, since the message names the folder already.

@@ -1,19 +1,20 @@
 package casefolder
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path"
 
+	"sherd/checkpoint/failpoint"
 	"sherd/core"
 	"sherd/phases/internal/pipeline"
 )
-
-const manifestVersion = 1
 
 // backlog is how many files may wait to be written before the carver has to wait for the disk.
 const backlog = 256
@@ -24,14 +25,22 @@ type Writer struct {
 	folder   *Folder
 	image    core.Image
 	listOnly bool
+	manifest *os.File
 	listed   int64 // bytes of whole lines in the manifest
 	jobs     *pipeline.Ordered[core.Record]
 }
 
 // NewWriter returns a writer that copies runs of image into the folder, or only lists them.
 // It calls written, from one goroutine, for each line of the manifest.
-func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written func(core.Record)) *Writer {
-	w := &Writer{folder: f, image: image, listOnly: listOnly}
+func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written func(core.Record)) (*Writer, error) {
+	manifest, err := os.OpenFile(f.join(manifestName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode)
+	if err != nil {
+		return nil, f.explain(err)
+	}
+	w := &Writer{folder: f, image: image, listOnly: listOnly, manifest: manifest}
+	if w.listed, err = manifest.Seek(0, io.SeekEnd); err != nil {
+		return nil, f.explain(errors.Join(err, manifest.Close()))
+	}
 	w.jobs = pipeline.New(workers, backlog, func(record core.Record) error {
 		if err := w.list(record); err != nil {
 			return err
@@ -39,7 +48,7 @@ func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written
 		written(record)
 		return nil
 	})
-	return w
+	return w, nil
 }
 
 // Add queues a file. The writer fills in its version, size, hash and path. The error is that of an earlier file.
@@ -47,8 +56,22 @@ func (w *Writer) Add(record core.Record) error {
 	return w.jobs.Go(func() (core.Record, error) { return w.store(record) })
 }
 
+// Barrier returns a function that waits until every file added so far is in the manifest.
+func (w *Writer) Barrier() (wait func() error) { return w.jobs.Barrier() }
+
 // Close waits for the queued files.
-func (w *Writer) Close() error { return w.jobs.Wait() }
+func (w *Writer) Close() error { return cmp.Or(w.jobs.Wait(), w.folder.explain(w.manifest.Close())) }
+
+// InProgressPath is the stable name of a live candidate's snapshot.
+func InProgressPath(record core.Record) string {
+	return path.Join("INPROGRESS", record.Type, fmt.Sprintf("%013d-%.8s.%s", record.Runs[0].Offset, record.Candidate, record.Extension))
+}
+
+// Publish stores a snapshot of a live candidate, at once and outside the manifest.
+func (w *Writer) Publish(record core.Record) error {
+	content := core.NewBlockvector(w.image, record.Runs...)
+	return w.folder.Put(InProgressPath(record), func(file *os.File) error { return copyContent(file, content) })
+}
 
 func (w *Writer) store(record core.Record) (core.Record, error) {
 	content := core.NewBlockvector(w.image, record.Runs...)
@@ -70,13 +93,18 @@ func (w *Writer) list(record core.Record) error {
 	if err != nil {
 		return err
 	}
-	n, err := w.folder.manifest.Write(append(line, '\n'))
-	if err != nil {
-		_ = w.folder.manifest.Truncate(w.listed) // no torn line on a full disk
-		return w.folder.explain(err)
-	}
-	w.listed += int64(n)
-	return nil
+	line = append(line, '\n')
+	return w.folder.Try(func() error {
+		if err := failpoint.Reach("manifest-append"); err != nil {
+			return err
+		}
+		if _, err := w.manifest.Write(line); err != nil {
+			_ = w.manifest.Truncate(w.listed) // no torn line on a full disk
+			return err
+		}
+		w.listed += int64(len(line))
+		return nil
+	})
 }
 
 func copyContent(to io.Writer, content core.Content) error {

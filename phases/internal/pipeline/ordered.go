@@ -28,7 +28,7 @@ type job[T any] struct {
 }
 
 // New starts a pool that holds at most backlog uncommitted jobs. After the first error no further job starts,
-// but those that have succeeded are still committed.
+// and none after the failed one is committed, so what is committed is always an unbroken prefix.
 func New[T any](workers, backlog int, commit func(T) error) *Ordered[T] {
 	p := &Ordered[T]{work: make(chan *job[T], backlog), results: make(chan *job[T], backlog)}
 	for range workers {
@@ -43,10 +43,16 @@ func New[T any](workers, backlog int, commit func(T) error) *Ordered[T] {
 		})
 	}
 	p.running.Go(func() {
+		gap := false
 		for j := range p.results {
-			if <-j.done; j.err == nil {
-				p.fail(commit(j.result))
+			if j.run == nil { // a barrier
+				j.err = p.err()
+				close(j.done)
+			} else if <-j.done; j.err == nil && !gap {
+				j.err = Guard(func() error { return commit(j.result) })
+				p.fail(j.err)
 			}
+			gap = gap || j.err != nil
 		}
 	})
 	return p
@@ -58,6 +64,16 @@ func (p *Ordered[T]) Go(run func() (T, error)) error {
 	p.results <- j
 	p.work <- j
 	return p.err()
+}
+
+// Barrier returns a function that waits until the jobs queued so far are committed, and returns the first error.
+func (p *Ordered[T]) Barrier() (wait func() error) {
+	j := &job[T]{done: make(chan struct{})}
+	p.results <- j
+	return func() error {
+		<-j.done
+		return j.err
+	}
 }
 
 // Wait ends the pool once every job is committed, and returns the first error.

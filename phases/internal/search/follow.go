@@ -11,8 +11,11 @@ import (
 func (s *Search) start() {
 	grid := s.pool.Grid()
 	first := core.Run{Offset: s.header, Length: grid.Start(grid.BlockAt(s.header)+1) - s.header}
-	blocks := s.gallop([]core.Run{first})
-	s.addPath(&path{}, blocks)
+	if s.cursor.seek(nil); s.pinned != nil {
+		s.startPinned()
+	} else {
+		s.addPath(&path{}, s.gallop([]core.Run{first}))
+	}
 	s.started, s.tried = true, map[uint64]float64{}
 }
 
@@ -72,6 +75,11 @@ func (s *Search) onward(runs []core.Run, limit int64) core.Run {
 	for _, own := range runs {
 		if own.Offset >= at {
 			end = min(end, own.Offset)
+		}
+	}
+	for _, d := range s.decisions {
+		if !d.Accepted && d.Offset >= at && d.Offset-at == d.At-core.NewBlockvector(s.pool.Image(), runs...).Len() {
+			end = min(end, d.Offset)
 		}
 	}
 	if end == at {

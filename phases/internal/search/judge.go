@@ -39,6 +39,9 @@ func (s *Search) solved() bool { return s.whole != nil && s.whole.judged && len(
 
 // consider takes a path that the cursor has just completed.
 func (s *Search) consider(p *path) {
+	if !s.allows(p.runs) {
+		return
+	}
 	whole := *p
 	whole.runs = before(p.runs, p.verdict.ValidatesTo)
 	if s.pool.format.NewGuide != nil { // a guide finds the way, and the validator has the last word

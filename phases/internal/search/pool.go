@@ -72,19 +72,12 @@ func (d *Disk) availableFrom(b core.Block) iter.Seq[core.Block] {
 // PageBlocks is how many blocks are validated and stored together. Pages without a usable block take no memory.
 const PageBlocks = 1024
 
-type page struct {
-	confidence [PageBlocks]core.Confidence
-	state      [PageBlocks]core.BlockState
-	// ends marks the blocks that look like the last of some file.
-	ends [PageBlocks]bool
-}
-
 // Pool holds one format's verdicts on the blocks that were uncovered when reassembly began. It is a core.Pool.
 type Pool struct {
 	*Disk
 	format  *core.Format
 	footers []int64
-	pages   []*page
+	pages   []*GradedPage
 
 	blankConfidence core.Confidence
 	blankState      core.BlockState
@@ -93,6 +86,7 @@ type Pool struct {
 	ranked []core.Block
 	// runStarts is how many of them looked like the start of a fragment.
 	runStarts int
+	restored  bool
 
 	newStrategy func() core.Strategy
 	// preparing is the context of Prepare, while it runs.
@@ -101,11 +95,16 @@ type Pool struct {
 
 // NewPool returns an empty pool. Fill must be called for every page, and then Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
-	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*page, (disk.End+PageBlocks-1)/PageBlocks)}
+	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*GradedPage, (disk.End+PageBlocks-1)/PageBlocks)}
 }
 
 // Pages is the number of pages to fill.
-func (p *Pool) Pages() int { return len(p.pages) }
+func (p *Pool) Pages() int {
+	if p.restored {
+		return 0
+	}
+	return len(p.pages)
+}
 
 // Fill runs the block validator on one page. Different pages may be filled at the same time.
 func (p *Pool) Fill(number int) {
@@ -116,11 +115,13 @@ func (p *Pool) Fill(number int) {
 			continue
 		}
 		if p.pages[number] == nil {
-			p.pages[number] = new(page)
+			p.pages[number] = &GradedPage{First: first, Confidence: make([]byte, PageBlocks)}
 		}
-		block, page := p.Bytes(b), p.pages[number]
-		page.confidence[b-first], page.state[b-first] = p.validate(block)
-		page.ends[b-first] = vecscan.IsZero(block[max(len(block)-slackSign, 0):])
+		block, run := p.Bytes(b), p.Grid().Run(b, b+1)
+		confidence, state := p.validate(block)
+		footer, _ := slices.BinarySearch(p.footers, run.Offset)
+		ends := footer < len(p.footers) && p.footers[footer] < run.End() || vecscan.IsZero(block[max(len(block)-slackSign, 0):])
+		p.pages[number].set(int(b-first), confidence, state, ends)
 	}
 }
 
@@ -133,18 +134,17 @@ func (p *Pool) validate(block []byte) (core.Confidence, core.BlockState) {
 
 // Prepare orders the blocks for the search, and lets the format build its index. If ctx ends, the pool is unusable.
 func (p *Pool) Prepare(ctx context.Context) {
-	p.preparing = ctx
+	p.preparing, p.ranked = ctx, nil
 	defer func() { p.preparing = nil }()
 	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize))
-	for _, footer := range p.footers {
-		if b := p.Grid().BlockAt(footer); b < p.End && p.pages[b/PageBlocks] != nil {
-			p.pages[b/PageBlocks].ends[b%PageBlocks] = true
-		}
+	// The ranking ignores coverage since the pages were filled, so that places in it mean the same after a resume.
+	graded := func(b core.Block) bool {
+		return p.pages[b/PageBlocks] != nil && p.pages[b/PageBlocks].confidence(int(b%PageBlocks)) != core.Impossible
 	}
-	for b := range p.Blocks() {
-		if first, _ := p.firstCopy(b, func(core.Block) bool { return true }); first == b {
+	for b := range p.each(func(b core.Block) bool { return b < p.End }) {
+		if copies := p.Blockmap.Copies(b); copies == nil || copies[slices.IndexFunc(copies, graded)] == b {
 			p.ranked = append(p.ranked, b)
-			if p.startsRun(b) {
+			if !p.restored && p.startsRun(b) {
 				p.runStarts++
 			}
 		}
@@ -162,7 +162,10 @@ func (p *Pool) Image() core.Image { return p.Disk.Image }
 func (p *Pool) Footers() []int64 { return p.footers }
 
 // Blocks implements core.Pool.
-func (p *Pool) Blocks() iter.Seq[core.Block] {
+func (p *Pool) Blocks() iter.Seq[core.Block] { return p.each(p.Available) }
+
+// each yields the blocks that were graded as possible and pass a test.
+func (p *Pool) each(test func(core.Block) bool) iter.Seq[core.Block] {
 	return func(yield func(core.Block) bool) {
 		for number, page := range p.pages {
 			if p.preparing != nil && p.preparing.Err() != nil {
@@ -170,7 +173,7 @@ func (p *Pool) Blocks() iter.Seq[core.Block] {
 			}
 			for i := 0; page != nil && i < PageBlocks; i++ {
 				b := core.Block(number*PageBlocks + i)
-				if page.confidence[i] != core.Impossible && p.Available(b) && !yield(b) {
+				if page.confidence(i) != core.Impossible && test(b) && !yield(b) {
 					return
 				}
 			}
@@ -181,7 +184,7 @@ func (p *Pool) Blocks() iter.Seq[core.Block] {
 // State implements core.Pool.
 func (p *Pool) State(b core.Block) core.BlockState {
 	if page := p.pageOf(b); page != nil {
-		return page.state[b%PageBlocks]
+		return page.state(int(b % PageBlocks))
 	}
 	return p.blankState
 }
@@ -189,12 +192,12 @@ func (p *Pool) State(b core.Block) core.BlockState {
 // Confidence returns the block validator's verdict on an available block.
 func (p *Pool) Confidence(b core.Block) core.Confidence {
 	if page := p.pageOf(b); page != nil {
-		return page.confidence[b%PageBlocks]
+		return page.confidence(int(b % PageBlocks))
 	}
 	return p.blankConfidence
 }
 
-func (p *Pool) pageOf(b core.Block) *page {
+func (p *Pool) pageOf(b core.Block) *GradedPage {
 	if p.Blockmap.Zero(b) {
 		return nil
 	}
@@ -207,7 +210,7 @@ func (p *Pool) startsRun(b core.Block) bool {
 		return true
 	}
 	before := p.pageOf(b - 1)
-	return before == nil || before.ends[(b-1)%PageBlocks] || p.Confidence(b-1) <= p.Confidence(b)/2
+	return before == nil || before.ends(int((b-1)%PageBlocks)) || p.Confidence(b-1) <= p.Confidence(b)/2
 }
 
 // firstCopy returns the first available block with the bytes of b that passes a test.

@@ -14,6 +14,8 @@ type Result struct {
 	Verdict core.Verdict
 	Doubts  []string
 	Joins   []core.Join
+	// Frontier holds the best ways seen to go on from a prefix.
+	Frontier []core.Choice
 }
 
 // Best returns the best complete layout, or else the best prefix. It is false if there is neither.
@@ -32,6 +34,11 @@ func (s *Search) Best() (Result, bool) {
 	result := Result{Runs: best.prefix(), Verdict: best.path.verdict, Joins: s.describe(best.path.joins)}
 	result.Verdict.Status, result.Verdict.Evidence = core.Broken, ""
 	result.Verdict.ValidatesTo, result.Verdict.Confirmed = best.at, min(result.Verdict.Confirmed, best.at)
+	for _, option := range best.options {
+		if s.pool.Available(s.pool.Grid().BlockAt(option.Offset)) {
+			result.Frontier = append(result.Frontier, rounded(option))
+		}
+	}
 	for _, j := range best.path.joins {
 		if j.cut.at >= result.Verdict.Confirmed && j.odds() < unrivalled {
 			result.Doubts = append(result.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", j.cut.at))
@@ -41,13 +48,16 @@ func (s *Search) Best() (Result, bool) {
 }
 
 func (s *Search) describe(joins []*join) (described []core.Join) {
-	rounded := func(o Option) core.Choice { return core.Choice{Offset: o.Offset, Odds: math.Round(o.odds()*10) / 10} }
 	for _, j := range joins {
-		join := core.Join{At: j.cut.at, Choice: rounded(j.Option)}
+		join := core.Join{At: j.cut.at, Choice: rounded(j.Option), ByOperator: s.chosen(j)}
 		for _, rival := range s.rivalsOf(j) {
 			join.Rivals = append(join.Rivals, rounded(rival))
 		}
 		described = append(described, join)
 	}
 	return described
+}
+
+func rounded(o Option) core.Choice {
+	return core.Choice{Offset: o.Offset, Odds: math.Round(o.odds()*10) / 10}
 }

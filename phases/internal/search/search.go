@@ -32,11 +32,13 @@ var plans = [core.MaxEffort + 1]plan{
 	{cuts: [tiers]int{maxCuts, 40, 16, 8, 3}, paths: 16, slack: 24, patience: 128},
 }
 
-// Search is the state of one candidate between its turns. It holds no validator, so it is small.
+// Search is the state of one candidate during a turn.
 type Search struct {
-	pool     *Pool
-	header   int64
-	strategy core.Strategy
+	pool      *Pool
+	header    int64
+	strategy  core.Strategy
+	pinned    []core.Run
+	decisions []core.Decision
 
 	cuts  []*cut
 	leads []*lead
@@ -65,9 +67,6 @@ const (
 	// Solved means that Best is a whole file without a doubt.
 	Solved
 )
-
-// New returns the search for the file whose header is at an image offset.
-func New(pool *Pool, header int64) *Search { return &Search{pool: pool, header: header} }
 
 // Advance searches at an effort until it has done about quota units of work, each worth one trial of a block. It
 // returns the work done. Nothing but the end of ctx makes the result depend on time.
@@ -174,7 +173,7 @@ func (s *Search) unscannedCut(plan plan) *cut {
 func (s *Search) dropStale() {
 	stale := func(c *cut) bool { return !s.usable(c.prefix(), c.path.lent) }
 	if len(s.cuts) > 0 && stale(s.cuts[0]) || s.whole != nil && !s.usable(s.whole.runs, s.whole.lent) {
-		*s = Search{pool: s.pool, header: s.header, cursor: s.cursor, crew: s.crew}
+		*s = Search{pool: s.pool, header: s.header, pinned: s.pinned, decisions: s.decisions, cursor: s.cursor, crew: s.crew}
 		return
 	}
 	s.cuts = slices.DeleteFunc(s.cuts, stale)
@@ -196,17 +195,4 @@ func (s *Search) usable(runs, lent []core.Run) bool {
 		}
 	}
 	return true
-}
-
-// Size estimates the bytes that the search holds between turns.
-func (s *Search) Size() int {
-	const fixed, perCut, perLead, perTried, perRun = 512, 160, 128, 32, 24
-	size := fixed + perCut*len(s.cuts) + perLead*len(s.leads) + perTried*len(s.tried)
-	var last *path
-	for _, c := range s.cuts {
-		if c.path != last {
-			last, size = c.path, size+fixed+perRun*len(c.path.runs)
-		}
-	}
-	return size
 }

@@ -48,9 +48,10 @@ type cut struct {
 // Option is one way to go on after a cut.
 type Option struct {
 	// Offset is the place on the image where it starts.
-	Offset int64
+	Offset int64 `cbor:"offset"`
 	// Fit is what the bytes say for it, and Prior what its place on the disk says against it.
-	Fit, Prior float64
+	Fit   float64 `cbor:"fit"`
+	Prior float64 `cbor:"prior"`
 }
 
 func (o Option) odds() float64 { return o.Fit - o.Prior }
@@ -115,7 +116,7 @@ func (s *Search) addCuts(cuts []*cut) {
 func (s *Search) addLead(l *lead) {
 	layout := core.NewBlockvector(s.pool.Image(), slices.Concat(l.cut.prefix(), l.runs)...)
 	key := fingerprint(layout.Runs())
-	if odds, seen := s.tried[key]; seen && odds >= l.odds()-1 {
+	if odds, seen := s.tried[key]; seen && odds >= l.odds()-1 || s.decisions != nil && !s.allows(layout.Runs()) {
 		return
 	}
 	s.tried[key] = l.odds()

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"sherd/core"
+	"sherd/formats"
+	"sherd/phases"
+)
+
+func newResumeCommand() *cobra.Command {
+	var (
+		display display
+		given   phases.Options
+	)
+	cmd := &cobra.Command{
+		Use:   "resume DIR",
+		Short: "Go on with a carve that was stopped, interrupted or killed",
+		Long: `Go on with a carve from its last checkpoint. The case folder remembers the image and every setting;
+flags given here replace the recorded ones. Limits count from zero again, and 0 lifts one.`,
+		Example: `  sherd resume case-17
+  sherd resume case-17 --no-tui --budget 0 --workers 8
+  sherd resume /archive/case-17 --image /archive/disk.img`,
+		Args: exactArgs("DIR"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options, err := phases.RecordedOptions(args[0], formats.All())
+			if err != nil {
+				return err
+			}
+			override(cmd.Flags(), &options, &given)
+			if err := checkOptions(&options); err != nil {
+				return err
+			}
+			if err = display.run(cmd, options, phases.Resume); errors.Is(err, phases.ErrFinished) {
+				return display.finished(cmd, options.Out)
+			}
+			return err
+		},
+	}
+	cmd.Flags().SortFlags = false
+	cmd.Flags().StringVar(&given.Image, "image", "", "the image's `path`, if it has moved")
+	display.addFlags(cmd)
+	addRunFlags(cmd.Flags(), &given)
+	return cmd
+}
+
+// override copies the options whose flags were given.
+func override(flags *pflag.FlagSet, options, given *phases.Options) {
+	for name, set := range map[string]func(){
+		"image":            func() { options.Image = given.Image },
+		"contiguous-only":  func() { options.ContiguousOnly = given.ContiguousOnly },
+		"budget":           func() { options.Budget = given.Budget },
+		"idle-limit":       func() { options.IdleLimit = given.IdleLimit },
+		"prefer":           func() { options.Prefer = given.Prefer },
+		"workers":          func() { options.Workers = given.Workers },
+		"checkpoint-every": func() { options.CheckpointEvery = given.CheckpointEvery },
+	} {
+		if flags.Changed(name) {
+			set()
+		}
+	}
+}
+
+func (d *display) finished(cmd *cobra.Command, dir string) error {
+	if d.json {
+		newJSONReporter(cmd.OutOrStdout()).event(phases.Event{Kind: phases.EventPhase, Time: time.Now().UTC(), Phase: core.PhaseDone, Message: phases.ErrFinished.Error()})
+		return nil
+	}
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "The case in %s is finished: there is nothing to resume.\n", dir)
+	return err
+}

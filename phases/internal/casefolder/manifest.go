@@ -1,0 +1,93 @@
+package casefolder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"sherd/core"
+)
+
+const manifestVersion = 1
+
+// Listed is a line of the manifest.
+type Listed struct {
+	core.Record
+	// line is kept as it is, with any field that a later release has added.
+	line []byte
+}
+
+// ReadManifest returns the whole lines of a case's manifest. A line that a crash tore is left out.
+func ReadManifest(dir string) (listed []Listed, err error) {
+	data, err := os.ReadFile(filepath.Join(dir, manifestName))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("cannot read the manifest: %w", err)
+	}
+	for line := range bytes.Lines(data) {
+		entry := Listed{line: line}
+		if json.Unmarshal(line, &entry.Record) != nil || !bytes.HasSuffix(line, []byte("\n")) {
+			continue
+		}
+		if entry.Version > manifestVersion {
+			return nil, fmt.Errorf("the manifest has version %d, and this sherd reads up to %d: upgrade sherd", entry.Version, manifestVersion)
+		}
+		if len(entry.Runs) > 0 {
+			listed = append(listed, entry)
+		}
+	}
+	return listed, nil
+}
+
+// recoveredName matches the names that a Writer gives. Nothing else in a case folder is ever deleted.
+var recoveredName = regexp.MustCompile(`^\d{13,}-[0-9a-f]{8}-[0-9a-f]{8}\.\w+$`)
+
+// Reconcile brings the folder to a state from which a run can go on, and returns the VALIDATED files that it keeps.
+//
+// The first durable of them were synced before a checkpoint. A later one is kept if its file is whole. PROMISING
+// files go, since the next stop writes them anew, and so do files that no line lists.
+func (f *Folder) Reconcile(listed []Listed, durable int) (kept []core.Record, err error) {
+	var manifest []byte
+	paths := map[string]bool{}
+	for _, entry := range listed {
+		if entry.Status == core.Validated && (len(kept) < durable || f.isWhole(entry.Record)) {
+			kept, manifest, paths[f.join(entry.Path)] = append(kept, entry.Record), append(manifest, entry.line...), true
+		}
+	}
+	if err := f.PutDurably(manifestName, manifest); err != nil {
+		return nil, err
+	}
+	for _, grade := range []core.Grade{core.Validated, core.Promising} {
+		err := filepath.WalkDir(f.join(string(grade)), func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && recoveredName.MatchString(entry.Name()) && !paths[path] {
+				return os.Remove(path)
+			}
+			return err
+		})
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, f.explain(err)
+		}
+	}
+	return kept, nil
+}
+
+func (f *Folder) isWhole(record core.Record) bool {
+	if record.Path == "" {
+		return true
+	}
+	file, err := os.OpenInRoot(f.path, record.Path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	hash := sha256.New()
+	_, err = io.Copy(hash, file)
+	return err == nil && hex.EncodeToString(hash.Sum(nil)) == record.SHA256
+}

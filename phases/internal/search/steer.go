@@ -1,0 +1,45 @@
+package search
+
+import (
+	"slices"
+
+	"sherd/core"
+)
+
+// Steer binds the search to the operator's decisions: the file starts with pinned, and has no rejected join.
+// They only steer. A join that the operator chose must clear the same bar as any other for its file to be VALIDATED.
+func (s *Search) Steer(pinned []core.Run, decisions []core.Decision) {
+	s.pinned, s.decisions = pinned, decisions
+}
+
+// allows reports that a layout goes against no decision.
+func (s *Search) allows(runs []core.Run) bool {
+	layout := core.NewBlockvector(s.pool.Image(), runs...)
+	return sharedLength(layout.Runs(), s.pinned) >= min(layout.Len(), s.pinnedSize()) &&
+		!slices.ContainsFunc(s.decisions, func(d core.Decision) bool {
+			return !d.Accepted && d.At < layout.Len() && layout.Locate(d.At) == d.Offset
+		})
+}
+
+func (s *Search) pinnedSize() int64 { return core.NewBlockvector(s.pool.Image(), s.pinned...).Len() }
+
+func (s *Search) chosen(j *join) bool {
+	return slices.ContainsFunc(s.decisions, func(d core.Decision) bool { return d.Accepted && d.At == j.cut.at && d.Offset == j.Offset })
+}
+
+// startPinned follows the pinned layout, and weighs its joins as if the search had made them.
+func (s *Search) startPinned() {
+	blocks := s.gallop(s.pinned)
+	layout, p := core.NewBlockvector(s.pool.Image(), s.pinned...), &path{lent: s.pinned}
+	from := func(at int64) []boundary {
+		return slices.DeleteFunc(slices.Clone(blocks), func(b boundary) bool { return b.offset < at })
+	}
+	for _, at := range layout.Joins() {
+		c := &cut{path: &path{runs: s.pinned, lent: s.pinned}, at: at}
+		option := Option{Offset: layout.Locate(at), Fit: fitOf(from(at))}
+		option.Prior = s.around(c.prefix()).prior(s.pool.Grid().BlockAt(option.Offset))
+		p.joins = append(p.joins, &join{cut: c, Option: option})
+	}
+	// If the accepted block breaks the file, there is no cut, and the search is over.
+	s.addPath(p, from(layout.Len()-min(s.pinned[len(s.pinned)-1].Length, s.pool.Grid().BlockSize)))
+}

@@ -1,0 +1,52 @@
+package phases
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"time"
+)
+
+// stopReason is why a run stopped, in good order, before it had to.
+type stopReason string
+
+func (r stopReason) Error() string { return string(r) }
+
+const errStopped = stopReason("the operator stopped the run")
+
+// limits ends a context when the budget is spent, or nothing has been recovered for too long. Pauses do not count.
+type limits struct{ budget, idle countdown }
+
+type countdown struct {
+	timer        *time.Timer
+	length, left time.Duration
+	since        time.Time
+}
+
+func startLimits(options *Options, stop context.CancelCauseFunc) *limits {
+	start := func(length time.Duration, reason string) countdown {
+		length = cmp.Or(length, math.MaxInt64)
+		return countdown{time.AfterFunc(length, func() { stop(stopReason(fmt.Sprintf(reason, length))) }), length, length, time.Now()}
+	}
+	return &limits{start(options.Budget, "the budget of %s ran out"), start(options.IdleLimit, "nothing was recovered for %s")}
+}
+
+func (l *limits) hold() {
+	for _, c := range []*countdown{&l.budget, &l.idle} {
+		c.timer.Stop()
+		c.left -= time.Since(c.since)
+	}
+}
+
+func (l *limits) release() {
+	l.budget.run(l.budget.left)
+	l.idle.run(l.idle.left)
+}
+
+func (l *limits) recovered() { l.idle.run(l.idle.length) }
+
+func (c *countdown) run(left time.Duration) {
+	c.left, c.since = left, time.Now()
+	c.timer.Reset(left)
+}

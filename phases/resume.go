@@ -1,0 +1,227 @@
+package phases
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"sherd/checkpoint"
+	"sherd/core"
+	"sherd/fileMirror"
+	"sherd/phases/internal/casefolder"
+	"sherd/phases/internal/search"
+)
+
+// ErrFinished is Resume's answer for a case in which nothing is left to do.
+var ErrFinished = errors.New("the case is finished")
+
+// storedCase is what a case folder holds, read without its image.
+type storedCase struct {
+	settings Settings
+	manifest []casefolder.Listed
+	// state is nil if the run has to start over. remarks says why, or that a slot was damaged.
+	state   *checkpoint.Checkpoint[head]
+	remarks []string
+	edits   fileMirror.Edits
+}
+
+func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err error) {
+	if c.settings, err = readSettings(dir); err != nil {
+		return c, err
+	}
+	if c.manifest, err = casefolder.ReadManifest(dir); err != nil {
+		return c, err
+	}
+	var damaged []string
+	if c.state, damaged, err = checkpoint.Load[head](store); err != nil {
+		return c, fmt.Errorf("cannot open the case %q: %w", dir, err)
+	}
+	validated := len(slices.DeleteFunc(slices.Clone(c.manifest), func(l casefolder.Listed) bool { return l.Status != core.Validated }))
+	switch names := strings.Join(damaged, " and "); {
+	case c.state != nil && validated < c.state.Head.Progress.Listed:
+		c.state, c.remarks = nil, []string{"the manifest has lost lines, so the run starts over"}
+	case c.state != nil && damaged != nil:
+		c.remarks = []string{fmt.Sprintf("checkpoint %s is damaged, so the other, from %s, is used", names, c.state.Time.Format(time.RFC3339))}
+	case damaged != nil:
+		c.remarks = []string{fmt.Sprintf("no checkpoint is whole (%s damaged), so the run starts over", names)}
+	case c.state == nil:
+		c.remarks = []string{"there is no checkpoint yet, so the run starts over"}
+	}
+	return c, c.readEdits(filepath.Join(dir, blockmapName))
+}
+
+// readEdits finds what the operator has changed in the blockmap. Without that file the last known edits stand.
+func (c *storedCase) readEdits(path string) error {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		if c.state != nil {
+			c.edits = c.state.Head.Progress.Edits
+		}
+		return nil
+	}
+	var blockmap *fileMirror.Blockmap
+	if err == nil {
+		blockmap, err = fileMirror.DecodeBlockmap(data)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	if blockmap.Grid().ImageSize != c.settings.ImageSize {
+		return fmt.Errorf("%s is the blockmap of another image: put the case's own back, or delete it", path)
+	}
+	c.edits = blockmap.Edits()
+	return nil
+}
+
+// finished reports that a run with the given options would have nothing to do.
+func (c *storedCase) finished(options *Options) bool {
+	return c.state != nil && c.state.Head.Progress.Finished && c.edits.Equal(c.state.Head.Progress.Edits) &&
+		(options.ContiguousOnly || c.state.Head.Progress.Stage != core.PhaseC)
+}
+
+// Resume takes up the case in options.Out from its last checkpoint. The options should come from RecordedOptions;
+// the image's path, the workers, the limits, the preferred types and ContiguousOnly may be changed. Run must follow.
+// A finished case gives ErrFinished, unless the run is interactive.
+func Resume(options Options) (*Engine, error) {
+	if _, err := readSettings(options.Out); err != nil {
+		return nil, err
+	}
+	folder, err := casefolder.Open(options.Out)
+	if err != nil {
+		return nil, err
+	}
+	store := storeOf(options.Out)
+	stored, err := readCaseFolder(options.Out, store)
+	if err == nil && stored.finished(&options) && !options.Interactive {
+		err = ErrFinished
+	}
+	if _, missing := os.Stat(options.Image); err == nil && errors.Is(missing, fs.ErrNotExist) {
+		err = fmt.Errorf("image %q is not there: say where it is now with --image", options.Image)
+	}
+	var e *Engine
+	if err == nil {
+		e, err = openEvidence(options)
+	}
+	if err != nil {
+		folder.Release()
+		return nil, err
+	}
+	e.folder, e.saver.store = folder, store
+	if err := e.takeUp(&stored); err != nil {
+		e.release()
+		return nil, err
+	}
+	return e, nil
+}
+
+func (e *Engine) takeUp(stored *storedCase) error {
+	if err := e.checkSameCase(stored.settings); err != nil {
+		return err
+	}
+	if err := e.begin(); err != nil {
+		return err
+	}
+	for _, remark := range stored.remarks {
+		e.monitor.warn(remark)
+	}
+	if e.Edits = stored.edits; stored.state != nil {
+		if err := e.restore(stored.state, stored.edits); err != nil {
+			return fmt.Errorf("cannot use the checkpoint (%w): delete checkpoint/slot-a and slot-b to start over and keep the files", err)
+		}
+	}
+	// Reconciling removes the PROMISING files, which a case that calls itself finished would never write again.
+	if e.Finished {
+		var err error
+		if e.writer, err = e.folder.NewWriter(e.evidence, 1, true, nil); err != nil {
+			return err
+		}
+		e.Finished = false
+		if err := cmp.Or(e.checkpoint(), e.writer.Close()); err != nil {
+			return err
+		}
+	}
+	return e.openOutput(stored.manifest)
+}
+
+func (e *Engine) restore(state *checkpoint.Checkpoint[head], edits fileMirror.Edits) error {
+	s, found, tables := &e.saver, &e.found, state.Tables
+	e.progress, found.surveyPlace = state.Head.Progress, state.Head.Survey
+	edited := !e.Edits.Equal(edits)
+	e.Edits = edits
+	var failures [5]error
+	var saved []savedCandidate
+	found.data, failures[0] = s.data.Restore(tables[dataList])
+	found.hashes, failures[1] = s.hashes.Restore(tables[hashList])
+	found.footers, failures[2] = s.footers.Restore(tables[footerList])
+	e.recovered.files, failures[3] = s.files.Restore(tables[fileList])
+	saved, failures[4] = checkpoint.ReadList[savedCandidate](tables[candidateList])
+	if err := cmp.Or(cmp.Or(failures[:]...), e.restoreCandidates(saved)); err != nil {
+		return err
+	}
+	if !found.consistent(e.window) || slices.ContainsFunc(e.recovered.files, func(runs []core.Run) bool { return len(runs) == 0 || !inside(runs, e.evidence.Size()) }) {
+		return checkpoint.ErrDamaged
+	}
+	e.monitor.restore(state.Head.Totals, found.Bytes, e.Passes, state.Time)
+	if s.blockmap = tables[blockmapList]; len(s.blockmap) == 0 {
+		return nil
+	}
+	var err error
+	if s.bareBlockmap, err = checkpoint.ReadTable[[]byte](s.blockmap[0]); err != nil {
+		return err
+	}
+	if e.blockmap, err = fileMirror.DecodeBlockmap(s.bareBlockmap); err != nil || e.blockmap.Grid().ImageSize != e.evidence.Size() {
+		return cmp.Or(err, checkpoint.ErrDamaged)
+	}
+	e.monitor.setGrid(e.blockmap.Grid(), "from the checkpoint")
+	e.enterFindings()
+	if edited { // other blocks are free now, so all that the searches have learned is void
+		e.monitor.warn(fmt.Sprintf("the blockmap was edited: %d ranges are covered and %d uncovered by the operator", len(edits.Covered), len(edits.Uncovered)))
+		e.Stage = core.PhaseC
+		return nil
+	}
+	return e.restorePools(tables[gradeList])
+}
+
+func (e *Engine) formatNamed(name string) *core.Format {
+	if i := slices.IndexFunc(e.options.Formats, func(f core.Format) bool { return f.Name == name }); i >= 0 {
+		return &e.options.Formats[i]
+	}
+	return nil
+}
+
+func (e *Engine) restoreCandidates(saved []savedCandidate) error {
+	for _, s := range saved {
+		format, st := e.formatNamed(s.Type), &s.Standing
+		if format == nil || !inside(slices.Concat(st.Best.Runs, st.Tried, st.Reserved, []core.Run{{Offset: s.Offset, Length: 1}}), e.evidence.Size()) {
+			return checkpoint.ErrDamaged
+		}
+		c := e.newCandidate(mark{format, s.Offset})
+		c.standing, e.searchRoom = s.Standing, e.searchRoom-len(st.Search)
+		c.publish()
+		e.candidates = append(e.candidates, c)
+	}
+	e.publishCandidates()
+	return nil
+}
+
+func (e *Engine) restorePools(tables []*checkpoint.Table) error {
+	for _, table := range tables {
+		grades, err := checkpoint.ReadTable[search.Grades](table)
+		format := e.formatNamed(grades.Type)
+		if err != nil || format == nil {
+			return cmp.Or(err, checkpoint.ErrDamaged)
+		}
+		pool := &preparedPool{Pool: e.newPool(format), table: table}
+		if err := pool.Restore(grades); err != nil {
+			return err
+		}
+		e.pools[format] = pool
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package phases
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"sherd/checkpoint"
+	"sherd/core"
+)
+
+const defaultCheckpointEvery = 5 * time.Minute
+
+// The lists of tables in a checkpoint.
+const (
+	dataList       = "data"
+	hashList       = "hashes"
+	footerList     = "footers"
+	fileList       = "files"
+	blockmapList   = "blockmap"
+	gradeList      = "confidences"
+	candidateList  = "candidates"
+	candidateTable = 512 // about this many candidates share a table
+)
+
+// head is the part of a checkpoint that is written every time.
+type head struct {
+	Progress progress    `cbor:"progress"`
+	Survey   surveyPlace `cbor:"survey"`
+	Totals   totals      `cbor:"totals"`
+}
+
+type savedCandidate struct {
+	Type     string   `cbor:"type"`
+	Offset   int64    `cbor:"offset"`
+	Standing standing `cbor:"standing"`
+}
+
+// saver writes checkpoints in the background, one at a time.
+type saver struct {
+	store *checkpoint.Store
+	last  time.Time
+	// writing gives the result of the checkpoint that is being written, if one is.
+	writing chan error
+
+	data    checkpoint.Log[core.Run]
+	hashes  checkpoint.Log[chunkHashes]
+	footers checkpoint.Log[footer]
+	files   checkpoint.Log[[]core.Run]
+	// bareBlockmap is the stored blockmap before any coverage, and blockmap its table.
+	bareBlockmap []byte
+	blockmap     []*checkpoint.Table
+}
+
+func (s *saver) wait() error {
+	if s.writing == nil {
+		return nil
+	}
+	err := <-s.writing
+	s.writing, s.last = nil, time.Now()
+	return err
+}
+
+// checkpointIfDue starts a periodic checkpoint, and reports the failure of the one before.
+func (e *Engine) checkpointIfDue() error {
+	s := &e.saver
+	switch {
+	case len(s.writing) > 0:
+		return s.wait()
+	case s.last.IsZero():
+		s.last = time.Now()
+	case s.writing == nil && time.Since(s.last) >= cmp.Or(e.options.CheckpointEvery, defaultCheckpointEvery):
+		e.startCheckpoint()
+	}
+	return nil
+}
+
+// checkpoint writes a checkpoint and waits for it.
+func (e *Engine) checkpoint() error {
+	if err := e.saver.wait(); err != nil {
+		return err
+	}
+	e.startCheckpoint()
+	return e.saver.wait()
+}
+
+// startCheckpoint holds up the run only to copy the candidates. All else that it stores never changes.
+func (e *Engine) startCheckpoint() {
+	s := &e.saver
+	state := head{Progress: e.progress, Survey: e.found.clone(), Totals: e.monitor.totals()}
+	tables := map[string][]*checkpoint.Table{
+		dataList: s.data.Tables(e.found.data), hashList: s.hashes.Tables(e.found.hashes),
+		footerList: s.footers.Tables(e.found.footers), fileList: s.files.Tables(e.recovered.files),
+		blockmapList: s.blockmap, candidateList: e.candidateTables(),
+	}
+	for i := range e.options.Formats {
+		if pool := e.pools[&e.options.Formats[i]]; pool != nil && pool.table != nil {
+			tables[gradeList] = append(tables[gradeList], pool.table)
+		}
+	}
+	listed, done := e.writer.Barrier(), make(chan error, 1)
+	s.writing = done
+	go func() {
+		// File bytes are durable before the checkpoint that counts them.
+		err := listed()
+		if err == nil {
+			err = e.folder.Sync()
+		}
+		if err == nil {
+			err = e.folder.Try(func() error { return checkpoint.Save(s.store, state, tables) })
+		}
+		if err == nil {
+			e.monitor.checkpointed(fmt.Sprintf("written, with %d validated files", state.Progress.Listed))
+		}
+		done <- err
+	}()
+}
+
+// candidateTables cuts the list where the ids say, so that one candidate's change or end rewrites one table.
+func (e *Engine) candidateTables() (tables []*checkpoint.Table) {
+	var part []savedCandidate
+	for i, c := range e.candidates {
+		if !c.gone {
+			part = append(part, savedCandidate{c.format.Name, c.offset, c.standing})
+		}
+		if len(part) > 0 && (c.id.ID()%candidateTable == 0 || i == len(e.candidates)-1) {
+			tables, part = append(tables, checkpoint.NewTable(part)), nil
+		}
+	}
+	return tables
+}
+
+func (p surveyPlace) clone() surveyPlace {
+	for i, counts := range p.Starts.Counts {
+		p.Starts.Counts[i] = slices.Clone(counts)
+	}
+	return p
+}

@@ -1,0 +1,142 @@
+package phases
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"sherd/checkpoint"
+	"sherd/core"
+	"sherd/phases/internal/casefolder"
+	"sherd/phases/internal/pipeline"
+)
+
+// Settings is what a case remembers of how it was started.
+type Settings struct {
+	// Image is an absolute path, and ImageFromCase the same relative to the case folder.
+	Image         string `json:"image"`
+	ImageFromCase string `json:"image_from_case"`
+	ImageSize     int64  `json:"image_size"`
+	// Sample is a hash of some of the image's pages.
+	Sample []byte `json:"sample"`
+
+	Types           []string      `json:"types"`
+	Workers         int           `json:"workers"`
+	BlockSize       int64         `json:"block_size"`
+	Offset          *int64        `json:"offset"`
+	Range           core.Run      `json:"range"`
+	MinSize         int64         `json:"min_size"`
+	ListOnly        bool          `json:"list_only"`
+	ContiguousOnly  bool          `json:"contiguous_only"`
+	Budget          time.Duration `json:"budget_ns"`
+	IdleLimit       time.Duration `json:"idle_limit_ns"`
+	CheckpointEvery time.Duration `json:"checkpoint_every_ns"`
+	Prefer          []string      `json:"prefer"`
+}
+
+func storeOf(dir string) *checkpoint.Store {
+	return checkpoint.NewStore(filepath.Join(dir, casefolder.CheckpointName))
+}
+
+func (e *Engine) sample() (sample []byte, err error) {
+	err = pipeline.Guard(func() error {
+		sample = e.evidence.Sample()
+		return nil
+	})
+	return sample, err
+}
+
+func (e *Engine) storeSettings() error {
+	o := &e.options
+	settings := Settings{
+		ImageSize: e.evidence.Size(), Workers: o.Workers, BlockSize: o.BlockSize, Offset: o.Offset, Range: o.Range,
+		MinSize: o.MinSize, ListOnly: o.ListOnly, ContiguousOnly: o.ContiguousOnly,
+		Budget: o.Budget, IdleLimit: o.IdleLimit, CheckpointEvery: o.CheckpointEvery, Prefer: o.Prefer,
+	}
+	for _, format := range o.Formats {
+		settings.Types = append(settings.Types, format.Name)
+	}
+	dir, err := filepath.Abs(o.Out)
+	if err != nil {
+		return err
+	}
+	if settings.Image, err = filepath.Abs(o.Image); err != nil {
+		return err
+	}
+	settings.ImageFromCase, _ = filepath.Rel(dir, settings.Image) // empty if there is no such path
+	if settings.Sample, err = e.sample(); err != nil {
+		return err
+	}
+	if e.saver.store == nil {
+		e.saver.store = storeOf(o.Out)
+	}
+	return e.folder.Try(func() error { return checkpoint.WriteSettings(e.saver.store, settings) })
+}
+
+func readSettings(dir string) (Settings, error) {
+	settings, err := checkpoint.ReadSettings[Settings](storeOf(dir))
+	switch {
+	case errors.Is(err, checkpoint.ErrDamaged):
+		return settings, fmt.Errorf("the settings of the case %q are damaged: restore checkpoint/settings from a copy, or carve again into a new folder", dir)
+	case errors.Is(err, checkpoint.ErrNewer), errors.Is(err, fs.ErrPermission):
+		return settings, fmt.Errorf("cannot open the case %q: %w", dir, err)
+	case err != nil:
+		return settings, fmt.Errorf("%q holds no case: name a folder that 'sherd carve' has made", dir)
+	}
+	return settings, nil
+}
+
+// RecordedOptions returns the options with which the case in a folder was last run, for Resume. Its types are looked
+// up in formats. The image is looked for where it was, at the same place relative to the folder, and inside the folder.
+func RecordedOptions(dir string, formats []core.Format) (Options, error) {
+	s, err := readSettings(dir)
+	if err != nil {
+		return Options{}, err
+	}
+	options := Options{
+		Image: s.Image, Out: dir, Workers: s.Workers, BlockSize: s.BlockSize, Offset: s.Offset, Range: s.Range,
+		MinSize: s.MinSize, ListOnly: s.ListOnly, ContiguousOnly: s.ContiguousOnly,
+		Budget: s.Budget, IdleLimit: s.IdleLimit, CheckpointEvery: s.CheckpointEvery, Prefer: s.Prefer,
+	}
+	for _, name := range s.Types {
+		i := slices.IndexFunc(formats, func(f core.Format) bool { return f.Name == name })
+		if i < 0 {
+			return Options{}, fmt.Errorf("the case carves the type %q, which this program lacks: resume with the one that started it", name)
+		}
+		options.Formats = append(options.Formats, formats[i])
+	}
+	for _, path := range []string{s.Image, filepath.Join(dir, s.ImageFromCase), filepath.Join(dir, filepath.Base(s.Image))} {
+		if info, err := os.Stat(path); err == nil && !info.IsDir() {
+			options.Image = path
+			break
+		}
+	}
+	return options, nil
+}
+
+// checkSameCase refuses other evidence, and options that the stored state does not allow for.
+func (e *Engine) checkSameCase(s Settings) error {
+	const cure = "name the right one with --image"
+	o := &e.options
+	if size := e.evidence.Size(); size != s.ImageSize {
+		return fmt.Errorf("image %q has %d bytes, and the case's image had %d: %s", o.Image, size, s.ImageSize, cure)
+	}
+	sample, err := e.sample()
+	if err != nil {
+		return err
+	}
+	if !bytes.Equal(sample, s.Sample) {
+		return fmt.Errorf("image %q differs from the one that the case was carved from: %s", o.Image, cure)
+	}
+	sameTypes := slices.EqualFunc(o.Formats, s.Types, func(f core.Format, name string) bool { return f.Name == name })
+	sameOffset := o.Offset == s.Offset || o.Offset != nil && s.Offset != nil && *o.Offset == *s.Offset
+	if !sameTypes || !sameOffset || o.BlockSize != s.BlockSize || o.Range != s.Range || o.MinSize != s.MinSize || o.ListOnly != s.ListOnly {
+		return errors.New("a case cannot change its types, grid, range or output: carve into a new folder")
+	}
+	return nil
+}
