@@ -1,0 +1,42 @@
+package graphics
+
+import (
+	"image"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+// Mark labels a point of a picture, such as a join.
+type Mark struct {
+	At       image.Point // in the picture's coordinates; a point outside it shows at the nearest edge
+	Label    rune
+	Selected bool // stands out, and hides other marks in the same place
+}
+
+// place returns where the mark lies once the picture within bounds is scaled to size.
+func (m Mark) place(bounds image.Rectangle, size image.Point) image.Point {
+	along := func(at, from, to int) int { return (2*min(max(at, 0), from-1) + 1) * to / (2 * from) }
+	at := m.At.Sub(bounds.Min)
+	return image.Pt(along(at.X, bounds.Dx(), size.X), along(at.Y, bounds.Dy(), size.Y))
+}
+
+// glyph returns the label, or a stand-in for one that would not fill exactly one cell.
+func (m Mark) glyph() string {
+	if label := string(m.Label); ansi.StringWidth(label) == 1 {
+		return label
+	}
+	return "+"
+}
+
+// selectedLast returns the marks in drawing order.
+func selectedLast(marks []Mark) []Mark {
+	var plain, selected []Mark
+	for _, mark := range marks {
+		if mark.Selected {
+			selected = append(selected, mark)
+		} else {
+			plain = append(plain, mark)
+		}
+	}
+	return append(plain, selected...)
+}
