@@ -98,6 +98,14 @@ func (v *validator) imageDescriptor(b []byte) (reason string) {
 	return ""
 }
 
+// colorTable locates the table of the frame at whose LZW Minimum Code Size the validator stands.
+func (v *validator) colorTable() (start int64, colors int) {
+	if v.image.colors > 0 {
+		return v.offset - 3*int64(v.image.colors), v.image.colors
+	}
+	return headerSize, v.screen.colors
+}
+
 // legalMinCodeSize takes, as decoders do, any size that leaves room for the control codes. Appendix F asks for 2 to 8.
 func legalMinCodeSize(size byte) bool { return size > 0 && size < maxCodeWidth }
 

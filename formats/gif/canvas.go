@@ -47,6 +47,15 @@ func (c *canvas) turnPage() {
 	}
 }
 
+// drain hands over the pixels and forgets them.
+func (c *canvas) drain(take func(indexes []byte)) {
+	for _, page := range c.pages {
+		take(page[:])
+	}
+	take(c.tail)
+	c.pages, c.tail = nil, c.tail[:0]
+}
+
 func (c *canvas) at(position int) byte {
 	if page := position / pageSize; page < len(c.pages) {
 		return c.pages[page][uint(position)%pageSize]

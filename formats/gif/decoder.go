@@ -24,6 +24,7 @@ type decoder struct {
 	next    uint                  // the entry being defined
 	last    uint32                // the code before this one
 	cleared bool                  // there is no such code
+	clears  int                   // each takes time but yields no pixels
 
 	canvas canvas
 
@@ -43,6 +44,7 @@ func (d *decoder) startFrame(t *stringTable, pixels int64) {
 func (d *decoder) clear(t *stringTable) {
 	d.disinherit()
 	clear(d.slots[:])
+	d.clears++
 	d.next, d.cleared = t.endOfInformation()+1, true
 }
 

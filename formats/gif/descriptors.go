@@ -57,15 +57,16 @@ func (d imageDescriptor) fills(s logicalScreen) bool {
 	return d.within(s) && d.width == s.width && d.height == s.height
 }
 
-// graphicControl is what validation needs of a Graphic Control Extension (section 23).
+// graphicControl is what validation and drawing need of a Graphic Control Extension (section 23).
 type graphicControl struct {
 	present          bool
 	transparent      bool
 	transparentIndex byte
+	disposal         byte
 }
 
 func parseGraphicControl(b []byte) (control graphicControl, ok bool) {
-	return graphicControl{present: true, transparent: b[1]&1 != 0, transparentIndex: b[4]}, b[0] == 4 && b[5] == 0
+	return graphicControl{present: true, transparent: b[1]&1 != 0, transparentIndex: b[4], disposal: b[1] >> 2 & 7}, b[0] == 4 && b[5] == 0
 }
 
 // colorTableSize reads the flag and the size, which both descriptors pack alike.

@@ -27,5 +27,6 @@ func Format() core.Format {
 		NewValidator:  func() core.Validator { return &validator{} },
 		ValidateBlock: validateBlock,
 		NewGuide:      newGuide,
+		Preview:       preview,
 	}
 }

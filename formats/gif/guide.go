@@ -76,10 +76,7 @@ func (g *guide) current() *picture {
 
 // startFrame is called when the validator stands at the LZW Minimum Code Size.
 func (g *guide) startFrame() {
-	start, colors := int64(headerSize), g.screen.colors
-	if g.image.colors > 0 {
-		start, colors = g.offset-3*int64(g.image.colors), g.image.colors
-	}
+	start, colors := g.colorTable()
 	g.frame = picture{imageDescriptor: g.image, palette: newPalette(g.content.Bytes(start, 3*colors), g.control)}
 	g.decoder.startFrame(&g.data.table, g.image.pixels())
 

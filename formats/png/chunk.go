@@ -22,6 +22,7 @@ var (
 	typePLTE = chunkType([]byte("PLTE"))
 	typeIDAT = chunkType([]byte("IDAT"))
 	typeIEND = chunkType([]byte("IEND"))
+	typeTRNS = chunkType([]byte("tRNS"))
 	typeACTL = chunkType([]byte("acTL"))
 	typeFCTL = chunkType([]byte("fcTL"))
 	typeFDAT = chunkType([]byte("fdAT"))

@@ -43,6 +43,7 @@ func Format() core.Format {
 		ValidateBlock: validateBlock,
 		NewGuide:      func() core.Validator { return newGuide() },
 		Plan:          plan,
+		Preview:       preview,
 	}
 }
 

@@ -23,8 +23,11 @@ var colourTypes = map[byte]struct {
 	truecolourWithAlpha: {4, []byte{8, 16}},
 }
 
-// adam7 gives the first pixel and the spacing of each pass (section 8.2).
-var adam7 = [...]struct{ x, y, dx, dy int64 }{
+// passGrid is the first pixel and the spacing of a pass.
+type passGrid struct{ x, y, dx, dy int64 }
+
+// adam7 gives the passes of an interlaced picture (section 8.2).
+var adam7 = [...]passGrid{
 	{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2},
 }
 

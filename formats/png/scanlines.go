@@ -1,7 +1,6 @@
 package png
 
-// lastFilterType is Paeth (section 9.2).
-const lastFilterType = 4
+const lastFilterType = filterPaeth
 
 // scanlines follows the filtered data of one raster. It keeps no pixels, so its size does not depend on the image.
 type scanlines struct {
