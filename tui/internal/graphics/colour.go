@@ -46,6 +46,12 @@ func (c rgb) distance(to rgb) int {
 
 func (c rgb) brightness() int { return (77*c[0] + 150*c[1] + 29*c[2]) >> 8 }
 
+// vivid doubles the saturation. Without that, the nearest of sixteen colours is nearly always a grey.
+func (c rgb) vivid() rgb {
+	grey := c.brightness()
+	return rgb{2*c[0] - grey, 2*c[1] - grey, 2*c[2] - grey}
+}
+
 func inkAt(picture *image.RGBA, x, y int, profile termenv.Profile) ink {
 	c, opaque := colourAt(picture, x, y)
 	switch {
@@ -56,7 +62,7 @@ func inkAt(picture *image.RGBA, x, y int, profile termenv.Profile) ink {
 	case profile == termenv.ANSI256:
 		return nearestOf256(c.dither(x, y, 16))
 	case profile == termenv.ANSI:
-		return nearestOf16(c.dither(x, y, 80))
+		return nearestOf16(c.vivid().dither(x, y, 80))
 	}
 	return ink(c.brightness())
 }

@@ -52,10 +52,8 @@ func HalfBlocksMarked(picture *image.RGBA, marks []Mark, columns, rows int, prof
 
 func putLabel(row []string, x int, mark Mark, profile termenv.Profile) {
 	switch {
-	case profile != termenv.Ascii && mark.Selected:
-		row[x] = "\x1b[1;4;7;93m" + mark.glyph() + reset
 	case profile != termenv.Ascii:
-		row[x] = "\x1b[7m" + mark.glyph() + reset
+		row[x] = mark.highlighted()
 	case mark.Selected:
 		row[max(x-1, 0)], row[min(x+1, len(row)-1)] = "[", "]"
 		fallthrough
@@ -75,6 +73,9 @@ func (p *pen) cell(top, bottom ink) {
 	switch {
 	case p.profile == termenv.Ascii:
 		p.out = append(p.out, shade(top, bottom)...)
+	case top == transparent && bottom == transparent:
+		p.resetColours()
+		p.out = append(p.out, ' ')
 	case top == bottom:
 		p.write(" ", p.front, top)
 	case top == transparent:

@@ -47,7 +47,7 @@ func TestLinesFillTheirBoxExactly(t *testing.T) {
 func TestMissingPixelsKeepTheTerminalsBackground(t *testing.T) {
 	picture := image.NewRGBA(image.Rect(0, 0, 2, 2))
 	picture.SetRGBA(0, 0, color.RGBA{255, 0, 0, 255})
-	for i, want := range []string{" \x1b[38;2;255;0;0m▀  " + reset, " \x1b[38;5;196m▀  " + reset, " \x1b[91m▀  " + reset, " ░  "} {
+	for i, want := range []string{" \x1b[38;2;255;0;0m▀" + reset + "  ", " \x1b[38;5;196m▀" + reset + "  ", " \x1b[91m▀" + reset + "  ", " ░  "} {
 		if got := HalfBlocks(picture, 4, 1, profiles[i])[0]; got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}

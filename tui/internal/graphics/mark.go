@@ -28,6 +28,14 @@ func (m Mark) glyph() string {
 	return "+"
 }
 
+// highlighted returns the label in reverse video; a selected one is also bold, underlined and yellow.
+func (m Mark) highlighted() string {
+	if m.Selected {
+		return "\x1b[1;4;7;93;40m" + m.glyph() + reset
+	}
+	return "\x1b[7m" + m.glyph() + reset
+}
+
 // selectedLast returns the marks in drawing order.
 func selectedLast(marks []Mark) []Mark {
 	var plain, selected []Mark
