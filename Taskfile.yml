@@ -46,3 +46,7 @@ tasks:
   docs:
     desc: Rewrite docs/formats.md from the formats' declarations
     cmd: go test ./cli -run FormatsPage -update
+
+  screenshot:
+    desc: Take the README's screenshot anew
+    cmd: docs/screenshot/take

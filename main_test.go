@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 )
@@ -160,7 +161,7 @@ func TestAFullDestinationEndsTheRunAndLeavesNoTornFile(t *testing.T) {
 	}
 }
 
-func TestTheDemoRecoversItsWholeDisk(t *testing.T) {
+func TestEveryPhaseRecoversSomethingInTheDemo(t *testing.T) {
 	dir := t.TempDir()
 	if got := run(t, dir, binary, "demo"); got.code != 0 {
 		t.Fatalf("%+v", got)
@@ -171,24 +172,34 @@ func TestTheDemoRecoversItsWholeDisk(t *testing.T) {
 	keyText, err := os.ReadFile(filepath.Join(dir, "sherd-demo/demo.img.key.json"))
 	must(t, err)
 	must(t, json.Unmarshal(keyText, &key))
-	validated, _ := filepath.Glob(filepath.Join(dir, "sherd-demo/VALIDATED/*/*"))
-	if len(validated) != len(key.Files) || len(validated) < 20 {
-		t.Errorf("%d of %d files are VALIDATED", len(validated), len(key.Files))
+	manifest, err := os.ReadFile(filepath.Join(dir, "sherd-demo/manifest.jsonl"))
+	must(t, err)
+	validated, joinedIn := map[string]bool{}, map[core.Phase]bool{}
+	for line := range bytes.Lines(manifest) {
+		var record core.Record
+		if must(t, json.Unmarshal(line, &record)); record.Status == core.Validated {
+			validated[record.SHA256], joinedIn[record.Phase] = true, joinedIn[record.Phase] || len(record.Runs) > 1
+		}
 	}
 	for _, file := range key.Files {
-		if !slices.ContainsFunc(validated, func(path string) bool { return strings.Contains(path, file.SHA256[:8]) }) {
-			t.Errorf("%s is not VALIDATED", file.Name)
+		if validated[file.SHA256] == (file.Name == "overwritten.jpg") {
+			t.Errorf("%s: VALIDATED is %v", file.Name, validated[file.SHA256])
 		}
+	}
+	if len(validated) != len(key.Files)-1 || !joinedIn[core.PhaseC] || !joinedIn[core.PhaseF1] || !joinedIn[core.PhaseF2] {
+		t.Errorf("%d files are VALIDATED, with joins in %v", len(validated), joinedIn)
 	}
 }
 
-func TestTheScreenOnARealTerminal(t *testing.T) {
-	dir, _ := workspace(t)
+// terminal runs a script, in which $0 is the binary, on a real terminal of 80x24.
+func terminal(t *testing.T, dir, script string) (tmux func(args ...string) string, waitFor func(texts ...string)) {
 	program := testenv.Tool(t, "tmux", "tmux")
-	tmux := func(args ...string) string {
+	tmux = func(args ...string) string {
 		return run(t, dir, program, append([]string{"-u", "-f", os.DevNull, "-S", "socket"}, args...)...).stdout
 	}
-	waitFor := func(texts ...string) {
+	tmux("new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", script, binary)
+	t.Cleanup(func() { tmux("kill-server") })
+	return tmux, func(texts ...string) {
 		t.Helper()
 		for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
 			screen := tmux("capture-pane", "-p")
@@ -200,9 +211,35 @@ func TestTheScreenOnARealTerminal(t *testing.T) {
 			}
 		}
 	}
-	tmux("new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", `"$0" carve disk.img; echo "exit $?"; read line`, binary)
-	defer tmux("kill-server")
-	waitFor("[done]", "100%", "████", "4.0 KiB blocks", "at 8192", "Finished")
+}
+
+func TestAFullDestinationPausesTheScreenUntilThereIsRoom(t *testing.T) {
+	c, unshare := newBusyCase(t), testenv.Tool(t, "unshare", "util-linux")
+	must(t, os.Mkdir(c.path("small"), 0o700))
+	if got := run(t, c.dir, unshare, "--map-root-user", "--mount", "mount", "-t", "tmpfs", "none", "small"); got.code != 0 {
+		testenv.Skip(t, "cannot mount a small tmpfs: "+got.stderr)
+	}
+	tmux, waitFor := terminal(t, c.dir, unshare+` --map-root-user --mount sh -c '
+		mount -t tmpfs -o size=300k none small
+		(until [ -e room ]; do sleep 0.05; done; mount -o remount,size=50m small) &
+		"$0" carve disk.img --out small/case && cp -r small/case .; echo "exit $?"; read line' "$0"`)
+	waitFor("DESTINATION FULL", "Make room")
+	must(t, os.WriteFile(c.path("room"), nil, 0o600))
+	waitFor("[done]")
+	tmux("send-keys", "q")
+	waitFor("exit 0")
+	c.finish("case", "resume", "case")
+}
+
+func TestTheScreenOnARealTerminal(t *testing.T) {
+	dir, _ := workspace(t)
+	tmux, waitFor := terminal(t, dir, `"$0" carve disk.img; echo "exit $?"; read line`)
+	waitFor("[done]", "100%", "blocks of 4.0 KiB", "1 validated")
+	tmux("send-keys", "4")
+	waitFor("Picture, 640×480", "8192 +")
 	tmux("send-keys", "q")
 	waitFor("The results are in sherd-disk", "exit 0")
+	if modes := tmux("display-message", "-p", "#{alternate_on} #{mouse_any_flag} #{cursor_flag}"); modes != "0 0 1\n" {
+		t.Errorf("the terminal is left with alternate screen, mouse and cursor at %q", modes)
+	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sherd/core"
 	"sherd/phases"
 )
 
@@ -86,7 +87,7 @@ func parseCtl(args []string) (command phases.Command, err error) {
 	}
 	for n, number := range []*int64{&command.At, &command.Offset} {
 		if n+1 < len(rest) {
-			if *number, err = parseSize(rest[n+1]); err != nil {
+			if *number, err = core.ParseSize(rest[n+1]); err != nil {
 				return command, usageErrorf("%s %q: %w", a.needs[n+1], rest[n+1], err)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,60 +18,79 @@ import (
 	"sherd/phases"
 )
 
-const demoImageName = "demo.img"
+const (
+	demoImageName = "demo.img"
+	// demoPace lets a class see each step.
+	demoPace = time.Second
+)
 
 func newDemoCommand() *cobra.Command {
 	var (
 		out     string
+		lesson  bool
 		display display
 	)
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Generate a small disk image and carve it",
-		Long: `Generate a small disk image that holds every file type, and carve it.
+		Short: "Generate a small disk image and carve it, slowly enough to follow",
+		Long: `Generate a small disk image on which C, F1 and F2 each recover something, and carve it.
 
-The image and its key are left in the output folder, for 'sherd score' and for other carvers.`,
-		Example: "  sherd demo\n  sherd demo --no-tui --out first-try",
+On the screen, p pauses, . takes a single step, and < and > change the speed. The image and its key
+are left in the output folder, for 'sherd score' and for other carvers.`,
+		Example: "  sherd demo\n  sherd demo --lesson\n  sherd demo --no-tui --out first-try",
 		Args:    exactArgs(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if out == "" {
-				out = unusedName("sherd-demo")
+			options := phases.Options{Out: cmp.Or(out, unusedName("sherd-demo")), Formats: formats.All()}
+			if display.wantsTUI(cmd) {
+				options.Pace, options.Paused = demoPace, lesson
 			}
-			return runDemo(cmd, display, out)
+			if !lesson {
+				return runDemo(cmd, display, options)
+			}
+			image, _ := demo.Lesson()
+			display.lesson = demo.LessonLabels()
+			return carveGenerated(cmd, display, options, image)
 		},
 	}
+	cmd.Flags().BoolVar(&lesson, "lesson", false, "step through the 14-block example of the Scalpel3 paper")
 	cmd.Flags().StringVarP(&out, "out", "o", "", "output `folder`, new or empty (default sherd-demo, numbered if it exists)")
 	display.addFlags(cmd)
 	return cmd
 }
 
-func runDemo(cmd *cobra.Command, display display, out string) error {
+func runDemo(cmd *cobra.Command, display display, options phases.Options) error {
 	fmt.Fprintln(cmd.ErrOrStderr(), "demo     generating a disk image")
-	var image, keyText bytes.Buffer
-	key, err := fragment.Write(&image, demo.Disk())
+	image, key, err := demo.Disk()
 	if err != nil {
 		return err
 	}
+	var keyText bytes.Buffer
 	if err := key.Encode(&keyText); err != nil {
 		return err
 	}
-	// A case folder must start empty, so the image joins it afterwards.
+	if err := carveGenerated(cmd, display, options, image); err != nil {
+		return err
+	}
+	keyPath := filepath.Join(options.Out, demoImageName+fragment.KeySuffix)
+	fmt.Fprintf(cmd.ErrOrStderr(), "To grade the result: sherd score %s %s\n", keyPath, options.Out)
+	return os.WriteFile(keyPath, keyText.Bytes(), 0o600)
+}
+
+// carveGenerated carves an image from a scratch folder. A case folder must start empty, so the image joins it afterwards.
+func carveGenerated(cmd *cobra.Command, display display, options phases.Options, image []byte) error {
 	scratch, err := os.MkdirTemp("", "sherd-")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(scratch)
-	options := phases.Options{Image: filepath.Join(scratch, demoImageName), Out: out, Formats: formats.All()}
-	if err := os.WriteFile(options.Image, image.Bytes(), 0o600); err != nil {
+	options.Image = filepath.Join(scratch, demoImageName)
+	if err := os.WriteFile(options.Image, image, 0o600); err != nil {
 		return err
 	}
-	runErr := display.run(cmd, options, phases.New)
-	if runErr != nil && !errors.Is(runErr, context.Canceled) {
-		return runErr
+	if err = display.run(cmd, options, phases.New); err != nil && !errors.Is(err, context.Canceled) {
+		return err
 	}
-	kept := filepath.Join(out, demoImageName)
-	fmt.Fprintf(cmd.ErrOrStderr(), "To grade the result: sherd score %s %s\n", kept+fragment.KeySuffix, out)
-	return cmp.Or(os.WriteFile(kept, image.Bytes(), 0o600), os.WriteFile(kept+fragment.KeySuffix, keyText.Bytes(), 0o600), runErr)
+	return cmp.Or(os.WriteFile(filepath.Join(options.Out, demoImageName), image, 0o600), err)
 }
 
 func unusedName(base string) string {

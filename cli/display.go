@@ -16,7 +16,11 @@ import (
 )
 
 // display chooses how a run is shown: the TUI, lines of progress, or JSON events.
-type display struct{ noTUI, json bool }
+type display struct {
+	noTUI, json bool
+	// lesson labels the blocks of the paper's example, if that is what is shown.
+	lesson []string
+}
 
 func (d *display) addFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&d.noTUI, "no-tui", false, "print progress lines instead of opening the screen")
@@ -38,7 +42,8 @@ func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phas
 	}
 	show := func(ctx context.Context, engine *phases.Engine) error { return runHeadless(ctx, engine, report) }
 	if d.wantsTUI(cmd) {
-		show, options.Interactive = tui.Run, true
+		options.Interactive = true
+		show = func(ctx context.Context, engine *phases.Engine) error { return tui.Run(ctx, engine, d.lesson) }
 	} else {
 		options.OnEvent = report.event
 	}

@@ -22,6 +22,8 @@ type Format struct {
 
 	// NewValidator returns a validator that stands at the first byte of a file.
 	NewValidator func() Validator
+	// Classes lists what most of the format's blocks hold. The classifier's score for them is a block's first confidence.
+	Classes []Class
 	// ValidateBlock is optional. Without it every block has full confidence.
 	ValidateBlock BlockValidator
 	// NewGuide is optional. It returns a validator for reassembly, which may be slower than the plain one in return

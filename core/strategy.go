@@ -28,6 +28,8 @@ type Pool interface {
 	Bytes(b Block) []byte
 	// State returns what the format's block validator kept for an available block.
 	State(b Block) BlockState
+	// Classes returns the classifier's scores for an available block, which are all 0 if it is turned off.
+	Classes(b Block) ClassScores
 	// Footers lists the image offsets of the format's footers, less those in physically contiguous files.
 	Footers() []int64
 }

@@ -35,6 +35,9 @@ func (m *Blockmap) MarkDuplicates(group []core.Block) {
 	d.groups = append(d.groups, group)
 }
 
+// Duplicate reports that a block that is not blank has the same bytes as another.
+func (m *Blockmap) Duplicate(b core.Block) bool { return m.duplicates.member.has(b) }
+
 // Copies returns all blocks with the bytes of b, exemplar first, or nil if b is blank or has no duplicate.
 func (m *Blockmap) Copies(b core.Block) []core.Block {
 	if d := &m.duplicates; d.member.has(b) {

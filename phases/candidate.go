@@ -23,9 +23,9 @@ type candidate struct {
 	preference int
 	strategy   core.Strategy
 
-	// view and searching are all that other goroutines may read, beside the mark and the id.
-	view      atomic.Pointer[standing]
-	searching atomic.Bool
+	// These are all that other goroutines may read, beside the mark and the id.
+	view                atomic.Pointer[standing]
+	searching, accepted atomic.Bool
 }
 
 // standing is what a checkpoint keeps of a candidate. Its slices are replaced, never changed, so a copy is independent.

@@ -17,6 +17,8 @@ func (e *Engine) enterFindings() {
 		}
 	}
 	e.blockmap.Apply(e.Edits)
+	clear(e.pools)
+	e.publishCharts()
 	for _, c := range e.candidates {
 		c.Excluded = e.blockmap.Excluded(e.blockmap.Grid().BlockAt(c.offset))
 		for _, run := range c.Reserved {
@@ -31,6 +33,9 @@ func (e *Engine) enterFindings() {
 // repeatContiguous runs phase C for as long as new coverage may have closed a gap.
 func (e *Engine) repeatContiguous(ctx context.Context) error {
 	for e.merge() {
+		if err := e.reach(ctx, Merged); err != nil {
+			return err
+		}
 		if err := e.contiguousPass(ctx); err != nil {
 			return err
 		}
@@ -78,7 +83,8 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 	}
 	e.Passes++
 	e.monitor.enter(core.PhaseC, e.Passes, "recovered files may have closed gaps")
-	return inOrder(ctx, e.options.workers(), len(changed), func(i int) (result retry) {
+	before := len(e.recovered.files)
+	err := inOrder(ctx, e.options.workers(), len(changed), func(i int) (result retry) {
 		c := changed[i]
 		result.candidate, result.ok = c, e.shielded(c.mark, func() {
 			result.attempt, result.tried = e.follow(ctx, c.mark, e.apparentTo(c))
@@ -102,6 +108,10 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 		c.publish()
 		return e.attend(ctx)
 	})
+	if err != nil || len(e.recovered.files) == before {
+		return err
+	}
+	return e.reach(ctx, Passed)
 }
 
 // open reports that phase C may change a candidate.

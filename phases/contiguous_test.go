@@ -148,8 +148,8 @@ func TestHolesOfASparseImageAreSkipped(t *testing.T) {
 	e, err := New(options)
 	must(t, err)
 	must(t, e.Run(t.Context()))
-	if got := e.Snapshot().Recent; len(got) != 1 || got[0].Runs[0] != (core.Run{Offset: at, Length: int64(len(file))}) {
-		t.Errorf("got %+v", got)
+	if got, err := Inspect(options.Out); err != nil || len(got.Files) != 1 || got.Files[0].Runs[0] != (core.Run{Offset: at, Length: int64(len(file))}) {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 

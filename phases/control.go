@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"sherd/checkpoint/failpoint"
 	"sherd/core"
@@ -35,6 +36,9 @@ const (
 
 	Pause    Action = "pause"
 	Continue Action = "continue"
+	// Step pauses the run at its next Milestone. SetPace makes it wait for Pace after each.
+	Step    Action = "step"
+	SetPace Action = "pace"
 	// Checkpoint answers when the checkpoint is durable.
 	Checkpoint Action = "checkpoint"
 	// Stop ends the run with a checkpoint.
@@ -43,10 +47,11 @@ const (
 
 // Command is one request to a running engine.
 type Command struct {
-	Action Action `json:"action"`
-	ID     string `json:"id,omitempty"`
-	At     int64  `json:"at,omitempty"`
-	Offset int64  `json:"offset,omitempty"`
+	Action Action        `json:"action"`
+	ID     string        `json:"id,omitempty"`
+	At     int64         `json:"at,omitempty"`
+	Offset int64         `json:"offset,omitempty"`
+	Pace   time.Duration `json:"pace_ns,omitempty"`
 }
 
 // Reply is the answer to a command. Which fields are set depends on the action.
@@ -63,7 +68,9 @@ type control struct {
 	// yield ends the round that is under way, so that a command need not wait for it.
 	yield    atomic.Pointer[context.CancelFunc]
 	stopping atomic.Bool
-	paused   bool
+	// A paused run goes on to its next milestone while stepping is set.
+	paused, stepping bool
+	pace             time.Duration
 	// steered is set by a command that gives a finished run more to do.
 	steered bool
 
@@ -134,7 +141,7 @@ func (e *Engine) find(prefix string) (found *candidate, err error) {
 		return nil, errors.New("no candidate was named: 'queue' lists their ids")
 	}
 	for _, c := range e.published() {
-		if !strings.HasPrefix(c.id.String(), strings.ToLower(prefix)) {
+		if c.accepted.Load() || !strings.HasPrefix(c.id.String(), strings.ToLower(prefix)) {
 			continue
 		}
 		if found != nil {
@@ -153,13 +160,13 @@ func (e *Engine) attend(ctx context.Context) error {
 	if err := failpoint.Reach("in-" + string(e.Stage)); err != nil {
 		return err
 	}
-	if len(e.control.requests) > 0 || e.control.paused {
+	if e.control.holds() {
 		if e.limits != nil {
 			e.limits.hold()
 			defer e.limits.release()
 		}
-		for len(e.control.requests) > 0 || e.control.paused {
-			if err := e.takeCommand(ctx); err != nil {
+		for e.control.holds() {
+			if err := e.takeCommand(ctx, nil); err != nil {
 				return err
 			}
 		}
@@ -167,14 +174,18 @@ func (e *Engine) attend(ctx context.Context) error {
 	return e.checkpointIfDue()
 }
 
-// takeCommand waits for one command. The error is one that ends the run.
-func (e *Engine) takeCommand(ctx context.Context) error {
+func (c *control) holds() bool { return len(c.requests) > 0 || c.paused && !c.stepping }
+
+// takeCommand waits for one command, or for a timeout that may be nil. The error is one that ends the run.
+func (e *Engine) takeCommand(ctx context.Context, timeout <-chan time.Time) error {
 	select {
+	case <-timeout:
+		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	case r := <-e.control.requests:
 		message, refusal, fatal := e.obey(r.Command)
-		if refusal == nil && fatal == nil || errors.Is(fatal, errStopped) {
+		if message != "" && (refusal == nil && fatal == nil || errors.Is(fatal, errStopped)) {
 			e.monitor.emit(Event{Kind: EventOperator, Message: message})
 		} else if refusal == nil {
 			refusal = fatal
@@ -192,6 +203,14 @@ func (e *Engine) obey(command Command) (message string, refusal, fatal error) {
 		e.control.steered = e.control.steered || !e.control.paused && !e.Finished
 		e.monitor.update(func(s *Snapshot) { s.Paused = e.control.paused })
 		return map[Action]string{Pause: "paused", Continue: "continued"}[command.Action], nil, nil
+	case Step:
+		e.control.paused, e.control.stepping = true, true
+		e.monitor.update(func(s *Snapshot) { s.Paused = true })
+		return "", nil, nil
+	case SetPace:
+		e.control.pace = command.Pace
+		e.monitor.update(func(s *Snapshot) { s.Pace = command.Pace })
+		return "", nil, nil
 	case Stop:
 		return "stopping with a checkpoint", nil, errStopped
 	case Checkpoint:
@@ -243,7 +262,7 @@ func (e *Engine) linger(ctx context.Context) (more bool, err error) {
 		return false, err
 	}
 	for e.control.steered = false; err == nil && !e.control.steered; {
-		err = e.takeCommand(ctx)
+		err = e.takeCommand(ctx, nil)
 	}
 	if err == nil {
 		e.Finished = false
@@ -259,6 +278,7 @@ func (e *Engine) linger(ctx context.Context) (more bool, err error) {
 	if err == nil {
 		err = e.openOutput(manifest)
 	}
+	e.control.paused = false
 	e.monitor.reopen()
 	return err == nil, err
 }

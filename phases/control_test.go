@@ -155,7 +155,7 @@ func FuzzParkedSearch(f *testing.F) {
 		e.candidates[0].Search = state
 		ctx, stop := context.WithTimeout(t.Context(), options.Budget)
 		defer stop()
-		must(t, e.serve(ctx, e.queue.takeRound()))
+		must(t, e.serve(ctx, e.queue.takeRound(false)))
 		must(t, e.writer.Close())
 		e.release()
 		return e

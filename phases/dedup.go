@@ -85,6 +85,12 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 	for _, c := range e.candidates {
 		c.Reserved, c.Ends = nil, nil // they were in blocks of another size
 	}
+	if e.Stage == core.PhaseSurvey {
+		e.Stage, e.Passes = core.PhaseC, 1
+		if err := e.reach(ctx, Indexed); err != nil {
+			return err
+		}
+	}
 	e.enterFindings()
 	for _, c := range e.candidates {
 		if c.Best.Verdict.Promising && c.Abandoned == "" {

@@ -104,9 +104,11 @@ func (s *standing) describe(id, format string, offset int64) Candidate {
 
 func (e *Engine) listCandidates() []Candidate {
 	published := e.published()
-	list := make([]Candidate, len(published))
-	for i, c := range published {
-		list[i] = c.describe()
+	list := make([]Candidate, 0, len(published))
+	for _, c := range published {
+		if !c.accepted.Load() { // it stays in the list until the next merge
+			list = append(list, c.describe())
+		}
 	}
 	sortByTurn(list)
 	return list

@@ -28,6 +28,8 @@ type Engine struct {
 	monitor    *monitor
 	control    control
 	saver      saver
+	atlases    atlases
+	imageSize  int64
 
 	progress
 	found    surveyed
@@ -90,8 +92,9 @@ func openEvidence(options Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory}
+	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory, imageSize: evidence.Size()}
 	e.Stage, e.pools, e.control = core.PhaseSurvey, map[*core.Format]*preparedPool{}, newControl()
+	e.control.pace, e.control.paused = options.Pace, options.Paused
 	if e.window, err = options.window(evidence.Size()); err != nil {
 		e.release()
 		return nil, err
@@ -148,6 +151,9 @@ func (e *Engine) Run(ctx context.Context) error {
 }
 
 func (e *Engine) carve(ctx context.Context) error {
+	if err := e.reach(ctx, Started); err != nil {
+		return err
+	}
 	if e.blockmap == nil {
 		if err := e.survey(ctx); err != nil {
 			return err
@@ -155,13 +161,18 @@ func (e *Engine) carve(ctx context.Context) error {
 		if err := e.buildBlockmap(ctx, *e.found.guess.Load(), e.gridBasis()); err != nil {
 			return err
 		}
-		e.Stage, e.Passes = core.PhaseC, 1
 	}
 	if err := e.adoptListed(); err != nil {
 		return err
 	}
 	e.merge()
-	if err := cmp.Or(e.contiguousPass(ctx), e.repeatContiguous(ctx)); err != nil || e.options.ContiguousOnly {
+	if err := e.reach(ctx, Merged); err != nil {
+		return err
+	}
+	if err := e.contiguousPass(ctx); err != nil {
+		return err
+	}
+	if err := e.repeatContiguous(ctx); err != nil || e.options.ContiguousOnly {
 		return err
 	}
 	return e.reassemble(ctx)

@@ -16,7 +16,10 @@ func (r stopReason) Error() string { return string(r) }
 const errStopped = stopReason("the operator stopped the run")
 
 // limits ends a context when the budget is spent, or nothing has been recovered for too long. Pauses do not count.
-type limits struct{ budget, idle countdown }
+type limits struct {
+	budget, idle countdown
+	monitor      *monitor
+}
 
 type countdown struct {
 	timer        *time.Timer
@@ -24,12 +27,21 @@ type countdown struct {
 	since        time.Time
 }
 
-func startLimits(options *Options, stop context.CancelCauseFunc) *limits {
+func startLimits(options *Options, monitor *monitor, stop context.CancelCauseFunc) *limits {
 	start := func(length time.Duration, reason string) countdown {
 		length = cmp.Or(length, math.MaxInt64)
 		return countdown{time.AfterFunc(length, func() { stop(stopReason(fmt.Sprintf(reason, length))) }), length, length, time.Now()}
 	}
-	return &limits{start(options.Budget, "the budget of %s ran out"), start(options.IdleLimit, "nothing was recovered for %s")}
+	l := &limits{start(options.Budget, "the budget of %s ran out"), start(options.IdleLimit, "nothing was recovered for %s"), monitor}
+	l.show()
+	return l
+}
+
+// show tells the monitor when the budget will run out.
+func (l *limits) show() {
+	if l.budget.length != math.MaxInt64 {
+		l.monitor.update(func(s *Snapshot) { s.Deadline = l.budget.since.Add(l.budget.left) })
+	}
 }
 
 func (l *limits) hold() {
@@ -42,6 +54,7 @@ func (l *limits) hold() {
 func (l *limits) release() {
 	l.budget.run(l.budget.left)
 	l.idle.run(l.idle.left)
+	l.show()
 }
 
 func (l *limits) recovered() { l.idle.run(l.idle.length) }

@@ -10,10 +10,7 @@ import (
 	"sherd/core"
 )
 
-const (
-	coverageCells = 8192
-	recentFiles   = 64
-)
+const coverageCells = 8192
 
 // monitor keeps the snapshot and reports events, so that no observer touches the engine's own state.
 type monitor struct {
@@ -25,16 +22,22 @@ type monitor struct {
 	// started is set back by the time that earlier runs took. fullUntil is when the disk may no longer be full.
 	started, fullUntil time.Time
 
+	// records is the manifest, kept if keepRecords is set. It only grows, or is replaced.
+	records     []core.Record
+	keepRecords bool
+
 	eventLock sync.Mutex
 	logFile   io.Writer
 	onEvent   func(Event)
 }
 
 func newMonitor(options *Options, window core.Run, logFile io.Writer) *monitor {
-	m := &monitor{window: window, started: time.Now(), logFile: logFile, onEvent: options.OnEvent}
+	m := &monitor{window: window, started: time.Now(), logFile: logFile, onEvent: options.OnEvent, keepRecords: options.Interactive}
 	m.cellSize = (window.Length + coverageCells - 1) / coverageCells
 	m.state = Snapshot{
 		Image: options.Image, Out: options.Out, Workers: options.workers(), Phase: core.PhaseSurvey, Total: window.Length,
+		Paused: options.Paused, Pace: options.Pace, Work: make([]Work, options.workers()),
+		Visits:   []Visit{{Phase: core.PhaseSurvey}, {Phase: core.PhaseC}, {Phase: core.PhaseF1}, {Phase: core.PhaseF2}},
 		Coverage: make([]Cell, (window.Length+m.cellSize-1)/m.cellSize),
 	}
 	m.paint(window, func(cell *Cell, bytes int64) { cell.Size = bytes })
@@ -52,8 +55,19 @@ func (m *monitor) snapshot() Snapshot {
 		s.Elapsed = time.Since(m.started)
 	}
 	s.DiskFull = time.Now().Before(m.fullUntil)
-	s.Types, s.Recent, s.Coverage = slices.Clone(s.Types), slices.Clone(s.Recent), slices.Clone(s.Coverage)
+	s.Types, s.Events, s.Coverage = slices.Clone(s.Types), slices.Clone(s.Events), slices.Clone(s.Coverage)
+	s.Visits, s.Curve, s.Work = slices.Clone(s.Visits), slices.Clone(s.Curve), slices.Clone(s.Work)
 	return s
+}
+
+func (m *monitor) files() []core.Record {
+	m.stateLock.Lock()
+	defer m.stateLock.Unlock()
+	return slices.Clip(m.records)
+}
+
+func (m *monitor) setWork(worker int, work Work) {
+	m.update(func(s *Snapshot) { s.Work[worker] = work })
 }
 
 func (m *monitor) update(change func(*Snapshot)) {
@@ -73,7 +87,13 @@ func (m *monitor) paint(run core.Run, add func(cell *Cell, bytes int64)) {
 }
 
 func (m *monitor) enter(phase core.Phase, pass int, reason string) {
-	m.update(func(s *Snapshot) { s.Phase, s.Pass, s.Reason = phase, pass, reason })
+	m.update(func(s *Snapshot) {
+		visit := s.visit(phase)
+		if visit.Reason = reason; phase != s.Phase || visit.Entered == 0 {
+			visit.Entered++
+		}
+		s.Phase, s.Pass, s.Reason = phase, pass, reason
+	})
 	m.emit(Event{Kind: EventPhase, Message: reason})
 }
 
@@ -100,13 +120,14 @@ type totals struct {
 	Elapsed    time.Duration `cbor:"elapsed_ns"`
 	SurveyTime time.Duration `cbor:"survey_ns"`
 	Trials     int64         `cbor:"trials"`
+	Curve      []Point       `cbor:"curve,omitempty"`
 	// Blank holds the blank bytes of each cell of the coverage map.
 	Blank []int64 `cbor:"blank"`
 }
 
 func (m *monitor) totals() totals {
 	s := m.snapshot()
-	t := totals{Elapsed: s.Elapsed, SurveyTime: s.SurveyTime, Trials: s.Trials}
+	t := totals{Elapsed: s.Elapsed, SurveyTime: s.SurveyTime, Trials: s.Trials, Curve: s.Curve}
 	for _, cell := range s.Coverage {
 		t.Blank = append(t.Blank, cell.Blank)
 	}
@@ -115,7 +136,7 @@ func (m *monitor) totals() totals {
 
 func (m *monitor) restore(t totals, surveyed int64, pass int, checkpointed time.Time) {
 	m.update(func(s *Snapshot) {
-		m.started = time.Now().Add(-t.Elapsed)
+		m.started, s.Curve = time.Now().Add(-t.Elapsed), t.Curve
 		s.SurveyTime, s.Trials, s.Surveyed, s.Pass, s.Checkpointed = t.SurveyTime, t.Trials, surveyed, pass, checkpointed
 		m.paint(core.Run{Offset: m.window.Offset, Length: surveyed}, func(cell *Cell, bytes int64) { cell.Surveyed = bytes })
 		for i := range min(len(t.Blank), len(s.Coverage)) {
@@ -163,7 +184,10 @@ func (m *monitor) recount(records []core.Record) {
 		for i, cell := range s.Coverage {
 			s.Coverage[i] = Cell{Size: cell.Size, Surveyed: cell.Surveyed, Blank: cell.Blank}
 		}
-		s.Recent = nil
+		for i := range s.Visits {
+			s.Visits[i].Validated = 0
+		}
+		m.records = nil
 		for _, record := range records {
 			m.count(record)
 		}
@@ -171,7 +195,11 @@ func (m *monitor) recount(records []core.Record) {
 }
 
 func (m *monitor) written(record core.Record) {
-	m.update(func(*Snapshot) { m.count(record) })
+	m.update(func(s *Snapshot) {
+		if m.count(record); record.Status == core.Validated {
+			s.extendCurve(Point{time.Since(m.started), s.Sum().Validated})
+		}
+	})
 	m.emit(Event{Kind: EventFile, File: &record})
 }
 
@@ -193,18 +221,24 @@ func (m *monitor) count(record core.Record) {
 		fallthrough
 	default:
 		count.Validated++
+		s.visit(record.Phase).Validated++
 		count.Bytes += record.Size
 	}
 	for _, run := range record.Runs {
 		m.paint(run, add)
 	}
-	s.Recent = append(s.Recent[max(len(s.Recent)+1-recentFiles, 0):], record)
+	if m.keepRecords {
+		m.records = append(m.records, record)
+	}
 }
 
 func (m *monitor) warn(message string) { m.emit(Event{Kind: EventWarning, Message: message}) }
 
 func (m *monitor) emit(event Event) {
-	m.update(func(s *Snapshot) { event.Time, event.Phase = time.Now().UTC(), s.Phase })
+	m.update(func(s *Snapshot) {
+		event.Time, event.Phase = time.Now().UTC(), s.Phase
+		s.remember(event)
+	})
 	if event.Kind != EventFile { // the manifest is the log of files
 		m.log(fmt.Sprintf("%s %s: %s", event.Phase, event.Kind, event.Message))
 	}

@@ -48,6 +48,10 @@ type Options struct {
 	// after its end Run stays open for commands, until Stop.
 	Interactive bool
 
+	// Pace is how long the run waits after each Milestone, and Paused makes it start paused.
+	Pace   time.Duration
+	Paused bool
+
 	// OnEvent, if set, is called for every event, never for two at once. It should return quickly.
 	OnEvent func(Event)
 }

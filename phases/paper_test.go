@@ -1,55 +1,20 @@
 package phases
 
 import (
-	"bytes"
 	"hash/crc32"
-	"image/jpeg"
-	"image/png"
 	"slices"
 	"testing"
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/fixtures/picture"
+	"sherd/fixtures/demo"
 )
 
 const paperBlock = 16 << 10
 
-// pictureOfBlocks encodes ever larger landscapes until one takes the given number of blocks.
-func pictureOfBlocks(t *testing.T, blocks int, encode func(file *bytes.Buffer, width int) error) []byte {
-	t.Helper()
-	for width := 100; ; width += width / 12 {
-		var file bytes.Buffer
-		must(t, encode(&file, width))
-		if file.Len() > blocks*paperBlock {
-			t.Fatalf("no picture takes %d blocks", blocks)
-		}
-		if file.Len() > (blocks-1)*paperBlock+1000 {
-			return file.Bytes()
-		}
-	}
-}
-
-// paperImage is the running example of the Scalpel3 paper, section 3.2.
-func paperImage(t *testing.T) (image, png1, photo, png2 []byte) {
-	asPNG := func(seed uint64) func(*bytes.Buffer, int) error {
-		return func(file *bytes.Buffer, width int) error {
-			return png.Encode(file, picture.Landscape(seed, width, width*3/4))
-		}
-	}
-	png1, png2 = pictureOfBlocks(t, 3, asPNG(1)), pictureOfBlocks(t, 4, asPNG(2))
-	photo = pictureOfBlocks(t, 2, func(file *bytes.Buffer, width int) error {
-		return jpeg.Encode(file, picture.Landscape(3, width, width*3/4), &jpeg.Options{Quality: 95})
-	})
-	filler := bytes.Repeat([]byte("filler.\n"), paperBlock/8)
-	image = slices.Concat(
-		noise(1, paperBlock), png1[:2*paperBlock], padded(photo, paperBlock), padded(png1[2*paperBlock:], paperBlock),
-		png2[:2*paperBlock], filler, noise(2, paperBlock), padded(png2[2*paperBlock:], paperBlock), filler, noise(3, paperBlock))
-	return image, png1, photo, png2
-}
-
 func TestThePapersRunningExample(t *testing.T) {
-	image, png1, photo, png2 := paperImage(t)
+	image, files := demo.Lesson()
+	png1, photo, png2 := files[0], files[1], files[2]
 	e := newEngine(t, image, Options{})
 	expect := func(step string, blockmap *fileMirror.Blockmap, covered, reserved []core.Block, vectors ...[]core.Block) {
 		t.Helper()
@@ -106,7 +71,7 @@ func TestThePapersRunningExample(t *testing.T) {
 
 	e.openF1()
 	must(t, e.preparePools(t.Context()))
-	round := e.queue.takeRound()
+	round := e.queue.takeRound(false)
 	if len(round) != 1 {
 		t.Fatalf("step 4: F1 serves %d candidates, want only <6,7>", len(round))
 	}

@@ -70,5 +70,6 @@ func (e *Engine) preparePool(ctx context.Context, format *core.Format) error {
 		pool.table = checkpoint.NewTable(pool.Grades())
 	}
 	pool.ready, e.pools[format] = true, pool
+	e.publishCharts()
 	return nil
 }

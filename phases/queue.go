@@ -46,13 +46,13 @@ func (q *queue) add(c *candidate) {
 	heap.Push(q, c)
 }
 
-// takeRound removes the candidates that go next, all of one class. Stale and killed entries are dropped on the way.
-func (q *queue) takeRound() (round []*candidate) {
+// takeRound removes the candidates that go next, all of one class, or one alone. Stale and killed entries are dropped on the way.
+func (q *queue) takeRound(alone bool) (round []*candidate) {
 	// A merge costs time for every candidate, so rounds grow with the queue. All searches of a round are in memory.
 	const smallestRound, largestRound, roundsPerQueue = 32, 2048, 8
 	for size := min(max(smallestRound, q.Len()/roundsPerQueue), largestRound); q.Len() > 0 && len(round) < size; {
 		next := q.heap[0]
-		if len(round) > 0 && class(next, round[0]) != 0 {
+		if len(round) > 0 && (alone || class(next, round[0]) != 0) {
 			break
 		}
 		if heap.Pop(q); next.wantsSearch() {

@@ -20,7 +20,7 @@ const (
 func (e *Engine) reassemble(ctx context.Context) error {
 	limited, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	e.limits = startLimits(&e.options, stop)
+	e.limits = startLimits(&e.options, e.monitor, stop)
 	defer func() {
 		e.limits.hold()
 		e.limits = nil
@@ -45,7 +45,7 @@ func (e *Engine) reassembleWithin(ctx, limited context.Context) error {
 		if err := e.preparePools(limited); err != nil {
 			return err
 		}
-		round := e.queue.takeRound()
+		round := e.queue.takeRound(e.watched())
 		if len(round) == 0 {
 			if e.openF2() {
 				continue
@@ -56,8 +56,12 @@ func (e *Engine) reassembleWithin(ctx, limited context.Context) error {
 			e.openF1()
 			continue
 		}
-		before := len(e.recovered.files)
-		if err := e.serve(limited, round); err != nil {
+		before, layouts := len(e.recovered.files), layoutsOf(round)
+		err := e.serve(limited, round)
+		if err == nil && (layoutsOf(round) != layouts || len(e.recovered.files) > before) {
+			err = e.reach(ctx, Searched)
+		}
+		if err != nil {
 			return err
 		}
 		if err := e.repeatContiguous(ctx); err != nil {

@@ -193,7 +193,7 @@ func TestTheQueueServesPriorityThenEffortThenLeastService(t *testing.T) {
 		q.add(c)
 	}
 	for _, round := range [][]*candidate{want[:1], want[1:3], want[3:], nil} {
-		if got := q.takeRound(); !slices.Equal(got, round) {
+		if got := q.takeRound(false); !slices.Equal(got, round) {
 			t.Errorf("got %+v, want %+v", got, round)
 		}
 	}

@@ -69,6 +69,7 @@ func (e *Engine) acceptOrHold(c *candidate) error {
 // accept calls a candidate's best attempt VALIDATED.
 func (e *Engine) accept(c *candidate) error {
 	c.gone = true
+	c.accepted.Store(true)
 	e.recovered.files = append(e.recovered.files, c.Best.Runs)
 	if e.blockmap != nil {
 		e.cover(c.Best.Runs)

@@ -223,5 +223,6 @@ func (e *Engine) restorePools(tables []*checkpoint.Table) error {
 		}
 		e.pools[format] = pool
 	}
+	e.publishCharts()
 	return nil
 }

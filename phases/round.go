@@ -35,8 +35,12 @@ type turn struct {
 // serve gives each candidate of a round one turn. All see the same blockmap, and their results are settled together
 // afterwards, so the outcome does not depend on which worker was quicker.
 func (e *Engine) serve(ctx context.Context, round []*candidate) error {
-	reason := fmt.Sprintf("%d candidates, effort %d of %d", e.queue.Len()+len(round), round[0].Effort+1, pairingEffort+1)
-	e.monitor.enter(round[0].Phase, e.Passes, reason)
+	why := "C recovers nothing more"
+	if round[0].Phase == core.PhaseF2 {
+		why = "the queue ran dry, so unused headers and footers are tried"
+	}
+	e.monitor.enter(round[0].Phase, e.Passes,
+		fmt.Sprintf("%s: %d candidates, effort %d of %d", why, e.queue.Len()+len(round), round[0].Effort+1, pairingEffort+1))
 	ctx, yield := context.WithCancel(ctx)
 	defer yield()
 	if e.control.yield.Store(&yield); len(e.control.requests) > 0 {
@@ -55,8 +59,10 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 	for worker := range failures {
 		workers.Go(func() {
 			defer crew.Lend()
+			defer e.monitor.setWork(worker, Work{})
 			failures[worker] = pipeline.Guard(func() error {
 				for i := int(next.Add(1)) - 1; i < len(turns) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+					e.monitor.setWork(worker, Work{turns[i].id.String(), turns[i].format.Name})
 					e.takeTurn(ctx, &crew, &turns[i])
 				}
 				return nil
@@ -77,8 +83,12 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 			panic(err)
 		}
 		s.Steer(t.Pinned, t.Decisions)
+		quota := int64(turnQuota)
+		if e.watched() {
+			quota = 1
+		}
 		if t.Effort < pairingEffort {
-			t.outcome, t.work = s.Advance(ctx, crew, t.Effort, turnQuota)
+			t.outcome, t.work = s.Advance(ctx, crew, t.Effort, quota)
 		} else {
 			t.outcome, t.work = s.PairWithFooters(ctx, crew)
 		}

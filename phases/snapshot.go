@@ -38,8 +38,20 @@ type Snapshot struct {
 	// Trials is the work that reassembly has done, in units of one block tried at one place.
 	Trials int64       `json:"trials"`
 	Types  []TypeCount `json:"types"`
-	// Recent holds the last files written, oldest first.
-	Recent []core.Record `json:"-"`
+	// Deadline is when the budget runs out, if there is one and the run is not paused.
+	Deadline time.Time `json:"deadline,omitzero"`
+
+	// The rest is for a screen in the same process.
+	Visits []Visit `json:"-"`
+	Curve  []Point `json:"-"`
+	Work   []Work  `json:"-"`
+	// Events holds the latest, oldest first.
+	Events []Event `json:"-"`
+	// Steps counts the milestones, of which Milestone is the last. Blocks is the blockmap then, if the image is tiny.
+	Steps     int           `json:"-"`
+	Milestone Milestone     `json:"-"`
+	Pace      time.Duration `json:"-"`
+	Blocks    []BlockStatus `json:"-"`
 	// Coverage divides the carved range into equal cells.
 	Coverage []Cell `json:"-"`
 }

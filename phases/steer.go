@@ -11,9 +11,6 @@ import (
 
 // steer carries out a command on one candidate.
 func (e *Engine) steer(c *candidate, command Command) (message string, err error) {
-	if c.gone {
-		return "", fmt.Errorf("candidate %s has just been validated", c.id)
-	}
 	if command.Action != Kill && (c.format.ContiguousOnly || e.options.ContiguousOnly) {
 		return "", fmt.Errorf("candidate %s is not reassembled in this run", c.id)
 	}

@@ -79,7 +79,7 @@ func (e *Engine) survey(ctx context.Context) error {
 		if err := e.commitChunk(report); err != nil {
 			return err
 		}
-		return e.attend(ctx)
+		return e.reach(ctx, Surveyed)
 	})
 }
 

@@ -2,112 +2,181 @@ package tui
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/charmbracelet/lipgloss"
 
 	"sherd/core"
 	"sherd/phases"
 )
 
-const (
-	minWidth, minHeight = 60, 18
-	typesWidth          = 43
-)
+// overview is the examiner's first screen.
+type overview struct{}
 
-func (m model) View() string {
-	if m.width < minWidth || m.height < minHeight {
-		return fmt.Sprintf("%s: %d validated\nThe screen needs %dx%d. q quits.", m.snapshot.Phase, m.snapshot.Sum().Validated, minWidth, minHeight)
-	}
-	s := m.snapshot
-	const lines = 4 // title, phases, progress and footer
-	tablesHeight := min(max(len(s.Types)+4, m.height/3), m.height-lines-4)
-	mapHeight := m.height - lines - tablesHeight
-	cells := (m.width - 4) * (mapHeight - 3)
-	return lipgloss.JoinVertical(lipgloss.Left,
-		spread(" "+strongStyle.Render("sherd")+"  "+printable(filepath.Base(s.Image))+faintStyle.Render("  "+bytesText(s.Total)), gridText(s.Grid)+" ", m.width),
-		fit(" "+phaseStrip(s), m.width),
-		" "+progressLine(s, m.width-2),
-		panel(fmt.Sprintf("Coverage, %s a cell", bytesText(max(s.Total/int64(cells), 1))),
-			append(coverageMap(s.Coverage, m.width-4, mapHeight-3), coverageLegend()), m.width, mapHeight),
-		lipgloss.JoinHorizontal(lipgloss.Top,
-			panel("Files", typeTable(s), typesWidth, tablesHeight),
-			panel("Latest", recentFiles(s.Recent), m.width-typesWidth, tablesHeight)),
-		m.footer(),
-	)
-}
+func (*overview) title() string         { return "Overview" }
+func (*overview) actions(*app) []action { return nil }
 
-func gridText(grid core.Grid) string {
-	if grid.BlockSize == 0 {
-		return faintStyle.Render("grid not settled yet")
+func (*overview) view(a *app, width, height int) []string {
+	const typesWidth, phasesHeight, roomy = 45, 6, 30
+	s := a.snapshot
+	lines := []string{" " + progressLine(s, width-2) + " "}
+	height--
+	if height >= roomy {
+		rows := height/3 - 3
+		title := fmt.Sprintf("Coverage, %s a cell", bytesText(max(s.Total/int64((width-4)*rows), 1)))
+		lines = append(lines, panel(title, append(coverageRows(s.Coverage, width-4, rows), legend(coverageKey)), width, rows+3)...)
+		height -= rows + 3
 	}
-	return fmt.Sprintf("%s blocks from offset %d", bytesText(grid.BlockSize), grid.Offset)
-}
+	lines = append(lines, panel("Phases", phaseLines(s, width-4), width, phasesHeight)...)
+	height -= phasesHeight
 
-func phaseStrip(s phases.Snapshot) string {
-	var steps []string
-	for _, phase := range []core.Phase{core.PhaseSurvey, core.PhaseC, core.PhaseF1, core.PhaseF2, core.PhaseDone} {
-		if phase == s.Phase {
-			steps = append(steps, currentStyle.Render("["+string(phase)+"]"))
-		} else {
-			steps = append(steps, faintStyle.Render(" "+string(phase)+" "))
-		}
+	left := min(len(s.Types)+4, height-4)
+	right := width - typesWidth
+	if height < 18 { // side by side: the types, and the rest
+		runHeight := height - left
+		return append(lines, beside(
+			slices.Concat(panel("Files", typeTable(s), typesWidth, left), panel("Run", runLines(s), typesWidth, runHeight)),
+			slices.Concat(curvePanel(s, right, height/2), panel("Events", eventLines(s.Events, right), right, height-height/2)))...)
 	}
-	return strings.Join(steps, faintStyle.Render("›")) + fmt.Sprintf("  pass %d  %s", s.Pass, faintStyle.Render(s.Reason))
+	upper := max(left, height/2)
+	return slices.Concat(lines,
+		beside(panel("Files", typeTable(s), typesWidth, upper), curvePanel(s, right, upper)),
+		beside(panel("Run", runLines(s), typesWidth, height-upper), panel("Events", eventLines(s.Events, right), right, height-upper)))
 }
 
 func progressLine(s phases.Snapshot, width int) string {
-	text := fmt.Sprintf(" %3d%%  %s/s", 100*s.Surveyed/s.Total, bytesText(int64(s.Rate())))
-	if s.Surveyed < s.Total {
+	const textWidth = 50 // fixed, so that the bar does not twitch with the digits
+	text := fmt.Sprintf(" %3d%% read at %s/s", 100*s.Surveyed/s.Total, bytesText(int64(s.Rate())))
+	switch {
+	case s.Phase == core.PhaseDone || s.Paused:
+	case s.Surveyed < s.Total:
 		text += fmt.Sprintf("  ETA %s", s.ETA().Round(time.Second))
+	case !s.Deadline.IsZero():
+		text += fmt.Sprintf("  ≤ %s left", max(time.Until(s.Deadline), 0).Round(time.Second))
 	}
-	text += fmt.Sprintf("  elapsed %s", s.Elapsed.Round(time.Second))
-	const textWidth = 46 // fixed, so that the bar does not twitch with the digits
 	bar := width - textWidth
-	filled := int(int64(bar) * s.Surveyed / s.Total)
-	return validatedStyle.Render(strings.Repeat("━", filled)) + faintStyle.Render(strings.Repeat("─", bar-filled)) + fit(text, textWidth)
+	filled := int(float64(bar) * float64(s.Surveyed) / float64(s.Total))
+	return validated.of(strings.Repeat("━", filled)) + faint.of(strings.Repeat("─", bar-filled)) +
+		spread(text, faint.of(s.Elapsed.Round(time.Second).String()), textWidth)
+}
+
+func phaseLines(s phases.Snapshot, width int) (lines []string) {
+	for _, visit := range s.Visits {
+		marker, name, reason := "  ", faint, visit.Reason
+		if visit.Phase == s.Phase {
+			marker, name = "▶ ", strong
+		}
+		var tally string
+		switch {
+		case visit.Phase == core.PhaseSurvey && s.Grid.BlockSize > 0:
+			reason = fmt.Sprintf("found blocks of %s from offset %d", bytesText(s.Grid.BlockSize), s.Grid.Offset)
+		case visit.Phase == core.PhaseSurvey:
+		case visit.Entered == 0 && visit.Validated == 0:
+			reason = faint.of("not reached")
+		default:
+			if tally = " " + countText(visit.Validated) + " files"; reason == "" {
+				reason = "whole files come out as the survey meets them"
+			}
+		}
+		lines = append(lines, spread(marker+name.of(fit(string(visit.Phase), 7))+reason, tally, width))
+	}
+	return lines
 }
 
 func typeTable(s phases.Snapshot) []string {
-	const row = "%-7s %9v %9v %11s"
-	lines := []string{faintStyle.Render(fmt.Sprintf(row, "type", "validated", "promising", "size"))}
+	const row = "%-5s %9s %6s %9s %8s"
 	text := func(t phases.TypeCount) string {
-		return fmt.Sprintf(row, t.Type, t.Validated, t.Promising, bytesText(t.Bytes))
+		return fmt.Sprintf(row, t.Type, countText(t.Validated), countText(t.Reassembled), countText(t.Promising), bytesText(t.Bytes))
 	}
-	lines = append(lines, strongStyle.Render(text(s.Sum())))
+	lines := []string{faint.of(fmt.Sprintf(row, "type", "validated", "joined", "promising", "size")), strong.of(text(s.Sum()))}
 	for _, count := range s.Types {
 		lines = append(lines, text(count))
 	}
 	return lines
 }
 
-func recentFiles(records []core.Record) (lines []string) {
-	for _, record := range slices.Backward(records) {
-		mark := validatedStyle.Render("█")
-		if record.Status == core.Promising {
-			mark = promisingStyle.Render("▒")
-		} else if len(record.Runs) > 1 {
-			mark = reassembledStyle.Render("▓")
+func runLines(s phases.Snapshot) []string {
+	checkpointed := "no checkpoint yet"
+	if !s.Checkpointed.IsZero() {
+		checkpointed = "checkpoint " + time.Since(s.Checkpointed).Round(time.Second).String() + " ago"
+	}
+	lines := []string{
+		fmt.Sprintf("%d workers, %s", s.Workers, checkpointed),
+		fmt.Sprintf("%s candidates, %s trials", countText(s.Candidates), countText(s.Trials)),
+	}
+	for i, work := range s.Work {
+		doing := faint.of("idle")
+		switch {
+		case work.Candidate != "":
+			doing = fmt.Sprintf("%s %.8s", work.Type, work.Candidate)
+		case s.Paused || s.Phase == core.PhaseDone || s.Pace > 0:
+		case s.Phase == core.PhaseSurvey:
+			doing = "surveying"
+		default:
+			doing = faint.of("shared work")
 		}
-		lines = append(lines, fmt.Sprintf("%s %-4s %8s %s", mark, record.Extension, bytesText(record.Size),
-			faintStyle.Render(fmt.Sprintf("at %d", record.Runs[0].Offset))))
+		lines = append(lines, faint.of(fmt.Sprintf("worker %-3d", i+1))+doing)
+	}
+	return append(lines, faint.of("output    ")+printable(s.Out))
+}
+
+func eventLines(events []phases.Event, width int) (lines []string) {
+	const wideEvents = 70
+	for _, event := range slices.Backward(events) {
+		text := printable(event.Message)
+		switch file := event.File; event.Kind {
+		case phases.EventFile:
+			text = fmt.Sprintf("%s %-4s %8s %s", fileGlyph(file), file.Extension, bytesText(file.Size), faint.of(string(file.Phase)))
+			if width >= wideEvents {
+				text += faint.of(fmt.Sprintf("  at offset %d", file.Runs[0].Offset))
+			}
+		case phases.EventPhase:
+			text = strong.of(string(event.Phase)) + " " + text
+		case phases.EventWarning:
+			text = promising.of("! " + text)
+		case phases.EventCheckpoint, phases.EventOperator, phases.EventGrid:
+			text = faint.of(string(event.Kind)) + " " + text
+		}
+		lines = append(lines, faint.of(event.Time.Local().Format(time.TimeOnly))+" "+text)
 	}
 	return lines
 }
 
-func (m model) footer() string {
-	s := m.snapshot
-	status, action := fmt.Sprintf("%d candidates, %d workers", s.Candidates, s.Workers), "stop and quit"
-	switch {
-	case s.DiskFull:
-		status = "Paused: the destination is full. The run goes on once there is room."
-	case s.Phase == core.PhaseDone:
-		status, action = "Finished. The results are in "+printable(s.Out), "quit"
-	case m.quitting:
-		status = "Stopping: storing what was found"
+// curvePanel draws the validated files over time.
+func curvePanel(s phases.Snapshot, width, height int) []string {
+	columns, rows, total := width-4, height-2, s.Sum().Validated
+	eighths := []string{" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"}
+	levels := make([]int, columns)
+	for x, next, count := 0, 0, 0; x < columns; x++ {
+		for ; next < len(s.Curve) && (x == columns-1 || s.Curve[next].Elapsed <= s.Elapsed/time.Duration(columns)*time.Duration(x+1)); next++ {
+			count = s.Curve[next].Validated
+		}
+		levels[x] = 8 * rows * count / max(total, 1)
 	}
-	return spread(" "+status, strongStyle.Render("q")+" "+faintStyle.Render(action)+" ", m.width)
+	lines := make([]string, rows)
+	for y := range lines {
+		lines[y] = glyphLine(columns, func(x int) glyph { return glyph{eighths[min(max(levels[x]-8*(rows-1-y), 0), 8)], validated} })
+	}
+	return panel(fmt.Sprintf("Recovery: %s in %s", countText(total), s.Elapsed.Round(time.Second)), lines, width, height)
+}
+
+// coverageRows draws the snapshot's coarse map. Each character shows the state that most of its bytes are in.
+func coverageRows(coverage []phases.Cell, width, height int) []string {
+	states := []glyph{validatedGlyph, reassembledGlyph, candidateGlyph, dataGlyph, blankGlyph, unreadGlyph}
+	lines := make([]string, height)
+	for y := range lines {
+		lines[y] = glyphLine(width, func(x int) glyph {
+			place := y*width + x
+			first := place * len(coverage) / (width * height)
+			var bytes [6]int64
+			for _, c := range coverage[first:max((place+1)*len(coverage)/(width*height), first+1)] {
+				other := c.Surveyed - c.Blank - c.Validated - c.Reassembled - c.Promising
+				for i, n := range [...]int64{c.Validated, c.Reassembled, c.Promising, other, c.Blank, c.Size - c.Surveyed} {
+					bytes[i] += n
+				}
+			}
+			return states[slices.Index(bytes[:], slices.Max(bytes[:]))]
+		})
+	}
+	return lines
 }

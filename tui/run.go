@@ -1,33 +1,46 @@
-// Package tui shows a running engine on the terminal. It reads snapshots, so a slow screen never holds up a carve.
+// Package tui is the workstation: it shows a running engine on the terminal, and sends it the operator's commands.
+// It reads only snapshots, so a slow screen never holds up a carve.
 package tui
 
 import (
 	"context"
 	"fmt"
+	"os"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"sherd/phases"
+	"sherd/tui/internal/graphics"
+	"sherd/tui/internal/noquery"
 )
 
-// Run carves with the screen up, and returns the engine's result. The screen stays after a finished run until the
-// user quits; quitting sooner interrupts the run.
-func Run(ctx context.Context, engine *phases.Engine) error {
-	carving, interrupt := context.WithCancel(ctx)
-	defer interrupt()
-	program := tea.NewProgram(newModel(engine.Snapshot, interrupt), tea.WithAltScreen(), tea.WithoutSignalHandler())
-	defer context.AfterFunc(ctx, func() { program.Send(quitRequested{}) })()
+func init() { noquery.Restore() }
 
+// Run carves with the screen up, and returns the engine's result. The engine must be interactive. The screen stays
+// after the run has ended, until the operator quits. With lesson labels, one for each block of the paper's example,
+// it shows that lesson.
+func Run(ctx context.Context, engine *phases.Engine, lessonLabels []string) error {
+	protocol := graphics.Detect(os.Stdin, os.Stdout)
+	return run(ctx, engine, func(a *app) tea.Model {
+		a.protocol = protocol
+		a.openLesson(lessonLabels)
+		return a
+	}, tea.WithAltScreen(), tea.WithMouseCellMotion())
+}
+
+func run(ctx context.Context, engine *phases.Engine, prepare func(*app) tea.Model, options ...tea.ProgramOption) error {
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	program := tea.NewProgram(prepare(newApp(ctx, engine, interrupt)), append(options, tea.WithoutSignalHandler())...)
 	result := make(chan error, 1)
 	go func() {
-		err := engine.Run(carving)
-		result <- err
-		program.Send(runEnded{err})
+		result <- engine.Run(ctx)
+		program.Quit()
 	}()
 	_, screenErr := program.Run()
 	interrupt()
-	if err := <-result; err != nil || screenErr == nil {
+	if err := <-result; screenErr == nil {
 		return err
 	}
-	return fmt.Errorf("the screen failed (%w): use --no-tui", screenErr)
+	return fmt.Errorf("the screen failed (%w): go on with 'sherd resume --no-tui'", screenErr)
 }

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/charmbracelet/lipgloss"
@@ -9,44 +10,111 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// Blue, orange and purple stay apart for colour-blind readers, and every state also has a glyph of its own.
+// ink is a style whose escape codes are worked out once, since a map has thousands of cells.
+type ink struct{ codes func() (on, off string) }
+
+func newInk(style lipgloss.Style) *ink {
+	return &ink{sync.OnceValues(func() (on, off string) {
+		on, off, _ = strings.Cut(style.Render("#"), "#")
+		return on, off
+	})}
+}
+
+func (i *ink) of(text string) string {
+	on, off := i.codes()
+	return on + text + off
+}
+
+func coloured(of256, of16 string) lipgloss.Style {
+	return lipgloss.NewStyle().Foreground(lipgloss.CompleteColor{TrueColor: of256, ANSI256: of256, ANSI: of16})
+}
+
+// The colours are mid-tones that read on light and dark backgrounds, and stay apart for colour-blind readers. No
+// state is told by colour alone: each has a glyph or a word too.
 var (
-	validatedStyle   = lipgloss.NewStyle().Foreground(lipgloss.AdaptiveColor{Light: "25", Dark: "39"})
-	reassembledStyle = lipgloss.NewStyle().Foreground(lipgloss.AdaptiveColor{Light: "90", Dark: "213"})
-	promisingStyle   = lipgloss.NewStyle().Foreground(lipgloss.AdaptiveColor{Light: "166", Dark: "214"})
-	faintStyle       = lipgloss.NewStyle().Foreground(lipgloss.AdaptiveColor{Light: "243", Dark: "245"})
-	strongStyle      = lipgloss.NewStyle().Bold(true)
-	currentStyle     = validatedStyle.Bold(true).Reverse(true)
+	validated   = newInk(coloured("32", "12"))
+	reassembled = newInk(coloured("169", "13"))
+	promising   = newInk(coloured("172", "3"))
+	faint       = newInk(coloured("244", "8"))
+	plain       = newInk(lipgloss.NewStyle())
+	strong      = newInk(lipgloss.NewStyle().Bold(true))
+	selected    = newInk(lipgloss.NewStyle().Reverse(true))
+	current     = newInk(coloured("32", "12").Bold(true).Reverse(true))
+	alarm       = newInk(coloured("172", "3").Bold(true).Reverse(true))
+	typeInks    = []*ink{validated, promising, newInk(coloured("35", "2")), reassembled, newInk(coloured("37", "6")), newInk(coloured("160", "1"))}
 )
 
 // panel frames lines in a titled box of exactly the given size.
-func panel(title string, lines []string, width, height int) string {
-	title = ansi.Truncate(title, width-5, "…")
-	rows := []string{faintStyle.Render("╭─ ") + strongStyle.Render(title) +
-		faintStyle.Render(" "+strings.Repeat("─", width-5-ansi.StringWidth(title))+"╮")}
-	side := faintStyle.Render("│")
+func panel(title string, lines []string, width, height int) []string {
+	title = ansi.Truncate(title, width-6, "…")
+	rows := make([]string, 0, height)
+	rows = append(rows, faint.of("╭─ ")+strong.of(title)+faint.of(" "+strings.Repeat("─", width-5-ansi.StringWidth(title))+"╮"))
+	left, right := faint.of("│")+" ", " "+faint.of("│")
 	for i := range height - 2 {
 		line := ""
 		if i < len(lines) {
 			line = lines[i]
 		}
-		rows = append(rows, side+" "+fit(line, width-4)+" "+side)
+		rows = append(rows, left+fit(line, width-4)+right)
 	}
-	return strings.Join(append(rows, faintStyle.Render("╰"+strings.Repeat("─", width-2)+"╯")), "\n")
+	return append(rows, faint.of("╰"+strings.Repeat("─", width-2)+"╯"))
+}
+
+// beside puts blocks of equally many lines side by side.
+func beside(blocks ...[]string) []string {
+	lines := make([]string, len(blocks[0]))
+	for _, block := range blocks {
+		for i := range lines {
+			lines[i] += block[i]
+		}
+	}
+	return lines
 }
 
 // fit cuts or pads a line to a width.
 func fit(line string, width int) string {
-	line = ansi.Truncate(line, width, "…")
-	return line + strings.Repeat(" ", max(width-ansi.StringWidth(line), 0))
+	have := cells(line)
+	if have > width {
+		line = ansi.Truncate(line, width, "…")
+		have = ansi.StringWidth(line)
+	}
+	return line + strings.Repeat(" ", max(width-have, 0))
+}
+
+// cells is the width of a line. Nearly all lines hold only narrow characters, which are much quicker to count.
+func cells(line string) (width int) {
+	const firstWide = 0x2e80
+	inCode := false
+	for _, r := range line {
+		switch {
+		case inCode:
+			inCode = r != 'm'
+		case r == ansi.ESC:
+			inCode = true
+		case r >= firstWide || r >= 0x300 && r < 0x2000 || r >= 0x2300 && r < 0x2400 || r >= 0x2600 && r < 0x2800:
+			return ansi.StringWidth(line)
+		default:
+			width++
+		}
+	}
+	return width
 }
 
 // spread puts one text at the left of a line and another at its right.
 func spread(left, right string, width int) string {
-	return fit(left, max(width-ansi.StringWidth(right), 0)) + right
+	return fit(left, max(width-cells(right), 0)) + right
 }
 
-// printable keeps a file name from sending commands to the terminal.
+// wrapped breaks a text into lines under a label.
+func wrapped(label, text string, width int) []string {
+	lines := strings.Split(ansi.Wrap(text, max(width-len(label), 8), ""), "\n")
+	for i := range lines {
+		lines[i], label = faint.of(label)+lines[i], strings.Repeat(" ", len(label))
+	}
+	return lines
+}
+
+// printable keeps a file name or a message from sending commands to the terminal.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsPrint(r) {
@@ -57,3 +125,32 @@ func printable(text string) string {
 }
 
 func bytesText(n int64) string { return humanize.IBytes(uint64(n)) }
+
+func countText[N int | int64](n N) string { return humanize.Comma(int64(n)) }
+
+// glyph is one cell of a map.
+type glyph struct {
+	text string
+	ink  *ink
+}
+
+func (g glyph) String() string { return g.ink.of(g.text) }
+
+// glyphLine renders cells with one escape code for each stretch of one ink.
+func glyphLine(width int, at func(x int) glyph) string {
+	var line strings.Builder
+	var last *ink
+	off := ""
+	for x := range width {
+		g := at(x)
+		if g.ink != last {
+			line.WriteString(off)
+			var on string
+			on, off = g.ink.codes()
+			line.WriteString(on)
+			last = g.ink
+		}
+		line.WriteString(g.text)
+	}
+	return line.String() + off
+}

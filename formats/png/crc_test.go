@@ -162,3 +162,5 @@ func TestRebasedMoveGivesTheSameLayout(t *testing.T) {
 		}
 	}
 }
+
+func (wholeImage) Classes(core.Block) core.ClassScores { return core.ClassScores{} }

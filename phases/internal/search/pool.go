@@ -138,9 +138,7 @@ func (p *Pool) Prepare(ctx context.Context) {
 	defer func() { p.preparing = nil }()
 	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize))
 	// The ranking ignores coverage since the pages were filled, so that places in it mean the same after a resume.
-	graded := func(b core.Block) bool {
-		return p.pages[b/PageBlocks] != nil && p.pages[b/PageBlocks].confidence(int(b%PageBlocks)) != core.Impossible
-	}
+	graded := func(b core.Block) bool { return p.Grade(b) != core.Impossible }
 	for b := range p.each(func(b core.Block) bool { return b < p.End }) {
 		if copies := p.Blockmap.Copies(b); copies == nil || copies[slices.IndexFunc(copies, graded)] == b {
 			p.ranked = append(p.ranked, b)
@@ -197,6 +195,14 @@ func (p *Pool) Confidence(b core.Block) core.Confidence {
 	return p.blankConfidence
 }
 
+// Grade returns what the block validator said of a block, or 0. It reads nothing that changes after Fill.
+func (p *Pool) Grade(b core.Block) core.Confidence {
+	if b < p.End && p.pages[b/PageBlocks] != nil {
+		return p.pages[b/PageBlocks].confidence(int(b % PageBlocks))
+	}
+	return core.Impossible
+}
+
 func (p *Pool) pageOf(b core.Block) *GradedPage {
 	if p.Blockmap.Zero(b) {
 		return nil
@@ -222,3 +228,6 @@ func (p *Pool) firstCopy(b core.Block, test func(core.Block) bool) (core.Block, 
 	i := slices.IndexFunc(copies, func(c core.Block) bool { return p.Available(c) && test(c) })
 	return copies[max(i, 0)], i >= 0
 }
+
+// Classes implements core.Pool.
+func (d *Disk) Classes(core.Block) core.ClassScores { return core.ClassScores{} }

@@ -75,13 +75,15 @@ func (s *Search) Advance(ctx context.Context, crew *Crew, effort int, quota int6
 		if effort != s.effort {
 			s.effort, s.idle = effort, 0
 		}
-		for s.judge(); !s.solved(); s.judge() {
-			if s.work() >= quota {
+		s.judge()
+		for stepped := false; !s.solved(); stepped = true {
+			if stepped && s.work() >= quota { // judging alone must not use up every turn
 				return Yielded
 			}
 			if !s.step(plans[effort]) {
 				return Exhausted
 			}
+			s.judge()
 		}
 		return Solved
 	})

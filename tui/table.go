@@ -1,0 +1,166 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"sherd/phases"
+)
+
+// column is one column of a table of rows of type Row.
+type column[Row any] struct {
+	name string
+	// width is negative for text that is set to the right, and 0 for the column that takes the rest.
+	width   int
+	text    func(*Row) string
+	compare func(a, b *Row) int
+}
+
+// table is a list that sorts and filters. Its selection is an id, so it stays on its row while rows move.
+type table[Row any] struct {
+	columns []column[Row]
+	id      func(*Row) string
+	// words is what the filter looks in.
+	words func(*Row) []string
+
+	// sortBy is 1 more than the column's place, or 0 for the rows' own order.
+	sortBy   int
+	reversed bool
+	filter   string
+
+	atlas    *phases.Atlas // that shown was made from
+	all      int
+	shown    []*Row
+	selected string
+	at, top  int
+	height   int
+}
+
+// load takes the rows of an atlas, unless it has them.
+func (t *table[Row]) load(atlas *phases.Atlas, rows []Row) {
+	if t.atlas == atlas {
+		return
+	}
+	t.atlas, t.all, t.shown = atlas, len(rows), t.shown[:0]
+	terms := strings.Fields(strings.ToLower(t.filter))
+	for i := range rows {
+		lacks := func(term string) bool {
+			return !slices.ContainsFunc(t.words(&rows[i]), func(word string) bool { return strings.Contains(strings.ToLower(word), term) })
+		}
+		if !slices.ContainsFunc(terms, lacks) {
+			t.shown = append(t.shown, &rows[i])
+		}
+	}
+	if t.sortBy > 0 {
+		compare := t.columns[t.sortBy-1].compare
+		slices.SortFunc(t.shown, func(a, b *Row) int {
+			if order := compare(a, b); order != 0 {
+				return order
+			}
+			return strings.Compare(t.id(a), t.id(b))
+		})
+	}
+	if t.reversed {
+		slices.Reverse(t.shown)
+	}
+	if at := slices.IndexFunc(t.shown, func(row *Row) bool { return t.id(row) == t.selected }); at >= 0 {
+		t.at = at
+	}
+	t.moveTo(t.at)
+}
+
+func (t *table[Row]) moveTo(at int) {
+	if t.at = max(min(at, len(t.shown)-1), 0); len(t.shown) > 0 {
+		t.selected = t.id(t.shown[t.at])
+	}
+}
+
+func (t *table[Row]) current() *Row {
+	if len(t.shown) == 0 {
+		return nil
+	}
+	return t.shown[t.at]
+}
+
+func (t *table[Row]) actions(a *app) []action {
+	move := func(rows int) func() tea.Cmd { return quietly(func() { t.moveTo(t.at + rows) }) }
+	rearrange := func(change func()) func() tea.Cmd { return quietly(func() { change(); t.atlas = nil }) }
+	return []action{
+		act("/", "filter", quietly(func() {
+			a.ask("Filter:", t.filter, func(text string) tea.Cmd { return rearrange(func() { t.filter = text })() })
+		})),
+		act("s", "sort", rearrange(func() { t.sortBy = (t.sortBy + 1) % (len(t.columns) + 1) })),
+		act("S", "reverse", rearrange(func() { t.reversed = !t.reversed })),
+		act("↓↑", "move", move(1), "down", "j"), act("", "", move(-1), "up", "k"),
+		act("", "", move(t.height), "pgdown"), act("", "", move(-t.height), "pgup"),
+		act("", "", move(-len(t.shown)), "home", "g"), act("", "", move(len(t.shown)), "end", "G"),
+		act("esc", "clear the filter", rearrange(func() { t.filter = "" })),
+	}
+}
+
+// point takes the mouse, and reports a click on the row that was selected already.
+func (t *table[Row]) point(mouse tea.MouseMsg) (again bool) {
+	const wheelRows, firstRow, firstColumn = 3, 2, 4
+	switch at := t.top + mouse.Y - firstRow; {
+	case mouse.Button == tea.MouseButtonWheelUp:
+		t.moveTo(t.at - wheelRows)
+	case mouse.Button == tea.MouseButtonWheelDown:
+		t.moveTo(t.at + wheelRows)
+	case mouse.Y == firstRow-1:
+		x := mouse.X - firstColumn
+		for i, c := range t.columns {
+			if x -= max(c.width, -c.width) + 1; x < 0 || c.width == 0 {
+				t.reversed, t.sortBy, t.atlas = t.sortBy == i+1 && !t.reversed, i+1, nil
+				break
+			}
+		}
+	case mouse.Y >= firstRow && mouse.Y < firstRow+t.height && at < len(t.shown):
+		again = at == t.at
+		t.moveTo(at)
+	}
+	return again
+}
+
+func (t *table[Row]) view(name, whenEmpty string, width, height int) []string {
+	t.height = height - 3
+	t.top = max(min(max(t.top, t.at-t.height+1), t.at, len(t.shown)-t.height), 0)
+	line := func(marker string, text func(i int) string) string {
+		for i, c := range t.columns {
+			if cells(marker)+max(c.width, -c.width) > width-4 {
+				break
+			} else if c.width < 0 {
+				marker += fmt.Sprintf("%*s ", -c.width, text(i))
+			} else if c.width > 0 {
+				marker += fit(text(i), c.width) + " "
+			} else {
+				marker += text(i)
+			}
+		}
+		return fit(marker, width-4)
+	}
+	lines := []string{faint.of(line("  ", func(i int) string {
+		if i+1 == t.sortBy {
+			return t.columns[i].name + map[bool]string{false: "▴", true: "▾"}[t.reversed]
+		}
+		return t.columns[i].name
+	}))}
+	for at := t.top; at < min(t.top+t.height, len(t.shown)); at++ {
+		text := func(i int) string { return t.columns[i].text(t.shown[at]) }
+		if at == t.at {
+			lines = append(lines, selected.of(line("▶ ", text)))
+		} else {
+			lines = append(lines, line("  ", text))
+		}
+	}
+	title := fmt.Sprintf("%s: %s", name, countText(t.all))
+	if t.filter != "" {
+		title, whenEmpty = fmt.Sprintf("%s: %s of %s match %q", name, countText(len(t.shown)), countText(t.all), t.filter), "Nothing matches. esc clears the filter."
+	}
+	if len(t.shown) == 0 {
+		lines = append(lines, "", "  "+faint.of(whenEmpty))
+	}
+	return panel(title, lines, width, height)
+}
