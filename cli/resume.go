@@ -44,6 +44,7 @@ flags given here replace the recorded ones. Limits count from zero again, and 0 
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().StringVar(&given.Image, "image", "", "the image's `path`, if it has moved")
+	cmd.Flags().BoolVar(&given.Reopen, "reopen", false, "open a finished case too, to look at it and steer what was given up")
 	display.addFlags(cmd)
 	addRunFlags(cmd.Flags(), &given)
 	return cmd
@@ -54,6 +55,7 @@ func override(flags *pflag.FlagSet, options, given *phases.Options) {
 	for name, set := range map[string]func(){
 		"image":            func() { options.Image = given.Image },
 		"contiguous-only":  func() { options.ContiguousOnly = given.ContiguousOnly },
+		"reopen":           func() { options.Reopen = given.Reopen },
 		"budget":           func() { options.Budget = given.Budget },
 		"idle-limit":       func() { options.IdleLimit = given.IdleLimit },
 		"prefer":           func() { options.Prefer = given.Prefer },
@@ -71,6 +73,6 @@ func (d *display) finished(cmd *cobra.Command, dir string) error {
 		newJSONReporter(cmd.OutOrStdout()).event(phases.Event{Kind: phases.EventPhase, Time: time.Now().UTC(), Phase: core.PhaseDone, Message: phases.ErrFinished.Error()})
 		return nil
 	}
-	_, err := fmt.Fprintf(cmd.OutOrStdout(), "The case in %s is finished: there is nothing to resume.\n", dir)
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "The case in %s is finished: there is nothing to resume. --reopen opens it on the screen.\n", dir)
 	return err
 }

@@ -93,6 +93,7 @@ func TestARejectedJoinStaysRejectedAfterAResume(t *testing.T) {
 
 	options, err := RecordedOptions(options.Out, formats.All())
 	must(t, err)
+	options.Reopen = true
 	s = startSession(t, options, Resume)
 	s.do(Command{Action: Prioritize, ID: c.ID})
 	<-s.idle

@@ -48,6 +48,8 @@ type Options struct {
 	// after its end Run stays open for commands, until Stop.
 	Interactive bool
 
+	// Reopen makes Resume open a finished case too, so that its candidates can be steered.
+	Reopen bool
 	// Pace is how long the run waits after each Milestone, and Paused makes it start paused.
 	Pace   time.Duration
 	Paused bool

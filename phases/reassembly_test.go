@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"sherd/core"
+	"sherd/fixtures/demo"
 	"sherd/fixtures/fragment"
 	"sherd/formats"
 )
@@ -261,4 +262,13 @@ func TestAFirstPieceMayEndWithTheImage(t *testing.T) {
 	photo := sample("jpeg", 1)
 	image := laidOut(0, testBlock, filler(1, 64-len(padded(photo, testBlock))/testBlock), blocks(photo, 5, rest), blocks(photo, 0, 5))
 	carve(t, image, Options{BlockSize: testBlock}).wantValidated(photo)
+}
+
+func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
+	image, _, err := demo.Disk()
+	must(t, err)
+	// The overwritten picture strays into a file that only F2 recovers.
+	if got := carve(t, image, Options{}).graded(core.Promising); len(got) != 1 || len(got[0].Joins) == 0 {
+		t.Errorf("got %+v", got)
+	}
 }

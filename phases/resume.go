@@ -87,7 +87,7 @@ func (c *storedCase) finished(options *Options) bool {
 
 // Resume takes up the case in options.Out from its last checkpoint. The options should come from RecordedOptions;
 // the image's path, the workers, the limits, the preferred types and ContiguousOnly may be changed. Run must follow.
-// A finished case gives ErrFinished, unless the run is interactive.
+// A finished case gives ErrFinished, unless options.Reopen is set.
 func Resume(options Options) (*Engine, error) {
 	if _, err := readSettings(options.Out); err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func Resume(options Options) (*Engine, error) {
 	}
 	store := storeOf(options.Out)
 	stored, err := readCaseFolder(options.Out, store)
-	if err == nil && stored.finished(&options) && !options.Interactive {
+	if err == nil && stored.finished(&options) && !options.Reopen {
 		err = ErrFinished
 	}
 	if _, missing := os.Stat(options.Image); err == nil && errors.Is(missing, fs.ErrNotExist) {

@@ -147,6 +147,8 @@ func (e *Engine) park(t turn) {
 	}
 	if t.outcome == search.Exhausted {
 		c.Effort, c.Queued = e.nextEffort(c)
+	} else if t.outcome == search.Overtaken {
+		c.Effort = 0
 	}
 	// A search that is forgotten starts over at its next effort, which costs time and loses nothing.
 	if c.Effort > pairingEffort || t.outcome == search.Exhausted && e.searchRoom < 0 {

@@ -64,6 +64,8 @@ const (
 	Yielded Outcome = iota
 	// Exhausted means that there is nothing more to try at this effort.
 	Exhausted
+	// Overtaken means that another file has taken what the search was built on, so the cheap efforts are due again.
+	Overtaken
 	// Solved means that Best is a whole file without a doubt.
 	Solved
 )
@@ -97,7 +99,9 @@ func (s *Search) turn(ctx context.Context, crew *Crew, run func() Outcome) (outc
 			panic(value)
 		}
 	}()
-	s.dropStale()
+	if s.dropStale() {
+		return Overtaken, 0
+	}
 	if s.whole != nil {
 		s.whole.judged = false
 	}
@@ -172,14 +176,15 @@ func (s *Search) unscannedCut(plan plan) *cut {
 }
 
 // dropStale forgets what other files have taken since the last turn. If that was the best of it, the search starts over.
-func (s *Search) dropStale() {
+func (s *Search) dropStale() (overtaken bool) {
 	stale := func(c *cut) bool { return !s.usable(c.prefix(), c.path.lent) }
 	if len(s.cuts) > 0 && stale(s.cuts[0]) || s.whole != nil && !s.usable(s.whole.runs, s.whole.lent) {
 		*s = Search{pool: s.pool, header: s.header, pinned: s.pinned, decisions: s.decisions, cursor: s.cursor, crew: s.crew}
-		return
+		return true
 	}
 	s.cuts = slices.DeleteFunc(s.cuts, stale)
 	s.leads = slices.DeleteFunc(s.leads, func(l *lead) bool { return stale(l.cut) || !l.lent && !s.usable(l.runs, nil) })
+	return false
 }
 
 // usable reports that runs hold no covered block but the header's own and those that are lent.
