@@ -50,3 +50,11 @@ tasks:
   screenshot:
     desc: Take the README's screenshot anew
     cmd: docs/screenshot/take
+
+  onnx:
+    desc: Install the ONNX Runtime library for the classifier (needs npm)
+    cmd: .ci/install-onnxruntime
+
+  train:
+    desc: Retrain the classifier from Debian packages and print its accuracy (needs lame and vorbis-tools)
+    cmd: go run ./fixtures/train -cache "${XDG_CACHE_HOME:-$HOME/.cache}/sherd/train" -out core/classify/blocks.onnx {{.CLI_ARGS}}

@@ -1,0 +1,117 @@
+package onnx
+
+import (
+	"encoding/binary"
+	"math"
+
+	"google.golang.org/protobuf/encoding/protowire"
+)
+
+// field is one field of a protobuf message.
+type field struct {
+	number protowire.Number
+	kind   protowire.Type
+	scalar uint64
+	bytes  []byte
+}
+
+// message is the fields of a protobuf message, in order.
+type message []field
+
+// decoder keeps the first error, so that the reader can go on with empty messages and check once.
+type decoder struct{ err error }
+
+func (d *decoder) ok(n int) bool {
+	if n < 0 && d.err == nil {
+		d.err = protowire.ParseError(n)
+	}
+	return n >= 0
+}
+
+func (d *decoder) message(b []byte) (m message) {
+	for len(b) > 0 {
+		var f field
+		var n int
+		if f.number, f.kind, n = protowire.ConsumeTag(b); !d.ok(n) {
+			return nil
+		}
+		b = b[n:]
+		switch f.kind {
+		case protowire.VarintType:
+			f.scalar, n = protowire.ConsumeVarint(b)
+		case protowire.BytesType:
+			f.bytes, n = protowire.ConsumeBytes(b)
+		default:
+			n = protowire.ConsumeFieldValue(f.number, f.kind, b)
+			f.bytes = b[:max(n, 0)]
+		}
+		if !d.ok(n) {
+			return nil
+		}
+		m, b = append(m, f), b[n:]
+	}
+	return m
+}
+
+func (d *decoder) child(m message, number protowire.Number) message {
+	return d.message(m.last(number).bytes)
+}
+
+func (d *decoder) children(m message, number protowire.Number) (all []message) {
+	for _, f := range m.all(number) {
+		all = append(all, d.message(f.bytes))
+	}
+	return all
+}
+
+// integers reads a repeated field, packed or not.
+func (d *decoder) integers(m message, number protowire.Number) (all []uint64) {
+	for _, f := range m.all(number) {
+		if f.kind == protowire.VarintType {
+			all = append(all, f.scalar)
+		}
+		for b := f.bytes; len(b) > 0; {
+			value, n := protowire.ConsumeVarint(b)
+			if !d.ok(n) {
+				return nil
+			}
+			all, b = append(all, value), b[n:]
+		}
+	}
+	return all
+}
+
+func (m message) all(number protowire.Number) (all []field) {
+	for _, f := range m {
+		if f.number == number {
+			all = append(all, f)
+		}
+	}
+	return all
+}
+
+func (m message) last(number protowire.Number) field {
+	if all := m.all(number); len(all) > 0 {
+		return all[len(all)-1]
+	}
+	return field{}
+}
+
+func (m message) text(number protowire.Number) string { return string(m.last(number).bytes) }
+
+func (m message) texts(number protowire.Number) (all []string) {
+	for _, f := range m.all(number) {
+		all = append(all, string(f.bytes))
+	}
+	return all
+}
+
+// floats reads a repeated field, packed or not, or raw little-endian data: the bytes are the same.
+func (m message) floats(number protowire.Number) (all []float32) {
+	for _, f := range m.all(number) {
+		for b := f.bytes; len(b) >= 4; b = b[4:] {
+			all = append(all, math.Float32frombits(binary.LittleEndian.Uint32(b)))
+		}
+	}
+	return all
+}
