@@ -110,6 +110,10 @@ func settingsText(s phases.Settings) string {
 	add(s.IdleLimit != 0, "--idle-limit %s", s.IdleLimit)
 	add(s.CheckpointEvery != 0, "--checkpoint-every %s", s.CheckpointEvery)
 	add(len(s.Prefer) > 0, "--prefer %s", strings.Join(s.Prefer, ","))
+	add(s.NoClassifier, "--no-classifier")
+	add(s.Model != "", "--model %s", s.Model)
+	add(s.Library != "", "--onnx-lib %s", s.Library)
+	add(s.Provider != "", "--provider %s", s.Provider)
 	return text
 }
 

@@ -61,10 +61,16 @@ func override(flags *pflag.FlagSet, options, given *phases.Options) {
 		"prefer":           func() { options.Prefer = given.Prefer },
 		"workers":          func() { options.Workers = given.Workers },
 		"checkpoint-every": func() { options.CheckpointEvery = given.CheckpointEvery },
+		"model":            func() { options.Classifier.Model, options.NoClassifier = given.Classifier.Model, false },
+		"onnx-lib":         func() { options.Classifier.Library = given.Classifier.Library },
+		"provider":         func() { options.Classifier.Provider = given.Classifier.Provider },
 	} {
 		if flags.Changed(name) {
 			set()
 		}
+	}
+	if flags.Changed("no-classifier") {
+		options.Classifier, options.NoClassifier = given.Classifier, given.NoClassifier
 	}
 }
 

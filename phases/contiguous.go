@@ -18,6 +18,7 @@ func (e *Engine) enterFindings() {
 	}
 	e.blockmap.Apply(e.Edits)
 	clear(e.pools)
+	e.saver.classes = nil
 	e.publishCharts()
 	for _, c := range e.candidates {
 		c.Excluded = e.blockmap.Excluded(e.blockmap.Grid().BlockAt(c.offset))

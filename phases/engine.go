@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"sherd/core"
+	"sherd/core/classify"
 	"sherd/fileMirror"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
@@ -40,9 +41,10 @@ type Engine struct {
 	// listed holds the runs of the VALIDATED files that the manifest had when the run began, by candidate.
 	listed map[uuid.UUID][]core.Run
 
-	queue queue
-	disk  *search.Disk
-	pools map[*core.Format]*preparedPool
+	classifier *classify.Classifier
+	queue      queue
+	disk       *search.Disk
+	pools      map[*core.Format]*preparedPool
 	// searchRoom is what is left of the memory for parked searches.
 	searchRoom int
 	limits     *limits
@@ -95,7 +97,10 @@ func openEvidence(options Options) (*Engine, error) {
 	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory, imageSize: evidence.Size()}
 	e.Stage, e.pools, e.control = core.PhaseSurvey, map[*core.Format]*preparedPool{}, newControl()
 	e.control.pace, e.control.paused = options.Pace, options.Paused
-	if e.window, err = options.window(evidence.Size()); err != nil {
+	if e.window, err = options.window(evidence.Size()); err == nil && options.Classifier != (classify.Options{}) {
+		err = e.openClassifier()
+	}
+	if err != nil {
 		e.release()
 		return nil, err
 	}
@@ -119,6 +124,9 @@ func (e *Engine) release() {
 	defer e.control.reading.Unlock()
 	if e.control.closed = true; e.folder != nil {
 		e.folder.Release()
+	}
+	if e.classifier != nil {
+		e.classifier.Close()
 	}
 	_ = e.evidence.Close() // it was only read
 }

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"sherd/core"
+	"sherd/core/classify"
 )
 
 // maxBlockSize is the largest block that can be inferred or asked for.
@@ -42,6 +44,10 @@ type Options struct {
 	// Prefer names formats whose candidates are served before all others, in this order.
 	Prefer []string
 
+	// Classifier chooses the model that orders the search, and what runs it. NoClassifier turns it off.
+	Classifier   classify.Options
+	NoClassifier bool
+
 	// CheckpointEvery is the time between restart checkpoints; zero means five minutes.
 	CheckpointEvery time.Duration
 	// Interactive says that an operator is present. A full destination then pauses the run rather than ending it, and
@@ -63,6 +69,10 @@ func (o *Options) Check() error {
 	switch {
 	case len(o.Formats) == 0:
 		return errors.New("no file type is left to carve: change --types or --skip-types")
+	case o.NoClassifier && o.Classifier != classify.Options{}:
+		return errors.New("--no-classifier rules out --model, --onnx-lib and --provider: leave one side out")
+	case !slices.Contains([]string{"", "cpu", "cuda", "coreml"}, o.Classifier.Provider):
+		return fmt.Errorf("unknown provider %q: choose from cpu, cuda, coreml", o.Classifier.Provider)
 	case o.Workers < 0:
 		return errors.New("--workers must be 1 or more")
 	case o.BlockSize < 0 || o.BlockSize > maxBlockSize || o.BlockSize%core.SectorSize != 0:

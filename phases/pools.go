@@ -53,11 +53,14 @@ func (e *Engine) preparePools(ctx context.Context) error {
 
 // preparePool runs a format's block validator over the uncovered blocks, and lets the format index them.
 func (e *Engine) preparePool(ctx context.Context, format *core.Format) error {
+	if err := e.classifyBlocks(ctx); err != nil {
+		return err
+	}
 	pool := e.pools[format]
 	if pool == nil {
 		pool = &preparedPool{Pool: e.newPool(format)}
 	}
-	err := inOrder(ctx, e.options.workers(), pool.Pages(), func(page int) bool {
+	err := inOrder(ctx, e.options.workers(), pool.Unfilled(), func(page int) bool {
 		return e.shielded(mark{format, e.blockmap.Grid().Start(core.Block(page) * search.PageBlocks)}, func() { pool.Fill(page) })
 	}, func(bool) error { return e.attend(ctx) })
 	if err != nil {

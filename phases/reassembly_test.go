@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"os"
+	"path/filepath"
 	"reflect"
 	"runtime"
 	"slices"
@@ -270,5 +272,26 @@ func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
 	// The overwritten picture strays into a file that only F2 recovers.
 	if got := carve(t, image, Options{}).graded(core.Promising); len(got) != 1 || len(got[0].Joins) == 0 {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestTheClassifierOrdersTheSearchAndExcludesNothing(t *testing.T) {
+	file := sealed(noise(1, 3*testBlock))
+	text := bytes.Repeat([]byte("Plain text that is not part of the file. "), 100)[:testBlock]
+	image := laidOut(0, testBlock, blocks(file, 0, 2), text, blocks(file, 2, rest))
+	for _, off := range []bool{false, true} {
+		format := sealedFormat()
+		format.Classes = []core.Class{core.ClassText} // wrong on purpose
+		e := newEngine(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock, NoClassifier: off})
+		must(t, e.Run(t.Context()))
+		readCase(t, e, image).wantValidated(file)
+		pool := e.pools[&e.options.Formats[0]]
+		if ofText, ofFile := pool.Grade(2), pool.Grade(3); off != (ofText == core.Certain) || off != (ofText == ofFile) || ofFile == core.Impossible {
+			t.Errorf("off %v: text has confidence %d, and the file's noise %d", off, ofText, ofFile)
+		}
+		log, _ := os.ReadFile(filepath.Join(e.options.Out, "sherd.log"))
+		if off == bytes.Contains(log, []byte("classifying")) {
+			t.Errorf("off %v: the log is\n%s", off, log)
+		}
 	}
 }

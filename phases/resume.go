@@ -185,7 +185,7 @@ func (e *Engine) restore(state *checkpoint.Checkpoint[head], edits fileMirror.Ed
 		e.Stage = core.PhaseC
 		return nil
 	}
-	return e.restorePools(tables[gradeList])
+	return cmp.Or(e.restoreClasses(tables[classList]), e.restorePools(tables[gradeList]))
 }
 
 func (e *Engine) formatNamed(name string) *core.Format {

@@ -19,6 +19,7 @@ const (
 	footerList     = "footers"
 	fileList       = "files"
 	blockmapList   = "blockmap"
+	classList      = "classes"
 	gradeList      = "confidences"
 	candidateList  = "candidates"
 	candidateTable = 512 // about this many candidates share a table
@@ -51,6 +52,8 @@ type saver struct {
 	// bareBlockmap is the stored blockmap before any coverage, and blockmap its table.
 	bareBlockmap []byte
 	blockmap     []*checkpoint.Table
+	// classes is nil until the classifier has run on this blockmap.
+	classes []*checkpoint.Table
 }
 
 func (s *saver) wait() error {
@@ -92,7 +95,7 @@ func (e *Engine) startCheckpoint() {
 	tables := map[string][]*checkpoint.Table{
 		dataList: s.data.Tables(e.found.data), hashList: s.hashes.Tables(e.found.hashes),
 		footerList: s.footers.Tables(e.found.footers), fileList: s.files.Tables(e.recovered.files),
-		blockmapList: s.blockmap, candidateList: e.candidateTables(),
+		blockmapList: s.blockmap, classList: s.classes, candidateList: e.candidateTables(),
 	}
 	for i := range e.options.Formats {
 		if pool := e.pools[&e.options.Formats[i]]; pool != nil && pool.table != nil {

@@ -12,6 +12,7 @@ import (
 
 	"sherd/checkpoint"
 	"sherd/core"
+	"sherd/core/classify"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
 )
@@ -37,6 +38,11 @@ type Settings struct {
 	IdleLimit       time.Duration `json:"idle_limit_ns"`
 	CheckpointEvery time.Duration `json:"checkpoint_every_ns"`
 	Prefer          []string      `json:"prefer"`
+	// Model and Library are absolute paths, or empty.
+	Model        string `json:"model,omitempty"`
+	Library      string `json:"onnx_lib,omitempty"`
+	Provider     string `json:"provider,omitempty"`
+	NoClassifier bool   `json:"no_classifier,omitempty"`
 }
 
 func storeOf(dir string) *checkpoint.Store {
@@ -57,6 +63,7 @@ func (e *Engine) storeSettings() error {
 		ImageSize: e.evidence.Size(), Workers: o.Workers, BlockSize: o.BlockSize, Offset: o.Offset, Range: o.Range,
 		MinSize: o.MinSize, ListOnly: o.ListOnly, ContiguousOnly: o.ContiguousOnly,
 		Budget: o.Budget, IdleLimit: o.IdleLimit, CheckpointEvery: o.CheckpointEvery, Prefer: o.Prefer,
+		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
 	}
 	for _, format := range o.Formats {
 		settings.Types = append(settings.Types, format.Name)
@@ -76,6 +83,14 @@ func (e *Engine) storeSettings() error {
 		e.saver.store = storeOf(o.Out)
 	}
 	return e.folder.Try(func() error { return checkpoint.WriteSettings(e.saver.store, settings) })
+}
+
+// absolute makes the path of a file that exists independent of the working directory.
+func absolute(path string) string {
+	if _, err := os.Stat(path); err == nil {
+		path, _ = filepath.Abs(path)
+	}
+	return path
 }
 
 func readSettings(dir string) (Settings, error) {
@@ -102,6 +117,7 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		Image: s.Image, Out: dir, Workers: s.Workers, BlockSize: s.BlockSize, Offset: s.Offset, Range: s.Range,
 		MinSize: s.MinSize, ListOnly: s.ListOnly, ContiguousOnly: s.ContiguousOnly,
 		Budget: s.Budget, IdleLimit: s.IdleLimit, CheckpointEvery: s.CheckpointEvery, Prefer: s.Prefer,
+		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,
 	}
 	for _, name := range s.Types {
 		i := slices.IndexFunc(formats, func(f core.Format) bool { return f.Name == name })

@@ -29,6 +29,7 @@ func Format() core.Format {
 		NewGuide:      func() core.Validator { return &guide{} },
 		Preview:       preview,
 		Lookalikes:    true,
+		Classes:       []core.Class{core.ClassJPEG},
 		ValidateBlock: validateBlock,
 	}
 }

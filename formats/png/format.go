@@ -40,6 +40,7 @@ func Format() core.Format {
 		Headers:       []core.Signature{{Literal: signature}},
 		Footers:       []core.Signature{{Literal: footer}},
 		NewValidator:  func() core.Validator { return &validator{} },
+		Classes:       []core.Class{core.ClassDeflate},
 		ValidateBlock: validateBlock,
 		NewGuide:      func() core.Validator { return newGuide() },
 		Plan:          plan,

@@ -22,6 +22,8 @@ type Disk struct {
 	// fileIn holds the runs of the first validated file that starts in a block, and fileStarts those blocks.
 	fileIn     map[core.Block][]core.Run
 	fileStarts []core.Block
+	// classes holds the scores of each page, once the classifier has run.
+	classes [][]byte
 }
 
 // NewDisk returns the part of an image that lies in a window.
@@ -95,11 +97,11 @@ type Pool struct {
 
 // NewPool returns an empty pool. Fill must be called for every page, and then Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
-	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*GradedPage, (disk.End+PageBlocks-1)/PageBlocks)}
+	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
 }
 
-// Pages is the number of pages to fill.
-func (p *Pool) Pages() int {
+// Unfilled is the number of pages to fill.
+func (p *Pool) Unfilled() int {
 	if p.restored {
 		return 0
 	}
@@ -118,25 +120,25 @@ func (p *Pool) Fill(number int) {
 			p.pages[number] = &GradedPage{First: first, Confidence: make([]byte, PageBlocks)}
 		}
 		block, run := p.Bytes(b), p.Grid().Run(b, b+1)
-		confidence, state := p.validate(block)
+		confidence, state := p.validate(block, p.firstConfidence(b))
 		footer, _ := slices.BinarySearch(p.footers, run.Offset)
 		ends := footer < len(p.footers) && p.footers[footer] < run.End() || vecscan.IsZero(block[max(len(block)-slackSign, 0):])
 		p.pages[number].set(int(b-first), confidence, state, ends)
 	}
 }
 
-func (p *Pool) validate(block []byte) (core.Confidence, core.BlockState) {
+func (p *Pool) validate(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
 	if p.format.ValidateBlock == nil {
-		return core.Certain, 0
+		return prior, 0
 	}
-	return p.format.ValidateBlock(block, core.Certain)
+	return p.format.ValidateBlock(block, prior)
 }
 
 // Prepare orders the blocks for the search, and lets the format build its index. If ctx ends, the pool is unusable.
 func (p *Pool) Prepare(ctx context.Context) {
 	p.preparing, p.ranked = ctx, nil
 	defer func() { p.preparing = nil }()
-	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize))
+	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize), core.Certain)
 	// The ranking ignores coverage since the pages were filled, so that places in it mean the same after a resume.
 	graded := func(b core.Block) bool { return p.Grade(b) != core.Impossible }
 	for b := range p.each(func(b core.Block) bool { return b < p.End }) {
@@ -220,14 +222,11 @@ func (p *Pool) startsRun(b core.Block) bool {
 }
 
 // firstCopy returns the first available block with the bytes of b that passes a test.
-func (p *Pool) firstCopy(b core.Block, test func(core.Block) bool) (core.Block, bool) {
-	copies := p.Blockmap.Copies(b)
+func (d *Disk) firstCopy(b core.Block, test func(core.Block) bool) (core.Block, bool) {
+	copies := d.Blockmap.Copies(b)
 	if copies == nil {
-		return b, p.Available(b) && test(b)
+		return b, d.Available(b) && test(b)
 	}
-	i := slices.IndexFunc(copies, func(c core.Block) bool { return p.Available(c) && test(c) })
+	i := slices.IndexFunc(copies, func(c core.Block) bool { return d.Available(c) && test(c) })
 	return copies[max(i, 0)], i >= 0
 }
-
-// Classes implements core.Pool.
-func (d *Disk) Classes(core.Block) core.ClassScores { return core.ClassScores{} }
