@@ -65,9 +65,11 @@ func (v *validator) readClosingTag(content core.Content) bool {
 func (v *validator) finish(content core.Content, slack []byte) bool {
 	s := &v.stream
 	if v.at == s.end && v.verdict.Evidence != core.ByChecksum && !s.endIsSure(content, slack) {
+		v.cutOff = true
 		v.doubt("the stream may be cut off in its last frame")
 	}
 	if cutInMarker(slack, toBoundary(v.at), v.at > s.end || s.totalsMet()) {
+		v.cutOff = true
 		v.doubt("the file seems cut off at the start of a frame or tag")
 	}
 	return v.complete(content)

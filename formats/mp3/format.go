@@ -22,11 +22,18 @@ func Format() core.Format {
 			"A stream with no leading tag or totals is not found if it starts in mid-sound and never uses the bit reservoir.",
 			"A stream without totals needs eight frames. If it loses whole frames and still decodes, the loss can go unnoticed.",
 			"No checksum covers the tags. A picture in an ID3v2 tag is checked by its markers or chunk CRCs only.",
+			"A file with a join in a tag is PROMISING, and so is one with a join in its last frame and no music CRC.",
+			"Without totals, a join is trusted only where the bit reservoir carries over exactly.",
 			"Closing tags that start exactly on a sector boundary and were lost leave no trace.",
 		},
-		MaxSize:      2 << 30,
-		Headers:      []core.Signature{{Literal: "ID3"}, {Discover: startsStream}},
-		NewValidator: func() core.Validator { return &validator{} },
+		MaxSize:       2 << 30,
+		Headers:       []core.Signature{{Literal: "ID3"}, {Discover: startsStream}},
+		NewValidator:  func() core.Validator { return &validator{} },
+		Classes:       []core.Class{core.ClassMP3},
+		ValidateBlock: validateBlock,
+		NewGuide:      func() core.Validator { return &guide{} },
+		Plan:          planTagEnds,
+		Lookalikes:    true,
 	}
 }
 

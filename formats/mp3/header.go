@@ -34,8 +34,18 @@ func (h header) rateIndex() int { return [4]int{6, 0, 3, 0}[h.version()] + int(h
 
 // continues reports whether h is valid and has the parameters that stay constant in the stream of first.
 func (h header) continues(first header) bool {
-	const versionAndFrequency = 0x00180c00
-	return h.valid() && (h^first)&versionAndFrequency == 0 && h.mono() == first.mono()
+	return h.valid() && h.parameters() == first.parameters()
+}
+
+// parameters packs the version, the sampling frequency and the number of channels into six bits.
+func (h header) parameters() uint8 { return uint8(h.version()<<4 | int(h>>10&3)<<2 | h.channels()) }
+
+// headerAt returns the word at an offset of data, or an invalid one if it is not all there.
+func headerAt(data []byte, at int) header {
+	if at+headerSize > len(data) {
+		return 0
+	}
+	return header(uint32At(data, at))
 }
 
 func (h header) channels() int {

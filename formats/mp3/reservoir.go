@@ -1,5 +1,7 @@
 package mp3
 
+import "strings"
+
 const maxMainDataBegin = 511
 
 // reservoir follows main data, which may start in the slots of earlier frames (ISO/IEC 11172-3, 2.4.2.7).
@@ -11,6 +13,20 @@ type reservoir struct {
 	widestGap int
 	// orphans counts the gaps that hold data and not padding, as the start of a lost frame's main data would.
 	orphans int
+	// begins holds the latest values of main_data_begin, as a ring.
+	begins [32]uint16
+	frames int
+}
+
+// repeats counts the latest frames that had the same main_data_begin, give or take. A full or an empty reservoir
+// gives the same value again and again, in any song.
+func (r *reservoir) repeats(side *sideInfo, within int) (count int) {
+	for _, begin := range r.begins {
+		if d := int(begin) - side.mainDataBegin; max(d, -d) <= within {
+			count++
+		}
+	}
+	return count
 }
 
 // admits reports whether a frame's main data starts after the last frame's and ends within its own slot.
@@ -18,13 +34,26 @@ func (r *reservoir) admits(side *sideInfo, slotSize int) bool {
 	return side.mainDataBegin <= r.free && side.mainDataSize() <= side.mainDataBegin+slotSize
 }
 
+// mainData has room for a frame's main data, and for reading a word at its end.
+type mainData [maxMainDataBegin + maxFrameSize + 8]byte
+
+// gather puts together the main data of an admitted frame.
+func (r *reservoir) gather(data *mainData, side *sideInfo, slot []byte) {
+	copy(data[copy(data[:], r.recent[maxMainDataBegin-side.mainDataBegin:]):], slot)
+}
+
+// skipsData reports whether an admitted frame leaves bytes unused that are no padding.
+func (r *reservoir) skipsData(side *sideInfo) bool {
+	return r.free <= r.held && !isPadding(r.recent[maxMainDataBegin-r.free:maxMainDataBegin-side.mainDataBegin])
+}
+
 // decode counts the granules of an admitted frame that end where they should, and those that do not.
 func (r *reservoir) decode(h header, side *sideInfo, slot []byte) (fits, misfits int) {
 	if side.mainDataBegin > r.held {
 		return 0, 0
 	}
-	var data [maxMainDataBegin + maxFrameSize + 8]byte
-	copy(data[copy(data[:], r.recent[maxMainDataBegin-side.mainDataBegin:]):], slot)
+	var data mainData
+	r.gather(&data, side, slot)
 	position := 0
 	for i := range side.count {
 		switch g := &side.granules[i]; {
@@ -41,9 +70,11 @@ func (r *reservoir) decode(h header, side *sideInfo, slot []byte) (fits, misfits
 
 // add takes in an admitted frame.
 func (r *reservoir) add(side *sideInfo, slot []byte) {
-	if r.free <= r.held && !isPadding(r.recent[maxMainDataBegin-r.free:maxMainDataBegin-side.mainDataBegin]) {
+	if r.skipsData(side) {
 		r.orphans++
 	}
+	r.begins[r.frames%len(r.begins)] = uint16(side.mainDataBegin)
+	r.frames++
 	r.widestGap = max(r.widestGap, r.free-side.mainDataBegin)
 	r.free = side.mainDataBegin + len(slot) - side.mainDataSize()
 	slot = slot[max(0, len(slot)-maxMainDataBegin):]
@@ -54,10 +85,24 @@ func (r *reservoir) add(side *sideInfo, slot []byte) {
 // isPadding reports whether unused bytes could be what an encoder fills in: its name once or twice, and a pattern.
 func isPadding(unused []byte) bool {
 	const names, pattern = 24, 4
-	for i := range unused {
-		if len(unused) <= names || leadingRun(unused[i:], unused[i]) >= pattern {
-			return true
+	const nameOrFill = "L\x00\x55\xaa\xff"
+	if len(unused) == 0 || len(unused) <= names && strings.IndexByte(nameOrFill, unused[0]) >= 0 {
+		return true
+	}
+	// Huffman data has short runs too, so the pattern must be nearly all that is not a name.
+	inRuns := 0
+	for i := 0; i < len(unused); {
+		run := leadingRun(unused[i:], unused[i])
+		if i += run; run >= pattern {
+			inRuns += run
 		}
 	}
-	return len(unused) == 0
+	return inRuns > 0 && len(unused)-inRuns <= names+len(unused)/8
+}
+
+// links reports whether a frame's main data starts just where the last frame's ended, at a place that another
+// song would hit only by chance.
+func (r *reservoir) links(side *sideInfo) bool {
+	const seldom = 2
+	return side.mainDataBegin == r.free && r.repeats(side, 0) <= seldom
 }

@@ -34,6 +34,17 @@ func bitsAt(data []byte, position int) uint64 {
 	return binary.BigEndian.Uint64(data[position>>3:]) << (position & 7)
 }
 
+// read parses the side information and checks the frame's CRC. It returns the reason to refuse the frame, if any.
+func (s *sideInfo) read(h header, frame []byte) string {
+	switch {
+	case !s.parse(h, frame):
+		return "a frame's side information is illegal"
+	case h.protected() && !frameCRCHolds(h, frame):
+		return "a frame fails its CRC"
+	}
+	return ""
+}
+
 // parse reads the side information of a frame and reports whether it is legal.
 func (s *sideInfo) parse(h header, frame []byte) bool {
 	var padded [40]byte

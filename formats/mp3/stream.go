@@ -1,7 +1,6 @@
 package mp3
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"sherd/core"
@@ -45,10 +44,7 @@ func (v *validator) readFrame(content core.Content) bool {
 	if !ready {
 		return false
 	}
-	var h header
-	if len(word) == headerSize {
-		h = header(binary.BigEndian.Uint32(word))
-	}
+	h := headerAt(word, 0)
 	met := s.totalsMet()
 	if !h.continues(s.first) || met && toBoundary(v.at) == 0 {
 		return v.endAudio(content, h)
@@ -96,11 +92,8 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 	var side sideInfo
 	reach = h.slotStart()
 	slot := frame[reach:]
-	if !side.parse(h, frame) {
-		return reach, "a frame's side information is illegal"
-	}
-	if h.protected() && !frameCRCHolds(h, frame) {
-		return reach, "a frame fails its CRC"
+	if reason := side.read(h, frame); reason != "" {
+		return reach, reason
 	}
 	if s.frames == 0 {
 		v.openStream(h, &side)
@@ -116,6 +109,7 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 			return len(frame), "Huffman data does not fit across a join"
 		}
 	}
+	v.auditLink(content, h, &side)
 	if s.frames > 0 && side.mainDataBegin == 0 {
 		s.restarts++
 	}

@@ -11,6 +11,8 @@ type totals struct {
 	musicCRC      uint16
 	tagCRCFails   bool
 	frameSize     int64
+	// countsEnd and lameEnd are the offsets in the frame just past Xing's counts and past the LAME tag.
+	countsEnd, lameEnd int64
 }
 
 // parseTotals reads a frame that describes the stream and holds no sound.
@@ -34,6 +36,7 @@ func parseTotals(h header, frame []byte) (totals, bool) {
 func (t *totals) parseXing(frame []byte, at int) {
 	flags := uint32At(frame, at+4)
 	at += 8
+	t.countsEnd = int64(at + 8)
 	var fields [4]int64 // frames, bytes, seek table, quality
 	for i, size := range [4]int{4, 4, 100, 4} {
 		if flags>>i&1 == 1 && at+size <= len(frame) {
@@ -48,7 +51,7 @@ func (t *totals) parseXing(frame []byte, at int) {
 		return
 	}
 	if lameTagCRCHolds(frame, at+tagCRCAt) {
-		t.musicCRC = binary.BigEndian.Uint16(frame[at+musicCRCAt:])
+		t.musicCRC, t.lameEnd = binary.BigEndian.Uint16(frame[at+musicCRCAt:]), int64(at+lameTagSize)
 	} else {
 		// Early versions wrote their name and no more.
 		t.tagCRCFails = t.bytes != 0 && uint32At(frame, at+musicLengthAt) == t.bytes

@@ -20,6 +20,8 @@ type validator struct {
 	// tagFlawAt is where a leading tag first stopped making sense. Sloppy taggers are common, so reading goes on.
 	tagFlawAt int64
 	stream    stream
+	// cutOff says that the end of the file is in doubt.
+	cutOff bool
 }
 
 // Fork implements core.Validator.
@@ -30,22 +32,27 @@ func (v *validator) Fork() core.Validator {
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
-	for advanced := true; advanced && v.verdict.Status == core.NeedsMore; {
-		switch v.stage {
-		case beforeAudio:
-			advanced = v.findAudio(content)
-		case inID3v2:
-			advanced = v.readID3v2(content)
-		case inAudio:
-			advanced = v.readFrame(content)
-		case afterAudio:
-			advanced = v.readClosingTag(content)
+	for v.verdict.Status == core.NeedsMore {
+		if !v.step(content) {
+			v.verdict.ValidatesTo = content.Len()
+			break
 		}
 	}
-	if v.verdict.Status == core.NeedsMore {
-		v.verdict.ValidatesTo = content.Len()
-	}
 	return v.verdict
+}
+
+// step reads one structure, and reports whether it advanced.
+func (v *validator) step(content core.Content) bool {
+	switch v.stage {
+	case beforeAudio:
+		return v.findAudio(content)
+	case inID3v2:
+		return v.readID3v2(content)
+	case inAudio:
+		return v.readFrame(content)
+	default:
+		return v.readClosingTag(content)
+	}
 }
 
 // fail ends with the foreign data at or before an offset. Like every step, it reports whether it advanced.
@@ -74,12 +81,7 @@ func (v *validator) pass(at int64, bits float64) {
 }
 
 func (v *validator) complete(content core.Content) bool {
-	s := &v.stream
-	for _, join := range content.Joins() {
-		if join < v.at && (v.verdict.Evidence != core.ByChecksum || join < s.start+s.totals.frameSize || join >= s.end) {
-			v.doubt("no checksum confirms the joins between fragments")
-		}
-	}
+	v.auditJoins(content)
 	v.pass(v.at, 0)
 	v.verdict.Status, v.verdict.Promising, v.verdict.ValidatesTo = core.Complete, true, v.at
 	return true

@@ -123,12 +123,12 @@ func TestNextSongIsNotSwallowed(t *testing.T) {
 	}
 }
 
-func TestJoinNeedsAChecksum(t *testing.T) {
+func TestJoinNeedsACheckAcrossIt(t *testing.T) {
 	for _, c := range []struct {
 		name string
 		join int64
 		want bool
-	}{{"tagged", 8 * sector, true}, {"tagged", sector, false}, {"xing", 8 * sector, false}} {
+	}{{"tagged", 8 * sector, true}, {"tagged", sector, false}, {"xing", 8 * sector, true}, {"id3v2.2", sector, false}} {
 		data := sample(c.name)
 		disk := slices.Concat(data[:c.join], make([]byte, sector), data[c.join:])
 		content := core.NewBlockvector(core.MemoryImage(disk),
@@ -178,5 +178,14 @@ func BenchmarkValidate(b *testing.B) {
 				(&validator{}).Feed(content)
 			}
 		})
+	}
+}
+
+func TestDataWithAShortRunIsNoPadding(t *testing.T) {
+	if !isPadding(append([]byte("LAME3.100"), bytes.Repeat([]byte{0xaa}, 90)...)) || !isPadding([]byte("LA")) {
+		t.Error("an encoder's filling is refused")
+	}
+	if isPadding(slices.Concat(noise(1, 50), make([]byte, 5), noise(2, 50))) || isPadding([]byte{1, 2, 3}) {
+		t.Error("data passes for padding")
 	}
 }

@@ -1,0 +1,144 @@
+package mp3
+
+import (
+	"slices"
+
+	"sherd/core"
+)
+
+// Scores are in bits, against the likeliest impostor: another stretch of sound from the same encoder.
+const (
+	// contradicted is for what a true stream all but never does.
+	contradicted = -16
+	// unannouncedEnd is the price of stopping without totals, which a song does in one frame of thousands.
+	unannouncedEnd = -12
+	// uncounted is taken from a join in a stream without totals. The engine's bar for a join relies on a count at the
+	// end of the file, and here the join has to make up for it.
+	uncounted = -4
+	// lookBack is how far before a contradiction the foreign bytes may have begun.
+	lookBack = 2*maxFrameSize + maxMainDataBegin
+)
+
+// guide scores each block by the checks that reach across its start. Whatever lies wholly within the block holds in
+// any song, and counts for nothing. Like the validator, it holds no reference.
+type guide struct {
+	validator
+	seam     seam
+	habits   habits
+	spectrum spectrum
+	rear     rear
+
+	fed   int64
+	total float64
+	// slots is the room for main data in the frames before the current one.
+	slots int64
+	// weighed counts the parts of the current frame that are scored: its side information, then each granule.
+	weighed int
+	// suspectAt is the end of the first contradiction that the validator let pass.
+	suspectAt int64
+}
+
+// Fork implements core.Validator.
+func (g *guide) Fork() core.Validator {
+	fork := *g
+	return &fork
+}
+
+// Settled implements core.Settler.
+func (g *guide) Settled() bool { return !g.seam.open }
+
+// Feed implements core.Validator. The new bytes are scored as one block.
+func (g *guide) Feed(content core.Content) core.Verdict {
+	// The blocks after a join agree with each other wherever it leads, so they speak only of the join until it is settled.
+	if _, join := slices.BinarySearch(content.Joins(), g.fed); content.Len() > g.fed && (join || !g.seam.open) {
+		g.seam = seam{at: g.fed, open: join, before: g.total}
+	}
+	before := g.total
+	for g.verdict.Status == core.NeedsMore {
+		if !g.advance(content) {
+			g.verdict.ValidatesTo = content.Len()
+			break
+		}
+	}
+	g.fed, g.rear = content.Len(), rear{}
+	if g.verdict.Status == core.Complete {
+		g.weighEnd(content)
+	}
+	verdict := g.verdict
+	switch {
+	case verdict.Status == core.Broken:
+		g.total = min(g.total, before) + contradicted
+	case verdict.Status == core.NeedsMore && g.stage == inAudio:
+		g.rear = g.stream.rearOf(content, g.at)
+	}
+	if g.suspectAt > 0 && verdict.Status != core.Complete {
+		verdict.Confirmed = min(verdict.Confirmed, max(0, g.suspectAt-lookBack))
+	}
+	verdict.Score = g.total
+	return verdict
+}
+
+// advance scores what there is of the next structure, and lets the validator take it.
+func (g *guide) advance(content core.Content) bool {
+	s := &g.stream
+	at, frames, stage := g.at, s.frames, g.stage
+	var h header
+	open := g.seam.open
+	if stage == inAudio && !s.totalsMet() {
+		if h = headerAt(content.Bytes(at, headerSize), 0); h.continues(s.first) {
+			g.weighFrame(h, content.Bytes(at, int(min(int64(h.frameSize()), content.Len()-at))))
+		}
+	}
+	if open && !g.seam.open {
+		if g.total < g.seam.before { // following it would only lead through another song, to more joins
+			return g.fail(min(at+int64(h.frameSize()), content.Len()), "the sound after a join does not continue the stream")
+		}
+		if !s.totals.stated() {
+			g.total += uncounted
+		}
+	}
+	advanced := g.step(content)
+	if g.at > at {
+		g.weighed = 0
+	}
+	if s.frames > frames {
+		g.slots += int64(h.frameSize() - h.slotStart())
+	}
+	if t := &s.totals; t.frames > 0 && s.frames > t.frames && len(content.Joins()) > 0 {
+		return g.fail(g.at, "the stream goes on past its stated length")
+	}
+	if stage == afterAudio && g.at > at && s.end >= g.seam.at {
+		const markerInPlace = 12
+		g.total += markerInPlace
+	}
+	return advanced
+}
+
+// weighEnd scores the end of the file. An end that is more likely a break becomes a dead end, which the search can pass.
+func (g *guide) weighEnd(content core.Content) {
+	const countsMet, checksumMet = 8, 16
+	s := &g.stream
+	switch met := s.totalsMet(); {
+	case g.verdict.Evidence == core.ByChecksum:
+		g.total += checksumMet
+	case s.totals.musicCRC != 0 && met:
+		g.total += contradicted
+	case s.lastMisfit && s.misfits <= s.lastSide.count,
+		!met && s.totals.stated() && len(content.Joins()) > 0,
+		!met && g.at == s.end && g.cutOff:
+		g.fail(min(s.end+headerSize, content.Len()), "the stream breaks off")
+		g.verdict.Confirmed = min(g.verdict.Confirmed, max(0, s.end-lookBack))
+	case met:
+		g.total += countsMet
+	case g.at == s.end && s.lastFrame < g.seam.at:
+		g.total += unannouncedEnd
+	}
+}
+
+// contradict scores a failed check, given how often this stream has failed it in how many tries.
+func (g *guide) contradict(failures, tries int) {
+	g.total += max(contradicted, share(failures, tries))
+	if g.suspectAt == 0 {
+		g.suspectAt = g.at + maxFrameSize
+	}
+}

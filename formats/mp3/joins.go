@@ -1,0 +1,52 @@
+package mp3
+
+import (
+	"slices"
+
+	"sherd/core"
+)
+
+// auditLink looks at a frame whose main_data_begin is the first after a join. Without totals nothing else would show
+// that a run was lost: one place in a few hundred is in phase, and Huffman data often fits by chance.
+func (v *validator) auditLink(content core.Content, h header, side *sideInfo) {
+	s := &v.stream
+	if s.totals.stated() || s.frames == 0 {
+		return
+	}
+	joins, toSideInfo := content.Joins(), int64(h.slotStart()-h.sideInfoSize())
+	i, _ := slices.BinarySearch(joins, s.lastFrame+toSideInfo+1)
+	if i < len(joins) && joins[i] <= v.at+toSideInfo && !s.reservoir.links(side) {
+		v.doubt("the bit reservoir does not confirm a join")
+	}
+}
+
+// auditJoins doubts a whole file that has a join where no check reaches across it.
+func (v *validator) auditJoins(content core.Content) {
+	for _, join := range content.Joins() {
+		if join < v.at && !v.checksAcross(content, join) {
+			v.doubt("no check confirms a join between fragments")
+		}
+	}
+}
+
+// checksAcross reports whether the bytes after a join were tested against those before it. That is never so in a
+// tag, not even in a picture with checksums: the songs of an album share their cover.
+func (v *validator) checksAcross(content core.Content, join int64) bool {
+	s := &v.stream
+	sound := s.start + s.totals.frameSize
+	switch {
+	case v.verdict.Evidence == core.ByDecode: // the engine weighs such joins by the guide's score
+		return join > sound+headerSize && join <= s.lastFrame
+	case v.verdict.Evidence != core.ByChecksum || join >= s.end:
+		return false
+	case join < sound: // the counts tie the head to the sound, and no checksum covers the filling after the LAME tag
+		filling := content.Bytes(s.start, int(s.totals.frameSize))[max(s.totals.lameEnd, join-s.start):]
+		return join >= s.start+s.totals.countsEnd && leadingRun(filling, 0) == len(filling)
+	case join <= s.lastFrame || v.at > s.end:
+		return true
+	}
+	// Many blocks start with the same few bytes, or with padding, and a wrong one would hide a closing tag.
+	const fewBytes = 4
+	rest := content.Bytes(join, int(min(s.end+1, content.Len())-join))
+	return s.end-join >= fewBytes && leadingRun(rest, rest[0]) < len(rest)
+}

@@ -1,0 +1,152 @@
+package mp3
+
+import "math"
+
+// seam is the block boundary that is being scored.
+type seam struct {
+	at int64
+	// open marks a join that later bytes can still speak of.
+	open bool
+	// before is the guide's score when it came to the seam.
+	before float64
+	// slot is its place among the slots, once placed.
+	slot   int64
+	placed bool
+	// phased and linked say that a header, and a main_data_begin, have been seen after it.
+	phased, linked bool
+}
+
+// habits counts what this encoder does, so that a check is worth only as much as the stream has kept to it.
+type habits struct {
+	granules, misfits int // across seams
+	gaps              int // frames that do not start their main data where the last one ended
+	bitrateIndex      int
+	variable          bool
+}
+
+// share is the log2 of the chance of an event that came so many times in so many tries.
+func share(times, tries int) float64 {
+	const unseen = 1.0 / 1024
+	return math.Log2((float64(times) + unseen) / (float64(tries) + 1))
+}
+
+// weighFrame scores the parts of the current frame that have come in, of which there may be only a few bytes.
+func (g *guide) weighFrame(h header, frame []byte) {
+	s, m := &g.stream, &g.seam
+	slotAt := g.at + int64(h.slotStart())
+	if !m.placed && m.at <= g.at+int64(h.frameSize()) {
+		m.slot, m.placed = g.slots+max(0, m.at-slotAt), true
+	}
+	if !m.phased && g.at+headerSize > m.at {
+		m.phased = true
+		g.total += g.phaseBits(h)
+	}
+	if len(frame) < h.slotStart() || s.frames == 0 {
+		return
+	}
+	var side sideInfo
+	if side.read(h, frame) != "" || !s.reservoir.admits(&side, h.frameSize()-h.slotStart()) {
+		g.contradict(0, math.MaxInt32)
+		return
+	}
+	if g.weighed == 0 {
+		g.weighSideInfo(h, &side)
+		g.weighed++
+	}
+	g.weighGranules(h, &side, frame[h.slotStart():])
+}
+
+// phaseBits is the worth of a header in its place. Any stream has one at one offset in a frame's length, and songs of
+// one constant bit rate are also in phase wherever they are equally far from their starts.
+func (g *guide) phaseBits(h header) float64 {
+	const equallyFar = 1.0 / 64
+	chance := 1 / float64(h.frameSize())
+	if !g.habits.variable {
+		chance += equallyFar
+	}
+	return -math.Log2(chance)
+}
+
+func (g *guide) weighSideInfo(h header, side *sideInfo) {
+	const legalByChance = 2
+	m, r := &g.seam, &g.stream.reservoir
+	slotAt := g.at + int64(h.slotStart())
+	if g.at+headerSize < m.at && m.at < slotAt {
+		if g.total += legalByChance; h.protected() {
+			g.total += float64(min(frameCRCBits, 4*(slotAt-m.at)))
+		}
+	}
+	if h.bitrateIndex() != g.habits.bitrateIndex {
+		g.habits.variable, g.habits.bitrateIndex = g.habits.bitrateIndex != 0, h.bitrateIndex()
+	}
+	now := featuresOf(side)
+	if !m.linked && slotAt-int64(h.sideInfoSize()) >= m.at {
+		m.linked = true
+		g.weighLink(side)
+		g.total += g.spectrum.score(now)
+	}
+	g.spectrum.learn(now)
+	if side.mainDataBegin != r.free {
+		g.habits.gaps++
+	}
+}
+
+// weighLink scores where the first frame after the seam starts its main data.
+func (g *guide) weighLink(side *sideInfo) {
+	r := &g.stream.reservoir
+	gapRate := (float64(g.habits.gaps) + 0.5) / float64(r.frames+1)
+	switch {
+	case side.mainDataBegin == r.free:
+		const anyValue, near = 1.0 / (maxMainDataBegin + 1), 16
+		lately := float64(r.repeats(side, 0)) + float64(r.repeats(side, near))/(2*near+1)
+		g.total += math.Log2((1 - gapRate) / (anyValue + lately/float64(len(r.begins))))
+	case r.skipsData(side):
+		g.contradict(r.orphans, r.frames)
+	default:
+		const admitted = 0.5 // the share of foreign frames that start late enough
+		const firstGap = -3  // a quiet passage fills any reservoir
+		g.total += max(firstGap, math.Log2(gapRate/admitted))
+	}
+}
+
+// weighGranules decodes the granules whose side information and data do not all lie on one side of the seam.
+func (g *guide) weighGranules(h header, side *sideInfo, slot []byte) {
+	m, r := &g.seam, &g.stream.reservoir
+	seamBit := 8 * int(m.slot-g.slots+int64(side.mainDataBegin)) // counted from the start of the main data
+	sideBefore, sideAfter := g.at+int64(h.slotStart()) <= m.at, g.at+headerSize >= m.at
+	if sideAfter && seamBit <= 0 {
+		m.open = false
+	}
+	if !m.placed || sideAfter && seamBit <= 0 || side.mainDataBegin > r.held {
+		return
+	}
+	var data mainData
+	r.gather(&data, side, slot)
+	for i, end := 0, 0; i < side.count; i++ {
+		granule, start := &side.granules[i], end
+		if end += granule.part23Length; end > 8*(side.mainDataBegin+len(slot)) {
+			return
+		}
+		if i+1 < g.weighed {
+			continue
+		}
+		g.weighed++
+		if end > start && (!sideBefore || end > seamBit) && (!sideAfter || start < seamBit) {
+			g.weighFit(granule.fits(h, i%h.channels(), data[:], start))
+		}
+		if sideAfter && end >= seamBit {
+			m.open = false
+		}
+	}
+}
+
+func (g *guide) weighFit(fits bool) {
+	seen := &g.habits
+	if fits {
+		g.total += max(0, granuleBits+share(seen.granules-seen.misfits+1, seen.granules))
+	} else {
+		g.contradict(seen.misfits, seen.granules)
+		seen.misfits++
+	}
+	seen.granules++
+}
