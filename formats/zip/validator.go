@@ -43,7 +43,9 @@ type validator struct {
 }
 
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
+func (v *validator) Fork() core.Validator { return v.fork() }
+
+func (v *validator) fork() *validator {
 	fork := *v
 	if v.decoder != nil {
 		fork.decoder = takeDecoder()

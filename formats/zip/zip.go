@@ -42,6 +42,7 @@ func Format() core.Format {
 			"No checksum covers comments, extra fields or the APK signing block.",
 			"Archives in several segments, with an encrypted directory, or behind a self-extractor are not recovered.",
 			"An archive with members that its directory does not list is PROMISING.",
+			"Several breaks in one member may not be found if its data is stored or does not compress.",
 			"An archive may inflate to 32 GiB, and a member of undeclared size that is not inflated may hold 1 GiB.",
 		},
 		MaxSize: maxSize,
@@ -51,7 +52,10 @@ func Format() core.Format {
 			{Literal: unsplitMarker + localFileHeader},
 			{Literal: endRecord + strings.Repeat("\x00", endRecordLength-signatureLength)}, // an empty archive
 		},
-		Footers:      []core.Signature{{Literal: endRecord}},
-		NewValidator: func() core.Validator { return &validator{inflatable: maxInflated} },
+		Footers:       []core.Signature{{Literal: endRecord}},
+		NewValidator:  func() core.Validator { return &validator{inflatable: maxInflated} },
+		Classes:       []core.Class{core.ClassDeflate},
+		ValidateBlock: checksumBlock,
+		Plan:          plan,
 	}
 }

@@ -47,7 +47,7 @@ func (d *Decoder) endBlock() State {
 		d.step = atEnd
 		return Done
 	}
-	d.step = atBlockHeader
+	d.step, d.audit.distance = atBlockHeader, 0
 	return running
 }
 
@@ -62,6 +62,7 @@ func (d *Decoder) readStoredLength(r *bitReader) State {
 	}
 	r.unread()
 	d.step = inStored
+	d.checked++
 	return d.copyStored(r, d.written) // an empty block ends here, with or without more input
 }
 
@@ -142,5 +143,6 @@ func (d *Decoder) readCodeLengths(r *bitReader) State {
 		return Corrupt
 	}
 	d.step = inSymbols
+	d.checked++
 	return running
 }

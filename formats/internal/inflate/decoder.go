@@ -47,6 +47,7 @@ const (
 type Decoder struct {
 	codes *codes // first, because the collector scans an object only up to its last pointer
 	progress
+	slid   bool // the window has moved in the buffer since CopyFrom
 	buffer [bufferSize]byte
 }
 
@@ -60,6 +61,8 @@ type progress struct {
 	stored  int  // bytes left in a stored block
 	window  int
 	written int // end of the output in the buffer
+	checked int // stored and dynamic block headers passed
+	audit   audit
 	header  dynamicHeader
 }
 
@@ -87,8 +90,27 @@ func (d *Decoder) Fork() *Decoder {
 func (d *Decoder) CopyFrom(src *Decoder) {
 	live := src.liveWindow()
 	d.progress, d.codes = src.progress, src.codes.share()
-	d.written = copy(d.buffer[:], live)
+	d.written, d.slid = copy(d.buffer[:], live), false
 }
+
+// Revert is a cheaper CopyFrom, for a d that was last copied from this src and has only been fed since.
+func (d *Decoder) Revert(src *Decoder) {
+	if d.slid {
+		d.CopyFrom(src)
+		return
+	}
+	d.progress, d.codes = src.progress, src.codes
+	d.written = len(src.liveWindow())
+}
+
+// StoredLeft is the input that remains of a stored block, or zero outside one.
+func (d *Decoder) StoredLeft() int { return d.stored }
+
+// History returns the output that a match can still refer to. It is read-only, and valid until the next Feed.
+func (d *Decoder) History() []byte { return d.liveWindow() }
+
+// CheckedHeaders counts the stored and dynamic block headers so far, which foreign bits rarely pass for.
+func (d *Decoder) CheckedHeaders() int { return d.checked }
 
 func (d *Decoder) liveWindow() []byte { return d.buffer[max(0, d.written-d.window):d.written] }
 
@@ -104,7 +126,7 @@ func (d *Decoder) Feed(in []byte, sink func(out []byte) bool) (consumed int, sta
 	r := bitReader{in: in, bits: d.bits, count: d.count}
 	for state = running; state == running; {
 		if d.written+pieceSize+overshoot > bufferSize {
-			d.written = copy(d.buffer[:], d.liveWindow())
+			d.written, d.slid = copy(d.buffer[:], d.liveWindow()), true
 		}
 		start := d.written
 		for state == running && d.written < start+pieceSize {

@@ -9,7 +9,9 @@ func (d *Decoder) readSymbols(r *bitReader, limit int) State {
 	if d.fixed {
 		c = fixedCodes
 	}
-	d.readBulk(r, c, limit)
+	if !d.audit.on {
+		d.readBulk(r, c, limit)
+	}
 	if d.written >= limit {
 		return running
 	}
@@ -29,6 +31,7 @@ func (d *Decoder) readSymbols(r *bitReader, limit int) State {
 		return Corrupt
 	}
 	d.buffer[d.written] = byte(e >> 16)
+	d.auditSymbol(0, 1)
 	d.written++
 	return running
 }
@@ -44,6 +47,7 @@ func (d *Decoder) readMatch(r *bitReader, lengthCode, distanceCode entry) State 
 		return Corrupt
 	}
 	d.repeat(d.written, distance, length)
+	d.auditSymbol(distance, length)
 	d.written += length
 	return running
 }

@@ -1,0 +1,129 @@
+package zip
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"sherd/core"
+	"sherd/formats/internal/inflate"
+)
+
+// bridgeText follows the blocks whose output is far less novel than that of the others.
+func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) {
+	const followed, convincing = 3, 0.55
+	key := fmt.Sprint(c.layout.Runs())
+	list, ok := s.shortlists[key]
+	if !ok {
+		list = s.shortlistAt(c, s.blocks(dense|patterned, startsOnly))
+		if !startsOnly && s.work > 0 {
+			s.shortlists[key] = list
+		}
+	}
+	// Tables and the like inflate to dull output after any cut. They must neither crowd out a dense block nor go first.
+	ranked := list.ranked
+	taken := map[trait]int{}
+	for _, r := range ranked {
+		share := float64(r.novelty) / float64(ranked[len(ranked)/2].novelty+1)
+		kind, risk := s.traitsOf(r.block)&patterned, weakJoin
+		switch {
+		case list.choosy:
+			risk = fairJoin
+		case share > s.scope.lead:
+			return
+		case share < convincing && kind == 0:
+			risk = strongJoin
+		}
+		if taken[kind]++; taken[kind] > followed {
+			continue
+		}
+		if next := s.try(d, c, r.block); next != nil {
+			s.guess(d, next, risk)
+		}
+	}
+}
+
+// shortlist is the least novel blocks after a cut, best first.
+type shortlist struct {
+	ranked []rankedBlock
+	// choosy says that so few blocks inflate there at all that this is evidence enough.
+	choosy bool
+}
+
+// shortlistAt ranks blocks in rounds, of which each reads more of fewer.
+func (s *solver) shortlistAt(c cut, blocks []core.Block) shortlist {
+	const finalists, few = 48, 6
+	var ranked []rankedBlock
+	model := reader{known: new(trigrams)}
+	model.learn(c.decoder.History())
+	for _, b := range blocks {
+		if s.free(c.layout, b, 1).Length > 0 {
+			ranked = append(ranked, rankedBlock{block: b})
+		}
+	}
+	for _, round := range [...]struct{ blocks, length int }{
+		{len(blocks), 48}, {len(blocks)/5 + 6*finalists, 128}, {len(blocks)/64 + 2*finalists, 384}, {finalists, 1024},
+	} {
+		ranked = s.rankByNovelty(c, model, ranked[:min(len(ranked), round.blocks)], round.length)
+	}
+	return shortlist{slices.Clone(ranked), len(ranked) <= min(few, len(blocks)/16+1)}
+}
+
+type rankedBlock struct {
+	block   core.Block
+	novelty int
+}
+
+// rankByNovelty inflates the start of each block after a cut, and returns those that hold, least novel first.
+func (s *solver) rankByNovelty(c cut, model reader, blocks []rankedBlock, length int) []rankedBlock {
+	decoder, r, ranked := takeDecoder(), model, blocks[:0]
+	defer decoders.Put(decoder)
+	decoder.CopyFrom(c.decoder)
+	sink := r.count
+	for _, b := range blocks {
+		r.recent, r.novel, r.output = model.recent, 0, 0
+		decoder.Revert(c.decoder)
+		if c.thorough {
+			decoder.Audit()
+		}
+		input := s.Bytes(b.block)
+		if _, state := decoder.Feed(input[:min(len(input), length)], sink); state == inflate.NeedsInput {
+			ranked = append(ranked, rankedBlock{b.block, r.novel + perShortMatch*decoder.ShortMatches()})
+		}
+		if !s.spend(int64(length + r.output/2)) {
+			return nil
+		}
+	}
+	slices.SortFunc(ranked, func(a, b rankedBlock) int { return cmp.Or(a.novelty-b.novelty, cmp.Compare(a.block, b.block)) })
+	return ranked
+}
+
+// bridgeNoise follows the runs that reach a sound deflate block header, the only check in data that does not compress.
+// A stored block says where that header lies. A coded one must be inflated up to it, which only few blocks are worth.
+func (s *solver) bridgeNoise(d *attempt, c cut, startsOnly bool) {
+	const longestBlock, longestHeader = 64 << 10, 320
+	stored := int64(c.decoder.StoredLeft())
+	if stored == 0 && !startsOnly {
+		return
+	}
+	decoder := takeDecoder()
+	defer decoders.Put(decoder)
+	for _, b := range s.blocks(listed, startsOnly) {
+		run := core.Run{Offset: s.grid.Start(b) + stored, Length: longestHeader}
+		if decoder.Reset(); stored == 0 {
+			decoder.CopyFrom(c.decoder)
+			run = s.free(c.layout, b, longestBlock)
+		}
+		before := decoder.CheckedHeaders()
+		consumed, _ := decoder.Feed(core.Read(s.Image(), run), func([]byte) bool { return stored == 0 && decoder.CheckedHeaders() == before })
+		if !s.spend(workPerTrial/2 + int64(consumed)) {
+			return
+		}
+		if decoder.CheckedHeaders() == before {
+			continue
+		}
+		if next := s.try(d, c, b); next != nil && next.reach > c.offset+stored {
+			s.guess(d, next, fairJoin)
+		}
+	}
+}

@@ -1,0 +1,184 @@
+package zip
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"sherd/core"
+)
+
+// anchor is a place on the image where a member's data may end.
+type anchor struct {
+	at int64
+	// phase is the in-block offset that a member must have to end here: of its end for a header, and of its first
+	// data byte for a descriptor.
+	phase int32
+	// crc and size are those of a descriptor. The size is the low half of the compressed one.
+	crc, size uint32
+}
+
+// trait is what a block shows by itself.
+type trait uint8
+
+const (
+	// listed marks a block of the pool.
+	listed trait = 1 << iota
+	// dense marks a block that starts as varied as compressed data.
+	dense
+	// patterned marks one that is less varied, as very regular data is even when compressed.
+	patterned
+	opensArchive
+	// endsFile marks a block with an end record or with slack, after which another fragment is likely to start.
+	endsFile
+)
+
+// index is what all candidates of a pool share: a byte for each block, and an anchor for each record.
+type index struct {
+	core.Pool
+	grid                 core.Grid
+	first                core.Block
+	traits               []trait // from first on
+	headers, descriptors []anchor
+	records              []core.Block // those with a header or an end record
+	overBlock            crcShift
+}
+
+func newIndex(pool core.Pool) *index {
+	x := &index{Pool: pool, grid: pool.Grid(), overBlock: newCRCShift(pool.Grid().BlockSize)}
+	for b := range pool.Blocks() {
+		if x.traits == nil {
+			x.first = b
+		}
+		x.traits = append(x.traits, make([]trait, int(b-x.first)-len(x.traits))...)
+		x.traits = append(x.traits, x.survey(b))
+	}
+	for _, anchors := range [][]anchor{x.headers, x.descriptors} {
+		slices.SortStableFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.phase, b.phase) })
+	}
+	return x
+}
+
+// survey enters the anchors of a block, and returns its traits.
+func (x *index) survey(b core.Block) trait {
+	const slackSign = 16
+	block, start, found := x.Bytes(b), x.grid.Start(b), listed
+	found |= densityOf(block)
+	if len(block)-len(bytes.TrimRight(block, "\x00")) >= slackSign {
+		found |= endsFile
+	}
+	if bytes.HasPrefix(block, []byte(localFileHeader)) {
+		found |= opensArchive
+	}
+	for at := 0; ; at++ {
+		skip := bytes.IndexByte(block[at:], signatureOpening[0])
+		if skip < 0 {
+			return found
+		}
+		at += skip
+		// A signature that the block's end cuts short may go on anywhere.
+		mark := block[at:min(at+signatureLength, len(block))]
+		is := func(signature string) bool { return signature[:len(mark)] == string(mark) }
+		switch {
+		case is(localFileHeader), is(directoryHeader):
+			x.headers = append(x.headers, anchor{at: start + int64(at), phase: int32(at)})
+			x.addDescriptors(start + int64(at))
+			x.addRecord(b)
+		case is(endRecord), is(zip64EndRecord), is(zip64EndLocator):
+			x.addRecord(b)
+			found |= endsFile
+		}
+		if is(dataDescriptor) {
+			x.addDescriptor(start+int64(at), signatureLength)
+		}
+	}
+}
+
+func (x *index) addRecord(b core.Block) {
+	if len(x.records) == 0 || x.records[len(x.records)-1] != b {
+		x.records = append(x.records, b)
+	}
+}
+
+// addDescriptors enters what could be a descriptor without a signature, just before a header.
+func (x *index) addDescriptors(header int64) {
+	for _, length := range [...]int64{narrowDescriptor, wideDescriptor} {
+		at := header - length
+		if at < signatureLength || string(core.Read(x.Image(), core.Run{Offset: at - signatureLength, Length: signatureLength})) == dataDescriptor {
+			return
+		}
+		x.addDescriptor(at, 0)
+	}
+}
+
+func (x *index) addDescriptor(at, lead int64) {
+	fields := core.Read(x.Image(), core.Run{Offset: at + lead, Length: narrowDescriptor})
+	if len(fields) < narrowDescriptor {
+		return
+	}
+	if size := le.Uint32(fields[4:]); size > 0 && int64(size) < x.grid.ImageSize {
+		phase := x.phase(at - x.grid.Offset - int64(size))
+		x.descriptors = append(x.descriptors, anchor{at, phase, le.Uint32(fields), size})
+	}
+}
+
+func (x *index) phase(offset int64) int32 {
+	return int32((offset%x.grid.BlockSize + x.grid.BlockSize) % x.grid.BlockSize)
+}
+
+// densityOf counts the pairs of equal bytes in a sample. Compressed data has few more than noise.
+func densityOf(block []byte) trait {
+	const sample, noisePairs = core.SectorSize, core.SectorSize * core.SectorSize / 2 / 256
+	var counts [256]int
+	pairs := 0
+	for _, b := range block[:min(len(block), sample)] {
+		pairs += counts[b]
+		counts[b]++
+	}
+	switch {
+	case pairs < noisePairs*3/2:
+		return dense
+	case pairs < noisePairs*4:
+		return patterned
+	}
+	return 0
+}
+
+// ending is a place where the data of a given member may end.
+type ending struct {
+	end int64 // in the file
+	at  int64 // on the image
+	crc uint32
+}
+
+// endings lists the anchors that fit a member, in a file whose first byte has the given in-block offset.
+func (x *index) endings(h *localHeader, lead int64) (endings []ending) {
+	anchors, phase := x.headers, x.phase(lead+h.dataStart+int64(h.compressed))
+	if h.deferred() {
+		anchors, phase = x.descriptors, x.phase(lead+h.dataStart)
+	}
+	i, _ := slices.BinarySearchFunc(anchors, phase, func(a anchor, phase int32) int { return cmp.Compare(a.phase, phase) })
+	for ; i < len(anchors) && anchors[i].phase == phase; i++ {
+		a := anchors[i]
+		if !h.deferred() {
+			endings = append(endings, ending{h.dataStart + int64(h.compressed), a.at, h.crc})
+		} else {
+			endings = append(endings, ending{h.dataStart + int64(a.size), a.at, a.crc})
+		}
+	}
+	return endings
+}
+
+// edgeAt reports a sign that a block and the one before it belong to different files.
+func (x *index) edgeAt(b core.Block) bool {
+	before, after := x.traitsOf(b-1), x.traitsOf(b)
+	return before == 0 || after == 0 || before&endsFile != 0 || after&opensArchive != 0 || (before^after)&dense != 0
+}
+
+// traitsOf returns none for a block that is blank or no longer available.
+func (x *index) traitsOf(b core.Block) trait {
+	if i := int(b - x.first); i >= 0 && i < len(x.traits) && x.Available(b) {
+		return x.traits[i]
+	}
+	return 0
+}

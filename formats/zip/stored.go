@@ -1,0 +1,178 @@
+package zip
+
+import (
+	"cmp"
+	"hash/crc32"
+	"math/bits"
+	"slices"
+
+	"sherd/core"
+)
+
+// maxGuesses bounds the layouts of stored data that one search holds against a CRC-32, which is all that vouches for
+// them. A wrong one then passes in fewer than one in 8,000 hopeless searches.
+const maxGuesses = 1 << 19
+
+func checksumBlock(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
+	return prior, core.BlockState(crc32.ChecksumIEEE(block))
+}
+
+// crcShift is the linear map, by bit, for which crc(a + b) = shift(crc(a)) ^ crc(b), at one length of b.
+type crcShift [32]uint32
+
+func newCRCShift(length int64) (s crcShift) {
+	zeros := make([]byte, length)
+	for bit := range s {
+		s[bit] = crc32.Update(1<<bit, crc32.IEEETable, zeros) ^ crc32.ChecksumIEEE(zeros)
+	}
+	return s
+}
+
+func (s *crcShift) apply(crc uint32) (shifted uint32) {
+	for ; crc != 0; crc &= crc - 1 {
+		shifted ^= s[bits.TrailingZeros32(crc)]
+	}
+	return shifted
+}
+
+// rowByTopByte inverts the CRC table, whose rows all differ in their top byte.
+var rowByTopByte = func() (rows [256]byte) {
+	for row, value := range crc32.IEEETable {
+		rows[value>>24] = byte(row)
+	}
+	return rows
+}()
+
+// rewind undoes crc32.Update.
+func rewind(crc uint32, data []byte) uint32 {
+	crc = ^crc
+	for i := len(data) - 1; i >= 0; i-- {
+		row := rowByTopByte[crc>>24]
+		crc = (crc^crc32.IEEETable[row])<<8 | uint32(row^data[i])
+	}
+	return ^crc
+}
+
+// tail is a way to end a stored member: go on with block at the file offset cut, if the data so far has that CRC.
+type tail struct {
+	cut   int64
+	block core.Block
+	crc   uint32
+	// blind is 1 if nothing shows that a fragment starts there.
+	blind int
+}
+
+// storedMember is a broken stored member seen from both ends.
+type storedMember struct {
+	cuts  []int64
+	heads []uint32 // the CRC up to each cut
+	tails []tail   // in file order
+}
+
+func (s *solver) viewStored(d *attempt) *storedMember {
+	m, size := &storedMember{}, s.grid.BlockSize
+	var crc uint32
+	for at, cut := d.member.dataStart, s.boundary(max(d.member.dataStart, d.floor)); cut <= d.reach && s.spend(size/16); at, cut = cut, cut+size {
+		crc = crc32.Update(crc, crc32.IEEETable, d.layout.Bytes(at, int(cut-at)))
+		m.cuts, m.heads = append(m.cuts, cut), append(m.heads, crc)
+	}
+	if m.cuts == nil {
+		return m
+	}
+	for _, e := range s.endings(&d.member, s.lead) {
+		for b, crc, upTo := s.grid.BlockAt(e.at-1), e.crc, e.at; s.Available(b) && s.spend(size/2); b-- {
+			start := s.grid.Start(b)
+			cut := e.end - (e.at - start)
+			if cut < m.cuts[0] {
+				break
+			}
+			crc, upTo = rewind(crc, s.Bytes(b)[:upTo-start]), start
+			m.tails = append(m.tails, tail{cut, b, crc, s.blindAt(b)})
+		}
+	}
+	slices.SortStableFunc(m.tails, func(a, b tail) int { return cmp.Compare(a.cut, b.cut) })
+	return m
+}
+
+func (x *index) blindAt(b core.Block) int {
+	if x.edgeAt(b) {
+		return 0
+	}
+	return 1
+}
+
+// meet follows a tail after a cut and a middle run, which may be empty.
+func (s *solver) meet(d *attempt, cut int64, middle core.Run, t tail) {
+	layout := d.layout.Clone()
+	layout.Truncate(cut)
+	if middle.Length > 0 && s.free(layout, s.grid.BlockAt(middle.Offset), middle.Length) != middle {
+		return
+	}
+	layout.Append(middle)
+	if next := s.follow(&d.base, d.base, layout, t.block); next != nil && next.base.at > d.base.at {
+		s.enter(d, next)
+	}
+}
+
+// closeStored solves for one break in a stored member.
+func (s *solver) closeStored(d *attempt) {
+	m := s.viewStored(d)
+	for _, t := range m.tails {
+		i, ok := slices.BinarySearch(m.cuts, t.cut)
+		if !ok || s.guesses >= maxGuesses {
+			return
+		}
+		if s.guesses++; t.crc == m.heads[i] {
+			s.meet(d, t.cut, core.Run{}, t)
+		}
+	}
+}
+
+// bridgeStored solves for two breaks. Of the four ends of runs that those make, the fewer lie where the disk shows no
+// edge, the sooner a layout is tried.
+func (s *solver) bridgeStored(d *attempt, startsOnly bool) {
+	m, starts := s.viewStored(d), s.blocks(listed, true)
+	inner := slices.DeleteFunc(s.blocks(listed, false), s.edgeAt)
+	least, most := 2, 4
+	if startsOnly {
+		least, most = 0, 1
+	}
+	for blind := least; blind <= most; blind++ {
+		for i := len(m.cuts) - 1; i >= 0 && !d.passed && s.spend(int64(len(m.tails))); i-- {
+			left := blind - s.blindAt(s.grid.BlockAt(d.layout.Locate(m.cuts[i]-1))+1)
+			s.tryMiddles(d, m, i, starts, left)
+			s.tryMiddles(d, m, i, inner, left-1)
+		}
+	}
+}
+
+// tryMiddles tries the runs from each start that, with the tail after them, have that many blind ends.
+func (s *solver) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.Block, blind int) {
+	const workPerBlock = 6
+	at := m.cuts[cut]
+	tails := slices.DeleteFunc(slices.Clone(m.tails), func(t tail) bool { return t.cut <= at || t.blind > blind || t.blind+1 < blind })
+	if len(tails) == 0 {
+		return
+	}
+	for _, first := range starts {
+		crc, b := m.heads[cut], first
+		for _, t := range tails {
+			end := first + core.Block((t.cut-at)/s.grid.BlockSize)
+			if s.guesses >= maxGuesses || !s.spend(workPerBlock) {
+				return
+			}
+			if t.blind+s.blindAt(end) != blind || !s.Available(end-1) {
+				continue
+			}
+			for ; b < end && s.Available(b) && s.spend(workPerBlock); b++ {
+				crc = s.overBlock.apply(crc) ^ uint32(s.State(b))
+			}
+			if b < end {
+				break
+			}
+			if s.guesses++; t.crc == crc {
+				s.meet(d, at, s.grid.Run(first, end), t)
+			}
+		}
+	}
+}
