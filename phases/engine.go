@@ -57,6 +57,8 @@ type progress struct {
 	Passes int        `cbor:"passes"`
 	// Finished says that no candidate can advance.
 	Finished bool `cbor:"finished"`
+	// Unreassembled says that it finished without reassembly, which an earlier run may have begun.
+	Unreassembled bool `cbor:"unreassembled,omitempty"`
 	// Listed counts the VALIDATED lines of the manifest, once the writer has caught up.
 	Listed int `cbor:"listed"`
 	// Edits are the operator's changes to the coverage.

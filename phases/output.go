@@ -87,13 +87,14 @@ func (e *Engine) storeResults(stopped stopReason) error {
 			return err
 		}
 	}
+	e.folder.RemoveSnapshots(e.recovered.holds) // also those that no checkpoint knew of
 	if err := cmp.Or(e.writer.Barrier()(), e.storeBlockmap(stopped != "")); err != nil {
 		return err
 	}
 	if stopped != "" {
 		return e.folder.Sync()
 	}
-	e.Finished = true
+	e.Finished, e.Unreassembled = true, e.options.ContiguousOnly
 	return e.checkpoint()
 }
 

@@ -91,8 +91,11 @@ func (e *Engine) cover(runs []core.Run) {
 
 // acceptHeld accepts a file that has waited for a container, once no candidate can turn out to be one.
 func (e *Engine) acceptHeld(c *candidate, stopped stopReason) error {
-	taken := func(run core.Run) bool { return e.recovered.firstIn(run) < run.End() }
-	if stopped != "" || c.gone || c.Excluded || !c.Best.validates() || slices.ContainsFunc(c.Best.Runs, taken) {
+	taken := func(run core.Run) bool {
+		return e.recovered.firstIn(run) < run.End() ||
+			slices.ContainsFunc(e.Edits.Covered, func(r core.Run) bool { return r.Offset < run.End() && run.Offset < r.End() })
+	}
+	if stopped != "" || c.gone || c.Excluded || c.Abandoned != "" || !c.Best.validates() || slices.ContainsFunc(c.Best.Runs, taken) {
 		return nil
 	}
 	defer e.retire(c)

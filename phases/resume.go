@@ -42,9 +42,8 @@ func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err erro
 	if c.state, damaged, err = checkpoint.Load[head](store); err != nil {
 		return c, fmt.Errorf("cannot open the case %q: %w", dir, err)
 	}
-	validated := len(slices.DeleteFunc(slices.Clone(c.manifest), func(l casefolder.Listed) bool { return l.Status != core.Validated }))
 	switch names := strings.Join(damaged, " and "); {
-	case c.state != nil && validated < c.state.Head.Progress.Listed:
+	case c.state != nil && c.lostLines():
 		c.state, c.remarks = nil, []string{"the manifest has lost lines, so the run starts over"}
 	case c.state != nil && damaged != nil:
 		c.remarks = []string{fmt.Sprintf("checkpoint %s is damaged, so the other, from %s, is used", names, c.state.Time.Format(time.RFC3339))}
@@ -54,6 +53,23 @@ func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err erro
 		c.remarks = []string{"there is no checkpoint yet, so the run starts over"}
 	}
 	return c, c.readEdits(filepath.Join(dir, blockmapName))
+}
+
+// lostLines reports that the manifest lacks a file that the checkpoint counts as done, and would not carve again.
+func (c *storedCase) lostLines() bool {
+	starts := map[int64]bool{}
+	validated := slices.DeleteFunc(slices.Clone(c.manifest), func(l casefolder.Listed) bool { return l.Status != core.Validated })
+	for _, line := range validated {
+		starts[line.Runs[0].Offset] = true
+	}
+	files, _ := checkpoint.ReadList[[]core.Run](c.state.Tables[fileList]) // restore reports a damaged list
+	return len(validated) < c.state.Head.Progress.Listed || slices.ContainsFunc(files, func(runs []core.Run) bool {
+		var size int64
+		for _, run := range runs {
+			size += run.Length
+		}
+		return size > 0 && size >= c.settings.MinSize && !starts[runs[0].Offset]
+	})
 }
 
 // readEdits finds what the operator has changed in the blockmap. Without that file the last known edits stand.
@@ -82,7 +98,7 @@ func (c *storedCase) readEdits(path string) error {
 // finished reports that a run with the given options would have nothing to do.
 func (c *storedCase) finished(options *Options) bool {
 	return c.state != nil && c.state.Head.Progress.Finished && c.edits.Equal(c.state.Head.Progress.Edits) &&
-		(options.ContiguousOnly || c.state.Head.Progress.Stage != core.PhaseC)
+		(options.ContiguousOnly || c.state.Head.Progress.Stage != core.PhaseC && !c.state.Head.Progress.Unreassembled)
 }
 
 // Resume takes up the case in options.Out from its last checkpoint. The options should come from RecordedOptions;
@@ -131,7 +147,7 @@ func (e *Engine) takeUp(stored *storedCase) error {
 		e.monitor.warn(remark)
 	}
 	if e.Edits = stored.edits; stored.state != nil {
-		if err := e.restore(stored.state, stored.edits); err != nil {
+		if err := e.restore(stored); err != nil {
 			return fmt.Errorf("cannot use the checkpoint (%w): delete checkpoint/slot-a and slot-b to start over and keep the files", err)
 		}
 	}
@@ -149,7 +165,8 @@ func (e *Engine) takeUp(stored *storedCase) error {
 	return e.openOutput(stored.manifest)
 }
 
-func (e *Engine) restore(state *checkpoint.Checkpoint[head], edits fileMirror.Edits) error {
+func (e *Engine) restore(stored *storedCase) error {
+	state, edits := stored.state, stored.edits
 	s, found, tables := &e.saver, &e.found, state.Tables
 	e.progress, found.surveyPlace = state.Head.Progress, state.Head.Survey
 	edited := !e.Edits.Equal(edits)
@@ -182,6 +199,11 @@ func (e *Engine) restore(state *checkpoint.Checkpoint[head], edits fileMirror.Ed
 	e.enterFindings()
 	if edited { // other blocks are free now, so all that the searches have learned is void
 		e.monitor.warn(fmt.Sprintf("the blockmap was edited: %d ranges are covered and %d uncovered by the operator", len(edits.Covered), len(edits.Uncovered)))
+		e.Stage = core.PhaseC
+		return nil
+	}
+	if was := stored.settings; was.NoClassifier != e.options.NoClassifier || was.Model != absolute(e.options.Classifier.Model) {
+		e.monitor.log("the classifier was changed, so the searches start over")
 		e.Stage = core.PhaseC
 		return nil
 	}

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 
 	"sherd/core"
 )
@@ -46,7 +47,7 @@ func ReadManifest(dir string) (listed []Listed, err error) {
 	return listed, nil
 }
 
-// recoveredName matches the names that a Writer gives. Nothing else in a case folder is ever deleted.
+// recoveredName matches the names that a Writer gives. Only these and snapshots are ever deleted.
 var recoveredName = regexp.MustCompile(`^\d{13,}-[0-9a-f]{8}-[0-9a-f]{8}\.\w+$`)
 
 // Reconcile brings the folder to a state from which a run can go on, and returns the VALIDATED files that it keeps.
@@ -76,6 +77,20 @@ func (f *Folder) Reconcile(listed []Listed, durable int) (kept []core.Record, er
 		}
 	}
 	return kept, nil
+}
+
+var snapshotName = regexp.MustCompile(`^(\d{13,})-[0-9a-f]{8}\.\w+$`)
+
+// RemoveSnapshots deletes from INPROGRESS the candidates whose offsets are outdated.
+func (f *Folder) RemoveSnapshots(outdated func(offset int64) bool) {
+	paths, _ := fs.Glob(os.DirFS(f.path), "INPROGRESS/*/*") // the pattern is well formed
+	for _, path := range paths {
+		if match := snapshotName.FindStringSubmatch(filepath.Base(path)); match != nil {
+			if offset, err := strconv.ParseInt(match[1], 10, 64); err == nil && outdated(offset) {
+				f.Remove(path)
+			}
+		}
+	}
 }
 
 func (f *Folder) isWhole(record core.Record) bool {

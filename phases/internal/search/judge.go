@@ -67,7 +67,13 @@ func (s *Search) consider(p *path) {
 		s.whole, f = f, s.whole
 	}
 	s.whole.judged = false
-	if len(f.flaws) == 0 && !s.sameBytes(s.whole.runs, f.runs) && (s.second == nil || f.beats(s.second)) {
+	if len(f.flaws) > 0 || s.sameBytes(s.whole.runs, f.runs) {
+		return
+	}
+	if s.second != nil && !s.sameBytes(s.second.runs, f.runs) {
+		s.crowded = s.crowded || s.whole.rivalledBy(f) && s.whole.rivalledBy(s.second)
+	}
+	if s.second == nil || f.beats(s.second) {
 		s.second = f
 	}
 }
@@ -151,6 +157,10 @@ func (s *Search) judge() {
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d has a close rival at image offset %d", f.joins[i].cut.at, rival))
 			}
 		}
+		if s.decisions != nil && len(doubts) == 0 {
+			doubts = s.unsteeredDoubts(f)
+			f.flaws = append(f.flaws, doubts...) // too costly to find again at every turn
+		}
 		f.doubts, f.judged = doubts, true
 	}
 }
@@ -176,7 +186,7 @@ func (s *Search) maySplice(f *finding, j *join) bool {
 }
 
 func (s *Search) closeRival(j *join) (offset int64, ok bool) {
-	for !j.proposed && j.odds() < unrivalled && j.cut.tier <= unreserved {
+	for !j.proposed && j.odds() < unrivalled && j.cut.tier < tiers {
 		s.scan(j.cut)
 	}
 	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.odds()-rivals[0].odds() < leastMargin {

@@ -28,6 +28,7 @@ type (
 		Leads    []savedLead   `cbor:"leads"`
 		Whole    *savedFinding `cbor:"whole,omitempty"`
 		Second   *savedFinding `cbor:"second,omitempty"`
+		Crowded  bool          `cbor:"crowded,omitempty"`
 		Tried    []uint64      `cbor:"tried"`
 		Odds     []float64     `cbor:"odds"`
 		Idle     int           `cbor:"idle"`
@@ -99,7 +100,7 @@ func (s *Search) Park() (Parked, error) {
 		paths numbering[path]
 		cuts  numbering[cut]
 		joins numbering[join]
-		saved = savedSearch{Idle: s.idle, Effort: s.effort, Tried: slices.Sorted(maps.Keys(s.tried))}
+		saved = savedSearch{Crowded: s.crowded, Idle: s.idle, Effort: s.effort, Tried: slices.Sorted(maps.Keys(s.tried))}
 	)
 	saveJoin := func(j *join) savedJoin { return savedJoin{cuts.of(j.cut), j.Option, j.proposed} }
 	saveFinding := func(f *finding) *savedFinding {
@@ -202,7 +203,7 @@ func (s *Search) restore(saved *savedSearch) bool {
 	for _, l := range saved.Leads {
 		s.leads = append(s.leads, &lead{openJoin(l.Join), l.Runs, l.Lent})
 	}
-	s.whole, s.second = openFinding(saved.Whole), openFinding(saved.Second)
+	s.whole, s.second, s.crowded = openFinding(saved.Whole), openFinding(saved.Second), saved.Crowded
 	s.idle, s.effort, s.started, s.tried = saved.Idle, saved.Effort, true, map[uint64]float64{}
 	for i := 0; ok && i < len(saved.Tried); i++ {
 		s.tried[saved.Tried[i]] = saved.Odds[i]

@@ -46,6 +46,8 @@ type Search struct {
 	tried map[uint64]float64
 	// whole is the best complete path so far, and second the best with other bytes.
 	whole, second *finding
+	// crowded says that a third one was close as well, and was not kept.
+	crowded bool
 	// idle counts the leads followed since the best cut last improved or the effort rose.
 	idle, effort int
 	started      bool
@@ -178,9 +180,13 @@ func (s *Search) unscannedCut(plan plan) *cut {
 // dropStale forgets what other files have taken since the last turn. If that was the best of it, the search starts over.
 func (s *Search) dropStale() (overtaken bool) {
 	stale := func(c *cut) bool { return !s.usable(c.prefix(), c.path.lent) }
-	if len(s.cuts) > 0 && stale(s.cuts[0]) || s.whole != nil && !s.usable(s.whole.runs, s.whole.lent) {
+	taken := func(f *finding) bool { return f != nil && !s.usable(f.runs, f.lent) }
+	if len(s.cuts) > 0 && stale(s.cuts[0]) || taken(s.whole) || s.crowded && taken(s.second) {
 		*s = Search{pool: s.pool, header: s.header, pinned: s.pinned, decisions: s.decisions, cursor: s.cursor, crew: s.crew}
 		return true
+	}
+	if taken(s.second) {
+		s.second = nil
 	}
 	s.cuts = slices.DeleteFunc(s.cuts, stale)
 	s.leads = slices.DeleteFunc(s.leads, func(l *lead) bool { return stale(l.cut) || !l.lent && !s.usable(l.runs, nil) })

@@ -30,7 +30,7 @@ func (s *Search) trySlid(f *finding, index int, head, tail []core.Run) {
 	if !c.seek(head) || s.sameBytes(f.runs, slices.Concat(head, tail)) {
 		return
 	}
-	at := &cut{path: f.path, at: c.size, tier: tiers}
+	at := &cut{path: f.path, at: c.size}
 	fit, alive := s.probe(tail)
 	if !alive {
 		return

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -29,17 +30,60 @@ func (s *Search) chosen(j *join) bool {
 
 // startPinned follows the pinned layout, and weighs its joins as if the search had made them.
 func (s *Search) startPinned() {
+	lent := s.filesIn(s.pinned)
+	if !s.usable(s.pinned, lent) { // another file has taken a block since the decision
+		return
+	}
 	blocks := s.gallop(s.pinned)
-	layout, p := core.NewBlockvector(s.pool.Image(), s.pinned...), &path{lent: s.pinned}
+	layout, p := core.NewBlockvector(s.pool.Image(), s.pinned...), &path{lent: lent}
 	from := func(at int64) []boundary {
 		return slices.DeleteFunc(slices.Clone(blocks), func(b boundary) bool { return b.offset < at })
 	}
 	for _, at := range layout.Joins() {
-		c := &cut{path: &path{runs: s.pinned, lent: s.pinned}, at: at}
+		c := &cut{path: &path{runs: s.pinned, lent: lent}, at: at}
 		option := Option{Offset: layout.Locate(at), Fit: fitOf(from(at))}
 		option.Prior = s.around(c.prefix()).prior(s.pool.Grid().BlockAt(option.Offset))
 		p.joins = append(p.joins, &join{cut: c, Option: option})
 	}
 	// If the accepted block breaks the file, there is no cut, and the search is over.
 	s.addPath(p, from(layout.Len()-min(s.pinned[len(s.pinned)-1].Length, s.pool.Grid().BlockSize)))
+}
+
+// filesIn returns the runs of the recovered files that lie whole inside a layout, after its first block.
+func (s *Search) filesIn(layout []core.Run) (runs []core.Run) {
+	grid := s.pool.Grid()
+	outside := func(run core.Run) bool {
+		return !slices.ContainsFunc(layout, func(r core.Run) bool { return r.Offset <= run.Offset && run.End() <= r.End() })
+	}
+	for _, b := range s.pool.fileStarts {
+		if file := s.pool.fileIn[b]; !slices.ContainsFunc(file, outside) {
+			for _, run := range file {
+				runs = append(runs, grid.Run(grid.Touched(run)))
+			}
+		}
+	}
+	return runs
+}
+
+// unsteeredDoubts searches once more without the decisions, since they may have hidden the very rival that puts a
+// finding in doubt.
+func (s *Search) unsteeredDoubts(f *finding) []string {
+	const quota = 120_000
+	free := Search{pool: s.pool, header: s.header, crew: s.crew, cursor: newCursor(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), s.pool.format)}
+	free.start()
+	for effort, plan := range plans {
+		free.effort, free.idle = effort, 0
+		for free.judge(); !free.solved() && free.work() < quota && free.step(plan); {
+			free.judge()
+		}
+	}
+	s.trials += free.work()
+	switch other := free.whole; {
+	case other == nil:
+	case s.sameBytes(f.runs, other.runs):
+		return other.doubts
+	case len(other.flaws) == 0 && f.rivalledBy(other):
+		return []string{fmt.Sprintf("the operator's decisions rule out another arrangement from byte %d on that fits about as well", sharedLength(f.runs, other.runs))}
+	}
+	return nil
 }
