@@ -19,6 +19,8 @@ const (
 	// strayWindow is how many bytes of code the stray calls must lie within.
 	strayWindow   = 4096
 	longestEnding = 8
+	// takeOperand lists common x86 opcodes after which a byte names registers.
+	takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b"
 )
 
 // codeIsSpoiled looks for sectors that cannot be instructions. Code sections also hold padding and tables of
@@ -72,13 +74,20 @@ func (h *header) instructionSet() (instructionSet, bool) {
 		return instructionSet{nextX86Call, endsX86}, true
 	case elf.EM_AARCH64:
 		return fixedWidth(encoding{}, 0xfc000000, 0x94000000, func(w uint32) int64 { return int64(int32(w<<6) >> 4) },
-			func(w uint32) bool { return w>>26&7 == 5 }), true // the group of branches and system instructions
+			endsAArch64), true
 	case elf.EM_PPC:
 		return fixedWidth(h.encoding, 0xfc000003, 0x48000001, func(w uint32) int64 { return int64(int32(w&^3<<6) >> 6) },
-			func(w uint32) bool { return w>>26 >= 16 && w>>26 <= 19 || w == 0x60000000 || w == 0x7fe00008 }), true
+			endsPowerPC), true
 	default:
 		return instructionSet{}, false
 	}
+}
+
+// endsAArch64 knows the group of branches and system instructions.
+func endsAArch64(w uint32) bool { return w>>26&7 == 5 }
+
+func endsPowerPC(w uint32) bool {
+	return w>>26 >= 16 && w>>26 <= 19 || w == 0x60000000 || w == 0x7fe00008
 }
 
 func fixedWidth(e encoding, mask, opcode uint32, distance func(uint32) int64, ends func(uint32) bool) instructionSet {
@@ -97,7 +106,6 @@ func fixedWidth(e encoding, mask, opcode uint32, distance func(uint32) int64, en
 
 func nextX86Call(code []byte) (int, int64) {
 	const opcode, size = 0xe8, 5
-	const takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b" // common opcodes after which the byte names registers
 	for at := 0; ; at++ {
 		skip := bytes.IndexByte(code[at:], opcode)
 		if at += skip; skip < 0 || at+size > len(code) {

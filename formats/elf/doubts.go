@@ -7,12 +7,23 @@ import (
 	"sherd/core"
 )
 
-const unconfirmedJoin = "no table confirms the joins between fragments"
+const (
+	unconfirmedJoin = "no table or cross-reference confirms the joins between fragments"
+	// worstStretch is how many bits the cross-references may have against a stretch of a whole file.
+	worstStretch = 48
+)
 
 // doubt says why a file whose tables hold may still not be whole, if there is a reason.
 func (f *file) doubt(length int64) string {
+	var w *witness
+	var against float64
+	if joins := f.content.Joins(); len(joins) > 0 && joins[0] < length {
+		if w = f.witnessed(length); w != nil {
+			f.fit, against = w.survey()
+		}
+	}
 	switch {
-	case !f.joinsAreConfirmed(length):
+	case !f.joinsAreConfirmed(w, length):
 		return unconfirmedJoin
 	case f.blankTable:
 		return "a table holds a sector of zeros"
@@ -20,26 +31,18 @@ func (f *file) doubt(length int64) string {
 		return "code holds a sector of zeros or of random bytes"
 	case f.codeIsForeign():
 		return "a stretch of code disagrees with the unwind index"
+	case f.literalsAreForeign():
+		return "a stretch of strings disagrees with the code that uses them"
 	case f.paddingIsSpoiled():
 		return "the padding between sections holds data"
 	case f.wasExtended(length):
 		return "the file was extended after linking, and may have ended in padding"
 	case !f.endIsSure(length):
 		return "no table confirms the end of the file"
+	case against > worstStretch:
+		return "a stretch disagrees with the references to it"
 	}
 	return ""
-}
-
-// joinsAreConfirmed reports whether each join has checked entries of one table on both sides.
-func (f *file) joinsAreConfirmed(length int64) bool {
-	const margin = 64
-	for _, join := range f.content.Joins() {
-		spans := func(x extent) bool { return x.offset+margin <= join && join+margin <= x.end() }
-		if join < length && !slices.ContainsFunc(f.strict, spans) {
-			return false
-		}
-	}
-	return true
 }
 
 // paddingIsSpoiled looks between the sections, where linkers leave zeros or repeat a trap instruction.

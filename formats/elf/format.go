@@ -14,10 +14,12 @@ func Format() core.Format {
 		Description: "ELF programs, libraries, objects, kernel modules and core dumps",
 		Extensions:  []string{"elf", "so", "o", "ko", "core"},
 		Checks: "sections agree with segments; string, symbol, relocation, dynamic, note, hash, version and unwind " +
-			"tables are well-formed and agree; code holds no blank or random sector, and its calls agree with the unwind index",
+			"tables are well-formed and agree; code holds no blank or random sector, and its calls agree with the unwind index; " +
+			"tables or cross-references confirm both sides of each join",
 		Limits: []string{
 			"No checksum covers the file: overwritten data, or a short stretch of overwritten code, can go unnoticed.",
 			"Calls are checked on x86, AArch64 and 32-bit PowerPC only, in files with an unwind index and a section table.",
+			"Reassembly needs the section table and a file of at most 64 MiB. A join in data that nothing refers to is PROMISING.",
 			"Bytes appended after the last section are not recovered, except a kernel module's signature.",
 			"A file that ends in data which no table describes, such as a core dump, is usually PROMISING.",
 			"A debug file whose program headers still describe the stripped program is not VALIDATED.",
@@ -25,5 +27,10 @@ func Format() core.Format {
 		MaxSize:      maxSize,
 		Headers:      []core.Signature{{Literal: magic}},
 		NewValidator: func() core.Validator { return &validator{} },
+		Classes: []core.Class{
+			core.ClassCodeX86, core.ClassCodeARM, core.ClassCodePowerPC, core.ClassCodeOther,
+			core.ClassData, core.ClassStrings, core.ClassSymbols, core.ClassRelocations,
+		},
+		Plan: plan,
 	}
 }

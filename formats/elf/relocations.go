@@ -33,12 +33,15 @@ func (h *header) relocationInfo(b []byte) (symbol, kind uint32) {
 	return uint32(h.xword(b) >> 32), uint32(h.xword(b))
 }
 
-func (f *file) checkRelocations(s *section) *flaw {
-	w := f.addrSize()
-	size := 2 * w
+func (e encoding) relocationSize(s *section) int {
 	if s.kind == elf.SHT_RELA {
-		size += w
+		return 3 * e.addrSize()
 	}
+	return 2 * e.addrSize()
+}
+
+func (f *file) checkRelocations(s *section) *flaw {
+	w, size := f.addrSize(), f.relocationSize(s)
 	symbols := f.linked(s.link, elf.SHT_SYMTAB, elf.SHT_DYNSYM)
 	relative, checkPlaces := f.relativeType()
 	atRunTime := s.flags&elf.SHF_ALLOC != 0 && f.dynamic

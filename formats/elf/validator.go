@@ -189,6 +189,7 @@ func (v *validator) checkWhole(content core.Content) (bool, *flaw) {
 	v.keep(f)
 	f.checked, f.strict = v.checked, v.strict
 	v.verdict.Doubt, v.length = f.doubt(length), length
+	v.verdict.Score += f.fit
 	if v.overworked || f.budget < 0 {
 		v.verdict.Doubt = "the tables overlap too much to be checked"
 	}

@@ -130,9 +130,12 @@ func TestDamageIsFoundBeforeTheSectionTable(t *testing.T) {
 	}
 }
 
-func TestJoinNeedsATable(t *testing.T) {
-	data := files[0].Data
-	for name, want := range map[string]bool{".text": false, ".dynsym": true, ".eh_frame": true} {
+func TestJoinNeedsATableOrCrossReferences(t *testing.T) {
+	for name, want := range map[string]bool{".text": true, ".dynsym": true, ".eh_frame": true, ".table": false} {
+		data := files[0].Data
+		if name == ".table" {
+			data = compile(t, 1)
+		}
 		join := int64(firstSector(t, data, name) + sector)
 		disk := core.MemoryImage(slices.Concat(data[join:], data[:join]))
 		rest := int64(len(data)) - join

@@ -1,0 +1,103 @@
+package elf
+
+import (
+	"math"
+	"slices"
+
+	"sherd/core"
+)
+
+// Two stand-ins for a block: one that has not been found, and any block of zeros.
+const (
+	unplaced core.Block = -1
+	anyBlank core.Block = -2
+)
+
+// joinCost is the odds against a join, before the edges of its two runs speak for it.
+const joinCost = 28
+
+// cell is one block that may fill a place in the file.
+type cell struct {
+	block core.Block
+	tally
+	// score is what the block adds to a layout. enter and leave are the edges on its two sides.
+	score, enter, leave float64
+	// upTo is the score of the best layout that ends with it, and onward that of the best rest after it.
+	upTo, onward float64
+	from         int
+}
+
+// lattice holds the cells of each place.
+type lattice [][]cell
+
+func (c *cell) follows(before *cell) bool {
+	return before.block >= 0 && c.block == before.block+1 || c.block < 0 && c.block == before.block
+}
+
+func step(from, to *cell) float64 {
+	if to.follows(from) {
+		return 0
+	}
+	return from.leave + to.enter - joinCost
+}
+
+// closeRanks makes it costly to part two neighbours that both fit. They are of one file, this one or a lookalike.
+func (l lattice) closeRanks() {
+	for place := 1; place < len(l); place++ {
+		for i := range l[place] {
+			c := &l[place][i]
+			if before := l.find(place-1, c.block-1); before != nil && before.confirms() && c.confirms() {
+				before.leave, c.enter = -joinCost, -joinCost
+			}
+		}
+	}
+}
+
+// best returns the layout with the highest score, by the Viterbi algorithm. It is also run backwards, so that
+// each cell knows the best layout through it.
+func (l lattice) best() []*cell {
+	for place, cells := range l {
+		for i := range cells {
+			c := &cells[i]
+			if c.upTo = c.score; place == 0 {
+				continue
+			}
+			c.upTo = math.Inf(-1)
+			for j := range l[place-1] {
+				before := &l[place-1][j]
+				if sum := before.upTo + step(before, c) + c.score; sum > c.upTo {
+					c.upTo, c.from = sum, j
+				}
+			}
+		}
+	}
+	for place := len(l) - 2; place >= 0; place-- {
+		for i := range l[place] {
+			c := &l[place][i]
+			c.onward = math.Inf(-1)
+			for j := range l[place+1] {
+				after := &l[place+1][j]
+				c.onward = max(c.onward, step(c, after)+after.score+after.onward)
+			}
+		}
+	}
+	path, last, i := make([]*cell, len(l)), l[len(l)-1], 0
+	for j := range last {
+		if last[j].upTo > last[i].upTo {
+			i = j
+		}
+	}
+	for place := len(l) - 1; place >= 0; place-- {
+		path[place] = &l[place][i]
+		i = path[place].from
+	}
+	return path
+}
+
+// find returns the cell of a block in a place, or nil.
+func (l lattice) find(place int, b core.Block) *cell {
+	if i := slices.IndexFunc(l[place], func(c cell) bool { return c.block == b }); i >= 0 && b >= 0 {
+		return &l[place][i]
+	}
+	return nil
+}

@@ -1,0 +1,67 @@
+package elf
+
+import (
+	"debug/elf"
+
+	"sherd/core"
+)
+
+// literalsAreForeign looks for a stretch of .rodata whose strings start elsewhere than the code says. It is the one
+// cross-reference that is cheap enough for contiguous files, if they are small. Part of the code would not do, since it may
+// use only the suffixes that the linker has merged into other strings.
+func (f *file) literalsAreForeign() bool {
+	const mostCode, fewestMisses, ratio = 128 << 10, 32, 4
+	text, data := f.named(".text"), f.named(".rodata")
+	if f.kind == elf.ET_REL || text.size > mostCode || data.size < 2*core.SectorSize {
+		return false
+	}
+	type count struct{ hits, misses int }
+	var total count
+	literals, perSector := f.look(data.extent), make([]count, data.size/core.SectorSize+2)
+	seen := map[uint64]bool{}
+	f.references(f.look(text.extent), text.addr, func(kind use, target uint64) {
+		at := target - data.addr
+		if kind != takesAddress || at == 0 || at >= uint64(max(len(literals)-4, 0)) || seen[at] {
+			return
+		}
+		seen[at] = true
+		c := &perSector[(int64(at)+data.offset%core.SectorSize)/core.SectorSize]
+		if around := literals[at-1:]; startsString(around) {
+			c.hits, total.hits = c.hits+1, total.hits+1
+		} else if end := at + uint64(len(nameIn(literals, int64(at)))); splitsString(around) && !seen[end] {
+			seen[end] = true // the suffixes of one string count once
+			c.misses, total.misses = c.misses+1, total.misses+1
+		}
+	})
+	var stretch count
+	for _, c := range perSector {
+		if stretch = (count{stretch.hits + c.hits, stretch.misses + c.misses}); stretch.misses <= ratio*stretch.hits || c.misses == 0 {
+			stretch = count{}
+		}
+		// Some languages do not terminate their strings, which shows in the rest of the file.
+		if stretch.misses >= fewestMisses && total.hits > fewestMisses+(total.misses-stretch.misses) {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *file) named(name string) *section {
+	for _, s := range f.inOrder {
+		if f.name(s) == name {
+			return s
+		}
+	}
+	return &section{}
+}
+
+func printable(c byte) bool { return c >= ' ' && c <= '~' || c == '\n' || c == '\t' }
+
+// startsString and splitsString are given the byte before an address and those from it on.
+func startsString(around []byte) bool {
+	return around[0] == 0 && printable(around[1]) && printable(around[2]) && (printable(around[3]) || around[3] == 0)
+}
+
+func splitsString(around []byte) bool {
+	return printable(around[0]) && printable(around[1]) && printable(around[2]) && printable(around[3])
+}

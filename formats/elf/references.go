@@ -1,0 +1,224 @@
+package elf
+
+import (
+	"debug/elf"
+	"strings"
+)
+
+// use is what an instruction does with an address that it gives relative to itself.
+type use uint8
+
+const (
+	calls use = iota
+	jumps
+	takesAddress
+	loads
+	takesPage
+	setsGlobalPointer
+)
+
+// references finds the relative addresses in code that lies at an address.
+func (h *header) references(code []byte, address uint64, visit func(use, uint64)) {
+	switch h.machine {
+	case elf.EM_X86_64, elf.EM_386:
+		x86References(code, address, h.wide, visit)
+	case elf.EM_AARCH64:
+		aarch64References(code, address, visit)
+	case elf.EM_PPC, elf.EM_PPC64:
+		for at := 0; at+4 <= len(code); at += 4 {
+			if w := h.word(code[at:]); w&0xfc000002 == 0x48000000 {
+				visit(jumps-use(w&1), address+uint64(at)+uint64(int32(w&^3<<6)>>6))
+			}
+		}
+	case elf.EM_RISCV:
+		riscvReferences(code, address, visit)
+	case elf.EM_MIPS:
+		h.mipsReferences(code, address, visit)
+	default:
+	}
+}
+
+var x86Opcodes = [256]bool{0xe8: true, 0xe9: true, 0x8d: true, 0x8b: true, 0xff: true}
+
+func x86References(code []byte, address uint64, wide bool, visit func(use, uint64)) {
+	var e encoding
+	for at := 1; at+6 <= len(code); at++ {
+		opcode := code[at]
+		if !x86Opcodes[opcode] {
+			continue
+		}
+		next := address + uint64(at) + 5
+		switch before, modrm := code[at-1], code[at+1]; {
+		case opcode&^1 == 0xe8:
+			// After 0x45 and its like, 0xe8 is more often a local variable's place in the frame.
+			if distance := e.word(code[at+1:]); distance > 8 && strings.IndexByte(takeOperand, before) < 0 && before&0xc7 != 0x45 {
+				visit(use(opcode&1), e.relative(next, code[at+1:]))
+			}
+		case !wide || modrm&0xc7 != 5:
+		case opcode == 0x8d && before&0xf8 == 0x48:
+			visit(takesAddress, e.relative(next+1, code[at+2:]))
+		case opcode == 0x8b && before&0xf8 == 0x48, opcode == 0xff && (modrm == 0x15 || modrm == 0x25):
+			visit(loads, e.relative(next+1, code[at+2:]))
+		}
+	}
+}
+
+func aarch64References(code []byte, address uint64, visit func(use, uint64)) {
+	const pairReach = 24 // the scheduler parts ADRP from its ADD, though seldom far
+	var e encoding
+	for at := 0; at+4 <= len(code); at += 4 {
+		switch w, here := e.word(code[at:]), address+uint64(at); {
+		case w&0x7c000000 == 0x14000000:
+			visit(jumps-use(w>>31), here+uint64(int32(w<<6)>>4))
+		case w&0x9f000000 == 0x90000000:
+			kind, target := takesPage, here&^0xfff+uint64(int64(int32(w<<8)>>13<<2|int32(w>>29&3))<<12)
+			for next := at + 4; next+4 <= min(len(code), at+pairReach); next += 4 {
+				if add := e.word(code[next:]); add&0xffc00000 == 0x91000000 && add>>5&31 == w&31 {
+					kind, target = takesAddress, target+uint64(add>>10&0xfff)
+					break
+				} else if add&31 == w&31 {
+					break
+				}
+			}
+			visit(kind, target)
+		}
+	}
+}
+
+func riscvReferences(code []byte, address uint64, visit func(use, uint64)) {
+	const jalRA, auipc, addi, ld, jalr = 0x0ef, 0x17, 0x0013, 0x3003, 0x0067
+	var e encoding
+	for at := 0; at+8 <= len(code); at += 2 {
+		w, here := e.word(code[at:]), address+uint64(at)
+		if w&3 != 3 {
+			continue // a compressed instruction
+		}
+		if w&0xfff == jalRA {
+			visit(calls, here+uint64(int32(w)>>31<<20|int32(w&0xff000|w>>9&0x800|w>>20&0x7fe)))
+		} else if next := e.word(code[at+4:]); w&0x7f == auipc && next>>15&31 == w>>7&31 {
+			switch target := here + uint64(int32(w&^0xfff)) + uint64(int32(next)>>20); next & 0x707f {
+			case addi:
+				visit(takesAddress, target)
+			case ld:
+				visit(loads, target)
+			case jalr:
+				visit(jumps, target)
+			}
+		}
+		at += 2
+	}
+}
+
+// mipsReferences finds where a function works out the global pointer from its own address.
+func (h *header) mipsReferences(code []byte, address uint64, visit func(use, uint64)) {
+	const luiGP, addiuGP, adduT9, bal = 0x3c1c, 0x279c, 0x0399e021, 0x0411
+	for at := 0; at+12 <= len(code); at += 4 {
+		switch w, here := h.word(code[at:]), address+uint64(at); {
+		case w>>16 == bal && int16(w) != 1:
+			visit(jumps, here+4+uint64(int16(w))<<2)
+		case w>>16 == luiGP && h.word(code[at+4:])>>16 == addiuGP && h.word(code[at+8:]) == adduT9:
+			visit(setsGlobalPointer, here+uint64(int32(w<<16))+uint64(int16(h.word(code[at+4:]))))
+		}
+	}
+}
+
+// isNear reports whether a target is close enough to be meant. Stray bytes mostly give distant ones.
+func (w *witness) isNear(from, target uint64) bool {
+	return min(target-from, from-target) < max(callReach, uint64(len(w.whole.data)))
+}
+
+func (w *witness) looksLikeCode(sector []byte) bool {
+	found := 0
+	w.references(sector, 0, func(kind use, target uint64) {
+		if kind <= jumps && min(target, -target) < 1<<17 {
+			found++
+		}
+	})
+	return found >= 5
+}
+
+func (w *witness) weighCode(t *tally, s *section, p piece) {
+	if w.kind == elf.ET_REL {
+		return // its addresses are left to relocations
+	}
+	const globalPointerBias = 0x7ff0
+	var recent [16]uint64 // a target that is used again is no new evidence
+	address := s.addressOf(p.offset)
+	w.references(p.data, address, func(kind use, target uint64) {
+		seen := &recent[(target>>2^target>>6)%uint64(len(recent))]
+		if *seen == target || !w.isNear(address, target) {
+			return
+		}
+		*seen = target
+		switch to := w.holding(target); {
+		case kind == setsGlobalPointer:
+			got := w.holding(target - globalPointerBias)
+			t.note(got != nil && got.addr == target-globalPointerBias, 16, 16)
+		case kind == takesPage:
+			t.note(w.loadAt(target) != nil || w.loadAt(target+0xfff) != nil, 0.5, 4)
+		case w.starts[target]:
+			t.pro += 5
+		case kind <= jumps && (to == nil || to.flags&elf.SHF_EXECINSTR == 0):
+			t.con += 4
+		case kind == calls:
+			w.weighUnlistedCall(t, s, to, target)
+		case kind == jumps:
+		case to == nil:
+			t.note(w.loadAt(target-1) != nil, 0, 3)
+		case to.flags&elf.SHF_WRITE != 0:
+			t.pro += 0.5
+		case to.flags&elf.SHF_EXECINSTR != 0:
+			t.note(len(w.starts) == 0, 0, 1)
+		case kind == takesAddress:
+			if around := w.at(to.offsetOf(target)-1, 5); around != nil {
+				w.weighTarget(t, target, around)
+			}
+		}
+	})
+}
+
+// weighUnlistedCall judges a call to a stub of the linker, or to a function that no table lists.
+func (w *witness) weighUnlistedCall(t *tally, from, to *section, target uint64) {
+	before := w.at(to.offsetOf(target)-longestEnding, longestEnding)
+	switch ends, known := w.endsFunction(before); {
+	case to != from:
+		t.note(target%4 == 0, 1, 4)
+	case known:
+		t.note(ends, 1.5, 4)
+	case w.functionAt(to.offsetOf(target)).size > 0:
+		t.con += 2
+	}
+}
+
+// endsFunction judges the last longestEnding bytes of a function, where it has them and knows the machine.
+func (h *header) endsFunction(code []byte) (ends, known bool) {
+	if code == nil {
+		return false, false
+	}
+	last := h.word(code[len(code)-4:])
+	switch h.machine {
+	case elf.EM_X86_64, elf.EM_386:
+		return endsX86(code), true
+	case elf.EM_AARCH64:
+		return endsAArch64(last), true
+	case elf.EM_PPC:
+		return endsPowerPC(last), true
+	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR
+		return last&0x77 == 0x67 || last>>16&0xe003 == 0xa001 || last>>16&0xe07f == 0x8002, true
+	default:
+		return false, false
+	}
+}
+
+// weighTarget judges what an address points at, given the byte before it and four from it: a string should start
+// there, and a table of jumps should lead into code.
+func (w *witness) weighTarget(t *tally, address uint64, around []byte) {
+	switch distance := w.word(around[1:]); {
+	case int32(distance) < 0 && w.isCode(w.relative(address, around[1:])):
+		t.pro++ // any entry of any table would do as well
+	case startsString(around):
+		t.pro += 3
+	case splitsString(around):
+		t.con += 2 // only the linker's merging of suffixes does this
+	}
+}
