@@ -158,14 +158,17 @@ func (a *Atlas) Apparent(b core.Block) int64 {
 	return int64(b) - hidden/a.Grid.BlockSize
 }
 
-// withEvidence lets another goroutine read the evidence, and reports whether that was possible.
-func (e *Engine) withEvidence(runs []core.Run, read func(content core.Content)) bool {
+// withEvidence lets another goroutine read the evidence, if that is still possible.
+func (e *Engine) withEvidence(runs []core.Run, read func(content core.Content)) {
 	e.control.reading.RLock()
 	defer e.control.reading.RUnlock()
-	return !e.control.closed && inside(runs, e.imageSize) && pipeline.Guard(func() error {
+	if e.control.closed || !inside(runs, e.imageSize) {
+		return
+	}
+	_ = pipeline.Guard(func() error { // the run itself reports evidence that cannot be read
 		read(core.NewBlockvector(e.evidence, runs...))
 		return nil
-	}) == nil
+	})
 }
 
 // Read returns a copy of up to n bytes from an offset of a layout. It works from any goroutine while Run is running.

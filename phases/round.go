@@ -145,9 +145,10 @@ func (e *Engine) park(t turn) {
 		e.searchRoom += len(c.Search) - len(t.parked.State)
 		c.Search, c.strategy = t.parked.State, t.parked.Strategy
 	}
-	if t.outcome == search.Exhausted {
+	switch t.outcome {
+	case search.Exhausted:
 		c.Effort, c.Queued = e.nextEffort(c)
-	} else if t.outcome == search.Overtaken {
+	case search.Overtaken:
 		c.Effort = 0
 	}
 	// A search that is forgotten starts over at its next effort, which costs time and loses nothing.

@@ -94,7 +94,7 @@ func (n neighbourhood) blocksOf(t tier, from int) (blocks []core.Block, resumeAt
 		if t == runStarts {
 			return n.startsRun(b) && n.free(b)
 		}
-		return (n.Blockmap.Reservations(b) > 0) == (t == reserved) && n.free(b)
+		return (n.Blockmap.Reservations(b) > 0) == (t != unreserved) && n.free(b)
 	}
 	end := min(from+scanBlocks, len(n.ranked))
 	for _, exemplar := range n.ranked[from:end] {
