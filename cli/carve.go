@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"sherd/core"
+	"sherd/fileMirror"
 	"sherd/formats"
 	"sherd/phases"
 )
@@ -33,7 +35,7 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
   sherd carve disk.img --no-tui --budget 10m --json > events.jsonl`,
 		Args: exactArgs("IMAGE"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			options.Image = args[0]
+			options.Image, options.CommandLine = args[0], os.Args
 			if options.Out == "" {
 				name := filepath.Base(options.Image)
 				options.Out = "sherd-" + strings.TrimSuffix(name, filepath.Ext(name))
@@ -58,11 +60,23 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 	flags.StringSliceVar(&except, "skip-types", nil, "carve all but these `types`")
 	flags.Var((*sizeFlag)(&options.MinSize), "min-size", "leave out files smaller than this")
 	flags.Var((*rangeFlag)(&options.Range), "range", "carve only files that start from byte A up to byte B")
+	flags.IntVar(&options.Partition, "partition", 0, "carve only the partition with this `number` (see 'sherd partitions')")
+	flags.StringVar(&options.Blockmap, "blockmap", "", "leave out the blocks that this blockmap `file` covers")
+	flags.BoolVar(&options.Unaligned, "unaligned", false, "also find files that start off a sector boundary, or inside other files")
+	addEvidenceFlags(flags, &options.Evidence)
+	flags.StringSliceVar(&options.Hashes, "hash", nil, "take these `digests` of each file beside SHA-256: md5, sha1")
+	flags.BoolVar(&options.HashImage, "hash-image", false, "take the same digests of the whole evidence")
 	flags.BoolVar(&options.ListOnly, "list-only", false, "fill the manifest, and write no files")
 	addRunFlags(flags, &options)
 	flags.Var((*sizeFlag)(&options.BlockSize), "block-size", "the file system's block size (default inferred)")
 	flags.Var((*sizeFlag)(&offset), "offset", "an offset at which a block starts (default inferred)")
 	return cmd
+}
+
+// addEvidenceFlags adds the flags of every command that opens an image.
+func addEvidenceFlags(flags *pflag.FlagSet, options *fileMirror.Options) {
+	flags.StringVar(&options.RescueMap, "rescue-map", "", "a ddrescue map `file` that marks the unreadable ranges")
+	flags.BoolVar(&options.FollowBacking, "follow-backing", false, "let a qcow2 image read the backing files that it names")
 }
 
 // addRunFlags adds the flags that a resumed run may change.

@@ -62,6 +62,7 @@ func newRootCommand() *cobra.Command {
 		return usageErrorf("%w (see '%s --help')", err, cmd.CommandPath())
 	})
 	root.AddCommand(newCarveCommand(), newResumeCommand(), newCtlCommand(), newInspectCommand(),
+		newVerifyCommand(), newExtractCommand(), newPartitionsCommand(), newBlockmapCommand(), newMountCommand(),
 		newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand())
 	return root
 }

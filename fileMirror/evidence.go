@@ -22,8 +22,19 @@ type Evidence struct {
 	data core.MemoryImage
 }
 
+// Options say how evidence is opened.
+type Options struct {
+	// FollowBacking allows a qcow2 image to name other files that it is based on.
+	FollowBacking bool
+	// RescueMap is the path of a ddrescue map file, if any. What it does not list as rescued is unreadable.
+	RescueMap string
+}
+
+// Unreadable returns, sorted and merged, the ranges found unreadable so far. They read as zeros.
+func (e *Evidence) Unreadable() []core.Run { return nil }
+
 // Open maps the raw image at path, read-only.
-func Open(path string) (*Evidence, error) {
+func Open(path string, _ Options) (*Evidence, error) {
 	// Without O_NONBLOCK a named pipe would hang the call.
 	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
 	switch {

@@ -92,14 +92,17 @@ func openEvidence(options Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	evidence, err := fileMirror.Open(options.Image)
+	evidence, err := fileMirror.Open(options.Image, options.Evidence)
 	if err != nil {
 		return nil, err
 	}
 	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory, imageSize: evidence.Size()}
 	e.Stage, e.pools, e.control = core.PhaseSurvey, map[*core.Format]*preparedPool{}, newControl()
 	e.control.pace, e.control.paused = options.Pace, options.Paused
-	if e.window, err = options.window(evidence.Size()); err == nil && options.Classifier != (classify.Options{}) {
+	if e.window, err = options.window(evidence.Size()); err == nil {
+		err = e.readPartitions()
+	}
+	if err == nil && options.Classifier != (classify.Options{}) {
 		err = e.openClassifier()
 	}
 	if err != nil {

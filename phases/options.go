@@ -9,6 +9,7 @@ import (
 
 	"sherd/core"
 	"sherd/core/classify"
+	"sherd/fileMirror"
 )
 
 // maxBlockSize is the largest block that can be inferred or asked for.
@@ -18,6 +19,8 @@ const maxBlockSize = 32 << 20
 type Options struct {
 	// Image is the path of the evidence.
 	Image string
+	// Evidence says how it is opened.
+	Evidence fileMirror.Options
 	// Out is the case folder, which must be new or empty.
 	Out     string
 	Formats []core.Format
@@ -30,10 +33,21 @@ type Options struct {
 	Offset *int64
 	// Range limits the run to files that start in it, unless its length is zero.
 	Range core.Run
+	// Partition limits the run to one partition, counted from 1, unless it is zero.
+	Partition int
+	// Blockmap is the path of a blockmap whose covered blocks are left out, if any.
+	Blockmap string
+	// Unaligned also looks for files that start off a sector boundary.
+	Unaligned bool
 	// MinSize is the length below which a file is neither written nor listed.
 	MinSize int64
 	// ListOnly fills the manifest and writes no files.
 	ListOnly bool
+	// Hashes names digests to take beside SHA-256, and HashImage asks for those of the evidence too.
+	Hashes    []string
+	HashImage bool
+	// CommandLine is recorded in the report.
+	CommandLine []string
 
 	// ContiguousOnly ends the run after phase C.
 	ContiguousOnly bool

@@ -91,6 +91,9 @@ func (e *Engine) storeResults(stopped stopReason) error {
 	if err := cmp.Or(e.writer.Barrier()(), e.storeBlockmap(stopped != "")); err != nil {
 		return err
 	}
+	if err := e.storeReport(stopped); err != nil {
+		return err
+	}
 	if stopped != "" {
 		return e.folder.Sync()
 	}

@@ -13,6 +13,7 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/core/classify"
+	"sherd/fileMirror"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
 )
@@ -43,6 +44,15 @@ type Settings struct {
 	Library      string `json:"onnx_lib,omitempty"`
 	Provider     string `json:"provider,omitempty"`
 	NoClassifier bool   `json:"no_classifier,omitempty"`
+
+	FollowBacking bool `json:"follow_backing,omitempty"`
+	// RescueMap is an absolute path, or empty.
+	RescueMap   string   `json:"rescue_map,omitempty"`
+	Partition   int      `json:"partition,omitempty"`
+	Unaligned   bool     `json:"unaligned,omitempty"`
+	Hashes      []string `json:"hashes,omitempty"`
+	HashImage   bool     `json:"hash_image,omitempty"`
+	CommandLine []string `json:"command_line,omitempty"`
 }
 
 func storeOf(dir string) *checkpoint.Store {
@@ -64,6 +74,8 @@ func (e *Engine) storeSettings() error {
 		MinSize: o.MinSize, ListOnly: o.ListOnly, ContiguousOnly: o.ContiguousOnly,
 		Budget: o.Budget, IdleLimit: o.IdleLimit, CheckpointEvery: o.CheckpointEvery, Prefer: o.Prefer,
 		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
+		FollowBacking: o.Evidence.FollowBacking, RescueMap: absolute(o.Evidence.RescueMap), Partition: o.Partition, Unaligned: o.Unaligned,
+		Hashes: o.Hashes, HashImage: o.HashImage, CommandLine: o.CommandLine,
 	}
 	for _, format := range o.Formats {
 		settings.Types = append(settings.Types, format.Name)
@@ -118,6 +130,8 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		MinSize: s.MinSize, ListOnly: s.ListOnly, ContiguousOnly: s.ContiguousOnly,
 		Budget: s.Budget, IdleLimit: s.IdleLimit, CheckpointEvery: s.CheckpointEvery, Prefer: s.Prefer,
 		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,
+		Evidence: fileMirror.Options{FollowBacking: s.FollowBacking, RescueMap: s.RescueMap}, Partition: s.Partition, Unaligned: s.Unaligned,
+		Hashes: s.Hashes, HashImage: s.HashImage, CommandLine: s.CommandLine,
 	}
 	for _, name := range s.Types {
 		i := slices.IndexFunc(formats, func(f core.Format) bool { return f.Name == name })
@@ -151,7 +165,8 @@ func (e *Engine) checkSameCase(s Settings) error {
 	}
 	sameTypes := slices.EqualFunc(o.Formats, s.Types, func(f core.Format, name string) bool { return f.Name == name })
 	sameOffset := o.Offset == s.Offset || o.Offset != nil && s.Offset != nil && *o.Offset == *s.Offset
-	if !sameTypes || !sameOffset || o.BlockSize != s.BlockSize || o.Range != s.Range || o.MinSize != s.MinSize || o.ListOnly != s.ListOnly {
+	sameScope := o.Partition == s.Partition && o.Unaligned == s.Unaligned
+	if !sameTypes || !sameOffset || !sameScope || o.BlockSize != s.BlockSize || o.Range != s.Range || o.MinSize != s.MinSize || o.ListOnly != s.ListOnly {
 		return errors.New("a case cannot change its types, grid, range or output: carve into a new folder")
 	}
 	return nil

@@ -1,0 +1,3 @@
+package phases
+
+func (e *Engine) readPartitions() error { return nil }

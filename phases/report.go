@@ -1,0 +1,3 @@
+package phases
+
+func (e *Engine) storeReport(stopReason) error { return nil }
