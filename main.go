@@ -24,6 +24,8 @@ func exitCode(err error) int {
 		return 0
 	case errors.Is(err, cli.ErrUsage):
 		return 2
+	case errors.Is(err, cli.ErrUnreadable):
+		return 3
 	case errors.Is(err, context.Canceled):
 		return 130
 	}

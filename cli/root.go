@@ -17,6 +17,9 @@ import (
 // ErrUsage marks, for errors.Is, a mistake in the command line.
 var ErrUsage = errors.New("bad usage")
 
+// ErrUnreadable marks a carve that came to its end although part of the evidence could not be read.
+var ErrUnreadable = errors.New("part of the evidence was unreadable")
+
 type usageError struct{ error }
 
 func (usageError) Is(target error) bool { return target == ErrUsage }

@@ -135,7 +135,7 @@ func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result 
 	}
 	fed = content.Clone().Runs()
 	content.Truncate(verdict.ValidatesTo)
-	return attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC}, fed
+	return attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC, Doubts: e.unreadableDoubts(content.Runs())}, fed
 }
 
 // shielded runs a format's code. A panic there costs one candidate, not the run.

@@ -16,6 +16,7 @@ func (e *Engine) enterFindings() {
 			e.cover(file)
 		}
 	}
+	e.coverIndirectBlocks()
 	e.blockmap.Apply(e.Edits)
 	clear(e.pools)
 	e.saver.classes = nil

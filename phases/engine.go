@@ -38,6 +38,8 @@ type Engine struct {
 	// candidates are the headers without a validated file, by offset.
 	candidates []*candidate
 	recovered  recoveredFiles
+	// indirect lists the pointer blocks of ext2 and ext3 volumes.
+	indirect []core.Run
 	// listed holds the runs of the VALIDATED files that the manifest had when the run began, by candidate.
 	listed map[uuid.UUID][]core.Run
 
@@ -63,6 +65,8 @@ type progress struct {
 	Listed int `cbor:"listed"`
 	// Edits are the operator's changes to the coverage.
 	Edits fileMirror.Edits `cbor:"edits"`
+	// Unread holds the ranges of the evidence that were found unreadable.
+	Unread []core.Run `cbor:"unreadable,omitempty"`
 }
 
 // New opens the evidence and creates the case folder. Run must follow, and releases both.
@@ -71,8 +75,15 @@ func New(options Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.folder, err = casefolder.Create(options.Out); err == nil {
+	given, err := e.readGivenBlockmap()
+	if err == nil {
+		e.folder, err = casefolder.Create(options.Out)
+	}
+	if err == nil {
 		err = e.begin()
+	}
+	if err == nil && given != nil {
+		err = e.folder.PutDurably(blockmapName, given)
 	}
 	if err == nil {
 		err = e.openOutput(nil)
@@ -174,8 +185,13 @@ func (e *Engine) carve(ctx context.Context) error {
 		if err := e.buildBlockmap(ctx, *e.found.guess.Load(), e.gridBasis()); err != nil {
 			return err
 		}
+		e.Edits.Covered = e.blockmap.Edits().Covered // as the stored blockmap will have them
+		e.noteUnreadable()
 	}
 	if err := e.adoptListed(); err != nil {
+		return err
+	}
+	if err := e.hideIndirectBlocks(ctx); err != nil {
 		return err
 	}
 	e.merge()
@@ -185,10 +201,15 @@ func (e *Engine) carve(ctx context.Context) error {
 	if err := e.contiguousPass(ctx); err != nil {
 		return err
 	}
-	if err := e.repeatContiguous(ctx); err != nil || e.options.ContiguousOnly {
+	if err := e.repeatContiguous(ctx); err != nil {
 		return err
 	}
-	return e.reassemble(ctx)
+	if !e.options.ContiguousOnly {
+		if err := e.reassemble(ctx); err != nil {
+			return err
+		}
+	}
+	return e.carveUnaligned(ctx)
 }
 
 // inOrder runs work for 0 to n-1 on the workers, and commits the results in that order on one goroutine.

@@ -72,6 +72,7 @@ func (e *Engine) conclude(ending error) error {
 // storeResults follows the write order of docs/checkpoints.md. A finished case is marked so last, since nothing
 // would write its results again. A stopped one gets its checkpoint first, since that is what matters if time is short.
 func (e *Engine) storeResults(stopped stopReason) error {
+	e.noteUnreadable()
 	if e.Finished = false; stopped != "" {
 		if err := e.checkpoint(); err != nil {
 			return err

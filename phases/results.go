@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sort"
 
 	"sherd/core"
 )
@@ -36,11 +35,7 @@ func (r *recoveredFiles) index() {
 // firstIn returns the first offset in a run that belongs to a validated file, or the end of the run.
 func (r *recoveredFiles) firstIn(run core.Run) int64 {
 	r.index()
-	i := sort.Search(len(r.pieces), func(i int) bool { return r.pieces[i].End() > run.Offset })
-	if i == len(r.pieces) {
-		return run.End()
-	}
-	return min(max(r.pieces[i].Offset, run.Offset), run.End())
+	return firstOverlap(r.pieces, run)
 }
 
 func (r *recoveredFiles) holds(offset int64) bool {
@@ -92,8 +87,7 @@ func (e *Engine) cover(runs []core.Run) {
 // acceptHeld accepts a file that has waited for a container, once no candidate can turn out to be one.
 func (e *Engine) acceptHeld(c *candidate, stopped stopReason) error {
 	taken := func(run core.Run) bool {
-		return e.recovered.firstIn(run) < run.End() ||
-			slices.ContainsFunc(e.Edits.Covered, func(r core.Run) bool { return r.Offset < run.End() && run.Offset < r.End() })
+		return e.recovered.firstIn(run) < run.End() || firstOverlap(e.Edits.Covered, run) < run.End()
 	}
 	if stopped != "" || c.gone || c.Excluded || c.Abandoned != "" || !c.Best.validates() || slices.ContainsFunc(c.Best.Runs, taken) {
 		return nil

@@ -64,10 +64,7 @@ func (c *storedCase) lostLines() bool {
 	}
 	files, _ := checkpoint.ReadList[[]core.Run](c.state.Tables[fileList]) // restore reports a damaged list
 	return len(validated) < c.state.Head.Progress.Listed || slices.ContainsFunc(files, func(runs []core.Run) bool {
-		var size int64
-		for _, run := range runs {
-			size += run.Length
-		}
+		size := totalLength(runs)
 		return size > 0 && size >= c.settings.MinSize && !starts[runs[0].Offset]
 	})
 }

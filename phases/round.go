@@ -117,6 +117,9 @@ func (e *Engine) settle(turns []turn) error {
 		case t.panicked:
 			c.Abandoned, c.Queued = failedSearch, false
 			e.forgetSearch(c)
+		case t.outcome == search.Solved && e.unreadableDoubts(t.result.Runs) != nil:
+			t.outcome, t.result.Doubts = search.Exhausted, e.unreadableDoubts(t.result.Runs)
+			e.park(t)
 		case t.outcome == search.Solved && !slices.ContainsFunc(t.result.Runs, e.blockmap.Claimed):
 			c.Best = t.attempt()
 			if err := e.acceptOrHold(c); err != nil {

@@ -14,11 +14,27 @@ type signatures struct {
 	// headers lists, for each first byte of a sector, the tests that it could pass.
 	headers [256][]signatureTest
 
-	literals *vecscan.Matcher
+	footers scanner
+	// anywhere finds the headers that are long enough to be worth a look at every byte.
+	anywhere scanner
+}
+
+// scanner finds signatures at any offset.
+type scanner struct {
+	literals [][]byte
+	matcher  *vecscan.Matcher
 	// literalTests confirms a hit of each literal in the matcher.
 	literalTests []signatureTest
-	// everyByte holds the footers that no literal announces.
+	// everyByte holds the signatures that no literal announces.
 	everyByte []signatureTest
+}
+
+func (s *scanner) add(test signatureTest, prefixes [][]byte) {
+	if prefixes == nil {
+		s.everyByte = append(s.everyByte, test)
+	}
+	s.literals = append(s.literals, prefixes...)
+	s.literalTests = append(s.literalTests, slices.Repeat([]signatureTest{test}, len(prefixes))...)
 }
 
 // signatureTest reports whether data starts with one signature of a format.
@@ -35,7 +51,6 @@ type mark struct {
 
 func compileSignatures(formats []core.Format) (*signatures, error) {
 	s := &signatures{}
-	var literals [][]byte
 	for i := range formats {
 		format := &formats[i]
 		for n, signature := range slices.Concat(format.Headers, format.Footers) {
@@ -45,15 +60,16 @@ func compileSignatures(formats []core.Format) (*signatures, error) {
 				return nil, fmt.Errorf("format %s: %w", format.Name, err)
 			case n < len(format.Headers):
 				s.addHeader(test, prefixes)
-			case prefixes == nil:
-				s.everyByte = append(s.everyByte, test)
+				const shortest = 2
+				if prefixes != nil && !slices.ContainsFunc(prefixes, func(p []byte) bool { return len(p) < shortest }) {
+					s.anywhere.add(test, prefixes)
+				}
 			default:
-				literals = append(literals, prefixes...)
-				s.literalTests = append(s.literalTests, slices.Repeat([]signatureTest{test}, len(prefixes))...)
+				s.footers.add(test, prefixes)
 			}
 		}
 	}
-	s.literals = vecscan.NewMatcher(literals)
+	s.footers.matcher, s.anywhere.matcher = vecscan.NewMatcher(s.footers.literals), vecscan.NewMatcher(s.anywhere.literals)
 	return s, nil
 }
 
@@ -94,20 +110,20 @@ func (s *signatures) headersAt(formats []*core.Format, sector []byte) []*core.Fo
 	return formats
 }
 
-// footersIn appends the footers that start in a run, also those that end after it.
-func (s *signatures) footersIn(footers []mark, image core.Image, run core.Run) []mark {
+// find appends the signatures that start in a run, also those that end after it.
+func (s *scanner) find(marks []mark, image core.Image, run core.Run) []mark {
 	if run.Length <= 0 {
-		return footers
+		return marks
 	}
-	data := core.Read(image, core.Run{Offset: run.Offset, Length: run.Length + int64(max(core.SectorSize, s.literals.Overlap()))})
+	data := core.Read(image, core.Run{Offset: run.Offset, Length: run.Length + int64(max(core.SectorSize, s.matcher.Overlap()))})
 	try := func(test signatureTest, at int) {
 		found := mark{test.format, run.Offset + int64(at)}
-		repeated := len(footers) > 0 && footers[len(footers)-1] == found
+		repeated := len(marks) > 0 && marks[len(marks)-1] == found
 		if !repeated && test.matches(data[at:min(at+core.SectorSize, len(data))]) {
-			footers = append(footers, found)
+			marks = append(marks, found)
 		}
 	}
-	for _, match := range s.literals.Find(nil, data, int(run.Length)) {
+	for _, match := range s.matcher.Find(nil, data, int(run.Length)) {
 		try(s.literalTests[match.Literal], match.Offset)
 	}
 	for _, test := range s.everyByte {
@@ -115,5 +131,5 @@ func (s *signatures) footersIn(footers []mark, image core.Image, run core.Run) [
 			try(test, at)
 		}
 	}
-	return footers
+	return marks
 }

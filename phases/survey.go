@@ -108,6 +108,9 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		}
 		sector := data[at-run.Offset:]
 		formats = e.signatures.headersAt(formats[:0], sector[:min(len(sector), core.SectorSize)])
+		if len(formats) == 0 || e.leftOut(at) {
+			continue
+		}
 		for _, format := range formats {
 			c := e.newCandidate(mark{format, at})
 			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.follow(ctx, c.mark, e.physical) }) {
@@ -115,13 +118,13 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 			}
 			report.candidates = append(report.candidates, c)
 			if c.Best.validates() {
-				report.footers = e.signatures.footersIn(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: at - unclaimed})
+				report.footers = e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: at - unclaimed})
 				unclaimed = at + c.Best.Verdict.ValidatesTo
 				break
 			}
 		}
 	}
-	report.footers = e.signatures.footersIn(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: run.End() - unclaimed})
+	report.footers = e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: run.End() - unclaimed})
 	return report
 }
 

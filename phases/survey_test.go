@@ -22,8 +22,8 @@ func TestFootersOfEveryKindAreFoundAcrossChunkBorders(t *testing.T) {
 		for at := border - len(word); at <= border; at++ {
 			image := make(core.MemoryImage, border+len(word))
 			copy(image[at:], word)
-			found := signatures.footersIn(nil, image, core.Run{Length: border})
-			found = signatures.footersIn(found, image, core.Run{Offset: border, Length: int64(len(word))})
+			found := signatures.footers.find(nil, image, core.Run{Length: border})
+			found = signatures.footers.find(found, image, core.Run{Offset: border, Length: int64(len(word))})
 			if len(found) != 1 || found[0].offset != int64(at) {
 				t.Errorf("%s at %d: found %v", name, at, found)
 			}

@@ -1,0 +1,47 @@
+package phases
+
+import (
+	"fmt"
+	"sort"
+
+	"sherd/core"
+)
+
+// Unreadable returns the ranges of the evidence that could not be read. Call it after Run has returned.
+func (e *Engine) Unreadable() []core.Run { return e.Unread }
+
+// noteUnreadable takes over what the evidence has found unreadable, and warns once there is more of it.
+func (e *Engine) noteUnreadable() {
+	known := totalLength(e.Unread)
+	if e.Unread = e.evidence.Unreadable(); totalLength(e.Unread) > known {
+		e.monitor.warn(fmt.Sprintf("%d bytes of the evidence are unreadable, the first at offset %d: they count as zeros, and report.xml lists them",
+			totalLength(e.Unread), e.Unread[0].Offset))
+	}
+}
+
+// unreadableDoubts names the first place where a layout holds zeros that stand in for lost data.
+func (e *Engine) unreadableDoubts(runs []core.Run) []string {
+	lost := e.evidence.Unreadable()
+	for _, run := range runs {
+		if at := firstOverlap(lost, run); at < run.End() {
+			return []string{fmt.Sprintf("the evidence is unreadable at image offset %d", at)}
+		}
+	}
+	return nil
+}
+
+// firstOverlap returns the first offset in a run that lies in one of the sorted ranges, or the end of the run.
+func firstOverlap(sorted []core.Run, run core.Run) int64 {
+	i := sort.Search(len(sorted), func(i int) bool { return sorted[i].End() > run.Offset })
+	if i == len(sorted) {
+		return run.End()
+	}
+	return min(max(sorted[i].Offset, run.Offset), run.End())
+}
+
+func totalLength(runs []core.Run) (length int64) {
+	for _, run := range runs {
+		length += run.Length
+	}
+	return length
+}
