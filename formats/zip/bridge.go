@@ -9,8 +9,9 @@ import (
 	"sherd/formats/internal/inflate"
 )
 
-// bridgeText follows the blocks whose output is far less novel than that of the others.
-func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) {
+// bridgeText follows the blocks whose output is far less novel than that of the others. It reports that a costly
+// scan has found a strong join, which deserves the remaining work more than other cuts do.
+func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 	const followed, convincing = 3, 0.55
 	key := fmt.Sprint(c.layout.Runs())
 	list, ok := s.shortlists[key]
@@ -30,7 +31,7 @@ func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) {
 		case list.choosy:
 			risk = fairJoin
 		case share > s.scope.lead:
-			return
+			return enough
 		case share < convincing && kind == 0:
 			risk = strongJoin
 		}
@@ -39,8 +40,10 @@ func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) {
 		}
 		if next := s.try(d, c, r.block); next != nil {
 			s.guess(d, next, risk)
+			enough = enough || risk == strongJoin && !ok && !startsOnly
 		}
 	}
+	return enough
 }
 
 // shortlist is the least novel blocks after a cut, best first.
@@ -52,7 +55,7 @@ type shortlist struct {
 
 // shortlistAt ranks blocks in rounds, of which each reads more of fewer.
 func (s *solver) shortlistAt(c cut, blocks []core.Block) shortlist {
-	const finalists, few = 48, 6
+	const finalists, few, longestLook = 48, 6, 1024
 	var ranked []rankedBlock
 	model := reader{known: new(trigrams)}
 	model.learn(c.decoder.History())
@@ -61,10 +64,16 @@ func (s *solver) shortlistAt(c cut, blocks []core.Block) shortlist {
 			ranked = append(ranked, rankedBlock{block: b})
 		}
 	}
+	all := slices.Clone(ranked)
 	for _, round := range [...]struct{ blocks, length int }{
-		{len(blocks), 48}, {len(blocks)/5 + 6*finalists, 128}, {len(blocks)/64 + 2*finalists, 384}, {finalists, 1024},
+		{len(blocks), 48}, {len(blocks)/5 + 6*finalists, 128}, {len(blocks)/64 + 2*finalists, 384}, {finalists, longestLook},
 	} {
 		ranked = s.rankByNovelty(c, model, ranked[:min(len(ranked), round.blocks)], round.length)
+	}
+	// If nearly all fail, the first rounds may have dropped the true block for one of those. Failing early, they cost little.
+	if len(ranked) <= few {
+		ranked = s.rankByNovelty(c, model, all, longestLook)
+		ranked = ranked[:min(len(ranked), finalists)]
 	}
 	return shortlist{slices.Clone(ranked), len(ranked) <= min(few, len(blocks)/16+1)}
 }
@@ -87,10 +96,11 @@ func (s *solver) rankByNovelty(c cut, model reader, blocks []rankedBlock, length
 			decoder.Audit()
 		}
 		input := s.Bytes(b.block)
-		if _, state := decoder.Feed(input[:min(len(input), length)], sink); state == inflate.NeedsInput {
+		consumed, state := decoder.Feed(input[:min(len(input), length)], sink)
+		if state == inflate.NeedsInput {
 			ranked = append(ranked, rankedBlock{b.block, r.novel + perShortMatch*decoder.ShortMatches()})
 		}
-		if !s.spend(int64(length + r.output/2)) {
+		if !s.spend(int64(workPerTrial/8 + consumed + r.output/2)) {
 			return nil
 		}
 	}

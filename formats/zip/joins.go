@@ -114,7 +114,9 @@ func (s *solver) bridgeAll(d *attempt, startsOnly bool) {
 	for i, c := range inData {
 		switch {
 		case textual && i < count:
-			s.bridgeText(d, c, startsOnly)
+			if s.bridgeText(d, c, startsOnly) {
+				return
+			}
 		case !textual && c.suspicion >= 0:
 			s.bridgeNoise(d, c, startsOnly)
 		}

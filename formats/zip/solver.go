@@ -116,7 +116,7 @@ func (s *solver) guess(parent, a *attempt, risk int) {
 		s.enter(parent, a)
 		return
 	}
-	if a.risk = parent.risk + risk; a.risk <= mostRisk {
+	if a.risk = max(parent.risk, 0) + risk; a.risk <= mostRisk {
 		s.enter(&attempt{}, a)
 	}
 }
@@ -125,6 +125,7 @@ func (s *solver) guess(parent, a *attempt, risk int) {
 func (s *solver) enter(parent, a *attempt) {
 	key := fmt.Sprint(a.layout.Runs())
 	if s.seen[key] {
+		parent.passed = parent.passed || a.progress() > parent.progress()
 		return
 	}
 	s.seen[key], parent.passed = true, true
@@ -160,5 +161,6 @@ func byUrgency(a, b task) int {
 		cmp.Compare(min(a.step, byStarts), min(b.step, byStarts)),
 		cmp.Compare(b.progress(), a.progress()),
 		cmp.Compare(stepRisk*int(a.step)+a.risk, stepRisk*int(b.step)+b.risk),
+		cmp.Compare(b.floor, a.floor),
 	)
 }
