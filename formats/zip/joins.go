@@ -107,13 +107,14 @@ func (s *solver) bridgeAll(d *attempt, startsOnly bool) {
 	if !startsOnly && len(s.endings(&inData[0].member.localHeader, s.lead)) == 0 {
 		return
 	}
+	const outclassed = 3 // a cut this far behind the best is not worth a scan
 	count := s.scope.scans
 	if startsOnly {
 		count *= 3
 	}
 	for i, c := range inData {
 		switch {
-		case textual && i < count:
+		case textual && i < count && c.suspicion > inData[0].suspicion-outclassed:
 			if s.bridgeText(d, c, startsOnly) {
 				return
 			}
