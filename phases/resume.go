@@ -62,7 +62,11 @@ func (c *storedCase) lostLines() bool {
 	for _, line := range validated {
 		starts[line.Runs[0].Offset] = true
 	}
-	files, _ := checkpoint.ReadList[[]core.Run](c.state.Tables[fileList]) // restore reports a damaged list
+	var copies []*checkpoint.Table // a table can be read only once
+	for _, table := range c.state.Tables[fileList] {
+		copies = append(copies, new(*table))
+	}
+	files, _ := checkpoint.ReadList[[]core.Run](copies) // restore reports a damaged list
 	return len(validated) < c.state.Head.Progress.Listed || slices.ContainsFunc(files, func(runs []core.Run) bool {
 		var size int64
 		for _, run := range runs {
