@@ -19,6 +19,8 @@ type Atlas struct {
 	// Files is the manifest so far, and Candidates the other headers in the order of their turns.
 	Files      []core.Record
 	Candidates []Candidate
+	// Unreadable lists the ranges of the evidence that could not be read.
+	Unreadable []core.Run
 
 	surveyed        int64
 	coverage        []Cell
@@ -57,6 +59,7 @@ func (e *Engine) Atlas() *Atlas {
 	a := &Atlas{
 		Window: e.window, Grid: core.Grid{BlockSize: commonBlockSize, ImageSize: e.imageSize},
 		Candidates: e.listCandidates(), Files: e.monitor.files(), surveyed: snapshot.Surveyed, coverage: snapshot.Coverage,
+		Unreadable: e.evidence.Unreadable(),
 	}
 	if c := e.atlases.charts.Load(); c != nil {
 		a.charts, a.Grid = *c, c.blockmap.Grid()
@@ -101,6 +104,8 @@ type Tile struct {
 	File, Candidate int
 	// Reservations counts the candidates that hold the same blocks as Candidate.
 	Reservations int
+	// Unreadable says that some of it could not be read.
+	Unreadable bool
 }
 
 // tileSamples is how many blocks stand for a tile.
@@ -114,6 +119,7 @@ func (a *Atlas) Tile(run core.Run) Tile {
 	t := Tile{
 		Unread: share(min(max(run.End()-a.Window.Offset-a.surveyed, 0), run.Length)), Validated: share(validated), Held: share(held),
 		File: int(file.owner), Candidate: int(candidate.owner), Reservations: int(candidate.holders),
+		Unreadable: firstOverlap(a.Unreadable, run) < run.End(),
 	}
 	if a.charts.blockmap == nil {
 		cell := a.coverage[min(max(run.Offset-a.Window.Offset, 0)/a.coverage[0].Size, int64(len(a.coverage)-1))]

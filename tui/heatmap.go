@@ -188,7 +188,7 @@ func (h *heatmap) view(a *app, width, height int) []string {
 func (h *heatmap) describeCursor(a *app, g geometry, l layer) string {
 	run := g.run(g.cellAt(h.cursor))
 	tile := g.Tile(run)
-	what := map[glyph]string{unreadGlyph: "not read yet", blankGlyph: "blank", dataGlyph: "other data"}[ground(tile)]
+	what := map[glyph]string{unreadGlyph: "not read yet", unreadableGlyph: "unreadable", blankGlyph: "blank", dataGlyph: "other data"}[ground(tile)]
 	if owner, ok := h.owner(a); ok {
 		what = owner.headline()
 	}

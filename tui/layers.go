@@ -16,6 +16,7 @@ var (
 	dataGlyph        = glyph{"░", faint}
 	blankGlyph       = glyph{"·", faint}
 	unreadGlyph      = glyph{" ", faint}
+	unreadableGlyph  = glyph{"!", promising}
 	duplicateGlyph   = glyph{"=", promising}
 )
 
@@ -76,6 +77,10 @@ func layersOf(atlas *phases.Atlas, types []phases.TypeCount) []layer {
 				return ground(t)
 			}},
 	}
+	if len(atlas.Unreadable) > 0 {
+		layers = append(layers, layer{"unreadable", []keyed{{unreadableGlyph, "unreadable"}, {dataGlyph, "data"}, {blankGlyph, "blank"}},
+			func(_ core.Run, t phases.Tile) glyph { return ground(t) }})
+	}
 	for _, count := range types {
 		if atlas.Graded(count.Type) {
 			layers = append(layers, confidenceLayer(atlas, count.Type))
@@ -98,6 +103,8 @@ func orGround(t phases.Tile, file, candidate func() glyph) glyph {
 
 func ground(t phases.Tile) glyph {
 	switch {
+	case t.Unreadable:
+		return unreadableGlyph
 	case t.Unread > 0.5:
 		return unreadGlyph
 	case t.Blank > 0.5:
