@@ -1,5 +1,54 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
 
-func newMountCommand() *cobra.Command { return &cobra.Command{Use: "mount"} }
+	"github.com/spf13/cobra"
+
+	"sherd/fileMirror"
+	"sherd/fileMirror/mount"
+)
+
+func newMountCommand() *cobra.Command {
+	var (
+		mapPath string
+		options fileMirror.Options
+	)
+	cmd := &cobra.Command{
+		Use:   "mount IMAGE MOUNTPOINT --blockmap FILE",
+		Short: "Show the uncovered rest of an image as one read-only file",
+		Long: `Show the blocks that a blockmap leaves uncovered as MOUNTPOINT/uncovered.img, for other tools to
+read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its offsets to the image.`,
+		Example: "  sherd mount disk.img rest --blockmap sherd-disk/blockmap",
+		Args:    exactArgs("IMAGE", "MOUNTPOINT"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if mapPath == "" {
+				return usageErrorf("--blockmap is missing: name a case's blockmap, or one from 'sherd blockmap create'")
+			}
+			blockmap, err := readBlockmap(mapPath)
+			if err != nil {
+				return err
+			}
+			evidence, err := fileMirror.Open(args[0], options)
+			if err != nil {
+				return err
+			}
+			defer evidence.Close()
+			if size := blockmap.Grid().ImageSize; size != evidence.Size() {
+				return fmt.Errorf("%q maps an image of %d bytes, and %q has %d: name the image's own blockmap", mapPath, size, args[0], evidence.Size())
+			}
+			rest := blockmap.Rest()
+			err = mount.Serve(cmd.Context(), evidence, rest, args[1], func(path string) {
+				fmt.Fprintf(cmd.ErrOrStderr(), "mounted %s of %s; Ctrl-C unmounts\n", bytesText(rest.Size()), bytesText(evidence.Size()))
+				fmt.Fprintln(cmd.OutOrStdout(), path)
+			})
+			for _, run := range evidence.Unreadable() {
+				fmt.Fprintf(cmd.ErrOrStderr(), "warning: bytes %s of the image are unreadable, and read as zeros\n", rangeText(run))
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&mapPath, "blockmap", "", "the blockmap `file` whose covered blocks are hidden")
+	addEvidenceFlags(cmd.Flags(), &options)
+	return cmd
+}

@@ -1,0 +1,118 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sys/unix"
+
+	"sherd/fileMirror"
+)
+
+// blockmapFile resolves what the user named, which may be a case folder or a link.
+func blockmapFile(path string) string {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, "blockmap")
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	return path
+}
+
+// readSmallFile reads a report or a blockmap, and refuses what is far more likely an image named in its place.
+func readSmallFile(path string) ([]byte, error) {
+	const limit = 2 << 30
+	if info, err := os.Stat(path); err == nil && (info.Size() > limit || info.Mode()&os.ModeDevice != 0) {
+		return nil, fmt.Errorf("%q looks like a disk or its image", path)
+	}
+	return os.ReadFile(path)
+}
+
+func readBlockmap(path string) (*fileMirror.Blockmap, error) {
+	data, err := readSmallFile(blockmapFile(path))
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the blockmap (%w): check the path, or make one with 'sherd blockmap create'", err)
+	}
+	blockmap, err := fileMirror.DecodeBlockmap(data)
+	if err != nil {
+		return nil, fmt.Errorf("%q: %w", path, err)
+	}
+	return blockmap, nil
+}
+
+// readBlockmapLike reads a blockmap that must be of the same image as another.
+func readBlockmapLike(first *fileMirror.Blockmap, path string) (*fileMirror.Blockmap, error) {
+	other, err := readBlockmap(path)
+	if err != nil {
+		return nil, err
+	}
+	if want, got := first.Grid().ImageSize, other.Grid().ImageSize; want != got {
+		return nil, fmt.Errorf("%q maps another image, of %d bytes and not %d: name blockmaps of one image", path, got, want)
+	}
+	return other, nil
+}
+
+// editBlockmap applies the edits that plan returns, all or none, and says what they changed.
+func editBlockmap(cmd *cobra.Command, path string, plan func(*fileMirror.Blockmap) (fileMirror.Edits, error)) error {
+	path = blockmapFile(path)
+	folder, err := lockFolderOf(path)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	blockmap, err := readBlockmap(path)
+	if err != nil {
+		return err
+	}
+	edits, err := plan(blockmap)
+	if err != nil {
+		return err
+	}
+	before := totalLength(blockmap.Coverage())
+	blockmap.Apply(edits)
+	if err := writeBlockmap(folder, path, blockmap); err != nil {
+		return err
+	}
+	after, grid := totalLength(blockmap.Coverage()), blockmap.Grid()
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s of %s covered (%+d bytes, in blocks of %d)\n",
+		bytesText(after), bytesText(grid.ImageSize), after-before, grid.BlockSize)
+	return err
+}
+
+// lockFolderOf takes the lock that a run holds on its case folder, since the run would write over an edit.
+func lockFolderOf(path string) (*os.File, error) {
+	folder, err := os.Open(filepath.Dir(path))
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the folder of the blockmap (%w): check the path", err)
+	}
+	if err := unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+		_ = folder.Close()
+		return nil, fmt.Errorf("another sherd is working in %q: let it finish, or stop it with 'sherd ctl', before you edit", folder.Name())
+	}
+	return folder, nil
+}
+
+// writeBlockmap replaces a file in a locked folder, so that a crash leaves the old map or the new one.
+func writeBlockmap(folder *os.File, path string, blockmap *fileMirror.Blockmap) error {
+	data, err := blockmap.Encode()
+	if err != nil {
+		return err
+	}
+	partial, err := os.CreateTemp(folder.Name(), ".blockmap-")
+	if err == nil {
+		defer os.Remove(partial.Name())
+		_, err = partial.Write(data)
+		if err = errors.Join(err, partial.Sync(), partial.Close()); err == nil {
+			err = os.Rename(partial.Name(), path)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %q (%w): check that its folder is writable and has room", path, err)
+	}
+	_ = folder.Sync() // not every file system can sync a folder
+	return nil
+}

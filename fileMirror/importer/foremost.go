@@ -1,0 +1,51 @@
+package importer
+
+import (
+	"io/fs"
+	"path"
+	"regexp"
+	"strings"
+
+	"sherd/core"
+)
+
+var (
+	foremostLength   = regexp.MustCompile(`^Length: .*\(` + number + ` bytes\)`)
+	foremostNumbered = regexp.MustCompile(`^\d+:\s`)
+	foremostEntry    = regexp.MustCompile(`^\d+:\s+(\S+)\s+(\d{1,4}) (B|KB|MB|GB|TB)\s+` + number + `(\s|$)`)
+	foremostUnits    = map[string]int64{"B": 1, "KB": 1 << 10, "MB": 1 << 20, "GB": 1 << 30, "TB": 1 << 40}
+)
+
+// readForemost reads audit.txt, which rounds sizes down to a whole unit: 1.9 MiB is "1 MB".
+func (r *Report) readForemost(text string, folder fs.FS) error {
+	if strings.Count(text, "\nFile: ") > 1 {
+		return errSeveralImages
+	}
+	rounded := 0
+	for n, line := range wholeLines(text) {
+		if length := foremostLength.FindStringSubmatch(line); length != nil {
+			r.ImageSize = decimal(length[1])
+		}
+		if !foremostNumbered.MatchString(line) {
+			continue
+		}
+		entry := foremostEntry.FindStringSubmatch(line)
+		if entry == nil {
+			return errEntry(n, line)
+		}
+		name, unit := entry[1], foremostUnits[entry[3]]
+		size := decimal(entry[2]) * unit
+		info, err := fs.Stat(folder, path.Join(strings.TrimPrefix(path.Ext(name), "."), name))
+		if err == nil && info.Size() >= size && info.Size() < size+unit {
+			size = info.Size()
+		} else if unit > 1 {
+			rounded++
+		}
+		r.add(size, core.Run{Offset: decimal(entry[4]), Length: size})
+	}
+	r.warn(rounded, "foremost rounds sizes down, so the ends of files stay uncovered: keep audit.txt beside the files for exact sizes")
+	if !strings.Contains(text, "\nForemost finished") {
+		r.warnCutShort()
+	}
+	return nil
+}

@@ -1,0 +1,95 @@
+// Package importer reads the reports of other recovery tools, to learn which bytes of an image they account for.
+//
+// Coverage hides bytes from every later step. So where a report is vague, the importer claims too little.
+package importer
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"regexp"
+	"strconv"
+
+	"sherd/core"
+)
+
+// Report is what a tool says that it recovered.
+type Report struct {
+	// Kind names the format of the report.
+	Kind string
+	// ImageSize is the size of the image that the tool read, or 0 if the report does not say.
+	ImageSize int64
+	// Files holds the runs of each file. Offsets count from the start of that image.
+	Files [][]core.Run
+	// Warnings say where the files are not all, or not exactly, what the tool found.
+	Warnings []string
+}
+
+// number matches a decimal so short that sums, and products with a sector size, cannot overflow.
+const number = `(\d{1,15})`
+
+var errSeveralImages = errors.New("the report is about several images: run the tool on one image at a time")
+
+var photoRecBanner = regexp.MustCompile(`(?m)^PhotoRec \d.*, Data Recovery Utility`)
+
+// Parse tells the kind of a report from its content, which must be UTF-8 with "\n" ending the lines. The folder is
+// the one that holds the report: the recovered files in it give the sizes that the report has rounded.
+func Parse(text []byte, folder fs.FS) (*Report, error) {
+	report := &Report{}
+	var err error
+	switch text = bytes.TrimRight(text, "\x00"); { // a power cut can leave zeros after the last write
+	case startsWith(text, "<"):
+		report.Kind, err = "DFXML", report.readDFXML(text)
+	case startsWith(text, "Foremost version"):
+		report.Kind, err = "foremost audit", report.readForemost(string(text), folder)
+	case startsWith(text, "Scalpel version"):
+		report.Kind, err = "Scalpel audit", report.readScalpel(string(text))
+	case photoRecBanner.Match(text):
+		report.Kind, err = "PhotoRec log", report.readPhotoRecLog(string(text), folder)
+	default:
+		report.Kind, err = "list of ranges", report.readRanges(string(text))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return report, nil
+}
+
+func startsWith(text []byte, prefix string) bool {
+	return bytes.HasPrefix(bytes.TrimSpace(text), []byte(prefix))
+}
+
+// add records a file, with its runs cut down to at most size bytes.
+func (r *Report) add(size int64, runs ...core.Run) {
+	var kept []core.Run
+	for _, run := range runs {
+		if run.Length = min(run.Length, size); run.Length > 0 {
+			kept, size = append(kept, run), size-run.Length
+		}
+	}
+	if kept != nil {
+		r.Files = append(r.Files, kept)
+	}
+}
+
+// warn records a warning about some files, if there are any.
+func (r *Report) warn(files int, what string) {
+	if files > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s (files: %d)", what, files))
+	}
+}
+
+func (r *Report) warnCutShort() {
+	r.Warnings = append(r.Warnings, "the report breaks off, as after a killed run: only its complete entries count")
+}
+
+// decimal converts what number has matched.
+func decimal(digits string) int64 {
+	n, _ := strconv.ParseInt(digits, 10, 64)
+	return n
+}
+
+func errEntry(line int, text string) error {
+	return fmt.Errorf("line %d, %.60q, is not an entry as the tool writes it: import the report unedited", line, text)
+}
