@@ -1,5 +1,11 @@
 package fileMirror
 
-import "golang.org/x/sys/unix"
+import (
+	"os"
+
+	"golang.org/x/sys/unix"
+)
 
 const adviceLoad = unix.MADV_POPULATE_READ
+
+func stopReadAhead(file *os.File) { _ = unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_RANDOM) }

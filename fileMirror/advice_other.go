@@ -2,6 +2,12 @@
 
 package fileMirror
 
-import "golang.org/x/sys/unix"
+import (
+	"os"
+
+	"golang.org/x/sys/unix"
+)
 
 const adviceLoad = unix.MADV_WILLNEED
+
+func stopReadAhead(*os.File) {}

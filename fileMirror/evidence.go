@@ -5,21 +5,26 @@ package fileMirror
 import (
 	"crypto/sha256"
 	"errors"
-	"fmt"
-	"io"
-	"io/fs"
 	"os"
-
-	"golang.org/x/sys/unix"
 
 	"sherd/core"
 )
 
-// Evidence is a raw image behind one shared read-only mapping. It is a core.Image. The system pages it in and out,
-// so it may be larger than memory.
+// Evidence is a disk, opened read-only from whatever holds it. It is a core.Image, safe for concurrent use, and may
+// be larger than memory.
 type Evidence struct {
-	file *os.File
-	data core.MemoryImage
+	access access
+	files  []*os.File // the one that was named comes first
+	damage damage
+}
+
+// access is a way to reach the bytes of a disk: a mapping or a cache.
+type access interface {
+	core.Image
+	isHole(core.Run) bool
+	readAhead(core.Run)
+	load(core.Run)
+	release(core.Run)
 }
 
 // Options say how evidence is opened.
@@ -30,76 +35,77 @@ type Options struct {
 	RescueMap string
 }
 
-// Unreadable returns, sorted and merged, the ranges found unreadable so far. They read as zeros.
-func (e *Evidence) Unreadable() []core.Run { return nil }
-
-// Open maps the raw image at path, read-only.
-func Open(path string, _ Options) (*Evidence, error) {
-	// Without O_NONBLOCK a named pipe would hang the call.
-	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("image %q does not exist: check the path", path)
-	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("image %q is not readable by this user: grant read permission, or run as its owner", path)
-	case err != nil:
-		return nil, fmt.Errorf("cannot open the image: %w", err)
+// Close releases the evidence. No span may be used afterwards.
+func (e *Evidence) Close() error {
+	var err error
+	if m, ok := e.access.(*mapping); ok {
+		err = m.unmap()
 	}
-	data, err := mapWhole(file)
-	if err != nil {
-		_ = file.Close()
-		return nil, fmt.Errorf("image %q %w", path, err)
+	for _, file := range e.files {
+		err = errors.Join(err, file.Close())
 	}
-	return &Evidence{file: file, data: data}, nil
+	return err
 }
-
-func mapWhole(file *os.File) ([]byte, error) {
-	if info, err := file.Stat(); err == nil && info.IsDir() {
-		return nil, errors.New("is a folder: name the disk image inside it")
-	}
-	size, err := file.Seek(0, io.SeekEnd)
-	if err != nil {
-		return nil, errors.New("is a stream, and carving needs random access: save it to a file first")
-	}
-	if size == 0 {
-		return nil, errors.New("is empty: check that the acquisition finished")
-	}
-	data, err := unix.Mmap(int(file.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED)
-	if err != nil {
-		return nil, fmt.Errorf("cannot be mapped (%w): copy it to a local file system", err)
-	}
-	return data, nil
-}
-
-// Close releases the mapping. No span may be used afterwards.
-func (e *Evidence) Close() error { return errors.Join(unix.Munmap(e.data), e.file.Close()) }
 
 // Size implements core.Image.
-func (e *Evidence) Size() int64 { return e.data.Size() }
+func (e *Evidence) Size() int64 { return e.access.Size() }
 
 // Span implements core.Image.
-func (e *Evidence) Span(offset, limit int64) []byte { return e.data.Span(offset, limit) }
-
-// IsHole reports that a run of a sparse image stores no data, so it is all zeros and need not be read.
-func (e *Evidence) IsHole(run core.Run) bool {
-	next, err := unix.Seek(int(e.file.Fd()), run.Offset, unix.SEEK_DATA)
-	return errors.Is(err, unix.ENXIO) || err == nil && next >= run.End()
+func (e *Evidence) Span(offset, limit int64) []byte {
+	if e.damage.isEmpty() {
+		return e.access.Span(offset, limit)
+	}
+	length, lost := e.damage.stretch(core.Run{Offset: offset, Length: min(limit, e.Size()-offset)})
+	if lost {
+		return core.MemoryImage(zeros[:]).Span(0, length)
+	}
+	return e.access.Span(offset, length)
 }
 
+// zeros stands in for unreadable data.
+var zeros [2 << 20]byte
+
+// IsHole reports that a run of a sparse image stores no data, so it is all zeros and need not be read.
+func (e *Evidence) IsHole(run core.Run) bool { return e.access.isHole(run) }
+
 // ReadAhead starts to fetch a run from the disk without waiting for it.
-func (e *Evidence) ReadAhead(run core.Run) { e.advise(run, unix.MADV_WILLNEED) }
+func (e *Evidence) ReadAhead(run core.Run) { e.eachReadable(run, e.access.readAhead) }
 
-// Load maps the pages of a run in one call, which is cheaper than a fault for every few pages.
-func (e *Evidence) Load(run core.Run) { e.advise(run, adviceLoad) }
+// Load brings a run into memory in one go, which is cheaper than piece by piece, and records what is unreadable in it.
+func (e *Evidence) Load(run core.Run) { e.eachReadable(run, e.access.load) }
 
-// Release unmaps the pages of a run, so that page tables do not grow with the image. The run stays readable.
-func (e *Evidence) Release(run core.Run) { e.advise(run, unix.MADV_DONTNEED) }
+// Release says that a run is not needed soon, so that page tables do not grow with the image. The run stays readable.
+func (e *Evidence) Release(run core.Run) { e.eachReadable(run, e.access.release) }
 
-func (e *Evidence) advise(run core.Run, advice int) {
-	start := max(run.Offset, 0) &^ int64(os.Getpagesize()-1)
-	if end := min(run.End(), e.Size()); start < end {
-		_ = unix.Madvise(e.data[start:end], advice) // only a hint
+func (e *Evidence) eachReadable(run core.Run, do func(core.Run)) {
+	for part := range e.damage.readable(clip(run, e.Size())) {
+		do(part)
 	}
+}
+
+// Unreadable returns, sorted and merged, the ranges found unreadable so far. They read as zeros, and are listed here
+// before those zeros are handed out. The caller must not change the slice.
+func (e *Evidence) Unreadable() []core.Run {
+	if m, ok := e.access.(*mapping); ok {
+		m.noticeShrinking() // the rest of a last, partial page turns to zeros without a fault
+	}
+	return e.damage.list()
+}
+
+// MarkUnreadable adds ranges to Unreadable. They are not read from then on.
+func (e *Evidence) MarkUnreadable(runs []core.Run) {
+	inside := make([]core.Run, len(runs))
+	for i, run := range runs {
+		inside[i] = clip(run, e.Size())
+	}
+	e.damage.add(inside...)
+}
+
+// Mend answers a memory fault. If the address lies in the evidence, it records the page as unreadable, or the whole
+// lost tail of an image that has shrunk, and reports true: the work that faulted can be done again.
+func (e *Evidence) Mend(addr uintptr) bool {
+	m, ok := e.access.(*mapping)
+	return ok && m.mend(addr)
 }
 
 // Sample returns a SHA-256 over both ends of the image and 256 pages spread between them. It tells one image from
@@ -107,10 +113,16 @@ func (e *Evidence) advise(run core.Run, advice int) {
 func (e *Evidence) Sample() []byte {
 	const ends, pages, pageSize = 64 << 10, 256, 4 << 10
 	hash := sha256.New()
-	hash.Write(core.Read(e, core.Run{Length: ends}))
-	for i := range int64(pages) {
-		hash.Write(core.Read(e, core.Run{Offset: e.Size() / pages * i, Length: pageSize}))
+	add := func(run core.Run) {
+		if m, ok := e.access.(*mapping); ok {
+			e.eachReadable(run, m.load) // a bad page must not fault
+		}
+		hash.Write(core.Read(e, run))
 	}
-	hash.Write(core.Read(e, core.Run{Offset: max(e.Size()-ends, 0), Length: ends}))
+	add(core.Run{Length: ends})
+	for i := range int64(pages) {
+		add(core.Run{Offset: e.Size() / pages * i, Length: pageSize})
+	}
+	add(core.Run{Offset: max(e.Size()-ends, 0), Length: ends})
 	return hash.Sum(nil)
 }

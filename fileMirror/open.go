@@ -1,0 +1,125 @@
+package fileMirror
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"sherd/core"
+	"sherd/fileMirror/internal/ewf"
+	"sherd/fileMirror/internal/qcow"
+	"sherd/fileMirror/internal/split"
+)
+
+// Open opens a raw image, a block device, the first part of a split or E01 image, or a qcow2 image, all read-only.
+// It refuses containers and encrypted volumes whose bytes would only be noise to a carver.
+func Open(path string, options Options) (*Evidence, error) {
+	e := &Evidence{}
+	if err := e.open(path, options); err != nil {
+		_ = e.Close()
+		return nil, fmt.Errorf("image %q %w", path, err)
+	}
+	return e, nil
+}
+
+// open, like all that it calls, words its errors to follow the name of the image.
+func (e *Evidence) open(path string, options Options) error {
+	file, err := e.openFile(path)
+	if err != nil {
+		return err
+	}
+	var rescued []core.Run
+	if options.RescueMap != "" {
+		if rescued, err = readRescueMap(options.RescueMap); err != nil {
+			return fmt.Errorf("cannot be used with the rescue map %q: %w", options.RescueMap, err)
+		}
+	}
+	head := make([]byte, core.SectorSize)
+	device := isDevice(e.files[0])
+	if device && options.RescueMap != "" {
+		stopReadAhead(e.files[0]) // or the system would stray into the marked ranges
+	}
+	if !device || options.RescueMap == "" || len(rescued) > 0 && rescued[0].Offset == 0 {
+		_, _ = file.ReadAt(head, 0) // a bad first sector is recorded when it is read again
+	}
+	if e.access, err = e.choose(path, file, string(head), options); err != nil {
+		return err
+	}
+	if options.RescueMap != "" {
+		if err := e.markAllBut(rescued); err != nil {
+			return fmt.Errorf("does not fit the rescue map %q: %w", options.RescueMap, err)
+		}
+	}
+	first := core.Run{Length: core.SectorSize}
+	e.Load(first)
+	return refuse(encryptedVolumes, string(core.Read(e, first)))
+}
+
+// choose decides, by the first sector of a file, how to reach the disk in it.
+func (e *Evidence) choose(path string, file *io.SectionReader, head string, options Options) (access, error) {
+	if strings.HasPrefix(head, ewf.Signature) {
+		image, err := ewf.Open(path, file, e.openFile)
+		if err != nil {
+			return nil, err
+		}
+		e.damage.add(image.AcquisitionErrors()...)
+		return newCache(image, &e.damage), nil
+	}
+	if err := refuse(foreignContainers, head); err != nil {
+		return nil, err
+	}
+	disk, err := split.Open(path, file, e.openFile)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case strings.HasPrefix(head, qcow.Signature):
+		image, err := qcow.Open(path, io.NewSectionReader(disk, 0, disk.Size()), options.FollowBacking, e.openFile)
+		if err != nil {
+			return nil, err
+		}
+		return newCache(image, &e.damage), nil
+	case len(e.files) > 1 || isDevice(e.files[0]):
+		return newCache(disk, &e.damage), nil
+	}
+	if m, err := newMapping(e.files[0], file.Size(), &e.damage); err == nil {
+		return m, nil
+	}
+	return newCache(disk, &e.damage), nil // some file systems cannot map
+}
+
+// openFile opens one file of the evidence, to stay open until Close.
+func (e *Evidence) openFile(path string) (*io.SectionReader, error) {
+	// Without O_NONBLOCK a named pipe would hang the call.
+	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, errors.New("does not exist: check the path")
+	case errors.Is(err, fs.ErrPermission):
+		return nil, errors.New("is not readable by this user: grant read permission, or run as its owner")
+	case err != nil:
+		return nil, fmt.Errorf("cannot be opened: %w", errors.Unwrap(err))
+	}
+	e.files = append(e.files, file)
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, errors.New("is a folder: name the disk image inside it")
+	}
+	size, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, errors.New("is a stream, and carving needs random access: save it to a file first")
+	}
+	if size == 0 {
+		return nil, errors.New("is empty: check that the acquisition finished")
+	}
+	return io.NewSectionReader(file, 0, size), nil
+}
+
+func isDevice(file *os.File) bool {
+	info, err := file.Stat()
+	return err == nil && info.Mode().Type() == fs.ModeDevice
+}

@@ -1,0 +1,68 @@
+package fileMirror
+
+import (
+	"fmt"
+	"strings"
+)
+
+// refusal is a kind of file that is recognised by its first sector, and cannot be carved as it is.
+type refusal struct {
+	matches    func(head string) bool
+	what, cure string
+}
+
+const viaQEMU = "convert it with `qemu-img convert -O raw IMAGE disk.raw`"
+
+var foreignContainers = []refusal{
+	{magicAt(0, "EVF2\r\n\x81\x00"), "an Ex01 container", "convert it to raw or E01 with `ewfexport IMAGE`, or export it from EnCase"},
+	{magicAt(0, "LVF\t\r\n\xff\x00", "LEF2\r\n\x81\x00"), "a logical evidence file (L01 or Lx01), not a disk", "export its files with `ewfexport -f files IMAGE`"},
+	{magicAt(0, "KDMV", "COWD", "# Disk DescriptorFile"), "a VMDK container", viaQEMU},
+	{magicAt(0, "vhdxfile"), "a VHDX container", viaQEMU},
+	{magicAt(0, "conectix"), "a dynamic VHD container", viaQEMU},
+	{magicAt(64, "\x7f\x10\xda\xbe"), "a VDI container", viaQEMU},
+	{magicAt(0, "AFF10\r\n\x00"), "an AFF container", "convert it with `affconvert -r IMAGE`"},
+	{isAFF4, "an AFF4 container", "export its disk stream as a raw image with `aff4imager --export`"},
+	{magicAt(0, "\x1f\x8b\x08"), "compressed with gzip", "unpack it with `gzip -dc IMAGE > disk.raw`"},
+	{magicAt(0, "\xfd7zXZ\x00"), "compressed with xz", "unpack it with `xz -dc IMAGE > disk.raw`"},
+	{magicAt(0, "\x28\xb5\x2f\xfd"), "compressed with zstd", "unpack it with `zstd -dc IMAGE > disk.raw`"},
+	{magicAt(4, "1AY&SY"), "compressed with bzip2", "unpack it with `bzip2 -dc IMAGE > disk.raw`"},
+}
+
+// bitLockerGUID marks a BitLocker To Go volume, whose boot sector otherwise poses as FAT.
+const bitLockerGUID = "\x3b\xd6\x67\x49\x29\x2e\xd8\x4a\x83\x99\xf6\xa3\x39\xe3\xd0\x01"
+
+var encryptedVolumes = []refusal{
+	{magicAt(0, "LUKS\xba\xbe"), "an encrypted LUKS volume", "unlock it with `cryptsetup open --readonly VOLUME clear`, and carve /dev/mapper/clear"},
+	{
+		func(head string) bool { return magicAt(3, "-FVE-FS-")(head) || magicAt(424, bitLockerGUID)(head) },
+		"an encrypted BitLocker volume",
+		"unlock it with `cryptsetup open --type bitlk --readonly VOLUME clear` or dislocker, and carve the result",
+	},
+}
+
+func refuse(kinds []refusal, head string) error {
+	for _, kind := range kinds {
+		if kind.matches(head) {
+			return fmt.Errorf("is %s: %s", kind.what, kind.cure)
+		}
+	}
+	return nil
+}
+
+func magicAt(offset int, magics ...string) func(head string) bool {
+	return func(head string) bool {
+		for _, magic := range magics {
+			if strings.HasPrefix(head[min(offset, len(head)):], magic) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
+// isAFF4 tells an AFF4 volume from other ZIP files by the name of its first member.
+func isAFF4(head string) bool {
+	const nameOffset = 30
+	return strings.HasPrefix(head, "PK\x03\x04") &&
+		(magicAt(nameOffset, "container.description", "information.turtle", "aff4%3A", "aff4:")(head) || strings.Contains(head, "aff4://"))
+}

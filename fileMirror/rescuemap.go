@@ -1,0 +1,95 @@
+package fileMirror
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+
+	"sherd/core"
+	"sherd/core/textfile"
+)
+
+const maxRescueMapBytes = 64 << 20
+
+func readRescueMap(path string) (rescued []core.Run, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w: check the path", errors.Unwrap(err))
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(file, maxRescueMapBytes+1))
+	if err == nil && len(text) > maxRescueMapBytes {
+		err = errors.New("it is too large")
+	}
+	if err == nil {
+		rescued, err = parseRescueMap(text)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: name the map file as ddrescue wrote it", err)
+	}
+	return rescued, nil
+}
+
+// parseRescueMap returns, in order, the blocks that a GNU ddrescue map file lists as finished.
+func parseRescueMap(text []byte) (rescued []core.Run, err error) {
+	if text, err = textfile.Decode(text); err != nil {
+		return nil, err
+	}
+	var number, entries int
+	var end int64
+	for line := range strings.Lines(string(text)) {
+		number++
+		line, _, _ = strings.Cut(line, "#")
+		fields := strings.Fields(line)
+		if len(fields) == 0 {
+			continue
+		}
+		if entries++; entries == 1 && len(fields) > 1 && isOneOf(fields[1], "?*/-FG+") {
+			continue // the status line: position, status and pass
+		}
+		block, ok := parseRescueBlock(fields)
+		if !ok {
+			return nil, fmt.Errorf("line %d is not a position, a size and a status", number)
+		}
+		if block.Offset < end {
+			return nil, fmt.Errorf("line %d overlaps the block before it", number)
+		}
+		if end = block.End(); fields[2] == "+" && block.Length > 0 {
+			rescued = append(rescued, block)
+		}
+	}
+	if end == 0 {
+		return nil, errors.New("it lists no blocks")
+	}
+	return rescued, nil
+}
+
+func parseRescueBlock(fields []string) (block core.Run, ok bool) {
+	if len(fields) != 3 || !isOneOf(fields[2], "?*/-+") {
+		return block, false
+	}
+	offset, offsetErr := strconv.ParseUint(fields[0], 0, 62)
+	length, lengthErr := strconv.ParseUint(fields[1], 0, 62)
+	return core.Run{Offset: int64(offset), Length: int64(length)}, offsetErr == nil && lengthErr == nil
+}
+
+func isOneOf(field, characters string) bool {
+	return len(field) == 1 && strings.Contains(characters, field)
+}
+
+// markAllBut marks as unreadable what lies between and around runs that are in order.
+func (e *Evidence) markAllBut(rescued []core.Run) error {
+	var gaps []core.Run
+	var at int64
+	for _, run := range rescued {
+		gaps, at = append(gaps, core.Run{Offset: at, Length: run.Offset - at}), run.End()
+	}
+	if at > e.Size() {
+		return fmt.Errorf("it has %d bytes, and the map lists rescued data up to %d: check that the two belong together", e.Size(), at)
+	}
+	e.damage.add(append(gaps, core.Run{Offset: at, Length: e.Size() - at})...)
+	return nil
+}
