@@ -1,0 +1,157 @@
+package fileMirror
+
+import (
+	"bytes"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"sherd/core"
+)
+
+func shrink(t *testing.T, path string, size int64) {
+	t.Helper()
+	if err := os.Truncate(path, size); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAShrunkenImageLosesItsTailAndNothingElse(t *testing.T) {
+	disk := rawDisk(t)
+	e := openEvidence(t, "disk.raw", Options{})
+	shrink(t, "disk.raw", 100_001)
+	e.Sample()
+	expectDisk(t, e, disk, core.Run{Offset: 100_001, Length: e.Size() - 100_001})
+}
+
+func TestALostTailIsNotTakenForAHole(t *testing.T) {
+	rawDisk(t)
+	e := openEvidence(t, "disk.raw", Options{})
+	shrink(t, "disk.raw", 4096)
+	if e.IsHole(core.Run{Offset: 1 << 20, Length: 4096}) && e.damage.isEmpty() {
+		t.Error("the loss went unrecorded")
+	}
+}
+
+func TestMendRescuesASpanThatFaulted(t *testing.T) {
+	rawDisk(t)
+	e := openEvidence(t, "disk.raw", Options{})
+	span := e.Span(1<<20, 100)
+	shrink(t, "disk.raw", 1<<16)
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		fault, ok := recover().(interface{ Addr() uintptr })
+		if !ok || e.Mend(1) || !e.Mend(fault.Addr()) || span[0] != 0 || e.damage.list()[0].Offset != 1<<16 {
+			t.Errorf("fault %v, unreadable %v", fault, e.damage.list())
+		}
+	}()
+	t.Errorf("read %d without a fault", span[0])
+}
+
+func TestAShrunkenPartCostsOnlyItsOwnTail(t *testing.T) {
+	disk := rawDisk(t)
+	saveAs(t, "disk.001", disk[:500_000])
+	saveAs(t, "disk.002", disk[500_000:])
+	e := openEvidence(t, "disk.001", Options{})
+	shrink(t, "disk.001", 100_001)
+	expectDisk(t, e, disk, core.Run{Offset: 100_001, Length: 123*4096 - 100_001})
+}
+
+func TestADamagedE01ChunkIsUnreadable(t *testing.T) {
+	disk := rawDisk(t)
+	runTool(t, "ewf-tools", "ewfacquire -u -q -t disk -c none disk.raw")
+	file, _ := os.ReadFile("disk.E01")
+	file[bytes.Index(file, disk[100_000:100_016])]++
+	saveAs(t, "disk.E01", file)
+	expectDisk(t, openEvidence(t, "disk.E01", Options{}), disk, core.Run{Offset: 3 << 15, Length: 1 << 15})
+}
+
+func TestMarksMergeAndStayInsideTheImage(t *testing.T) {
+	disk := rawDisk(t)
+	e := openEvidence(t, "disk.raw", Options{})
+	e.MarkUnreadable([]core.Run{{Offset: 30, Length: 10}, {Offset: e.Size() - 1, Length: 9}, {Offset: 10, Length: 20}, {Offset: 15, Length: 1}, {Offset: 99}})
+	expectDisk(t, e, disk, core.Run{Offset: 10, Length: 30}, core.Run{Offset: e.Size() - 1, Length: 1})
+}
+
+// watched is a source that fails the test when it is read in a forbidden run.
+type watched struct {
+	*bytes.Reader
+	t         *testing.T
+	forbidden core.Run
+}
+
+func (watched) Unit() int64 { return 4096 }
+
+func (w watched) ReadAt(p []byte, offset int64) (int, error) {
+	if offset < w.forbidden.End() && offset+int64(len(p)) > w.forbidden.Offset {
+		w.t.Errorf("read %d bytes at %d", len(p), offset)
+	}
+	return w.Reader.ReadAt(p, offset)
+}
+
+func TestASmallCacheKeepsSpansValidAndAvoidsMarks(t *testing.T) {
+	disk, marked := rawDisk(t), core.Run{Offset: 40_448, Length: 512}
+	e := &Evidence{}
+	c := newCache(watched{bytes.NewReader(disk), t, marked}, &e.damage)
+	e.access, c.room = c, 500<<10
+	e.MarkUnreadable([]core.Run{marked})
+	early := e.Span(0, 4096)
+	var readers sync.WaitGroup
+	for range 3 {
+		readers.Go(func() { expectDisk(t, e, disk, marked) })
+	}
+	readers.Wait()
+	if !bytes.Equal(early, disk[:4096]) || int64(len(c.pages)-1)*c.pageSize > c.room {
+		t.Errorf("%d pages are held", len(c.pages))
+	}
+}
+
+const sampleRescueMap = `# Mapfile. Created by GNU ddrescue
+# current_pos  current_status  current_pass
+0x00001200     +               1
+#      pos        size  status
+0x00000000  0x00001200  +
+0x00001200  0x00000200  -
+0x00001400  0x00000400  /
+0x00001800  1042432     +
+`
+
+func TestARescueMapReadsTheSameHoweverItWasSaved(t *testing.T) {
+	disk := rawDisk(t)
+	windows := strings.ReplaceAll(sampleRescueMap, "\n", "\r\n")
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows)
+	for _, text := range []string{sampleRescueMap, "\ufeff" + windows, wide} {
+		saveAs(t, "map", []byte(text))
+		expectDisk(t, openEvidence(t, "disk.raw", Options{RescueMap: "map"}), disk,
+			core.Run{Offset: 0x1200, Length: 0x600}, core.Run{Offset: 1 << 20, Length: int64(len(disk)) - 1<<20})
+	}
+}
+
+func TestAWrongRescueMapIsRefused(t *testing.T) {
+	rawDisk(t)
+	expectRefusal(t, "disk.raw", Options{RescueMap: "map"}, "check the path")
+	for text, says := range map[string]string{
+		"":                        "no blocks",
+		"0 +\n0 512 x":            "line 2 is not",
+		"0 +\n0 512 +\n9 512 -":   "line 3 overlaps",
+		"0 +\n0 0x1000000000 +\n": "belong together",
+	} {
+		saveAs(t, "map", []byte(text))
+		expectRefusal(t, "disk.raw", Options{RescueMap: "map"}, says)
+	}
+}
+
+func FuzzRescueMap(f *testing.F) {
+	f.Add([]byte(sampleRescueMap))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		runs, _ := parseRescueMap(text)
+		if slices.ContainsFunc(runs, func(run core.Run) bool { return run.Offset < 0 || run.End() <= run.Offset }) {
+			t.Error(runs)
+		}
+	})
+}

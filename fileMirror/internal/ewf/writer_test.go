@@ -1,0 +1,67 @@
+package ewf
+
+import (
+	"bytes"
+	"compress/zlib"
+	"hash/adler32"
+	"slices"
+)
+
+const testChunk = 1024
+
+func checked(data []byte) []byte { return le.AppendUint32(slices.Clone(data), adler32.Checksum(data)) }
+
+func appendSection(segment []byte, kind string, body []byte) []byte {
+	descriptor := make([]byte, descriptorSize-checksumSize)
+	copy(descriptor, kind)
+	le.PutUint64(descriptor[16:], uint64(len(segment)+descriptorSize+len(body)))
+	le.PutUint64(descriptor[24:], uint64(descriptorSize+len(body)))
+	return slices.Concat(segment, checked(descriptor), body)
+}
+
+// write stores a disk in segments of three chunks, compressing every other chunk. Sectors 2 to 4 are listed as
+// unreadable at acquisition.
+func write(disk []byte, set byte) (segments [][]byte) {
+	volume := make([]byte, volumeSize-checksumSize)
+	le.PutUint32(volume[8:], testChunk/512)
+	le.PutUint32(volume[12:], 512)
+	le.PutUint64(volume[16:], uint64(len(disk)/512))
+	volume[64] = set
+	for part := range slices.Chunk(disk, 3*testChunk) {
+		segment := append(le.AppendUint16([]byte(Signature+"\x01"), uint16(len(segments)+1)), 0, 0)
+		kind := "data"
+		if segments == nil {
+			kind = "volume"
+		}
+		segment = appendSection(segment, kind, checked(volume))
+		sectors, table := writeChunks(part, len(segment))
+		segment = appendSection(appendSection(appendSection(segment, "sectors", sectors), "table", table), "table2", table)
+		if kind = "next"; (len(segments)+1)*3*testChunk >= len(disk) {
+			header := append([]byte{1}, make([]byte, 515)...)
+			segment, kind = appendSection(segment, "error2", slices.Concat(checked(header), checked([]byte{2, 0, 0, 0, 3, 0, 0, 0}))), "done"
+		}
+		segments = append(segments, appendSection(segment, kind, nil))
+	}
+	return segments
+}
+
+func writeChunks(part []byte, base int) (sectors, table []byte) {
+	var stored bytes.Buffer
+	var entries []byte
+	for chunk := range slices.Chunk(part, testChunk) {
+		entry := uint32(descriptorSize + stored.Len())
+		if len(entries)/entrySize%2 == 0 {
+			stored.Write(checked(chunk))
+		} else {
+			entry |= compressedFlag
+			w := zlib.NewWriter(&stored)
+			_, _ = w.Write(chunk)
+			_ = w.Close()
+		}
+		entries = le.AppendUint32(entries, entry)
+	}
+	header := make([]byte, tableHeaderSize-checksumSize)
+	le.PutUint32(header, uint32(len(entries)/entrySize))
+	le.PutUint64(header[8:], uint64(base))
+	return stored.Bytes(), slices.Concat(checked(header), checked(entries))
+}

@@ -1,0 +1,82 @@
+package qcow
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"strings"
+	"testing"
+
+	"sherd/core"
+)
+
+// tiny returns a version 2 image of two 512-byte clusters. The first is full of 'A' and the second is unallocated.
+func tiny(backing string) []byte {
+	file, be := make([]byte, 1536), binary.BigEndian
+	copy(file, Signature+"\x00\x00\x00\x02")
+	if backing != "" {
+		be.PutUint64(file[8:], 256)
+		be.PutUint32(file[16:], uint32(copy(file[256:], backing)))
+	}
+	be.PutUint32(file[20:], 9)    // cluster_bits
+	be.PutUint64(file[24:], 1024) // size
+	be.PutUint32(file[36:], 1)    // l1_size
+	be.PutUint64(file[40:], 512)  // l1_table_offset
+	be.PutUint64(file[512:], 1024)
+	be.PutUint64(file[1024:], 1536)
+	return append(file, strings.Repeat("A", 512)...)
+}
+
+func openWith(file, backing []byte, follow bool) (m *Image, opened []string, err error) {
+	section := func(data []byte) *io.SectionReader {
+		return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	}
+	m, err = Open("case/top", section(file), follow, func(path string) (*io.SectionReader, error) {
+		opened = append(opened, path)
+		return section(backing), nil
+	})
+	return m, opened, err
+}
+
+func TestABackingFileIsOpenedOnlyWithLeave(t *testing.T) {
+	base := []byte(strings.Repeat("B", 600))
+	if _, opened, err := openWith(tiny("base"), base, false); opened != nil || err == nil || !strings.Contains(err.Error(), "--follow-backing") {
+		t.Errorf("opened %v: %v", opened, err)
+	}
+	m, opened, err := openWith(tiny("base"), base, true)
+	if err != nil || opened[0] != "case/base" {
+		t.Fatalf("opened %v: %v", opened, err)
+	}
+	got, _ := io.ReadAll(io.NewSectionReader(m, 0, m.Size()))
+	if string(got) != strings.Repeat("A", 512)+strings.Repeat("B", 88)+strings.Repeat("\x00", 424) || m.IsHole(core.Run{Offset: 512, Length: 512}) {
+		t.Errorf("read %q", got)
+	}
+}
+
+func TestAChainThatLoopsIsRefused(t *testing.T) {
+	if _, _, err := openWith(tiny("top"), tiny("top"), true); err == nil || !strings.Contains(err.Error(), "loops") {
+		t.Error(err)
+	}
+}
+
+func TestACutOffClusterIsAnErrorAndNoHole(t *testing.T) {
+	m, _, err := openWith(tiny("")[:1600], nil, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if n, err := m.ReadAt(make([]byte, 512), 0); n != 0 || err == nil || m.IsHole(core.Run{Length: 1024}) || !m.IsHole(core.Run{Offset: 600, Length: 9}) {
+		t.Errorf("read %d bytes: %v", n, err)
+	}
+}
+
+func FuzzOpen(f *testing.F) {
+	f.Add(tiny(""))
+	f.Add(tiny("base"))
+	f.Fuzz(func(_ *testing.T, file []byte) {
+		if m, _, err := openWith(file, tiny(""), true); err == nil {
+			_, _ = m.ReadAt(make([]byte, 2048), 0)
+			_, _ = m.ReadAt(make([]byte, 1), m.Size()-1)
+			m.IsHole(core.Run{Length: min(m.Size(), 2048)})
+		}
+	})
+}
