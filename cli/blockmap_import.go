@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"sherd/core"
+	"sherd/core/textfile"
 	"sherd/fileMirror"
 	"sherd/fileMirror/importer"
-	"sherd/fixtures/fragment/textfile"
 )
 
 func newBlockmapImportCommand() *cobra.Command {
