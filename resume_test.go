@@ -119,7 +119,7 @@ func checkCase(t *testing.T, dir string) (validated []string) {
 		}
 	}
 	must(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		own := slices.Contains([]string{"manifest.jsonl", "sherd.log", "blockmap"}, path) || strings.HasPrefix(path, "checkpoint/") && !strings.HasSuffix(path, ".new")
+		own := slices.Contains([]string{"manifest.jsonl", "sherd.log", "blockmap", "report.xml"}, path) || strings.HasPrefix(path, "checkpoint/") && !strings.HasSuffix(path, ".new")
 		if err == nil && !entry.IsDir() && !own && !paths[path] {
 			t.Errorf("%s is left over", path)
 		}

@@ -74,6 +74,9 @@ func (r *textReporter) tick(s phases.Snapshot) {
 
 func progressText(s phases.Snapshot) string {
 	text := fmt.Sprintf("%d validated, %d candidates, %s elapsed", s.Sum().Validated, s.Candidates, s.Elapsed.Round(time.Second))
+	if s.Hashing > 0 {
+		return fmt.Sprintf("hashing the image, %d%% done, %s", int(100*s.Hashing), text)
+	}
 	if s.Phase != core.PhaseSurvey {
 		return text
 	}
@@ -83,6 +86,8 @@ func progressText(s phases.Snapshot) string {
 
 func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
 	_ = printTypeCounts(r.results, s)
+	_ = printAccount(r.results, s)
+	printImageHash(r.results, s.ImageHash)
 	fmt.Fprintf(r.results, "Read %s at %s/s; %s in all. The results are in %s\n",
 		bytesText(s.Surveyed), bytesText(int64(s.Rate())), s.Elapsed.Round(time.Millisecond), s.Out)
 	if s.Stopped != "" && !interrupted {
@@ -115,6 +120,9 @@ type statusEvent struct {
 	Checkpointed   time.Time          `json:"checkpointed,omitzero"`
 	Stopped        string             `json:"stopped,omitempty"`
 	Interrupted    bool               `json:"interrupted"`
+	// Only the summary has these.
+	Account   phases.Account   `json:"bytes,omitzero"`
+	ImageHash phases.ImageHash `json:"image_hash,omitzero"`
 }
 
 func newJSONReporter(w io.Writer) *jsonReporter { return &jsonReporter{encoder: json.NewEncoder(w)} }
@@ -129,7 +137,7 @@ func (r *jsonReporter) tick(s phases.Snapshot) { r.status(newStatusEvent("progre
 
 func (r *jsonReporter) summary(s phases.Snapshot, interrupted bool) {
 	event := newStatusEvent("summary", s)
-	event.Interrupted = interrupted
+	event.Interrupted, event.Account, event.ImageHash = interrupted, s.Account, s.ImageHash
 	r.status(event)
 }
 

@@ -7,11 +7,12 @@ import (
 	"fmt"
 	"io"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"sherd/phases"
 )
 
 // ErrUsage marks, for errors.Is, a mistake in the command line.
@@ -46,7 +47,7 @@ func newRootCommand() *cobra.Command {
   sherd carve disk.img       recover files into ./sherd-disk
   sherd resume sherd-disk    go on after a stop or a crash
   sherd formats              list the file types`,
-		Version:                    version(),
+		Version:                    phases.Version(),
 		SilenceErrors:              true,
 		SilenceUsage:               true,
 		SuggestionsMinimumDistance: 2,
@@ -81,12 +82,4 @@ func exactArgs(names ...string) cobra.PositionalArgs {
 		}
 		return nil
 	}
-}
-
-// version is what the Go toolchain stamped into the binary: a tag, or the date and hash of the commit.
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }

@@ -30,6 +30,29 @@ func printTypeCounts(w io.Writer, s phases.Snapshot) error {
 	return table.Flush()
 }
 
+func printAccount(w io.Writer, s phases.Snapshot) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	row := func(state string, bytes int64) {
+		fmt.Fprintf(table, "%s\t%d\t%s\t%.1f%%\t\n", state, bytes, bytesText(bytes), 100*float64(bytes)/float64(max(s.Total, 1)))
+	}
+	fmt.Fprintln(table, "\nstate\tbytes\tsize\tshare\t")
+	for state, bytes := range s.Account.All() {
+		row(state, bytes)
+	}
+	row("all", s.Total)
+	fmt.Fprintln(table)
+	return table.Flush()
+}
+
+func printImageHash(w io.Writer, hash phases.ImageHash) {
+	for name, value := range hash.All() {
+		fmt.Fprintf(w, "Image %-6s %s\n", name, value)
+	}
+	if hash.Note != "" {
+		fmt.Fprintf(w, "Note: %s.\n", hash.Note)
+	}
+}
+
 func printCandidates(w io.Writer, candidates []phases.Candidate) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "id\ttype\toffset\tstate\teffort\tservice\tsize\truns\treason")

@@ -1,6 +1,9 @@
 package core
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Grade is the claim that sherd makes about a recovered file, and the name of its output folder.
 type Grade string
@@ -41,6 +44,9 @@ type Record struct {
 	Path   string `json:"path,omitempty"`
 	Size   int64  `json:"size"`
 	SHA256 string `json:"sha256"`
+	// MD5 and SHA1 are taken on request.
+	MD5  string `json:"md5,omitempty"`
+	SHA1 string `json:"sha1,omitempty"`
 	// Candidate is a UUID that is the same in every run on this image.
 	Candidate string `json:"candidate"`
 	// Phase is the phase that arrived at these runs.
@@ -54,6 +60,11 @@ type Record struct {
 	// Doubts says why a file is only PROMISING.
 	Doubts []string `json:"doubts,omitempty"`
 	Note   string   `json:"note,omitempty"`
+}
+
+// CasePath is the Path that the file has if it is written. The record must have a run.
+func (r *Record) CasePath() string {
+	return fmt.Sprintf("%s/%s/%013d-%.8s-%.8s.%s", r.Status, r.Type, r.Runs[0].Offset, r.Candidate, r.SHA256, r.Extension)
 }
 
 // Join is a place in a file where reassembly chose how to go on.

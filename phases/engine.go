@@ -65,6 +65,8 @@ type progress struct {
 	Listed int `cbor:"listed"`
 	// Edits are the operator's changes to the coverage.
 	Edits fileMirror.Edits `cbor:"edits"`
+	// Hashed is how far the digests of the image have come.
+	Hashed hashPlace `cbor:"hashed,omitzero"`
 	// Unread holds the ranges of the evidence that were found unreadable.
 	Unread []core.Run `cbor:"unreadable,omitempty"`
 }
@@ -202,6 +204,9 @@ func (e *Engine) carve(ctx context.Context) error {
 		return err
 	}
 	if err := e.repeatContiguous(ctx); err != nil {
+		return err
+	}
+	if err := e.hashImage(ctx); err != nil {
 		return err
 	}
 	if !e.options.ContiguousOnly {

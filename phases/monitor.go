@@ -16,15 +16,16 @@ const coverageCells = 8192
 type monitor struct {
 	window   core.Run
 	cellSize int64
+	// began is when the first run of the case started.
+	began time.Time
 
 	stateLock sync.Mutex
 	state     Snapshot
 	// started is set back by the time that earlier runs took. fullUntil is when the disk may no longer be full.
 	started, fullUntil time.Time
 
-	// records is the manifest, kept if keepRecords is set. It only grows, or is replaced.
-	records     []core.Record
-	keepRecords bool
+	// records is the manifest. It only grows, or is replaced.
+	records []core.Record
 
 	eventLock sync.Mutex
 	logFile   io.Writer
@@ -32,7 +33,7 @@ type monitor struct {
 }
 
 func newMonitor(options *Options, window core.Run, logFile io.Writer) *monitor {
-	m := &monitor{window: window, started: time.Now(), logFile: logFile, onEvent: options.OnEvent, keepRecords: options.Interactive}
+	m := &monitor{window: window, began: time.Now(), started: time.Now(), logFile: logFile, onEvent: options.OnEvent}
 	m.cellSize = (window.Length + coverageCells - 1) / coverageCells
 	m.state = Snapshot{
 		Image: options.Image, Out: options.Out, Workers: options.workers(), Phase: core.PhaseSurvey, Total: window.Length,
@@ -117,6 +118,7 @@ func (m *monitor) reopen() {
 
 // totals is what a checkpoint keeps of the monitor. The rest follows from the manifest.
 type totals struct {
+	Began      int64         `cbor:"began_unix,omitempty"`
 	Elapsed    time.Duration `cbor:"elapsed_ns"`
 	SurveyTime time.Duration `cbor:"survey_ns"`
 	Trials     int64         `cbor:"trials"`
@@ -127,7 +129,7 @@ type totals struct {
 
 func (m *monitor) totals() totals {
 	s := m.snapshot()
-	t := totals{Elapsed: s.Elapsed, SurveyTime: s.SurveyTime, Trials: s.Trials, Curve: s.Curve}
+	t := totals{Began: m.began.Unix(), Elapsed: s.Elapsed, SurveyTime: s.SurveyTime, Trials: s.Trials, Curve: s.Curve}
 	for _, cell := range s.Coverage {
 		t.Blank = append(t.Blank, cell.Blank)
 	}
@@ -135,6 +137,9 @@ func (m *monitor) totals() totals {
 }
 
 func (m *monitor) restore(t totals, surveyed int64, pass int, checkpointed time.Time) {
+	if t.Began != 0 {
+		m.began = time.Unix(t.Began, 0)
+	}
 	m.update(func(s *Snapshot) {
 		m.started, s.Curve = time.Now().Add(-t.Elapsed), t.Curve
 		s.SurveyTime, s.Trials, s.Surveyed, s.Pass, s.Checkpointed = t.SurveyTime, t.Trials, surveyed, pass, checkpointed
@@ -227,9 +232,7 @@ func (m *monitor) count(record core.Record) {
 	for _, run := range record.Runs {
 		m.paint(run, add)
 	}
-	if m.keepRecords {
-		m.records = append(m.records, record)
-	}
+	m.records = append(m.records, record)
 }
 
 func (m *monitor) warn(message string) { m.emit(Event{Kind: EventWarning, Message: message}) }
@@ -249,7 +252,9 @@ func (m *monitor) emit(event Event) {
 	}
 }
 
-// log ignores a failed write: on a full disk the next recovered file reports it.
-func (m *monitor) log(line string) {
-	_, _ = fmt.Fprintln(m.logFile, time.Now().UTC().Format("2006-01-02T15:04:05.000Z"), line)
+func (m *monitor) log(line string) { logLine(m.logFile, line) }
+
+// logLine ignores a failed write: on a full disk the next recovered file reports it.
+func logLine(logFile io.Writer, line string) {
+	_, _ = fmt.Fprintln(logFile, time.Now().UTC().Format("2006-01-02T15:04:05.000Z"), line)
 }

@@ -10,6 +10,7 @@ import (
 	"sherd/core"
 	"sherd/core/classify"
 	"sherd/fileMirror"
+	"sherd/phases/internal/digest"
 )
 
 // maxBlockSize is the largest block that can be inferred or asked for.
@@ -96,7 +97,7 @@ func (o *Options) Check() error {
 	case o.Budget < 0 || o.IdleLimit < 0 || o.CheckpointEvery < 0:
 		return errors.New("--budget, --idle-limit and --checkpoint-every must not be negative")
 	}
-	return nil
+	return digest.Check(o.Hashes)
 }
 
 func (o *Options) workers() int {

@@ -19,7 +19,7 @@ const blockmapName = "blockmap"
 
 // openOutput starts the writer. What an earlier run has listed is first reconciled with the folder.
 func (e *Engine) openOutput(manifest []casefolder.Listed) (err error) {
-	kept, err := e.folder.Reconcile(manifest, e.Listed)
+	kept, err := e.folder.Reconcile(manifest, e.Listed, e.options.ListOnly)
 	if err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (e *Engine) openOutput(manifest []casefolder.Listed) (err error) {
 		e.listed[id] = record.Runs
 	}
 	e.monitor.recount(kept)
-	e.writer, err = e.folder.NewWriter(e.evidence, e.options.workers(), e.options.ListOnly, e.monitor.written)
+	e.writer, err = e.folder.NewWriter(e.evidence, e.options.workers(), e.options.ListOnly, e.monitor.written, e.options.Hashes...)
 	return err
 }
 

@@ -40,6 +40,11 @@ type Snapshot struct {
 	Types  []TypeCount `json:"types"`
 	// Deadline is when the budget runs out, if there is one and the run is not paused.
 	Deadline time.Time `json:"deadline,omitzero"`
+	// Hashing is the share of the image that has been hashed, while that goes on.
+	Hashing float64 `json:"hashing,omitempty"`
+	// Account and ImageHash are as of the last stop.
+	Account   Account   `json:"bytes,omitzero"`
+	ImageHash ImageHash `json:"image_hash,omitzero"`
 
 	// The rest is for a screen in the same process.
 	Visits []Visit `json:"-"`

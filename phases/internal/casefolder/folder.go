@@ -22,8 +22,10 @@ const (
 const (
 	// CheckpointName is the folder of the restart checkpoints.
 	CheckpointName = "checkpoint"
-	manifestName   = "manifest.jsonl"
-	logName        = "sherd.log"
+	// ReportName is the DFXML report.
+	ReportName   = "report.xml"
+	manifestName = "manifest.jsonl"
+	logName      = "sherd.log"
 	// partialName is the folder in which a file is written before it is renamed into place.
 	partialName = ".partial"
 )

@@ -2,12 +2,9 @@ package casefolder
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,6 +12,7 @@ import (
 	"strconv"
 
 	"sherd/core"
+	"sherd/phases/internal/digest"
 )
 
 const manifestVersion = 1
@@ -47,14 +45,18 @@ func ReadManifest(dir string) (listed []Listed, err error) {
 	return listed, nil
 }
 
+const recoveredPattern = `\d{13,}-[0-9a-f]{8}-[0-9a-f]{8}\.\w+`
+
 // recoveredName matches the names that a Writer gives. Only these and snapshots are ever deleted.
-var recoveredName = regexp.MustCompile(`^\d{13,}-[0-9a-f]{8}-[0-9a-f]{8}\.\w+$`)
+var recoveredName = regexp.MustCompile(`^` + recoveredPattern + `$`)
 
 // Reconcile brings the folder to a state from which a run can go on, and returns the VALIDATED files that it keeps.
 //
 // The first durable of them were synced before a checkpoint. A later one is kept if its file is whole. PROMISING
-// files go, since the next stop writes them anew, and so do files that no line lists.
-func (f *Folder) Reconcile(listed []Listed, durable int) (kept []core.Record, err error) {
+// files go, since the next stop writes them anew, and so do files that no line lists, and the report. In a case that
+// only lists, every file was extracted by the operator, and stays.
+func (f *Folder) Reconcile(listed []Listed, durable int, listOnly bool) (kept []core.Record, err error) {
+	f.Remove(ReportName)
 	var manifest []byte
 	paths := map[string]bool{}
 	for _, entry := range listed {
@@ -64,6 +66,9 @@ func (f *Folder) Reconcile(listed []Listed, durable int) (kept []core.Record, er
 	}
 	if err := f.PutDurably(manifestName, manifest); err != nil {
 		return nil, err
+	}
+	if listOnly {
+		return kept, nil
 	}
 	for _, grade := range []core.Grade{core.Validated, core.Promising} {
 		err := filepath.WalkDir(f.join(string(grade)), func(path string, entry fs.DirEntry, err error) error {
@@ -97,12 +102,6 @@ func (f *Folder) isWhole(record core.Record) bool {
 	if record.Path == "" {
 		return true
 	}
-	file, err := os.OpenInRoot(f.path, record.Path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return err == nil && hex.EncodeToString(hash.Sum(nil)) == record.SHA256
+	sums, err := f.hashFile(record.Path, digest.New())
+	return err == nil && sums.SHA256 == record.SHA256
 }

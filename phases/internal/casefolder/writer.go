@@ -2,8 +2,6 @@ package casefolder
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +11,7 @@ import (
 
 	"sherd/checkpoint/failpoint"
 	"sherd/core"
+	"sherd/phases/internal/digest"
 	"sherd/phases/internal/pipeline"
 )
 
@@ -25,19 +24,20 @@ type Writer struct {
 	folder   *Folder
 	image    core.Image
 	listOnly bool
+	hashes   []string
 	manifest *os.File
 	listed   int64 // bytes of whole lines in the manifest
 	jobs     *pipeline.Ordered[core.Record]
 }
 
 // NewWriter returns a writer that copies runs of image into the folder, or only lists them.
-// It calls written, from one goroutine, for each line of the manifest.
-func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written func(core.Record)) (*Writer, error) {
+// It calls written, from one goroutine, for each line of the manifest. hashes names digests to take beside SHA-256.
+func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written func(core.Record), hashes ...string) (*Writer, error) {
 	manifest, err := os.OpenFile(f.join(manifestName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode)
 	if err != nil {
 		return nil, f.explain(err)
 	}
-	w := &Writer{folder: f, image: image, listOnly: listOnly, manifest: manifest}
+	w := &Writer{folder: f, image: image, listOnly: listOnly, hashes: hashes, manifest: manifest}
 	if w.listed, err = manifest.Seek(0, io.SeekEnd); err != nil {
 		return nil, f.explain(errors.Join(err, manifest.Close()))
 	}
@@ -75,16 +75,17 @@ func (w *Writer) Publish(record core.Record) error {
 
 func (w *Writer) store(record core.Record) (core.Record, error) {
 	content := core.NewBlockvector(w.image, record.Runs...)
-	hash := sha256.New()
+	hash := digest.New(w.hashes...)
 	if err := copyContent(hash, content); err != nil {
 		return record, err
 	}
-	record.Version, record.Size, record.SHA256 = manifestVersion, content.Len(), hex.EncodeToString(hash.Sum(nil))
+	sums := hash.Sums()
+	record.Version, record.Size = manifestVersion, content.Len()
+	record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
 	if w.listOnly {
 		return record, nil
 	}
-	name := fmt.Sprintf("%013d-%.8s-%.8s.%s", record.Runs[0].Offset, record.Candidate, record.SHA256, record.Extension)
-	record.Path = path.Join(string(record.Status), record.Type, name)
+	record.Path = record.CasePath()
 	return record, w.folder.Put(record.Path, func(file *os.File) error { return copyContent(file, content) })
 }
 

@@ -1,0 +1,56 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"sherd/formats"
+	"sherd/phases"
+)
+
+// caseFlags are those of the commands that check a case against its image, and report faults.
+type caseFlags struct {
+	image string
+	json  bool
+}
+
+func (f *caseFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.image, "image", "", "the image's `path`, if it has moved")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as JSON")
+}
+
+func (f *caseFlags) options(dir string) (phases.Options, error) {
+	options, err := phases.RecordedOptions(dir, formats.All())
+	options.Image = cmp.Or(f.image, options.Image)
+	return options, err
+}
+
+// printFaults quotes the paths, since anyone may have named an unlisted file.
+func printFaults(w io.Writer, faults []phases.Fault) {
+	for _, fault := range faults {
+		if fault.Path == "" {
+			fmt.Fprintf(w, "%s: %s\n", fault.Kind, fault.Detail)
+		} else {
+			fmt.Fprintf(w, "%s %q: %s\n", fault.Kind, fault.Path, fault.Detail)
+		}
+	}
+}
+
+func faultsError(faults []phases.Fault, outcome string) error {
+	if len(faults) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%s: the output names each fault (%d in all)", outcome, len(faults))
+}
+
+func interruptedError(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("interrupted (%w): run the command again", err)
+	}
+	return err
+}

@@ -1,0 +1,104 @@
+package phases
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"sherd/core"
+	"sherd/phases/internal/pipeline"
+)
+
+// Selection chooses files of a manifest. A file must match one entry of each list that is not empty.
+type Selection struct {
+	Types  []string
+	Grades []core.Grade
+	// Candidates are ids, or their first digits.
+	Candidates []string
+	// Offsets are where files start on the image.
+	Offsets []int64
+}
+
+func (s *Selection) matches(record core.Record) bool {
+	return allows(s.Types, record.Type) && allows(s.Grades, record.Status) && allows(s.Offsets, record.Runs[0].Offset) &&
+		(len(s.Candidates) == 0 || slices.ContainsFunc(s.Candidates, func(id string) bool { return hasID(record, id) }))
+}
+
+func allows[T comparable](list []T, value T) bool {
+	return len(list) == 0 || slices.Contains(list, value)
+}
+
+func hasID(record core.Record, id string) bool {
+	return id != "" && strings.HasPrefix(record.Candidate, strings.ToLower(id))
+}
+
+// choose refuses an id or offset that finds nothing, since a typing error would otherwise leave a file out unnoticed.
+func (s *Selection) choose(records []core.Record) ([]core.Record, error) {
+	const cure = "'sherd inspect' lists the files"
+	chosen := slices.DeleteFunc(records, func(r core.Record) bool { return !s.matches(r) })
+	for _, id := range s.Candidates {
+		if !slices.ContainsFunc(chosen, func(r core.Record) bool { return hasID(r, id) }) {
+			return nil, fmt.Errorf("no chosen file has the id %q: %s", id, cure)
+		}
+	}
+	for _, offset := range s.Offsets {
+		if !slices.ContainsFunc(chosen, func(r core.Record) bool { return r.Runs[0].Offset == offset }) {
+			return nil, fmt.Errorf("no chosen file starts at offset %d: %s", offset, cure)
+		}
+	}
+	if len(chosen) == 0 && len(s.Types)+len(s.Grades) > 0 {
+		return nil, fmt.Errorf("no listed file has that type and status: %s", cure)
+	}
+	return chosen, nil
+}
+
+// Extraction is the result of Extract. Its paths are relative to the case folder.
+type Extraction struct {
+	Written []string `json:"written"`
+	// Present names the chosen files that were there already, with the right content.
+	Present []string `json:"present"`
+	Faults  []Fault  `json:"faults"`
+}
+
+// Extract copies listed files from the image into the case in options.Out, under the names that a carve gives them.
+// The options should come from RecordedOptions. The manifest stays as it is, and no file is overwritten.
+func Extract(ctx context.Context, options Options, selection Selection) (*Extraction, error) {
+	c, err := lockCase(options)
+	if err != nil {
+		return nil, err
+	}
+	defer c.release()
+	if c.otherImage != nil {
+		return nil, c.otherImage
+	}
+	records, damage := c.folder.SoundLines(c.imageSize, options.ListOnly)
+	if records, err = selection.choose(records); err != nil {
+		return nil, err
+	}
+	if err := c.folder.Begin(); err != nil {
+		return nil, err
+	}
+	x := &Extraction{Written: []string{}, Present: []string{}, Faults: append([]Fault{}, damage...)}
+	for i := 0; i < len(records) && err == nil; i++ {
+		if err = ctx.Err(); err == nil {
+			err = pipeline.Guard(func() error { return x.fetch(&c, &records[i]) })
+		}
+	}
+	logLine(c.folder.Log, fmt.Sprintf("extracted %d files from %q, with %d faults", len(x.Written), options.Image, len(x.Faults)))
+	return x, cmp.Or(err, c.folder.Sync())
+}
+
+func (x *Extraction) fetch(c *lockedCase, record *core.Record) error {
+	written, fault, err := c.folder.Extract(c.evidence, record)
+	switch {
+	case fault != nil:
+		x.Faults = append(x.Faults, *fault)
+	case written:
+		x.Written = append(x.Written, record.CasePath())
+	case err == nil:
+		x.Present = append(x.Present, record.CasePath())
+	}
+	return err
+}
