@@ -1,0 +1,75 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"sherd/fixtures/testenv"
+)
+
+// convertDisk runs a tool on the disk.img in dir, after padding it to whole sectors as any real disk is.
+func convertDisk(t *testing.T, dir, debianPackage, command string) string {
+	t.Helper()
+	path, args := filepath.Join(dir, "disk.img"), strings.Fields(command)
+	info, err := os.Stat(path)
+	must(t, err)
+	must(t, os.Chmod(path, 0o600))
+	must(t, os.Truncate(path, (info.Size()+4095)&^4095))
+	got := run(t, dir, testenv.Tool(t, args[0], debianPackage), args[1:]...)
+	if got.code != 0 && args[0] == "losetup" {
+		testenv.Skip(t, "no loop device can be set up: "+got.stderr)
+	} else if got.code != 0 {
+		t.Fatalf("%s: %+v", command, got)
+	}
+	return strings.TrimSpace(got.stdout)
+}
+
+func TestEveryKindOfEvidenceGivesTheSameFiles(t *testing.T) {
+	for kind, test := range map[string]struct{ debianPackage, command, image string }{
+		"split":  {"coreutils", "split -b 1000001 disk.img disk.", "disk.aa"},
+		"E01":    {"ewf-tools", "ewfacquire -u -q -t disk -c fast -S 1MiB disk.img", "disk.E01"},
+		"qcow2":  {"qemu-utils", "qemu-img convert -c -f raw -O qcow2 disk.img disk.qcow2", "disk.qcow2"},
+		"device": {"mount", "losetup --read-only --sector-size 4096 --find --show disk.img", ""},
+	} {
+		t.Run(kind, func(t *testing.T) {
+			c := newBusyCase(t)
+			if printed := convertDisk(t, c.dir, test.debianPackage, test.command); test.image == "" {
+				test.image = printed
+				defer run(t, c.dir, "losetup", "--detach", printed)
+			}
+			c.finish("case", "carve", test.image, "--out", "case", "--block-size", "4K")
+		})
+	}
+}
+
+func TestAFileWithUnreadableBytesIsNotValidated(t *testing.T) {
+	for kind, spoil := range map[string]func(t *testing.T, dir string, photo []byte) (args []string){
+		"E01": func(t *testing.T, dir string, photo []byte) []string {
+			convertDisk(t, dir, "ewf-tools", "ewfacquire -u -q -t disk -c none -b 16 disk.img")
+			path := filepath.Join(dir, "disk.E01")
+			file, err := os.ReadFile(path)
+			must(t, err)
+			file[bytes.Index(file, photo[8192:8256])]++
+			must(t, os.WriteFile(path, file, 0o600))
+			return []string{"disk.E01"}
+		},
+		"rescue map": func(t *testing.T, dir string, photo []byte) []string {
+			text := fmt.Sprintf("0 + 1\n0 0x4000 +\n0x4000 512 -\n0x4200 %d +\n", len(photo)-0x2200)
+			must(t, os.WriteFile(filepath.Join(dir, "disk.map"), []byte(text), 0o600))
+			return []string{"disk.img", "--rescue-map", "disk.map"}
+		},
+	} {
+		t.Run(kind, func(t *testing.T) {
+			dir, photo := workspace(t)
+			got := run(t, dir, binary, slices.Concat([]string{"carve", "--out", "case"}, spoil(t, dir, photo))...)
+			if files, _ := filepath.Glob(filepath.Join(dir, "case/VALIDATED/*/*")); got.code != 3 || len(files) > 0 {
+				t.Errorf("validated %v: %+v", files, got)
+			}
+		})
+	}
+}
