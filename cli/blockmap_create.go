@@ -43,6 +43,7 @@ func newBlockmapCreateCommand() *cobra.Command {
 			}
 			grid.Offset %= grid.BlockSize
 			blockmap := fileMirror.NewBlockmap(grid)
+			blockmap.Sample = evidence.Sample()
 			if err := createBlockmap(args[1], blockmap); err != nil {
 				return err
 			}

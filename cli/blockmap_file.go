@@ -50,8 +50,8 @@ func readBlockmapLike(first *fileMirror.Blockmap, path string) (*fileMirror.Bloc
 	if err != nil {
 		return nil, err
 	}
-	if want, got := first.Grid().ImageSize, other.Grid().ImageSize; want != got {
-		return nil, fmt.Errorf("%q maps another image, of %d bytes and not %d: name blockmaps of one image", path, got, want)
+	if err := other.CheckImage(first.Grid().ImageSize, first.Sample); err != nil {
+		return nil, fmt.Errorf("the blockmap %q %w: name blockmaps of one image", path, err)
 	}
 	return other, nil
 }

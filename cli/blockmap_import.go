@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"sherd/core"
-	"sherd/core/textfile"
 	"sherd/fileMirror"
 	"sherd/fileMirror/importer"
 )
@@ -53,9 +52,6 @@ audit.txt of foremost or Scalpel, any DFXML, or a list with one range a line. It
 func importReport(cmd *cobra.Command, path string, seen *fileMirror.Rest) (runs []core.Run, err error) {
 	const cure = "use the blockmap of the tool's image, and for a report on a mount give --mounted the map as it was then"
 	text, err := readSmallFile(path)
-	if err == nil {
-		text, err = textfile.Decode(text)
-	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the report (%w): name the file that the tool wrote", err)
 	}
@@ -63,8 +59,7 @@ func importReport(cmd *cobra.Command, path string, seen *fileMirror.Rest) (runs 
 	if err != nil {
 		return nil, err
 	}
-	// Tools that read whole sectors round the size of an image up.
-	if extra := report.ImageSize - seen.Size(); report.ImageSize != 0 && (extra < 0 || extra >= core.SectorSize) {
+	if report.ImageSize != 0 && report.ImageSize != seen.Size() {
 		return nil, fmt.Errorf("the report is about an image of %d bytes, not %d: %s", report.ImageSize, seen.Size(), cure)
 	}
 	for _, run := range slices.Concat(report.Files...) {

@@ -34,8 +34,8 @@ read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its off
 				return err
 			}
 			defer evidence.Close()
-			if size := blockmap.Grid().ImageSize; size != evidence.Size() {
-				return fmt.Errorf("%q maps an image of %d bytes, and %q has %d: name the image's own blockmap", mapPath, size, args[0], evidence.Size())
+			if err := blockmap.CheckImage(evidence.Size(), evidence.Sample()); err != nil {
+				return fmt.Errorf("the blockmap %q %w: name the image's own blockmap", mapPath, err)
 			}
 			rest := blockmap.Rest()
 			err = mount.Serve(cmd.Context(), evidence, rest, args[1], func(path string) {

@@ -12,6 +12,9 @@ import (
 // any number of workers may read between merges without a lock, while one goroutine covers. Every other change
 // needs the readers to be at rest.
 type Blockmap struct {
+	// Sample is the Evidence.Sample of the image, or nil if it is not known.
+	Sample []byte
+
 	grid            core.Grid
 	primary, shadow bitmap
 	// carved is the coverage by recovered files alone. The shadow differs from it by the operator's edits.

@@ -26,6 +26,7 @@ var errDamaged = errors.New("the blockmap is damaged: delete it, and sherd resum
 
 type storedBlockmap struct {
 	ImageSize    int64          `cbor:"image_size"`
+	Sample       []byte         `cbor:"sample,omitempty"`
 	BlockSize    int64          `cbor:"block_size"`
 	Offset       int64          `cbor:"offset"`
 	Covered      []blockRange   `cbor:"covered"`
@@ -40,6 +41,7 @@ type storedBlockmap struct {
 func (m *Blockmap) Encode() ([]byte, error) {
 	stored := storedBlockmap{
 		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: m.duplicates.groups,
+		Sample: m.Sample,
 	}
 	stored.Covered, stored.Zero = m.shadow.list(), m.zero.list()
 	stored.Added, stored.Removed = m.shadow.without(m.carved).list(), m.carved.without(m.shadow).list()
@@ -113,6 +115,7 @@ func (s *storedBlockmap) consistent() bool {
 
 func (s *storedBlockmap) restore() *Blockmap {
 	m := NewBlockmap(s.grid())
+	m.Sample = s.Sample
 	for _, r := range s.Covered {
 		m.Cover(m.grid.Run(r[0], r[1]))
 	}

@@ -69,6 +69,7 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 		return err
 	}
 	e.blockmap = fileMirror.NewBlockmap(grid)
+	e.blockmap.Sample = e.imageSample
 	next, end := grid.Touched(e.window)
 	eachHashed(settled, func(b core.Block, _ uint64) {
 		e.blockmap.MarkZero(next, b)

@@ -20,17 +20,18 @@ import (
 
 // Engine is one run on one image.
 type Engine struct {
-	options    Options
-	evidence   *fileMirror.Evidence
-	window     core.Run
-	signatures *signatures
-	folder     *casefolder.Folder
-	writer     *casefolder.Writer
-	monitor    *monitor
-	control    control
-	saver      saver
-	atlases    atlases
-	imageSize  int64
+	options     Options
+	evidence    *fileMirror.Evidence
+	imageSample []byte
+	window      core.Run
+	signatures  *signatures
+	folder      *casefolder.Folder
+	writer      *casefolder.Writer
+	monitor     *monitor
+	control     control
+	saver       saver
+	atlases     atlases
+	imageSize   int64
 
 	progress
 	found    surveyed

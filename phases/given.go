@@ -22,19 +22,16 @@ func (e *Engine) readGivenBlockmap() (stored []byte, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the blockmap %q (%w): make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
-	grid := given.Grid()
-	if grid.ImageSize != e.evidence.Size() {
-		return nil, fmt.Errorf("the blockmap %q is for an image of %d bytes, and this one has %d: make one with 'sherd blockmap create'",
-			e.options.Blockmap, grid.ImageSize, e.evidence.Size())
+	sample, err := e.sample()
+	if err != nil {
+		return nil, err
 	}
-	for at := int64(0); at < grid.ImageSize; {
-		free := given.UncoveredRun(at, grid.ImageSize-at)
-		if free.Offset > at {
-			e.Edits.Covered = append(e.Edits.Covered, core.Run{Offset: at, Length: free.Offset - at})
-		}
-		at = free.End()
+	if err := given.CheckImage(e.evidence.Size(), sample); err != nil {
+		return nil, fmt.Errorf("the blockmap %q %w: make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
-	bare := fileMirror.NewBlockmap(grid)
+	e.Edits.Covered = given.Coverage()
+	bare := fileMirror.NewBlockmap(given.Grid())
+	bare.Sample = sample
 	bare.Apply(e.Edits)
 	return bare.Encode()
 }

@@ -59,12 +59,14 @@ func storeOf(dir string) *checkpoint.Store {
 	return checkpoint.NewStore(filepath.Join(dir, casefolder.CheckpointName))
 }
 
-func (e *Engine) sample() (sample []byte, err error) {
-	err = pipeline.Guard(func() error {
-		sample = e.evidence.Sample()
+func (e *Engine) sample() ([]byte, error) {
+	err := pipeline.Guard(func() error {
+		if e.imageSample == nil {
+			e.imageSample = e.evidence.Sample()
+		}
 		return nil
 	})
-	return sample, err
+	return e.imageSample, err
 }
 
 func (e *Engine) storeSettings() error {

@@ -14,7 +14,6 @@ import (
 )
 
 type fileObject struct {
-	Name        string    `xml:"filename"`
 	Size        *int64    `xml:"filesize"`
 	Alloc       string    `xml:"alloc"`
 	AllocInode  string    `xml:"alloc_inode"`
@@ -80,7 +79,7 @@ func (r *Report) addFileObject(file *fileObject, leftOut *leftOut) error {
 	case file.Unallocated == "1" || file.Alloc == "0" || file.AllocInode == "0":
 		leftOut.deleted++
 		return nil
-	case file.Status == "PROMISING" || strings.HasPrefix(file.Name, "PROMISING/"):
+	case file.Status == "PROMISING":
 		leftOut.promising++
 		return nil
 	}

@@ -11,6 +11,8 @@ import (
 
 var (
 	foremostLength   = regexp.MustCompile(`^Length: .*\(` + number + ` bytes\)`)
+	foremostSkip     = regexp.MustCompile(`(?m)^Invocation: .* -[adqQTvw]*s ?(\d{1,12})\s`)
+	foremostBlock    = regexp.MustCompile(`Name \(bs=(\d{1,6})\)`)
 	foremostNumbered = regexp.MustCompile(`^\d+:\s`)
 	foremostEntry    = regexp.MustCompile(`^\d+:\s+(\S+)\s+(\d{1,4}) (B|KB|MB|GB|TB)\s+` + number + `(\s|$)`)
 	foremostUnits    = map[string]int64{"B": 1, "KB": 1 << 10, "MB": 1 << 20, "GB": 1 << 30, "TB": 1 << 40}
@@ -21,7 +23,7 @@ func (r *Report) readForemost(text string, folder fs.FS) error {
 	if strings.Count(text, "\nFile: ") > 1 {
 		return errSeveralImages
 	}
-	rounded := 0
+	skipped, rounded := foremostSkipped(text), 0
 	for n, line := range wholeLines(text) {
 		if length := foremostLength.FindStringSubmatch(line); length != nil {
 			r.ImageSize = decimal(length[1])
@@ -41,11 +43,20 @@ func (r *Report) readForemost(text string, folder fs.FS) error {
 		} else if unit > 1 {
 			rounded++
 		}
-		r.add(size, core.Run{Offset: decimal(entry[4]), Length: size})
+		r.add(size, core.Run{Offset: skipped + decimal(entry[4]), Length: size})
 	}
 	r.warn(rounded, "foremost rounds sizes down, so the ends of files stay uncovered: keep audit.txt beside the files for exact sizes")
 	if !strings.Contains(text, "\nForemost finished") {
 		r.warnCutShort()
 	}
 	return nil
+}
+
+// foremostSkipped returns the bytes that the flag -s made foremost skip. Its offsets count from there.
+func foremostSkipped(text string) int64 {
+	blocks, size := foremostSkip.FindStringSubmatch(text), foremostBlock.FindStringSubmatch(text)
+	if blocks == nil || size == nil {
+		return 0
+	}
+	return decimal(blocks[1]) * decimal(size[1])
 }

@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"sherd/core"
+	"sherd/core/textfile"
 )
 
 // Report is what a tool says that it recovered.
@@ -33,11 +34,14 @@ var errSeveralImages = errors.New("the report is about several images: run the t
 
 var photoRecBanner = regexp.MustCompile(`(?m)^PhotoRec \d.*, Data Recovery Utility`)
 
-// Parse tells the kind of a report from its content, which must be UTF-8 with "\n" ending the lines. The folder is
-// the one that holds the report: the recovered files in it give the sizes that the report has rounded.
+// Parse tells the kind of a report from its content. The folder is the one that holds the report: the recovered files
+// in it give the sizes that the report has rounded.
 func Parse(text []byte, folder fs.FS) (*Report, error) {
+	text, err := textfile.Decode(text)
+	if err != nil {
+		return nil, fmt.Errorf("the report is not text (%w): name the file that the tool wrote", err)
+	}
 	report := &Report{}
-	var err error
 	switch text = bytes.TrimRight(text, "\x00"); { // a power cut can leave zeros after the last write
 	case startsWith(text, "<"):
 		report.Kind, err = "DFXML", report.readDFXML(text)

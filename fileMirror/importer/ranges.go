@@ -26,6 +26,9 @@ func ParseRange(text string) (core.Run, error) {
 
 // readRanges reads one range a line. Two bare numbers are refused, because the second could be an end or a length.
 func (r *Report) readRanges(text string) error {
+	if strings.TrimSpace(text) == "" {
+		r.Warnings = append(r.Warnings, "the file is empty")
+	}
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
 		if line = strings.TrimSpace(line); line == "" {

@@ -1,0 +1,239 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
+)
+
+// hybridLab is a folder with disk.img, and with disk.map in which nothing is covered.
+type hybridLab struct {
+	*testing.T
+	dir string
+}
+
+func newHybridLab(t *testing.T, image []byte) hybridLab {
+	l := hybridLab{t, t.TempDir()}
+	l.write("disk.img", image)
+	l.sherd("blockmap create disk.img disk.map")
+	return l
+}
+
+func (l hybridLab) path(name string) string { return filepath.Join(l.dir, name) }
+
+func (l hybridLab) write(name string, data []byte) {
+	must(l.T, os.WriteFile(l.path(name), data, 0o600))
+}
+
+func (l hybridLab) succeed(command, args string) string {
+	l.Helper()
+	got := run(l.T, l.dir, command, strings.Fields(args)...)
+	if got.code != 0 {
+		l.Fatalf("%s %s: %+v", command, args, got)
+	}
+	return got.stdout
+}
+
+func (l hybridLab) sherd(args string) string {
+	l.Helper()
+	return l.succeed(binary, args)
+}
+
+func (l hybridLab) tool(debianPackage, line string) {
+	l.Helper()
+	command, args, _ := strings.Cut(line, " ")
+	l.succeed(testenv.Tool(l.T, command, debianPackage), args)
+}
+
+func (l hybridLab) expect(args, want string) {
+	l.Helper()
+	if got := l.sherd(args); got != want {
+		l.Errorf("%s printed\n%swant\n%s", args, got, want)
+	}
+}
+
+// expectOnly requires that a pattern matches one file, with the given bytes.
+func (l hybridLab) expectOnly(pattern string, want []byte) {
+	l.Helper()
+	paths, _ := filepath.Glob(l.path(pattern))
+	if len(paths) != 1 {
+		l.Fatalf("%s matches %v", pattern, paths)
+	}
+	if got, _ := os.ReadFile(paths[0]); !bytes.Equal(got, want) {
+		l.Errorf("%s has the wrong bytes", paths[0])
+	}
+}
+
+// mount mounts disk.img on rest. Containers often lack FUSE, so that skips the test even in strict mode.
+func (l hybridLab) mount(blockmap string) (unmount func(os.Signal)) {
+	must(l.T, os.MkdirAll(l.path("rest"), 0o700))
+	var stderr bytes.Buffer
+	cmd := exec.Command(binary, "mount", "disk.img", "rest", "--blockmap", blockmap)
+	cmd.Dir, cmd.Stderr = l.dir, &stderr
+	stdout, err := cmd.StdoutPipe()
+	must(l.T, err)
+	must(l.T, cmd.Start())
+	l.Cleanup(func() { _, _ = cmd.Process.Signal(syscall.SIGTERM), cmd.Wait() })
+	if _, err := bufio.NewReader(stdout).ReadString('\n'); err != nil {
+		if _ = cmd.Wait(); strings.Contains(stderr.String(), "FUSE refused") {
+			l.Skip(stderr.String())
+		}
+		l.Fatal(stderr.String())
+	}
+	return func(signal os.Signal) {
+		must(l.T, cmd.Process.Signal(signal))
+		must(l.T, cmd.Wait())
+		if left, err := os.ReadDir(l.path("rest")); err != nil || len(left) > 0 {
+			l.Errorf("after %v the mount point holds %v, %v", signal, left, err)
+		}
+	}
+}
+
+// padded fills data up with zeros to a whole number of blocks.
+func padded(data []byte, block int) []byte {
+	return slices.Concat(data, make([]byte, (block-len(data)%block)%block))
+}
+
+func sectorsOf(offset int, file []byte) string {
+	return fmt.Sprintf("%d-%d\n", offset, offset+len(padded(file, 512)))
+}
+
+func TestHybridImportCoversExactlyWhatEachToolRecovered(t *testing.T) {
+	const gap = 64 << 10
+	first, second := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
+	front := slices.Concat(make([]byte, gap), padded(first, gap))
+	const photoRec = "photorec /log /d recup /cmd disk.img partition_none,search"
+	for _, test := range []struct{ debianPackage, command, report string }{
+		{"testdisk", photoRec, "recup.1/report.xml"},
+		{"testdisk", photoRec, "photorec.log"},
+		{"foremost", "foremost -t png -i disk.img -o out", "out/audit.txt"},
+		{"foremost", "foremost -t png -s 8 -i disk.img -o skipped", "skipped/audit.txt"},
+		{"scalpel", "scalpel -c png.conf -o carved disk.img", "carved/audit.txt"},
+	} {
+		t.Run(test.report, func(t *testing.T) {
+			l := newHybridLab(t, slices.Concat(front, padded(second, gap), make([]byte, gap)))
+			l.write("png.conf", []byte(`png y 2000000 \x89PNG IEND\xae\x42\x60\x82`+"\n"))
+			l.tool(test.debianPackage, test.command)
+			l.sherd("blockmap import disk.map " + test.report)
+			l.expect("blockmap show disk.map --covered", sectorsOf(gap, first)+sectorsOf(len(front), second))
+		})
+	}
+}
+
+func TestHybridImportOfFiwalkHidesTheLiveFilesOfAVolume(t *testing.T) {
+	l := newHybridLab(t, []byte{0})
+	live, loose := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
+	must(t, os.Mkdir(l.path("root"), 0o700))
+	l.write("root/live.png", live)
+	l.write("volume.img", slices.Concat(make([]byte, 4<<20), padded(loose, 4096)))
+	l.tool("e2fsprogs", "mke2fs -q -t ext4 -O ^has_journal -b 4096 -E nodiscard -d root volume.img 4M")
+	l.tool("sleuthkit", "fiwalk -X live.xml volume.img")
+	l.sherd("blockmap create volume.img volume.map")
+	l.sherd("blockmap import volume.map live.xml")
+	l.sherd("carve volume.img --blockmap volume.map --out case")
+	l.expectOnly("case/VALIDATED/*/*", loose)
+}
+
+func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {
+	png, photo, gif := samples.Of("png", 1)[0].Data, samples.Of("jpeg", 1)[0].Data, samples.Of("gif", 1)[0].Data
+	// The photo interrupts the GIF, so foremost can recover that only from the mount.
+	front := slices.Concat(padded(png, 4096), make([]byte, 4096))
+	image := slices.Concat(front, gif[:4096], padded(photo, 4096), padded(gif[4096:], 4096), make([]byte, 8192))
+	l := newHybridLab(t, image)
+	l.tool("testdisk", "photorec /d recup /cmd disk.img partition_none,fileopt,everything,disable,png,enable,search")
+	l.expectOnly("recup.1/*.png", png)
+	l.sherd("blockmap import disk.map recup.1/report.xml")
+	l.sherd("carve disk.img --blockmap disk.map --out case --skip-types gif --block-size 4096")
+	l.expectOnly("case/VALIDATED/*/*", photo)
+	unmount := l.mount("case/blockmap")
+	l.tool("foremost", "foremost -t png,jpg,gif -i rest/uncovered.img -o third")
+	unmount(syscall.SIGINT)
+	l.expectOnly("third/*/*", gif)
+
+	tail := len(front) + 4096 + len(padded(photo, 4096))
+	l.expect(fmt.Sprintf("blockmap locate case 4096 4096+%d", len(gif)),
+		fmt.Sprintf("%d\n%[1]d-%d %d-%d\n", len(front), len(front)+4096, tail, tail+len(gif)-4096))
+	if got := run(t, l.dir, binary, "blockmap", "import", "disk.map", "third/audit.txt"); !strings.Contains(got.stderr, "--mounted") {
+		t.Errorf("a report on the mount passed for one on the image: %+v", got)
+	}
+	l.sherd("blockmap import disk.map third/audit.txt --mounted case")
+	l.expect("blockmap show disk.map --covered", sectorsOf(0, png)+sectorsOf(len(front), gif[:4096])+sectorsOf(tail, gif[4096:]))
+}
+
+func TestHybridMountIsReadOnlyAndEndsWhileInUse(t *testing.T) {
+	image := samples.Of("jpeg", 1)[0].Data
+	l := newHybridLab(t, image)
+	l.sherd("blockmap cover disk.map 0+1s 3s-5s")
+	unmount := l.mount("disk.map")
+	l.expectOnly("rest/*", slices.Concat(image[512:1536], image[2560:]))
+	if os.WriteFile(l.path("rest/uncovered.img"), nil, 0o600) == nil {
+		t.Error("the mount took a write")
+	}
+	inUse, err := os.Open(l.path("rest/uncovered.img"))
+	must(t, err)
+	defer inUse.Close()
+	unmount(syscall.SIGTERM)
+}
+
+func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
+	l := newHybridLab(t, slices.Concat(make([]byte, 8192), samples.Of("jpeg", 1)[0].Data))
+	l.sherd("blockmap create disk.img coarse.map --block-size 4K --offset 63s")
+	l.sherd("blockmap cover disk.map 4096+1")
+	l.sherd("blockmap merge coarse.map disk.map")
+	l.sherd("blockmap cover disk.map 0+1")
+	l.expect("blockmap diff disk.map coarse.map", "- 0-512\n+ 3584-4096\n+ 4608-7680\n")
+
+	l.sherd("blockmap cover disk.map 0-")
+	l.sherd("carve disk.img --blockmap disk.map --out case")
+	if found := checkCase(t, l.path("case")); len(found) > 0 {
+		t.Fatalf("recovered %v from a covered image", found)
+	}
+	l.sherd("blockmap uncover case 4K-")
+	if got := run(t, l.dir, binary, "resume", "case"); !strings.Contains(got.stderr, "the blockmap was edited") {
+		t.Errorf("the edit went unnoticed: %+v", got)
+	}
+	if covered := l.sherd("blockmap show case --covered"); !strings.HasPrefix(covered, "0-4096\n") {
+		t.Errorf("the resumed run left the coverage %q", covered)
+	}
+}
+
+func TestHybridMistakesChangeNothing(t *testing.T) {
+	l := newHybridLab(t, make([]byte, 8192))
+	l.write("twin.img", bytes.Repeat([]byte{1}, 8192))
+	l.write("good.txt", []byte("0-512"))
+	l.write("beyond.txt", []byte("1M+1"))
+	l.sherd("carve twin.img --out twin")
+	running, err := os.Open(l.path("twin"))
+	must(t, err)
+	defer running.Close()
+	must(t, syscall.Flock(int(running.Fd()), syscall.LOCK_EX))
+	for args, says := range map[string]string{
+		"blockmap create disk.img disk.img":             "overwrites nothing",
+		"blockmap create disk.img m --block-size 100":   "multiples of 512",
+		"blockmap cover disk.img 0-1":                   "not a sherd blockmap",
+		"blockmap cover disk.map 0-1 0-1M":              "past the end",
+		"blockmap cover twin 0-1":                       "another sherd",
+		"blockmap import disk.map good.txt beyond.txt":  "the image ends at 8192",
+		"blockmap import disk.map disk.map":             "not DFXML",
+		"blockmap merge disk.map twin":                  "another image",
+		"blockmap locate disk.map 8192":                 "only 8192 bytes",
+		"carve twin.img --blockmap disk.map --out case": "another image",
+		"mount disk.img . --blockmap disk.map":          "not empty",
+		"mount disk.img . --blockmap twin":              "another image",
+	} {
+		if got := run(t, l.dir, binary, strings.Fields(args)...); got.code == 0 || !strings.Contains(got.stderr, says) {
+			t.Errorf("%s: %+v", args, got)
+		}
+	}
+	l.expect("blockmap show disk.map --covered", "")
+}
