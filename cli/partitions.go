@@ -1,5 +1,74 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
 
-func newPartitionsCommand() *cobra.Command { return &cobra.Command{Use: "partitions"} }
+	"github.com/spf13/cobra"
+
+	"sherd/fileMirror"
+	"sherd/fileMirror/partition"
+	"sherd/phases"
+)
+
+func newPartitionsCommand() *cobra.Command {
+	var (
+		options fileMirror.Options
+		asJSON  bool
+	)
+	cmd := &cobra.Command{
+		Use:     "partitions IMAGE",
+		Short:   "List the MBR or GPT partitions of an image",
+		Example: "  sherd partitions disk.img\n  sherd carve disk.img --partition 2",
+		Args:    exactArgs("IMAGE"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			evidence, err := fileMirror.Open(args[0], options)
+			if err != nil {
+				return err
+			}
+			defer evidence.Close()
+			table, err := phases.ReadPartitions(evidence)
+			switch {
+			case err != nil:
+				return err
+			case asJSON:
+				return printJSON(cmd.OutOrStdout(), table)
+			}
+			return printPartitions(cmd.OutOrStdout(), table)
+		},
+	}
+	addEvidenceFlags(cmd.Flags(), &options)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the table as JSON")
+	return cmd
+}
+
+func printPartitions(w io.Writer, t partition.Table) error {
+	table := newTable(w)
+	if t.Scheme == partition.None {
+		fmt.Fprintln(table, "No partition table was found. 'sherd carve' needs none.")
+	} else {
+		fmt.Fprintf(table, "%s with sectors of %d bytes\n\nnumber\tsector\toffset\tsize\ttype\tcontent\tname\n", strings.ToUpper(string(t.Scheme)), t.SectorSize)
+	}
+	for _, p := range t.Partitions {
+		content, name := cmp.Or(string(p.Content), "-"), "-"
+		if p.Extended {
+			content = "extended"
+		}
+		if p.Name != "" {
+			name = strconv.Quote(p.Name)
+		}
+		fmt.Fprintf(table, "%d\t%d\t%d\t%s\t%s\t%s\t%s\n", p.Number, p.Offset/t.SectorSize, p.Offset, bytesText(p.Length), p.Type, content, name)
+	}
+	for _, warning := range t.Warnings {
+		fmt.Fprintln(table, "warning:", warning)
+	}
+	for _, p := range t.Partitions {
+		if err := p.Locked(); err != nil {
+			fmt.Fprintln(table, "warning:", err)
+		}
+	}
+	return table.Flush()
+}

@@ -78,7 +78,7 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 	}
 	changed := slices.DeleteFunc(slices.Clone(e.candidates), func(c *candidate) bool {
 		view := e.apparentTo(c)
-		return !c.open() || !slices.ContainsFunc(c.Tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
+		return !c.open() || !e.due(c) || !slices.ContainsFunc(c.Tried, func(run core.Run) bool { return view(run.Offset, run.Length) != run })
 	})
 	if len(changed) == 0 {
 		return nil

@@ -12,6 +12,7 @@ import (
 	"sherd/core"
 	"sherd/core/classify"
 	"sherd/fileMirror"
+	"sherd/fileMirror/partition"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
@@ -24,6 +25,7 @@ type Engine struct {
 	evidence    *fileMirror.Evidence
 	imageSample []byte
 	window      core.Run
+	table       partition.Table
 	signatures  *signatures
 	folder      *casefolder.Folder
 	writer      *casefolder.Writer
@@ -68,6 +70,8 @@ type progress struct {
 	Edits fileMirror.Edits `cbor:"edits"`
 	// Hashed is how far the digests of the image have come.
 	Hashed hashPlace `cbor:"hashed,omitzero"`
+	// Agenda is what is left to do on a disk with several grids.
+	Agenda agenda `cbor:"agenda,omitempty"`
 	// Unread holds the ranges of the evidence that were found unreadable.
 	Unread []core.Run `cbor:"unreadable,omitempty"`
 }
@@ -161,6 +165,7 @@ func (e *Engine) Run(ctx context.Context) error {
 	defer close(e.control.ended)
 	e.monitor.log(fmt.Sprintf("carving %q (%d bytes) with %d workers and the %s kernel",
 		e.options.Image, e.evidence.Size(), e.options.workers(), vecscan.Kernel()))
+	e.warnOfPartitions()
 	if e.options.Interactive {
 		e.folder.WaitForRoom = func() bool { return e.waitForRoom(ctx) }
 	}
@@ -185,7 +190,7 @@ func (e *Engine) carve(ctx context.Context) error {
 		if err := e.survey(ctx); err != nil {
 			return err
 		}
-		if err := e.buildBlockmap(ctx, *e.found.guess.Load(), e.gridBasis()); err != nil {
+		if err := e.firstGrid(ctx); err != nil {
 			return err
 		}
 		e.Edits.Covered = e.blockmap.Edits().Covered // as the stored blockmap will have them
@@ -210,10 +215,12 @@ func (e *Engine) carve(ctx context.Context) error {
 	if err := e.hashImage(ctx); err != nil {
 		return err
 	}
-	if !e.options.ContiguousOnly {
-		if err := e.reassemble(ctx); err != nil {
-			return err
-		}
+	proceed := e.reassemble
+	if e.options.ContiguousOnly {
+		proceed = e.contiguousOnAllGrids
+	}
+	if err := proceed(ctx); err != nil {
+		return err
 	}
 	return e.carveUnaligned(ctx)
 }

@@ -1,6 +1,7 @@
 package phases
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -17,6 +18,8 @@ const (
 	gridShare = 0.9
 	// sureOfGrid is how many files do not lie on a coarser grid than their own by chance.
 	sureOfGrid = 32
+	// mostBlocks bounds the blockmap of a finer grid.
+	mostBlocks = 1 << 26
 )
 
 // gridVotes counts, for each block size, how many files start at each offset within a block.
@@ -38,6 +41,23 @@ func (v *gridVotes) add(offset int64) {
 			v.Leader[level] = sector
 		}
 	}
+}
+
+func (v *gridVotes) clone() *gridVotes {
+	twin := *v
+	for level, counts := range v.Counts {
+		twin.Counts[level] = slices.Clone(counts)
+	}
+	return &twin
+}
+
+func (v *gridVotes) consistent() bool {
+	for level, counts := range v.Counts {
+		if v.Files > 0 && len(counts) != 1<<level || v.Leader[level] < 0 || v.Leader[level] >= 1<<level {
+			return false
+		}
+	}
+	return true
 }
 
 // infer returns the coarsest grid that nearly all files start on, within what the user has fixed.
@@ -66,10 +86,43 @@ func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 	return grid
 }
 
-func (e *Engine) guessGrid() {
-	grid := e.found.Starts.infer(e.options.BlockSize, e.options.Offset)
+// vote counts the start of a file, for the image and for its region.
+func (e *Engine) vote(offset int64) {
+	found, r := &e.found, e.regionAt(offset)
+	if found.Starts.add(offset); len(e.table.Partitions) == 0 {
+		return
+	}
+	if found.Regions == nil {
+		found.Regions = map[region]*gridVotes{}
+	}
+	if found.Regions[r] == nil {
+		found.Regions[r] = &gridVotes{}
+	}
+	found.Regions[r].add(offset)
+}
+
+func (e *Engine) inferGrid(votes *gridVotes) core.Grid {
+	grid := votes.infer(e.options.BlockSize, e.options.Offset)
 	grid.ImageSize = e.evidence.Size()
+	return grid
+}
+
+// guessGrid predicts the grid of the first blockmap.
+func (e *Engine) guessGrid() {
+	grid := e.inferGrid(&e.found.Starts)
+	if plan := e.planGrids(); plan != nil {
+		grid = plan[0].Grid
+	}
 	e.found.guess.Store(&grid)
+}
+
+// vouchedGrid returns the grid on which a file at an offset should start, and how many files say so.
+func (e *Engine) vouchedGrid(offset int64) (grid core.Grid, voters int) {
+	if len(e.Agenda) == 0 {
+		return e.blockmap.Grid(), e.found.Starts.Files
+	}
+	votes := cmp.Or(e.found.Regions[e.regionAt(offset)], &gridVotes{})
+	return e.inferGrid(votes), votes.Files
 }
 
 // gridBasis says where the grid came from.
@@ -83,17 +136,21 @@ func (e *Engine) gridBasis() string {
 	return fmt.Sprintf("inferred from %d file starts", e.found.Starts.Files)
 }
 
-// refineGrid moves to smaller blocks when candidates are left and few files vouch for the grid, since those few may
-// lie on a coarser grid than their file system's by chance.
-func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
-	const mostBlocks = 1 << 26
-	grid := e.blockmap.Grid()
+// finer steps down to the common block size, and from there to sectors.
+func finer(grid core.Grid) core.Grid {
 	if grid.BlockSize > commonBlockSize {
 		grid.BlockSize = commonBlockSize
 	} else {
 		grid.BlockSize = core.SectorSize
 	}
 	grid.Offset %= grid.BlockSize
+	return grid
+}
+
+// refineGrid moves to smaller blocks when candidates are left and few files vouch for the grid, since those few may
+// lie on a coarser grid than their file system's by chance.
+func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
+	grid := finer(e.blockmap.Grid())
 	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool { return c.wantsSearch() && c.Best.Verdict.Promising })
 	if !left || e.options.BlockSize != 0 || e.found.Starts.Files >= sureOfGrid || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
 		return false, nil

@@ -32,12 +32,38 @@ func (e *Engine) reassemble(ctx context.Context) error {
 	return err
 }
 
-// reassembleWithin searches under the limits. C is cheap and always runs to its end, under ctx alone.
+// reassembleWithin searches on one grid after the other, under the limits.
 func (e *Engine) reassembleWithin(ctx, limited context.Context) error {
 	if e.Stage == core.PhaseC {
+		if len(e.Agenda) > 0 {
+			if _, err := e.takeTask(ctx, e.planGrids()); err != nil {
+				return err
+			}
+		}
+		for _, c := range e.candidates {
+			e.queueIfPromising(c)
+		}
 		e.openF1()
 	}
 	e.rebuildQueue()
+	for {
+		share, release := e.shareOfBudget(limited)
+		err := e.drainQueue(ctx, share)
+		release()
+		var more bool
+		if errors.Is(err, context.DeadlineExceeded) && limited.Err() == nil {
+			more, err = e.takeTask(limited, e.Agenda.postponed())
+		} else if err == nil {
+			more, err = e.nextGrid(limited)
+		}
+		if !more || err != nil {
+			return err
+		}
+	}
+}
+
+// drainQueue runs F1 and F2 on the blockmap's grid. C is cheap and always runs to its end, under ctx alone.
+func (e *Engine) drainQueue(ctx, limited context.Context) error {
 	for {
 		if err := e.attend(ctx); err != nil {
 			return err
@@ -50,11 +76,7 @@ func (e *Engine) reassembleWithin(ctx, limited context.Context) error {
 			if e.openF2() {
 				continue
 			}
-			if refined, err := e.refineGrid(limited); !refined {
-				return err
-			}
-			e.openF1()
-			continue
+			return nil
 		}
 		before, layouts := len(e.recovered.files), layoutsOf(round)
 		err := e.serve(limited, round)
@@ -81,15 +103,21 @@ func (c *candidate) wantsSearch() bool {
 	return !c.gone && c.Abandoned == "" && !c.Excluded && !c.format.ContiguousOnly && !c.Best.validates()
 }
 
-// openF1 queues the promising candidates, for a search from the start.
+// openF1 queues the promising candidates of this grid, for a search from the start.
 func (e *Engine) openF1() {
 	e.Stage = core.PhaseF1
 	clear(e.pools)
 	for _, c := range e.candidates {
-		e.restartSearch(c)
-		c.Queued = c.Best.Verdict.Promising
+		if e.forgetSearch(c); e.due(c) {
+			e.queueIfPromising(c)
+		}
 	}
 	e.rebuildQueue()
+}
+
+func (e *Engine) queueIfPromising(c *candidate) {
+	e.restartSearch(c)
+	c.Queued = c.Best.Verdict.Promising
 }
 
 func (e *Engine) restartSearch(c *candidate) {
@@ -104,13 +132,16 @@ func (e *Engine) openF2() (opened bool) {
 	}
 	e.Stage = core.PhaseF2
 	for _, c := range e.candidates {
-		c.Phase, c.Queued = core.PhaseF2, c.Effort <= pairingEffort
+		if e.due(c) {
+			c.Phase, c.Queued = core.PhaseF2, c.Effort <= pairingEffort
+		}
 	}
 	e.rebuildQueue()
 	return e.queue.Len() > 0
 }
 
-// rebuildQueue makes the queue anew from the candidates' own standing. No round may be under way.
+// rebuildQueue makes the queue anew from the candidates' own standing. Those of another grid wait outside it.
+// No round may be under way.
 func (e *Engine) rebuildQueue() {
 	e.queue = queue{}
 	for _, c := range e.candidates {
@@ -118,7 +149,7 @@ func (e *Engine) rebuildQueue() {
 		if i := slices.Index(e.options.Prefer, c.format.Name); i >= 0 {
 			c.preference = len(e.options.Prefer) - i
 		}
-		if c.Queued = c.Queued && c.wantsSearch(); c.Queued {
+		if c.Queued = c.Queued && c.wantsSearch(); c.Queued && e.due(c) {
 			e.queue.add(c)
 		}
 		c.publish()

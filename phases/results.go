@@ -45,8 +45,8 @@ func (r *recoveredFiles) holds(offset int64) bool {
 // offGrid reports that a file starts inside a block of a grid that many files vouch for. It then most likely lies
 // inside another file, as a thumbnail does, so until the end of the run it must cover nothing.
 func (e *Engine) offGrid(offset int64) bool {
-	grid := e.blockmap.Grid()
-	return e.found.Starts.Files >= sureOfGrid && grid.Start(grid.BlockAt(offset)) != offset
+	grid, voters := e.vouchedGrid(offset)
+	return voters >= sureOfGrid && grid.Start(grid.BlockAt(offset)) != offset
 }
 
 // acceptOrHold accepts a candidate that validates, unless it has to wait for a possible container.

@@ -182,7 +182,7 @@ func (e *Engine) restore(stored *storedCase) error {
 	if err := cmp.Or(cmp.Or(failures[:]...), e.restoreCandidates(saved)); err != nil {
 		return err
 	}
-	if !found.consistent(e.window) || slices.ContainsFunc(e.recovered.files, func(runs []core.Run) bool { return len(runs) == 0 || !inside(runs, e.evidence.Size()) }) {
+	if !found.consistent(e.window) || !e.Agenda.consistent(e.imageSize) || slices.ContainsFunc(e.recovered.files, func(runs []core.Run) bool { return len(runs) == 0 || !inside(runs, e.evidence.Size()) }) {
 		return checkpoint.ErrDamaged
 	}
 	e.monitor.restore(state.Head.Totals, found.Bytes, e.Passes, state.Time)

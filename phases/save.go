@@ -3,7 +3,7 @@ package phases
 import (
 	"cmp"
 	"fmt"
-	"slices"
+	"maps"
 	"time"
 
 	"sherd/checkpoint"
@@ -135,8 +135,9 @@ func (e *Engine) candidateTables() (tables []*checkpoint.Table) {
 }
 
 func (p surveyPlace) clone() surveyPlace {
-	for i, counts := range p.Starts.Counts {
-		p.Starts.Counts[i] = slices.Clone(counts)
+	p.Starts, p.Regions = *p.Starts.clone(), maps.Clone(p.Regions)
+	for r, votes := range p.Regions {
+		p.Regions[r] = votes.clone()
 	}
 	return p
 }

@@ -34,6 +34,8 @@ type surveyPlace struct {
 	Bytes int64 `cbor:"bytes"`
 	// Starts counts where files begin, to infer the grid.
 	Starts gridVotes `cbor:"starts"`
+	// Regions counts the same for each partition, if there are any.
+	Regions map[region]*gridVotes `cbor:"regions,omitempty"`
 	// ValidatedTo and ConfirmedTo are where the last validated file and the last candidate's confirmed prefix end.
 	ValidatedTo int64 `cbor:"validated_to"`
 	ConfirmedTo int64 `cbor:"confirmed_to"`
@@ -48,12 +50,12 @@ type footer struct {
 
 // consistent checks what a checkpoint has restored.
 func (s *surveyed) consistent(window core.Run) bool {
-	for level, counts := range s.Starts.Counts {
-		if s.Starts.Files > 0 && len(counts) != 1<<level || s.Starts.Leader[level] < 0 || s.Starts.Leader[level] >= 1<<level {
+	for _, votes := range s.Regions {
+		if votes == nil || !votes.consistent() {
 			return false
 		}
 	}
-	return s.Bytes >= 0 && s.Bytes <= window.Length && inside(s.data, window.End()) && (s.hashes == nil || len(s.hashes) == len(s.data))
+	return s.Starts.consistent() && s.Bytes >= 0 && s.Bytes <= window.Length && inside(s.data, window.End()) && (s.hashes == nil || len(s.hashes) == len(s.data))
 }
 
 // chunkReport is what a worker found in one chunk.
@@ -159,7 +161,7 @@ func (e *Engine) commitHeader(c *candidate) error {
 	// A file inside the confirmed part of a broken container waits, so that it covers nothing the container needs.
 	nested := c.offset+verdict.ValidatesTo <= found.ConfirmedTo
 	if verdict.Promising && !nested {
-		found.Starts.add(c.offset)
+		e.vote(c.offset)
 	}
 	if c.Best.validates() && !nested {
 		found.ValidatedTo = c.offset + verdict.ValidatesTo

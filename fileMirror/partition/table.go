@@ -1,0 +1,107 @@
+// Package partition reads MBR and GPT partition tables. A table is evidence like any other: it may be damaged,
+// stale or hostile.
+package partition
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"sherd/core"
+)
+
+// Scheme is the kind of a table.
+type Scheme string
+
+// The schemes.
+const (
+	None Scheme = "none"
+	MBR  Scheme = "mbr"
+	GPT  Scheme = "gpt"
+)
+
+// Table is what an image says about its own layout.
+type Table struct {
+	Scheme Scheme `json:"scheme"`
+	// SectorSize is the unit in which the table counts.
+	SectorSize int64 `json:"sector_size,omitempty"`
+	// Partitions are in the order of their numbers.
+	Partitions []Partition `json:"partitions"`
+	// Warnings describe damage to the table. They hold no text from the evidence.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Partition is one entry of a table. It may reach beyond the image, and overlap others.
+type Partition struct {
+	// Number is the one that Linux gives it.
+	Number int `json:"number"`
+	// Offset and Length are in bytes, from the start of the image.
+	Offset int64 `json:"offset"`
+	Length int64 `json:"length"`
+	// Type is two hex digits in an MBR, and a GUID in a GPT.
+	Type string `json:"type"`
+	// Name is a GPT's label. It is text from the evidence.
+	Name string `json:"name,omitempty"`
+	// Extended marks a container of logical partitions.
+	Extended bool    `json:"extended,omitempty"`
+	Content  Content `json:"content,omitempty"`
+}
+
+// Run returns the bytes that the table gives to the partition.
+func (p Partition) Run() core.Run { return core.Run{Offset: p.Offset, Length: p.Length} }
+
+var (
+	le          = binary.LittleEndian
+	sectorSizes = []int64{512, 4096}
+)
+
+// Read returns the table of an image. Where there is none, its scheme is None.
+func Read(image core.Image) Table {
+	table := readScheme(image)
+	for i := range table.Partitions {
+		p := &table.Partitions[i]
+		if !p.Extended {
+			p.Content = contentAt(image, p.Offset)
+		}
+		if missing := min(p.Run().End()-image.Size(), p.Length); missing > 0 {
+			table.warnf("the last %d bytes of partition %d lie beyond the image: the image is cut short, or the table is stale", missing, p.Number)
+		}
+	}
+	if table.Partitions == nil {
+		table.Partitions = []Partition{}
+	}
+	return table
+}
+
+// readScheme lets the first sector decide, since a GPT's backup often outlives a later MBR or file system.
+func readScheme(image core.Image) Table {
+	entries := primaryEntries(image)
+	guard := slices.IndexFunc(entries, func(e mbrEntry) bool { return e.kind == protectiveType })
+	switch {
+	case guard >= 0:
+		table, ok := readGPT(image, entries[guard].start+entries[guard].sectors-1)
+		if !ok {
+			table = readMBR(image, slices.Delete(entries, guard, guard+1))
+			table.warnf("the MBR announces a GPT, but both copies of that are damaged or missing")
+		}
+		return table
+	case entries == nil && contentAt(image, 0) == "":
+		if table, ok := readGPT(image, 0); ok {
+			table.warnf("the GPT has no protective MBR, so it may be stale")
+			return table
+		}
+	}
+	return readMBR(image, entries)
+}
+
+func (t *Table) warnf(format string, args ...any) {
+	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
+}
+
+// bytesAt returns nil unless the image has all of the bytes.
+func bytesAt(image core.Image, offset, length int64) []byte {
+	if offset < 0 || length <= 0 || offset > image.Size()-length {
+		return nil
+	}
+	return core.Read(image, core.Run{Offset: offset, Length: length})
+}
