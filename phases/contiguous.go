@@ -22,7 +22,7 @@ func (e *Engine) enterFindings() {
 	e.saver.classes = nil
 	e.publishCharts()
 	for _, c := range e.candidates {
-		c.Excluded = e.blockmap.Excluded(e.blockmap.Grid().BlockAt(c.offset))
+		c.Excluded = e.excluded(c.offset)
 		for _, run := range c.Reserved {
 			e.blockmap.Reserve(run)
 		}

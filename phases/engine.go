@@ -193,7 +193,9 @@ func (e *Engine) carve(ctx context.Context) error {
 		if err := e.firstGrid(ctx); err != nil {
 			return err
 		}
-		e.Edits.Covered = e.blockmap.Edits().Covered // as the stored blockmap will have them
+		if len(e.Agenda) == 0 {
+			e.Edits.Covered = e.blockmap.Edits().Covered // as the stored blockmap will have them
+		}
 		e.noteUnreadable()
 	}
 	if err := e.adoptListed(); err != nil {

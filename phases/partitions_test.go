@@ -5,12 +5,15 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"sherd/core"
+	"sherd/fileMirror"
 	"sherd/fixtures/fragment"
 )
 
@@ -120,8 +123,27 @@ func TestPhaseCClosesGapsInEveryPartition(t *testing.T) {
 	carve(t, partitioned(a, b), options).wantValidated(slices.Concat(first, second)...)
 }
 
+func TestAGivenBlockmapIsNotRoundedToAnotherPartitionsGrid(t *testing.T) {
+	a, first := nested(100, 4096, 5)
+	b, second := nested(900, 2048, 3)
+	covered := core.Run{Offset: int64(64*core.SectorSize + len(a)), Length: 2048}
+	disk := partitioned(a, slices.Concat(noise(1, 2048), b))
+	given := fileMirror.NewBlockmap(core.Grid{BlockSize: core.SectorSize, ImageSize: int64(len(disk))})
+	given.Apply(fileMirror.Edits{Covered: []core.Run{covered, {Offset: core.SectorSize, Length: core.SectorSize}}})
+	data, err := given.Encode()
+	must(t, err)
+	options := Options{Formats: []core.Format{sealedFormat()}, Blockmap: filepath.Join(t.TempDir(), "given")}
+	must(t, os.WriteFile(options.Blockmap, data, 0o600))
+	e := newEngine(t, disk, options)
+	must(t, e.Run(t.Context()))
+	readCase(t, e, disk).wantValidated(slices.Concat(first, second)...)
+	if _, err := Resume(e.options); !errors.Is(err, ErrFinished) {
+		t.Errorf("the resume took the rounding for an edit: %v", err)
+	}
+}
+
 func TestOnePartitionDoesNotSpendTheWholeBudget(t *testing.T) {
-	const budget = 2 * time.Second
+	const budget = 4 * time.Second
 	hopeless := sealed(noise(1, 9*testBlock))
 	a := laidOut(0, testBlock, hopeless[:3*testBlock], filler(1, 20), sealed(noise(2, 9)), sealed(noise(3, 9)), sealed(noise(4, 9)))
 	b, files := nested(50, 2048, 1)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"sherd/core"
+	"sherd/fileMirror"
 )
 
 // firstGrid builds the blockmap after the survey.
@@ -41,15 +42,37 @@ func (e *Engine) votingRegion(offset int64) region {
 // due reports that the blockmap is on a grid for this candidate.
 func (e *Engine) due(c *candidate) bool { return len(e.Agenda) == 0 || e.belongs(c, e.Agenda[0]) }
 
+func (e *Engine) hasWork(task gridTask) bool {
+	return slices.ContainsFunc(e.candidates, func(c *candidate) bool {
+		searchable := c.wantsSearch() && (c.Best.Verdict.Promising || c.Queued || c.Phase != core.PhaseF2)
+		return (searchable || task.First && !c.gone && c.open()) && e.belongs(c, task)
+	})
+}
+
+// excluded reports that the operator has covered a header. Another partition's grid would round the edits outwards.
+func (e *Engine) excluded(offset int64) bool {
+	byByte := len(e.Agenda) == 0 || firstOverlap(e.Edits.Covered, core.Run{Offset: offset, Length: 1}) == offset
+	return byByte && e.blockmap.Excluded(e.blockmap.Grid().BlockAt(offset))
+}
+
+// unrounded returns the known edits if a stored blockmap shows just those, rounded to its grid, and else its own.
+// It changes the blockmap.
+func unrounded(stored *fileMirror.Blockmap, known fileMirror.Edits) fileMirror.Edits {
+	found := stored.Edits()
+	if !inside(slices.Concat(known.Covered, known.Uncovered), stored.Grid().ImageSize) {
+		return found
+	}
+	stored.Apply(fileMirror.Edits{Covered: found.Uncovered, Uncovered: found.Covered})
+	if stored.Apply(known); stored.Edits().Equal(found) {
+		return known
+	}
+	return found
+}
+
 // takeTask makes the first task that has work the current one, and runs phase C on its grid. With no such task it
 // changes nothing.
 func (e *Engine) takeTask(ctx context.Context, tasks agenda) (taken bool, err error) {
-	next := slices.IndexFunc(tasks, func(task gridTask) bool {
-		return slices.ContainsFunc(e.candidates, func(c *candidate) bool {
-			wanted := c.wantsSearch() && (c.Best.Verdict.Promising || c.Queued) || task.First && !c.gone && c.open()
-			return wanted && e.belongs(c, task)
-		})
-	})
+	next := slices.IndexFunc(tasks, e.hasWork)
 	if next < 0 {
 		return false, nil
 	}
@@ -104,9 +127,15 @@ func (e *Engine) nextGrid(ctx context.Context) (opened bool, err error) {
 
 // shareOfBudget returns a context that ends when the current task has to make way for those that have had no time yet.
 func (e *Engine) shareOfBudget(ctx context.Context) (context.Context, context.CancelFunc) {
-	if waiting := e.Agenda.firstTasks(); waiting > 1 && e.options.Budget != 0 {
+	sharers := 1
+	for i := 1; i < e.Agenda.firstTasks(); i++ {
+		if e.hasWork(e.Agenda[i]) {
+			sharers++
+		}
+	}
+	if sharers > 1 && e.options.Budget != 0 {
 		left := e.limits.budget.left - time.Since(e.limits.budget.since)
-		return context.WithTimeout(ctx, left/time.Duration(waiting))
+		return context.WithTimeout(ctx, left/time.Duration(sharers))
 	}
 	return context.WithCancel(ctx)
 }

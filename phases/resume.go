@@ -92,7 +92,9 @@ func (c *storedCase) readEdits(path string) error {
 	if blockmap.Grid().ImageSize != c.settings.ImageSize {
 		return fmt.Errorf("%s is the blockmap of another image: put the case's own back, or delete it", path)
 	}
-	c.edits = blockmap.Edits()
+	if c.edits = blockmap.Edits(); c.state != nil && len(c.state.Head.Progress.Agenda) > 0 {
+		c.edits = unrounded(blockmap, c.state.Head.Progress.Edits)
+	}
 	return nil
 }
 
