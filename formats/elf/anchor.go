@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// fatal counts against what the validator would refuse. It outweighs any join.
+const fatal = 256
+
 // weighSectionTable judges a piece of the section table by the headers at the start of the file alone.
 func (w *witness) weighSectionTable(t *tally, p piece) {
 	size := int64(w.shdrSize())
@@ -12,15 +15,15 @@ func (w *witness) weighSectionTable(t *tally, p piece) {
 		return
 	}
 	var previous section
-	for index := (p.offset - w.shoff) / size; w.shoff+index*size < p.extent().end() && t.con < 256; index++ {
+	for index := (p.offset - w.shoff) / size; w.shoff+index*size < p.extent().end() && t.con < fatal; index++ {
 		place := extent{w.shoff + index*size, size}
 		switch entry := p.within(place); {
 		case index == 0:
-			t.note(isBlank(entry.data) || w.shnum >= int64(elf.SHN_LORESERVE), 0, 32)
+			t.note(isBlank(entry.data) || w.shnum >= int64(elf.SHN_LORESERVE), 0, fatal)
 		case len(entry.data) < int(size):
 			w.weighPartialHeader(t, index, piece{entry.offset - place.offset, entry.data})
 		case w.checkSectionHeader(index, entry.data) != "":
-			t.con += 32
+			t.con += fatal
 		default:
 			s, _ := w.parseSection(entry.data)
 			w.weighSectionHeader(t, index, &s, &previous)
@@ -61,7 +64,7 @@ func (w *witness) weighPartialHeader(t *tally, index int64, part piece) {
 	entry := buffer[:w.shdrSize()]
 	copy(entry[part.offset:], part.data)
 	s, ok := w.parseSection(entry)
-	t.note(ok && int64(s.link) < w.shnum, 0, 24)
+	t.note(ok && int64(s.link) < w.shnum, 0, fatal)
 	if alignAt := int64(16 + 4*w.addrSize()); index == w.shstrndx && part.offset <= alignAt && part.extent().end() == int64(len(entry)) {
 		t.note(s.addralign == 1 && s.entsize == 0 && s.info == 0, 8, 8)
 		if offsetAt := int64(8 + 2*w.addrSize()); part.offset <= offsetAt {

@@ -13,8 +13,13 @@ const (
 	anyBlank core.Block = -2
 )
 
-// joinCost is the odds against a join, before the edges of its two runs speak for it.
-const joinCost = 28
+const (
+	// joinCost is the odds against a join, before the edges of its two runs speak for it.
+	joinCost = 28
+	// tableJoinCost is added inside the section table. Its entries fit anywhere in it, so the most telling ones
+	// would otherwise be repeated.
+	tableJoinCost = 96
+)
 
 // cell is one block that may fill a place in the file.
 type cell struct {
@@ -25,6 +30,8 @@ type cell struct {
 	// upTo is the score of the best layout that ends with it, and onward that of the best rest after it.
 	upTo, onward float64
 	from         int
+	// anchors is set if the block holds section headers that fit.
+	anchors bool
 }
 
 // lattice holds the cells of each place.
@@ -90,6 +97,43 @@ func (l lattice) best() []*cell {
 	for place := len(l) - 1; place >= 0; place-- {
 		path[place] = &l[place][i]
 		i = path[place].from
+	}
+	return path
+}
+
+// bestDistinct returns the best layout that it finds without a block in two places. Of two runs that want one, the
+// section table or else the longer keeps it. Blocks without evidence either way are padding, for which others can stand in.
+func (l lattice) bestDistinct() []*cell {
+	const attempts, barred = 16, -1 << 20
+	type holder struct {
+		*cell
+		weight int
+	}
+	path := l.best()
+	for range attempts {
+		holders, clashes := map[core.Block]holder{}, false
+		for start, end := 0, 1; start < len(path); start, end = end, end+1 {
+			for end < len(path) && path[end].follows(path[end-1]) {
+				end++
+			}
+			for _, c := range path[start:end] {
+				winner := holder{c, end - start}
+				if c.anchors {
+					winner.weight += len(path)
+				}
+				if loser, taken := holders[c.block]; taken && c.block >= 0 && (c.tally != tally{} || loser.tally != tally{}) {
+					if loser.weight > winner.weight || loser.weight == winner.weight && loser.score >= winner.score {
+						winner, loser = loser, winner
+					}
+					loser.score, clashes = barred, true
+				}
+				holders[c.block] = winner
+			}
+		}
+		if !clashes {
+			break
+		}
+		path = l.best()
 	}
 	return path
 }

@@ -10,7 +10,7 @@ import (
 // cross-reference that is cheap enough for contiguous files, if they are small. Part of the code would not do, since it may
 // use only the suffixes that the linker has merged into other strings.
 func (f *file) literalsAreForeign() bool {
-	const mostCode, fewestMisses, ratio = 128 << 10, 32, 4
+	const mostCode, fewestMisses, ratio = 128 << 10, 24, 4
 	text, data := f.named(".text"), f.named(".rodata")
 	if f.kind == elf.ET_REL || text.size > mostCode || data.size < 2*core.SectorSize {
 		return false
@@ -63,5 +63,6 @@ func startsString(around []byte) bool {
 }
 
 func splitsString(around []byte) bool {
-	return printable(around[0]) && printable(around[1]) && printable(around[2]) && printable(around[3])
+	// A suffix that the linker has merged mostly starts with a word.
+	return around[0] != ' ' && printable(around[0]) && printable(around[1]) && printable(around[2]) && printable(around[3])
 }

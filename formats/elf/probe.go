@@ -58,7 +58,20 @@ func (z *puzzle) knowledge(place int) int {
 	if z.witness.roleAt(x.offset) == holdsCode {
 		n += len(z.witness.starts)
 	}
+	if z.isShortHole(place) {
+		n = 2*n + 2
+	}
 	return n
+}
+
+// isShortHole reports whether a place is one of the last few that are missing between two runs. No better place
+// will lead to its run, so the search for it must not screen out a block that says little.
+func (z *puzzle) isShortHole(place int) bool {
+	const reach = 2
+	placed := func(c *cell) bool { return c.block != unplaced }
+	return len(z.witness.sections) > 0 && place < len(z.path) && !placed(z.path[place]) &&
+		slices.ContainsFunc(z.path[max(place-reach, 0):place], placed) &&
+		slices.ContainsFunc(z.path[place:min(place+reach+1, len(z.path))], placed)
 }
 
 // probe makes seeds of the blocks that fit a place best, and reports whether any of them is new.
@@ -85,6 +98,8 @@ type screen struct {
 	sample extent
 	// byChance is the fit that some block of the pool has by luck, where there are only claims to go by.
 	byChance float64
+	// slack is how much the claims and the sample may have against a block.
+	slack float64
 }
 
 func (z *puzzle) screenFor(place int) screen {
@@ -95,6 +110,9 @@ func (z *puzzle) screenFor(place int) screen {
 		return screen{place: x, sample: extent{start, min(x.end()-start, 4*int64(w.shdrSize()))}}
 	}
 	s, most := screen{place: x}, 0
+	if z.isShortHole(place) {
+		s.slack = 4
+	}
 	if claims := w.claimsOn(extent{x.offset, max(x.size-longestEnding, 0)}); len(claims) >= fewestClaims {
 		for i := range min(len(claims), mostClaims) {
 			s.claims = append(s.claims, claims[i*len(claims)/min(len(claims), mostClaims)])
@@ -144,10 +162,10 @@ func (z *puzzle) passes(s *screen, p piece) bool {
 	for _, c := range s.claims {
 		z.witness.weighClaim(&t, c, p.data[c.offset-p.offset:])
 	}
-	if s.claims != nil && (t.net() < 0 || t.pro == 0 && s.sample.size == 0) {
+	if s.claims != nil && (t.net() < -s.slack || t.pro == 0 && s.sample.size == 0) {
 		return false
 	}
 	z.work -= s.sample.size
 	sample := z.witness.weigh(p.within(s.sample))
-	return t.net()+sample.net() > 0
+	return t.net()+sample.net() > -s.slack
 }

@@ -98,6 +98,12 @@ func (z *puzzle) place(place int) extent {
 	return z.witness.whole.within(extent{int64(place) * z.blockSize, z.blockSize}).extent()
 }
 
+// insideTable reports whether the section table goes on into a place.
+func (z *puzzle) insideTable(place int) bool {
+	start, table := int64(place)*z.blockSize, z.program.sectionTable()
+	return start > table.offset && start < table.end()
+}
+
 // arrange grows each seed into a run, and chooses the best layout of those.
 func (z *puzzle) arrange() {
 	z.lattice = make(lattice, (int64(len(z.witness.whole.data))+z.blockSize-1)/z.blockSize)
@@ -107,6 +113,10 @@ func (z *puzzle) arrange() {
 		hole := cell{block: unplaced, score: -2 * perPlace, enter: clearestEdge, leave: clearestEdge}
 		if z.witness.isPadding(z.place(place)) {
 			hole.block, hole.score = anyBlank, -perPlace/8
+		}
+		if z.insideTable(place) {
+			hole.score = -tableJoinCost
+			hole.enter -= tableJoinCost
 		}
 		z.lattice[place] = []cell{hole}
 	}
@@ -119,7 +129,7 @@ func (z *puzzle) arrange() {
 		}
 	}
 	z.lattice.closeRanks()
-	z.path = z.lattice.best()
+	z.path = z.lattice.bestDistinct()
 }
 
 // grow adds cells in one direction until they have clearly stopped fitting.
@@ -142,7 +152,10 @@ func (z *puzzle) grow(s seed, direction int) {
 func (z *puzzle) cell(place int, b core.Block) cell {
 	x, data := z.place(place), z.Bytes(b)
 	c := cell{block: b, tally: z.witness.weigh(piece{x.offset, data[:x.size]}), enter: z.edge(b), leave: z.edge(b + 1)}
-	c.score = c.net()
+	c.anchors = x.overlaps(z.program.sectionTable()) && c.net() > 0
+	if c.score = c.net(); z.insideTable(place) {
+		c.enter -= tableJoinCost
+	}
 	if first := z.witness.firstAfter(x.offset); first == z.witness.firstAfter(x.end()-1) && !z.witness.isPadding(extent{x.offset, 1}) {
 		c.score += z.classBits(b, z.witness.classes(z.witness.roleAt(x.offset)))
 	}

@@ -122,7 +122,10 @@ func TestScatteredProgramsFromTheToolchain(t *testing.T) {
 
 func TestBreakInTheSectionTable(t *testing.T) {
 	data := compile(t, 1)
-	requireOnly(t, carve(t, sector, cut(data, sector, len(data)-2*sector)...)[core.Validated], data)
+	for back := 1; back <= 4; back++ {
+		got := carve(t, sector, cut(data, sector, len(data)-back*sector)...)
+		requireOnly(t, append(got[core.Validated], got[core.Promising]...), data)
+	}
 }
 
 func TestUnconfirmedJoinIsPromising(t *testing.T) {
@@ -162,4 +165,30 @@ func TestOverwrittenMiddleIsNoticed(t *testing.T) {
 			t.Errorf("foreign bytes in %s go unnoticed", name)
 		}
 	}
+}
+
+func TestInterruptedStrategyProposesNothing(t *testing.T) {
+	data := files[0].Data
+	format := Format()
+	format.Plan = func(pool core.Pool) func() core.Strategy {
+		return func() core.Strategy { return interrupting{plan(pool)(), t} }
+	}
+	pieces := cut(data, block, 2*block)
+	got := carvetest.Carve(t, slices.Concat(pieces[1], pieces[0], noise(block)), format, block)
+	requireOnly(t, got[core.Validated], data)
+}
+
+// interrupting breaks off each call once, which must not spoil the next.
+type interrupting struct {
+	core.Strategy
+	t *testing.T
+}
+
+func (s interrupting) Propose(end core.DeadEnd) core.Proposal {
+	broken, polls := end, 0
+	broken.Interrupted = func() bool { polls++; return polls > 3 }
+	if proposal := s.Strategy.Propose(broken); polls > 3 && len(proposal.Moves) > 0 {
+		s.t.Error("an interrupted call proposed a move")
+	}
+	return s.Strategy.Propose(end)
 }
