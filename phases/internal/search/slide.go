@@ -39,7 +39,12 @@ func (s *Search) trySlid(f *finding, index int, head, tail []core.Run) {
 		return
 	}
 	p := &path{runs: slices.Clone(c.layout.Runs()), joins: slices.Clone(f.joins), verdict: c.verdict, cost: f.cost, lent: f.lent}
-	at.path = p
-	p.joins[index] = &join{cut: at, Option: Option{Offset: tail[0].Offset, Fit: fit, Prior: f.joins[index].Prior}}
+	// Moving a join lifts nothing that the strategy has said of it.
+	was := f.joins[index]
+	if was.proposed {
+		fit = min(fit, was.Fit)
+	}
+	at.path, p.doubt, p.noScan = p, was.cut.path.doubt, was.cut.path.noScan
+	p.joins[index] = &join{cut: at, Option: Option{Offset: tail[0].Offset, Fit: fit, Prior: was.Prior}, proposed: was.proposed}
 	s.consider(p)
 }
