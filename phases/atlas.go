@@ -59,8 +59,8 @@ func (e *Engine) Atlas() *Atlas {
 	a := &Atlas{
 		Window: e.window, Grid: core.Grid{BlockSize: commonBlockSize, ImageSize: e.imageSize},
 		Candidates: e.listCandidates(), Files: e.monitor.files(), surveyed: snapshot.Surveyed, coverage: snapshot.Coverage,
-		Unreadable: e.evidence.Unreadable(),
 	}
+	e.withEvidence(nil, func(core.Content) { a.Unreadable = e.evidence.Unreadable() })
 	if c := e.atlases.charts.Load(); c != nil {
 		a.charts, a.Grid = *c, c.blockmap.Grid()
 	}

@@ -151,8 +151,10 @@ func (e *Engine) shielded(header mark, run func()) (ok bool) {
 			e.monitor.log(string(debug.Stack()))
 		}
 	}()
-	run()
-	return true
+	return mending(e.evidence, func() bool {
+		run()
+		return true
+	})
 }
 
 // reserve makes the candidate hold the whole blocks of the given runs, and no others.

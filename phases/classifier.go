@@ -32,9 +32,11 @@ func (e *Engine) classifyBlocks(ctx context.Context) error {
 		err  error
 	}
 	var pages []search.ClassPage
-	err := inOrder(ctx, e.options.workers(), e.disk.Pages(), func(number int) (r result) {
-		r.page, r.err = e.disk.ClassifyPage(number, e.classifier.Classify)
-		return r
+	err := inOrder(ctx, e.options.workers(), e.disk.Pages(), func(number int) result {
+		return mending(e.evidence, func() (r result) {
+			r.page, r.err = e.disk.ClassifyPage(number, e.classifier.Classify)
+			return r
+		})
 	}, func(r result) error {
 		if r.page.Scores != nil {
 			pages = append(pages, r.page)

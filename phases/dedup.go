@@ -60,7 +60,7 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 		if e.found.hashes != nil && e.found.hashes[i].Grid == grid {
 			return e.found.hashes[i]
 		}
-		return e.hashBlocks(e.found.data[i], grid)
+		return mending(e.evidence, func() chunkHashes { return e.hashBlocks(e.found.data[i], grid) })
 	}, func(h chunkHashes) error {
 		settled = append(settled, h)
 		return e.attend(ctx)
@@ -155,7 +155,7 @@ func (e *Engine) markDuplicates(suspects []hashedBlock) {
 		exemplar := suspects[i]
 		group := []core.Block{exemplar.block}
 		for i++; i < len(suspects) && suspects[i].hash == exemplar.hash; i++ {
-			if bytes.Equal(read(exemplar.block), read(suspects[i].block)) {
+			if mending(e.evidence, func() bool { return bytes.Equal(read(exemplar.block), read(suspects[i].block)) }) {
 				group = append(group, suspects[i].block)
 			}
 		}

@@ -84,6 +84,9 @@ func New(options Options) (*Engine, error) {
 	}
 	given, err := e.readGivenBlockmap()
 	if err == nil {
+		err = e.evidence.RefuseOutput(options.Out)
+	}
+	if err == nil {
 		e.folder, err = casefolder.Create(options.Out)
 	}
 	if err == nil {

@@ -22,10 +22,10 @@ func (e *Engine) hideIndirectBlocks(ctx context.Context) error {
 		}
 	}
 	e.indirect = nil
-	for _, volume := range indirect.Volumes(e.evidence, starts) {
+	for _, volume := range mending(e.evidence, func() []indirect.Volume { return indirect.Volumes(e.evidence, starts) }) {
 		before := len(e.indirect)
 		err := inOrder(ctx, e.options.workers(), len(e.found.data), func(i int) []core.Run {
-			return volume.Find(e.evidence, e.found.data[i])
+			return mending(e.evidence, func() []core.Run { return volume.Find(e.evidence, e.found.data[i]) })
 		}, func(runs []core.Run) error {
 			e.indirect = append(e.indirect, runs...)
 			return e.attend(ctx)

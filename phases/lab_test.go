@@ -74,6 +74,20 @@ func TestAGivenBlockmapLeavesItsFilesOutAndClosesTheirGaps(t *testing.T) {
 		t.Error("the finished case counts as edited")
 	}
 
+	stored := filepath.Join(options.Out, blockmapName)
+	data, err = os.ReadFile(stored)
+	must(t, err)
+	edited, err := fileMirror.DecodeBlockmap(data)
+	must(t, err)
+	edited.Apply(fileMirror.Edits{Uncovered: edited.Edits().Covered})
+	data, err = edited.Encode()
+	must(t, err)
+	must(t, os.WriteFile(stored, data, 0o600))
+	e, err = Resume(options)
+	must(t, err)
+	must(t, e.Run(t.Context()))
+	readCase(t, e, disk).wantValidated(split, known)
+
 	options.Image, options.Out = withImage(t, disk[testBlock:], Options{}).Image, filepath.Join(t.TempDir(), "case")
 	if _, err := New(options); err == nil {
 		t.Error("the blockmap of another image was accepted")

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -52,7 +53,19 @@ func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err erro
 	case c.state == nil:
 		c.remarks = []string{"there is no checkpoint yet, so the run starts over"}
 	}
-	return c, c.readEdits(filepath.Join(dir, blockmapName))
+	if err = c.readEdits(filepath.Join(dir, blockmapName)); err == nil && c.state != nil && c.freesUnsurveyed() {
+		c.state, c.remarks = nil, []string{"the blockmap no longer covers a range that the survey left out, so the run starts over"}
+	}
+	return c, err
+}
+
+// freesUnsurveyed reports that the operator has uncovered a range in which no header may have been looked for.
+func (c *storedCase) freesUnsurveyed() bool {
+	return c.state.Head.Survey.Selective && slices.ContainsFunc(c.state.Head.Progress.Edits.Covered, func(was core.Run) bool {
+		now := c.edits.Covered
+		i := sort.Search(len(now), func(i int) bool { return now[i].End() >= was.End() })
+		return i == len(now) || now[i].Offset > was.Offset
+	})
 }
 
 // lostLines reports that the manifest lacks a file that the checkpoint counts as done, and would not carve again.
@@ -172,6 +185,7 @@ func (e *Engine) restore(stored *storedCase) error {
 	state, edits := stored.state, stored.edits
 	s, found, tables := &e.saver, &e.found, state.Tables
 	e.progress, found.surveyPlace = state.Head.Progress, state.Head.Survey
+	e.evidence.MarkUnreadable(e.Unread)
 	edited := !e.Edits.Equal(edits)
 	e.Edits = edits
 	var failures [5]error

@@ -39,6 +39,8 @@ type surveyPlace struct {
 	// ValidatedTo and ConfirmedTo are where the last validated file and the last candidate's confirmed prefix end.
 	ValidatedTo int64 `cbor:"validated_to"`
 	ConfirmedTo int64 `cbor:"confirmed_to"`
+	// Selective says that it has passed over ranges that the operator had covered.
+	Selective bool `cbor:"selective,omitempty"`
 }
 
 // footer names its format by its place in Options.Formats.
@@ -72,11 +74,13 @@ type chunkReport struct {
 func (e *Engine) survey(ctx context.Context) error {
 	e.monitor.enter(core.PhaseSurvey, 1, "reading the image")
 	e.guessGrid()
+	e.found.Selective = e.found.Selective || len(e.Edits.Covered) > 0
 	first := e.window.Offset + e.found.Bytes
 	chunks := int((e.window.End() - first + chunkSize - 1) / chunkSize)
 	return inOrder(ctx, e.options.workers(), chunks, func(i int) chunkReport {
 		start := first + int64(i)*chunkSize
-		return e.surveyChunk(ctx, core.Run{Offset: start, Length: min(chunkSize, e.window.End()-start)})
+		chunk := core.Run{Offset: start, Length: min(chunkSize, e.window.End()-start)}
+		return mending(e.evidence, func() chunkReport { return e.surveyChunk(ctx, chunk) })
 	}, func(report chunkReport) error {
 		if err := e.commitChunk(report); err != nil {
 			return err

@@ -24,7 +24,7 @@ func (e *Engine) carveUnaligned(ctx context.Context) error {
 		known[file[0].Offset] = true
 	}
 	return inOrder(ctx, e.options.workers(), len(e.found.data), func(i int) []*candidate {
-		return e.unalignedIn(ctx, e.found.data[i], known)
+		return mending(e.evidence, func() []*candidate { return e.unalignedIn(ctx, e.found.data[i], known) })
 	}, func(whole []*candidate) error {
 		for _, c := range whole {
 			if err := e.accept(c); err != nil {

@@ -5,6 +5,8 @@ import (
 	"sort"
 
 	"sherd/core"
+	"sherd/fileMirror"
+	"sherd/phases/internal/pipeline"
 )
 
 // Unreadable returns the ranges of the evidence that could not be read. Call it after Run has returned.
@@ -17,6 +19,23 @@ func (e *Engine) noteUnreadable() {
 		e.monitor.warn(fmt.Sprintf("%d bytes of the evidence are unreadable, the first at offset %d: they count as zeros, and report.xml lists them",
 			totalLength(e.Unread), e.Unread[0].Offset))
 	}
+}
+
+// mending does work that reads the evidence and can be done twice. If a page faults, it is given up as unreadable
+// and the work starts again.
+func mending[T any](evidence *fileMirror.Evidence, work func() T) (result T) {
+	for done := false; !done; {
+		func() {
+			defer func() {
+				value := recover()
+				if fault, ok := value.(pipeline.Fault); value != nil && (!ok || !evidence.Mend(fault.Addr())) {
+					panic(value)
+				}
+			}()
+			result, done = work(), true
+		}()
+	}
+	return result
 }
 
 // unreadableDoubts names the first place where a layout holds zeros that stand in for lost data.
