@@ -196,3 +196,16 @@ func TestExtractedFilesSurviveAResumeAndNothingIsOverwritten(t *testing.T) {
 	c.expect(0, "extract case", "extracted: 1.")
 	c.expect(0, "verify case", fmt.Sprintf("Copies checked: %d.", len(c.report().Files)))
 }
+
+func TestUnreadableBytesAreNotBlankAndTaintTheImageHash(t *testing.T) {
+	dir, _ := workspace(t)
+	c := busyCase{t, dir}
+	image := c.contents("disk.img")
+	rescued := fmt.Sprintf("0x0 + 1\n0x0 0x1000 -\n0x1000 %#x +\n", len(image)-0x1000)
+	must(t, os.WriteFile(c.path("disk.map"), []byte(rescued), 0o600))
+	c.expect(3, "carve disk.img --out case --rescue-map disk.map --hash-image --json",
+		`"unreadable":4096,`, `"unreadable_as_zeros":true`, fmt.Sprintf("%x", sha256.Sum256(image)))
+	if report := c.contents("case/report.xml"); !bytes.Contains(report, []byte(`<sherd:unreadable img_offset="0" len="4096"/>`)) {
+		t.Errorf("%s", report)
+	}
+}

@@ -43,15 +43,20 @@ func (e *Engine) hashImage(ctx context.Context) error {
 		return nil
 	}
 	defer e.monitor.update(func(s *Snapshot) { s.Hashing = 0 })
+	zeros := make([]byte, chunkSize)
 	for set := e.imageDigests(); e.Hashed.Bytes < e.imageSize; {
 		if err := cmp.Or(ctx.Err(), failpoint.Reach("image-hash"), e.attend(ctx)); err != nil {
 			return err
 		}
 		run := core.Run{Offset: e.Hashed.Bytes, Length: min(chunkSize, e.imageSize-e.Hashed.Bytes)}
-		e.evidence.ReadAhead(core.Run{Offset: run.Offset + readAhead, Length: chunkSize})
-		e.evidence.Load(run)
-		_, _ = set.Write(core.Read(e.evidence, run))
-		e.evidence.Release(run)
+		if e.evidence.IsHole(run) {
+			_, _ = set.Write(zeros[:run.Length])
+		} else {
+			e.evidence.ReadAhead(core.Run{Offset: run.Offset + readAhead, Length: chunkSize})
+			e.evidence.Load(run)
+			_, _ = set.Write(core.Read(e.evidence, run))
+			e.evidence.Release(run)
+		}
 		e.Hashed = hashPlace{run.End(), set.State(), e.Hashed.Zeroed || len(e.evidence.Unreadable()) > 0}
 		e.monitor.update(func(s *Snapshot) { s.Hashing = float64(run.End()) / float64(e.imageSize) })
 	}

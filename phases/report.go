@@ -1,7 +1,6 @@
 package phases
 
 import (
-	"fmt"
 	"os"
 	"runtime/debug"
 	"time"
@@ -23,7 +22,6 @@ func (e *Engine) storeReport(stopped stopReason) error {
 	files, unreadable := e.monitor.files(), e.evidence.Unreadable()
 	account, hash := e.account(files, unreadable), e.imageHash()
 	e.monitor.update(func(s *Snapshot) { s.Account, s.ImageHash = account, hash })
-	e.monitor.log(fmt.Sprintf("bytes: %+v", account))
 	report := dfxml.Report{
 		Version: Version(), CommandLine: e.options.CommandLine, Started: e.monitor.began, Ended: time.Now(), Stopped: string(stopped),
 		Image: absolute(e.options.Image), ImageSize: e.imageSize, ImageDigests: hash.Digests, ImageNote: hash.Note, Unreadable: unreadable,

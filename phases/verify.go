@@ -3,6 +3,7 @@ package phases
 import (
 	"context"
 	"io"
+	"strings"
 
 	"sherd/checkpoint"
 	"sherd/core"
@@ -49,6 +50,7 @@ func Verify(ctx context.Context, options Options) (*Verification, error) {
 
 func (c *lockedCase) verifyFile(record *core.Record) (v Verification) {
 	if fault, _ := casefolder.Rebuild(io.Discard, c.evidence, record); fault != nil {
+		fault.Detail = strings.Join(append(c.unreadableDoubts(record.Runs), fault.Detail), "; ")
 		v.Faults = append(v.Faults, *fault)
 	}
 	fault := c.folder.CheckCopy(record)

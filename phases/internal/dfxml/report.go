@@ -1,4 +1,4 @@
-// Package dfxml writes a run's report as Digital Forensics XML 1.2.0. What the schema has no element for is in
+// Package dfxml writes a run's report as Digital Forensics XML. What the schema has no element for is in
 // sherd's own namespace, at the places where the schema admits foreign elements.
 package dfxml
 
@@ -16,6 +16,8 @@ import (
 
 	"sherd/core"
 )
+
+const schemaVersion = "2.0.0-beta.0"
 
 // Report is all that report.xml says.
 type Report struct {
@@ -43,7 +45,7 @@ func (r *Report) Write(w io.Writer) error {
 	s := &stream{out: bufio.NewWriterSize(w, 64<<10)}
 	s.raw(xml.Header)
 	s.open("dfxml", "xmlns", "http://www.forensicswiki.org/wiki/Category:Digital_Forensics_XML",
-		"xmlns:dc", "http://purl.org/dc/elements/1.1/", "xmlns:sherd", "urn:sherd:report:1", "version", "1.2.0")
+		"xmlns:dc", "http://purl.org/dc/elements/1.1/", "xmlns:sherd", "urn:sherd:report:1", "version", schemaVersion)
 	r.metadata(s)
 	r.creator(s)
 	s.open("source")
