@@ -15,7 +15,6 @@ import (
 	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/formats"
-	"sherd/phases/internal/pipeline"
 )
 
 func everySample(seed uint64) (files [][]byte) {
@@ -178,11 +177,12 @@ func TestAValidatorsPanicCostsOneCandidate(t *testing.T) {
 	}
 }
 
-func TestAnImageThatShrinksIsAnErrorNotACrash(t *testing.T) {
+func TestAnImageThatShrinksIsCarvedToItsEnd(t *testing.T) {
 	e := newEngine(t, noise(1, 3*chunkSize), Options{})
 	must(t, errors.Join(os.Chmod(e.options.Image, 0o600), os.Truncate(e.options.Image, chunkSize+100)))
-	if err := e.Run(t.Context()); !errors.Is(err, pipeline.ErrUnreadable) {
-		t.Errorf("got %v", err)
+	must(t, e.Run(t.Context()))
+	if lost := e.Unreadable(); len(lost) != 1 || lost[0].Offset > chunkSize+100 || lost[0].End() != 3*chunkSize {
+		t.Errorf("unreadable: %v", lost)
 	}
 }
 
