@@ -42,7 +42,7 @@ func (m *Image) openLayer(file *io.SectionReader) (backing string, err error) {
 	case !isPossible(header.HeaderFieldsV2, file.Size()), subclusters && header.ClusterBits < 14:
 		return "", errors.New("has a qcow2 header with impossible sizes: " + check)
 	}
-	if m.layer, err = qcow2.Open(withoutBacking{file}, nil); err == nil {
+	if m.layer, err = qcow2.Open(masked{file}, nil); err == nil {
 		err = m.layer.Readable()
 	}
 	if err != nil {
@@ -60,19 +60,21 @@ func (m *Image) openLayer(file *io.SectionReader) (backing string, err error) {
 
 func isPossible(h qcow2.HeaderFieldsV2, fileSize int64) bool {
 	return h.ClusterBits >= 9 && h.ClusterBits <= maxClusterBits &&
-		h.L1Size <= maxL1Entries && int64(h.L1Size)*8 <= fileSize &&
+		h.L1Size <= maxL1Entries && int64(h.L1Size)*8 <= fileSize && h.L1TableOffset < uint64(fileSize) &&
 		h.Size > 0 && h.Size <= uint64(h.L1Size)<<(2*h.ClusterBits-3) &&
 		(h.BackingFileOffset == 0 || h.BackingFileSize <= maxBackingName)
 }
 
-// withoutBacking shows a file with the backing_file_offset of its header cleared, so that the library opens nothing.
-type withoutBacking struct{ file io.ReaderAt }
+// masked shows a file with two fields of its header cleared: backing_file_offset, so that the library opens nothing,
+// and nb_snapshots, because it panics on a wild offset to a snapshot table that is of no use here.
+type masked struct{ file io.ReaderAt }
 
-func (w withoutBacking) ReadAt(p []byte, offset int64) (int, error) {
-	const fieldStart, fieldEnd = 8, 16
-	n, err := w.file.ReadAt(p, offset)
-	for at := max(offset, fieldStart); at < min(offset+int64(n), fieldEnd); at++ {
-		p[at-offset] = 0
+func (m masked) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := m.file.ReadAt(p, offset)
+	for _, field := range [...]struct{ start, end int64 }{{8, 16}, {60, 64}} {
+		for at := max(offset, field.start); at < min(offset+int64(n), field.end); at++ {
+			p[at-offset] = 0
+		}
 	}
 	return n, err
 }

@@ -72,6 +72,11 @@ func TestACutOffClusterIsAnErrorAndNoHole(t *testing.T) {
 func FuzzOpen(f *testing.F) {
 	f.Add(tiny(""))
 	f.Add(tiny("base"))
+	for _, field := range []int{40, 60} { // wild offsets to the L1 and snapshot tables
+		file := tiny("")
+		copy(file[field:], "\xbd\xbd\x00\x01\xbd\xbd")
+		f.Add(file)
+	}
 	f.Fuzz(func(_ *testing.T, file []byte) {
 		if m, _, err := openWith(file, tiny(""), true); err == nil {
 			_, _ = m.ReadAt(make([]byte, 2048), 0)
