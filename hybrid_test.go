@@ -199,7 +199,7 @@ func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
 		t.Fatalf("recovered %v from a covered image", found)
 	}
 	l.sherd("blockmap uncover case 4K-")
-	if got := run(t, l.dir, binary, "resume", "case"); !strings.Contains(got.stderr, "the blockmap was edited") {
+	if got := run(t, l.dir, binary, "resume", "case"); !strings.Contains(got.stderr, "no longer covers") || len(checkCase(t, l.path("case"))) != 1 {
 		t.Errorf("the edit went unnoticed: %+v", got)
 	}
 	if covered := l.sherd("blockmap show case --covered"); !strings.HasPrefix(covered, "0-4096\n") {

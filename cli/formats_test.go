@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"strings"
@@ -32,14 +33,16 @@ func TestTheFormatsPageMatchesTheDeclarations(t *testing.T) {
 }
 
 func TestTheCommandReferenceHasEveryFlag(t *testing.T) {
-	page, err := os.ReadFile("../docs/commands.md")
-	if err != nil {
-		t.Fatal(err)
-	}
+	pages := map[string]string{"verify": "reports", "extract": "reports", "blockmap": "hybrid", "mount": "hybrid"}
 	for _, command := range newRootCommand().Commands() {
+		path := "../docs/" + cmp.Or(pages[command.Name()], "commands") + ".md"
+		page, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
 		command.Flags().VisitAll(func(f *pflag.Flag) {
 			if !strings.Contains(string(page), "--"+f.Name) {
-				t.Errorf("docs/commands.md lacks %s --%s", command.Name(), f.Name)
+				t.Errorf("%s lacks %s --%s", path, command.Name(), f.Name)
 			}
 		})
 	}

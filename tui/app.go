@@ -34,7 +34,7 @@ type screen interface {
 type (
 	follower interface{ follow(a *app) tea.Cmd }
 	pointee  interface {
-		point(a *app, mouse tea.MouseMsg) tea.Cmd
+		point(a *app, mouse tea.MouseMsg)
 	}
 )
 
@@ -134,7 +134,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case tea.KeyMsg:
 		cmd = a.press(msg)
 	case tea.MouseMsg:
-		cmd = a.point(msg)
+		a.point(msg)
 	}
 	if f, ok := a.screen().(follower); ok {
 		cmd = tea.Batch(cmd, f.follow(a))
@@ -237,9 +237,9 @@ func (a *app) changePace(slower bool) func() tea.Cmd {
 
 func (a *app) complain(text string) { a.notice = notice{text, true, time.Now()} }
 
-func (a *app) point(mouse tea.MouseMsg) tea.Cmd {
+func (a *app) point(mouse tea.MouseMsg) {
 	if mouse.Action != tea.MouseActionPress || a.prompt != nil {
-		return nil
+		return
 	}
 	if a.helping {
 		a.helping = false
@@ -247,7 +247,6 @@ func (a *app) point(mouse tea.MouseMsg) tea.Cmd {
 		a.show(tab)
 	} else if p, ok := a.screen().(pointee); ok {
 		mouse.Y -= headerLines
-		return p.point(a, mouse)
+		p.point(a, mouse)
 	}
-	return nil
 }

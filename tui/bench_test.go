@@ -4,6 +4,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -24,7 +25,7 @@ func BenchmarkFrame(b *testing.B) {
 	image, err := os.Create(path)
 	must(b, err)
 	must(b, image.Truncate(blocks*core.SectorSize))
-	stub := append(samples.Of("png", 1)[0].Data[:1024:1024], make([]byte, 512)...)
+	stub := slices.Concat(samples.Of("png", 1)[0].Data[:1024], make([]byte, 512))
 	for i := range int64(candidates) {
 		_, err := image.WriteAt(stub, i/perCluster*(blocks/candidates*perCluster)*core.SectorSize+i%perCluster*int64(len(stub)))
 		must(b, err)

@@ -174,7 +174,7 @@ func (d *detail) openViewer(a *app) tea.Cmd {
 	}), nil)
 }
 
-func (d *detail) point(a *app, mouse tea.MouseMsg) tea.Cmd {
+func (d *detail) point(a *app, mouse tea.MouseMsg) {
 	width, _ := a.bodySize()
 	switch click := d.rows[mouse.Y]; {
 	case mouse.Button == tea.MouseButtonWheelUp:
@@ -185,5 +185,4 @@ func (d *detail) point(a *app, mouse tea.MouseMsg) tea.Cmd {
 		click()
 		d.placed = true
 	}
-	return nil
 }

@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"context"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -78,7 +80,9 @@ func drive(t *testing.T, image []byte, options phases.Options, lesson []string) 
 		close(d.ended)
 	}()
 	t.Cleanup(func() {
-		<-d.ended
+		if err := <-d.ended; err != nil && !errors.Is(err, context.Canceled) {
+			t.Error(err)
+		}
 		_ = keyboard.Close()
 	})
 	return d

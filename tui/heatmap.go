@@ -58,7 +58,7 @@ func (g geometry) run(cell int64) core.Run {
 func (*heatmap) title() string { return "Map" }
 
 // follow scrolls as little as it takes to keep the cursor in view.
-func (h *heatmap) follow(a *app) tea.Cmd {
+func (h *heatmap) follow(a *app) tea.Cmd { //nolint:unparam // other followers ask for pictures
 	g := h.geometry(a)
 	row, lastRow := g.cellAt(h.cursor)/g.columns, (g.cells()-1)/g.columns
 	h.top = max(min(max(h.top, row-g.rows+1), row, lastRow-g.rows+1), 0)
@@ -142,12 +142,12 @@ func (h *heatmap) open(a *app) {
 	}
 }
 
-func (h *heatmap) point(a *app, mouse tea.MouseMsg) tea.Cmd {
+func (h *heatmap) point(a *app, mouse tea.MouseMsg) {
 	g := h.geometry(a)
 	x, y := int64(mouse.X-2-gutter), int64(mouse.Y-1)
 	cell, before := (h.top+y)*g.columns+x, g.cellAt(h.cursor)
 	if x < 0 || x >= g.columns || y < 0 || y >= g.rows || cell >= g.cells() {
-		return nil
+		return
 	}
 	switch h.cursor = g.run(cell).Offset; {
 	case mouse.Button == tea.MouseButtonWheelUp:
@@ -157,7 +157,6 @@ func (h *heatmap) point(a *app, mouse tea.MouseMsg) tea.Cmd {
 	case cell == before:
 		h.open(a)
 	}
-	return nil
 }
 
 func (h *heatmap) view(a *app, width, height int) []string {

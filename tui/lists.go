@@ -112,11 +112,10 @@ func (l *list[Row]) actions(a *app) []action {
 	return slices.Concat([]action{open}, table[:2], s.actions(a), table[2:])
 }
 
-func (l *list[Row]) point(a *app, mouse tea.MouseMsg) tea.Cmd {
+func (l *list[Row]) point(a *app, mouse tea.MouseMsg) {
 	if width, _ := a.bodySize(); mouse.X < l.split(width) && l.table.point(mouse) {
 		a.detail = &detail{subject: l.subject(l.current())}
 	}
-	return nil
 }
 
 func (l *list[Row]) view(a *app, width, height int) []string {

@@ -131,11 +131,13 @@ func (t *table[Row]) view(name, whenEmpty string, width, height int) []string {
 		for i, c := range t.columns {
 			if cells(marker)+max(c.width, -c.width) > width-4 {
 				break
-			} else if c.width < 0 {
+			}
+			switch {
+			case c.width < 0:
 				marker += fmt.Sprintf("%*s ", -c.width, text(i))
-			} else if c.width > 0 {
+			case c.width > 0:
 				marker += fit(text(i), c.width) + " "
-			} else {
+			default:
 				marker += text(i)
 			}
 		}

@@ -25,7 +25,8 @@ func chainState(size byte, phase int) core.BlockState {
 }
 
 // validateBlock looks for full sub-blocks from the start of a block on. The state names a chain that spans the block.
-func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
+// A chain says more than the classifier, which takes a GIF's extensions for text.
+func validateBlock(block []byte, _ core.Confidence) (core.Confidence, core.BlockState) {
 	best := noChain
 	for _, size := range [...]byte{fullSubBlock, fullSubBlock + 1} {
 		head := block[:min(len(block), int(size)+1)]
@@ -42,13 +43,13 @@ func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.B
 					best = endingChain
 				}
 			case links >= sureLinks:
-				return min(prior, core.Certain), chainState(size, phase)
+				return core.Certain, chainState(size, phase)
 			case links > 1:
-				return min(prior, shortChain), chainState(size, phase)
+				return shortChain, chainState(size, phase)
 			}
 		}
 	}
-	return min(prior, best), 0
+	return best, 0
 }
 
 // followChain steps over the sub-blocks of one size from an offset, and returns where the first other one starts.

@@ -25,7 +25,6 @@ func Format() core.Format {
 		MaxSize:       1 << 30,
 		Headers:       []core.Signature{{Literal: signature87a}, {Literal: signature89a}},
 		NewValidator:  func() core.Validator { return &validator{} },
-		Classes:       []core.Class{core.ClassLZW},
 		ValidateBlock: validateBlock,
 		NewGuide:      newGuide,
 		Preview:       preview,

@@ -80,8 +80,10 @@ func (d *Disk) Classes(b core.Block) (scores core.ClassScores) {
 	return scores
 }
 
-// firstConfidence is the classifier's score for the format's classes together. It is never Impossible.
+// firstConfidence is the classifier's score for the format's classes together. A file's metadata and last few
+// bytes seldom look like its class, so the lowest score still leaves a block only about a bit behind.
 func (p *Pool) firstConfidence(b core.Block) core.Confidence {
+	const least = 30
 	scores := p.Classes(b)
 	if p.format.Classes == nil || scores[0] == 0 {
 		return core.Certain
@@ -90,5 +92,5 @@ func (p *Pool) firstConfidence(b core.Block) core.Confidence {
 	for _, class := range p.format.Classes {
 		total += int(scores[class] - core.Possible)
 	}
-	return core.Confidence(min(total, int(core.Certain)-1))
+	return core.Confidence(least + min(total, int(core.Certain)-1)*(int(core.Certain)-least)/int(core.Certain))
 }
