@@ -216,7 +216,8 @@ func TestSearchesOverTheMemoryBoundAreForgottenAndStillSucceed(t *testing.T) {
 	readCase(t, e, image).wantValidated(file)
 }
 
-// BenchmarkHundredThousandCandidates reports the heap with a full queue, and how long the engine takes to yield.
+// BenchmarkHundredThousandCandidates reports the heap with a full queue, and the time from an interrupt until the
+// checkpoint is durable and results are being written.
 func BenchmarkHundredThousandCandidates(b *testing.B) {
 	var image []byte
 	for i := range 100_000 {
@@ -225,7 +226,7 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 	for b.Loop() {
 		ctx, stop := context.WithCancel(b.Context())
 		var memory runtime.MemStats
-		var asked, yielded time.Time
+		var asked, stopped time.Time
 		var e *Engine
 		e = newEngine(b, image, Options{Formats: []core.Format{sealedFormat()}, ListOnly: true, OnEvent: func(event Event) {
 			switch {
@@ -235,8 +236,8 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 				const intoTheRound = 200 * time.Millisecond
 				asked = time.Now().Add(intoTheRound)
 				time.AfterFunc(intoTheRound, stop)
-			case event.Kind == EventFile && yielded.IsZero():
-				yielded = time.Now()
+			case event.Kind == EventFile && stopped.IsZero():
+				stopped = time.Now()
 			}
 		}})
 		if err := e.Run(ctx); !errors.Is(err, context.Canceled) {
@@ -244,7 +245,7 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 		}
 		stop()
 		b.ReportMetric(float64(int(memory.HeapAlloc)-cap(image))/(1<<20), "heap-MiB")
-		b.ReportMetric(yielded.Sub(asked).Seconds()*1000, "yield-ms")
+		b.ReportMetric(stopped.Sub(asked).Seconds()*1000, "stop-ms")
 	}
 }
 
