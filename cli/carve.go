@@ -24,8 +24,8 @@ func newCarveCommand() *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "carve IMAGE",
-		Short: "Recover files from a raw disk image",
-		Long: `Recover files from a raw disk image, which is opened read-only.
+		Short: "Recover files from a disk image or device",
+		Long: `Recover files from a raw, split, E01 or qcow2 image or a block device, which is opened read-only.
 
 Whole files that pass every check go to VALIDATED/ in the output folder, and doubtful or partial
 ones to PROMISING/. manifest.jsonl says where on the image each came from.`,

@@ -78,7 +78,9 @@ func layersOf(atlas *phases.Atlas, types []phases.TypeCount) []layer {
 			}},
 	}
 	if len(atlas.Unreadable) > 0 {
-		layers = append(layers, layer{"unreadable", []keyed{{unreadableGlyph, "unreadable"}, {dataGlyph, "data"}, {blankGlyph, "blank"}},
+		key := keyed{unreadableGlyph, "unreadable"}
+		layers[0].legend = append([]keyed{key}, coverageKey...)
+		layers = append(layers, layer{"unreadable", []keyed{key, {dataGlyph, "data"}, {blankGlyph, "blank"}},
 			func(_ core.Run, t phases.Tile) glyph { return ground(t) }})
 	}
 	for _, count := range types {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -105,6 +106,18 @@ func TestTheMapZoomsToABlockAndOpensItsOwner(t *testing.T) {
 	d.see("8.0 KiB a cell", "offset 557056")
 	d.press(click(11+3, 3))
 	d.see("offset 24576")
+	d.quit()
+}
+
+func TestTheMapShowsWhatIsUnreadable(t *testing.T) {
+	t.Parallel()
+	var options phases.Options
+	options.Evidence.RescueMap = filepath.Join(t.TempDir(), "disk.map")
+	must(t, os.WriteFile(options.Evidence.RescueMap, []byte("0x0 ? 1\n0x0 0x10000 +\n0x10000 0x10000 -\n0x20000 0x20000 +\n"), 0o600))
+	d := drive(t, make([]byte, 0x40000), options, nil)
+	d.see("[done]")
+	d.press("2")
+	d.see("!!!!", "! unreadable")
 	d.quit()
 }
 
