@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sherd/cli/internal/importer"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/fileMirror/importer"
 )
 
 func newBlockmapCoverCommand() *cobra.Command {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sherd/cli/internal/importer"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/fileMirror/importer"
 )
 
 func newBlockmapImportCommand() *cobra.Command {

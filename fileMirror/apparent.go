@@ -10,8 +10,8 @@ import (
 // rankWords is how many words of the bitmap share one entry of the rank table.
 const rankWords = 16
 
-// ApparentBlocks is the number of blocks in the apparent image: those that are not covered.
-func (m *Blockmap) ApparentBlocks() int64 { return m.Apparent(m.primary.size) }
+// apparentBlocks is the number of blocks in the apparent image: those that are not covered.
+func (m *Blockmap) apparentBlocks() int64 { return m.Apparent(m.primary.size) }
 
 // Apparent returns the number that a block has in the apparent image. For a covered block it is that of the next
 // uncovered one.
@@ -27,8 +27,8 @@ func (m *Blockmap) Apparent(b core.Block) int64 {
 	return count
 }
 
-// Actual returns the block that has the given apparent number, which must be less than ApparentBlocks.
-func (m *Blockmap) Actual(apparent int64) core.Block {
+// actual returns the block that has the given apparent number, which must be less than apparentBlocks.
+func (m *Blockmap) actual(apparent int64) core.Block {
 	entry := sort.Search(len(m.uncoveredBefore), func(i int) bool { return int64(m.uncoveredBefore[i]) > apparent }) - 1
 	left := int(apparent - int64(m.uncoveredBefore[entry]))
 	for word := entry * rankWords; ; word++ {
@@ -52,10 +52,10 @@ func (m *Blockmap) UncoveredRun(offset, limit int64) core.Run {
 	}
 	if b := m.grid.BlockAt(offset); m.Covered(b) {
 		apparent := m.Apparent(b)
-		if apparent == m.ApparentBlocks() {
+		if apparent == m.apparentBlocks() {
 			return core.Run{Offset: m.grid.ImageSize}
 		}
-		offset = m.grid.Start(m.Actual(apparent))
+		offset = m.grid.Start(m.actual(apparent))
 	}
 	run := core.Run{Offset: offset, Length: min(limit, m.grid.ImageSize-offset)}
 	first, end := m.grid.Touched(run)

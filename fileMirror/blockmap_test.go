@@ -41,7 +41,7 @@ func checkApparentView(t *testing.T, m *Blockmap, covered []bool) {
 			t.Fatalf("block %d is apparent %d, want %d", b, got, len(visible))
 		}
 		if !covered[b] {
-			if got := m.Actual(int64(len(visible))); got != b {
+			if got := m.actual(int64(len(visible))); got != b {
 				t.Fatalf("apparent %d is block %d, want %d", len(visible), got, b)
 			}
 			visible = append(visible, b)
@@ -52,7 +52,7 @@ func checkApparentView(t *testing.T, m *Blockmap, covered []bool) {
 			walked = append(walked, b)
 		}
 	}
-	if !slices.Equal(walked, visible) || m.ApparentBlocks() != int64(len(visible)) {
+	if !slices.Equal(walked, visible) || m.apparentBlocks() != int64(len(visible)) {
 		t.Fatalf("the apparent image is %v, want %v", walked, visible)
 	}
 }
@@ -132,7 +132,7 @@ func FuzzDecodeBlockmap(f *testing.F) {
 		}
 		encoded, _ := m.Encode()
 		again, err := DecodeBlockmap(encoded)
-		if err != nil || again.ApparentBlocks() != m.ApparentBlocks() {
+		if err != nil || again.apparentBlocks() != m.apparentBlocks() {
 			t.Fatalf("does not survive a round trip: %v", err)
 		}
 	})

@@ -3,7 +3,6 @@ package phases
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"sherd/core"
 	"sherd/phases/internal/indirect"
@@ -43,12 +42,8 @@ func (e *Engine) hideIndirectBlocks(ctx context.Context) error {
 func (e *Engine) coverIndirectBlocks() {
 	grid := e.blockmap.Grid()
 	for _, run := range e.indirect {
-		if grid.Run(grid.Touched(run)) == run && !slices.ContainsFunc(e.Edits.Uncovered, overlapping(run)) {
+		if grid.Run(grid.Touched(run)) == run && firstOverlap(e.Edits.Uncovered, run) == run.End() {
 			e.blockmap.Cover(run)
 		}
 	}
-}
-
-func overlapping(run core.Run) func(core.Run) bool {
-	return func(other core.Run) bool { return other.Offset < run.End() && run.Offset < other.End() }
 }

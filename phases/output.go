@@ -46,10 +46,6 @@ func (e *Engine) adoptListed() error {
 	return nil
 }
 
-func inside(runs []core.Run, size int64) bool {
-	return !slices.ContainsFunc(runs, func(r core.Run) bool { return r.Offset < 0 || r.Length <= 0 || r.Length > size-r.Offset })
-}
-
 // conclude stores what a run has come to, given how it ended. After a failure the state may be torn, so only the
 // queued files are finished, and the last checkpoint stands.
 func (e *Engine) conclude(ending error) error {

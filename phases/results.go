@@ -140,7 +140,7 @@ func (e *Engine) unclaimedPrefix(a attempt) []core.Run {
 }
 
 func (e *Engine) wanted(record core.Record) bool {
-	size := core.NewBlockvector(e.evidence, record.Runs...).Len()
+	size := totalLength(record.Runs)
 	return size > 0 && size >= e.options.MinSize
 }
 

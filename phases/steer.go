@@ -72,7 +72,7 @@ func (e *Engine) decide(c *candidate, command Command) error {
 	}
 	c.Pinned = nil
 	for _, d := range c.Decisions {
-		if d.Accepted && d.At >= core.NewBlockvector(e.evidence, c.Pinned...).Len() {
+		if d.Accepted && d.At >= totalLength(c.Pinned) {
 			pinned := layout.Clone()
 			pinned.Truncate(d.At)
 			pinned.Append(grid.Run(grid.BlockAt(d.Offset), grid.BlockAt(d.Offset)+1))

@@ -2,7 +2,6 @@ package phases
 
 import (
 	"fmt"
-	"sort"
 
 	"sherd/core"
 	"sherd/fileMirror"
@@ -47,20 +46,4 @@ func (e *Engine) unreadableDoubts(runs []core.Run) []string {
 		}
 	}
 	return nil
-}
-
-// firstOverlap returns the first offset in a run that lies in one of the sorted ranges, or the end of the run.
-func firstOverlap(sorted []core.Run, run core.Run) int64 {
-	i := sort.Search(len(sorted), func(i int) bool { return sorted[i].End() > run.Offset })
-	if i == len(sorted) {
-		return run.End()
-	}
-	return min(max(sorted[i].Offset, run.Offset), run.End())
-}
-
-func totalLength(runs []core.Run) (length int64) {
-	for _, run := range runs {
-		length += run.Length
-	}
-	return length
 }
