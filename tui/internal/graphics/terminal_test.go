@@ -94,13 +94,26 @@ func decodeFrames(output string) (frames []image.Image) {
 	return frames
 }
 
+// tiled gives the opaque pixels of each square the colour of its corner. The sixel encoder chooses its palette in map
+// order once there are over 256 colours, so only a picture with fewer comes out the same every time.
+func tiled(picture *image.RGBA, side int) *image.RGBA {
+	for y := range picture.Rect.Dy() {
+		for x := range picture.Rect.Dx() {
+			if picture.RGBAAt(x, y).A == 255 {
+				picture.SetRGBA(x, y, picture.RGBAAt(x-x%side, y-y%side))
+			}
+		}
+	}
+	return picture
+}
+
 func TestViewerRedrawsOnlyWhatChangedAndCleansUp(t *testing.T) {
 	for protocol, erase := range map[Protocol]string{Kitty: kittyDelete, Sixel: ansi.EraseEntireScreen} {
 		emulator, device := openTerminal(t)
 		picture, calls := image.NewRGBA(image.Rect(0, 0, 480, 240)), 0
 		viewer := NewViewer(protocol, "photo\a", func(int) (*image.RGBA, []Mark, bool) {
 			if calls++; calls == 3 {
-				copy(picture.Pix, gradient(480, 240).Pix)
+				copy(picture.Pix, tiled(gradient(480, 240), 120).Pix)
 				succeed(emulator.WriteString("x"))
 			}
 			return picture, []Mark{{image.Pt(100, 100), '1', true}}, true
