@@ -81,3 +81,12 @@ type Verdict struct {
 	// Note is a remark for the manifest that casts no doubt, such as a check that could not be made.
 	Note string
 }
+
+// BlindSpotter is an optional part of a Validator whose files hold stretches that no check reaches, such as raw
+// samples. If another file starts in one, at a sector boundary, this one was overwritten or goes on elsewhere, and
+// the engine keeps it PROMISING.
+type BlindSpotter interface {
+	// BlindSpots lists those stretches of a Complete file, as file offsets in rising order. It leaves out any in
+	// which the format may embed a file.
+	BlindSpots() []Run
+}
