@@ -8,15 +8,6 @@ import (
 	"sherd/core"
 )
 
-// dipsOf scores a layout block by block, and names the stretches that do not fit what comes before them.
-func dipsOf(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
-	if format.NewGuide == nil {
-		return nil
-	}
-	blocks, _ := scoreBlocks(ctx, image, grid, format, runs)
-	return namedDips(blocks)
-}
-
 func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (blocks []boundary, verdict core.Verdict) {
 	c := newCursor(ctx, image, grid, format)
 	c.spacing = format.MaxSize
@@ -24,6 +15,7 @@ func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *
 	return blocks, c.verdict
 }
 
+// namedDips names the stretches that do not fit what comes before them.
 func namedDips(blocks []boundary) (doubts []string) {
 	_, dips := profile(blocks)
 	for _, d := range dips {

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"slices"
+	"sort"
 
 	"sherd/core"
 )
@@ -22,6 +23,8 @@ type cursor struct {
 	layout *core.Blockvector
 	// byBlock says that the validator is a guide, whose score is wanted for every block.
 	byBlock bool
+	// scores are those of the layout's blocks, if the validator is a guide.
+	scores []boundary
 	state
 	snapshots []state
 	spacing   int64
@@ -78,6 +81,7 @@ func (c *cursor) seek(runs []core.Run) bool {
 		c.snapshots = slices.DeleteFunc(c.snapshots, func(s state) bool { return s.size > shared })
 		c.state = c.snapshots[len(c.snapshots)-1].fork()
 		c.layout.Truncate(c.size)
+		c.scores = c.scores[:sort.Search(len(c.scores), func(i int) bool { return c.scores[i].offset >= c.size })]
 	}
 	c.extend(after(runs, c.size), nil)
 	if c.verdict.Status != core.NeedsMore {
@@ -111,7 +115,9 @@ func (c *cursor) feedStep(step core.Run, visit func(start int64, score float64))
 	}
 	c.layout.Append(step)
 	score := c.feed(c.layout)
-	c.fed += step.Length
+	if c.fed += step.Length; c.byBlock {
+		c.scores = append(c.scores, boundary{start, score})
+	}
 	if visit == nil {
 		return
 	}

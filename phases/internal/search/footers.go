@@ -27,7 +27,8 @@ func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outco
 			if tails++; tails > maxTails || s.work() > maxTailWork {
 				break
 			}
-			if !s.fits(c.prefix(), []core.Run{tail}, nil) || !s.cursor.seek(c.prefix()) {
+			known := s.whole != nil && s.whole.covers(core.NewBlockvector(s.pool.Image(), append(c.prefix(), tail)...))
+			if known || !s.fits(c.prefix(), []core.Run{tail}, nil) || !s.cursor.seek(c.prefix()) {
 				continue
 			}
 			if s.cursor.extend([]core.Run{tail}, nil); s.cursor.verdict.Status != core.Complete {
@@ -42,6 +43,11 @@ func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outco
 		}
 		return Exhausted
 	})
+}
+
+// covers reports that a layout is this finding, or the start of it.
+func (f *finding) covers(layout *core.Blockvector) bool {
+	return sharedLength(f.runs, layout.Runs()) >= min(layout.Len(), f.verdict.ValidatesTo)
 }
 
 // tails yields the runs that end with a footer, each with the cut that it should follow. A file often declares its

@@ -57,7 +57,7 @@ func (s *Search) consider(p *path) {
 		f.total -= j.Prior + continuity
 	}
 	if whole.verdict.Evidence != core.ByChecksum {
-		f.flaws = append(f.flaws, dipsOf(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), s.pool.format, p.runs)...)
+		f.flaws = append(f.flaws, namedDips(s.cursor.scores)...)
 	}
 	if s.whole == nil {
 		s.whole = f

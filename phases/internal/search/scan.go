@@ -46,6 +46,7 @@ func (s *Search) scan(c *cut) {
 		c.note(l.Option)
 		s.addLead(l)
 	}
+	s.demoteOutdone(c)
 }
 
 // sift tries each block after the cursor, and returns the best.

@@ -123,6 +123,10 @@ func (s *Search) step(plan plan) bool {
 	if s.idle >= plan.patience {
 		return false
 	}
+	if c := s.unscannedWeakJoin(plan); c != nil {
+		s.scan(c)
+		return true
+	}
 	if len(s.leads) > 0 && (len(s.cuts) == 0 || s.leads[0].cost() <= s.cuts[0].cost+plan.slack) && s.leadBeatsScans(plan) {
 		s.followBestLead()
 		return true

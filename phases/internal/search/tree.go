@@ -121,6 +121,10 @@ func (s *Search) addLead(l *lead) {
 	}
 	s.tried[key] = l.odds()
 	s.leads = append(s.leads, l)
+	s.sortLeads()
+}
+
+func (s *Search) sortLeads() {
 	slices.SortStableFunc(s.leads, func(a, b *lead) int {
 		return cmp.Or(cmp.Compare(a.cost(), b.cost()), cmp.Compare(a.cut.cost-a.odds(), b.cut.cost-b.odds()))
 	})
