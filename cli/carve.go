@@ -3,13 +3,11 @@ package cli
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/formats"
 	"sherd/phases"
@@ -17,10 +15,11 @@ import (
 
 func newCarveCommand() *cobra.Command {
 	var (
-		options      phases.Options
-		display      display
-		offset       int64
-		only, except []string
+		options       phases.Options
+		display       display
+		offset        int64
+		only, except  []string
+		signatureFile string
 	)
 	cmd := &cobra.Command{
 		Use:   "carve IMAGE",
@@ -34,7 +33,7 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
   sherd carve disk.img --block-size 4KiB --offset 63s
   sherd carve disk.img --no-tui --budget 10m --json > events.jsonl`,
 		Args: exactArgs("IMAGE"),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			options.Image, options.CommandLine = args[0], os.Args
 			if options.Out == "" {
 				name := filepath.Base(options.Image)
@@ -43,9 +42,14 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 			if cmd.Flags().Changed("offset") {
 				options.Offset = &offset
 			}
-			if options.Formats, err = chooseFormats(only, except); err != nil {
+			all, text, err := formatsWithFile(signatureFile)
+			if err != nil {
 				return err
 			}
+			if options.Formats, err = chooseFormats(all, only, except); err != nil {
+				return err
+			}
+			options.Signatures = text
 			if err := checkOptions(&options); err != nil {
 				return err
 			}
@@ -58,6 +62,7 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 	display.addFlags(cmd)
 	flags.StringSliceVar(&only, "types", nil, "carve only these `types`, such as jpeg,png (see 'sherd formats')")
 	flags.StringSliceVar(&except, "skip-types", nil, "carve all but these `types`")
+	flags.StringVar(&signatureFile, "signatures", "", "also carve the header and footer types of a scalpel.conf or foremost.conf `file`")
 	flags.Var((*sizeFlag)(&options.MinSize), "min-size", "leave out files smaller than this")
 	flags.Var((*rangeFlag)(&options.Range), "range", "carve only files that start from byte A up to byte B")
 	flags.IntVar(&options.Partition, "partition", 0, "carve only the partition with this `number` (see 'sherd partitions')")
@@ -101,42 +106,4 @@ func checkOptions(options *phases.Options) (err error) {
 		return usageError{err}
 	}
 	return nil
-}
-
-// chooseFormats applies --types and --skip-types.
-func chooseFormats(only, except []string) ([]core.Format, error) {
-	all := formats.All()
-	wanted, err := formatNames(all, only)
-	if err != nil {
-		return nil, err
-	}
-	unwanted, err := formatNames(all, except)
-	if err != nil {
-		return nil, err
-	}
-	return slices.DeleteFunc(all, func(f core.Format) bool {
-		return len(wanted) > 0 && !slices.Contains(wanted, f.Name) || slices.Contains(unwanted, f.Name)
-	}), nil
-}
-
-// formatNames resolves what the user typed. A format's usual extension, such as jpg, names it too.
-func formatNames(all []core.Format, words []string) (names []string, err error) {
-	for _, typed := range words {
-		word := strings.ToLower(strings.Trim(typed, " ."))
-		var known []string
-		before := len(names)
-		for _, format := range all {
-			known = append(known, format.Name)
-			switch {
-			case word == format.Name || word == format.Extensions[0]:
-				names = append(names, format.Name)
-			case slices.Contains(format.Extensions, word):
-				return nil, usageErrorf("%s files belong to the type %s: name that instead", word, format.Name)
-			}
-		}
-		if len(names) == before {
-			return nil, usageErrorf("unknown type %q: choose from %s", typed, strings.Join(known, ", "))
-		}
-	}
-	return names, nil
 }

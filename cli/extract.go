@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -28,12 +29,9 @@ A file must match every flag that is given; without flags all are fetched. Nothi
   sherd extract case-17 --offset 1048576,4096s`,
 		Args: exactArgs("DIR"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			selection, err := choice.selection()
-			if err != nil {
-				return err
-			}
-			options, err := flags.options(args[0])
-			if err != nil {
+			options, caseErr := flags.options(args[0])
+			selection, err := choice.selection(options.Formats)
+			if err = cmp.Or(err, caseErr); err != nil {
 				return err
 			}
 			result, err := phases.Extract(cmd.Context(), options, selection)
@@ -60,7 +58,7 @@ A file must match every flag that is given; without flags all are fetched. Nothi
 // choiceFlags holds the choice of files as it was typed.
 type choiceFlags struct{ types, grades, ids, offsets []string }
 
-func (f *choiceFlags) selection() (s phases.Selection, err error) {
+func (f *choiceFlags) selection(ofCase []core.Format) (s phases.Selection, err error) {
 	for _, word := range f.grades {
 		grade := core.Grade(strings.ToUpper(strings.TrimSpace(word)))
 		if grade != core.Validated && grade != core.Promising {
@@ -76,7 +74,8 @@ func (f *choiceFlags) selection() (s phases.Selection, err error) {
 		s.Offsets = append(s.Offsets, offset)
 	}
 	s.Candidates = f.ids
-	s.Types, err = formatNames(formats.All(), f.types)
+	unchecked := slices.DeleteFunc(slices.Clone(ofCase), func(f core.Format) bool { return !f.Unchecked })
+	s.Types, err = formatNames(append(formats.All(), unchecked...), f.types)
 	return s, err
 }
 

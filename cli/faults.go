@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"sherd/formats"
 	"sherd/phases"
 )
 
@@ -25,7 +24,7 @@ func (f *caseFlags) add(cmd *cobra.Command) {
 }
 
 func (f *caseFlags) options(dir string) (phases.Options, error) {
-	options, err := phases.RecordedOptions(dir, formats.All())
+	options, err := recordedOptions(dir)
 	options.Image = cmp.Or(f.image, options.Image)
 	return options, err
 }

@@ -11,13 +11,20 @@ import (
 )
 
 func newFormatsCommand() *cobra.Command {
-	var asJSON bool
+	var (
+		asJSON        bool
+		signatureFile string
+	)
 	cmd := &cobra.Command{
 		Use:     "formats [TYPE...]",
 		Short:   "List the file types, or show the checks and limits of some",
 		Example: "  sherd formats\n  sherd formats jpeg zip\n  sherd formats --json",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			chosen, err := chooseFormats(args, nil)
+			all, _, err := formatsWithFile(signatureFile)
+			if err != nil {
+				return err
+			}
+			chosen, err := chooseFormats(all, args, nil)
 			switch {
 			case err != nil:
 				return err
@@ -31,6 +38,7 @@ func newFormatsCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print everything as JSON")
+	cmd.Flags().StringVar(&signatureFile, "signatures", "", "also list the types of a scalpel.conf or foremost.conf `file`")
 	return cmd
 }
 

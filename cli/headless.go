@@ -117,6 +117,7 @@ type statusEvent struct {
 	Out            string             `json:"out"`
 	Trials         int64              `json:"trials"`
 	Paused         bool               `json:"paused"`
+	Hashing        float64            `json:"hashing,omitempty"`
 	Checkpointed   time.Time          `json:"checkpointed,omitzero"`
 	Stopped        string             `json:"stopped,omitempty"`
 	Interrupted    bool               `json:"interrupted"`
@@ -153,6 +154,6 @@ func newStatusEvent(kind string, s phases.Snapshot) statusEvent {
 		Event: kind, Time: time.Now().UTC(), Phase: s.Phase, ElapsedSeconds: s.Elapsed.Seconds(),
 		SurveyedBytes: s.Surveyed, TotalBytes: s.Total, BytesPerSecond: int64(s.Rate()), ETASeconds: s.ETA().Seconds(),
 		Candidates: s.Candidates, Validated: sum.Validated, Promising: sum.Promising, Trials: s.Trials, Types: s.Types,
-		Out: s.Out, Paused: s.Paused || s.DiskFull, Checkpointed: s.Checkpointed, Stopped: s.Stopped,
+		Out: s.Out, Paused: s.Paused || s.DiskFull, Hashing: s.Hashing, Checkpointed: s.Checkpointed, Stopped: s.Stopped,
 	}
 }

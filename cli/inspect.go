@@ -79,7 +79,9 @@ func printCase(w io.Writer, c *phases.Case) error {
 				candidates++
 			}
 		}
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", name, validated, candidates, c.Footers[name], confidenceText(c.Confidences[name]))
+		if validated+candidates+c.Footers[name] > 0 {
+			fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", name, validated, candidates, c.Footers[name], confidenceText(c.Confidences[name]))
+		}
 	}
 	if err := table.Flush(); err != nil || len(c.Candidates) == 0 {
 		return err

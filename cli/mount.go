@@ -45,6 +45,9 @@ read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its off
 			for _, run := range evidence.Unreadable() {
 				fmt.Fprintf(cmd.ErrOrStderr(), "warning: bytes %s of the image are unreadable, and read as zeros\n", rangeText(run))
 			}
+			if err == nil && len(evidence.Unreadable()) > 0 {
+				return fmt.Errorf("%w: distrust any file that was carved from those bytes", ErrUnreadable)
+			}
 			return err
 		},
 	}

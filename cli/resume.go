@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"sherd/core"
-	"sherd/formats"
 	"sherd/phases"
 )
 
@@ -28,7 +27,7 @@ flags given here replace the recorded ones. Limits count from zero again, and 0 
   sherd resume /archive/case-17 --image /archive/disk.img`,
 		Args: exactArgs("DIR"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			options, err := phases.RecordedOptions(args[0], formats.All())
+			options, err := recordedOptions(args[0])
 			if err != nil {
 				return err
 			}

@@ -24,7 +24,7 @@ func printJSON[T any](w io.Writer, value T) error {
 func printTypeCounts(w io.Writer, s phases.Snapshot) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "type\tvalidated\treassembled\tpromising\tsize\t")
-	for _, count := range append(s.Types, s.Sum()) {
+	for _, count := range append(s.TypesFound(), s.Sum()) {
 		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\t\n", count.Type, count.Validated, count.Reassembled, count.Promising, bytesText(count.Bytes))
 	}
 	return table.Flush()

@@ -38,6 +38,9 @@ type Format struct {
 	Preview Previewer
 	// ContiguousOnly opts out of F1 and F2, for a format that cannot check a join.
 	ContiguousOnly bool
+	// Unchecked says that the validator only finds an end. Such files are always PROMISING, are read as they lie on
+	// the disk, and have no say in the grid or in any other file's search.
+	Unchecked bool
 }
 
 // Extension returns the file name extension, without a dot, for a file with the given verdict.

@@ -64,7 +64,11 @@ type Record struct {
 
 // CasePath is the Path that the file has if it is written. The record must have a run.
 func (r *Record) CasePath() string {
-	return fmt.Sprintf("%s/%s/%013d-%.8s-%.8s.%s", r.Status, r.Type, r.Runs[0].Offset, r.Candidate, r.SHA256, r.Extension)
+	path := fmt.Sprintf("%s/%s/%013d-%.8s-%.8s", r.Status, r.Type, r.Runs[0].Offset, r.Candidate, r.SHA256)
+	if r.Extension == "" {
+		return path
+	}
+	return path + "." + r.Extension
 }
 
 // Join is a place in a file where reassembly chose how to go on.

@@ -133,9 +133,18 @@ func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result 
 		}
 		verdict = validator.Feed(content)
 	}
+	if header.format.Unchecked && verdict.Status == core.Complete && verdict.Doubt == "" {
+		verdict.Doubt = "nothing checks what lies between its header and its end"
+	}
 	fed = content.Clone().Runs()
 	content.Truncate(verdict.ValidatesTo)
-	return attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC, Doubts: e.unreadableDoubts(content.Runs())}, fed
+	result = attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC, Doubts: e.unreadableDoubts(content.Runs())}
+	if verdict.Status == core.Complete {
+		if at, doubt := e.intruderIn(validator, content); doubt != "" {
+			result.Doubts, result.Verdict.Confirmed = append(result.Doubts, doubt), min(verdict.Confirmed, at)
+		}
+	}
+	return result, fed
 }
 
 // shielded runs a format's code. A panic there costs one candidate, not the run.
@@ -162,7 +171,7 @@ func (e *Engine) reserve(c *candidate, runs []core.Run) {
 	for _, run := range c.Reserved {
 		e.blockmap.Unreserve(run)
 	}
-	if c.Reserved = nil; len(runs) == 0 {
+	if c.Reserved = nil; len(runs) == 0 || c.format.Unchecked {
 		return
 	}
 	grid := e.blockmap.Grid()

@@ -118,7 +118,7 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 
 // open reports that phase C may change a candidate.
 func (c *candidate) open() bool {
-	return c.Abandoned == "" && !c.Excluded && c.Decisions == nil && !c.Best.validates()
+	return c.Abandoned == "" && !c.Excluded && !c.format.Unchecked && c.Decisions == nil && !c.Best.validates()
 }
 
 // apparentTo returns the apparent view as a candidate sees it. Its own first block is always there, since a file that

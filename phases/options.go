@@ -25,6 +25,8 @@ type Options struct {
 	// Out is the case folder, which must be new or empty.
 	Out     string
 	Formats []core.Format
+	// Signatures is the text from which some of Formats were made, if any. The case keeps it for RecordedSignatures.
+	Signatures string
 
 	// Workers is the number of carving threads; zero means one for each CPU.
 	Workers int

@@ -92,7 +92,12 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 		} else {
 			t.outcome, t.work = s.PairWithFooters(ctx, crew)
 		}
-		t.result, t.hasResult = s.Best()
+		if t.result, t.hasResult = s.Best(); t.result.Verdict.Status == core.Complete {
+			t.result.Doubts = slices.Concat(t.result.Doubts, e.outsideDoubts(t.format, t.result.Runs))
+			if t.outcome == search.Solved && len(t.result.Doubts) > 0 {
+				t.outcome = search.Exhausted
+			}
+		}
 		if t.parked, err = s.Park(); err != nil {
 			panic(err)
 		}
@@ -117,9 +122,6 @@ func (e *Engine) settle(turns []turn) error {
 		case t.panicked:
 			c.Abandoned, c.Queued = failedSearch, false
 			e.forgetSearch(c)
-		case t.outcome == search.Solved && e.unreadableDoubts(t.result.Runs) != nil:
-			t.outcome, t.result.Doubts = search.Exhausted, e.unreadableDoubts(t.result.Runs)
-			e.park(t)
 		case t.outcome == search.Solved && !slices.ContainsFunc(t.result.Runs, e.blockmap.Claimed):
 			c.Best = t.attempt()
 			if err := e.acceptOrHold(c); err != nil {

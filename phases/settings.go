@@ -53,6 +53,8 @@ type Settings struct {
 	Hashes      []string `json:"hashes,omitempty"`
 	HashImage   bool     `json:"hash_image,omitempty"`
 	CommandLine []string `json:"command_line,omitempty"`
+	// Signatures may be in a legacy code page, so it is no string.
+	Signatures []byte `json:"signatures,omitempty"`
 }
 
 func storeOf(dir string) *checkpoint.Store {
@@ -77,7 +79,7 @@ func (e *Engine) storeSettings() error {
 		Budget: o.Budget, IdleLimit: o.IdleLimit, CheckpointEvery: o.CheckpointEvery, Prefer: o.Prefer,
 		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
 		FollowBacking: o.Evidence.FollowBacking, RescueMap: absolute(o.Evidence.RescueMap), Partition: o.Partition, Unaligned: o.Unaligned,
-		Hashes: o.Hashes, HashImage: o.HashImage, CommandLine: o.CommandLine,
+		Hashes: o.Hashes, HashImage: o.HashImage, CommandLine: o.CommandLine, Signatures: []byte(o.Signatures),
 	}
 	for _, format := range o.Formats {
 		settings.Types = append(settings.Types, format.Name)
@@ -120,6 +122,12 @@ func readSettings(dir string) (Settings, error) {
 	return settings, nil
 }
 
+// RecordedSignatures returns the Options.Signatures of the case in a folder.
+func RecordedSignatures(dir string) (string, error) {
+	s, err := readSettings(dir)
+	return string(s.Signatures), err
+}
+
 // RecordedOptions returns the options with which the case in a folder was last run, for Resume. Its types are looked
 // up in formats. The image is looked for where it was, at the same place relative to the folder, and inside the folder.
 func RecordedOptions(dir string, formats []core.Format) (Options, error) {
@@ -133,7 +141,7 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		Budget: s.Budget, IdleLimit: s.IdleLimit, CheckpointEvery: s.CheckpointEvery, Prefer: s.Prefer,
 		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,
 		Evidence: fileMirror.Options{FollowBacking: s.FollowBacking, RescueMap: s.RescueMap}, Partition: s.Partition, Unaligned: s.Unaligned,
-		Hashes: s.Hashes, HashImage: s.HashImage, CommandLine: s.CommandLine,
+		Hashes: s.Hashes, HashImage: s.HashImage, CommandLine: s.CommandLine, Signatures: string(s.Signatures),
 	}
 	for _, name := range s.Types {
 		i := slices.IndexFunc(formats, func(f core.Format) bool { return f.Name == name })

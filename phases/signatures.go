@@ -61,7 +61,7 @@ func compileSignatures(formats []core.Format) (*signatures, error) {
 			case n < len(format.Headers):
 				s.addHeader(test, prefixes)
 				const shortest = 2
-				if prefixes != nil && !slices.ContainsFunc(prefixes, func(p []byte) bool { return len(p) < shortest }) {
+				if prefixes != nil && !format.Unchecked && !slices.ContainsFunc(prefixes, func(p []byte) bool { return len(p) < shortest }) {
 					s.anywhere.add(test, prefixes)
 				}
 			default:

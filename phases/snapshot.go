@@ -1,6 +1,7 @@
 package phases
 
 import (
+	"slices"
 	"time"
 
 	"sherd/core"
@@ -91,6 +92,11 @@ func (s Snapshot) ETA() time.Duration {
 		return 0
 	}
 	return time.Duration(float64(s.Total-s.Surveyed) / s.Rate() * float64(time.Second))
+}
+
+// TypesFound returns the counts of the types that have a file.
+func (s Snapshot) TypesFound() []TypeCount {
+	return slices.DeleteFunc(slices.Clone(s.Types), func(t TypeCount) bool { return t.Validated+t.Promising == 0 })
 }
 
 // Sum adds up the counts of all types.

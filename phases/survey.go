@@ -164,7 +164,7 @@ func (e *Engine) commitHeader(c *candidate) error {
 	}
 	// A file inside the confirmed part of a broken container waits, so that it covers nothing the container needs.
 	nested := c.offset+verdict.ValidatesTo <= found.ConfirmedTo
-	if verdict.Promising && !nested {
+	if verdict.Promising && !nested && !c.format.Unchecked {
 		e.vote(c.offset)
 	}
 	if c.Best.validates() && !nested {
@@ -174,7 +174,7 @@ func (e *Engine) commitHeader(c *candidate) error {
 	if verdict.Promising {
 		found.ConfirmedTo = max(found.ConfirmedTo, c.offset+verdict.Confirmed)
 	}
-	if verdict.Promising || verdict.ValidatesTo >= core.SectorSize {
+	if verdict.Promising || verdict.ValidatesTo >= core.SectorSize && !c.format.Unchecked {
 		c.publish()
 		e.candidates = append(e.candidates, c)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"sherd/core"
 	"sherd/phases"
@@ -123,13 +124,18 @@ func reservationGlyph(count int) glyph {
 	return glyph{"1", promising}
 }
 
-// typeLayer gives each type a letter of its name: a capital in a validated file, and a small one in a candidate.
+// typeLayer gives each type on the disk a letter, of its name if one is free: a capital in a validated file, and a
+// small one in a candidate.
 func typeLayer(atlas *phases.Atlas, types []phases.TypeCount) layer {
 	l, taken := layer{name: "file type"}, ""
 	letters := map[string][2]glyph{}
 	for i, count := range types {
-		at := max(strings.IndexFunc(count.Type, func(r rune) bool { return !strings.ContainsRune(taken, r) }), 0)
-		letter, ink := count.Type[at:at+1], typeInks[i%len(typeInks)]
+		if count.Validated+count.Promising == 0 && !slices.ContainsFunc(atlas.Candidates, func(c phases.Candidate) bool { return c.Type == count.Type }) {
+			continue
+		}
+		choices := count.Type + "abcdefghijklmnopqrstuvwxyz"
+		at := max(strings.IndexFunc(choices, func(r rune) bool { return unicode.IsLetter(r) && !strings.ContainsRune(taken, r) }), 0)
+		letter, ink := choices[at:at+1], typeInks[i%len(typeInks)]
 		letters[count.Type], taken = [2]glyph{{strings.ToUpper(letter), ink}, {letter, ink}}, taken+letter
 		l.legend = append(l.legend, keyed{letters[count.Type][0], count.Type})
 	}

@@ -17,7 +17,7 @@ func (*overview) title() string         { return "Overview" }
 func (*overview) actions(*app) []action { return nil }
 
 func (*overview) view(a *app, width, height int) []string {
-	const typesWidth, phasesHeight, roomy = 45, 6, 30
+	const typesWidth, phasesHeight, roomy = 47, 6, 30
 	s := a.snapshot
 	lines := []string{" " + progressLine(s, width-2) + " "}
 	height--
@@ -30,17 +30,17 @@ func (*overview) view(a *app, width, height int) []string {
 	lines = append(lines, panel("Phases", phaseLines(s, width-4), width, phasesHeight)...)
 	height -= phasesHeight
 
-	left := min(len(s.Types)+4, height-4)
+	left := min(max(len(s.TypesFound()), 1)+4, height-4)
 	right := width - typesWidth
 	if height < 18 { // side by side: the types, and the rest
 		runHeight := height - left
 		return append(lines, beside(
-			slices.Concat(panel("Files", typeTable(s), typesWidth, left), panel("Run", runLines(s), typesWidth, runHeight)),
+			slices.Concat(panel("Files", typeTable(s, left-4), typesWidth, left), panel("Run", runLines(s), typesWidth, runHeight)),
 			slices.Concat(curvePanel(s, right, height/2), panel("Events", eventLines(s.Events, right), right, height-height/2)))...)
 	}
-	upper := max(left, height/2)
+	upper := max(min(left, height*2/3), height/2)
 	return slices.Concat(lines,
-		beside(panel("Files", typeTable(s), typesWidth, upper), curvePanel(s, right, upper)),
+		beside(panel("Files", typeTable(s, upper-4), typesWidth, upper), curvePanel(s, right, upper)),
 		beside(panel("Run", runLines(s), typesWidth, height-upper), panel("Events", eventLines(s.Events, right), right, height-upper)))
 }
 
@@ -49,6 +49,8 @@ func progressLine(s phases.Snapshot, width int) string {
 	text := fmt.Sprintf(" %3d%% read at %s/s", 100*s.Surveyed/s.Total, bytesText(int64(s.Rate())))
 	switch {
 	case s.Phase == core.PhaseDone || s.Paused:
+	case s.Hashing > 0:
+		text = fmt.Sprintf(" %3d%% of the image hashed", int(100*s.Hashing))
 	case s.Surveyed < s.Total:
 		text += fmt.Sprintf("  ETA %s", s.ETA().Round(time.Second))
 	case !s.Deadline.IsZero():
@@ -83,13 +85,21 @@ func phaseLines(s phases.Snapshot, width int) (lines []string) {
 	return lines
 }
 
-func typeTable(s phases.Snapshot) []string {
-	const row = "%-5s %9s %6s %9s %8s"
+// typeTable lists the types that have files, in so many rows. If they are too few, the rarest types share the last.
+func typeTable(s phases.Snapshot, rows int) []string {
+	const row = "%-7.7s %9s %6s %9s %8s"
 	text := func(t phases.TypeCount) string {
 		return fmt.Sprintf(row, t.Type, countText(t.Validated), countText(t.Reassembled), countText(t.Promising), bytesText(t.Bytes))
 	}
+	found := s.TypesFound()
+	if own := max(rows-1, 0); len(found) > rows {
+		slices.SortStableFunc(found, func(a, b phases.TypeCount) int { return b.Validated + b.Promising - a.Validated - a.Promising })
+		rest := phases.Snapshot{Types: found[own:]}.Sum()
+		rest.Type = fmt.Sprintf("%d more", len(found)-own)
+		found = append(found[:own], rest)
+	}
 	lines := []string{faint.of(fmt.Sprintf(row, "type", "validated", "joined", "promising", "size")), strong.of(text(s.Sum()))}
-	for _, count := range s.Types {
+	for _, count := range found {
 		lines = append(lines, text(count))
 	}
 	return lines

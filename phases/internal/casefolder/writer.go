@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path"
+	"strings"
 
 	"sherd/checkpoint/failpoint"
 	"sherd/core"
@@ -64,7 +65,8 @@ func (w *Writer) Close() error { return cmp.Or(w.jobs.Wait(), w.folder.explain(w
 
 // InProgressPath is the stable name of a live candidate's snapshot.
 func InProgressPath(record core.Record) string {
-	return path.Join("INPROGRESS", record.Type, fmt.Sprintf("%013d-%.8s.%s", record.Runs[0].Offset, record.Candidate, record.Extension))
+	name := fmt.Sprintf("%013d-%.8s.%s", record.Runs[0].Offset, record.Candidate, record.Extension)
+	return path.Join("INPROGRESS", record.Type, strings.TrimSuffix(name, "."))
 }
 
 // Publish stores a snapshot of a live candidate, at once and outside the manifest.

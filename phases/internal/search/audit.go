@@ -29,6 +29,9 @@ func namedDips(blocks []boundary) (doubts []string) {
 // Audit returns the doubts about a complete layout whose joins only step over covered blocks. The next free block is
 // so likely that no rival is looked for, but it still has to fit.
 func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
+	if format.ContiguousOnly {
+		return []string{"it lies around other files, and its format cannot check a join"}
+	}
 	defer func() {
 		if value := recover(); value == (interrupted{}) {
 			doubts = []string{"the run ended before its joins were checked"}

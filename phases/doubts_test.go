@@ -1,0 +1,41 @@
+package phases
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"sherd/core"
+	"sherd/formats"
+)
+
+// slab is a file of a fixed length in which nothing is checked.
+type slab struct{}
+
+const slabSize = 64 * testBlock
+
+func (slab) Feed(content core.Content) core.Verdict {
+	if content.Len() < slabSize {
+		return core.Verdict{Promising: true, ValidatesTo: content.Len()}
+	}
+	return core.Verdict{Status: core.Complete, Promising: true, ValidatesTo: slabSize, Confirmed: slabSize, Evidence: core.ByStructure}
+}
+func (s slab) Fork() core.Validator { return s }
+func (slab) BlindSpots() []core.Run { return []core.Run{{Offset: 4, Length: slabSize - 4}} }
+
+func TestAFileThatStartsInABlindSpotCastsDoubt(t *testing.T) {
+	for _, contiguousOnly := range []bool{true, false} {
+		format := core.Format{
+			Name: "slab", Extensions: []string{"x"}, MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "SLAB"}},
+			NewValidator: func() core.Validator { return slab{} }, ContiguousOnly: contiguousOnly,
+		}
+		intact, overwritten := slices.Concat([]byte("SLAB"), noise(1, slabSize-4)), slices.Concat([]byte("SLAB"), noise(2, slabSize-4))
+		intruder := sample("png", 1)
+		copy(overwritten[3*testBlock:], intruder)
+		got := carve(t, slices.Concat(intact, overwritten, noise(3, slabSize)), Options{Formats: append(formats.All(), format)})
+		got.wantValidated(intact, intruder)
+		if doubted := got.graded(core.Promising); len(doubted) != 1 || !strings.Contains(strings.Join(doubted[0].Doubts, ""), "type png starts at byte 12288") {
+			t.Errorf("PROMISING: %+v", doubted)
+		}
+	}
+}
