@@ -1,0 +1,80 @@
+package coverage
+
+import (
+	"sherd/core"
+	"sherd/formats/internal/texture"
+)
+
+// File is the account of one file, all of which is there.
+type File struct {
+	content            core.Content
+	length             int64
+	checked, embedding sectorSet
+}
+
+type sectorSet []uint64
+
+func (s sectorSet) has(offset int64) bool {
+	sector := offset / core.SectorSize
+	return s[sector/64]>>(sector%64)&1 != 0
+}
+
+func (s sectorSet) add(run core.Run) {
+	for sector, last := run.Offset/core.SectorSize, (run.End()-1)/core.SectorSize; sector <= last && sector/64 < int64(len(s)); sector++ {
+		if sector%64 == 0 && last-sector >= 63 {
+			s[sector/64] = ^uint64(0)
+			sector += 63
+		} else {
+			s[sector/64] |= 1 << (sector % 64)
+		}
+	}
+}
+
+// New opens the account of the first length bytes of content.
+func New(content core.Content, length int64) *File {
+	words := length/core.SectorSize/64 + 1
+	return &File{content, length, make(sectorSet, words), make(sectorSet, words)}
+}
+
+// Part returns the given runs of the file.
+func (f *File) Part(runs ...core.Run) Part {
+	return Part{core.NewBlockvector(image{f.content}, runs...), f}
+}
+
+// Whole returns all of the file.
+func (f *File) Whole() Part { return f.Part(core.Run{Length: f.length}) }
+
+// BlindSpots lists the sectors that no check has reached, less those that may hold files.
+func (f *File) BlindSpots() []core.Run {
+	spots := f.Part()
+	for at := int64(0); at < f.length; at += core.SectorSize {
+		if !f.checked.has(at) && !f.embedding.has(at) {
+			spots.Append(core.Run{Offset: at, Length: min(core.SectorSize, f.length-at)})
+		}
+	}
+	return spots.Runs()
+}
+
+// EndIsSure reports that the file is not a true start followed by something else, given where its data ends and its
+// padding starts. Either a check has reached that far, or the data stops and the padding starts just where they should.
+func (f *File) EndIsSure(dataEnd int64) bool {
+	const telling = 16
+	sector := (dataEnd - 1) &^ (core.SectorSize - 1)
+	for _, piece := range f.Whole().From(sector + core.SectorSize).Sectors() {
+		if !texture.Uniform(piece) {
+			return false
+		}
+	}
+	if f.checked.has(dataEnd - 1) {
+		return true
+	}
+	last := f.content.Bytes(sector, int(min(core.SectorSize, f.length-sector)))
+	data, padding := last[:dataEnd-sector], last[dataEnd-sector:]
+	return len(padding) >= telling/2 && texture.Uniform(padding) && !texture.Uniform(last[max(0, len(data)-telling):])
+}
+
+// Joined reports that the file is not in one piece on the disk.
+func (f *File) Joined() bool {
+	joins := f.content.Joins()
+	return len(joins) > 0 && joins[0] < f.length
+}

@@ -1,0 +1,132 @@
+// Package coverage keeps track of which sectors of a file its checks have reached, for formats without a checksum.
+package coverage
+
+import (
+	"iter"
+	"slices"
+
+	"sherd/core"
+	"sherd/formats/internal/texture"
+)
+
+// Part is some stretches of a file, read as one. As Content it stands for a whole and contiguous file.
+type Part struct {
+	*core.Blockvector
+	file *File
+}
+
+// image lets a blockvector lay out a file's bytes.
+type image struct{ core.Content }
+
+func (i image) Size() int64 { return i.Len() }
+
+func (i image) Span(offset, limit int64) []byte {
+	span := i.Content.Span(offset)
+	return span[:min(int64(len(span)), limit)]
+}
+
+// Joins implements core.Content.
+func (Part) Joins() []int64 { return nil }
+
+// Ended implements core.Content.
+func (Part) Ended() bool { return true }
+
+// Holds reports that a stretch lies inside the part.
+func (p Part) Holds(offset, length int64) bool {
+	return offset >= 0 && length >= 0 && length <= p.Len()-offset
+}
+
+// Slice returns as much of a stretch as lies inside the part.
+func (p Part) Slice(offset, length int64) Part {
+	slice := p.file.Part()
+	slice.Extend(p, offset, length)
+	return slice
+}
+
+// From returns all from an offset on.
+func (p Part) From(offset int64) Part { return p.Slice(offset, p.Len()-offset) }
+
+// Extend appends a stretch of another part.
+func (p Part) Extend(from Part, offset, length int64) {
+	for run := range from.locate(offset, length) {
+		p.Append(run)
+	}
+}
+
+// locate yields the runs of the file that hold a stretch.
+func (p Part) locate(offset, length int64) iter.Seq[core.Run] {
+	return func(yield func(core.Run) bool) {
+		runs, joins := p.Runs(), p.Blockvector.Joins()
+		i, _ := slices.BinarySearch(joins, offset+1)
+		for end := min(offset+length, p.Len()); offset >= 0 && offset < end; i++ {
+			at := p.Locate(offset)
+			run := core.Run{Offset: at, Length: min(end-offset, runs[i].End()-at)}
+			if offset += run.Length; !yield(run) {
+				return
+			}
+		}
+	}
+}
+
+// Sectors yields the pieces into which the file's sector boundaries cut the part, with their offsets in the part.
+func (p Part) Sectors() iter.Seq2[int64, []byte] {
+	return func(yield func(int64, []byte) bool) {
+		at := int64(0)
+		for _, run := range p.Runs() {
+			for _, piece := range texture.Sectors(p.file.content, run) {
+				if !yield(at, piece) {
+					return
+				}
+				at += int64(len(piece))
+			}
+		}
+	}
+}
+
+// Vouch records that a check has passed on a stretch, which speaks for every sector that it touches.
+func (p Part) Vouch(offset, length int64) {
+	for run := range p.locate(offset, length) {
+		p.file.checked.add(run)
+	}
+}
+
+// MayEmbed records that the part may hold whole files.
+func (p Part) MayEmbed() {
+	for _, run := range p.Runs() {
+		p.file.embedding.add(run)
+	}
+}
+
+// Inspect vouches for the part, unless some sector's piece of it looks foreign.
+func (p Part) Inspect(foreign func(piece []byte) bool) (sound bool) {
+	for _, piece := range p.Sectors() {
+		if foreign(piece) {
+			return false
+		}
+	}
+	p.Vouch(0, p.Len())
+	return true
+}
+
+// Punctured reports that the part is compressed or encrypted on both sides of some whole sectors of zeros or text.
+// Nothing but damage keeps to sector boundaries like that.
+func (p Part) Punctured() bool {
+	const edge = core.SectorSize - 16
+	var before []byte
+	inHole := false
+	for _, piece := range p.Sectors() {
+		switch {
+		case len(piece) < core.SectorSize:
+			before, inHole = nil, false
+		case plain(piece):
+			inHole = true
+		case inHole && texture.Noise(before) && texture.Noise(piece) && !plain(before[edge:]) && !plain(piece[:core.SectorSize-edge]):
+			return true
+		default:
+			before, inHole = piece, false
+		}
+	}
+	return false
+}
+
+func plain(data []byte) bool { return texture.Blank(data) || texture.ASCII(data) }

@@ -1,0 +1,86 @@
+// Package texture tells what a stretch of bytes looks like, for parts of a file that no structure describes.
+package texture
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+
+	"sherd/core"
+)
+
+// Sectors yields the pieces into which sector boundaries cut a stretch of content, with their offsets. Damage on a
+// disk comes in whole sectors. It stops at the end of the content.
+func Sectors(content core.Content, run core.Run) iter.Seq2[int64, []byte] {
+	return func(yield func(int64, []byte) bool) {
+		for at, end := run.Offset, min(run.End(), content.Len()); at < end; {
+			n := min(end-at, core.SectorSize-at%core.SectorSize)
+			if !yield(at, content.Bytes(at, int(n))) {
+				return
+			}
+			at += n
+		}
+	}
+}
+
+// Uniform reports that all bytes are the same.
+func Uniform(data []byte) bool { return len(data) == 0 || bytes.Equal(data[1:], data[:len(data)-1]) }
+
+// Blank reports that all bytes are zero.
+func Blank(data []byte) bool { return len(data) == 0 || data[0] == 0 && Uniform(data) }
+
+// Noise reports that a piece of 128 to 512 bytes is spread as evenly as compressed or encrypted data.
+func Noise(piece []byte) bool {
+	if len(piece) < 128 {
+		return false
+	}
+	// One pair of uniform bytes in 256 is equal. Code, text and tables have twice as many at the least.
+	even := len(piece)*len(piece)*3/1024 + 16
+	var counts [256]uint16
+	pairs := 0
+	for _, b := range piece {
+		if pairs += int(counts[b]); pairs > even {
+			return false
+		}
+		counts[b]++
+	}
+	return true
+}
+
+// Controls counts the bytes that text in no 8-bit encoding holds.
+func Controls(data []byte) (n int) {
+	const usual = 1<<'\t' | 1<<'\n' | 1<<'\v' | 1<<'\f' | 1<<'\r' | 1<<0x1b
+	for _, b := range data {
+		if b < ' ' && usual>>b&1 == 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// oddUnits counts NULs, unpaired surrogates and noncharacters.
+func oddUnits(data []byte) (n int) {
+	const high, low = 0xd8 >> 2, 0xdc >> 2
+	for i := 1; i < len(data); i += 2 {
+		switch kind := data[i] >> 2; {
+		case data[i] == data[i-1] && (data[i] == 0 || data[i] == 0xff),
+			kind == high && i+2 < len(data) && data[i+2]>>2 != low,
+			kind == low && i > 1 && data[i-2]>>2 != high:
+			n++
+		}
+	}
+	return n
+}
+
+// ASCII reports that all bytes are those of plain text.
+func ASCII(data []byte) bool {
+	return !slices.ContainsFunc(data, func(b byte) bool { return b > '~' }) && Controls(data) == 0
+}
+
+// UnlikeUTF16 reports that a piece of up to 512 bytes is not little-endian UTF-16 text. It may split a surrogate pair
+// at either end, and hold a few NULs.
+func UnlikeUTF16(piece []byte) bool {
+	const tolerated = 3
+	odd := oddUnits(piece)
+	return odd > tolerated || odd > 0 && Noise(piece) || len(piece) == core.SectorSize && ASCII(piece)
+}

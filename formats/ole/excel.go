@@ -1,0 +1,91 @@
+package ole
+
+import "sherd/formats/internal/coverage"
+
+// Record types ([MS-XLS] section 2.3).
+const (
+	eofRecord      = 0x000a
+	filePass       = 0x002f
+	continueRecord = 0x003c
+	boundSheet     = 0x0085
+	drawingGroup   = 0x00eb
+	sharedStrings  = 0x00fc
+	bofRecord      = 0x0809
+	lastRecordType = 0x10ff
+)
+
+const biffHeaderSize, maxRecordSize = 4, 8224
+
+// workbook is the state of a walk along a chain of BIFF records.
+type workbook struct {
+	stream    coverage.Part
+	at        int64
+	depth     int // substreams that are open
+	sheets    map[int64]bool
+	drawings  coverage.Part
+	encrypted bool
+}
+
+func (f *file) checkWorkbook(stream coverage.Part) {
+	w := workbook{stream: stream, sheets: map[int64]bool{}, drawings: f.Part()}
+	for w.depth > 0 || u16(stream, w.at) == bofRecord {
+		if !w.readRecord() {
+			f.suspect("the workbook's chain of records is broken")
+			return
+		}
+	}
+	f.require(w.at > 0 && len(w.sheets) == 0, "a sheet of the workbook is not in its place")
+	f.checkPadding(stream.From(w.at))
+	if w.encrypted {
+		f.note = encrypted
+	}
+	f.checkPictures(w.drawings)
+}
+
+func (w *workbook) readRecord() bool {
+	const maxSheets = 1 << 16
+	header := w.stream.Bytes(w.at, biffHeaderSize)
+	if header == nil {
+		return false
+	}
+	kind, size, start := le.Uint16(header), int64(le.Uint16(header[2:])), w.at
+	body := start + biffHeaderSize
+	if w.at = body + size; kind == 0 || kind > lastRecordType || size > maxRecordSize || w.at > w.stream.Len() {
+		return false
+	}
+	w.stream.Vouch(start, biffHeaderSize)
+	switch {
+	case kind == bofRecord:
+		w.depth++
+		delete(w.sheets, start)
+	case kind == eofRecord:
+		w.depth--
+	case kind == filePass:
+		w.encrypted = true
+	case kind == boundSheet && len(w.sheets) < maxSheets:
+		// A module of macros has no substream.
+		if position := u32(w.stream, body); position > start {
+			w.sheets[position] = true
+		}
+	case w.encrypted:
+	case kind == drawingGroup:
+		w.drawings.Extend(w.stream, body, size)
+		for part, ok := w.continuation(); ok; part, ok = w.continuation() {
+			w.drawings.Extend(part, 0, part.Len())
+		}
+	case kind == sharedStrings:
+		return w.readStrings(w.stream.Slice(body, size))
+	}
+	return true
+}
+
+// continuation takes the next record if it carries on the one before.
+func (w *workbook) continuation() (body coverage.Part, ok bool) {
+	size := u16(w.stream, w.at+2)
+	if u16(w.stream, w.at) != continueRecord || !w.stream.Holds(w.at+biffHeaderSize, size) {
+		return body, false
+	}
+	w.stream.Vouch(w.at, biffHeaderSize)
+	w.at += biffHeaderSize + size
+	return w.stream.Slice(w.at-size, size), true
+}

@@ -1,0 +1,117 @@
+package ole
+
+import (
+	"cmp"
+
+	"sherd/core"
+	"sherd/formats/internal/coverage"
+)
+
+// rangeLock is an offset whose sector is allocated and never used ([MS-CFB] section 2.8).
+const rangeLock = 0x7fffff00
+
+// file is a compound file, all of which is there.
+type file struct {
+	header
+	*coverage.File
+	sectors, miniSectors *allocation
+	entries              []entry
+	// read is the end of the last table, and dataEnd that of the last table or stream.
+	read, dataEnd int64
+	doubt, note   string
+}
+
+func newFile(h header, content core.Content, length int64) *file {
+	return &file{header: h, File: coverage.New(content, length)}
+}
+
+func (f *file) suspect(doubt string) { f.doubt = cmp.Or(f.doubt, doubt) }
+
+// require doubts the file unless a check on one of its streams has passed.
+func (f *file) require(sound bool, doubt string) {
+	if !sound {
+		f.suspect(doubt)
+	}
+}
+
+func endOf(part coverage.Part) (end int64) {
+	for _, run := range part.Runs() {
+		end = max(end, run.End())
+	}
+	return end
+}
+
+func (f *file) noteTable(table coverage.Part) {
+	table.Vouch(0, table.Len())
+	f.read = max(f.read, endOf(table))
+}
+
+// open lays out every stream, or says why it cannot.
+func (f *file) open(fat, difats []uint32) (reason string) {
+	f.Whole().Vouch(0, f.sectorSize)
+	table, list := f.gather(fat), f.gather(difats)
+	f.noteTable(table)
+	f.noteTable(list)
+	f.sectors = newAllocation(table, f.Whole().From(f.sectorSize), f.sectorSize)
+	for _, sectors := range [][]uint32{fat, difats} {
+		for _, sector := range sectors {
+			if !f.sectors.claim(sector) || f.sectors.next(sector) < difatSector {
+				return "the FAT does not set its own sectors aside"
+			}
+		}
+	}
+	directory, ok := f.sectors.chain(f.directory)
+	if f.noteTable(directory); !ok {
+		return "the directory's chain is broken"
+	}
+	if reason = f.readDirectory(directory); reason != "" {
+		return reason
+	}
+	if !f.openMiniStream() {
+		return "the mini stream's chain is broken"
+	}
+	f.dataEnd = f.read
+	for i := range f.entries {
+		if e := &f.entries[i]; e.kind == streamObject && !f.openStream(e) {
+			return "a stream's chain is broken"
+		}
+	}
+	f.require(!f.sectors.leaks(rangeLock/f.sectorSize-1) && !f.miniSectors.leaks(-1), "some allocated sectors belong to no stream")
+	return ""
+}
+
+func (f *file) gather(sectors []uint32) coverage.Part {
+	part := f.Part()
+	for _, sector := range sectors {
+		part.Append(core.Run{Offset: f.start(sector), Length: f.sectorSize})
+	}
+	return part
+}
+
+func (f *file) openMiniStream() bool {
+	table, space, ok := f.Part(), f.Part(), true
+	if f.miniFAT < endOfChain {
+		table, ok = f.sectors.chain(f.miniFAT)
+		f.noteTable(table)
+	}
+	if root := &f.entries[0]; ok && root.size > 0 {
+		space, ok = f.sectors.chain(root.first)
+	}
+	f.miniSectors = newAllocation(table, space, miniSectorSize)
+	return ok && space.Len() >= f.entries[0].size
+}
+
+func (f *file) openStream(e *entry) bool {
+	if e.size == 0 {
+		e.data = f.Part()
+		return true
+	}
+	from := f.sectors
+	if e.size < miniCutoff {
+		from = f.miniSectors
+	}
+	chain, ok := from.chain(e.first)
+	e.data = chain.Slice(0, e.size)
+	f.dataEnd = max(f.dataEnd, endOf(e.data))
+	return ok && e.data.Len() == e.size
+}

@@ -1,0 +1,54 @@
+package ole
+
+import (
+	"hash/crc32"
+	"slices"
+
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/texture"
+)
+
+// valuePrefix starts the name of a stream that holds one property, whose tag follows ([MS-OXMSG] section 2.1.3).
+const valuePrefix = "__substg1.0_"
+
+// checkMessageProperties takes a list of properties, which follows a header of up to 32 bytes (section 2.4).
+func checkMessageProperties(stream coverage.Part) bool {
+	const entrySize, longestHeader, multiple = 16, 32, 0x1000
+	types := []int64{1, 2, 3, 4, 5, 6, 7, 0xa, 0xb, 0xd, 0x14, 0x1e, 0x1f, 0x40, 0x48, 0xfb, 0xfd, 0xfe, 0x102}
+	for at := stream.Len() - entrySize; at >= longestHeader; at -= entrySize {
+		if !slices.Contains(types, u16(stream, at)&^multiple) {
+			return false
+		}
+		stream.Vouch(at, 4)
+	}
+	return true
+}
+
+func (f *file) checkMessageValue(tag string, stream coverage.Part) {
+	const notText, transportHTML, compressedRTF = "a message's text is not text", "10130102", "10090102"
+	switch kind := tag[min(4, len(tag)):]; {
+	case kind == "001f":
+		f.require(stream.Inspect(texture.UnlikeUTF16), notText)
+	case kind == "001e", tag == transportHTML && string(stream.Bytes(0, 2)) == "<h":
+		f.require(stream.Inspect(unlikeText), notText)
+	case tag == compressedRTF:
+		f.require(checkCompressedRTF(stream), "a message's body fails its CRC")
+	default:
+		f.checkOpaque(stream)
+	}
+}
+
+// checkCompressedRTF follows [MS-OXRTFCP] section 2.1.3. Its CRC starts at zero and is not inverted.
+func checkCompressedRTF(stream coverage.Part) bool {
+	const headerSize = 16
+	body := stream.Slice(headerSize, u32(stream, 0)+4-headerSize)
+	if string(stream.Bytes(8, 4)) == "MELA" {
+		return body.Inspect(unlikeText)
+	}
+	crc := ^uint32(0)
+	for _, piece := range body.Sectors() {
+		crc = crc32.Update(crc, crc32.IEEETable, piece)
+	}
+	stream.Vouch(0, headerSize+body.Len())
+	return string(stream.Bytes(8, 4)) == "LZFu" && int64(^crc) == u32(stream, 12)
+}

@@ -1,0 +1,72 @@
+package ole
+
+import (
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/embedded"
+)
+
+// Record types ([MS-PPT] section 2.13.24).
+const (
+	textCharsAtom  = 0x0fa0
+	textBytesAtom  = 0x0fa8
+	userEditAtom   = 0x0ff5
+	embeddedObject = 0x1011
+	// Higher types than lastOwnType are those of [MS-ODRAW] and of animations.
+	lastOwnType, firstDrawingType, lastDrawingType = 0x3fff, 0xf000, 0xf1ff
+)
+
+const maxNesting = 64
+
+func (f *file) checkPresentation(stream coverage.Part, siblings storage) {
+	const plainToken, encryptedToken = 0xe391c05f, 0xf3d1c4df
+	user, pictures := siblings("current user"), siblings("pictures")
+	stream.MayEmbed() // sounds and objects
+	switch u32(user, 12) {
+	case encryptedToken:
+		f.note = encrypted
+		return
+	case plainToken:
+		user.Vouch(0, user.Len())
+		f.require(u16(stream, u32(user, 16)+2) == userEditAtom, "the latest edit of the presentation is not in its place")
+	default: // PowerPoint 95, or an embedded presentation
+		return
+	}
+	for _, records := range []coverage.Part{stream, pictures} {
+		end, ok := checkRecords(records, 0, records.Len(), 0)
+		f.require(ok, "the presentation's chain of records is broken")
+		f.checkPadding(records.From(end))
+	}
+	f.checkPictures(pictures)
+}
+
+// checkRecords follows records that must fill their container. At the top they may give way to padding.
+func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, ok bool) {
+	const container = 0xf
+	for at < end {
+		options, kind, size := u16(stream, at), u16(stream, at+2), u32(stream, at+4)
+		if depth == 0 && options|kind|size == 0 {
+			break
+		}
+		body := at + recordHeaderSize
+		if kind == 0 || kind > lastOwnType && kind < firstDrawingType || kind > lastDrawingType || size > end-body || depth > maxNesting {
+			return at, false
+		}
+		stream.Vouch(at, recordHeaderSize)
+		switch at = body + size; {
+		case options&container == container:
+			_, ok = checkRecords(stream, body, at, depth+1)
+		case kind == textCharsAtom:
+			ok = stream.Slice(body, size).Inspect(unlikeShiftedUTF16)
+		case kind == textBytesAtom:
+			ok = stream.Slice(body, size).Inspect(unlikeText)
+		case kind == embeddedObject && options>>4 == 1:
+			ok = embedded.CheckZlib(stream.Slice(body+4, size-4), u32(stream, body))
+		default:
+			ok = true
+		}
+		if !ok {
+			return at, false
+		}
+	}
+	return at, true
+}

@@ -1,0 +1,151 @@
+package ole
+
+import (
+	"bytes"
+	"strings"
+
+	"sherd/core"
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/embedded"
+	"sherd/formats/internal/texture"
+	"sherd/formats/pe"
+)
+
+// Names of streams, in lower case.
+const (
+	wordStream        = "worddocument"
+	workbookStream    = "workbook"
+	oldWorkbookStream = "book"
+	slidesStream      = "powerpoint document"
+	messageProperties = "__properties_version1.0"
+	messageNames      = "__nameid_version1.0"
+	// installerStrings is _StringData, with two letters packed into each character.
+	installerStrings = "\u4840\u3f3f\u4577\u446c\u3b6a\u45e4\u4824"
+)
+
+const (
+	encrypted = "the content is encrypted, and is not checked"
+	punctured = "compressed data gives way to sectors of zeros or text"
+)
+
+// storage finds the streams of one storage by name. One that is not there is empty.
+type storage func(name string) coverage.Part
+
+func (f *file) checkStreams() {
+	type path struct {
+		parent int
+		name   string
+	}
+	streams := map[path]coverage.Part{}
+	for _, e := range f.entries {
+		if e.kind == streamObject {
+			_, twice := streams[path{e.parent, e.name}]
+			f.require(!twice, "two streams have the same name")
+			streams[path{e.parent, e.name}] = e.data
+		}
+	}
+	for _, e := range f.entries {
+		if e.kind == streamObject && e.size > 0 && f.doubt == "" && f.entries[e.parent].name != messageNames {
+			f.checkStream(e.name, e.data, func(name string) coverage.Part {
+				if stream, ok := streams[path{e.parent, name}]; ok {
+					return stream
+				}
+				return f.Part()
+			})
+		}
+	}
+	f.require(!f.Joined(), "nothing confirms the joins between fragments")
+	f.require(f.EndIsSure(f.dataEnd), "nothing confirms the end of the file")
+}
+
+func (f *file) checkStream(name string, stream coverage.Part, siblings storage) {
+	switch {
+	case name == wordStream:
+		f.checkWord(stream, siblings)
+	case name == workbookStream || name == oldWorkbookStream:
+		f.checkWorkbook(stream)
+	case name == slidesStream:
+		f.checkPresentation(stream, siblings)
+	case name == messageProperties:
+		f.require(checkMessageProperties(stream), "a message's property list is malformed")
+	case strings.HasPrefix(name, valuePrefix):
+		f.checkMessageValue(strings.TrimPrefix(name, valuePrefix), stream)
+	case name == "\x05summaryinformation" || name == "\x05documentsummaryinformation":
+		f.checkPropertySets(stream)
+	case name == installerStrings:
+		f.require(stream.Inspect(unlikeText), "the installer's strings are not text")
+	case name == "encryptedpackage":
+		f.checkCipherText(stream)
+	case name == "\x01compobj":
+		checkClassNames(stream)
+	case name != "0table" && name != "1table" && name != "data" && name != "pictures":
+		f.checkOpaque(stream)
+	}
+}
+
+// checkOpaque looks at a stream of unknown structure, which may be a file or have one after a short header.
+func (f *file) checkOpaque(stream coverage.Part) {
+	const damaged = "an embedded file is damaged"
+	stream.MayEmbed()
+	start := stream.Bytes(0, int(min(stream.Len(), core.SectorSize)))
+	if bytes.HasPrefix(start, []byte("MZ")) && bytes.Contains(start, []byte("PE\x00\x00")) {
+		f.require(embedded.Validate(stream, pe.Format().NewValidator()), damaged)
+		return
+	}
+	// Thumbs.db puts 12 or 24 bytes before each picture.
+	if at := bytes.Index(start, []byte("\xff\xd8\xff\xe0\x00\x10JFIF")); at == 12 || at == 24 {
+		stream = stream.From(int64(at))
+	}
+	f.require(embedded.Check(stream), damaged)
+	f.require(!stream.Punctured(), punctured)
+}
+
+// checkClassNames vouches for a CompObjStream ([MS-OLEDS] section 2.3.8), the last stream of many documents.
+func checkClassNames(stream coverage.Part) {
+	if string(stream.Bytes(0, 4)) == "\x01\x00\xfe\xff" {
+		stream.Vouch(0, 4)
+	}
+	const unicodeMarker, emptyNames = "\xf4\x39\xb2\x71", 12
+	if at := stream.Len() - emptyNames - 4; string(stream.Bytes(at, 4)) == unicodeMarker {
+		stream.Vouch(at, 4+emptyNames)
+	}
+}
+
+// checkCipherText takes a stream that should be noise, but for a header and some padding.
+func (f *file) checkCipherText(stream coverage.Part) {
+	f.note = encrypted
+	f.require(stream.From(core.SectorSize).Inspect(func(piece []byte) bool {
+		return len(piece) == core.SectorSize && !texture.Noise(piece)
+	}), "an encrypted stream holds a sector that no cipher writes")
+}
+
+// checkPadding takes what follows the content of a stream. Office fills short streams up with zeros, and some
+// other writers with anything.
+func (f *file) checkPadding(padding coverage.Part) {
+	const telling = 8
+	for at, piece := range padding.Sectors() {
+		if !texture.Blank(piece) {
+			f.require(at < telling && len(piece) < core.SectorSize, "the padding of a stream holds data")
+			return
+		}
+		padding.Vouch(at, int64(len(piece)))
+	}
+}
+
+// unlikeText judges a piece of 8-bit text, which may hold a few control characters.
+func unlikeText(piece []byte) bool { return texture.Controls(piece) > 2+len(piece)/32 }
+
+// u16 and u32 read zero outside a part.
+func u16(part coverage.Part, offset int64) int64 {
+	if data := part.Bytes(offset, 2); data != nil {
+		return int64(le.Uint16(data))
+	}
+	return 0
+}
+
+func u32(part coverage.Part, offset int64) int64 {
+	if data := part.Bytes(offset, 4); data != nil {
+		return int64(le.Uint32(data))
+	}
+	return 0
+}

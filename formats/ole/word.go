@@ -1,0 +1,182 @@
+package ole
+
+import (
+	"sherd/formats/internal/coverage"
+)
+
+// Places in the FIB's list of tables ([MS-DOC] section 2.5.6).
+const (
+	styleSheet    = 1
+	sectionTable  = 6
+	characterBins = 12
+	paragraphBins = 13
+	fontTable     = 15
+	pieceTable    = 33
+)
+
+// positionTables gives the size of an entry for each of the larger tables that are lists of positions: of footnotes,
+// sections, fields, shapes, spelling and grammar.
+var positionTables = map[int64]int64{2: 2, sectionTable: 12, 16: 2, 17: 2, 40: 26, 55: 2, 90: 2}
+
+// document is a Word 97 or later document, in its two main streams.
+type document struct {
+	main, tables coverage.Part
+}
+
+func (f *file) checkWord(main coverage.Part, siblings storage) {
+	const (
+		word97, firstWord97Version = 0xa5ec, 0xc0
+		isEncrypted, usesTable1    = 0x100, 0x200
+	)
+	flags, data := u16(main, 10), siblings("data")
+	switch {
+	case u16(main, 0)>>8 != word97>>8:
+		f.suspect("the document does not start with its FIB")
+		return
+	case u16(main, 0) != word97 || u16(main, 2) < firstWord97Version:
+		f.note = "the text of a document older than Word 97 is not checked"
+		return
+	case flags&isEncrypted != 0:
+		f.note = encrypted
+		return
+	}
+	d := document{main, siblings("0table")}
+	if flags&usesTable1 != 0 {
+		d.tables = siblings("1table")
+	}
+	f.require(d.checkPieces(), "the document's text or its piece table is damaged")
+	f.require(d.checkBins(characterBins) && d.checkBins(paragraphBins), "a page of the document's formatting is damaged")
+	f.require(d.checkStyles() && d.checkFonts(), "the document's styles or fonts are damaged")
+	for index, entrySize := range positionTables {
+		table := d.table(index)
+		_, ok := positions(table, entrySize)
+		f.require(ok || table.Len() == 0, "a table of the document is out of order")
+	}
+	f.checkPictures(main)
+	f.checkPictures(d.tables)
+	f.checkPictures(data)
+	f.require(!data.Punctured(), punctured)
+}
+
+// table returns one of the tables that the FIB lists.
+func (d *document) table(index int64) coverage.Part {
+	const count, list = 152, 154
+	if index >= u16(d.main, count) {
+		return d.tables.Slice(0, 0)
+	}
+	d.main.Vouch(list+8*index, 8)
+	return d.tables.Slice(u32(d.main, list+8*index), u32(d.main, list+8*index+4))
+}
+
+// positions checks a PLC (section 2.2.2): rising positions, then one entry for each stretch between them.
+func positions(plc coverage.Part, entrySize int64) (entries int64, ok bool) {
+	const maxRepeats = 32
+	if plc.Len() < 4 || (plc.Len()-4)%(4+entrySize) != 0 {
+		return 0, false
+	}
+	entries = (plc.Len() - 4) / (4 + entrySize)
+	// The last position of some tables means nothing.
+	for i, repeats := int64(1), 0; i < entries; i++ {
+		before, here := u32(plc, 4*i-4), u32(plc, 4*i)
+		if repeats++; here != before {
+			repeats = 0
+		}
+		if here < before || repeats > maxRepeats {
+			return 0, false
+		}
+	}
+	plc.Vouch(0, 4*entries)
+	return entries, true
+}
+
+// checkPieces takes the Clx (section 2.9.38), and the text that it points to.
+func (d *document) checkPieces() bool {
+	const propertyList, pieceList, pieceSize, narrow = 1, 2, 8, 1 << 30
+	clx, at := d.table(pieceTable), int64(0)
+	for u16(clx, at)&0xff == propertyList {
+		at += 3 + u16(clx, at+1)
+	}
+	plc := clx.From(at + 5)
+	count, ok := positions(plc, pieceSize)
+	if !ok || u16(clx, at)&0xff != pieceList || u32(clx, at+1) != plc.Len() {
+		return false
+	}
+	// Pieces can share text, but not so much that it is worth reading again.
+	unread := 2 * d.main.Len()
+	for i := range count {
+		size, start := u32(plc, 4*i+4)-u32(plc, 4*i), u32(plc, 4*count+4+pieceSize*i+2)
+		foreign := unlikeShiftedUTF16
+		if start&narrow != 0 {
+			start, foreign = start&^narrow/2, unlikeWordText
+		} else {
+			size *= 2
+		}
+		if unread -= size; !d.main.Holds(start, size) || start == 0 || unread >= 0 && !d.main.Slice(start, size).Inspect(foreign) {
+			return false
+		}
+	}
+	plc.Vouch(0, plc.Len())
+	return true
+}
+
+// unlikeWordText counts the control characters to which Word gives no meaning.
+func unlikeWordText(piece []byte) bool {
+	const meaningless, tolerated = 1<<0 | 1<<6 | 1<<'\n' | 0xf<<0x0f | 0xff<<0x16, 3
+	n := 0
+	for _, b := range piece {
+		n += int(uint32(meaningless) >> b & 1)
+	}
+	return n > tolerated
+}
+
+// checkBins takes a list of formatted disk pages, each of which repeats the range of text that it is for
+// (sections 2.9.33 and 2.9.174).
+func (d *document) checkBins(index int64) bool {
+	const pageSize, pageNumber = 512, 1<<22 - 1
+	plc := d.table(index)
+	count, ok := positions(plc, 4)
+	for i := range count {
+		start := u32(plc, 4*(count+1+i)) & pageNumber * pageSize
+		page := d.main.Bytes(start, pageSize)
+		if page == nil {
+			return false
+		}
+		runs := int(page[pageSize-1])
+		if runs == 0 || 5*runs+4 >= pageSize || int64(le.Uint32(page)) != u32(plc, 4*i) && int64(le.Uint32(page[4*runs:])) != u32(plc, 4*i+4) {
+			return false
+		}
+		for run := range runs {
+			if le.Uint32(page[4*run:]) > le.Uint32(page[4*run+4:]) {
+				return false
+			}
+		}
+		d.main.Vouch(start, pageSize)
+	}
+	plc.Vouch(0, plc.Len())
+	return ok
+}
+
+// checkStyles takes the STSH (section 2.9.271): a header, then a sized entry for each style, which repeats its size.
+func (d *document) checkStyles() bool {
+	styles := d.table(styleSheet)
+	at := 2 + u16(styles, 0)
+	styles.Vouch(0, 4)
+	for range u16(styles, 2) {
+		size := u16(styles, at)
+		if size > 0 {
+			styles.Vouch(at, 2)
+		}
+		at += 2 + size + size&1
+	}
+	return at > 2 && (at == styles.Len() || at == styles.Len()+1)
+}
+
+// checkFonts takes the SttbfFfn (section 2.9.286).
+func (d *document) checkFonts() bool {
+	fonts, at := d.table(fontTable), int64(4)
+	for range u16(fonts, 0) {
+		at += 1 + u16(fonts, at)&0xff
+	}
+	fonts.Vouch(0, at)
+	return fonts.Len() == 0 || at == fonts.Len()
+}

@@ -1,0 +1,118 @@
+package pe
+
+import (
+	"cmp"
+	"debug/pe"
+	"io"
+
+	"sherd/core"
+	"sherd/formats/internal/coverage"
+)
+
+// file is a program, all of which is there.
+type file struct {
+	*header
+	extent
+	*coverage.File
+	content core.Content
+	whole   coverage.Part
+	// budget is how many more bytes the checks may read. Tables can point to the same data over and over.
+	budget int64
+	// functions holds the addresses that the unwind table lists, in order.
+	functions []core.Run
+	// tableEnds holds the addresses at which the relocations and the resources end.
+	tableEnds []int64
+
+	evidence    core.Evidence
+	doubt, note string
+}
+
+func newFile(h *header, e extent, content core.Content) *file {
+	const passes = 16
+	account := coverage.New(content, e.length)
+	return &file{header: h, extent: e, File: account, content: content, whole: account.Whole(), budget: passes * e.length, evidence: core.ByStructure}
+}
+
+func (f *file) suspect(doubt string) { f.doubt = cmp.Or(f.doubt, doubt) }
+
+// require doubts the file unless a check has passed, and reports whether it has.
+func (f *file) require(sound bool, doubt string) bool {
+	if !sound {
+		f.suspect(doubt)
+	}
+	return sound
+}
+
+func (f *file) check() {
+	signed := f.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY].Length > 0
+	// An installer keeps the checksum of its stub, if any.
+	summed := f.checksum != 0 && f.installer.Length == 0 && f.checkChecksum()
+	switch {
+	case signed && f.checkSignature(summed), f.checkInstaller():
+		f.evidence = core.ByChecksum
+		f.whole.Vouch(0, f.length)
+		return
+	case !signed:
+		f.checkOverlay()
+	}
+	f.require(!f.Joined(), "nothing confirms the joins between fragments")
+	// The checksum is blind to sectors that have changed places, so the tables count even then.
+	f.whole.Vouch(0, f.tableEnd)
+	if f.doubt == "" {
+		f.checkTables()
+	}
+	if summed {
+		f.note = "the header's 16-bit checksum holds"
+		f.whole.Vouch(0, f.length)
+	} else if f.doubt == "" {
+		f.checkSections()
+	}
+}
+
+func (f *file) checkTables() {
+	f.require(f.checkImports(), "the imports are malformed")
+	f.require(f.checkExports(), "the exports are malformed")
+	f.require(f.checkRelocations(), "the relocations disagree with the sections")
+	f.require(f.checkUnwindTable(), "the unwind table disagrees with the code")
+	f.require(f.checkResources(), "the resources are damaged")
+	f.require(f.checkSymbols(), "the symbols are malformed")
+	f.require(f.checkDebugData(), "the debug data is not in its place")
+	f.require(f.checkAssembly(), "the .NET metadata or code is malformed")
+}
+
+// spend reports that the budget allows for reading so many bytes.
+func (f *file) spend(n int64) bool {
+	f.budget -= n
+	return f.require(f.budget >= 0, "the tables refer to the same data too often")
+}
+
+// read returns the n bytes at an address, or nil if they are not all stored.
+func (f *file) read(address, n int64) []byte {
+	if run := f.locate(address); n > 0 && n <= run.Length && f.spend(n) {
+		return f.content.Bytes(run.Offset, int(n))
+	}
+	return nil
+}
+
+// part returns as much of a range of addresses as is stored.
+func (f *file) part(addresses core.Run) coverage.Part {
+	run := f.locate(addresses.Offset)
+	if run.Length = min(run.Length, addresses.Length); !f.spend(run.Length) {
+		return f.Part()
+	}
+	return f.Part(run)
+}
+
+// vouch records that a check on the n bytes at an address has passed.
+func (f *file) vouch(address, n int64) {
+	run := f.locate(address)
+	f.whole.Vouch(run.Offset, min(n, run.Length))
+}
+
+func (f *file) copy(to io.Writer, start, end int64) {
+	for start < end {
+		span := f.content.Span(start)
+		n, _ := to.Write(span[:min(int64(len(span)), end-start)])
+		start += int64(n)
+	}
+}

@@ -1,0 +1,34 @@
+// Package pe validates Windows and UEFI programs, as Microsoft's "PE Format" describes them.
+//
+// The headers give a file's length but for an overlay, which is data appended after linking. A signed file is covered
+// by a digest and many others by a 16-bit checksum. In the rest, only the tables can be checked against the sections.
+package pe
+
+import "sherd/core"
+
+const maxSize = 4 << 30
+
+// Format declares PE to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "pe",
+		Description: "Windows and UEFI programs, libraries and drivers, and .NET assemblies",
+		Extensions:  []string{"exe", "dll", "sys", "efi"},
+		Checks: "the Authenticode digest, the header's checksum and an NSIS installer's CRC, where there are any; imports, exports, " +
+			"relocations, resources, symbols, unwind tables and .NET methods agree with the sections; code is not blank, noise or text",
+		Limits: []string{
+			"In a file with neither checksum nor signature, foreign data can go unnoticed among constants, variables, " +
+				"debug information and packed code, and so can another program's code where no table points.",
+			"Data appended after linking is recovered only if it is signed or an NSIS payload. A file is PROMISING if its checksum, " +
+				"a known installer's stub or the bytes after its end show more; other appended data is lost without notice.",
+			"A file that was changed after its checksum or signature was made is PROMISING, as are many packed or obfuscated ones.",
+			"A signature's digest is compared, but not who made it.",
+			"There is no reassembly, but for gaps in a signed file that recovered files fill.",
+			"The PE header must lie in the first 64 KiB, and debug data or the symbols' names may take 256 MiB. DOS and 16-bit programs are not recovered.",
+		},
+		MaxSize:        maxSize,
+		Headers:        []core.Signature{{Literal: "MZ"}},
+		NewValidator:   func() core.Validator { return &validator{} },
+		ContiguousOnly: true,
+	}
+}

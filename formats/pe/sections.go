@@ -1,0 +1,83 @@
+package pe
+
+import (
+	"bytes"
+	"debug/pe"
+	"encoding/binary"
+	"sort"
+
+	"sherd/core"
+	"sherd/formats/internal/embedded"
+	"sherd/formats/internal/texture"
+)
+
+// checkSections goes by the look of what no table describes, in a file that no checksum covers.
+func (f *file) checkSections() {
+	dataEnd := max(f.tableEnd, f.symbolNames.End())
+	for _, data := range f.debug {
+		f.require(data.End() <= f.sectionsEnd || f.length%core.SectorSize == 0, "padding may follow the debug data")
+		dataEnd = max(dataEnd, data.End())
+	}
+	for i := range f.sections {
+		s := &f.sections[i]
+		if !f.spend(s.stored.Length) {
+			return
+		}
+		dataEnd = max(dataEnd, s.stored.Offset+f.checkPadding(s))
+		data := f.Part(s.stored).Slice(0, s.used)
+		switch start := data.Bytes(0, 12); {
+		case s.isCode() && s.flags&pe.IMAGE_SCN_MEM_WRITE == 0 && !f.isAssembly():
+			f.require(f.checkCode(s), "code holds a sector of zeros, noise or text")
+		case bytes.HasPrefix(start, []byte("ZLIB")):
+			f.require(embedded.CheckZlib(data.From(12), int64(binary.BigEndian.Uint64(start[4:]))), "compressed debug information is damaged")
+		case s.name != ".rsrc":
+			data.MayEmbed()
+		}
+		f.require(!data.Punctured(), "compressed data gives way to sectors of zeros or text")
+	}
+	f.require(f.EndIsSure(dataEnd), "nothing confirms the end of the file")
+}
+
+// checkPadding looks at the rest of a section, which linkers fill with one byte or with a word. It returns where that
+// starts, or the section's length if it is such a word.
+func (f *file) checkPadding(s *section) (start int64) {
+	const word = "PADDINGXXPADDING"
+	stored := f.Part(s.stored)
+	for at, piece := range stored.From(s.used).Sectors() {
+		switch {
+		case texture.Uniform(piece):
+		case len(bytes.Trim(piece, word+"\x00")) == 0:
+			stored.Vouch(s.used+at, int64(len(piece)))
+			start = s.used + at + int64(len(piece))
+		default:
+			f.suspect("the padding of a section holds data")
+		}
+	}
+	if start > 0 {
+		return start
+	}
+	// Some linkers count the padding after a table as used.
+	for _, end := range f.tableEnds {
+		if end -= s.address; end > 0 && end < s.used && stored.Slice(end, s.used-end).Inspect(func(piece []byte) bool { return !texture.Blank(piece) }) {
+			return end
+		}
+	}
+	return s.used
+}
+
+// checkCode looks for sectors that cannot be instructions. Code sections also hold tables, so where the functions are
+// known only they count.
+func (f *file) checkCode(s *section) bool {
+	for at, piece := range f.Part(s.stored).Slice(0, s.used).Sectors() {
+		if len(piece) == core.SectorSize && f.inFunction(s.address+at+core.SectorSize/2) &&
+			(texture.Blank(piece) || texture.ASCII(piece) || texture.Noise(piece)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *file) inFunction(address int64) bool {
+	i := sort.Search(len(f.functions), func(i int) bool { return f.functions[i].Offset > address })
+	return len(f.functions) == 0 || i > 0 && address < f.functions[i-1].End()
+}

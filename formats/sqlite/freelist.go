@@ -1,0 +1,56 @@
+package sqlite
+
+import "sherd/formats/internal/texture"
+
+// walkFreelist follows the trunk pages, each of which lists leaves (section 1.5).
+func (w *walk) walkFreelist() {
+	const trunkHeaderSize, neverListed = 8, 24
+	count, trail := uint32(0), uint32(1)
+	for trunk := w.firstTrunk; trunk != 0; {
+		data := w.claim(trunk, asFree, 0, trail)
+		if data == nil {
+			return
+		}
+		trail = max(trail, trunk)
+		leaves := be.Uint32(data[4:])
+		if leaves > uint32(len(data)-trunkHeaderSize)/4 {
+			w.fail(trail, "a freelist trunk is malformed")
+			return
+		}
+		for i := range leaves {
+			page := be.Uint32(data[trunkHeaderSize+4*i:])
+			if leaf := w.claim(page, asFree, 0, trail); leaf != nil {
+				w.inspectFreePage(page, leaf)
+			}
+		}
+		if leaves > 0 {
+			w.checked(w.start(trunk) + trunkHeaderSize + 4*int64(leaves))
+		}
+		w.leftovers.inFreePages = w.leftovers.inFreePages || !texture.Blank(data[len(data)-neverListed:])
+		count, trunk = count+1+leaves, be.Uint32(data)
+	}
+	if count != w.freePages {
+		w.fail(trail, "the freelist is not as long as the header says")
+	}
+}
+
+// inspectFreePage holds that a leaf is wiped, or still looks like what it was: a b-tree page, or one that starts with
+// a link, which may lead past the end of a file that has since shrunk.
+func (w *walk) inspectFreePage(page uint32, data []byte) {
+	const shrinkage = 64
+	if texture.Blank(data) {
+		return
+	}
+	w.leftovers.inFreePages = true
+	switch link := be.Uint32(data); {
+	case w.resemblesNode(data):
+		if n, ok := w.parseNode(page, data); !ok {
+			w.suspect("a free page is part of a b-tree page and part something else")
+		} else if n.cells() > 0 {
+			w.checked(w.start(page) + int64(n.content))
+		}
+	case link/shrinkage > max(w.pages, page):
+		w.suspect("a free page holds data that no database page would")
+	}
+	w.inspectSlack(page, data, 0, len(data))
+}

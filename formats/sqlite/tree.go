@@ -1,0 +1,100 @@
+package sqlite
+
+// maxDepth is twice what SQLite itself can descend.
+const maxDepth = 40
+
+// tree is the state of a walk through one b-tree, in the order of its keys.
+type tree struct {
+	traits
+	// visit is given each record. The values last only as long as the call.
+	visit func(rowid int64, values []value, trail uint32)
+	// keep is how many bytes of each value visit needs.
+	keep int
+
+	table     bool
+	leafDepth int
+	// trail is the last page of the tree so far, and lastTrail the last one that led to the latest key.
+	trail, lastTrail uint32
+	lastRowid        int64
+	lastKey          []value
+}
+
+func (w *walk) walkTree(t *tree, root, trail uint32) { w.descend(t, root, 0, trail, 1) }
+
+func (w *walk) descend(t *tree, page, parent, trail uint32, depth int) {
+	as := asChild
+	if depth == 1 {
+		as = asRoot
+	}
+	data := w.claim(page, as, parent, trail)
+	if data == nil {
+		return
+	}
+	trail = max(trail, page)
+	t.trail = max(t.trail, trail)
+	n, ok := w.parseNode(page, data)
+	if !ok {
+		w.fail(trail, "a b-tree page is malformed")
+		return
+	}
+	if !t.admits(&n, depth) || page == 1 && !n.table {
+		w.fail(t.trail, "a b-tree page does not suit its place in the tree")
+		return
+	}
+	for i := range n.cells() {
+		c, _ := w.cell(&n, i)
+		if !n.leaf {
+			w.descend(t, c.child, page, trail, depth+1)
+		}
+		if !w.readCell(t, &n, &c, page, trail) {
+			return
+		}
+	}
+	if !n.leaf {
+		w.descend(t, n.right, page, trail, depth+1)
+	}
+	add(w.sound, page)
+	w.checked(w.start(page) + int64(n.gap))
+	w.inspectSlack(page, data, n.gap, n.content)
+}
+
+func (t *tree) admits(n *node, depth int) bool {
+	if depth == 1 {
+		t.table = n.table
+	}
+	if n.leaf && t.leafDepth == 0 {
+		t.leafDepth = depth
+	}
+	return n.table == t.table && depth < maxDepth && (depth == 1 || n.cells() > 0) && (!n.leaf || depth == t.leafDepth)
+}
+
+func (w *walk) readCell(t *tree, n *node, c *cell, page, trail uint32) bool {
+	const disorder = "keys are out of order"
+	w.checked(w.start(page) + int64(c.local))
+	previous := t.lastTrail
+	t.lastTrail = trail
+	if n.table {
+		last := t.lastRowid
+		if t.lastRowid = c.rowid; previous != 0 && (c.rowid < last || c.rowid == last && n.leaf) {
+			return w.fail(max(trail, previous), disorder)
+		}
+		if !n.leaf {
+			return true
+		}
+	}
+	p := payload{walk: w, rest: n.data[c.local:c.localEnd], at: w.start(page) + int64(c.local), left: c.size, page: page, next: c.overflow, trail: trail}
+	values, ok := p.record(t.keep)
+	if !ok {
+		t.lastKey = t.lastKey[:0]
+		return true
+	}
+	t.trail, t.lastTrail = max(t.trail, p.trail), p.trail
+	if !n.table {
+		if !t.descending && precedes(values, t.lastKey, t.collated) {
+			return w.fail(max(p.trail, previous), disorder)
+		}
+		t.lastKey = append(t.lastKey[:0], values...)
+	}
+	t.visit(c.rowid, values, p.trail)
+	return true
+}

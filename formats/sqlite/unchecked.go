@@ -1,0 +1,124 @@
+package sqlite
+
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"sherd/core"
+	"sherd/formats/internal/texture"
+)
+
+// telling is how many bytes it takes for their look to mean something.
+const telling = 16
+
+// leftovers is what the unused parts of a database show of its writer, who either wipes them or does not.
+type leftovers struct {
+	inFreePages bool
+	// afterPayloads counts the overflow pages with data past their payload, and lastAfterPayload is the last of those.
+	afterPayloads    int
+	lastAfterPayload uint32
+	// turnEnd is the end of the last value that turns from noise into zeros or text.
+	turnEnd int64
+}
+
+// inspectSlack looks at the unused space of a page. That may hold anything that the page once did, but such
+// leftovers do not keep to sector boundaries.
+func (w *walk) inspectSlack(page uint32, data []byte, start, end int) {
+	opened := false
+	for at := start + -start&(core.SectorSize-1); at < end; at += core.SectorSize {
+		before, after := data[max(start, at-telling):at], data[at:min(end, at+telling)]
+		if len(before) < telling || len(after) < telling {
+			continue
+		}
+		opens, closes := texture.Blank(before) && after[0]|after[1] != 0, texture.Blank(after) && before[telling-1]|before[telling-2] != 0
+		if opens && page == w.pages || opened && closes {
+			w.suspect("whole sectors of a page's unused space hold other data")
+		}
+		opened = opened || opens
+	}
+}
+
+func (w *walk) inspectAfterPayload(page uint32, data []byte, start int) {
+	if w.inspectSlack(page, data, start, len(data)); !texture.Blank(data[start:]) {
+		w.leftovers.afterPayloads++
+		w.leftovers.lastAfterPayload = max(w.leftovers.lastAfterPayload, page)
+	}
+}
+
+// inspector follows a value across sector boundaries, where it must not change its nature.
+type inspector struct {
+	*walk
+	text bool
+	// binary is set for text that does not start as such.
+	started, binary bool
+	latest          []byte // the latest sector of a blob that is neither blank nor text
+}
+
+func (in *inspector) take(at int64, data []byte) {
+	if at%int64(in.pageSize) == linkSize && len(data) >= core.SectorSize/2 && texture.Blank(data) && texture.Noise(in.latest) {
+		in.suspect("a page of a compressed value is blank")
+	}
+	for len(data) > 0 {
+		piece := data[:min(len(data), core.SectorSize-int(at%core.SectorSize))]
+		data, at = data[len(piece):], at+int64(len(piece))
+		switch {
+		case in.text:
+			in.takeText(at, piece)
+		case len(piece) < telling:
+		case texture.Blank(piece) || len(piece) >= 4*telling && texture.Controls(piece[:4*telling]) == 0 && utf8.Valid(piece):
+			if texture.Noise(in.latest) {
+				in.leftovers.turnEnd = max(in.leftovers.turnEnd, at)
+			}
+		case len(piece) >= core.SectorSize/4:
+			in.latest = piece
+		}
+	}
+}
+
+func (in *inspector) takeText(end int64, piece []byte) {
+	binary, legacy := in.oddities(piece)
+	switch {
+	case !in.started:
+		in.started, in.binary = true, binary
+	case in.binary:
+	case binary && (texture.Blank(piece) && len(piece) > 1 || legacy || bytes.Count(piece, []byte{0}) > len(piece)/8 && in.encoding < utf16le):
+		in.suspect("a text value turns into binary data at a sector boundary")
+	case !binary && !legacy && len(piece) >= telling:
+		in.checked(end)
+	}
+}
+
+// oddities reports whether a piece of text holds control characters, and whether it is not in its encoding.
+func (in *inspector) oddities(piece []byte) (binary, legacy bool) {
+	if in.encoding >= utf16le {
+		odd := bytes.Contains(piece, []byte{0, 0, 0, 0}) || texture.Noise(piece)
+		return odd, odd
+	}
+	if texture.Controls(piece) == 0 {
+		return false, false
+	}
+	// The ends of a piece may split a character.
+	inner := bytes.TrimFunc(piece, func(r rune) bool { return r == utf8.RuneError })
+	return true, !utf8.Valid(inner)
+}
+
+// judgeTail looks at what follows the last checked byte, since a file that is cut there contradicts nothing.
+func (w *walk) judgeTail() {
+	end, left := w.end(w.pages), &w.leftovers
+	tail := w.checkedTo + -w.checkedTo&(core.SectorSize-1)
+	if joins := w.content.Joins(); len(joins) > 0 && joins[len(joins)-1] >= w.checkedTo && joins[len(joins)-1] < end {
+		w.suspect("nothing that can be checked follows the last join")
+	}
+	if tail >= end {
+		return
+	}
+	last := w.content.Bytes(w.start(w.pages), w.usable)
+	switch {
+	case left.turnEnd > tail:
+		w.suspect("the file ends in a compressed value that turns into zeros or text")
+	case left.lastAfterPayload == w.pages && left.afterPayloads == 1:
+		w.suspect("the unused end of the last page holds data, unlike any other")
+	case left.inFreePages && texture.Blank(last):
+		w.suspect("the file ends in a blank page, although its writer does not wipe pages")
+	}
+}

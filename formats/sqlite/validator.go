@@ -1,0 +1,89 @@
+package sqlite
+
+import "sherd/core"
+
+const (
+	// pageBits is the score of a b-tree page's header.
+	pageBits = 16
+	// Pages point forwards as well as back, so the trees are walked afresh each time. Early walks over the pages so
+	// far end a hopeless candidate, and are spaced so that they add little to the last one.
+	firstWalk, walkSpacing = 64 << 10, 16
+)
+
+type validator struct {
+	header
+	verdict  core.Verdict
+	scored   uint32 // pages that count in the score
+	nextWalk int64
+	tail     core.Run
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	return &fork
+}
+
+// BlindSpots implements core.BlindSpotter. Before the last checked byte, a file is more likely a stored value than a
+// sign of damage.
+func (v *validator) BlindSpots() []core.Run {
+	if v.tail.Length == 0 {
+		return nil
+	}
+	return []core.Run{v.tail}
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	v.verdict.ValidatesTo = content.Len()
+	if !v.verdict.Promising && !v.readHeader(content) {
+		return v.verdict
+	}
+	present := uint32(min(content.Len(), maxSize) / int64(v.pageSize))
+	if v.pages > 0 {
+		present = min(present, v.pages)
+	}
+	for ; v.scored < present; v.scored++ {
+		if start := content.Bytes(v.start(v.scored+1), leafHeaderSize); v.resemblesNode(start) {
+			v.verdict.Score += pageBits
+		}
+	}
+	early := content.Len() >= v.nextWalk && (v.pages == 0 || present <= v.pages/4)
+	if present > 0 && (present == v.pages || early || content.Ended()) {
+		v.judge(newWalk(v.header, content, present))
+	}
+	return v.verdict
+}
+
+func (v *validator) readHeader(content core.Content) bool {
+	data := content.Bytes(0, headerSize)
+	if data == nil {
+		return false
+	}
+	if v.header, v.verdict.Promising = parseHeader(data); !v.verdict.Promising {
+		v.verdict = core.Verdict{Status: core.Broken, ValidatesTo: headerSize, Reason: "the header is malformed"}
+		return false
+	}
+	v.verdict.Confirmed, v.nextWalk = headerSize, firstWalk
+	return true
+}
+
+func (v *validator) judge(w *walk) {
+	w.run()
+	v.verdict.Confirmed = w.confirmed()
+	switch {
+	case w.reason != "":
+		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, v.end(w.blamed), w.reason
+	case !w.whole() && v.pages == 0:
+		v.nextWalk = 2 * w.content.Len()
+	case !w.whole():
+		v.nextWalk = walkSpacing * w.content.Len()
+	default:
+		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, v.end(w.pages), core.ByStructure
+		v.tail = core.Run{Offset: w.checkedTo, Length: v.end(w.pages) - w.checkedTo}
+		w.judgeTail()
+		if v.verdict.Doubt = w.doubt; v.logged {
+			v.verdict.Note = "the latest changes may be in a write-ahead log, which is a separate file"
+		}
+	}
+}

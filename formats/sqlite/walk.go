@@ -1,0 +1,126 @@
+package sqlite
+
+import (
+	"cmp"
+	"math/bits"
+
+	"sherd/core"
+)
+
+// use is what a page is for, as a pointer map has it (section 1.8).
+type use byte
+
+const (
+	asRoot use = 1 + iota
+	asFree
+	asFirstOverflow
+	asLaterOverflow
+	asChild
+
+	mapEntrySize = 5
+)
+
+// walk is one pass over all that the first pages of a database hold. It goes on after a fault, to find the earliest.
+type walk struct {
+	header
+	content core.Content
+	present uint32   // how many pages there are
+	used    []uint64 // a bit for each of them
+	highest uint32   // the last page that is used
+	partial bool     // some page that is referred to is not there
+
+	reason string // the earliest fault
+	blamed uint32 // the last page that can have caused it
+	doubt  string
+
+	checkedTo int64    // the end of the last bytes that a check has passed
+	sound     []uint64 // a bit for each well-formed b-tree page
+	leftovers leftovers
+	scratch   scratch
+}
+
+func newWalk(h header, content core.Content, present uint32) *walk {
+	return &walk{header: h, content: content, present: present, used: make([]uint64, present/64+1), sound: make([]uint64, present/64+1)}
+}
+
+func (w *walk) run() {
+	w.walkSchema()
+	w.walkFreelist()
+	if w.pages == 0 && !w.partial {
+		w.pages = w.highest
+	}
+	if !w.whole() || w.reason != "" {
+		return
+	}
+	for page := uint32(1); page <= w.pages; page++ {
+		if !has(w.used, page) && !w.reserved(page) {
+			w.fail(w.pages, "a page has no use")
+			return
+		}
+	}
+}
+
+func (w *walk) whole() bool { return !w.partial && w.pages > 0 && w.present >= w.pages }
+
+func (w *walk) reserved(page uint32) bool {
+	return page == w.lockPage() || w.pointerMaps && page > 1 && w.mapOf(page) == page
+}
+
+func has(set []uint64, page uint32) bool { return set[page/64]>>(page%64)&1 != 0 }
+func add(set []uint64, page uint32)      { set[page/64] |= 1 << (page % 64) }
+
+// fail records a fault, given the last page among all that led to it.
+func (w *walk) fail(blamed uint32, reason string) bool {
+	if w.reason == "" || blamed < w.blamed {
+		w.reason, w.blamed = reason, blamed
+	}
+	return false
+}
+
+func (w *walk) suspect(doubt string) { w.doubt = cmp.Or(w.doubt, doubt) }
+
+// claim gives a page its one use, and returns its usable bytes. It returns nil if it cannot. The trail is the last
+// page among those that led here.
+func (w *walk) claim(page uint32, as use, parent, trail uint32) []byte {
+	switch {
+	case page == 0 || w.pages > 0 && page > w.pages || w.end(page) > maxSize && w.pages == 0 || w.reserved(page):
+		w.fail(trail, "a page number is out of range")
+	case page > w.present:
+		w.partial = true
+	case has(w.used, page):
+		w.fail(max(trail, w.highest), "a page has two uses")
+	default:
+		add(w.used, page)
+		w.highest = max(w.highest, page)
+		if w.pointerMaps && page > 1 {
+			w.checkMap(page, as, parent, trail)
+		}
+		return w.content.Bytes(w.start(page), w.usable)
+	}
+	return nil
+}
+
+func (w *walk) checkMap(page uint32, as use, parent, trail uint32) {
+	home := w.mapOf(page)
+	entry := w.content.Bytes(w.start(home)+int64(page-home-1)*mapEntrySize, mapEntrySize)
+	if use(entry[0]) != as || be.Uint32(entry[1:]) != parent {
+		w.fail(max(trail, home), "a pointer map disagrees with a page's use")
+	}
+}
+
+func (w *walk) checked(end int64) { w.checkedTo = max(w.checkedTo, end) }
+
+// confirmed returns the start of the last sound b-tree page before the fault.
+func (w *walk) confirmed() int64 {
+	limit := w.present
+	if w.reason != "" {
+		limit = min(limit, w.blamed-1)
+	}
+	w.sound[limit/64] &= 2<<(limit%64) - 1
+	for i := int(limit / 64); i >= 0; i-- {
+		if word := w.sound[i]; word != 0 {
+			return max(headerSize, w.start(uint32(64*i+bits.Len64(word)-1)))
+		}
+	}
+	return headerSize
+}
