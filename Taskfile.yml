@@ -13,6 +13,10 @@ tasks:
     desc: Run the tests; those that lack a tool skip unless SHERD_TEST_STRICT is set
     cmd: go test ./... {{.CLI_ARGS}}
 
+  slurm:
+    desc: Run the cluster tests on a one-node Slurm of their own (needs root, slurmctld, slurmd, slurm-client and munge)
+    cmd: .ci/with-slurm go test -run 'Shard|Slurm' . {{.CLI_ARGS}}
+
   lint:
     desc: Run golangci-lint, which also enforces the import rule
     cmd: .ci/run lint

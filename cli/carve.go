@@ -15,11 +15,8 @@ import (
 
 func newCarveCommand() *cobra.Command {
 	var (
-		options       phases.Options
-		display       display
-		offset        int64
-		only, except  []string
-		signatureFile string
+		carve   carveFlags
+		display display
 	)
 	cmd := &cobra.Command{
 		Use:   "carve IMAGE",
@@ -34,35 +31,53 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
   sherd carve disk.img --no-tui --budget 10m --json > events.jsonl`,
 		Args: exactArgs("IMAGE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			options.Image, options.CommandLine = args[0], os.Args
-			if options.Out == "" {
-				name := filepath.Base(options.Image)
-				options.Out = "sherd-" + strings.TrimSuffix(name, filepath.Ext(name))
-			}
-			if cmd.Flags().Changed("offset") {
-				options.Offset = &offset
-			}
-			all, text, err := formatsWithFile(signatureFile)
+			options, err := carve.options(cmd, args[0])
 			if err != nil {
-				return err
-			}
-			if options.Formats, err = chooseFormats(all, only, except); err != nil {
-				return err
-			}
-			options.Signatures = text
-			if err := checkOptions(&options); err != nil {
 				return err
 			}
 			return display.run(cmd, options, phases.New)
 		},
 	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
-	flags.StringVarP(&options.Out, "out", "o", "", "output `folder`, new or empty (default sherd-NAME, after the image)")
+	cmd.Flags().SortFlags = false
 	display.addFlags(cmd)
-	flags.StringSliceVar(&only, "types", nil, "carve only these `types`, such as jpeg,png (see 'sherd formats')")
-	flags.StringSliceVar(&except, "skip-types", nil, "carve all but these `types`")
-	flags.StringVar(&signatureFile, "signatures", "", "also carve the header and footer types of a scalpel.conf or foremost.conf `file`")
+	carve.add(cmd)
+	return cmd
+}
+
+// carveFlags are those of the commands that start a case.
+type carveFlags struct {
+	phases.Options
+	offset        int64
+	only, except  []string
+	signatureFile string
+}
+
+func (f *carveFlags) options(cmd *cobra.Command, image string) (options phases.Options, err error) {
+	options = f.Options
+	options.Image, options.CommandLine = image, os.Args
+	if options.Out == "" {
+		name := filepath.Base(image)
+		options.Out = "sherd-" + strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	if cmd.Flags().Changed("offset") {
+		options.Offset = &f.offset
+	}
+	if options.Formats, options.Signatures, err = formatsWithFile(f.signatureFile); err != nil {
+		return options, err
+	}
+	if options.Formats, err = chooseFormats(options.Formats, f.only, f.except); err != nil {
+		return options, err
+	}
+	err = checkOptions(&options)
+	return options, err
+}
+
+func (f *carveFlags) add(cmd *cobra.Command) {
+	flags, options := cmd.Flags(), &f.Options
+	flags.StringVarP(&options.Out, "out", "o", "", "output `folder`, new or empty (default sherd-NAME, after the image)")
+	flags.StringSliceVar(&f.only, "types", nil, "carve only these `types`, such as jpeg,png (see 'sherd formats')")
+	flags.StringSliceVar(&f.except, "skip-types", nil, "carve all but these `types`")
+	flags.StringVar(&f.signatureFile, "signatures", "", "also carve the header and footer types of a scalpel.conf or foremost.conf `file`")
 	flags.Var((*sizeFlag)(&options.MinSize), "min-size", "leave out files smaller than this")
 	flags.Var((*rangeFlag)(&options.Range), "range", "carve only files that start from byte A up to byte B")
 	flags.IntVar(&options.Partition, "partition", 0, "carve only the partition with this `number` (see 'sherd partitions')")
@@ -72,10 +87,9 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
 	flags.StringSliceVar(&options.Hashes, "hash", nil, "take these `digests` of each file beside SHA-256: md5, sha1")
 	flags.BoolVar(&options.HashImage, "hash-image", false, "take the same digests of the whole evidence")
 	flags.BoolVar(&options.ListOnly, "list-only", false, "fill the manifest, and write no files")
-	addRunFlags(flags, &options)
+	addRunFlags(flags, options)
 	flags.Var((*sizeFlag)(&options.BlockSize), "block-size", "the file system's block size (default inferred)")
-	flags.Var((*sizeFlag)(&offset), "offset", "an offset at which a block starts (default inferred)")
-	return cmd
+	flags.Var((*sizeFlag)(&f.offset), "offset", "an offset at which a block starts (default inferred)")
 }
 
 // addEvidenceFlags adds the flags of every command that opens an image.

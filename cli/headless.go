@@ -86,7 +86,9 @@ func progressText(s phases.Snapshot) string {
 
 func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
 	_ = printTypeCounts(r.results, s)
-	_ = printAccount(r.results, s)
+	if s.Account != (phases.Account{}) { // a shard leaves that to the merge
+		_ = printAccount(r.results, s)
+	}
 	printImageHash(r.results, s.ImageHash)
 	fmt.Fprintf(r.results, "Read %s at %s/s; %s in all. The results are in %s\n",
 		bytesText(s.Surveyed), bytesText(int64(s.Rate())), s.Elapsed.Round(time.Millisecond), s.Out)

@@ -112,6 +112,7 @@ func settingsText(s phases.Settings) string {
 	add(s.IdleLimit != 0, "--idle-limit %s", s.IdleLimit)
 	add(s.CheckpointEvery != 0, "--checkpoint-every %s", s.CheckpointEvery)
 	add(len(s.Prefer) > 0, "--prefer %s", strings.Join(s.Prefer, ","))
+	add(s.Shards != 0, "--shards %d", s.Shards)
 	add(s.NoClassifier, "--no-classifier")
 	add(s.Model != "", "--model %s", s.Model)
 	add(s.Library != "", "--onnx-lib %s", s.Library)

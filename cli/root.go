@@ -66,7 +66,7 @@ func newRootCommand() *cobra.Command {
 		return usageErrorf("%w (see '%s --help')", err, cmd.CommandPath())
 	})
 	root.AddCommand(newCarveCommand(), newResumeCommand(), newCtlCommand(), newInspectCommand(),
-		newVerifyCommand(), newExtractCommand(), newPartitionsCommand(), newBlockmapCommand(), newMountCommand(),
+		newVerifyCommand(), newExtractCommand(), newPartitionsCommand(), newBlockmapCommand(), newMountCommand(), newClusterCommand(),
 		newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand())
 	return root
 }

@@ -45,6 +45,9 @@ type Engine struct {
 	indirect []core.Run
 	// listed holds the runs of the VALIDATED files that the manifest had when the run began, by candidate.
 	listed map[uuid.UUID][]core.Run
+	// accepted is kept by a shard, for the merge to decide again. copies are the files of the shard being merged.
+	accepted []savedCandidate
+	copies   map[string]casefolder.Copy
 
 	classifier *classify.Classifier
 	queue      queue
@@ -123,6 +126,9 @@ func openEvidence(options Options) (*Engine, error) {
 	if e.window, err = options.window(evidence.Size()); err == nil {
 		err = e.readPartitions()
 	}
+	if err == nil {
+		err = e.narrowToShard()
+	}
 	if err == nil && options.Classifier != (classify.Options{}) {
 		err = e.openClassifier()
 	}
@@ -190,7 +196,7 @@ func (e *Engine) carve(ctx context.Context) error {
 		return err
 	}
 	if e.blockmap == nil {
-		if err := e.survey(ctx); err != nil {
+		if err := e.survey(ctx); err != nil || e.options.shard != 0 {
 			return err
 		}
 		if err := e.firstGrid(ctx); err != nil {

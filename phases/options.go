@@ -52,6 +52,10 @@ type Options struct {
 	// CommandLine is recorded in the report.
 	CommandLine []string
 
+	// Shards is the number of windows that are surveyed apart, if any: see Prepare. shard is the one that this run is.
+	Shards int
+	shard  int
+
 	// ContiguousOnly ends the run after phase C.
 	ContiguousOnly bool
 	// Budget limits the time spent on reassembly, unless it is zero.
@@ -100,6 +104,13 @@ func (o *Options) Check() error {
 		return errors.New("--budget, --idle-limit and --checkpoint-every must not be negative")
 	}
 	return digest.Check(o.Hashes)
+}
+
+func (o *Options) typeNames() (names []string) {
+	for _, format := range o.Formats {
+		names = append(names, format.Name)
+	}
+	return names
 }
 
 func (o *Options) workers() int {

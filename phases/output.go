@@ -68,7 +68,10 @@ func (e *Engine) conclude(ending error) error {
 // storeResults follows the write order of docs/checkpoints.md. A finished case is marked so last, since nothing
 // would write its results again. A stopped one gets its checkpoint first, since that is what matters if time is short.
 func (e *Engine) storeResults(stopped stopReason) error {
-	e.noteUnreadable()
+	if e.noteUnreadable(); e.options.shard != 0 { // what is unfinished is left to the merge
+		e.Finished = stopped == ""
+		return e.checkpoint()
+	}
 	if e.Finished = false; stopped != "" {
 		if err := e.checkpoint(); err != nil {
 			return err

@@ -66,6 +66,9 @@ func (e *Engine) accept(c *candidate) error {
 	c.gone = true
 	c.accepted.Store(true)
 	e.recovered.files = append(e.recovered.files, c.Best.Runs)
+	if e.options.shard != 0 {
+		e.accepted = append(e.accepted, savedCandidate{c.format.Name, c.offset, c.standing})
+	}
 	if e.blockmap != nil {
 		e.cover(c.Best.Runs)
 	}
@@ -74,6 +77,9 @@ func (e *Engine) accept(c *candidate) error {
 		return nil
 	}
 	e.Listed++
+	if stored, ok := e.copies[record.Candidate]; ok {
+		return e.writer.Link(record, stored)
+	}
 	return e.writer.Add(record)
 }
 

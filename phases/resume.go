@@ -50,7 +50,7 @@ func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err erro
 		c.remarks = []string{fmt.Sprintf("checkpoint %s is damaged, so the other, from %s, is used", names, c.state.Time.Format(time.RFC3339))}
 	case damaged != nil:
 		c.remarks = []string{fmt.Sprintf("no checkpoint is whole (%s damaged), so the run starts over", names)}
-	case c.state == nil:
+	case c.state == nil && (c.settings.Shards == 0 || c.settings.Shard != 0): // a merge always starts so
 		c.remarks = []string{"there is no checkpoint yet, so the run starts over"}
 	}
 	if err = c.readEdits(filepath.Join(dir, blockmapName)); err == nil && c.state != nil && c.freesUnsurveyed() {
@@ -167,6 +167,9 @@ func (e *Engine) takeUp(stored *storedCase) error {
 			return fmt.Errorf("cannot use the checkpoint (%w): delete checkpoint/slot-a and slot-b to start over and keep the files", err)
 		}
 	}
+	if err := e.checkShards(); err != nil {
+		return err
+	}
 	// Reconciling removes the PROMISING files, which a case that calls itself finished would never write again.
 	if e.Finished {
 		var err error
@@ -188,16 +191,23 @@ func (e *Engine) restore(stored *storedCase) error {
 	e.evidence.MarkUnreadable(e.Unread)
 	edited := !e.Edits.Equal(edits)
 	e.Edits = edits
-	var failures [5]error
+	var failures [7]error
 	var saved []savedCandidate
 	found.data, failures[0] = s.data.Restore(tables[dataList])
 	found.hashes, failures[1] = s.hashes.Restore(tables[hashList])
 	found.footers, failures[2] = s.footers.Restore(tables[footerList])
 	e.recovered.files, failures[3] = s.files.Restore(tables[fileList])
 	saved, failures[4] = checkpoint.ReadList[savedCandidate](tables[candidateList])
-	if err := cmp.Or(cmp.Or(failures[:]...), e.restoreCandidates(saved)); err != nil {
+	e.accepted, failures[5] = s.accepted.Restore(tables[acceptedList])
+	e.candidates, failures[6] = e.revive(saved)
+	if err := cmp.Or(failures[:]...); err != nil {
 		return err
 	}
+	for _, c := range e.candidates {
+		e.searchRoom -= len(c.Search)
+		c.publish()
+	}
+	e.publishCandidates()
 	if !found.consistent(e.window) || !e.Agenda.consistent(e.imageSize) || slices.ContainsFunc(e.recovered.files, func(runs []core.Run) bool { return len(runs) == 0 || !inside(runs, e.evidence.Size()) }) {
 		return checkpoint.ErrDamaged
 	}
@@ -234,19 +244,17 @@ func (e *Engine) formatNamed(name string) *core.Format {
 	return nil
 }
 
-func (e *Engine) restoreCandidates(saved []savedCandidate) error {
+func (e *Engine) revive(saved []savedCandidate) (candidates []*candidate, err error) {
 	for _, s := range saved {
 		format, st := e.formatNamed(s.Type), &s.Standing
 		if format == nil || !inside(slices.Concat(st.Best.Runs, st.Tried, st.Reserved, []core.Run{{Offset: s.Offset, Length: 1}}), e.evidence.Size()) {
-			return checkpoint.ErrDamaged
+			return nil, checkpoint.ErrDamaged
 		}
 		c := e.newCandidate(mark{format, s.Offset})
-		c.standing, e.searchRoom = s.Standing, e.searchRoom-len(st.Search)
-		c.publish()
-		e.candidates = append(e.candidates, c)
+		c.standing = s.Standing
+		candidates = append(candidates, c)
 	}
-	e.publishCandidates()
-	return nil
+	return candidates, nil
 }
 
 func (e *Engine) restorePools(tables []*checkpoint.Table) error {

@@ -22,6 +22,7 @@ const (
 	classList      = "classes"
 	gradeList      = "confidences"
 	candidateList  = "candidates"
+	acceptedList   = "accepted"
 	candidateTable = 512 // about this many candidates share a table
 )
 
@@ -45,10 +46,11 @@ type saver struct {
 	// writing gives the result of the checkpoint that is being written, if one is.
 	writing chan error
 
-	data    checkpoint.Log[core.Run]
-	hashes  checkpoint.Log[chunkHashes]
-	footers checkpoint.Log[footer]
-	files   checkpoint.Log[[]core.Run]
+	data     checkpoint.Log[core.Run]
+	hashes   checkpoint.Log[chunkHashes]
+	footers  checkpoint.Log[footer]
+	files    checkpoint.Log[[]core.Run]
+	accepted checkpoint.Log[savedCandidate]
 	// bareBlockmap is the stored blockmap before any coverage, and blockmap its table.
 	bareBlockmap []byte
 	blockmap     []*checkpoint.Table
@@ -95,7 +97,7 @@ func (e *Engine) startCheckpoint() {
 	tables := map[string][]*checkpoint.Table{
 		dataList: s.data.Tables(e.found.data), hashList: s.hashes.Tables(e.found.hashes),
 		footerList: s.footers.Tables(e.found.footers), fileList: s.files.Tables(e.recovered.files),
-		blockmapList: s.blockmap, classList: s.classes, candidateList: e.candidateTables(),
+		blockmapList: s.blockmap, classList: s.classes, candidateList: e.candidateTables(), acceptedList: s.accepted.Tables(e.accepted),
 	}
 	for i := range e.options.Formats {
 		if pool := e.pools[&e.options.Formats[i]]; pool != nil && pool.table != nil {

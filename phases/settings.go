@@ -53,6 +53,9 @@ type Settings struct {
 	Hashes      []string `json:"hashes,omitempty"`
 	HashImage   bool     `json:"hash_image,omitempty"`
 	CommandLine []string `json:"command_line,omitempty"`
+	// Shards is the number of windows, and Shard that of this case if it is one of them.
+	Shards int `json:"shards,omitempty"`
+	Shard  int `json:"shard,omitempty"`
 	// Signatures may be in a legacy code page, so it is no string.
 	Signatures []byte `json:"signatures,omitempty"`
 }
@@ -80,9 +83,7 @@ func (e *Engine) storeSettings() error {
 		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
 		FollowBacking: o.Evidence.FollowBacking, RescueMap: absolute(o.Evidence.RescueMap), Partition: o.Partition, Unaligned: o.Unaligned,
 		Hashes: o.Hashes, HashImage: o.HashImage, CommandLine: o.CommandLine, Signatures: []byte(o.Signatures),
-	}
-	for _, format := range o.Formats {
-		settings.Types = append(settings.Types, format.Name)
+		Types: o.typeNames(), Shards: o.Shards, Shard: o.shard,
 	}
 	dir, err := filepath.Abs(o.Out)
 	if err != nil {
@@ -142,6 +143,7 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,
 		Evidence: fileMirror.Options{FollowBacking: s.FollowBacking, RescueMap: s.RescueMap}, Partition: s.Partition, Unaligned: s.Unaligned,
 		Hashes: s.Hashes, HashImage: s.HashImage, CommandLine: s.CommandLine, Signatures: string(s.Signatures),
+		Shards: s.Shards, shard: s.Shard,
 	}
 	for _, name := range s.Types {
 		i := slices.IndexFunc(formats, func(f core.Format) bool { return f.Name == name })
@@ -173,9 +175,9 @@ func (e *Engine) checkSameCase(s Settings) error {
 	if !bytes.Equal(sample, s.Sample) {
 		return fmt.Errorf("image %q differs from the one that the case was carved from: %s", o.Image, cure)
 	}
-	sameTypes := slices.EqualFunc(o.Formats, s.Types, func(f core.Format, name string) bool { return f.Name == name })
+	sameTypes := slices.Equal(o.typeNames(), s.Types)
 	sameOffset := o.Offset == s.Offset || o.Offset != nil && s.Offset != nil && *o.Offset == *s.Offset
-	sameScope := o.Partition == s.Partition && o.Unaligned == s.Unaligned
+	sameScope := o.Partition == s.Partition && o.Unaligned == s.Unaligned && o.Shards == s.Shards && o.shard == s.Shard
 	if !sameTypes || !sameOffset || !sameScope || o.BlockSize != s.BlockSize || o.Range != s.Range || o.MinSize != s.MinSize || o.ListOnly != s.ListOnly {
 		return errors.New("a case cannot change its types, grid, range or output: carve into a new folder")
 	}

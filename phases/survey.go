@@ -75,6 +75,9 @@ func (e *Engine) survey(ctx context.Context) error {
 	e.monitor.enter(core.PhaseSurvey, 1, "reading the image")
 	e.guessGrid()
 	e.found.Selective = e.found.Selective || len(e.Edits.Covered) > 0
+	if e.options.Shards > 0 && e.options.shard == 0 {
+		return e.gather(ctx)
+	}
 	first := e.window.Offset + e.found.Bytes
 	chunks := int((e.window.End() - first + chunkSize - 1) / chunkSize)
 	return inOrder(ctx, e.options.workers(), chunks, func(i int) chunkReport {

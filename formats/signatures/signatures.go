@@ -12,7 +12,7 @@ import (
 
 // Parse returns a format for each type that a signature file defines. The text is UTF-8 with "\n" ending its lines.
 func Parse(text string) (formats []core.Format, err error) {
-	wildcard, seen := byte('?'), map[string]int{}
+	wildcard, seen := byte('?'), map[string]bool{}
 	for number, line := range strings.Split(text, "\n") {
 		words := strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || r == '\t' })
 		for i, word := range words {
@@ -34,10 +34,12 @@ func Parse(text string) (formats []core.Format, err error) {
 			return nil, fmt.Errorf("line %d: %w", number+1, err)
 		}
 		if r != nil {
-			name := "sig-" + strings.ToLower(words[0])
-			if seen[name]++; seen[name] > 1 {
-				name = fmt.Sprintf("%s~%d", name, seen[name])
+			stem := "sig-" + strings.ToLower(words[0])
+			name := stem
+			for n := 2; seen[name]; n++ {
+				name = fmt.Sprintf("%s-%d", stem, n)
 			}
+			seen[name] = true
 			formats = append(formats, r.format(name, number+1))
 		}
 	}

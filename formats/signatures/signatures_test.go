@@ -55,7 +55,7 @@ func TestEachLineIsATypeOfItsOwn(t *testing.T) {
 	for _, format := range formats {
 		got = append(got, format.Name+" "+format.Extensions[0])
 	}
-	if want := []string{"sig-pdf PDF", "sig-pdf~2 pdf", "sig-none "}; err != nil || !slices.Equal(got, want) {
+	if want := []string{"sig-pdf PDF", "sig-pdf-2 pdf", "sig-none "}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("%q, %v", got, err)
 	}
 }

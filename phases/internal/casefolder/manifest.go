@@ -45,7 +45,10 @@ func ReadManifest(dir string) (listed []Listed, err error) {
 	return listed, nil
 }
 
-const recoveredPattern = `\d{13,}-[0-9a-f]{8}-[0-9a-f]{8}\.\w+`
+const (
+	extensionPattern = `(?:\.[\w.+-]+)?`
+	recoveredPattern = `\d{13,}-[0-9a-f]{8}-[0-9a-f]{8}` + extensionPattern
+)
 
 // recoveredName matches the names that a Writer gives. Only these and snapshots are ever deleted.
 var recoveredName = regexp.MustCompile(`^` + recoveredPattern + `$`)
@@ -84,7 +87,7 @@ func (f *Folder) Reconcile(listed []Listed, durable int, listOnly bool) (kept []
 	return kept, nil
 }
 
-var snapshotName = regexp.MustCompile(`^(\d{13,})-[0-9a-f]{8}\.\w+$`)
+var snapshotName = regexp.MustCompile(`^(\d{13,})-[0-9a-f]{8}` + extensionPattern + `$`)
 
 // RemoveSnapshots deletes from INPROGRESS the candidates whose offsets are outdated.
 func (f *Folder) RemoveSnapshots(outdated func(offset int64) bool) {

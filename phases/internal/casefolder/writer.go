@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"path"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"sherd/checkpoint/failpoint"
@@ -55,6 +57,34 @@ func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written
 // Add queues a file. The writer fills in its version, size, hash and path. The error is that of an earlier file.
 func (w *Writer) Add(record core.Record) error {
 	return w.jobs.Go(func() (core.Record, error) { return w.store(record) })
+}
+
+// Copy is a file that another case has stored, or only listed.
+type Copy struct {
+	Record core.Record
+	Path   string
+}
+
+// Link is Add for a file that has a copy. It spares reading the image again, if the volume has hard links.
+func (w *Writer) Link(record core.Record, from Copy) error {
+	return w.jobs.Go(func() (core.Record, error) {
+		linked := record
+		linked.Version, linked.Size = manifestVersion, from.Record.Size
+		linked.SHA256, linked.MD5, linked.SHA1 = from.Record.SHA256, from.Record.MD5, from.Record.SHA1
+		if !slices.Equal(record.Runs, from.Record.Runs) || !casePath.MatchString(linked.CasePath()) {
+			return w.store(record)
+		}
+		if w.listOnly {
+			return linked, nil
+		}
+		linked.Path = linked.CasePath()
+		to := w.folder.join(linked.Path)
+		if info, err := os.Lstat(from.Path); err != nil || !info.Mode().IsRegular() || info.Size() != linked.Size ||
+			os.MkdirAll(filepath.Dir(to), folderMode) != nil || os.Link(from.Path, to) != nil {
+			return w.store(record)
+		}
+		return linked, nil
+	})
 }
 
 // Barrier returns a function that waits until every file added so far is in the manifest.

@@ -1,0 +1,156 @@
+package main
+
+import (
+	"archive/zip"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"sherd/core"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
+)
+
+const mebibyte = 1 << 20
+
+// bordersLab holds a disk of four windows. A photo crosses the first border, an archive with a stored picture in it
+// the second, and a picture has its halves in the last window and the first.
+func bordersLab(t *testing.T) hybridLab {
+	image := make([]byte, 4*mebibyte)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(image[3*mebibyte:])
+	split, stored := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
+	copy(image[mebibyte-4096:], samples.Of("jpeg", 1)[0].Data)
+	copy(image[2*mebibyte-4096:], storedAt(t, 8192, stored))
+	copy(image[3*mebibyte+4096:], split[:8192])
+	copy(image[12288:], split[8192:])
+	copy(image[2*mebibyte+81*4096:], samples.Of("gif", 1)[0].Data[:8192])
+	l := newHybridLab(t, image)
+	l.sherd("carve disk.img --out single")
+	return l
+}
+
+// storedAt returns an archive whose one member starts at an offset.
+func storedAt(t *testing.T, offset int, member []byte) []byte {
+	const localHeader = 30
+	var archive bytes.Buffer
+	writer := zip.NewWriter(&archive)
+	entry, err := writer.CreateHeader(&zip.FileHeader{Name: strings.Repeat("a", offset-localHeader), Method: zip.Store})
+	must(t, err)
+	_, err = entry.Write(member)
+	must(t, errors.Join(err, writer.Close()))
+	return archive.Bytes()
+}
+
+// manifestOf describes the files of a case.
+func (l hybridLab) manifestOf(dir string) (files []string) {
+	text, err := os.ReadFile(filepath.Join(l.dir, dir, "manifest.jsonl"))
+	must(l.T, err)
+	for line := range strings.Lines(string(text)) {
+		var record core.Record
+		must(l.T, json.Unmarshal([]byte(line), &record))
+		files = append(files, fmt.Sprint(record.Path, record.Runs, record.Evidence, record.Phase))
+	}
+	return files
+}
+
+func (l hybridLab) expectSameAsSingle(dir string) {
+	l.Helper()
+	if got, want := l.manifestOf(dir), l.manifestOf("single"); !slices.Equal(got, want) || len(want) != 4 {
+		l.Errorf("the shards gave\n%s\nand a single run\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
+	}
+	if got := run(l.T, l.dir, binary, "verify", dir); got.code != 0 {
+		l.Errorf("%+v", got)
+	}
+}
+
+func (l hybridLab) expectFailure(args string, code int, message string) {
+	l.Helper()
+	if got := run(l.T, l.dir, binary, strings.Fields(args)...); got.code != code || !strings.Contains(got.stderr, message) {
+		l.Errorf("%s: %+v\nwant exit %d and %q", args, got, code, message)
+	}
+}
+
+func TestShardsByHandGiveTheFilesOfASingleRun(t *testing.T) {
+	l := bordersLab(t)
+	l.expectFailure("cluster submit disk.img --out case --shards 5 --no-submit", 1, "--shards 4 or fewer")
+	l.expectFailure("cluster merge single", 1, "has no shards")
+	l.sherd("cluster submit disk.img --out case --shards 4 --no-submit")
+	l.expectFailure("cluster shard case --index 5", 1, "choose from 1 to 4")
+	for _, number := range "313" {
+		l.sherd("cluster shard case --index " + string(number))
+	}
+	l.expectFailure("cluster merge case", 1, "missing or unfinished: 2, 4;")
+	l.sherd("cluster shard case --index 4")
+	l.sherd("cluster shard case --index 2")
+	if found := l.manifestOf("case/shards/0003"); len(found) != 1 {
+		t.Fatalf("the third shard should see the stored picture by itself, and has %q", found)
+	}
+	lost, _ := filepath.Glob(l.path("case/shards/0001/VALIDATED/*/*"))
+	must(t, os.Remove(lost[0]))
+	l.sherd("cluster merge case")
+	l.expectSameAsSingle("case")
+}
+
+func TestAShardOfAnotherCaseIsRefused(t *testing.T) {
+	l := bordersLab(t)
+	l.sherd("cluster submit disk.img --out case --shards 1 --no-submit")
+	l.sherd("cluster submit disk.img --out other --shards 1 --no-submit --types png")
+	l.sherd("cluster shard other --index 1")
+	must(t, os.Rename(l.path("other/shards"), l.path("case/shards")))
+	l.expectFailure("cluster merge case", 1, "of another case")
+}
+
+func TestKilledShardsAndMergesGoOn(t *testing.T) {
+	l := bordersLab(t)
+	l.sherd("cluster submit disk.img --out case --shards 2 --no-submit --checkpoint-every 1ns")
+	for _, step := range []string{"shard case --index 1", "shard case --index 2", "merge case"} {
+		if got := run(t, l.dir, "env", append([]string{"SHERD_FAILPOINT=kill slot-rename 1", binary, "cluster"}, strings.Fields(step)...)...); got.code != -1 {
+			t.Fatalf("%s was not killed: %+v", step, got)
+		}
+		l.sherd("cluster " + step)
+	}
+	l.expectSameAsSingle("case")
+}
+
+func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
+	if os.Getenv("SHERD_TEST_SLURM") == "" {
+		testenv.Skip(t, "no Slurm was started for the tests (task slurm starts one)")
+	}
+	t.Parallel()
+	const out = `it's a "case" $HOME %j \n;`
+	l := bordersLab(t)
+	must(t, os.Rename(l.path("disk.img"), l.path(out+".img")))
+	got := run(t, l.dir, binary, "cluster", "submit", out+".img", "--out", out, "--shards", "4", "--sbatch=--partition=none")
+	if got.code != 1 || !strings.Contains(got.stderr, "cluster resubmit") {
+		t.Fatalf("a refused job: %+v", got)
+	}
+	if got = run(t, l.dir, binary, "cluster", "shard", out, "--index", "2"); got.code != 0 {
+		t.Fatalf("%+v", got)
+	}
+	var jobs struct {
+		Merge string `json:"merge_job"`
+		Logs  string `json:"logs"`
+	}
+	if got = run(t, l.dir, binary, "cluster", "resubmit", out, "--json"); json.Unmarshal([]byte(got.stdout), &jobs) != nil {
+		t.Fatalf("%+v", got)
+	}
+	for deadline := time.Now().Add(3 * time.Minute); time.Now().Before(deadline); time.Sleep(300 * time.Millisecond) {
+		if left, _ := exec.Command("squeue", "--noheader", "--jobs", jobs.Merge).Output(); len(left) == 0 {
+			break
+		}
+	}
+	logs, err := os.ReadDir(jobs.Logs)
+	if err != nil || len(logs) != 5 {
+		t.Errorf("want the script, and logs of three shards and the merge: %v, %v", logs, err)
+	}
+	l.expectSameAsSingle(out)
+}
