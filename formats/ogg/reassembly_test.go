@@ -1,0 +1,113 @@
+package ogg
+
+import (
+	"slices"
+	"testing"
+
+	"sherd/fixtures/streamtest"
+)
+
+const testBlock = 512
+
+// pieces cuts a padded file before the given blocks.
+func pieces(file []byte, cuts ...int) (parts [][]byte) {
+	file = streamtest.Padded(file, testBlock)
+	from := 0
+	for _, cut := range cuts {
+		parts, from = append(parts, file[from:cut*testBlock]), cut*testBlock
+	}
+	return append(parts, file[from:])
+}
+
+// scattered lays pieces down last first, with more noise between them than the engine's own nearby scan steps over.
+func scattered(parts ...[]byte) (disk []byte) {
+	for i, part := range slices.Backward(parts) {
+		disk = slices.Concat(disk, part, streamtest.Noise(byte(i), 100*testBlock))
+	}
+	return disk
+}
+
+// withPageAt returns a file one of whose later pages starts so many bytes before the block that is returned too.
+func withPageAt(before int) (file []byte, block int) {
+	for seed := uint64(1); ; seed++ {
+		file = sample(seed, 0)
+		at := 0
+		for i, page := range pagesOf(file) {
+			if i > 1 && (at+before)%testBlock == 0 {
+				return file, (at + before) / testBlock
+			}
+			at += len(page)
+		}
+	}
+}
+
+func TestBreaksAreMended(t *testing.T) {
+	vorbis, film, long := sample(1, 0), sample(1, 1), sample(1, 3)
+	type layout struct {
+		file []byte
+		cuts []int
+	}
+	layouts := map[string]layout{
+		"in two pages":       {vorbis, []int{13, 55}},
+		"multiplexed":        {film, []int{9, 40}},
+		"in the second link": {sample(1, 2), []int{18}},
+		"twice in one page":  {long, []int{10, 25}},
+		"in the last page":   {long, []int{len(long)/testBlock - 1}},
+	}
+	for name, before := range map[string]int{"between pages": 0, "in a serial number": 16, "in a checksum": 24, "in a segment table": 30} {
+		file, block := withPageAt(before)
+		layouts[name] = layout{file, []int{block}}
+	}
+	for name, l := range layouts {
+		t.Run(name, func(t *testing.T) {
+			streamtest.WantCarved(t, Format(), scattered(pieces(l.file, l.cuts...)...), testBlock, l.file)
+		})
+	}
+}
+
+// twin returns a file with the same pages but for one byte in each sector of their packets, from an offset on.
+func twin(file []byte, from int) []byte {
+	other, at := slices.Clone(file), 0
+	for _, page := range pagesOf(other) {
+		for i := header(page).size(); i < len(page); i++ {
+			if at+i >= from && (at+i)%testBlock == 300 {
+				page[i] ^= byte(at+i)>>1 | 1
+			}
+		}
+		reseal(page)
+		at += len(page)
+	}
+	return other
+}
+
+func TestEqualSerialNumbersAreToldApartByTheCRC(t *testing.T) {
+	file := withSerial(sample(1, 3), 0)
+	other := twin(file, 0)
+	a, b := pieces(file, 30), pieces(other, 30)
+	streamtest.WantCarved(t, Format(), scattered(b[1], a[0], b[0], a[1]), testBlock, file, other)
+}
+
+func TestAMissingBlockIsNotMadeUpFromASimilarFile(t *testing.T) {
+	file := withSerial(sample(1, 3), 0)
+	a, b := pieces(file, 30, 31), pieces(twin(file, 0), 20)
+	streamtest.WantCarved(t, Format(), scattered(a[0], a[2], b[1]), testBlock)
+}
+
+func TestAJoinBetweenPagesDoesNotLeadIntoASimilarFile(t *testing.T) {
+	file, block := withPageAt(0)
+	t.Run("a serial number that is counted", func(t *testing.T) {
+		file := withSerial(file, 0)
+		streamtest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), block)[1]), testBlock)
+	})
+	t.Run("a serial number that is seen twice", func(t *testing.T) {
+		streamtest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), 1)[1]), testBlock)
+	})
+}
+
+func TestSharedCodecHeadersDoNotTieAFileToItsTags(t *testing.T) {
+	file := withSerial(sample(1, 0), 0)
+	headers := pagesOf(file)[1]
+	clear(headers[6:14])
+	reseal(headers)
+	streamtest.WantCarved(t, Format(), scattered(pieces(file, 2)[0], pieces(twin(file, 100+len(headers)), 2)[1]), testBlock)
+}

@@ -1,0 +1,133 @@
+package ogg
+
+import (
+	"cmp"
+	"slices"
+
+	"sherd/core"
+	"sherd/formats/internal/id3v1"
+)
+
+const (
+	headerBits = 64 // the capture pattern, and the serial and sequence numbers, of which similar files share much
+	crcBits    = 32
+
+	similarFile = "a similar file with the same serial number could go on from there"
+)
+
+// validator reads one page at a time. Verdict.Confirmed is where the next one starts.
+type validator struct {
+	verdict core.Verdict
+	link    link
+	// admitted says that the next page's fixed header has passed.
+	admitted bool
+	chained  bool
+	codec    int
+	doubt    string
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	fork.link = v.link.clone()
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	for v.readPage(content) {
+		v.verdict.Promising, v.verdict.Extension = true, codecs[v.codec].extension
+	}
+	if v.verdict.Status == core.NeedsMore {
+		v.verdict.ValidatesTo = content.Len()
+	}
+	return v.verdict
+}
+
+// readPage reports whether it took a page.
+func (v *validator) readPage(content core.Content) bool {
+	at := v.verdict.Confirmed
+	if !v.admitted && (v.link.ended() && !v.goesOn(content) || !v.admit(content)) {
+		return false
+	}
+	h := headerAt(content, at)
+	if h == nil {
+		return false
+	}
+	page := content.Bytes(at, h.pageSize())
+	if page == nil {
+		return false
+	}
+	end := at + int64(len(page))
+	if !intact(page) {
+		return v.fail(end, "a page fails its CRC")
+	}
+	v.checkJoins(content.Joins(), h, end)
+	if h.is(firstPage) {
+		v.codec, v.chained = max(v.codec, codecOf(page[h.size():])), v.chained || v.link.ended()
+	}
+	v.link.enter(h)
+	v.verdict.Confirmed, v.admitted = end, false
+	v.verdict.Score += crcBits
+	return true
+}
+
+func (v *validator) admit(content core.Content) bool {
+	h := header(content.Bytes(v.verdict.Confirmed, fixedSize))
+	if h == nil {
+		return false
+	}
+	if objection := v.link.objection(h); objection != "" {
+		return v.fail(v.verdict.Confirmed+fixedSize, objection)
+	}
+	v.admitted = true
+	v.verdict.Score += headerBits
+	return true
+}
+
+// checkJoins doubts a join in the next page that neither its CRC nor its serial number ties to this file.
+func (v *validator) checkJoins(joins []int64, h header, end int64) {
+	at := v.verdict.Confirmed
+	i, _ := slices.BinarySearch(joins, at)
+	if i == len(joins) || joins[i] >= end {
+		return
+	}
+	if offset := joins[i] - at; h.serial() < guessableSerials && v.link.untied(h, offset) || h.is(firstPage) && offset < checksumEnd {
+		v.doubt = "no CRC reaches across a join, and " + similarFile
+	}
+}
+
+// goesOn stands after the last page of a link, and completes the file unless another page follows. Files start on
+// sector boundaries, so a stream that begins on one is taken for another file.
+func (v *validator) goesOn(content core.Content) bool {
+	at := v.verdict.Confirmed
+	next := header(content.Bytes(at, fixedSize))
+	if next == nil && !content.Ended() {
+		return false
+	}
+	inSector := min(int(-at&(core.SectorSize-1)), len(capturePattern))
+	if inSector > 0 && string(content.Bytes(at, inSector)) == capturePattern[:inSector] {
+		return true
+	}
+	if next != nil && v.link.objection(next) == "" {
+		switch {
+		case !next.is(firstPage):
+			return true
+		case v.chained:
+			v.doubt = "the stream that follows on a sector boundary may be a further link of the chain"
+		default:
+			v.verdict.Note = "the stream that follows on a sector boundary is taken for another file"
+		}
+	}
+	end, doubt, ready := id3v1.After(content, at)
+	if ready {
+		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, end, core.ByChecksum
+		v.verdict.Doubt = cmp.Or(v.doubt, doubt)
+	}
+	return false
+}
+
+func (v *validator) fail(offset int64, reason string) bool {
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
+	return false
+}
