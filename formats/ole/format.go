@@ -24,7 +24,8 @@ func Format() core.Format {
 				"and in encrypted, unknown or Word 6 streams.",
 			"The file is taken to end with its last allocated sector. Free sectors after that make it PROMISING if they hold old tables, " +
 				"and are otherwise lost without notice; a short last sector is filled up from the disk.",
-			"A file is PROMISING if it has lost sectors, a damaged picture or attachment, or an end that nothing confirms.",
+			"A file is PROMISING if it has lost sectors, a damaged picture or attachment, or an end that nothing confirms, " +
+				"and so is one of PowerPoint 95.",
 			"There is no reassembly.",
 			"A directory may have 2^20 entries, and a file 2^22 runs of sectors.",
 		},

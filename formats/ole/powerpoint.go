@@ -28,7 +28,8 @@ func (f *file) checkPresentation(stream coverage.Part, siblings storage) {
 	case plainToken:
 		user.Vouch(0, user.Len())
 		f.require(u16(stream, u32(user, 16)+2) == userEditAtom, "the latest edit of the presentation is not in its place")
-	default: // PowerPoint 95, or an embedded presentation
+	default: // an embedded presentation has no such stream
+		f.require(user.Len() == 0, "the presentation is damaged, or older than PowerPoint 97")
 		return
 	}
 	for _, records := range []coverage.Part{stream, pictures} {

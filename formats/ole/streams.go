@@ -54,7 +54,6 @@ func (f *file) checkStreams() {
 			})
 		}
 	}
-	f.require(!f.Joined(), "nothing confirms the joins between fragments")
 	f.require(f.EndIsSure(f.dataEnd), "nothing confirms the end of the file")
 }
 

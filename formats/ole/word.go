@@ -1,8 +1,6 @@
 package ole
 
-import (
-	"sherd/formats/internal/coverage"
-)
+import "sherd/formats/internal/coverage"
 
 // Places in the FIB's list of tables ([MS-DOC] section 2.5.6).
 const (
@@ -54,8 +52,34 @@ func (f *file) checkWord(main coverage.Part, siblings storage) {
 	}
 	f.checkPictures(main)
 	f.checkPictures(d.tables)
+	f.checkWordData(data)
 	f.checkPictures(data)
 	f.require(!data.Punctured(), punctured)
+}
+
+// checkWordData follows the Data stream, in which pictures and form fields (section 2.9.190) alternate with long
+// lists of properties (section 2.9.210).
+func (f *file) checkWordData(data coverage.Part) {
+	const pictureHeaderSize, maxPropertyList = 0x44, 0x3fa2
+	at := int64(0)
+	for at < data.Len() && u32(data, at) != 0 {
+		if aligned := at + -at&3; u16(data, at+4) != pictureHeaderSize && u16(data, aligned+4) == pictureHeaderSize {
+			at = aligned // as LibreOffice has it
+		}
+		size := 2 + u16(data, at)
+		if u16(data, at+4) == pictureHeaderSize && u32(data, at) >= pictureHeaderSize {
+			size = u32(data, at)
+			data.Vouch(at, 6)
+		} else if size > 2+maxPropertyList {
+			size = -1
+		}
+		if !data.Holds(at, size) {
+			f.suspect("the chain of the document's pictures is broken")
+			return
+		}
+		at += size
+	}
+	f.checkPadding(data.From(at))
 }
 
 // table returns one of the tables that the FIB lists.
@@ -127,56 +151,4 @@ func unlikeWordText(piece []byte) bool {
 		n += int(uint32(meaningless) >> b & 1)
 	}
 	return n > tolerated
-}
-
-// checkBins takes a list of formatted disk pages, each of which repeats the range of text that it is for
-// (sections 2.9.33 and 2.9.174).
-func (d *document) checkBins(index int64) bool {
-	const pageSize, pageNumber = 512, 1<<22 - 1
-	plc := d.table(index)
-	count, ok := positions(plc, 4)
-	for i := range count {
-		start := u32(plc, 4*(count+1+i)) & pageNumber * pageSize
-		page := d.main.Bytes(start, pageSize)
-		if page == nil {
-			return false
-		}
-		runs := int(page[pageSize-1])
-		if runs == 0 || 5*runs+4 >= pageSize || int64(le.Uint32(page)) != u32(plc, 4*i) && int64(le.Uint32(page[4*runs:])) != u32(plc, 4*i+4) {
-			return false
-		}
-		for run := range runs {
-			if le.Uint32(page[4*run:]) > le.Uint32(page[4*run+4:]) {
-				return false
-			}
-		}
-		d.main.Vouch(start, pageSize)
-	}
-	plc.Vouch(0, plc.Len())
-	return ok
-}
-
-// checkStyles takes the STSH (section 2.9.271): a header, then a sized entry for each style, which repeats its size.
-func (d *document) checkStyles() bool {
-	styles := d.table(styleSheet)
-	at := 2 + u16(styles, 0)
-	styles.Vouch(0, 4)
-	for range u16(styles, 2) {
-		size := u16(styles, at)
-		if size > 0 {
-			styles.Vouch(at, 2)
-		}
-		at += 2 + size + size&1
-	}
-	return at > 2 && (at == styles.Len() || at == styles.Len()+1)
-}
-
-// checkFonts takes the SttbfFfn (section 2.9.286).
-func (d *document) checkFonts() bool {
-	fonts, at := d.table(fontTable), int64(4)
-	for range u16(fonts, 0) {
-		at += 1 + u16(fonts, at)&0xff
-	}
-	fonts.Vouch(0, at)
-	return fonts.Len() == 0 || at == fonts.Len()
 }

@@ -5,7 +5,6 @@ import (
 	"debug/pe"
 
 	"sherd/core"
-	"sherd/formats/internal/texture"
 )
 
 func (f *file) isAssembly() bool {
@@ -44,9 +43,6 @@ func (f *file) checkAssembly() bool {
 }
 
 func (f *file) checkStream(name string, stream core.Run) bool {
-	unlikeTables := func(piece []byte) bool {
-		return len(piece) == core.SectorSize && (texture.Blank(piece) || texture.ASCII(piece) || texture.Noise(piece))
-	}
 	switch name {
 	case "#~":
 		return f.checkMethods(stream) && f.part(stream).Inspect(unlikeTables)

@@ -10,7 +10,7 @@ import (
 const (
 	debugEntrySize  = 28
 	maxDebugEntries = 64
-	maxDebugSize = 256 << 20 // of one entry, or of the symbols' names
+	maxDebugSize    = 256 << 20 // of one entry, or of the symbols' names
 	// lookAhead is how much past the end is searched for signs of an overlay.
 	lookAhead = 256
 )

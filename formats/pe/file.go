@@ -55,7 +55,6 @@ func (f *file) check() {
 	case !signed:
 		f.checkOverlay()
 	}
-	f.require(!f.Joined(), "nothing confirms the joins between fragments")
 	// The checksum is blind to sectors that have changed places, so the tables count even then.
 	f.whole.Vouch(0, f.tableEnd)
 	if f.doubt == "" {

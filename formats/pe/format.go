@@ -23,7 +23,7 @@ func Format() core.Format {
 				"a known installer's stub or the bytes after its end show more; other appended data is lost without notice.",
 			"A file that was changed after its checksum or signature was made is PROMISING, as are many packed or obfuscated ones.",
 			"A signature's digest is compared, but not who made it.",
-			"There is no reassembly, but for gaps in a signed file that recovered files fill.",
+			"There is no reassembly, but for gaps in a signed file or an NSIS installer that recovered files fill.",
 			"The PE header must lie in the first 64 KiB, and debug data or the symbols' names may take 256 MiB. DOS and 16-bit programs are not recovered.",
 		},
 		MaxSize:        maxSize,

@@ -105,7 +105,8 @@ func (f *file) checkRelocations() bool {
 			return false
 		}
 		for entries := block[blockHeaderSize:]; len(entries) >= 2; entries = entries[2:] {
-			place, ok := page+int64(le.Uint16(entries)%pageSize), true
+			place := page + int64(le.Uint16(entries)%pageSize)
+			var ok bool
 			switch entries[1] >> 4 {
 			case padding:
 				ok = len(entries) <= blockHeaderSize

@@ -21,9 +21,9 @@ var payloadMarks = []string{
 	";!@Install@", "\xef\xbb\xbf;!@", "InstallShield", "ISSetupStream", "\xa3HK\xbe", "#!", "NB09", "NB10", "NB11", "FB09", "FB0A",
 }
 
-// stubMarks are found in programs that are of no use without an overlay.
+// stubMarks are found in programs that are of no use without an overlay. The section .ndata is that of NSIS.
 var stubMarks = []string{
-	"Inno Setup Setup Data", "Nullsoft.NSIS.exehead", "NullsoftInst", "_MEIPASS", "_PYI_ARCHIVE_FILE", ";!@InstallEnd@!", "WinRAR SFX",
+	"Inno Setup Setup Data", ".ndata\x00\x00", "_MEIPASS", "_PYI_ARCHIVE_FILE", ";!@InstallEnd@!", "WinRAR SFX",
 	"7\x00z\x00 \x00S\x00F\x00X", "7\x00z\x00 \x00C\x00o\x00n\x00s\x00o\x00l\x00e\x00 \x00S\x00F\x00X", ".wixburn", "Launch4j", "InstallShield",
 }
 

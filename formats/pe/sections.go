@@ -68,13 +68,19 @@ func (f *file) checkPadding(s *section) (start int64) {
 // checkCode looks for sectors that cannot be instructions. Code sections also hold tables, so where the functions are
 // known only they count.
 func (f *file) checkCode(s *section) bool {
+	const longestOperand = 8
 	for at, piece := range f.Part(s.stored).Slice(0, s.used).Sectors() {
-		if len(piece) == core.SectorSize && f.inFunction(s.address+at+core.SectorSize/2) &&
-			(texture.Blank(piece) || texture.ASCII(piece) || texture.Noise(piece)) {
+		foreign := len(f.functions) > 0 && len(piece) > longestOperand && texture.Blank(piece) || unlikeTables(piece)
+		if foreign && f.inFunction(s.address+at+int64(len(piece)/2)) {
 			return false
 		}
 	}
 	return true
+}
+
+// unlikeTables judges a whole sector of instructions or of tables.
+func unlikeTables(piece []byte) bool {
+	return len(piece) == core.SectorSize && (texture.Blank(piece) || texture.ASCII(piece) || texture.Noise(piece))
 }
 
 func (f *file) inFunction(address int64) bool {

@@ -1,7 +1,9 @@
 package pe
 
 import (
+	"bytes"
 	"debug/pe"
+	"slices"
 
 	"sherd/core"
 )
@@ -16,17 +18,17 @@ func (f *file) checkUnwindTable() bool {
 	default:
 		return true
 	}
-	last := int64(0)
+	last, roomy := int64(0), f.isLinkedIncrementally()
 	for at := directory.Offset; at+entrySize <= directory.End(); at += entrySize {
 		entry := f.read(at, entrySize)
 		if entry == nil {
 			return false
 		}
 		start := u32(entry)
-		if start == 0 && last == 0 { // incremental linking leaves room at the start
+		if start == 0 && last == 0 && roomy {
 			continue
 		}
-		if start < last || start > f.imageSize {
+		if start == 0 || start < last || start > f.imageSize {
 			return false
 		}
 		if last = start; f.machine == pe.IMAGE_FILE_MACHINE_AMD64 {
@@ -39,6 +41,18 @@ func (f *file) checkUnwindTable() bool {
 		f.vouch(at, entrySize)
 	}
 	return last > 0 || directory.Length < entrySize
+}
+
+// isLinkedIncrementally reports that the code starts with a table of jumps. The linker then leaves room at the start
+// of the unwind table.
+func (f *file) isLinkedIncrementally() bool {
+	const trap, jump = "\xcc", 0xe9
+	i := slices.IndexFunc(f.sections, func(s section) bool { return s.isCode() && s.used > 0 })
+	if i < 0 {
+		return false
+	}
+	code := bytes.TrimLeft(f.read(f.sections[i].address, 32), trap)
+	return len(code) > 5 && code[0] == jump && code[5] == jump
 }
 
 // checkPrologue takes a function's UNWIND_INFO, whose codes say where in it each register is pushed.

@@ -24,7 +24,7 @@ func Format() core.Format {
 			"A page of an older copy, or of a twin database, is noticed only if its keys or indexed values differ.",
 			"Partial indexes, indexed expressions and indexes of WITHOUT ROWID tables are not compared with their tables, " +
 				"nor is the order of descending or collated keys checked.",
-			"There is no reassembly, but for gaps that recovered files fill.",
+			"There is no reassembly.",
 			"Journals, write-ahead logs, encrypted databases and space reserved after the last page are not recovered.",
 			"A database that was caught in the middle of a write is PROMISING, as is one with over 2^18 tables and indexes.",
 			"Checking takes a bit of memory for each page, and most of it is done once the last page is there.",

@@ -106,9 +106,6 @@ func (in *inspector) oddities(piece []byte) (binary, legacy bool) {
 func (w *walk) judgeTail() {
 	end, left := w.end(w.pages), &w.leftovers
 	tail := w.checkedTo + -w.checkedTo&(core.SectorSize-1)
-	if joins := w.content.Joins(); len(joins) > 0 && joins[len(joins)-1] >= w.checkedTo && joins[len(joins)-1] < end {
-		w.suspect("nothing that can be checked follows the last join")
-	}
 	if tail >= end {
 		return
 	}

@@ -72,9 +72,3 @@ func (f *File) EndIsSure(dataEnd int64) bool {
 	data, padding := last[:dataEnd-sector], last[dataEnd-sector:]
 	return len(padding) >= telling/2 && texture.Uniform(padding) && !texture.Uniform(last[max(0, len(data)-telling):])
 }
-
-// Joined reports that the file is not in one piece on the disk.
-func (f *File) Joined() bool {
-	joins := f.content.Joins()
-	return len(joins) > 0 && joins[0] < f.length
-}

@@ -1,0 +1,53 @@
+package ole
+
+// checkBins takes a list of formatted disk pages, each of which repeats the range of text that it is for
+// ([MS-DOC] sections 2.9.33 and 2.9.174).
+func (d *document) checkBins(index int64) bool {
+	const pageSize, pageNumber = 512, 1<<22 - 1
+	plc := d.table(index)
+	count, ok := positions(plc, 4)
+	for i := range count {
+		start := u32(plc, 4*(count+1+i)) & pageNumber * pageSize
+		page := d.main.Bytes(start, pageSize)
+		if page == nil {
+			return false
+		}
+		runs := int(page[pageSize-1])
+		if runs == 0 || 5*runs+4 >= pageSize || int64(le.Uint32(page)) != u32(plc, 4*i) && int64(le.Uint32(page[4*runs:])) != u32(plc, 4*i+4) {
+			return false
+		}
+		for run := range runs {
+			if le.Uint32(page[4*run:]) > le.Uint32(page[4*run+4:]) {
+				return false
+			}
+		}
+		d.main.Vouch(start, pageSize)
+	}
+	plc.Vouch(0, plc.Len())
+	return ok
+}
+
+// checkStyles takes the STSH (section 2.9.271): a header, then a sized entry for each style, which repeats its size.
+func (d *document) checkStyles() bool {
+	styles := d.table(styleSheet)
+	at := 2 + u16(styles, 0)
+	styles.Vouch(0, 4)
+	for range u16(styles, 2) {
+		size := u16(styles, at)
+		if size > 0 {
+			styles.Vouch(at, 2)
+		}
+		at += 2 + size + size&1
+	}
+	return at > 2 && (at == styles.Len() || at == styles.Len()+1)
+}
+
+// checkFonts takes the SttbfFfn (section 2.9.286).
+func (d *document) checkFonts() bool {
+	fonts, at := d.table(fontTable), int64(4)
+	for range u16(fonts, 0) {
+		at += 1 + u16(fonts, at)&0xff
+	}
+	fonts.Vouch(0, at)
+	return fonts.Len() == 0 || at == fonts.Len()
+}

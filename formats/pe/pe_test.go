@@ -1,0 +1,101 @@
+package pe
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"sherd/core"
+	"sherd/fixtures/carvetest"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/splice"
+	"sherd/fixtures/testenv"
+)
+
+var files = samples.Of("pe", 1)
+
+func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
+
+func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
+
+func TestTrueStartOfOtherData(t *testing.T) { splice.CheckCuts(t, Format(), files) }
+
+func TestAnyOverwrittenSector(t *testing.T) {
+	fillers := splice.Fillers("pe", core.SectorSize)
+	rapid.Check(t, func(t *rapid.T) {
+		data := files[rapid.IntRange(0, len(files)-1).Draw(t, "file")].Data
+		at := core.SectorSize * rapid.IntRange(2, (len(data)-1)/core.SectorSize).Draw(t, "sector")
+		spoiled := splice.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise", "text"}).Draw(t, "filler")])
+		if !bytes.Equal(spoiled, data) && splice.Validated(Format(), spoiled) {
+			t.Fatal("validated")
+		}
+	})
+}
+
+func TestDoubtsAreNamed(t *testing.T) {
+	const code, checksumAt, appended = 1024, 152, "data of unknown length seems to be appended to the program"
+	plain, library, symbols, signed, installer := files[0].Data, files[1].Data, files[2].Data, files[3].Data, files[5].Data
+	swapped := func(data []byte) []byte {
+		return slices.Concat(data[:4096], data[8192:12288], data[4096:8192], data[12288:])
+	}
+	firstType := bytes.Index(plain, []byte("\x03\x00\x00\x00\x18\x00\x00\x80"))
+	for name, test := range map[string]struct {
+		data  []byte
+		doubt string
+	}{
+		"self-extractor":           {slices.Concat(plain, []byte("7z\xbc\xaf\x27\x1c")), appended},
+		"overlay in a last sector": {slices.Concat(symbols, bytes.Repeat([]byte("key=value\n"), 40)), appended},
+		"stub":                     {splice.Over(plain, 900, []byte("Inno Setup Setup Data")), "the program is a stub that needs appended data"},
+		"checksum with an overlay": {splice.Over(library, checksumAt+2, []byte{9}), "the header's checksum is that of a longer file"},
+		"changed byte":             {splice.Over(library, code+9, []byte{0xcc}), "the header's checksum does not hold"},
+		"swapped blocks":           {swapped(library), "the unwind table disagrees with the code"},
+		"swapped and signed":       {swapped(signed), "the Authenticode digest does not hold"},
+		"damaged payload":          {splice.Over(installer, len(installer)-99, []byte("other")), "the installer fails its CRC"},
+		"cyclic resources":         {splice.Over(plain, firstType+4, []byte{0}), "the resources are damaged"},
+	} {
+		if got := conformance.Validate(Format(), test.data); got.Status != core.Complete || got.Doubt != test.doubt {
+			t.Errorf("%s: %+v", name, got)
+		}
+	}
+}
+
+func TestOnlyASignedFileIsJoinedAroundAnother(t *testing.T) {
+	between := files[4].Data
+	for i, want := range map[int]int{0: 1, 3: 2} {
+		data := files[i].Data
+		got := carvetest.Carve(t, slices.Concat(data[:8192], between, data[8192:]), Format(), 512)[core.Validated]
+		if len(got) != want || !bytes.Equal(got[0], between) || want == 2 && !bytes.Equal(got[1], data) {
+			t.Errorf("%s: %d files are validated", files[i].Name, len(got))
+		}
+	}
+}
+
+func TestProgramsOfMinGW(t *testing.T) {
+	const source = "#include <stdio.h>\n__declspec(dllexport) int main(int n, char **words) { return printf(\"%s\", words[n-1]); }"
+	for options, extension := range map[string]string{"-g": "exe", "-s -O2": "exe", "-shared": "dll"} {
+		path := filepath.Join(t.TempDir(), "made."+extension)
+		command := exec.Command(testenv.Tool(t, "x86_64-w64-mingw32-gcc", "gcc-mingw-w64-x86-64-win32"), "-x", "c", "-", "-o", path)
+		command.Args, command.Stdin = append(command.Args, strings.Fields(options)...), strings.NewReader(source)
+		if output, err := command.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, output)
+		}
+		data, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		withoutChecksum := splice.Over(data, int(u32(data[60:]))+coffHeaderSize+64, make([]byte, 4))
+		for _, data := range [][]byte{data, withoutChecksum} {
+			got := conformance.Validate(Format(), data)
+			if !splice.Validated(Format(), data) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
+				t.Errorf("%s: %d bytes got %+v", options, len(data), got)
+			}
+		}
+	}
+}
