@@ -169,9 +169,11 @@ func Load[Head any](s *Store) (found *Checkpoint[Head], damaged []string, err er
 
 func (s *Store) readTables(names map[string][]string) (map[string][]*Table, map[string]bool, error) {
 	tables, held := map[string][]*Table{}, map[string]bool{}
+	room := 16 << 20 // the bytes that are kept; further tables are read again, one at a time
 	for list, parts := range names {
 		for _, name := range parts {
-			data, err := os.ReadFile(s.tablePath(filepath.Base(name)))
+			path := s.tablePath(filepath.Base(name))
+			data, err := os.ReadFile(path)
 			if err != nil {
 				return nil, nil, err
 			}
@@ -182,7 +184,10 @@ func (s *Store) readTables(names map[string][]string) (map[string][]*Table, map[
 			if tableName(data) != name {
 				return nil, nil, fmt.Errorf("table %s: %w", name, ErrDamaged)
 			}
-			tables[list], held[name] = append(tables[list], &Table{name: name, body: body}), true
+			if room -= len(body); room < 0 {
+				body = nil
+			}
+			tables[list], held[name] = append(tables[list], &Table{name: name, path: path, body: body}), true
 		}
 	}
 	return tables, held, nil

@@ -105,6 +105,7 @@ func addRunFlags(flags *pflag.FlagSet, options *phases.Options) {
 	flags.DurationVar(&options.IdleLimit, "idle-limit", 0, "end reassembly when it has recovered nothing for this long")
 	flags.StringSliceVar(&options.Prefer, "prefer", nil, "reassemble these `types` first, in this order")
 	flags.IntVar(&options.Workers, "workers", 0, "number of carving threads (default one for each CPU)")
+	flags.Var((*sizeFlag)(&options.Memory), "memory", "keep the memory in use, page cache aside, below this (default no limit)")
 	flags.BoolVar(&options.NoClassifier, "no-classifier", false, "order the search without the learned classifier")
 	flags.StringVar(&options.Classifier.Model, "model", "", "an ONNX `file` to use in place of the built-in classifier")
 	flags.StringVar(&options.Classifier.Library, "onnx-lib", "", "the ONNX Runtime library `file` (default looked for, else built-in code)")

@@ -89,6 +89,9 @@ func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
 	if s.Account != (phases.Account{}) { // a shard leaves that to the merge
 		_ = printAccount(r.results, s)
 	}
+	if s.PassedOver.Headers > 0 {
+		fmt.Fprintf(r.results, "%d headers were passed over at a limit: report.xml lists where.\n", s.PassedOver.Headers)
+	}
 	printImageHash(r.results, s.ImageHash)
 	fmt.Fprintf(r.results, "Read %s at %s/s; %s in all. The results are in %s\n",
 		bytesText(s.Surveyed), bytesText(int64(s.Rate())), s.Elapsed.Round(time.Millisecond), s.Out)
@@ -124,8 +127,9 @@ type statusEvent struct {
 	Stopped        string             `json:"stopped,omitempty"`
 	Interrupted    bool               `json:"interrupted"`
 	// Only the summary has these.
-	Account   phases.Account   `json:"bytes,omitzero"`
-	ImageHash phases.ImageHash `json:"image_hash,omitzero"`
+	Account    phases.Account    `json:"bytes,omitzero"`
+	ImageHash  phases.ImageHash  `json:"image_hash,omitzero"`
+	PassedOver phases.PassedOver `json:"passed_over,omitzero"`
 }
 
 func newJSONReporter(w io.Writer) *jsonReporter { return &jsonReporter{encoder: json.NewEncoder(w)} }
@@ -140,7 +144,7 @@ func (r *jsonReporter) tick(s phases.Snapshot) { r.status(newStatusEvent("progre
 
 func (r *jsonReporter) summary(s phases.Snapshot, interrupted bool) {
 	event := newStatusEvent("summary", s)
-	event.Interrupted, event.Account, event.ImageHash = interrupted, s.Account, s.ImageHash
+	event.Interrupted, event.Account, event.ImageHash, event.PassedOver = interrupted, s.Account, s.ImageHash, s.PassedOver
 	r.status(event)
 }
 

@@ -100,6 +100,7 @@ func settingsText(s phases.Settings) string {
 		}
 	}
 	add(s.Workers != 0, "--workers %d", s.Workers)
+	add(s.Memory != 0, "--memory %d", s.Memory)
 	add(s.BlockSize != 0, "--block-size %d", s.BlockSize)
 	if s.Offset != nil {
 		add(true, "--offset %d", *s.Offset)

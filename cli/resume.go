@@ -59,6 +59,7 @@ func override(flags *pflag.FlagSet, options, given *phases.Options) {
 		"idle-limit":       func() { options.IdleLimit = given.IdleLimit },
 		"prefer":           func() { options.Prefer = given.Prefer },
 		"workers":          func() { options.Workers = given.Workers },
+		"memory":           func() { options.Memory = given.Memory },
 		"checkpoint-every": func() { options.CheckpointEvery = given.CheckpointEvery },
 		"model":            func() { options.Classifier.Model, options.NoClassifier = given.Classifier.Model, false },
 		"onnx-lib":         func() { options.Classifier.Library = given.Classifier.Library },

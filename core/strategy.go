@@ -17,6 +17,8 @@ type Settler interface {
 
 // Pool is the blocks that are left for reassembly, as one format sees them.
 type Pool interface {
+	// Allocator gives NewTable the memory for an index with an entry for each block.
+	Allocator
 	Image() Image
 	Grid() Grid
 	// Blocks yields the available blocks that are not Impossible for the format, in rising order. Blank blocks are

@@ -49,7 +49,7 @@ func NewBlockmap(grid core.Grid) *Blockmap {
 	blocks := grid.Blocks()
 	m := &Blockmap{
 		grid: grid, primary: newBitmap(blocks), shadow: newBitmap(blocks), carved: newBitmap(blocks), zero: newBitmap(blocks),
-		duplicates:   duplicates{member: newBitmap(blocks), groupOf: map[core.Block]int32{}, firstZero: blocks},
+		duplicates:   duplicates{member: newBitmap(blocks), groupOf: map[core.Block]*[groupPage]int32{}, firstZero: blocks},
 		reservations: map[core.Block]*[reservationPage]uint32{},
 	}
 	m.rank()
@@ -119,6 +119,14 @@ func (m *Blockmap) UncoveredZeros(first, end core.Block) iter.Seq[core.Block] {
 			}
 		}
 	}
+}
+
+// NextData returns the first block from one on that is neither covered nor blank, or else end.
+func (m *Blockmap) NextData(from, end core.Block) core.Block {
+	for from = m.zero.next(from, end, false); from < end && m.Covered(from); {
+		from = m.zero.next(m.primary.next(from, end, false), end, false)
+	}
+	return from
 }
 
 // Reserve adds one reservation to each block that a run touches.

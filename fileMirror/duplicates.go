@@ -8,12 +8,32 @@ import (
 
 // duplicates holds the groups of equal blocks. Blank blocks are one group too, but so many that it is not listed.
 type duplicates struct {
-	member  bitmap
-	groupOf map[core.Block]int32
-	groups  [][]core.Block
+	member bitmap
+	// blocks lists the groups one after the other, and ends where each stops. groupOf has a page only where needed.
+	blocks  []core.Block
+	ends    []int
+	groupOf map[core.Block]*[groupPage]int32
 
 	firstZero core.Block
 	zeros     int64
+}
+
+const groupPage = 64
+
+func (d *duplicates) group(number int) []core.Block {
+	start := 0
+	if number > 0 {
+		start = d.ends[number-1]
+	}
+	return d.blocks[start:d.ends[number]:d.ends[number]]
+}
+
+func (d *duplicates) groups() [][]core.Block {
+	var groups [][]core.Block
+	for number := range d.ends {
+		groups = append(groups, d.group(number))
+	}
+	return groups
 }
 
 // MarkZero records that the blocks from first up to end are all zeros. No block may be marked twice.
@@ -30,9 +50,13 @@ func (m *Blockmap) MarkDuplicates(group []core.Block) {
 	d := &m.duplicates
 	for _, b := range group {
 		d.member.set(b, b+1)
-		d.groupOf[b] = int32(len(d.groups))
+		if d.groupOf[b/groupPage] == nil {
+			d.groupOf[b/groupPage] = new([groupPage]int32)
+		}
+		d.groupOf[b/groupPage][b%groupPage] = int32(len(d.ends))
 	}
-	d.groups = append(d.groups, group)
+	d.blocks = append(d.blocks, group...)
+	d.ends = append(d.ends, len(d.blocks))
 }
 
 // Duplicate reports that a block that is not blank has the same bytes as another.
@@ -41,7 +65,7 @@ func (m *Blockmap) Duplicate(b core.Block) bool { return m.duplicates.member.has
 // Copies returns all blocks with the bytes of b, exemplar first, or nil if b is blank or has no duplicate.
 func (m *Blockmap) Copies(b core.Block) []core.Block {
 	if d := &m.duplicates; d.member.has(b) {
-		return d.groups[d.groupOf[b]]
+		return d.group(int(d.groupOf[b/groupPage][b%groupPage]))
 	}
 	return nil
 }

@@ -33,6 +33,8 @@ type Options struct {
 	FollowBacking bool
 	// RescueMap is the path of a ddrescue map file, if any. What it does not list as rescued is unreadable.
 	RescueMap string
+	// CacheSize bounds the bytes kept of evidence that cannot be mapped; zero means 256 MiB.
+	CacheSize int64
 }
 
 // Close releases the evidence. No span may be used afterwards.

@@ -50,6 +50,9 @@ func (e *Evidence) open(path string, options Options) error {
 	if e.access, err = e.choose(path, file, string(head), options); err != nil {
 		return err
 	}
+	if c, ok := e.access.(*cache); ok && options.CacheSize > 0 {
+		c.room = options.CacheSize
+	}
 	if options.RescueMap != "" {
 		if err := e.markAllBut(rescued); err != nil {
 			return fmt.Errorf("does not fit the rescue map %q: %w", options.RescueMap, err)

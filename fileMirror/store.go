@@ -40,7 +40,7 @@ type storedBlockmap struct {
 // Encode returns the stored form of the blockmap. Coverage that is not yet merged is included.
 func (m *Blockmap) Encode() ([]byte, error) {
 	stored := storedBlockmap{
-		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: m.duplicates.groups,
+		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: m.duplicates.groups(),
 		Sample: m.Sample,
 	}
 	stored.Covered, stored.Zero = m.shadow.list(), m.zero.list()

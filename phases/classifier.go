@@ -18,42 +18,62 @@ func (e *Engine) openClassifier() (err error) {
 	return err
 }
 
-// classifyBlocks scores the uncovered blocks, once for each blockmap.
-func (e *Engine) classifyBlocks(ctx context.Context) error {
+// scoring is one run of the classifier over the uncovered blocks. It is nil if none is due.
+type scoring struct {
+	*Engine
+	pages []search.ClassPage
+}
+
+// startScoring has the blocks classified once for each blockmap.
+func (e *Engine) startScoring() (*scoring, error) {
 	if e.options.NoClassifier || e.saver.classes != nil {
-		return nil
+		return nil, nil
 	}
 	if err := e.openClassifier(); err != nil {
-		return err
+		return nil, err
 	}
 	e.monitor.log("classifying the uncovered blocks with " + e.classifier.String())
+	return &scoring{Engine: e}, nil
+}
+
+func (s *scoring) add(ctx context.Context, pages []int) error {
+	if s == nil {
+		return nil
+	}
 	type result struct {
 		page search.ClassPage
 		err  error
 	}
-	var pages []search.ClassPage
-	err := inOrder(ctx, e.options.workers(), e.disk.Pages(), func(number int) result {
-		return mending(e.evidence, func() (r result) {
-			r.page, r.err = e.disk.ClassifyPage(number, e.classifier.Classify)
+	return inOrder(ctx, s.options.workers(), len(pages), func(i int) result {
+		return mending(s.evidence, func() (r result) {
+			r.page, r.err = s.disk.ClassifyPage(pages[i], s.classifier.Classify)
 			return r
 		})
 	}, func(r result) error {
 		if r.page.Scores != nil {
-			pages = append(pages, r.page)
+			s.pages = append(s.pages, r.page)
 		}
-		return cmp.Or(r.err, e.attend(ctx))
+		return cmp.Or(r.err, s.attend(ctx))
 	})
-	if err != nil {
-		return err
+}
+
+func (s *scoring) finish() {
+	if s == nil {
+		return
 	}
-	e.saver.classes = []*checkpoint.Table{checkpoint.NewTable(pages)}
-	return e.disk.SetClasses(pages)
+	// Even no pages make a table, which says that the classifier has run.
+	for first := 0; first == 0 || first < len(s.pages); first += pagesPerTable {
+		s.saver.classes = append(s.saver.classes, checkpoint.NewTable(s.pages[first:min(first+pagesPerTable, len(s.pages))]))
+	}
 }
 
 func (e *Engine) restoreClasses(tables []*checkpoint.Table) error {
-	if e.saver.classes = tables; tables == nil {
-		return nil
+	e.saver.classes = tables
+	for _, table := range tables {
+		pages, err := checkpoint.ReadTable[[]search.ClassPage](table)
+		if err := cmp.Or(err, e.disk.RestoreClasses(pages)); err != nil {
+			return err
+		}
 	}
-	pages, err := checkpoint.ReadList[search.ClassPage](tables)
-	return cmp.Or(err, e.disk.SetClasses(pages))
+	return nil
 }

@@ -10,7 +10,7 @@ import (
 
 // enterFindings enters the recovered files, the operator's edits and the candidates into a bare blockmap.
 func (e *Engine) enterFindings() {
-	e.disk = search.NewDisk(e.evidence, e.blockmap, e.window)
+	e.disk = search.NewDisk(e.evidence, e.blockmap, e.window, e.newArena())
 	for _, file := range e.recovered.files {
 		if !e.offGrid(file[0].Offset) {
 			e.cover(file)

@@ -4,163 +4,121 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"iter"
 	"math/bits"
 	"slices"
+	"sort"
 
-	"github.com/zeebo/xxh3"
-
-	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/vecscan"
 )
 
-// blankHash stands for a block of zeros. No other block gets it.
-const blankHash = 0
-
-// chunkHashes holds a hash for each block of a grid that touches a chunk. Chunks of zeros have none.
-type chunkHashes struct {
-	Grid   core.Grid  `cbor:"grid"`
-	First  core.Block `cbor:"first"`
-	Hashes []uint64   `cbor:"hashes"`
-}
-
-func (e *Engine) hashBlocks(chunk core.Run, grid core.Grid) chunkHashes {
-	first, end := grid.Touched(chunk)
-	h := chunkHashes{Grid: grid, First: first, Hashes: make([]uint64, end-first)}
-	for b := first; b < end; b++ {
-		if block := core.Read(e.evidence, grid.Run(b, b+1)); !vecscan.IsZero(block) {
-			h.Hashes[b-first] = max(xxh3.Hash(block), blankHash+1)
+// markDuplicates finds the equal blocks outside the validated files, and confirms equal hashes by comparing the bytes,
+// since evidence can be made to collide. It reads the groups in the order of the disk.
+func (e *Engine) markDuplicates(ctx context.Context, blockmap *fileMirror.Blockmap, chunks []chunkHashes) error {
+	const groupsPerJob = 256
+	grid := blockmap.Grid()
+	suspects := repeatedHashes(e.scratch, e.uncoveredHashes(grid, chunks))
+	starts := suspects.groupStarts(e.scratch)
+	read := func(b core.Block) []byte { return core.Read(e.evidence, grid.Run(b, b+1)) }
+	return inOrder(ctx, e.options.workers(), (len(starts)+groupsPerJob-1)/groupsPerJob, func(job int) (groups [][]core.Block) {
+		for _, start := range starts[job*groupsPerJob : min((job+1)*groupsPerJob, len(starts))] {
+			group := []core.Block{suspects.blocks[start]}
+			for i := int(start) + 1; i < suspects.Len() && suspects.hashes[i] == suspects.hashes[start] && ctx.Err() == nil; i++ {
+				if mending(e.evidence, func() bool { return bytes.Equal(read(group[0]), read(suspects.blocks[i])) }) {
+					group = append(group, suspects.blocks[i])
+				}
+			}
+			if len(group) > 1 {
+				groups = append(groups, group)
+			}
 		}
-	}
-	return h
-}
-
-// blankRuns returns the parts of the chunk that lie in blank blocks.
-func (h chunkHashes) blankRuns(chunk core.Run) (runs []core.Run) {
-	for i := 0; i < len(h.Hashes); i++ {
-		first := i
-		for i < len(h.Hashes) && h.Hashes[i] == blankHash {
-			i++
+		return groups
+	}, func(groups [][]core.Block) error {
+		for _, group := range groups {
+			blockmap.MarkDuplicates(group)
 		}
-		start := max(h.Grid.Start(h.First+core.Block(first)), chunk.Offset)
-		if end := min(h.Grid.Start(h.First+core.Block(i)), chunk.End()); start < end {
-			runs = append(runs, core.Run{Offset: start, Length: end - start})
-		}
-	}
-	return runs
-}
-
-// buildBlockmap starts a blockmap on a grid, marks the blank and the duplicate blocks, and enters what has been found.
-func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string) error {
-	e.monitor.setGrid(grid, basis)
-	// Usually only the first few chunks were hashed by another guess, and need to be read again.
-	var settled []chunkHashes
-	err := inOrder(ctx, e.options.workers(), len(e.found.data), func(i int) chunkHashes {
-		if e.found.hashes != nil && e.found.hashes[i].Grid == grid {
-			return e.found.hashes[i]
-		}
-		return mending(e.evidence, func() chunkHashes { return e.hashBlocks(e.found.data[i], grid) })
-	}, func(h chunkHashes) error {
-		settled = append(settled, h)
 		return e.attend(ctx)
 	})
-	if err != nil {
-		return err
-	}
-	e.blockmap = fileMirror.NewBlockmap(grid)
-	e.blockmap.Sample = e.imageSample
-	next, end := grid.Touched(e.window)
-	eachHashed(settled, func(b core.Block, _ uint64) {
-		e.blockmap.MarkZero(next, b)
-		next = b + 1
-	})
-	e.blockmap.MarkZero(next, end)
-	e.markDuplicates(repeatedHashes(settled))
-	s := &e.saver
-	if s.bareBlockmap, err = e.blockmap.Encode(); err != nil {
-		return err
-	}
-	s.blockmap, s.hashes, e.found.hashes = []*checkpoint.Table{checkpoint.NewTable(s.bareBlockmap)}, checkpoint.Log[chunkHashes]{}, nil
-
-	for _, c := range e.candidates {
-		c.Reserved, c.Ends = nil, nil // they were in blocks of another size
-	}
-	if e.Stage == core.PhaseSurvey {
-		e.Stage, e.Passes = core.PhaseC, 1
-		if err := e.reach(ctx, Indexed); err != nil {
-			return err
-		}
-	}
-	e.enterFindings()
-	for _, c := range e.candidates {
-		if c.Best.Verdict.Promising && c.Abandoned == "" {
-			e.reserve(c, e.unclaimedPrefix(c.Best))
-		}
-	}
-	return nil
 }
 
-// eachHashed visits every block that is not blank, once and in order.
-func eachHashed(chunks []chunkHashes, visit func(b core.Block, hash uint64)) {
-	var next core.Block
-	for _, chunk := range chunks {
-		for i, hash := range chunk.Hashes {
-			if b := chunk.First + core.Block(i); hash != blankHash && b >= next {
-				visit(b, hash)
-				next = b + 1
+// uncoveredHashes leaves out the blocks that lie in validated files, which no search will try.
+func (e *Engine) uncoveredHashes(grid core.Grid, chunks []chunkHashes) iter.Seq2[core.Block, uint64] {
+	e.recovered.index()
+	return func(yield func(core.Block, uint64) bool) {
+		pieces := e.recovered.pieces
+		for b, hash := range eachHashed(chunks) {
+			run := grid.Run(b, b+1)
+			for len(pieces) > 0 && pieces[0].End() <= run.Offset {
+				pieces = pieces[1:]
+			}
+			// A file off the grid may be part of a container, which needs its blocks.
+			if covered := len(pieces) > 0 && pieces[0].Offset <= run.Offset && grid.Start(grid.BlockAt(pieces[0].Offset)) == pieces[0].Offset; !covered && !yield(b, hash) {
+				return
 			}
 		}
 	}
 }
 
-type hashedBlock struct {
-	hash  uint64
-	block core.Block
+// hashedBlocks sorts by hash, and then by block.
+type hashedBlocks struct {
+	hashes []uint64
+	blocks []core.Block
 }
 
-// repeatedHashes returns, sorted by hash, the blocks whose hash may occur twice. Two bitmaps rule out most blocks
-// first, so that few need sorting.
-func repeatedHashes(chunks []chunkHashes) []hashedBlock {
-	var blocks uint
-	for _, chunk := range chunks {
-		blocks += uint(len(chunk.Hashes))
+func (h hashedBlocks) Len() int { return len(h.hashes) }
+
+func (h hashedBlocks) Less(i, j int) bool {
+	return h.hashes[i] < h.hashes[j] || h.hashes[i] == h.hashes[j] && h.blocks[i] < h.blocks[j]
+}
+
+func (h hashedBlocks) Swap(i, j int) {
+	h.hashes[i], h.hashes[j], h.blocks[i], h.blocks[j] = h.hashes[j], h.hashes[i], h.blocks[j], h.blocks[i]
+}
+
+// groupStarts returns the first place of each hash that occurs twice, in the order of those first blocks.
+func (h hashedBlocks) groupStarts(memory core.Allocator) []int64 {
+	starts := core.NewTable[int64](memory, h.Len()/2)[:0]
+	for i := 0; i+1 < h.Len(); i++ {
+		if h.hashes[i] == h.hashes[i+1] && (i == 0 || h.hashes[i] != h.hashes[i-1]) {
+			starts = append(starts, int64(i))
+		}
+	}
+	slices.SortFunc(starts, func(a, b int64) int { return cmp.Compare(h.blocks[a], h.blocks[b]) })
+	return starts
+}
+
+// repeatedHashes returns, sorted, the blocks whose hash may occur twice. Two bitmaps rule out most blocks first, so
+// that few need sorting.
+func repeatedHashes(memory core.Allocator, all iter.Seq2[core.Block, uint64]) hashedBlocks {
+	var blocks, count uint
+	for range all {
+		blocks++
 	}
 	const blocksPerWord = 8
-	words := uint64(1) << bits.Len(blocks/blocksPerWord)
-	once, twice := make([]uint64, words), make([]uint64, words)
-	slot := func(hash uint64) (word, bit uint64) { return hash >> 6 & (words - 1), 1 << (hash & 63) }
-	eachHashed(chunks, func(_ core.Block, hash uint64) {
+	words := 1 << bits.Len(blocks/blocksPerWord)
+	once, twice := core.NewTable[uint64](memory, words), core.NewTable[uint64](memory, words)
+	slot := func(hash uint64) (word, bit uint64) { return hash >> 6 & uint64(words-1), 1 << (hash & 63) }
+	repeated := func(hash uint64) bool {
+		word, bit := slot(hash)
+		return twice[word]&bit != 0
+	}
+	for _, hash := range all {
 		word, bit := slot(hash)
 		twice[word] |= once[word] & bit
 		once[word] |= bit
-	})
-	var suspects []hashedBlock
-	eachHashed(chunks, func(b core.Block, hash uint64) {
-		if word, bit := slot(hash); twice[word]&bit != 0 {
-			suspects = append(suspects, hashedBlock{hash, b})
-		}
-	})
-	slices.SortFunc(suspects, func(a, b hashedBlock) int {
-		return cmp.Or(cmp.Compare(a.hash, b.hash), cmp.Compare(a.block, b.block))
-	})
-	return suspects
-}
-
-// markDuplicates confirms equal hashes by comparing the bytes, since evidence can be made to collide.
-func (e *Engine) markDuplicates(suspects []hashedBlock) {
-	grid := e.blockmap.Grid()
-	read := func(b core.Block) []byte { return core.Read(e.evidence, grid.Run(b, b+1)) }
-	for i := 0; i < len(suspects); {
-		exemplar := suspects[i]
-		group := []core.Block{exemplar.block}
-		for i++; i < len(suspects) && suspects[i].hash == exemplar.hash; i++ {
-			if mending(e.evidence, func() bool { return bytes.Equal(read(exemplar.block), read(suspects[i].block)) }) {
-				group = append(group, suspects[i].block)
-			}
-		}
-		if len(group) > 1 {
-			e.blockmap.MarkDuplicates(group)
+	}
+	for _, hash := range all {
+		if repeated(hash) {
+			count++
 		}
 	}
+	suspects := hashedBlocks{core.NewTable[uint64](memory, int(count))[:0], core.NewTable[core.Block](memory, int(count))[:0]}
+	for b, hash := range all {
+		if repeated(hash) {
+			suspects.hashes, suspects.blocks = append(suspects.hashes, hash), append(suspects.blocks, b)
+		}
+	}
+	sort.Sort(suspects)
+	return suspects
 }

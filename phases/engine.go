@@ -13,6 +13,7 @@ import (
 	"sherd/core/classify"
 	"sherd/fileMirror"
 	"sherd/fileMirror/partition"
+	"sherd/phases/internal/arena"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
@@ -38,6 +39,10 @@ type Engine struct {
 	progress
 	found    surveyed
 	blockmap *fileMirror.Blockmap
+	// scratch holds the hashes until there is a blockmap.
+	scratch *arena.Arena
+	// warnedOf is the last reason given for passing over headers.
+	warnedOf string
 	// candidates are the headers without a validated file, by offset.
 	candidates []*candidate
 	recovered  recoveredFiles
@@ -116,11 +121,12 @@ func openEvidence(options Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Evidence.CacheSize = options.cacheMemory()
 	evidence, err := fileMirror.Open(options.Image, options.Evidence)
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: searchMemory, imageSize: evidence.Size()}
+	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: options.searchMemory(), imageSize: evidence.Size()}
 	e.Stage, e.pools, e.control = core.PhaseSurvey, map[*core.Format]*preparedPool{}, newControl()
 	e.control.pace, e.control.paused = options.Pace, options.Paused
 	if e.window, err = options.window(evidence.Size()); err == nil {
@@ -147,7 +153,7 @@ func (e *Engine) begin() error {
 	if err := e.folder.Begin(); err != nil {
 		return err
 	}
-	e.monitor = newMonitor(&e.options, e.window, e.folder.Log)
+	e.monitor, e.scratch = newMonitor(&e.options, e.window, e.folder.Log), e.newArena()
 	return nil
 }
 

@@ -102,6 +102,12 @@ func (e *Engine) readShard(number int, window core.Run) (*shardFindings, error) 
 		return cmp.Or(cmp.Compare(a.offset, b.offset), cmp.Compare(e.formatNumber(a.format), e.formatNumber(b.format)))
 	})
 	slices.SortStableFunc(s.footers, func(a, b footer) int { return cmp.Compare(a.Offset, b.Offset) })
+	if passed := stored.state.Head.Survey.Passed; e.window.Offset+e.found.Bytes == window.Offset { // else a checkpoint has them
+		for _, run := range passed.Ranges {
+			e.passOver(passed.Headers, run, fmt.Sprintf("the log of shard %d says why", number))
+			passed.Headers = 0
+		}
+	}
 	e.evidence.MarkUnreadable(stored.state.Head.Progress.Unread)
 	e.copies = map[string]casefolder.Copy{}
 	for _, line := range stored.manifest {

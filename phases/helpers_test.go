@@ -29,6 +29,10 @@ func padded(data []byte, block int) []byte {
 
 func sample(format string, seed uint64) []byte { return samples.Of(format, seed)[0].Data }
 
+func only(name string) []core.Format {
+	return slices.DeleteFunc(formats.All(), func(f core.Format) bool { return f.Name != name })
+}
+
 // withImage completes options with the given image, a new case folder and, by default, every format.
 func withImage(t testing.TB, image []byte, options Options) Options {
 	t.Helper()

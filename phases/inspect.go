@@ -101,12 +101,12 @@ func (c *Case) readTables(tables map[string][]*checkpoint.Table) error {
 		if err != nil {
 			return err
 		}
-		c.Confidences[grades.Type] = stretches(&grades)
+		c.Confidences[grades.Type] = withStretches(c.Confidences[grades.Type], &grades)
 	}
 	return nil
 }
 
-func stretches(grades *search.Grades) (list []Graded) {
+func withStretches(list []Graded, grades *search.Grades) []Graded {
 	for b, confidence := range grades.Confidences {
 		if last := len(list) - 1; last >= 0 && list[last].Confidence == confidence && list[last].First+core.Block(list[last].Blocks) == b {
 			list[last].Blocks++

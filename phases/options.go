@@ -30,6 +30,9 @@ type Options struct {
 
 	// Workers is the number of carving threads; zero means one for each CPU.
 	Workers int
+	// Memory bounds, in bytes, the tables, caches, searches and candidates together, unless it is zero. The garbage
+	// collector has to be told apart, with debug.SetMemoryLimit.
+	Memory int64
 	// BlockSize overrides the inferred block size, unless it is zero.
 	BlockSize int64
 	// Offset, if set, overrides the inferred grid offset. Any offset at which a block starts will do.
@@ -96,6 +99,8 @@ func (o *Options) Check() error {
 		return fmt.Errorf("unknown provider %q: choose from cpu, cuda, coreml", o.Classifier.Provider)
 	case o.Workers < 0:
 		return errors.New("--workers must be 1 or more")
+	case o.Memory != 0 && o.Memory < leastMemory:
+		return errors.New("--memory must be 128MiB or more, or 0 for no limit")
 	case o.BlockSize < 0 || o.BlockSize > maxBlockSize || o.BlockSize%core.SectorSize != 0:
 		return fmt.Errorf("--block-size %d is not a multiple of 512 up to 32MiB: try 4KiB, or leave it out", o.BlockSize)
 	case o.Offset != nil && (*o.Offset < 0 || *o.Offset%core.SectorSize != 0):

@@ -12,9 +12,9 @@ import (
 // preparedPool is one format's view of the blocks that are left.
 type preparedPool struct {
 	*search.Pool
-	// table holds the block validator's verdicts, once there are all.
-	table *checkpoint.Table
-	ready bool
+	// tables hold the block validator's verdicts, once there are all.
+	tables []*checkpoint.Table
+	ready  bool
 }
 
 func (e *Engine) newPool(format *core.Format) *search.Pool {
@@ -39,40 +39,71 @@ func (e *Engine) formatNumber(format *core.Format) int {
 
 // preparePools readies the pool of every format that has a candidate in the queue.
 func (e *Engine) preparePools(ctx context.Context) error {
-	for i := 0; i < len(e.options.Formats); i++ {
-		format := &e.options.Formats[i]
-		if pool := e.pools[format]; e.queue.formats[format] && (pool == nil || !pool.ready) {
-			if err := e.preparePool(ctx, format); err != nil {
-				return err
+	for { // the operator may queue another format meanwhile
+		var wanted []*preparedPool
+		for i := range e.options.Formats {
+			format := &e.options.Formats[i]
+			switch pool := e.pools[format]; {
+			case !e.queue.formats[format]:
+			case pool == nil:
+				wanted = append(wanted, &preparedPool{Pool: e.newPool(format)})
+			case !pool.ready:
+				wanted = append(wanted, pool)
 			}
-			i = -1 // the operator may have queued another format meanwhile
+		}
+		if wanted == nil {
+			return nil
+		}
+		if err := e.gradeBlocks(ctx, wanted); err != nil {
+			return err
+		}
+		if err := e.indexPools(ctx, wanted); err != nil {
+			return err
 		}
 	}
-	return nil
 }
 
-// preparePool runs a format's block validator over the uncovered blocks, and lets the format index them.
-func (e *Engine) preparePool(ctx context.Context, format *core.Format) error {
-	if err := e.classifyBlocks(ctx); err != nil {
-		return err
-	}
-	pool := e.pools[format]
-	if pool == nil {
-		pool = &preparedPool{Pool: e.newPool(format)}
-	}
-	err := inOrder(ctx, e.options.workers(), pool.Unfilled(), func(page int) bool {
-		return e.shielded(mark{format, e.blockmap.Grid().Start(core.Block(page) * search.PageBlocks)}, func() { pool.Fill(page) })
-	}, func(bool) error { return e.attend(ctx) })
+// gradeBlocks runs the classifier and the block validators over the uncovered blocks. It goes a stretch at a time, so
+// that all of them are served by one reading of the disk.
+func (e *Engine) gradeBlocks(ctx context.Context, pools []*preparedPool) error {
+	const pagesPerWorker = 8
+	scoring, err := e.startScoring()
 	if err != nil {
 		return err
 	}
-	if e.shielded(mark{format, 0}, func() { pool.Prepare(ctx) }); ctx.Err() != nil {
-		return ctx.Err()
+	pools = slices.DeleteFunc(slices.Clone(pools), func(pool *preparedPool) bool { return pool.Restored() })
+	for pages := range slices.Chunk(e.disk.PagesWithData(), pagesPerWorker*e.options.workers()) {
+		if err := scoring.add(ctx, pages); err != nil {
+			return err
+		}
+		err := inOrder(ctx, e.options.workers(), len(pages), func(i int) bool {
+			start := e.blockmap.Grid().Start(core.Block(pages[i]) * search.PageBlocks)
+			for _, pool := range pools {
+				e.shielded(mark{pool.Format(), start}, func() { pool.Fill(pages[i]) })
+			}
+			return true
+		}, func(bool) error { return e.attend(ctx) })
+		if err != nil {
+			return err
+		}
 	}
-	if pool.table == nil {
-		pool.table = checkpoint.NewTable(pool.Grades())
-	}
-	pool.ready, e.pools[format] = true, pool
-	e.publishCharts()
+	scoring.finish()
 	return nil
+}
+
+// indexPools orders the graded blocks, and lets the formats index them.
+func (e *Engine) indexPools(ctx context.Context, pools []*preparedPool) error {
+	return inOrder(ctx, e.options.workers(), len(pools), func(i int) *preparedPool {
+		e.shielded(mark{pools[i].Format(), 0}, func() { pools[i].Prepare(ctx) })
+		return pools[i]
+	}, func(pool *preparedPool) error {
+		if pool.tables == nil {
+			for _, part := range pool.Grades(pagesPerTable) {
+				pool.tables = append(pool.tables, checkpoint.NewTable(part))
+			}
+		}
+		pool.ready, e.pools[pool.Format()] = true, pool
+		e.publishCharts()
+		return nil
+	})
 }

@@ -75,11 +75,7 @@ func (c *storedCase) lostLines() bool {
 	for _, line := range validated {
 		starts[line.Runs[0].Offset] = true
 	}
-	var copies []*checkpoint.Table // a table can be read only once
-	for _, table := range c.state.Tables[fileList] {
-		copies = append(copies, new(*table))
-	}
-	files, _ := checkpoint.ReadList[[]core.Run](copies) // restore reports a damaged list
+	files, _ := checkpoint.ReadList[[]core.Run](c.state.Tables[fileList]) // restore reports a damaged list
 	return len(validated) < c.state.Head.Progress.Listed || slices.ContainsFunc(files, func(runs []core.Run) bool {
 		size := totalLength(runs)
 		return size > 0 && size >= c.settings.MinSize && !starts[runs[0].Offset]
@@ -193,12 +189,12 @@ func (e *Engine) restore(stored *storedCase) error {
 	e.Edits = edits
 	var failures [7]error
 	var saved []savedCandidate
-	found.data, failures[0] = s.data.Restore(tables[dataList])
-	found.hashes, failures[1] = s.hashes.Restore(tables[hashList])
-	found.footers, failures[2] = s.footers.Restore(tables[footerList])
-	e.recovered.files, failures[3] = s.files.Restore(tables[fileList])
+	found.data, failures[0] = s.data.Restore(tables[dataList], nil)
+	found.hashes, failures[1] = s.hashes.Restore(tables[hashList], func(h chunkHashes) chunkHashes { return h.keptIn(e.scratch) })
+	found.footers, failures[2] = s.footers.Restore(tables[footerList], nil)
+	e.recovered.files, failures[3] = s.files.Restore(tables[fileList], nil)
 	saved, failures[4] = checkpoint.ReadList[savedCandidate](tables[candidateList])
-	e.accepted, failures[5] = s.accepted.Restore(tables[acceptedList])
+	e.accepted, failures[5] = s.accepted.Restore(tables[acceptedList], nil)
 	e.candidates, failures[6] = e.revive(saved)
 	if err := cmp.Or(failures[:]...); err != nil {
 		return err
@@ -264,11 +260,14 @@ func (e *Engine) restorePools(tables []*checkpoint.Table) error {
 		if err != nil || format == nil {
 			return cmp.Or(err, checkpoint.ErrDamaged)
 		}
-		pool := &preparedPool{Pool: e.newPool(format), table: table}
+		if e.pools[format] == nil {
+			e.pools[format] = &preparedPool{Pool: e.newPool(format)}
+		}
+		pool := e.pools[format]
+		pool.tables = append(pool.tables, table)
 		if err := pool.Restore(grades); err != nil {
 			return err
 		}
-		e.pools[format] = pool
 	}
 	e.publishCharts()
 	return nil

@@ -14,12 +14,8 @@ import (
 	"sherd/phases/internal/search"
 )
 
-const (
-	// turnQuota is the work of one turn, in trials. Work is counted, not timed, so that every run decides alike.
-	turnQuota = 60_000
-	// searchMemory bounds what all parked searches hold together.
-	searchMemory = 128 << 20
-)
+// turnQuota is the work of one turn, in trials. Work is counted, not timed, so that every run decides alike.
+const turnQuota = 60_000
 
 // turn is what came of one candidate's place in a round.
 type turn struct {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"runtime"
 	"time"
 
 	"sherd/checkpoint"
@@ -24,6 +25,8 @@ const (
 	candidateList  = "candidates"
 	acceptedList   = "accepted"
 	candidateTable = 512 // about this many candidates share a table
+	chunksPerTable = 256
+	pagesPerTable  = 256
 )
 
 // head is the part of a checkpoint that is written every time.
@@ -93,6 +96,7 @@ func (e *Engine) checkpoint() error {
 // startCheckpoint holds up the run only to copy the candidates. All else that it stores never changes.
 func (e *Engine) startCheckpoint() {
 	s := &e.saver
+	s.hashes.PerTable = chunksPerTable
 	state := head{Progress: e.progress, Survey: e.found.clone(), Totals: e.monitor.totals()}
 	tables := map[string][]*checkpoint.Table{
 		dataList: s.data.Tables(e.found.data), hashList: s.hashes.Tables(e.found.hashes),
@@ -100,11 +104,11 @@ func (e *Engine) startCheckpoint() {
 		blockmapList: s.blockmap, classList: s.classes, candidateList: e.candidateTables(), acceptedList: s.accepted.Tables(e.accepted),
 	}
 	for i := range e.options.Formats {
-		if pool := e.pools[&e.options.Formats[i]]; pool != nil && pool.table != nil {
-			tables[gradeList] = append(tables[gradeList], pool.table)
+		if pool := e.pools[&e.options.Formats[i]]; pool != nil {
+			tables[gradeList] = append(tables[gradeList], pool.tables...)
 		}
 	}
-	listed, done := e.writer.Barrier(), make(chan error, 1)
+	listed, done, disk := e.writer.Barrier(), make(chan error, 1), e.disk
 	s.writing = done
 	go func() {
 		// File bytes are durable before the checkpoint that counts them.
@@ -118,6 +122,7 @@ func (e *Engine) startCheckpoint() {
 		if err == nil {
 			e.monitor.checkpointed(fmt.Sprintf("written, with %d validated files", state.Progress.Listed))
 		}
+		runtime.KeepAlive(disk) // its tables go with it
 		done <- err
 	}()
 }

@@ -29,6 +29,7 @@ type Settings struct {
 
 	Types           []string      `json:"types"`
 	Workers         int           `json:"workers"`
+	Memory          int64         `json:"memory,omitempty"`
 	BlockSize       int64         `json:"block_size"`
 	Offset          *int64        `json:"offset"`
 	Range           core.Run      `json:"range"`
@@ -77,7 +78,7 @@ func (e *Engine) sample() ([]byte, error) {
 func (e *Engine) storeSettings() error {
 	o := &e.options
 	settings := Settings{
-		ImageSize: e.evidence.Size(), Workers: o.Workers, BlockSize: o.BlockSize, Offset: o.Offset, Range: o.Range,
+		ImageSize: e.evidence.Size(), Workers: o.Workers, Memory: o.Memory, BlockSize: o.BlockSize, Offset: o.Offset, Range: o.Range,
 		MinSize: o.MinSize, ListOnly: o.ListOnly, ContiguousOnly: o.ContiguousOnly,
 		Budget: o.Budget, IdleLimit: o.IdleLimit, CheckpointEvery: o.CheckpointEvery, Prefer: o.Prefer,
 		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
@@ -137,7 +138,7 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		return Options{}, err
 	}
 	options := Options{
-		Image: s.Image, Out: dir, Workers: s.Workers, BlockSize: s.BlockSize, Offset: s.Offset, Range: s.Range,
+		Image: s.Image, Out: dir, Workers: s.Workers, Memory: s.Memory, BlockSize: s.BlockSize, Offset: s.Offset, Range: s.Range,
 		MinSize: s.MinSize, ListOnly: s.ListOnly, ContiguousOnly: s.ContiguousOnly,
 		Budget: s.Budget, IdleLimit: s.IdleLimit, CheckpointEvery: s.CheckpointEvery, Prefer: s.Prefer,
 		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,

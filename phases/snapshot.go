@@ -41,6 +41,8 @@ type Snapshot struct {
 	Types  []TypeCount `json:"types"`
 	// Deadline is when the budget runs out, if there is one and the run is not paused.
 	Deadline time.Time `json:"deadline,omitzero"`
+	// PassedOver is set at the end of a run that met a limit on headers.
+	PassedOver PassedOver `json:"passed_over,omitzero"`
 	// Hashing is the share of the image that has been hashed, while that goes on.
 	Hashing float64 `json:"hashing,omitempty"`
 	// Account and ImageHash are as of the last stop.

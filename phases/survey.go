@@ -2,6 +2,7 @@ package phases
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"sherd/core"
@@ -41,6 +42,8 @@ type surveyPlace struct {
 	ConfirmedTo int64 `cbor:"confirmed_to"`
 	// Selective says that it has passed over ranges that the operator had covered.
 	Selective bool `cbor:"selective,omitempty"`
+	// Passed counts the headers that were beyond a limit.
+	Passed PassedOver `cbor:"passed,omitzero"`
 }
 
 // footer names its format by its place in Options.Formats.
@@ -67,6 +70,8 @@ type chunkReport struct {
 	candidates []*candidate
 	footers    []mark
 	hashes     chunkHashes
+	// crowded counts the headers that were passed over.
+	crowded int
 }
 
 // survey reads the image once, in order. The first pass of phase C rides along, since a physically contiguous file
@@ -108,7 +113,10 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 	report.hashes = e.hashBlocks(run, *e.found.guess.Load())
 	report.blank = report.hashes.blankRuns(run)
 
-	var formats []*core.Format
+	var (
+		formats []*core.Format
+		failed  crowd
+	)
 	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
 	unclaimed := run.Offset // footers inside a validated file are of no use
 	for at := run.Offset; at < run.End(); at += core.SectorSize {
@@ -121,26 +129,43 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 			continue
 		}
 		for _, format := range formats {
-			c := e.newCandidate(mark{format, at})
-			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.follow(ctx, c.mark, e.physical) }) {
+			c, view, hurried := e.newCandidate(mark{format, at}), e.physical, failed.tooCostly()
+			if hurried {
+				view = upTo(view, at+shortFollow)
+			}
+			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.follow(ctx, c.mark, view) }) {
 				continue
 			}
-			report.candidates = append(report.candidates, c)
-			if c.Best.validates() {
+			// A format that looks past its end could take the end of a short view for that of the disk.
+			whole := c.Best.validates() && (!hurried || c.Best.Verdict.ValidatesTo < shortFollow/2)
+			if !whole && c.worthKeeping() {
+				if failed.add(totalLength(c.Tried)); hurried {
+					report.crowded++
+					continue
+				}
+			}
+			if whole || c.worthKeeping() {
+				report.candidates = append(report.candidates, c)
+			}
+			if whole {
 				report.footers = e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: at - unclaimed})
 				unclaimed = at + c.Best.Verdict.ValidatesTo
 				break
 			}
 		}
 	}
-	report.footers = e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: run.End() - unclaimed})
+	report.footers = thinned(e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: run.End() - unclaimed}))
+	if before := len(report.candidates); failed.tooMany() {
+		report.candidates = slices.DeleteFunc(report.candidates, func(c *candidate) bool { return !c.Best.validates() })
+		report.crowded += before - len(report.candidates)
+	}
 	return report
 }
 
 func (e *Engine) commitChunk(report chunkReport) error {
 	found := &e.found
 	if found.Bytes += report.run.Length; report.hashes.Hashes != nil {
-		found.data, found.hashes = append(found.data, report.run), append(found.hashes, report.hashes)
+		found.data, found.hashes = append(found.data, report.run), append(found.hashes, report.hashes.keptIn(e.scratch))
 	}
 	for _, f := range report.footers {
 		if f.offset >= found.ValidatedTo {
@@ -148,6 +173,9 @@ func (e *Engine) commitChunk(report chunkReport) error {
 		}
 	}
 	e.monitor.surveyed(report.run, report.blank)
+	if report.crowded > 0 && report.run.End() > found.ValidatedTo {
+		e.passOver(report.crowded, report.run, whyCrowded)
+	}
 	for _, c := range report.candidates {
 		if err := e.commitHeader(c); err != nil {
 			return err
@@ -177,9 +205,18 @@ func (e *Engine) commitHeader(c *candidate) error {
 	if verdict.Promising {
 		found.ConfirmedTo = max(found.ConfirmedTo, c.offset+verdict.Confirmed)
 	}
-	if verdict.Promising || verdict.ValidatesTo >= core.SectorSize && !c.format.Unchecked {
+	switch {
+	case !c.worthKeeping():
+	case len(e.candidates) >= e.options.mostCandidates() && !c.Best.validates():
+		e.passOver(1, overlap(e.window, core.Run{Offset: c.offset &^ (chunkSize - 1), Length: chunkSize}), whyNoRoom)
+	default:
 		c.publish()
 		e.candidates = append(e.candidates, c)
 	}
 	return nil
+}
+
+// worthKeeping reports that a header without a whole file may still lead to one, or to a PROMISING file.
+func (c *candidate) worthKeeping() bool {
+	return c.Best.Verdict.Promising || c.Best.Verdict.ValidatesTo >= core.SectorSize && !c.format.Unchecked
 }

@@ -1,7 +1,6 @@
 package png
 
 import (
-	"cmp"
 	"encoding/binary"
 	"math/bits"
 	"slices"
@@ -19,20 +18,15 @@ type anchor struct {
 	block  rank
 }
 
-func (x *index) findAnchors() {
+// addAnchorsOf takes the headers that end in a block. It is given the last bytes of the block before, and returns its own.
+func (x *index) addAnchorsOf(block []byte, r rank, seam []byte) []byte {
 	const overhang = chunkHeaderSize - 1
-	var seam []byte // the end of the block before, and the start of this one
-	for r := range x.size() {
-		block := x.pool.Bytes(x.block(r))
-		if len(block) < chunkHeaderSize {
-			seam = seam[:0]
-			continue
-		}
-		x.addAnchors(append(seam, block[:overhang]...), r-1, int(x.blockSize)-overhang)
-		x.addAnchors(block, r, 0)
-		seam = append(slices.Grow(seam[:0], 2*overhang), block[len(block)-overhang:]...)
+	if len(block) < chunkHeaderSize {
+		return seam[:0]
 	}
-	slices.SortStableFunc(x.anchors, func(a, b anchor) int { return cmp.Compare(a.offset, b.offset) })
+	x.addAnchors(append(seam, block[:overhang]...), r-1, int(x.blockSize)-overhang)
+	x.addAnchors(block, r, 0)
+	return append(slices.Grow(seam[:0], 2*overhang), block[len(block)-overhang:]...)
 }
 
 // addAnchors takes the headers that lie whole in data, which starts at an offset in a block.

@@ -19,6 +19,7 @@ func (p wholeImage) Image() core.Image           { return core.MemoryImage(p) }
 func (p wholeImage) Grid() core.Grid             { return core.Grid{BlockSize: sector, ImageSize: int64(len(p))} }
 func (p wholeImage) Available(b core.Block) bool { return b >= 0 && b < p.Grid().Blocks() }
 func (p wholeImage) Bytes(b core.Block) []byte   { return core.Read(p.Image(), p.Grid().Run(b, b+1)) }
+func (wholeImage) Allocate(n int) []byte         { return make([]byte, n) }
 func (p wholeImage) Footers() []int64            { return nil }
 
 func (p wholeImage) State(b core.Block) core.BlockState {

@@ -3,6 +3,7 @@ package png
 import (
 	"bytes"
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -42,56 +43,73 @@ type index struct {
 }
 
 func newIndex(pool core.Pool) *index {
-	x := &index{pool: pool, blockSize: pool.Grid().BlockSize, prefix: []uint32{0}}
+	x := &index{pool: pool, blockSize: pool.Grid().BlockSize}
 	x.forward.set(x.blockSize)
 	x.backward.set(-x.blockSize)
+	count := 0
+	for range indexed(pool) {
+		count++
+	}
+	x.prefix = core.NewTable[uint32](pool, count+1)[:1]
 	next := core.Block(-1) // the block after the last one added
-	for b := range pool.Blocks() {
-		if x.size() > math.MaxInt32/2 {
-			break
-		}
-		for end := min(b, next+maxBlankBlocks); next < end && pool.Available(next); next++ {
-			x.add(next)
-		}
+	for b := range indexed(pool) {
 		if b != next {
 			x.segments = append(x.segments, segment{b, x.size()})
 		}
-		x.add(b)
-		next = b + 1
+		x.prefix, next = append(x.prefix, x.forward.shift(x.prefix[x.size()])^uint32(pool.State(b))), b+1
 	}
 	x.sortByCRC()
-	x.findAnchors()
-	x.findRunStarts()
+	x.findAnchorsAndRunStarts()
 	return x
 }
 
-func (x *index) add(b core.Block) {
-	x.prefix = append(x.prefix, x.forward.shift(x.prefix[x.size()])^uint32(x.pool.State(b)))
+// indexed yields the pool's blocks, and the first blank ones after each.
+func indexed(pool core.Pool) iter.Seq[core.Block] {
+	return func(yield func(core.Block) bool) {
+		next, count := core.Block(-1), 0
+		for b := range pool.Blocks() {
+			for end := min(b, next+maxBlankBlocks); next < end && pool.Available(next); next++ {
+				if count++; !yield(next) {
+					return
+				}
+			}
+			if next, count = b+1, count+1; !yield(b) || count > math.MaxInt32/2 {
+				return
+			}
+		}
+	}
 }
 
 func (x *index) sortByCRC() {
-	keys := make([]uint64, x.size())
+	keys := core.NewTable[uint64](x.pool, int(x.size()))
 	for r := range x.size() {
 		keys[r] = uint64(x.blockCRC(r))<<32 | uint64(r)
 	}
 	slices.Sort(keys)
-	x.byCRC = make([]rank, len(keys))
+	x.byCRC = core.NewTable[rank](x.pool, len(keys))
 	for i, key := range keys {
 		x.byCRC[i] = rank(uint32(key))
 	}
 }
 
-func (x *index) findRunStarts() {
-	var slack [16]byte
+// findAnchorsAndRunStarts is the one pass that reads the blocks.
+func (x *index) findAnchorsAndRunStarts() {
+	var (
+		slack [16]byte
+		seam  []byte
+	)
 	next, afterSlack := core.Block(-1), false
 	for r := range x.size() {
 		b := x.block(r)
-		endsBlank := bytes.HasSuffix(x.pool.Bytes(b), slack[:])
+		block := x.pool.Bytes(b)
+		seam = x.addAnchorsOf(block, r, seam)
+		endsBlank := bytes.HasSuffix(block, slack[:])
 		if (b != next || afterSlack) && !endsBlank {
 			x.runStarts = append(x.runStarts, r)
 		}
 		next, afterSlack = b+1, endsBlank
 	}
+	slices.SortStableFunc(x.anchors, func(a, b anchor) int { return cmp.Compare(a.offset, b.offset) })
 }
 
 func (x *index) size() rank { return rank(len(x.prefix) - 1) }

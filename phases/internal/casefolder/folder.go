@@ -157,6 +157,9 @@ func moveIntoPlace(from, to string) error {
 	return os.Rename(from, to)
 }
 
+// Scratch is a folder for files that need not outlast the run.
+func (f *Folder) Scratch() string { return f.join(partialName) }
+
 // Remove deletes a file of the folder, if it is there.
 func (f *Folder) Remove(path string) { _ = os.Remove(f.join(path)) }
 

@@ -38,6 +38,9 @@ type Report struct {
 	Range   core.Run
 	Account iter.Seq2[string, int64]
 	Files   []core.Record
+	// PassedHeaders counts those that a limit kept out of the run, and PassedRanges hold them.
+	PassedHeaders int
+	PassedRanges  []core.Run
 }
 
 // Write streams the report. The schema fixes the order of the elements.
@@ -74,6 +77,13 @@ func (r *Report) metadata(s *stream) {
 		s.empty("sherd:unreadable", "img_offset", number(run.Offset), "len", number(run.Length))
 	}
 	s.close()
+	if r.PassedHeaders > 0 {
+		s.open("sherd:passed_over", "headers", strconv.Itoa(r.PassedHeaders))
+		for _, run := range r.PassedRanges {
+			s.empty("sherd:range", "img_offset", number(run.Offset), "len", number(run.Length))
+		}
+		s.close()
+	}
 	s.open("sherd:account", "img_offset", number(r.Range.Offset), "len", number(r.Range.Length))
 	for state, bytes := range r.Account {
 		s.text("sherd:bytes", number(bytes), "state", state)

@@ -16,8 +16,16 @@ type ClassPage struct {
 // Pages is the number of pages that the disk's blocks take.
 func (d *Disk) Pages() int { return int((d.End + PageBlocks - 1) / PageBlocks) }
 
-// ClassifyPage scores the available blocks of a page, one for each group of duplicates. It changes nothing, and
-// returns a page without scores if there was nothing to do.
+// PagesWithData returns the numbers of the pages that hold an available block which is not blank.
+func (d *Disk) PagesWithData() (numbers []int) {
+	for b := d.Blockmap.NextData(d.First, d.End); b < d.End; b = d.Blockmap.NextData((b/PageBlocks+1)*PageBlocks, d.End) {
+		numbers = append(numbers, int(b/PageBlocks))
+	}
+	return numbers
+}
+
+// ClassifyPage scores the available blocks of a page, one for each group of duplicates. It returns a page without
+// scores if there was nothing to do. Different pages may be classified at the same time.
 func (d *Disk) ClassifyPage(number int, classify func(blocks [][]byte) ([]core.ClassScores, error)) (ClassPage, error) {
 	page := ClassPage{First: core.Block(number) * PageBlocks}
 	var (
@@ -36,7 +44,8 @@ func (d *Disk) ClassifyPage(number int, classify func(blocks [][]byte) ([]core.C
 		return page, nil
 	}
 	scores, err := classify(batch)
-	page.Scores = make([]byte, PageBlocks*core.Classes)
+	page.Scores = d.Allocate(PageBlocks * core.Classes)
+	d.classes[number] = page.Scores
 	for i := range scores {
 		for class, score := range scores[i] {
 			page.Scores[int(chosen[i]-page.First)*core.Classes+class] = byte(score)
@@ -45,23 +54,19 @@ func (d *Disk) ClassifyPage(number int, classify func(blocks [][]byte) ([]core.C
 	return page, err
 }
 
-// SetClasses enters the pages that ClassifyPage has made.
-func (d *Disk) SetClasses(pages []ClassPage) error {
-	d.classes = make([][]byte, d.Pages())
+// RestoreClasses enters pages that ClassifyPage has made in an earlier run.
+func (d *Disk) RestoreClasses(pages []ClassPage) error {
 	for _, page := range pages {
 		if page.First < 0 || page.First >= d.End || len(page.Scores) != PageBlocks*core.Classes {
 			return fmt.Errorf("a page of class scores is %w", checkpoint.ErrDamaged)
 		}
-		d.classes[page.First/PageBlocks] = page.Scores
+		d.classes[page.First/PageBlocks] = core.CloneTable(d, page.Scores)
 	}
 	return nil
 }
 
 // Classes implements core.Pool. A duplicate has the scores of the copy that was classified.
 func (d *Disk) Classes(b core.Block) (scores core.ClassScores) {
-	if d.classes == nil {
-		return scores
-	}
 	copies := d.Blockmap.Copies(b)
 	if copies == nil {
 		copies = []core.Block{b}

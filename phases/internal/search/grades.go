@@ -39,13 +39,13 @@ func (p *GradedPage) state(i int) core.BlockState {
 	return core.BlockState(binary.LittleEndian.Uint32(p.State[4*i:]))
 }
 
-func (p *GradedPage) set(i int, confidence core.Confidence, state core.BlockState, ends bool) {
+func (p *GradedPage) set(memory core.Allocator, i int, confidence core.Confidence, state core.BlockState, ends bool) {
 	if p.Confidence[i] = byte(min(confidence, core.Certain)); ends {
 		p.Confidence[i] |= endsFlag
 	}
 	if state != 0 {
 		if p.State == nil {
-			p.State = make([]byte, 4*PageBlocks)
+			p.State = memory.Allocate(4 * PageBlocks)
 		}
 		binary.LittleEndian.PutUint32(p.State[4*i:], uint32(state))
 	}
@@ -62,24 +62,31 @@ func (g *Grades) Confidences(yield func(core.Block, core.Confidence) bool) {
 	}
 }
 
-// Grades returns the stored form of a prepared pool. It shares the pool's pages, which no longer change.
-func (p *Pool) Grades() Grades {
-	grades := Grades{Type: p.format.Name, RunStarts: p.runStarts}
+// Grades returns the stored form of a prepared pool, in parts of so many pages. They share the pool's pages, which
+// no longer change.
+func (p *Pool) Grades(pagesPerPart int) []Grades {
+	parts := []Grades{{Type: p.format.Name, RunStarts: p.runStarts}}
 	for _, page := range p.pages {
-		if page != nil {
-			grades.Pages = append(grades.Pages, *page)
+		if page == nil {
+			continue
 		}
+		if len(parts[len(parts)-1].Pages) == pagesPerPart {
+			parts = append(parts, Grades{Type: p.format.Name, RunStarts: p.runStarts})
+		}
+		last := &parts[len(parts)-1]
+		last.Pages = append(last.Pages, *page)
 	}
-	return grades
+	return parts
 }
 
-// Restore takes the place of Fill.
+// Restore takes the place of Fill. The pages may come in several parts.
 func (p *Pool) Restore(grades Grades) error {
 	for _, page := range grades.Pages {
 		if page.First < 0 || page.First >= p.End || page.First%PageBlocks != 0 || len(page.Confidence) != PageBlocks ||
 			page.State != nil && len(page.State) != 4*PageBlocks {
 			return fmt.Errorf("a page of block confidences is %w", checkpoint.ErrDamaged)
 		}
+		page.Confidence, page.State = core.CloneTable(p, page.Confidence), core.CloneTable(p, page.State)
 		p.pages[page.First/PageBlocks] = &page
 	}
 	p.runStarts, p.restored = grades.RunStarts, true

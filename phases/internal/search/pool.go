@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -13,6 +12,8 @@ import (
 
 // Disk is what all searches share. It changes only while none of them runs.
 type Disk struct {
+	// Allocator holds the tables of the disk and of its pools.
+	core.Allocator
 	Image    core.Image
 	Blockmap *fileMirror.Blockmap
 	// First and End bound the blocks that may be used.
@@ -27,9 +28,10 @@ type Disk struct {
 }
 
 // NewDisk returns the part of an image that lies in a window.
-func NewDisk(image core.Image, blockmap *fileMirror.Blockmap, window core.Run) *Disk {
-	d := &Disk{Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]int{}, fileIn: map[core.Block][]core.Run{}}
+func NewDisk(image core.Image, blockmap *fileMirror.Blockmap, window core.Run, memory core.Allocator) *Disk {
+	d := &Disk{Allocator: memory, Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]int{}, fileIn: map[core.Block][]core.Run{}}
 	d.First, d.End = d.Grid().Touched(window)
+	d.classes = make([][]byte, d.Pages())
 	return d
 }
 
@@ -100,13 +102,11 @@ func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
 	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
 }
 
-// Unfilled is the number of pages to fill.
-func (p *Pool) Unfilled() int {
-	if p.restored {
-		return 0
-	}
-	return len(p.pages)
-}
+// Format is the one whose verdicts the pool holds.
+func (p *Pool) Format() *core.Format { return p.format }
+
+// Restored reports that the pages came from a checkpoint, and need no Fill.
+func (p *Pool) Restored() bool { return p.restored }
 
 // Fill runs the block validator on one page. Different pages may be filled at the same time.
 func (p *Pool) Fill(number int) {
@@ -117,13 +117,13 @@ func (p *Pool) Fill(number int) {
 			continue
 		}
 		if p.pages[number] == nil {
-			p.pages[number] = &GradedPage{First: first, Confidence: make([]byte, PageBlocks)}
+			p.pages[number] = &GradedPage{First: first, Confidence: p.Allocate(PageBlocks)}
 		}
 		block, run := p.Bytes(b), p.Grid().Run(b, b+1)
 		confidence, state := p.validate(block, p.firstConfidence(b))
 		footer, _ := slices.BinarySearch(p.footers, run.Offset)
 		ends := footer < len(p.footers) && p.footers[footer] < run.End() || vecscan.IsZero(block[max(len(block)-slackSign, 0):])
-		p.pages[number].set(int(b-first), confidence, state, ends)
+		p.pages[number].set(p.Disk, int(b-first), confidence, state, ends)
 	}
 }
 
@@ -141,15 +141,26 @@ func (p *Pool) Prepare(ctx context.Context) {
 	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize), core.Certain)
 	// The ranking ignores coverage since the pages were filled, so that places in it mean the same after a resume.
 	graded := func(b core.Block) bool { return p.Grade(b) != core.Impossible }
-	for b := range p.each(func(b core.Block) bool { return b < p.End }) {
-		if copies := p.Blockmap.Copies(b); copies == nil || copies[slices.IndexFunc(copies, graded)] == b {
-			p.ranked = append(p.ranked, b)
-			if !p.restored && p.startsRun(b) {
-				p.runStarts++
-			}
+	exemplars := p.each(func(b core.Block) bool {
+		copies := p.Blockmap.Copies(b)
+		return b < p.End && (copies == nil || copies[slices.IndexFunc(copies, graded)] == b)
+	})
+	// A counting sort: next[c] is where the next block of confidence c goes.
+	var next [endsFlag]int
+	for b := range exemplars {
+		if next[p.Confidence(b)]++; !p.restored && p.startsRun(b) {
+			p.runStarts++
 		}
 	}
-	slices.SortStableFunc(p.ranked, func(a, b core.Block) int { return cmp.Compare(p.Confidence(b), p.Confidence(a)) })
+	total := 0
+	for c := len(next) - 1; c >= 0; c-- {
+		next[c], total = total, total+next[c]
+	}
+	p.ranked = core.NewTable[core.Block](p, total)
+	for b := range exemplars {
+		p.ranked[next[p.Confidence(b)]] = b
+		next[p.Confidence(b)]++
+	}
 	if p.format.Plan != nil && ctx.Err() == nil {
 		p.newStrategy = p.format.Plan(p)
 	}

@@ -1,0 +1,70 @@
+package phases
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"sherd/core"
+)
+
+func TestAHeaderInEverySectorIsReportedAndHidesNoFile(t *testing.T) {
+	photo := sample("png", 1)
+	crowded := bytes.Repeat(photo[:core.SectorSize], chunkSize/core.SectorSize)
+	tiny := padded(sealed(noise(1, 100)), core.SectorSize)
+	copy(crowded[chunkSize-core.SectorSize:], tiny)
+	e := newEngine(t, slices.Concat(make([]byte, chunkSize), crowded, photo), Options{Formats: append(only("png"), sealedFormat())})
+	must(t, e.Run(t.Context()))
+	passed := e.Snapshot().PassedOver
+	if want := (core.Run{Offset: chunkSize, Length: chunkSize}); passed.Headers != 2047 || !slices.Equal(passed.Ranges, []core.Run{want}) {
+		t.Errorf("passed over: %+v", passed)
+	}
+	report, err := os.ReadFile(filepath.Join(e.options.Out, "report.xml"))
+	if sum := e.Snapshot().Sum(); err != nil || sum.Validated != 2 || sum.Promising != 0 || !strings.Contains(string(report), `passed_over headers="2047"`) {
+		t.Errorf("%+v, %v\n%s", sum, err, report)
+	}
+}
+
+func TestHeadersThatAllReachFarAreNotAllFollowed(t *testing.T) {
+	var fed int64
+	greedy := core.Format{
+		Name: "greedy", Extensions: []string{"x"}, MaxSize: 8 << 20, Headers: []core.Signature{{Literal: "MORE"}}, ContiguousOnly: true,
+		NewValidator: func() core.Validator { return &insatiable{total: &fed} },
+	}
+	image := append(bytes.Repeat(padded([]byte("MORE"), testBlock), 200), make([]byte, 9<<20)...)
+	got := carve(t, image, Options{Formats: []core.Format{greedy}, Workers: 1, ListOnly: true})
+	if listed := len(got.records); fed > 2*mostWasted || listed == 0 || listed+got.final.PassedOver.Headers != 200 {
+		t.Errorf("%d bytes fed, %d files listed, passed over %+v", fed, listed, got.final.PassedOver)
+	}
+}
+
+// insatiable counts what it is fed, and always wants more.
+type insatiable struct {
+	total *int64
+	size  int64
+}
+
+func (v *insatiable) Feed(content core.Content) core.Verdict {
+	*v.total, v.size = *v.total+content.Len()-v.size, content.Len()
+	return core.Verdict{Promising: true, ValidatesTo: v.size}
+}
+func (v insatiable) Fork() core.Validator { return &v }
+
+func TestAFloodOfFootersIsThinned(t *testing.T) {
+	e := newEngine(t, bytes.Repeat([]byte("\xff\xd9"), chunkSize), Options{Formats: only("jpeg")})
+	if must(t, e.Run(t.Context())); len(e.found.footers) != 2*mostFooters {
+		t.Errorf("%d footers are kept", len(e.found.footers))
+	}
+}
+
+func TestLittleMemoryBoundsTheCandidatesAndSaysSo(t *testing.T) {
+	stub := padded(sealed(noise(1, 9000))[:1024], 2048)
+	options := Options{Formats: []core.Format{sealedFormat()}, Memory: leastMemory, ContiguousOnly: true, ListOnly: true}
+	e := newEngine(t, bytes.Repeat(stub, options.mostCandidates()+5), options)
+	if must(t, e.Run(t.Context())); len(e.candidates) != options.mostCandidates() || e.Snapshot().PassedOver.Headers != 5 {
+		t.Errorf("%d candidates, passed over %+v", len(e.candidates), e.Snapshot().PassedOver)
+	}
+}
