@@ -70,8 +70,9 @@ type DeadEnd struct {
 // Proposal is a strategy's answer to a dead end.
 type Proposal struct {
 	Moves []Move
-	// NoScan says that trying the pool block by block is not worth its cost here, at this effort.
-	NoScan bool
+	// NoScan says that trying the pool block by block is not worth its cost here, at this effort. The engine still
+	// tries the blocks just after each cut, unless NoNearby is set too.
+	NoScan, NoNearby bool
 	// Doubt, if set, keeps every file that goes on from this dead end PROMISING, until a later answer drops it.
 	Doubt string
 }

@@ -179,7 +179,7 @@ func (s *Search) propose(p *path) {
 	s.cursor.yieldIfAsked()
 	const workAtFirstEffort = 100 // as the Strategy contract has it, since the time taken must not count
 	s.trials += workAtFirstEffort << (2 * s.effort)
-	p.proposed, p.noScan, p.doubt = s.effort+1, proposal.NoScan, proposal.Doubt
+	p.proposed, p.noScan, p.noNearby, p.doubt = s.effort+1, proposal.NoScan, proposal.NoNearby, proposal.Doubt
 	if s.whole != nil {
 		s.whole.judged = false
 	}

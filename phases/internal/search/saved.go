@@ -44,6 +44,7 @@ type (
 		Height   float64      `cbor:"height"`
 		Proposed int          `cbor:"proposed,omitempty"`
 		NoScan   bool         `cbor:"no_scan,omitempty"`
+		NoNearby bool         `cbor:"no_nearby,omitempty"`
 		Doubt    string       `cbor:"doubt,omitempty"`
 	}
 	savedCut struct {
@@ -124,7 +125,7 @@ func (s *Search) Park() (Parked, error) {
 			saved.Cuts = append(saved.Cuts, savedCut{Path: paths.of(c.path), At: c.at, Cost: c.cost, Tier: c.tier, ResumeAt: c.resumeAt, Options: c.options})
 		}
 		for _, p := range paths.list[len(saved.Paths):] {
-			stored := savedPath{p.runs, p.lent, nil, p.verdict, p.cost, p.height, p.proposed, p.noScan, p.doubt}
+			stored := savedPath{p.runs, p.lent, nil, p.verdict, p.cost, p.height, p.proposed, p.noScan, p.noNearby, p.doubt}
 			for _, j := range p.joins {
 				stored.Joins = append(stored.Joins, joins.of(j))
 			}
@@ -186,7 +187,7 @@ func (s *Search) restore(saved *savedSearch) bool {
 		return &finding{path: pick(paths, f.Path, &ok), flaws: f.Flaws, doubts: f.Doubts, total: f.Total, slid: f.Slid}
 	}
 	for i, p := range saved.Paths {
-		paths[i] = path{runs: p.Runs, lent: p.Lent, verdict: p.Verdict, cost: p.Cost, height: p.Height, proposed: p.Proposed, noScan: p.NoScan, doubt: p.Doubt}
+		paths[i] = path{runs: p.Runs, lent: p.Lent, verdict: p.Verdict, cost: p.Cost, height: p.Height, proposed: p.Proposed, noScan: p.NoScan, noNearby: p.NoNearby, doubt: p.Doubt}
 		for _, j := range p.Joins {
 			paths[i].joins = append(paths[i].joins, pick(joins, j, &ok))
 		}

@@ -173,7 +173,7 @@ func (s *Search) unproposedPath(plan plan) *path {
 func (s *Search) unscannedCut(plan plan) *cut {
 	for t, count := range plan.cuts {
 		for _, c := range s.cuts[:min(count, len(s.cuts))] {
-			if c.tier <= tier(t) && (!c.path.noScan || c.tier == nearby) {
+			if c.tier <= tier(t) && (!c.path.noScan || c.tier == nearby && !c.path.noNearby) {
 				return c
 			}
 		}

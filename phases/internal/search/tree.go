@@ -28,9 +28,9 @@ type path struct {
 	height float64
 
 	// proposed counts the efforts at which the strategy has answered. The others are its last word.
-	proposed int
-	noScan   bool
-	doubt    string
+	proposed         int
+	noScan, noNearby bool
+	doubt            string
 }
 
 // cut is a place where a path may have gone wrong, with the choices that were tried there.
