@@ -1,6 +1,7 @@
 package phases
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -23,8 +24,9 @@ type signatures struct {
 type scanner struct {
 	literals [][]byte
 	matcher  *vecscan.Matcher
-	// literalTests confirms a hit of each literal in the matcher.
+	// literalTests confirms a hit of each literal in the matcher, and leads says how far before it the signature starts.
 	literalTests []signatureTest
+	leads        []int
 	// everyByte holds the signatures that no literal announces.
 	everyByte []signatureTest
 }
@@ -33,8 +35,11 @@ func (s *scanner) add(test signatureTest, prefixes [][]byte) {
 	if prefixes == nil {
 		s.everyByte = append(s.everyByte, test)
 	}
-	s.literals = append(s.literals, prefixes...)
-	s.literalTests = append(s.literalTests, slices.Repeat([]signatureTest{test}, len(prefixes))...)
+	for _, prefix := range prefixes {
+		// The matcher filters by the first few bytes, and every byte of a blank block would pass for zeros.
+		lead := min(len(prefix)-len(bytes.TrimLeft(prefix, "\x00")), max(len(prefix)-2, 0))
+		s.literals, s.leads, s.literalTests = append(s.literals, prefix[lead:]), append(s.leads, lead), append(s.literalTests, test)
+	}
 }
 
 // signatureTest reports whether data starts with one signature of a format.
@@ -123,8 +128,10 @@ func (s *scanner) find(marks []mark, image core.Image, run core.Run) []mark {
 			marks = append(marks, found)
 		}
 	}
-	for _, match := range s.matcher.Find(nil, data, int(run.Length)) {
-		try(s.literalTests[match.Literal], match.Offset)
+	for _, match := range s.matcher.Find(nil, data, int(run.Length)+core.SectorSize) {
+		if at := match.Offset - s.leads[match.Literal]; at >= 0 && at < int(run.Length) {
+			try(s.literalTests[match.Literal], at)
+		}
 	}
 	for _, test := range s.everyByte {
 		for at := range int(run.Length) {
