@@ -87,7 +87,8 @@ func (f *file) spend(n int64) bool {
 
 // read returns the n bytes at an address, or nil if they are not all stored.
 func (f *file) read(address, n int64) []byte {
-	if run := f.locate(address); n > 0 && n <= run.Length && f.spend(n) {
+	const largestTable = 64 << 20
+	if run := f.locate(address); n > 0 && n <= min(run.Length, largestTable) && f.spend(n) {
 		return f.content.Bytes(run.Offset, int(n))
 	}
 	return nil

@@ -24,7 +24,8 @@ func Format() core.Format {
 			"A file that was changed after its checksum or signature was made is PROMISING, as are many packed or obfuscated ones.",
 			"A signature's digest is compared, but not who made it.",
 			"There is no reassembly, but for gaps in a signed file or an NSIS installer that recovered files fill.",
-			"The PE header must lie in the first 64 KiB, and debug data or the symbols' names may take 256 MiB. DOS and 16-bit programs are not recovered.",
+			"The PE header must lie in the first 64 KiB, debug data or the symbols' names may take 256 MiB, and a method or a list of exports 64 MiB. " +
+				"DOS and 16-bit programs are not recovered.",
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Literal: "MZ"}},

@@ -34,6 +34,7 @@ func (w *walk) walkTable(table object, indexes []object) {
 		}
 	}}
 	w.walkTree(&t, table.root, table.trail)
+	slices.Sort(rows.columns)
 	for _, index := range indexes {
 		var entries tally
 		i := tree{keep: keyBytes, visit: func(_ int64, values []value, _ uint32) {
@@ -60,10 +61,10 @@ func (w *walk) walkTable(table object, indexes []object) {
 	}
 }
 
-// agrees holds an index against its table, and lets so many of its columns match none there.
+// agrees holds an index against its table, whose columns are sorted, and lets so many of its columns match none there.
 func (t *tally) agrees(table *tally, unmatched int) bool {
 	for _, sum := range t.columns {
-		if sum != 0 && sum != table.rowids && !slices.Contains(table.columns, sum) {
+		if _, found := slices.BinarySearch(table.columns, sum); !found && sum != 0 && sum != table.rowids {
 			unmatched--
 		}
 	}
