@@ -1,0 +1,95 @@
+package pdf
+
+import "encoding/binary"
+
+// armour decodes ASCIIHexDecode or ASCII85Decode (7.4.2, 7.4.3) for the next filter.
+type armour struct {
+	base85 bool
+	next   filter
+	group  uint32
+	digits int
+	ended  bool
+	bad    bool
+	unread int64
+}
+
+func (a *armour) write(_ source, data []byte) (used int, ok bool) {
+	plain := make([]byte, 0, len(data))
+	for ; used < len(data) && !a.ended && !a.bad; used++ {
+		plain = a.take(plain, data[used])
+	}
+	if _, ok = a.next.write(source{}, plain); !ok || a.bad {
+		return used, false
+	}
+	a.unread += int64(len(data) - used)
+	return len(data), true
+}
+
+func (a *armour) take(plain []byte, b byte) []byte {
+	switch {
+	case b != 0 && classOf[b] == space:
+	case b == '>' && !a.base85, b == '~' && a.base85:
+		a.ended = true
+		return a.flush(plain)
+	case !a.base85 && isHex(b):
+		if a.group, a.digits = a.group<<4|uint32(b&15+9*(b>>6)), a.digits+1; a.digits == 2 {
+			return a.flush(plain)
+		}
+	case a.base85 && b == 'z' && a.digits == 0:
+		return append(plain, 0, 0, 0, 0)
+	case a.base85 && b >= '!' && b <= 'u':
+		if a.group, a.digits = a.group*85+uint32(b-'!'), a.digits+1; a.digits == 5 {
+			return a.flush(plain)
+		}
+	default:
+		a.bad = true
+	}
+	return plain
+}
+
+// flush ends a group, which may be a short last one.
+func (a *armour) flush(plain []byte) []byte {
+	group, digits := a.group, a.digits
+	a.group, a.digits = 0, 0
+	switch {
+	case digits == 0:
+		return plain
+	case !a.base85:
+		return append(plain, byte(group<<(8-4*digits)))
+	}
+	for range 5 - digits {
+		group = group*85 + 84
+	}
+	return binary.BigEndian.AppendUint32(plain, group)[:len(plain)+digits-1]
+}
+
+func (a *armour) progress() progress {
+	p := a.next.progress()
+	if p.verbatim = false; a.bad {
+		p.fault, p.forgivable = "holds a byte that its ASCII filter does not allow", false
+	}
+	return p
+}
+
+func (a *armour) close(from source) result {
+	r := closeInner(a.next, from)
+	if r.unread += a.unread; r.grade == unchecked {
+		r.grade, r.mayEmbed = textual, false
+	}
+	return r
+}
+
+func (a *armour) fork() filter {
+	fork := *a
+	fork.next = a.next.fork()
+	return &fork
+}
+
+// closeInner closes a filter that does not see the file, and so knows nothing of its joins.
+func closeInner(inner filter, from source) result {
+	r := inner.close(source{})
+	if from.content != nil && r.grade == decoded && len(window{whole: from.content, start: from.start, size: from.at - from.start}.Joins()) > 0 {
+		r.doubt = "has a join that no checksum covers"
+	}
+	return r
+}

@@ -1,0 +1,120 @@
+package pdf
+
+import (
+	"bytes"
+	"cmp"
+	"regexp"
+	"slices"
+
+	"sherd/core"
+)
+
+// chart is a cross-reference section found in the pool, or a part of one, in the order of its offsets.
+type chart []spot
+
+// spot is where a chart expects an object. The number is unknown if the subsection's first line lies elsewhere.
+type spot struct{ offset, number int64 }
+
+func (x *index) addChart(c chart) {
+	if c = slices.DeleteFunc(c, func(s spot) bool { return s.offset <= 0 }); len(c) > 0 {
+		slices.SortFunc(c, func(a, b spot) int { return cmp.Compare(a.offset, b.offset) })
+		x.charts = append(x.charts, c)
+	}
+}
+
+// follow returns the offset of the last object up to which a file agrees with the chart, and the spots from the
+// first that it does not.
+func (c chart) follow(objects *ledger[object]) (agreed int64, rest chart) {
+	for len(c) > 0 && c[0].heldBy(objects) {
+		agreed, c = c[0].offset, c[1:]
+	}
+	return agreed, c
+}
+
+func (s spot) heldBy(objects *ledger[object]) bool {
+	o, found := objects.first(func(o object) bool { return o.offset >= s.offset })
+	return found && o.offset == s.offset && (s.number == unknown || s.number == int64(o.number))
+}
+
+// rowLength is that of a table's entry without its line ending.
+const rowLength = len("0000000000 00000 n")
+
+var subsection = regexp.MustCompile(`(?:^|\s)(\d{1,10}) +\d{1,10}\s+$`)
+
+// rowReader gathers the entries of tables, whether or not their start and their trailer are near.
+type rowReader struct {
+	rows chart
+	// end is where the last entry ended on the image, and number is that of the next.
+	end, number int64
+}
+
+func (r *rowReader) scan(x *index, s sheet) {
+	for i := range s.find(" 00000 ") {
+		at := s.from + int64(i-len("0000000000"))
+		if at < r.end {
+			continue
+		}
+		if at-r.end > margin {
+			r.flush(x)
+		}
+		r.number = firstNumber(x.read(max(at-margin, 0), min(at, margin)))
+		r.readRows(x, at)
+	}
+}
+
+// firstNumber returns the object number of the entry that follows some text, if that shows it.
+func firstNumber(before []byte) int64 {
+	// A table opens with a free entry, which the search for generation zero passes over.
+	var passed int64
+	if free := len(bytes.TrimRight(before, " \r\n")) - rowLength; free > 0 && isRow(before[free:]) {
+		before, passed = before[:free], 1
+	}
+	if found := subsection.FindSubmatch(before); found != nil {
+		return decimal(found[1]) + passed
+	}
+	return unknown
+}
+
+// readRows reads on through one subsection.
+func (r *rowReader) readRows(x *index, at int64) {
+	for line := x.read(at, margin); isRow(line) && len(r.rows) < maxObjects; line = x.read(at, margin) {
+		if line[rowLength-1] == 'n' {
+			r.rows = append(r.rows, spot{decimal(line[:10]), r.number})
+		}
+		if r.number != unknown {
+			r.number++
+		}
+		at += int64(len(line) - len(bytes.TrimLeft(line[rowLength:], " \r\n")))
+		r.end = at
+	}
+}
+
+func isRow(line []byte) bool {
+	for i := 0; i < rowLength-1 && len(line) >= rowLength; i++ {
+		if gap := i == 10 || i == 16; gap != (line[i] == ' ') || !gap && !isDigit(line[i]) {
+			return false
+		}
+	}
+	return len(line) >= rowLength && (line[rowLength-1] == 'n' || line[rowLength-1] == 'f')
+}
+
+func (r *rowReader) flush(x *index) {
+	x.addChart(r.rows)
+	r.rows = nil
+}
+
+// addXRefStream takes the entries of a cross-reference stream that lies in one piece at an image offset.
+func (x *index) addXRefStream(at int64) {
+	var c chart
+	v := validator{strict: true, overhear: func(e entry) {
+		if e.kind == objectEntry && len(c) < maxObjects {
+			c = append(c, spot{e.place, e.number})
+		}
+	}}
+	content := core.NewBlockvector(x.Image())
+	for step := int64(core.SectorSize); v.status == core.NeedsMore && v.sections.len() == 0 && v.objects.len() <= 1 && step < maxKept; step *= 2 {
+		content.Append(core.Run{Offset: at + content.Len(), Length: step})
+		v.Feed(content)
+	}
+	x.addChart(c)
+}

@@ -1,0 +1,94 @@
+package pdf
+
+import (
+	"bytes"
+	"regexp"
+
+	"sherd/core"
+)
+
+// revision is what is known of the file's end.
+type revision struct {
+	startxref token
+	// whole is the end of the last %%EOF at which every check had passed.
+	whole int64
+	// linearLength is the length that a linearized file declares, until a revision of that length has ended.
+	linearLength int64
+}
+
+// lookahead bounds the white space and comments between %%EOF and an update.
+const lookahead = 2 << 10
+
+const (
+	filler = `(?:[ \t\r\n\f]|%[\t -~]*[\r\n])*`
+	blank  = `[ \t\r\n]`
+)
+
+var (
+	// update matches the start of an incremental update (7.5.6), and updateSoFar the bytes that may become one.
+	update      = regexp.MustCompile(`^` + filler + `(?:\d+` + blank + `+\d+` + blank + `+obj|xref\s)`)
+	updateSoFar = regexp.MustCompile(`^` + filler + `(?:%[\t -~]*|\d+(?:` + blank + `+(?:\d+(?:` + blank + `+(?:ob?)?)?)?)?|x|xr|xre|xref)?$`)
+)
+
+func (v *validator) endRevision(marker token) {
+	v.lexer, v.stage = lexer{}, betweenObjects
+	// The first-page section of a linearized file ends in a %%EOF too, but points past it (F.3.4).
+	if v.settleClaims(marker.end) || v.startxref.value == 0 && v.linearLength > marker.end {
+		return
+	}
+	v.land(entry{kind: sectionEntry, place: v.startxref.value}, marker.end)
+	if !v.rooted || v.landed == 0 {
+		v.blemish("the file lists no objects, or has no /Root", marker.end)
+	}
+	v.tie(v.startxref.start, marker.end)
+	if v.stage = afterEOF; v.status == core.NeedsMore && !v.unlock(marker.end) && v.flaw == "" {
+		v.whole, v.confirmed = marker.end, marker.end
+	}
+}
+
+// readEnding decides whether an update follows %%EOF, and if none does, how much of what follows is the file's.
+func (v *validator) readEnding() bool {
+	rest := v.bytesAt(v.at, lookahead)
+	ended := len(rest) == lookahead || v.content.Ended()
+	if next := bytes.Index(rest, []byte(signature)); next >= 0 {
+		rest, ended = rest[:next], true
+	}
+	if gap := v.linearLength - v.at; gap >= 0 && gap <= 2 && update.Match(rest) {
+		v.linearLength = 0
+	}
+	if update.Match(rest) {
+		v.stage = betweenObjects
+		return true
+	}
+	inSector := int(-v.at & (core.SectorSize - 1))
+	if !ended && (len(rest) < inSector || updateSoFar.Match(rest)) {
+		return false
+	}
+	ending := lineEnding(rest)
+	tail := rest[:min(inSector, len(rest))]
+	switch spaces := len(tail) - len(bytes.TrimLeft(tail, " \t\r\n")); {
+	case v.linearLength >= v.at && v.linearLength-v.at <= int64(max(spaces, ending)):
+		ending, v.linearLength = int(v.linearLength-v.at), 0
+	case spaces > ending && len(bytes.Trim(tail[spaces:], "\x00")) == 0 && (spaces < inSector || spaces == len(rest)):
+		ending = spaces // blank lines, and then slack that was cleared
+	}
+	v.judgeEnding(rest[:ending], tail, inSector)
+	v.at, v.status = v.at+int64(ending), core.Complete
+	v.judgeJoins()
+	return true
+}
+
+// judgeEnding looks for signs that the file goes on in a sector that lies elsewhere. tail is the rest of this one.
+func (v *validator) judgeEnding(ending, tail []byte, inSector int) {
+	usual := v.bytesAt(v.startxref.end, 2)
+	usual = usual[:lineEnding(usual)]
+	switch {
+	case len(ending) == inSector && len(ending) < len(usual) && bytes.HasPrefix(usual, ending):
+		v.suspect("the last line ending may lie in another sector")
+	case len(tail) == inSector && len(tail) > len(ending) && updateSoFar.Match(tail):
+		v.suspect("an update seems to start after %%EOF, and is cut off")
+	case len(v.joinsIn(v.at-1, v.at+int64(len(ending))-1)) > 0,
+		len(v.joinsIn(v.startxref.start, v.at)) > 0 && !bytes.Equal(ending, usual):
+		v.suspect("nothing ties the last line ending to this file")
+	}
+}

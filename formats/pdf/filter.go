@@ -1,0 +1,116 @@
+package pdf
+
+import (
+	"slices"
+
+	"sherd/core"
+)
+
+// filter checks the data of one stream (7.4).
+type filter interface {
+	// write takes the next data. If that is not ok, used is how much of it was needed to tell.
+	write(from source, data []byte) (used int, ok bool)
+	progress() progress
+	// close ends the data, which includes the line ending before endstream.
+	close(from source) result
+	fork() filter
+}
+
+// source is where undecoded data lies in the file. A filter behind another has none.
+type source struct {
+	content   core.Content
+	start, at int64
+}
+
+type progress struct {
+	score  float64
+	output int64
+	// landmarks counts the checks passed that foreign data hardly ever passes.
+	landmarks int
+	// shortMatches counts the matches that could have been longer. Few encoders write any, and foreign bits make many.
+	shortMatches int
+	// verbatim says that the next bytes are stored as they are.
+	verbatim bool
+	// fault says why a write failed, and forgivable that a writer may be to blame.
+	fault      string
+	forgivable bool
+}
+
+type grade uint8
+
+const (
+	unchecked grade = iota
+	textual
+	decoded
+	summed
+)
+
+type result struct {
+	grade        grade
+	fault, doubt string
+	// kept is the start of the decoded data, as much as was asked for.
+	kept []byte
+	// unread counts the bytes after the end of the coded data.
+	unread int64
+	// mayEmbed says that unchecked data may be a file of its own.
+	mayEmbed bool
+}
+
+// keeper holds the first bytes of some output.
+type keeper struct {
+	limit int
+	kept  []byte
+}
+
+func (k *keeper) keep(data []byte) {
+	k.kept = append(k.kept, data[:min(len(data), k.limit-len(k.kept))]...)
+}
+func (k keeper) fork() keeper { return keeper{k.limit, slices.Clip(k.kept)} }
+
+func (v *validator) newFilter(dictionary value) filter {
+	kind, filters := dictionary.get("/Type"), dictionary.get("/Filter").list()
+	var k keeper
+	switch {
+	case kind.is("/XRef"): // never encrypted (7.5.8.2)
+		return chain(dictionary, filters, keeper{limit: maxKept})
+	case kind.is("/ObjStm") && dictionary.get("/DecodeParms").first().get("/Predictor").count(1) == 1:
+		k.limit = int(min(dictionary.get("/First").count(0), maxKept))
+	}
+	switch {
+	case len(filters) > 0 && filters[0].is("/Crypt"), v.sealed && kind.is("/Metadata"): // either may be left plain
+		return &opaque{}
+	case v.sealed:
+		return &opaque{expect: random}
+	case v.key != nil && (v.key.coversMetadata || !kind.is("/Metadata")):
+		return v.key.decrypting(v.current, chain(dictionary, filters, k))
+	}
+	return chain(dictionary, filters, k)
+}
+
+// chain decodes as far as the first filter that can vouch for the data.
+func chain(dictionary value, filters []value, k keeper) filter {
+	if len(filters) == 0 {
+		return newUnfiltered(dictionary, k)
+	}
+	if len(filters) > 1 && !armours(filters[0]) {
+		k.limit = 0
+	}
+	const maxFilters = 8
+	switch name := string(filters[0].text); {
+	case name == "/FlateDecode" || name == "/Fl":
+		return newFlate(k)
+	case name == "/DCTDecode" || name == "/DCT":
+		return newDCT()
+	case name == "/LZWDecode" || name == "/LZW":
+		return newLZW(dictionary.get("/DecodeParms"))
+	case name == "/CCITTFaxDecode":
+		return &opaque{expect: notBlank}
+	case armours(filters[0]) && len(filters) <= maxFilters:
+		return &armour{base85: name == "/ASCII85Decode" || name == "/A85", next: chain(dictionary, filters[1:], k)}
+	}
+	return &opaque{mayEmbed: filters[0].is("/JPXDecode") || filters[0].reference}
+}
+
+func armours(name value) bool {
+	return name.is("/ASCII85Decode") || name.is("/A85") || name.is("/ASCIIHexDecode") || name.is("/AHx")
+}

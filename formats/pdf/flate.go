@@ -1,0 +1,128 @@
+package pdf
+
+import (
+	"encoding/binary"
+	"hash"
+	"hash/adler32"
+	"sync"
+
+	"sherd/core"
+	"sherd/formats/internal/inflate"
+)
+
+// A file may inflate to maxInflated, and to inflatedPerByte more for each of its bytes.
+const (
+	maxInflated     = 4 << 30
+	inflatedPerByte = 64
+)
+
+const blockHeaderScore = 12
+
+var decoders = sync.Pool{New: func() any { return inflate.New() }}
+
+// flate checks zlib data (7.4.4, RFC 1950).
+type flate struct {
+	decoder *inflate.Decoder
+	sum     hash.Hash32
+	keeper
+	state progress
+	// frame holds the two bytes of the header, and then the four of the checksum.
+	frame    [6]byte
+	framed   int
+	inflated bool
+	unread   int64
+}
+
+func newFlate(k keeper) *flate {
+	f := &flate{decoder: decoders.Get().(*inflate.Decoder), sum: adler32.New(), keeper: k}
+	f.decoder.Reset()
+	return f
+}
+
+func (f *flate) write(_ source, data []byte) (used int, ok bool) {
+	for used < len(data) {
+		switch {
+		case f.framed == len(f.frame):
+			f.unread += int64(len(data) - used)
+			return len(data), true
+		case f.framed < 2 || f.inflated:
+			f.frame[f.framed] = data[used]
+			f.framed++
+			used++
+			if f.framed == 2 && !isZlibHeader(f.frame[0], f.frame[1]) {
+				f.state.fault, f.state.forgivable = "has no zlib header", true
+				return used, false
+			}
+		default:
+			n, state := f.decoder.Feed(data[used:], f.take)
+			used += n
+			f.state.score += sectorScore*float64(n)/core.SectorSize + blockHeaderScore*float64(f.decoder.CheckedHeaders()-f.state.landmarks)
+			f.state.landmarks, f.state.verbatim = f.decoder.CheckedHeaders(), f.decoder.StoredLeft() > 0
+			f.state.shortMatches = f.decoder.ShortMatches()
+			if f.inflated = state == inflate.Done; state == inflate.Corrupt {
+				f.state.fault = "does not inflate"
+				return min(used+1, len(data)), false
+			}
+		}
+		// Some writers leave the checksum out, so a wrong one shows only once more than a line ending has come.
+		if f.framed == len(f.frame) && binary.BigEndian.Uint32(f.frame[2:]) != f.sum.Sum32() {
+			f.state.fault, f.state.forgivable = "fails its Adler-32", true
+			return used, false
+		}
+	}
+	return used, true
+}
+
+func isZlibHeader(cmf, flg byte) bool {
+	const deflate, presetDictionary = 8, 0x20
+	return cmf&0x8f == deflate && flg&presetDictionary == 0 && (int(cmf)<<8|int(flg))%31 == 0
+}
+
+func (f *flate) take(out []byte) bool {
+	f.sum.Write(out)
+	f.keep(out)
+	f.state.output += int64(len(out))
+	return true
+}
+
+func (f *flate) progress() progress { return f.state }
+
+func (f *flate) close(source) result {
+	f.release()
+	switch {
+	case f.framed == len(f.frame):
+		return result{grade: summed, kept: f.kept, unread: f.unread}
+	case f.inflated:
+		return result{kept: f.kept}
+	}
+	return result{fault: "ends before its deflate data does"}
+}
+
+func (f *flate) release() {
+	if f.decoder != nil {
+		decoders.Put(f.decoder)
+		f.decoder = nil
+	}
+}
+
+// flateIn returns the Flate filter of a chain, or nil.
+func flateIn(chain filter) *flate {
+	switch f := chain.(type) {
+	case *flate:
+		return f
+	case *decrypter:
+		return flateIn(f.next)
+	case *armour:
+		return flateIn(f.next)
+	}
+	return nil
+}
+
+func (f *flate) fork() filter {
+	fork := *f
+	fork.decoder, fork.keeper = decoders.Get().(*inflate.Decoder), f.keeper.fork()
+	fork.decoder.CopyFrom(f.decoder)
+	sum, _ := f.sum.(hash.Cloner).Clone() // never fails for the standard library's hashes
+	fork.sum = sum.(hash.Hash32)
+	return &fork
+}

@@ -1,0 +1,167 @@
+package pdf
+
+import (
+	"bytes"
+	stock "compress/lzw"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"sherd/core"
+)
+
+var prose = bytes.Repeat([]byte("BT (a line of text) Tj ET\n"), 200)
+
+// endingAt returns a file whose length is so many bytes past a sector boundary.
+func endingAt(past int) []byte {
+	const pad = 2 * core.SectorSize
+	short := len(document("(" + strings.Repeat("x", pad) + ")"))
+	return document("(" + strings.Repeat("x", pad+(past-short)&(core.SectorSize-1)) + ")")
+}
+
+func TestTheFileEndsWithItsLineEnding(t *testing.T) {
+	bare := bytes.TrimSuffix(document(), []byte("\n"))
+	for _, ending := range []string{"", "\n", "\r", "\r\n"} {
+		for _, slack := range []string{"", "\x00\x00\x00", " old text", "%PDF-1.4\n1 0 obj\n"} {
+			mustAccept(t, slices.Concat(bare, []byte(ending)), []byte(slack))
+		}
+	}
+	mustAccept(t, slices.Concat(bare, []byte(" \n\n")), make([]byte, core.SectorSize))
+}
+
+func TestALineEndingInAnotherSectorIsMissed(t *testing.T) {
+	file := endingAt(1)
+	if v := validate(file[:len(file)-1], make([]byte, core.SectorSize)); v.Status != core.Complete || v.Doubt == "" {
+		t.Errorf("%+v", v)
+	}
+	mustAccept(t, endingAt(0), noise(1, core.SectorSize))
+}
+
+func TestAnUpdateThatIsCutOffKeepsTheFileFromValidating(t *testing.T) {
+	const start = "12 0 obj\n<</Title (a later revision)"
+	for kept := 1; kept <= len(start); kept++ {
+		for _, foreign := range [][]byte{make([]byte, 2000), noise(1, 2000), document()} {
+			if v := validate(endingAt(-kept), []byte(start[:kept]), foreign); accepted(v) || !v.Promising {
+				t.Fatalf("with %q left: %+v", start[:kept], v)
+			}
+		}
+	}
+}
+
+func TestAnEmbeddedFileDoesNotEndItsContainer(t *testing.T) {
+	inner := string(document(streamOf("", "q Q")))
+	mustAccept(t, document(streamOf("/Type/EmbeddedFile", inner)))
+	stored := deflated(slices.Concat(noise(1, 40000), []byte("endstream\nendobj\n"), noise(2, 40000)))
+	mustAccept(t, document("<</Filter/FlateDecode/Length 3 0 R>>\nstream\n"+stored+"\nendstream", fmt.Sprint(len(stored))))
+}
+
+func TestSlipsThatReadersForgive(t *testing.T) {
+	data := deflated(prose)
+	for name, object := range map[string]string{
+		"length off by one": fmt.Sprintf("<</Filter/FlateDecode/Length %d>>\nstream\n%s\nendstream", len(data)-1, data),
+		"no line ending":    fmt.Sprintf("<</Filter/FlateDecode/Length %d>>stream\r%sendstream", len(data), data),
+		"no checksum":       streamOf("/Filter/FlateDecode", data[:len(data)-4]),
+		"empty stream":      streamOf("/Filter/FlateDecode", ""),
+		"odd numbers":       "[1e-05 0.-5 --3 .5 +17]",
+		"key without value": "<</A 1 0 R/B>>",
+		"empty object":      "",
+		"bare reference":    "1 0 R",
+		"inline image":      streamOf("", string(prose)+"BI /W 40 /H 50 ID "+string(noise(1, 2000))+" EI"),
+		"hexadecimal":       streamOf("/Filter[/ASCIIHexDecode/FlateDecode]", hex.EncodeToString([]byte(data))+">"),
+	} {
+		t.Run(name, func(t *testing.T) { mustAccept(t, document(object)) })
+	}
+}
+
+func TestAWrongEntryGivesTheWholeFileInDoubt(t *testing.T) {
+	file := bytes.Replace(document("1", "2"), []byte("0000000009"), []byte("0000000011"), 1)
+	if v := validate(file); v.Status != core.Complete || v.ValidatesTo != int64(len(file)) || !strings.Contains(v.Doubt, "object 1") {
+		t.Errorf("%+v", v)
+	}
+}
+
+func TestForeignSectorsInStreamsWithoutAChecksum(t *testing.T) {
+	var packed bytes.Buffer
+	w := stock.NewWriter(&packed, stock.MSB, 8)
+	_, _ = w.Write(noise(3, 4000))
+	_ = w.Close()
+	zeros := make([]byte, core.SectorSize)
+	for name, c := range map[string]struct{ file, foreign []byte }{
+		"noise in text":      {document(streamOf("", string(prose))), noise(1, core.SectorSize)},
+		"zeros in text":      {document(streamOf("", string(prose))), zeros},
+		"zeros in a string":  {document("(" + string(prose) + ")"), zeros},
+		"zeros in an array":  {document("[" + strings.Repeat("500 ", 1000) + "]"), zeros},
+		"zeros in LZW":       {document(streamOf("/Filter/LZWDecode/DecodeParms<</EarlyChange 0>>", packed.String())), zeros},
+		"text in ciphertext": {sample("password", 1), prose[:core.SectorSize]},
+		"zeros in a picture": {sample("pictures", 1), zeros},
+	} {
+		mustAccept(t, c.file)
+		at := 3 * core.SectorSize
+		if picture := bytes.Index(c.file, []byte("DCTDecode")); picture > 0 {
+			at += picture &^ (core.SectorSize - 1)
+		}
+		if v := validate(c.file[:at], c.foreign, c.file[at+core.SectorSize:]); accepted(v) {
+			t.Errorf("%s: %+v", name, v)
+		}
+	}
+}
+
+func TestRawSamplesAreABlindSpot(t *testing.T) {
+	pixels := noise(1, 3000)
+	file := document(streamOf("/Subtype/Image/Width 1000", string(pixels)), streamOf("/Type/EmbeddedFile", string(noise(2, 3000))))
+	content := core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))})
+	content.End()
+	v := Format().NewValidator()
+	v.Feed(content)
+	want := []core.Run{{Offset: int64(bytes.Index(file, pixels)), Length: int64(len(pixels) + 1)}}
+	if got := v.(core.BlindSpotter).BlindSpots(); !slices.Equal(got, want) {
+		t.Errorf("blind spots %v, want %v", got, want)
+	}
+}
+
+func TestHostileCountsAndDepthsAreRefused(t *testing.T) {
+	for name, object := range map[string]string{
+		"nesting":     strings.Repeat("[", 100000),
+		"entry count": streamOf("/Type/XRef/W[1 2 1]/Size 9999999999999", "\x01\x00\x09\x00"),
+		"no width":    streamOf("/Type/XRef/W[0 0 0]/Size 9999999999999", "\x01\x00\x09\x00"),
+		"columns":     streamOf("/Type/XRef/W[1 2 1]/Size 1/DecodeParms<</Predictor 12/Columns 99999999999>>", "\x01\x00\x09\x00"),
+		"members":     streamOf("/Type/ObjStm/N 9999999999999/First 9999999999999", "1 0 null"),
+	} {
+		if v := validate(document(object)); accepted(v) {
+			t.Errorf("%s: %+v", name, v)
+		}
+	}
+}
+
+// hollow is an image with a stretch of zeros between two parts.
+type hollow struct {
+	head, tail, zeros []byte
+	gap               int64
+}
+
+func (h hollow) Size() int64 { return int64(len(h.head)+len(h.tail)) + h.gap }
+
+func (h hollow) Span(offset, limit int64) []byte {
+	switch inGap := offset - int64(len(h.head)); {
+	case inGap < 0:
+		return core.MemoryImage(h.head).Span(offset, limit)
+	case inGap < h.gap:
+		return core.MemoryImage(h.zeros).Span(0, min(limit, h.gap-inGap))
+	default:
+		return core.MemoryImage(h.tail).Span(inGap-h.gap, limit)
+	}
+}
+
+func TestAFileOverFourGibibytes(t *testing.T) {
+	h := hollow{gap: 5 << 30, zeros: make([]byte, 1<<20)}
+	h.head = fmt.Appendf(nil, "%%PDF-1.7\n1 0 obj\n<</Width 1/Length %d>>stream\n", h.gap)
+	const closing = "\nendstream\nendobj\n"
+	h.tail = fmt.Appendf(nil, "%sxref\n1 1\n0000000009 00000 n \ntrailer<</Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n", closing, h.Size()+int64(len(closing)))
+	content := core.NewBlockvector(h, core.Run{Length: h.Size()})
+	content.End()
+	if v := Format().NewValidator().Feed(content); !accepted(v) || v.ValidatesTo != h.Size() {
+		t.Errorf("%+v", v)
+	}
+}

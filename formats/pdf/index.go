@@ -1,0 +1,170 @@
+package pdf
+
+import (
+	"bytes"
+	"iter"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"sherd/core"
+)
+
+// margin is how far around a block the index reads, so that it sees the marks that cross its edges.
+const margin = 64
+
+// mark is the place on the image of an object's header.
+type mark struct{ at, number int64 }
+
+// sizedEnd is an endstream that the stream's length follows, as an object.
+type sizedEnd struct{ at, length int64 }
+
+// index lists what the pool holds that a file's own offsets can be held against.
+type index struct {
+	core.Pool
+	grid core.Grid
+	// objects and streamEnds are keyed by their offset in the block, and sizedEnds by the number of the length's object.
+	objects    map[int64][]mark
+	streamEnds map[int64][]int64
+	sizedEnds  map[int64][]sizedEnd
+	charts     []chart
+	keys       []*fileKey
+	headers    []int64
+	// marked blocks hold an object's header or an endstream, and so do not lie wholly inside a stream.
+	marked map[core.Block]bool
+	// starts lists the blocks at which the disk shows that a run begins, and stops those that end one.
+	starts, stops []core.Block
+	// textual lists the blocks that look as if they held syntax.
+	textual []core.Block
+}
+
+var lengthObject = regexp.MustCompile(`^endstream\s+endobj\s+(\d{1,10})\s+\d+\s+obj\s+(\d{1,15})\s`)
+
+func newIndex(pool core.Pool) *index {
+	x := &index{
+		Pool: pool, grid: pool.Grid(), marked: map[core.Block]bool{},
+		objects: map[int64][]mark{}, streamEnds: map[int64][]int64{}, sizedEnds: map[int64][]sizedEnd{},
+	}
+	var rows rowReader
+	var locks keyFinder
+	for b := range pool.Blocks() {
+		run := x.grid.Run(b, b+1)
+		from := max(run.Offset-margin, 0)
+		s := sheet{x.read(from, run.End()+margin-from), from, run}
+		x.addObjects(b, s, &locks)
+		x.addStreamEnds(b, s)
+		rows.scan(x, s)
+		locks.addIDs(s)
+		for i := range s.find(signature) {
+			if at := s.from + int64(i); at%core.SectorSize == 0 {
+				x.headers = append(x.headers, at)
+			}
+		}
+		if x.startsRun(b) {
+			x.starts = append(x.starts, b)
+		}
+		if x.marked[b] || opensWithText(x.Bytes(b)) || bytes.Contains(s.data, []byte("%%EOF")) {
+			x.textual = append(x.textual, b)
+		}
+		if x.stopsRun(b) {
+			x.stops = append(x.stops, b)
+		}
+	}
+	rows.flush(x)
+	x.keys = locks.keys()
+	return x
+}
+
+// sheet is a block with its margins. data starts at the image offset from.
+type sheet struct {
+	data  []byte
+	from  int64
+	block core.Run
+}
+
+// find yields the places in data where some text starts inside the block.
+func (s sheet) find(text string) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := int(s.block.Offset - s.from); ; i++ {
+			ahead := bytes.Index(s.data[i:], []byte(text))
+			if i += ahead; ahead < 0 || s.from+int64(i) >= s.block.End() || !yield(i) {
+				return
+			}
+		}
+	}
+}
+
+func (x *index) addObjects(b core.Block, s sheet, locks *keyFinder) {
+	const digits, spaces = "0123456789", " \t\r\n"
+	for i := range s.find("obj") {
+		generation := bytes.TrimRight(s.data[:i], spaces)
+		gap := bytes.TrimRight(generation, digits)
+		number := bytes.TrimRight(gap, spaces)
+		start := len(bytes.TrimRight(number, digits))
+		n, err := strconv.ParseInt(string(number[start:]), 10, 64)
+		if err != nil || len(gap) == len(generation) {
+			continue
+		}
+		at := s.from + int64(start)
+		x.objects[x.phase(at)], x.marked[b] = append(x.objects[x.phase(at)], mark{at, n}), true
+		// The entries that tell these kinds of object come in any order, but their dictionaries are short.
+		const opening = 1 << 10
+		text, _, _ := bytes.Cut(x.read(at, opening), []byte("endobj"))
+		if bytes.Contains(text, []byte("/XRef")) {
+			x.addXRefStream(at)
+		} else if bytes.Contains(text, []byte("/Standard")) {
+			locks.addDictionary(at, x.read(s.from+int64(i+len("obj")), 4*opening))
+		}
+	}
+}
+
+func (x *index) addStreamEnds(b core.Block, s sheet) {
+	for i := range s.find(endstream) {
+		at := s.from + int64(i)
+		x.streamEnds[x.phase(at)], x.marked[b] = append(x.streamEnds[x.phase(at)], at), true
+		if found := lengthObject.FindSubmatch(x.read(at, 2*margin)); found != nil {
+			number := decimal(found[1])
+			x.sizedEnds[number] = append(x.sizedEnds[number], sizedEnd{at, decimal(found[2])})
+		}
+	}
+}
+
+func opensWithText(block []byte) bool {
+	return !slices.ContainsFunc(block[:min(len(block), edge)], func(b byte) bool { return b > '~' || b < ' ' && classOf[b] != space })
+}
+
+func decimal(digits []byte) (n int64) {
+	for _, b := range digits {
+		n = 10*n + int64(b-'0')
+	}
+	return n
+}
+
+func (x *index) read(at, length int64) []byte {
+	return core.Read(x.Image(), core.Run{Offset: at, Length: length})
+}
+
+func (x *index) phase(at int64) int64 {
+	return (at - x.grid.Offset + x.grid.BlockSize) % x.grid.BlockSize
+}
+
+// edge is how many zeros at the end of a block pass for slack.
+const edge = 16
+
+// startsRun reports that the block before this one is covered, or ends a file.
+func (x *index) startsRun(b core.Block) bool {
+	if !x.Available(b - 1) {
+		return true
+	}
+	before := x.Bytes(b - 1)
+	return len(bytes.TrimRight(before, "\x00")) <= len(before)-edge || bytes.Contains(before, []byte("%%EOF"))
+}
+
+// stopsRun reports that the block after this one is covered or blank, or starts a file.
+func (x *index) stopsRun(b core.Block) bool {
+	if !x.Available(b + 1) {
+		return true
+	}
+	after := x.Bytes(b + 1)
+	return len(bytes.TrimLeft(after, "\x00")) == 0 || bytes.HasPrefix(after, []byte(signature))
+}

@@ -1,0 +1,88 @@
+package pdf
+
+const (
+	clearTable   = 256
+	endOfData    = 257
+	firstLZWCode = 258
+	lzwCodes     = 4096
+)
+
+// lzw checks that every code is in the table by the time it is used (7.4.4.2). It needs no output for that.
+type lzw struct {
+	early int
+	bits  uint32
+	count int
+	// next is the first code that is not in the table.
+	next   int
+	fresh  bool
+	ended  bool
+	unread int64
+	zeros  int
+}
+
+func newLZW(parameters value) *lzw {
+	l := &lzw{early: 1, next: firstLZWCode, fresh: true}
+	for _, p := range parameters.list() {
+		l.early = int(min(p.get("/EarlyChange").count(int64(l.early)), 1))
+	}
+	return l
+}
+
+func (l *lzw) write(_ source, data []byte) (used int, ok bool) {
+	for i, b := range data {
+		if l.ended {
+			l.unread += int64(len(data) - i)
+			break
+		}
+		if l.zeros++; b != 0 {
+			l.zeros = 0
+		}
+		l.bits, l.count = l.bits<<8|uint32(b), l.count+8
+		width := 9
+		for width < 12 && l.next+l.early >= 1<<width {
+			width++
+		}
+		if l.count < width {
+			continue
+		}
+		l.count -= width
+		// An encoder codes a run of zeros with ever longer strings, never as the literal again and again.
+		const maxZeros = 64
+		if !l.take(int(l.bits>>l.count)&(1<<width-1)) || l.zeros > maxZeros {
+			return i + 1, false
+		}
+	}
+	return len(data), true
+}
+
+func (l *lzw) take(code int) bool {
+	switch {
+	case code == clearTable:
+		l.next, l.fresh = firstLZWCode, true
+	case code == endOfData:
+		l.ended = true
+	case l.fresh:
+		l.fresh = false
+		return code < clearTable
+	case code > l.next:
+		return false
+	default:
+		l.next = min(l.next+1, lzwCodes)
+	}
+	return true
+}
+
+func (l *lzw) progress() progress { return progress{fault: "is no valid LZW data", forgivable: true} }
+
+// close grades the data as unchecked, because legal codes say little: near a full table nearly all are.
+func (l *lzw) close(source) result {
+	if l.unread > lengthSlip {
+		return result{fault: "goes on after its LZW data"}
+	}
+	return result{}
+}
+
+func (l *lzw) fork() filter {
+	fork := *l
+	return &fork
+}

@@ -1,0 +1,136 @@
+package pdf
+
+import (
+	"math/bits"
+
+	"sherd/core"
+)
+
+// expectation is what can be said of data that is not decoded.
+type expectation uint8
+
+const (
+	anything expectation = iota
+	// notBlank data has no sector of zeros.
+	notBlank
+	// random data is encrypted.
+	random
+	// textIfSoFar is text to its end if it starts as text.
+	textIfSoFar
+)
+
+const (
+	// leastText is how much text shows that a stream is text.
+	leastText = 48
+	// A stretch of sampleLength random bytes has about 162 different ones, and fewer than leastVariety once in 2^60.
+	sampleLength = 256
+	leastVariety = 110
+	// maxControls is how many control characters a sample of text may have outside strings.
+	maxControls = 4
+)
+
+// opaque takes data that has no check of its own, and notices only what is plainly of another kind.
+type opaque struct {
+	expect   expectation
+	mayEmbed bool
+	keeper
+	size  int64
+	zeros int
+	seen  [4]uint64
+	text  textState
+}
+
+// textState follows just enough of a content stream to know where it may hold binary data.
+type textState struct {
+	recent   uint32
+	parens   int
+	escaped  bool
+	controls int
+}
+
+func newUnfiltered(dictionary value, k keeper) *opaque {
+	o := &opaque{keeper: k, expect: textIfSoFar}
+	kind := dictionary.get("/Type")
+	described := kind.is("/Metadata") || kind.is("/ObjStm") || kind.is("/CMap") || kind.is("/Pattern") || dictionary.get("/Subtype").is("/Form")
+	if bare := len(dictionary.items) == 2; !bare && !described {
+		o.expect = anything
+	}
+	// Attachments, profiles, fonts and the private data of editors are files, which an image's samples are not.
+	o.mayEmbed = !dictionary.has("/Width")
+	return o
+}
+
+func (o *opaque) write(_ source, data []byte) (used int, ok bool) {
+	o.keep(data)
+	for i := 0; i < len(data) && o.expect != anything; i++ {
+		if o.size++; !o.take(data[i]) {
+			return i + 1, false
+		}
+	}
+	return len(data), true
+}
+
+func (o *opaque) take(b byte) bool {
+	if o.zeros++; b != 0 {
+		o.zeros = 0
+	}
+	switch o.expect {
+	case random:
+		o.seen[b/64] |= 1 << (b % 64)
+		if o.size%sampleLength == 0 {
+			variety := 0
+			for i, word := range o.seen {
+				variety, o.seen[i] = variety+bits.OnesCount64(word), 0
+			}
+			return variety >= leastVariety
+		}
+	case textIfSoFar:
+		return o.takeText(b) && o.zeros < core.SectorSize
+	}
+	return o.zeros < core.SectorSize
+}
+
+func (o *opaque) takeText(b byte) bool {
+	t := &o.text
+	if t.recent = t.recent<<8 | uint32(b); o.size%sampleLength == 0 {
+		t.controls = 0
+	}
+	control := b < ' ' && (b == 0 || classOf[b] != space)
+	switch {
+	case o.size <= leastText && t.parens == 0 && (control || b > '~' && b != 0xef && b != 0xbb && b != 0xbf), // but for XMP's byte order mark
+		t.parens == 0 && t.recent>>8&0xffff == 'I'<<8|'D' && classOf[b] == space && classOf[byte(t.recent>>24)] != regular: // an inline image (8.9.7)
+		o.expect = anything
+	case t.escaped:
+		t.escaped = false
+	case b == '\\':
+		t.escaped = true
+	case b == '(':
+		t.parens = 1 // without nesting, noise cannot hide in a string for long
+	case b == ')':
+		t.parens = 0
+	case control && t.parens == 0:
+		t.controls++
+	}
+	return t.controls <= maxControls
+}
+
+func (o *opaque) progress() progress {
+	p := progress{fault: "holds data of another kind", forgivable: true}
+	if o.expect == textIfSoFar {
+		p.score = sectorScore * float64(o.size) / core.SectorSize
+	}
+	return p
+}
+
+func (o *opaque) close(source) result {
+	if o.expect == textIfSoFar {
+		return result{grade: textual, kept: o.kept}
+	}
+	return result{kept: o.kept, mayEmbed: o.mayEmbed}
+}
+
+func (o *opaque) fork() filter {
+	fork := *o
+	fork.keeper = o.keeper.fork()
+	return &fork
+}

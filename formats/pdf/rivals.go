@@ -1,0 +1,94 @@
+package pdf
+
+import (
+	"bytes"
+	"slices"
+)
+
+// Offsets tie runs together only if no other file has the same. Two files from one template can, if their
+// streams happen to compress to the same lengths.
+
+// dispute returns why a whole file may be made of two, or nothing.
+func (s *solver) dispute(best *attempt) string {
+	size := best.verdict.ValidatesTo
+	rival := func(other *attempt) bool {
+		endsElsewhere := other.next()-other.layout.Len() != best.next()-best.layout.Len()
+		return other != best && (other.sound() || endsElsewhere && !other.sloppy) &&
+			(other.verdict.ValidatesTo != size || !sameBytes(best.layout, other.layout, size))
+	}
+	switch {
+	case len(best.layout.Joins()) == 0:
+		return ""
+	case slices.ContainsFunc(s.whole, rival):
+		return "the runs of a similar file pass every check too"
+	case s.work <= 0:
+		return "not every rival run was tried"
+	}
+	s.work, s.furthest = s.scope.work, 0
+	for _, header := range s.headers {
+		if header != s.header && s.Available(s.grid.BlockAt(header)) && s.startsAlike(header, best) {
+			return "another file starts with its objects at the same offsets"
+		}
+	}
+	return ""
+}
+
+// startsAlike reports whether the file at a header has other bytes, and yet could own the later runs of an attempt.
+func (s *solver) startsAlike(header int64, best *attempt) bool {
+	if !s.resembles(header, best) {
+		return false
+	}
+	s.furthest = 0
+	other := s.contiguous(header, nil)
+	if other == nil {
+		return true
+	}
+	count := other.objects.len()
+	for i := range count {
+		if i == best.objects.len() {
+			count = i // it may have an update
+			break
+		}
+		if other.objects.at(i) != best.objects.at(i) {
+			return false
+		}
+	}
+	return count > 0 && !sameBytes(best.layout, other.layout, other.objects.at(count-1).offset) && !s.partsWays(other, best)
+}
+
+// resembles is the quick test: the other file's first stream ends where the attempt's does, or all is alike up to
+// the first bytes of that stream or to the first join.
+func (s *solver) resembles(header int64, best *attempt) bool {
+	alike := func(offset int64, length int) bool {
+		return bytes.Equal(s.read(header+offset, int64(length)), best.layout.Bytes(offset, length))
+	}
+	const headerLength = 8
+	join := best.layout.Joins()[0]
+	after, found := best.objects.first(func(o object) bool { return o.offset > best.firstData })
+	switch {
+	case s.phase(header) != s.phase(s.header):
+		return false
+	case found && best.firstData > 0 && alike(after.offset, headerLength):
+		return true
+	case best.firstData > 0 && best.firstData < join:
+		return alike(best.firstData, int(min(join-best.firstData, margin)))
+	}
+	return alike(best.objects.at(0).offset, headerLength)
+}
+
+// partsWays reports that the stream in which another file breaks off rules out the attempt's later runs: it has
+// another length, or starts differently from one that is checked across the first join.
+func (s *solver) partsWays(other, best *attempt) bool {
+	st := other.stream
+	next, found := best.objects.first(func(o object) bool { return o.offset > other.current.offset })
+	if !found || st.start < other.current.offset {
+		return false
+	}
+	if slack := next.offset - st.start - st.length; st.length != unknown && (slack < 0 || slack > margin) {
+		return true
+	}
+	trusted := int(s.grid.BlockSize - s.phase(s.header+st.start))
+	join := best.layout.Joins()[0]
+	return best.sound() && st.start < join && join < next.offset-margin && st.dictionary.has("/Filter") &&
+		!bytes.Equal(other.layout.Bytes(st.start, trusted), best.layout.Bytes(st.start, trusted))
+}

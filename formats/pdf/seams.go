@@ -1,0 +1,103 @@
+package pdf
+
+import (
+	"fmt"
+	"slices"
+
+	"sherd/core"
+)
+
+// usualBlock is the block size of most file systems.
+const usualBlock = 4096
+
+// seams is what decides how far the file, and above all its joins, can be trusted.
+type seams struct {
+	// tied is where the last bytes end that belong at their offset: an object's header, an entry or a checked stream.
+	tied int64
+	// summedJoins counts the joins inside streams whose checksums hold.
+	summedJoins int
+	// sloppy marks a slip that readers forgive. In a file with joins it may be the only sign of a wrong one.
+	sloppy bool
+	doubt  string
+
+	blind ledger[core.Run]
+	// summed, decoded and unchecked count the bytes of stream data by how they were checked.
+	summed, decoded, unchecked int64
+}
+
+func (v *validator) suspect(doubt string) {
+	if v.doubt == "" {
+		v.doubt = doubt
+	}
+}
+
+// joinsIn returns the joins after one offset, up to and including another.
+func (v *validator) joinsIn(after, last int64) []int64 {
+	joins := v.content.Joins()
+	from, _ := slices.BinarySearch(joins, after+1)
+	to, _ := slices.BinarySearch(joins, last+1)
+	return joins[from:max(from, to)]
+}
+
+// tie notes bytes that belong at their offset. A run without any could be from any file that parses.
+func (v *validator) tie(start, end int64) {
+	if joins := v.joinsIn(v.tied-1, start); len(joins) > 1 {
+		v.suspect(fmt.Sprintf("nothing ties the run at byte %d to this file", joins[0]))
+	}
+	v.tied = end
+}
+
+// leaveUnchecked notes stream data that no check reaches. A join in it could as well lie a block earlier or later.
+func (v *validator) leaveUnchecked(start, end int64, text bool) {
+	v.unchecked += end - start
+	for _, at := range v.joinsIn(start-1, end) {
+		block := int64(core.SectorSize)
+		if text { // finer blocks would have to be wrong and hold text too
+			block = min(at&-at, usualBlock)
+		}
+		if at-start >= block || end-at >= block {
+			v.suspect(fmt.Sprintf("the join at byte %d lies in a stream that cannot be checked", at))
+		}
+	}
+}
+
+func (v *validator) judgeJoins() {
+	switch {
+	case len(v.joinsIn(0, v.at-1)) == 0:
+	case v.locked():
+		v.suspect("the file needs a password, so nothing shows that its runs were encrypted with one key")
+	case v.sloppy || v.linearLength != 0:
+		v.suspect("the file has joins, and an offset or a length that is not exact")
+	}
+}
+
+func (v *validator) evidence() core.Evidence {
+	switch {
+	case v.unchecked > 0 || v.summed+v.decoded == 0:
+		return core.ByStructure
+	case v.decoded > 0 || v.summedJoins < len(v.joinsIn(0, v.at-1)):
+		return core.ByDecode
+	}
+	return core.ByChecksum
+}
+
+func (v *validator) note() string {
+	switch {
+	case v.locked():
+		return "encrypted with a password, so its streams are not decoded"
+	case v.unchecked > 0:
+		return fmt.Sprintf("%d of %d bytes of stream data have no checksum and are not decoded", v.unchecked, v.unchecked+v.summed+v.decoded)
+	case v.key != nil:
+		return "encrypted, and checked with the empty password"
+	}
+	return ""
+}
+
+// BlindSpots implements core.BlindSpotter.
+func (v *validator) BlindSpots() []core.Run {
+	spots := make([]core.Run, v.blind.len())
+	for i := range spots {
+		spots[i] = v.blind.at(i)
+	}
+	return spots
+}

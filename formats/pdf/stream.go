@@ -1,0 +1,216 @@
+package pdf
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+
+	"sherd/core"
+)
+
+const (
+	endstream = "endstream"
+	// lengthSlip is how far from its declared place endstream is looked for.
+	lengthSlip = 16
+	// maxUnsized bounds the search for the end of a stream whose length comes later.
+	maxUnsized = 1 << 30
+	// maxUnsizedAfterFlaw does so where that search most likely runs through other files.
+	maxUnsizedAfterFlaw = 16 << 20
+	unknown             = -1
+	// piece is how much data a filter gets at a time.
+	piece = 32 << 10
+)
+
+// stream is the state inside a stream's data (7.3.8), and what is left to check after it.
+type stream struct {
+	dictionary value
+	filter     filter
+	start      int64
+	// length is unknown if it is in the object numbered lengthIn.
+	length, lengthIn int64
+	// searched is where the search for endstream goes on, and end where it was found.
+	searched, end int64
+}
+
+// openStream passes the line ending after the keyword.
+func (v *validator) openStream() bool {
+	ahead := v.bytesAt(v.at, lengthSlip)
+	rest := bytes.TrimLeft(ahead, " ")
+	if len(rest) < 2 && len(ahead) < lengthSlip {
+		return false
+	}
+	if ending := lineEnding(rest); ending > 0 {
+		v.at += int64(len(ahead) - len(rest) + ending)
+	}
+	dictionary := v.dictionary()
+	length := dictionary.get("/Length")
+	v.stream = stream{dictionary: dictionary, start: v.at, searched: v.at, end: unknown, length: length.count(unknown)}
+	v.firstData = cmp.Or(v.firstData, v.at)
+	if length.reference {
+		v.stream.lengthIn = length.integer
+	}
+	v.stream.filter, v.stage = v.newFilter(dictionary), inData
+	if f := flateIn(v.stream.filter); f != nil && v.audits {
+		f.decoder.Audit()
+	}
+	return true
+}
+
+func (v *validator) readStream() bool {
+	s := &v.stream
+	sure := s.end
+	if sure == unknown {
+		sure = v.findEnd()
+	}
+	moved := v.at < sure
+	for v.at < sure && v.status == core.NeedsMore {
+		span := v.content.Span(v.at)
+		v.decode(span[:min(int64(len(span)), sure-v.at, piece)])
+	}
+	switch {
+	case v.status != core.NeedsMore:
+	case s.end != unknown && s.length == unknown && s.filter.progress().verbatim:
+		s.searched, s.end = s.end+1, unknown // the keyword is part of a stored block
+	case s.end != unknown:
+		v.closeStream()
+	case s.length != unknown && v.content.Len() >= s.start+s.length+lengthSlip+int64(len(endstream)):
+		v.fail(fmt.Sprintf("the stream of object %d does not end at its /Length", v.current.number), s.start+s.length+lengthSlip+int64(len(endstream)))
+	case s.length == unknown && (v.at-s.start > maxUnsized || v.flaw != "" && v.at-s.start > maxUnsizedAfterFlaw):
+		v.fail(fmt.Sprintf("the stream of object %d does not end within %d bytes", v.current.number, maxUnsized), v.at)
+	default:
+		return moved
+	}
+	return true
+}
+
+// findEnd looks for endstream, and returns the offset up to which the bytes are surely data.
+func (v *validator) findEnd() int64 {
+	s := &v.stream
+	if s.length != unknown {
+		from := s.start + max(s.length-lengthSlip, 0)
+		near := v.bytesAt(from, s.start+s.length+lengthSlip+int64(len(endstream))-from)
+		exact := int(min(s.start+s.length-from, int64(len(near))))
+		for _, skip := range [...]int{exact, 0} {
+			i := bytes.Index(near[skip:], []byte(endstream))
+			if i >= 0 && (skip == exact || len(near) == exact+lengthSlip+len(endstream)) {
+				s.end = from + int64(skip+i)
+				return s.end
+			}
+		}
+		return min(from, v.content.Len())
+	}
+	window := v.content.Span(s.searched)
+	if window = window[:min(len(window), piece)]; len(window) < 2*len(endstream) {
+		window = v.bytesAt(s.searched, 2*int64(len(endstream)))
+	}
+	if i := bytes.Index(window, []byte(endstream)); i >= 0 {
+		s.end = s.searched + int64(i)
+		return s.end
+	}
+	s.searched += int64(max(len(window)-len(endstream)+1, 0))
+	return s.searched
+}
+
+func (v *validator) decode(data []byte) {
+	s := &v.stream
+	before := s.filter.progress()
+	used, ok := s.filter.write(source{v.content, s.start, v.at}, data)
+	after := s.filter.progress()
+	if _, blind := s.filter.(*opaque); blind {
+		v.score -= blindJoinCost * float64(len(v.joinsIn(v.at-1, v.at+int64(used)-1)))
+	}
+	v.at += int64(used)
+	v.score += after.score - before.score
+	if v.inflated += after.output - before.output; v.inflated > maxInflated+inflatedPerByte*v.at {
+		v.fail("the streams inflate to more than the limit", v.at)
+	}
+	switch {
+	case ok:
+	case v.seal():
+	case after.forgivable:
+		v.blemish(v.streamFault(after.fault), v.at)
+		s.filter = &opaque{}
+	default:
+		v.fail(v.streamFault(after.fault), v.at)
+	}
+}
+
+func (v *validator) streamFault(fault string) string {
+	return fmt.Sprintf("the stream of object %d %s", v.current.number, fault)
+}
+
+func (v *validator) closeStream() {
+	s := &v.stream
+	after := s.end + int64(len(endstream))
+	result := s.filter.close(source{v.content, s.start, s.end})
+	if result.fault != "" && s.end-s.start > 2 && !v.seal() { // an empty stream has only a line ending
+		v.blemish(v.streamFault(result.fault), after)
+	}
+	s.filter = nil
+	v.sloppy = v.sloppy || s.length != unknown && !v.endsAt(s.length)
+	v.account(result)
+	switch kind := s.dictionary.get("/Type"); {
+	case kind.is("/XRef"):
+		v.readXRefStream(s.dictionary, result.kept, after)
+	case kind.is("/ObjStm"):
+		v.readObjectStream(s.dictionary, result.kept, after)
+	}
+	if v.status == core.NeedsMore {
+		v.at, v.stage, v.gapStart = after, afterStream, after
+	}
+}
+
+// endsAt reports whether only white space lies between so many bytes of data and endstream.
+func (v *validator) endsAt(length int64) bool {
+	s := &v.stream
+	gap := s.end - s.start - length
+	return gap >= 0 && gap <= lengthSlip && len(bytes.TrimSpace(v.bytesAt(s.end-gap, gap))) == 0
+}
+
+// checkLength takes an integer object, which may be the length of the last stream.
+func (v *validator) checkLength(length token) {
+	s := &v.stream
+	if s.lengthIn == 0 || s.lengthIn != int64(v.current.number) {
+		return
+	}
+	if s.lengthIn = 0; v.endsAt(length.value) {
+		return
+	}
+	if v.sloppy = true; max(s.end-s.start-length.value, length.value-s.end+s.start) > lengthSlip {
+		v.blemish(fmt.Sprintf("object %d is not the length of the stream before it", v.current.number), v.at)
+	}
+}
+
+// account enters a finished stream by how well it was checked.
+func (v *validator) account(r result) {
+	s := &v.stream
+	checked := s.end
+	if r.grade == unchecked || r.grade == textual {
+		checked = s.start
+	} else if r.unread > lengthSlip {
+		checked = max(s.end-r.unread, s.start)
+	}
+	if checked > s.start {
+		v.plain = v.plain || !s.dictionary.get("/Type").is("/XRef")
+		v.tie(s.start, checked)
+		if v.flaw == "" && !v.sealed {
+			v.confirmed = checked
+		}
+	}
+	if r.grade == summed {
+		v.summed, v.score = v.summed+checked-s.start, v.score+checksumScore
+		v.summedJoins += len(v.joinsIn(s.start, checked-lengthSlip))
+	} else {
+		v.decoded += checked - s.start
+	}
+	if r.doubt != "" {
+		v.suspect(v.streamFault(r.doubt))
+	}
+	if s.end-checked <= 2 {
+		return
+	}
+	v.leaveUnchecked(checked, s.end, r.grade == textual)
+	if s.end-checked >= core.SectorSize && !r.mayEmbed {
+		v.blind.add(core.Run{Offset: checked, Length: s.end - checked})
+	}
+}

@@ -1,0 +1,153 @@
+package pdf
+
+import (
+	"bytes"
+	"fmt"
+)
+
+// entryKind is what a cross-reference entry or a trailer says lies somewhere.
+type entryKind uint8
+
+const (
+	objectEntry entryKind = iota
+	memberEntry
+	sectionEntry
+)
+
+type entry struct {
+	kind   entryKind
+	number int64
+	// place is a file offset, or for a member the number of its object stream.
+	place int64
+}
+
+// references is what the cross-reference sections have said, and what it is held against.
+type references struct {
+	sections   ledger[object]
+	containers ledger[container]
+	members    ledger[uint32]
+	// claims are the entries that cannot be checked before the revision ends.
+	claims        ledger[entry]
+	furthestClaim int64
+	landed        int
+	rooted        bool
+	// settledContainers counts those of earlier revisions.
+	settledContainers int
+}
+
+// table is the state inside a cross-reference table (7.5.4). It is read by tokens, since lines of 19 and 21 bytes occur.
+type table struct{ number, left int64 }
+
+func (v *validator) openSection(at object) {
+	if v.sections.len() == maxObjects {
+		v.fail("too many cross-reference sections", v.at)
+	}
+	v.sections.add(at)
+}
+
+func (v *validator) takeInTable(t token) {
+	isEntry := v.numbered == 2 && (v.isKeyword(t, "n") || v.isKeyword(t, "f"))
+	if isEntry {
+		if v.table.left--; v.table.left < 0 {
+			v.blemish("the cross-reference table has more entries than it declares", t.end)
+		}
+		if v.lexer.word.is("n") {
+			v.enter(entry{kind: objectEntry, number: v.table.number, place: v.numbers[0].value}, t.end)
+			v.tie(v.numbers[0].start, t.end)
+		}
+		v.numbered, v.table.number = 0, v.table.number+1
+		return
+	}
+	if v.table.left > 0 && (v.numbered == 2 || t.kind != integer) {
+		v.blemish("the cross-reference table has fewer entries than it declares", t.end)
+	}
+	if v.numbered == 2 {
+		v.numbered, v.table = 0, table{v.numbers[0].value, v.numbers[1].value}
+	}
+	switch {
+	case t.kind == integer:
+		v.numbers[v.numbered] = t
+		v.numbered++
+	case v.numbered == 0 && v.isKeyword(t, "trailer"):
+		v.stage, v.nesting, v.first = inTrailer, nesting{}, token{}
+	default:
+		v.fail("a malformed cross-reference table", t.end)
+	}
+}
+
+// enter checks an entry that ends at an offset, or keeps it for later if it points ahead.
+func (v *validator) enter(e entry, end int64) {
+	switch {
+	case v.overhear != nil:
+		v.overhear(e)
+	case e.place == 0: // several writers list unused numbers so
+	case e.kind != memberEntry && e.place < end:
+		v.land(e, end)
+	case v.claims.len() == maxObjects:
+		v.fail("too many cross-reference entries", end)
+	default:
+		v.claims.add(e)
+		if e.kind != memberEntry {
+			v.furthestClaim = max(v.furthestClaim, e.place)
+		}
+	}
+}
+
+// land holds an entry against what lies at its offset. Some writers point at the line ending before it.
+func (v *validator) land(e entry, end int64) {
+	list := &v.objects
+	if e.kind == sectionEntry {
+		list = &v.sections
+	}
+	found, ok := list.first(func(o object) bool { return o.offset >= e.place })
+	switch ok = ok && found.offset-e.place <= int64(found.gap); {
+	case e.kind == sectionEntry && !ok:
+		v.blemish(fmt.Sprintf("no cross-reference section lies at byte %d", e.place), end)
+	case e.kind == objectEntry && (!ok || int64(found.number) != e.number):
+		v.blemish(fmt.Sprintf("object %d is not at byte %d, where its cross-reference entry points", e.number, e.place), end)
+	default:
+		v.sloppy = v.sloppy || found.offset != e.place
+		v.score += entryScore
+		if e.kind == objectEntry {
+			v.landed++
+		}
+		return
+	}
+	v.confirmed = min(v.confirmed, e.place, v.whole)
+}
+
+// readTrailer takes a trailer (7.5.5), or the dictionary of a cross-reference stream.
+func (v *validator) readTrailer(trailer value, end int64) {
+	if trailer.kind != dictionaryOpen {
+		v.fail("the trailer is no dictionary", end)
+		return
+	}
+	for _, key := range []string{"/Prev", "/XRefStm"} {
+		v.enter(entry{kind: sectionEntry, place: trailer.get(key).count(0)}, end)
+	}
+	v.rooted = v.rooted || trailer.has("/Root")
+	if trailer.has("/Encrypt") && v.encrypt.kind == noToken {
+		v.encrypt = trailer.get("/Encrypt")
+	}
+	switch id := trailer.get("/ID").first().bytes(); {
+	case v.id == nil:
+		v.id = id
+	case id != nil && v.whole == 0 && !bytes.Equal(id, v.id):
+		v.sloppy = true // the two trailers of a linearized file should agree
+	}
+}
+
+// settleClaims checks the entries that were kept, and reports whether any still points ahead.
+func (v *validator) settleClaims(end int64) (ahead bool) {
+	if v.furthestClaim >= end {
+		return true
+	}
+	for i := range v.claims.len() {
+		if e := v.claims.at(i); e.kind != memberEntry {
+			v.land(e, end)
+		}
+	}
+	v.checkMembers(end)
+	v.claims = ledger[entry]{}
+	return false
+}
