@@ -15,6 +15,8 @@ func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("ogg", 1)) }
 
+func TestSplicesAreNeverValidated(t *testing.T) { streamtest.CheckSplices(t, Format()) }
+
 func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
 
 func sample(seed uint64, variant int) []byte { return samples.Of("ogg", seed)[variant].Data }

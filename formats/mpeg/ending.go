@@ -1,0 +1,87 @@
+package mpeg
+
+import (
+	"cmp"
+	"slices"
+
+	"sherd/core"
+)
+
+// stop stands where the chain of packs ends without an end code. The file is whole if its streams are.
+func (v *validator) stop(content core.Content, reason string) bool {
+	unfinished := func(s stream) bool {
+		fault, _ := s.codec.close()
+		return fault != ""
+	}
+	if !v.verdict.Promising || v.at == v.packAt+int64(v.pack.size) || slices.ContainsFunc(v.streams, unfinished) {
+		return v.fail(min(v.at+codeSize, content.Len()), reason)
+	}
+	return v.finish(v.at, false)
+}
+
+func (v *validator) finish(end int64, endCode bool) bool {
+	doubt := cmp.Or(v.doubt, v.startDoubt())
+	for _, s := range v.streams {
+		fault, streamDoubt := s.codec.close()
+		if fault != "" {
+			return v.fail(end, fault)
+		}
+		doubt = cmp.Or(doubt, streamDoubt)
+	}
+	if !v.verdict.Promising {
+		return v.fail(end, "no stream starts at its start")
+	}
+	if !endCode {
+		doubt = cmp.Or(doubt, v.endDoubt())
+	}
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed, v.verdict.Doubt = core.Complete, end, end, doubt
+	v.verdict.Evidence = core.ByStructure
+	return false
+}
+
+// startDoubt guards against a file that has lost its first packs, since muxers repeat the system header.
+func (v *validator) startDoubt() string {
+	opens := func(s stream) bool {
+		film, ok := s.codec.(*video)
+		return ok && film.opensTitle
+	}
+	if v.firstClock == 0 || slices.ContainsFunc(v.streams, opens) {
+		return ""
+	}
+	return "neither the clock nor the time code starts at zero, so the start may be lost"
+}
+
+// endDoubt guards against a file that was cut between two packs. A muxer fills its packets for as long as there is
+// data, so each stream's last one is short. That shows nothing where earlier ones were short too, as the video of a
+// DVD is before each navigation pack.
+func (v *validator) endDoubt() string {
+	const unproven = "there is no end code, and nothing shows that the last pack is the true one"
+	if !v.padded && !v.streams[v.latest].endsInCode() {
+		return unproven
+	}
+	full := 0
+	for _, s := range v.streams {
+		if !s.flushed && !s.endsInCode() && s.codec != subtitles {
+			full++
+		}
+	}
+	// The data of one stream may fill its last packet by chance, if another that ends later does not.
+	if last := v.streams[v.latest]; full > 1 || !last.endsInCode() && (!last.flushed || !v.flushedAsNeverBefore(last)) {
+		return unproven
+	}
+	return ""
+}
+
+func (s stream) endsInCode() bool {
+	film, ok := s.codec.(*video)
+	return ok && film.code == sequenceEnd
+}
+
+func (v *validator) flushedAsNeverBefore(s stream) bool {
+	film, ok := s.codec.(*video)
+	if !ok {
+		return !s.oftenFlushed && s.codec != subtitles
+	}
+	// A group of pictures that is much shorter than all before it is the rest of the film.
+	return film.pictures-s.pictures < s.fewest-2 || !s.oftenFlushed && (!v.navigated && !v.pack.mpeg2 || film.groups > 1)
+}

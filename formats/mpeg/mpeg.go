@@ -1,0 +1,40 @@
+// Package mpeg validates MPEG-1 system streams and MPEG-2 program streams. Section numbers are those of ISO/IEC
+// 13818-1.
+package mpeg
+
+import "sherd/core"
+
+// Format declares MPEG program streams to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "mpeg",
+		Description: "MPEG-1 and MPEG-2 program streams, and DVD video objects",
+		Extensions:  []string{"mpg", "vob"},
+		Checks: "the chain of packs and packets, and their clock; every macroblock of MPEG-1 and MPEG-2 video; " +
+			"the frame chain of MPEG, AC-3 and DTS sound; that every stream starts and ends whole",
+		Limits: []string{
+			"A file is found only if it opens with a system header and its clock is under one second. Later parts of a split DVD title are not.",
+			"Without an end code a file is PROMISING unless its last packets are padded as no earlier ones were.",
+			"Scrambled streams, LPCM sound and other codecs, such as H.264, are not checked, and leave a file PROMISING.",
+			"Nothing vouches for the inside of sound frames, subtitles or navigation packets.",
+			"A file ends where its clock starts again, so titles that were joined without remuxing come out one by one.",
+			"The loss of whole groups of pictures from a silent film, or of packs that hold only padding, navigation or the end code, can go unnoticed.",
+			"A loss inside one slice, or a piece of a similar file from the same offset, can decode by chance.",
+			"Pieces are not reassembled: files of one encoder have their packs in the same places, and sound has no check on a join.",
+			"The clock may step by a minute, a slice may hold 8 MiB, and a file 64 GiB.",
+		},
+		MaxSize:        64 << 30,
+		Headers:        []core.Signature{{Discover: startsFile}},
+		NewValidator:   func() core.Validator { return &validator{} },
+		ContiguousOnly: true,
+	}
+}
+
+// startsFile reports a pack that is early enough to be the first, and holds a system header.
+func startsFile(data []byte) bool {
+	if len(data) < longestPackHeader+codeSize || string(data[:codeSize]) != startPrefix+"\xba" {
+		return false
+	}
+	p, ok := parsePack(data)
+	return ok && p.clock < ticksPerSecond && string(data[p.size:][:codeSize]) == startPrefix+"\xbb"
+}

@@ -1,0 +1,150 @@
+package mpeg
+
+import "sherd/formats/internal/msb"
+
+// The values of picture_coding_type.
+const (
+	intraCoded = 1 + iota
+	predicted
+	bidirectional
+)
+
+// picture is what the syntax of slices depends on, and how many macroblocks have been read. No pixel is computed.
+type picture struct {
+	sequence
+	kind int
+	// ranges holds f_code, by direction and axis.
+	ranges [2][2]int
+	// frame is false for a field, and framesOnly is frame_pred_frame_dct.
+	frame, framesOnly       bool
+	concealment, intraTable bool
+
+	columns, macroblocks int
+	// next is the address at which the next slice must start (section 6.1.2.2).
+	next int
+}
+
+func (p *picture) measure() {
+	rows := (p.height + 15) / 16
+	if p.interlaced {
+		rows = (p.height + 31) / 32 * 2
+	}
+	if !p.frame {
+		rows /= 2
+	}
+	p.columns = (p.width + 15) / 16
+	p.macroblocks = p.columns * rows
+}
+
+func (p *picture) whole() bool { return p.next == p.macroblocks }
+
+// readSlice follows section 6.2.4.
+func (p *picture) readSlice(r *msb.Reader, row int) bool {
+	const tallPicture = 2800
+	if p.kind < intraCoded || p.kind > bidirectional {
+		return false
+	}
+	if p.mpeg2 && p.height > tallPicture {
+		row += int(r.Read(3)) << 7
+	}
+	for r.At += 5; r.Flag(); {
+		r.At += 8
+	}
+	address, limit := row*p.columns-1, p.macroblocks
+	if p.mpeg2 { // a slice stays in its row
+		limit = min(limit, (row+1)*p.columns)
+	}
+	for first := true; first || r.Window()>>(64-23) != 0; first = false {
+		step := readIncrement(r)
+		address += step
+		if step == 0 || address >= limit || (first || p.kind == intraCoded) && address != p.next || !p.readMacroblock(r) {
+			return false
+		}
+		p.next = address + 1
+	}
+	if r.Overrun() {
+		return false
+	}
+	stuffing := r.Data[(r.At+7)/8:]
+	return leading(stuffing, 0) == len(stuffing)
+}
+
+// readIncrement returns 0 for an invalid code.
+func readIncrement(r *msb.Reader) (step int) {
+	for {
+		switch value, ok := increments.read(r); {
+		case !ok:
+			return 0
+		case value == incrementEscape:
+			step += 33
+		case value != incrementStuffing:
+			return step + value
+		}
+	}
+}
+
+// readMacroblock follows section 6.2.5.
+func (p *picture) readMacroblock(r *msb.Reader) bool {
+	parts, ok := macroblockTypes[p.kind].read(r)
+	intra := parts&isIntra != 0
+	vectors := motion{count: 1, selectsField: !p.frame}
+	if parts&(hasForward|hasBackward) != 0 && (!p.frame || !p.framesOnly) {
+		if code := r.Read(2); p.frame {
+			vectors = frameMotions[code]
+		} else {
+			vectors = fieldMotions[code]
+		}
+	}
+	if p.frame && !p.framesOnly && parts&(isIntra|hasPattern) != 0 {
+		r.At++ // dct_type
+	}
+	if parts&hasQuantiser != 0 && r.Read(5) == 0 {
+		return false
+	}
+	if parts&hasForward != 0 || intra && p.concealment {
+		ok = ok && vectors.read(r, p.ranges[0])
+	}
+	if parts&hasBackward != 0 {
+		ok = ok && vectors.read(r, p.ranges[1])
+	}
+	if !ok || intra && p.concealment && !r.Flag() {
+		return false
+	}
+	if intra {
+		return p.readIntraBlocks(r)
+	}
+	return parts&hasPattern == 0 || p.readPatternBlocks(r)
+}
+
+// motion is a row of tables 6-17 and 6-18.
+type motion struct {
+	count                   int
+	selectsField, dualPrime bool
+}
+
+var (
+	frameMotions = [4]motion{1: {count: 2, selectsField: true}, 2: {count: 1}, 3: {count: 1, dualPrime: true}}
+	fieldMotions = [4]motion{1: {count: 1, selectsField: true}, 2: {count: 2, selectsField: true}, 3: {count: 1, dualPrime: true}}
+)
+
+// read follows section 6.2.5.2. The codes of table B-10 are those of table B-1, with 1 for no motion.
+func (m motion) read(r *msb.Reader, ranges [2]int) bool {
+	for range m.count {
+		if m.selectsField {
+			r.At++
+		}
+		for _, fCode := range ranges {
+			value, ok := increments.read(r)
+			if !ok || value >= incrementEscape || fCode == 0 {
+				return false
+			}
+			if value > 1 {
+				r.At += fCode - 1
+			}
+			if m.dualPrime && r.Flag() {
+				r.At++
+			}
+		}
+	}
+	return m.count > 0
+}

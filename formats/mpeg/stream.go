@@ -1,0 +1,121 @@
+package mpeg
+
+import (
+	"cmp"
+	"slices"
+)
+
+// codec checks one elementary stream.
+type codec interface {
+	// write takes the next payload. It reports whether a whole slice or frame has passed, or else any fault.
+	write(payload []byte) (passed bool, fault string)
+	// close says what is wrong if the stream ends here. It does not change the codec.
+	close() (fault, doubt string)
+	fork() codec
+}
+
+// unchecked is a codec that is not understood. Its value is the doubt that this leaves, if any.
+type unchecked string
+
+func (unchecked) write([]byte) (passed bool, fault string) { return true, "" }
+func (u unchecked) close() (fault, doubt string)           { return "", string(u) }
+func (u unchecked) fork() codec                            { return u }
+
+const (
+	subtitles    unchecked = ""
+	unknownCodec unchecked = "a stream is of a codec that is not checked"
+	scrambled    unchecked = "a stream is scrambled"
+)
+
+// stream is an elementary stream, and how its packets were filled.
+type stream struct {
+	id, subID byte
+	codec     codec
+	// soundTo is the file offset before which all its payloads have passed.
+	soundTo int64
+	// flushed says that its last packet was left short, and oftenFlushed that an earlier one was too.
+	flushed, oftenFlushed bool
+	// pictures counts those of its video up to the last flush, and fewest is the least number between two flushes.
+	pictures, fewest int
+}
+
+// deliver hands a packet's payload to its stream, and returns any fault.
+func (v *validator) deliver(id byte, body []byte) string {
+	p, ok := parsePacket(body)
+	if !ok {
+		return "a packet header is malformed"
+	}
+	if len(p.payload) == 0 {
+		return ""
+	}
+	var subID byte
+	if id == privateStream1 {
+		subID, p.payload = splitPrivate(p.payload)
+	}
+	v.latest = slices.IndexFunc(v.streams, func(s stream) bool { return s.id == id && s.subID == subID })
+	if v.latest < 0 {
+		v.latest = len(v.streams)
+		v.streams = append(v.streams, stream{id: id, subID: subID, codec: codecFor(id, subID, p.payload), soundTo: v.at})
+	}
+	s := &v.streams[v.latest]
+	if s.flushed {
+		s.resume()
+	}
+	if s.flushed, v.inPack = p.stuffed, true; p.scrambled {
+		s.codec = scrambled
+	}
+	passed, fault := s.codec.write(p.payload)
+	if passed {
+		s.soundTo = v.at
+	}
+	// Video that opens with a sequence header, or a chain of sound frames, shows that a file starts here.
+	if _, blind := s.codec.(unchecked); passed && fault == "" && (!blind || v.firstClock == 0) {
+		v.verdict.Promising = true
+	}
+	return fault
+}
+
+// resume notes that a stream goes on after a short packet.
+func (s *stream) resume() {
+	if film, ok := s.codec.(*video); ok {
+		since := film.pictures - s.pictures
+		s.pictures, s.fewest = film.pictures, min(cmp.Or(s.fewest, since), since)
+	}
+	s.oftenFlushed = true
+}
+
+// The substreams of private stream 1 on a DVD.
+const (
+	firstSubtitle, lastSubtitle = 0x20, 0x3f
+	firstAC3, firstDTS, lastDTS = 0x80, 0x88, 0x8f
+)
+
+// splitPrivate takes the substream's number, and for sound its frame count and pointer, off a payload.
+func splitPrivate(payload []byte) (subID byte, rest []byte) {
+	switch subID = payload[0]; {
+	case subID >= firstAC3 && subID <= lastDTS:
+		return subID, payload[min(4, len(payload)):]
+	case subID >= firstSubtitle && subID <= lastSubtitle:
+		return firstSubtitle, payload
+	}
+	return 0, payload
+}
+
+func codecFor(id, subID byte, payload []byte) codec {
+	zeros := leading(payload, 0)
+	switch {
+	case id >= firstAudio && id < firstVideo && len(payload) > 1 && payload[0] == 0xff && payload[1]&0xf6 == 0xf0:
+		return unknownCodec // AAC
+	case id >= firstAudio && id < firstVideo:
+		return &sound{frameSize: mpegFrameSize}
+	case id >= firstVideo && id <= lastVideo && zeros >= 2 && len(payload) > zeros+1 && payload[zeros+1] == sequenceHeader:
+		return &video{}
+	case subID == firstSubtitle:
+		return subtitles
+	case subID >= firstDTS:
+		return &sound{frameSize: dtsFrameSize}
+	case subID >= firstAC3:
+		return &sound{frameSize: ac3FrameSize}
+	}
+	return unknownCodec
+}

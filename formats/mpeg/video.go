@@ -1,0 +1,167 @@
+package mpeg
+
+import (
+	"bytes"
+	"slices"
+
+	"sherd/formats/internal/msb"
+)
+
+// Start codes of video (ISO/IEC 13818-2, table 6-1, as are all sections in this file and those of its slices).
+const (
+	pictureStart   = 0x00
+	lastSlice      = 0xaf
+	userData       = 0xb2
+	sequenceHeader = 0xb3
+	extensionStart = 0xb5
+	sequenceEnd    = 0xb7
+	groupStart     = 0xb8
+
+	maxUnit = 8 << 20
+)
+
+// video cuts a stream into the units between its start codes, and checks each.
+type video struct {
+	// unit is the bytes since the last start code, which ends in code. Before the first, begun is false.
+	unit  []byte
+	code  byte
+	begun bool
+
+	sequence sequence
+	picture  picture
+	pictures int
+	groups   int
+	// halves counts the fields of this group, and lowest and highest are the numbers of its pictures.
+	halves, lowest, highest int
+	gappy                   bool
+	// opensTitle says that the first group needs no earlier one, and has a time code on the whole minute.
+	opensTitle bool
+}
+
+type sequence struct {
+	width, height     int
+	mpeg2, interlaced bool
+	// extraBlocks is how many blocks a macroblock has beyond the six of 4:2:0.
+	extraBlocks int
+}
+
+func (v *video) write(payload []byte) (passed bool, fault string) {
+	from := max(len(v.unit)-len(startPrefix), 0)
+	v.unit = append(v.unit, payload...)
+	rest := v.unit
+	for {
+		i := bytes.Index(rest[from:], []byte(startPrefix))
+		if i < 0 || from+i+codeSize > len(rest) {
+			break
+		}
+		if v.begun {
+			if fault = v.read(rest[:from+i]); fault != "" {
+				return false, fault
+			}
+			passed = true
+		}
+		v.code, v.begun, rest, from = rest[from+i+len(startPrefix)], true, rest[from+i+codeSize:], 0
+	}
+	if len(rest) < len(v.unit) {
+		v.unit = append(v.unit[:0], rest...)
+	}
+	if len(v.unit) > maxUnit {
+		return false, "a slice is longer than 8 MiB"
+	}
+	return passed, ""
+}
+
+func (v *video) close() (fault, doubt string) {
+	last := *v
+	if fault = last.read(v.unit); fault != "" || last.pictures == 0 || !last.picture.whole() || v.code > lastSlice && v.code != sequenceEnd {
+		return "the last picture is cut short", ""
+	}
+	if last.endGroup(); last.gappy {
+		return "", "pictures are missing from a group"
+	}
+	return "", ""
+}
+
+func (v *video) fork() codec {
+	fork := *v
+	fork.unit = slices.Clone(v.unit)
+	return &fork
+}
+
+// read checks the unit that follows the last start code.
+func (v *video) read(unit []byte) (fault string) {
+	r := &msb.Reader{Data: unit}
+	switch {
+	case v.code != pictureStart && v.code <= lastSlice:
+		if !v.picture.readSlice(r, int(v.code)-1) {
+			return "a slice does not decode"
+		}
+	case v.code == extensionStart:
+		v.readExtension(r)
+	case v.code == userData:
+	case !v.picture.whole():
+		return "a picture lacks macroblocks"
+	case v.code == pictureStart:
+		v.readPicture(r)
+	case v.code == sequenceHeader:
+		v.sequence = sequence{width: int(r.Read(12)), height: int(r.Read(12))}
+	case v.code == groupStart:
+		v.endGroup()
+		if r.At = 13; v.groups == 0 {
+			v.opensTitle = r.Read(12) == 0 && r.Flag()
+		}
+		v.groups++
+	case v.code != sequenceEnd:
+		return "the video holds an unknown start code"
+	}
+	if r.Overrun() {
+		return "a header of the video is cut short"
+	}
+	return ""
+}
+
+// readPicture follows section 6.2.3. The ranges of motion vectors are those of MPEG-1, until an extension sets them.
+func (v *video) readPicture(r *msb.Reader) {
+	number := int(r.Read(10))
+	v.picture = picture{sequence: v.sequence, kind: int(r.Read(3)), frame: true, framesOnly: true}
+	r.At += 16
+	for direction := 0; direction < v.picture.kind-intraCoded && direction < 2; direction++ {
+		code := int(r.Read(4) & 7)
+		v.picture.ranges[direction] = [2]int{code, code}
+	}
+	v.picture.measure()
+	if v.halves == 0 {
+		v.lowest, v.highest = number, number
+	}
+	v.pictures, v.halves, v.lowest, v.highest = v.pictures+1, v.halves+2, min(v.lowest, number), max(v.highest, number)
+}
+
+// endGroup checks that the pictures since the last group header have left out no number. The numbers wrap at 1024.
+func (v *video) endGroup() {
+	v.gappy = v.gappy || v.halves > 0 && v.highest-v.lowest+1 > v.halves/2
+	v.halves = 0
+}
+
+// readExtension follows sections 6.2.2.3 and 6.2.3.1.
+func (v *video) readExtension(r *msb.Reader) {
+	const sequenceExtension, pictureCodingExtension, framePicture = 1, 8, 3
+	switch id := r.Read(4); {
+	case id == sequenceExtension && v.picture.whole():
+		s := &v.sequence
+		r.At += 8
+		s.mpeg2, s.interlaced, s.extraBlocks = true, !r.Flag(), [4]int{0, 0, 2, 6}[r.Read(2)]
+		s.width, s.height = s.width|int(r.Read(2))<<12, s.height|int(r.Read(2))<<12
+	case id == pictureCodingExtension && v.picture.mpeg2 && v.picture.next == 0:
+		p := &v.picture
+		p.ranges = [2][2]int{{int(r.Read(4)), int(r.Read(4))}, {int(r.Read(4)), int(r.Read(4))}}
+		r.At += 2
+		p.frame = r.Read(2) == framePicture
+		r.At++
+		p.framesOnly, p.concealment = r.Flag(), r.Flag()
+		r.At++
+		p.intraTable = r.Flag()
+		if p.measure(); !p.frame {
+			v.halves--
+		}
+	}
+}
