@@ -1,0 +1,29 @@
+// Package flac validates native FLAC streams. Section numbers are those of RFC 9639.
+package flac
+
+import "sherd/core"
+
+const marker = "fLaC"
+
+// Format declares FLAC to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "flac",
+		Description: "FLAC audio, with ID3 tags",
+		Extensions:  []string{"flac"},
+		Checks: "the metadata chain and seek table; every frame's number, subframes, CRC-8 and CRC-16; the total of samples; " +
+			"the MD5 of the sound, unless the file is in one piece and has the declared smallest and largest frame",
+		Limits: []string{
+			"No checksum covers tags or metadata. A JPEG or PNG picture is validated, and a join in any metadata but padding leaves a file PROMISING.",
+			"A stream without a total is PROMISING if its last frame is full and ends on a sector boundary.",
+			"A stream whose first frame is not number 0, as in a capture or a track that was cut without encoding, is PROMISING.",
+			"Two breaks in one frame are seldom solved. An APE tag at the end is left out.",
+			"The MD5 is not computed for more than 2^28 samples and 256 to the byte; a file that needs it is then PROMISING.",
+			"A frame may be twice as long as its samples unpacked, and a file may hold 64 GiB.",
+		},
+		MaxSize:      64 << 30,
+		Headers:      []core.Signature{{Literal: marker}, {Literal: id3v2Mark}},
+		NewValidator: func() core.Validator { return &validator{} },
+		Plan:         plan,
+	}
+}

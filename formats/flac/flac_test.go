@@ -1,0 +1,110 @@
+package flac
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/streamtest"
+)
+
+func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("flac", 1)) }
+
+func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("flac", 1)) }
+
+func TestSplicesAreNeverValidated(t *testing.T) { streamtest.CheckSplices(t, Format()) }
+
+func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+
+// soundAt is where the frames of the ordinary sample start.
+const soundAt = 4 + 38 + 17 + 4 + 0x800
+
+func sample(seed uint64, variant int) []byte { return samples.Of("flac", seed)[variant].Data }
+
+// inPieces returns the verdict on a file that lies on the disk with a gap at an offset.
+func inPieces(file []byte, at int64) core.Verdict {
+	disk := core.MemoryImage(slices.Concat(file[:at], make([]byte, 512), file[at:]))
+	content := core.NewBlockvector(disk, core.Run{Length: at}, core.Run{Offset: at + 512, Length: int64(len(file)) - at})
+	content.End()
+	return Format().NewValidator().Feed(content)
+}
+
+func TestMetadataIsNotValidatedWithAnotherFilesSound(t *testing.T) {
+	streamtest.WantRefused(t, Format(), slices.Concat(sample(1, 0)[:1024], sample(2, 0)[1024:]), "MD5")
+}
+
+func TestAJoinInTheCommentsIsDoubted(t *testing.T) {
+	if got := inPieces(sample(1, 0), 50); got.Doubt == "" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAJoinWithoutAnMD5MustClearTheEnginesBar(t *testing.T) {
+	if got := inPieces(sample(1, 2), 4096); got.Evidence != core.ByDecode {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAStreamWithoutATotalThatMayGoOnIsDoubted(t *testing.T) {
+	file := sample(1, 2)
+	second := soundAt + bytes.Index(file[soundAt:], []byte{0xff, 0xf8, 0x79, 0x18, 1})
+	streamtest.WantRefused(t, Format(), slices.Concat(file[:second+2], make([]byte, 512)), "no total")
+}
+
+func TestZerosDoNotMakeAFrameWithoutEnd(t *testing.T) {
+	streamtest.WantRefused(t, Format(), slices.Concat(sample(1, 0)[:4096], make([]byte, 1<<20)), "malformed")
+}
+
+func TestADamagedPictureIsDoubted(t *testing.T) {
+	file, picture := sample(1, 0), samples.Of("png", 1)[0].Data
+	with := func() []byte {
+		size := func(n int) []byte { return []byte{byte(n >> 16), byte(n >> 8), byte(n)} }
+		return slices.Concat(file[:42], []byte{pictureBlock}, size(32+len(picture)), make([]byte, 29), size(len(picture)), picture, file[42:])
+	}
+	streamtest.WantWhole(t, Format(), with(), nil)
+	clear(picture[512:1024])
+	streamtest.WantRefused(t, Format(), with(), "picture")
+}
+
+func TestATagOfAnotherFormatIsNotPromising(t *testing.T) {
+	for _, file := range samples.Of("mp3", 1) {
+		if got := conformance.Validate(Format(), file.Data); got.Promising || got.ValidatesTo >= core.SectorSize {
+			t.Errorf("%s got %+v", file.Name, got)
+		}
+	}
+}
+
+func TestPiecesAreReassembled(t *testing.T) {
+	const block = 4096
+	one, other := sample(1, 0), sample(2, 0)
+	a, b := streamtest.Padded(one, block), streamtest.Padded(other, block)
+	disk := slices.Concat(a[6*block:], b[:3*block], a[:3*block], streamtest.Noise(1, block), b[3*block:], a[3*block:6*block])
+	streamtest.WantCarved(t, Format(), disk, block, one, other)
+}
+
+func TestAFarPieceIsFoundByItsFrameNumber(t *testing.T) {
+	const block = 512
+	file := sample(1, 0)
+	padded := streamtest.Padded(file, block)
+	disk := slices.Concat(streamtest.Noise(1, 9*block), padded[31*block:], padded[:31*block], streamtest.Noise(2, 40*block))
+	streamtest.WantCarved(t, Format(), disk, block, file)
+}
+
+// A join makes the validator decode the sound and check its MD5.
+func TestEncoders(t *testing.T) {
+	const stereo = streamtest.Sound + "-f lavfi -i sine=d=1.2:r=48000 -filter_complex amerge "
+	for _, arguments := range []string{
+		stereo + "-sample_fmt s16 -ch_mode mid_side", stereo + "-ch_mode left_side -lpc_type fixed -frame_size 777",
+		stereo + "-ch_mode right_side -compression_level 12", streamtest.Sound + "-ac 6 -ar 37800",
+	} {
+		file := streamtest.FFmpeg(t, arguments+" -f flac")
+		streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+		if got := inPieces(file, 16384); !streamtest.Validated(got) || got.Evidence != core.ByChecksum {
+			t.Errorf("%s, in pieces: %+v", arguments, got)
+		}
+	}
+	streamtest.WantWhole(t, Format(), streamtest.FFmpeg(t, streamtest.Sound+"-f flac -"), make([]byte, 512))
+}

@@ -1,0 +1,171 @@
+package flac
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/md5"
+	"encoding/binary"
+
+	"sherd/core"
+	"sherd/formats/internal/msb"
+	"sherd/formats/jpeg"
+	"sherd/formats/png"
+)
+
+const (
+	id3v2Mark       = "ID3"
+	id3v2HeaderSize = 10
+	blockHeaderSize = 4
+	streamInfoSize  = 34
+	seekPointSize   = 18
+)
+
+// The types of metadata block (section 8.1).
+const (
+	streamInfoBlock = 0
+	paddingBlock    = 1
+	seekTableBlock  = 3
+	commentBlock    = 4
+	pictureBlock    = 6
+	forbiddenBlock  = 127
+)
+
+// streamInfo is the block of section 8.2. The sizes of frames, the total and the digest are zero if unknown.
+type streamInfo struct {
+	largestBlock                int
+	smallestFrame, largestFrame int
+	rate                        int64
+	channels, depth             int
+	total                       int64
+	digest                      [md5.Size]byte
+}
+
+func parseStreamInfo(body []byte) (info streamInfo, ok bool) {
+	if len(body) != streamInfoSize {
+		return info, false
+	}
+	r := &msb.Reader{Data: body}
+	smallestBlock := int(r.Read(16))
+	info = streamInfo{
+		largestBlock: int(r.Read(16)), smallestFrame: int(r.Read(24)), largestFrame: int(r.Read(24)), rate: r.Read(20),
+		channels: int(r.Read(3)) + 1, depth: int(r.Read(5)) + 1, total: r.Read(36), digest: [md5.Size]byte(body[18:]),
+	}
+	return info, info.largestBlock >= max(smallestBlock, 16) && info.depth >= 4
+}
+
+// readMarker stands at the start of the file, or after an ID3v2 tag.
+func (v *validator) readMarker(content core.Content) bool {
+	head := content.Bytes(v.at, id3v2HeaderSize)
+	switch {
+	case head == nil:
+		return false
+	case string(head[:len(marker)]) == marker:
+		v.at, v.stage = v.at+int64(len(marker)), atStreamInfo
+	case v.at == 0 && string(head[:len(id3v2Mark)]) == id3v2Mark && head[6]|head[7]|head[8]|head[9] < 0x80:
+		const hasFooter = 0x10
+		v.at = id3v2HeaderSize + (int64(head[6])<<21 | int64(head[7])<<14 | int64(head[8])<<7 | int64(head[9]))
+		if head[5]&hasFooter != 0 {
+			v.at += id3v2HeaderSize
+		}
+	default:
+		// Most tags are those of MP3 files, which must not be taken for damaged FLAC.
+		return v.fail(min(v.at+int64(len(marker)), id3v2HeaderSize), "no FLAC marker at the start")
+	}
+	return true
+}
+
+func (v *validator) readBlock(content core.Content) bool {
+	head := content.Bytes(v.at, blockHeaderSize)
+	if head == nil {
+		return false
+	}
+	kind, start := head[0]&0x7f, v.at+blockHeaderSize
+	end := start + int64(binary.BigEndian.Uint32(head)&0xffffff)
+	if kind == forbiddenBlock || (kind == streamInfoBlock) != (v.stage == atStreamInfo) {
+		return v.fail(start, "a metadata block is out of place")
+	}
+	body := content.Bytes(start, int(end-start))
+	if body == nil {
+		return false
+	}
+	ok := true
+	switch kind {
+	case streamInfoBlock:
+		v.info, ok = parseStreamInfo(body)
+		v.verdict.Promising = ok
+	case seekTableBlock:
+		v.seekPoints, ok = body, len(body)%seekPointSize == 0
+	case commentBlock:
+		ok = commentsFit(body)
+	case pictureBlock:
+		if !pictureHolds(body) {
+			v.doubt = cmp.Or(v.doubt, "a picture in the metadata is damaged")
+		}
+	case paddingBlock:
+		if len(bytes.TrimLeft(body, "\x00")) > 0 {
+			v.doubt = cmp.Or(v.doubt, "the padding holds other data")
+		}
+	}
+	if !ok {
+		return v.fail(end, "a metadata block is malformed")
+	}
+	if kind != paddingBlock {
+		v.metadataEnd = end
+	}
+	if v.at, v.stage = end, inMetadata; head[0]&0x80 != 0 {
+		v.stage, v.soundStart = inSound, end
+	}
+	return true
+}
+
+// commentsFit checks the lengths of section 8.6.
+func commentsFit(body []byte) bool {
+	const lengthSize = 4
+	skip := func() bool {
+		if len(body) < lengthSize || int64(binary.LittleEndian.Uint32(body)) > int64(len(body)-lengthSize) {
+			return false
+		}
+		body = body[lengthSize+binary.LittleEndian.Uint32(body):]
+		return true
+	}
+	if !skip() || len(body) < lengthSize {
+		return false
+	}
+	count := binary.LittleEndian.Uint32(body)
+	for body = body[lengthSize:]; count > 0 && skip(); {
+		count--
+	}
+	return count == 0
+}
+
+// pictureHolds checks the lengths of section 8.8, and the picture if it is of a known format.
+func pictureHolds(body []byte) bool {
+	var field []byte
+	// The type comes before the media type, nothing before the description, and four numbers before the data.
+	for _, before := range []int{4, 0, 16} {
+		if len(body) < before+4 || int64(binary.BigEndian.Uint32(body[before:])) > int64(len(body)-before-4) {
+			return false
+		}
+		size := binary.BigEndian.Uint32(body[before:])
+		field, body = body[before+4:][:size], body[before+4:][size:]
+	}
+	for mark, format := range map[string]func() core.Format{"\xff\xd8\xff": jpeg.Format, "\x89PNG": png.Format} {
+		if bytes.HasPrefix(field, []byte(mark)) {
+			picture := core.NewBlockvector(core.MemoryImage(field), core.Run{Length: int64(len(field))})
+			picture.End()
+			return format().NewValidator().Feed(picture).Status == core.Complete
+		}
+	}
+	return true
+}
+
+// checkSeekPoints holds the next frame against the points that name its first sample (section 8.5).
+func (v *validator) checkSeekPoints() {
+	for ; len(v.seekPoints) > 0 && binary.BigEndian.Uint64(v.seekPoints) <= uint64(v.samples); v.seekPoints = v.seekPoints[seekPointSize:] {
+		sample, offset := binary.BigEndian.Uint64(v.seekPoints), binary.BigEndian.Uint64(v.seekPoints[8:])
+		// An encoder that writes to a pipe leaves the offsets zero.
+		if sample == uint64(v.samples) && offset != 0 && offset != uint64(v.at-v.soundStart) {
+			v.doubt = cmp.Or(v.doubt, "the seek table does not agree with the frames")
+		}
+	}
+}

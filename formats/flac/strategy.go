@@ -1,0 +1,126 @@
+package flac
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+
+	"sherd/core"
+)
+
+const (
+	// scanEfforts is how many efforts scan the pool for a frame that anchors serve too. They try few blocks.
+	scanEfforts = 2
+	// anchorBytes bounds the data that is read back from anchors at the first effort.
+	anchorBytes = 256 << 10
+	// lengthBits is what it is worth that a frame's subframes end just at the next header.
+	lengthBits = 8
+)
+
+// anchor is a frame header on the disk.
+type anchor struct{ number, offset int64 }
+
+// strategy finds the rest of a broken frame before a header with the next number. It keeps no state of its own.
+type strategy struct {
+	core.Pool
+	disk    core.Content
+	anchors []anchor // sorted by number
+}
+
+func plan(pool core.Pool) func() core.Strategy {
+	s := &strategy{Pool: pool, disk: core.NewBlockvector(pool.Image(), core.Run{Length: pool.Image().Size()})}
+	for b := range pool.Blocks() {
+		data, start := pool.Bytes(b), pool.Grid().Start(b)
+		for at := 0; ; at++ {
+			i := bytes.IndexByte(data[at:], 0xff)
+			if i < 0 {
+				break
+			}
+			if at += i; at+1 < len(data) && data[at+1]&0xfe != 0xf8 {
+				continue
+			}
+			if h, ok := headerAt(s.disk, start+int64(at), nil); ok {
+				s.anchors = append(s.anchors, anchor{h.number, start + int64(at)})
+			}
+		}
+	}
+	slices.SortStableFunc(s.anchors, func(a, b anchor) int { return cmp.Compare(a.number, b.number) })
+	return func() core.Strategy { return s }
+}
+
+// Propose implements core.Strategy.
+func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
+	at, joins := end.Verdict.Confirmed, end.Layout.Joins()
+	// Any bytes read as Rice codes, so every block that is tried would otherwise get scans of its own.
+	guessing := len(joins) > 0 && joins[len(joins)-1] > at
+	proposal := core.Proposal{NoScan: guessing || end.Effort >= scanEfforts}
+	v := &validator{}
+	for more := v.readMarker(end.Layout) && (v.stage != atMarker || v.readMarker(end.Layout)); more && v.stage != inSound; {
+		more = v.readBlock(end.Layout)
+	}
+	h, ok := headerAt(end.Layout, at, &v.info)
+	if !ok || v.stage != inSound || guessing || end.Verdict.Status == core.Complete {
+		return proposal
+	}
+	next, firstSample := h.number+1, h.number*int64(v.info.largestBlock)
+	if h.variable {
+		next, firstSample = h.number+int64(h.samples), h.number
+	}
+	if firstSample+int64(h.samples) == v.info.total { // no header follows the last frame
+		return core.Proposal{}
+	}
+	f := brokenFrame{end.Layout, at, h, &v.info, int64(min(cmp.Or(v.info.largestFrame, math.MaxInt), h.longestFrame(v.info.depth)))}
+	proposal.Moves = s.mend(f, next, end)
+	return proposal
+}
+
+// brokenFrame starts at an offset of a layout, and is at most longest bytes long.
+type brokenFrame struct {
+	layout  *core.Blockvector
+	at      int64
+	header  header
+	info    *streamInfo
+	longest int64
+}
+
+// mend runs the CRC-16 forward to each cut and backward from each anchor, and looks where the two meet.
+func (s *strategy) mend(f brokenFrame, next int64, end core.DeadEnd) (moves []core.Move) {
+	grid, cuts, cutCount := s.Grid(), map[uint16][]int64{}, 0
+	var crc uint16
+	for from := f.at; from < min(f.at+f.longest, f.layout.Len()); cutCount++ {
+		place := f.layout.Locate(from)
+		size := min(grid.Start(grid.BlockAt(place)+1)-place, f.layout.Len()-from)
+		crc, from = crc16.update(crc, f.layout.Bytes(from, int(size))), from+size
+		cuts[crc] = append(cuts[crc], from)
+	}
+	first, _ := slices.BinarySearchFunc(s.anchors, next, func(a anchor, number int64) int { return cmp.Compare(a.number, number) })
+	tries, work := 0, int64(anchorBytes)<<(2*end.Effort)
+	for _, a := range s.anchors[first:] {
+		if a.number != next || work < 0 || end.Interrupted() {
+			break
+		}
+		crc, work = 0, work-f.longest
+		for b, to := grid.BlockAt(a.offset), a.offset; b >= 0 && s.Available(b) && a.offset-to < f.longest; b, to = b-1, grid.Start(b) {
+			crc, tries = rewind(crc, s.Bytes(b)[:to-grid.Start(b)]), tries+cutCount
+			for _, cut := range cuts[crc] {
+				if work -= f.longest; work >= -f.longest && f.endsWith(cut, core.Run{Offset: grid.Start(b), Length: a.offset - grid.Start(b)}) {
+					moves = append(moves, core.Move{Keep: cut, Runs: []core.Run{grid.Run(b, grid.BlockAt(a.offset)+1)}})
+				}
+			}
+		}
+	}
+	for i := range moves {
+		moves[i].Odds = crcBits + lengthBits - math.Log2(float64(tries))
+	}
+	return moves
+}
+
+// endsWith reports that the frame up to a cut and a run of the disk make one whole frame.
+func (f brokenFrame) endsWith(cut int64, rest core.Run) bool {
+	layout := f.layout.Clone()
+	layout.Truncate(cut)
+	layout.Append(rest)
+	_, size, ok := frameAt(layout, f.at, f.header, f.info.depth, nil)
+	return ok && f.at+int64(size) == layout.Len()
+}

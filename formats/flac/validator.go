@@ -1,0 +1,179 @@
+package flac
+
+import (
+	"cmp"
+	"crypto/md5"
+
+	"sherd/core"
+	"sherd/formats/internal/id3v1"
+)
+
+// stage is the part of the file that comes next.
+type stage uint8
+
+const (
+	atMarker stage = iota
+	atStreamInfo
+	inMetadata
+	inSound
+	atEnd
+)
+
+const (
+	// headerBits counts the sync code, the CRC-8 and the number.
+	headerBits = 32
+	crcBits    = 16
+
+	// These bound the samples that are decoded, since a few bytes can stand for a long silence.
+	freeSamples, samplesPerByte = 1 << 28, 256
+)
+
+// validator reads one block or frame at a time.
+type validator struct {
+	verdict core.Verdict
+	stage   stage
+	at      int64
+	doubt   string
+
+	info streamInfo
+	// seekPoints are those that are still to be met.
+	seekPoints []byte
+	// metadataEnd is where the last block ends that is not padding.
+	metadataEnd, soundStart int64
+
+	// admitted says that the next frame's header has passed, and wanted is the length that content needs for its rest.
+	admitted bool
+	wanted   int64
+	last     header
+	// These count the frames that have passed.
+	frames, samples             int64
+	smallestFrame, largestFrame int
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	for more := true; more; {
+		switch v.stage {
+		case atMarker:
+			more = v.readMarker(content)
+		case atStreamInfo, inMetadata:
+			more = v.readBlock(content)
+		case inSound:
+			more = v.readFrame(content)
+		default:
+			more = v.finish(content)
+		}
+	}
+	if v.verdict.Status == core.NeedsMore {
+		v.verdict.ValidatesTo = content.Len()
+	}
+	return v.verdict
+}
+
+// readFrame, like the other steps, reports whether to go on.
+func (v *validator) readFrame(content core.Content) bool {
+	if content.Len() < v.wanted {
+		return false
+	}
+	h, ok := headerAt(content, v.at, &v.info)
+	there := v.at+int64(h.size) <= content.Len()
+	switch {
+	case !there && !content.Ended():
+		return false
+	case (!ok || !v.comesNext(h)) && v.info.total == 0 && v.frames > 0:
+		return v.endWithoutTotal(content)
+	case !there:
+		return false
+	case !ok:
+		return v.fail(v.at+int64(h.size), "no frame where the next should start")
+	case !v.comesNext(h):
+		return v.fail(v.at+int64(h.size), "a frame is out of sequence")
+	case !v.admitted:
+		// One foreign frame in 65,536 passes its CRC, so it takes the next header to confirm it.
+		v.admitted, v.verdict.Confirmed = true, v.at
+		v.verdict.Score += headerBits
+	}
+	data, size, ok := frameAt(content, v.at, h, v.info.depth, nil)
+	end := v.at + int64(size)
+	switch {
+	case size > len(data):
+		v.wanted = end
+		return false
+	case !ok:
+		return v.fail(end, "a frame is malformed")
+	case !crc16.holds(data):
+		return v.fail(end, "a frame fails its CRC")
+	}
+	v.checkSeekPoints()
+	v.frames, v.samples, v.last, v.admitted = v.frames+1, v.samples+int64(h.samples), h, false
+	v.smallestFrame, v.largestFrame = min(cmp.Or(v.smallestFrame, size), size), max(v.largestFrame, size)
+	v.at = end
+	v.verdict.Score += crcBits
+	if v.samples == v.info.total {
+		v.stage = atEnd
+	}
+	return true
+}
+
+// comesNext also allows for old encoders, which count samples without setting the flag.
+func (v *validator) comesNext(h header) bool {
+	return (h.number == v.samples || h.number == v.frames && !h.variable) && h.samples <= v.info.largestBlock &&
+		(v.info.total == 0 || v.samples+int64(h.samples) <= v.info.total)
+}
+
+// endWithoutTotal stands after the frames of a stream whose encoder could not go back to write the total.
+func (v *validator) endWithoutTotal(content core.Content) bool {
+	next := content.Bytes(v.at, 1)
+	short := !v.last.variable && v.last.samples < v.info.largestBlock
+	if !short && (v.at%core.SectorSize == 0 || next != nil && next[0] == 0xff) {
+		v.doubt = cmp.Or(v.doubt, "there is no total, and nothing shows that the last frame is the true one")
+	}
+	v.stage = atEnd
+	return true
+}
+
+func (v *validator) finish(content core.Content) bool {
+	end, tagDoubt, ready := id3v1.After(content, v.at)
+	if !ready {
+		return false
+	}
+	joins := content.Joins()
+	pieced := len(joins) > 0 && joins[0] < v.at
+	if pieced && joins[0] < v.metadataEnd {
+		v.doubt = cmp.Or(v.doubt, "no check covers a join in the metadata")
+	}
+	// The sizes of the frames tie the metadata to the sound, at no cost.
+	tied := !pieced && v.smallestFrame == v.info.smallestFrame && v.largestFrame == v.info.largestFrame
+	evidence := core.ByChecksum
+	switch {
+	case tied:
+	case v.info.digest == [md5.Size]byte{} && pieced:
+		evidence = core.ByDecode
+		if joins[0] <= v.soundStart+int64(longestHeader) {
+			v.doubt = cmp.Or(v.doubt, "without an MD5 nothing ties the metadata to the sound")
+		}
+	case v.info.digest == [md5.Size]byte{}:
+		if v.info.smallestFrame > v.smallestFrame || v.info.largestFrame > 0 && v.info.largestFrame < v.largestFrame {
+			v.doubt = cmp.Or(v.doubt, "the frames are not of the declared sizes")
+		}
+	case v.samples*int64(v.info.channels) > freeSamples+samplesPerByte*v.at:
+		v.doubt = cmp.Or(v.doubt, "the sound is too long for its size to check its MD5")
+	case soundDigest(content, v.soundStart, v.at, &v.info) != v.info.digest:
+		v.verdict.Confirmed = 0
+		return v.fail(v.at, "the sound fails its MD5")
+	}
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, v.at
+	v.verdict.Evidence, v.verdict.Doubt = evidence, cmp.Or(v.doubt, tagDoubt)
+	return false
+}
+
+func (v *validator) fail(offset int64, reason string) bool {
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
+	return false
+}
