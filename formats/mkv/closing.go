@@ -1,0 +1,134 @@
+package mkv
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"sherd/core"
+)
+
+// maxIndexes is above the two SeekHeads and one Cues that section 5.1 allows.
+const maxIndexes = 8
+
+const untiedJoin = "no CRC-32 covers a join"
+
+// leave closes the innermost open element.
+func (v *validator) leave(content core.Content) bool {
+	l := v.parent()
+	v.open, l.end = v.open[:len(v.open)-1], v.at
+	if l.summedFrom > 0 {
+		if l.sumTo(content, l.end); l.sum != l.storedSum {
+			return v.fail(l.end, "an element fails its CRC-32")
+		}
+		v.passSum(content.Joins(), l)
+	}
+	switch l.id {
+	case ebmlID:
+		if v.docType = l.child(content, docTypeID).text(content); v.docType != "matroska" && v.docType != "webm" {
+			return v.fail(l.end, "the document type is not Matroska")
+		}
+		v.verdict.Extension = v.extension()
+	case trackEntryID:
+		if len(v.tracks) == maxTracks {
+			return v.fail(l.end, "there are more than 1,024 tracks")
+		}
+		v.tracks = append(v.tracks, readTrack(content, l.element))
+	case tracksID:
+		v.verdict.Extension = v.extension()
+	case seekHeadID, cuesID:
+		if len(v.indexes) == maxIndexes {
+			return v.fail(l.end, "there are too many indexes")
+		}
+		v.indexes = append(v.indexes, l.element)
+	case clusterID:
+		v.clusters++
+	case attachmentsID:
+		v.blindBroken = true
+	}
+	return true
+}
+
+// passSum notes what a CRC-32 that holds has shown. It ties the joins in an element, unless that is one of which
+// files of one encoder share much.
+func (v *validator) passSum(joins []int64, l level) {
+	v.uncheckedFrom = 0
+	v.verdict.Score += crcBits
+	if !v.summed() {
+		v.verdict.Confirmed = l.end
+	}
+	if l.id == clusterID || l.id == cuesID {
+		first, _ := slices.BinarySearch(joins, l.summedFrom)
+		end, _ := slices.BinarySearch(joins, l.end)
+		v.tiedJoins += end - first
+	}
+}
+
+func (v *validator) extension() string {
+	switch {
+	case v.docType == "webm":
+		return "webm"
+	case len(v.tracks) > 0 && !slices.ContainsFunc(v.tracks, func(t track) bool { return t.kind != audioTrack }):
+		return "mka"
+	}
+	return "mkv"
+}
+
+// finish stands at the end of the segment.
+func (v *validator) finish(content core.Content) bool {
+	live := v.segment.end == endless
+	inSector := -v.at & (core.SectorSize - 1)
+	// Data that lies in the sector of its own header is as sure as the header.
+	unchecked := v.uncheckedFrom > 0 && (v.uncheckedFrom-1)/core.SectorSize != (v.at-1)/core.SectorSize
+	if (live || unchecked) && content.Len() < v.at+inSector && !content.Ended() {
+		return false
+	}
+	slack := content.Bytes(v.at, int(min(inSector, content.Len()-v.at)))
+	if v.clusters == 0 {
+		return v.fail(v.at, "the segment has no cluster")
+	}
+	if fault := v.checkIndexes(content); fault != "" {
+		v.verdict.Confirmed = 0
+		return v.fail(v.at, fault)
+	}
+	joins, _ := slices.BinarySearch(content.Joins(), v.at)
+	switch {
+	case joins > v.tiedJoins:
+		v.doubt = cmp.Or(v.doubt, untiedJoin)
+	case live && (inSector == 0 || len(slack) > 0 && opensElement(slack[0])):
+		v.doubt = cmp.Or(v.doubt, "the size is unknown, and the recording may go on")
+	case unchecked && !endsAtSlack(content, v.at, slack):
+		v.doubt = cmp.Or(v.doubt, "nothing shows that the last sector is the true one")
+	}
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed, v.verdict.Doubt = core.Complete, v.at, v.at, v.doubt
+	// A recording of unknown size has no index that would show a lost cluster.
+	if v.verdict.Evidence = core.ByChecksum; v.bareCluster || live {
+		v.verdict.Evidence = core.ByStructure
+	}
+	return false
+}
+
+// opensElement reports a byte with which a child of a cluster or of the segment can start.
+func opensElement(b byte) bool { return id(b).mayLieIn(clusterID) || b>>4 == 1 }
+
+// endsAtSlack reports that data stops where the content does, or zeros to the end of the sector start. Foreign data
+// seldom does just there.
+func endsAtSlack(content core.Content, end int64, slack []byte) bool {
+	const margin = 2
+	if content.Len() == end && end%core.SectorSize != 0 {
+		return true
+	}
+	last := min(margin, (end-1)%core.SectorSize+1)
+	return len(slack) >= margin && isBlank(slack) && !isBlank(content.Bytes(end-last, int(last)))
+}
+
+func isBlank(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
+
+// blankEnd reports that the last sector of an element holds zeros, as that of a Void does.
+func blankEnd(content core.Content, e element) bool {
+	size := min(e.size(), core.SectorSize)
+	return isBlank(content.Bytes(e.end-size, int(size)))
+}
+
+// BlindSpots implements core.BlindSpotter.
+func (v *validator) BlindSpots() []core.Run { return v.blind }

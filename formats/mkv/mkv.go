@@ -1,0 +1,28 @@
+// Package mkv validates Matroska and WebM. Section numbers are those of RFC 9559, or of RFC 8794 where EBML is named.
+package mkv
+
+import "sherd/core"
+
+// Format declares Matroska to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "mkv",
+		Description: "Matroska and WebM video and sound",
+		Extensions:  []string{"mkv", "webm", "mka"},
+		Checks: "the element tree and its CRC-32 elements; SeekHead and Cues against what they point to; every block's track " +
+			"and lacing; the NAL units of H.264 and H.265, and the frame headers of VP8 and VP9",
+		Limits: []string{
+			"Without CRC-32 elements, which WebM never has, nothing vouches for the inside of a frame or an attachment.",
+			"A file is reassembled only where a CRC-32 covers each join. Any other join leaves it PROMISING.",
+			"A file that ends in unchecked data, as a live recording does, is PROMISING unless zeros fill the rest of its last sector.",
+			"A live recording that ends on a sector boundary is PROMISING, and one that has lost whole clusters can go unnoticed.",
+			"A file ends with its first segment.",
+			"Elements may nest 32 deep, and a file may have 1,024 tracks and hold 256 GiB.",
+		},
+		MaxSize:      256 << 30,
+		Headers:      []core.Signature{{Literal: "\x1a\x45\xdf\xa3"}},
+		NewValidator: func() core.Validator { return &validator{} },
+		NewGuide:     func() core.Validator { return &guide{} },
+		Plan:         plan,
+	}
+}

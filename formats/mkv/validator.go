@@ -1,0 +1,187 @@
+package mkv
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"slices"
+
+	"sherd/core"
+)
+
+const (
+	maxDepth = 32
+	// elementBits is what an ID and a size that fit are worth.
+	elementBits, blockBits, crcBits = 6, 12, 32
+)
+
+// level is an element whose children are being read.
+type level struct {
+	element
+	// summedFrom is where the data that its CRC-32 covers starts, or 0 if it has none. It is summed up to summedTo.
+	summedFrom, summedTo int64
+	sum, storedSum       uint32
+}
+
+// validator walks the element tree. It keeps no list of clusters: what the indexes point to is read again at the end.
+type validator struct {
+	verdict core.Verdict
+	at      int64 // of the next element
+	open    []level
+	// leaf is the element before at, if its body is still to be checked.
+	leaf  element
+	doubt string
+
+	docType string
+	segment element
+	tracks  []track
+	indexes []element
+	blind   []core.Run
+	// blindBroken says that the last blind spot cannot grow.
+	blindBroken bool
+
+	clusters int
+	// bareCluster says that some cluster has no CRC-32.
+	bareCluster bool
+	// uncheckedFrom is the start of the last leaf, if no check has reached its end, and else 0.
+	uncheckedFrom int64
+	// tiedJoins counts the joins that lie in data whose CRC-32 holds.
+	tiedJoins int
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := v.clone()
+	return &fork
+}
+
+func (v *validator) clone() validator {
+	fork := *v
+	fork.open, fork.blind = slices.Clone(v.open), slices.Clone(v.blind)
+	fork.tracks, fork.indexes = slices.Clone(v.tracks), slices.Clone(v.indexes)
+	return fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	for more := true; more; {
+		more = v.advance(content)
+	}
+	if v.verdict.Status == core.NeedsMore {
+		v.verdict.ValidatesTo = content.Len()
+		for i := range v.open {
+			v.open[i].sumTo(content, min(v.at, content.Len()))
+		}
+	}
+	return v.verdict
+}
+
+func (v *validator) parent() level {
+	if len(v.open) == 0 {
+		return level{element: element{id: root, end: endless}}
+	}
+	return v.open[len(v.open)-1]
+}
+
+// advance takes one step. It and the methods that it calls report whether to go on.
+func (v *validator) advance(content core.Content) bool {
+	parent := v.parent()
+	switch {
+	case v.at > content.Len():
+		return false
+	case v.leaf.id != root:
+		return v.checkLeaf(content)
+	case parent.id == root && v.segment.id == segmentID:
+		return v.finish(content)
+	case v.at == parent.end:
+		return v.leave(content)
+	}
+	e, ok := elementAt(content, v.at)
+	if e.body > content.Len() && !content.Ended() {
+		return false
+	}
+	fits := ok && e.id.mayLieIn(parent.id) && (e.end <= v.limit() || e.end == endless && e.body <= v.limit() && e.id == clusterID)
+	switch {
+	case fits && (e.end != endless || e.id.isMasterIn(parent.id) && (e.id == segmentID || e.id == clusterID)):
+		return v.enter(e)
+	case parent.end == endless && parent.id != root:
+		return v.leave(content) // an element of unknown size ends at the first that cannot be its child
+	case e.body > content.Len():
+		return false
+	}
+	return v.fail(e.body, "no element where the next should start")
+}
+
+// limit is the end of the innermost open element whose size is known.
+func (v *validator) limit() int64 {
+	for _, l := range slices.Backward(v.open) {
+		if l.end != endless {
+			return l.end
+		}
+	}
+	return endless
+}
+
+func (v *validator) enter(e element) bool {
+	parent := v.parent()
+	switch {
+	case parent.id == root && (e.id == ebmlID) != (v.at == 0):
+		return v.fail(e.body, "the file does not have one EBML header")
+	case v.at == parent.body && parent.id == clusterID && e.id != crcID:
+		v.bareCluster = true
+	}
+	v.verdict.Score += elementBits
+	if !e.id.isMasterIn(parent.id) {
+		v.leaf, v.at = e, e.end
+		return true
+	}
+	if len(v.open) == maxDepth {
+		return v.fail(e.body, "elements nest more than 32 deep")
+	}
+	if e.id == segmentID {
+		v.segment, v.verdict.Promising = e, true
+	}
+	if parent.id == segmentID && parent.summedFrom == 0 {
+		v.verdict.Confirmed = v.at
+	}
+	v.open, v.at, v.uncheckedFrom = append(v.open, level{element: e}), e.body, 0
+	return true
+}
+
+func (v *validator) checkLeaf(content core.Content) bool {
+	e, parent := v.leaf, v.parent()
+	v.leaf, v.uncheckedFrom = element{}, e.body
+	switch {
+	case e.id == crcID && e.size() == crc32.Size && parent.summedFrom == 0:
+		l := &v.open[len(v.open)-1]
+		l.summedFrom, l.summedTo, l.storedSum = e.end, e.end, binary.LittleEndian.Uint32(e.opening(content, crc32.Size))
+	case e.id == simpleBlockID && parent.id == clusterID || e.id == blockID && parent.id == blockGroupID:
+		if fault := v.checkBlock(content, e); fault != "" {
+			return v.fail(e.end, fault)
+		}
+		v.verdict.Score += blockBits
+		if !v.summed() {
+			v.verdict.Confirmed = max(v.verdict.Confirmed, e.body-longestID-longestSize)
+		}
+	case e.id == voidID && blankEnd(content, e):
+		v.uncheckedFrom = 0
+	}
+	return true
+}
+
+// summed reports that a CRC-32 covers the next element.
+func (v *validator) summed() bool {
+	return slices.ContainsFunc(v.open, func(l level) bool { return l.summedFrom > 0 })
+}
+
+func (l *level) sumTo(content core.Content, end int64) {
+	for l.summedFrom > 0 && l.summedTo < end {
+		span := content.Span(l.summedTo)
+		span = span[:min(int64(len(span)), end-l.summedTo)]
+		l.sum, l.summedTo = crc32.Update(l.sum, crc32.IEEETable, span), l.summedTo+int64(len(span))
+	}
+}
+
+func (v *validator) fail(offset int64, reason string) bool {
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
+	return false
+}
