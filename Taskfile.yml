@@ -30,6 +30,15 @@ tasks:
     interactive: true
     cmd: go run . demo {{.CLI_ARGS}}
 
+  release:
+    desc: Build the archives and Debian packages into dist/
+    cmd: .ci/release {{.CLI_ARGS}}
+
+  check-release:
+    desc: Carve an image with each of them, and with a go install from a clone
+    deps: [release]
+    cmd: .ci/check-release
+
   bench:
     desc: Run the benchmarks that match BENCH (all by default), one package at a time
     cmd: go test -p 1 -run '^$' -bench '{{.BENCH | default "."}}' ./... {{.CLI_ARGS}}

@@ -9,8 +9,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
-	"syscall"
 
 	"github.com/fxamacker/cbor/v2"
 
@@ -113,16 +111,3 @@ func replace(path, step string, data []byte) error {
 }
 
 const temporarySuffix = ".new"
-
-// syncFolder makes the renames in the folder of a path durable.
-func syncFolder(path string) error {
-	folder, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	defer folder.Close()
-	if err := folder.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
-		return err
-	}
-	return nil // some network file systems cannot
-}

@@ -60,7 +60,7 @@ func WriteSettings[T any](s *Store, settings T) error {
 	if err := replace(path, settingsKind, data); err != nil {
 		return err
 	}
-	return syncFolder(path)
+	return SyncFolder(filepath.Dir(path))
 }
 
 // ReadSettings returns what WriteSettings stored.
@@ -86,13 +86,13 @@ func Save[Head any](s *Store, head Head, tables map[string][]*Table) error {
 	}
 	target := 1 - s.newest
 	path := filepath.Join(s.dir, slotNames[target])
-	if err := syncFolder(s.tablePath("any")); err != nil {
+	if err := SyncFolder(s.tablePath("")); err != nil {
 		return err
 	}
 	if err := replace(path, "slot", data); err != nil {
 		return err
 	}
-	if err := syncFolder(path); err != nil {
+	if err := SyncFolder(filepath.Dir(path)); err != nil {
 		return err
 	}
 	s.sequence, s.newest, s.held[target] = next.Sequence, target, held

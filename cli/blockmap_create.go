@@ -65,5 +65,5 @@ func createBlockmap(path string, blockmap *fileMirror.Blockmap) error {
 	if _, err := os.Lstat(path); err == nil {
 		return fmt.Errorf("%q exists, and create overwrites nothing: choose another name", path)
 	}
-	return writeBlockmap(folder, path, blockmap)
+	return writeBlockmap(path, blockmap)
 }

@@ -3,12 +3,13 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sys/unix"
 
+	"sherd/checkpoint"
 	"sherd/fileMirror"
 )
 
@@ -74,7 +75,7 @@ func editBlockmap(cmd *cobra.Command, path string, plan func(*fileMirror.Blockma
 	}
 	before := totalLength(blockmap.Coverage())
 	blockmap.Apply(edits)
-	if err := writeBlockmap(folder, path, blockmap); err != nil {
+	if err := writeBlockmap(path, blockmap); err != nil {
 		return err
 	}
 	after, grid := totalLength(blockmap.Coverage()), blockmap.Grid()
@@ -84,25 +85,23 @@ func editBlockmap(cmd *cobra.Command, path string, plan func(*fileMirror.Blockma
 }
 
 // lockFolderOf takes the lock that a run holds on its case folder, since the run would write over an edit.
-func lockFolderOf(path string) (*os.File, error) {
-	folder, err := os.Open(filepath.Dir(path))
-	if err != nil {
+func lockFolderOf(path string) (io.Closer, error) {
+	lock, err := checkpoint.LockFolder(filepath.Dir(path))
+	if errors.Is(err, checkpoint.ErrLocked) {
+		return nil, fmt.Errorf("another sherd is working in %q: let it finish, or stop it with 'sherd ctl', before you edit", filepath.Dir(path))
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot open the folder of the blockmap (%w): check the path", err)
 	}
-	if err := unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
-		_ = folder.Close()
-		return nil, fmt.Errorf("another sherd is working in %q: let it finish, or stop it with 'sherd ctl', before you edit", folder.Name())
-	}
-	return folder, nil
+	return lock, nil
 }
 
 // writeBlockmap replaces a file in a locked folder, so that a crash leaves the old map or the new one.
-func writeBlockmap(folder *os.File, path string, blockmap *fileMirror.Blockmap) error {
+func writeBlockmap(path string, blockmap *fileMirror.Blockmap) error {
 	data, err := blockmap.Encode()
 	if err != nil {
 		return err
 	}
-	partial, err := os.CreateTemp(folder.Name(), ".blockmap-")
+	partial, err := os.CreateTemp(filepath.Dir(path), ".blockmap-")
 	if err == nil {
 		defer os.Remove(partial.Name())
 		_, err = partial.Write(data)
@@ -113,6 +112,6 @@ func writeBlockmap(folder *os.File, path string, blockmap *fileMirror.Blockmap) 
 	if err != nil {
 		return fmt.Errorf("cannot write %q (%w): check that its folder is writable and has room", path, err)
 	}
-	_ = folder.Sync() // not every file system can sync a folder
+	_ = checkpoint.SyncFolder(filepath.Dir(path)) // the map is in place whether or not this works
 	return nil
 }

@@ -67,7 +67,7 @@ func newRootCommand() *cobra.Command {
 	})
 	root.AddCommand(newCarveCommand(), newResumeCommand(), newCtlCommand(), newInspectCommand(),
 		newVerifyCommand(), newExtractCommand(), newPartitionsCommand(), newBlockmapCommand(), newMountCommand(), newClusterCommand(),
-		newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand())
+		newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand(), newManualCommand())
 	return root
 }
 

@@ -7,8 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"strings"
-
-	"golang.org/x/sys/unix"
+	"syscall"
 
 	"sherd/core"
 	"sherd/fileMirror/internal/ewf"
@@ -99,7 +98,7 @@ func (e *Evidence) choose(path string, file *io.SectionReader, head string, opti
 // openFile opens one file of the evidence, to stay open until Close.
 func (e *Evidence) openFile(path string) (*io.SectionReader, error) {
 	// Without O_NONBLOCK a named pipe would hang the call.
-	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
+	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, errors.New("does not exist: check the path")

@@ -1,3 +1,5 @@
+//go:build linux || darwin
+
 // Package mount shows the uncovered rest of an image as one read-only file, through FUSE.
 package mount
 

@@ -2,11 +2,8 @@
 package arena
 
 import (
-	"os"
 	"runtime"
 	"sync"
-
-	"golang.org/x/sys/unix"
 )
 
 // slabSize is the least that is mapped at a time. Small tables share a slab.
@@ -41,33 +38,10 @@ func (a *Arena) Allocate(n int) []byte {
 			a.quota = slabSize // before it is tried again
 			return make([]byte, size)[:n:n]
 		}
-		runtime.AddCleanup(a, func(slab []byte) { _ = unix.Munmap(slab) }, slab)
+		runtime.AddCleanup(a, unmap, slab)
 		a.slab = slab
 	}
 	table := a.slab[:n:n]
 	a.slab = a.slab[size:]
 	return table
-}
-
-func mapFile(dir string, size int) ([]byte, error) {
-	file, err := os.CreateTemp(dir, "table-")
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	defer os.Remove(file.Name())
-	// A hole that found no room later would be a bus error.
-	if err := reserve(file, size); err != nil {
-		return nil, err
-	}
-	return unix.Mmap(int(file.Fd()), 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
-}
-
-func writeZeros(file *os.File, size int) error {
-	for zeros := make([]byte, 1<<20); size > 0; size -= len(zeros) {
-		if _, err := file.Write(zeros); err != nil {
-			return err
-		}
-	}
-	return nil
 }

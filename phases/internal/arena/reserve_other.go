@@ -1,7 +1,7 @@
-//go:build !linux
+//go:build unix && !linux
 
 package arena
 
 import "os"
 
-func reserve(file *os.File, size int) error { return writeZeros(file, size) }
+func preallocate(*os.File, int) bool { return false }

@@ -4,12 +4,14 @@ package casefolder
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"syscall"
 
-	"golang.org/x/sys/unix"
-
+	"sherd/checkpoint"
 	"sherd/checkpoint/failpoint"
 )
 
@@ -33,7 +35,7 @@ const (
 // Folder is a case folder that this process holds the lock on.
 type Folder struct {
 	path string
-	lock *os.File
+	lock io.Closer
 	// Log is sherd.log, open for appending once Begin has returned.
 	Log *os.File
 	// WaitForRoom, if set, is called when the disk is full. It returns true when the write should be tried again.
@@ -69,14 +71,11 @@ func Create(path string) (*Folder, error) {
 
 // Open locks a folder.
 func Open(path string) (*Folder, error) {
-	lock, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("cannot open the folder %q (%w): check the path and its owner", path, cause(err))
-	}
-	// The lock is on the folder itself and dies with the process, so it is never stale.
-	if err := unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
-		_ = lock.Close()
+	lock, err := checkpoint.LockFolder(path)
+	if errors.Is(err, checkpoint.ErrLocked) {
 		return nil, fmt.Errorf("another sherd is working in %q: watch or stop it with 'sherd ctl', or choose another folder", path)
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot open the folder %q (%w): check the path and its owner", path, cause(err))
 	}
 	return &Folder{path: path, lock: lock}, nil
 }
@@ -85,11 +84,12 @@ func (f *Folder) checkEmpty() error {
 	if HoldsCase(f.path) {
 		return fmt.Errorf("%q already holds a case, which sherd never overwrites: go on with 'sherd resume', or choose a new folder with --out", f.path)
 	}
-	entries, err := f.lock.Readdirnames(-1)
+	entries, err := os.ReadDir(f.path)
 	if err != nil {
 		return f.explain(err)
 	}
-	for _, name := range entries {
+	for _, entry := range entries {
+		name := entry.Name()
 		_, err := os.Stat(f.join(name, "tables"))
 		// The root of a fresh volume counts as empty, and so does a run that died before it had stored its settings.
 		if name != "lost+found" && (name != CheckpointName || err != nil) {
@@ -127,7 +127,7 @@ func (f *Folder) Put(path string, write func(*os.File) error) error {
 		if err != nil {
 			return err
 		}
-		if err = errors.Join(failpoint.Reach("file-write"), write(file), file.Close(), failpoint.Reach("file-rename")); err == nil {
+		if err = errors.Join(failpoint.Reach("file-write"), write(file), closeWritten(file), failpoint.Reach("file-rename")); err == nil {
 			err = moveIntoPlace(partial, f.join(path))
 		}
 		if err != nil {
@@ -165,7 +165,7 @@ func (f *Folder) Remove(path string) { _ = os.Remove(f.join(path)) }
 
 // Sync makes all that was written durable.
 func (f *Folder) Sync() error {
-	return f.Try(func() error { return errors.Join(failpoint.Reach("volume-sync"), syncVolume(f.lock)) })
+	return f.Try(func() error { return errors.Join(failpoint.Reach("volume-sync"), syncVolume(f.path)) })
 }
 
 // Release gives up the lock.
@@ -179,7 +179,9 @@ func (f *Folder) Release() {
 
 func (f *Folder) join(names ...string) string { return filepath.Join(f.path, filepath.Join(names...)) }
 
-func isFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }
+func isFull(err error) bool {
+	return slices.ContainsFunc(fullErrors, func(full error) bool { return errors.Is(err, full) })
+}
 
 // explain turns a failed write into one line with a cure.
 func (f *Folder) explain(err error) error {
@@ -194,7 +196,7 @@ func (f *Folder) explain(err error) error {
 
 // cause drops the operation and path that package os adds, since the message names the folder already.
 func cause(err error) error {
-	if errno, ok := errors.AsType[unix.Errno](err); ok {
+	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		return errno
 	}
 	return err

@@ -3,6 +3,7 @@ package graphics
 import (
 	"os"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -39,7 +40,7 @@ func Detect(in, out *os.File) Protocol {
 	}
 	name := os.Getenv("TERM")
 	multiplexed := os.Getenv("TMUX") != "" || os.Getenv("STY") != "" || strings.HasPrefix(name, "tmux") || strings.HasPrefix(name, "screen")
-	if multiplexed || name == "dumb" || name == "linux" || os.Getenv("NO_COLOR") != "" || !term.IsTerminal(int(out.Fd())) {
+	if runtime.GOOS == "windows" || multiplexed || name == "dumb" || name == "linux" || os.Getenv("NO_COLOR") != "" || !term.IsTerminal(int(out.Fd())) {
 		return None
 	}
 	answer := ask(in, out)

@@ -1,0 +1,21 @@
+package fileMirror
+
+import (
+	"errors"
+	"os"
+)
+
+// Windows reads every image through the cache, and has no block devices by Unix's rules.
+
+type mapping struct{ access }
+
+func newMapping(*os.File, int64, *damage) (*mapping, error) { return nil, errors.ErrUnsupported }
+
+func (*mapping) unmap() error      { return nil }
+func (*mapping) noticeShrinking()  {}
+func (*mapping) mend(uintptr) bool { return false }
+
+func stopReadAhead(*os.File) {}
+
+// RefuseOutput allows every folder, since only image files are carved on Windows.
+func (e *Evidence) RefuseOutput(string) error { return nil }

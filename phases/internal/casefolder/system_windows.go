@@ -1,0 +1,15 @@
+package casefolder
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/sys/windows"
+)
+
+var fullErrors = []error{windows.ERROR_DISK_FULL, windows.ERROR_HANDLE_DISK_FULL}
+
+// Only an administrator may flush a volume, so each file is synced instead.
+func syncVolume(string) error { return nil }
+
+func closeWritten(file *os.File) error { return errors.Join(file.Sync(), file.Close()) }
