@@ -40,7 +40,14 @@ tasks:
     cmd: .ci/check-release
 
   bench:
-    desc: Run the benchmarks that match BENCH (all by default), one package at a time
+    desc: Measure every figure of docs/performance.md
+    deps: [build]
+    cmds:
+      - go run ./fixtures/bench -cache "${XDG_CACHE_HOME:-$HOME/.cache}/sherd/packages" {{.CLI_ARGS}}
+      - go test -p 1 -run '^$' -bench 'Find|HundredThousand|CheckpointOf' ./vecscan ./phases
+
+  benchmarks:
+    desc: Run the Go benchmarks that match BENCH (all by default), one package at a time
     cmd: go test -p 1 -run '^$' -bench '{{.BENCH | default "."}}' ./... {{.CLI_ARGS}}
 
   fuzz:
@@ -70,4 +77,4 @@ tasks:
 
   train:
     desc: Retrain the classifier from Debian packages and print its accuracy (needs lame and vorbis-tools)
-    cmd: go run ./fixtures/train -cache "${XDG_CACHE_HOME:-$HOME/.cache}/sherd/train" -out core/classify/blocks.onnx {{.CLI_ARGS}}
+    cmd: go run ./fixtures/train -cache "${XDG_CACHE_HOME:-$HOME/.cache}/sherd/packages" -out core/classify/blocks.onnx {{.CLI_ARGS}}
