@@ -4,10 +4,18 @@ package formats
 import (
 	"sherd/core"
 	"sherd/formats/elf"
+	"sherd/formats/flac"
 	"sherd/formats/gif"
 	"sherd/formats/jpeg"
+	"sherd/formats/mkv"
 	"sherd/formats/mp3"
+	"sherd/formats/mpeg"
+	"sherd/formats/ogg"
+	"sherd/formats/ole"
+	"sherd/formats/pdf"
+	"sherd/formats/pe"
 	"sherd/formats/png"
+	"sherd/formats/sqlite"
 	"sherd/formats/zip"
 )
 
@@ -20,5 +28,13 @@ func All() []core.Format {
 		zip.Format(),
 		elf.Format(),
 		mp3.Format(),
+		pdf.Format(),
+		ole.Format(),
+		ogg.Format(),
+		flac.Format(),
+		mkv.Format(),
+		mpeg.Format(),
+		sqlite.Format(),
+		pe.Format(),
 	}
 }
