@@ -1,0 +1,24 @@
+// Package cr3 declares the raw pictures of Canon's cameras since 2018, which are movies of one frame.
+package cr3
+
+import (
+	"sherd/core"
+	"sherd/formats/internal/bmff"
+)
+
+// Format declares CR3 to the engine.
+func Format() core.Format {
+	family := &bmff.Family{Index: "moov", Extension: func([]byte) string { return "cr3" }}
+	return family.Declare(core.Format{
+		Name:        "cr3",
+		Description: "Canon CR3 raw pictures",
+		Extensions:  []string{"cr3"},
+		Checks:      "the box tree, the sample tables against the data, the JPEG previews decoded, and the tile sizes of the raw data",
+		Limits: []string{
+			"The raw data is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not.",
+			"The thumbnail and the Exif data are not checked.",
+			"It has met no whole file from a camera.",
+		},
+		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.Brand(data) == bmff.CanonBrand }}},
+	})
+}

@@ -1,0 +1,40 @@
+// Package heif declares the pictures of ISO/IEC 23008-12: HEIC and AVIF.
+package heif
+
+import (
+	"slices"
+
+	"sherd/core"
+	"sherd/formats/internal/bmff"
+)
+
+// Format declares HEIF to the engine.
+func Format() core.Format {
+	family := &bmff.Family{Index: "meta", Extension: extension}
+	return family.Declare(core.Format{
+		Name:        "heif",
+		Description: "HEIC and AVIF pictures, with tiles, thumbnails or a sequence",
+		Extensions:  []string{"heic", "avif", "heif"},
+		Checks:      "the box tree, the item tables against each other and the data, H.265 decoded to the length of each item, and the sizes of AV1 units",
+		Limits: []string{
+			"AV1 is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not, so an AVIF file may have a foreign end.",
+			"The same holds for H.265 with dependent slices or range extension tools, and after its first 32 MiB.",
+			"Exif data, items in several extents and boxes of unknown content are not checked.",
+			"A file may list 65,536 items.",
+		},
+		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }}},
+	})
+}
+
+// extension goes by the first brand that names a codec.
+func extension(brands []byte) string {
+	for brand := range slices.Chunk(brands, 4) {
+		switch string(brand) {
+		case "avif", "avis":
+			return "avif"
+		case "heic", "heix", "heim", "heis", "hevc", "hevx":
+			return "heic"
+		}
+	}
+	return "heif"
+}

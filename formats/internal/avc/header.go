@@ -1,0 +1,91 @@
+package avc
+
+import "sherd/formats/internal/bitstream"
+
+// Slice types (Table 7-6).
+const (
+	sliceP = iota
+	sliceB
+	sliceI
+)
+
+// readHeader follows section 7.3.3, and reports whether the slice is of a kind that is parsed.
+func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
+	r, idr := &s.Reader, nalHeader&31 == nalIDR
+	s.first, s.kind = r.Golomb(2*maxSide*maxSide), r.Golomb(9)%5
+	var hasPicture, hasSequence bool
+	s.picture, hasPicture = stream.pictures[r.Golomb(255)]
+	s.sequence, hasSequence = stream.sequences[s.picture.sequence]
+	if !hasPicture || !hasSequence || s.kind > sliceI || s.adaptive || !s.cabac && s.chromaFormat == 2 {
+		return false
+	}
+	r.Skip(s.frameNumBits)
+	if !s.framesOnly && r.Flag() { // a field has contexts of its own
+		return false
+	}
+	if idr {
+		r.Golomb(65535)
+	}
+	if r.Skip(s.orderBits); s.orderDeltas {
+		r.SkipGolombs(1)
+	}
+	r.SkipGolombs(bitstream.Bit(s.bottomOrder && (s.orderType == 0 || s.orderDeltas)) + bitstream.Bit(s.redundant))
+	s.readReferences()
+	if nalHeader>>5 != 0 {
+		s.skipMarking(idr)
+	}
+	if s.model = 3; s.cabac && s.kind != sliceI {
+		s.model = r.Golomb(2)
+	}
+	s.qp += r.Signed(87)
+	if s.deblocking && r.Golomb(2) != 1 {
+		r.Signed(6)
+		r.Signed(6)
+	}
+	r.Require(s.first < s.width*s.height && s.qp <= 51)
+	return true
+}
+
+// readReferences reads the sizes of the reference lists, and skips their order (7.3.3.1) and weights (7.3.3.2).
+func (s *slice) readReferences() {
+	if s.kind == sliceI {
+		return
+	}
+	r, lists := &s.Reader, s.references[:1+s.kind]
+	r.Skip(bitstream.Bit(s.kind == sliceB))
+	if r.Flag() {
+		for i := range lists {
+			lists[i] = 1 + r.Golomb(31)
+		}
+	}
+	for range lists {
+		for more := r.Flag(); more && !r.Failed() && r.Golomb(3) != 3; {
+			r.SkipGolombs(1)
+		}
+	}
+	if s.kind == sliceP && !s.weightedP || s.kind == sliceB && !s.weightedB {
+		return
+	}
+	r.SkipGolombs(1 + min(s.chromaFormat, 1))
+	for _, count := range lists {
+		for range count {
+			if r.SkipGolombs(2 * r.Bits(1)); s.chromaFormat != 0 {
+				r.SkipGolombs(4 * r.Bits(1))
+			}
+		}
+	}
+}
+
+// skipMarking follows section 7.3.3.3.
+func (s *slice) skipMarking(idr bool) {
+	if idr {
+		s.Skip(2)
+		return
+	}
+	operands := [...]int{0, 1, 1, 2, 1, 0, 1}
+	for more := s.Flag(); more; {
+		operation := s.Golomb(6)
+		s.SkipGolombs(operands[operation])
+		more = operation != 0
+	}
+}

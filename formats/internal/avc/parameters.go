@@ -1,0 +1,130 @@
+// Package avc parses the slices of H.264 video without making pictures of them. Foreign data soon gives an illegal
+// value or ends the slice at the wrong byte. Section numbers are those of ITU-T H.264.
+package avc
+
+import (
+	"maps"
+
+	"sherd/formats/internal/bitstream"
+)
+
+// NAL unit types (Table 7-1).
+const (
+	nalSlice = 1
+	nalIDR   = 5
+	nalSPS   = 7
+	nalPPS   = 8
+)
+
+// maxSide is the most macroblocks along one side that any level allows (section A.3.1).
+const maxSide = 1055
+
+// sequence is what a slice needs of its sequence parameter set.
+type sequence struct {
+	chromaFormat, lumaDepth, chromaDepth int
+	frameNumBits, orderType, orderBits   int
+	width, height                        int // in macroblocks
+	orderDeltas, framesOnly, adaptive    bool
+	direct8x8                            bool
+}
+
+// picture is what a slice needs of its picture parameter set.
+type picture struct {
+	sequence, qp                             int
+	references                               [2]int
+	cabac, bottomOrder, weightedP, weightedB bool
+	deblocking, redundant, transform8x8      bool
+}
+
+// Stream holds the parameter sets in force. It never changes.
+type Stream struct {
+	sequences map[int]sequence
+	pictures  map[int]picture
+}
+
+// With returns the stream as it is after a NAL unit. A set that cannot be used makes its slices Unsupported.
+func (s Stream) With(nal []byte) Stream {
+	switch nal[0] & 31 {
+	case nalSPS:
+		r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
+		id, set := readSequence(r)
+		s.sequences = updated(s.sequences, id, set, !r.Failed())
+	case nalPPS:
+		r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
+		id, set := readPicture(r)
+		s.pictures = updated(s.pictures, id, set, !r.Failed())
+	}
+	return s
+}
+
+func updated[T comparable](sets map[int]T, id int, set T, usable bool) map[int]T {
+	if old, had := sets[id]; had == usable && (old == set || !had) {
+		return sets
+	}
+	next := map[int]T{}
+	maps.Copy(next, sets)
+	if next[id] = set; !usable {
+		delete(next, id)
+	}
+	return next
+}
+
+// readSequence follows section 7.3.2.1.1.
+func readSequence(r *bitstream.Reader) (id int, s sequence) {
+	profile := r.Bits(8)
+	r.Skip(16)
+	id, s = r.Golomb(31), sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8}
+	if profile != 66 && profile != 77 && profile != 88 {
+		s.chromaFormat = r.Golomb(2) // 4:4:4 is not parsed
+		s.lumaDepth += r.Golomb(6)
+		s.chromaDepth += r.Golomb(6)
+		r.Skip(1)
+		if r.Flag() {
+			skipScalingLists(r)
+		}
+	}
+	s.frameNumBits = 4 + r.Golomb(12)
+	switch s.orderType = r.Golomb(2); s.orderType {
+	case 0:
+		s.orderBits = 4 + r.Golomb(12)
+	case 1:
+		s.orderDeltas = !r.Flag()
+		r.SkipGolombs(2)
+		r.SkipGolombs(r.Golomb(255))
+	}
+	r.Golomb(16)
+	r.Skip(1)
+	s.width, s.height = 1+r.Golomb(maxSide), 1+r.Golomb(maxSide)
+	if s.framesOnly = r.Flag(); !s.framesOnly {
+		s.height, s.adaptive = 2*s.height, r.Flag()
+	}
+	s.direct8x8 = r.Flag()
+	return id, s
+}
+
+func skipScalingLists(r *bitstream.Reader) {
+	for _, size := range [...]int{16, 16, 16, 16, 16, 16, 64, 64} {
+		if !r.Flag() {
+			continue
+		}
+		for scale := 8; size > 0 && scale != 0; size-- {
+			scale = (scale + r.Signed(128)) & 255
+		}
+	}
+}
+
+// readPicture follows section 7.3.2.2.
+func readPicture(r *bitstream.Reader) (id int, p picture) {
+	id, p.sequence = r.Golomb(255), r.Golomb(31)
+	p.cabac, p.bottomOrder = r.Flag(), r.Flag()
+	r.Golomb(0) // slice groups are not parsed
+	p.references = [2]int{1 + r.Golomb(31), 1 + r.Golomb(31)}
+	p.weightedP, p.weightedB = r.Flag(), r.Bits(2) == 1
+	p.qp = 26 + r.Signed(62)
+	r.SkipGolombs(2)
+	p.deblocking = r.Flag()
+	r.Skip(1)
+	p.redundant = r.Flag()
+	p.transform8x8 = r.At < r.StopBit() && r.Flag()
+	return id, p
+}

@@ -1,0 +1,141 @@
+// Package bitstream reads the entropy codes that the MPEG video and audio standards share.
+package bitstream
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+)
+
+// Outcome is what came of parsing a unit of coded data.
+type Outcome uint8
+
+const (
+	// Unsupported means that the unit uses a coding tool that is not parsed, so nothing is known of it.
+	Unsupported Outcome = iota
+	// Exact means that every element is legal and the last one ends where the unit does.
+	Exact
+	// Corrupt means that it is not so.
+	Corrupt
+)
+
+// Result is what came of parsing a unit, and what it cost.
+type Result struct {
+	Outcome Outcome
+	// Reach is the number of leading bytes within which a unit shows that it is Corrupt.
+	Reach int
+	// Work is about the number of bytes of ordinary data that take as long.
+	Work int
+}
+
+// Result judges a unit of the given size that the reader has read, unescaped, at some extra cost.
+func (r *Reader) Result(size, work int) Result {
+	if !r.Failed() {
+		return Result{Exact, size, size + work}
+	}
+	const lookahead = 4
+	reach := min(r.At/8+lookahead+size-len(r.Data), size)
+	return Result{Corrupt, reach, reach + work}
+}
+
+// Reader reads bits, the most significant first. Past the end it reads zeros.
+type Reader struct {
+	Data []byte
+	// At is the number of bits read.
+	At  int
+	bad bool
+}
+
+// Peek returns the next 32 bits.
+func (r *Reader) Peek() uint32 {
+	i := r.At >> 3
+	if i+8 <= len(r.Data) {
+		return uint32(binary.BigEndian.Uint64(r.Data[i:]) << (r.At & 7) >> 32)
+	}
+	var last [8]byte
+	copy(last[:], r.Data[min(i, len(r.Data)):])
+	return uint32(binary.BigEndian.Uint64(last[:]) << (r.At & 7) >> 32)
+}
+
+// Bits reads a number of up to 32 bits.
+func (r *Reader) Bits(n int) int {
+	value := uint64(r.Peek()) >> (32 - n)
+	r.At += n
+	return int(value)
+}
+
+// Flag reads one bit.
+func (r *Reader) Flag() bool { return r.Bits(1) == 1 }
+
+// Skip passes over n bits.
+func (r *Reader) Skip(n int) { r.At += n }
+
+// SkipIf reads a flag, and passes over n more bits if it is set.
+func (r *Reader) SkipIf(n int) { r.Skip(n * r.Bits(1)) }
+
+// Align passes over the rest of the byte.
+func (r *Reader) Align() { r.At = (r.At + 7) &^ 7 }
+
+// Golomb reads ue(v) (H.264 section 9.1). A value above the limit is a fault, and reads as zero.
+func (r *Reader) Golomb(limit int) int {
+	zeros := bits.LeadingZeros32(r.Peek())
+	if !r.Require(zeros < 32) {
+		return 0
+	}
+	r.Skip(zeros)
+	if value := r.Bits(zeros+1) - 1; r.Require(value <= limit) {
+		return value
+	}
+	return 0
+}
+
+// SkipGolombs passes over n values of ue(v) or se(v).
+func (r *Reader) SkipGolombs(n int) {
+	for range n {
+		r.Golomb(1 << 32)
+	}
+}
+
+// Signed reads se(v) of at most the given magnitude.
+func (r *Reader) Signed(limit int) int {
+	code := r.Golomb(2 * limit)
+	if code&1 == 0 {
+		return -code / 2
+	}
+	return (code + 1) / 2
+}
+
+// Require makes it a fault if a condition does not hold, and returns the condition.
+func (r *Reader) Require(holds bool) bool {
+	r.bad = r.bad || !holds
+	return holds
+}
+
+// Failed reports a fault, or that the reader is past the end.
+func (r *Reader) Failed() bool { return r.bad || r.At > 8*len(r.Data) }
+
+// StopBit returns the place of the last one bit, which closes the payload of a NAL unit, or -1.
+func (r *Reader) StopBit() int {
+	data := bytes.TrimRight(r.Data, "\x00")
+	if len(data) == 0 {
+		return -1
+	}
+	return 8*len(data) - 1 - bits.TrailingZeros8(data[len(data)-1])
+}
+
+// Unescape returns a NAL unit without its emulation prevention bytes (H.264 section 7.4.1).
+func Unescape(nal []byte) []byte {
+	escape := []byte{0, 0, 3}
+	if !bytes.Contains(nal, escape) {
+		return nal
+	}
+	return bytes.ReplaceAll(nal, escape, escape[:2])
+}
+
+// Bit is 1 for true and 0 for false.
+func Bit(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}

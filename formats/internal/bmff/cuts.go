@@ -1,0 +1,53 @@
+package bmff
+
+import (
+	"cmp"
+	"slices"
+)
+
+// luckyBytes is how many foreign bytes may pass for the end of a tie.
+const luckyBytes = 8
+
+// boundary returns the file offset at which the block starts that holds an offset.
+func (s *search) boundary(offset int64) int64 { return offset - (offset+s.lead)%s.grid.BlockSize }
+
+// cutsOf lists the block boundaries at which an attempt can have gone wrong, from the last backwards.
+func (s *search) cutsOf(a *attempt) (cuts []int64) {
+	const mostCuts = 1 << 14
+	least := max(a.state.sure-luckyBytes, a.floor+1)
+	for cut := s.boundary(a.limit() - 1); cut >= least && len(cuts) < mostCuts; cut -= s.grid.BlockSize {
+		cuts = append(cuts, cut)
+	}
+	return cuts
+}
+
+// ranked puts those cuts first at which the disk shows an edge: where the layout is left, or where the next piece
+// would start at a shift, if that is known.
+func (s *search) ranked(a *attempt, cuts []int64, shift *int64) []int64 {
+	type rank struct {
+		cut   int64
+		edges int
+	}
+	var ranks []rank
+	for _, cut := range cuts {
+		r := rank{cut: cut}
+		if shift != nil {
+			if cut+*shift < 0 || !s.Available(s.grid.BlockAt(cut+*shift)) {
+				continue
+			}
+			if s.startsPiece(s.grid.BlockAt(cut + *shift)) {
+				r.edges++
+			}
+		}
+		if s.endsPiece(s.grid.BlockAt(a.Locate(cut - 1 - a.origin))) {
+			r.edges++
+		}
+		ranks = append(ranks, r)
+	}
+	slices.SortStableFunc(ranks, func(x, y rank) int { return cmp.Compare(y.edges, x.edges) })
+	cuts = nil
+	for _, r := range ranks {
+		cuts = append(cuts, r.cut)
+	}
+	return cuts
+}

@@ -1,0 +1,81 @@
+// Package bmff validates and reassembles files of the ISO base media file format and of QuickTime, its ancestor.
+// Section numbers are those of ISO/IEC 14496-12.
+package bmff
+
+import (
+	"slices"
+	"strings"
+
+	"sherd/core"
+)
+
+const (
+	maxSize = 1 << 40
+	// maxIndex bounds a moov, meta or moof box, which is read whole.
+	maxIndex = 256 << 20
+	// maxChunks bounds the map of an index.
+	maxChunks = 1 << 22
+	// maxSample bounds a sample that is checked.
+	maxSample = 256 << 20
+	// decodeBudget is about how many bytes of pictures are decoded from the start of a file. As many again are
+	// decoded at the end of each mdat box, where no later sample would show a break.
+	decodeBudget = 32 << 20
+)
+
+// Family is a kind of file that is built from boxes.
+type Family struct {
+	// Index is the type of the box that says where the data lies: moov or meta.
+	Index string
+	// Extension returns the extension for the payload of an ftyp box, which is nil if there is none.
+	Extension func(brands []byte) string
+}
+
+// Declare adds to a format what all families share.
+func (f *Family) Declare(format core.Format) core.Format {
+	format.MaxSize = maxSize
+	format.NewValidator = func() core.Validator { return &validator{family: f} }
+	format.Plan = func(pool core.Pool) func() core.Strategy {
+		d := newDisk(pool)
+		return func() core.Strategy { return &strategy{disk: d, family: f, barren: map[uint64]bool{}} }
+	}
+	format.Limits = append(format.Limits,
+		"A join is VALIDATED only inside data that decodes, or where the checks on both sides leave it one place.",
+		"A file may hold 1 TiB, a box of tables 256 MiB and 4 million chunks, and a sample that is checked 256 MiB.")
+	return format
+}
+
+// Brand returns the major brand if data starts with an ftyp box, and otherwise nothing.
+func Brand(data []byte) string {
+	if len(data) < 16 || string(data[4:8]) != "ftyp" || !isType(data[8:12]) || u32(data) < 16 || u32(data) > core.SectorSize {
+		return ""
+	}
+	return string(data[8:12])
+}
+
+// CanonBrand marks a CR3 file.
+const CanonBrand = "crx "
+
+// IsImageBrand reports a brand of HEIF (ISO/IEC 23008-12) or AVIF.
+func IsImageBrand(brand string) bool {
+	return slices.Contains(imageBrands, brand)
+}
+
+var imageBrands = strings.Fields("heic heix heim heis hevc hevx hevm hevs mif1 mif2 msf1 avif avis avci")
+
+// OpensQuickTime reports the start of a movie from before there were ftyp boxes.
+func OpensQuickTime(data []byte) bool {
+	if len(data) < 16 {
+		return false
+	}
+	switch size, next := u32(data), data[12:16]; string(data[4:8]) {
+	case "moov":
+		return string(next) == "mvhd" || string(next) == "cmov" || string(next) == "prfl"
+	case "wide", "free", "skip":
+		return size == 8 && (string(next) == "mdat" || string(next) == "moov")
+	case "mdat":
+		return size == 1 || size > 8
+	case "pnot":
+		return size == 20
+	}
+	return false
+}

@@ -1,0 +1,89 @@
+package bmff
+
+import (
+	"bytes"
+
+	"sherd/core"
+	"sherd/formats/internal/codec"
+)
+
+// The extended types of uuid boxes that hold XMP, and Canon's preview.
+const (
+	xmpUUID     = "\xbe\x7a\xcf\xcb\x97\xa9\x42\xe8\x9c\x71\x99\x94\x91\xe3\xaf\xac"
+	previewUUID = "\xea\xf4\x2b\x5e\x1c\x98\x4b\x88\xb9\xfb\xb7\xdc\x40\x6e\x4d\x16"
+)
+
+var (
+	textCodec = codec.New("xml ", nil)
+	jpegCodec = codec.New("jpeg", nil)
+	pngCodec  = codec.New("png ", nil)
+
+	checkedLeaves = types("ftyp sidx mfro uuid XMP_ data stts ctts stss stsc stsz stco co64 sbgp trun")
+)
+
+// readLeaf checks a box that holds no others, if anything is known of it.
+func (v *validator) readLeaf(content core.Content) bool {
+	h := v.current
+	if !checkedLeaves[h.kind] && h.kind[0] != 0xa9 || h.end-h.body > maxIndex {
+		return v.leave(content)
+	}
+	if !v.has(content, h.end) {
+		return false
+	}
+	b := box{h, content.Bytes(h.body, int(h.end-h.body))}
+	switch {
+	case b.is("ftyp") && b.start == 0 && len(b.data) >= 8:
+		v.brands = b.data
+	case b.is("sidx") && v.depth == 0:
+		v.promised = max(v.promised, segmentsEnd(b))
+	case b.is("mfro") && v.depth == 1:
+		if len(b.data) != 8 || u32(b.data[4:]) != v.open[0].end-v.open[0].start {
+			return v.fail(b.end, "the mfra box does not end in its size")
+		}
+		v.credit(content, b.body, b.end, typeBits)
+	case v.depth > 0 && (v.open[v.depth-1].is("stbl") || v.open[v.depth-1].is("traf")):
+		reach, checked := checkEntries(b)
+		if reach > 0 {
+			return v.fail(b.body+int64(reach), "the "+string(b.kind[:])+" table holds foreign data")
+		}
+		if checked {
+			v.credit(content, b.body, b.end, float64(min(len(b.data), leastRunBits)))
+		}
+	case sectorStarts(b.body, b.end-1) > 0: // metadata is often malformed, so it is only checked where it could break
+		if c, from, to := embedded(b); c != nil && from < to {
+			return v.checkData(content, c, b.data[from:to], b.body+int64(from), true) && v.leave(content)
+		}
+	}
+	return v.leave(content)
+}
+
+// embedded returns the text or picture that a box of metadata holds, if any.
+func embedded(b box) (c *codec.Codec, from, to int) {
+	const previewAt, textType, jpegType, pngType = 48, 1, 13, 14
+	data, to := b.data, len(b.data)
+	switch {
+	case to < 8:
+	case b.is("data"):
+		return map[int64]*codec.Codec{textType: textCodec, jpegType: jpegCodec, pngType: pngCodec}[u32(data)], 8, to
+	case b.kind[0] == 0xa9 && u32(data)>>16 == int64(to-4) && isASCIIHead(data[4:]): // a length, a language and a string
+		return textCodec, 4, to
+	case b.is("XMP_"):
+		return textCodec, 0, packetEnd(data)
+	case bytes.HasPrefix(data, []byte(xmpUUID)):
+		return textCodec, len(xmpUUID), packetEnd(data)
+	case bytes.HasPrefix(data, []byte(previewUUID)) && to > previewAt && string(data[28:32]) == "PRVW":
+		return jpegCodec, previewAt, to
+	}
+	return nil, 0, 0
+}
+
+// isASCIIHead tells text from the numbers that some cameras keep in the same kind of box.
+func isASCIIHead(data []byte) bool { return isType(data[:1]) }
+
+// packetEnd returns where the trailer of an XMP packet starts, since anything may follow it.
+func packetEnd(data []byte) int {
+	if end := bytes.LastIndex(data, []byte("<?xpacket end")); end > 0 && bytes.Contains(data[end:], []byte("?>")) {
+		return end
+	}
+	return len(data)
+}

@@ -1,0 +1,110 @@
+package bmff
+
+import (
+	"slices"
+
+	"sherd/core"
+	"sherd/formats/internal/codec"
+)
+
+// decoding decides which samples are worth the costly checks, and keeps what they have said about later ones.
+type decoding struct {
+	work      int
+	undecoded int64
+	// thrifty leaves out what the budget would allow, but for the samples that hold a suspect offset.
+	thrifty  bool
+	suspects []int64
+	// changed lists the codecs whose parameters a sample has replaced.
+	changed []change
+}
+
+type change struct{ from, to *codec.Codec }
+
+const (
+	maxChanged = 16
+	// lastBytes is how much of the end of an mdat box is decoded once the budget is spent.
+	lastBytes = 64 << 10
+)
+
+func (v *validator) readSample(content core.Content) bool {
+	if v.done() || v.peek().offset >= v.current.end {
+		return v.leave(content)
+	}
+	s := v.peek()
+	if s.offset < v.at || s.end() > v.current.end {
+		return v.misplaced(content, v.at)
+	}
+	if !v.has(content, s.end()) {
+		return false
+	}
+	if s.codec.Embeds {
+		v.unwatch(s.offset)
+	}
+	if s.size > 0 && s.size <= maxSample && s.codec.Checks() {
+		if s.uniform && holdsAny(content.Joins(), s.offset, s.offset+1) {
+			v.doubtJoin(s.offset)
+		}
+		if !v.checkData(content, s.codec, content.Bytes(s.offset, int(s.size)), s.offset, v.decodes(content, s)) {
+			return false
+		}
+	} else if s.size > largeHeaderSize { // less is a time code or the like
+		v.undecoded += s.size
+	}
+	if v.at = s.end(); s.codec.Embeds {
+		v.watch(v.at)
+	}
+	v.advance()
+	// A movie without an ftyp box can be the middle of another, whose tables would not fit.
+	v.verdict.Promising = v.verdict.Promising || v.sure-v.current.body > core.SectorSize
+	return true
+}
+
+// misplaced fails on a sample that is not where the boxes allow. The tables may be to blame, wherever they lie.
+func (v *validator) misplaced(content core.Content, seen int64) bool {
+	return v.fail(min(max(seen, v.tablesEnd()), content.Len()), "a sample lies outside the media data")
+}
+
+func (v *validator) decodes(content core.Content, s sample) bool {
+	return !v.thrifty && v.work < decodeBudget || v.work < 2*decodeBudget && v.current.end-s.end() < lastBytes ||
+		holdsAny(content.Joins(), s.offset, s.end()) || holdsAny(v.suspects, s.offset, s.end())
+}
+
+// holdsAny reports whether one of some rising offsets lies in a stretch.
+func holdsAny(offsets []int64, from, to int64) bool {
+	i, _ := slices.BinarySearch(offsets, from)
+	return i < len(offsets) && offsets[i] < to
+}
+
+// checkData has a codec check the data that lies at an offset.
+func (v *validator) checkData(content core.Content, declared *codec.Codec, data []byte, offset int64, decode bool) bool {
+	const otherUnits = 1024 // room for the NAL units that are no slices
+	c, slot := declared, slices.IndexFunc(v.changed, func(c change) bool { return c.from == declared })
+	if slot >= 0 {
+		c = v.changed[slot].to
+	} else if len(v.changed) == maxChanged {
+		decode = false
+	}
+	joins, untied := content.Joins(), len(data)
+	s := codec.Sample{Data: data, Offset: offset, Decode: decode && v.work < maxWork(joins), Tie: func(from, to int, bits float64) {
+		v.tie(joins, offset+int64(from), offset+int64(to), bits)
+		untied -= to - from
+	}}
+	c.Check(&s)
+	if v.work, v.verdict.Score = v.work+s.Work, v.verdict.Score+s.Bits; s.Fault != "" {
+		return v.fail(offset+int64(s.Reach), s.Fault)
+	}
+	if v.stage == inMedia && untied > 0 && (untied > otherUnits || len(data)-untied < largeHeaderSize) {
+		v.undecoded += int64(untied)
+	}
+	if s.Next != nil && (slot >= 0 || len(v.changed) < maxChanged) {
+		others := slices.DeleteFunc(slices.Clone(v.changed), func(c change) bool { return c.from == declared })
+		v.changed = append(others, change{declared, s.Next})
+	}
+	return true
+}
+
+// maxWork bounds all decoding in a file without joins.
+func maxWork(joins []int64) int {
+	const perJoin = 4 << 20
+	return 2*decodeBudget + perJoin*len(joins)
+}

@@ -1,0 +1,122 @@
+package bmff
+
+import (
+	"bytes"
+	"compress/zlib"
+	"errors"
+	"io"
+
+	"sherd/formats/internal/codec"
+)
+
+const (
+	// maxDescriptions bounds the sample entries of a movie whose samples are checked.
+	maxDescriptions = 1024
+	// maxInflatedMovie bounds a compressed moov box.
+	maxInflatedMovie = 16 << 20
+)
+
+// movie is what fragments need to know of a moov box.
+type movie struct {
+	tracks       map[int64]*track
+	fragmented   bool
+	descriptions int
+}
+
+type track struct {
+	descriptions []description
+	// These are the defaults for fragments.
+	description, size int64
+}
+
+// description is a sample entry.
+type description struct {
+	codec *codec.Codec
+	// QuickTime gives all samples of old sound formats a size of 1. In truth so many frames take so many bytes.
+	sound         bool
+	frames, bytes int64
+}
+
+func (t *track) describe(number int64) description {
+	if number < 1 || number > int64(len(t.descriptions)) {
+		return description{codec: codec.Opaque}
+	}
+	return t.descriptions[number-1]
+}
+
+// readMovie appends the chunks of every track.
+func readMovie(moov box, chunks []chunk) (*movie, []chunk, error) {
+	if packed := moov.find("cmov", "cmvd").data; len(packed) > 4 {
+		moov = inflateMovie(packed[4:])
+	}
+	m := &movie{tracks: map[int64]*track{}}
+	for trak := range moov.children(0) {
+		if !trak.is("trak") {
+			continue
+		}
+		t, stbl, handler := &track{}, trak.find("mdia", "minf", "stbl"), trak.find("mdia", "hdlr").data
+		for entry := range stbl.find("stsd").children(8) {
+			if m.descriptions++; m.descriptions <= maxDescriptions {
+				t.descriptions = append(t.descriptions, readDescription(entry, len(handler) >= 12 && string(handler[8:12]) == "soun"))
+			}
+		}
+		var err error
+		if chunks, err = t.appendChunks(chunks, stbl); err != nil {
+			return nil, nil, err
+		}
+		tkhd := fields{data: trak.find("tkhd").data}
+		timeSize := 4 + 4*int(tkhd.next(4)>>24&1)
+		tkhd.next(timeSize)
+		tkhd.next(timeSize)
+		m.tracks[tkhd.next(4)] = t
+	}
+	if len(m.tracks) == 0 || moov.find("mvhd").data == nil {
+		return nil, nil, errors.New("the moov box lacks its header or tracks")
+	}
+	for trex := range moov.find("mvex").children(0) {
+		if trex.is("trex") && len(trex.data) >= 20 {
+			if t := m.tracks[u32(trex.data[4:])]; t != nil {
+				m.fragmented, t.description, t.size = true, u32(trex.data[8:]), u32(trex.data[16:])
+			}
+		}
+	}
+	return m, chunks, nil
+}
+
+// inflateMovie returns the moov box that a cmvd box holds, or none.
+func inflateMovie(packed []byte) box {
+	stream, err := zlib.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return box{}
+	}
+	data, err := io.ReadAll(io.LimitReader(stream, maxInflatedMovie))
+	if err != nil {
+		return box{}
+	}
+	return box{data: data}.find("moov")
+}
+
+func readDescription(entry box, sound bool) description {
+	// The fields before the boxes differ with the kind and version of the entry, and QuickTime nests the boxes.
+	config := func(kind string) []byte {
+		for at := headerSize; at < len(entry.data); at++ {
+			i := bytes.Index(entry.data[at:], []byte(kind))
+			if at += i; i < 0 {
+				break
+			}
+			if end := int64(at) - 4 + u32(entry.data[at-4:]); end >= int64(at)+4 && end <= int64(len(entry.data)) {
+				return entry.data[at+4 : end]
+			}
+		}
+		return nil
+	}
+	d := description{codec: codec.New(string(entry.kind[:]), config), sound: sound}
+	switch data := entry.data; {
+	case !sound || len(data) < 28:
+	case data[9] == 1 && len(data) >= 44:
+		d.frames, d.bytes = u32(data[28:]), u32(data[36:])&0xffff
+	case data[9] == 0 && (entry.is("twos") || entry.is("sowt") || entry.is("raw ")):
+		d.frames, d.bytes = 1, int64(data[17])*int64(data[19]/8)
+	}
+	return d
+}

@@ -1,0 +1,88 @@
+package bmff
+
+import (
+	"bytes"
+	"slices"
+
+	"sherd/core"
+)
+
+// tables is what the moov and meta boxes say. It is replaced, never changed.
+type tables struct {
+	// sources are the boxes that have been read, at most one of each type.
+	sources []box
+	movie   *movie
+	all     []chunk
+	// indexed says that the family's index is among them.
+	indexed bool
+}
+
+func (t *tables) isRead(h header) bool {
+	return slices.ContainsFunc(t.sources, func(b box) bool { return b.header == h })
+}
+
+// tablesEnd is how far the content has been read if tables have sent the validator back, and else no further than now.
+func (t *tables) tablesEnd() int64 {
+	if len(t.sources) == 0 {
+		return 0
+	}
+	return t.sources[len(t.sources)-1].end
+}
+
+// readTables reads a box at the top level once all of its children have passed.
+func (v *validator) readTables(content core.Content, h header) bool {
+	if !h.is("moov") && !h.is("moof") && !h.is(v.family.Index) {
+		return true
+	}
+	b := box{h, content.Bytes(h.body, int(h.end-h.body))}
+	if h.is("moof") {
+		return v.readFragment(b)
+	}
+	if i := slices.IndexFunc(v.sources, func(source box) bool { return source.kind == h.kind }); i >= 0 {
+		return v.sources[i].start != h.start || bytes.Equal(v.sources[i].data, b.data) || v.refuse(h, "the tables differ from those that were followed")
+	}
+	next, err := v.tables, error(nil)
+	if h.is("moov") {
+		next.movie, next.all, err = readMovie(b, slices.Clone(v.all))
+	} else {
+		next.all, err = readItems(b, slices.Clone(v.all))
+	}
+	if err == nil {
+		next.all, err = arrange(next.all)
+	}
+	if err != nil {
+		return v.refuse(h, err.Error())
+	}
+	next.sources, next.indexed = append(slices.Clip(v.sources), b), v.indexed || h.is(v.family.Index)
+	v.adopt(next)
+	return true
+}
+
+// adopt takes new tables, and goes back to the first media data if that has been passed.
+func (v *validator) adopt(next tables) {
+	if first := v.firstMedia; first != nil && next.indexed {
+		score, policy := v.verdict.Score, v.decoding
+		*v = *first
+		v.firstMedia, v.verdict.Score, v.thrifty, v.suspects = first, score, policy.thrifty, policy.suspects
+	}
+	v.tables, v.cursor = next, cursor{chunks: next.all}
+}
+
+// refuse fails on tables that contradict each other, which any of their bytes may be to blame for.
+func (v *validator) refuse(h header, reason string) bool {
+	v.sure = h.body
+	return v.fail(h.end, reason)
+}
+
+func (v *validator) readFragment(moof box) bool {
+	mfhd := moof.find("mfhd").data
+	if v.movie == nil || len(mfhd) < 8 || u32(mfhd[4:]) < v.sequence || !v.done() {
+		return v.refuse(moof.header, "a movie fragment is out of place")
+	}
+	chunks, err := v.movie.readFragment(moof)
+	if err != nil {
+		return v.refuse(moof.header, err.Error())
+	}
+	v.cursor, v.sequence = cursor{chunks: chunks}, u32(mfhd[4:])
+	return true
+}

@@ -1,0 +1,99 @@
+package bmff
+
+import (
+	"bytes"
+
+	"sherd/core"
+)
+
+// typeBits is the score of a box header of a known type.
+const typeBits = 32
+
+// peekHeader returns the next header and the bytes that it is read from, which end at a limit.
+func (v *validator) peekHeader(content core.Content, limit int64) (h header, data []byte, ok bool) {
+	if v.need = min(v.at+largeHeaderSize, limit); content.Len() < v.need && !content.Ended() {
+		return h, nil, false
+	}
+	data = content.Bytes(v.at, int(min(v.need, content.Len())-v.at))
+	h, ok = readHeader(data, v.at)
+	return h, data, ok
+}
+
+// owes reports that the file cannot end here.
+func (v *validator) owes() bool {
+	return !v.indexed || !v.done() || v.at < max(v.promised, v.tablesEnd()) || v.firstMedia == nil && v.family.Index == "moov"
+}
+
+func (v *validator) readTopBox(content core.Content) bool {
+	h, data, ok := v.peekHeader(content, 2*maxSize)
+	switch owes := v.owes(); {
+	case !ok && (owes || !content.Ended()):
+		return false
+	case !owes && (!ok || !v.continues(h, data)):
+		v.doubtEnd(h, data)
+		return v.finish(content)
+	case h.is("mdat") && h.end == h.start && h.body == h.start+headerSize:
+		return v.readOpenEnded(content, h)
+	case !isType(h.kind[:]) || h.end < h.body || h.end > maxSize || !known[h.kind] && h.end-h.start > maxIndex:
+		return v.fail(h.body, "no box where one should start")
+	case h.is("ftyp") && v.at > 0 || h.is("moov") && v.movie != nil && !v.isRead(h):
+		return v.fail(h.body, "another file starts where a box should")
+	case !h.is("mdat") && !v.done() && v.peek().offset < h.end:
+		return v.misplaced(content, h.body)
+	}
+	v.verdict.Promising = v.verdict.Promising || v.brands != nil
+	if h.is("mdat") {
+		return v.enterMedia(content, h)
+	}
+	v.closed = h.is("mfra") || v.closed && !h.is("moof")
+	return v.enter(content, h)
+}
+
+// continues reports that a box after all the samples is this file's. The next file can only start with a sector.
+func (v *validator) continues(h header, data []byte) bool {
+	if v.at%core.SectorSize == 0 && OpensQuickTime(data) || h.end < h.body {
+		return false
+	}
+	return trailers[h.kind] || ofFragments[h.kind] && v.movie != nil && v.movie.fragmented
+}
+
+// doubtEnd raises a doubt if the bytes after the last box may have been the start of another.
+func (v *validator) doubtEnd(h header, data []byte) {
+	const likelySize = 1 << 20
+	inSector := -v.at & (core.SectorSize - 1)
+	if inSector >= headerSize {
+		if h.end >= h.body && h.end-h.start < likelySize && isType(h.kind[:]) {
+			v.raise("what looks like a box of an unknown type follows the file")
+		}
+		return
+	}
+	// A break at the next sector would have cut a header short, whose first three bytes can well be zeros.
+	stub := data[:min(inSector, int64(len(data)))]
+	if v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.promised && len(data) > 0 &&
+		(inSector < 4 || len(bytes.TrimLeft(stub, "\x00")) > 0) {
+		v.raise("the last movie fragment ends with a sector, so more may lie elsewhere")
+	}
+}
+
+// readOpenEnded takes an mdat box that lasts to the end of the file as ending with its last sample.
+func (v *validator) readOpenEnded(content core.Content, h header) bool {
+	if v.done() || v.end() < h.body || v.end() > maxSize {
+		v.verdict.Promising = v.brands != nil
+		return v.fail(h.body, "the media data has no length and no tables, as when a recording is cut off")
+	}
+	h.end = v.end()
+	return v.enterMedia(content, h)
+}
+
+func (v *validator) enterMedia(content core.Content, h header) bool {
+	v.credit(content, h.start, h.body, typeBits)
+	v.current, v.at, v.stage = h, h.body, inMedia
+	if v.watch(h.body); v.firstMedia == nil {
+		saved := *v
+		v.firstMedia = &saved
+	}
+	if !v.indexed {
+		v.stage = inUnmapped
+	}
+	return true
+}

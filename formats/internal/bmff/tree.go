@@ -1,0 +1,100 @@
+package bmff
+
+import (
+	"bytes"
+	"slices"
+
+	"sherd/core"
+)
+
+// enter goes into a box whose header has been accepted.
+func (v *validator) enter(content core.Content, h header) bool {
+	inList := v.depth > 0 && v.open[v.depth-1].is("ilst")
+	container := (containers[h.kind] || inList) && v.depth < maxDepth
+	if container && h.end-h.start > maxIndex {
+		return v.fail(h.body, "a box of tables is larger than the limit")
+	}
+	preamble := 0
+	if container && h.is("meta") && h.end-h.body >= 4 {
+		if !v.has(content, h.body+4) {
+			return false
+		}
+		preamble = h.preamble(content.Bytes(h.body, 4))
+	}
+	switch {
+	case known[h.kind] || h.is("ftyp"):
+		v.credit(content, h.start, h.body, typeBits)
+	case v.depth > 0: // it fits its parent
+		v.credit(content, h.start, h.body, typeBits/2)
+	}
+	v.at = h.body + int64(preamble)
+	switch {
+	case container:
+		v.open[v.depth], v.depth = h, v.depth+1
+	case h.is("free") || h.is("skip"):
+		v.current, v.stage = h, inPadding
+		v.watch(h.body)
+	default:
+		v.current, v.stage = h, inLeaf
+	}
+	return true
+}
+
+func (v *validator) readChild(content core.Content) bool {
+	parent := v.open[v.depth-1]
+	if parent.end-v.at < headerSize { // QuickTime may end a list with four zeros
+		return v.closeBox(content, parent)
+	}
+	h, data, ok := v.peekHeader(content, parent.end)
+	if content.Len() < v.need {
+		return false
+	}
+	if ok && h.end >= h.body && h.end <= parent.end && (isType(h.kind[:]) || parent.is("ilst")) {
+		return v.enter(content, h)
+	}
+	// Cameras put all sorts of things in user data. That is let be unless a break could explain it.
+	freeForm := slices.ContainsFunc(v.open[:v.depth], func(h header) bool { return h.is("udta") || h.is("ilst") })
+	if seen := v.at + int64(len(data)); !freeForm || sectorStarts(v.sure, v.at+headerSize-1) > 0 && !v.isFollowed() {
+		return v.fail(seen, "a box does not fit its parent")
+	}
+	v.current, v.stage = header{start: v.at, body: v.at, end: parent.end}, inLeaf
+	return true
+}
+
+// isFollowed reports that media data must come after the open box, and will show a break in it.
+func (v *validator) isFollowed() bool { return v.firstMedia == nil }
+
+func (v *validator) closeBox(content core.Content, h header) bool {
+	if !v.has(content, h.end) {
+		return false
+	}
+	if len(bytes.TrimLeft(content.Bytes(v.at, int(h.end-v.at)), "\x00")) > 0 && sectorStarts(v.sure, h.end-1) > 0 {
+		return v.fail(h.end, "a box does not fit its parent")
+	}
+	if v.at, v.depth = h.end, v.depth-1; v.depth > 0 {
+		return true
+	}
+	return v.readTables(content, h)
+}
+
+// readPadding ties the zeros that a free box starts with, a sector at a step. Whatever else it holds is blind.
+func (v *validator) readPadding(content core.Content) bool {
+	end := min(v.at-v.at%core.SectorSize+core.SectorSize, v.current.end)
+	if v.at == end {
+		return v.leave(content)
+	}
+	if !v.has(content, end) {
+		return false
+	}
+	data := content.Bytes(v.at, int(end-v.at))
+	if zeros := len(data) - len(bytes.TrimLeft(data, "\x00")); zeros < len(data) {
+		if v.at-v.current.body >= largeHeaderSize && zeros < largeHeaderSize {
+			v.raise("the zeros of a free box give way to other data where a sector starts")
+		}
+		v.stage = inLeaf
+		return true
+	}
+	v.credit(content, v.at, end, float64(min(len(data), leastRunBits)))
+	v.at = end
+	return true
+}

@@ -1,0 +1,132 @@
+package bmff
+
+import (
+	"fmt"
+
+	"sherd/core"
+)
+
+// stage is what comes next.
+type stage uint8
+
+const (
+	atHeader stage = iota
+	inLeaf
+	inPadding
+	inMedia
+	// inUnmapped is an mdat box that comes before its tables. It is passed over, and read again when they are known.
+	inUnmapped
+)
+
+const maxDepth = 10
+
+// validator reads a file front to back, a box or a sample at a step. A copy of it is a fork.
+type validator struct {
+	family  *Family
+	verdict core.Verdict
+	stage   stage
+	// at is the first byte not yet read, and need the length that the content must have for the next step.
+	at, need int64
+	open     [maxDepth]header
+	depth    int
+	// current is the latest box that is no container.
+	current header
+	ledger
+	tables
+	cursor
+	decoding
+
+	// brands is the payload of the ftyp box.
+	brands []byte
+	// firstMedia is the state at the first mdat box, to go back to when tables that come later are known.
+	firstMedia *validator
+	// promised is where a sidx box says that the file goes on to.
+	promised int64
+	// sequence is the number of the latest movie fragment, and closed says that an index shows it to be the last.
+	sequence int64
+	closed   bool
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	for v.verdict.Status == core.NeedsMore && v.step(content) {
+		continue
+	}
+	verdict := v.verdict
+	verdict.Extension = v.family.Extension(v.brands)
+	if verdict.Status == core.NeedsMore {
+		verdict.ValidatesTo = content.Len()
+	}
+	if verdict.Confirmed = min(v.sure, verdict.ValidatesTo); v.awaitsTables() {
+		verdict.Confirmed = v.firstMedia.sure
+	}
+	// The check on a byte may come megabytes later, and then doubts every join that it does not pin down. Till then
+	// a join is given the benefit of that.
+	const bytesPerBit = 1024
+	verdict.Score += float64(verdict.ValidatesTo) / bytesPerBit
+	return verdict
+}
+
+func (v *validator) awaitsTables() bool { return v.firstMedia != nil && !v.indexed }
+
+// step reads one thing. It and the methods that it calls report whether to go on: they do not when the content has
+// run out or the verdict is final.
+func (v *validator) step(content core.Content) bool {
+	switch v.stage {
+	case inLeaf:
+		return v.readLeaf(content)
+	case inPadding:
+		return v.readPadding(content)
+	case inMedia:
+		return v.readSample(content)
+	case inUnmapped:
+		return v.leave(content)
+	}
+	if v.depth > 0 {
+		return v.readChild(content)
+	}
+	return v.readTopBox(content)
+}
+
+// has reports whether the content reaches an offset.
+func (v *validator) has(content core.Content, end int64) bool {
+	v.need = end
+	return content.Len() >= end
+}
+
+// leave passes over the rest of the current box.
+func (v *validator) leave(content core.Content) bool {
+	if !v.has(content, v.current.end) {
+		return false
+	}
+	v.unwatch(v.current.end)
+	v.at, v.stage = v.current.end, atHeader
+	return true
+}
+
+func (v *validator) credit(content core.Content, from, to int64, bits float64) {
+	v.tie(content.Joins(), from, to, bits)
+	v.verdict.Score += bits
+}
+
+// fail makes the verdict Broken. The offset is the end of all that the failed check looked at.
+func (v *validator) fail(offset int64, reason string) bool {
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
+	return false
+}
+
+func (v *validator) finish(content core.Content) bool {
+	v.close(content.Joins(), v.at)
+	done := &v.verdict
+	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
+	if done.Evidence = core.ByDecode; v.undecoded > 0 {
+		done.Evidence, done.Note = core.ByStructure, fmt.Sprintf("%d bytes of samples were not decoded", v.undecoded)
+	}
+	return false
+}

@@ -1,0 +1,61 @@
+package codec
+
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"sherd/core"
+)
+
+// nextSector returns the first place from at on where a sector starts.
+func (s *Sample) nextSector(at int) int { return at + int(-(s.Offset+int64(at))&(core.SectorSize-1)) }
+
+// isPadding reports zeros in which no sector starts. Where one does, they cannot be told from a wiped disk.
+func (s *Sample) isPadding(from, to int) bool {
+	return s.nextSector(from) >= to && isZero(s.Data[from:to])
+}
+
+func isZero(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
+
+// requireDense looks for sectors that an entropy coder would not write: zeros, text, or the data of a JPEG file.
+func (s *Sample) requireDense(from, to int) {
+	const shortest, stuffedRun = 24, 12
+	stuffed := 0
+	for at := s.nextSector(from); at < to && s.Fault == ""; at += core.SectorSize {
+		sector := s.Data[at:min(at+core.SectorSize, to)]
+		long := len(sector) >= shortest
+		s.require(!isZero(sector) || len(sector) < 2, at+len(sector), "coded data gives way to zeros")
+		s.require(!long || !isProse(sector), at+len(sector), "coded data gives way to text")
+		// JPEG puts a zero after every 0xff. Looking at the first of each sector is enough.
+		if i := bytes.IndexByte(sector[:len(sector)-1], 0xff); i >= 0 {
+			if stuffed++; sector[i+1] != 0 {
+				stuffed = 0
+			}
+		}
+		s.require(stuffed < stuffedRun, at+len(sector), "coded data gives way to JPEG data")
+	}
+}
+
+// isProse reports printable ASCII of some variety. A flat picture can code to one printable byte over and over.
+func isProse(data []byte) bool {
+	var seen [128]bool
+	variety := 0
+	for _, b := range data {
+		if b >= 0x7f || isControl(rune(b)) {
+			return false
+		}
+		if !seen[b] {
+			seen[b], variety = true, variety+1
+		}
+	}
+	return variety >= 10
+}
+
+func isControl(r rune) bool { return r < ' ' && r != '\n' && r != '\r' && r != '\t' }
+
+// checkText checks UTF-8, which may end in a zero byte.
+func checkText(_ *Codec, s *Sample) {
+	text := bytes.TrimRight(s.Data, "\x00")
+	ends := len(s.Data)-len(text) <= 1 || s.isPadding(len(text)+1, len(s.Data))
+	s.require(ends && utf8.Valid(text) && !bytes.ContainsFunc(text, isControl), len(s.Data), "text gives way to other data")
+}

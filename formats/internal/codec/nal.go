@@ -1,0 +1,182 @@
+package codec
+
+import (
+	"bytes"
+	"math/bits"
+
+	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/hevc"
+)
+
+// newAVC reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, section 5.3.3).
+func newAVC(record []byte) *Codec {
+	if len(record) < 7 {
+		return Opaque
+	}
+	c := &Codec{check: checkUnits, opens: opensUnits, lengthSize: int(record[4]&3) + 1}
+	if rest := c.learnAll(record[6:], int(record[5]&31)); len(rest) > 0 {
+		c.learnAll(rest[1:], int(rest[0]))
+	}
+	return c
+}
+
+// newHEVC reads an HEVCDecoderConfigurationRecord (section 8.3.3).
+func newHEVC(record []byte) *Codec {
+	if len(record) < 23 {
+		return Opaque
+	}
+	c := &Codec{check: checkUnits, opens: opensUnits, lengthSize: int(record[21]&3) + 1, hevc: &hevc.Stream{}}
+	for rest, arrays := record[23:], record[22]; arrays > 0 && len(rest) >= 3; arrays-- {
+		rest = c.learnAll(rest[3:], number(rest[1:3]))
+	}
+	return c
+}
+
+func (c *Codec) learnAll(list []byte, count int) (rest []byte) {
+	for ; count > 0 && len(list) >= 2; count-- {
+		end := min(2+number(list[:2]), len(list))
+		if end > 2 {
+			c.learn(list[2:end])
+		}
+		list = list[end:]
+	}
+	return list
+}
+
+func (c *Codec) learn(nal []byte) {
+	if c.hevc != nil {
+		c.hevc = c.hevc.With(nal)
+	} else {
+		c.avc = c.avc.With(nal)
+	}
+}
+
+// unitKind is what a NAL unit's header says of it.
+type unitKind uint8
+
+const (
+	illegalUnit unitKind = iota
+	sliceUnit
+	parameterUnit
+	otherUnit
+)
+
+func (c *Codec) kindOf(nal []byte) unitKind {
+	if c.hevc == nil {
+		switch kind := nal[0] & 31; {
+		case nal[0] >= 0x80 || kind == 0:
+			return illegalUnit
+		case kind <= 5:
+			return sliceUnit
+		case kind == 7 || kind == 8:
+			return parameterUnit
+		}
+		return otherUnit
+	}
+	switch kind := nal[0] >> 1; {
+	case len(nal) < 2 || kind >= 64 || nal[1]&7 == 0:
+		return illegalUnit
+	case kind < 32:
+		return sliceUnit
+	case kind == 33 || kind == 34:
+		return parameterUnit
+	}
+	return otherUnit
+}
+
+func opensUnits(c *Codec, head []byte, size int) bool {
+	if len(head) <= c.lengthSize {
+		return false
+	}
+	length := number(head[:c.lengthSize])
+	return length > 0 && length <= size-c.lengthSize && c.kindOf(head[c.lengthSize:]) != illegalUnit
+}
+
+// checkUnits walks the NAL units of a sample, each of which stands behind its length.
+func checkUnits(c *Codec, s *Sample) {
+	for at := 0; at < len(s.Data) && s.Fault == ""; {
+		start := at + c.lengthSize
+		if at > 0 && s.isPadding(at, len(s.Data)) {
+			return
+		}
+		if !s.require(opensUnits(c, s.Data[at:], len(s.Data)-at), start+2, "a NAL unit does not fit its sample") {
+			return
+		}
+		end := start + number(s.Data[at:start])
+		nal, kind := s.Data[start:end], c.kindOf(s.Data[start:end])
+		if !s.require(kind != illegalUnit, end, "a NAL unit has an illegal header") {
+			return
+		}
+		// A length that reaches the end of the sample is one of a kind. Any other is one of many that fit.
+		worth := 8 * c.lengthSize
+		if end < len(s.Data) {
+			worth = max(worth-bits.Len(uint(len(s.Data))), 0)
+		}
+		s.tie(at, start, float64(worth))
+		switch kind {
+		case parameterUnit:
+			next := *c
+			next.learn(nal)
+			c, s.Next = &next, &next
+		case sliceUnit:
+			c.checkSlice(s, start, end)
+		default:
+			s.checkFiller(c, start, end)
+		}
+		at = end
+	}
+}
+
+func (c *Codec) checkSlice(s *Sample, start, end int) {
+	nal := s.Data[start:end]
+	// Foreign zeros would be parsed to the end of the picture, so the cheap check comes first and bounds the other.
+	last := start + len(bytes.TrimRight(nal, "\x00"))
+	if at := forbiddenZeros(s.Data[start:last]); at >= 0 {
+		s.require(false, start+at+3, "a slice holds bytes that emulation prevention forbids")
+	}
+	var result bitstream.Result
+	switch {
+	case !s.Decode:
+	case c.hevc != nil:
+		result = c.hevc.Parse(nal)
+	default:
+		result = c.avc.Parse(nal)
+	}
+	s.Work += result.Work
+	switch {
+	case result.Outcome == bitstream.Corrupt && (s.Fault == "" || start+result.Reach < s.Reach):
+		s.Fault, s.Reach = "a slice does not decode to its length", start+result.Reach
+	case s.Fault != "":
+	case result.Outcome == bitstream.Exact:
+		s.tie(start, end, 32)
+	default:
+		s.require(s.isPadding(last, end), end, "a slice lacks its trailing bits")
+		s.requireDense(start, end)
+	}
+}
+
+// forbiddenZeros returns the place of the first two zeros that are followed by less than 3, or -1.
+func forbiddenZeros(nal []byte) int {
+	for at := 0; ; at += 3 {
+		i := bytes.Index(nal[at:], []byte{0, 0})
+		if at += i; i < 0 || at+2 >= len(nal) {
+			return -1
+		}
+		if nal[at+2] < 3 {
+			return at
+		}
+	}
+}
+
+// checkFiller checks filler data, with which encoders keep to a constant rate.
+func (s *Sample) checkFiller(c *Codec, start, end int) {
+	const avcFiller, hevcFiller = 12, 38
+	header := s.Data[start]
+	if c.hevc == nil && header&31 != avcFiller || c.hevc != nil && header>>1 != hevcFiller || end-start < 4 {
+		return
+	}
+	rest := bytes.TrimLeft(s.Data[start+2:end], "\xff")
+	if s.require(len(rest) <= 1, end-len(rest)+2, "filler data is not all ones") {
+		s.tie(start, end, 32)
+	}
+}

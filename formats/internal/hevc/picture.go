@@ -1,0 +1,68 @@
+package hevc
+
+import "sherd/formats/internal/bitstream"
+
+// picture is what a slice needs of its picture parameter set.
+type picture struct {
+	sequenceID, extraBits, qp, qpDepth           int
+	references                                   [2]int
+	dependents, outputFlag, signHiding, initFlag bool
+	transformSkip, qpDeltas, chromaOffsets       bool
+	weighted                                     [2]bool // by slice type
+	bypass, tiled, wavefront, filterAcross       bool
+	filterOverride, filterOff, listOrder, extra  bool
+	// columns and rows hold the sizes of all tiles but the last, which are 0 if they are spaced evenly.
+	columns, rows []int
+}
+
+// readPicture follows section 7.3.2.3.
+func readPicture(r *bitstream.Reader) (id int, p *picture) {
+	id, p = r.Golomb(63), &picture{}
+	p.sequenceID, p.dependents, p.outputFlag, p.extraBits = r.Golomb(15), r.Flag(), r.Flag(), r.Bits(3)
+	p.signHiding, p.initFlag = r.Flag(), r.Flag()
+	p.references, p.qp = [2]int{1 + r.Golomb(14), 1 + r.Golomb(14)}, 26+r.Signed(74)
+	r.Skip(1)
+	if p.transformSkip, p.qpDeltas = r.Flag(), r.Flag(); p.qpDeltas {
+		p.qpDepth = r.Golomb(3)
+	}
+	r.SkipGolombs(2)
+	p.chromaOffsets, p.weighted[sliceP], p.weighted[sliceB] = r.Flag(), r.Flag(), r.Flag()
+	if p.bypass, p.tiled, p.wavefront = r.Flag(), r.Flag(), r.Flag(); p.tiled {
+		p.columns, p.rows = make([]int, r.Golomb(39)), make([]int, r.Golomb(43))
+		if even := r.Flag(); !even {
+			for _, sizes := range [][]int{p.columns, p.rows} {
+				for i := range sizes {
+					sizes[i] = 1 + r.Golomb(maxSide)
+				}
+			}
+		}
+		r.Skip(1)
+	}
+	if p.filterAcross = r.Flag(); r.Flag() {
+		if p.filterOverride, p.filterOff = r.Flag(), r.Flag(); !p.filterOff {
+			r.SkipGolombs(2)
+		}
+	}
+	if r.Flag() {
+		skipScalingLists(r)
+	}
+	p.listOrder = r.Flag()
+	r.SkipGolombs(1)
+	p.extra = r.Flag()
+	r.Require(!r.Flag() || r.Bits(8) == 0) // extensions are not parsed
+	return id, p
+}
+
+// tileAround returns the bounds of the tile column or row that holds a position (section 6.5.1).
+func tileAround(sizes []int, total, position int) (from, to int) {
+	for i, size := range sizes {
+		if to = min(from+size, total); size == 0 {
+			to = (i + 1) * total / (len(sizes) + 1)
+		}
+		if position < to {
+			return from, to
+		}
+		from = to
+	}
+	return from, total
+}

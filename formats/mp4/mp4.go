@@ -1,0 +1,53 @@
+// Package mp4 declares MP4, QuickTime and the other movies of the ISO base media file format.
+package mp4
+
+import (
+	"strings"
+
+	"sherd/core"
+	"sherd/formats/internal/bmff"
+)
+
+// Format declares MP4 to the engine.
+func Format() core.Format {
+	family := &bmff.Family{Index: "moov", Extension: extension}
+	return family.Declare(core.Format{
+		Name:        "mp4",
+		Description: "MP4, QuickTime, M4A and 3GP movies, in one piece or in movie fragments",
+		Extensions:  []string{"mp4", "mov", "m4a", "m4v", "3gp", "3g2"},
+		Checks:      "the box tree, the sample tables against each other and the data, and H.264, H.265 and AAC decoded to the length of each sample",
+		Limits: []string{
+			"Video is decoded for its first 32 MiB, at each join and at the end of its media data. Elsewhere, noise between two NAL headers goes unseen.",
+			"So it does in interlaced or 4:4:4 H.264, in H.265 with dependent slices or range extension tools, and between the headers of AV1, VP9, MPEG-4 Visual, H.263, ProRes, ALAC, AMR and MP3.",
+			"PCM, Opus, encrypted tracks, other codecs, bytes that no table lists and boxes of unknown content are not checked. A file that ends in them may have a foreign end.",
+			"AAC with coupling channels or a program configuration in its frames is PROMISING.",
+			"A recording that was cut off before its moov box was written, and a movie that refers to other files, are not recovered.",
+			"A fragmented movie without an mfra or sidx box is taken to end with its last fragment in a row.",
+			"AMR and compressed moov boxes have met no real file.",
+		},
+		Headers: []core.Signature{{Discover: opens}},
+	})
+}
+
+func opens(data []byte) bool {
+	if brand := bmff.Brand(data); brand != "" {
+		return brand != bmff.CanonBrand && !bmff.IsImageBrand(brand)
+	}
+	return bmff.OpensQuickTime(data)
+}
+
+var extensions = map[string]string{"qt ": "mov", "m4a": "m4a", "m4b": "m4a", "m4p": "m4a", "m4v": "m4v", "3g2": "3g2"}
+
+func extension(brands []byte) string {
+	if brands == nil {
+		return "mov"
+	}
+	brand := strings.ToLower(string(brands[:3]))
+	if known, ok := extensions[brand]; ok {
+		return known
+	}
+	if strings.HasPrefix(brand, "3g") {
+		return "3gp"
+	}
+	return "mp4"
+}
