@@ -2,10 +2,12 @@ package avc
 
 import "sherd/formats/internal/bitstream"
 
-// firstModels holds each category's first model for significant_coeff_flag, last_significant_coeff_flag and
-// coeff_abs_level_minus1 (Tables 9-34 and 9-40).
-var firstModels = [...]struct{ significant, last, level int }{
-	{105, 166, 227}, {120, 181, 237}, {134, 195, 247}, {149, 210, 257}, {152, 213, 266}, {402, 417, 426},
+// firstModels holds each category's first model for coded_block_flag, significant_coeff_flag,
+// last_significant_coeff_flag and coeff_abs_level_minus1 (Tables 9-34 and 9-40).
+var firstModels = [...]struct{ coded, significant, last, level int }{
+	{85, 105, 166, 227}, {89, 120, 181, 237}, {93, 134, 195, 247}, {97, 149, 210, 257}, {101, 152, 213, 266}, {1012, 402, 417, 426},
+	{460, 484, 572, 952}, {464, 499, 587, 962}, {468, 513, 601, 972}, {1016, 660, 690, 708},
+	{472, 528, 616, 982}, {476, 543, 631, 992}, {480, 557, 645, 1002}, {1020, 718, 748, 766},
 }
 
 // The model of each position in a block (section 9.3.3.1.3 and Table 9-43).
@@ -26,11 +28,27 @@ var (
 func (s *slice) decodeBlock(kind category, size, left, above int) uint8 {
 	intra := s.current.traits&isIntra != 0
 	coded := func(count int) int { return bitstream.Bit(count > 0 || count == absent && intra) }
-	if s.bin(85+4*int(kind)+coded(left)+2*coded(above)) == 0 {
+	if s.bin(firstModels[kind].coded+coded(left)+2*coded(above)) == 0 {
 		return 0
 	}
 	s.decodeCoefficients(kind, size)
 	return 1
+}
+
+// decode8x8 has a coded_block_flag only in 4:4:4, where neighbours with another transform count as empty.
+func (s *slice) decode8x8(kind category, plane, x, y int) uint8 {
+	if s.chromaFormat != fullChroma {
+		s.decodeCoefficients(kind, 64)
+		return 1
+	}
+	left, above := s.countsAround(plane, x, y)
+	if x == 0 && s.left.traits&(has8x8Transform|isPCM) == 0 {
+		left = min(left, 0)
+	}
+	if y == 0 && s.above.traits&(has8x8Transform|isPCM) == 0 {
+		above = min(above, 0)
+	}
+	return s.decodeBlock(kind, 64, left, above)
 }
 
 // decodeCoefficients follows section 7.3.5.3.3.

@@ -11,6 +11,7 @@ const (
 	isWhole // intra, but not I_NxN
 	has8x8Transform
 	hasChromaMode
+	isPCM
 )
 
 // macroblock is what later ones need to know of a macroblock. The zero value is a skipped one.
@@ -87,11 +88,11 @@ func (s *slice) skipPCM() {
 		s.At = s.coder.At()
 	}
 	s.Align()
-	if s.Skip(256*s.lumaDepth + 128*s.chromaFormat*s.chromaDepth); s.cabac {
+	if s.Skip(256*s.lumaDepth + 1<<s.chromaFormat>>1*128*s.chromaDepth); s.cabac {
 		s.Require(s.coder.Start(s.Data, s.At/8))
 	}
 	m := &s.current
-	m.traits, m.pattern, m.dc, s.qpChanged = m.traits|isIntra|isWhole, 0x2f, [3]uint8{1, 1, 1}, false
+	m.traits, m.pattern, m.dc, s.qpChanged = m.traits|isIntra|isWhole|isPCM, 0x2f, [3]uint8{1, 1, 1}, false
 	for plane := range m.counts {
 		fill(&m.counts[plane], area{0, 0, 4, 4}, 16)
 	}
@@ -118,7 +119,7 @@ func (s *slice) skipIntraModes() {
 func (s *slice) readChromaMode() {
 	mode := 0
 	switch {
-	case s.chromaFormat == 0:
+	case !s.subsampled():
 	case !s.cabac:
 		mode = s.Golomb(3)
 	default:

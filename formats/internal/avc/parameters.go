@@ -19,6 +19,9 @@ const (
 // maxSide is the most macroblocks along one side that any level allows (section A.3.1).
 const maxSide = 1055
 
+// fullChroma is the chroma_format_idc of 4:4:4, whose chroma planes are coded as luma is.
+const fullChroma = 3
+
 // sequence is what a slice needs of its sequence parameter set.
 type sequence struct {
 	chromaFormat, lumaDepth, chromaDepth int
@@ -27,6 +30,9 @@ type sequence struct {
 	orderDeltas, framesOnly, adaptive    bool
 	direct8x8                            bool
 }
+
+// subsampled reports chroma planes that have a syntax of their own.
+func (s *sequence) subsampled() bool { return s.chromaFormat%fullChroma != 0 }
 
 // picture is what a slice needs of its picture parameter set.
 type picture struct {
@@ -75,12 +81,14 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	r.Skip(16)
 	id, s = r.Golomb(31), sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8}
 	if profile != 66 && profile != 77 && profile != 88 {
-		s.chromaFormat = r.Golomb(2) // 4:4:4 is not parsed
+		if s.chromaFormat = r.Golomb(3); s.chromaFormat == fullChroma {
+			r.Require(!r.Flag()) // separate planes are not parsed
+		}
 		s.lumaDepth += r.Golomb(6)
 		s.chromaDepth += r.Golomb(6)
 		r.Skip(1)
 		if r.Flag() {
-			skipScalingLists(r)
+			skipScalingLists(r, 8+4*(s.chromaFormat/fullChroma))
 		}
 	}
 	s.frameNumBits = 4 + r.Golomb(12)
@@ -102,12 +110,12 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	return id, s
 }
 
-func skipScalingLists(r *bitstream.Reader) {
-	for _, size := range [...]int{16, 16, 16, 16, 16, 16, 64, 64} {
+func skipScalingLists(r *bitstream.Reader, count int) {
+	for i := range count {
 		if !r.Flag() {
 			continue
 		}
-		for scale := 8; size > 0 && scale != 0; size-- {
+		for scale, size := 8, 16+48*min(i/6, 1); size > 0 && scale != 0; size-- {
 			scale = (scale + r.Signed(128)) & 255
 		}
 	}

@@ -3,45 +3,51 @@ package avc
 // category is ctxBlockCat (Table 9-42).
 type category uint8
 
-const (
-	lumaDC category = iota
-	lumaAC
-	luma4x4
-	chromaDC
-	chromaAC
-	luma8x8
-)
+const chromaDC, chromaAC category = 3, 4
+
+// fullPlanes holds the categories of each plane that is not subsampled.
+var fullPlanes = [3]struct{ dc, ac, all4x4, all8x8 category }{{0, 1, 2, 5}, {6, 7, 8, 9}, {10, 11, 12, 13}}
 
 // absent stands for the count of a block outside the slice.
 const absent = -1
 
 // readResidual follows section 7.3.5.3.
 func (s *slice) readResidual() {
-	m, kind, size := &s.current, luma4x4, 16
+	for plane := range 1 + 2*(s.chromaFormat/fullChroma) {
+		s.readFullPlane(plane)
+	}
+	if !s.subsampled() {
+		return
+	}
+	blocks, pattern := 4*s.chromaFormat, s.current.pattern
+	for plane := 1; plane <= 2 && pattern>>4 != 0; plane++ {
+		s.readDC(chromaDC, plane, blocks)
+	}
+	for plane := 1; plane <= 2 && pattern>>5 != 0; plane++ {
+		for i := range blocks {
+			s.readBlock(chromaAC, 15, plane, i&1, i>>1)
+		}
+	}
+}
+
+// readFullPlane follows section 7.3.5.3.1.
+func (s *slice) readFullPlane(plane int) {
+	m, kinds := &s.current, fullPlanes[plane]
+	kind, size := kinds.all4x4, 16
 	if m.traits&isWhole != 0 {
-		s.readDC(lumaDC, 0, 16)
-		kind, size = lumaAC, 15
+		s.readDC(kinds.dc, plane, 16)
+		kind, size = kinds.ac, 15
 	}
 	for quarter := range 4 {
 		x, y := quarter&1*2, quarter&2
 		switch {
 		case m.pattern>>quarter&1 == 0:
 		case s.cabac && m.traits&has8x8Transform != 0:
-			s.decodeCoefficients(luma8x8, 64)
-			fill(&m.counts[0], area{x, y, 2, 2}, 1)
+			fill(&m.counts[plane], area{x, y, 2, 2}, s.decode8x8(kinds.all8x8, plane, x, y))
 		default:
 			for i := range 4 {
-				s.readBlock(kind, size, 0, x+i&1, y+i>>1)
+				s.readBlock(kind, size, plane, x+i&1, y+i>>1)
 			}
-		}
-	}
-	blocks := 4 * s.chromaFormat
-	for plane := 1; plane <= 2 && blocks > 0 && m.pattern>>4 != 0; plane++ {
-		s.readDC(chromaDC, plane, blocks)
-	}
-	for plane := 1; plane <= 2 && m.pattern>>5 != 0; plane++ {
-		for i := range blocks {
-			s.readBlock(chromaAC, 15, plane, i&1, i>>1)
 		}
 	}
 }
@@ -50,10 +56,10 @@ func (s *slice) readDC(kind category, plane, size int) {
 	switch {
 	case s.cabac:
 		s.current.dc[plane] = s.decodeBlock(kind, size, known(s.left, s.left.dc[plane]), known(s.above, s.above.dc[plane]))
-	case kind == lumaDC:
-		s.readCodedBlock(tokenCode(s.countsAround(0, 0, 0)), totalZeros, size)
-	default:
+	case kind == chromaDC:
 		s.readCodedBlock(chromaToken[0], chromaZeros, size)
+	default:
+		s.readCodedBlock(tokenCode(s.countsAround(plane, 0, 0)), totalZeros, size)
 	}
 }
 
@@ -68,7 +74,7 @@ func (s *slice) readBlock(kind category, size, plane, x, y int) {
 
 func (s *slice) countsAround(plane, x, y int) (left, above int) {
 	lastX, lastY := 3, 3
-	if plane > 0 {
+	if plane > 0 && s.subsampled() {
 		lastX, lastY = 1, 2*s.chromaFormat-1
 	}
 	if own := &s.current.counts[plane]; x > 0 {

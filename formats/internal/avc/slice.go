@@ -2,8 +2,8 @@ package avc
 
 import "sherd/formats/internal/bitstream"
 
-// contexts is how many CABAC models there are outside 4:4:4.
-const contexts = 460
+// How many CABAC models there are, and how many of them are used outside 4:4:4.
+const contexts, commonContexts = 1024, 460
 
 // slice is the state of parsing one slice.
 type slice struct {
@@ -41,7 +41,7 @@ func (s Stream) Parse(nal []byte) bitstream.Result {
 			p.readCAVLC()
 		}
 	}
-	return p.Result(len(nal), contexts/8+p.width+p.entered/2)
+	return p.Result(len(nal), commonContexts/8+p.width+p.entered/2)
 }
 
 // readCABAC follows section 7.3.4.
@@ -49,7 +49,7 @@ func (s *slice) readCABAC() {
 	for s.At&7 != 0 {
 		s.Require(s.Flag())
 	}
-	for i := range s.models {
+	for i := range max(commonContexts, contexts*(s.chromaFormat/fullChroma)) {
 		s.models[i] = bitstream.NewContext(int(contextInit[s.model][2*i]), int(contextInit[s.model][2*i+1]), s.qp)
 	}
 	s.Require(s.coder.Start(s.Data, s.At/8))

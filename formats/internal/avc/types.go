@@ -96,7 +96,7 @@ var patterns = [2][2][]uint8{{
 // readPattern reads coded_block_pattern (section 9.3.3.1.1.4).
 func (s *slice) readPattern() uint8 {
 	if !s.cabac {
-		table := patterns[min(s.chromaFormat, 1)][bitstream.Bit(s.current.traits&isIntra != 0)]
+		table := patterns[bitstream.Bit(s.subsampled())][bitstream.Bit(s.current.traits&isIntra != 0)]
 		return table[s.Golomb(len(table)-1)]
 	}
 	left, above := int(s.left.pattern), int(s.above.pattern)
@@ -105,7 +105,7 @@ func (s *slice) readPattern() uint8 {
 	pattern |= luma(pattern, above>>3) << 1
 	pattern |= luma(left>>3, pattern) << 2
 	pattern |= luma(pattern>>2, pattern>>1) << 3
-	if s.chromaFormat != 0 && s.bin(77+min(left>>4, 1)+2*min(above>>4, 1)) == 1 {
+	if s.subsampled() && s.bin(77+min(left>>4, 1)+2*min(above>>4, 1)) == 1 {
 		pattern |= 16 << s.bin(81+left>>5+above>>5<<1)
 	}
 	return uint8(pattern)

@@ -11,7 +11,9 @@ import (
 // it lies at a known place in its block, which makes it cheap to look for.
 type anchor struct {
 	offset int64
-	// A sample has a size and a codec. Without them it is the start of a box, or the end of the file.
+	// last says that the file may end here.
+	last bool
+	// A sample has a size and a codec. Without them it is the start of a box.
 	size  int64
 	codec *codec.Codec
 }
@@ -26,7 +28,7 @@ func (s *search) anchorsOf(v *validator, after int64) (anchors []anchor) {
 	for c, seen := v.cursor, 0; !c.done() && len(anchors) < s.anchors && seen < mostSamples; seen++ {
 		// Two in one block would say the same.
 		if next := c.peek(); next.offset >= after && next.offset >= last+s.grid.BlockSize/2 && next.codec.Checks() && next.size > 0 && next.size <= maxSample {
-			anchors, last = append(anchors, anchor{next.offset, next.size, next.codec}), next.offset
+			anchors, last = append(anchors, anchor{offset: next.offset, size: next.size, codec: next.codec}), next.offset
 		}
 		c.advance()
 	}
@@ -37,12 +39,11 @@ func (s *search) anchorsOf(v *validator, after int64) (anchors []anchor) {
 	for _, h := range v.open[:v.depth] {
 		ends = append(ends, h.end)
 	}
-	if len(v.sources) > 0 && v.tablesEnd() > v.at {
-		ends = append(ends, v.tablesEnd())
-	}
-	for _, end := range ends {
-		if end+headerSize > after && !slices.Contains(anchors, anchor{offset: end}) {
-			anchors = append(anchors, anchor{offset: end})
+	slices.Sort(ends)
+	ends = slices.Compact(ends)
+	for i, end := range ends {
+		if end+headerSize > after {
+			anchors = append(anchors, anchor{offset: end, last: i == len(ends)-1 && v.firstMedia != nil && end >= v.tablesEnd()})
 		}
 	}
 	slices.SortFunc(anchors, func(a, b anchor) int { return int(a.offset - b.offset) })
@@ -51,26 +52,36 @@ func (s *search) anchorsOf(v *validator, after int64) (anchors []anchor) {
 
 // shiftsOf returns how far from its place in the file an anchor is found on the disk, the likeliest first.
 func (s *search) shiftsOf(a anchor, expected int64) []int64 {
-	const mostShifts, workPerBlock = 64, 1
+	const mostShifts, mostUnsure, workPerBlock = 256, 8, 1
 	if shifts, ok := s.shifts[a]; ok {
 		return shifts
 	}
-	var shifts []int64
+	var shifts, unsure []int64
 	within := a.offset - s.boundary(a.offset)
 	for b := range s.near(s.grid.BlockAt(min(max(a.offset+expected, 0), s.grid.ImageSize-1)), s.blocks) {
 		if s.work -= workPerBlock; len(shifts) == mostShifts || b%1024 == 0 && s.interrupted() {
 			break
 		}
-		if at := s.grid.Start(b) + within; s.grid.Start(b+1)-s.grid.Start(b) == s.grid.BlockSize && s.holds(a, at, s.Bytes(b), int(within)) {
-			shifts = append(shifts, at-a.offset)
+		if s.grid.Run(b, b+1).Length < s.grid.BlockSize && (b == 0 || s.grid.Run(b, b+1).Length <= within) {
+			continue
 		}
+		at := s.grid.Start(b) + within
+		if holds, sure := s.holds(a, at, s.Bytes(b), int(within)); sure {
+			shifts = append(shifts, at-a.offset)
+		} else if holds && len(unsure) < mostUnsure {
+			unsure = append(unsure, at-a.offset)
+		}
+	}
+	if len(shifts) == 0 || a.codec == nil {
+		shifts = append(shifts, unsure...)
 	}
 	s.shifts[a] = shifts
 	return shifts
 }
 
-// holds reports whether an anchor can be at an image offset, which is so far within a block.
-func (s *search) holds(a anchor, at int64, block []byte, within int) bool {
+// holds reports whether an anchor can be at an image offset, which is so far within a block, and whether
+// all of it is.
+func (s *search) holds(a anchor, at int64, block []byte, within int) (holds, sure bool) {
 	head := block[within:]
 	if len(head) < codec.HeadSize {
 		head = core.Read(s.Image(), core.Run{Offset: at, Length: codec.HeadSize})
@@ -78,16 +89,17 @@ func (s *search) holds(a anchor, at int64, block []byte, within int) bool {
 	if a.codec == nil {
 		h, ok := readHeader(head, 0)
 		isEnd := within >= 4 && len(block)-within >= slackSize && isZero(block[within:]) && !isZero(block[max(within-slackSize, 0):within])
-		return isEnd || ok && isType(h.kind[:]) && known[h.kind] && h.end >= h.body
+		return a.last && isEnd, ok && isType(h.kind[:]) && known[h.kind] && h.end >= h.body
 	}
 	if !a.codec.Opens(head[:min(int64(len(head)), a.size)], int(a.size)) {
-		return false
+		return false, false
 	}
 	found := codec.Sample{Data: core.Read(s.Image(), core.Run{Offset: at, Length: a.size}), Offset: a.offset}
 	if int64(len(found.Data)) < a.size {
-		return false
+		return false, false
 	}
 	// The sample may run past the end of the piece, so it is enough that it starts well.
 	a.codec.Check(&found)
-	return found.Bits >= leastAnchorBits
+	holds = found.Bits >= leastAnchorBits && (found.Fault == "" || found.Reach > len(block)-within)
+	return holds, holds && found.Fault == ""
 }

@@ -1,9 +1,12 @@
 package bmff
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/codec"
 )
 
 // view is a layout of the file from some offset on. Tables that come last are put together in one by themselves.
@@ -43,7 +46,9 @@ type attempt struct {
 	// recent is the state before the latest tie, and outer that before the latest box at the top level.
 	recent, outer validator
 	// floor is the offset of the last join.
-	floor             int64
+	floor int64
+	// doomed, if set, is where a sample fails that the last run is too short for.
+	doomed            int64
 	anchored, bridged bool
 }
 
@@ -58,7 +63,7 @@ func (a *attempt) isPaused() bool {
 // limit is the offset before which the layout has gone wrong.
 func (a *attempt) limit() int64 {
 	if a.state.verdict.Status == core.NeedsMore {
-		return a.Len() + 1
+		return cmp.Or(a.doomed, a.Len()+1)
 	}
 	return a.state.verdict.ValidatesTo
 }
@@ -84,6 +89,7 @@ func (s *search) advance(a *attempt, until int64) {
 			a.recent = before
 		}
 		if !moved && v.verdict.Status == core.NeedsMore && !s.lengthen(a) {
+			s.checkStub(a)
 			return
 		}
 	}
@@ -100,6 +106,25 @@ func (s *search) lengthen(a *attempt) bool {
 		a.End()
 	}
 	return true
+}
+
+// checkStub checks as much of a sample as the layout holds, since that can rule out the later cuts.
+func (s *search) checkStub(a *attempt) {
+	const mostMissing = 4 << 20
+	v := &a.state
+	if v.stage != inMedia || v.done() {
+		return
+	}
+	next := v.peek()
+	if next.offset >= a.Len() || next.end() <= a.Len() || next.end()-a.Len() > mostMissing || next.size > maxSample || !next.codec.Checks() {
+		return
+	}
+	have := a.Bytes(next.offset, int(a.Len()-next.offset))
+	stub := codec.Sample{Data: slices.Concat(have, slices.Repeat([]byte{0x55}, int(next.size)-len(have))), Offset: next.offset, Decode: true}
+	v.inForce(next.codec).Check(&stub)
+	if v.work, s.work = v.work+stub.Work, s.work-stub.Work; stub.Fault != "" && stub.Reach <= len(have) {
+		a.doomed = next.offset + int64(stub.Reach)
+	}
 }
 
 // pursue takes an attempt to its dead end by the cheap checks, and then looks closely at where that was.

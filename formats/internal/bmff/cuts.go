@@ -24,6 +24,7 @@ func (s *search) cutsOf(a *attempt) (cuts []int64) {
 // ranked puts those cuts first at which the disk shows an edge: where the layout is left, or where the next piece
 // would start at a shift, if that is known.
 func (s *search) ranked(a *attempt, cuts []int64, shift *int64) []int64 {
+	const usualBlock = 4096 // it breaks ties, since the grid may be finer than the true one
 	type rank struct {
 		cut   int64
 		edges int
@@ -44,7 +45,9 @@ func (s *search) ranked(a *attempt, cuts []int64, shift *int64) []int64 {
 		}
 		ranks = append(ranks, r)
 	}
-	slices.SortStableFunc(ranks, func(x, y rank) int { return cmp.Compare(y.edges, x.edges) })
+	slices.SortStableFunc(ranks, func(x, y rank) int {
+		return cmp.Or(cmp.Compare(y.edges, x.edges), cmp.Compare(min(x.cut%usualBlock, 1), min(y.cut%usualBlock, 1)))
+	})
 	cuts = nil
 	for _, r := range ranks {
 		cuts = append(cuts, r.cut)

@@ -12,8 +12,8 @@ const leastRunBits = 32
 
 // ledger keeps account of which bytes the checks tie to this file, and of what lies between them.
 type ledger struct {
-	// sure is where the last tie ends.
-	sure int64
+	// tied is where the last tie ends, and sure the last but for zeros, which can be anybody's.
+	tied, sure int64
 	// joins counts those that have been judged, and earned the bits since the last of them.
 	joins  int
 	earned float64
@@ -47,7 +47,7 @@ func (l *ledger) tie(joins []int64, from, to int64, bits float64) {
 	const fewBytes = 8 // so few can be foreign and still pass
 	for ; l.joins < len(joins) && joins[l.joins] < to; l.joins++ {
 		at := joins[l.joins]
-		if at <= from && sectorStarts(l.sure, from) > 1 {
+		if at <= from && sectorStarts(l.tied, from) > 1 {
 			l.doubtJoin(at)
 		}
 		if l.joins > 0 && l.earned < leastRunBits && at-from < fewBytes {
@@ -58,7 +58,7 @@ func (l *ledger) tie(joins []int64, from, to int64, bits float64) {
 		}
 	}
 	l.noteBlind(from)
-	l.sure, l.earned = max(l.sure, to), l.earned+bits
+	l.tied, l.sure, l.earned = to, to, l.earned+bits
 }
 
 // close judges the joins that are left at the end of the file.
@@ -92,7 +92,7 @@ func (l *ledger) unwatch(to int64) {
 
 // noteBlind enters what lies between the last tie and an offset. No file starts in a tie, so spots may span them.
 func (l *ledger) noteBlind(to int64) {
-	from := max(l.sure, l.watchFrom)
+	from := max(l.tied, l.watchFrom)
 	if l.watchFrom == 0 || sectorStarts(from, to-1) == 0 {
 		return
 	}

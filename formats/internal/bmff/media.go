@@ -75,17 +75,23 @@ func holdsAny(offsets []int64, from, to int64) bool {
 	return i < len(offsets) && offsets[i] < to
 }
 
+// inForce returns a codec with the parameters that samples have brought.
+func (d *decoding) inForce(declared *codec.Codec) *codec.Codec {
+	for _, c := range d.changed {
+		if c.from == declared {
+			return c.to
+		}
+	}
+	return declared
+}
+
 // checkData has a codec check the data that lies at an offset.
 func (v *validator) checkData(content core.Content, declared *codec.Codec, data []byte, offset int64, decode bool) bool {
 	const otherUnits = 1024 // room for the NAL units that are no slices
-	c, slot := declared, slices.IndexFunc(v.changed, func(c change) bool { return c.from == declared })
-	if slot >= 0 {
-		c = v.changed[slot].to
-	} else if len(v.changed) == maxChanged {
-		decode = false
-	}
+	c := v.inForce(declared)
+	tracked := c != declared || len(v.changed) < maxChanged
 	joins, untied := content.Joins(), len(data)
-	s := codec.Sample{Data: data, Offset: offset, Decode: decode && v.work < maxWork(joins), Tie: func(from, to int, bits float64) {
+	s := codec.Sample{Data: data, Offset: offset, Decode: decode && tracked && v.work < maxWork(joins), Tie: func(from, to int, bits float64) {
 		v.tie(joins, offset+int64(from), offset+int64(to), bits)
 		untied -= to - from
 	}}
@@ -96,7 +102,7 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 	if v.stage == inMedia && untied > 0 && (untied > otherUnits || len(data)-untied < largeHeaderSize) {
 		v.undecoded += int64(untied)
 	}
-	if s.Next != nil && (slot >= 0 || len(v.changed) < maxChanged) {
+	if s.Next != nil && tracked {
 		others := slices.DeleteFunc(slices.Clone(v.changed), func(c change) bool { return c.from == declared })
 		v.changed = append(others, change{declared, s.Next})
 	}

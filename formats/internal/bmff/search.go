@@ -96,7 +96,7 @@ func (s *search) findTables(a *attempt) {
 		tail.attempts, tail.wholes, tail.best = nil, nil, nil
 		first := &attempt{view: view{core.NewBlockvector(s.Image()), max(origin, 1)}, state: a.state, floor: origin}
 		first.Append(core.Run{Offset: first.origin + shift, Length: origin + s.grid.BlockSize - first.origin})
-		first.state.at, first.state.sure, first.state.stage = media.end, media.end, atHeader
+		first.state.at, first.state.tied, first.state.sure, first.state.stage = media.end, media.end, media.end, atHeader
 		first.recent, first.outer = first.state, first.state
 		if tail.add(first); first.state.sure > media.end {
 			tail.run()

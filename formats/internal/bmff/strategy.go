@@ -40,7 +40,7 @@ func (t *strategy) Propose(end core.DeadEnd) core.Proposal {
 		keep, rest = divergence(end.Layout, t.answer)
 	}
 	// The search has tried all that a scan would, and with better evidence.
-	proposal := core.Proposal{NoScan: true}
+	proposal := core.Proposal{NoScan: true, NoNearby: true}
 	if t.rivalled {
 		proposal.Doubt = "blocks of a similar file pass every check too"
 	}
@@ -57,7 +57,7 @@ func (t *strategy) search(end core.DeadEnd) {
 		strategy: t, scope: scopes[end.Effort], allowance: scopes[end.Effort].work, interrupted: end.Interrupted,
 		lead: t.grid.BlockSize - (firstEnd - start), shifts: map[anchor][]int64{},
 	}
-	fresh := validator{family: t.family, decoding: decoding{suspects: t.suspects}}
+	fresh := validator{family: t.family, searching: true, decoding: decoding{suspects: t.suspects}}
 	s.add(&attempt{view: view{Blockvector: core.NewBlockvector(t.Image(), core.Run{Offset: start, Length: firstEnd - start})}, state: fresh, recent: fresh, outer: fresh})
 	if s.run(); end.Interrupted() {
 		return

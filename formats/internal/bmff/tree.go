@@ -54,7 +54,7 @@ func (v *validator) readChild(content core.Content) bool {
 	}
 	// Cameras put all sorts of things in user data. That is let be unless a break could explain it.
 	freeForm := slices.ContainsFunc(v.open[:v.depth], func(h header) bool { return h.is("udta") || h.is("ilst") })
-	if seen := v.at + int64(len(data)); !freeForm || sectorStarts(v.sure, v.at+headerSize-1) > 0 && !v.isFollowed() {
+	if seen := v.at + int64(len(data)); !freeForm || sectorStarts(v.tied, v.at+headerSize-1) > 0 && !v.isFollowed() {
 		return v.fail(seen, "a box does not fit its parent")
 	}
 	v.current, v.stage = header{start: v.at, body: v.at, end: parent.end}, inLeaf
@@ -68,7 +68,7 @@ func (v *validator) closeBox(content core.Content, h header) bool {
 	if !v.has(content, h.end) {
 		return false
 	}
-	if len(bytes.TrimLeft(content.Bytes(v.at, int(h.end-v.at)), "\x00")) > 0 && sectorStarts(v.sure, h.end-1) > 0 {
+	if len(bytes.TrimLeft(content.Bytes(v.at, int(h.end-v.at)), "\x00")) > 0 && sectorStarts(v.tied, h.end-1) > 0 {
 		return v.fail(h.end, "a box does not fit its parent")
 	}
 	if v.at, v.depth = h.end, v.depth-1; v.depth > 0 {
@@ -88,13 +88,20 @@ func (v *validator) readPadding(content core.Content) bool {
 	}
 	data := content.Bytes(v.at, int(end-v.at))
 	if zeros := len(data) - len(bytes.TrimLeft(data, "\x00")); zeros < len(data) {
-		if v.at-v.current.body >= largeHeaderSize && zeros < largeHeaderSize {
-			v.raise("the zeros of a free box give way to other data where a sector starts")
+		if before := v.at - v.current.body; before >= core.SectorSize || before >= largeHeaderSize && zeros < largeHeaderSize {
+			const fault = "the zeros of a free box give way to other data"
+			if v.searching {
+				return v.fail(end, fault)
+			}
+			v.raise(fault)
 		}
 		v.stage = inLeaf
 		return true
 	}
+	sure := v.sure
 	v.credit(content, v.at, end, float64(min(len(data), leastRunBits)))
-	v.at = end
+	if v.at, v.sure, v.padding = end, sure, v.current; holdsAny(content.Joins(), v.current.body, end) {
+		v.verdict.Note = "the zeros of a free box are taken from blank blocks that may not be its own"
+	}
 	return true
 }

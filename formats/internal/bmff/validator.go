@@ -2,6 +2,7 @@ package bmff
 
 import (
 	"fmt"
+	"strings"
 
 	"sherd/core"
 )
@@ -29,13 +30,15 @@ type validator struct {
 	at, need int64
 	open     [maxDepth]header
 	depth    int
-	// current is the latest box that is no container.
-	current header
+	// current is the latest box that is no container, and padding the latest free box that starts with zeros.
+	current, padding header
 	ledger
 	tables
 	cursor
 	decoding
 
+	// searching makes a dead end of a doubt that another layout could lift.
+	searching bool
 	// brands is the payload of the ftyp box.
 	brands []byte
 	// firstMedia is the state at the first mdat box, to go back to when tables that come later are known.
@@ -126,7 +129,8 @@ func (v *validator) finish(content core.Content) bool {
 	done := &v.verdict
 	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
 	if done.Evidence = core.ByDecode; v.undecoded > 0 {
-		done.Evidence, done.Note = core.ByStructure, fmt.Sprintf("%d bytes of samples were not decoded", v.undecoded)
+		done.Evidence = core.ByStructure
+		done.Note = strings.TrimSuffix(fmt.Sprintf("%d bytes of samples were not decoded; %s", v.undecoded, done.Note), "; ")
 	}
 	return false
 }

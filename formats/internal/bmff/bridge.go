@@ -1,0 +1,85 @@
+package bmff
+
+import (
+	"encoding/binary"
+	"hash/fnv"
+	"iter"
+	"slices"
+
+	"sherd/core"
+)
+
+// bridge tries blocks after a dead end, for a piece that is too short to hold an anchor.
+func (s *search) bridge(a *attempt) {
+	const mostCuts = 16
+	cuts := s.cutsOf(a)
+	if len(cuts) == 0 {
+		return
+	}
+	from, ok := s.stateBefore(a, cuts[len(cuts)-1])
+	cuts = s.ranked(a, cuts, nil)
+	found := false
+	for cut, b := range s.likelyJoins(cuts[:min(len(cuts), mostCuts)], s.grid.BlockAt(a.Locate(cuts[0]-1-a.origin))) {
+		// Samples that decode leave no room for a rival.
+		if !ok || s.isSpent() || found && a.state.stage == inMedia {
+			return
+		}
+		if next := s.branch(a, from, cut, s.grid.Start(b)-cut); next != nil && next.shift() != a.shift() {
+			found = s.cross(next, a.limit()) || found
+		}
+	}
+}
+
+// cross reports whether a short piece gets past an offset, by itself or with a join to the next anchor.
+func (s *search) cross(next *attempt, offset int64) bool {
+	key := fingerprint(next.Runs())
+	if s.work -= len(next.Runs()); s.barren[key] {
+		return false
+	}
+	// A block that nothing but the next anchor could judge would be a guess.
+	switch s.advance(next, offset); {
+	case next.passes(offset) && next.state.doubt == "":
+		s.add(next)
+		return true
+	case !next.passes(offset) && next.state.work > 0 && s.joinAtAnchors(next):
+		return true
+	}
+	s.barren[key] = !s.isSpent()
+	return false
+}
+
+// likelyJoins yields cuts with the blocks that may follow them: those at an edge, those shortly before one or after
+// a short gap, and at the highest efforts all. Some come twice.
+func (s *search) likelyJoins(cuts []int64, last core.Block) iter.Seq2[int64, core.Block] {
+	const shortPiece, shortGap = 8, 32
+	firsts, lasts := s.edges(last, s.blocks)
+	var seconds []core.Block
+	for back := range core.Block(shortPiece) {
+		for _, b := range lasts {
+			seconds = append(seconds, b-back)
+		}
+	}
+	tiers := []iter.Seq[core.Block]{slices.Values(firsts), slices.Values(seconds), s.near(last+1, 2*shortGap)}
+	if s.exhaustive {
+		tiers = append(tiers, s.near(last+1, s.blocks))
+	}
+	return func(yield func(int64, core.Block) bool) {
+		for _, tier := range tiers {
+			for _, cut := range cuts {
+				for b := range tier {
+					if s.Available(b) && !yield(cut, b) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+func fingerprint(runs []core.Run) uint64 {
+	hash := fnv.New64a()
+	for _, run := range runs {
+		hash.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, uint64(run.Offset)), uint64(run.Length)))
+	}
+	return hash.Sum64()
+}
