@@ -1,0 +1,125 @@
+package signal
+
+import "sherd/core"
+
+// A seam that starts near the end of a row is like a natural edge, so only its place speaks against it. One that
+// starts further in has a step, which few natural edges have.
+var (
+	edgeRule = rule{floor: 1.5, margin: 0.25, chance: 0.02}
+	stepRule = rule{floor: 0.75, margin: 0.25, chance: 0.01, slope: 2}
+)
+
+const (
+	// leastSide is the fewest pixels that can show a seam.
+	leastSide = 24
+	// blurBits is by how much the true place of a cut may fall short of the best.
+	blurBits = 3
+	// onsetBits is by how much errors must rise in a row that cannot show a seam.
+	onsetBits = 3
+)
+
+// rows holds the samples of the latest rows, and how far each of their pixels is from its prediction, in bits.
+type rows struct {
+	samples [3][]float32
+	errors  [3][]float32
+	sums    []float32
+}
+
+// readRows predicts each row from the one above it.
+func (w *Watch) readRows(content core.Content) {
+	m, stride := w.model, int64(w.model.Stride)
+	height := int(w.stretch.Length / stride)
+	first, end := int((w.sampled-w.stretch.Offset)/stride), min(height, int(max(content.Len()-w.stretch.Offset, 0)/stride))
+	var r rows
+	for y := max(first-3, 0); y < end && first < end; y++ {
+		offset := w.stretch.Offset + int64(y)*stride
+		r.add(m, content.Bytes(offset, m.Stride), y)
+		if y < first {
+			continue
+		}
+		if y >= 3 {
+			r.sums = grow(r.sums, m.Width+1)
+			w.findSeam(offset-stride, r.sums, r.errors[(y-2)%3], r.errors[(y-1)%3], r.errors[y%3])
+		}
+		if y <= 1 || y == height-1 {
+			w.findOnset(offset, r.errors[y%3])
+		}
+		w.sampled = offset + stride
+	}
+}
+
+func (r *rows) add(m Model, data []byte, y int) {
+	samples, errors := grow(r.samples[y%3], m.Width*m.Channels), grow(r.errors[y%3], m.Width)
+	r.samples[y%3], r.errors[y%3] = samples, errors
+	m.decode(samples, data)
+	neighbours := r.samples[(y+2)%3]
+	if neighbours == nil { // the top row is predicted from two to the right, which in a mosaic has the same colour
+		neighbours = samples[min(2, m.Width)*m.Channels:]
+		clear(errors)
+		errors = errors[:len(neighbours)/m.Channels]
+	}
+	share := 1 / (float32(m.Channels) * m.shade())
+	for x, i := 0, 0; x < len(errors); x++ {
+		var sum float32
+		for end := i + m.Channels; i < end; i++ {
+			sum += abs(samples[i] - neighbours[i])
+		}
+		errors[x] = log2(1 + sum*share)
+	}
+}
+
+// findSeam looks for what a cut in a row leaves: large errors from the cut to the end of the row, and on along the
+// next row up to the pixel below the cut.
+func (w *Watch) findSeam(offset int64, sums, above, row, below []float32) {
+	// sums[x] is by how much the errors before x are larger in the next row than in this one. It peaks at the cut.
+	var sum, peak float32
+	cut, width := 0, len(row)
+	sums[0] = 0
+	for x, e := range row {
+		sum += above[x] + below[x] - 2*e
+		if sums[x+1] = sum; sum > peak {
+			peak, cut = sum, x+1
+		}
+	}
+	side := max(width/8, leastSide)
+	edge := (2*peak - sum) / float32(max(width, 2*leastSide))
+	step := min(peak/float32(max(cut, side)), (peak-sum)/float32(max(width-cut, side)))
+	if edge < edgeRule.floor && step < stepRule.floor {
+		return
+	}
+	var boundary int64
+	bits, blur := w.model.Channels*w.model.Bits, 0
+	for x, s := range sums[:width] {
+		if s >= peak-blurBits {
+			blur += bits
+			if at := boundaryIn(offset+int64(x*bits/8), w.model.unitBytes()); at != 0 && (boundary == 0 || x <= cut) {
+				boundary = at
+			}
+		}
+	}
+	w.judge(&w.edges, edgeRule, edge, blur/8, boundary, "the picture breaks")
+	w.judge(&w.steps, stepRule, step, blur/8, boundary, "the picture breaks")
+}
+
+// findOnset is for the rows that lack the neighbours to show a seam. It looks for errors that rise and stay high.
+func (w *Watch) findOnset(offset int64, errors []float32) {
+	const reach, near = 128, 6
+	bits := w.model.Channels * w.model.Bits
+	for boundary := offset&^(sector-1) + sector; ; boundary += sector {
+		x := int(boundary-offset) * 8 / bits
+		if x+near > len(errors) {
+			return
+		}
+		before, after := errors[max(x-reach, 0):x], errors[x:min(x+reach, len(errors))]
+		if x > near && mean(after)-mean(before) >= onsetBits && mean(after[:near])-mean(before[len(before)-near:]) >= onsetBits-1 {
+			w.note(boundary, "the picture breaks")
+		}
+	}
+}
+
+func mean(values []float32) (sum float32) {
+	for _, value := range values {
+		sum += value
+	}
+	return sum / float32(len(values))
+}

@@ -1,0 +1,122 @@
+package signal
+
+import (
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/picture"
+	"sherd/fixtures/streamtest"
+)
+
+const headerSize = 44
+
+var (
+	mono = Model{Coding: Signed, Bits: 16, Channels: 1}
+	rgba = Model{Bits: 8, Channels: 4, Width: 200, Stride: 800}
+)
+
+func doubtOf(model Model, file []byte) string {
+	var w Watch
+	w.Begin(core.Run{Offset: headerSize, Length: int64(len(file) - headerSize)}, model)
+	w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))}))
+	return w.Doubt()
+}
+
+func sound(sample func(i int) float64) []byte {
+	file := make([]byte, headerSize)
+	for i := range 20000 {
+		file = binary.LittleEndian.AppendUint16(file, uint16(int16(sample(i))))
+	}
+	return file
+}
+
+func tone(pitch float64) []byte {
+	return sound(func(i int) float64 { return 9000 * math.Sin(pitch*float64(i)) })
+}
+
+func landscape(seed uint64) []byte {
+	return append(make([]byte, headerSize), picture.Landscape(seed, rgba.Width, 100).Pix...)
+}
+
+func TestOnlyTheBoundaryMakesABreakSuspect(t *testing.T) {
+	for name, c := range map[string]struct {
+		model       Model
+		file, other []byte
+	}{
+		"another tone":    {mono, tone(0.05), tone(0.07)},
+		"silence":         {mono, tone(0.05), make([]byte, len(tone(0)))},
+		"another picture": {rgba, landscape(1), landscape(2)},
+	} {
+		for _, cut := range []int{8192, 8192 + 200, 30720, 30720 + 308} {
+			if got := doubtOf(c.model, slices.Concat(c.file[:cut], c.other[cut:])); (got != "") != (cut%sector == 0) {
+				t.Errorf("%s from byte %d: %q", name, cut, got)
+			}
+		}
+	}
+}
+
+func TestTrueSignalsAreNotDoubted(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for name, file := range map[string][]byte{
+		"silence":     sound(func(int) float64 { return 0 }),
+		"hiss":        sound(func(int) float64 { return 5000 * rng.NormFloat64() }),
+		"white noise": streamtest.Noise(1, 40044),
+		"clicks":      sound(func(i int) float64 { return float64(20000 * (i % 331 / 330)) }),
+	} {
+		for _, model := range []Model{mono, rgba} {
+			if got := doubtOf(model, file); got != "" {
+				t.Errorf("%s as %+v: %s", name, model, got)
+			}
+		}
+	}
+}
+
+func TestPayloadMustShowItsKindInTheFirstSector(t *testing.T) {
+	for _, file := range [][]byte{make([]byte, 1<<15), streamtest.Noise(1, 1<<15)} {
+		var w Watch
+		w.Begin(core.Run{Offset: 4096, Length: 1 << 14}, rgba)
+		if w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: 1 << 15})); w.Doubt() == "" {
+			t.Errorf("a picture that starts with %x in a later sector is not doubted", file[4096:4100])
+		}
+	}
+}
+
+func TestAnotherSceneIsNearlyAlwaysFound(t *testing.T) {
+	missed, tried := 0, 0
+	for seed := range uint64(4) {
+		file, other := landscape(seed), landscape(seed+100)
+		slices.Reverse(other[headerSize:]) // which gives it other shapes and colours
+		for cut := 4096; cut < len(file)-4096; cut += 4096 {
+			if tried++; doubtOf(rgba, slices.Concat(file[:cut], other[cut:])) == "" {
+				missed++
+			}
+		}
+	}
+	if missed > tried/10 {
+		t.Errorf("missed %d of %d", missed, tried)
+	}
+}
+
+func TestSamplesDecode(t *testing.T) {
+	for _, c := range []struct {
+		model Model
+		data  string
+		want  []float32
+	}{
+		{Model{Coding: Signed, Bits: 24}, "\x80\x01\x00\x00\xff\xff", []float32{1.5, -1}},
+		{Model{Bits: 16, BigEndian: true}, "\x80\x02\x7f\xff", []float32{2, -1}},
+		{Model{Bits: 12}, "\x80\x37\xfe", []float32{3, -2}},
+		{Model{Coding: Float, Bits: 32}, "\x00\x00\x00\x3f\x01\x00\x00\x00", []float32{1 << 14, 0}},
+		{Model{Coding: MuLaw, Bits: 8}, "\xff\x00", []float32{0, -8031.0 / 2}},
+		{Model{Coding: ALaw, Bits: 8}, "\xd5\x2a", []float32{0.5, -4032.0 / 2}},
+	} {
+		got := make([]float32, len(c.want))
+		if c.model.decode(got, []byte(c.data)); !slices.Equal(got, c.want) {
+			t.Errorf("%+v got %v, want %v", c.model, got, c.want)
+		}
+	}
+}

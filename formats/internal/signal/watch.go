@@ -1,0 +1,103 @@
+// Package signal finds foreign data in payload that has no checks of its own, such as PCM sound and plain pixels.
+//
+// A disk puts foreign data into a file only from a sector boundary on, while the changes of a true signal fall
+// anywhere. So a break is suspect if it lies on a boundary, and the file has few as strong that lie elsewhere.
+// docs/raw-data.md has the method and its error rates.
+package signal
+
+import (
+	"fmt"
+
+	"sherd/core"
+)
+
+const sector = core.SectorSize
+
+// Watch follows the stretches of one file, one after the other. A copy of it is a fork.
+type Watch struct {
+	model   Model
+	stretch core.Run
+	// sampled and sorted are how far the samples and the sectors of the stretch have been read.
+	sampled, sorted int64
+
+	jumps        [directions]tally
+	edges, steps tally
+	sectors      sectors
+	score        float64
+
+	// suspect is the first boundary at which foreign data seems to start, and sign is what shows there.
+	suspect int64
+	sign    string
+}
+
+// Begin starts on a stretch.
+func (w *Watch) Begin(stretch core.Run, model Model) {
+	if !model.Followed() {
+		model = Model{}
+	}
+	if model.Bits < 8 && model.Stride > 0 { // bytes are compared, which is coarser and much faster
+		model = Model{Bits: 8, Channels: 1, Width: (model.Width*model.Channels*model.Bits + 7) / 8, Stride: model.Stride}
+	}
+	w.model, w.stretch, w.sampled, w.sorted = model, stretch, stretch.Offset, stretch.Offset
+	w.sectors.run, w.sectors.start = noFiller, 0
+}
+
+// Feed reads on as far as content allows, and reports whether it has read the whole stretch.
+func (w *Watch) Feed(content core.Content) bool {
+	if lastBoundary := (w.stretch.End() - 1) &^ (sector - 1); lastBoundary >= w.stretch.Offset {
+		switch {
+		case w.model.Stride > 0:
+			w.readRows(content)
+		case w.model.Bits > 0:
+			w.readFrames(content)
+		}
+		w.readSectors(content)
+	}
+	return content.Len() >= w.stretch.End()
+}
+
+// TakeScore returns the bits earned since the last call, by sectors that look like what the stretch should hold.
+func (w *Watch) TakeScore() (bits float64) {
+	bits, w.score = w.score, 0
+	return bits
+}
+
+// Suspect returns the first sector boundary at which foreign data seems to start, or zero.
+func (w *Watch) Suspect() int64 { return w.suspect }
+
+// Doubt says what is wrong with the stretches read so far, or nothing.
+func (w *Watch) Doubt() string {
+	if w.suspect == 0 {
+		if s := w.sectors; s.filled > fewRuns && s.unfilled == 0 && !s.own {
+			return "all the samples are blank"
+		}
+		return ""
+	}
+	return fmt.Sprintf("%s at byte %d, a sector boundary", w.sign, w.suspect)
+}
+
+// note keeps the same finding in whatever order the findings come.
+func (w *Watch) note(boundary int64, sign string) {
+	if w.suspect == 0 || boundary < w.suspect || boundary == w.suspect && sign > w.sign {
+		w.suspect, w.sign = boundary, sign
+	}
+}
+
+// judge enters a break, which lies on the given boundary unless that is zero.
+func (w *Watch) judge(t *tally, r rule, strength float32, blur int, boundary int64, sign string) {
+	if strength < r.floor {
+		return
+	}
+	if t.add(strength, blur); boundary != 0 && !t.explains(r, strength) {
+		w.note(boundary, sign)
+	}
+}
+
+// boundaryIn returns the sector boundary that a unit of the given size is the first to feel, or zero. A unit that
+// straddles one may keep its high byte, so the next unit feels it too.
+func boundaryIn(offset int64, size int) int64 {
+	if boundary := (offset + int64(size) - 1) &^ (sector - 1); boundary > offset-int64(size) {
+		return boundary
+	}
+	return 0
+}
