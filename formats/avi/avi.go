@@ -1,0 +1,34 @@
+// Package avi validates AVI video, with the extensions of the OpenDML AVI File Format, version 1.02.
+package avi
+
+import "sherd/core"
+
+const (
+	maxSize = 256 << 30
+	// maxStreams is as many as the two digits of a chunk's ID can number.
+	maxStreams = 100
+	// maxDepth bounds the nesting of lists, counting the RIFF chunk. Real files reach 3.
+	maxDepth = 8
+	// maxFrame bounds a compressed frame that is looked into.
+	maxFrame = 64 << 20
+)
+
+// Format declares AVI to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "avi",
+		Description: "AVI video, with OpenDML",
+		Extensions:  []string{"avi"},
+		Checks:      "the chunk chain, every index entry against its chunk, Motion JPEG frames, and that plain sound and pixels do not break at a sector boundary",
+		Limits: []string{
+			"In other codecs, and in frames over 64 MiB, only zeros and text are noticed: other data that overwrites part of one frame is not.",
+			"Plain sound and pixels are checked by statistics: see [raw data](raw-data.md).",
+			"A file that ends in a frame which nothing checks, or whose lengths were never written, is PROMISING.",
+			"A file may have 100 streams, and lists 8 deep. Bytes after the last RIFF chunk are left out, and fragments are not searched for.",
+		},
+		MaxSize:        maxSize,
+		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}AVI `}},
+		NewValidator:   func() core.Validator { return &validator{} },
+		ContiguousOnly: true,
+	}
+}

@@ -1,0 +1,75 @@
+package avi
+
+import (
+	"strings"
+
+	"sherd/core"
+	"sherd/formats/internal/riff"
+	"sherd/formats/internal/signal"
+)
+
+type codec uint8
+
+const (
+	opaque codec = iota
+	plainSound
+	plainPixels
+	motionJPEG
+)
+
+type stream struct {
+	kind  string // fccType
+	codec codec
+	model signal.Model
+	watch signal.Watch
+	index superIndex
+}
+
+// streamOf returns the stream whose number starts a chunk's ID, or nil.
+func (v *validator) streamOf(id string) *stream {
+	tens, units := int(id[0]-'0'), int(id[1]-'0')
+	if tens > 9 || units > 9 || 10*tens+units >= len(v.streams) {
+		return nil
+	}
+	return &v.streams[10*tens+units]
+}
+
+// readStreamHeader reads a chunk of a strl list.
+func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) bool {
+	s, ok := &v.streams[len(v.streams)-1], true
+	switch {
+	case chunk.ID == "strh":
+		s.kind, v.Promising = string(chunk.Head(content, 4)), true
+	case chunk.ID == "strf" && s.kind == "auds":
+		if format, ok := riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize)); ok && format.Model().Followed() {
+			s.codec, s.model = plainSound, format.Model()
+		}
+	case chunk.ID == "strf" && s.kind == "vids" && chunk.Length >= bitmapHeaderSize:
+		s.readBitmapHeader(chunk.Head(content, bitmapHeaderSize))
+	case chunk.ID == "indx":
+		if s.index, ok = parseSuperIndex(content, chunk); !ok {
+			return v.Fail(chunk.End(), "a super index is malformed")
+		}
+	}
+	return true
+}
+
+// bitmapHeaderSize is as much of a BITMAPINFOHEADER as names the codec.
+const bitmapHeaderSize = 20
+
+func (s *stream) readBitmapHeader(header []byte) {
+	width, depth := int(riff.Long(header[4:])&(1<<24-1)), riff.Short(header[14:])
+	s.codec = plainPixels
+	switch strings.ToUpper(string(header[16:20])) {
+	case "\x00\x00\x00\x00":
+		s.model = signal.Bitmap(width, depth)
+	case "YUY2", "UYVY", "YVYU", "HDYC":
+		s.model = signal.Model{Bits: 8, Channels: 2, Width: width, Stride: 2 * width}
+	case "I420", "IYUV", "YV12", "NV12", "Y800":
+		s.model = signal.Model{Bits: 8, Channels: 1, Width: width, Stride: width}
+	case "MJPG", "JPEG", "AVRN", "DMB1":
+		s.codec = motionJPEG
+	default:
+		s.codec = opaque
+	}
+}

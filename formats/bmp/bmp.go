@@ -1,0 +1,26 @@
+// Package bmp validates Windows and OS/2 bitmap files.
+package bmp
+
+import "sherd/core"
+
+const maxSize = 4 << 30
+
+// Format declares BMP to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "bmp",
+		Description: "Windows and OS/2 bitmaps, in every header version",
+		Extensions:  []string{"bmp"},
+		Checks:      "the sizes agree with the dimensions, and the picture decodes or does not break at any sector boundary",
+		Limits: []string{
+			"Plain pixels have no checksum. Foreign data is found by statistics, which miss some and doubt a few true files: see [raw data](raw-data.md).",
+			"A file is PROMISING if its declared size is not that of its parts, give or take padding, or if a row is longer than 1 MiB.",
+			"The palette and the colour profile are not checked.",
+			"OS/2 Huffman coding is PROMISING. OS/2 bitmap arrays and icons are not recovered, and fragments are not searched for.",
+		},
+		MaxSize:        maxSize,
+		Headers:        []core.Signature{{Pattern: `BM[\x00-\xff]{11}\x00[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\x00\x00\x00`}},
+		NewValidator:   func() core.Validator { return &validator{} },
+		ContiguousOnly: true,
+	}
+}

@@ -1,0 +1,53 @@
+package bmp
+
+import (
+	"encoding/binary"
+	"slices"
+	"testing"
+
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/overwrite"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/streamtest"
+)
+
+func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("bmp", 1)) }
+
+func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("bmp", 1)) }
+
+func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+
+func TestRealEncoder(t *testing.T) {
+	for _, arguments := range []string{
+		"BMP2", "BMP3", "-alpha on BMP", "-define bmp:subtype=RGB565 BMP", "-colors 200 -compress RLE BMP3", "-colors 12 BMP3",
+	} {
+		t.Run(arguments, func(t *testing.T) { overwrite.CheckEncoded(t, Format(), overwrite.Convert(t, arguments)) })
+	}
+}
+
+func TestAnotherPictureOfTheSameSizeIsNoContinuation(t *testing.T) {
+	spliced := slices.Concat(samples.Of("bmp", 1)[0].Data[:20480], samples.Of("bmp", 2)[0].Data[20480:])
+	streamtest.WantRefused(t, Format(), spliced, "the picture breaks at byte 20480")
+}
+
+func TestDeclaredSize(t *testing.T) {
+	resized := func(extra int) []byte {
+		file := append(samples.Of("bmp", 1)[0].Data, make([]byte, extra)...)
+		binary.LittleEndian.PutUint32(file[2:], uint32(len(file)))
+		return file
+	}
+	streamtest.WantWhole(t, Format(), resized(2), make([]byte, 512))
+	streamtest.WantRefused(t, Format(), resized(1000), "declared size")
+}
+
+func TestHugeDimensionsAreRefused(t *testing.T) {
+	file := samples.Of("bmp", 1)[0].Data
+	copy(file[18:], "\xff\xff\xff\x7f\x00\x00\x00\x80")
+	streamtest.WantRefused(t, Format(), file, "malformed")
+}
+
+func TestRunsMustStayInThePicture(t *testing.T) {
+	file := samples.Of("bmp", 1)[3].Data
+	file[binary.LittleEndian.Uint32(file[10:])+8] = 255
+	streamtest.WantRefused(t, Format(), file, "leaves the picture")
+}

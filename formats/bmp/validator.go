@@ -1,0 +1,136 @@
+package bmp
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"sherd/core"
+	"sherd/formats/internal/course"
+	"sherd/formats/internal/signal"
+	"sherd/formats/jpeg"
+	"sherd/formats/png"
+)
+
+// maxPadding is how much longer than its parts a file may be. Photoshop adds two bytes.
+const maxPadding = 4
+
+const profileHeaderSize, maxProfile = 128, 16 << 20
+
+type validator struct {
+	course.Course
+	header   header
+	watch    signal.Watch
+	runs     runs
+	embedded core.Validator
+	// evidence is set once the pixels have been read.
+	evidence core.Evidence
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	if v.embedded != nil {
+		fork.embedded = v.embedded.Fork()
+	}
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
+
+// BlindSpots implements core.BlindSpotter.
+func (v *validator) BlindSpots() []core.Run {
+	if v.evidence == core.ByDecode {
+		return nil
+	}
+	return []core.Run{v.header.pixels}
+}
+
+func (v *validator) step(content core.Content) bool {
+	switch {
+	case !v.Promising:
+		return v.readHeader(content)
+	case v.evidence != "":
+		return v.finish(content)
+	case v.embedded != nil:
+		return v.readEmbedded(content)
+	case v.header.isPlain() || v.header.compression == huffman:
+		done := v.watch.Feed(content)
+		if v.Score += v.watch.TakeScore(); done {
+			v.Suspect(v.watch.Doubt())
+			v.evidence = core.ByStructure
+		}
+		return done
+	case !v.readRuns(content):
+		return false
+	case v.header.pixels.End()-v.runs.at > maxPadding:
+		return v.Fail(v.runs.at, "the runs end before their declared size")
+	}
+	v.evidence = core.ByDecode
+	return true
+}
+
+func (v *validator) readHeader(content core.Content) bool {
+	head := content.Bytes(0, fileHeaderSize+4)
+	if head == nil {
+		return false
+	}
+	size := long(head[fileHeaderSize:])
+	if string(head[:2]) != "BM" || !slices.Contains(headerSizes, size) {
+		return v.Fail(int64(len(head)), "no bitmap header")
+	}
+	if head = content.Bytes(0, fileHeaderSize+int(size)); head == nil {
+		return false
+	}
+	h, ok := parseHeader(head)
+	if !ok {
+		return v.Fail(int64(len(head)), "the bitmap header is malformed")
+	}
+	switch {
+	case h.compression == embeddedJPEG:
+		v.embedded = jpeg.Format().NewValidator()
+	case h.compression == embeddedPNG:
+		v.embedded = png.Format().NewValidator()
+	case h.compression == huffman || h.isPlain() && !h.model().Followed():
+		v.Suspect("nothing vouches for the pixels")
+	}
+	v.header, v.runs.at, v.Promising = h, h.pixels.Offset, true
+	v.watch.Begin(h.pixels, h.model())
+	v.Confirm(int64(len(head)), 64)
+	return true
+}
+
+func (v *validator) readEmbedded(content core.Content) bool {
+	pixels := v.header.pixels
+	part := course.Part(content, pixels)
+	switch verdict := v.embedded.Feed(part); {
+	case verdict.Status == core.NeedsMore && !part.Ended():
+		return false
+	case verdict.Status != core.Complete || pixels.Length-verdict.ValidatesTo > maxPadding:
+		return v.Fail(pixels.Offset+verdict.ValidatesTo, "the embedded picture does not decode")
+	default:
+		v.Suspect(verdict.Doubt)
+	}
+	v.evidence = core.ByDecode
+	return true
+}
+
+func (v *validator) finish(content core.Content) bool {
+	h := v.header
+	end := max(h.pixels.End(), h.profile.End())
+	extra := h.fileSize - end
+	var profile []byte
+	if extra > profileHeaderSize && extra <= maxProfile {
+		if profile = content.Bytes(end, profileHeaderSize); profile == nil && !content.Ended() {
+			return false
+		}
+	}
+	switch {
+	// ImageMagick appends a colour profile even if the header has no field for it.
+	case extra >= 0 && extra <= maxPadding, profile != nil && string(profile[36:40]) == "acsp" && int64(binary.BigEndian.Uint32(profile)) == extra:
+		end = h.fileSize
+	case h.fileSize > h.pixels.Offset: // OS/2 may give the size of the headers, and some writers none
+		v.Suspect("the declared size is not that of the picture")
+	}
+	return v.Finish(content, end, v.evidence)
+}

@@ -1,0 +1,67 @@
+package webp
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// booleans is the boolean entropy decoder of RFC 6386, section 7, on one partition.
+type booleans struct {
+	data []byte
+	next int // may pass the end of data, after which zeros are read
+	// value is the code less the bottom of the interval, with spare bits below the eight that span compares to.
+	value uint64
+	spare int
+	span  uint64
+}
+
+func newBooleans(data []byte) booleans { return booleans{data: data, spare: -8, span: 255} }
+
+func (d *booleans) bit(probability byte) bool {
+	if d.spare < 0 {
+		d.value, d.spare = d.value<<8, d.spare+8
+		if d.next < len(d.data) {
+			d.value |= uint64(d.data[d.next])
+		}
+		d.next++
+	}
+	split := 1 + (d.span-1)*uint64(probability)>>8
+	scaled := split << (d.spare & 63)
+	one := d.value >= scaled
+	if one {
+		d.value, split = d.value-scaled, d.span-split
+	}
+	shift := bits.LeadingZeros8(uint8(split))
+	d.span, d.spare = split<<(shift&7), d.spare-shift
+	return one
+}
+
+func (d *booleans) flag() bool { return d.bit(128) }
+
+func (d *booleans) literal(width int) (value int) {
+	for range width {
+		if value <<= 1; d.flag() {
+			value++
+		}
+	}
+	return value
+}
+
+// skipOptional passes over so many fields that each come after a flag.
+func (d *booleans) skipOptional(fields, width int) {
+	for range fields {
+		if d.flag() {
+			d.literal(width)
+		}
+	}
+}
+
+func (d *booleans) overrun() bool { return d.next > len(d.data)+1 }
+
+// atEnd reports that the partition ends as encoders end it: with the very bottom of the last interval, and a few
+// zeros. Foreign data that happens to last just as long seldom does.
+func (d *booleans) atEnd() bool {
+	const longestFlush = 5
+	rest := d.data[min(d.next, len(d.data)):]
+	return !d.overrun() && d.value == 0 && len(rest) <= longestFlush && !slices.ContainsFunc(rest, func(b byte) bool { return b != 0 })
+}
