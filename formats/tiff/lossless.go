@@ -1,0 +1,104 @@
+package tiff
+
+import (
+	"encoding/binary"
+
+	"sherd/core"
+)
+
+// This file and differences.go parse the lossless JPEG of ITU-T T.81, annex H, in which DNG and CR2 hold sensor data.
+
+// Markers (table B.1).
+const sof3, dht, rst0, eoi, sos, dri = 0xc3, 0xc4, 0xd0, 0xd9, 0xda, 0xdd
+
+// isLosslessJPEG looks for the frame header among the first few segments.
+func isLosslessJPEG(content core.Content) bool {
+	at := int64(2)
+	for range 16 {
+		head := content.Bytes(at, 4)
+		if head == nil || head[0] != 0xff || head[1] == sos || head[1] == sof3 {
+			return head != nil && head[1] == sof3
+		}
+		at += 2 + int64(binary.BigEndian.Uint16(head[2:]))
+	}
+	return false
+}
+
+type losslessFrame struct {
+	header   []byte
+	tables   [4]*differenceCode
+	interval int
+}
+
+// parseLosslessJPEG reports a stream of one scan that holds just its samples.
+func parseLosslessJPEG(data []byte) bool {
+	var f losslessFrame
+	for data = data[2:]; len(data) >= 4 && data[0] == 0xff; {
+		marker, end := data[1], 2+int(binary.BigEndian.Uint16(data[2:]))
+		if end < 4 || end > len(data) {
+			return false
+		}
+		segment := data[4:end]
+		switch data = data[end:]; {
+		case marker == sof3:
+			f.header = segment
+		case marker == dri && len(segment) == 2:
+			f.interval = int(binary.BigEndian.Uint16(segment))
+		case marker == dht && !f.defineTables(segment):
+			return false
+		case marker == sos:
+			return f.parseScan(segment, data)
+		}
+	}
+	return false
+}
+
+func (f *losslessFrame) defineTables(segment []byte) bool {
+	for len(segment) > 0 {
+		destination := int(segment[0])
+		code, rest := newDifferenceCode(segment[1:])
+		if code == nil || destination >= len(f.tables) {
+			return false
+		}
+		f.tables[destination], segment = code, rest
+	}
+	return true
+}
+
+func (f *losslessFrame) parseScan(header, data []byte) bool {
+	if len(f.header) < 6 || len(header) == 0 {
+		return false
+	}
+	components := int(f.header[5])
+	if components == 0 || int(header[0]) != components || len(f.header) < 6+3*components || len(header) < 1+2*components {
+		return false
+	}
+	var unit []*differenceCode // one for each sample of an MCU
+	across, down := 1, 1
+	for c := range components {
+		h, v, code := int(f.header[7+3*c]>>4), int(f.header[7+3*c]&15), f.tables[header[2+2*c]>>4&3]
+		if components == 1 {
+			h, v = 1, 1
+		}
+		if code == nil || h*v == 0 {
+			return false
+		}
+		for range h * v {
+			unit = append(unit, code)
+		}
+		across, down = max(across, h), max(down, v)
+	}
+	lines, width := int64(binary.BigEndian.Uint16(f.header[1:])), int64(binary.BigEndian.Uint16(f.header[3:]))
+	left := int(ceiling(lines, int64(down)) * ceiling(width, int64(across)))
+	for restart := 0; left > 0; restart++ {
+		units, due := left, byte(eoi)
+		if f.interval > 0 && f.interval < left {
+			units, due = f.interval, byte(rst0+restart%8)
+		}
+		marker, rest := skipDifferences(data, unit, units)
+		if data, left = rest, left-units; marker != due {
+			return false
+		}
+	}
+	return lines > 0 && width > 0
+}

@@ -1,0 +1,54 @@
+// Package tiff validates TIFF and BigTIFF pictures, and the camera raw formats that are built on TIFF. Section
+// numbers are those of TIFF Revision 6.0.
+package tiff
+
+import "sherd/core"
+
+const (
+	maxSize        = 256 << 30
+	maxDirectories = 1 << 17
+	maxEntries     = 4096
+	// A file's strips may decode to so many bytes, and so many more for each of its own.
+	baseDecoded, decodedPerByte = 1 << 28, 2048
+	// maxCopied bounds a strip that must be in memory to be decoded.
+	maxCopied = 256 << 20
+)
+
+// The first four bytes.
+const (
+	littleTIFF, bigTIFF       = "II*\x00", "MM\x00*"
+	littleBigTIFF, bigBigTIFF = "II+\x00", "MM\x00+"
+	panasonic                 = "IIU\x00"
+)
+
+var olympus = []string{"IIRO", "IIRS", "MMOR"}
+
+// Format declares TIFF to the engine.
+func Format() core.Format {
+	headers := []core.Signature{
+		{Literal: littleTIFF}, {Literal: bigTIFF}, {Literal: panasonic},
+		{Literal: littleBigTIFF + "\x08\x00\x00\x00"}, {Literal: bigBigTIFF + "\x00\x08\x00\x00"},
+	}
+	for _, magic := range olympus {
+		headers = append(headers, core.Signature{Literal: magic})
+	}
+	return core.Format{
+		Name:        "tiff",
+		Description: "TIFF and BigTIFF pictures, and DNG, CR2, NEF, ARW, ORF and RW2 camera files",
+		Extensions:  []string{"tif", "dng", "cr2", "nef", "arw", "orf", "rw2"},
+		Checks:      "every directory and value is in place, previews decode, and every strip and tile decodes to its size or does not break at a sector boundary",
+		Limits: []string{
+			"Uncompressed pixels have no checksum. Foreign data is found by statistics, which miss some and doubt a few true files: see [raw data](raw-data.md).",
+			"PackBits, LZW, Deflate, Zstandard, WebP, JPEG, lossless JPEG and CCITT Group 4 and one-dimensional Group 3 are decoded. Of these only Deflate has a checksum.",
+			"Other Group 3 data is checked by its count of lines. A file in any other coding is PROMISING, and so are compressed NEF and ARW files, ORF and RW2.",
+			"No whole camera file has been met, only the starts of real CR2, NEF, ARW, DNG and RW2 files; no real ORF at all. The length of RW2 data is inferred from the sensor's size.",
+			"A file ends with the last part that a directory names. Padding and editors' trailers after it are left out; bytes between parts and most metadata are not checked.",
+			"A file may have 131,072 directories of 4,096 entries. It is PROMISING if it leaves tiles out, decodes to more than 256 MiB plus 2,048 times its size, or has a JPEG strip over 256 MiB.",
+			"A header without a picture of its own, as in Exif data, is no file. Fragments are not searched for.",
+		},
+		MaxSize:        maxSize,
+		Headers:        headers,
+		NewValidator:   func() core.Validator { return &validator{} },
+		ContiguousOnly: true,
+	}
+}

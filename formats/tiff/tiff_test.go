@@ -1,0 +1,116 @@
+package tiff
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/overwrite"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/streamtest"
+)
+
+func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("tiff", 1)) }
+
+func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("tiff", 1)) }
+
+func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+
+func sample(name string) []byte {
+	files := samples.Of("tiff", 1)
+	return files[slices.IndexFunc(files, func(s samples.Sample) bool { return s.Name == name })].Data
+}
+
+// entry returns the last directory entry of a little-endian file that gives a tag the type LONG.
+func entry(file []byte, t tag) []byte {
+	return file[bytes.LastIndex(file, []byte{byte(t), byte(t >> 8), 4, 0}):][:12]
+}
+
+func TestRealEncoder(t *testing.T) {
+	for _, arguments := range []string{
+		"-compress None TIFF", "-compress LZW TIFF64", "-compress Zip -interlace plane TIFF", "-compress RLE -colors 200 TIFF",
+		"-compress JPEG TIFF", "-compress Zstd TIFF", "-compress Group4 TIFF", "-compress Fax TIFF", "( +clone ) -compress LZW TIFF",
+		"-compress None -define tiff:tile-geometry=64x64 -define tiff:endian=msb -depth 16 TIFF",
+	} {
+		t.Run(arguments, func(t *testing.T) { overwrite.CheckEncoded(t, Format(), overwrite.Convert(t, arguments)) })
+	}
+}
+
+func TestExifIsNoFile(t *testing.T) {
+	for _, file := range samples.Of("jpeg", 1) {
+		if _, exif, found := bytes.Cut(file.Data, []byte("Exif\x00\x00")); found {
+			if got := conformance.Validate(Format(), exif); got.Status != core.Broken || got.Promising {
+				t.Errorf("%s got %+v", file.Name, got)
+			}
+		}
+	}
+}
+
+func TestDirectoriesInALoopEnd(t *testing.T) {
+	file := sample("plain")
+	first := binary.LittleEndian.Uint32(file[4:])
+	binary.LittleEndian.PutUint32(file[first+2+12*uint32(file[first]):], first)
+	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+}
+
+func TestDamagedPartsAreDoubted(t *testing.T) {
+	for _, c := range []struct {
+		name   string
+		offset int
+		doubt  string
+	}{
+		{"plain", 4096, "at byte 4096"},
+		{"pages", 1024, "does not decode"},
+		{"bigtiff-tiles", 1024, "does not decode"},
+		{"dng", 4096, "does not decode"},
+		{"nef", 40448, "a preview does not decode"},
+	} {
+		file := sample(c.name)
+		copy(file[c.offset:], streamtest.Noise(1, 512))
+		streamtest.WantRefused(t, Format(), file, c.doubt)
+	}
+}
+
+func TestCameraCodingsAreNamedButDoubted(t *testing.T) {
+	nef, orf := sample("nef"), sample("plain")
+	binary.LittleEndian.PutUint32(entry(nef[:1024], compression)[8:], nikonCoding)
+	copy(orf, "IIRO")
+	entry(orf, bitsPerSample)[4] = 1 // which makes the offset of its values the depth
+	binary.LittleEndian.PutUint32(entry(orf, bitsPerSample)[8:], 16)
+	for extension, file := range map[string][]byte{"nef": nef, "orf": orf} {
+		got := conformance.Validate(Format(), file)
+		if got.Status != core.Complete || got.Doubt == "" || got.Extension != extension || got.ValidatesTo > int64(len(file)) {
+			t.Errorf("%s got %+v", extension, got)
+		}
+	}
+}
+
+func TestRW2LengthFollowsFromTheSensor(t *testing.T) {
+	file := []byte("IIU\x00\x08\x00\x00\x00\x04\x00")
+	for _, field := range [][2]uint32{{2, 280}, {3, 100}, {0x2d, 4}, {0x118, 512}} {
+		file = binary.LittleEndian.AppendUint32(file, field[0]|4<<16)
+		file = binary.LittleEndian.AppendUint64(file, 1|uint64(field[1])<<32)
+	}
+	got := conformance.Validate(Format(), append(file, make([]byte, 1<<16)...))
+	if got.Status != core.Complete || got.Doubt == "" || got.Extension != "rw2" || got.ValidatesTo != 512+2*0x4000 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBombIsNotDecoded(t *testing.T) {
+	file := sample("pages")
+	binary.LittleEndian.PutUint32(entry(file, imageWidth)[8:], maxSide)
+	streamtest.WantRefused(t, Format(), file, "too large")
+}
+
+func TestBigTIFFOver4GiB(t *testing.T) {
+	const gap = 5 << 30
+	file := sample("bigtiff-tiles")
+	first := binary.BigEndian.Uint64(file[8:])
+	table := bytes.Clone(file[first:][:8+20*binary.BigEndian.Uint64(file[first:])+8])
+	binary.BigEndian.PutUint64(file[8:], uint64(len(file))+gap)
+	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: file, Body: make([]byte, 1<<20), Times: gap >> 20, Tail: table})
+}
