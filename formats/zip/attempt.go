@@ -2,6 +2,7 @@ package zip
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 )
 
 const (
@@ -121,20 +122,7 @@ func (s *solver) read(v, base *validator, content core.Content) bool {
 
 // free returns the blocks from first on, about limit bytes of them, that are available and not in the layout.
 func (s *solver) free(layout *core.Blockvector, first core.Block, limit int64) core.Run {
-	if first < 0 {
-		return core.Run{}
-	}
-	start := s.grid.Start(first)
-	for _, own := range layout.Runs() {
-		if own.End() > start {
-			limit = min(limit, own.Offset-start)
-		}
-	}
-	end := first
-	for s.grid.Start(end)-start < limit && s.Available(end) {
-		end++
-	}
-	return s.grid.Run(first, end)
+	return layouts.Free(s.Pool, layout, first, limit)
 }
 
 // boundary returns the first file offset at or after offset at which a block starts.

@@ -85,8 +85,8 @@ type rankedBlock struct {
 
 // rankByNovelty inflates the start of each block after a cut, and returns those that hold, least novel first.
 func (s *solver) rankByNovelty(c cut, model reader, blocks []rankedBlock, length int) []rankedBlock {
-	decoder, r, ranked := takeDecoder(), model, blocks[:0]
-	defer decoders.Put(decoder)
+	decoder, r, ranked := inflate.Take(), model, blocks[:0]
+	defer decoder.Release()
 	decoder.CopyFrom(c.decoder)
 	sink := r.count
 	for _, b := range blocks {
@@ -116,8 +116,8 @@ func (s *solver) bridgeNoise(d *attempt, c cut, startsOnly bool) {
 	if stored == 0 && !startsOnly {
 		return
 	}
-	decoder := takeDecoder()
-	defer decoders.Put(decoder)
+	decoder := inflate.Take()
+	defer decoder.Release()
 	for _, b := range s.blocks(listed, startsOnly) {
 		run := core.Run{Offset: s.grid.Start(b) + stored, Length: longestHeader}
 		if decoder.Reset(); stored == 0 {

@@ -1,8 +1,6 @@
 package zip
 
 import (
-	"sync"
-
 	"sherd/core"
 	"sherd/formats/internal/inflate"
 )
@@ -11,19 +9,9 @@ import (
 // fail as a block header, which takes some kilobytes.
 const bytesPerBit = 8 << 10
 
-var decoders = sync.Pool{}
-
-// takeDecoder returns a decoder in no particular state.
-func takeDecoder() *inflate.Decoder {
-	if decoder, ok := decoders.Get().(*inflate.Decoder); ok {
-		return decoder
-	}
-	return inflate.New()
-}
-
 func (v *validator) releaseDecoder() {
 	if v.decoder != nil {
-		decoders.Put(v.decoder)
+		v.decoder.Release()
 		v.decoder = nil
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 )
 
 // directory is where the central directory lies.
@@ -77,7 +78,7 @@ func (v *validator) readEntry(content core.Content) bool {
 		return v.fail(end, "directory entry disagrees with its member")
 	}
 	// Some writers let the times differ. In a reassembly it more likely means a block from a similar archive.
-	if e.modified != local.modified && joinWithin(content, 0, end) {
+	if e.modified != local.modified && layouts.JoinWithin(content, 0, end) {
 		v.doubt("a member's time differs between its two headers, so one may be from another archive")
 	}
 	v.doubtUncheckedSectors(content, v.at+int64(nameEnd), end)

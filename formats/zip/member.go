@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 
 	"sherd/core"
+	"sherd/formats/internal/inflate"
 )
 
 // member is the one being read.
@@ -38,7 +39,7 @@ func (v *validator) readLocalHeader(content core.Content) bool {
 	v.at = local.dataStart
 	switch {
 	case local.method == methodDeflated && !local.encrypted() && (local.deferred() || local.compressed > 0):
-		v.stage, v.decoder = inDeflatedData, takeDecoder()
+		v.stage, v.decoder = inDeflatedData, inflate.Take()
 		v.decoder.Reset()
 	case local.deferred():
 		v.stage = inUnsizedData

@@ -71,8 +71,8 @@ type profile struct {
 }
 
 func (s *solver) profileOf(d *attempt) profile {
-	decoder, r := takeDecoder(), reader{known: new(trigrams)}
-	defer decoders.Put(decoder)
+	decoder, r := inflate.Take(), reader{known: new(trigrams)}
+	defer decoder.Release()
 	decoder.Reset()
 	decoder.Audit()
 	at := d.member.dataStart

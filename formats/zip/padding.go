@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 )
 
 const (
@@ -57,7 +58,7 @@ func (v *validator) readSigningBlock(content core.Content) bool {
 		}
 		if le.Uint64(trailer) == size && string(trailer[sizeLength:]) == signingMagic &&
 			pairsFill(content, start+sizeLength, end-signingTrailer) {
-			if joinWithin(content, start, end) {
+			if layouts.JoinWithin(content, start, end) {
 				v.doubt("the APK signing block is fragmented, and nothing vouches for it")
 			}
 			v.unchecked |= signingBlock

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 )
 
 // provenOdds are those of a move that at least one CRC-32 confirms, less the most guesses that it can have taken.
@@ -29,12 +30,12 @@ type strategy struct {
 
 // Propose implements core.Strategy.
 func (t *strategy) Propose(end core.DeadEnd) core.Proposal {
-	if _, rest := divergence(end.Layout.Runs(), t.answer); end.Effort >= t.efforts || !t.available(rest) || end.Verdict.Confirmed > t.progress {
+	if _, rest := layouts.Divergence(end.Layout.Runs(), t.answer); end.Effort >= t.efforts || !layouts.Available(t, rest) || end.Verdict.Confirmed > t.progress {
 		t.search(end)
 	}
 	// The search has tried all that a scan would, and with better evidence.
 	proposal := core.Proposal{NoScan: true, Doubt: t.doubt}
-	if keep, rest := divergence(end.Layout.Runs(), t.answer); len(rest) > 0 && (t.whole || t.progress > end.Verdict.Confirmed) {
+	if keep, rest := layouts.Divergence(end.Layout.Runs(), t.answer); len(rest) > 0 && (t.whole || t.progress > end.Verdict.Confirmed) {
 		proposal.Moves = []core.Move{{Keep: keep, Runs: rest, Odds: provenOdds}}
 	}
 	return proposal
@@ -49,7 +50,7 @@ func (t *strategy) search(end core.DeadEnd) {
 	// A layout with joins may have strayed into a similar archive, so the search also starts over.
 	s.start(core.NewBlockvector(t.Image(), first))
 	s.start(end.Layout)
-	if _, rest := divergence(end.Layout.Runs(), t.answer); rest != nil && t.available(rest) {
+	if _, rest := layouts.Divergence(end.Layout.Runs(), t.answer); rest != nil && layouts.Available(t, rest) {
 		s.start(core.NewBlockvector(t.Image(), t.answer...))
 	}
 	if s.run(); end.Interrupted() {
@@ -69,36 +70,6 @@ func (t *strategy) search(end core.DeadEnd) {
 	t.whole, t.progress = best.verdict.Status == core.Complete, max(t.progress, best.progress())
 	best.layout.Truncate(s.boundary(max(best.progress(), 1)))
 	t.answer = best.layout.Runs()
-}
-
-// available reports that no other file has taken any of the runs.
-func (t *strategy) available(runs []core.Run) bool {
-	for _, run := range runs {
-		for b, end := t.grid.Touched(run); b < end; b++ {
-			if !t.Available(b) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// divergence returns how many leading bytes two layouts share, and the runs of the second after those.
-func divergence(have, want []core.Run) (keep int64, rest []core.Run) {
-	for i, run := range want {
-		if i >= len(have) || have[i].Offset != run.Offset {
-			return keep, slices.Clone(want[i:])
-		}
-		shared := min(have[i].Length, run.Length)
-		keep += shared
-		if shared < run.Length {
-			return keep, append([]core.Run{{Offset: run.Offset + shared, Length: run.Length - shared}}, want[i+1:]...)
-		}
-		if shared < have[i].Length {
-			return keep, slices.Clone(want[i+1:])
-		}
-	}
-	return keep, nil
 }
 
 func sameArchive(a, b *attempt) bool {

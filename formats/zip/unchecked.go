@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 )
 
 // remarks is the set of parts of an archive that no check covers.
@@ -44,27 +45,20 @@ func (v *validator) doubt(reason string) {
 	}
 }
 
-// joinWithin reports a join at an offset from start up to, but not at, end.
-func joinWithin(content core.Content, start, end int64) bool {
-	joins := content.Joins()
-	i, _ := slices.BinarySearch(joins, start)
-	return i < len(joins) && joins[i] < end
-}
-
 // sectorAfter returns the first sector boundary at or after offset.
 func sectorAfter(offset int64) int64 { return offset + -offset&(core.SectorSize-1) }
 
 // doubtUncheckedSectors is for extra fields and entry comments. A sector that they fill could be any sector, while
 // one that they share with checked fields is vouched for by those.
 func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64) {
-	if sectorAfter(start)+core.SectorSize <= end && joinWithin(content, start, end+1) {
+	if sectorAfter(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
 		v.doubt("a long extra field or member comment is fragmented, and nothing vouches for it")
 	}
 }
 
 func (v *validator) noteOpaqueMember(content core.Content) {
 	m := &v.member
-	if joinWithin(content, m.dataStart, v.at+1) {
+	if layouts.JoinWithin(content, m.dataStart, v.at+1) {
 		v.doubt("a member that cannot be checked is fragmented")
 	}
 	if !m.encrypted() {
@@ -85,7 +79,7 @@ func (v *validator) judgeComment(content core.Content, start, end int64) {
 	// The comment's length is as unchecked as the comment. So in effect is the half of the directory offset before
 	// it, which is mostly zero.
 	const weakFields = 4
-	if joinWithin(content, start-weakFields, end) {
+	if layouts.JoinWithin(content, start-weakFields, end) {
 		v.doubt("the archive comment or its length is fragmented, and nothing vouches for it")
 	}
 	boundary := max(start, sectorAfter(start-weakFields))

@@ -48,7 +48,7 @@ func (v *validator) Fork() core.Validator { return v.fork() }
 func (v *validator) fork() *validator {
 	fork := *v
 	if v.decoder != nil {
-		fork.decoder = takeDecoder()
+		fork.decoder = inflate.Take()
 		fork.decoder.CopyFrom(v.decoder)
 	}
 	return &fork
