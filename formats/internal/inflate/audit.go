@@ -7,6 +7,7 @@ type audit struct {
 	// distance is that of the last symbol, if it was a match that could have been longer.
 	distance int
 	short    int
+	demands  Habits
 }
 
 // Audit starts counting short matches, at some cost in speed. Forks go on counting, and Reset stops it.

@@ -142,7 +142,7 @@ func (d *Decoder) readCodeLengths(r *bitReader) State {
 	if lengths[endOfBlock] == 0 || !d.codes.build(lengths[:h.literals], lengths[h.literals:]) {
 		return Corrupt
 	}
-	d.step = inSymbols
+	d.step, d.uses = inSymbols, symbolUses{}
 	d.checked++
 	return running
 }

@@ -25,7 +25,7 @@ const (
 	pieceSize = 4 << 10
 	// overshoot is how far one round of decoding may write past the end of a piece.
 	overshoot  = maxMatch + 30
-	bufferSize = 48<<10 - 512 // leaves a Decoder in six pages of the Go heap
+	bufferSize = 48<<10 - 1280 // leaves a Decoder in six pages of the Go heap
 )
 
 // step is the part of the stream that comes next.
@@ -61,9 +61,11 @@ type progress struct {
 	stored  int  // bytes left in a stored block
 	window  int
 	written int // end of the output in the buffer
+	dropped int // output that has left the buffer
 	checked int // stored and dynamic block headers passed
 	audit   audit
 	header  dynamicHeader
+	uses    symbolUses
 }
 
 // New returns a decoder at the start of a stream.
@@ -90,6 +92,7 @@ func (d *Decoder) Fork() *Decoder {
 func (d *Decoder) CopyFrom(src *Decoder) {
 	live := src.liveWindow()
 	d.progress, d.codes = src.progress, src.codes.share()
+	d.dropped += d.written - len(live)
 	d.written, d.slid = copy(d.buffer[:], live), false
 }
 
@@ -101,6 +104,7 @@ func (d *Decoder) Revert(src *Decoder) {
 	}
 	d.progress, d.codes = src.progress, src.codes
 	d.written = len(src.liveWindow())
+	d.dropped += src.written - d.written
 }
 
 // StoredLeft is the input that remains of a stored block, or zero outside one.
@@ -111,6 +115,15 @@ func (d *Decoder) History() []byte { return d.liveWindow() }
 
 // CheckedHeaders counts the stored and dynamic block headers so far, which foreign bits rarely pass for.
 func (d *Decoder) CheckedHeaders() int { return d.checked }
+
+// InCheckedBlock reports that the next input is the data of a stored or dynamic block.
+func (d *Decoder) InCheckedBlock() bool { return d.step == inStored || d.step == inSymbols && !d.fixed }
+
+// InFinalBlock reports that the stream ends with the present block.
+func (d *Decoder) InFinalBlock() bool { return d.final }
+
+// PadHistory makes every distance legal, for input that may come later in the stream. The output is then meaningless.
+func (d *Decoder) PadHistory() { d.written, d.slid = max(d.written, d.window), true }
 
 func (d *Decoder) liveWindow() []byte { return d.buffer[max(0, d.written-d.window):d.written] }
 
@@ -126,6 +139,7 @@ func (d *Decoder) Feed(in []byte, sink func(out []byte) bool) (consumed int, sta
 	r := bitReader{in: in, bits: d.bits, count: d.count}
 	for state = running; state == running; {
 		if d.written+pieceSize+overshoot > bufferSize {
+			d.dropped += d.written - len(d.liveWindow())
 			d.written, d.slid = copy(d.buffer[:], d.liveWindow()), true
 		}
 		start := d.written

@@ -25,6 +25,8 @@ func (d *Decoder) readSymbols(r *bitReader, limit int) State {
 	}
 	r.take(e.width())
 	switch {
+	case e&endsBlock != 0 && !d.fixed && !d.keptHabits():
+		return Corrupt
 	case e&endsBlock != 0:
 		return d.endBlock()
 	case e&isInvalid != 0:
@@ -33,7 +35,7 @@ func (d *Decoder) readSymbols(r *bitReader, limit int) State {
 	d.buffer[d.written] = byte(e >> 16)
 	d.auditSymbol(0, 1)
 	d.written++
-	return running
+	return d.meetDemands(int(e>>16), noSymbol)
 }
 
 func (d *Decoder) readMatch(r *bitReader, lengthCode, distanceCode entry) State {
@@ -49,7 +51,7 @@ func (d *Decoder) readMatch(r *bitReader, lengthCode, distanceCode entry) State 
 	d.repeat(d.written, distance, length)
 	d.auditSymbol(distance, length)
 	d.written += length
-	return running
+	return d.meetDemands(int(lengthSymbols[lengthCode>>16]), distanceSymbol(distance))
 }
 
 // repeat copies a match that may overlap its own output, doubling the source as it grows.
