@@ -1,0 +1,39 @@
+// Package gzip validates and reassembles gzip files. Section numbers are those of RFC 1952. BGZF is described in
+// section 4.1 of the SAM specification.
+package gzip
+
+import "sherd/core"
+
+const (
+	// magic is ID1, ID2 and the only compression method (section 2.3.1).
+	magic = "\x1f\x8b\x08"
+
+	maxSize = 64 << 30
+	// maxInflated bounds the work that one file can cause.
+	maxInflated = 128 << 30
+)
+
+// Format declares gzip to the engine.
+func Format() core.Format {
+	return core.Format{
+		Name:        "gzip",
+		Description: "gzip files, with one member or several, and BGZF",
+		Extensions:  []string{"gz", "tgz", "bam"},
+		Checks:      "every member's header, header CRC, deflate stream, CRC-32 and size, and the block sizes and end marker of BGZF",
+		Limits: []string{
+			"Without the optional header CRC nothing covers a member's name, time, comment or extra field.",
+			"A first member that ends exactly on a sector boundary is taken for a whole file, and so is a later member that starts on one if the members before it are lost.",
+			"A file of several members is PROMISING if it ends at a sector boundary, is fragmented between two members, or could be two files that touch.",
+			"A BGZF file is PROMISING unless it has its end marker and starts as BAM, BCF, an index, FASTA, FASTQ or a header line does, since any of its blocks looks like a start.",
+			"Of two fragmented files that begin with the same data, one can get the other's name and time if the other's start is lost.",
+			"Two breaks within one deflate block may not be found if its data hardly compresses.",
+			"A file may inflate to 128 GiB, and a name or comment may hold 64 KiB.",
+		},
+		MaxSize:      maxSize,
+		Headers:      []core.Signature{{Pattern: `\x1f\x8b\x08[\x00-\x1f]`}},
+		NewValidator: func() core.Validator { return new(validator) },
+		NewGuide:     func() core.Validator { return &guide{validator: validator{audited: true}} },
+		Classes:      []core.Class{core.ClassDeflate},
+		Plan:         plan,
+	}
+}

@@ -1,0 +1,93 @@
+package gzip
+
+import (
+	"slices"
+	"strings"
+
+	"sherd/core"
+)
+
+// Nothing marks a member as the last (section 2.2). But files start on sectors, so a member that follows another
+// inside a sector belongs to the same file, and only one that starts on a sector may be a file of its own.
+
+// manyMembers is the number after which one more of the same style is far likelier than a new file.
+const manyMembers = 16
+
+// lookPastMember decides whether the file goes on.
+func (v *validator) lookPastMember(content core.Content) bool {
+	next := content.Bytes(v.at, int(min(content.Len()-v.at, fixedLength)))
+	inSector := int(-v.at & (core.SectorSize - 1)) // how many of those bytes cannot be from another fragment
+	agreed := 0
+	for agreed < min(len(next), len(magic)) && next[agreed] == magic[agreed] {
+		agreed++
+	}
+	follows, inBGZF := agreed == len(magic), v.header.blockSize != 0
+	switch {
+	case len(next) < fixedLength && (follows || agreed == len(next)) && !content.Ended():
+		return false
+	case inBGZF && v.size == 0 && (inSector == 0 || !follows): // the end marker
+		return v.complete()
+	case follows && (inSector > 0 || inBGZF):
+	case follows && v.members == 1:
+		v.verdict.Note = "the member that starts on the next sector is taken for another file"
+		return v.complete()
+	case follows:
+		if v.members < manyMembers || len(next) < fixedLength || v.header.style != [3]byte{next[3], next[8], next[9]} {
+			v.doubt("a member starts on a sector, and may be another file")
+		}
+	case inSector > 0 && agreed >= inSector:
+		return v.fail(v.at+int64(min(agreed+1, len(next))), "the next member's header breaks off")
+	case inBGZF:
+		v.doubt("the BGZF end marker is missing")
+		return v.complete()
+	case v.members > 1 && v.at%core.SectorSize <= luckyBytes && v.at > core.SectorSize/2:
+		v.doubt("the last of several members ends at a sector boundary, so more may lie elsewhere")
+		return v.complete()
+	default:
+		return v.complete()
+	}
+	v.stage = atHeader
+	return true
+}
+
+func (v *validator) complete() bool {
+	if v.header.blockSize != 0 && !v.opening.startsBGZF() {
+		v.doubt("nothing shows that the first BGZF block is the start of a file")
+	}
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, v.at, core.ByChecksum
+	return false
+}
+
+const (
+	tarMagic, tarMagicOffset = "ustar", 257
+	bamMagic                 = "BAM\x01"
+)
+
+// opening is the first bytes of the output.
+type opening [tarMagicOffset + len(tarMagic)]byte
+
+func (o *opening) extension() string {
+	switch {
+	case string(o[tarMagicOffset:]) == tarMagic:
+		return "tgz"
+	case string(o[:len(bamMagic)]) == bamMagic:
+		return "bam"
+	}
+	return ""
+}
+
+// startsBGZF reports the start of one of the formats that are kept in BGZF.
+func (o *opening) startsBGZF() bool {
+	text := string(o[:])
+	lines := strings.SplitN(text, "\n", 4)
+	switch {
+	case o.extension() != "":
+		return true
+	case text[0] == '@' && len(lines) > 2 && strings.HasPrefix(lines[2], "+"): // FASTQ
+		return true
+	case text[0] == '>' && len(lines) > 1 && len(lines[1]) > 0 && strings.Trim(lines[1], "ACGTUNacgtun\r\x00") == "":
+		return true
+	}
+	return slices.ContainsFunc([]string{"BCF\x02", "TBI\x01", "CSI\x01", "@HD\t", "##fileformat", "##gff-version", "#CHROM", "#chrom"},
+		func(mark string) bool { return strings.HasPrefix(text, mark) })
+}

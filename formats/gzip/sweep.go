@@ -1,0 +1,120 @@
+package gzip
+
+import (
+	"sherd/core"
+	"sherd/formats/internal/inflate"
+)
+
+const (
+	// longestCoded is how far before its end a coded block is looked for, and longestHeader how far after it a check.
+	longestCoded, longestHeader = 96 << 10, 320
+	// plainPerWork is the input that a unit of work inflates without demands.
+	plainPerWork = 3
+)
+
+// anchor is a place where the broken deflate block may end, since a sound header or trailer follows.
+type anchor struct {
+	// The last run of the deflate block starts in one of these blocks.
+	first, last core.Block
+	// end is the image offset at which a stored block ends, and zero for a coded one.
+	end int64
+	// symbols, if set, counts those from the start of each block to the end, for the last so many blocks.
+	symbols []int
+}
+
+// sweep looks for the end of the broken deflate block, the only check in data with few matches, and tries the runs
+// that lead there from every cut.
+func (s *solver) sweep(parent *attempt, cuts []cut) {
+	// The earliest cut may lie before the header of the block.
+	i := len(cuts) - 1
+	for i >= 0 && (cuts[i].decoder == nil || cuts[i].checks < parent.checks || !cuts[i].decoder.InCheckedBlock()) {
+		i--
+	}
+	if i < 0 {
+		return
+	}
+	find := s.codedAnchors
+	if cuts[i].storedLeft() > 0 {
+		find = s.storedAnchors
+	}
+	find(cuts[i], func(found anchor) bool {
+		parent.anchors = append(parent.anchors, found)
+		s.tryAnchor(parent, cuts, found, false)
+		return s.work > 0
+	})
+}
+
+// storedAnchors finds the checks that lie at the one offset in a block at which a stored block can end.
+func (s *solver) storedAnchors(c cut, yield func(anchor) bool) {
+	decoder, left := inflate.Take(), c.storedLeft()
+	defer decoder.Release()
+	for b := range s.blocks.Around(c.next) {
+		end := s.grid.Start(b) + left%s.grid.BlockSize
+		if !s.spend(workPerTrial / 2) {
+			return
+		}
+		after := core.Read(s.Image(), core.Run{Offset: end, Length: longestHeader})
+		sound := len(after) >= trailerLength && le.Uint32(after[4:]) == uint32(c.size+left)
+		if !c.decoder.InFinalBlock() {
+			decoder.Reset()
+			decoder.Feed(after, func([]byte) bool { return false })
+			sound = decoder.CheckedHeaders() > 0
+		}
+		if sound && s.Available(b) && !yield(anchor{end: end}) {
+			return
+		}
+	}
+}
+
+// codedAnchors inflates the whole pool with the codes of the broken block. Huffman codes fall into step by themselves,
+// so it does not matter where a pass enters the true run: it leaves by the true end.
+func (s *solver) codedAnchors(c cut, yield func(anchor) bool) {
+	decoder := inflate.Take()
+	defer decoder.Release()
+	var first, next core.Block
+	for b := range s.blocks.Around(c.next) {
+		if b >= first && b < next || !s.Available(b) {
+			continue
+		}
+		decoder.CopyFrom(c.decoder)
+		decoder.Demand(0)
+		decoder.PadHistory()
+		last, sound := s.passCoded(c, decoder, b)
+		if first, next = b, max(last, b+1); sound {
+			next = last + 1
+			reach := core.Block(longestCoded / s.grid.BlockSize)
+			// The pass before may have come to a false end in the first block of the run, before it fell into step.
+			found := anchor{first: max(b-1, last-reach), last: last}
+			if c.demands&inflate.FullBlocks != 0 && !c.decoder.InFinalBlock() {
+				found.symbols = s.countSymbols(c, decoder, max(b, found.first), last)
+			}
+			if !yield(found) {
+				return
+			}
+		}
+		if s.work <= 0 {
+			return
+		}
+	}
+}
+
+// passCoded inflates from block b to the end of the deflate block. It returns where that is, and whether it is sound.
+func (s *solver) passCoded(c cut, decoder *inflate.Decoder, b core.Block) (last core.Block, sound bool) {
+	const mostOutput = 16 << 20 // of one deflate block
+	headers, output := decoder.CheckedHeaders(), 0
+	for ; s.Available(b); b++ {
+		consumed, state := decoder.Feed(s.Bytes(b), func(out []byte) bool { output += len(out); return true })
+		switch {
+		case !s.spend(int64(workPerTrial + consumed/plainPerWork)):
+			return b, false
+		case decoder.CheckedHeaders() > headers:
+			return b, true
+		case state == inflate.Done && c.decoder.InFinalBlock():
+			size := core.Read(s.Image(), core.Run{Offset: s.grid.Start(b) + int64(consumed) + 4, Length: 4})
+			return b, len(size) == 4 && le.Uint32(size)-uint32(c.size)+mostOutput/16 < mostOutput
+		case state != inflate.NeedsInput:
+			return b, false
+		}
+	}
+	return b, false
+}

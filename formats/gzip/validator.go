@@ -1,0 +1,189 @@
+package gzip
+
+import (
+	"cmp"
+	"hash/crc32"
+
+	"sherd/core"
+	"sherd/formats/internal/inflate"
+	"sherd/formats/internal/layouts"
+)
+
+// stage is the part of the file that comes next.
+type stage uint8
+
+const (
+	atHeader stage = iota
+	inData
+	atTrailer
+	afterMember
+)
+
+const (
+	trailerLength = 8
+	// The scores of a trailer, and of a stored or dynamic block header.
+	trailerBits, blockHeaderBits = 64, 16
+	// luckyBytes is how many foreign bytes next to a check may be equal to the true ones.
+	luckyBytes = 4
+
+	pastLimit = "file inflates past the limit"
+	failsCRC  = "member fails its CRC"
+)
+
+type validator struct {
+	verdict core.Verdict
+	stage   stage
+	at      int64 // the first byte not yet read
+
+	header  header
+	decoder *inflate.Decoder // only inside deflated data
+	crc     uint32
+	size    int64 // the output of this member
+
+	members  int64 // those that have passed
+	inflated int64 // the output of all
+	checks   int   // the block headers and trailers that have passed
+	opening  opening
+
+	// Reassembly asks for one of these.
+	demands      inflate.Habits
+	audited      bool
+	shortMatches int
+}
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator { return v.fork() }
+
+func (v *validator) fork() *validator {
+	fork := *v
+	if v.decoder != nil {
+		fork.decoder = inflate.Take()
+		fork.decoder.CopyFrom(v.decoder)
+	}
+	return &fork
+}
+
+func (v *validator) release() {
+	if v.decoder != nil {
+		v.decoder.Release()
+		v.decoder = nil
+	}
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	v.read(content)
+	verdict := v.verdict
+	verdict.Extension = v.opening.extension()
+	if verdict.Status == core.NeedsMore {
+		verdict.ValidatesTo = content.Len()
+	} else {
+		v.release()
+	}
+	if verdict.Status != core.Complete {
+		verdict.Doubt = ""
+	}
+	return verdict
+}
+
+// read goes as far as it can. The methods that it calls report whether to go on.
+func (v *validator) read(content core.Content) {
+	for more := v.verdict.Status == core.NeedsMore; more; {
+		switch v.stage {
+		case atHeader:
+			more = v.startMember(content)
+		case inData:
+			more = v.readData(content)
+		case atTrailer:
+			more = v.readTrailer(content)
+		case afterMember:
+			more = v.lookPastMember(content)
+		}
+	}
+}
+
+func (v *validator) startMember(content core.Content) bool {
+	h, flaw, whole := readHeader(content, v.at)
+	if !whole {
+		return false
+	}
+	if flaw != "" {
+		return v.fail(h.dataStart, flaw)
+	}
+	v.header, v.at, v.stage, v.crc, v.size = h, h.dataStart, inData, 0, 0
+	v.decoder = inflate.Take()
+	v.decoder.Reset()
+	if v.decoder.Demand(v.demands); v.audited {
+		v.decoder.Audit()
+	}
+	return true
+}
+
+func (v *validator) readData(content core.Content) bool {
+	headers, short := v.decoder.CheckedHeaders(), v.decoder.ShortMatches()
+	consumed, state := v.decoder.Feed(content.Span(v.at), v.take)
+	v.at += int64(consumed)
+	v.shortMatches += v.decoder.ShortMatches() - short
+	v.pass(v.decoder.CheckedHeaders()-headers, blockHeaderBits)
+	switch state {
+	case inflate.Corrupt:
+		return v.fail(v.at, "member does not inflate")
+	case inflate.Stopped:
+		return v.fail(v.at, pastLimit)
+	case inflate.NeedsInput:
+		return v.at < content.Len()
+	}
+	v.release()
+	v.stage = atTrailer
+	return true
+}
+
+func (v *validator) take(out []byte) bool {
+	if v.inflated < int64(len(v.opening)) {
+		copy(v.opening[v.inflated:], out)
+	}
+	v.crc = crc32.Update(v.crc, crc32.IEEETable, out)
+	v.size += int64(len(out))
+	v.inflated += int64(len(out))
+	return v.inflated <= maxInflated
+}
+
+func (v *validator) readTrailer(content core.Content) bool {
+	trailer, end, h := content.Bytes(v.at, trailerLength), v.at+trailerLength, &v.header
+	switch {
+	case trailer == nil:
+		return false
+	case le.Uint32(trailer[4:]) != uint32(v.size):
+		return v.fail(end, "member is not of its declared size")
+	case le.Uint32(trailer) != v.crc:
+		return v.fail(end, failsCRC)
+	case h.blockSize != 0 && h.blockSize != end-h.start:
+		return v.fail(end, "BGZF block is not of its declared length")
+	}
+	// A member's CRC ties its data together, but neither to its header nor to the member before.
+	if layouts.JoinWithin(content, h.start-luckyBytes, h.dataStart+luckyBytes) {
+		v.doubt("the file is fragmented at a member's header, where no checksum ties the pieces")
+	}
+	if v.size == 0 && h.blockSize == 0 && layouts.JoinWithin(content, h.start, end) {
+		v.doubt("an empty member is fragmented")
+	}
+	v.at, v.stage, v.verdict.Confirmed = end, afterMember, end
+	v.members++
+	v.pass(1, trailerBits)
+	return true
+}
+
+func (v *validator) pass(checks int, bitsEach float64) {
+	v.checks += checks
+	v.verdict.Score += float64(checks) * bitsEach
+	v.verdict.Promising = v.checks > 0
+}
+
+// fail makes the verdict Broken. The offset is the end of all that the failed check looked at.
+func (v *validator) fail(offset int64, reason string) bool {
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
+	return false
+}
+
+// doubt keeps the first reason why the file, if it completes, cannot be called VALIDATED.
+func (v *validator) doubt(reason string) { v.verdict.Doubt = cmp.Or(v.verdict.Doubt, reason) }
