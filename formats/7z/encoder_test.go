@@ -1,0 +1,62 @@
+package sevenzip
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/splice"
+	"sherd/fixtures/streamtest"
+	"sherd/fixtures/testenv"
+)
+
+// branchy returns bytes that are full of the calls of every processor, also ones that overlap.
+func branchy(size int) []byte {
+	const opcodes = "\xe8\xe8\xe9\x00\x00\xff\xff\x0f\x84\xeb\x48\x01\x40\x7f\xf0\xf8\x94\x90"
+	data := streamtest.Noise(1, size)
+	for i, b := range data {
+		if b < 200 {
+			data[i] = opcodes[int(b)%len(opcodes)]
+		}
+	}
+	return data
+}
+
+func TestWhat7ZipWrites(t *testing.T) {
+	tool, dir := testenv.Tool(t, "7z", "p7zip-full"), t.TempDir()
+	for name, data := range map[string][]byte{"code": branchy(30_001), "text": []byte(strings.Repeat("a line\n", 300)), "empty": nil} {
+		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for evidence, all := range map[core.Evidence][]string{
+		core.ByChecksum: {
+			"-mx1", "-ms=off", "-mhc=off", "-m0=Copy", "-m0=LZMA", "-m0=LZMA:eos", "-m0=PPMd", "-m0=Deflate", "-m0=BZip2", "-mf=Delta:4",
+			"-mf=Delta:256", "-mf=BCJ", "-mf=BCJ2", "-mf=ARM", "-mf=ARMT", "-mf=ARM64", "-mf=PPC", "-mf=SPARC",
+		},
+		core.ByStructure: {"-psecret", "-psecret -mhe=on", "-m0=Deflate64"},
+	} {
+		for _, options := range all {
+			t.Run(options, func(t *testing.T) {
+				path := filepath.Join(t.TempDir(), "out.7z")
+				out, err := exec.CommandContext(t.Context(), tool, append(append([]string{"a"}, strings.Fields(options)...), path, dir)...).CombinedOutput()
+				if err != nil && options == "-mf=ARM64" {
+					t.Skip("7-Zip has this filter from version 23 on")
+				}
+				file, _ := os.ReadFile(path)
+				if err != nil {
+					t.Fatalf("%v: %s", err, out)
+				}
+				if got := streamtest.WantWhole(t, Format(), file, streamtest.Noise(2, 600)); got.Evidence != evidence {
+					t.Errorf("got %+v", got)
+				}
+				if evidence == core.ByChecksum && splice.Validated(Format(), splice.Over(file, 2048, streamtest.Noise(3, 512))) {
+					t.Error("validated with a foreign sector")
+				}
+			})
+		}
+	}
+}

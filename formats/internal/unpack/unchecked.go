@@ -1,0 +1,84 @@
+package unpack
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"sherd/core"
+	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/texture"
+)
+
+// Opaque is a kind of data that no checksum reaches.
+type Opaque struct {
+	// Note is the remark for the manifest.
+	Note string
+	// Encrypted data must look random. Plain data may hold whole files.
+	Encrypted, Plain bool
+}
+
+// Encrypted is the kind of all ciphertext.
+var Encrypted = Opaque{Note: "encrypted data is checked by structure only", Encrypted: true}
+
+// maxSpots bounds the list of blind spots. Later ones are joined to the last.
+const maxSpots = 1024
+
+// Unchecked is the account of an archive's opaque data. A copy is independent.
+type Unchecked struct {
+	spots []core.Run
+	notes []string
+	// Hides says that some of the data fills a sector, which may then be foreign.
+	Hides bool
+	// Doubt is the first reason to think that some of the data is foreign.
+	Doubt string
+}
+
+// Add enters a stretch that is all there, and lies after the earlier ones. The checks on both sides of it speak for
+// the sectors that it shares with them, so only whole sectors count.
+func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
+	if layouts.JoinWithin(content, stretch.Offset, stretch.End()+1) {
+		u.Doubt = cmp.Or(u.Doubt, "data that cannot be checked is fragmented")
+	}
+	if !slices.Contains(u.notes, kind.Note) {
+		u.notes = append(slices.Clip(u.notes), kind.Note)
+	}
+	start := stretch.Offset + -stretch.Offset&(core.SectorSize-1)
+	sectors := core.Run{Offset: start, Length: (stretch.End() - start) &^ (core.SectorSize - 1)}
+	if u.Hides = u.Hides || sectors.Length > 0; sectors.Length <= 0 || kind.Plain {
+		return
+	}
+	if kind.Encrypted && u.Doubt == "" {
+		for _, sector := range texture.Sectors(content, sectors) {
+			if !texture.Noise(sector) {
+				u.Doubt = "encrypted data holds a sector that no cipher would write"
+				break
+			}
+		}
+	}
+	kept := u.spots
+	if len(kept) == maxSpots {
+		last := kept[len(kept)-1]
+		kept, sectors = kept[:len(kept)-1], core.Run{Offset: last.Offset, Length: sectors.End() - last.Offset}
+	}
+	u.spots = append(slices.Clip(kept), sectors)
+}
+
+// Any reports that something was added.
+func (u *Unchecked) Any() bool { return len(u.notes) > 0 }
+
+// BlindSpots implements core.BlindSpotter.
+func (u *Unchecked) BlindSpots() []core.Run { return u.spots }
+
+// Complete returns the verdict on an archive of the given length that has passed all its checks.
+func (u *Unchecked) Complete(v core.Verdict, length int64) core.Verdict {
+	v.Status, v.ValidatesTo, v.Evidence = core.Complete, length, core.ByStructure
+	v.Note, v.Doubt = strings.Join(u.notes, "; "), cmp.Or(v.Doubt, u.Doubt)
+	if !u.Hides && v.Doubt == "" {
+		v.Confirmed = length
+	}
+	if !u.Any() {
+		v.Evidence = core.ByChecksum
+	}
+	return v
+}

@@ -1,0 +1,94 @@
+package rar
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/nwaples/rardecode/v2"
+
+	"sherd/core"
+	"sherd/formats/internal/unpack"
+)
+
+// chain is a compressed member and the solid ones after it, with their headers, which have yet to be decoded. That
+// waits for the header that ends the chain, so a layout whose headers fail costs little.
+type chain struct {
+	core.Run
+	window int64
+}
+
+func (c *chain) add(b *block) {
+	if c.Length == 0 {
+		c.Offset = b.start
+	}
+	if c.Length = b.data.End() - c.Offset; b.solid || b.sizeUnknown {
+		c.window = max(c.window, b.window)
+	}
+}
+
+// continuedBy reports that the chain may go on at or after a block.
+func (v *validator) continuesChain(b block) bool {
+	if b.compressed() {
+		return b.solid && b.decodable()
+	}
+	return b.kind != endBlock && !b.splitAfter && !b.splitBefore && v.solid
+}
+
+var errChecksum = errors.New(failsChecksum)
+
+// decodeChain checks the members of the chain, and reports whether they pass.
+func (v *validator) decodeChain(content core.Content) bool {
+	c := v.chain
+	if v.chain = (chain{}); c.Length == 0 {
+		return true
+	}
+	const clearingSpeed = 16 // against that of decoding
+	v.output += c.window / clearingSpeed
+	packed := unpack.NewReader(content, c.Run)
+	switch err := unpack.Guard([]*unpack.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) }); {
+	case errors.Is(err, unpack.ErrLimit), errors.Is(err, rardecode.ErrDictionaryTooLarge):
+		v.doubt("a member is past the limit on memory or unpacked size, and was not checked")
+	case errors.Is(err, errChecksum):
+		return v.fail(packed.At(), failsChecksum)
+	case err != nil:
+		return v.fail(max(packed.At(), c.Offset), "member does not decode")
+	}
+	return true
+}
+
+// decodeMembers shows the library the chain as an archive of its own.
+func (v *validator) decodeMembers(content core.Content, chain core.Run, packed io.Reader) error {
+	const readAhead = core.SectorSize
+	archive, err := rardecode.NewReader(io.MultiReader(strings.NewReader(v.version.signature+v.version.solidMain), packed),
+		rardecode.SkipCheck, rardecode.MaxDictionarySize(unpack.MaxWindow), rardecode.BufferSize(readAhead))
+	for at := chain.Offset; at < chain.End() && err == nil; {
+		b, _ := v.version.readBlock(content, at)
+		if at = b.data.End(); b.kind != fileBlock {
+			continue
+		}
+		if _, err = archive.Next(); err == nil && b.compressed() {
+			err = v.checkMember(&b, archive)
+		}
+	}
+	return err
+}
+
+func (v *validator) checkMember(b *block, output io.Reader) error {
+	left := unpack.Allowance(b.data.End()) - v.output
+	if left <= 0 || !b.sizeUnknown && b.size >= left {
+		return unpack.ErrLimit
+	}
+	sum := newChecksum(b.sum)
+	n, err := io.Copy(&sum, io.LimitReader(output, left))
+	switch v.output += n; {
+	case err != nil:
+		return err
+	case n == left:
+		return unpack.ErrLimit
+	case !sum.is(b.sum):
+		return errChecksum
+	}
+	v.verdict.Score += sumBits
+	return nil
+}

@@ -1,0 +1,81 @@
+package rar
+
+import (
+	"sherd/core"
+	"sherd/formats/internal/unpack"
+)
+
+// summedAsItLies reports that the block's checksum is of the very bytes in the archive.
+func (b *block) summedAsItLies() bool {
+	return b.sum != "" && !b.encrypted && !b.recoveryRecord && !b.quickOpen && (b.splitAfter || b.stored && !b.splitBefore)
+}
+
+// compressed reports that the block's data passes through the decoder of the files.
+func (b *block) compressed() bool { return b.kind == fileBlock && !b.stored && b.data.Length > 0 }
+
+// decodable reports that nothing but the members before it is needed to check a compressed one.
+func (b *block) decodable() bool {
+	return b.sum != "" && !b.encrypted && !b.splitBefore && !b.splitAfter && !b.unknownMethod
+}
+
+func (b *block) opaque() unpack.Opaque {
+	switch {
+	case b.encrypted:
+		return unpack.Encrypted
+	case b.kind != fileBlock || b.sum == "":
+		return unpack.Opaque{Note: "recovery records and other data without a usable checksum are checked by structure only", Plain: b.stored}
+	case b.unknownMethod && !b.stored:
+		return unpack.Opaque{Note: "members that are packed by an unknown method are checked by structure only"}
+	}
+	return unpack.Opaque{Note: "members that depend on data elsewhere are checked by structure only", Plain: b.stored}
+}
+
+func (v *validator) readData(content core.Content) bool {
+	b := &v.block
+	end := min(b.data.End(), content.Len())
+	if !b.summedAsItLies() {
+		v.at = end
+	}
+	if v.at = v.sum.addFrom(content, v.at, end); v.at < b.data.End() {
+		return false
+	}
+	v.stage, v.endsChecked = atHeader, true
+	switch {
+	case b.data.Length == 0:
+	case b.summedAsItLies() && !v.sum.is(b.sum):
+		return v.fail(v.at, failsChecksum)
+	case b.summedAsItLies():
+		v.verdict.Score += sumBits
+	case b.quickOpen && b.stored && !b.encrypted:
+		if end, ok := checkQuickOpen(content, b); !ok {
+			return v.fail(end, "quick open record fails its CRC, or differs from the header that it copies")
+		}
+	case b.compressed() && b.decodable() && (!b.solid || v.chain.Length > 0):
+		v.chain.add(b)
+	default:
+		v.endsChecked = false
+		v.Add(content, b.data, b.opaque())
+	}
+	v.confirm()
+	return true
+}
+
+const failsChecksum = "member fails its checksum"
+
+// gapOf returns the data of the last block that has a sound header.
+func gapOf(layout *core.Blockvector) (unpack.Gap, bool) {
+	var v, before validator
+	for v.verdict.Status == core.NeedsMore {
+		if v.stage == inData {
+			before = v
+		}
+		if !v.advance(layout) {
+			break
+		}
+	}
+	headerAt := func(content core.Content, offset int64) bool {
+		b, outcome := v.version.readBlock(content, offset)
+		return outcome == sound && b.kind != mainBlock
+	}
+	return unpack.Gap{Run: before.block.data, HeaderAt: headerAt, From: &before}, before.block.data.Length > 0
+}

@@ -1,0 +1,109 @@
+package rar
+
+import (
+	"bytes"
+	"strings"
+
+	"sherd/core"
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/unpack"
+)
+
+func (v *validator) complete() bool {
+	v.verdict = v.Complete(v.verdict, v.at)
+	return false
+}
+
+func (v *validator) readEnd(content core.Content) bool {
+	b := &v.block
+	if b.sum != "" && v.Any() { // the CRC of a RAR 4 volume covers what its members' do not
+		if v.sum.addFrom(content, 0, b.start); !v.sum.is(b.sum) {
+			return v.fail(v.at, "volume fails its CRC")
+		}
+		v.Unchecked = unpack.Unchecked{}
+	}
+	if b.padded {
+		v.stage = inPadding
+		return true
+	}
+	return v.complete()
+}
+
+// readPadding takes the zeros that fill a RAR 5 volume up to the size that was asked for. They look like slack, so
+// that size has to be guessed: it is given in thousands of bytes or in KiB.
+func (v *validator) readPadding(content core.Content) bool {
+	const mostPadding = 64
+	padding := int64(-1)
+	for _, unit := range [...]int64{1000, 1024} {
+		n := (unit - v.at%unit) % unit
+		if n > mostPadding {
+			continue
+		}
+		zeros := content.Bytes(v.at, int(n))
+		if zeros == nil && !content.Ended() {
+			return false
+		}
+		if zeros == nil || !texture.Blank(zeros) {
+			continue
+		}
+		if padding >= 0 && padding != n {
+			v.doubt(unknownPadding)
+		}
+		padding = n
+	}
+	if padding < 0 {
+		v.doubt(unknownPadding)
+	}
+	v.at += max(padding, 0)
+	return v.complete()
+}
+
+const unknownPadding = "nothing shows how many zeros fill the volume after its end block"
+
+// meetBadHeader ends the archive. Before RAR 3 there was no end block, and it is still optional in that format: the
+// archive is whole if the sector that holds its last checked byte shows that no header follows.
+func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome) bool {
+	inSector := v.at%core.SectorSize > luckyBytes && v.at%core.SectorSize+baseLength <= core.SectorSize
+	whole := v.version == rar4 && v.block.kind != mainBlock && v.endsChecked && !v.block.splitAfter && inSector &&
+		(outcome == noHeader || v.at == content.Len())
+	// Decoding shows better than the header where the layout went wrong, but a search cannot pay for it at each try.
+	if (whole || len(content.Joins()) == 0) && !v.decodeChain(content) {
+		return false
+	}
+	if whole {
+		v.complete()
+		v.verdict.Note = strings.TrimSuffix("the archive has no end block; "+v.verdict.Note, "; ")
+		return false
+	}
+	if outcome == incomplete {
+		return false
+	}
+	if v.confirm(); outcome == noHeader {
+		return v.fail(b.data.Offset, "no header follows")
+	}
+	return v.fail(b.data.Offset, "header fails its CRC")
+}
+
+// readCiphertext follows an archive with encrypted headers for as long as it looks random. All its parts are
+// multiples of 8 bytes long.
+func (v *validator) readCiphertext(content core.Content) bool {
+	const unit = 8
+	for {
+		piece := content.Bytes(v.at, int(min(core.SectorSize, content.Len()-v.at)))
+		if len(piece) < core.SectorSize && !content.Ended() {
+			return false
+		}
+		n := 0
+		for n+unit <= len(piece) && le.Uint64(piece[n:]) != 0 {
+			n += unit
+		}
+		boundary := int(-v.at & (core.SectorSize - 1))
+		if bytes.HasPrefix(piece[min(boundary, n):], []byte(signature4[:6])) || n == core.SectorSize && !texture.Noise(piece) {
+			n = boundary - boundary%unit
+		}
+		if v.at += int64(n); n < core.SectorSize {
+			v.doubt("the headers are encrypted, so nothing can be checked and the end is a guess")
+			return v.complete()
+		}
+	}
+}

@@ -1,0 +1,124 @@
+package rar
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"hash/crc32"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/splice"
+	"sherd/fixtures/streamtest"
+)
+
+func numbers(values ...int) (out []byte) {
+	for _, value := range values {
+		out = binary.AppendUvarint(out, uint64(value))
+	}
+	return out
+}
+
+func header5(fields ...[]byte) []byte {
+	body := slices.Concat(fields...)
+	body = append(numbers(len(body)), body...)
+	return append(le.AppendUint32(nil, crc32.ChecksumIEEE(body)), body...)
+}
+
+func file5(flags, packed, size, compression int, crc uint32, extra []byte) []byte {
+	return header5(le.AppendUint32(numbers(headFile, flags|hasExtra|hasData, len(extra), packed, hasCRC, size, 0), crc), numbers(compression, 1, 1, 'a'), extra)
+}
+
+func stored5(flags int, data []byte, extra ...byte) []byte {
+	return append(file5(flags, len(data), len(data), 0, crc32.ChecksumIEEE(data), extra), data...)
+}
+
+func archive5(endFlags int, blocks ...[]byte) []byte {
+	return slices.Concat([]byte(signature5), header5(numbers(headMain, 0, 0)), slices.Concat(blocks...), header5(numbers(headEnd, 0, endFlags)))
+}
+
+func header4(headType byte, flags uint16, fields []byte) []byte {
+	body := append(le.AppendUint16(le.AppendUint16([]byte{headType}, flags), uint16(baseLength+len(fields))), fields...)
+	return append(le.AppendUint16(nil, uint16(crc32.ChecksumIEEE(body))), body...)
+}
+
+func TestBlake2sp(t *testing.T) {
+	data := streamtest.Noise(1, 1500)
+	sum, _ := hex.DecodeString("c3c2bf7e1b30462a88a98fff91101857b5c614927c6c05bf866ddb4e615a2915") // from 7z h -scrcBLAKE2sp
+	file := archive5(0, stored5(0, data, append(numbers(2+blakeSize, recordHash, 0), sum...)...))
+	streamtest.WantWhole(t, Format(), file, nil)
+	streamtest.WantRefused(t, Format(), splice.Over(file, 1000, []byte("x")), failsChecksum)
+}
+
+func TestEncryptedMembersMustLookRandom(t *testing.T) {
+	file := archive5(0, stored5(0, streamtest.Noise(1, 3008), 1, recordEncryption))
+	if got := streamtest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByStructure || got.Note == "" {
+		t.Errorf("got %+v", got)
+	}
+	streamtest.WantRefused(t, Format(), splice.Over(file, 1024, make([]byte, 512)), "no cipher")
+}
+
+func TestEncryptedHeadersAreDoubted(t *testing.T) {
+	for _, opening := range [][]byte{
+		append([]byte(signature4), header4(typeMain, mainEncrypted, make([]byte, 6))...),
+		append([]byte(signature5), header5(numbers(headEncryption, 0, 0, 0, 15), make([]byte, 16))...),
+	} {
+		file := slices.Concat(opening, streamtest.Noise(1, 3008))
+		if got := conformance.Validate(Format(), slices.Concat(file, make([]byte, 900))); got.Doubt == "" || got.ValidatesTo != int64(len(file)) {
+			t.Errorf("%d bytes got %+v", len(file), got)
+		}
+	}
+}
+
+func TestAVolumeKeepsItsPadding(t *testing.T) {
+	volume := archive5(notLastVolume, stored5(continues, streamtest.Noise(1, 4040)))
+	streamtest.WantWhole(t, Format(), streamtest.Padded(volume, 4096), make([]byte, 100))
+	streamtest.WantRefused(t, Format(), archive5(notLastVolume, stored5(continues, streamtest.Noise(1, 4400))), unknownPadding)
+}
+
+func TestTheCRCOfAVolumeCoversASplitMember(t *testing.T) {
+	fields := slices.Concat(le.AppendUint32(le.AppendUint32(nil, 2000), 9000), make([]byte, 9), []byte{29, methodStore, 1, 0, 0, 0, 0, 0, 'a'})
+	body := slices.Concat([]byte(signature4), header4(typeMain, 1, make([]byte, 6)), header4(typeFile, longBlock|fileSplitBefore, fields), streamtest.Noise(1, 2000))
+	volume := slices.Concat(body, header4(typeEnd, endHasCRC, le.AppendUint32(nil, crc32.ChecksumIEEE(body))))
+	if got := streamtest.WantWhole(t, Format(), volume, nil); got.Evidence != core.ByChecksum {
+		t.Errorf("got %+v", got)
+	}
+	streamtest.WantRefused(t, Format(), splice.Over(volume, 1024, make([]byte, 512)), "volume fails")
+}
+
+func TestRAR4NeedsNoEndBlock(t *testing.T) {
+	file := samples.Of("rar", 1)[3].Data
+	streamtest.WantWhole(t, Format(), file[:len(file)-baseLength], make([]byte, 100))
+}
+
+func TestQuickOpenRecordsMustAgree(t *testing.T) {
+	opening := len(archive5(0)) - len(header5(numbers(headEnd, 0, 0)))
+	member, other := stored5(0, []byte("one")), stored5(0, []byte("two"))
+	cache := header5(numbers(0, len(member), len(member)-3), member[:len(member)-3])
+	file := archive5(0, member, header5(numbers(headService, hasData, len(cache), 0, len(cache), 0, 0, 1, 2, 'Q', 'O')), cache)
+	streamtest.WantWhole(t, Format(), file, nil)
+	streamtest.WantRefused(t, Format(), splice.Over(file, opening, other), "quick open")
+}
+
+func TestHostileSizesAreReported(t *testing.T) {
+	const packed, hugeDictionary = 3 << 7, 15 << 10
+	for words, header := range map[string][]byte{
+		"past the limit":  file5(0, 100, 1<<50, packed, 0, nil),
+		"memory":          file5(0, 100, 1<<30+1, packed|hugeDictionary, 0, nil),
+		"larger than the": file5(0, 1<<60, 1<<60, 0, 0, nil),
+	} {
+		streamtest.WantRefused(t, Format(), archive5(0, header, make([]byte, 100)), words)
+	}
+}
+
+func TestOverFourGiB(t *testing.T) {
+	const times = 4097
+	body, crc := make([]byte, 1<<20), uint32(0)
+	for range times {
+		crc = crc32.Update(crc, crc32.IEEETable, body)
+	}
+	frame, end := archive5(0, file5(0, times<<20, times<<20, 0, crc, nil)), header5(numbers(headEnd, 0, 0))
+	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: frame[:len(frame)-len(end)], Body: body, Times: times, Tail: end})
+}
