@@ -20,7 +20,7 @@ func Format() core.Format {
 			"AV1 is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not, so an AVIF file may have a foreign end.",
 			"The same holds for H.265 with dependent slices or range extension tools, and after its first 32 MiB.",
 			"Exif data, items in several extents and boxes of unknown content are not checked.",
-			"A file may list 65,536 items.",
+			"A file may list 65,536 items, and those of its first 1,024 configurations are checked.",
 		},
 		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }}},
 	})

@@ -18,12 +18,12 @@ func Format() core.Format {
 		Checks:      "the box tree, the sample tables against each other and the data, and H.264, H.265 and AAC decoded to the length of each sample",
 		Limits: []string{
 			"Video is decoded for its first 32 MiB, at each join and at the end of its media data. Elsewhere, noise between two NAL headers goes unseen.",
-			"So it does in interlaced or 4:4:4 H.264, in H.265 with dependent slices or range extension tools, and between the headers of AV1, VP9, MPEG-4 Visual, H.263, ProRes, ALAC, AMR and MP3.",
+			"So it does in interlaced H.264, 4:2:2 H.264 with CAVLC, in H.265 with dependent slices or range extension tools, and between the headers of AV1, VP9, MPEG-4 Visual, H.263, ProRes, ALAC, AMR and MP3.",
 			"PCM, Opus, encrypted tracks, other codecs, bytes that no table lists and boxes of unknown content are not checked. A file that ends in them may have a foreign end.",
 			"AAC with coupling channels or a program configuration in its frames is PROMISING.",
 			"A recording that was cut off before its moov box was written, and a movie that refers to other files, are not recovered.",
 			"A fragmented movie without an mfra or sidx box is taken to end with its last fragment in a row.",
-			"AMR and compressed moov boxes have met no real file.",
+			"A compressed moov box may inflate to 4 MiB, and has met no real file. Only the first 1,024 sample descriptions are used for checks.",
 		},
 		Headers: []core.Signature{{Discover: opens}},
 	})
@@ -36,13 +36,13 @@ func opens(data []byte) bool {
 	return bmff.OpensQuickTime(data)
 }
 
-var extensions = map[string]string{"qt ": "mov", "m4a": "m4a", "m4b": "m4a", "m4p": "m4a", "m4v": "m4v", "3g2": "3g2"}
+var extensions = map[string]string{"qt": "mov", "m4a": "m4a", "m4b": "m4a", "m4p": "m4a", "m4v": "m4v", "3g2": "3g2"}
 
 func extension(brands []byte) string {
 	if brands == nil {
 		return "mov"
 	}
-	brand := strings.ToLower(string(brands[:3]))
+	brand := strings.ToLower(strings.TrimSpace(string(brands[:3])))
 	if known, ok := extensions[brand]; ok {
 		return known
 	}

@@ -80,7 +80,10 @@ func (f *frame) readSections(w *windows, s *sections) {
 			for step := 1<<size - 1; step == 1<<size-1; end += step {
 				step = f.Bits(size)
 			}
-			for ok := f.Require(number != reservedBook && end <= len(w.bands)); ok && band < end; band++ {
+			if !f.Require(number != reservedBook && end <= len(w.bands)) {
+				return
+			}
+			for ; band < end; band++ {
 				s[group][band] = uint8(number)
 			}
 		}

@@ -14,8 +14,8 @@ func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
 	r, idr := &s.Reader, nalHeader&31 == nalIDR
 	s.first, s.kind = r.Golomb(2*maxSide*maxSide), r.Golomb(9)%5
 	var hasPicture, hasSequence bool
-	s.picture, hasPicture = stream.pictures[r.Golomb(255)]
-	s.sequence, hasSequence = stream.sequences[s.picture.sequence]
+	s.picture, hasPicture = stream.pictures.get(r.Golomb(255))
+	s.sequence, hasSequence = stream.sequences.get(s.picture.sequence)
 	if !hasPicture || !hasSequence || s.kind > sliceI || s.adaptive || !s.cabac && s.chromaFormat == 2 {
 		return false
 	}

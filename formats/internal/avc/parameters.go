@@ -2,11 +2,7 @@
 // value or ends the slice at the wrong byte. Section numbers are those of ITU-T H.264.
 package avc
 
-import (
-	"maps"
-
-	"sherd/formats/internal/bitstream"
-)
+import "sherd/formats/internal/bitstream"
 
 // NAL unit types (Table 7-1).
 const (
@@ -44,8 +40,8 @@ type picture struct {
 
 // Stream holds the parameter sets in force. It never changes.
 type Stream struct {
-	sequences map[int]sequence
-	pictures  map[int]picture
+	sequences sets[sequence]
+	pictures  sets[picture]
 }
 
 // With returns the stream as it is after a NAL unit. A set that cannot be used makes its slices Unsupported.
@@ -54,23 +50,33 @@ func (s Stream) With(nal []byte) Stream {
 	case nalSPS:
 		r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
 		id, set := readSequence(r)
-		s.sequences = updated(s.sequences, id, set, !r.Failed())
+		s.sequences = s.sequences.with(id, set, !r.Failed())
 	case nalPPS:
 		r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
 		id, set := readPicture(r)
-		s.pictures = updated(s.pictures, id, set, !r.Failed())
+		s.pictures = s.pictures.with(id, set, !r.Failed())
 	}
 	return s
 }
 
-func updated[T comparable](sets map[int]T, id int, set T, usable bool) map[int]T {
-	if old, had := sets[id]; had == usable && (old == set || !had) {
-		return sets
+// sets holds parameter sets by their id.
+type sets[T comparable] []*T
+
+func (s sets[T]) get(id int) (set T, ok bool) {
+	if id >= len(s) || s[id] == nil {
+		return set, false
 	}
-	next := map[int]T{}
-	maps.Copy(next, sets)
-	if next[id] = set; !usable {
-		delete(next, id)
+	return *s[id], true
+}
+
+func (s sets[T]) with(id int, set T, usable bool) sets[T] {
+	if old, had := s.get(id); had == usable && (old == set || !had) {
+		return s
+	}
+	next := make(sets[T], max(len(s), id+1))
+	copy(next, s)
+	if next[id] = &set; !usable {
+		next[id] = nil
 	}
 	return next
 }

@@ -145,7 +145,7 @@ func (s *search) stateBefore(a *attempt, offset int64) (v validator, ok bool) {
 		v = a.outer
 	}
 	head := a.before(offset)
-	for next := v; v.at <= offset && next.step(head) && !(a.origin > 0 && next.indexed) && next.stage != inUnmapped; {
+	for next := v; v.at <= offset && next.step(head) && (a.origin == 0 || !next.indexed) && next.stage != inUnmapped; {
 		v = next
 	}
 	v.thrifty, v.work = false, 0

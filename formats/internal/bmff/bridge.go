@@ -13,7 +13,7 @@ import (
 func (s *search) bridge(a *attempt) {
 	const mostCuts = 16
 	cuts := s.cutsOf(a)
-	if len(cuts) == 0 {
+	if len(cuts) == 0 || !s.hasFarSide(a, cuts[len(cuts)-1]) {
 		return
 	}
 	from, ok := s.stateBefore(a, cuts[len(cuts)-1])
@@ -28,6 +28,14 @@ func (s *search) bridge(a *attempt) {
 			found = s.cross(next, a.limit()) || found
 		}
 	}
+}
+
+// hasFarSide reports that the file ends soon after a dead end, or that some of what follows is on the disk.
+func (s *search) hasFarSide(a *attempt, after int64) bool {
+	const few = 3
+	anchors := s.anchorsOf(&a.state, after)
+	return len(anchors) <= few || a.state.stage != inMedia ||
+		slices.ContainsFunc(anchors, func(mark anchor) bool { return mark.codec != nil && len(s.shiftsOf(mark, a.shift())) > 0 })
 }
 
 // cross reports whether a short piece gets past an offset, by itself or with a join to the next anchor.

@@ -8,7 +8,8 @@ const sane = 1 << 29
 // checkEntries looks for foreign data in a table of a track. It returns the end of the first entry that shows it,
 // or zero. A table that is not checked passes.
 func checkEntries(b box) (reach int, checked bool) {
-	countAt, stride, fits := 4, 4, func(_, _ []byte) bool { return true }
+	var fits entryTest
+	countAt, stride := 4, 4
 	rises := func(last, entry []byte) bool { return u32(entry) > u32(last) && u32(entry) < sane }
 	switch string(b.kind[:]) {
 	case "stts":

@@ -24,7 +24,7 @@ func readItems(meta box, chunks []chunk) ([]chunk, error) {
 	items := readItemInfo(meta.find("iinf"))
 	pitm := fields{data: meta.find("pitm").data}
 	primary := items[pitm.next(2+2*int(pitm.next(4)>>24&1))]
-	if !associate(meta.find("iprp"), items) || len(items) > 0 && primary == nil {
+	if !associate(meta.find("iprp"), items) || !pitm.short && primary == nil {
 		return nil, errItems
 	}
 	chunks, err := appendExtents(chunks, meta, items)
@@ -110,7 +110,7 @@ func appendExtents(chunks []chunk, meta box, items map[int64]*item) ([]chunk, er
 			if f.short || method == inIdat && offset+length > inline {
 				return nil, errItems
 			}
-			if method == inFile && !external {
+			if method == inFile && !external && length > 0 {
 				chunks = append(chunks, chunk{offset: offset, length: length, common: length, codec: codecs.of(it, count), item: true})
 			}
 		}

@@ -16,9 +16,10 @@ const (
 var (
 	textCodec = codec.New("xml ", nil)
 	jpegCodec = codec.New("jpeg", nil)
+	stsdCodec = codec.New("stsd", nil)
 	pngCodec  = codec.New("png ", nil)
 
-	checkedLeaves = types("ftyp sidx mfro uuid XMP_ data stts ctts stss stsc stsz stco co64 sbgp trun")
+	checkedLeaves = types("ftyp sidx mfro uuid XMP_ data stsd stts ctts stss stsc stsz stco co64 sbgp trun")
 )
 
 // readLeaf checks a box that holds no others, if anything is known of it.
@@ -41,6 +42,8 @@ func (v *validator) readLeaf(content core.Content) bool {
 			return v.fail(b.end, "the mfra box does not end in its size")
 		}
 		v.credit(content, b.body, b.end, typeBits)
+	case b.is("stsd"):
+		return v.checkData(content, stsdCodec, b.data, b.body, false) && v.leave(content)
 	case v.depth > 0 && (v.open[v.depth-1].is("stbl") || v.open[v.depth-1].is("traf")):
 		reach, checked := checkEntries(b)
 		if reach > 0 {

@@ -103,8 +103,8 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 		v.undecoded += int64(untied)
 	}
 	if s.Next != nil && tracked {
-		others := slices.DeleteFunc(slices.Clone(v.changed), func(c change) bool { return c.from == declared })
-		v.changed = append(others, change{declared, s.Next})
+		v.changed = slices.DeleteFunc(slices.Clone(v.changed), func(c change) bool { return c.from == declared })
+		v.changed = append(v.changed, change{declared, s.Next})
 	}
 	return true
 }

@@ -13,7 +13,7 @@ const (
 	// maxDescriptions bounds the sample entries of a movie whose samples are checked.
 	maxDescriptions = 1024
 	// maxInflatedMovie bounds a compressed moov box.
-	maxInflatedMovie = 16 << 20
+	maxInflatedMovie = 4 << 20
 )
 
 // movie is what fragments need to know of a moov box.

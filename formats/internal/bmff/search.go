@@ -20,8 +20,8 @@ var scopes = [core.MaxEffort + 1]scope{
 	{anchors: 4, blocks: 1 << 16, work: 2 << 20},
 	{anchors: 8, blocks: 1 << 18, work: 4 << 20},
 	{anchors: 16, blocks: 1 << 20, work: 6 << 20, bridges: true},
-	{anchors: 32, blocks: 1 << 22, work: 12 << 20, bridges: true, exhaustive: true},
-	{anchors: 8, blocks: 1 << 24, work: 24 << 20, bridges: true, exhaustive: true},
+	{anchors: 32, blocks: 1 << 22, work: 8 << 20, bridges: true, exhaustive: true},
+	{anchors: 8, blocks: 1 << 24, work: 12 << 20, bridges: true, exhaustive: true},
 }
 
 // maxAttempts bounds the dead ends that one search keeps.

@@ -63,7 +63,7 @@ func readSizes(stbl box) (count, common int64, sizes []byte) {
 		return 0, 0, nil
 	}
 	bits, count, entries := int64(compact[7]), u32(compact[8:]), compact[12:]
-	if bits != 4 && bits != 8 && bits != 16 || count*bits > 8*int64(len(entries)) || count > maxIndex/4 {
+	if bits != 4 && bits != 8 && bits != 16 || count*bits > 8*int64(len(entries)) || count > maxChunks {
 		return -1, 0, nil
 	}
 	for i := range count {

@@ -84,6 +84,9 @@ func checkALAC(_ *Codec, s *Sample) {
 	if s.require(last&0xff != 0 && last>>bits.TrailingZeros16(last)&7 == 7, len(s.Data), fault) {
 		s.Bits += 16
 	}
+	if verbatim := s.Data[2]&0x0e != 0; !verbatim { // whole samples or their low bytes can be stored as they are
+		s.requireDense(0, len(s.Data))
+	}
 }
 
 // marked returns the codec of samples that start with the given leading bits of a mark, and may be dense throughout.

@@ -53,9 +53,8 @@ func isProse(data []byte) bool {
 
 func isControl(r rune) bool { return r < ' ' && r != '\n' && r != '\r' && r != '\t' }
 
-// checkText checks UTF-8, which may end in a zero byte.
+// checkText checks UTF-8, which may be padded.
 func checkText(_ *Codec, s *Sample) {
 	text := bytes.TrimRight(s.Data, "\x00")
-	ends := len(s.Data)-len(text) <= 1 || s.isPadding(len(text)+1, len(s.Data))
-	s.require(ends && utf8.Valid(text) && !bytes.ContainsFunc(text, isControl), len(s.Data), "text gives way to other data")
+	s.require(s.isPadding(len(text), len(s.Data)) && utf8.Valid(text) && !bytes.ContainsFunc(text, isControl), len(s.Data), "text gives way to other data")
 }

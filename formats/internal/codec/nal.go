@@ -8,6 +8,9 @@ import (
 	"sherd/formats/internal/hevc"
 )
 
+// maxWork bounds the decoding of one sample.
+const maxWork = 64 << 20
+
 // newAVC reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, section 5.3.3).
 func newAVC(record []byte) *Codec {
 	if len(record) < 7 {
@@ -122,6 +125,7 @@ func checkUnits(c *Codec, s *Sample) {
 			c.checkSlice(s, start, end)
 		default:
 			s.checkFiller(c, start, end)
+			s.checkBanner(start, end)
 		}
 		at = end
 	}
@@ -136,7 +140,7 @@ func (c *Codec) checkSlice(s *Sample, start, end int) {
 	}
 	var result bitstream.Result
 	switch {
-	case !s.Decode:
+	case !s.Decode || s.Work > maxWork:
 	case c.hevc != nil:
 		result = c.hevc.Parse(nal)
 	default:
@@ -165,18 +169,5 @@ func forbiddenZeros(nal []byte) int {
 		if nal[at+2] < 3 {
 			return at
 		}
-	}
-}
-
-// checkFiller checks filler data, with which encoders keep to a constant rate.
-func (s *Sample) checkFiller(c *Codec, start, end int) {
-	const avcFiller, hevcFiller = 12, 38
-	header := s.Data[start]
-	if c.hevc == nil && header&31 != avcFiller || c.hevc != nil && header>>1 != hevcFiller || end-start < 4 {
-		return
-	}
-	rest := bytes.TrimLeft(s.Data[start+2:end], "\xff")
-	if s.require(len(rest) <= 1, end-len(rest)+2, "filler data is not all ones") {
-		s.tie(start, end, 32)
 	}
 }

@@ -49,6 +49,7 @@ var plain = map[string]*Codec{
 	"CTMD": {check: checkRecords, Embeds: true},
 	"mime": {Embeds: true},
 	"xml ": {check: checkText},
+	"stsd": {check: func(_ *Codec, s *Sample) { s.checkBanner(0, len(s.Data)) }}, // x265 has its banner put there too
 	"samr": amr([16]int{13, 14, 16, 18, 20, 21, 27, 32, 6, 15: 1}),
 	"sawb": amr([16]int{18, 24, 33, 37, 41, 47, 51, 59, 61, 6, 14: 1, 15: 1}),
 	"ac-3": {check: checkAC3},

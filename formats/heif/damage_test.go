@@ -1,0 +1,99 @@
+package heif
+
+import (
+	"bytes"
+	"image/png"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"sherd/core"
+	"sherd/fixtures/carvetest"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/picture"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
+)
+
+func accepted(file []byte) bool {
+	got := conformance.Validate(Format(), file)
+	return got.Status == core.Complete && got.Doubt == "" && got.ValidatesTo == int64(len(file))
+}
+
+func noise(size int) []byte {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	return data
+}
+
+func TestZerosAndTextShowInDataThatIsNotDecoded(t *testing.T) {
+	files := samples.Of("heif", 1)
+	rapid.Check(t, func(t *rapid.T) {
+		file := slices.Clone(files[rapid.IntRange(0, len(files)-1).Draw(t, "file")].Data)
+		from := core.SectorSize * rapid.IntRange(1, len(file)/core.SectorSize-1).Draw(t, "sector")
+		filling := rapid.SampledFrom([]string{"\x00", "The rim joins the base.\n"}).Draw(t, "filling")
+		if copy(file[from:], bytes.Repeat([]byte(filling), len(file))); accepted(file) {
+			t.Fatalf("%q from byte %d goes unseen", filling, from)
+		}
+	})
+}
+
+func TestItemTablesThatDisagree(t *testing.T) {
+	for kind, at := range map[string]int{"pitm": 4, "iloc": 8, "ipma": 12} {
+		file := samples.Of("heif", 1)[0].Data
+		if file[bytes.Index(file, []byte(kind))+4+at] = 0x7f; accepted(file) {
+			t.Errorf("%s names what is not there, and passes", kind)
+		}
+	}
+}
+
+// encode runs an encoder on a picture. The names of the input and the output follow the given arguments.
+func encode(t *testing.T, tool, debianPackage, extension string, arguments ...string) []byte {
+	t.Helper()
+	var source bytes.Buffer
+	in, out := filepath.Join(t.TempDir(), "in.png"), filepath.Join(t.TempDir(), "out."+extension)
+	if err := png.Encode(&source, picture.Landscape(1, 320, 256)); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(in, source.Bytes(), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if log, err := exec.Command(testenv.Tool(t, tool, debianPackage), append(arguments, in, "-o", out)...).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, log)
+	}
+	file, err := os.ReadFile(out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := conformance.Validate(Format(), file); !accepted(file) || got.Extension != extension {
+		t.Fatalf("%d bytes: %+v", len(file), got)
+	}
+	return file
+}
+
+func TestGridOfLibavif(t *testing.T) {
+	file := encode(t, "avifenc", "libavif-bin", "avif", "-s", "10", "-g", "2x2")
+	if accepted(file[:len(file)-1]) {
+		t.Error("it passes without its last byte")
+	}
+}
+
+func TestPictureOfLibheif(t *testing.T) {
+	file := encode(t, "heif-enc", "libheif-examples", "heic", "-q", "70", "-t", "64", "-p", "preset=fast")
+	for at := 2 * core.SectorSize; at < len(file)-8; at += 3 * core.SectorSize {
+		if accepted(slices.Concat(file[:at], noise(len(file)-at))) {
+			t.Errorf("noise from byte %d goes unseen", at)
+		}
+	}
+	const block = core.SectorSize
+	tail := slices.Concat(file[6*block:], make([]byte, -len(file)&(block-1)))
+	got := carvetest.Carve(t, slices.Concat(noise(2*block), tail, file[:6*block], noise(len(file))), Format(), block)
+	if !slices.EqualFunc(got[core.Validated], [][]byte{file}, bytes.Equal) {
+		t.Error("it is not put together from two pieces")
+	}
+}

@@ -1,0 +1,34 @@
+package codec
+
+import "bytes"
+
+// checkFiller checks filler data, with which encoders keep to a constant rate.
+func (s *Sample) checkFiller(c *Codec, start, end int) {
+	const avcFiller, hevcFiller = 12, 38
+	header := s.Data[start]
+	if c.hevc == nil && header&31 != avcFiller || c.hevc != nil && header>>1 != hevcFiller || end-start < 4 {
+		return
+	}
+	rest := bytes.TrimLeft(s.Data[start+2:end], "\xff")
+	if s.require(len(rest) <= 1, end-len(rest)+2, "filler data is not all ones") {
+		s.tie(start, end, 32)
+	}
+}
+
+// checkBanner checks the settings that x264 and x265 write as text into an SEI message, which fill several sectors.
+func (s *Sample) checkBanner(start, end int) {
+	data := s.Data[start:end]
+	from := max(bytes.Index(data, []byte("x264 - core ")), bytes.Index(data, []byte("x265 (build ")))
+	if from < 0 {
+		return
+	}
+	rest := bytes.TrimLeftFunc(data[from:], func(r rune) bool { return r >= ' ' && r <= '~' })
+	to := end - len(rest)
+	// Another message may follow, so only a sector that starts with the end of the text is suspect.
+	const fewBytes = 16
+	if bytes.HasPrefix(bytes.TrimPrefix(rest, []byte{0}), []byte{0x80}) {
+		s.tie(start+from, to, 8)
+	} else {
+		s.require(s.nextSector(max(to-fewBytes, start+from)) > to, to+2, "an encoder's banner gives way to other data")
+	}
+}

@@ -1,0 +1,87 @@
+package mp4
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/carvetest"
+)
+
+const testBlock = 512
+
+// cut returns a file in pieces that start at the given blocks. The last is padded to a whole block.
+func cut(file []byte, blocks ...int) (pieces [][]byte) {
+	file, from := slices.Concat(file, make([]byte, -len(file)&(testBlock-1))), 0
+	for _, b := range blocks {
+		pieces, from = append(pieces, file[from:b*testBlock]), b*testBlock
+	}
+	return append(pieces, file[from:])
+}
+
+// scatter lays pieces on a disk with noise between them.
+func scatter(pieces ...[]byte) (image []byte) {
+	for i, piece := range pieces {
+		image = slices.Concat(image, piece, noise(uint64(i), 3*testBlock))
+	}
+	return image
+}
+
+func wantValidated(t *testing.T, image []byte, files ...[]byte) {
+	t.Helper()
+	got := carvetest.Carve(t, image, Format(), testBlock)[core.Validated]
+	slices.SortFunc(got, bytes.Compare)
+	slices.SortFunc(files, bytes.Compare)
+	if !slices.EqualFunc(got, files, bytes.Equal) {
+		t.Errorf("%d files are VALIDATED, and are not the %d wanted", len(got), len(files))
+	}
+}
+
+func TestSimilarMoviesInThreePiecesComeApart(t *testing.T) {
+	for _, name := range []string{"moov last", "moov first", "fragmented"} {
+		t.Run(name, func(t *testing.T) {
+			one, other := sample(1, name), sample(2, name)
+			a, b := cut(one, 20, 61), cut(other, 20, 61)
+			wantValidated(t, scatter(a[2], b[0], a[1], b[2], a[0], b[1]), one, other)
+		})
+	}
+}
+
+func TestBreakInsideTheTables(t *testing.T) {
+	file := sample(1, "audio")
+	p := cut(file, len(file)/testBlock-4)
+	wantValidated(t, scatter(p[1], p[0]), file)
+}
+
+func TestPieceInsideOneSample(t *testing.T) {
+	file := sample(1, "moov first")
+	p := cut(file, 4, 6)
+	wantValidated(t, scatter(p[1], slices.Concat(p[0], p[2])), file)
+}
+
+func TestHoleInAFreeBox(t *testing.T) {
+	file := sample(1, "reserved room")
+	end := (bytes.Index(file, []byte("mdat")) - 4) / testBlock
+	p, blank := cut(file, 5, end), make([]byte, 100*testBlock)
+	t.Run("left out", func(t *testing.T) { wantValidated(t, slices.Concat(p[0], p[2], blank), file) })
+	t.Run("given to another file", func(t *testing.T) {
+		wantValidated(t, slices.Concat(p[0], noise(1, len(p[1])), p[2], blank), file)
+	})
+}
+
+func TestLostPieceIsNotTakenFromASimilarMovie(t *testing.T) {
+	for _, name := range []string{"moov last", "moov first"} {
+		a, b := cut(sample(1, name), 30, 33), cut(sample(2, name), 30, 33)
+		wantValidated(t, scatter(a[0], b[1], a[2], b[2]))
+	}
+}
+
+func TestJoinThatNothingPinsDownIsPromising(t *testing.T) {
+	file := bytes.Replace(sample(1, "moov last"), []byte("\x01\x42\x00\x1e\xff\xe1"), []byte("\x01\x42\x00\x1e\xff\xe0"), 1) // no parameter sets
+	p := cut(file, 15)
+	got := carvetest.Carve(t, slices.Concat(p[1], make([]byte, testBlock), p[0]), Format(), testBlock)
+	if len(got[core.Validated]) > 0 || !slices.EqualFunc(got[core.Promising], [][]byte{file}, bytes.Equal) {
+		t.Errorf("%d files are VALIDATED and %d PROMISING", len(got[core.Validated]), len(got[core.Promising]))
+	}
+}
