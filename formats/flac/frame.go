@@ -10,7 +10,7 @@ import (
 )
 
 // readFrame returns the size of the frame at the start of data, or how far it got if the frame is malformed. If that
-// exceeds the data, it only says that so much is needed at least. It fills channels with the samples, unless that is nil.
+// exceeds the data, it only says that more is needed. It fills channels with the samples, unless that is nil.
 func readFrame(data []byte, h header, depth int, channels [][]int64) (size int, ok bool) {
 	s := subframe{Reader: msb.Reader{Data: data, At: 8 * h.size}, samples: h.samples}
 	for channel := range h.channels() {

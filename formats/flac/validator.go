@@ -41,9 +41,8 @@ type validator struct {
 	// metadataEnd is where the last block ends that is not padding.
 	metadataEnd, soundStart int64
 
-	// admitted says that the next frame's header has passed, and wanted is the length that content needs for its rest.
+	// admitted says that the next frame's header has passed.
 	admitted bool
-	wanted   int64
 	last     header
 	// These count the frames that have passed.
 	frames, samples             int64
@@ -78,9 +77,6 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 
 // readFrame, like the other steps, reports whether to go on.
 func (v *validator) readFrame(content core.Content) bool {
-	if content.Len() < v.wanted {
-		return false
-	}
 	h, ok := headerAt(content, v.at, &v.info)
 	there := v.at+int64(h.size) <= content.Len()
 	switch {
@@ -103,7 +99,6 @@ func (v *validator) readFrame(content core.Content) bool {
 	end := v.at + int64(size)
 	switch {
 	case size > len(data):
-		v.wanted = end
 		return false
 	case !ok:
 		return v.fail(end, "a frame is malformed")

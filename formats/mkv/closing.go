@@ -95,8 +95,8 @@ func (v *validator) finish(content core.Content) bool {
 	switch {
 	case joins > v.tiedJoins:
 		v.doubt = cmp.Or(v.doubt, untiedJoin)
-	case live && (inSector == 0 || len(slack) > 0 && opensElement(slack[0])):
-		v.doubt = cmp.Or(v.doubt, "the size is unknown, and the recording may go on")
+	case live && (v.strayEnd || inSector == 0 || len(slack) > 0 && opensElement(slack[0])):
+		v.doubt = cmp.Or(v.doubt, "the size is unknown, and nothing shows where the recording ends")
 	case unchecked && !endsAtSlack(content, v.at, slack):
 		v.doubt = cmp.Or(v.doubt, "nothing shows that the last sector is the true one")
 	}

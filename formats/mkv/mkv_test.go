@@ -52,7 +52,11 @@ func TestALiveRecordingIsWholeOnlyIfItsEndShows(t *testing.T) {
 func TestALiveRecordingThatEndsOnASectorIsDoubted(t *testing.T) {
 	file := liveOpening()
 	file = append(file, videoBlock(1024-len(file)-len(videoBlock(0)))...)
-	streamtest.WantRefused(t, Format(), slices.Concat(file, sample(2, 1)), "may go on")
+	streamtest.WantRefused(t, Format(), slices.Concat(file, sample(2, 1)), "size is unknown")
+}
+
+func TestSlackThatReadsAsAnElementIsNotValidated(t *testing.T) {
+	streamtest.WantRefused(t, Format(), slices.Concat(liveOpening(), videoBlock(9), []byte{0xec, 0x82, 7, 7, 0}), "size is unknown")
 }
 
 func TestAWrongIndexIsNoticed(t *testing.T) {

@@ -44,6 +44,8 @@ type validator struct {
 	bareCluster bool
 	// uncheckedFrom is the start of the last leaf, if no check has reached its end, and else 0.
 	uncheckedFrom int64
+	// strayEnd says that the last leaf has no check and no parent of known size, so noise could have made it.
+	strayEnd bool
 	// tiedJoins counts the joins that lie in data whose CRC-32 holds.
 	tiedJoins int
 }
@@ -150,6 +152,7 @@ func (v *validator) enter(e element) bool {
 func (v *validator) checkLeaf(content core.Content) bool {
 	e, parent := v.leaf, v.parent()
 	v.leaf, v.uncheckedFrom = element{}, e.body
+	v.strayEnd = parent.end == endless && e.id != simpleBlockID
 	switch {
 	case e.id == crcID && e.size() == crc32.Size && parent.summedFrom == 0:
 		l := &v.open[len(v.open)-1]
