@@ -51,6 +51,8 @@ type attempt struct {
 	floor int64
 	// risk counts the joins that nothing has confirmed yet.
 	risk int
+	// signs adds up what the disk shows for its joins.
+	signs int
 	// passed says that an anchor has led on from it.
 	passed bool
 }

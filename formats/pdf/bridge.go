@@ -7,6 +7,12 @@ import (
 	"sherd/core"
 )
 
+// A run that lies ahead on the disk is looked for within usualGap blocks, or within near if an anchor follows it.
+const (
+	usualGap = 32
+	near     = 256
+)
+
 // scan tries blocks at the cuts outside stream data. That finds the runs without an anchor, such as a trailer.
 func (s *solver) scan(g gap, how step) {
 	cuts := slices.DeleteFunc(slices.Clone(g.cuts), func(c state) bool {
@@ -49,7 +55,7 @@ func (s state) nearsEnd(within int64) bool {
 // leadsOn reports whether a block that was tried is worth going on from, and sets the risk of that.
 func (g gap) leadsOn(a *attempt, blockSize int64) bool {
 	reach := a.verdict.ValidatesTo
-	switch a.risk = g.risk; {
+	switch a.risk, a.signs = g.risk, g.signs; {
 	case a.verdict.Status == core.Complete, a.key != g.key, g.due.offset != never && g.due.heldBy(&a.objects):
 		return true
 	case reach < a.floor+blockSize, reach-margin > g.due.offset && a.gapStart > g.due.offset:
@@ -90,8 +96,10 @@ func (s *solver) bridge(g gap, how step) {
 // likelyStarts returns the blocks that lie between a cut and an anchor, that start a run, or that start one of just
 // the length by which an anchor comes early.
 func (s *solver) likelyStarts(g gap, cuts []state) (starts []core.Block) {
-	const near = 256
 	from := s.grid.BlockAt(slices.MinFunc(cuts, func(a, b state) int { return cmp.Compare(a.next(), b.next()) }).next())
+	for b := from; b < from+usualGap; b++ {
+		starts = append(starts, b)
+	}
 	for _, n := range g.anchors {
 		early := core.Block((cuts[0].next() - cuts[0].layout.Len() - n.shift()) / s.grid.BlockSize)
 		if to := s.grid.BlockAt(n.at); early < 0 && to-from < near {
@@ -146,7 +154,8 @@ func (s *solver) walk(g gap, c state, b core.Block, how step) bool {
 				continue
 			}
 			if a := s.land(g, st, n); a != nil {
-				if s.enter(a); a.doubt == c.doubt || !c.judgesJoins() {
+				a.signs += s.likelihood(c, c.layout.Len()+st.next()-st.layout.Len())
+				if s.enter(a); c.settles(a) {
 					return true
 				}
 			}
@@ -175,10 +184,13 @@ func (s *solver) mayLeave(c, st state, n anchor, how step) bool {
 	if onward < 0 || !s.Available(s.grid.BlockAt(onward)) {
 		return false
 	}
-	closesUp, between := onward == c.next(), c.next() < st.next() && st.next() < onward
-	if closesUp || s.likelihood(st, onward) > 1 {
+	skipped := st.next() - st.layout.Len() - (c.next() - c.layout.Len())
+	switch {
+	case onward == c.next(), s.likelihood(st, onward) > 1, skipped > 0 && skipped <= usualGap*s.grid.BlockSize:
+		return true
+	case skipped > 0 && st.next() < onward && onward-c.next() < near*s.grid.BlockSize:
 		return true
 	}
-	const near = 256
-	return between && onward-c.next() < near*s.grid.BlockSize || how == byAllBlocks && c.inStream().shortMatches == 0 && st.inStream().output > 2*(st.at-st.stream.start)
+	// Few foreign runs get this far in a picture, or in data that compresses well.
+	return how == byAllBlocks && (c.inPicture() || c.inStream().shortMatches == 0 && st.inStream().output > 2*(st.at-st.stream.start))
 }

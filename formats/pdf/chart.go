@@ -106,13 +106,14 @@ func (r *rowReader) flush(x *index) {
 // addXRefStream takes the entries of a cross-reference stream that lies in one piece at an image offset.
 func (x *index) addXRefStream(at int64) {
 	var c chart
-	v := validator{strict: true, overhear: func(e entry) {
+	const longest, mostInflated = 8 << 20, 512 << 20
+	v := validator{strict: true, inflated: maxInflated - mostInflated, overhear: func(e entry) {
 		if e.kind == objectEntry && len(c) < maxObjects {
 			c = append(c, spot{e.place, e.number})
 		}
 	}}
 	content := core.NewBlockvector(x.Image())
-	for step := int64(core.SectorSize); v.status == core.NeedsMore && v.sections.len() == 0 && v.objects.len() <= 1 && step < maxKept; step *= 2 {
+	for step := int64(core.SectorSize); v.status == core.NeedsMore && v.sections.len() == 0 && v.objects.len() <= 1 && step < longest; step *= 2 {
 		content.Append(core.Run{Offset: at + content.Len(), Length: step})
 		v.Feed(content)
 	}

@@ -56,6 +56,8 @@ func (d *dct) close(from source) result {
 	switch {
 	case d.verdict.Status != core.Complete:
 		return result{fault: "ends before its JPEG does"}
+	case d.verdict.Doubt != "":
+		return result{doubt: "holds a JPEG that is in doubt: " + d.verdict.Doubt, mayEmbed: true}
 	case d.verdict.Evidence != core.ByDecode:
 		return result{mayEmbed: true}
 	}

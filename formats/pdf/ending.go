@@ -20,14 +20,17 @@ type revision struct {
 const lookahead = 2 << 10
 
 const (
-	filler = `(?:[ \t\r\n\f]|%[\t -~]*[\r\n])*`
-	blank  = `[ \t\r\n]`
+	filler = `(?:\s|%[^\x00\r\n]*[\r\n])*`
+	// partOfHeader matches any start of an object's header or of a table.
+	partOfHeader = `\d+(?:\s+(?:\d+(?:\s+(?:ob?)?)?)?)?|x|xr|xre|xref`
 )
 
 var (
 	// update matches the start of an incremental update (7.5.6), and updateSoFar the bytes that may become one.
-	update      = regexp.MustCompile(`^` + filler + `(?:\d+` + blank + `+\d+` + blank + `+obj|xref\s)`)
-	updateSoFar = regexp.MustCompile(`^` + filler + `(?:%[\t -~]*|\d+(?:` + blank + `+(?:\d+(?:` + blank + `+(?:ob?)?)?)?)?|x|xr|xre|xref)?$`)
+	update      = regexp.MustCompile(`^` + filler + `(?:\d+\s+\d+\s+obj|xref\s)`)
+	updateSoFar = regexp.MustCompile(`^` + filler + `(?:%[^\x00\r\n]*|` + partOfHeader + `)?$`)
+	// likelyUpdate is narrower, so that noise in the slack does not pass for a comment.
+	likelyUpdate = regexp.MustCompile(`^(?:\s|%[\t -~]*[\r\n])*(?:%[\t -~]*|` + partOfHeader + `)?$`)
 )
 
 func (v *validator) endRevision(marker token) {
@@ -50,17 +53,19 @@ func (v *validator) endRevision(marker token) {
 func (v *validator) readEnding() bool {
 	rest := v.bytesAt(v.at, lookahead)
 	ended := len(rest) == lookahead || v.content.Ended()
-	if next := bytes.Index(rest, []byte(signature)); next >= 0 {
-		rest, ended = rest[:next], true
-	}
-	if gap := v.linearLength - v.at; gap >= 0 && gap <= 2 && update.Match(rest) {
-		v.linearLength = 0
+	inSector := int(-v.at & (core.SectorSize - 1))
+	for next := inSector; next < len(rest); next += core.SectorSize {
+		if bytes.HasPrefix(rest[next:], []byte(signature)) {
+			rest, ended = rest[:next], true
+		}
 	}
 	if update.Match(rest) {
+		if gap := v.linearLength - v.at; gap >= 0 && gap <= int64(len("\r\n")) {
+			v.linearLength = 0
+		}
 		v.stage = betweenObjects
 		return true
 	}
-	inSector := int(-v.at & (core.SectorSize - 1))
 	if !ended && (len(rest) < inSector || updateSoFar.Match(rest)) {
 		return false
 	}
@@ -85,7 +90,7 @@ func (v *validator) judgeEnding(ending, tail []byte, inSector int) {
 	switch {
 	case len(ending) == inSector && len(ending) < len(usual) && bytes.HasPrefix(usual, ending):
 		v.suspect("the last line ending may lie in another sector")
-	case len(tail) == inSector && len(tail) > len(ending) && updateSoFar.Match(tail):
+	case len(tail) == inSector && len(tail) > len(ending) && likelyUpdate.Match(tail):
 		v.suspect("an update seems to start after %%EOF, and is cut off")
 	case len(v.joinsIn(v.at-1, v.at+int64(len(ending))-1)) > 0,
 		len(v.joinsIn(v.startxref.start, v.at)) > 0 && !bytes.Equal(ending, usual):

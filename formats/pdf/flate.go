@@ -16,6 +16,15 @@ const (
 	inflatedPerByte = 64
 )
 
+// overinflated breaks a file that is past the limit.
+func (v *validator) overinflated() bool {
+	over := v.inflated > maxInflated+inflatedPerByte*v.at
+	if over {
+		v.fail("the streams inflate to more than the limit", v.at)
+	}
+	return over
+}
+
 const blockHeaderScore = 12
 
 var decoders = sync.Pool{New: func() any { return inflate.New() }}

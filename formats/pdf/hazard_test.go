@@ -24,7 +24,7 @@ func endingAt(past int) []byte {
 func TestTheFileEndsWithItsLineEnding(t *testing.T) {
 	bare := bytes.TrimSuffix(document(), []byte("\n"))
 	for _, ending := range []string{"", "\n", "\r", "\r\n"} {
-		for _, slack := range []string{"", "\x00\x00\x00", " old text", "%PDF-1.4\n1 0 obj\n"} {
+		for _, slack := range []string{"", "\x00\x00\x00", " old text"} {
 			mustAccept(t, slices.Concat(bare, []byte(ending)), []byte(slack))
 		}
 	}
@@ -37,6 +37,7 @@ func TestALineEndingInAnotherSectorIsMissed(t *testing.T) {
 		t.Errorf("%+v", v)
 	}
 	mustAccept(t, endingAt(0), noise(1, core.SectorSize))
+	mustAccept(t, endingAt(0), document())
 }
 
 func TestAnUpdateThatIsCutOffKeepsTheFileFromValidating(t *testing.T) {

@@ -73,10 +73,10 @@ func (t *strategy) search(end core.DeadEnd) {
 	}
 }
 
-// byMerit prefers a file without doubts, and then the one with fewer runs.
+// byMerit prefers a file without doubts, then the one with fewer runs, then the likelier cuts.
 func byMerit(a, b *attempt) int {
 	doubts := func(x *attempt) int { return min(len(x.verdict.Doubt), 1) + min(len(x.doubt), 1) }
-	return cmp.Or(doubts(a)-doubts(b), len(a.layout.Runs())-len(b.layout.Runs()))
+	return cmp.Or(doubts(a)-doubts(b), len(a.layout.Runs())-len(b.layout.Runs()), b.signs-a.signs)
 }
 
 // overtaken reports that another file has taken a block of the answer, other than the first.

@@ -94,6 +94,11 @@ func predict(method byte, left, above, corner int) byte {
 func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 	v.openSection(v.current)
 	v.readTrailer(dictionary, end)
+	// Reading an entry costs far more than inflating it, so it counts for more against the limit.
+	const weight = 32
+	if v.inflated += weight * int64(len(data)); v.overinflated() {
+		return
+	}
 	entries, ok := streamEntries(dictionary, data)
 	if !ok {
 		v.blemish("a cross-reference stream does not hold the entries that it declares", end)
