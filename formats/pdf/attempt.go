@@ -55,6 +55,10 @@ type attempt struct {
 	signs int
 	// passed says that an anchor has led on from it.
 	passed bool
+	// uncharted sets the charts aside, since the one that agrees furthest may be a similar file's.
+	uncharted bool
+	// overlapping marks a whole file whose runs both hold some part of it.
+	overlapping bool
 }
 
 // feed adds a run to a state, and reports whether it wants more.

@@ -36,9 +36,13 @@ func (g gap) release() {
 
 func (s *solver) gapOf(a *attempt) gap {
 	g := gap{attempt: a, due: spot{offset: never}}
-	agreed, rests := make([]int64, len(s.charts)), make([]chart, len(s.charts))
+	charts := s.charts
+	if a.uncharted {
+		charts = nil
+	}
+	agreed, rests := make([]int64, len(charts)), make([]chart, len(charts))
 	var floor int64
-	for i, c := range s.charts {
+	for i, c := range charts {
 		agreed[i], rests[i] = c.follow(&a.objects)
 		floor = max(floor, agreed[i])
 		s.spend(int64(len(c)-len(rests[i])) + 1)
@@ -91,7 +95,7 @@ func (s *solver) boundaries(a *attempt, floor, missed int64) (offsets []int64) {
 }
 
 func (s *solver) objectsAt(want spot) (anchors []anchor) {
-	for _, m := range s.index.objects[s.phase(s.header+want.offset)] {
+	for _, m := range s.objects[s.phase(s.header+want.offset)] {
 		if (want.number == unknown || want.number == m.number) && s.Available(s.grid.BlockAt(m.at)) {
 			anchors = append(anchors, anchor{at: m.at, spot: spot{want.offset, m.number}})
 		}

@@ -2,6 +2,7 @@ package pdf
 
 import (
 	"math/bits"
+	"strings"
 
 	"sherd/core"
 )
@@ -42,6 +43,8 @@ type opaque struct {
 
 // textState follows just enough of a content stream to know where it may hold binary data.
 type textState struct {
+	// declared says that the dictionary leaves no doubt about it.
+	declared bool
 	recent   uint32
 	parens   int
 	escaped  bool
@@ -52,6 +55,7 @@ func newUnfiltered(dictionary value, k keeper) *opaque {
 	o := &opaque{keeper: k, expect: textIfSoFar}
 	kind := dictionary.get("/Type")
 	described := kind.is("/Metadata") || kind.is("/ObjStm") || kind.is("/CMap") || kind.is("/Pattern") || dictionary.get("/Subtype").is("/Form")
+	o.text.declared = described
 	if bare := len(dictionary.items) == 2; !bare && !described {
 		o.expect = anything
 	}
@@ -96,8 +100,12 @@ func (o *opaque) takeText(b byte) bool {
 		t.controls = 0
 	}
 	control := b < ' ' && (b == 0 || classOf[b] != space)
+	const byteOrderMark = "\xef\xbb\xbf" // which XMP starts with
+	odd := o.size <= leastText && t.parens == 0 && (control || b > '~' && strings.IndexByte(byteOrderMark, b) < 0)
 	switch {
-	case o.size <= leastText && t.parens == 0 && (control || b > '~' && b != 0xef && b != 0xbb && b != 0xbf), // but for XMP's byte order mark
+	case odd && t.declared:
+		return false
+	case odd,
 		t.parens == 0 && t.recent>>8&0xffff == 'I'<<8|'D' && classOf[b] == space && classOf[byte(t.recent>>24)] != regular: // an inline image (8.9.7)
 		o.expect = anything
 	case t.escaped:

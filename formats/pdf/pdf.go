@@ -19,7 +19,7 @@ func Format() core.Format {
 			"No checksum covers dictionaries and strings. Unfiltered, LZW, CCITT, JBIG2, JPEG 2000 and run-length streams are not vouched for, and a join inside one is PROMISING.",
 			"An encrypted file is decrypted only if its user password is empty. Otherwise it is checked by structure, and is PROMISING if it has joins.",
 			"A file whose update is cut off is PROMISING. If a revision ends exactly with a sector, an update that lies elsewhere goes unnoticed.",
-			"Runs of two files whose objects all lie at the same offsets cannot be told apart. They are PROMISING if the start of the other file or a rival run is left.",
+			"No check tells apart the runs of two files whose objects lie at the same offsets up to the cut. A join is PROMISING if the disk shows any sign of such a twin, and can be wrong if it shows none.",
 			"A file whose cross-reference entries or lengths are wrong is PROMISING, although readers repair it.",
 			"Bytes before %PDF-, and all but white space after the last %%EOF, are left out.",
 			"A file may have 2^23 objects nested 256 deep, and inflate to 4 GiB plus 64 times its size. A string may hold 16 MiB, a cross-reference stream 64 MiB, and a stream whose length is indirect 1 GiB.",

@@ -2,7 +2,9 @@ package pdf
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
@@ -90,6 +92,21 @@ func TestTwinsAreNotCrossed(t *testing.T) {
 	a, b := twin("north"), twin("south")
 	wantValidated(t, carve(t, a[1], a[0], b[1], b[0]))
 	wantValidated(t, carve(t, a[0], b[0], b[1]))
+}
+
+func TestATwinsRunIsNotTakenWhenBothHaveLostOne(t *testing.T) {
+	twin := func(word string) []byte {
+		text := streamOf("/Filter/FlateDecode", deflated([]byte(word)))
+		return document(text, text, streamOf("/Filter/FlateDecode", deflated(noise(1, 5000))), "<</Title("+word+")>>")
+	}
+	wantValidated(t, carve(t, split(twin("north"), 3)[0], split(twin("south"), 2)[1]))
+}
+
+func TestOneEqualLengthDoesNotTieTwoRuns(t *testing.T) {
+	similar := func(seed byte) [][]byte {
+		return split(document(streamOf("/Filter/FlateDecode", deflated(noise(seed, 800))), "["+strings.Repeat("500 ", 99)+"]", fmt.Sprint(seed)), 1)
+	}
+	wantValidated(t, carve(t, similar(1)[0], similar(2)[1]))
 }
 
 func TestAFileWithAPasswordIsWholeButInDoubt(t *testing.T) {

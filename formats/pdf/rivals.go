@@ -3,6 +3,7 @@ package pdf
 import (
 	"bytes"
 	"slices"
+	"sort"
 )
 
 // Offsets tie runs together only if no other file has the same. Two files from one template can, if their
@@ -24,6 +25,9 @@ func (s *solver) dispute(best *attempt) string {
 	case s.work <= 0:
 		return "not every rival run was tried"
 	}
+	if best.overlapping || s.echoed(best) {
+		return "another file has the same objects at the offset of a join"
+	}
 	s.work, s.furthest = s.scope.work, 0
 	for _, header := range s.headers {
 		if header != s.header && s.Available(s.grid.BlockAt(header)) && s.startsAlike(header, best) {
@@ -31,6 +35,50 @@ func (s *solver) dispute(best *attempt) string {
 		}
 	}
 	return ""
+}
+
+// overlaps reports a join past which one of its runs goes on, with the same block or with an object in the same
+// place as the other run. Two runs of one file never hold the same part of it.
+func (s *solver) overlaps(a *attempt) bool {
+	runs, size := a.layout.Runs(), s.grid.BlockSize
+	holds := func(shift int64, o object) bool {
+		return o.offset > a.firstData && slices.Contains(s.objects[s.phase(shift+o.offset)], mark{shift + o.offset, int64(o.number)})
+	}
+	for i, join := range a.layout.Joins() {
+		if join >= a.verdict.ValidatesTo {
+			break
+		}
+		before, after := runs[i].End(), runs[i+1].Offset
+		next := sort.Search(a.objects.len(), func(k int) bool { return a.objects.at(k).offset >= join })
+		if after >= size && bytes.Equal(s.read(before-size, size), s.read(after-size, size)) ||
+			bytes.Equal(s.read(before, size), s.read(after, size)) ||
+			next > 0 && a.objects.at(next-1).offset+margin < join && holds(after-join, a.objects.at(next-1)) ||
+			next < a.objects.len() && holds(before-join, a.objects.at(next)) {
+			return true
+		}
+	}
+	return false
+}
+
+// echoed reports that the object after a join, and what leads up to it, is found at the same offset in another run
+// that does not end as the file does.
+func (s *solver) echoed(a *attempt) bool {
+	const lead, ending = 128, 256
+	size := a.verdict.ValidatesTo
+	for _, join := range a.layout.Joins() {
+		o, found := a.objects.first(func(o object) bool { return o.offset >= max(join, lead) })
+		if !found {
+			continue
+		}
+		own := a.layout.Locate(o.offset)
+		for _, m := range s.objects[s.phase(own)] {
+			if m.at != own && m.at >= lead && m.number == int64(o.number) && bytes.Equal(s.read(m.at-lead, lead), a.layout.Bytes(o.offset-lead, lead)) &&
+				!bytes.Equal(s.read(max(m.at-o.offset+size-ending, 0), ending), a.layout.Bytes(size-ending, ending)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // startsAlike reports whether the file at a header has other bytes, and yet could own the later runs of an attempt.

@@ -10,6 +10,9 @@ import (
 // usualBlock is the block size of most file systems.
 const usualBlock = 4096
 
+// leastLengths is how many streams make a run's offsets its own. Two files of one kind often agree in one length.
+const leastLengths = 2
+
 // seams is what decides how far the file, and above all its joins, can be trusted.
 type seams struct {
 	// tied is where the last bytes end that belong at their offset: an object's header, an entry or a checked stream.
@@ -19,6 +22,14 @@ type seams struct {
 	// sloppy marks a slip that readers forgive. In a file with joins it may be the only sign of a wrong one.
 	sloppy bool
 	doubt  string
+
+	// listed holds the offsets of the objects after the first join that have an entry.
+	listed ledger[int64]
+	// streams counts those that have ended, and lengthsEnd is where the last of the first leastLengths did.
+	streams    int
+	lengthsEnd int64
+	// firstJoinChecked says that a checked stream spans the first join.
+	firstJoinChecked bool
 
 	blind ledger[core.Run]
 	// summed, decoded and unchecked count the bytes of stream data by how they were checked.
@@ -61,14 +72,47 @@ func (v *validator) leaveUnchecked(start, end int64, text bool) {
 	}
 }
 
+// passStream notes a stream that has ended, and how far from its start it was checked.
+func (v *validator) passStream(start, checked, end int64) {
+	if v.streams++; v.streams == leastLengths {
+		v.lengthsEnd = end
+	}
+	if joins := v.content.Joins(); len(joins) > 0 && joins[0] >= start+leastText && joins[0] < checked {
+		v.firstJoinChecked = true
+	}
+}
+
 func (v *validator) judgeJoins() {
+	joins := v.joinsIn(0, v.at-1)
 	switch {
-	case len(v.joinsIn(0, v.at-1)) == 0:
+	case len(joins) == 0:
 	case v.locked():
 		v.suspect("the file needs a password, so nothing shows that its runs were encrypted with one key")
 	case v.sloppy || v.linearLength != 0:
 		v.suspect("the file has joins, and an offset or a length that is not exact")
+	case !v.allListedAfter(joins):
+		v.suspect("the object after a join has no cross-reference entry")
+	// A key or a table in front ties the first run too.
+	case !v.firstJoinChecked && (v.lengthsEnd == 0 || v.lengthsEnd > joins[0]) && v.key == nil && v.furthestClaim < joins[0]:
+		v.suspect("the first run holds too little to tell it from that of a similar file")
 	}
+}
+
+// allListedAfter reports whether the first object after each join has an entry, or is a cross-reference stream.
+func (v *validator) allListedAfter(joins []int64) bool {
+	wanted := map[int64]bool{}
+	for _, at := range joins {
+		if o, found := v.objects.first(func(o object) bool { return o.offset >= at }); found {
+			wanted[o.offset] = true
+		}
+	}
+	for i := range v.listed.len() {
+		delete(wanted, v.listed.at(i))
+	}
+	for i := range v.sections.len() {
+		delete(wanted, v.sections.at(i).offset)
+	}
+	return len(wanted) == 0
 }
 
 func (v *validator) evidence() core.Evidence {

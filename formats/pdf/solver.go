@@ -112,6 +112,7 @@ func (s *solver) enter(a *attempt) {
 	s.seen[layout] = true
 	switch {
 	case a.verdict.Status == core.Complete:
+		a.overlapping = s.overlaps(a)
 		s.whole = append(s.whole, a)
 	case a.key != a.snapshots[0].key:
 		// The trailer has given a key, under which a stream failed. With it each join can be checked at once.
@@ -138,7 +139,11 @@ func (s *solver) run() {
 		s.spend(trialCost * int64(len(s.tasks)))
 		g := s.gapOf(t.attempt)
 		if t.step == byAnchors {
-			t.passed = s.anchor(g)
+			if t.passed = s.anchor(g); !t.passed && g.due.offset < t.tied {
+				again := *t.attempt
+				again.uncharted = true
+				s.tasks = append(s.tasks, task{&again, byAnchors})
+			}
 		} else {
 			s.scan(g, t.step)
 			s.bridge(g, t.step)

@@ -75,8 +75,16 @@ func (t *strategy) search(end core.DeadEnd) {
 
 // byMerit prefers a file without doubts, then the one with fewer runs, then the likelier cuts.
 func byMerit(a, b *attempt) int {
-	doubts := func(x *attempt) int { return min(len(x.verdict.Doubt), 1) + min(len(x.doubt), 1) }
-	return cmp.Or(doubts(a)-doubts(b), len(a.layout.Runs())-len(b.layout.Runs()), b.signs-a.signs)
+	faults := func(x *attempt) (count int) {
+		if !x.sound() {
+			count += 2
+		}
+		if x.overlapping {
+			count++
+		}
+		return count
+	}
+	return cmp.Or(faults(a)-faults(b), len(a.layout.Runs())-len(b.layout.Runs()), b.signs-a.signs)
 }
 
 // overtaken reports that another file has taken a block of the answer, other than the first.

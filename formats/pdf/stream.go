@@ -30,6 +30,7 @@ type stream struct {
 	length, lengthIn int64
 	// searched is where the search for endstream goes on, and end where it was found.
 	searched, end int64
+	summed        bool
 }
 
 // openStream passes the line ending after the keyword.

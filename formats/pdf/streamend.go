@@ -2,7 +2,6 @@ package pdf
 
 import (
 	"bytes"
-	"fmt"
 
 	"sherd/core"
 )
@@ -15,7 +14,9 @@ func (v *validator) closeStream() {
 		v.blemish(v.streamFault(result.fault), after)
 	}
 	s.filter = nil
-	v.sloppy = v.sloppy || s.length != unknown && !v.endsAt(s.length)
+	if s.summed = result.grade == summed; s.length != unknown {
+		v.holdLength(s.length, after)
+	}
 	v.account(result)
 	switch kind := s.dictionary.get("/Type"); {
 	case kind.is("/XRef"):
@@ -38,14 +39,23 @@ func (v *validator) endsAt(length int64) bool {
 // checkLength takes an integer object, which may be the length of the last stream.
 func (v *validator) checkLength(length token) {
 	s := &v.stream
-	if s.lengthIn == 0 || s.lengthIn != int64(v.current.number) {
+	if s.lengthIn != 0 && s.lengthIn == int64(v.current.number) {
+		s.lengthIn = 0
+		v.holdLength(length.value, v.at)
+	}
+}
+
+// holdLength holds the stream against its declared length. A slip is forgiven where no other file's sectors can have
+// caused it, and otherwise only if it is about a line ending.
+func (v *validator) holdLength(length, at int64) {
+	s := &v.stream
+	if v.endsAt(length) {
 		return
 	}
-	if s.lengthIn = 0; v.endsAt(length.value) {
-		return
-	}
-	if v.sloppy = true; max(s.end-s.start-length.value, length.value-s.end+s.start) > lengthSlip {
-		v.blemish(fmt.Sprintf("object %d is not the length of the stream before it", v.current.number), v.at)
+	slip := max(s.end-s.start-length, length-s.end+s.start)
+	harmless := s.summed || s.start/core.SectorSize == s.end/core.SectorSize
+	if v.sloppy = true; slip > lengthSlip || !harmless && (v.sealed || slip > int64(len("\r\n"))) {
+		v.blemish(v.streamFault("does not have its declared length"), at)
 	}
 }
 
@@ -58,7 +68,7 @@ func (v *validator) account(r result) {
 	} else if r.unread > lengthSlip {
 		checked = max(s.end-r.unread, s.start)
 	}
-	if checked > s.start {
+	if v.passStream(s.start, checked, s.end); checked > s.start {
 		kind := s.dictionary.get("/Type") // these two may be plain in an encrypted file
 		v.plain = v.plain || !kind.is("/XRef") && !kind.is("/Metadata")
 		v.tie(s.start, checked)

@@ -138,6 +138,7 @@ func (v *validator) fork() *validator {
 	fork := *v
 	fork.objects, fork.containers, fork.members = v.objects.fork(), v.containers.fork(), v.members.fork()
 	fork.sections, fork.claims, fork.blind = v.sections.fork(), v.claims.fork(), v.blind.fork()
+	fork.listed = v.listed.fork()
 	if v.stream.filter != nil {
 		fork.stream.filter = v.stream.filter.fork()
 	}

@@ -110,6 +110,9 @@ func (v *validator) land(e entry, end int64) {
 		v.score += entryScore
 		if e.kind == objectEntry {
 			v.landed++
+			if len(v.joinsIn(0, found.offset)) > 0 {
+				v.listed.add(found.offset)
+			}
 		}
 		return
 	}
