@@ -14,6 +14,8 @@ const (
 	scanEfforts = 2
 	// anchorBytes bounds the data that is read back from anchors at the first effort.
 	anchorBytes = 256 << 10
+	// bytesPerAnchor bounds the index. Of a block with more headers, only the first are entered.
+	bytesPerAnchor = 128
 	// lengthBits is what it is worth that a frame's subframes end just at the next header.
 	lengthBits = 8
 )
@@ -32,7 +34,8 @@ func plan(pool core.Pool) func() core.Strategy {
 	s := &strategy{Pool: pool, disk: core.NewBlockvector(pool.Image(), core.Run{Length: pool.Image().Size()})}
 	for b := range pool.Blocks() {
 		data, start := pool.Bytes(b), pool.Grid().Start(b)
-		for at := 0; ; at++ {
+		limit := len(s.anchors) + len(data)/bytesPerAnchor
+		for at := 0; len(s.anchors) < limit; at++ {
 			i := bytes.IndexByte(data[at:], 0xff)
 			if i < 0 {
 				break
@@ -54,7 +57,7 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	at, joins := end.Verdict.Confirmed, end.Layout.Joins()
 	// Any bytes read as Rice codes, so every block that is tried would otherwise get scans of its own.
 	guessing := len(joins) > 0 && joins[len(joins)-1] > at
-	proposal := core.Proposal{NoScan: guessing || end.Effort >= scanEfforts}
+	proposal := core.Proposal{NoScan: guessing || end.Effort >= scanEfforts, NoNearby: guessing}
 	v := &validator{}
 	for more := v.readMarker(end.Layout) && (v.stage != atMarker || v.readMarker(end.Layout)); more && v.stage != inSound; {
 		more = v.readBlock(end.Layout)

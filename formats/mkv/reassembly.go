@@ -30,5 +30,5 @@ func (thrift) Propose(end core.DeadEnd) core.Proposal {
 	opening, v := end.Layout.Clone(), &validator{}
 	opening.Truncate(enoughForFirstCluster)
 	v.Feed(opening)
-	return core.Proposal{NoScan: v.bareCluster}
+	return core.Proposal{NoScan: v.bareCluster, NoNearby: v.bareCluster}
 }

@@ -13,6 +13,8 @@ const (
 	maxAnchors = 64
 	// maxSkipped is how many covered blocks a run may step over, as it must the pointer blocks of ext2.
 	maxSkipped = 4
+	// bytesPerAnchor bounds the index. Of a block with more headers, only the first are entered.
+	bytesPerAnchor = 128
 )
 
 // anchor is a page header on the disk.
@@ -44,6 +46,11 @@ func newIndex(pool core.Pool) *index {
 		Pool: pool, grid: pool.Grid(), shared: map[uint32]bool{},
 		disk: core.NewBlockvector(pool.Image(), core.Run{Length: pool.Image().Size()}),
 	}
+	count := 0
+	for range pool.Blocks() {
+		count++
+	}
+	x.loose = core.NewTable[core.Block](pool, count)[:0]
 	var row core.Run
 	for b := range pool.Blocks() {
 		block := x.grid.Run(b, b+1)
@@ -65,6 +72,7 @@ func newIndex(pool core.Pool) *index {
 func (x *index) addAnchors(b core.Block, row core.Run) core.Run {
 	block := x.grid.Run(b, b+1)
 	data := core.Read(x.Image(), core.Run{Offset: block.Offset, Length: block.Length + int64(len(capturePattern)) - 1})
+	limit := len(x.anchors) + int(x.grid.BlockSize/bytesPerAnchor)
 	for phase := 0; ; phase += len(capturePattern) {
 		i := bytes.Index(data[phase:], []byte(capturePattern))
 		if i < 0 {
@@ -76,7 +84,9 @@ func (x *index) addAnchors(b core.Block, row core.Run) core.Run {
 		if h == nil || !h.wellFormed() {
 			continue
 		}
-		x.anchors = append(x.anchors, anchor{pageID{h.serial(), h.sequence()}, uint32(phase), h.checksum(), b})
+		if len(x.anchors) < limit {
+			x.anchors = append(x.anchors, anchor{pageID{h.serial(), h.sequence()}, uint32(phase), h.checksum(), b})
+		}
 		if size := int64(h.pageSize()); string(x.disk.Bytes(at+size, len(capturePattern))) == capturePattern {
 			if at != row.End() {
 				row = core.Run{Offset: at}
