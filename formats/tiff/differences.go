@@ -1,6 +1,6 @@
 package tiff
 
-const quickBits = 10
+const longestCode, quickBits = 16, 10
 
 // differenceCode gives the length of a Huffman code together with the bits that follow it (table H.2).
 type differenceCode struct {
@@ -11,31 +11,26 @@ type differenceCode struct {
 // longCode covers the 16-bit prefixes below end that no code before it covers.
 type longCode struct{ end, length uint32 }
 
-// newDifferenceCode reads a table of a DHT segment (B.2.4.2), and returns what follows it.
-func newDifferenceCode(data []byte) (c *differenceCode, rest []byte) {
-	const longest = 16
-	if len(data) < longest {
-		return nil, nil
-	}
-	c, rest = new(differenceCode), data[longest:]
-	start := 0
-	for i, count := range data[:longest] {
+// newDifferenceCode returns the code of a table in a DHT segment (B.2.4.2), or nil if it is malformed.
+func newDifferenceCode(counts, sizes []byte) *differenceCode {
+	c, start := new(differenceCode), 0
+	for i, count := range counts {
 		for range count {
-			end := start + 1<<(longest-1-i)
-			if len(rest) == 0 || rest[0] > longest || end > 1<<longest {
-				return nil, nil
+			end := start + 1<<(longestCode-1-i)
+			if sizes[0] > longestCode || end > 1<<longestCode {
+				return nil
 			}
-			length := uint8(i+1) + rest[0]%longest
+			length := uint8(i+1) + sizes[0]%longestCode
 			if i >= quickBits {
 				c.long = append(c.long, longCode{uint32(end), uint32(length)})
 			}
-			for prefix := start >> (longest - quickBits); i < quickBits && prefix < end>>(longest-quickBits); prefix++ {
+			for prefix := start >> (longestCode - quickBits); i < quickBits && prefix < end>>(longestCode-quickBits); prefix++ {
 				c.quick[prefix] = length
 			}
-			start, rest = end, rest[1:]
+			start, sizes = end, sizes[1:]
 		}
 	}
-	return c, rest
+	return c
 }
 
 func (c *differenceCode) longLength(prefix uint32) int {

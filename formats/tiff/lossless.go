@@ -54,15 +54,20 @@ func parseLosslessJPEG(data []byte) bool {
 }
 
 func (f *losslessFrame) defineTables(segment []byte) bool {
-	for len(segment) > 0 {
-		destination := int(segment[0])
-		code, rest := newDifferenceCode(segment[1:])
-		if code == nil || destination >= len(f.tables) {
+	for len(segment) > longestCode {
+		destination, counts, rest := int(segment[0]), segment[1:1+longestCode], segment[1+longestCode:]
+		total := 0
+		for _, count := range counts {
+			total += int(count)
+		}
+		if total > len(rest) {
 			return false
 		}
-		f.tables[destination], segment = code, rest
+		if segment = rest[total:]; destination < len(f.tables) { // FFmpeg also writes tables for AC coefficients
+			f.tables[destination] = newDifferenceCode(counts, rest)
+		}
 	}
-	return true
+	return len(segment) == 0
 }
 
 func (f *losslessFrame) parseScan(header, data []byte) bool {

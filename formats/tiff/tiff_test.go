@@ -39,6 +39,25 @@ func TestRealEncoder(t *testing.T) {
 	}
 }
 
+func TestLosslessJPEGOfARealEncoder(t *testing.T) {
+	for _, pixels := range []string{"bgr24", "yuvj420p"} {
+		stream := streamtest.FFmpeg(t, streamtest.Film+"-frames 1 -c:v ljpeg -f image2pipe -pix_fmt "+pixels+" -")
+		if !parseLosslessJPEG(stream) || parseLosslessJPEG(slices.Delete(stream, 1024, 1536)) {
+			t.Errorf("%s: the stream must parse, and must not without a sector", pixels)
+		}
+	}
+}
+
+func TestGroup3WithFillBitsIsCounted(t *testing.T) {
+	const line = "\x00\x01\x4d\x9a\x80" // fill, EOL, and a white line of 1728 pixels
+	if n, ok := countEOLs(bytes.NewReader(bytes.Repeat([]byte(line), 9)), false); n != 9 || !ok {
+		t.Errorf("counted %d of 9 lines, %v", n, ok)
+	}
+	if _, ok := countEOLs(bytes.NewReader(append([]byte(line), make([]byte, 64)...)), false); ok {
+		t.Error("a strip that ends in zeros passed")
+	}
+}
+
 func TestExifIsNoFile(t *testing.T) {
 	for _, file := range samples.Of("jpeg", 1) {
 		if _, exif, found := bytes.Cut(file.Data, []byte("Exif\x00\x00")); found {

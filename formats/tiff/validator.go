@@ -160,6 +160,8 @@ func (v *validator) readDirectory(content core.Content) bool {
 		v.Suspect("an Exif directory is malformed")
 		return true
 	default:
+		// Exif data starts with its directory. A picture that comes before its own has most likely been cut off from it.
+		v.Promising = v.Promising || l.offset > core.SectorSize && l.offset%2 == 0
 		return v.Fail(max(v.end, l.offset+v.dialect.countSize()), "a directory is malformed")
 	}
 	if first := !v.Promising; first && !dir.has(stripOffsets) && !dir.has(tileOffsets) && !dir.has(subIFDs) && v.Extension == "" {

@@ -14,6 +14,8 @@ const (
 	leastSide = 24
 	// blurBits is by how much the true place of a cut may fall short of the best.
 	blurBits = 3
+	// slackStep is suspect anywhere if zeros follow. A file that lacks some sectors ends early, not on a boundary.
+	slackStep = 2.5
 	// onsetBits is by how much errors must rise in a row that cannot show a seam.
 	onsetBits = 3
 )
@@ -33,13 +35,16 @@ func (w *Watch) readRows(content core.Content) {
 	var r rows
 	for y := max(first-3, 0); y < end && first < end; y++ {
 		offset := w.stretch.Offset + int64(y)*stride
+		if w.isPast(offset - stride) {
+			return
+		}
 		r.add(m, content.Bytes(offset, m.Stride), y)
 		if y < first {
 			continue
 		}
 		if y >= 3 {
 			r.sums = grow(r.sums, m.Width+1)
-			w.findSeam(offset-stride, r.sums, r.errors[(y-2)%3], r.errors[(y-1)%3], r.errors[y%3])
+			w.findSeam(content, offset-stride, r.sums, r.errors[(y-2)%3], r.errors[(y-1)%3], r.errors[y%3])
 		}
 		if y <= 1 || y == height-1 {
 			w.findOnset(offset, r.errors[y%3])
@@ -70,7 +75,7 @@ func (r *rows) add(m Model, data []byte, y int) {
 
 // findSeam looks for what a cut in a row leaves: large errors from the cut to the end of the row, and on along the
 // next row up to the pixel below the cut.
-func (w *Watch) findSeam(offset int64, sums, above, row, below []float32) {
+func (w *Watch) findSeam(content core.Content, offset int64, sums, above, row, below []float32) {
 	// sums[x] is by how much the errors before x are larger in the next row than in this one. It peaks at the cut.
 	var sum, peak float32
 	cut, width := 0, len(row)
@@ -89,6 +94,9 @@ func (w *Watch) findSeam(offset int64, sums, above, row, below []float32) {
 	}
 	var boundary int64
 	bits, blur := w.model.Channels*w.model.Bits, 0
+	if at := offset + int64((cut+1)*bits/8); step >= slackStep && cut < width && zeros.covers(content.Bytes(at, w.model.Stride)) {
+		w.note(at, "the picture gives way to zeros")
+	}
 	for x, s := range sums[:width] {
 		if s >= peak-blurBits {
 			blur += bits
@@ -96,6 +104,10 @@ func (w *Watch) findSeam(offset int64, sums, above, row, below []float32) {
 				boundary = at
 			}
 		}
+	}
+	// Rows may start on boundaries more often than other pixels do, and most natural edges start with a row.
+	if stride := w.model.Stride | sector; max(sums[0], sum) >= peak-blurBits {
+		blur = max(blur, 8*(stride&-stride))
 	}
 	w.judge(&w.edges, edgeRule, edge, blur/8, boundary, "the picture breaks")
 	w.judge(&w.steps, stepRule, step, blur/8, boundary, "the picture breaks")

@@ -28,7 +28,7 @@ type sectors struct {
 
 func (w *Watch) readSectors(content core.Content) {
 	s := &w.sectors
-	for w.sorted < w.stretch.End() {
+	for w.sorted < w.stretch.End() && (s.start != 0 || !w.isPast(w.sorted)) {
 		at, end := w.sorted, min(w.sorted&^(sector-1)+sector, w.stretch.End())
 		piece := content.Bytes(at, int(end-at))
 		if piece == nil {

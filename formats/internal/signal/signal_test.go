@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
@@ -56,6 +57,14 @@ func TestOnlyTheBoundaryMakesABreakSuspect(t *testing.T) {
 				t.Errorf("%s from byte %d: %q", name, cut, got)
 			}
 		}
+	}
+}
+
+func TestPictureThatEndsEarlyIsDoubted(t *testing.T) {
+	file := landscape(1)
+	clear(file[30720+308:])
+	if got := doubtOf(rgba, file); !strings.Contains(got, "gives way to zeros") {
+		t.Errorf("got %q", got)
 	}
 }
 

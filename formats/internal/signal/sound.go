@@ -37,7 +37,7 @@ func (w *Watch) readFrames(content core.Content) {
 		left := (stretch.End() - offset) / size
 		past, fresh := min(historyFrames, (offset-stretch.Offset)/size), min(batchFrames, left)
 		frames, start := int(past+min(fresh+historyFrames, left)), offset-past*size
-		if fresh == 0 || start+int64(frames)*size > content.Len() {
+		if fresh == 0 || w.isPast(offset) || start+int64(frames)*size > content.Len() {
 			return
 		}
 		samples, steps = grow(samples, frames*model.Channels), grow(steps, frames)

@@ -25,9 +25,11 @@ type Watch struct {
 	sectors      sectors
 	score        float64
 
-	// suspect is the first boundary at which foreign data seems to start, and sign is what shows there.
+	// suspect is the first offset at which foreign data seems to start, and sign is what shows there.
 	suspect int64
 	sign    string
+	// settled says that it lay in an earlier stretch, so no more need be read.
+	settled bool
 }
 
 // Begin starts on a stretch.
@@ -40,11 +42,12 @@ func (w *Watch) Begin(stretch core.Run, model Model) {
 	}
 	w.model, w.stretch, w.sampled, w.sorted = model, stretch, stretch.Offset, stretch.Offset
 	w.sectors.run, w.sectors.start = noFiller, 0
+	w.settled = w.suspect != 0
 }
 
 // Feed reads on as far as content allows, and reports whether it has read the whole stretch.
 func (w *Watch) Feed(content core.Content) bool {
-	if lastBoundary := (w.stretch.End() - 1) &^ (sector - 1); lastBoundary >= w.stretch.Offset {
+	if lastBoundary := (w.stretch.End() - 1) &^ (sector - 1); lastBoundary >= w.stretch.Offset && !w.settled {
 		switch {
 		case w.model.Stride > 0:
 			w.readRows(content)
@@ -62,7 +65,7 @@ func (w *Watch) TakeScore() (bits float64) {
 	return bits
 }
 
-// Suspect returns the first sector boundary at which foreign data seems to start, or zero.
+// Suspect returns the first offset at which foreign data seems to start, or zero.
 func (w *Watch) Suspect() int64 { return w.suspect }
 
 // Doubt says what is wrong with the stretches read so far, or nothing.
@@ -73,13 +76,18 @@ func (w *Watch) Doubt() string {
 		}
 		return ""
 	}
-	return fmt.Sprintf("%s at byte %d, a sector boundary", w.sign, w.suspect)
+	return fmt.Sprintf("%s at byte %d", w.sign, w.suspect)
+}
+
+// isPast reports that no finding from an offset on can come before the one that there is.
+func (w *Watch) isPast(offset int64) bool {
+	return w.suspect != 0 && offset > w.suspect+sector+int64(w.model.unitBytes())
 }
 
 // note keeps the same finding in whatever order the findings come.
-func (w *Watch) note(boundary int64, sign string) {
-	if w.suspect == 0 || boundary < w.suspect || boundary == w.suspect && sign > w.sign {
-		w.suspect, w.sign = boundary, sign
+func (w *Watch) note(offset int64, sign string) {
+	if w.suspect == 0 || offset < w.suspect || offset == w.suspect && sign > w.sign {
+		w.suspect, w.sign = offset, sign
 	}
 }
 
