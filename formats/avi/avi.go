@@ -11,6 +11,8 @@ const (
 	maxDepth = 8
 	// maxFrame bounds a compressed frame that is looked into.
 	maxFrame = 64 << 20
+	// maxWork is about how many bytes of H.264 and AAC are parsed, which is slow. A parameter set counts as setWork.
+	maxWork, setWork = 32 << 20, 256
 )
 
 // Format declares AVI to the engine.
@@ -19,9 +21,9 @@ func Format() core.Format {
 		Name:        "avi",
 		Description: "AVI video, with OpenDML",
 		Extensions:  []string{"avi"},
-		Checks:      "the chunk chain, every index entry against its chunk, Motion JPEG frames, and that plain sound and pixels do not break at a sector boundary",
+		Checks:      "the chunk chain, every index entry against its chunk, Motion JPEG, H.264 and AAC frames, and that plain sound and pixels do not break at a sector boundary",
 		Limits: []string{
-			"In other codecs, and in frames over 64 MiB, only zeros and text are noticed: other data that overwrites part of one frame is not.",
+			"In other codecs, in frames over 64 MiB, and after about 32 MiB of H.264 and AAC, only zeros and text are noticed: other data that overwrites part of one frame is not.",
 			"Plain sound and pixels are checked by statistics: see [raw data](raw-data.md).",
 			"A file that ends in a frame which nothing checks, or whose lengths were never written, is PROMISING.",
 			"A file may have 100 streams, and lists 8 deep. Bytes after the last RIFF chunk are left out, and fragments are not searched for.",

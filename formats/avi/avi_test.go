@@ -10,6 +10,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/overwrite"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/splice"
 	"sherd/fixtures/streamtest"
 )
 
@@ -55,7 +56,17 @@ func TestIndexMayCountFromTheStart(t *testing.T) {
 func TestOverwrittenJPEGFrameIsDoubted(t *testing.T) {
 	file := samples.Of("avi", 1)[0].Data
 	copy(file[1024:], streamtest.Noise(1, 512))
-	streamtest.WantRefused(t, Format(), file, "Motion JPEG")
+	streamtest.WantRefused(t, Format(), file, "does not decode")
+}
+
+func TestNoSectorOfH264OrAACCanBeReplaced(t *testing.T) {
+	file := streamtest.FFmpeg(t, streamtest.Film+streamtest.Sound+"-f avi -c:v libx264 -c:a aac")
+	const settings = 1024 // x264 starts with a text of them
+	for at := (bytes.Index(file, []byte("movi")) + 2*settings) &^ 511; at < len(file); at += 512 {
+		if splice.Validated(Format(), splice.Over(file, at, streamtest.Noise(1, 512))) {
+			t.Errorf("validated with noise at byte %d", at)
+		}
+	}
 }
 
 func TestOpenDMLIsNotCutAtItsFirstRIFF(t *testing.T) {

@@ -1,32 +1,37 @@
 package avi
 
 import (
-	"bytes"
+	"fmt"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/bitstream"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
-	"sherd/formats/jpeg"
 )
 
 // maxBlindSpots bounds the memory for a long film. The last one grows to take in all that come after it.
 const maxBlindSpots = 1 << 16
 
+// frameBits is the score of a frame that decodes.
+const frameBits = 12
+
 // readPayload checks a chunk of a stream, which is all there.
 func (v *validator) readPayload(content core.Content, s *stream, chunk riff.Chunk) {
-	// The header vouches for the sector that it ends in.
-	if (chunk.Offset-1)/core.SectorSize == (chunk.End()-1)/core.SectorSize {
-		return
+	model, outcome := signal.Model{}, bitstream.Unsupported
+	if kind := chunk.ID[2:]; kind == "dc" || kind == "db" || kind == "wb" { // not a palette change, say
+		model, outcome = s.model, v.parse(content, s, chunk.Run)
 	}
-	model := s.model
-	if kind := chunk.ID[2:]; kind != "dc" && kind != "db" && kind != "wb" { // such as a palette change
-		model = signal.Model{}
-	} else if s.codec == motionJPEG && chunk.Length <= maxFrame {
-		if !isJPEGFrame(content, chunk.Run) {
-			v.Suspect("a Motion JPEG frame does not decode")
-		}
+	switch {
+	case (chunk.Offset-1)/core.SectorSize == (chunk.End()-1)/core.SectorSize: // the header vouches for its sector
 		return
+	case outcome == bitstream.Exact:
+		v.Score += frameBits
+		return
+	case outcome == bitstream.Corrupt:
+		v.Suspect(fmt.Sprintf("the frame at byte %d does not decode", chunk.Offset))
+		return
+	case !model.Followed():
+		v.Note = "some frames were not decoded"
 	}
 	s.watch.Begin(chunk.Run, model)
 	s.watch.Feed(content)
@@ -37,22 +42,4 @@ func (v *validator) readPayload(content core.Content, s *stream, chunk riff.Chun
 	} else {
 		v.blind[last].Length = chunk.End() - v.blind[last].Offset
 	}
-}
-
-// isJPEGFrame reports one picture or two fields, each of which may be padded.
-func isJPEGFrame(content core.Content, frame core.Run) bool {
-	const longestFieldGap = 4096
-	for range 2 {
-		verdict := jpeg.Format().NewValidator().Feed(course.Part(content, frame))
-		if verdict.Status != core.Complete || verdict.Doubt != "" {
-			return false
-		}
-		frame = core.Run{Offset: frame.Offset + verdict.ValidatesTo, Length: frame.Length - verdict.ValidatesTo}
-		gap := int64(bytes.Index(content.Bytes(frame.Offset, int(min(frame.Length, longestFieldGap))), []byte("\xff\xd8\xff")))
-		if gap < 0 {
-			break
-		}
-		frame = core.Run{Offset: frame.Offset + gap, Length: frame.Length - gap}
-	}
-	return !signal.BreaksPadding(content, frame)
 }

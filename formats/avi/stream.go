@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/aac"
+	"sherd/formats/internal/avc"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
 )
@@ -12,15 +14,18 @@ type codec uint8
 
 const (
 	opaque codec = iota
-	plainSound
-	plainPixels
 	motionJPEG
+	h264
+	advancedAudio
 )
 
 type stream struct {
 	kind  string // fccType
 	codec codec
+	// model is set for plain sound and pixels.
 	model signal.Model
+	avc   avc.Stream
+	aac   aac.Stream
 	watch signal.Watch
 	index superIndex
 }
@@ -41,11 +46,12 @@ func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) boo
 	case chunk.ID == "strh":
 		s.kind, v.Promising = string(chunk.Head(content, 4)), true
 	case chunk.ID == "strf" && s.kind == "auds":
-		if format, ok := riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize)); ok && format.Model().Followed() {
-			s.codec, s.model = plainSound, format.Model()
-		}
+		s.readWaveFormat(chunk.Head(content, longestFormat))
 	case chunk.ID == "strf" && s.kind == "vids" && chunk.Length >= bitmapHeaderSize:
-		s.readBitmapHeader(chunk.Head(content, bitmapHeaderSize))
+		format := chunk.Head(content, longestFormat)
+		if s.readBitmapHeader(format); s.codec == h264 {
+			v.parseUnits(s, format[bitmapHeaderSize:])
+		}
 	case chunk.ID == "indx":
 		if s.index, ok = parseSuperIndex(content, chunk); !ok {
 			return v.Fail(chunk.End(), "a super index is malformed")
@@ -54,12 +60,23 @@ func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) boo
 	return true
 }
 
-// bitmapHeaderSize is as much of a BITMAPINFOHEADER as names the codec.
-const bitmapHeaderSize = 20
+// The sizes of a BITMAPINFOHEADER and a WAVEFORMATEX, and of either with the codec's own data after it.
+const bitmapHeaderSize, waveHeaderSize, longestFormat = 40, 18, 4096
+
+func (s *stream) readWaveFormat(data []byte) {
+	format, ok := riff.ParseWaveFormat(data)
+	if !ok {
+		return
+	}
+	if s.model = format.Model(); format.Tag == riff.TagRawAAC && len(data) > waveHeaderSize {
+		if s.aac, ok = aac.New(data[waveHeaderSize:]); ok {
+			s.codec = advancedAudio
+		}
+	}
+}
 
 func (s *stream) readBitmapHeader(header []byte) {
 	width, depth := int(riff.Long(header[4:])&(1<<24-1)), riff.Short(header[14:])
-	s.codec = plainPixels
 	switch strings.ToUpper(string(header[16:20])) {
 	case "\x00\x00\x00\x00":
 		s.model = signal.Bitmap(width, depth)
@@ -69,7 +86,7 @@ func (s *stream) readBitmapHeader(header []byte) {
 		s.model = signal.Model{Bits: 8, Channels: 1, Width: width, Stride: width}
 	case "MJPG", "JPEG", "AVRN", "DMB1":
 		s.codec = motionJPEG
-	default:
-		s.codec = opaque
+	case "H264", "X264", "AVC1":
+		s.codec = h264
 	}
 }

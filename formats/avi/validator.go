@@ -33,6 +33,8 @@ type validator struct {
 	openDML bool
 	// lookups counts index entries, so that indexes cannot name each other without end.
 	lookups int64
+	// work is what H.264 and AAC have cost so far.
+	work int
 	// openEnd says that the latest chunk crosses into a sector in which nothing was checked.
 	openEnd bool
 	blind   []core.Run

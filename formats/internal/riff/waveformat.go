@@ -11,6 +11,7 @@ const (
 	tagMuLaw      = 0x0007
 	TagIMAADPCM   = 0x0011
 	TagMP3        = 0x0055
+	TagRawAAC     = 0x00ff
 	tagExtensible = 0xfffe
 )
 

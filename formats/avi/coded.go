@@ -1,0 +1,78 @@
+package avi
+
+import (
+	"bytes"
+
+	"sherd/core"
+	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/course"
+	"sherd/formats/internal/signal"
+	"sherd/formats/jpeg"
+)
+
+// parse returns what comes of parsing a compressed frame.
+func (v *validator) parse(content core.Content, s *stream, frame core.Run) bitstream.Outcome {
+	switch {
+	case frame.Length > maxFrame || frame.Length == 0:
+	case s.codec == motionJPEG && isJPEGFrame(content, frame):
+		return bitstream.Exact
+	case s.codec == motionJPEG:
+		return bitstream.Corrupt
+	case v.work > maxWork:
+	case s.codec == advancedAudio:
+		result := s.aac.Parse(content.Bytes(frame.Offset, int(frame.Length)))
+		v.work += result.Work
+		return result.Outcome
+	case s.codec == h264:
+		return v.parseUnits(s, content.Bytes(frame.Offset, int(frame.Length)))
+	}
+	return bitstream.Unsupported
+}
+
+// parseUnits takes the byte stream of H.264, annex B. The frame is Exact if it has slices, and all of them are.
+func (v *validator) parseUnits(s *stream, data []byte) bitstream.Outcome {
+	const startCode, lastSliceType, sequenceSet, pictureSet = "\x00\x00\x01", 5, 7, 8
+	before, data, found := bytes.Cut(data, []byte(startCode))
+	if !found || len(bytes.TrimLeft(before, "\x00")) > 0 {
+		return bitstream.Unsupported
+	}
+	var outcomes [bitstream.Corrupt + 1]int
+	for unit := range bytes.SplitSeq(data, []byte(startCode)) {
+		switch unit = bytes.TrimRight(unit, "\x00"); {
+		case v.work > maxWork:
+			outcomes[bitstream.Unsupported]++
+		case len(unit) == 0:
+		case unit[0]&31 == sequenceSet || unit[0]&31 == pictureSet:
+			s.avc, v.work = s.avc.With(unit), v.work+setWork
+		case unit[0]&31 <= lastSliceType:
+			result := s.avc.Parse(unit)
+			v.work += result.Work
+			outcomes[result.Outcome]++
+		}
+	}
+	switch {
+	case outcomes[bitstream.Corrupt] > 0:
+		return bitstream.Corrupt
+	case outcomes[bitstream.Exact] > 0 && outcomes[bitstream.Unsupported] == 0:
+		return bitstream.Exact
+	}
+	return bitstream.Unsupported
+}
+
+// isJPEGFrame reports one picture or two fields, each of which may be padded.
+func isJPEGFrame(content core.Content, frame core.Run) bool {
+	const longestFieldGap = 4096
+	for range 2 {
+		verdict := jpeg.Format().NewValidator().Feed(course.Part(content, frame))
+		if verdict.Status != core.Complete || verdict.Doubt != "" {
+			return false
+		}
+		frame = core.Run{Offset: frame.Offset + verdict.ValidatesTo, Length: frame.Length - verdict.ValidatesTo}
+		gap := int64(bytes.Index(content.Bytes(frame.Offset, int(min(frame.Length, longestFieldGap))), []byte("\xff\xd8\xff")))
+		if gap < 0 {
+			break
+		}
+		frame = core.Run{Offset: frame.Offset + gap, Length: frame.Length - gap}
+	}
+	return !signal.BreaksPadding(content, frame)
+}
