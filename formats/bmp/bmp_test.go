@@ -30,6 +30,16 @@ func TestAnotherPictureOfTheSameSizeIsNoContinuation(t *testing.T) {
 	streamtest.WantRefused(t, Format(), spliced, "the picture breaks at byte 20480")
 }
 
+func TestLostSectorInAPlainPictureShowsInThePadding(t *testing.T) {
+	const start, width, stride = 54, 161, 484
+	file := samples.Of("bmp", 1)[0].Data
+	for row := range slices.Chunk(file[start:], stride) {
+		copy(row, slices.Repeat([]byte{0xc0}, 3*width))
+	}
+	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+	streamtest.WantRefused(t, Format(), slices.Concat(file[:4096], file[4608:], file[4096:4608]), "padding")
+}
+
 func TestDeclaredSize(t *testing.T) {
 	resized := func(extra int) []byte {
 		file := append(samples.Of("bmp", 1)[0].Data, make([]byte, extra)...)

@@ -10,7 +10,6 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/course"
-	"sherd/formats/webp"
 )
 
 // Values of Compression.
@@ -28,11 +27,13 @@ const (
 	nikonCoding  = 34713
 	lossyDNG     = 34892
 	zstandard    = 50000
-	webP         = 50001
 )
 
 // maxPadding is how many bytes of a strip may follow its coded data.
 const maxPadding = 3
+
+// maxWindow is the most that RFC 8878 asks a Zstandard decoder to support.
+const maxWindow = 8 << 20
 
 var (
 	errUnknownCoding = errors.New("unknown coding")
@@ -44,9 +45,6 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 	switch p.method {
 	case oldJPEG, newJPEG, lossyDNG:
 		return p.decodeJPEG(content, strip)
-	case webP:
-		verdict := webp.Format().NewValidator().Feed(course.Part(content, strip))
-		return corruptUnless(verdict.Status == core.Complete && verdict.Doubt == "")
 	case group3, group4:
 		return p.decodeFax(content, strip)
 	}
@@ -69,7 +67,7 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 		}
 	case p.method == zstandard:
 		var out *zstd.Decoder
-		if out, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(1<<27)); err == nil {
+		if out, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxWindow)); err == nil {
 			size, err = count(out, whole)
 			out.Close()
 		}

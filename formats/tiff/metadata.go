@@ -15,15 +15,18 @@ func (v *validator) checkMetadata(content core.Content, dir *directory) {
 		if (f.End()-1)/core.SectorSize <= (v.vouched-1)/core.SectorSize || f.Length <= dir.word {
 			continue
 		}
+		if !v.spend(f.Length, 0) {
+			return
+		}
 		sound := true
 		switch {
 		case f.kind == typeASCII || t == xmp:
-			sound = v.spend(f.Length, 0) && !signal.BreaksText(content, f.Run)
+			sound = !signal.BreaksText(content, f.Run)
 		case f.kind == typeRational && slices.Contains([]tag{xResolution, yResolution, whitePoint, chromaticities}, t):
 			sound = dir.hasSoundRationals(content, t)
 		case t == colorMap:
 			sound = dir.hasSoundColorMap(content)
-		case t == iccProfile && v.spend(f.Length, 0):
+		case t == iccProfile:
 			v.profiles.Begin(f.Run, signal.Model{})
 			v.profiles.Feed(content)
 		}

@@ -136,7 +136,7 @@ func (v *validator) spend(read, decoded int64) bool {
 	if v.read > overlap*v.end+1<<20 {
 		return v.Fail(v.end, "the parts overlap beyond reason")
 	}
-	if v.decoded > baseDecoded+decodedPerByte*v.end {
+	if decoded > 0 && v.decoded > baseDecoded+decodedPerByte*v.end {
 		v.Suspect("the picture is too large to decode")
 		return false
 	}
@@ -182,8 +182,8 @@ func (v *validator) readDirectory(content core.Content) bool {
 func (v *validator) readValues(content core.Content) bool {
 	dir := v.waiting
 	v.waiting = nil
-	if count := dir.fields[subIFDs].count; !v.spend(count, 0) {
-		return v.Status == core.NeedsMore
+	if !v.spend(dir.fields[subIFDs].Length+dir.fields[makerNote].Length, 0) {
+		return false
 	}
 	for i := range dir.fields[subIFDs].count {
 		v.follow(link{offset: dir.item(content, subIFDs, i)})

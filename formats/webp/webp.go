@@ -7,7 +7,7 @@ import "sherd/core"
 const (
 	maxSize = 1 << 30
 	// The work on a file is bounded by so many pixels, and so many more for each of its bytes.
-	basePixels, pixelsPerByte = 1 << 30, 256
+	basePixels, pixelsPerByte = 1 << 29, 256
 )
 
 // Format declares WebP to the engine.
@@ -18,9 +18,9 @@ func Format() core.Format {
 		Extensions:  []string{"webp"},
 		Checks:      "the chunk chain, and every frame and alpha plane decodes to its size and ends at its last bit",
 		Limits: []string{
-			"WebP has no checksum: damage that keeps the pixel count, which is likeliest in the last bytes of a lossless picture, can go unnoticed.",
-			"In Exif data, colour profiles and unknown chunks only zeros and text are noticed. Uncompressed alpha is checked by statistics: see [raw data](raw-data.md).",
-			"A file is PROMISING if its frames have more than 2^30 pixels plus 256 for each of its bytes, or if a lossless one has over 4096 groups of codes or 2^22 tiles for them.",
+			"WebP has no checksum. A lossless picture can fall back into step after an overwritten stretch, which then goes unnoticed: see [raw data](raw-data.md).",
+			"In Exif data, colour profiles and unknown chunks only zeros and text are noticed. Uncompressed alpha is checked by statistics.",
+			"A file is PROMISING if its frames have more than 2^29 pixels plus 256 for each of its bytes, or if a lossless one has over 4096 groups of codes or 2^22 tiles for them.",
 			"Fragments are not searched for.",
 		},
 		MaxSize:        maxSize,

@@ -51,6 +51,9 @@ func (m Model) Followed() bool {
 // unitBytes is the size of a frame or a pixel, rounded up.
 func (m Model) unitBytes() int { return (m.Channels*m.Bits + 7) / 8 }
 
+// rowBytes is the size of a row without its padding.
+func (m Model) rowBytes() int { return (m.Width*m.Channels*m.Bits + 7) / 8 }
+
 // decode fills samples from data. The step of a 16-bit or narrower sample is 1, and wider ones are scaled to 16 bits.
 func (m Model) decode(samples []float32, data []byte) {
 	switch {

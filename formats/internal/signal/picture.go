@@ -15,7 +15,7 @@ const (
 	// blurBits is by how much the true place of a cut may fall short of the best.
 	blurBits = 3
 	// slackStep is suspect anywhere if zeros follow. A file that lacks some sectors ends early, not on a boundary.
-	slackStep = 2.5
+	slackStep = 1.5
 	// onsetBits is by how much errors must rise in a row that cannot show a seam.
 	onsetBits = 3
 )
@@ -38,9 +38,13 @@ func (w *Watch) readRows(content core.Content) {
 		if w.isPast(offset - stride) {
 			return
 		}
-		r.add(m, content.Bytes(offset, m.Stride), y)
-		if y < first {
+		data := content.Bytes(offset, m.Stride)
+		if r.add(m, data, y); y < first {
 			continue
+		}
+		// Some writers of palette pictures pad with stale memory, which can change just as suddenly.
+		if m.Channels > 1 && w.padding.changes(data[m.rowBytes():]) {
+			w.note(offset, "the padding of the rows has changed")
 		}
 		if y >= 3 {
 			r.sums = grow(r.sums, m.Width+1)

@@ -74,7 +74,7 @@ func (w *Watch) openRun(content core.Content, kind filler, offset int64) {
 		lead = 2
 	} else if m := w.model; m.Stride > 0 { // and so does the padding of a row
 		inRow := int((offset-w.stretch.Offset+int64(m.Stride)-1)%int64(m.Stride)) + 1
-		lead += max(inRow-(m.Width*m.Channels*m.Bits+7)/8, 0)
+		lead += max(inRow-m.rowBytes(), 0)
 	}
 	switch {
 	case kind == text && w.model.Bits > 0 && offset > w.stretch.Offset:

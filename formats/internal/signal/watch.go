@@ -23,6 +23,7 @@ type Watch struct {
 	jumps        [directions]tally
 	edges, steps tally
 	sectors      sectors
+	padding      padding
 	score        float64
 
 	// suspect is the first offset at which foreign data seems to start, and sign is what shows there.
@@ -38,7 +39,7 @@ func (w *Watch) Begin(stretch core.Run, model Model) {
 		model = Model{}
 	}
 	if model.Bits < 8 && model.Stride > 0 { // bytes are compared, which is coarser and much faster
-		model = Model{Bits: 8, Channels: 1, Width: (model.Width*model.Channels*model.Bits + 7) / 8, Stride: model.Stride}
+		model = Model{Bits: 8, Channels: 1, Width: model.rowBytes(), Stride: model.Stride}
 	}
 	w.model, w.stretch, w.sampled, w.sorted = model, stretch, stretch.Offset, stretch.Offset
 	w.sectors.run, w.sectors.start = noFiller, 0
