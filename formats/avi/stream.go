@@ -41,7 +41,7 @@ func (v *validator) streamOf(id string) *stream {
 
 // readStreamHeader reads a chunk of a strl list.
 func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) bool {
-	s, ok := &v.streams[len(v.streams)-1], true
+	s := &v.streams[len(v.streams)-1]
 	switch {
 	case chunk.ID == "strh":
 		s.kind, v.Promising = string(chunk.Head(content, 4)), true
@@ -53,6 +53,7 @@ func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) boo
 			v.parseUnits(s, format[bitmapHeaderSize:])
 		}
 	case chunk.ID == "indx":
+		var ok bool
 		if s.index, ok = parseSuperIndex(content, chunk); !ok {
 			return v.Fail(chunk.End(), "a super index is malformed")
 		}

@@ -42,7 +42,7 @@ func TestLostSectorInAPlainPictureShowsInThePadding(t *testing.T) {
 
 func TestDeclaredSize(t *testing.T) {
 	resized := func(extra int) []byte {
-		file := append(samples.Of("bmp", 1)[0].Data, make([]byte, extra)...)
+		file := slices.Concat(samples.Of("bmp", 1)[0].Data, make([]byte, extra))
 		binary.LittleEndian.PutUint32(file[2:], uint32(len(file)))
 		return file
 	}

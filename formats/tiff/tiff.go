@@ -39,7 +39,7 @@ func Format() core.Format {
 		Checks:      "every directory and value is in place, previews decode, and every strip and tile decodes to its size or does not break at a sector boundary",
 		Limits: []string{
 			"Uncompressed pixels have no checksum. Foreign data is found by statistics, which miss some and doubt a few true files: see [raw data](raw-data.md).",
-			"PackBits, LZW, Deflate, Zstandard, JPEG, lossless JPEG and CCITT Group 4 and one-dimensional Group 3 are decoded. Of these only Deflate has a checksum.",
+			"PackBits, LZW, Deflate, Zstandard, JPEG, lossless JPEG and CCITT Group 4 and one-dimensional Group 3 are decoded. Of these only Deflate has a checksum. The Group 4 decoder refuses a few sound files, which are then PROMISING.",
 			"Other Group 3 data is checked by its count of lines. A file in any other coding is PROMISING, and so are compressed NEF and ARW files, ORF and RW2.",
 			"No whole camera file has been met, only the starts of real CR2, NEF, ARW, DNG and RW2 files; no real ORF at all. The length of RW2 data is inferred from the sensor's size.",
 			"A file ends with the last part that a directory names. Padding and editors' trailers after it are left out; bytes between parts and most metadata are not checked.",

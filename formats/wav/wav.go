@@ -17,7 +17,7 @@ func Format() core.Format {
 			"ADPCM is checked by its block headers, and MP3 by its frames. Other compressed sound, and sound in over 256 channels, is PROMISING.",
 			"Of the other chunks only lists and text are looked into. Tags after the RIFF chunk, and a pad byte that it does not count, are left out.",
 			"A file whose lengths disagree is PROMISING. One whose lengths were never written is kept up to where its sound breaks.",
-			"Big-endian RIFX and Wave64 files are not recovered, and fragments are not searched for.",
+			"RF64 has met only FFmpeg's files, and BW64 none. Big-endian RIFX and Wave64 files are not recovered, and fragments are not searched for.",
 		},
 		MaxSize: maxSize,
 		Headers: []core.Signature{

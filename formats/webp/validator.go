@@ -97,6 +97,8 @@ func (v *validator) readChunk(content core.Content) bool {
 		v.frameEnd, next = next, chunk.Offset+frameHeaderSize
 	case "ALPH":
 		err = v.readAlpha(content, chunk)
+	case "XMP ":
+		v.Suspect(chunk.Doubt(content))
 	case "VP8 ":
 		err = v.readPicture(chunk.ID, chunk.Head(content, maxSize))
 	case "VP8L": // prefix codes can fall back into step after foreign data
@@ -105,8 +107,6 @@ func (v *validator) readChunk(content core.Content) bool {
 	default:
 		v.watch.Begin(chunk.Run, signal.Model{})
 		v.watch.Feed(content)
-	case "XMP ":
-		v.Suspect(chunk.Doubt(content))
 	}
 	if errors.Is(err, errLimit) {
 		v.Suspect(err.Error())

@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// HeaderSize is that of a chunk's ID and size, and ListHeaderSize includes the type of a RIFF or LIST chunk.
-	HeaderSize, ListHeaderSize = 8, 12
+	// HeaderSize is that of a chunk's ID and size.
+	HeaderSize = 8
+	// ListHeaderSize includes the type of a RIFF or LIST chunk.
+	ListHeaderSize = 12
 	// HeaderBits is the score of a printable ID with a size that fits.
 	HeaderBits = 12
 )
