@@ -46,7 +46,7 @@ var methods = map[string]method{
 func (c coder) cost() int64 {
 	const slowdown, setup = 16, 4 << 10
 	if c.method == methodPPMd && len(c.properties) >= 5 {
-		return slowdown*c.size + int64(le.Uint32(c.properties[1:]))/slowdown
+		return slowdown*c.size + int64(le.Uint32(c.properties[1:]))
 	}
 	return c.size + setup
 }

@@ -29,7 +29,7 @@ func Format() core.Format {
 			"The header comes last, so an archive is decoded in one step, which cannot be interrupted.",
 			"Only an archive in two pieces is reassembled, and only if its data can be decoded.",
 			unpack.Limits,
-			"PPMd counts 16 times towards that. A header may hold 256 MiB and 4 million members.",
+			"PPMd, which decodes slowly, counts 16 times towards that. A header may hold 256 MiB and 4 million members.",
 		},
 		MaxSize:      maxSize,
 		Headers:      []core.Signature{{Literal: signature}},

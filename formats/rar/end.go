@@ -63,7 +63,7 @@ const unknownPadding = "nothing shows how many zeros fill the volume after its e
 // meetBadHeader ends the archive. Before RAR 3 there was no end block, and it is still optional in that format: the
 // archive is whole if the sector that holds its last checked byte shows that no header follows.
 func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome) bool {
-	inSector := v.at%core.SectorSize > luckyBytes && v.at%core.SectorSize+baseLength <= core.SectorSize
+	inSector := v.at%core.SectorSize > looseTail && v.at%core.SectorSize+baseLength <= core.SectorSize
 	whole := v.version == rar4 && v.block.kind != mainBlock && v.endsChecked && !v.block.splitAfter && inSector &&
 		(outcome == noHeader || v.at == content.Len())
 	// Decoding shows better than the header where the layout went wrong, but a search cannot pay for it at each try.

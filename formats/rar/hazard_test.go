@@ -122,3 +122,15 @@ func TestOverFourGiB(t *testing.T) {
 	frame, end := archive5(0, file5(0, times<<20, times<<20, 0, crc, nil)), header5(numbers(headEnd, 0, 0))
 	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: frame[:len(frame)-len(end)], Body: body, Times: times, Tail: end})
 }
+
+func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
+	const loose = 6 // bytes that the decoder has no need for
+	source := samples.Of("rar", 1)[3].Data
+	first := len(signature4) + mainLength
+	b, _ := readBlock4(core.NewBlockvector(core.MemoryImage(source), core.Run{Length: int64(len(source))}), int64(first))
+	fields := slices.Clone(source[first+baseLength : b.data.Offset])
+	le.PutUint32(fields, uint32(b.data.Length+loose))
+	fields = append(fields, make([]byte, -b.data.End()&(core.SectorSize-1))...)
+	cutShort := slices.Concat(source[:first], header4(typeFile, longBlock, fields), source[b.data.Offset:b.data.End()], make([]byte, 600))
+	streamtest.WantRefused(t, Format(), cutShort, "no header follows")
+}

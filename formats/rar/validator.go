@@ -22,8 +22,8 @@ const (
 const (
 	// The scores of a header's CRC and of a member's.
 	headerBits, sumBits = 16, 32
-	// luckyBytes is how many foreign bytes next to a check may be equal to the true ones.
-	luckyBytes = 4
+	// looseTail is how many of a member's last bytes its checksum may not depend on, such as an end marker's.
+	looseTail = 24
 )
 
 type validator struct {
@@ -109,7 +109,7 @@ func (v *validator) readHeader(content core.Content) bool {
 	if v.verdict.Promising = true; b.data.Length > maxSize {
 		return v.fail(b.data.Offset, "member is larger than the size limit")
 	}
-	if layouts.JoinWithin(content, b.start-luckyBytes, b.data.Offset) {
+	if layouts.JoinWithin(content, b.start-looseTail, b.data.Offset) {
 		v.doubt("the archive is fragmented at a header, where little ties the pieces")
 	}
 	v.verdict.Score += headerBits
