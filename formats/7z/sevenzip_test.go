@@ -66,6 +66,7 @@ func TestOpaqueDataIsABlindSpot(t *testing.T) {
 		if !streamtest.Validated(got) || got.Evidence != core.ByStructure || got.Note == "" || !slices.Equal(v.BlindSpots(), []core.Run{{Offset: 512, Length: 1024}}) {
 			t.Errorf("got %+v, with blind spots %v", got, v.BlindSpots())
 		}
+		streamtest.WantRefused(t, Format(), splice.Over(file, 512, make([]byte, 512)), "holds a sector")
 	}
 }
 

@@ -65,7 +65,8 @@ const unknownPadding = "nothing shows how many zeros fill the volume after its e
 func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome) bool {
 	inSector := v.at%core.SectorSize > looseTail && v.at%core.SectorSize+baseLength <= core.SectorSize
 	whole := v.version == rar4 && v.block.kind != mainBlock && v.endsChecked && !v.block.splitAfter && inSector &&
-		(outcome == noHeader || v.at == content.Len())
+		(outcome == noHeader || v.at == content.Len()) &&
+		!texture.Uniform(content.Bytes(v.at-looseTail, looseTail)) // or a blank sector could have passed for the last one
 	// Decoding shows better than the header where the layout went wrong, but a search cannot pay for it at each try.
 	if (whole || len(content.Joins()) == 0) && !v.decodeChain(content) {
 		return false

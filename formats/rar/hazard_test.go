@@ -134,3 +134,12 @@ func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
 	cutShort := slices.Concat(source[:first], header4(typeFile, longBlock, fields), source[b.data.Offset:b.data.End()], make([]byte, 600))
 	streamtest.WantRefused(t, Format(), cutShort, "no header follows")
 }
+
+func TestABlankSectorDoesNotEndTheArchive(t *testing.T) {
+	data := append(streamtest.Noise(1, 900), make([]byte, 300)...)
+	fields := le.AppendUint32(append(le.AppendUint32(le.AppendUint32(nil, 1200), 1200), 0), crc32.ChecksumIEEE(data))
+	fields = append(fields, 0, 0, 0, 0, 20, methodStore, 1, 0, 0, 0, 0, 0, 'a')
+	file := slices.Concat([]byte(signature4), header4(typeMain, 0, make([]byte, 6)), header4(typeFile, longBlock, fields), data, header4(typeEnd, 0, nil))
+	streamtest.WantWhole(t, Format(), file, nil)
+	streamtest.WantRefused(t, Format(), splice.Over(file, 1024, make([]byte, 512)), "no header follows")
+}

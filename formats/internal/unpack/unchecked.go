@@ -48,12 +48,14 @@ func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 	if u.Hides = u.Hides || sectors.Length > 0; sectors.Length <= 0 || kind.Plain {
 		return
 	}
-	if kind.Encrypted && u.Doubt == "" {
-		for _, sector := range texture.Sectors(content, sectors) {
-			if !texture.Noise(sector) {
-				u.Doubt = "encrypted data holds a sector that no cipher would write"
-				break
-			}
+	for _, sector := range texture.Sectors(content, sectors) {
+		if u.Doubt != "" {
+			break
+		}
+		if kind.Encrypted && !texture.Noise(sector) {
+			u.Doubt = "encrypted data holds a sector that no cipher would write"
+		} else if texture.Blank(sector) || texture.ASCII(sector) {
+			u.Doubt = "packed data that cannot be checked holds a sector of zeros or text"
 		}
 	}
 	kept := u.spots
