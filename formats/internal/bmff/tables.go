@@ -2,9 +2,11 @@ package bmff
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/codec"
 )
 
 // tables is what the moov and meta boxes say. It is replaced, never changed.
@@ -54,7 +56,10 @@ func (v *validator) readTables(content core.Content, h header) bool {
 		return v.refuse(h, err.Error())
 	}
 	next.sources, next.indexed = append(slices.Clip(v.sources), b), v.indexed || h.is(v.family.Index)
-	v.adopt(next)
+	// Reassembly tries many layouts that differ only at their joins. Those that fail there should fail soon.
+	if v.adopt(next); v.at < h.start && !v.searching && !joinsHold(content, next.all) {
+		v.thrifty = true
+	}
 	return true
 }
 
@@ -66,6 +71,28 @@ func (v *validator) adopt(next tables) {
 		v.firstMedia, v.verdict.Score, v.thrifty, v.suspects = first, score, policy.thrifty, policy.suspects
 	}
 	v.tables, v.cursor = next, cursor{chunks: next.all}
+}
+
+// joinsHold checks the samples that hold a join, out of turn and so perhaps with the wrong parameters.
+func joinsHold(content core.Content, chunks []chunk) bool {
+	for _, at := range content.Joins() {
+		i, _ := slices.BinarySearchFunc(chunks, at, func(k chunk, at int64) int { return cmp.Compare(k.offset+k.length, at+1) })
+		c := cursor{chunks: chunks[i:]}
+		for !c.done() && c.peek().end() <= at {
+			c.advance()
+		}
+		if c.done() || c.peek().offset > at || c.peek().size > maxSample || !c.peek().codec.Checks() {
+			continue
+		}
+		s := codec.Sample{Data: content.Bytes(c.peek().offset, int(c.peek().size)), Offset: c.peek().offset, Decode: true}
+		if s.Data != nil {
+			c.peek().codec.Check(&s)
+		}
+		if s.Fault != "" {
+			return false
+		}
+	}
+	return true
 }
 
 // refuse fails on tables that contradict each other, which any of their bytes may be to blame for.
