@@ -18,7 +18,8 @@ func (a *armour) write(_ source, data []byte) (used int, ok bool) {
 	for ; used < len(data) && !a.ended && !a.bad; used++ {
 		plain = a.take(plain, data[used])
 	}
-	if _, ok = a.next.write(source{}, plain); !ok || a.bad {
+	_, ok = a.next.write(source{}, plain)
+	if a.bad = a.bad && ok; a.bad || !ok { // the earlier fault counts, however the data is cut up
 		return used, false
 	}
 	a.unread += int64(len(data) - used)

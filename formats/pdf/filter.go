@@ -77,6 +77,8 @@ func (v *validator) newFilter(dictionary value) filter {
 		k.limit = int(min(dictionary.get("/First").count(0), maxKept))
 	}
 	switch {
+	case dictionary.get("/Length").count(unknown) == 0:
+		return &opaque{}
 	case len(filters) > 0 && filters[0].is("/Crypt"), v.sealed && kind.is("/Metadata"): // either may be left plain
 		return &opaque{}
 	case v.sealed:

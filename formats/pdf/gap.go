@@ -26,6 +26,8 @@ type gap struct {
 	anchors []anchor
 	// due is where the chart that agrees furthest expects the next object. Its offset is never if there is none.
 	due spot
+	// narrowed says that the charts have ruled out the last cuts.
+	narrowed bool
 }
 
 func (g gap) release() {
@@ -64,6 +66,7 @@ func (s *solver) gapOf(a *attempt) gap {
 	if last != g.due.offset {
 		g.due.offset = never
 	}
+	g.narrowed = last > 0 && last+margin < a.verdict.ValidatesTo
 	g.cuts = s.statesAt(a, s.boundaries(a, max(floor, a.floor), last))
 	for i, c := range g.cuts {
 		if c.stage == inData && (i == 0 || g.cuts[i-1].stream.start != c.stream.start || g.cuts[i-1].stage != inData) {

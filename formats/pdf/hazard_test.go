@@ -65,6 +65,7 @@ func TestSlipsThatReadersForgive(t *testing.T) {
 		"no line ending":    fmt.Sprintf("<</Filter/FlateDecode/Length %d>>stream\r%sendstream", len(data), data),
 		"no checksum":       streamOf("/Filter/FlateDecode", data[:len(data)-4]),
 		"empty stream":      streamOf("/Filter/FlateDecode", ""),
+		"empty, with CR LF": "<</Filter/FlateDecode/Length 0>>stream\r\n\r\nendstream",
 		"odd numbers":       "[1e-05 0.-5 --3 .5 +17]",
 		"key without value": "<</A 1 0 R/B>>",
 		"empty object":      "",
@@ -105,6 +106,15 @@ func TestForeignSectorsInStreamsWithoutAChecksum(t *testing.T) {
 		}
 		if v := validate(c.file[:at], c.foreign, c.file[at+core.SectorSize:]); accepted(v) {
 			t.Errorf("%s: %+v", name, v)
+		}
+	}
+}
+
+func TestNoiseCannotHideInAString(t *testing.T) {
+	for _, entries := range []string{"", "/Type/Metadata"} {
+		foreign := bytes.ReplaceAll(noise(1, core.SectorSize), []byte(")"), []byte("("))
+		if v := validate(document(streamOf(entries, string(prose)+"("+string(foreign)+")"))); accepted(v) {
+			t.Errorf("%q: %+v", entries, v)
 		}
 	}
 }

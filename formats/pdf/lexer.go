@@ -2,30 +2,6 @@ package pdf
 
 import "sherd/core"
 
-type tokenKind uint8
-
-const (
-	noToken tokenKind = iota // the input ran out
-	badToken
-	integer // without a sign or a point
-	number
-	name
-	literalString
-	hexString
-	keyword
-	arrayOpen
-	arrayClose
-	dictionaryOpen
-	dictionaryClose
-	eofMarker
-)
-
-type token struct {
-	kind       tokenKind
-	start, end int64
-	value      int64 // of an integer
-}
-
 type lexerMode uint8
 
 const (
@@ -47,27 +23,6 @@ const (
 	maxToken         = 16 << 20
 )
 
-type byteClass uint8
-
-const (
-	regular byteClass = iota
-	space
-	delimiter
-)
-
-var classOf = func() (table [256]byteClass) {
-	for _, b := range []byte("\x00\t\n\f\r ") {
-		table[b] = space
-	}
-	for _, b := range []byte("()<>[]{}/%") {
-		table[b] = delimiter
-	}
-	return table
-}()
-
-func isDigit(b byte) bool { return b-'0' <= 9 }
-func isHex(b byte) bool   { return isDigit(b) || (b|0x20)-'a' <= 'f'-'a' }
-
 // lexer splits bytes into tokens (7.2). It can stop after any byte.
 type lexer struct {
 	mode          lexerMode
@@ -88,7 +43,7 @@ func (l *lexer) next(data []byte, offset int64) (t token, used int) {
 		} else if l.zeros++; l.zeros > maxZerosInString || l.zeros > maxZerosInSpace && l.mode != inLiteral {
 			return token{kind: badToken, start: at, end: at}, i
 		}
-		kind := noToken
+		var kind tokenKind
 		if l.mode == inSpace {
 			if classOf[b] == space {
 				continue

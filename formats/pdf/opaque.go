@@ -26,6 +26,8 @@ const (
 	// A stretch of sampleLength random bytes has about 162 different ones, and fewer than leastVariety once in 2^60.
 	sampleLength = 256
 	leastVariety = 110
+	// noiseVariety is more than text has, even with strings of glyph numbers.
+	noiseVariety = 144
 	// maxControls is how many control characters a sample of text may have outside strings.
 	maxControls = 4
 )
@@ -45,6 +47,8 @@ type opaque struct {
 type textState struct {
 	// declared says that the dictionary leaves no doubt about it.
 	declared bool
+	// markup has neither strings nor inline images.
+	markup   bool
 	recent   uint32
 	parens   int
 	escaped  bool
@@ -55,7 +59,7 @@ func newUnfiltered(dictionary value, k keeper) *opaque {
 	o := &opaque{keeper: k, expect: textIfSoFar}
 	kind := dictionary.get("/Type")
 	described := kind.is("/Metadata") || kind.is("/ObjStm") || kind.is("/CMap") || kind.is("/Pattern") || dictionary.get("/Subtype").is("/Form")
-	o.text.declared = described
+	o.text.declared, o.text.markup = described, kind.is("/Metadata")
 	if bare := len(dictionary.items) == 2; !bare && !described {
 		o.expect = anything
 	}
@@ -78,20 +82,17 @@ func (o *opaque) take(b byte) bool {
 	if o.zeros++; b != 0 {
 		o.zeros = 0
 	}
-	switch o.expect {
-	case random:
-		o.seen[b/64] |= 1 << (b % 64)
-		if o.size%sampleLength == 0 {
-			variety := 0
-			for i, word := range o.seen {
-				variety, o.seen[i] = variety+bits.OnesCount64(word), 0
-			}
-			return variety >= leastVariety
-		}
-	case textIfSoFar:
-		return o.takeText(b) && o.zeros < core.SectorSize
+	if o.zeros >= core.SectorSize || o.expect == textIfSoFar && !o.takeText(b) {
+		return false
 	}
-	return o.zeros < core.SectorSize
+	if o.seen[b/64] |= 1 << (b % 64); o.size%sampleLength != 0 {
+		return true
+	}
+	variety := 0
+	for i, word := range o.seen {
+		variety, o.seen[i] = variety+bits.OnesCount64(word), 0
+	}
+	return (o.expect != random || variety >= leastVariety) && (o.expect != textIfSoFar || variety < noiseVariety)
 }
 
 func (o *opaque) takeText(b byte) bool {
@@ -105,6 +106,7 @@ func (o *opaque) takeText(b byte) bool {
 	switch {
 	case odd && t.declared:
 		return false
+	case t.markup && !control:
 	case odd,
 		t.parens == 0 && t.recent>>8&0xffff == 'I'<<8|'D' && classOf[b] == space && classOf[byte(t.recent>>24)] != regular: // an inline image (8.9.7)
 		o.expect = anything

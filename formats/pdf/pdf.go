@@ -16,7 +16,8 @@ func Format() core.Format {
 		Extensions:  []string{"pdf"},
 		Checks:      "the syntax of every object, every cross-reference entry against its object, Flate streams' Adler-32, and JPEG streams decode",
 		Limits: []string{
-			"No checksum covers dictionaries and strings. Unfiltered, LZW, CCITT, JBIG2, JPEG 2000 and run-length streams are not vouched for, and a join inside one is PROMISING.",
+			"No checksum covers dictionaries and strings. Unfiltered, LZW, CCITT, JBIG2, JPEG 2000 and run-length streams are not vouched for, and a join is PROMISING if a whole block of one lies next to it.",
+			"Zeros or noise in unfiltered text are noticed, and zeros or text in encrypted data. Other foreign sectors in such streams mostly are not.",
 			"An encrypted file is decrypted only if its user password is empty. Otherwise it is checked by structure, and is PROMISING if it has joins.",
 			"A file whose update is cut off is PROMISING. If a revision ends exactly with a sector, an update that lies elsewhere goes unnoticed.",
 			"No check tells apart the runs of two files whose objects lie at the same offsets up to the cut. A join is PROMISING if the disk shows any sign of such a twin, and can be wrong if it shows none.",

@@ -17,7 +17,14 @@ import (
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("pdf", 1)) }
 
-func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("pdf", 1)[1:]) }
+func FuzzValidator(f *testing.F) {
+	short := deflated([]byte("BT (text) Tj ET"))
+	small := samples.Sample{Data: document(
+		streamOf("/Filter[/AHx/Fl]", fmt.Sprintf("%x>", short)), streamOf("/Type/ObjStm/N 1/First 4", "9 0 null"),
+		"<</Filter/FlateDecode/Length 5 0 R>>stream\n"+short+"\nendstream", fmt.Sprint(len(short)),
+	)}
+	conformance.Fuzz(f, Format(), append(samples.Of("pdf", 1)[1:], small))
+}
 
 func sample(name string, seed uint64) []byte {
 	all := samples.Of("pdf", seed)

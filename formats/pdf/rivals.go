@@ -22,6 +22,8 @@ func (s *solver) dispute(best *attempt) string {
 		return ""
 	case slices.ContainsFunc(s.whole, rival):
 		return "the runs of a similar file pass every check too"
+	case best.sound() && best.leeway >= s.grid.BlockSize:
+		return "a whole block next to it cannot be checked"
 	case s.work <= 0:
 		return "not every rival run was tried"
 	}

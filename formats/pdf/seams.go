@@ -31,6 +31,9 @@ type seams struct {
 	// firstJoinChecked says that a checked stream spans the first join.
 	firstJoinChecked bool
 
+	// leeway is the longest unchecked stretch next to a join.
+	leeway int64
+
 	blind ledger[core.Run]
 	// summed, decoded and unchecked count the bytes of stream data by how they were checked.
 	summed, decoded, unchecked int64
@@ -62,11 +65,11 @@ func (v *validator) tie(start, end int64) {
 func (v *validator) leaveUnchecked(start, end int64, text bool) {
 	v.unchecked += end - start
 	for _, at := range v.joinsIn(start-1, end) {
-		block := int64(core.SectorSize)
-		if text { // finer blocks would have to be wrong and hold text too
-			block = min(at&-at, usualBlock)
+		block, leeway := int64(core.SectorSize), max(at-start, end-at)
+		if text && at%usualBlock == 0 { // finer blocks would have to be wrong and hold text too
+			block = usualBlock
 		}
-		if at-start >= block || end-at >= block {
+		if v.leeway = max(v.leeway, leeway); leeway >= block {
 			v.suspect(fmt.Sprintf("the join at byte %d lies in a stream that cannot be checked", at))
 		}
 	}

@@ -139,7 +139,7 @@ func (s *solver) run() {
 		s.spend(trialCost * int64(len(s.tasks)))
 		g := s.gapOf(t.attempt)
 		if t.step == byAnchors {
-			if t.passed = s.anchor(g); !t.passed && g.due.offset < t.tied {
+			if t.passed = s.anchor(g); !t.passed && g.narrowed {
 				again := *t.attempt
 				again.uncharted = true
 				s.tasks = append(s.tasks, task{&again, byAnchors})

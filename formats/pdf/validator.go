@@ -73,7 +73,8 @@ type validator struct {
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	v.content = content
-	for v.status == core.NeedsMore && v.step() {
+	for moved := true; moved && v.status == core.NeedsMore; {
+		moved = v.step()
 	}
 	if v.status == core.NeedsMore && v.flaw != "" && content.Ended() {
 		v.fail(v.flaw, v.flawAt)
