@@ -90,3 +90,10 @@ type BlindSpotter interface {
 	// which the format may embed a file.
 	BlindSpots() []Run
 }
+
+// Expander is an optional part of a Validator that decompresses. The engine does not search for the rest of a bomb,
+// since every trial would cost as much as a large file.
+type Expander interface {
+	// Expanded is the number of bytes that decoding has produced so far.
+	Expanded() int64
+}

@@ -29,6 +29,8 @@ type access interface {
 
 // Options say how evidence is opened.
 type Options struct {
+	// Raw takes the file for a raw disk, whatever its first sector looks like.
+	Raw bool
 	// FollowBacking allows a qcow2 image to name other files that it is based on.
 	FollowBacking bool
 	// RescueMap is the path of a ddrescue map file, if any. What it does not list as rescued is unreadable.

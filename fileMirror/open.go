@@ -43,7 +43,7 @@ func (e *Evidence) open(path string, options Options) error {
 	if device && options.RescueMap != "" {
 		stopReadAhead(e.files[0]) // or the system would stray into the marked ranges
 	}
-	if !device || options.RescueMap == "" || len(rescued) > 0 && rescued[0].Offset == 0 {
+	if !options.Raw && (!device || options.RescueMap == "" || len(rescued) > 0 && rescued[0].Offset == 0) {
 		_, _ = file.ReadAt(head, 0) // a bad first sector is recorded when it is read again
 	}
 	if e.access, err = e.choose(path, file, string(head), options); err != nil {
@@ -56,6 +56,9 @@ func (e *Evidence) open(path string, options Options) error {
 		if err := e.markAllBut(rescued); err != nil {
 			return fmt.Errorf("does not fit the rescue map %q: %w", options.RescueMap, err)
 		}
+	}
+	if options.Raw {
+		return nil
 	}
 	first := core.Run{Length: core.SectorSize}
 	e.Load(first)
@@ -72,7 +75,7 @@ func (e *Evidence) choose(path string, file *io.SectionReader, head string, opti
 		e.damage.add(image.AcquisitionErrors()...)
 		return newCache(image, &e.damage), nil
 	}
-	if err := refuse(foreignContainers, head); err != nil {
+	if err := refuse(foreignContainers, head); err != nil && !startsWithGzipFile(file, head) {
 		return nil, err
 	}
 	disk, err := split.Open(path, file, e.openFile)

@@ -2,6 +2,7 @@ package fileMirror
 
 import (
 	"bytes"
+	"compress/gzip"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -168,4 +169,20 @@ func TestAnEncryptedVolumeInsideAContainerIsRefused(t *testing.T) {
 	saveAs(t, "disk.raw", disk)
 	runTool(t, "qemu-utils", "qemu-img convert -f raw -O qcow2 disk.raw disk")
 	expectRefusal(t, "disk", Options{}, "LUKS")
+}
+
+func TestADiskMayStartLikeAContainer(t *testing.T) {
+	var packed bytes.Buffer
+	writer := gzip.NewWriter(&packed)
+	if _, err := writer.Write([]byte("a small file")); err != nil || writer.Close() != nil {
+		t.Fatal(err)
+	}
+	path := filepath.Join(t.TempDir(), "disk.img")
+	for head, options := range map[string]Options{packed.String(): {}, "KDMV": {Raw: true}, "LUKS\xba\xbe": {Raw: true}, "QFI\xfb": {Raw: true}} {
+		saveAs(t, path, append([]byte(head), make([]byte, 4096-len(head))...))
+		e, err := Open(path, options)
+		if err != nil || string(e.Span(0, int64(len(head)))) != head || e.Close() != nil {
+			t.Errorf("%q: %v", head, err)
+		}
+	}
 }

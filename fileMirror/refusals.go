@@ -1,8 +1,14 @@
 package fileMirror
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"strings"
+
+	"github.com/klauspost/compress/gzip"
+
+	"sherd/core"
 )
 
 // refusal is a kind of file that is recognised by its first sector, and cannot be carved as it is.
@@ -10,6 +16,8 @@ type refusal struct {
 	matches    func(head string) bool
 	what, cure string
 }
+
+const gzipMagic = "\x1f\x8b\x08"
 
 const viaQEMU = "convert it with `qemu-img convert -O raw IMAGE disk.raw`"
 
@@ -22,7 +30,7 @@ var foreignContainers = []refusal{
 	{magicAt(64, "\x7f\x10\xda\xbe"), "a VDI container", viaQEMU},
 	{magicAt(0, "AFF10\r\n\x00"), "an AFF container", "convert it with `affconvert -r IMAGE`"},
 	{isAFF4, "an AFF4 container", "export its disk stream as a raw image with `aff4imager --export`"},
-	{magicAt(0, "\x1f\x8b\x08"), "compressed with gzip", "unpack it with `gzip -dc IMAGE > disk.raw`"},
+	{magicAt(0, gzipMagic), "compressed with gzip", "unpack it with `gzip -dc IMAGE > disk.raw`"},
 	{magicAt(0, "\xfd7zXZ\x00"), "compressed with xz", "unpack it with `xz -dc IMAGE > disk.raw`"},
 	{magicAt(0, "\x28\xb5\x2f\xfd"), "compressed with zstd", "unpack it with `zstd -dc IMAGE > disk.raw`"},
 	{magicAt(4, "1AY&SY"), "compressed with bzip2", "unpack it with `bzip2 -dc IMAGE > disk.raw`"},
@@ -43,10 +51,25 @@ var encryptedVolumes = []refusal{
 func refuse(kinds []refusal, head string) error {
 	for _, kind := range kinds {
 		if kind.matches(head) {
-			return fmt.Errorf("is %s: %s", kind.what, kind.cure)
+			return fmt.Errorf("is %s: %s; if it is a raw disk that only starts like one, give --raw", kind.what, kind.cure)
 		}
 	}
 	return nil
+}
+
+// startsWithGzipFile tells a disk whose first file is gzip from a compressed image: it has whole sectors, and other
+// data soon follows the stream.
+func startsWithGzipFile(disk *io.SectionReader, head string) bool {
+	const soon = 64 << 20
+	if !strings.HasPrefix(head, gzipMagic) || disk.Size()%core.SectorSize != 0 {
+		return false
+	}
+	stream, err := gzip.NewReader(io.NewSectionReader(disk, 0, disk.Size()))
+	if err != nil {
+		return false
+	}
+	_, err = io.CopyN(io.Discard, stream, soon)
+	return err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) // the last is a copy that was cut short
 }
 
 func magicAt(offset int, magics ...string) func(head string) bool {

@@ -70,6 +70,8 @@ type attempt struct {
 	// Doubts are the search's, beside the verdict's own.
 	Doubts []string    `cbor:"doubts,omitempty"`
 	Joins  []core.Join `cbor:"joins,omitempty"`
+	// Bomb says that it expands too much to be searched.
+	Bomb bool `cbor:"bomb,omitempty"`
 }
 
 func (a attempt) validates() bool {
@@ -139,6 +141,9 @@ func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result 
 	fed = content.Clone().Runs()
 	content.Truncate(verdict.ValidatesTo)
 	result = attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC, Doubts: e.unreadableDoubts(content.Runs())}
+	if expander, ok := validator.(core.Expander); ok {
+		result.Bomb = expander.Expanded() > max(leastBomb, bombRatio*verdict.ValidatesTo)
+	}
 	if verdict.Status == core.Complete {
 		if at, doubt := e.intruderIn(validator, content); doubt != "" {
 			result.Doubts, result.Verdict.Confirmed = append(result.Doubts, doubt), min(verdict.Confirmed, at)

@@ -2,6 +2,7 @@ package phases
 
 import (
 	"fmt"
+	"slices"
 
 	"sherd/core"
 )
@@ -11,41 +12,59 @@ import (
 const (
 	// mostFailures is how many headers may lead to no whole file. With more, none of those is kept.
 	mostFailures = chunkSize / (2 << 10)
-	// mostWasted is how much their validators may read, leaving out the one that reads most.
-	mostWasted = 128 << 20
+	// mostWasted is how much their validators may read, if the chunk has more than fewHeaders. The first pieces of
+	// that many long videos can lie side by side.
+	mostWasted = 32 << 20
+	fewHeaders = chunkSize / (8 << 10)
+	// fewFailures are always followed to their ends, since a few broken videos may lie among many small files.
+	fewFailures = 8
 	// shortFollow is how far a header is followed once either bound is passed.
 	shortFollow = 32 << 10
 	// mostFooters is how many of one format are kept.
 	mostFooters = 256
 )
 
+// A candidate is a bomb if it has expanded to more than leastBomb, and to more than bombRatio times its size.
+const leastBomb, bombRatio = 64 << 20, 256
+
 // crowd counts the headers of a chunk that led to no whole file.
 type crowd struct {
-	failures        int
-	wasted, largest int64
+	failures int
+	wasted   int64
+	// headers is how many the chunk has that failed or were still to come, once too much was wasted.
+	headers int
 }
 
-func (c *crowd) add(fed int64) {
-	c.failures, c.wasted, c.largest = c.failures+1, c.wasted+fed, max(c.largest, fed)
-}
+func (c *crowd) add(fed int64) { c.failures, c.wasted = c.failures+1, c.wasted+fed }
 
-func (c *crowd) tooMany() bool   { return c.failures > mostFailures }
-func (c *crowd) tooCostly() bool { return c.tooMany() || c.wasted-c.largest > mostWasted }
+func (c *crowd) tooMany() bool { return c.failures > mostFailures }
+
+func (c *crowd) tooCostly(headersLeft func() int) bool {
+	if c.wasted > mostWasted && c.headers == 0 {
+		c.headers = c.failures + headersLeft()
+	}
+	return c.tooMany() || c.headers > fewHeaders && c.failures > fewFailures
+}
 
 // upTo cuts a view short at an image offset.
 func upTo(view nextRun, end int64) nextRun {
 	return func(offset, limit int64) core.Run { return view(offset, min(limit, end-offset)) }
 }
 
-// thinned keeps the first footers of each format.
-func thinned(footers []mark) []mark {
-	counts, kept := map[*core.Format]int{}, footers[:0]
-	for _, footer := range footers {
-		if counts[footer.format]++; counts[footer.format] <= mostFooters {
-			kept = append(kept, footer)
+// addFooters adds those of a run to a chunk's, up to the bound for each format.
+func (e *Engine) addFooters(footers []mark, run core.Run) []mark {
+	const step = 64 << 10 // so that a flood is never held at once
+	for at := run.Offset; at < run.End(); at += step {
+		footers = e.signatures.footers.find(footers, e.evidence, core.Run{Offset: at, Length: min(step, run.End()-at)})
+		if len(footers) > mostFooters {
+			counts := map[*core.Format]int{}
+			footers = slices.DeleteFunc(footers, func(footer mark) bool {
+				counts[footer.format]++
+				return counts[footer.format] > mostFooters
+			})
 		}
 	}
-	return kept
+	return footers
 }
 
 // PassedOver counts the headers that a limit kept from being followed or searched.

@@ -2,6 +2,9 @@ package phases
 
 import (
 	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -36,7 +39,7 @@ func TestHeadersThatAllReachFarAreNotAllFollowed(t *testing.T) {
 	}
 	image := append(bytes.Repeat(padded([]byte("MORE"), testBlock), 200), make([]byte, 9<<20)...)
 	got := carve(t, image, Options{Formats: []core.Format{greedy}, Workers: 1, ListOnly: true})
-	if listed := len(got.records); fed > 2*mostWasted || listed == 0 || listed+got.final.PassedOver.Headers != 200 {
+	if listed := len(got.records); fed > 4*mostWasted || listed == 0 || listed+got.final.PassedOver.Headers != 200 {
 		t.Errorf("%d bytes fed, %d files listed, passed over %+v", fed, listed, got.final.PassedOver)
 	}
 }
@@ -66,5 +69,17 @@ func TestLittleMemoryBoundsTheCandidatesAndSaysSo(t *testing.T) {
 	e := newEngine(t, bytes.Repeat(stub, options.mostCandidates()+5), options)
 	if must(t, e.Run(t.Context())); len(e.candidates) != options.mostCandidates() || e.Snapshot().PassedOver.Headers != 5 {
 		t.Errorf("%d candidates, passed over %+v", len(e.candidates), e.Snapshot().PassedOver)
+	}
+}
+
+func TestABrokenBombIsListedAndNotSearched(t *testing.T) {
+	var packed bytes.Buffer
+	writer := gzip.NewWriter(&packed)
+	_, err := writer.Write(make([]byte, 2*leastBomb))
+	must(t, errors.Join(err, writer.Close()))
+	bomb := packed.Bytes()
+	got := carve(t, laidOut(0, testBlock, filler(1, 1), bomb[:len(bomb)-9], bomb), Options{Formats: only("gzip")})
+	if got.wantValidated(bomb); len(got.records) != 2 || !strings.Contains(fmt.Sprint(got.records), "256-fold") || got.final.Trials > 0 {
+		t.Errorf("%d trials for %+v", got.final.Trials, got.records)
 	}
 }

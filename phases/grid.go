@@ -60,6 +60,15 @@ func (v *gridVotes) consistent() bool {
 	return true
 }
 
+// fits reports that nearly all files start at a sector of the blocks of one level. Embedded files stray at random, and
+// mostly off the next finer grid too. If the strays keep to that one, it is the file system's.
+func (v *gridVotes) fits(level int, sector int64) bool {
+	const fewStrays = 0.02
+	on, onFiner := int(v.Counts[level][sector]), int(v.Counts[level-1][sector%(1<<(level-1))])
+	orderly := level > 1 && onFiner-on > max(1, 2*(v.Files-onFiner), int(fewStrays*float64(v.Files)))
+	return float64(on) >= gridShare*float64(v.Files) && !orderly
+}
+
 // infer returns the coarsest grid that nearly all files start on, within what the user has fixed.
 func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 	grid := core.Grid{BlockSize: commonBlockSize}
@@ -72,7 +81,7 @@ func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 			if blockSize%size != 0 {
 				break
 			}
-		} else if level > 0 && (float64(v.Counts[level][sector]) < gridShare*float64(v.Files) || size > commonBlockSize && v.Files < 3) {
+		} else if level > 0 && (!v.fits(level, sector) || size > commonBlockSize && v.Files < 3) {
 			break
 		}
 		grid = core.Grid{BlockSize: size, Offset: sector * core.SectorSize}

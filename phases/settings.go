@@ -46,6 +46,7 @@ type Settings struct {
 	Provider     string `json:"provider,omitempty"`
 	NoClassifier bool   `json:"no_classifier,omitempty"`
 
+	Raw           bool `json:"raw,omitempty"`
 	FollowBacking bool `json:"follow_backing,omitempty"`
 	// RescueMap is an absolute path, or empty.
 	RescueMap   string   `json:"rescue_map,omitempty"`
@@ -82,7 +83,7 @@ func (e *Engine) storeSettings() error {
 		MinSize: o.MinSize, ListOnly: o.ListOnly, ContiguousOnly: o.ContiguousOnly,
 		Budget: o.Budget, IdleLimit: o.IdleLimit, CheckpointEvery: o.CheckpointEvery, Prefer: o.Prefer,
 		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
-		FollowBacking: o.Evidence.FollowBacking, RescueMap: absolute(o.Evidence.RescueMap), Partition: o.Partition, Unaligned: o.Unaligned,
+		Raw: o.Evidence.Raw, FollowBacking: o.Evidence.FollowBacking, RescueMap: absolute(o.Evidence.RescueMap), Partition: o.Partition, Unaligned: o.Unaligned,
 		Hashes: o.Hashes, HashImage: o.HashImage, CommandLine: o.CommandLine, Signatures: []byte(o.Signatures),
 		Types: o.typeNames(), Shards: o.Shards, Shard: o.shard,
 	}
@@ -142,7 +143,7 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		MinSize: s.MinSize, ListOnly: s.ListOnly, ContiguousOnly: s.ContiguousOnly,
 		Budget: s.Budget, IdleLimit: s.IdleLimit, CheckpointEvery: s.CheckpointEvery, Prefer: s.Prefer,
 		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,
-		Evidence: fileMirror.Options{FollowBacking: s.FollowBacking, RescueMap: s.RescueMap}, Partition: s.Partition, Unaligned: s.Unaligned,
+		Evidence: fileMirror.Options{Raw: s.Raw, FollowBacking: s.FollowBacking, RescueMap: s.RescueMap}, Partition: s.Partition, Unaligned: s.Unaligned,
 		Hashes: s.Hashes, HashImage: s.HashImage, CommandLine: s.CommandLine, Signatures: string(s.Signatures),
 		Shards: s.Shards, shard: s.Shard,
 	}

@@ -115,6 +115,14 @@ func (s *signatures) headersAt(formats []*core.Format, sector []byte) []*core.Fo
 	return formats
 }
 
+// countHeaders counts the sectors with which a file may start.
+func (s *signatures) countHeaders(data []byte) (count int) {
+	for sector := range slices.Chunk(data, core.SectorSize) {
+		count += min(len(s.headersAt(nil, sector)), 1)
+	}
+	return count
+}
+
 // find appends the signatures that start in a run, also those that end after it.
 func (s *scanner) find(marks []mark, image core.Image, run core.Run) []mark {
 	if run.Length <= 0 {

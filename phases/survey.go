@@ -2,6 +2,7 @@ package phases
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync/atomic"
 
@@ -129,7 +130,8 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 			continue
 		}
 		for _, format := range formats {
-			c, view, hurried := e.newCandidate(mark{format, at}), e.physical, failed.tooCostly()
+			c, view := e.newCandidate(mark{format, at}), e.physical
+			hurried := failed.tooCostly(func() int { return e.signatures.countHeaders(data[at-run.Offset : run.Length]) })
 			if hurried {
 				view = upTo(view, at+shortFollow)
 			}
@@ -148,13 +150,13 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 				report.candidates = append(report.candidates, c)
 			}
 			if whole {
-				report.footers = e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: at - unclaimed})
+				report.footers = e.addFooters(report.footers, core.Run{Offset: unclaimed, Length: at - unclaimed})
 				unclaimed = at + c.Best.Verdict.ValidatesTo
 				break
 			}
 		}
 	}
-	report.footers = thinned(e.signatures.footers.find(report.footers, e.evidence, core.Run{Offset: unclaimed, Length: run.End() - unclaimed}))
+	report.footers = e.addFooters(report.footers, core.Run{Offset: unclaimed, Length: run.End() - unclaimed})
 	if before := len(report.candidates); failed.tooMany() {
 		report.candidates = slices.DeleteFunc(report.candidates, func(c *candidate) bool { return !c.Best.validates() })
 		report.crowded += before - len(report.candidates)
@@ -210,6 +212,9 @@ func (e *Engine) commitHeader(c *candidate) error {
 	case len(e.candidates) >= e.options.mostCandidates() && !c.Best.validates():
 		e.passOver(1, overlap(e.window, core.Run{Offset: c.offset &^ (chunkSize - 1), Length: chunkSize}), whyNoRoom)
 	default:
+		if c.Best.Bomb && !c.Best.validates() {
+			c.Abandoned = fmt.Sprintf("it expands more than %d-fold, so it is not reassembled", bombRatio)
+		}
 		c.publish()
 		e.candidates = append(e.candidates, c)
 	}

@@ -58,6 +58,7 @@ func TestGridInference(t *testing.T) {
 		"one file":           {starts: []int64{1<<20 + 512}, wantSize: 4096, wantOff: 512},
 		"large clusters":     {starts: every(128<<10, 4096, 20), wantSize: 128 << 10, wantOff: 4096},
 		"a few strays":       {starts: append(every(4096, sector63, 50), 512, 1024), wantSize: 4096, wantOff: 3584},
+		"orderly strays":     {starts: append(every(4096, 0, 30), 1024, 3072), wantSize: 1024},
 		"two grids":          {starts: slices.Concat(every(4096, 0, 20), every(4096, sector63, 20)), wantSize: 512},
 		"size given":         {starts: every(4096, sector63, 20), blockSize: 2048, wantSize: 2048, wantOff: 1536},
 		"offset given":       {starts: every(4096, 512, 20), offset: &sector63, wantSize: 1024, wantOff: 512},

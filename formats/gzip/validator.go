@@ -51,6 +51,9 @@ type validator struct {
 	shortMatches int
 }
 
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return v.inflated }
+
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return v.fork() }
 

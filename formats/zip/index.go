@@ -33,12 +33,13 @@ const (
 	endsFile
 )
 
+const traitPage = 1 << 12
+
 // index is what all candidates of a pool share: a byte for each block, and an anchor for each record.
 type index struct {
 	core.Pool
 	grid                 core.Grid
-	first                core.Block
-	traits               []trait // from first on
+	traits               [][]trait // in pages, which are nil where the pool has no block
 	headers, descriptors []anchor
 	records              []core.Block // those with a header or an end record
 	overBlock            crcShift
@@ -46,12 +47,12 @@ type index struct {
 
 func newIndex(pool core.Pool) *index {
 	x := &index{Pool: pool, grid: pool.Grid(), overBlock: newCRCShift(pool.Grid().BlockSize)}
+	x.traits = make([][]trait, x.grid.Blocks()/traitPage+1)
 	for b := range pool.Blocks() {
-		if x.traits == nil {
-			x.first = b
+		if x.traits[b/traitPage] == nil {
+			x.traits[b/traitPage] = core.NewTable[trait](pool, traitPage)
 		}
-		x.traits = append(x.traits, make([]trait, int(b-x.first)-len(x.traits))...)
-		x.traits = append(x.traits, x.survey(b))
+		x.traits[b/traitPage][b%traitPage] = x.survey(b)
 	}
 	for _, anchors := range [][]anchor{x.headers, x.descriptors} {
 		slices.SortStableFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.phase, b.phase) })
@@ -177,8 +178,8 @@ func (x *index) edgeAt(b core.Block) bool {
 
 // traitsOf returns none for a block that is blank or no longer available.
 func (x *index) traitsOf(b core.Block) trait {
-	if i := int(b - x.first); i >= 0 && i < len(x.traits) && x.Available(b) {
-		return x.traits[i]
+	if x.Available(b) && x.traits[b/traitPage] != nil {
+		return x.traits[b/traitPage][b%traitPage]
 	}
 	return 0
 }

@@ -74,15 +74,17 @@ func (s *solver) tryRecords(d *attempt, c cut, blocks []core.Block) {
 
 // blocks lists the available blocks that have a trait, or only those of them at which a fragment is likely to start.
 func (s *solver) blocks(want trait, startsOnly bool) (blocks []core.Block) {
-	for i, t := range s.traits {
-		if t&want == 0 {
-			continue
-		}
-		if !s.spend(1) {
-			return nil
-		}
-		if b := s.first + core.Block(i); s.Available(b) && (!startsOnly || s.edgeAt(b)) {
-			blocks = append(blocks, b)
+	for number, page := range s.traits {
+		for i, t := range page {
+			if t&want == 0 {
+				continue
+			}
+			if !s.spend(1) {
+				return nil
+			}
+			if b := core.Block(number*traitPage + i); s.Available(b) && (!startsOnly || s.edgeAt(b)) {
+				blocks = append(blocks, b)
+			}
 		}
 	}
 	return blocks

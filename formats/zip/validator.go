@@ -42,6 +42,9 @@ type validator struct {
 	checksummed      bool // some member's CRC has held
 }
 
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return maxInflated - v.inflatable }
+
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return v.fork() }
 
