@@ -8,15 +8,14 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/testenv"
 )
 
 // branchy returns bytes that are full of the calls of every processor, also ones that overlap.
 func branchy(size int) []byte {
 	const opcodes = "\xe8\xe8\xe9\x00\x00\xff\xff\x0f\x84\xeb\x48\x01\x40\x7f\xf0\xf8\x94\x90"
-	data := streamtest.Noise(1, size)
+	data := formattest.Noise(1, size)
 	for i, b := range data {
 		if b < 200 {
 			data[i] = opcodes[int(b)%len(opcodes)]
@@ -50,10 +49,10 @@ func TestWhat7ZipWrites(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%v: %s", err, out)
 				}
-				if got := streamtest.WantWhole(t, Format(), file, streamtest.Noise(2, 600)); got.Evidence != evidence {
+				if got := formattest.WantWhole(t, Format(), file, formattest.Noise(2, 600)); got.Evidence != evidence {
 					t.Errorf("got %+v", got)
 				}
-				if evidence == core.ByChecksum && splice.Validated(Format(), splice.Over(file, 2048, streamtest.Noise(3, 512))) {
+				if evidence == core.ByChecksum && formattest.Validates(Format(), formattest.Over(file, 2048, formattest.Noise(3, 512))) {
 					t.Error("validated with a foreign sector")
 				}
 			})

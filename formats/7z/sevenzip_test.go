@@ -8,9 +8,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("7z", 1)) }
@@ -23,7 +22,7 @@ func FuzzHeader(f *testing.F) {
 		start, _ := readStartHeader(file.Data[:startHeaderEnd])
 		f.Add(file.Data[startHeaderEnd:start.header.Offset], file.Data[start.header.Offset:])
 	}
-	f.Add(streamtest.Noise(1, 100), oneFolder(100, 5000, "\x23"+methodPPMd+"\x05\x06\x00\x00\x01\x00", 0))
+	f.Add(formattest.Noise(1, 100), oneFolder(100, 5000, "\x23"+methodPPMd+"\x05\x06\x00\x00\x01\x00", 0))
 	f.Fuzz(func(t *testing.T, body, header []byte) {
 		file := archive(body, header)
 		if got := conformance.Validate(Format(), file); got.Status == core.NeedsMore || got.Confirmed > got.ValidatesTo || got.ValidatesTo > int64(len(file)) {
@@ -32,7 +31,7 @@ func FuzzHeader(f *testing.F) {
 	})
 }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
 func signatureHeader(bodySize int64, header []byte) []byte {
 	start := le.AppendUint32(le.AppendUint64(le.AppendUint64(nil, uint64(bodySize)), uint64(len(header))), crc32.ChecksumIEEE(header))
@@ -51,9 +50,9 @@ func oneFolder(packed, size uint64, coder string, crc uint32) []byte {
 
 func TestAnOverwrittenSectorIsSeen(t *testing.T) {
 	for _, file := range samples.Of("7z", 1) {
-		spoiled := splice.Over(file.Data, 1024, bytes.Repeat([]byte("some text\n"), 52)[:512])
+		spoiled := formattest.Over(file.Data, 1024, bytes.Repeat([]byte("some text\n"), 52)[:512])
 		got := conformance.Validate(Format(), spoiled)
-		if streamtest.Validated(got) || got.ValidatesTo < 1024 || got.Status == core.Broken && got.Confirmed > 1024 {
+		if formattest.Validated(got) || got.ValidatesTo < 1024 || got.Status == core.Broken && got.Confirmed > 1024 {
 			t.Errorf("%s got %+v", file.Name, got)
 		}
 	}
@@ -61,12 +60,12 @@ func TestAnOverwrittenSectorIsSeen(t *testing.T) {
 
 func TestOpaqueDataIsABlindSpot(t *testing.T) {
 	for _, coder := range []string{"\x04" + methodAES, "\x02\x7f\x7f"} {
-		file, v := archive(streamtest.Noise(1, 2000), oneFolder(2000, 2000, coder, 0)), new(validator)
+		file, v := archive(formattest.Noise(1, 2000), oneFolder(2000, 2000, coder, 0)), new(validator)
 		got := v.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))}))
-		if !streamtest.Validated(got) || got.Evidence != core.ByStructure || got.Note == "" || !slices.Equal(v.BlindSpots(), []core.Run{{Offset: 512, Length: 1024}}) {
+		if !formattest.Validated(got) || got.Evidence != core.ByStructure || got.Note == "" || !slices.Equal(v.BlindSpots(), []core.Run{{Offset: 512, Length: 1024}}) {
 			t.Errorf("got %+v, with blind spots %v", got, v.BlindSpots())
 		}
-		streamtest.WantRefused(t, Format(), splice.Over(file, 512, make([]byte, 512)), "holds a sector")
+		formattest.WantRefused(t, Format(), formattest.Over(file, 512, make([]byte, 512)), "holds a sector")
 	}
 }
 
@@ -84,7 +83,7 @@ func TestHostileHeaders(t *testing.T) {
 		{"malformed", []byte("\x01\x04\x06\x00\x01\x09\x64\x00\x07\x0b\x01\x00\x02\x01\x00\x01\x00\x01\x01\x0c\x64\x64\x00\x00\x00")}, // a coder feeds itself
 		{"does not account for", oneFolder(50, 50, "\x01\x00", crc32.ChecksumIEEE(body[:50]))},
 	} {
-		streamtest.WantRefused(t, Format(), archive(body, hazard.header), hazard.words)
+		formattest.WantRefused(t, Format(), archive(body, hazard.header), hazard.words)
 	}
 }
 
@@ -95,13 +94,13 @@ func TestOverFourGiB(t *testing.T) {
 		crc = crc32.Update(crc, crc32.IEEETable, body)
 	}
 	header := oneFolder(times<<20, times<<20, "\x01\x00", crc)
-	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: signatureHeader(times<<20, header), Body: body, Times: times, Tail: header})
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: signatureHeader(times<<20, header), Body: body, Times: times, Tail: header})
 }
 
 func TestTwoPieces(t *testing.T) {
 	const block = 1024
 	a, b, secret := samples.Of("7z", 1)[0].Data, samples.Of("7z", 1)[2].Data, samples.Of("7z", 1)[3].Data
-	tail := func(file []byte) []byte { return streamtest.Padded(file[3*block:], block) }
-	disk := slices.Concat(tail(a), b[:3*block], a[:3*block], secret[:3*block], streamtest.Noise(1, 2*block), tail(secret), tail(b))
-	streamtest.WantCarved(t, Format(), disk, block, a, b)
+	tail := func(file []byte) []byte { return formattest.Padded(file[3*block:], block) }
+	disk := slices.Concat(tail(a), b[:3*block], a[:3*block], secret[:3*block], formattest.Noise(1, 2*block), tail(secret), tail(b))
+	formattest.WantCarved(t, Format(), disk, block, a, b)
 }

@@ -8,30 +8,30 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/overwrite"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("avi", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("avi", 1)) }
 
-func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) {
+	formattest.CheckCuts(t, Format(), samples.Of("avi", 1))
+}
 
 func TestRealEncoder(t *testing.T) {
 	for _, codecs := range []string{
 		"mjpeg -c:a pcm_s16le", "mpeg4 -c:a mp3", "libx264 -c:a aac", "huffyuv -c:a ac3", "rawvideo -pix_fmt bgr24 -an", "rawvideo -pix_fmt yuyv422 -an",
 	} {
 		t.Run(codecs, func(t *testing.T) {
-			overwrite.CheckEncoded(t, Format(), streamtest.FFmpeg(t, streamtest.Film+streamtest.Sound+"-f avi -c:v "+codecs))
+			formattest.CheckEncoded(t, Format(), formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-f avi -c:v "+codecs))
 		})
 	}
 }
 
 func TestUnclosedRecordingIsFollowed(t *testing.T) {
-	file := streamtest.FFmpeg(t, streamtest.Film+"-f avi -")
+	file := formattest.FFmpeg(t, formattest.Film+"-f avi -")
 	got := conformance.Validate(Format(), append(file, make([]byte, 4096)...))
 	if got.Status != core.Broken || !got.Promising || got.ValidatesTo < int64(len(file)) {
 		t.Errorf("%d bytes got %+v", len(file), got)
@@ -41,7 +41,7 @@ func TestUnclosedRecordingIsFollowed(t *testing.T) {
 func TestIndexOfAnotherFileIsRefused(t *testing.T) {
 	file, other := samples.Of("avi", 1)[0].Data, samples.Of("avi", 2)[0].Data
 	copy(file[bytes.LastIndex(file, []byte("idx1")):], other[bytes.LastIndex(other, []byte("idx1")):])
-	streamtest.WantRefused(t, Format(), file, misplaced)
+	formattest.WantRefused(t, Format(), file, misplaced)
 }
 
 func TestIndexMayCountFromTheStart(t *testing.T) {
@@ -50,20 +50,20 @@ func TestIndexMayCountFromTheStart(t *testing.T) {
 	for entry := range slices.Chunk(file[bytes.LastIndex(file, []byte("idx1"))+8:], oldEntrySize) {
 		binary.LittleEndian.PutUint32(entry[8:], binary.LittleEndian.Uint32(entry[8:])+movie)
 	}
-	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 }
 
 func TestOverwrittenJPEGFrameIsDoubted(t *testing.T) {
 	file := samples.Of("avi", 1)[0].Data
-	copy(file[1024:], streamtest.Noise(1, 512))
-	streamtest.WantRefused(t, Format(), file, "does not decode")
+	copy(file[1024:], formattest.Noise(1, 512))
+	formattest.WantRefused(t, Format(), file, "does not decode")
 }
 
 func TestNoSectorOfH264OrAACCanBeReplaced(t *testing.T) {
-	file := streamtest.FFmpeg(t, streamtest.Film+streamtest.Sound+"-f avi -c:v libx264 -c:a aac")
+	file := formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-f avi -c:v libx264 -c:a aac")
 	const settings = 1024 // x264 starts with a text of them
 	for at := (bytes.Index(file, []byte("movi")) + 2*settings) &^ 511; at < len(file); at += 512 {
-		if splice.Validated(Format(), splice.Over(file, at, streamtest.Noise(1, 512))) {
+		if formattest.Validates(Format(), formattest.Over(file, at, formattest.Noise(1, 512))) {
 			t.Errorf("validated with noise at byte %d", at)
 		}
 	}
@@ -72,13 +72,13 @@ func TestNoSectorOfH264OrAACCanBeReplaced(t *testing.T) {
 func TestOpenDMLIsNotCutAtItsFirstRIFF(t *testing.T) {
 	file := samples.Of("avi", 1)[1].Data
 	clear(file[bytes.Index(file, []byte("AVIX"))-8:])
-	streamtest.WantRefused(t, Format(), file, "where one is due")
+	formattest.WantRefused(t, Format(), file, "where one is due")
 }
 
 func TestStandardIndexMustFit(t *testing.T) {
 	file := samples.Of("avi", 1)[1].Data
 	file[len(file)-8] += 2
-	streamtest.WantRefused(t, Format(), file, misplaced)
+	formattest.WantRefused(t, Format(), file, misplaced)
 }
 
 func TestDeepNestingIsRefused(t *testing.T) {
@@ -86,7 +86,7 @@ func TestDeepNestingIsRefused(t *testing.T) {
 	for size := uint32(1<<16 - 12); size > 1<<15; size -= 12 {
 		file = append(binary.LittleEndian.AppendUint32(append(file, "LIST"...), size), "rec "...)
 	}
-	streamtest.WantRefused(t, Format(), file, "too deep")
+	formattest.WantRefused(t, Format(), file, "too deep")
 }
 
 func TestOver4GiB(t *testing.T) {
@@ -100,7 +100,7 @@ func TestOver4GiB(t *testing.T) {
 	opening := binary.LittleEndian.AppendUint32([]byte("RIFF"), size-8)
 	opening = binary.LittleEndian.AppendUint32(append(opening, "AVIXvedt"...), size-20)
 	got := Format().NewValidator().Feed(func() core.Content {
-		image := streamtest.Looped{Head: slices.Concat(head, opening), Body: make([]byte, 1<<20), Times: size >> 20}
+		image := formattest.Looped{Head: slices.Concat(head, opening), Body: make([]byte, 1<<20), Times: size >> 20}
 		content := core.NewBlockvector(image, core.Run{Length: int64(len(head))})
 		for range 5 {
 			content.Append(core.Run{Offset: int64(len(head)), Length: size})

@@ -6,28 +6,30 @@ import (
 	"testing"
 
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/overwrite"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("bmp", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("bmp", 1)) }
 
-func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+// Another picture can pass the statistics. Where its header shows, the engine finds it in the blind spot.
+func TestDamageIsNeverValidated(t *testing.T) {
+	formattest.CheckCuts(t, Format(), samples.Of("bmp", 1), "another file")
+}
 
 func TestRealEncoder(t *testing.T) {
 	for _, arguments := range []string{
 		"BMP2", "BMP3", "-alpha on BMP", "-define bmp:subtype=RGB565 BMP", "-colors 200 -compress RLE BMP3", "-colors 12 BMP3",
 	} {
-		t.Run(arguments, func(t *testing.T) { overwrite.CheckEncoded(t, Format(), overwrite.Convert(t, arguments)) })
+		t.Run(arguments, func(t *testing.T) { formattest.CheckEncoded(t, Format(), formattest.Convert(t, arguments)) })
 	}
 }
 
 func TestAnotherPictureOfTheSameSizeIsNoContinuation(t *testing.T) {
 	spliced := slices.Concat(samples.Of("bmp", 1)[0].Data[:20480], samples.Of("bmp", 2)[0].Data[20480:])
-	streamtest.WantRefused(t, Format(), spliced, "the picture breaks at byte 20480")
+	formattest.WantRefused(t, Format(), spliced, "the picture breaks at byte 20480")
 }
 
 func TestLostSectorInAPlainPictureShowsInThePadding(t *testing.T) {
@@ -36,8 +38,8 @@ func TestLostSectorInAPlainPictureShowsInThePadding(t *testing.T) {
 	for row := range slices.Chunk(file[start:], stride) {
 		copy(row, slices.Repeat([]byte{0xc0}, 3*width))
 	}
-	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
-	streamtest.WantRefused(t, Format(), slices.Concat(file[:4096], file[4608:], file[4096:4608]), "padding")
+	formattest.WantWhole(t, Format(), file, make([]byte, 512))
+	formattest.WantRefused(t, Format(), slices.Concat(file[:4096], file[4608:], file[4096:4608]), "padding")
 }
 
 func TestDeclaredSize(t *testing.T) {
@@ -46,18 +48,18 @@ func TestDeclaredSize(t *testing.T) {
 		binary.LittleEndian.PutUint32(file[2:], uint32(len(file)))
 		return file
 	}
-	streamtest.WantWhole(t, Format(), resized(2), make([]byte, 512))
-	streamtest.WantRefused(t, Format(), resized(1000), "declared size")
+	formattest.WantWhole(t, Format(), resized(2), make([]byte, 512))
+	formattest.WantRefused(t, Format(), resized(1000), "declared size")
 }
 
 func TestHugeDimensionsAreRefused(t *testing.T) {
 	file := samples.Of("bmp", 1)[0].Data
 	copy(file[18:], "\xff\xff\xff\x7f\x00\x00\x00\x80")
-	streamtest.WantRefused(t, Format(), file, "malformed")
+	formattest.WantRefused(t, Format(), file, "malformed")
 }
 
 func TestRunsMustStayInThePicture(t *testing.T) {
 	file := samples.Of("bmp", 1)[3].Data
 	file[binary.LittleEndian.Uint32(file[10:])+8] = 255
-	streamtest.WantRefused(t, Format(), file, "leaves the picture")
+	formattest.WantRefused(t, Format(), file, "leaves the picture")
 }

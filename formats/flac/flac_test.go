@@ -7,17 +7,17 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("flac", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("flac", 1)) }
 
-func TestSplicesAreNeverValidated(t *testing.T) { streamtest.CheckSplices(t, Format()) }
+func TestSplicesAreNeverValidated(t *testing.T) { formattest.CheckSplices(t, Format()) }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
 // soundAt is where the frames of the ordinary sample start.
 const soundAt = 4 + 38 + 17 + 4 + 0x800
@@ -33,7 +33,7 @@ func inPieces(file []byte, at int64) core.Verdict {
 }
 
 func TestMetadataIsNotValidatedWithAnotherFilesSound(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(sample(1, 0)[:1024], sample(2, 0)[1024:]), "MD5")
+	formattest.WantRefused(t, Format(), slices.Concat(sample(1, 0)[:1024], sample(2, 0)[1024:]), "MD5")
 }
 
 func TestAJoinInTheCommentsIsDoubted(t *testing.T) {
@@ -51,11 +51,11 @@ func TestAJoinWithoutAnMD5MustClearTheEnginesBar(t *testing.T) {
 func TestAStreamWithoutATotalThatMayGoOnIsDoubted(t *testing.T) {
 	file := sample(1, 2)
 	second := soundAt + bytes.Index(file[soundAt:], []byte{0xff, 0xf8, 0x79, 0x18, 1})
-	streamtest.WantRefused(t, Format(), slices.Concat(file[:second+2], make([]byte, 512)), "no total")
+	formattest.WantRefused(t, Format(), slices.Concat(file[:second+2], make([]byte, 512)), "no total")
 }
 
 func TestZerosDoNotMakeAFrameWithoutEnd(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(sample(1, 0)[:4096], make([]byte, 1<<20)), "malformed")
+	formattest.WantRefused(t, Format(), slices.Concat(sample(1, 0)[:4096], make([]byte, 1<<20)), "malformed")
 }
 
 func TestADamagedPictureIsDoubted(t *testing.T) {
@@ -64,9 +64,9 @@ func TestADamagedPictureIsDoubted(t *testing.T) {
 		size := func(n int) []byte { return []byte{byte(n >> 16), byte(n >> 8), byte(n)} }
 		return slices.Concat(file[:42], []byte{pictureBlock}, size(32+len(picture)), make([]byte, 29), size(len(picture)), picture, file[42:])
 	}
-	streamtest.WantWhole(t, Format(), with(), nil)
+	formattest.WantWhole(t, Format(), with(), nil)
 	clear(picture[512:1024])
-	streamtest.WantRefused(t, Format(), with(), "picture")
+	formattest.WantRefused(t, Format(), with(), "picture")
 }
 
 func TestATagOfAnotherFormatIsNotPromising(t *testing.T) {
@@ -80,31 +80,31 @@ func TestATagOfAnotherFormatIsNotPromising(t *testing.T) {
 func TestPiecesAreReassembled(t *testing.T) {
 	const block = 4096
 	one, other := sample(1, 0), sample(2, 0)
-	a, b := streamtest.Padded(one, block), streamtest.Padded(other, block)
-	disk := slices.Concat(a[6*block:], b[:3*block], a[:3*block], streamtest.Noise(1, block), b[3*block:], a[3*block:6*block])
-	streamtest.WantCarved(t, Format(), disk, block, one, other)
+	a, b := formattest.Padded(one, block), formattest.Padded(other, block)
+	disk := slices.Concat(a[6*block:], b[:3*block], a[:3*block], formattest.Noise(1, block), b[3*block:], a[3*block:6*block])
+	formattest.WantCarved(t, Format(), disk, block, one, other)
 }
 
 func TestAFarPieceIsFoundByItsFrameNumber(t *testing.T) {
 	const block = 512
 	file := sample(1, 0)
-	padded := streamtest.Padded(file, block)
-	disk := slices.Concat(streamtest.Noise(1, 9*block), padded[31*block:], padded[:31*block], streamtest.Noise(2, 40*block))
-	streamtest.WantCarved(t, Format(), disk, block, file)
+	padded := formattest.Padded(file, block)
+	disk := slices.Concat(formattest.Noise(1, 9*block), padded[31*block:], padded[:31*block], formattest.Noise(2, 40*block))
+	formattest.WantCarved(t, Format(), disk, block, file)
 }
 
 // A join makes the validator decode the sound and check its MD5.
 func TestEncoders(t *testing.T) {
-	const stereo = streamtest.Sound + "-f lavfi -i sine=d=1.2:r=48000 -filter_complex amerge "
+	const stereo = formattest.Sound + "-f lavfi -i sine=d=1.2:r=48000 -filter_complex amerge "
 	for _, arguments := range []string{
 		stereo + "-sample_fmt s16 -ch_mode mid_side", stereo + "-ch_mode left_side -lpc_type fixed -frame_size 777",
-		stereo + "-ch_mode right_side -compression_level 12", streamtest.Sound + "-ac 6 -ar 37800",
+		stereo + "-ch_mode right_side -compression_level 12", formattest.Sound + "-ac 6 -ar 37800",
 	} {
-		file := streamtest.FFmpeg(t, arguments+" -f flac")
-		streamtest.WantWhole(t, Format(), file, make([]byte, 512))
-		if got := inPieces(file, 16384); !streamtest.Validated(got) || got.Evidence != core.ByChecksum {
+		file := formattest.FFmpeg(t, arguments+" -f flac")
+		formattest.WantWhole(t, Format(), file, make([]byte, 512))
+		if got := inPieces(file, 16384); !formattest.Validated(got) || got.Evidence != core.ByChecksum {
 			t.Errorf("%s, in pieces: %+v", arguments, got)
 		}
 	}
-	streamtest.WantWhole(t, Format(), streamtest.FFmpeg(t, streamtest.Sound+"-f flac -"), make([]byte, 512))
+	formattest.WantWhole(t, Format(), formattest.FFmpeg(t, formattest.Sound+"-f flac -"), make([]byte, 512))
 }

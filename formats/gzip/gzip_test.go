@@ -11,18 +11,17 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("gzip", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("gzip", 1)[1:]) }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
-func TestNoCutIsValidated(t *testing.T) { splice.CheckCuts(t, Format(), samples.Of("gzip", 1)[1:]) }
+func TestNoCutIsValidated(t *testing.T) { formattest.CheckCuts(t, Format(), samples.Of("gzip", 1)[1:]) }
 
 func sample(name string) []byte {
 	all := samples.Of("gzip", 1)
@@ -40,21 +39,21 @@ func compress(header stock.Header, level int, data []byte) []byte {
 
 // memberOf returns a member of exactly the given length.
 func memberOf(length int) []byte {
-	data := streamtest.Noise(byte(length), length-100)
+	data := formattest.Noise(byte(length), length-100)
 	bare := compress(stock.Header{}, flate.NoCompression, data)
 	return compress(stock.Header{Name: strings.Repeat("n", length-len(bare)-1)}, flate.NoCompression, data)
 }
 
 func TestFilesThatTouchAreNotMerged(t *testing.T) {
-	if got := streamtest.WantWhole(t, Format(), memberOf(4096), memberOf(700)); got.Note == "" {
+	if got := formattest.WantWhole(t, Format(), memberOf(4096), memberOf(700)); got.Note == "" {
 		t.Error("the choice is not noted")
 	}
-	streamtest.WantWhole(t, Format(), sample("bgzf"), make([]byte, 100))
+	formattest.WantWhole(t, Format(), sample("bgzf"), make([]byte, 100))
 }
 
 func TestMembersThatMeetInsideASectorAreOneFile(t *testing.T) {
-	streamtest.WantWhole(t, Format(), slices.Concat(memberOf(4000), memberOf(700)), nil)
-	streamtest.WantWhole(t, Format(), slices.Concat(bytes.Repeat(memberOf(288), 40), memberOf(300)), nil)
+	formattest.WantWhole(t, Format(), slices.Concat(memberOf(4000), memberOf(700)), nil)
+	formattest.WantWhole(t, Format(), slices.Concat(bytes.Repeat(memberOf(288), 40), memberOf(300)), nil)
 }
 
 func TestAnOpenEndIsDoubted(t *testing.T) {
@@ -66,11 +65,11 @@ func TestAnOpenEndIsDoubted(t *testing.T) {
 		"header breaks off":        slices.Concat(memberOf(1022), []byte(magic[:2])),
 		"end marker is missing":    bgzf[:firstBlock],
 		"is the start of a file":   bgzf[firstBlock:],
-		"header fails its CRC":     splice.Over(sample("every header field"), 20, []byte("X")),
-		"not of its declared leng": splice.Over(bgzf, 16, []byte{bgzf[16] + 1}),
+		"header fails its CRC":     formattest.Over(sample("every header field"), 20, []byte("X")),
+		"not of its declared leng": formattest.Over(bgzf, 16, []byte{bgzf[16] + 1}),
 		"longer than the limit":    append([]byte(magic+"\x08......"), bytes.Repeat([]byte("n"), longestText)...),
 	} {
-		streamtest.WantRefused(t, Format(), slices.Concat(data, make([]byte, 600)), words)
+		formattest.WantRefused(t, Format(), slices.Concat(data, make([]byte, 600)), words)
 	}
 }
 
@@ -88,7 +87,7 @@ func TestASizeOverFourGiBWraps(t *testing.T) {
 	for range blocks {
 		crc = crc32.Update(crc, crc32.IEEETable, data)
 	}
-	streamtest.WantStreamed(t, Format(), streamtest.Looped{
+	formattest.WantStreamed(t, Format(), formattest.Looped{
 		Head: []byte(magic + "\x00......"), Body: append([]byte("\x00\xff\xff\x00\x00"), data...), Times: blocks,
 		Tail: le.AppendUint32(le.AppendUint32([]byte{3, 0}, crc), blockSize*blocks%(1<<32)),
 	})

@@ -11,8 +11,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/carvetest"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 	"sherd/fixtures/testenv"
 )
 
@@ -36,7 +36,7 @@ func prose(t *testing.T, seed uint64) []byte {
 
 // lumpy returns data that compresses a little, and has next to no matches.
 func lumpy(seed byte, size int) []byte {
-	data, other := streamtest.Noise(seed, size), streamtest.Noise(seed+100, size)
+	data, other := formattest.Noise(seed, size), formattest.Noise(seed+100, size)
 	for i := range data {
 		data[i] = min(data[i], other[i])
 	}
@@ -44,7 +44,7 @@ func lumpy(seed byte, size int) []byte {
 }
 
 func pieces(file []byte, first, second int) (head, middle, tail []byte) {
-	file = streamtest.Padded(file, testBlock)
+	file = formattest.Padded(file, testBlock)
 	return file[:first*testBlock], file[first*testBlock : second*testBlock], file[second*testBlock:]
 }
 
@@ -52,11 +52,11 @@ func TestThreePiecesInAnyOrder(t *testing.T) {
 	a, b := samples.Of("gzip", 1)[0].Data, samples.Of("gzip", 2)[0].Data
 	a1, a2, a3 := pieces(a, 2, 5)
 	b1, b2, b3 := pieces(b, 1, 2)
-	streamtest.WantCarved(t, Format(), slices.Concat(a3, b2, a1, b3, b1, a2, streamtest.Noise(1, testBlock)), testBlock, a, b)
+	formattest.WantCarved(t, Format(), slices.Concat(a3, b2, a1, b3, b1, a2, formattest.Noise(1, testBlock)), testBlock, a, b)
 }
 
 func TestEncodersInPieces(t *testing.T) {
-	inputs := map[string][]byte{"prose": prose(t, 3), "few matches": lumpy(1, 150_000), "stored": streamtest.Noise(2, 150_000)}
+	inputs := map[string][]byte{"prose": prose(t, 3), "few matches": lumpy(1, 150_000), "stored": formattest.Noise(2, 150_000)}
 	for _, encoder := range [][]string{{"gzip", "-1"}, {"gzip", "-9"}, {"pigz", "-6"}} {
 		for name, input := range inputs {
 			t.Run(encoder[0]+encoder[1]+" "+name, func(t *testing.T) {
@@ -66,18 +66,18 @@ func TestEncodersInPieces(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				streamtest.WantWhole(t, Format(), file, streamtest.Noise(3, 600))
+				formattest.WantWhole(t, Format(), file, formattest.Noise(3, 600))
 				head, middle, tail := pieces(file, 3, len(file)/testBlock-2)
-				streamtest.WantCarved(t, Format(), slices.Concat(tail, head, streamtest.Noise(4, 2*testBlock), middle), testBlock, file)
+				formattest.WantCarved(t, Format(), slices.Concat(tail, head, formattest.Noise(4, 2*testBlock), middle), testBlock, file)
 			})
 		}
 	}
 }
 
 func TestTwoBreaksInOneStoredBlock(t *testing.T) {
-	file := compress(stock.Header{}, flate.NoCompression, streamtest.Noise(1, 100_000))
+	file := compress(stock.Header{}, flate.NoCompression, formattest.Noise(1, 100_000))
 	head, middle, tail := pieces(file, 3, 6)
-	streamtest.WantCarved(t, Format(), slices.Concat(blank, head, tail, middle), testBlock, file)
+	formattest.WantCarved(t, Format(), slices.Concat(blank, head, tail, middle), testBlock, file)
 }
 
 func TestALostBlockLeavesTheTruePrefix(t *testing.T) {
@@ -94,5 +94,5 @@ func TestTwinsDoNotSwapHeaders(t *testing.T) {
 	friday := compress(stock.Header{Name: "fri"}, flate.DefaultCompression, slices.Concat(shared, prose(t, 3)))
 	m1, _, m2 := pieces(monday, 2, 2)
 	f1, _, f2 := pieces(friday, 2, 2)
-	streamtest.WantCarved(t, Format(), slices.Concat(blank, m1, blank, f2, f1, blank, m2), testBlock)
+	formattest.WantCarved(t, Format(), slices.Concat(blank, m1, blank, f2, f1, blank, m2), testBlock)
 }

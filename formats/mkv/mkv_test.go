@@ -8,17 +8,17 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("mkv", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("mkv", 1)) }
 
-func TestSplicesAreNeverValidated(t *testing.T) { streamtest.CheckSplices(t, Format()) }
+func TestSplicesAreNeverValidated(t *testing.T) { formattest.CheckSplices(t, Format()) }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
 func sample(seed uint64, variant int) []byte { return samples.Of("mkv", seed)[variant].Data }
 
@@ -38,25 +38,25 @@ func liveOpening() []byte {
 }
 
 func videoBlock(size int) []byte {
-	return slices.Concat(opening(simpleBlockID, int64(size+5)), []byte{0x81, 0, 0, 0, 0x82}, streamtest.Noise(1, size))
+	return slices.Concat(opening(simpleBlockID, int64(size+5)), []byte{0x81, 0, 0, 0, 0x82}, formattest.Noise(1, size))
 }
 
 func TestALiveRecordingIsWholeOnlyIfItsEndShows(t *testing.T) {
 	file := slices.Concat(liveOpening(), videoBlock(900), videoBlock(900))
-	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 	cut := len(file) - len(file)%core.SectorSize
-	streamtest.WantRefused(t, Format(), slices.Concat(file[:cut], make([]byte, 2048)), "last sector")
-	streamtest.WantRefused(t, Format(), slices.Concat(file[:cut], bytes.Repeat([]byte("text"), 512)), "last sector")
+	formattest.WantRefused(t, Format(), slices.Concat(file[:cut], make([]byte, 2048)), "last sector")
+	formattest.WantRefused(t, Format(), slices.Concat(file[:cut], bytes.Repeat([]byte("text"), 512)), "last sector")
 }
 
 func TestALiveRecordingThatEndsOnASectorIsDoubted(t *testing.T) {
 	file := liveOpening()
 	file = append(file, videoBlock(1024-len(file)-len(videoBlock(0)))...)
-	streamtest.WantRefused(t, Format(), slices.Concat(file, sample(2, 1)), "size is unknown")
+	formattest.WantRefused(t, Format(), slices.Concat(file, sample(2, 1)), "size is unknown")
 }
 
 func TestSlackThatReadsAsAnElementIsNotValidated(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(liveOpening(), videoBlock(9), []byte{0xec, 0x82, 7, 7, 0}), "size is unknown")
+	formattest.WantRefused(t, Format(), slices.Concat(liveOpening(), videoBlock(9), []byte{0xec, 0x82, 7, 7, 0}), "size is unknown")
 }
 
 func TestAWrongIndexIsNoticed(t *testing.T) {
@@ -64,18 +64,18 @@ func TestAWrongIndexIsNoticed(t *testing.T) {
 		file := sample(1, 1)
 		head := append(mark(field), 0x10, 0, 0, 4)
 		file[bytes.LastIndex(file, head)+len(head)+3]++
-		streamtest.WantRefused(t, Format(), file, words)
+		formattest.WantRefused(t, Format(), file, words)
 	}
 }
 
 func TestOverwrittenFramesAreNoticed(t *testing.T) {
 	file := sample(1, 0)
 	file[len(file)/2] ^= 1
-	streamtest.WantRefused(t, Format(), file, "CRC-32")
+	formattest.WantRefused(t, Format(), file, "CRC-32")
 
 	file = slices.Concat(liveOpening(), videoBlock(3000), videoBlock(9))
 	clear(file[1024:1536])
-	streamtest.WantRefused(t, Format(), file, "sector of zeros")
+	formattest.WantRefused(t, Format(), file, "sector of zeros")
 }
 
 func TestFramesWithoutACRCAreBlindSpots(t *testing.T) {
@@ -93,34 +93,34 @@ func TestDeepNestingIsBounded(t *testing.T) {
 	for _, i := range append(slices.Repeat([]id{simpleTagID}, 40), tagID, tagsID) {
 		tags = append(opening(i, int64(len(tags))), tags...)
 	}
-	streamtest.WantRefused(t, Format(), append(liveOpening(), tags...), "nest")
+	formattest.WantRefused(t, Format(), append(liveOpening(), tags...), "nest")
 }
 
 func TestOver4GiB(t *testing.T) {
-	sound := slices.Concat(opening(simpleBlockID, 4+1<<20), []byte{0x82, 0, 0, 0}, streamtest.Noise(1, 1<<20))
-	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: liveOpening(), Body: sound, Times: 4200, Tail: videoBlock(9)})
+	sound := slices.Concat(opening(simpleBlockID, 4+1<<20), []byte{0x82, 0, 0, 0}, formattest.Noise(1, 1<<20))
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: liveOpening(), Body: sound, Times: 4200, Tail: videoBlock(9)})
 }
 
 func TestPiecesAreValidatedOnlyUnderACRC(t *testing.T) {
 	const block = 2048
 	apart := func(file []byte) []byte {
-		file = streamtest.Padded(file, block)
-		return slices.Concat(file[12*block:], file[:3*block], streamtest.Noise(1, 2*block), file[3*block:12*block])
+		file = formattest.Padded(file, block)
+		return slices.Concat(file[12*block:], file[:3*block], formattest.Noise(1, 2*block), file[3*block:12*block])
 	}
-	streamtest.WantCarved(t, Format(), slices.Concat(apart(sample(1, 0)), apart(sample(1, 1))), block, sample(1, 0))
+	formattest.WantCarved(t, Format(), slices.Concat(apart(sample(1, 0)), apart(sample(1, 1))), block, sample(1, 0))
 }
 
 func TestEncoders(t *testing.T) {
-	const both = streamtest.Film + streamtest.Sound + "-fflags +bitexact "
+	const both = formattest.Film + formattest.Sound + "-fflags +bitexact "
 	for arguments, extension := range map[string]string{
 		both + "-c:v libx264 -preset ultrafast -f matroska":   "mkv",
 		both + "-c:v libx264 -preset ultrafast -f matroska -": "mkv",
 		both + "-c:v libvpx -deadline realtime -f webm":       "webm",
 		both + "-c:v libvpx-vp9 -deadline realtime -f webm -": "webm",
-		streamtest.Sound + "-c:a flac -f matroska":            "mka",
+		formattest.Sound + "-c:a flac -f matroska":            "mka",
 	} {
-		file := streamtest.FFmpeg(t, arguments)
-		if got := streamtest.WantWhole(t, Format(), file, make([]byte, 512)); got.Extension != extension {
+		file := formattest.FFmpeg(t, arguments)
+		if got := formattest.WantWhole(t, Format(), file, make([]byte, 512)); got.Extension != extension {
 			t.Errorf("%s: extension %q, want %q", arguments, got.Extension, extension)
 		}
 	}

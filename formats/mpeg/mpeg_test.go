@@ -7,15 +7,15 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("mpeg", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("mpeg", 1)) }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
 const packSize = 2048
 
@@ -33,7 +33,7 @@ func checkEveryPack(t *testing.T, file []byte) {
 			damaged["starts"] = file[at:]
 		}
 		for name, data := range damaged {
-			if got := conformance.Validate(Format(), slices.Concat(data, make([]byte, 512))); streamtest.Validated(got) {
+			if got := conformance.Validate(Format(), slices.Concat(data, make([]byte, 512))); formattest.Validated(got) {
 				t.Errorf("a file of %d bytes that %s at %d got %+v", len(file), name, at, got)
 			}
 		}
@@ -48,47 +48,47 @@ func TestNoPartIsCalledAWholeFile(t *testing.T) {
 
 func TestAdjacentFilesAreNotMerged(t *testing.T) {
 	a, b := sample(1, 0), sample(2, 0)
-	streamtest.WantCarved(t, Format(), slices.Concat(a, b, make([]byte, 4096)), 512, a, b)
+	formattest.WantCarved(t, Format(), slices.Concat(a, b, make([]byte, 4096)), 512, a, b)
 }
 
 func TestLostPaddingShowsALostLastSector(t *testing.T) {
 	file := sample(1, 0)
 	clear(file[len(file)-core.SectorSize:])
-	streamtest.WantRefused(t, Format(), file, "")
+	formattest.WantRefused(t, Format(), file, "")
 }
 
 func TestNoiseInsideAVideoPacketIsNoticed(t *testing.T) {
 	file := sample(1, 1)
-	copy(file[3*packSize+512:], streamtest.Noise(1, 512))
-	streamtest.WantRefused(t, Format(), file, "does not decode")
+	copy(file[3*packSize+512:], formattest.Noise(1, 512))
+	formattest.WantRefused(t, Format(), file, "does not decode")
 }
 
 func TestASliceWithoutEndIsBounded(t *testing.T) {
 	packet := append([]byte{0, 0, 1, firstVideo, 0xff, 0xff, 0x0f}, bytes.Repeat([]byte{0x55}, 0xfffe)...)
-	streamtest.WantRefused(t, Format(), slices.Concat(sample(1, 1)[:packSize], bytes.Repeat(packet, 130)), "8 MiB")
+	formattest.WantRefused(t, Format(), slices.Concat(sample(1, 1)[:packSize], bytes.Repeat(packet, 130)), "8 MiB")
 }
 
 func TestOver4GiB(t *testing.T) {
 	file := sample(1, 3)
 	filler := append([]byte{0, 0, 1, privateStream2, 0xff, 0xff}, make([]byte, 0xffff)...)
-	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: file[:packSize], Body: filler, Times: 70_000, Tail: file[packSize:]})
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file[:packSize], Body: filler, Times: 70_000, Tail: file[packSize:]})
 }
 
 func TestEncoders(t *testing.T) {
-	const both = streamtest.Film + streamtest.Sound
+	const both = formattest.Film + formattest.Sound
 	for name, arguments := range map[string]string{
 		"MPEG-1":     both + "-bf 2 -q:v 1 -qmin 1 -f mpeg",
 		"interlaced": both + "-c:v mpeg2video -bf 2 -flags +ilme+ildct -intra_vlc 1 -pix_fmt yuv422p -q:v 2 -f vob",
 		"DVD":        both + "-c:v mpeg2video -c:a ac3 -f dvd",
-		"silent DVD": streamtest.Film + "-c:v mpeg2video -f dvd",
-		"sound":      streamtest.Sound + "-f mpeg",
+		"silent DVD": formattest.Film + "-c:v mpeg2video -f dvd",
+		"sound":      formattest.Sound + "-f mpeg",
 	} {
 		t.Run(name, func(t *testing.T) {
-			file := streamtest.FFmpeg(t, arguments)
-			streamtest.WantWhole(t, Format(), file, file)
+			file := formattest.FFmpeg(t, arguments)
+			formattest.WantWhole(t, Format(), file, file)
 			checkEveryPack(t, file)
 		})
 	}
-	streamtest.WantWhole(t, Format(), streamtest.FFmpeg(t, both+"-target pal-vcd"), make([]byte, 512))
-	streamtest.WantRefused(t, Format(), streamtest.FFmpeg(t, both+"-c:a pcm_s16be -f vob"), "not checked")
+	formattest.WantWhole(t, Format(), formattest.FFmpeg(t, both+"-target pal-vcd"), make([]byte, 512))
+	formattest.WantRefused(t, Format(), formattest.FFmpeg(t, both+"-c:a pcm_s16be -f vob"), "not checked")
 }

@@ -7,17 +7,17 @@ import (
 	"testing"
 
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("ogg", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("ogg", 1)) }
 
-func TestSplicesAreNeverValidated(t *testing.T) { streamtest.CheckSplices(t, Format()) }
+func TestSplicesAreNeverValidated(t *testing.T) { formattest.CheckSplices(t, Format()) }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
 func sample(seed uint64, variant int) []byte { return samples.Of("ogg", seed)[variant].Data }
 
@@ -45,7 +45,7 @@ func withSerial(file []byte, serial uint32) []byte {
 
 // lonePage returns a whole stream of 29 to 282 bytes.
 func lonePage(size int) []byte {
-	page := slices.Concat([]byte(capturePattern+"\x00\x06"), make([]byte, 20), []byte{1, byte(size - 28)}, streamtest.Noise(1, size-28))
+	page := slices.Concat([]byte(capturePattern+"\x00\x06"), make([]byte, 20), []byte{1, byte(size - 28)}, formattest.Noise(1, size-28))
 	reseal(page)
 	return page
 }
@@ -53,23 +53,23 @@ func lonePage(size int) []byte {
 func TestAdjacentFilesAreNotMerged(t *testing.T) {
 	first, last := lonePage(256), lonePage(256)
 	first[5], last[5], last[18] = firstPage, lastPage, 1
-	streamtest.WantWhole(t, Format(), withSerial(slices.Concat(first, last), 7), sample(2, 0))
+	formattest.WantWhole(t, Format(), withSerial(slices.Concat(first, last), 7), sample(2, 0))
 }
 
 func TestAChainThatMayGoOnIsDoubted(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(lonePage(256), lonePage(256), sample(2, 0)), "further link")
+	formattest.WantRefused(t, Format(), slices.Concat(lonePage(256), lonePage(256), sample(2, 0)), "further link")
 }
 
 func TestAChainCutInItsNextCapturePatternIsNotWhole(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(lonePage(255), lonePage(255), []byte("Og"), make([]byte, 512)), "no page")
+	formattest.WantRefused(t, Format(), slices.Concat(lonePage(255), lonePage(255), []byte("Og"), make([]byte, 512)), "no page")
 }
 
 func TestALostPageIsNoticed(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(slices.Delete(pagesOf(sample(1, 0)), 3, 4)...), "out of sequence")
+	formattest.WantRefused(t, Format(), slices.Concat(slices.Delete(pagesOf(sample(1, 0)), 3, 4)...), "out of sequence")
 }
 
 func TestAStreamWithoutItsLastPageDoesNotRunIntoTheNextFile(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(slices.Concat(pagesOf(sample(1, 0))[:4]...), sample(2, 0)), "before the others have ended")
+	formattest.WantRefused(t, Format(), slices.Concat(slices.Concat(pagesOf(sample(1, 0))[:4]...), sample(2, 0)), "before the others have ended")
 }
 
 func TestPagesAfterAnEarlyEndMarkAreKept(t *testing.T) {
@@ -77,19 +77,19 @@ func TestPagesAfterAnEarlyEndMarkAreKept(t *testing.T) {
 	page := pagesOf(file)[4]
 	page[5] |= lastPage
 	reseal(page)
-	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 }
 
 func TestEncoders(t *testing.T) {
 	for extension, arguments := range map[string]string{
-		"ogg":  streamtest.Sound + "-c:a libvorbis",
-		"opus": streamtest.Sound + "-c:a libopus",
-		"oga":  streamtest.Sound + "-c:a flac",
-		"spx":  streamtest.Sound + "-c:a libspeex -ar 16000",
-		"ogv":  streamtest.Sound + streamtest.Film + "-c:a libvorbis -c:v libtheora",
+		"ogg":  formattest.Sound + "-c:a libvorbis",
+		"opus": formattest.Sound + "-c:a libopus",
+		"oga":  formattest.Sound + "-c:a flac",
+		"spx":  formattest.Sound + "-c:a libspeex -ar 16000",
+		"ogv":  formattest.Sound + formattest.Film + "-c:a libvorbis -c:v libtheora",
 	} {
-		file := streamtest.FFmpeg(t, arguments+" -fflags +bitexact -f ogg")
-		if got := streamtest.WantWhole(t, Format(), file, streamtest.Noise(1, 600)); got.Extension != extension {
+		file := formattest.FFmpeg(t, arguments+" -fflags +bitexact -f ogg")
+		if got := formattest.WantWhole(t, Format(), file, formattest.Noise(1, 600)); got.Extension != extension {
 			t.Errorf("extension %q, want %q", got.Extension, extension)
 		}
 	}

@@ -4,14 +4,14 @@ import (
 	"slices"
 	"testing"
 
-	"sherd/fixtures/streamtest"
+	"sherd/fixtures/formattest"
 )
 
 const testBlock = 512
 
 // pieces cuts a padded file before the given blocks.
 func pieces(file []byte, cuts ...int) (parts [][]byte) {
-	file = streamtest.Padded(file, testBlock)
+	file = formattest.Padded(file, testBlock)
 	from := 0
 	for _, cut := range cuts {
 		parts, from = append(parts, file[from:cut*testBlock]), cut*testBlock
@@ -22,7 +22,7 @@ func pieces(file []byte, cuts ...int) (parts [][]byte) {
 // scattered lays pieces down last first, with more noise between them than the engine's own nearby scan steps over.
 func scattered(parts ...[]byte) (disk []byte) {
 	for i, part := range slices.Backward(parts) {
-		disk = slices.Concat(disk, part, streamtest.Noise(byte(i), 100*testBlock))
+		disk = slices.Concat(disk, part, formattest.Noise(byte(i), 100*testBlock))
 	}
 	return disk
 }
@@ -60,7 +60,7 @@ func TestBreaksAreMended(t *testing.T) {
 	}
 	for name, l := range layouts {
 		t.Run(name, func(t *testing.T) {
-			streamtest.WantCarved(t, Format(), scattered(pieces(l.file, l.cuts...)...), testBlock, l.file)
+			formattest.WantCarved(t, Format(), scattered(pieces(l.file, l.cuts...)...), testBlock, l.file)
 		})
 	}
 }
@@ -84,23 +84,23 @@ func TestEqualSerialNumbersAreToldApartByTheCRC(t *testing.T) {
 	file := withSerial(sample(1, 3), 0)
 	other := twin(file, 0)
 	a, b := pieces(file, 30), pieces(other, 30)
-	streamtest.WantCarved(t, Format(), scattered(b[1], a[0], b[0], a[1]), testBlock, file, other)
+	formattest.WantCarved(t, Format(), scattered(b[1], a[0], b[0], a[1]), testBlock, file, other)
 }
 
 func TestAMissingBlockIsNotMadeUpFromASimilarFile(t *testing.T) {
 	file := withSerial(sample(1, 3), 0)
 	a, b := pieces(file, 30, 31), pieces(twin(file, 0), 20)
-	streamtest.WantCarved(t, Format(), scattered(a[0], a[2], b[1]), testBlock)
+	formattest.WantCarved(t, Format(), scattered(a[0], a[2], b[1]), testBlock)
 }
 
 func TestAJoinBetweenPagesDoesNotLeadIntoASimilarFile(t *testing.T) {
 	file, block := withPageAt(0)
 	t.Run("a serial number that is counted", func(t *testing.T) {
 		file := withSerial(file, 0)
-		streamtest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), block)[1]), testBlock)
+		formattest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), block)[1]), testBlock)
 	})
 	t.Run("a serial number that is seen twice", func(t *testing.T) {
-		streamtest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), 1)[1]), testBlock)
+		formattest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), 1)[1]), testBlock)
 	})
 }
 
@@ -109,5 +109,5 @@ func TestSharedCodecHeadersDoNotTieAFileToItsTags(t *testing.T) {
 	headers := pagesOf(file)[1]
 	clear(headers[6:14])
 	reseal(headers)
-	streamtest.WantCarved(t, Format(), scattered(pieces(file, 2)[0], pieces(twin(file, 100+len(headers)), 2)[1]), testBlock)
+	formattest.WantCarved(t, Format(), scattered(pieces(file, 2)[0], pieces(twin(file, 100+len(headers)), 2)[1]), testBlock)
 }

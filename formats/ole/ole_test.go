@@ -13,8 +13,8 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
 	"sherd/fixtures/testenv"
 )
 
@@ -24,16 +24,16 @@ func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
 
-func TestTrueStartOfOtherData(t *testing.T) { splice.CheckCuts(t, Format(), files) }
+func TestTrueStartOfOtherData(t *testing.T) { formattest.CheckCuts(t, Format(), files) }
 
 func TestOverwrittenSectorsOfKnownStreams(t *testing.T) {
 	const damage = 4096
-	fillers := splice.Fillers("ole", damage)
+	fillers := formattest.Fillers("ole", damage)
 	rapid.Check(t, func(t *rapid.T) {
 		data := files[rapid.IntRange(0, 3).Draw(t, "file")].Data
 		at := core.SectorSize * rapid.IntRange(1, len(data)/core.SectorSize-1).Draw(t, "sector")
-		spoiled := splice.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise"}).Draw(t, "filler")])
-		if !bytes.Equal(spoiled, data) && splice.Validated(Format(), spoiled) {
+		spoiled := formattest.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise"}).Draw(t, "filler")])
+		if !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
 			t.Fatal("validated")
 		}
 	})
@@ -45,12 +45,12 @@ func TestFaultsAreNamed(t *testing.T) {
 	const fat = 512
 	directory := len(data) - 512
 	for fault, spoiled := range map[string][]byte{
-		"a stream's chain is broken":                         splice.Over(data, fat+4*5, word(1)),
-		"the directory's chain is broken":                    splice.Over(data, fat+4*(directory/512-1), word(0)),
-		"the directory is not a tree":                        splice.Over(data, directory+2*entrySize+72, word(1)),
-		"a directory entry is not in the tree":               splice.Over(data, directory+3*entrySize+66, []byte{streamObject}),
-		"the header is malformed":                            splice.Over(data, 44, word(1<<31)),
-		"some allocated sectors belong to no stream":         append(splice.Over(data, fat+4*(directory/512), word(endOfChain)), make([]byte, 512)...),
+		"a stream's chain is broken":                         formattest.Over(data, fat+4*5, word(1)),
+		"the directory's chain is broken":                    formattest.Over(data, fat+4*(directory/512-1), word(0)),
+		"the directory is not a tree":                        formattest.Over(data, directory+2*entrySize+72, word(1)),
+		"a directory entry is not in the tree":               formattest.Over(data, directory+3*entrySize+66, []byte{streamObject}),
+		"the header is malformed":                            formattest.Over(data, 44, word(1<<31)),
+		"some allocated sectors belong to no stream":         append(formattest.Over(data, fat+4*(directory/512), word(endOfChain)), make([]byte, 512)...),
 		"free sectors seem to follow the last allocated one": slices.Concat(data, data[directory:]),
 	} {
 		if got := conformance.Validate(Format(), spoiled); got.Reason+got.Doubt != fault {
@@ -68,7 +68,7 @@ func TestOnlyStreamsThatHoldNoFilesAreBlindSpots(t *testing.T) {
 	}
 	word := files[0].Data
 	fib := bytes.Index(word, []byte("\xec\xa5\xc1\x00"))
-	encrypted := spots(splice.Over(word, fib+11, []byte{3}))
+	encrypted := spots(formattest.Over(word, fib+11, []byte{3}))
 	if !slices.ContainsFunc(encrypted, func(run core.Run) bool { return run.Offset <= int64(fib) && run.End() > int64(fib)+8192 }) {
 		t.Errorf("an encrypted document has the blind spots %v", encrypted)
 	}
@@ -78,7 +78,7 @@ func TestOnlyStreamsThatHoldNoFilesAreBlindSpots(t *testing.T) {
 }
 
 func TestFragmentedDocumentIsNotValidated(t *testing.T) {
-	data, gap := files[0].Data, splice.Fillers("ole", 2048)["text"]
+	data, gap := files[0].Data, formattest.Fillers("ole", 2048)["text"]
 	got := carvetest.Carve(t, slices.Concat(data[:12288], gap, data[12288:], files[1].Data), Format(), 512)
 	if len(got[core.Validated]) != 1 || !bytes.Equal(got[core.Validated][0], files[1].Data) || len(got[core.Promising]) != 1 {
 		t.Fatalf("%d validated and %d promising", len(got[core.Validated]), len(got[core.Promising]))
@@ -108,15 +108,15 @@ func TestOver4GiB(t *testing.T) {
 		fat = le.AppendUint32(fat, next)
 	}
 	blank, sample := make([]byte, size), files[5].Data
-	head := splice.Over(files[4].Data[:size], headerDIFAT, list[:headerSize-headerDIFAT])
+	head := formattest.Over(files[4].Data[:size], headerDIFAT, list[:headerSize-headerDIFAT])
 	for at, value := range map[int]uint32{44: fatSectors, 48: directory, 60: endOfChain, 68: difat} {
 		le.PutUint32(head[at:], value)
 	}
-	entries := splice.Over(blank, 0, sample[len(sample)-512:])
+	entries := formattest.Over(blank, 0, sample[len(sample)-512:])
 	le.PutUint32(entries[2*entrySize+116:], 0)
 	le.PutUint64(entries[2*entrySize+120:], (directory-1)*size)
-	tables := slices.Concat(entries, splice.Over(blank, 0, list[headerSize-headerDIFAT:]), fat)
-	got := splice.Generated{Length: (1 + sectors) * size, PageSize: size, Page: func(i int64) []byte {
+	tables := slices.Concat(entries, formattest.Over(blank, 0, list[headerSize-headerDIFAT:]), fat)
+	formattest.WantStreamed(t, Format(), formattest.Generated{Length: (1 + sectors) * size, PageSize: size, Page: func(i int64) []byte {
 		if i == 0 {
 			return head
 		}
@@ -124,17 +124,14 @@ func TestOver4GiB(t *testing.T) {
 			return tables[(i-1-directory)*size:][:size]
 		}
 		return blank
-	}}.Validate(Format())
-	if got.Status != core.Complete || got.Doubt != "" || got.ValidatesTo != (1+sectors)*size {
-		t.Fatalf("%+v", got)
-	}
+	}})
 }
 
 // Over 7 MB, the header no longer holds the whole DIFAT.
 func TestFileOfLibgsf(t *testing.T) {
 	dir, photo := t.TempDir(), samples.Of("jpeg", 1)[0].Data
 	command := exec.Command(testenv.Tool(t, "gsf", "libgsf-bin"), "createole", "made.ole")
-	for name, data := range map[string][]byte{"large": splice.Fillers("ole", 8<<20)["noise"], "small": []byte("a note"), "photo": photo} {
+	for name, data := range map[string][]byte{"large": formattest.Fillers("ole", 8<<20)["noise"], "small": []byte("a note"), "photo": photo} {
 		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -144,11 +141,11 @@ func TestFileOfLibgsf(t *testing.T) {
 		t.Fatalf("%v: %s", err, output)
 	}
 	data, err := os.ReadFile(filepath.Join(dir, "made.ole"))
-	if got := conformance.Validate(Format(), data); err != nil || !splice.Validated(Format(), data) || got.ValidatesTo != int64(len(data)) {
+	if got := conformance.Validate(Format(), data); err != nil || !formattest.Validates(Format(), data) || got.ValidatesTo != int64(len(data)) {
 		t.Fatalf("%d bytes got %+v, %v", len(data), got, err)
 	}
 	for _, at := range []int{bytes.Index(data, photo[:512]) + 8192, len(data) / 2 &^ 511} {
-		if splice.Validated(Format(), splice.Over(data, at, make([]byte, 4096))) {
+		if formattest.Validates(Format(), formattest.Over(data, at, make([]byte, 4096))) {
 			t.Errorf("validated with zeros at %d", at)
 		}
 	}

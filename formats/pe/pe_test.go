@@ -14,8 +14,8 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
 	"sherd/fixtures/testenv"
 )
 
@@ -25,15 +25,15 @@ func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
 
-func TestTrueStartOfOtherData(t *testing.T) { splice.CheckCuts(t, Format(), files) }
+func TestTrueStartOfOtherData(t *testing.T) { formattest.CheckCuts(t, Format(), files) }
 
 func TestAnyOverwrittenSector(t *testing.T) {
-	fillers := splice.Fillers("pe", core.SectorSize)
+	fillers := formattest.Fillers("pe", core.SectorSize)
 	rapid.Check(t, func(t *rapid.T) {
 		data := files[rapid.IntRange(0, len(files)-1).Draw(t, "file")].Data
 		at := core.SectorSize * rapid.IntRange(2, (len(data)-1)/core.SectorSize).Draw(t, "sector")
-		spoiled := splice.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise", "text"}).Draw(t, "filler")])
-		if !bytes.Equal(spoiled, data) && splice.Validated(Format(), spoiled) {
+		spoiled := formattest.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise", "text"}).Draw(t, "filler")])
+		if !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
 			t.Fatal("validated")
 		}
 	})
@@ -52,13 +52,13 @@ func TestDoubtsAreNamed(t *testing.T) {
 	}{
 		"self-extractor":           {slices.Concat(plain, []byte("7z\xbc\xaf\x27\x1c")), appended},
 		"overlay in a last sector": {slices.Concat(symbols, bytes.Repeat([]byte("key=value\n"), 40)), appended},
-		"stub":                     {splice.Over(plain, 900, []byte("Inno Setup Setup Data")), "the program is a stub that needs appended data"},
-		"checksum with an overlay": {splice.Over(library, checksumAt+2, []byte{9}), "the header's checksum is that of a longer file"},
-		"changed byte":             {splice.Over(library, code+9, []byte{0xcc}), "the header's checksum does not hold"},
+		"stub":                     {formattest.Over(plain, 900, []byte("Inno Setup Setup Data")), "the program is a stub that needs appended data"},
+		"checksum with an overlay": {formattest.Over(library, checksumAt+2, []byte{9}), "the header's checksum is that of a longer file"},
+		"changed byte":             {formattest.Over(library, code+9, []byte{0xcc}), "the header's checksum does not hold"},
 		"swapped blocks":           {swapped(library), "the unwind table disagrees with the code"},
 		"swapped and signed":       {swapped(signed), "the Authenticode digest does not hold"},
-		"damaged payload":          {splice.Over(installer, len(installer)-99, []byte("other")), "the installer fails its CRC"},
-		"cyclic resources":         {splice.Over(plain, firstType+4, []byte{0}), "the resources are damaged"},
+		"damaged payload":          {formattest.Over(installer, len(installer)-99, []byte("other")), "the installer fails its CRC"},
+		"cyclic resources":         {formattest.Over(plain, firstType+4, []byte{0}), "the resources are damaged"},
 	} {
 		if got := conformance.Validate(Format(), test.data); got.Status != core.Complete || got.Doubt != test.doubt {
 			t.Errorf("%s: %+v", name, got)
@@ -90,10 +90,10 @@ func TestProgramsOfMinGW(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		withoutChecksum := splice.Over(data, int(u32(data[60:]))+coffHeaderSize+64, make([]byte, 4))
+		withoutChecksum := formattest.Over(data, int(u32(data[60:]))+coffHeaderSize+64, make([]byte, 4))
 		for _, data := range [][]byte{data, withoutChecksum} {
 			got := conformance.Validate(Format(), data)
-			if !splice.Validated(Format(), data) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
+			if !formattest.Validates(Format(), data) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
 				t.Errorf("%s: %d bytes got %+v", options, len(data), got)
 			}
 		}

@@ -9,9 +9,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
 )
 
 func numbers(values ...int) (out []byte) {
@@ -45,19 +44,19 @@ func header4(headType byte, flags uint16, fields []byte) []byte {
 }
 
 func TestBlake2sp(t *testing.T) {
-	data := streamtest.Noise(1, 1500)
+	data := formattest.Noise(1, 1500)
 	sum, _ := hex.DecodeString("c3c2bf7e1b30462a88a98fff91101857b5c614927c6c05bf866ddb4e615a2915") // from 7z h -scrcBLAKE2sp
 	file := archive5(0, stored5(0, data, append(numbers(2+blakeSize, recordHash, 0), sum...)...))
-	streamtest.WantWhole(t, Format(), file, nil)
-	streamtest.WantRefused(t, Format(), splice.Over(file, 1000, []byte("x")), failsChecksum)
+	formattest.WantWhole(t, Format(), file, nil)
+	formattest.WantRefused(t, Format(), formattest.Over(file, 1000, []byte("x")), failsChecksum)
 }
 
 func TestEncryptedMembersMustLookRandom(t *testing.T) {
-	file := archive5(0, stored5(0, streamtest.Noise(1, 3008), 1, recordEncryption))
-	if got := streamtest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByStructure || got.Note == "" {
+	file := archive5(0, stored5(0, formattest.Noise(1, 3008), 1, recordEncryption))
+	if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByStructure || got.Note == "" {
 		t.Errorf("got %+v", got)
 	}
-	streamtest.WantRefused(t, Format(), splice.Over(file, 1024, make([]byte, 512)), "no cipher")
+	formattest.WantRefused(t, Format(), formattest.Over(file, 1024, make([]byte, 512)), "no cipher")
 }
 
 func TestEncryptedHeadersAreDoubted(t *testing.T) {
@@ -65,7 +64,7 @@ func TestEncryptedHeadersAreDoubted(t *testing.T) {
 		append([]byte(signature4), header4(typeMain, mainEncrypted, make([]byte, 6))...),
 		append([]byte(signature5), header5(numbers(headEncryption, 0, 0, 0, 15), make([]byte, 16))...),
 	} {
-		file := slices.Concat(opening, streamtest.Noise(1, 3008))
+		file := slices.Concat(opening, formattest.Noise(1, 3008))
 		if got := conformance.Validate(Format(), slices.Concat(file, make([]byte, 900))); got.Doubt == "" || got.ValidatesTo != int64(len(file)) {
 			t.Errorf("%d bytes got %+v", len(file), got)
 		}
@@ -73,24 +72,24 @@ func TestEncryptedHeadersAreDoubted(t *testing.T) {
 }
 
 func TestAVolumeKeepsItsPadding(t *testing.T) {
-	volume := archive5(notLastVolume, stored5(continues, streamtest.Noise(1, 4040)))
-	streamtest.WantWhole(t, Format(), streamtest.Padded(volume, 4096), make([]byte, 100))
-	streamtest.WantRefused(t, Format(), archive5(notLastVolume, stored5(continues, streamtest.Noise(1, 4400))), unknownPadding)
+	volume := archive5(notLastVolume, stored5(continues, formattest.Noise(1, 4040)))
+	formattest.WantWhole(t, Format(), formattest.Padded(volume, 4096), make([]byte, 100))
+	formattest.WantRefused(t, Format(), archive5(notLastVolume, stored5(continues, formattest.Noise(1, 4400))), unknownPadding)
 }
 
 func TestTheCRCOfAVolumeCoversASplitMember(t *testing.T) {
 	fields := slices.Concat(le.AppendUint32(le.AppendUint32(nil, 2000), 9000), make([]byte, 9), []byte{29, methodStore, 1, 0, 0, 0, 0, 0, 'a'})
-	body := slices.Concat([]byte(signature4), header4(typeMain, 1, make([]byte, 6)), header4(typeFile, longBlock|fileSplitBefore, fields), streamtest.Noise(1, 2000))
+	body := slices.Concat([]byte(signature4), header4(typeMain, 1, make([]byte, 6)), header4(typeFile, longBlock|fileSplitBefore, fields), formattest.Noise(1, 2000))
 	volume := slices.Concat(body, header4(typeEnd, endHasCRC, le.AppendUint32(nil, crc32.ChecksumIEEE(body))))
-	if got := streamtest.WantWhole(t, Format(), volume, nil); got.Evidence != core.ByChecksum {
+	if got := formattest.WantWhole(t, Format(), volume, nil); got.Evidence != core.ByChecksum {
 		t.Errorf("got %+v", got)
 	}
-	streamtest.WantRefused(t, Format(), splice.Over(volume, 1024, make([]byte, 512)), "volume fails")
+	formattest.WantRefused(t, Format(), formattest.Over(volume, 1024, make([]byte, 512)), "volume fails")
 }
 
 func TestRAR4NeedsNoEndBlock(t *testing.T) {
 	file := samples.Of("rar", 1)[3].Data
-	streamtest.WantWhole(t, Format(), file[:len(file)-baseLength], make([]byte, 100))
+	formattest.WantWhole(t, Format(), file[:len(file)-baseLength], make([]byte, 100))
 }
 
 func TestQuickOpenRecordsMustAgree(t *testing.T) {
@@ -98,8 +97,8 @@ func TestQuickOpenRecordsMustAgree(t *testing.T) {
 	member, other := stored5(0, []byte("one")), stored5(0, []byte("two"))
 	cache := header5(numbers(0, len(member), len(member)-3), member[:len(member)-3])
 	file := archive5(0, member, header5(numbers(headService, hasData, len(cache), 0, len(cache), 0, 0, 1, 2, 'Q', 'O')), cache)
-	streamtest.WantWhole(t, Format(), file, nil)
-	streamtest.WantRefused(t, Format(), splice.Over(file, opening, other), "quick open")
+	formattest.WantWhole(t, Format(), file, nil)
+	formattest.WantRefused(t, Format(), formattest.Over(file, opening, other), "quick open")
 }
 
 func TestHostileSizesAreReported(t *testing.T) {
@@ -109,7 +108,7 @@ func TestHostileSizesAreReported(t *testing.T) {
 		"memory":          file5(0, 100, 1<<30+1, packed|hugeDictionary, 0, nil),
 		"larger than the": file5(0, 1<<60, 1<<60, 0, 0, nil),
 	} {
-		streamtest.WantRefused(t, Format(), archive5(0, header, make([]byte, 100)), words)
+		formattest.WantRefused(t, Format(), archive5(0, header, make([]byte, 100)), words)
 	}
 }
 
@@ -120,7 +119,7 @@ func TestOverFourGiB(t *testing.T) {
 		crc = crc32.Update(crc, crc32.IEEETable, body)
 	}
 	frame, end := archive5(0, file5(0, times<<20, times<<20, 0, crc, nil)), header5(numbers(headEnd, 0, 0))
-	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: frame[:len(frame)-len(end)], Body: body, Times: times, Tail: end})
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: frame[:len(frame)-len(end)], Body: body, Times: times, Tail: end})
 }
 
 func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
@@ -132,14 +131,14 @@ func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
 	le.PutUint32(fields, uint32(b.data.Length+loose))
 	fields = append(fields, make([]byte, -b.data.End()&(core.SectorSize-1))...)
 	cutShort := slices.Concat(source[:first], header4(typeFile, longBlock, fields), source[b.data.Offset:b.data.End()], make([]byte, 600))
-	streamtest.WantRefused(t, Format(), cutShort, "no header follows")
+	formattest.WantRefused(t, Format(), cutShort, "no header follows")
 }
 
 func TestABlankSectorDoesNotEndTheArchive(t *testing.T) {
-	data := append(streamtest.Noise(1, 900), make([]byte, 300)...)
+	data := append(formattest.Noise(1, 900), make([]byte, 300)...)
 	fields := le.AppendUint32(append(le.AppendUint32(le.AppendUint32(nil, 1200), 1200), 0), crc32.ChecksumIEEE(data))
 	fields = append(fields, 0, 0, 0, 0, 20, methodStore, 1, 0, 0, 0, 0, 0, 'a')
 	file := slices.Concat([]byte(signature4), header4(typeMain, 0, make([]byte, 6)), header4(typeFile, longBlock, fields), data, header4(typeEnd, 0, nil))
-	streamtest.WantWhole(t, Format(), file, nil)
-	streamtest.WantRefused(t, Format(), splice.Over(file, 1024, make([]byte, 512)), "no header follows")
+	formattest.WantWhole(t, Format(), file, nil)
+	formattest.WantRefused(t, Format(), formattest.Over(file, 1024, make([]byte, 512)), "no header follows")
 }

@@ -11,9 +11,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
 	"sherd/fixtures/testenv"
 )
 
@@ -21,9 +20,9 @@ func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("rar", 1)[1:]) }
 
-func TestDamageIsNeverValidated(t *testing.T) { streamtest.CheckDamage(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
-func TestNoCutIsValidated(t *testing.T) { splice.CheckCuts(t, Format(), samples.Of("rar", 1)[1:]) }
+func TestNoCutIsValidated(t *testing.T) { formattest.CheckCuts(t, Format(), samples.Of("rar", 1)[1:]) }
 
 func TestUnarAcceptsTheSamples(t *testing.T) {
 	tool := testenv.Tool(t, "lsar", "unar")
@@ -40,7 +39,7 @@ func TestUnarAcceptsTheSamples(t *testing.T) {
 
 func TestAnOverwrittenSectorIsSeen(t *testing.T) {
 	for _, file := range samples.Of("rar", 1) {
-		got := conformance.Validate(Format(), splice.Over(file.Data, 1024, streamtest.Noise(1, 512)))
+		got := conformance.Validate(Format(), formattest.Over(file.Data, 1024, formattest.Noise(1, 512)))
 		if got.Status != core.Broken || got.ValidatesTo < 1024 || got.Confirmed > 1024 {
 			t.Errorf("%s got %+v", file.Name, got)
 		}
@@ -50,17 +49,17 @@ func TestAnOverwrittenSectorIsSeen(t *testing.T) {
 func TestABreakInEachMember(t *testing.T) {
 	const block = 1024
 	files := samples.Of("rar", 1)
-	plain, solid := streamtest.Padded(files[0].Data, block), streamtest.Padded(files[5].Data, block)
-	disk := slices.Concat(plain[30*block:], solid[:2*block], plain[:5*block], streamtest.Noise(1, block), solid[2*block:], plain[5*block:30*block])
-	streamtest.WantCarved(t, Format(), disk, block, files[0].Data, files[5].Data)
+	plain, solid := formattest.Padded(files[0].Data, block), formattest.Padded(files[5].Data, block)
+	disk := slices.Concat(plain[30*block:], solid[:2*block], plain[:5*block], formattest.Noise(1, block), solid[2*block:], plain[5*block:30*block])
+	formattest.WantCarved(t, Format(), disk, block, files[0].Data, files[5].Data)
 }
 
 func TestArchivesThatShareAMemberAreNotCrossed(t *testing.T) {
 	const block = 1024
-	shared := stored5(0, streamtest.Noise(1, 5000))
+	shared := stored5(0, formattest.Noise(1, 5000))
 	one := archive5(0, stored5(0, []byte("one")), shared, stored5(0, []byte("first")))
 	two := archive5(0, stored5(0, []byte("two")), shared, stored5(0, []byte("second")))
 	gap := bytes.Repeat([]byte{1}, block)
-	disk := slices.Concat(one[:2*block], gap, streamtest.Padded(two[2*block:], block), streamtest.Padded(one[2*block:], block))
-	streamtest.WantCarved(t, Format(), disk, block)
+	disk := slices.Concat(one[:2*block], gap, formattest.Padded(two[2*block:], block), formattest.Padded(one[2*block:], block))
+	formattest.WantCarved(t, Format(), disk, block)
 }

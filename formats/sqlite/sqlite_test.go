@@ -16,8 +16,8 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
 	"sherd/fixtures/testenv"
 )
 
@@ -27,7 +27,7 @@ func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
 
-func TestTrueStartOfOtherData(t *testing.T) { splice.CheckCuts(t, Format(), files) }
+func TestTrueStartOfOtherData(t *testing.T) { formattest.CheckCuts(t, Format(), files) }
 
 func TestAnyPageOfAnotherDatabase(t *testing.T) {
 	const pageSize = 4096
@@ -36,7 +36,7 @@ func TestAnyPageOfAnotherDatabase(t *testing.T) {
 		at := pageSize * rapid.IntRange(1, len(data)/pageSize-1).Draw(t, "page")
 		page := other[pageSize*rapid.IntRange(0, len(other)/pageSize-1).Draw(t, "other page"):][:pageSize]
 		// Overflow and free pages, which start with a link, say nothing of where they belong.
-		if spoiled := splice.Over(data, at, page); data[at] != 0 && !bytes.Equal(spoiled, data) && splice.Validated(Format(), spoiled) {
+		if spoiled := formattest.Over(data, at, page); data[at] != 0 && !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
 			t.Fatal("validated")
 		}
 	})
@@ -47,13 +47,13 @@ func TestFaultsAreNamed(t *testing.T) {
 	word := func(n uint32) []byte { return be.AppendUint32(nil, n) }
 	const tableRoot, trunk = 4096, 3 * 4096
 	for reason, spoiled := range map[string][]byte{
-		"a page has two uses":                            splice.Over(data, tableRoot+8, word(2)),
-		"a page number is out of range":                  splice.Over(data, tableRoot+8, word(1<<31)),
-		"a page has no use":                              append(splice.Over(data, 28, word(uint32(len(data)/4096+1))), make([]byte, 4096)...),
-		"the freelist is not as long as the header says": splice.Over(data, 36, word(3)),
-		"a freelist trunk is malformed":                  splice.Over(data, trunk+4, word(1<<30)),
-		"a pointer map disagrees with a page's use":      splice.Over(mapped, 1024+5, []byte{byte(asChild)}),
-		"a b-tree page is malformed":                     splice.Over(data, tableRoot+7, []byte{1}),
+		"a page has two uses":                            formattest.Over(data, tableRoot+8, word(2)),
+		"a page number is out of range":                  formattest.Over(data, tableRoot+8, word(1<<31)),
+		"a page has no use":                              append(formattest.Over(data, 28, word(uint32(len(data)/4096+1))), make([]byte, 4096)...),
+		"the freelist is not as long as the header says": formattest.Over(data, 36, word(3)),
+		"a freelist trunk is malformed":                  formattest.Over(data, trunk+4, word(1<<30)),
+		"a pointer map disagrees with a page's use":      formattest.Over(mapped, 1024+5, []byte{byte(asChild)}),
+		"a b-tree page is malformed":                     formattest.Over(data, tableRoot+7, []byte{1}),
 	} {
 		if got := conformance.Validate(Format(), spoiled); got.Status != core.Broken || got.Reason != reason {
 			t.Errorf("want %q, got %+v", reason, got)
@@ -62,7 +62,7 @@ func TestFaultsAreNamed(t *testing.T) {
 }
 
 func TestFragmentedDatabaseIsNotValidated(t *testing.T) {
-	data, gap := files[0].Data, splice.Fillers("sqlite", 8192)["noise"]
+	data, gap := files[0].Data, formattest.Fillers("sqlite", 8192)["noise"]
 	got := carvetest.Carve(t, slices.Concat(data[:8*4096], gap, data[8*4096:], files[1].Data), Format(), 4096)
 	if len(got[core.Validated]) != 1 || !bytes.Equal(got[core.Validated][0], files[1].Data) || len(got[core.Promising]) != 1 {
 		t.Fatalf("%d validated and %d promising", len(got[core.Validated]), len(got[core.Promising]))
@@ -79,25 +79,22 @@ func TestOver4GiB(t *testing.T) {
 		}
 	}
 	blank := make([]byte, pageSize)
-	first := splice.Over(splice.Over(blank, 0, files[0].Data[:headerSize]), headerSize, []byte{tablePage | leafFlag})
+	first := formattest.Over(formattest.Over(blank, 0, files[0].Data[:headerSize]), headerSize, []byte{tablePage | leafFlag})
 	copy(first[16:], []byte{0, 1})
 	copy(first[28:], be.AppendUint32(be.AppendUint32(be.AppendUint32(nil, pages), 2), uint32(len(free))))
 	written, link := map[int64][]byte{0: first}, make([]byte, 4)
 	for group := range slices.Chunk(free, leaves) {
 		be.PutUint32(link, group[0])
 		list, _ := binary.Append(nil, be, append([]uint32{uint32(len(group) - 1)}, group[1:]...))
-		link = splice.Over(blank, 4, list)
+		link = formattest.Over(blank, 4, list)
 		written[int64(group[0]-1)] = link
 	}
-	got := splice.Generated{Length: pages * pageSize, PageSize: pageSize, Page: func(i int64) []byte {
+	formattest.WantStreamed(t, Format(), formattest.Generated{Length: pages * pageSize, PageSize: pageSize, Page: func(i int64) []byte {
 		if page, ok := written[i]; ok {
 			return page
 		}
 		return blank
-	}}.Validate(Format())
-	if got.Status != core.Complete || got.Doubt != "" || got.ValidatesTo != pages*pageSize {
-		t.Fatalf("%+v", got)
-	}
+	}})
 }
 
 // run returns a database after some SQL, with what that printed.
@@ -153,12 +150,12 @@ func TestStalePageDisagreesWithTheIndex(t *testing.T) {
 	stale := 0
 	for at := pageSize; at < len(before); at += pageSize {
 		if old := before[at:][:pageSize]; !bytes.Equal(old, after[at:][:pageSize]) {
-			if stale++; splice.Validated(Format(), splice.Over(after, at, old)) {
+			if stale++; formattest.Validates(Format(), formattest.Over(after, at, old)) {
 				t.Errorf("validated with the old page at %d", at)
 			}
 		}
 	}
-	if stale < 2 || !splice.Validated(Format(), after) {
+	if stale < 2 || !formattest.Validates(Format(), after) {
 		t.Fatalf("%d pages changed, and the database got %+v", stale, conformance.Validate(Format(), after))
 	}
 }

@@ -8,16 +8,17 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/overwrite"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("tiff", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("tiff", 1)) }
 
-func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) {
+	formattest.CheckCuts(t, Format(), samples.Of("tiff", 1))
+}
 
 func sample(name string) []byte {
 	files := samples.Of("tiff", 1)
@@ -35,13 +36,13 @@ func TestRealEncoder(t *testing.T) {
 		"-compress JPEG TIFF", "-compress Zstd TIFF", "-compress Group4 TIFF", "-compress Fax TIFF", "( +clone ) -compress LZW TIFF",
 		"-compress None -define tiff:tile-geometry=64x64 -define tiff:endian=msb -depth 16 TIFF",
 	} {
-		t.Run(arguments, func(t *testing.T) { overwrite.CheckEncoded(t, Format(), overwrite.Convert(t, arguments)) })
+		t.Run(arguments, func(t *testing.T) { formattest.CheckEncoded(t, Format(), formattest.Convert(t, arguments)) })
 	}
 }
 
 func TestLosslessJPEGOfARealEncoder(t *testing.T) {
 	for _, pixels := range []string{"bgr24", "yuvj420p"} {
-		stream := streamtest.FFmpeg(t, streamtest.Film+"-frames 1 -c:v ljpeg -f image2pipe -pix_fmt "+pixels+" -")
+		stream := formattest.FFmpeg(t, formattest.Film+"-frames 1 -c:v ljpeg -f image2pipe -pix_fmt "+pixels+" -")
 		if !parseLosslessJPEG(stream) || parseLosslessJPEG(slices.Delete(stream, 1024, 1536)) {
 			t.Errorf("%s: the stream must parse, and must not without a sector", pixels)
 		}
@@ -72,7 +73,7 @@ func TestDirectoriesInALoopEnd(t *testing.T) {
 	file := sample("plain")
 	first := binary.LittleEndian.Uint32(file[4:])
 	binary.LittleEndian.PutUint32(file[first+2+12*uint32(file[first]):], first)
-	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 }
 
 func TestDamagedPartsAreDoubted(t *testing.T) {
@@ -88,8 +89,8 @@ func TestDamagedPartsAreDoubted(t *testing.T) {
 		{"nef", 40448, "a preview does not decode"},
 	} {
 		file := sample(c.name)
-		copy(file[c.offset:], streamtest.Noise(1, 512))
-		streamtest.WantRefused(t, Format(), file, c.doubt)
+		copy(file[c.offset:], formattest.Noise(1, 512))
+		formattest.WantRefused(t, Format(), file, c.doubt)
 	}
 }
 
@@ -122,7 +123,7 @@ func TestRW2LengthFollowsFromTheSensor(t *testing.T) {
 func TestBombIsNotDecoded(t *testing.T) {
 	file := sample("pages")
 	binary.LittleEndian.PutUint32(entry(file, imageWidth)[8:], maxSide)
-	streamtest.WantRefused(t, Format(), file, "too large")
+	formattest.WantRefused(t, Format(), file, "too large")
 }
 
 func TestBigTIFFOver4GiB(t *testing.T) {
@@ -131,5 +132,5 @@ func TestBigTIFFOver4GiB(t *testing.T) {
 	first := binary.BigEndian.Uint64(file[8:])
 	table := bytes.Clone(file[first:][:8+20*binary.BigEndian.Uint64(file[first:])+8])
 	binary.BigEndian.PutUint64(file[8:], uint64(len(file))+gap)
-	streamtest.WantStreamed(t, Format(), streamtest.Looped{Head: file, Body: make([]byte, 1<<20), Times: gap >> 20, Tail: table})
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file, Body: make([]byte, 1<<20), Times: gap >> 20, Tail: table})
 }

@@ -9,16 +9,17 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/overwrite"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("wav", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("wav", 1)) }
 
-func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) {
+	formattest.CheckCuts(t, Format(), samples.Of("wav", 1))
+}
 
 const headerSize = 44
 
@@ -30,26 +31,26 @@ func TestRealEncoder(t *testing.T) {
 		"adpcm_ms", "adpcm_ima_wav", "mp3",
 	} {
 		t.Run(coding, func(t *testing.T) {
-			overwrite.CheckEncoded(t, Format(), streamtest.FFmpeg(t, "-f lavfi -i sine=d=0.5 -f wav -c:a "+coding))
+			formattest.CheckEncoded(t, Format(), formattest.FFmpeg(t, "-f lavfi -i sine=d=0.5 -f wav -c:a "+coding))
 		})
 	}
 }
 
 func TestAnotherRecordingIsNoContinuation(t *testing.T) {
-	streamtest.WantRefused(t, Format(), slices.Concat(stereo(1)[:8192], stereo(2)[8192:]), "the sound jumps at byte 8192")
+	formattest.WantRefused(t, Format(), slices.Concat(stereo(1)[:8192], stereo(2)[8192:]), "the sound jumps at byte 8192")
 }
 
 func TestUnknownCodingIsDoubted(t *testing.T) {
 	file := stereo(1)
 	file[20] = 0x31
-	streamtest.WantRefused(t, Format(), file, "nothing vouches")
+	formattest.WantRefused(t, Format(), file, "nothing vouches")
 }
 
 func TestUnclosedRecordingIsKeptToItsBreak(t *testing.T) {
 	file := stereo(1)[:16384]
 	clear(file[4:8])
 	clear(file[40:44])
-	got := conformance.Validate(Format(), slices.Concat(file, streamtest.Noise(1, 1<<16)))
+	got := conformance.Validate(Format(), slices.Concat(file, formattest.Noise(1, 1<<16)))
 	if got.Status != core.Broken || !got.Promising || got.ValidatesTo != int64(len(file)) {
 		t.Errorf("got %+v", got)
 	}
@@ -59,7 +60,7 @@ func TestLengthsThatDisagreeAreDoubted(t *testing.T) {
 	for _, extra := range []int{-8, 6} {
 		file := stereo(1)
 		binary.LittleEndian.PutUint32(file[4:], uint32(len(file)-8+extra))
-		streamtest.WantRefused(t, Format(), append(file, make([]byte, 8)...), "RIFF chunk")
+		formattest.WantRefused(t, Format(), append(file, make([]byte, 8)...), "RIFF chunk")
 	}
 }
 
@@ -68,7 +69,7 @@ func TestMissingPadByteIsAccepted(t *testing.T) {
 	at := bytes.LastIndex(file, []byte("LIST"))
 	file = slices.Delete(file, at-1, at)
 	binary.LittleEndian.PutUint32(file[4:], uint32(len(file)-8))
-	streamtest.WantWhole(t, Format(), file, make([]byte, 512))
+	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 }
 
 func TestFileInsideSilenceIsNotHidden(t *testing.T) {
@@ -76,7 +77,7 @@ func TestFileInsideSilenceIsNotHidden(t *testing.T) {
 	binary.LittleEndian.PutUint32(inner[4:], uint32(len(inner)-8))
 	binary.LittleEndian.PutUint32(inner[40:], uint32(len(inner)-headerSize))
 	copy(outer[4096:], inner)
-	if got := carvetest.Carve(t, streamtest.Padded(outer, 512), Format(), 512)[core.Validated]; len(got) != 1 || !bytes.Equal(got[0], inner) {
+	if got := carvetest.Carve(t, formattest.Padded(outer, 512), Format(), 512)[core.Validated]; len(got) != 1 || !bytes.Equal(got[0], inner) {
 		t.Errorf("%d files are validated, want only the inner one", len(got))
 	}
 }
@@ -87,7 +88,7 @@ func TestRF64Over4GiB(t *testing.T) {
 	head[56] = 0x31 // a coding that is not predicted keeps the test short
 	binary.LittleEndian.PutUint64(head[20:], page*pages+72)
 	binary.LittleEndian.PutUint64(head[28:], page*pages)
-	image := streamtest.Looped{Head: head, Body: streamtest.Noise(1, page), Times: pages}
+	image := formattest.Looped{Head: head, Body: formattest.Noise(1, page), Times: pages}
 	got := Format().NewValidator().Feed(core.NewBlockvector(image, core.Run{Length: image.Size()}))
 	if got.Status != core.Complete || got.ValidatesTo != image.Size() {
 		t.Errorf("got %+v", got)

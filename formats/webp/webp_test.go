@@ -8,17 +8,17 @@ import (
 
 	"golang.org/x/image/webp"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/overwrite"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/splice"
-	"sherd/fixtures/streamtest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("webp", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("webp", 1)) }
 
-func TestDamageIsNeverValidated(t *testing.T) { overwrite.Check(t, Format()) }
+func TestDamageIsNeverValidated(t *testing.T) {
+	formattest.CheckCuts(t, Format(), samples.Of("webp", 1))
+}
 
 func TestStockDecoderReadsTheSample(t *testing.T) {
 	if _, err := webp.Decode(bytes.NewReader(samples.Of("webp", 1)[0].Data)); err != nil {
@@ -32,18 +32,18 @@ func TestRealEncoder(t *testing.T) {
 		"-quality 90 WEBP", "-define webp:partitions=2 -define webp:method=0 WEBP", alpha + "WEBP", alpha + "-define webp:alpha-compression=0 WEBP",
 		"-define webp:lossless=true WEBP", "-colors 4 -define webp:lossless=true WEBP",
 	} {
-		t.Run(arguments, func(t *testing.T) { overwrite.CheckEncoded(t, Format(), overwrite.Convert(t, arguments)) })
+		t.Run(arguments, func(t *testing.T) { formattest.CheckEncoded(t, Format(), formattest.Convert(t, arguments)) })
 	}
 }
 
 func TestLossyPictureRefusesEveryCut(t *testing.T) {
-	splice.CheckCuts(t, Format(), []samples.Sample{{Name: "lossy", Data: overwrite.Convert(t, "-quality 95 WEBP")}})
+	formattest.CheckCuts(t, Format(), []samples.Sample{{Name: "lossy", Data: formattest.Convert(t, "-quality 95 WEBP")}})
 }
 
 func TestFrameMustFitItsCanvas(t *testing.T) {
 	file := samples.Of("webp", 1)[2].Data
 	file[bytes.LastIndex(file, []byte("ANMF"))+8] = 100
-	streamtest.WantRefused(t, Format(), file, "leaves the canvas")
+	formattest.WantRefused(t, Format(), file, "leaves the canvas")
 }
 
 func TestHugeLossyPictureEndsWithItsData(t *testing.T) {
@@ -55,5 +55,5 @@ func TestHugeLossyPictureEndsWithItsData(t *testing.T) {
 
 func TestHugeAlphaPlaneIsNotDecoded(t *testing.T) {
 	file := "RIFF\x20\x00\x00\x00WEBPVP8X\x0a\x00\x00\x00\x10\x00\x00\x00\xff\xff\xff\xff\xff\xffALPH\x02\x00\x00\x00\x01\x00"
-	streamtest.WantRefused(t, Format(), []byte(file), "a picture is missing")
+	formattest.WantRefused(t, Format(), []byte(file), "a picture is missing")
 }

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/picture"
-	"sherd/fixtures/streamtest"
 )
 
 const headerSize = 44
@@ -73,7 +73,7 @@ func TestTrueSignalsAreNotDoubted(t *testing.T) {
 	for name, file := range map[string][]byte{
 		"silence":     sound(func(int) float64 { return 0 }),
 		"hiss":        sound(func(int) float64 { return 5000 * rng.NormFloat64() }),
-		"white noise": streamtest.Noise(1, 40044),
+		"white noise": formattest.Noise(1, 40044),
 		"clicks":      sound(func(i int) float64 { return float64(20000 * (i % 331 / 330)) }),
 	} {
 		for _, model := range []Model{mono, rgba} {
@@ -85,7 +85,7 @@ func TestTrueSignalsAreNotDoubted(t *testing.T) {
 }
 
 func TestPayloadMustShowItsKindInTheFirstSector(t *testing.T) {
-	for _, file := range [][]byte{make([]byte, 1<<15), streamtest.Noise(1, 1<<15)} {
+	for _, file := range [][]byte{make([]byte, 1<<15), formattest.Noise(1, 1<<15)} {
 		var w Watch
 		w.Begin(core.Run{Offset: 4096, Length: 1 << 14}, rgba)
 		if w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: 1 << 15})); w.Doubt() == "" {
