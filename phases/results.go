@@ -90,12 +90,14 @@ func (e *Engine) cover(runs []core.Run) {
 	e.disk.AddFile(runs)
 }
 
+// taken reports that some of a run belongs to a validated file, or is covered by the operator.
+func (e *Engine) taken(run core.Run) bool {
+	return e.recovered.firstIn(run) < run.End() || firstOverlap(e.Edits.Covered, run) < run.End()
+}
+
 // acceptHeld accepts a file that has waited for a container, once no candidate can turn out to be one.
 func (e *Engine) acceptHeld(c *candidate, stopped stopReason) error {
-	taken := func(run core.Run) bool {
-		return e.recovered.firstIn(run) < run.End() || firstOverlap(e.Edits.Covered, run) < run.End()
-	}
-	if stopped != "" || c.gone || c.Excluded || c.Abandoned != "" || !c.Best.validates() || slices.ContainsFunc(c.Best.Runs, taken) {
+	if stopped != "" || c.gone || c.Excluded || c.Abandoned != "" || !c.Best.validates() || slices.ContainsFunc(c.Best.Runs, e.taken) {
 		return nil
 	}
 	defer e.retire(c)

@@ -179,6 +179,11 @@ func (e *Engine) adopt(c *candidate, a attempt) {
 	if sameButLonger && a.Verdict.ValidatesTo <= c.Best.Verdict.ValidatesTo || whole(c.Best) && !whole(a) && c.Best.Phase == core.PhaseC {
 		return
 	}
+	// A search that has started over, as on a finer grid, may not find again what an earlier one did.
+	worse := !whole(a) || len(a.Doubts) > len(c.Best.Doubts) && !slices.Equal(a.Runs, c.Best.Runs)
+	if whole(c.Best) && c.Best.Phase != core.PhaseC && worse && c.Decisions == nil && !slices.ContainsFunc(c.Best.Runs, e.taken) {
+		return
+	}
 	a.Verdict.Promising = a.Verdict.Promising || c.Best.Verdict.Promising
 	c.Best = a
 	e.reserve(c, a.Runs)

@@ -16,6 +16,9 @@ const (
 	inflatedPerByte = 64
 )
 
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return v.inflated }
+
 // overinflated breaks a file that is past the limit.
 func (v *validator) overinflated() bool {
 	over := v.inflated > maxInflated+inflatedPerByte*v.at

@@ -14,7 +14,9 @@ func (s *Search) unscannedWeakJoin(plan plan) *cut {
 	for i, j := range best.path.joins {
 		carried := slices.ContainsFunc(best.path.joins[i+1:], func(later *join) bool { return later.odds() >= unrivalled })
 		owed := j.cut.tier < tiers && plan.cuts[j.cut.tier] > 0 && !j.cut.path.noScan
-		if carried && owed && !j.proposed && j.odds() < unrivalled && j.cut.at >= best.path.verdict.Confirmed {
+		// What a guide confirms has no checksum behind it.
+		open := j.cut.at >= best.path.verdict.Confirmed || s.pool.format.NewGuide != nil
+		if carried && owed && open && !j.proposed && j.odds() < unrivalled {
 			return j.cut
 		}
 	}

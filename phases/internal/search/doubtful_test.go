@@ -1,6 +1,10 @@
 package search
 
-import "testing"
+import (
+	"testing"
+
+	"sherd/core"
+)
 
 // strayed returns a search whose best path took one join with the given odds, and then a convincing one.
 func strayed(odds float64) (s *Search, first, last *cut) {
@@ -9,7 +13,7 @@ func strayed(odds float64) (s *Search, first, last *cut) {
 	second := &cut{path: &path{joins: []*join{weak}, cost: -5}, at: 8192, cost: -5}
 	last = &cut{path: &path{joins: []*join{weak, {cut: second, Option: Option{Fit: 90}}}, cost: -11}, at: 1 << 16, cost: -11}
 	first.note(weak.Option)
-	return &Search{cuts: []*cut{last, second, first}}, first, last
+	return &Search{pool: &Pool{format: &core.Format{}}, cuts: []*cut{last, second, first}}, first, last
 }
 
 func TestAWeakJoinUnderALongPathIsSearchedAgain(t *testing.T) {
