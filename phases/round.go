@@ -42,10 +42,12 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 	if e.control.yield.Store(&yield); len(e.control.requests) > 0 {
 		yield()
 	}
-	turns := make([]turn, len(round))
+	turns, order := make([]turn, len(round)), make([]*turn, len(round))
 	for i, c := range round {
-		turns[i].candidate = c
+		turns[i].candidate, order[i] = c, &turns[i]
 	}
+	// Long files first, so that the workers end the round together.
+	slices.SortStableFunc(order, func(a, b *turn) int { return cmp.Compare(b.Best.Verdict.ValidatesTo, a.Best.Verdict.ValidatesTo) })
 	var (
 		crew     search.Crew
 		next     atomic.Int64
@@ -58,8 +60,8 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 			defer e.monitor.setWork(worker, Work{})
 			failures[worker] = pipeline.Guard(func() error {
 				for i := int(next.Add(1)) - 1; i < len(turns) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-					e.monitor.setWork(worker, Work{turns[i].id.String(), turns[i].format.Name})
-					e.takeTurn(ctx, &crew, &turns[i])
+					e.monitor.setWork(worker, Work{order[i].id.String(), order[i].format.Name})
+					e.takeTurn(ctx, &crew, order[i])
 				}
 				return nil
 			})

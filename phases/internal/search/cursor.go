@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sort"
 
@@ -62,6 +63,11 @@ func newCursor(ctx context.Context, image core.Image, grid core.Grid, format *co
 	}
 	c.snapshots = []state{c.fork()}
 	return c
+}
+
+// branch returns a cursor at the same place that can only go forward.
+func (c *cursor) branch() *cursor {
+	return &cursor{ctx: c.ctx, grid: c.grid, layout: c.layout.Clone(), byBlock: c.byBlock, state: c.fork(), snapshots: []state{{}}, spacing: math.MaxInt64}
 }
 
 // interrupted unwinds a search whose context has ended. Every step changes the search only after its last feed,

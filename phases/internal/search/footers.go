@@ -1,10 +1,12 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
 	"sort"
+	"sync"
 
 	"sherd/core"
 )
@@ -22,27 +24,85 @@ func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outco
 		if s.judge(); s.solved() {
 			return Solved
 		}
+		const batchSize = 256
+		var batch []tail
 		tails := 0
-		for c, tail := range s.tails() {
+		for c, run := range s.tails() {
 			if tails++; tails > maxTails || s.work() > maxTailWork {
 				break
 			}
-			known := s.whole != nil && s.whole.covers(core.NewBlockvector(s.pool.Image(), append(c.prefix(), tail)...))
-			if known || !s.fits(c.prefix(), []core.Run{tail}, nil) || !s.cursor.seek(c.prefix()) {
+			known := s.whole != nil && s.whole.covers(core.NewBlockvector(s.pool.Image(), append(c.prefix(), run)...))
+			if !known && s.fits(c.prefix(), []core.Run{run}, nil) {
+				batch = append(batch, tail{cut: c, run: run})
+			}
+			if len(batch) < batchSize {
 				continue
 			}
-			if s.cursor.extend([]core.Run{tail}, nil); s.cursor.verdict.Status != core.Complete {
-				continue
-			}
-			p := (&lead{join: join{cut: c, Option: Option{Offset: tail.Offset}}}).path()
-			p.runs, p.verdict = slices.Clone(s.cursor.layout.Runs()), s.cursor.verdict
-			s.consider(p)
-			if s.judge(); s.solved() {
+			if s.tryTails(batch) {
 				return Solved
 			}
+			batch = nil
+		}
+		if s.tryTails(batch) {
+			return Solved
 		}
 		return Exhausted
 	})
+}
+
+// tail is a run that may finish the file after a cut.
+type tail struct {
+	cut       *cut
+	run       core.Run
+	completes bool
+	fed       int64
+}
+
+// tryTails reports whether one of the tails solves the file. They are fed cut by cut, so that the cursor only goes forward.
+func (s *Search) tryTails(tails []tail) (solved bool) {
+	byCut := map[*cut][]*tail{}
+	var cuts []*cut
+	for i := range tails {
+		t := &tails[i]
+		if byCut[t.cut] = append(byCut[t.cut], t); len(byCut[t.cut]) == 1 {
+			cuts = append(cuts, t.cut)
+		}
+	}
+	slices.SortStableFunc(cuts, func(a, b *cut) int { return cmp.Compare(a.at, b.at) })
+	for _, c := range cuts {
+		if s.work() <= maxTailWork && s.cursor.seek(c.prefix()) {
+			s.feedTails(byCut[c])
+		}
+	}
+	for _, t := range tails {
+		if !t.completes || !s.cursor.seek(t.cut.prefix()) {
+			continue
+		}
+		if s.cursor.extend([]core.Run{t.run}, nil); s.cursor.verdict.Status != core.Complete {
+			continue
+		}
+		p := (&lead{join: join{cut: t.cut, Option: Option{Offset: t.run.Offset}}}).path()
+		p.runs, p.verdict = slices.Clone(s.cursor.layout.Runs()), s.cursor.verdict
+		s.consider(p)
+		if s.judge(); s.solved() || s.work() > 2*maxTailWork {
+			break
+		}
+	}
+	return s.solved()
+}
+
+// feedTails tries tails after the cursor, on every worker that is idle.
+func (s *Search) feedTails(tails []*tail) {
+	var forking sync.Mutex // a format's code never sees one validator from two threads
+	s.crew.share(len(tails), func(i int) {
+		forking.Lock()
+		trial := func() *cursor { defer forking.Unlock(); return s.cursor.branch() }()
+		trial.extend([]core.Run{tails[i].run}, nil)
+		tails[i].completes, tails[i].fed = trial.verdict.Status == core.Complete, trial.fed
+	})
+	for _, t := range tails {
+		s.cursor.fed += t.fed
+	}
 }
 
 // covers reports that a layout is this finding, or the start of it.
