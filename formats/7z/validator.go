@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"sherd/core"
+	"sherd/formats/internal/course"
 	"sherd/formats/internal/unpack"
 )
 
@@ -52,7 +53,7 @@ func (s startHeader) liesAt(content core.Content, offset int64) bool {
 		return false
 	}
 	sum := crc32.NewIEEE()
-	n, _ := io.Copy(sum, unpack.NewReader(content, core.Run{Offset: offset, Length: s.header.Length}))
+	n, _ := io.Copy(sum, course.NewReader(content, core.Run{Offset: offset, Length: s.header.Length}))
 	return n == s.header.Length && sum.Sum32() == s.crc
 }
 
@@ -80,6 +81,9 @@ func (v *validator) Fork() core.Validator {
 	fork := *v
 	return &fork
 }
+
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return v.output }
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {

@@ -73,7 +73,7 @@ func (s *solver) follow(c cut, b core.Block) *attempt {
 	a := &attempt{layout: c.layout.Clone(), floor: c.offset, base: c.fork()}
 	v := c.fork()
 	defer v.release()
-	for work := s.work; v.verdict.Status == core.NeedsMore; {
+	for work := s.work; v.Status == core.NeedsMore; {
 		// Nothing is checked inside a stored block, so it is passed in one step.
 		stored := cut{validator: v}.storedLeft()
 		inside := stored - 1 - (stored-1)%s.grid.BlockSize
@@ -99,16 +99,16 @@ func (s *solver) follow(c cut, b core.Block) *attempt {
 		}
 		before.release()
 	}
-	if a.reach, a.checks = a.layout.Len(), v.checks; v.verdict.Status == core.NeedsMore && v.stage == afterMember {
+	if a.reach, a.checks = a.layout.Len(), v.checks; v.Status == core.NeedsMore && v.stage == afterMember {
 		ended := a.layout.Clone()
 		ended.End()
 		v.read(ended)
 	}
-	if v.verdict.Status != core.NeedsMore {
-		a.reach = min(v.verdict.ValidatesTo, a.reach-1)
+	if v.Status != core.NeedsMore {
+		a.reach = min(v.ValidatesTo, a.reach-1)
 	}
-	a.whole = v.verdict.Status == core.Complete && v.verdict.Doubt == ""
-	a.spent = v.verdict.Reason == failsCRC
+	a.whole = v.Status == core.Complete && v.Doubt == ""
+	a.spent = v.Reason == failsCRC
 	if !a.whole && (a.reach < c.offset+s.grid.BlockSize || s.work <= 0) {
 		a.base.release()
 		return nil
@@ -125,7 +125,7 @@ func (s *solver) cutsOf(a *attempt, count int) (cuts []cut) {
 	}
 	for at := a.floor; at <= a.reach; at += s.grid.BlockSize {
 		layout := a.layout.Clone()
-		if layout.Truncate(at); !s.feed(v, layout) || v.verdict.Status != core.NeedsMore {
+		if layout.Truncate(at); !s.feed(v, layout) || v.Status != core.NeedsMore {
 			break
 		}
 		if at > lastJoin && (a.reach-at)/s.grid.BlockSize < int64(count) && s.spend(workPerFork) {

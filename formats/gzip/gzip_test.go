@@ -45,8 +45,8 @@ func memberOf(length int) []byte {
 }
 
 func TestFilesThatTouchAreNotMerged(t *testing.T) {
-	if got := formattest.WantWhole(t, Format(), memberOf(4096), memberOf(700)); got.Note == "" {
-		t.Error("the choice is not noted")
+	if got := conformance.Validate(Format(), slices.Concat(memberOf(4096), memberOf(700))); got.ValidatesTo != 4096 || got.Doubt == "" {
+		t.Errorf("a member that may be a file, or the first of two, got %+v", got)
 	}
 	formattest.WantWhole(t, Format(), sample("bgzf"), make([]byte, 100))
 }

@@ -29,19 +29,19 @@ func (v *validator) lookPastMember(content core.Content) bool {
 		return v.complete()
 	case follows && (inSector > 0 || inBGZF):
 	case follows && v.members == 1:
-		v.verdict.Note = "the member that starts on the next sector is taken for another file"
+		v.Suspect("another member starts on the next sector, and may belong to this file")
 		return v.complete()
 	case follows:
 		if v.members < manyMembers || len(next) < fixedLength || v.header.style != [3]byte{next[3], next[8], next[9]} {
-			v.doubt("a member starts on a sector, and may be another file")
+			v.Suspect("a member starts on a sector, and may be another file")
 		}
 	case inSector > 0 && agreed >= inSector:
-		return v.fail(v.at+int64(min(agreed+1, len(next))), "the next member's header breaks off")
+		return v.Fail(v.at+int64(min(agreed+1, len(next))), "the next member's header breaks off")
 	case inBGZF:
-		v.doubt("the BGZF end marker is missing")
+		v.Suspect("the BGZF end marker is missing")
 		return v.complete()
 	case v.members > 1 && v.at%core.SectorSize <= luckyBytes && v.at > core.SectorSize/2:
-		v.doubt("the last of several members ends at a sector boundary, so more may lie elsewhere")
+		v.Suspect("the last of several members ends at a sector boundary, so more may lie elsewhere")
 		return v.complete()
 	default:
 		return v.complete()
@@ -52,9 +52,9 @@ func (v *validator) lookPastMember(content core.Content) bool {
 
 func (v *validator) complete() bool {
 	if v.header.blockSize != 0 && !v.opening.startsBGZF() {
-		v.doubt("nothing shows that the first BGZF block is the start of a file")
+		v.Suspect("nothing shows that the first BGZF block is the start of a file")
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, v.at, core.ByChecksum
+	v.Status, v.ValidatesTo, v.Evidence = core.Complete, v.at, core.ByChecksum
 	return false
 }
 

@@ -59,7 +59,7 @@ func (s *solver) solve(header int64, habits inflate.Habits) *attempt {
 	second := s.grid.BlockAt(header) + 1
 	layout := core.NewBlockvector(s.Image(), core.Run{Offset: header, Length: s.grid.Start(second) - header})
 	v := &validator{demands: habits}
-	if v.read(layout); v.verdict.Status != core.NeedsMore {
+	if v.read(layout); v.Status != core.NeedsMore {
 		return nil
 	}
 	root := s.follow(s.newCut(v, layout), second)

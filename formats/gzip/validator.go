@@ -1,10 +1,10 @@
 package gzip
 
 import (
-	"cmp"
 	"hash/crc32"
 
 	"sherd/core"
+	"sherd/formats/internal/course"
 	"sherd/formats/internal/inflate"
 	"sherd/formats/internal/layouts"
 )
@@ -31,9 +31,9 @@ const (
 )
 
 type validator struct {
-	verdict core.Verdict
-	stage   stage
-	at      int64 // the first byte not yet read
+	course.Course
+	stage stage
+	at    int64 // the first byte not yet read
 
 	header  header
 	decoder *inflate.Decoder // only inside deflated data
@@ -76,7 +76,7 @@ func (v *validator) release() {
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	v.read(content)
-	verdict := v.verdict
+	verdict := v.Verdict
 	verdict.Extension = v.opening.extension()
 	if verdict.Status == core.NeedsMore {
 		verdict.ValidatesTo = content.Len()
@@ -91,7 +91,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 
 // read goes as far as it can. The methods that it calls report whether to go on.
 func (v *validator) read(content core.Content) {
-	for more := v.verdict.Status == core.NeedsMore; more; {
+	for more := v.Status == core.NeedsMore; more; {
 		switch v.stage {
 		case atHeader:
 			more = v.startMember(content)
@@ -111,7 +111,7 @@ func (v *validator) startMember(content core.Content) bool {
 		return false
 	}
 	if flaw != "" {
-		return v.fail(h.dataStart, flaw)
+		return v.Fail(h.dataStart, flaw)
 	}
 	v.header, v.at, v.stage, v.crc, v.size = h, h.dataStart, inData, 0, 0
 	v.decoder = inflate.Take()
@@ -130,9 +130,9 @@ func (v *validator) readData(content core.Content) bool {
 	v.pass(v.decoder.CheckedHeaders()-headers, blockHeaderBits)
 	switch state {
 	case inflate.Corrupt:
-		return v.fail(v.at, "member does not inflate")
+		return v.Fail(v.at, "member does not inflate")
 	case inflate.Stopped:
-		return v.fail(v.at, pastLimit)
+		return v.Fail(v.at, pastLimit)
 	case inflate.NeedsInput:
 		return v.at < content.Len()
 	}
@@ -157,20 +157,20 @@ func (v *validator) readTrailer(content core.Content) bool {
 	case trailer == nil:
 		return false
 	case le.Uint32(trailer[4:]) != uint32(v.size):
-		return v.fail(end, "member is not of its declared size")
+		return v.Fail(end, "member is not of its declared size")
 	case le.Uint32(trailer) != v.crc:
-		return v.fail(end, failsCRC)
+		return v.Fail(end, failsCRC)
 	case h.blockSize != 0 && h.blockSize != end-h.start:
-		return v.fail(end, "BGZF block is not of its declared length")
+		return v.Fail(end, "BGZF block is not of its declared length")
 	}
 	// A member's CRC ties its data together, but neither to its header nor to the member before.
 	if layouts.JoinWithin(content, h.start-luckyBytes, h.dataStart+luckyBytes) {
-		v.doubt("the file is fragmented at a member's header, where no checksum ties the pieces")
+		v.Suspect("the file is fragmented at a member's header, where no checksum ties the pieces")
 	}
 	if v.size == 0 && h.blockSize == 0 && layouts.JoinWithin(content, h.start, end) {
-		v.doubt("an empty member is fragmented")
+		v.Suspect("an empty member is fragmented")
 	}
-	v.at, v.stage, v.verdict.Confirmed = end, afterMember, end
+	v.at, v.stage, v.Confirmed = end, afterMember, end
 	v.members++
 	v.pass(1, trailerBits)
 	return true
@@ -178,15 +178,6 @@ func (v *validator) readTrailer(content core.Content) bool {
 
 func (v *validator) pass(checks int, bitsEach float64) {
 	v.checks += checks
-	v.verdict.Score += float64(checks) * bitsEach
-	v.verdict.Promising = v.checks > 0
+	v.Score += float64(checks) * bitsEach
+	v.Promising = v.checks > 0
 }
-
-// fail makes the verdict Broken. The offset is the end of all that the failed check looked at.
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
-}
-
-// doubt keeps the first reason why the file, if it completes, cannot be called VALIDATED.
-func (v *validator) doubt(reason string) { v.verdict.Doubt = cmp.Or(v.verdict.Doubt, reason) }

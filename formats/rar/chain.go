@@ -8,6 +8,7 @@ import (
 	"github.com/nwaples/rardecode/v2"
 
 	"sherd/core"
+	"sherd/formats/internal/course"
 	"sherd/formats/internal/unpack"
 )
 
@@ -45,14 +46,14 @@ func (v *validator) decodeChain(content core.Content) bool {
 	}
 	const clearingSpeed = 16 // against that of decoding
 	v.output += c.window / clearingSpeed
-	packed := unpack.NewReader(content, c.Run)
-	switch err := unpack.Guard([]*unpack.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) }); {
+	packed := course.NewReader(content, c.Run)
+	switch err := course.Guard([]*course.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) }); {
 	case errors.Is(err, unpack.ErrLimit), errors.Is(err, rardecode.ErrDictionaryTooLarge):
-		v.doubt("a member is past the limit on memory or unpacked size, and was not checked")
+		v.Suspect("a member is past the limit on memory or unpacked size, and was not checked")
 	case errors.Is(err, errChecksum):
-		return v.fail(packed.At(), failsChecksum)
+		return v.Fail(packed.At(), failsChecksum)
 	case err != nil:
-		return v.fail(max(packed.At(), c.Offset), "member does not decode")
+		return v.Fail(max(packed.At(), c.Offset), "member does not decode")
 	}
 	return true
 }
@@ -89,6 +90,6 @@ func (v *validator) checkMember(b *block, output io.Reader) error {
 	case !sum.is(b.sum):
 		return errChecksum
 	}
-	v.verdict.Score += sumBits
+	v.Score += sumBits
 	return nil
 }

@@ -43,12 +43,12 @@ func (v *validator) readData(content core.Content) bool {
 	switch {
 	case b.data.Length == 0:
 	case b.summedAsItLies() && !v.sum.is(b.sum):
-		return v.fail(v.at, failsChecksum)
+		return v.Fail(v.at, failsChecksum)
 	case b.summedAsItLies():
-		v.verdict.Score += sumBits
+		v.Score += sumBits
 	case b.quickOpen && b.stored && !b.encrypted:
 		if end, ok := checkQuickOpen(content, b); !ok {
-			return v.fail(end, "quick open record fails its CRC, or differs from the header that it copies")
+			return v.Fail(end, "quick open record fails its CRC, or differs from the header that it copies")
 		}
 	case b.compressed() && b.decodable() && (!b.solid || v.chain.Length > 0):
 		v.chain.add(b)
@@ -65,7 +65,7 @@ const failsChecksum = "member fails its checksum"
 // gapOf returns the data of the last block that has a sound header.
 func gapOf(layout *core.Blockvector) (unpack.Gap, bool) {
 	var v, before validator
-	for v.verdict.Status == core.NeedsMore {
+	for v.Status == core.NeedsMore {
 		if v.stage == inData {
 			before = v
 		}

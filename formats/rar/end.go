@@ -10,7 +10,7 @@ import (
 )
 
 func (v *validator) complete() bool {
-	v.verdict = v.Complete(v.verdict, v.at)
+	v.Verdict = v.Complete(v.Verdict, v.at)
 	return false
 }
 
@@ -18,7 +18,7 @@ func (v *validator) readEnd(content core.Content) bool {
 	b := &v.block
 	if b.sum != "" && v.Any() { // the CRC of a RAR 4 volume covers what its members' do not
 		if v.sum.addFrom(content, 0, b.start); !v.sum.is(b.sum) {
-			return v.fail(v.at, "volume fails its CRC")
+			return v.Fail(v.at, "volume fails its CRC")
 		}
 		v.Unchecked = unpack.Unchecked{}
 	}
@@ -47,12 +47,12 @@ func (v *validator) readPadding(content core.Content) bool {
 			continue
 		}
 		if padding >= 0 && padding != n {
-			v.doubt(unknownPadding)
+			v.Suspect(unknownPadding)
 		}
 		padding = n
 	}
 	if padding < 0 {
-		v.doubt(unknownPadding)
+		v.Suspect(unknownPadding)
 	}
 	v.at += max(padding, 0)
 	return v.complete()
@@ -73,16 +73,16 @@ func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome
 	}
 	if whole {
 		v.complete()
-		v.verdict.Note = strings.TrimSuffix("the archive has no end block; "+v.verdict.Note, "; ")
+		v.Note = strings.TrimSuffix("the archive has no end block; "+v.Note, "; ")
 		return false
 	}
 	if outcome == incomplete {
 		return false
 	}
 	if v.confirm(); outcome == noHeader {
-		return v.fail(b.data.Offset, "no header follows")
+		return v.Fail(b.data.Offset, "no header follows")
 	}
-	return v.fail(b.data.Offset, "header fails its CRC")
+	return v.Fail(b.data.Offset, "header fails its CRC")
 }
 
 // readCiphertext follows an archive with encrypted headers for as long as it looks random. All its parts are
@@ -103,7 +103,7 @@ func (v *validator) readCiphertext(content core.Content) bool {
 			n = boundary - boundary%unit
 		}
 		if v.at += int64(n); n < core.SectorSize {
-			v.doubt("the headers are encrypted, so nothing can be checked and the end is a guess")
+			v.Suspect("the headers are encrypted, so nothing can be checked and the end is a guess")
 			return v.complete()
 		}
 	}

@@ -22,7 +22,7 @@ func Format() core.Format {
 		Checks:      "every header's CRC, every member's CRC-32 or BLAKE2sp, the quick open records, and the end block",
 		Limits: []string{
 			"Encrypted members are checked by structure and for looking random, so compressed data written over their middle goes unseen unless a file starts there.",
-			"Recovery records, compressed service data, RAR 1.5 members and members that depend on an earlier volume are checked by structure only, unless a RAR 4 volume has a CRC of its own: data written over their middle can go unseen.",
+			"Recovery records, compressed service data, RAR 1.5 members and members that depend on an earlier volume, such as the last part of a split one, are checked by structure only, unless a RAR 4 volume has a CRC of its own: data written over their middle can go unseen.",
 			"An archive with encrypted headers is PROMISING, and ends where it stops looking random.",
 			"A RAR 5 volume is PROMISING unless its padding leads to a multiple of 1000 or 1024 bytes, or it is the last.",
 			"An archive without an end block is PROMISING if it ends near a sector boundary, in a run of one byte, or in data that cannot be checked.",

@@ -1,9 +1,8 @@
 package rar
 
 import (
-	"cmp"
-
 	"sherd/core"
+	"sherd/formats/internal/course"
 	"sherd/formats/internal/layouts"
 	"sherd/formats/internal/unpack"
 )
@@ -27,7 +26,7 @@ const (
 )
 
 type validator struct {
-	verdict core.Verdict
+	course.Course
 	version *version
 	stage   stage
 	at      int64 // the first byte not yet read
@@ -50,19 +49,10 @@ func (v *validator) Fork() core.Validator {
 }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	for more := v.verdict.Status == core.NeedsMore; more; {
-		more = v.advance(content)
-	}
-	verdict := v.verdict
-	if verdict.Status == core.NeedsMore {
-		verdict.ValidatesTo = content.Len()
-	}
-	if verdict.Status != core.Complete {
-		verdict.Doubt = ""
-	}
-	return verdict
-}
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.advance) }
+
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return v.output }
 
 // advance reads one header or the data after it. It and the methods that it calls report whether to go on.
 func (v *validator) advance(content core.Content) bool {
@@ -90,7 +80,7 @@ func (v *validator) readSignature(content core.Content) bool {
 	case opening[:len(signature4)] == signature4:
 		v.version = rar4
 	default:
-		return v.fail(int64(len(opening)), "no signature")
+		return v.Fail(int64(len(opening)), "no signature")
 	}
 	v.at, v.stage = int64(len(v.version.signature)), atHeader
 	return true
@@ -98,21 +88,21 @@ func (v *validator) readSignature(content core.Content) bool {
 
 func (v *validator) readHeader(content core.Content) bool {
 	b, outcome := v.version.readBlock(content, v.at)
-	switch first := !v.verdict.Promising; {
+	switch first := !v.Promising; {
 	case outcome == incomplete && !content.Ended():
 		return false
 	case outcome != sound:
 		return v.meetBadHeader(content, b, outcome)
 	case first != (b.kind == mainBlock):
-		return v.fail(b.data.Offset, "the main header is not the first, or not the only one")
+		return v.Fail(b.data.Offset, "the main header is not the first, or not the only one")
 	}
-	if v.verdict.Promising = true; b.data.Length > maxSize {
-		return v.fail(b.data.Offset, "member is larger than the size limit")
+	if v.Promising = true; b.data.Length > maxSize {
+		return v.Fail(b.data.Offset, "member is larger than the size limit")
 	}
 	if layouts.JoinWithin(content, b.start-looseTail, b.data.Offset) {
-		v.doubt("the archive is fragmented at a header, where little ties the pieces")
+		v.Suspect("the archive is fragmented at a header, where little ties the pieces")
 	}
-	v.verdict.Score += headerBits
+	v.Score += headerBits
 	v.solid = v.solid || b.solid
 	if !v.continuesChain(b) && !v.decodeChain(content) {
 		return false
@@ -130,16 +120,7 @@ func (v *validator) readHeader(content core.Content) bool {
 
 // confirm notes that all so far has passed, unless some of it has not been checked.
 func (v *validator) confirm() {
-	if v.chain.Length == 0 && !v.Hides && v.verdict.Doubt == "" {
-		v.verdict.Confirmed = v.at
+	if v.chain.Length == 0 && !v.Hides && v.Doubt == "" {
+		v.Confirmed = v.at
 	}
 }
-
-// fail makes the verdict Broken. The offset is the end of all that the failed check looked at.
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
-}
-
-// doubt keeps the first reason why the archive, if it completes, cannot be called VALIDATED.
-func (v *validator) doubt(reason string) { v.verdict.Doubt = cmp.Or(v.verdict.Doubt, reason) }

@@ -74,7 +74,7 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 	default:
 		return errUnknownCoding
 	}
-	return corruptUnless(err == nil && (size == exact || size == whole) && strip.End()-in.Offset() <= maxPadding)
+	return corruptUnless(err == nil && (size == exact || size == whole) && strip.End()-in.At() <= maxPadding)
 }
 
 func corruptUnless(sound bool) error {

@@ -30,15 +30,15 @@ type Unchecked struct {
 	notes []string
 	// Hides says that some of the data fills a sector, which may then be foreign.
 	Hides bool
-	// Doubt is the first reason to think that some of the data is foreign.
-	Doubt string
+	// doubt is the first reason to think that some of the data is foreign.
+	doubt string
 }
 
 // Add enters a stretch that is all there, and lies after the earlier ones. The checks on both sides of it speak for
 // the sectors that it shares with them, so only whole sectors count.
 func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 	if layouts.JoinWithin(content, stretch.Offset, stretch.End()+1) {
-		u.Doubt = cmp.Or(u.Doubt, "data that cannot be checked is fragmented")
+		u.doubt = cmp.Or(u.doubt, "data that cannot be checked is fragmented")
 	}
 	if !slices.Contains(u.notes, kind.Note) {
 		u.notes = append(slices.Clip(u.notes), kind.Note)
@@ -49,13 +49,13 @@ func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 		return
 	}
 	for _, sector := range texture.Sectors(content, sectors) {
-		if u.Doubt != "" {
+		if u.doubt != "" {
 			break
 		}
 		if kind.Encrypted && !texture.Noise(sector) {
-			u.Doubt = "encrypted data holds a sector that no cipher would write"
+			u.doubt = "encrypted data holds a sector that no cipher would write"
 		} else if texture.Blank(sector) || texture.ASCII(sector) {
-			u.Doubt = "packed data that cannot be checked holds a sector of zeros or text"
+			u.doubt = "packed data that cannot be checked holds a sector of zeros or text"
 		}
 	}
 	kept := u.spots
@@ -75,7 +75,7 @@ func (u *Unchecked) BlindSpots() []core.Run { return u.spots }
 // Complete returns the verdict on an archive of the given length that has passed all its checks.
 func (u *Unchecked) Complete(v core.Verdict, length int64) core.Verdict {
 	v.Status, v.ValidatesTo, v.Evidence = core.Complete, length, core.ByStructure
-	v.Note, v.Doubt = strings.Join(u.notes, "; "), cmp.Or(v.Doubt, u.Doubt)
+	v.Note, v.Doubt = strings.Join(u.notes, "; "), cmp.Or(v.Doubt, u.doubt)
 	if !u.Hides && v.Doubt == "" {
 		v.Confirmed = length
 	}

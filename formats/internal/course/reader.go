@@ -1,6 +1,4 @@
-// Package unpack holds what the validators of 7z and RAR share. Their decoders come from libraries, pull their input
-// and cannot be forked, so each runs over a stretch that is all there.
-package unpack
+package course
 
 import (
 	"errors"
@@ -29,12 +27,16 @@ func (r *Reader) At() int64 { return r.at }
 // Left is the number of bytes not yet read.
 func (r *Reader) Left() int64 { return r.end - r.at }
 
-func (r *Reader) Read(p []byte) (int, error) {
-	r.reading = true
-	if len(r.span) == 0 && r.at < r.end {
+// begin starts a read, which has bytes to take unless the stretch or the content has ended.
+func (r *Reader) begin() {
+	if r.reading = true; len(r.span) == 0 && r.at < r.end {
 		r.span = r.content.Span(r.at)
 		r.span = r.span[:min(int64(len(r.span)), r.Left(), longestSpan)]
 	}
+}
+
+func (r *Reader) Read(p []byte) (int, error) {
+	r.begin()
 	n := copy(p, r.span)
 	r.span, r.at, r.reading = r.span[n:], r.at+int64(n), false
 	if n == 0 && len(p) > 0 {
@@ -48,9 +50,13 @@ const longestSpan = 32 << 10
 
 // ReadByte keeps a decoder from adding a buffer, which would read ahead.
 func (r *Reader) ReadByte() (byte, error) {
-	var b [1]byte
-	_, err := r.Read(b[:])
-	return b[0], err
+	if r.begin(); len(r.span) == 0 {
+		r.reading = false
+		return 0, io.EOF
+	}
+	b := r.span[0]
+	r.span, r.at, r.reading = r.span[1:], r.at+1, false
+	return b, nil
 }
 
 var errPanic = errors.New("the decoder failed")
@@ -69,20 +75,3 @@ func Guard(readers []*Reader, decode func() error) (err error) {
 	}()
 	return decode()
 }
-
-// ErrLimit says that the data may be sound, but is too costly to check.
-var ErrLimit = errors.New("past a limit")
-
-const (
-	// MaxWindow bounds the memory of one decoder.
-	MaxWindow = 1 << 30
-
-	// An archive may unpack to freeOutput, and to outputPerByte more for each of its bytes.
-	freeOutput, outputPerByte = 1 << 30, 256
-)
-
-// Allowance is the output that the first size bytes of an archive may cause.
-func Allowance(size int64) int64 { return freeOutput + outputPerByte*size }
-
-// Limits is for Format.Limits.
-const Limits = "An archive is PROMISING if it needs a dictionary over 1 GiB, or unpacks to more than 1 GiB plus 256 times its size."
