@@ -25,7 +25,7 @@ func Format() core.Format {
 		Limits: []string{
 			"In other codecs, in frames over 64 MiB, and after about 32 MiB of H.264 and AAC, only zeros and text are noticed: other data that overwrites part of one frame is not.",
 			"Plain sound and pixels are checked by statistics: see [raw data](raw-data.md).",
-			"A file that ends in a frame which nothing checks, or whose lengths were never written, is PROMISING.",
+			"A file that ends in a frame or chunk which nothing checks, or whose lengths were never written, is PROMISING.",
 			"No camera's own file has been met whole.",
 			"A file may have 100 streams, and lists 8 deep. Bytes after the last RIFF chunk are left out, and fragments are not searched for.",
 		},

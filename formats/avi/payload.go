@@ -36,7 +36,9 @@ func (v *validator) readPayload(content core.Content, s *stream, chunk riff.Chun
 	s.watch.Begin(chunk.Run, model)
 	s.watch.Feed(content)
 	v.Score += s.watch.TakeScore()
-	v.openEnd = !model.Followed()
+	if v.openEnd = s.watch.EndDoubt(); !model.Followed() {
+		v.openEnd = "nothing vouches for the end of the last frame"
+	}
 	if last := len(v.blind) - 1; last+1 < maxBlindSpots {
 		v.blind = append(v.blind, chunk.Run)
 	} else {

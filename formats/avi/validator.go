@@ -35,8 +35,8 @@ type validator struct {
 	lookups int64
 	// work is what H.264 and AAC have cost so far.
 	work int
-	// openEnd says that the latest chunk crosses into a sector in which nothing was checked.
-	openEnd bool
+	// openEnd is the doubt if the file ends with the latest chunk.
+	openEnd string
 	blind   []core.Run
 }
 
@@ -86,7 +86,7 @@ func (v *validator) step(content core.Content) bool {
 	if content.Len() < chunk.End() {
 		return false
 	}
-	v.openEnd = false
+	v.openEnd = ""
 	v.Confirm(chunk.Offset, riff.HeaderBits)
 	switch {
 	case inMovie && s != nil && chunk.ID[2:] != "ix":
@@ -96,7 +96,9 @@ func (v *validator) step(content core.Content) bool {
 	case parent.kind == "strl":
 		ok = v.readStreamHeader(content, chunk)
 	default:
-		v.Suspect(chunk.Doubt(content))
+		if v.Suspect(chunk.Doubt(content)); chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" && chunk.OpenEnded(content) {
+			v.openEnd = riff.OpenEnd
+		}
 	}
 	v.at = chunk.Next(parent.end)
 	return ok
@@ -169,8 +171,6 @@ func (v *validator) finish(content core.Content) bool {
 			v.Suspect(watch.Doubt())
 		}
 	}
-	if v.openEnd {
-		v.Suspect("nothing vouches for the end of the last frame")
-	}
+	v.Suspect(v.openEnd)
 	return v.Finish(content, v.at, core.ByStructure)
 }

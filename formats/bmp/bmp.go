@@ -15,7 +15,8 @@ func Format() core.Format {
 		Limits: []string{
 			"Plain pixels have no checksum. Foreign data is found by statistics, which miss some and doubt a few true files: see [raw data](raw-data.md).",
 			"A file is PROMISING if its declared size is not that of its parts, give or take padding, or if a row is longer than 1 MiB.",
-			"The palette and the colour profile are not checked, nor are the colours in run-length data.",
+			"A file is PROMISING if it ends in pixels that are too noisy or too blank to show a cut, or in a colour profile whose last tag cannot be checked.",
+			"The palette and the rest of a profile are not checked, nor are the colours in run-length data.",
 			"OS/2 Huffman coding is PROMISING. OS/2 bitmap arrays and icons are not recovered, and fragments are not searched for.",
 		},
 		MaxSize:        maxSize,

@@ -63,3 +63,11 @@ func TestRunsMustStayInThePicture(t *testing.T) {
 	file[binary.LittleEndian.Uint32(file[10:])+8] = 255
 	formattest.WantRefused(t, Format(), file, "leaves the picture")
 }
+
+func TestAProfileThatNothingChecksIsAnOpenEnd(t *testing.T) {
+	profile := formattest.Over(formattest.Noise(1, 2000), 36, []byte("acsp"))
+	binary.BigEndian.PutUint32(profile, uint32(len(profile)))
+	file := slices.Concat(samples.Of("bmp", 1)[0].Data, profile)
+	binary.LittleEndian.PutUint32(file[2:], uint32(len(file)))
+	formattest.WantRefused(t, Format(), file, "what follows the pixels")
+}

@@ -1,20 +1,19 @@
 package bmp
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/course"
+	"sherd/formats/internal/icc"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/texture"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
 
 // maxPadding is how much longer than its parts a file may be. Photoshop adds two bytes.
 const maxPadding = 4
-
-const profileHeaderSize, maxProfile = 128, 16 << 20
 
 type validator struct {
 	course.Course
@@ -120,17 +119,35 @@ func (v *validator) finish(content core.Content) bool {
 	end := max(h.pixels.End(), h.profile.End())
 	extra := h.fileSize - end
 	var profile []byte
-	if extra > profileHeaderSize && extra <= maxProfile {
-		if profile = content.Bytes(end, profileHeaderSize); profile == nil && !content.Ended() {
+	if extra > icc.HeaderSize && extra <= icc.MaxSize {
+		if profile = content.Bytes(end, icc.HeaderSize); profile == nil && !content.Ended() {
 			return false
 		}
 	}
 	switch {
-	// ImageMagick appends a colour profile even if the header has no field for it.
-	case extra >= 0 && extra <= maxPadding, profile != nil && string(profile[36:40]) == "acsp" && int64(binary.BigEndian.Uint32(profile)) == extra:
+	case extra >= 0 && extra <= maxPadding:
 		end = h.fileSize
+	case icc.Size(profile) == extra: // ImageMagick appends a colour profile even if the header has no field for it
+		end, h.profile = h.fileSize, core.Run{Offset: end, Length: extra}
 	case h.fileSize > h.pixels.Offset: // OS/2 may give the size of the headers, and some writers none
 		v.Suspect("the declared size is not that of the picture")
 	}
+	if content.Len() >= end {
+		v.Suspect(v.endDoubt(content, h.profile, end))
+	}
 	return v.Finish(content, end, v.evidence)
+}
+
+// endDoubt says why the last sector could be any other, or nothing.
+func (v *validator) endDoubt(content core.Content, profile core.Run, end int64) string {
+	pixels, boundary := v.header.pixels, texture.LastBoundary(end)
+	switch {
+	case boundary == 0:
+	case profile.End() > max(boundary, pixels.End()) && icc.EndIsSure(content, profile):
+	case pixels.End() > boundary && v.header.isPlain():
+		return v.watch.EndDoubt()
+	case pixels.End() <= boundary && !texture.Blank(content.Bytes(boundary, int(end-boundary))), profile.End() > boundary && pixels.End() <= boundary:
+		return "nothing vouches for what follows the pixels"
+	}
+	return ""
 }

@@ -26,6 +26,7 @@ func Format() core.Format {
 				"and are otherwise lost without notice; a short last sector is filled up from the disk.",
 			"A file is PROMISING if it has lost sectors, a damaged picture or attachment, or an end that nothing confirms, " +
 				"and so is one of PowerPoint 95.",
+			"The checks on encrypted Office packages and on Thumbs.db have met no real file.",
 			"There is no reassembly.",
 			"A directory may have 2^20 entries, and a file 2^22 runs of sectors.",
 		},

@@ -46,8 +46,10 @@ func (w *walk) inspectFreePage(page uint32, data []byte) {
 	case w.resemblesNode(data):
 		if n, ok := w.parseNode(page, data); !ok {
 			w.suspect("a free page is part of a b-tree page and part something else")
-		} else if n.cells() > 0 {
-			w.checked(w.start(page) + int64(n.content))
+		} else {
+			for i := range n.cells() {
+				w.checked(w.start(page) + int64(be.Uint16(n.pointers[2*i:])) + 1)
+			}
 		}
 	case link/shrinkage > max(w.pages, page):
 		w.suspect("a free page holds data that no database page would")

@@ -159,3 +159,17 @@ func TestStalePageDisagreesWithTheIndex(t *testing.T) {
 		t.Fatalf("%d pages changed, and the database got %+v", stale, conformance.Validate(Format(), after))
 	}
 }
+
+func TestAValueInTheLastSectorMustShowItsEnd(t *testing.T) {
+	store := func(value []byte) []byte {
+		data, _ := run(t, nil, fmt.Sprintf("CREATE TABLE t(a); INSERT INTO t VALUES(x'%x')", value))
+		return data
+	}
+	noise := formattest.Noise(1, 8400)
+	formattest.WantRefused(t, Format(), store(noise[:2000]), "nothing vouches for the last sector")
+	for name, value := range map[string][]byte{"picture": append(noise[:2000:2000], "\xff\xd9"...), "overflowing": noise} {
+		data := store(value)
+		formattest.WantWhole(t, Format(), data, nil)
+		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: data}})
+	}
+}

@@ -88,6 +88,9 @@ func (w *walk) readCell(t *tree, n *node, c *cell, page, trail uint32) bool {
 		t.lastKey = t.lastKey[:0]
 		return true
 	}
+	if p.overflowed { // the link to the chain ends the cell
+		w.checked(w.start(page) + int64(c.end))
+	}
 	t.trail, t.lastTrail = max(t.trail, p.trail), p.trail
 	if !n.table {
 		if !t.descending && precedes(values, t.lastKey, t.collated) {

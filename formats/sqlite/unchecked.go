@@ -19,6 +19,9 @@ type leftovers struct {
 	lastAfterPayload uint32
 	// turnEnd is the end of the last value that turns from noise into zeros or text.
 	turnEnd int64
+	// valueEnd is the end of the last value that crosses a sector boundary, and valueTail its piece of the last sector.
+	valueEnd  int64
+	valueTail []byte
 }
 
 // inspectSlack looks at the unused space of a page. That may hold anything that the page once did, but such
@@ -61,6 +64,9 @@ func (in *inspector) take(at int64, data []byte) {
 	for len(data) > 0 {
 		piece := data[:min(len(data), core.SectorSize-int(at%core.SectorSize))]
 		data, at = data[len(piece):], at+int64(len(piece))
+		if at > in.leftovers.valueEnd {
+			in.leftovers.valueEnd, in.leftovers.valueTail = at, piece
+		}
 		switch {
 		case in.text:
 			in.takeText(at, piece)
@@ -117,5 +123,18 @@ func (w *walk) judgeTail() {
 		w.suspect("the unused end of the last page holds data, unlike any other")
 	case left.inFreePages && texture.Blank(last):
 		w.suspect("the file ends in a blank page, although its writer does not wipe pages")
+	case !w.endsAsItShould(tail, last[texture.LastBoundary(int64(w.usable)):]):
+		w.suspect("nothing vouches for the last sector")
 	}
+}
+
+// endsAsItShould reports that the last sector, which no check has reached, is blank where it is unused, and that a
+// value in the unchecked tail shows its end: as a picture does, or by giving way to zeros at that very byte.
+func (w *walk) endsAsItShould(tail int64, sector []byte) bool {
+	left, end := &w.leftovers, w.start(w.pages)+int64(w.usable)
+	if left.valueEnd <= tail {
+		return texture.Blank(sector)
+	}
+	value, unused := left.valueTail, sector[len(sector)-int(min(end-left.valueEnd, int64(len(sector)))):]
+	return texture.ClosesPicture(value) || len(unused) >= telling/2 && texture.Blank(unused) && !texture.Blank(value[max(len(value)-telling, 0):])
 }

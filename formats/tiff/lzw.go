@@ -11,9 +11,9 @@ import (
 func unpackBits(in *course.Reader, end int64) (size int64, err error) {
 	const nothing = 128
 	var literals [128]byte
-	for in.Offset() < end && err == nil {
+	for in.At() < end && err == nil {
 		switch code, _ := in.ReadByte(); {
-		case code == 0 && in.Offset() == end: // padding
+		case code == 0 && in.At() == end: // padding
 		case code < nothing:
 			_, err = io.ReadFull(in, literals[:code+1])
 			size += int64(code) + 1

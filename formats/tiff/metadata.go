@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/icc"
 	"sherd/formats/internal/signal"
 )
 
@@ -18,7 +19,7 @@ func (v *validator) checkMetadata(content core.Content, dir *directory) {
 		if !v.spend(f.Length, 0) {
 			return
 		}
-		sound := true
+		sound, checked := true, true
 		switch {
 		case f.kind == typeASCII || t == xmp:
 			sound = !signal.BreaksText(content, f.Run)
@@ -29,6 +30,13 @@ func (v *validator) checkMetadata(content core.Content, dir *directory) {
 		case t == iccProfile:
 			v.profiles.Begin(f.Run, signal.Model{})
 			v.profiles.Feed(content)
+			checked = icc.EndIsSure(content, f.Run)
+		default: // the strips would not decode with other values of these
+			checked = slices.Contains([]tag{stripOffsets, stripByteCounts, tileOffsets, tileByteCounts, subIFDs, jpegTables}, t) ||
+				t == bitsPerSample && dir.item(content, t, f.count-1) == dir.item(content, t, 0)
+		}
+		if checked {
+			v.valuesEnd = max(v.valuesEnd, f.End())
 		}
 		if !sound {
 			v.Suspect("the metadata holds foreign data")

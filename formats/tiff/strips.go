@@ -71,7 +71,7 @@ func (v *validator) beginPixels(content core.Content, strip core.Run) bool {
 	v.spend(rows.Length, 0)
 	v.pixels.Begin(rows, p.model(content))
 	v.addBlindSpot(rows)
-	p.inStrip = true
+	p.inStrip, v.pixelsEnd = true, max(v.pixelsEnd, rows.End())
 	return true
 }
 

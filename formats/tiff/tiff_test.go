@@ -134,3 +134,11 @@ func TestBigTIFFOver4GiB(t *testing.T) {
 	binary.BigEndian.PutUint64(file[8:], uint64(len(file))+gap)
 	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file, Body: make([]byte, 1<<20), Times: gap >> 20, Tail: table})
 }
+
+func TestAValueThatNothingChecksIsAnOpenEnd(t *testing.T) {
+	const private, undefined, size = 0xfde8, 7, 2000
+	file := sample("plain")
+	field := binary.LittleEndian.AppendUint32([]byte{private & 0xff, private >> 8, undefined, 0}, size)
+	copy(entry(file, photometric), binary.LittleEndian.AppendUint32(field, uint32(len(file))))
+	formattest.WantRefused(t, Format(), append(file, formattest.Noise(1, size)...), "the last sector")
+}

@@ -9,6 +9,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/course"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/texture"
 )
 
 // link is a directory that is still to be read.
@@ -37,6 +38,8 @@ type validator struct {
 
 	// end is that of the last part known, and vouched that of the last part checked.
 	end, vouched int64
+	// valuesEnd and pixelsEnd are how far the looser checks on values and on plain pixels have reached.
+	valuesEnd, pixelsEnd int64
 	// read and decoded are the bytes worked on, which strips that overlap could make endless.
 	read, decoded int64
 	// plain says that some strip was not decoded.
@@ -76,11 +79,22 @@ func (v *validator) step(content core.Content) bool {
 	case v.pictures == 0:
 		return v.Fail(v.end, "there is no picture")
 	}
-	v.Suspect(cmp.Or(v.pixels.Doubt(), v.profiles.Doubt()))
+	v.Suspect(cmp.Or(v.pixels.Doubt(), v.profiles.Doubt(), v.endDoubt()))
 	if v.plain {
 		return v.Finish(content, v.end, core.ByStructure)
 	}
 	return v.Finish(content, v.end, core.ByDecode)
+}
+
+// endDoubt says why the last sector could be any other, or nothing.
+func (v *validator) endDoubt() string {
+	switch boundary := texture.LastBoundary(v.end); {
+	case max(v.vouched, v.valuesEnd) > boundary:
+		return ""
+	case v.pixelsEnd > boundary:
+		return v.pixels.EndDoubt()
+	}
+	return "nothing vouches for the last sector"
 }
 
 // holds makes the file at least so long, and reports whether the content is too.

@@ -48,7 +48,7 @@ func (v *validator) beginSound(chunk riff.Chunk) bool {
 
 func (v *validator) readSound(content core.Content) bool {
 	s := &v.sound
-	if !v.readBlockHeaders(content) {
+	if !v.readBlocks(content) {
 		return false
 	}
 	if s.mp3 != nil {
@@ -71,39 +71,6 @@ func (v *validator) readSound(content core.Content) bool {
 		v.at--
 	}
 	v.Suspect(s.watch.Doubt())
-	v.inSound = false
-	return true
-}
-
-// blockHeaderSize is that of an ADPCM block, or zero for other codings.
-func (v *validator) blockHeaderSize() int {
-	size := 0
-	switch v.format.Tag {
-	case riff.TagADPCM:
-		size = 7 * v.format.Channels
-	case riff.TagIMAADPCM:
-		size = 4 * v.format.Channels
-	}
-	if size > v.format.BlockAlign {
-		return 0
-	}
-	return size
-}
-
-// readBlockHeaders checks each channel's index into the table of predictors, or into that of step sizes.
-func (v *validator) readBlockHeaders(content core.Content) bool {
-	const lastPredictor, lastStep = 6, 88
-	s, size := &v.sound, v.blockHeaderSize()
-	for ; size > 0 && s.block+int64(size) <= s.End(); s.block += int64(v.format.BlockAlign) {
-		header := content.Bytes(s.block, size)
-		if header == nil {
-			break
-		}
-		for c := range v.format.Channels {
-			if v.format.Tag == riff.TagADPCM && header[c] > lastPredictor || v.format.Tag == riff.TagIMAADPCM && riff.Short(header[4*c+2:]) > lastStep {
-				return v.Fail(s.block+int64(size), "an ADPCM block header is malformed")
-			}
-		}
-	}
+	v.inSound, v.openEnd = false, s.watch.EndDoubt()
 	return true
 }

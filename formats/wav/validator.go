@@ -20,6 +20,8 @@ type validator struct {
 	format   riff.WaveFormat
 	sound    sound
 	inSound  bool
+	// openEnd is the doubt if the file ends with the latest chunk.
+	openEnd string
 }
 
 // Fork implements core.Validator.
@@ -58,6 +60,7 @@ func (v *validator) step(content core.Content) bool {
 	case !v.sound.checked && v.end > core.SectorSize:
 		v.Suspect("nothing vouches for sound in this coding")
 	}
+	v.Suspect(v.openEnd)
 	return v.Finish(content, v.end, core.ByStructure)
 }
 
@@ -105,7 +108,7 @@ func (v *validator) readChunk(content core.Content) bool {
 	if next > chunk.End() && next < limit && content.Bytes(chunk.End(), 1)[0] > ' ' {
 		next--
 	}
-	switch {
+	switch v.openEnd = ""; {
 	case chunk.ID == "fmt ":
 		if v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize)); !ok {
 			return v.Fail(chunk.End(), "the format chunk is malformed")
@@ -114,7 +117,9 @@ func (v *validator) readChunk(content core.Content) bool {
 	case chunk.ID == "LIST" && limit == v.end && slices.Contains([]string{"INFO", "adtl"}, string(chunk.Head(content, 4))):
 		v.listEnd, next = next, chunk.Offset+4
 	default:
-		v.Suspect(chunk.Doubt(content))
+		if v.Suspect(chunk.Doubt(content)); chunk.OpenEnded(content) {
+			v.openEnd = riff.OpenEnd
+		}
 	}
 	v.Confirm(chunk.Offset, riff.HeaderBits)
 	v.at = next

@@ -94,3 +94,39 @@ func TestRF64Over4GiB(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+// withChunk returns a file that ends in a chunk whose data starts 40 bytes before a sector boundary.
+func withChunk(id, data string) []byte {
+	file := stereo(1)[:8192-48]
+	binary.LittleEndian.PutUint32(file[40:], uint32(len(file)-headerSize))
+	file = append(binary.LittleEndian.AppendUint32(append(file, id...), uint32(len(data))), data...)
+	binary.LittleEndian.PutUint32(file[4:], uint32(len(file)-8))
+	return file
+}
+
+func TestLastChunkMustShowItsEnd(t *testing.T) {
+	const tag, frame = "ID3\x03\x00\x00\x00\x00\x00\x3c", "TIT2\x00\x00\x00\x0a\x00\x00\x00Some song"
+	blank := string(make([]byte, 100))
+	for _, file := range [][]byte{withChunk("id3 ", tag+frame+frame+frame), withChunk("id3 ", tag+frame+blank), withChunk("JUNK", blank)} {
+		formattest.WantWhole(t, Format(), file, nil)
+		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: "tagged", Data: file}})
+	}
+	formattest.WantWhole(t, Format(), withChunk("smpl", blank[:36]), nil)
+	formattest.WantRefused(t, Format(), withChunk("smpl", blank[:60]), "the last chunk")
+}
+
+func TestLastADPCMBlockIsChecked(t *testing.T) {
+	for _, coding := range []string{"adpcm_ms", "adpcm_ima_wav"} {
+		file := formattest.FFmpeg(t, formattest.Sound+"-block_size 2048 -f wav -c:a "+coding)
+		formattest.WantWhole(t, Format(), file, nil)
+		formattest.WantRefused(t, Format(), formattest.Over(file, len(file)&^511-512, formattest.Noise(1, 1024)), "no encoder would write")
+	}
+}
+
+func TestSoundTooNoisyToShowACutNeedsAChunkAfterIt(t *testing.T) {
+	noise := formattest.Noise(1, 8192-48-headerSize)
+	file := formattest.Over(withChunk("JUNK", "...."), headerSize, noise)
+	formattest.WantWhole(t, Format(), file, nil)
+	binary.LittleEndian.PutUint32(file[4:], uint32(len(noise)+headerSize-8))
+	formattest.WantRefused(t, Format(), file, "too noisy")
+}

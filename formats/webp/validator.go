@@ -30,6 +30,8 @@ type validator struct {
 	pixels        int64
 	watch         signal.Watch
 	blind         []core.Run
+	// openEnd says that nothing vouches for the end of the latest chunk.
+	openEnd bool
 }
 
 // Fork implements core.Validator.
@@ -54,7 +56,9 @@ func (v *validator) step(content core.Content) bool {
 	case v.pictures == 0 || v.frame != image.Point{}:
 		return v.Fail(v.end, "a picture is missing")
 	}
-	v.Suspect(v.watch.Doubt())
+	if v.Suspect(v.watch.Doubt()); v.openEnd {
+		v.Suspect(riff.OpenEnd)
+	}
 	return v.Finish(content, v.end, core.ByDecode)
 }
 
@@ -77,6 +81,9 @@ func (v *validator) readChunk(content core.Content) bool {
 	if !ok {
 		return false
 	}
+	if chunk.ID == "XMP\x00" { // as ImageMagick 6 has it
+		chunk.ID = "XMP "
+	}
 	limit := v.end
 	if v.at < v.frameEnd {
 		limit = v.frameEnd
@@ -89,7 +96,7 @@ func (v *validator) readChunk(content core.Content) bool {
 		return false
 	}
 	var err error
-	switch chunk.ID {
+	switch v.openEnd = false; chunk.ID {
 	case "VP8X":
 		err = v.readCanvas(chunk.Head(content, extendedHeaderSize))
 	case "ANMF":
@@ -107,6 +114,7 @@ func (v *validator) readChunk(content core.Content) bool {
 	default:
 		v.watch.Begin(chunk.Run, signal.Model{})
 		v.watch.Feed(content)
+		v.openEnd = chunk.ID != "VP8L" && chunk.OpenEnded(content)
 	}
 	if errors.Is(err, errLimit) {
 		v.Suspect(err.Error())

@@ -2,8 +2,10 @@ package webp
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
 	"slices"
+	"strings"
 	"testing"
 
 	"golang.org/x/image/webp"
@@ -56,4 +58,25 @@ func TestHugeLossyPictureEndsWithItsData(t *testing.T) {
 func TestHugeAlphaPlaneIsNotDecoded(t *testing.T) {
 	file := "RIFF\x20\x00\x00\x00WEBPVP8X\x0a\x00\x00\x00\x10\x00\x00\x00\xff\xff\xff\xff\xff\xffALPH\x02\x00\x00\x00\x01\x00"
 	formattest.WantRefused(t, Format(), []byte(file), "a picture is missing")
+}
+
+func withChunk(id, data string) []byte {
+	file := slices.Concat(samples.Of("webp", 1)[0].Data, []byte(id), binary.LittleEndian.AppendUint32(nil, uint32(len(data))), []byte(data))
+	binary.LittleEndian.PutUint32(file[4:], uint32(len(file)-8))
+	return file
+}
+
+func TestXMPChunkOfImageMagick(t *testing.T) {
+	formattest.WantWhole(t, Format(), withChunk("XMP\x00", strings.Repeat("<a></a> ", 100)), nil)
+}
+
+func TestExifDataMustShowItsEnd(t *testing.T) {
+	withExif := func(exif string) []byte { return withChunk("EXIF", exif) }
+	const header, entry = "II*\x00\x08\x00\x00\x00", "\x12\x01\x03\x00\x01\x00\x00\x00\x01\x00\x00\x00"
+	opaque := header + "\x00\x00" + string(formattest.Noise(3, 1200))
+	formattest.WantRefused(t, Format(), withExif(opaque), "the last chunk")
+	for name, exif := range map[string]string{"thumbnail": opaque + "\xff\xd9", "entries": header + "\x64\x00" + strings.Repeat(entry, 100)} {
+		formattest.WantWhole(t, Format(), withExif(exif), nil)
+		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: withExif(exif)}})
+	}
 }

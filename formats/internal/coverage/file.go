@@ -59,7 +59,7 @@ func (f *File) BlindSpots() []core.Run {
 // padding starts. Either a check has reached that far, or the data stops and the padding starts just where they should.
 func (f *File) EndIsSure(dataEnd int64) bool {
 	const telling = 16
-	sector := (dataEnd - 1) &^ (core.SectorSize - 1)
+	sector := texture.LastBoundary(dataEnd)
 	for _, piece := range f.Whole().From(sector + core.SectorSize).Sectors() {
 		if !texture.Uniform(piece) {
 			return false

@@ -1,6 +1,10 @@
 package signal
 
-import "bytes"
+import (
+	"bytes"
+
+	"sherd/formats/internal/texture"
+)
 
 // filler is a kind of content that shows in the bytes alone, whatever they should mean.
 type filler uint8
@@ -35,17 +39,10 @@ func fillerOf(piece []byte) filler {
 func (f filler) covers(data []byte) bool {
 	if f != text {
 		value := [...]byte{zeros: 0, ones: 0xff}[f]
-		return f != noFiller && data[0] == value && bytes.Equal(data[1:], data[:len(data)-1])
+		return f != noFiller && data[0] == value && texture.Uniform(data)
 	}
-	for _, b := range data {
-		if b > '~' || isControl(b) {
-			return false
-		}
-	}
-	return true
+	return texture.ASCII(data)
 }
-
-func isControl(b byte) bool { return b < ' ' && b != '\n' && b != '\r' && b != '\t' }
 
 // isProse tells text from dark pixels, which are printable too but lie close to their neighbours.
 func isProse(piece []byte) bool {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // maxText is how much of the end of a text BreaksText reads.
@@ -21,7 +22,7 @@ func BreaksText(content core.Content, stretch core.Run) bool {
 			return false
 		case b == 0:
 			return (i-first)%sector == 0 && len(data)-i > 2 || !zeros.covers(data[i:])
-		case isControl(b):
+		case texture.Controls(data[i:i+1]) > 0:
 			return i >= first
 		}
 	}

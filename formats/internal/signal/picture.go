@@ -46,7 +46,7 @@ func (w *Watch) readRows(content core.Content) {
 		if m.Channels > 1 && w.padding.changes(data[m.rowBytes():]) {
 			w.note(offset, "the padding of the rows has changed")
 		}
-		if y >= 3 {
+		if w.weighRow(r.errors[y%3]); y >= 3 {
 			r.sums = grow(r.sums, m.Width+1)
 			w.findSeam(content, offset-stride, r.sums, r.errors[(y-2)%3], r.errors[(y-1)%3], r.errors[y%3])
 		}

@@ -15,8 +15,9 @@ const (
 
 // sectors looks for runs of filler that start on a boundary, and for noise in samples that began as something else.
 type sectors struct {
-	run   filler
-	start int64 // of the run, if it is on a boundary
+	run filler
+	// opened is the first sector of the run, and start the same if the run starts there.
+	opened, start int64
 	// naturalRuns counts the runs that started elsewhere.
 	naturalRuns      int
 	filled, unfilled int64
@@ -63,7 +64,7 @@ func (w *Watch) readSectors(content core.Content) {
 
 func (w *Watch) openRun(content core.Content, kind filler, offset int64) {
 	s := &w.sectors
-	if s.run, s.start = kind, 0; kind == noFiller {
+	if s.run, s.opened, s.start = kind, offset, 0; kind == noFiller {
 		return
 	}
 	// The high bytes of the last true sample may look like filler, and so may a few compressed ones like text.

@@ -20,11 +20,13 @@ var (
 	rgba = Model{Bits: 8, Channels: 4, Width: 200, Stride: 800}
 )
 
-func doubtOf(model Model, file []byte) string {
+func doubtOf(model Model, file []byte) string { return watch(model, file).Doubt() }
+
+func watch(model Model, file []byte) *Watch {
 	var w Watch
 	w.Begin(core.Run{Offset: headerSize, Length: int64(len(file) - headerSize)}, model)
 	w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))}))
-	return w.Doubt()
+	return &w
 }
 
 func sound(sample func(i int) float64) []byte {
@@ -126,6 +128,28 @@ func TestSamplesDecode(t *testing.T) {
 		got := make([]float32, len(c.want))
 		if c.model.decode(got, []byte(c.data)); !slices.Equal(got, c.want) {
 			t.Errorf("%+v got %v, want %v", c.model, got, c.want)
+		}
+	}
+}
+
+func TestAnEndThatCouldHideACutIsDoubted(t *testing.T) {
+	faded, cleared := tone(0.05), landscape(1)
+	clear(faded[len(faded)-2100:])
+	clear(cleared[headerSize+50*rgba.Stride:])
+	for name, c := range map[string]struct {
+		model Model
+		file  []byte
+		want  string
+	}{
+		"tone":            {mono, tone(0.05), ""},
+		"short silence":   {mono, faded, ""},
+		"landscape":       {rgba, landscape(1), ""},
+		"loud noise":      {mono, formattest.Noise(1, 40044), "too noisy"},
+		"noisy picture":   {rgba, formattest.Noise(1, 40044), "too noisy"},
+		"half of nothing": {rgba, cleared, "long blank run"},
+	} {
+		if got := watch(c.model, c.file).EndDoubt(); !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
+			t.Errorf("%s: %q", name, got)
 		}
 	}
 }

@@ -54,6 +54,7 @@ func (w *Watch) readFrames(content core.Content) {
 			slices.Reverse(steps[1:])
 			fit(steps).addErrors(behind, steps)
 		}
+		w.weighFrames(ahead[past:])
 		for _, j := range jumpsIn(ahead, int(past), model, soundRules[forwards]) {
 			w.countJump(forwards, j.strength, start+int64(j.frame)*size, int(size))
 		}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 const sector = core.SectorSize
@@ -25,6 +26,9 @@ type Watch struct {
 	sectors      sectors
 	padding      padding
 	score        float64
+	// rough says that some of the signal could hide a cut, and roughRows counts the latest rows that are like that.
+	rough     bool
+	roughRows int
 
 	// suspect is the first offset at which foreign data seems to start, and sign is what shows there.
 	suspect int64
@@ -48,7 +52,7 @@ func (w *Watch) Begin(stretch core.Run, model Model) {
 
 // Feed reads on as far as content allows, and reports whether it has read the whole stretch.
 func (w *Watch) Feed(content core.Content) bool {
-	if lastBoundary := (w.stretch.End() - 1) &^ (sector - 1); lastBoundary >= w.stretch.Offset && !w.settled {
+	if texture.LastBoundary(w.stretch.End()) >= w.stretch.Offset && !w.settled {
 		switch {
 		case w.model.Stride > 0:
 			w.readRows(content)

@@ -23,6 +23,9 @@ func Sectors(content core.Content, run core.Run) iter.Seq2[int64, []byte] {
 	}
 }
 
+// LastBoundary is the start of the sector that holds the last byte before end. A file that is cut anywhere has lost it.
+func LastBoundary(end int64) int64 { return (end - 1) &^ (core.SectorSize - 1) }
+
 // Uniform reports that all bytes are the same.
 func Uniform(data []byte) bool { return len(data) == 0 || bytes.Equal(data[1:], data[:len(data)-1]) }
 
@@ -83,4 +86,11 @@ func UnlikeUTF16(piece []byte) bool {
 	const tolerated = 3
 	odd := oddUnits(piece)
 	return odd > tolerated || odd > 0 && Noise(piece) || len(piece) == core.SectorSize && ASCII(piece)
+}
+
+// ClosesPicture reports that data ends as a JPEG or PNG file does, but for a few zeros.
+func ClosesPicture(data []byte) bool {
+	const padding = 3
+	trimmed := bytes.TrimRight(data, "\x00")
+	return len(data)-len(trimmed) <= padding && (bytes.HasSuffix(trimmed, []byte("\xff\xd9")) || bytes.HasSuffix(trimmed, []byte("IEND\xaeB`\x82")))
 }

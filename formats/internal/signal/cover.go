@@ -1,0 +1,52 @@
+package signal
+
+import "math"
+
+// Cover is signal in which a cut would not show: that which is about as rough as foreign bytes are when they are
+// read as samples, and blank runs.
+const (
+	// Sound is rough if its mean error over roughFrames is above roughShare of full scale.
+	roughFrames, roughShare = 128, 0.4
+	// A row is rough if its mean error comes within roughBits of the range of its samples. It takes roughRows of them,
+	// with roughPixels in all, since ruled lines and lettering make a few.
+	roughBits, roughRows, roughPixels = 3, 8, 256
+	// blankShare is how much of a stretch may be a blank run at its end.
+	blankShare = 0.2
+)
+
+// EndDoubt is for a file that ends in the latest stretch, where nothing else would show a cut. It says why this watch
+// could not have seen one either, or nothing.
+func (w *Watch) EndDoubt() string {
+	switch s := &w.sectors; {
+	case w.rough:
+		return "the samples are too noisy to show where foreign data starts"
+	case s.run != noFiller && float64(w.stretch.End()-s.opened) > blankShare*float64(w.stretch.Length):
+		return "the samples end in a long blank run, which may stand for lost data"
+	}
+	return ""
+}
+
+func (w *Watch) weighFrames(errors []float32) {
+	limit := roughShare * w.model.fullScale() * float32(w.model.Channels)
+	for ; len(errors) >= roughFrames && !w.rough; errors = errors[roughFrames:] {
+		w.rough = mean(errors[:roughFrames]) > limit
+	}
+}
+
+func (w *Watch) weighRow(errors []float32) {
+	if w.roughRows++; mean(errors) < log2(2*w.model.fullScale()/w.model.shade())-roughBits {
+		w.roughRows = 0
+	}
+	w.rough = w.rough || w.roughRows >= roughRows && w.roughRows*len(errors) >= roughPixels
+}
+
+// fullScale is the largest value that decode gives for a sample of sound, and half the range of any.
+func (m Model) fullScale() float32 {
+	switch m.Coding {
+	case ALaw:
+		return 1 << 11
+	case MuLaw:
+		return 1 << 12
+	}
+	return float32(math.Ldexp(0.5, min(m.Bits, 16)))
+}
