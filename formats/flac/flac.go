@@ -19,6 +19,7 @@ func Format() core.Format {
 			"A stream whose first frame is not number 0, as in a capture or a track that was cut without encoding, is PROMISING.",
 			"Two breaks in one frame are seldom solved. An APE tag at the end is left out.",
 			"The MD5 is not computed for more than 2^28 samples and 256 to the byte; a file that needs it is then PROMISING.",
+			"ID3 tags have met no real file.",
 			"A frame may be twice as long as its samples unpacked, and a file may hold 64 GiB.",
 		},
 		MaxSize:      64 << 30,

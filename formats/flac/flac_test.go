@@ -108,3 +108,24 @@ func TestEncoders(t *testing.T) {
 	}
 	formattest.WantWhole(t, Format(), formattest.FFmpeg(t, formattest.Sound+"-f flac -"), make([]byte, 512))
 }
+
+func TestSoundBeyond4GiB(t *testing.T) {
+	const afterStreamInfo, applicationBlock = 42, 2
+	file, filler := sample(1, 0), append([]byte{applicationBlock, 0x10, 0, 0}, make([]byte, 1<<20)...)
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file[:afterStreamInfo], Body: filler, Times: 4200, Tail: file[afterStreamInfo:]})
+}
+
+// Any block reads as the rest of a frame, so a scan would follow each one.
+func TestAFrameWithAnAnchorIsNotScannedFor(t *testing.T) {
+	disk := core.MemoryImage(slices.Concat(sample(1, 0)[:8192], formattest.Noise(1, 8192)))
+	layout := core.NewBlockvector(disk, core.Run{Length: disk.Size()})
+	end := core.DeadEnd{Layout: layout, Verdict: Format().NewValidator().Feed(layout), Interrupted: func() bool { return false }}
+	if got := (&strategy{Pool: sectors{}}).Propose(end); !got.NoScan || !got.NoNearby {
+		t.Errorf("got %+v after %+v", got, end.Verdict)
+	}
+}
+
+// sectors is a pool of which only the grid is known.
+type sectors struct{ core.Pool }
+
+func (sectors) Grid() core.Grid { return core.Grid{BlockSize: core.SectorSize, ImageSize: 1 << 20} }

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// scanEfforts is how many efforts scan the pool for a frame that anchors serve too. They try few blocks.
+	// scanEfforts is how many efforts scan the pool after a break in the metadata or in a frame's header.
 	scanEfforts = 2
 	// anchorBytes bounds the data that is read back from anchors at the first effort.
 	anchorBytes = 256 << 10
@@ -55,16 +55,18 @@ func plan(pool core.Pool) func() core.Strategy {
 // Propose implements core.Strategy.
 func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	at, joins := end.Verdict.Confirmed, end.Layout.Joins()
-	// Any bytes read as Rice codes, so every block that is tried would otherwise get scans of its own.
-	guessing := len(joins) > 0 && joins[len(joins)-1] > at
-	proposal := core.Proposal{NoScan: guessing || end.Effort >= scanEfforts, NoNearby: guessing}
+	// Any bytes read as Rice codes, so every block that a scan tries is a lead, and would get scans of its own.
+	anchorsOnly := core.Proposal{NoScan: true, NoNearby: true}
+	if guessing := len(joins) > 0 && joins[len(joins)-1] > at; guessing || end.Verdict.Status == core.Complete {
+		return anchorsOnly
+	}
 	v := &validator{}
 	for more := v.readMarker(end.Layout) && (v.stage != atMarker || v.readMarker(end.Layout)); more && v.stage != inSound; {
 		more = v.readBlock(end.Layout)
 	}
 	h, ok := headerAt(end.Layout, at, &v.info)
-	if !ok || v.stage != inSound || guessing || end.Verdict.Status == core.Complete {
-		return proposal
+	if !ok || v.stage != inSound {
+		return core.Proposal{NoScan: end.Effort >= scanEfforts}
 	}
 	next, firstSample := h.number+1, h.number*int64(v.info.largestBlock)
 	if h.variable {
@@ -74,8 +76,8 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 		return core.Proposal{}
 	}
 	f := brokenFrame{end.Layout, at, h, &v.info, int64(min(cmp.Or(v.info.largestFrame, math.MaxInt), h.longestFrame(v.info.depth)))}
-	proposal.Moves = s.mend(f, next, end)
-	return proposal
+	anchorsOnly.Moves = s.mend(f, next, end)
+	return anchorsOnly
 }
 
 // brokenFrame starts at an offset of a layout, and is at most longest bytes long.
