@@ -34,6 +34,9 @@ func (v *validator) finish(end int64, endCode bool) bool {
 	if !endCode {
 		doubt = cmp.Or(doubt, v.endDoubt())
 	}
+	if !slices.ContainsFunc(v.streams, stream.isVideo) {
+		doubt = cmp.Or(doubt, "there is no video, and the sound of a similar file could go on from any pack")
+	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed, v.verdict.Doubt = core.Complete, end, end, doubt
 	v.verdict.Evidence = core.ByStructure
 	return false
@@ -71,6 +74,8 @@ func (v *validator) endDoubt() string {
 	}
 	return ""
 }
+
+func (s stream) isVideo() bool { return s.id >= firstVideo && s.id <= lastVideo }
 
 func (s stream) endsInCode() bool {
 	film, ok := s.codec.(*video)

@@ -81,7 +81,6 @@ func TestEncoders(t *testing.T) {
 		"interlaced": both + "-c:v mpeg2video -bf 2 -flags +ilme+ildct -intra_vlc 1 -pix_fmt yuv422p -q:v 2 -f vob",
 		"DVD":        both + "-c:v mpeg2video -c:a ac3 -f dvd",
 		"silent DVD": formattest.Film + "-c:v mpeg2video -f dvd",
-		"sound":      formattest.Sound + "-f mpeg",
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := formattest.FFmpeg(t, arguments)

@@ -1,5 +1,12 @@
 package mpeg
 
+import (
+	"cmp"
+	"slices"
+
+	samplecodec "sherd/formats/internal/codec"
+)
+
 // soundHeaderSize is enough of a frame to tell its size in every codec, and less than any frame.
 const soundHeaderSize = 8
 
@@ -9,40 +16,49 @@ type soundHeader [soundHeaderSize]byte
 type sound struct {
 	// frameSize returns 0 for what is no header.
 	frameSize func(soundHeader) int
-	header    soundHeader
-	filled    int // bytes of header
-	rest      int // bytes up to the next header
-	frames    int
+	// holds checks the inside of a frame, unless it is nil.
+	holds func(frame []byte) bool
+	// frame is what has come of the next one, and size its length once its header has.
+	frame        []byte
+	size, frames int
+	doubt        string
 }
 
 func (s *sound) write(payload []byte) (passed bool, fault string) {
-	for len(payload) > s.rest {
-		payload, s.rest = payload[s.rest:], 0
-		n := copy(s.header[s.filled:], payload)
-		if payload, s.filled = payload[n:], s.filled+n; s.filled < soundHeaderSize {
-			break
+	for len(payload) > 0 {
+		n := min(cmp.Or(s.size, soundHeaderSize)-len(s.frame), len(payload))
+		s.frame, payload = append(s.frame, payload[:n]...), payload[n:]
+		if s.size == 0 && len(s.frame) == soundHeaderSize {
+			if s.size = s.frameSize(soundHeader(s.frame)); s.size < soundHeaderSize {
+				return false, "no sound frame where the next should start"
+			}
+			s.frames, passed = s.frames+1, s.frames > 0
 		}
-		size := s.frameSize(s.header)
-		if size < soundHeaderSize {
-			return false, "no sound frame where the next should start"
+		if len(s.frame) == s.size {
+			if s.holds != nil && !s.holds(s.frame) {
+				s.doubt = "a sound frame is damaged"
+			}
+			s.frame, s.size = s.frame[:0], 0
 		}
-		s.filled, s.rest, s.frames, passed = 0, size-soundHeaderSize, s.frames+1, s.frames > 0
 	}
-	s.rest -= len(payload)
 	return passed, ""
 }
 
 func (s *sound) close() (fault, doubt string) {
-	if s.rest > 0 || s.filled > 0 {
+	if len(s.frame) > 0 {
 		return "the last sound frame is cut short", ""
 	}
-	return "", ""
+	return "", s.doubt
 }
 
 func (s *sound) fork() codec {
 	fork := *s
+	fork.frame = slices.Clone(s.frame)
 	return &fork
 }
+
+// The layers of MPEG sound, as its header numbers them.
+const layerIII, layerII, layerI = 1, 2, 3
 
 // mpegBitRates are in kbit/s, for layers III, II and I: first of ISO/IEC 13818-3, then of 11172-3.
 var mpegBitRates = [2][3][16]int{
@@ -59,7 +75,6 @@ var mpegBitRates = [2][3][16]int{
 }
 
 func mpegFrameSize(h soundHeader) int {
-	const layerIII, layerI = 1, 3
 	version, layer, padding := h[1]>>3&3, h[1]>>1&3, int(h[2]>>1&1)
 	rate := [4]int{44100, 48000, 32000}[h[2]>>2&3] * [4]int{1, 0, 2, 4}[version] / 4
 	if h[0] != 0xff || h[1] < 0xe0 || layer == 0 || rate == 0 {
@@ -88,6 +103,12 @@ func ac3FrameSize(h soundHeader) int {
 		words += code & 1
 	}
 	return 2 * words
+}
+
+func ac3FrameHolds(frame []byte) bool {
+	sample := samplecodec.Sample{Data: frame}
+	samplecodec.New("ac-3", nil).Check(&sample)
+	return sample.Fault == ""
 }
 
 func dtsFrameSize(h soundHeader) int {

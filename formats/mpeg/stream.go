@@ -107,7 +107,7 @@ func codecFor(id, subID byte, payload []byte) codec {
 	case id >= firstAudio && id < firstVideo && len(payload) > 1 && payload[0] == 0xff && payload[1]&0xf6 == 0xf0:
 		return unknownCodec // AAC
 	case id >= firstAudio && id < firstVideo:
-		return &sound{frameSize: mpegFrameSize}
+		return &sound{frameSize: mpegFrameSize, holds: mpegFrameHolds}
 	case id >= firstVideo && id <= lastVideo && zeros >= 2 && len(payload) > zeros+1 && payload[zeros+1] == sequenceHeader:
 		return &video{}
 	case subID == firstSubtitle:
@@ -115,7 +115,7 @@ func codecFor(id, subID byte, payload []byte) codec {
 	case subID >= firstDTS:
 		return &sound{frameSize: dtsFrameSize}
 	case subID >= firstAC3:
-		return &sound{frameSize: ac3FrameSize}
+		return &sound{frameSize: ac3FrameSize, holds: ac3FrameHolds}
 	}
 	return unknownCodec
 }
