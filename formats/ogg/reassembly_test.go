@@ -27,10 +27,16 @@ func scattered(parts ...[]byte) (disk []byte) {
 	return disk
 }
 
+// searched holds the samples that withPageAt has made, by seed.
+var searched = map[uint64][]byte{}
+
 // withPageAt returns a file one of whose later pages starts so many bytes before the block that is returned too.
 func withPageAt(before int) (file []byte, block int) {
 	for seed := uint64(1); ; seed++ {
-		file = sample(seed, 0)
+		if searched[seed] == nil {
+			searched[seed] = sample(seed, 0)
+		}
+		file = slices.Clone(searched[seed])
 		at := 0
 		for i, page := range pagesOf(file) {
 			if i > 1 && (at+before)%testBlock == 0 {
