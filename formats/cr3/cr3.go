@@ -17,6 +17,7 @@ func Format() core.Format {
 		Limits: []string{
 			"The raw data is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not.",
 			"The thumbnail and the Exif data are not checked.",
+			"A file that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector.",
 			"Of real files it has met only the moov box of one. The rest follows public descriptions of the format.",
 		},
 		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.Brand(data) == bmff.CanonBrand }}},

@@ -9,6 +9,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 )
 
@@ -31,3 +32,5 @@ func TestTileLargerThanItsSample(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestForeignDataFromAnySectorOnIsNotValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }

@@ -3,7 +3,6 @@ package heif
 import (
 	"bytes"
 	"image/png"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
@@ -23,12 +23,6 @@ import (
 func accepted(file []byte) bool {
 	got := conformance.Validate(Format(), file)
 	return got.Status == core.Complete && got.Doubt == "" && got.ValidatesTo == int64(len(file))
-}
-
-func noise(size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
-	return data
 }
 
 func TestZerosAndTextShowInDataThatIsNotDecoded(t *testing.T) {
@@ -86,14 +80,28 @@ func TestGridOfLibavif(t *testing.T) {
 func TestPictureOfLibheif(t *testing.T) {
 	file := encode(t, "heif-enc", "libheif-examples", "heic", "-q", "70", "-t", "64", "-p", "preset=fast")
 	for at := 2 * core.SectorSize; at < len(file)-8; at += 3 * core.SectorSize {
-		if accepted(slices.Concat(file[:at], noise(len(file)-at))) {
+		if accepted(slices.Concat(file[:at], formattest.Noise(0, len(file)-at))) {
 			t.Errorf("noise from byte %d goes unseen", at)
 		}
 	}
 	const block = core.SectorSize
 	tail := slices.Concat(file[6*block:], make([]byte, -len(file)&(block-1)))
-	got := carvetest.Carve(t, slices.Concat(noise(2*block), tail, file[:6*block], noise(len(file))), Format(), block)
+	got := carvetest.Carve(t, slices.Concat(formattest.Noise(0, 2*block), tail, file[:6*block], formattest.Noise(0, len(file))), Format(), block)
 	if !slices.EqualFunc(got[core.Validated], [][]byte{file}, bytes.Equal) {
 		t.Error("it is not put together from two pieces")
+	}
+}
+
+// withoutTrailer returns the sample of AVIF, ending in its coded picture.
+func withoutTrailer(seed uint64) []byte {
+	file := samples.Of("heif", seed)[2].Data
+	return file[:bytes.LastIndex(file, []byte("free"))-4]
+}
+
+func TestAnAVIFIsWholeOnlyIfItsEndShows(t *testing.T) {
+	file := withoutTrailer(1)
+	formattest.WantWhole(t, Format(), file, make([]byte, core.SectorSize))
+	for at := core.SectorSize; at < len(file); at += core.SectorSize {
+		formattest.WantRefused(t, Format(), slices.Concat(file[:at], formattest.Noise(1, len(file))), "last sector")
 	}
 }

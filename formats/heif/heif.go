@@ -17,9 +17,11 @@ func Format() core.Format {
 		Extensions:  []string{"heic", "avif", "heif"},
 		Checks:      "the box tree, the item tables against each other and the data, H.265 decoded to the length of each item, and the sizes of AV1 units",
 		Limits: []string{
-			"AV1 is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not, so an AVIF file may have a foreign end.",
+			"AV1 is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not.",
 			"The same holds for H.265 with dependent slices or range extension tools, and after its first 32 MiB.",
+			"A file that ends in unchecked data, as AVIF does, is PROMISING unless zeros start at its very end and fill the sector.",
 			"Exif data, items in several extents and boxes of unknown content are not checked.",
+			"Tiles inside one H.265 picture have met no real file.",
 			"A file may list 65,536 items, and those of its first 1,024 configurations are checked.",
 		},
 		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }}},

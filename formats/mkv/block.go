@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // The kinds of lacing (section 10.3).
@@ -87,7 +88,7 @@ func lacingFits(table []byte, size int64, lacing byte) bool {
 func (v *validator) noteBlind(content core.Content, t *track, frames element) {
 	first := (frames.body + core.SectorSize - 1) &^ (core.SectorSize - 1)
 	for at := first; t.dense() && v.doubt == "" && at+core.SectorSize <= frames.end; at += core.SectorSize {
-		if isBlank(content.Bytes(at, core.SectorSize)) {
+		if texture.Blank(content.Bytes(at, core.SectorSize)) {
 			v.doubt = "a compressed frame holds a sector of zeros"
 		}
 	}

@@ -1,11 +1,12 @@
 package mkv
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/slack"
+	"sherd/formats/internal/texture"
 )
 
 // maxIndexes is above the two SeekHeads and one Cues that section 5.1 allows.
@@ -77,13 +78,12 @@ func (v *validator) extension() string {
 // finish stands at the end of the segment.
 func (v *validator) finish(content core.Content) bool {
 	live := v.segment.end == endless
-	inSector := -v.at & (core.SectorSize - 1)
 	// Data that lies in the sector of its own header is as sure as the header.
 	unchecked := v.uncheckedFrom > 0 && (v.uncheckedFrom-1)/core.SectorSize != (v.at-1)/core.SectorSize
-	if (live || unchecked) && content.Len() < v.at+inSector && !content.Ended() {
+	rest, ready := slack.After(content, v.at)
+	if (live || unchecked) && !ready {
 		return false
 	}
-	slack := content.Bytes(v.at, int(min(inSector, content.Len()-v.at)))
 	if v.clusters == 0 {
 		return v.fail(v.at, "the segment has no cluster")
 	}
@@ -95,10 +95,10 @@ func (v *validator) finish(content core.Content) bool {
 	switch {
 	case joins > v.tiedJoins:
 		v.doubt = cmp.Or(v.doubt, untiedJoin)
-	case live && (v.strayEnd || inSector == 0 || len(slack) > 0 && opensElement(slack[0])):
+	case live && (v.strayEnd || v.at%core.SectorSize == 0 || len(rest) > 0 && opensElement(rest[0])):
 		v.doubt = cmp.Or(v.doubt, "the size is unknown, and nothing shows where the recording ends")
-	case unchecked && !endsAtSlack(content, v.at, slack):
-		v.doubt = cmp.Or(v.doubt, "nothing shows that the last sector is the true one")
+	case unchecked && !slack.ShowsEnd(content, v.at):
+		v.doubt = cmp.Or(v.doubt, slack.Doubt)
 	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed, v.verdict.Doubt = core.Complete, v.at, v.at, v.doubt
 	// A recording of unknown size has no index that would show a lost cluster.
@@ -111,23 +111,10 @@ func (v *validator) finish(content core.Content) bool {
 // opensElement reports a byte with which a child of a cluster or of the segment can start.
 func opensElement(b byte) bool { return id(b).mayLieIn(clusterID) || b>>4 == 1 }
 
-// endsAtSlack reports that data stops where the content does, or zeros to the end of the sector start. Foreign data
-// seldom does just there.
-func endsAtSlack(content core.Content, end int64, slack []byte) bool {
-	const margin = 2
-	if content.Len() == end && end%core.SectorSize != 0 {
-		return true
-	}
-	last := min(margin, (end-1)%core.SectorSize+1)
-	return len(slack) >= margin && isBlank(slack) && !isBlank(content.Bytes(end-last, int(last)))
-}
-
-func isBlank(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
-
 // blankEnd reports that the last sector of an element holds zeros, as that of a Void does.
 func blankEnd(content core.Content, e element) bool {
 	size := min(e.size(), core.SectorSize)
-	return isBlank(content.Bytes(e.end-size, int(size)))
+	return texture.Blank(content.Bytes(e.end-size, int(size)))
 }
 
 // BlindSpots implements core.BlindSpotter.

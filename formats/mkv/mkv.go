@@ -16,6 +16,8 @@ func Format() core.Format {
 			"A file is reassembled only where a CRC-32 covers each join. Any other join leaves it PROMISING.",
 			"A file that ends in unchecked data, as a live recording does, is PROMISING unless zeros fill the rest of its last sector.",
 			"A live recording that ends on a sector boundary is PROMISING, and one that has lost whole clusters can go unnoticed.",
+			"At a constant bit rate, a similar file that takes over at the same offset shows only inside a cluster with a CRC-32.",
+			"WebM that a browser has recorded has met no real file.",
 			"A file ends with its first segment.",
 			"Elements may nest 32 deep, and a file may have 1,024 tracks and hold 256 GiB.",
 		},

@@ -1,30 +1,34 @@
 package mp4
 
 import (
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/testenv"
+	"sherd/fixtures/formattest"
 )
 
-func encode(t *testing.T, extension, options string) []byte {
+func encode(t *testing.T, container, options string) []byte {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "movie."+extension)
-	sources := "-v error -f lavfi -i testsrc2=d=0.4:s=176x144 -f lavfi -i anoisesrc=d=0.4:c=pink:seed=1 -threads 1 "
-	if out, err := exec.Command(testenv.Tool(t, "ffmpeg", "ffmpeg"), append(strings.Fields(sources+options), path)...).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
+	const sources = "-f lavfi -i testsrc2=d=0.4:s=176x144 -f lavfi -i anoisesrc=d=0.4:c=pink:seed=1 -threads 1 "
+	return formattest.FFmpeg(t, sources+options+" -f "+container)
+}
+
+func TestAMovieThatEndsInUncheckedDataIsWholeOnlyIfItsEndShows(t *testing.T) {
+	for container, options := range map[string]string{"mov": "-c:a pcm_s16be", "mp4": "-vn -c:a libopus"} {
+		file := encode(t, container, options+" -movflags +faststart")
+		formattest.WantWhole(t, Format(), file, make([]byte, core.SectorSize))
+		lastSector := (len(file) - 1) &^ (core.SectorSize - 1)
+		for _, other := range foreign(1024, file)[:3] {
+			formattest.WantRefused(t, Format(), slices.Concat(file[:lastSector], other), "last sector")
+		}
 	}
-	file, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file
+}
+
+func TestMoviesOfOneConstantRateCannotBeToldApartByTheirEnds(t *testing.T) {
+	file := encode(t, "mov", "-vn -c:a pcm_s16be -movflags +faststart")
+	formattest.WantRefused(t, Format(), formattest.Padded(file, core.SectorSize), "last sector")
 }
 
 func TestFilesOfFFmpeg(t *testing.T) {
@@ -46,15 +50,16 @@ func TestFilesOfFFmpeg(t *testing.T) {
 		{"3gp", "-c:v h263 -c:a aac", core.ByStructure},
 	} {
 		t.Run(c.options, func(t *testing.T) {
+			t.Parallel()
 			file := encode(t, c.extension, c.options)
-			got := conformance.Validate(Format(), append(slices.Clone(file), noise(1, 600)...))
-			if !accepted(got) || got.ValidatesTo != int64(len(file)) || got.Extension != c.extension || got.Evidence != c.evidence {
+			got := conformance.Validate(Format(), append(slices.Clone(file), formattest.Noise(1, 600)...))
+			if !formattest.Validated(got) || got.ValidatesTo != int64(len(file)) || got.Extension != c.extension || got.Evidence != c.evidence {
 				t.Fatalf("%d bytes: %+v", len(file), got)
 			}
 			for at := 4 * core.SectorSize; c.evidence == core.ByDecode && at < len(file); at += 13 * core.SectorSize {
 				damaged := slices.Clone(file)
-				copy(damaged[at:], noise(uint64(at), core.SectorSize))
-				if accepted(conformance.Validate(Format(), damaged)) {
+				copy(damaged[at:], formattest.Noise(byte(at>>9), core.SectorSize))
+				if formattest.Validated(conformance.Validate(Format(), damaged)) {
 					t.Errorf("a sector of noise at byte %d goes unseen", at)
 				}
 			}

@@ -3,7 +3,6 @@ package mp4
 import (
 	"bytes"
 	"encoding/binary"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -12,18 +11,13 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 )
 
 func sample(seed uint64, name string) []byte {
 	all := samples.Of("mp4", seed)
 	return all[slices.IndexFunc(all, func(s samples.Sample) bool { return s.Name == name })].Data
-}
-
-func noise(seed uint64, size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8)}).Read(data)
-	return data
 }
 
 func box(kind string, payload []byte) []byte {
@@ -33,12 +27,10 @@ func box(kind string, payload []byte) []byte {
 // payloadOf returns what follows the first box type of a kind, as a part of the file.
 func payloadOf(file []byte, kind string) []byte { return file[bytes.Index(file, []byte(kind))+4:] }
 
-func accepted(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
-
 // foreign returns what a disk may hold in place of a file's bytes.
 func foreign(size int, similar []byte) [][]byte {
 	text := bytes.Repeat([]byte("The rim joins the base found in the north trench.\n"), size/40)
-	return [][]byte{make([]byte, size), noise(1, size), text, slices.Repeat(similar, size/len(similar)+1)}
+	return [][]byte{make([]byte, size), formattest.Noise(1, size), text, slices.Repeat(similar, size/len(similar)+1)}
 }
 
 func TestForeignDataFromAnySectorOnIsNotValidated(t *testing.T) {
@@ -50,7 +42,7 @@ func TestForeignDataFromAnySectorOnIsNotValidated(t *testing.T) {
 		from := core.SectorSize * (last - rapid.IntRange(0, last-1).Draw(t, "sectors from the end"))
 		other := foreign(len(file), similar[i].Data)[rapid.IntRange(0, 3).Draw(t, "filling")]
 		copy(file[from:], other[from:])
-		if got := conformance.Validate(Format(), file); accepted(got) && !bytes.Equal(file, files[i].Data) {
+		if got := conformance.Validate(Format(), file); formattest.Validated(got) && !bytes.Equal(file, files[i].Data) {
 			t.Fatalf("foreign from byte %d of %d: %+v", from, len(file), got)
 		}
 	})
@@ -61,14 +53,14 @@ func TestTheNextMovieIsNoTrailer(t *testing.T) {
 	file = append(file, box("free", make([]byte, -(len(file)+8)&(core.SectorSize-1)))...)
 	for _, next := range []string{"no ftyp", "moov first"} {
 		got := conformance.Validate(Format(), slices.Concat(file, sample(2, next)))
-		if !accepted(got) || got.ValidatesTo != int64(len(file)) {
+		if !formattest.Validated(got) || got.ValidatesTo != int64(len(file)) {
 			t.Errorf("%d bytes before a movie with %s: %+v", len(file), next, got)
 		}
 	}
 }
 
 func TestUnknownLastBoxIsNotDroppedInSilence(t *testing.T) {
-	if got := conformance.Validate(Format(), append(sample(1, "moov first"), box("abcd", noise(1, 30))...)); got.Doubt == "" {
+	if got := conformance.Validate(Format(), append(sample(1, "moov first"), box("abcd", formattest.Noise(1, 30))...)); got.Doubt == "" {
 		t.Errorf("%+v", got)
 	}
 }
@@ -76,11 +68,11 @@ func TestUnknownLastBoxIsNotDroppedInSilence(t *testing.T) {
 func TestFragmentsThatEndWithASectorMayGoOn(t *testing.T) {
 	file := sample(1, "fragmented")
 	file = file[:bytes.LastIndex(file, []byte("moof"))-4]
-	if got := conformance.Validate(Format(), append(slices.Clone(file), make([]byte, 600)...)); !accepted(got) {
+	if got := conformance.Validate(Format(), append(slices.Clone(file), make([]byte, 600)...)); !formattest.Validated(got) {
 		t.Errorf("slack after a fragment: %+v", got)
 	}
 	file = append(file, box("free", make([]byte, -(len(file)+8)&(core.SectorSize-1)))...)
-	if got := conformance.Validate(Format(), append(file, noise(1, 600)...)); accepted(got) {
+	if got := conformance.Validate(Format(), append(file, formattest.Noise(1, 600)...)); formattest.Validated(got) {
 		t.Errorf("a new sector after a fragment: %+v", got)
 	}
 }
@@ -89,7 +81,7 @@ func TestMediaDataWithoutALength(t *testing.T) {
 	for name, want := range map[string]core.Status{"moov first": core.Complete, "moov last": core.Broken} {
 		file := sample(1, name)
 		clear(file[bytes.Index(file, []byte("mdat"))-4:][:4])
-		got := conformance.Validate(Format(), append(slices.Clone(file), noise(1, 600)...))
+		got := conformance.Validate(Format(), append(slices.Clone(file), formattest.Noise(1, 600)...))
 		if got.Status != want || !got.Promising || want == core.Complete && got.ValidatesTo != int64(len(file)) {
 			t.Errorf("%s: %+v", name, got)
 		}
@@ -183,7 +175,7 @@ func TestSamplesBeyondFourGiB(t *testing.T) {
 	image := padded{file, int64(len(file) - len(payloadOf(file, "mdat")) + 8), gap}
 	content := core.NewBlockvector(image, core.Run{Length: image.Size()})
 	content.End()
-	if got := Format().NewValidator().Feed(content); !accepted(got) || got.ValidatesTo != image.Size() {
+	if got := Format().NewValidator().Feed(content); !formattest.Validated(got) || got.ValidatesTo != image.Size() {
 		t.Errorf("%+v", got)
 	}
 }

@@ -19,11 +19,13 @@ func Format() core.Format {
 		Limits: []string{
 			"Video is decoded for its first 32 MiB, at each join and at the end of its media data. Elsewhere, noise between two NAL headers goes unseen.",
 			"So it does in interlaced H.264, 4:2:2 H.264 with CAVLC, in H.265 with dependent slices or range extension tools, and between the headers of AV1, VP9, MPEG-4 Visual, H.263, ProRes, ALAC, AMR and MP3.",
-			"PCM, Opus, encrypted tracks, other codecs, bytes that no table lists and boxes of unknown content are not checked. A file that ends in them may have a foreign end.",
+			"PCM, Opus, encrypted tracks, other codecs, bytes that no table lists and boxes of unknown content are not checked.",
+			"A movie that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector, and always if all its tracks have a constant rate.",
+			"Where a free box is zeros on both sides of a break, its middle is taken to be zeros too. The manifest's note says so.",
 			"AAC with coupling channels or a program configuration in its frames is PROMISING.",
 			"A recording that was cut off before its moov box was written, and a movie that refers to other files, are not recovered.",
 			"A fragmented movie without an mfra or sidx box is taken to end with its last fragment in a row.",
-			"A compressed moov box may inflate to 4 MiB, and has met no real file. Only the first 1,024 sample descriptions are used for checks.",
+			"A compressed moov box may inflate to 4 MiB, and has met no real file. Nor have H.265 tiles. Only the first 1,024 sample descriptions are used for checks.",
 		},
 		Headers: []core.Signature{{Discover: opens}},
 	})

@@ -7,13 +7,14 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/carvetest"
+	"sherd/fixtures/formattest"
 )
 
 const testBlock = 512
 
 // cut returns a file in pieces that start at the given blocks. The last is padded to a whole block.
 func cut(file []byte, blocks ...int) (pieces [][]byte) {
-	file, from := slices.Concat(file, make([]byte, -len(file)&(testBlock-1))), 0
+	file, from := formattest.Padded(file, testBlock), 0
 	for _, b := range blocks {
 		pieces, from = append(pieces, file[from:b*testBlock]), b*testBlock
 	}
@@ -23,19 +24,14 @@ func cut(file []byte, blocks ...int) (pieces [][]byte) {
 // scatter lays pieces on a disk with noise between them.
 func scatter(pieces ...[]byte) (image []byte) {
 	for i, piece := range pieces {
-		image = slices.Concat(image, piece, noise(uint64(i), 3*testBlock))
+		image = slices.Concat(image, piece, formattest.Noise(byte(i), 3*testBlock))
 	}
 	return image
 }
 
 func wantValidated(t *testing.T, image []byte, files ...[]byte) {
 	t.Helper()
-	got := carvetest.Carve(t, image, Format(), testBlock)[core.Validated]
-	slices.SortFunc(got, bytes.Compare)
-	slices.SortFunc(files, bytes.Compare)
-	if !slices.EqualFunc(got, files, bytes.Equal) {
-		t.Errorf("%d files are VALIDATED, and are not the %d wanted", len(got), len(files))
-	}
+	formattest.WantCarved(t, Format(), image, testBlock, files...)
 }
 
 func TestSimilarMoviesInThreePiecesComeApart(t *testing.T) {
@@ -66,7 +62,7 @@ func TestHoleInAFreeBox(t *testing.T) {
 	p, blank := cut(file, 5, end), make([]byte, 100*testBlock)
 	t.Run("left out", func(t *testing.T) { wantValidated(t, slices.Concat(p[0], p[2], blank), file) })
 	t.Run("given to another file", func(t *testing.T) {
-		wantValidated(t, slices.Concat(p[0], noise(1, len(p[1])), p[2], blank), file)
+		wantValidated(t, slices.Concat(p[0], formattest.Noise(1, len(p[1])), p[2], blank), file)
 	})
 }
 

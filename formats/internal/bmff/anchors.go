@@ -5,6 +5,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/texture"
 )
 
 // anchor is something that the tables or the box sizes place at a known file offset. Since pieces are whole blocks,
@@ -88,7 +89,7 @@ func (s *search) holds(a anchor, at int64, block []byte, within int) (holds, sur
 	}
 	if a.codec == nil {
 		h, ok := readHeader(head, 0)
-		isEnd := within >= 4 && len(block)-within >= slackSize && isZero(block[within:]) && !isZero(block[max(within-slackSize, 0):within])
+		isEnd := within >= 4 && len(block)-within >= slackSize && texture.Blank(block[within:]) && !texture.Blank(block[max(within-slackSize, 0):within])
 		return a.last && isEnd, ok && isType(h.kind[:]) && known[h.kind] && h.end >= h.body
 	}
 	if !a.codec.Opens(head[:min(int64(len(head)), a.size)], int(a.size)) {

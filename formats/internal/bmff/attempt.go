@@ -3,10 +3,8 @@ package bmff
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/codec"
 )
 
 // view is a layout of the file from some offset on. Tables that come last are put together in one by themselves.
@@ -75,9 +73,12 @@ func (a *attempt) passes(offset int64) bool {
 	return a.state.sure > offset || a.isWhole() || a.isPaused()
 }
 
+// bytesPerWork is how many bytes the cheap checks pass in the time that one takes to decode.
+const bytesPerWork = 128
+
 // advance validates until the checks pass an offset or the attempt cannot go on.
 func (s *search) advance(a *attempt, until int64) {
-	const stepWork, bytesPerWork = 16, 128
+	const stepWork = 16
 	v := &a.state
 	for v.verdict.Status == core.NeedsMore && !a.passes(until) && !s.interrupted() {
 		before := *v
@@ -106,25 +107,6 @@ func (s *search) lengthen(a *attempt) bool {
 		a.End()
 	}
 	return true
-}
-
-// checkStub checks as much of a sample as the layout holds, since that can rule out the later cuts.
-func (s *search) checkStub(a *attempt) {
-	const mostMissing = 4 << 20
-	v := &a.state
-	if v.stage != inMedia || v.done() {
-		return
-	}
-	next := v.peek()
-	if next.offset >= a.Len() || next.end() <= a.Len() || next.end()-a.Len() > mostMissing || next.size > maxSample || !next.codec.Checks() {
-		return
-	}
-	have := a.Bytes(next.offset, int(a.Len()-next.offset))
-	stub := codec.Sample{Data: slices.Concat(have, slices.Repeat([]byte{0x55}, int(next.size)-len(have))), Offset: next.offset, Decode: true}
-	v.inForce(next.codec).Check(&stub)
-	if v.work, s.work = v.work+stub.Work, s.work-stub.Work; stub.Fault != "" && stub.Reach <= len(have) {
-		a.doomed = next.offset + int64(stub.Reach)
-	}
 }
 
 // pursue takes an attempt to its dead end by the cheap checks, and then looks closely at where that was.

@@ -11,21 +11,28 @@ import (
 
 // bridge tries blocks after a dead end, for a piece that is too short to hold an anchor.
 func (s *search) bridge(a *attempt) {
-	const mostCuts = 16
+	const mostCuts, leastTrials = 16, 192
 	cuts := s.cutsOf(a)
 	if len(cuts) == 0 || !s.hasFarSide(a, cuts[len(cuts)-1]) {
 		return
 	}
 	from, ok := s.stateBefore(a, cuts[len(cuts)-1])
 	cuts = s.ranked(a, cuts, nil)
-	found := false
+	found, patience := false, s.bridging
+	if a.state.stage == inMedia && !a.state.done() { // each trial decodes the sample again
+		patience = max(patience, leastTrials*int(a.state.peek().size))
+	}
 	for cut, b := range s.likelyJoins(cuts[:min(len(cuts), mostCuts)], s.grid.BlockAt(a.Locate(cuts[0]-1-a.origin))) {
 		// Samples that decode leave no room for a rival.
-		if !ok || s.isSpent() || found && a.state.stage == inMedia {
+		if !ok || s.isSpent() || s.wasted > patience || found && a.state.stage == inMedia {
 			return
 		}
 		if next := s.branch(a, from, cut, s.grid.Start(b)-cut); next != nil && next.shift() != a.shift() {
-			found = s.cross(next, a.limit()) || found
+			if work := s.work; s.cross(next, a.limit()) {
+				found = true
+			} else {
+				s.wasted += work - s.work
+			}
 		}
 	}
 }
@@ -41,7 +48,7 @@ func (s *search) hasFarSide(a *attempt, after int64) bool {
 // cross reports whether a short piece gets past an offset, by itself or with a join to the next anchor.
 func (s *search) cross(next *attempt, offset int64) bool {
 	key := fingerprint(next.Runs())
-	if s.work -= len(next.Runs()); s.barren[key] {
+	if s.work -= len(next.Runs()); s.barren[key] || !s.admits(next) {
 		return false
 	}
 	// A block that nothing but the next anchor could judge would be a guess.

@@ -5,9 +5,6 @@ import (
 	"slices"
 )
 
-// luckyBytes is how many foreign bytes may pass for the end of a tie.
-const luckyBytes = 8
-
 // boundary returns the file offset at which the block starts that holds an offset.
 func (s *search) boundary(offset int64) int64 { return offset - (offset+s.lead)%s.grid.BlockSize }
 

@@ -1,12 +1,12 @@
 package bmff
 
 import (
-	"bytes"
 	"cmp"
 	"iter"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // slackSize is how many zeros at the end of a block suggest that a file ends in it.
@@ -37,17 +37,15 @@ func newDisk(pool core.Pool) *disk {
 
 func (d *disk) hasSlack(b core.Block) bool {
 	data := d.Bytes(b)
-	return isZero(data[max(len(data)-slackSize, 0):])
+	return texture.Blank(data[max(len(data)-slackSize, 0):])
 }
-
-func isZero(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
 
 // startsPiece reports that the block before one is not the same file's, as far as the disk shows.
 func (d *disk) startsPiece(b core.Block) bool { return !d.Available(b-1) || d.hasSlack(b-1) }
 
 // endsPiece reports the same of the block after one.
 func (d *disk) endsPiece(b core.Block) bool {
-	return !d.Available(b+1) || isZero(d.Bytes(b+1)) || Brand(d.Bytes(b+1)) != ""
+	return !d.Available(b+1) || texture.Blank(d.Bytes(b+1)) || Brand(d.Bytes(b+1)) != ""
 }
 
 // near yields up to so many available blocks that hold data: from a block on, and then backwards from it.

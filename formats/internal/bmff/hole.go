@@ -1,6 +1,9 @@
 package bmff
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/texture"
+)
 
 // joinOverHole joins a piece that starts at the end of a free box. Recorders seek past the room that they keep for
 // tables, and a file system that allows holes stores none of it. If the box is zeros on both sides, blank blocks
@@ -13,7 +16,7 @@ func (s *search) joinOverHole(a *attempt, from validator, shift int64) bool {
 	resume := s.boundary(padding.end)
 	cut := min(s.boundary(a.state.tied), resume)
 	landing := s.free(core.Run{Offset: resume + shift, Length: 1}, nil)
-	if cut <= max(a.floor, padding.body) || landing.Length == 0 || !isZero(core.Read(s.Image(), core.Run{Offset: landing.Offset, Length: padding.end - resume})) {
+	if cut <= max(a.floor, padding.body) || landing.Length == 0 || !texture.Blank(core.Read(s.Image(), core.Run{Offset: landing.Offset, Length: padding.end - resume})) {
 		return false
 	}
 	next := &attempt{view: a.before(cut), state: from, recent: from, outer: a.outer, floor: resume}
@@ -51,7 +54,7 @@ func (s *search) blanks(length int64, taken []core.Run) (best core.Run) {
 
 func (s *search) isBlank(run core.Run) bool {
 	for b, end := s.grid.Touched(run); b < end; b++ {
-		if !isZero(s.Bytes(b)) {
+		if !texture.Blank(s.Bytes(b)) {
 			return false
 		}
 	}

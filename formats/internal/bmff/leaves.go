@@ -13,13 +13,16 @@ const (
 	previewUUID = "\xea\xf4\x2b\x5e\x1c\x98\x4b\x88\xb9\xfb\xb7\xdc\x40\x6e\x4d\x16"
 )
 
+// onEarth is how the location box of 3GPP ends, unless it has notes.
+const onEarth = "earth\x00\x00"
+
 var (
 	textCodec = codec.New("xml ", nil)
 	jpegCodec = codec.New("jpeg", nil)
 	stsdCodec = codec.New("stsd", nil)
 	pngCodec  = codec.New("png ", nil)
 
-	checkedLeaves = types("ftyp sidx mfro uuid XMP_ data stsd stts ctts stss stsc stsz stco co64 sbgp trun")
+	checkedLeaves = types("ftyp sidx mfro uuid XMP_ loci data stsd stts ctts stss stsc stsz stco co64 sbgp trun")
 )
 
 // readLeaf checks a box that holds no others, if anything is known of it.
@@ -42,6 +45,8 @@ func (v *validator) readLeaf(content core.Content) bool {
 			return v.fail(b.end, "the mfra box does not end in its size")
 		}
 		v.credit(content, b.body, b.end, typeBits)
+	case b.is("loci") && bytes.HasSuffix(b.data, []byte(onEarth)):
+		v.credit(content, b.end-int64(len(onEarth)), b.end, typeBits)
 	case b.is("stsd"):
 		return v.checkData(content, stsdCodec, b.data, b.body, false) && v.leave(content)
 	case v.depth > 0 && (v.open[v.depth-1].is("stbl") || v.open[v.depth-1].is("traf")):

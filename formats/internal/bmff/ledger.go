@@ -10,6 +10,9 @@ import (
 // leastRunBits is what the checks after a join must add up to before the next join or the end.
 const leastRunBits = 32
 
+// luckyBytes is how many foreign bytes may pass for the end of a tie.
+const luckyBytes = 8
+
 // ledger keeps account of which bytes the checks tie to this file, and of what lies between them.
 type ledger struct {
 	// tied is where the last tie ends, and sure the last but for zeros, which can be anybody's.
@@ -18,6 +21,8 @@ type ledger struct {
 	joins  int
 	earned float64
 	doubt  string
+	// sectorBits is what the ties have earned that end well inside the same sector as the last.
+	sectorBits float64
 
 	// watchFrom is where the stretch starts in which no other file may start, or zero outside one.
 	watchFrom int64
@@ -41,21 +46,29 @@ func sectorStarts(from, to int64) int64 {
 	return max((to+core.SectorSize)/core.SectorSize-(from+core.SectorSize-1)/core.SectorSize, 0)
 }
 
+// sectorOf returns where the sector starts that holds an offset.
+func sectorOf(offset int64) int64 { return offset &^ (core.SectorSize - 1) }
+
 // tie enters a stretch that has passed a check as a whole. A join inside it is pinned down by that. One before it
 // is only if no other sector starts between this tie and the last.
 func (l *ledger) tie(joins []int64, from, to int64, bits float64) {
-	const fewBytes = 8 // so few can be foreign and still pass
 	for ; l.joins < len(joins) && joins[l.joins] < to; l.joins++ {
 		at := joins[l.joins]
 		if at <= from && sectorStarts(l.tied, from) > 1 {
 			l.doubtJoin(at)
 		}
-		if l.joins > 0 && l.earned < leastRunBits && at-from < fewBytes {
+		if l.joins > 0 && l.earned < leastRunBits && at-from < luckyBytes {
 			l.doubtJoin(joins[l.joins-1])
 		}
-		if l.earned = 0; to-at < fewBytes && at > from {
+		if l.earned = 0; to-at < luckyBytes && at > from {
 			bits = 0
 		}
+	}
+	if sectorOf(to-1) != sectorOf(l.tied-1) {
+		l.sectorBits = 0
+	}
+	if to-sectorOf(to-1) >= luckyBytes {
+		l.sectorBits += bits
 	}
 	l.noteBlind(from)
 	l.tied, l.sure, l.earned = to, to, l.earned+bits

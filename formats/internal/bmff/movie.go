@@ -27,6 +27,18 @@ type track struct {
 	descriptions []description
 	// These are the defaults for fragments.
 	description, size int64
+	// varied says that the sizes of its samples depend on what they hold.
+	varied bool
+}
+
+// isSteady reports that the length of the media data follows from its duration alone.
+func (m *movie) isSteady() bool {
+	for _, t := range m.tracks {
+		if t.varied {
+			return false
+		}
+	}
+	return !m.fragmented
 }
 
 // description is a sample entry.

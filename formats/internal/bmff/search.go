@@ -12,16 +12,18 @@ type scope struct {
 	// anchors is how many samples are looked for at a dead end, each in so many blocks.
 	anchors, blocks int
 	// work is about how many bytes may be decoded without getting further.
-	work                int
-	bridges, exhaustive bool
+	work int
+	// bridging is the part of that which may go into trying blocks in vain, for small samples.
+	bridging   int
+	exhaustive bool
 }
 
 var scopes = [core.MaxEffort + 1]scope{
 	{anchors: 4, blocks: 1 << 16, work: 2 << 20},
 	{anchors: 8, blocks: 1 << 18, work: 4 << 20},
-	{anchors: 16, blocks: 1 << 20, work: 6 << 20, bridges: true},
-	{anchors: 32, blocks: 1 << 22, work: 8 << 20, bridges: true, exhaustive: true},
-	{anchors: 8, blocks: 1 << 24, work: 12 << 20, bridges: true, exhaustive: true},
+	{anchors: 16, blocks: 1 << 20, work: 6 << 20, bridging: 1 << 20},
+	{anchors: 32, blocks: 1 << 22, work: 8 << 20, bridging: 1 << 20, exhaustive: true},
+	{anchors: 8, blocks: 1 << 24, work: 12 << 20, bridging: 2 << 20, exhaustive: true},
 }
 
 // maxAttempts bounds the dead ends that one search keeps.
@@ -31,7 +33,9 @@ const maxAttempts = 512
 type search struct {
 	*strategy
 	scope
-	allowance   int
+	allowance int
+	// wasted is the work of the bridges that have failed since the search last got further.
+	wasted      int
 	interrupted func() bool
 	// lead is how far into its block the file starts.
 	lead     int64
@@ -49,7 +53,7 @@ func (s *search) add(a *attempt) {
 	work := s.work
 	s.pursue(a)
 	if s.best == nil || a.state.sure > s.best.state.sure {
-		s.best, s.work = a, max(work, s.allowance) // getting further costs nothing
+		s.best, s.work, s.wasted = a, max(work, s.allowance), 0 // getting further costs nothing
 	}
 	if a.isWhole() || a.origin > 0 && a.isPaused() {
 		s.wholes = append(s.wholes, a)
@@ -74,7 +78,7 @@ func (s *search) run() {
 			continue
 		}
 		i := slices.IndexFunc(s.attempts, func(a *attempt) bool { return !a.bridged })
-		if i < 0 || !s.bridges || len(s.wholes) > 0 {
+		if i < 0 || s.bridging == 0 || len(s.wholes) > 0 {
 			return
 		}
 		s.attempts[i].bridged = true

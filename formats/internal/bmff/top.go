@@ -1,8 +1,6 @@
 package bmff
 
 import (
-	"bytes"
-
 	"sherd/core"
 )
 
@@ -30,8 +28,7 @@ func (v *validator) readTopBox(content core.Content) bool {
 	case !ok && (owes || !content.Ended()):
 		return false
 	case !owes && (!ok || !v.continues(h, data)):
-		v.doubtEnd(h, data)
-		return v.finish(content)
+		return v.finish(content, h, data)
 	case h.is("mdat") && h.end == h.start && h.body == h.start+headerSize:
 		return v.readOpenEnded(content, h)
 	case !isType(h.kind[:]) || h.end < h.body || h.end > maxSize || !known[h.kind] && h.end-h.start > maxIndex:
@@ -55,24 +52,6 @@ func (v *validator) continues(h header, data []byte) bool {
 		return false
 	}
 	return trailers[h.kind] || ofFragments[h.kind] && v.movie != nil && v.movie.fragmented
-}
-
-// doubtEnd raises a doubt if the bytes after the last box may have been the start of another.
-func (v *validator) doubtEnd(h header, data []byte) {
-	const likelySize = 1 << 20
-	inSector := -v.at & (core.SectorSize - 1)
-	if inSector >= headerSize {
-		if h.end >= h.body && h.end-h.start < likelySize && isType(h.kind[:]) {
-			v.raise("what looks like a box of an unknown type follows the file")
-		}
-		return
-	}
-	// A break at the next sector would have cut a header short, whose first three bytes can well be zeros.
-	stub := data[:min(inSector, int64(len(data)))]
-	if v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.promised && len(data) > 0 &&
-		(inSector < 4 || len(bytes.TrimLeft(stub, "\x00")) > 0) {
-		v.raise("the last movie fragment ends with a sector, so more may lie elsewhere")
-	}
 }
 
 // readOpenEnded takes an mdat box that lasts to the end of the file as ending with its last sample.

@@ -24,6 +24,7 @@ func (t *track) appendChunks(chunks []chunk, stbl box) ([]chunk, error) {
 	if count < 0 || len(offsets) > 0 && len(runs) < 12 || !timesAgree(stbl, count) {
 		return nil, errTablesDisagree
 	}
+	t.varied = count > 1 && common == 0 || count == 1 && (common == 0 || common > largeHeaderSize)
 	for number, list := int64(1), (fields{data: offsets}); len(list.data) > 0; number++ {
 		for len(runs) >= 24 && u32(runs[12:]) <= number {
 			runs = runs[12:]

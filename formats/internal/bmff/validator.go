@@ -1,9 +1,6 @@
 package bmff
 
 import (
-	"fmt"
-	"strings"
-
 	"sherd/core"
 )
 
@@ -121,16 +118,5 @@ func (v *validator) credit(content core.Content, from, to int64, bits float64) {
 // fail makes the verdict Broken. The offset is the end of all that the failed check looked at.
 func (v *validator) fail(offset int64, reason string) bool {
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
-}
-
-func (v *validator) finish(content core.Content) bool {
-	v.close(content.Joins(), v.at)
-	done := &v.verdict
-	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
-	if done.Evidence = core.ByDecode; v.undecoded > 0 {
-		done.Evidence = core.ByStructure
-		done.Note = strings.TrimSuffix(fmt.Sprintf("%d bytes of samples were not decoded; %s", v.undecoded, done.Note), "; ")
-	}
 	return false
 }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/texture"
 )
 
 func checkAAC(c *Codec, s *Sample) {
@@ -46,7 +47,7 @@ func (s *Sample) requireCRC(from, to int) bool {
 	for _, b := range s.Data[from:to] {
 		crc = crc<<8 ^ crcTable[byte(crc>>8)^b]
 	}
-	return s.require(crc == 0 && !isZero(s.Data[max(from, to-8):to]), to, "an audio frame fails its CRC")
+	return s.require(crc == 0 && !texture.Blank(s.Data[max(from, to-8):to]), to, "an audio frame fails its CRC")
 }
 
 // checkAC3 checks the sync frames of ATSC A/52. Only E-AC-3 has several in a sample.

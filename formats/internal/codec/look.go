@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // nextSector returns the first place from at on where a sector starts.
@@ -12,10 +13,8 @@ func (s *Sample) nextSector(at int) int { return at + int(-(s.Offset+int64(at))&
 
 // isPadding reports zeros in which no sector starts. Where one does, they cannot be told from a wiped disk.
 func (s *Sample) isPadding(from, to int) bool {
-	return s.nextSector(from) >= to && isZero(s.Data[from:to])
+	return s.nextSector(from) >= to && texture.Blank(s.Data[from:to])
 }
-
-func isZero(data []byte) bool { return len(bytes.TrimLeft(data, "\x00")) == 0 }
 
 // requireDense looks for sectors that an entropy coder would not write: zeros, text, or the data of a JPEG file.
 func (s *Sample) requireDense(from, to int) {
@@ -24,7 +23,7 @@ func (s *Sample) requireDense(from, to int) {
 	for at := s.nextSector(from); at < to && s.Fault == ""; at += core.SectorSize {
 		sector := s.Data[at:min(at+core.SectorSize, to)]
 		long := len(sector) >= shortest
-		s.require(!isZero(sector) || len(sector) < 2, at+len(sector), "coded data gives way to zeros")
+		s.require(!texture.Blank(sector) || len(sector) < 2, at+len(sector), "coded data gives way to zeros")
 		s.require(!long || !isProse(sector), at+len(sector), "coded data gives way to text")
 		// JPEG puts a zero after every 0xff. Looking at the first of each sector is enough.
 		if i := bytes.IndexByte(sector[:len(sector)-1], 0xff); i >= 0 {

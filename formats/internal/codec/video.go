@@ -33,7 +33,8 @@ func checkAV1(_ *Codec, s *Sample) {
 		if !s.require(ok, at+10, "an AV1 unit does not fit its sample") {
 			return
 		}
-		if at+end == len(s.Data) && start > 1 { // only the last size shows that the others were right
+		// Only the last size shows that the others were right. A unit without one fits any sample.
+		if sized := s.Data[at]&2 != 0; sized && at+end == len(s.Data) {
 			s.tie(at, at+start, float64(8*start-3))
 		}
 		if kind == tileGroup || kind == frame {

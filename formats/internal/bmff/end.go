@@ -1,0 +1,59 @@
+package bmff
+
+import (
+	"fmt"
+	"strings"
+
+	"sherd/core"
+	"sherd/formats/internal/slack"
+	"sherd/formats/internal/texture"
+)
+
+// finish stands at the end of the last box. The header and its bytes are what follows.
+func (v *validator) finish(content core.Content, next header, data []byte) bool {
+	blind := v.endsBlind()
+	if _, ready := slack.After(content, v.at); blind && !ready {
+		v.need = sectorOf(v.at-1) + core.SectorSize
+		return false
+	}
+	v.doubtSequel(next, data)
+	v.close(content.Joins(), v.at)
+	// Movies of one steady rate and duration all end at the same byte.
+	if blind && (!slack.ShowsEnd(content, v.at) || v.current.is("mdat") && v.movie != nil && v.movie.isSteady()) {
+		v.raise(slack.Doubt)
+	}
+	done := &v.verdict
+	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
+	if done.Evidence = core.ByDecode; v.undecoded > 0 {
+		done.Evidence = core.ByStructure
+		done.Note = strings.TrimSuffix(fmt.Sprintf("%d bytes of samples were not decoded; %s", v.undecoded, done.Note), "; ")
+	}
+	return false
+}
+
+// endsBlind reports that the checks that reach into the last sector are too few to show that it is this file's.
+func (v *validator) endsBlind() bool {
+	const leastBits = 24
+	if v.padding.end == v.at && v.tied == v.at { // zeros are right, whoever wrote them
+		return false
+	}
+	return v.tied <= sectorOf(v.at-1) || v.sectorBits < leastBits
+}
+
+// doubtSequel raises a doubt if the bytes after the last box may have been the start of another.
+func (v *validator) doubtSequel(h header, data []byte) {
+	const likelySize = 1 << 20
+	inSector := -v.at & (core.SectorSize - 1)
+	if inSector >= headerSize {
+		if h.end >= h.body && h.end-h.start < likelySize && isType(h.kind[:]) {
+			v.raise("what looks like a box of an unknown type follows the file")
+		}
+		return
+	}
+	// A break at the next sector would have cut a header short, whose first three bytes can well be zeros.
+	stub := data[:min(inSector, int64(len(data)))]
+	if v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.promised && len(data) > 0 &&
+		(inSector < 4 || !texture.Blank(stub)) {
+		v.raise("the last movie fragment ends with a sector, so more may lie elsewhere")
+	}
+}
