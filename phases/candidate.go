@@ -117,6 +117,11 @@ const (
 
 // follow validates the bytes that come after a header in a view, and returns all that it fed.
 func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result attempt, fed []core.Run) {
+	return e.followUntil(ctx, header, next, func(core.Validator, int64) bool { return false })
+}
+
+// followUntil also stops once a test of the validator and the bytes fed says so.
+func (e *Engine) followUntil(ctx context.Context, header mark, next nextRun, costly func(core.Validator, int64) bool) (result attempt, fed []core.Run) {
 	validator, content := header.format.NewValidator(), core.NewBlockvector(e.evidence)
 	var verdict core.Verdict
 	for at := header.offset; verdict.Status == core.NeedsMore && ctx.Err() == nil; {
@@ -126,6 +131,10 @@ func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result 
 		}
 		if content.Len() > header.format.MaxSize {
 			verdict.Reason = fmt.Sprintf("longer than the format's limit of %d bytes", header.format.MaxSize)
+			break
+		}
+		if costly(validator, content.Len()) {
+			verdict.Reason = "it lies inside another file that expands as much"
 			break
 		}
 		run := next(at, min(max(content.Len()/2, firstFeed), largestFeed))
@@ -141,9 +150,7 @@ func (e *Engine) follow(ctx context.Context, header mark, next nextRun) (result 
 	fed = content.Clone().Runs()
 	content.Truncate(verdict.ValidatesTo)
 	result = attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC, Doubts: e.unreadableDoubts(content.Runs())}
-	if expander, ok := validator.(core.Expander); ok {
-		result.Bomb = expander.Expanded() > max(leastBomb, bombRatio*verdict.ValidatesTo)
-	}
+	result.Bomb = isBomb(validator, verdict.ValidatesTo)
 	if verdict.Status == core.Complete {
 		if at, doubt := e.intruderIn(validator, content); doubt != "" {
 			result.Doubts, result.Verdict.Confirmed = append(result.Doubts, doubt), min(verdict.Confirmed, at)

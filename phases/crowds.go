@@ -24,9 +24,6 @@ const (
 	mostFooters = 256
 )
 
-// A candidate is a bomb if it has expanded to more than leastBomb, and to more than bombRatio times its size.
-const leastBomb, bombRatio = 64 << 20, 256
-
 // crowd counts the headers of a chunk that led to no whole file.
 type crowd struct {
 	failures int

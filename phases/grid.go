@@ -160,7 +160,10 @@ func finer(grid core.Grid) core.Grid {
 // lie on a coarser grid than their file system's by chance.
 func (e *Engine) refineGrid(ctx context.Context) (refined bool, err error) {
 	grid := finer(e.blockmap.Grid())
-	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool { return c.wantsSearch() && c.Best.Verdict.Promising })
+	left := slices.ContainsFunc(e.candidates, func(c *candidate) bool {
+		// A file that is whole has found its cuts, whatever doubts there are.
+		return c.wantsSearch() && c.Best.Verdict.Promising && c.Best.Verdict.Status != core.Complete
+	})
 	if !left || e.options.BlockSize != 0 || e.found.Starts.Files >= sureOfGrid || grid == e.blockmap.Grid() || grid.Blocks() > mostBlocks {
 		return false, nil
 	}

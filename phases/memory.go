@@ -30,5 +30,6 @@ func (o *Options) mostCandidates() int {
 }
 
 func (e *Engine) newArena() *arena.Arena {
-	return arena.New(e.folder.Scratch(), int(e.options.share(32, 32<<20)))
+	const inMemory = 8 << 20 // enough that a small image needs no file
+	return arena.New(e.folder.Scratch(), inMemory)
 }

@@ -41,6 +41,8 @@ type surveyPlace struct {
 	// ValidatedTo and ConfirmedTo are where the last validated file and the last candidate's confirmed prefix end.
 	ValidatedTo int64 `cbor:"validated_to"`
 	ConfirmedTo int64 `cbor:"confirmed_to"`
+	// BombsTo is the same for the last bomb.
+	BombsTo int64 `cbor:"bombs_to,omitempty"`
 	// Selective says that it has passed over ranges that the operator had covered.
 	Selective bool `cbor:"selective,omitempty"`
 	// Passed counts the headers that were beyond a limit.
@@ -91,6 +93,9 @@ func (e *Engine) survey(ctx context.Context) error {
 		chunk := core.Run{Offset: start, Length: min(chunkSize, e.window.End()-start)}
 		return mending(e.evidence, func() chunkReport { return e.surveyChunk(ctx, chunk) })
 	}, func(report chunkReport) error {
+		if err := e.followBombs(ctx, report.candidates); err != nil {
+			return err
+		}
 		if err := e.commitChunk(report); err != nil {
 			return err
 		}
@@ -135,7 +140,7 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 			if hurried {
 				view = upTo(view, at+shortFollow)
 			}
-			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.follow(ctx, c.mark, view) }) {
+			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.followUntil(ctx, c.mark, view, isBomb) }) {
 				continue
 			}
 			// A format that looks past its end could take the end of a short view for that of the disk.
