@@ -44,9 +44,9 @@ func newFormatsCommand() *cobra.Command {
 
 func printFormatTable(w io.Writer, formats []core.Format) error {
 	table := newTable(w)
-	fmt.Fprintln(table, "type\tlargest\tfiles")
+	fmt.Fprintln(table, "type\tlargest\treassembled\tfiles")
 	for _, format := range formats {
-		fmt.Fprintf(table, "%s\t%s\t%s\n", format.Name, bytesText(format.MaxSize), format.Description)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", format.Name, bytesText(format.MaxSize), yesOrNo(format.Reassembles()), format.Description)
 	}
 	fmt.Fprintln(table, "\n'sherd formats TYPE' shows what is checked, and the limits.")
 	return table.Flush()
@@ -56,9 +56,9 @@ func printFormatTable(w io.Writer, formats []core.Format) error {
 func describeFormats(formats []core.Format) string {
 	sections := make([]string, len(formats))
 	for i, format := range formats {
-		sections[i] = fmt.Sprintf("## %s\n\n%s\n\n- Extensions: %s\n- Largest file: %s\n- Checked: %s\n\nLimits:\n\n- %s\n",
+		sections[i] = fmt.Sprintf("## %s\n\n%s\n\n- Extensions: %s\n- Largest file: %s\n- Reassembled: %s\n- Checked: %s\n\nLimits:\n\n- %s\n",
 			format.Name, format.Description, strings.Join(format.Extensions, ", "), bytesText(format.MaxSize),
-			format.Checks, strings.Join(format.Limits, "\n- "))
+			yesOrNo(format.Reassembles()), format.Checks, strings.Join(format.Limits, "\n- "))
 	}
 	return strings.Join(sections, "\n")
 }
@@ -69,12 +69,20 @@ func printFormatsAsJSON(w io.Writer, formats []core.Format) error {
 		Description string   `json:"description"`
 		Extensions  []string `json:"extensions"`
 		MaxSize     int64    `json:"max_size"`
+		Reassembled bool     `json:"reassembled"`
 		Checks      string   `json:"checks"`
 		Limits      []string `json:"limits"`
 	}
 	entries := make([]entry, len(formats))
 	for i, f := range formats {
-		entries[i] = entry{f.Name, f.Description, f.Extensions, f.MaxSize, f.Checks, f.Limits}
+		entries[i] = entry{f.Name, f.Description, f.Extensions, f.MaxSize, f.Reassembles(), f.Checks, f.Limits}
 	}
 	return printJSON(w, entries)
+}
+
+func yesOrNo(yes bool) string {
+	if yes {
+		return "yes"
+	}
+	return "no"
 }

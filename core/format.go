@@ -70,3 +70,6 @@ type BlockState uint32
 // BlockValidator judges one block alone, given the confidence so far. The block may be any block of a file,
 // also the last one, whose end is unrelated slack.
 type BlockValidator func(block []byte, prior Confidence) (Confidence, BlockState)
+
+// Reassembles reports that the format takes part in F1 and F2.
+func (f *Format) Reassembles() bool { return !f.ContiguousOnly && !f.Unchecked }

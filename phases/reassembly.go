@@ -100,11 +100,8 @@ func (e *Engine) drainQueue(ctx, limited context.Context) error {
 
 // wantsSearch reports that reassembly could improve on a candidate.
 func (c *candidate) wantsSearch() bool {
-	return !c.gone && c.Abandoned == "" && !c.Excluded && c.searchable() && !c.Best.validates()
+	return !c.gone && c.Abandoned == "" && !c.Excluded && c.format.Reassembles() && !c.Best.validates()
 }
-
-// searchable reports that the format can check a join.
-func (c *candidate) searchable() bool { return !c.format.ContiguousOnly && !c.format.Unchecked }
 
 // openF1 queues the promising candidates of this grid, for a search from the start.
 func (e *Engine) openF1() {

@@ -11,7 +11,7 @@ import (
 
 // steer carries out a command on one candidate.
 func (e *Engine) steer(c *candidate, command Command) (message string, err error) {
-	if command.Action != Kill && (!c.searchable() || e.options.ContiguousOnly) {
+	if command.Action != Kill && (!c.format.Reassembles() || e.options.ContiguousOnly) {
 		return "", fmt.Errorf("candidate %s is not reassembled in this run", c.id)
 	}
 	switch command.Action {
