@@ -14,6 +14,8 @@ const (
 	pairingEffort = core.MaxEffort + 1
 	// speculativeEffort is the most that a header gets which was never promising.
 	speculativeEffort = 2
+	// speculativeService is the most work that it gets. Noise holds such headers, more of them the larger the disk.
+	speculativeService = 2 * turnQuota
 )
 
 // reassemble runs F1 and F2 until no candidate can advance, or a limit is reached.

@@ -148,10 +148,13 @@ func (e *Engine) park(t turn) {
 		e.searchRoom += len(c.Search) - len(t.parked.State)
 		c.Search, c.strategy = t.parked.State, t.parked.Strategy
 	}
-	switch t.outcome {
-	case search.Exhausted:
+	switch {
+	case t.served && !c.Best.Verdict.Promising && c.Service > speculativeService && c.Priority == 0 && c.Effort < pairingEffort:
+		c.Effort = speculativeEffort
+		fallthrough
+	case t.outcome == search.Exhausted:
 		c.Effort, c.Queued = e.nextEffort(c)
-	case search.Overtaken:
+	case t.outcome == search.Overtaken:
 		c.Effort = 0
 	}
 	// A search that is forgotten starts over at its next effort, which costs time and loses nothing.
