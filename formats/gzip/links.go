@@ -133,7 +133,7 @@ func (s *solver) tryMiddle(c cut, first, end core.Block, anchors []anchor, edges
 				layout.Append(middle)
 				after = s.newCut(c.fork(), layout)
 				defer after.release()
-				if !s.feed(after.validator, layout) || after.Verdict.Status != core.NeedsMore {
+				if !s.feed(after.validator, layout) || after.Status != core.NeedsMore {
 					return
 				}
 			}

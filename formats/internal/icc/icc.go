@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	// HeaderSize is that of a profile's header, and MaxSize bounds a profile that is looked into.
-	HeaderSize, MaxSize = 128, 16 << 20
+	// HeaderSize is that of a profile's header.
+	HeaderSize = 128
+	// MaxSize bounds a profile that is looked into.
+	MaxSize = 16 << 20
 
 	entrySize, typeSize = 12, 8
 )

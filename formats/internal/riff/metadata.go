@@ -33,9 +33,13 @@ func (c Chunk) tagReaches(content core.Content, boundary int64) bool {
 	return false
 }
 
-// exifReaches reports that Exif data has a well-formed entry after a boundary, or the end of a text.
+// exifReaches reports that Exif data has a well-formed entry after a boundary, or the end of a text, or a modest ratio.
 func (c Chunk) exifReaches(content core.Content, boundary int64) bool {
-	const longest, mostDirectories, entrySize, ascii, lastType, exifIFD, gpsIFD = 1 << 20, 4, 12, 2, 13, 0x8769, 0x8825
+	const (
+		longest, mostDirectories, modest = 1 << 20, 4, 1 << 16
+		entrySize, exifIFD, gpsIFD       = 12, 0x8769, 0x8825
+		ascii, rational, lastType        = 2, 5, 13
+	)
 	whole := c.Head(content, longest)
 	data := bytes.TrimPrefix(whole, []byte("Exif\x00\x00"))
 	size, cut := int64(len(data)), boundary-c.Offset-int64(len(whole)-len(data))
@@ -57,6 +61,8 @@ func (c Chunk) exifReaches(content core.Content, boundary int64) bool {
 				return kind >= 1 && kind <= lastType && count > 0 && count <= size
 			case tag == exifIFD || tag == gpsIFD:
 				directories = append(directories, value)
+			case kind == rational && value >= cut && value+8 <= size && long(value+4) > 0 && max(long(value), long(value+4)) < modest:
+				return true
 			case kind == ascii && count > 4 && end <= size && end-1 > cut:
 				return data[end-1] == 0 && texture.ASCII(data[value:end-1])
 			}

@@ -1,6 +1,10 @@
 package signal
 
-import "sherd/core"
+import (
+	"bytes"
+
+	"sherd/core"
+)
 
 const (
 	// fewRuns is how many runs of filler may come before one that merely starts on a boundary, for it to be suspect.
@@ -9,6 +13,8 @@ const (
 	manyRuns = 256
 	// fewMurky is how many pieces that are close to noise may come before noise, for it to be suspect.
 	fewMurky = 2
+	// hushBytes is how much sound is looked at on each side of a boundary, for a sudden silence.
+	hushBytes = 32
 	// sectorBits is the score of a sector that is no filler, as most foreign ones are not either.
 	sectorBits = 0.25
 )
@@ -59,7 +65,20 @@ func (w *Watch) readSectors(content core.Content) {
 		if w.model.Bits > 0 && len(piece) >= leastNoise {
 			w.listen(at, piece)
 		}
+		if w.model.Stride == 0 && w.model.Bits > 8 && at-hushBytes >= w.stretch.Offset && isHushed(content, at, piece) {
+			w.note(at, "the sound stops dead")
+		}
 	}
+}
+
+// isHushed reports that loud samples give way to filler at a boundary, if only for a part of the sector.
+func isHushed(content core.Content, boundary int64, piece []byte) bool {
+	if len(piece) < hushBytes || !zeros.covers(piece[:hushBytes]) && !ones.covers(piece[:hushBytes]) {
+		return false
+	}
+	before := content.Bytes(boundary-hushBytes, hushBytes)
+	last := before[hushBytes-2:]
+	return bytes.Count(before, []byte{0})+bytes.Count(before, []byte{0xff}) < hushBytes/8 && !bytes.Equal(last, piece[:2])
 }
 
 func (w *Watch) openRun(content core.Content, kind filler, offset int64) {

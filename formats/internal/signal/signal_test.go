@@ -153,3 +153,11 @@ func TestAnEndThatCouldHideACutIsDoubted(t *testing.T) {
 		}
 	}
 }
+
+func TestHissThatStopsDeadOnABoundaryIsDoubted(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	file := sound(func(int) float64 { return 5000 * rng.NormFloat64() })
+	if got := doubtOf(mono, formattest.Over(file, 8192, make([]byte, 100))); !strings.Contains(got, "stops dead at byte 8192") {
+		t.Errorf("got %q", got)
+	}
+}
