@@ -1,6 +1,10 @@
 package signal
 
-import "math"
+import (
+	"math"
+
+	"sherd/core"
+)
 
 // Cover is signal in which a cut would not show: that which is about as rough as foreign bytes are when they are
 // read as samples, and blank runs.
@@ -20,10 +24,20 @@ func (w *Watch) EndDoubt() string {
 	switch s := &w.sectors; {
 	case w.rough:
 		return "the samples are too noisy to show where foreign data starts"
+	case s.endsEarly:
+		return "the samples give way to zeros a whole number of sectors before their end"
 	case s.run != noFiller && float64(w.stretch.End()-s.opened) > blankShare*float64(w.stretch.Length):
 		return "the samples end in a long blank run, which may stand for lost data"
 	}
 	return ""
+}
+
+// slackBefore reports that the zeros which reach a boundary start at the same place in their sector as the end of the
+// stretch has in its own.
+func (w *Watch) slackBefore(content core.Content, boundary int64) bool {
+	lead := int64(max(w.model.unitBytes(), leastBlank))
+	start := boundary - sector + w.stretch.End()%sector
+	return start-lead >= w.stretch.Offset && zeros.covers(content.Bytes(start, int(boundary-start))) && !zeros.covers(content.Bytes(start-lead, int(lead)))
 }
 
 func (w *Watch) weighFrames(errors []float32) {

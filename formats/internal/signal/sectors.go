@@ -31,6 +31,8 @@ type sectors struct {
 	murky int
 	// own says that enough of the payload lies in the file's first sector, which cannot be foreign, to show its kind.
 	own bool
+	// endsEarly says that one of the first runs starts where the stretch would end, if it lacked some sectors.
+	endsEarly bool
 }
 
 func (w *Watch) readSectors(content core.Content) {
@@ -100,6 +102,7 @@ func (w *Watch) openRun(content core.Content, kind filler, offset int64) {
 	case kind == text && w.model.Bits > 0 && offset > w.stretch.Offset:
 		w.note(offset, kind.sign())
 	case offset-int64(lead) < w.stretch.Offset || kind.covers(content.Bytes(offset-int64(lead), lead)):
+		s.endsEarly = s.endsEarly || kind == zeros && s.naturalRuns <= fewRuns && w.slackBefore(content, offset)
 		s.naturalRuns++
 	default:
 		if s.start = offset; s.naturalRuns <= fewRuns {

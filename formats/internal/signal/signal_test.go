@@ -135,6 +135,7 @@ func TestSamplesDecode(t *testing.T) {
 func TestAnEndThatCouldHideACutIsDoubted(t *testing.T) {
 	faded, cleared := tone(0.05), landscape(1)
 	clear(faded[len(faded)-2100:])
+	short := slices.Concat(tone(0.05)[:len(faded)-4096], make([]byte, 4096))
 	clear(cleared[headerSize+50*rgba.Stride:])
 	for name, c := range map[string]struct {
 		model Model
@@ -143,6 +144,7 @@ func TestAnEndThatCouldHideACutIsDoubted(t *testing.T) {
 	}{
 		"tone":            {mono, tone(0.05), ""},
 		"short silence":   {mono, faded, ""},
+		"lost sectors":    {mono, short, "whole number of sectors"},
 		"landscape":       {rgba, landscape(1), ""},
 		"loud noise":      {mono, formattest.Noise(1, 40044), "too noisy"},
 		"noisy picture":   {rgba, formattest.Noise(1, 40044), "too noisy"},
