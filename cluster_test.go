@@ -72,23 +72,23 @@ func (l hybridLab) expectSameAsSingle(dir string) {
 	}
 }
 
-func (l hybridLab) expectFailure(args string, code int, message string) {
+func (l hybridLab) expectFailure(args, message string) {
 	l.Helper()
-	if got := run(l.T, l.dir, binary, strings.Fields(args)...); got.code != code || !strings.Contains(got.stderr, message) {
-		l.Errorf("%s: %+v\nwant exit %d and %q", args, got, code, message)
+	if got := run(l.T, l.dir, binary, strings.Fields(args)...); got.code != 1 || !strings.Contains(got.stderr, message) {
+		l.Errorf("%s: %+v\nwant exit 1 and %q", args, got, message)
 	}
 }
 
 func TestShardsByHandGiveTheFilesOfASingleRun(t *testing.T) {
 	l := bordersLab(t)
-	l.expectFailure("cluster submit disk.img --out case --shards 5 --no-submit", 1, "--shards 4 or fewer")
-	l.expectFailure("cluster merge single", 1, "has no shards")
+	l.expectFailure("cluster submit disk.img --out case --shards 5 --no-submit", "--shards 4 or fewer")
+	l.expectFailure("cluster merge single", "has no shards")
 	l.sherd("cluster submit disk.img --out case --shards 4 --no-submit")
-	l.expectFailure("cluster shard case --index 5", 1, "choose from 1 to 4")
+	l.expectFailure("cluster shard case --index 5", "choose from 1 to 4")
 	for _, number := range "313" {
 		l.sherd("cluster shard case --index " + string(number))
 	}
-	l.expectFailure("cluster merge case", 1, "missing or unfinished: 2, 4;")
+	l.expectFailure("cluster merge case", "missing or unfinished: 2, 4;")
 	l.sherd("cluster shard case --index 4")
 	l.sherd("cluster shard case --index 2")
 	if found := l.manifestOf("case/shards/0003"); len(found) != 1 {
@@ -106,7 +106,7 @@ func TestAShardOfAnotherCaseIsRefused(t *testing.T) {
 	l.sherd("cluster submit disk.img --out other --shards 1 --no-submit --types png")
 	l.sherd("cluster shard other --index 1")
 	must(t, os.Rename(l.path("other/shards"), l.path("case/shards")))
-	l.expectFailure("cluster merge case", 1, "of another case")
+	l.expectFailure("cluster merge case", "of another case")
 }
 
 func TestKilledShardsAndMergesGoOn(t *testing.T) {

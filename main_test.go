@@ -131,7 +131,7 @@ func TestBadInputGetsOneClearLine(t *testing.T) {
 		{"carve", "IMAGE is missing", 2},
 		{"carve disk.img more", "unexpected argument", 2},
 		{"carve disk.img --fast", "unknown flag", 2},
-		{"carve disk.img --types wav", "choose from png", 2},
+		{"carve disk.img --types wma", "choose from png", 2},
 		{"carve disk.img --types docx", "belong to the type zip", 2},
 		{"carve disk.img --types png --skip-types png", "no file type", 2},
 		{"carve disk.img --block-size 1000", "multiple of 512", 2},
