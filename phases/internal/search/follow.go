@@ -149,11 +149,6 @@ func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut
 	if len(p.joins) > 0 && costs[0] < least {
 		least = costs[0]
 	}
-	// However the scores run, foreign data often fails in its very first block.
-	const mostAtFailure = 4
-	if last := cuts[len(cuts)-1]; p.verdict.Status == core.Broken {
-		last.cost = min(last.cost, least+mostAtFailure)
-	}
 	for _, c := range cuts {
 		c.cost += p.cost - least
 	}
