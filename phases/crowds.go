@@ -24,7 +24,7 @@ const (
 	mostFooters = 256
 )
 
-// crowd counts the headers of a chunk that led to no whole file.
+// crowd counts the headers of one format in a chunk that led to no whole file. It never costs another format a file.
 type crowd struct {
 	failures int
 	wasted   int64

@@ -17,16 +17,17 @@ import (
 func TestAHeaderInEverySectorIsReportedAndHidesNoFile(t *testing.T) {
 	photo := sample("png", 1)
 	crowded := bytes.Repeat(photo[:core.SectorSize], chunkSize/core.SectorSize)
-	tiny := padded(sealed(noise(1, 100)), core.SectorSize)
-	copy(crowded[chunkSize-core.SectorSize:], tiny)
+	other := padded(sealed(noise(1, 2*shortFollow)), core.SectorSize)
+	copy(crowded[chunkSize-len(other):], other)
+	stubs := (chunkSize - len(other)) / core.SectorSize
 	e := newEngine(t, slices.Concat(make([]byte, chunkSize), crowded, photo), Options{Formats: append(only("png"), sealedFormat())})
 	must(t, e.Run(t.Context()))
 	passed := e.Snapshot().PassedOver
-	if want := (core.Run{Offset: chunkSize, Length: chunkSize}); passed.Headers != 2047 || !slices.Equal(passed.Ranges, []core.Run{want}) {
+	if want := (core.Run{Offset: chunkSize, Length: chunkSize}); passed.Headers != stubs || !slices.Equal(passed.Ranges, []core.Run{want}) {
 		t.Errorf("passed over: %+v", passed)
 	}
 	report, err := os.ReadFile(filepath.Join(e.options.Out, "report.xml"))
-	if sum := e.Snapshot().Sum(); err != nil || sum.Validated != 2 || sum.Promising != 0 || !strings.Contains(string(report), `passed_over headers="2047"`) {
+	if sum := e.Snapshot().Sum(); err != nil || sum.Validated != 2 || sum.Promising != 0 || !strings.Contains(string(report), fmt.Sprintf(`passed_over headers="%d"`, stubs)) {
 		t.Errorf("%+v, %v\n%s", sum, err, report)
 	}
 }

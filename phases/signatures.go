@@ -115,10 +115,12 @@ func (s *signatures) headersAt(formats []*core.Format, sector []byte) []*core.Fo
 	return formats
 }
 
-// countHeaders counts the sectors with which a file may start.
-func (s *signatures) countHeaders(data []byte) (count int) {
+// countHeaders counts the sectors with which a file of a format may start.
+func (s *signatures) countHeaders(format *core.Format, data []byte) (count int) {
 	for sector := range slices.Chunk(data, core.SectorSize) {
-		count += min(len(s.headersAt(nil, sector)), 1)
+		if slices.Contains(s.headersAt(nil, sector), format) {
+			count++
+		}
 	}
 	return count
 }

@@ -121,7 +121,7 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 
 	var (
 		formats []*core.Format
-		failed  crowd
+		crowds  = map[*core.Format]*crowd{}
 	)
 	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
 	unclaimed := run.Offset // footers inside a validated file are of no use
@@ -136,7 +136,11 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		}
 		for _, format := range formats {
 			c, view := e.newCandidate(mark{format, at}), e.physical
-			hurried := failed.tooCostly(func() int { return e.signatures.countHeaders(data[at-run.Offset : run.Length]) })
+			if crowds[format] == nil {
+				crowds[format] = new(crowd)
+			}
+			failed := crowds[format]
+			hurried := failed.tooCostly(func() int { return e.signatures.countHeaders(format, data[at-run.Offset:run.Length]) })
 			if hurried {
 				view = upTo(view, at+shortFollow)
 			}
@@ -162,10 +166,9 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		}
 	}
 	report.footers = e.addFooters(report.footers, core.Run{Offset: unclaimed, Length: run.End() - unclaimed})
-	if before := len(report.candidates); failed.tooMany() {
-		report.candidates = slices.DeleteFunc(report.candidates, func(c *candidate) bool { return !c.Best.validates() })
-		report.crowded += before - len(report.candidates)
-	}
+	before := len(report.candidates)
+	report.candidates = slices.DeleteFunc(report.candidates, func(c *candidate) bool { return crowds[c.format].tooMany() && !c.Best.validates() })
+	report.crowded += before - len(report.candidates)
 	return report
 }
 
