@@ -23,7 +23,7 @@ func (e *Engine) followBombs(ctx context.Context, candidates []*candidate) error
 			continue
 		}
 		e.shielded(c.mark, func() { c.Best, c.Tried = e.follow(ctx, c.mark, e.physical) })
-		reached = c.offset + c.Best.Verdict.Confirmed
+		reached = c.offset + c.Best.Verdict.ValidatesTo
 	}
 	if ctx.Err() == nil {
 		e.found.BombsTo = reached

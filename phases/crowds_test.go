@@ -84,3 +84,25 @@ func TestABrokenBombIsListedAndNotSearched(t *testing.T) {
 		t.Errorf("%d trials for %+v", got.final.Trials, got.records)
 	}
 }
+
+// swelling reaches the end of the image, and claims to expand a thousandfold.
+type swelling struct{ insatiable }
+
+func (v *swelling) Expanded() int64 { return 1000 * v.size }
+
+func TestBombsThatRunThroughEachOtherAreFollowedOnce(t *testing.T) {
+	const count = 8
+	var fed int64
+	format := core.Format{
+		Name: "bomb", Extensions: []string{"x"}, MaxSize: 1 << 30, Headers: []core.Signature{{Literal: "BOMB"}},
+		NewValidator: func() core.Validator { return &swelling{insatiable{total: new(int64)}} },
+	}
+	image := bytes.Repeat(padded([]byte("BOMB"), chunkSize), count)
+	got := carve(t, image, Options{Formats: []core.Format{format}, ListOnly: true})
+	for _, record := range got.records {
+		fed += record.Size
+	}
+	if len(got.records) != count || fed > int64(len(image))*5/4 {
+		t.Errorf("%d files hold %d bytes of an image of %d", len(got.records), fed, len(image))
+	}
+}

@@ -221,7 +221,7 @@ func TestSearchesOverTheMemoryBoundAreForgottenAndStillSucceed(t *testing.T) {
 func BenchmarkHundredThousandCandidates(b *testing.B) {
 	var image []byte
 	for i := range 100_000 {
-		image = append(append(image, sealed(noise(uint64(i), 1400))[:1024]...), noise(uint64(i+1), 512)...)
+		image = append(append(image, sealed(noise(uint64(i), 1400))[:1024]...), noise(uint64(i+1), 1536)...)
 	}
 	for b.Loop() {
 		ctx, stop := context.WithCancel(b.Context())
