@@ -11,6 +11,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	_ "sherd/fixtures/seeded"
 )
 
 func TestWipedSectorsShow(t *testing.T) {

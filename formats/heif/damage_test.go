@@ -17,6 +17,7 @@ import (
 	"sherd/fixtures/formattest"
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
+	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 )
 

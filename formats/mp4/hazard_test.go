@@ -13,6 +13,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	_ "sherd/fixtures/seeded"
 )
 
 func sample(seed uint64, name string) []byte {

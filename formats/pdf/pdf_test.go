@@ -13,6 +13,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	_ "sherd/fixtures/seeded"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("pdf", 1)) }

@@ -10,6 +10,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/carvetest"
+	_ "sherd/fixtures/seeded"
 	"sherd/formats/signatures"
 )
 

@@ -18,6 +18,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 )
 

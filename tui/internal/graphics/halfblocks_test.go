@@ -10,6 +10,8 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/muesli/termenv"
 	"pgregory.net/rapid"
+
+	_ "sherd/fixtures/seeded"
 )
 
 var profiles = []termenv.Profile{termenv.TrueColor, termenv.ANSI256, termenv.ANSI, termenv.Ascii}
@@ -70,5 +72,11 @@ func BenchmarkHalfBlocks(b *testing.B) {
 				HalfBlocks(picture, 120, 50, profile)
 			}
 		})
+	}
+}
+
+func TestALabelThatWouldJoinItsNeighbourIsReplaced(t *testing.T) {
+	if got := (Mark{Label: '\u0903'}).glyph(); got != "+" {
+		t.Errorf("%q", got)
 	}
 }

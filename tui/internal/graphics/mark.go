@@ -22,7 +22,8 @@ func (m Mark) place(bounds image.Rectangle, size image.Point) image.Point {
 
 // glyph returns the label, or a stand-in for one that would not fill exactly one cell.
 func (m Mark) glyph() string {
-	if label := string(m.Label); ansi.StringWidth(label) == 1 {
+	// Some marks have a width of their own, and still join the cell beside them.
+	if label := string(m.Label); ansi.StringWidth(label) == 1 && ansi.StringWidth("x"+label+label+"x") == 4 {
 		return label
 	}
 	return "+"
