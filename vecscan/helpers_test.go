@@ -2,22 +2,12 @@ package vecscan
 
 import (
 	"bytes"
-	"flag"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
-)
 
-// TestMain seeds rapid. A -rapid.seed on the command line is parsed later, and wins.
-func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
-		if err := flag.Set(name, value); err != nil {
-			panic(err)
-		}
-	}
-	os.Exit(m.Run())
-}
+	_ "sherd/fixtures/seeded"
+)
 
 var footers = byteStrings("IEND\xaeB`\x82", "\xff\xd9", "PK\x05\x06")
 
