@@ -181,6 +181,10 @@ func TestTheTrainerSetsThePaceAndQuitsWithACheckpoint(t *testing.T) {
 	d.see("2s a step")
 	d.press("<")
 	d.see("5s a step")
+	// The screen shows the pace at once, and the key to quit could overtake the command.
+	for deadline := time.Now().Add(time.Minute); d.engine.Snapshot().Pace != 5*time.Second && time.Now().Before(deadline); {
+		time.Sleep(time.Millisecond)
+	}
 	if c := d.quit(); c.Checkpointed.IsZero() || c.Phase == core.PhaseDone || d.engine.Snapshot().Pace != 5*time.Second {
 		t.Errorf("got %+v", c)
 	}
