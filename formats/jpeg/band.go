@@ -2,11 +2,14 @@ package jpeg
 
 import "sync"
 
-const bandBits = 10
+const (
+	bandBits = 10
+	noSkip   = 0xff // more than any band has left
+)
 
 // bandTable takes the common symbols of a progressive AC scan, those that code a coefficient. It is immutable.
 //
-// Its loops, like that of skipTable, are functions of their own so that the compiler keeps their state in registers.
+// Its loops, like that of a batch, are functions of their own so that the compiler keeps their state in registers.
 type bandTable [1 << bandBits]bandEntry
 
 // bandEntry stands for several symbols of a first scan, or one of a refinement scan.

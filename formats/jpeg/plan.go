@@ -1,11 +1,16 @@
 package jpeg
 
+import "slices"
+
 // scanPlan is what the skipping loops derive from a scan header. It is immutable.
 type scanPlan struct {
 	*scanHeader
 	layout []unitPlan // one for each data unit of an MCU
 	maxAC  uint       // the largest size of an AC coefficient
 	band   *bandTable // in a progressive AC scan
+	// In a sequential scan, skipOrder says where the skips of each data unit are, for an MCU and a batch more.
+	skips     skipTables
+	skipOrder []uint16
 
 	zerosAreData bool
 }
@@ -13,8 +18,7 @@ type scanPlan struct {
 // unitPlan says how to get past one data unit.
 type unitPlan struct {
 	dc, ac      *huffmanTable
-	differences *dcTable   // in a scan that codes DC differences
-	skip        *skipTable // in a sequential scan
+	differences *dcTable // in a scan that codes DC differences
 	dcLimit     int
 	component   uint8
 }
@@ -32,19 +36,32 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 	if scan.ss > 0 {
 		plan.band = newBandTable(scan.components[0].ac, plan.maxAC, scan.ah > 0)
 	}
-	differences, skips := map[*huffmanTable]*dcTable{}, map[*huffmanTable]*skipTable{}
+	differences := map[*huffmanTable]*dcTable{}
 	for _, place := range scan.units {
 		c := scan.components[place]
 		if scan.ss == 0 && scan.ah == 0 && differences[c.dc] == nil {
 			differences[c.dc] = newDCTable(c.dc)
 		}
-		if !frame.progressive && skips[c.ac] == nil {
-			skips[c.ac] = newSkipTable(c.ac, plan.maxAC)
-		}
 		plan.layout = append(plan.layout, unitPlan{
-			dc: c.dc, ac: c.ac, differences: differences[c.dc], skip: skips[c.ac], component: place,
+			dc: c.dc, ac: c.ac, differences: differences[c.dc], component: place,
 			dcLimit: dcLimit(frame.precision, c.quant)>>scan.al + 1,
 		})
 	}
+	if !frame.progressive {
+		plan.addSkips()
+	}
 	return plan
+}
+
+func (p *scanPlan) addSkips() {
+	places, mcu := map[[2]*huffmanTable]uint16{}, make([]uint16, len(p.layout))
+	p.skips = make(skipTables, 0, min(len(p.components), 2)*2*skipSize) // the chroma components nearly always share their codes
+	for i, unit := range p.layout {
+		codes := [2]*huffmanTable{unit.dc, unit.ac}
+		if _, known := places[codes]; !known {
+			places[codes], p.skips = uint16(len(p.skips)), p.skips.with(unit.dc, unit.ac, p.maxAC)
+		}
+		mcu[i] = places[codes]
+	}
+	p.skipOrder = slices.Repeat(mcu, batchBlocks/len(mcu)+3)
 }

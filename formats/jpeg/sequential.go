@@ -2,45 +2,45 @@ package jpeg
 
 // sequential decodes the blocks of a sequential scan (F.2.2), keeping no value but the DC predictions.
 func (c *cursor) sequential(w *window, plan *scanPlan) error {
-	position := c.position
-	next := w.peek(position)
+	var b batch
 	for c.mcu < c.stop {
-		unit := &plan.layout[c.unit]
-		dc, n := unit.differences.difference(next)
-		if n == 0 {
-			dc, n = rareDifference(unit.dc, w.peek(position))
+		wanted := uint(min(batchBlocks, (c.stop-c.mcu)*len(plan.layout)-c.unit))
+		b.reset(c.position, plan.skipOrder[c.unit:])
+		for more := true; more; more = b.blocks < wanted && b.position <= w.limit && b.step(w, plan, c.unit) {
+			b.skip(w, plan.skips, wanted)
 		}
-		next, position = w.pass(position, n)
-		if dc += c.pred[unit.component%maxComponents]; uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
-			return c.fail(w, position, errDC)
+		if c.predict(w, plan, b.starts[:b.blocks+1]) == wanted {
+			continue
 		}
-
-		for k := uint(1); k < coefficients; {
-			if next, position, k = unit.skip.skip(w, next, position, k); k >= coefficients {
-				break
-			}
-			// A long code, or a block that may end without EOB: take one symbol.
-			code := unit.ac.decode(next)
-			if code.length == 0 {
-				return c.fail(w, position+maxCodeLength, errCode)
-			}
-			next, position = w.pass(position, uint(code.length)+code.size())
-			if code.symbol == eob {
-				break
-			}
-			if !legalAC(code, plan.maxAC) {
-				return c.fail(w, position, errAC)
-			}
-			if k += code.run() + 1; k > coefficients {
-				return c.fail(w, position, errPosition)
-			}
+		// The next block is incomplete or at fault, and this says which.
+		if whole, err := c.readUnit(w, plan, new(dataUnit)); !whole {
+			return err
 		}
-
-		if position > w.limit {
-			break
-		}
-		c.position, c.pred[unit.component%maxComponents] = position, dc
 		c.nextUnit(plan)
 	}
 	return nil
+}
+
+// predict moves over the blocks between some starts that lie in the window and have a DC value in range, and counts them.
+func (c *cursor) predict(w *window, plan *scanPlan, starts []uint32) uint {
+	for uint(starts[len(starts)-1]) > w.limit && len(starts) > 1 {
+		starts = starts[:len(starts)-1]
+	}
+	place, done := c.unit, 0
+	for ; done < len(starts)-1; done++ {
+		unit, next := &plan.layout[place], w.peek(uint(starts[done]))
+		dc, n := unit.differences.difference(next)
+		if n == 0 {
+			dc, _ = rareDifference(unit.dc, next)
+		}
+		if dc += c.pred[unit.component%maxComponents]; uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
+			break
+		}
+		c.pred[unit.component%maxComponents] = dc
+		if place++; place == len(plan.layout) {
+			place = 0
+		}
+	}
+	c.position, c.mcu, c.unit = uint(starts[done]), c.mcu+(c.unit+done)/len(plan.layout), place
+	return uint(done)
 }

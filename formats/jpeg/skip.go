@@ -2,68 +2,71 @@ package jpeg
 
 const skipBits = 12
 
-// skipTable gets past several AC symbols of a sequential scan in one look-up. It is immutable.
-type skipTable [1 << skipBits]skipEntry
+// skipTables get past several symbols of a sequential scan in one look-up. Each pair of a DC and an AC code has two:
+// one for the start of a block, and at skipSize after it one for the rest. They are immutable.
+type skipTables []skipEntry
+
+const skipSize = 1 << skipBits
 
 // skipEntry covers all the codes that lie wholly in its index, up to an EOB, and their additional bits, which for
 // the last code may lie beyond the index. Its low byte is their length in bits. Its high byte is the number of
-// coefficients that they pass, plus endsBlock after an EOB, or noSkip. A struct would be slower to load.
+// coefficients that they pass, plus endsBlock after an EOB, or stopsSkip. A struct would be slower to load.
 type skipEntry uint16
 
 const (
 	endsBlock = 0x80
-	noSkip    = 0xff // the first code is long, illegal or not defined
+	stopsSkip = coefficients // the first code is long, illegal or not defined
 )
 
-// skip gets past symbols from coefficient k on, and returns a k beyond the block if they ended with EOB. It stops
-// before any entry that would reach the last coefficient, because no EOB follows that one.
-//
-// Most of the package's time is spent here. Inlined, the loop would keep some of its state on the stack.
-//
-//go:noinline
-func (t *skipTable) skip(w *window, next uint64, position, k uint) (uint64, uint, uint) {
-	for {
-		entry := uint(t[next>>(64-skipBits)])
-		if k += entry >> 8; k >= coefficients {
-			if k-endsBlock >= coefficients {
-				return next, position, k - entry>>8
-			}
-			next, position = w.pass(position, entry&0xff)
-			return next, position, k
+// with appends the tables of a pair of codes. It builds the AC table for each index width in turn, because an entry
+// is its first symbol plus the entry for the narrower index that remains.
+func (t skipTables) with(dc, ac *huffmanTable, maxSize uint) skipTables {
+	t = append(t, make(skipTables, 2*skipSize)...)
+	var narrower narrowTables
+	firstAC := func(code huffmanCode) skipEntry {
+		switch {
+		case code.symbol == eob:
+			return endsBlock << 8
+		case legalAC(code, maxSize):
+			return skipEntry(code.run()+1) << 8
 		}
-		next, position = w.pass(position, entry&0xff)
+		return 0
 	}
+	firstDC := func(code huffmanCode) skipEntry {
+		if code.run() != 0 {
+			return 0
+		}
+		return 1 << 8
+	}
+	for width := range uint(skipBits) {
+		narrower.fill(narrower.of(width), width, ac, firstAC, 0)
+	}
+	narrower.fill(t[len(t)-2*skipSize:][:skipSize], skipBits, dc, firstDC, stopsSkip<<8)
+	narrower.fill(t[len(t)-skipSize:], skipBits, ac, firstAC, stopsSkip<<8)
+	return t
 }
 
-// newSkipTable builds the table for each index width in turn, because an entry is its first symbol plus the entry
-// for the narrower index that remains.
-func newSkipTable(ac *huffmanTable, maxSize uint) *skipTable {
-	table := new(skipTable)
-	var narrower skipTable // the table of width n is at [1<<n : 2<<n]
-	for width := uint(0); width <= skipBits; width++ {
-		free, none := table[:], skipEntry(noSkip<<8)
-		if width < skipBits {
-			free, none = narrower[1<<width:2<<width], 0
+// narrowTables holds the AC table for each width below skipBits.
+type narrowTables [skipSize]skipEntry
+
+func (n *narrowTables) of(width uint) []skipEntry { return n[1<<width : 2<<width] }
+
+// fill makes a table that starts with one of codes. high gives the high byte of its entry, or 0 if it is illegal.
+func (n *narrowTables) fill(free []skipEntry, width uint, codes *huffmanTable, high func(huffmanCode) skipEntry, none skipEntry) {
+	for code := range codes.codes(uint8(width)) {
+		share := free[:1<<(width-uint(code.length))]
+		free = free[len(share):]
+		first, length := high(code), uint(code.length)+code.size()
+		switch {
+		case first == 0:
+			setAll(share, none)
+		case first == endsBlock<<8 || length >= width:
+			setAll(share, first|skipEntry(length))
+		default:
+			prepend(share, first|skipEntry(length), n.of(width-length))
 		}
-		for code := range ac.codes(uint8(width)) {
-			share := free[:1<<(width-uint(code.length))]
-			free = free[len(share):]
-			length := uint(code.length) + code.size()
-			first := skipEntry((code.run()+1)<<8 | length)
-			switch {
-			case code.symbol == eob:
-				setAll(share, skipEntry(endsBlock<<8|length))
-			case !legalAC(code, maxSize):
-				setAll(share, none)
-			case length >= width:
-				setAll(share, first)
-			default:
-				prepend(share, first, narrower[1<<(width-length):2<<(width-length)])
-			}
-		}
-		setAll(free, none)
 	}
-	return table
+	setAll(free, none)
 }
 
 // legalAC reports whether a symbol other than EOB may occur in a sequential scan (Figure F.1).
