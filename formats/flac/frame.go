@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 // readFrame returns the size of the frame at the start of data, or how far it got if the frame is malformed. If that
 // exceeds the data, it only says that more is needed. It fills channels with the samples, unless that is nil.
 func readFrame(data []byte, h header, depth int, channels [][]int64) (size int, ok bool) {
-	s := subframe{Reader: msb.Reader{Data: data, At: 8 * h.size}, samples: h.samples}
+	s := subframe{Reader: bitstream.Reader{Data: data, At: 8 * h.size}, samples: h.samples}
 	for channel := range h.channels() {
 		if channels != nil {
 			channels[channel] = slices.Grow(channels[channel][:0], h.samples)[:h.samples]
@@ -22,7 +22,7 @@ func readFrame(data []byte, h header, depth int, channels [][]int64) (size int, 
 		if h.isSide(channel) {
 			width++
 		}
-		if ok = s.read(width); !ok || s.Overrun() {
+		if ok = s.read(width); !ok || s.Failed() {
 			return min((s.At+7)/8, len(data)+1), false
 		}
 	}

@@ -3,7 +3,7 @@ package flac
 import (
 	"math/bits"
 
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 const longestHeader = 16
@@ -29,7 +29,7 @@ type header struct {
 // that it returns exceeds the data, the answer means nothing.
 func parseHeader(data []byte, info *streamInfo) (h header, ok bool) {
 	const syncCode = 0x7ffc
-	r := &msb.Reader{Data: data}
+	r := &bitstream.Reader{Data: data}
 	if r.Read(15) != syncCode {
 		return header{size: 2}, false
 	}
@@ -63,7 +63,7 @@ func parseHeader(data []byte, info *streamInfo) (h header, ok bool) {
 }
 
 // readNumber reads the code of section 9.1.5, which is UTF-8 stretched to 36 bits.
-func readNumber(r *msb.Reader) (number int64, ok bool) {
+func readNumber(r *bitstream.Reader) (number int64, ok bool) {
 	ones := bits.LeadingZeros64(^r.Window())
 	if ones == 1 || ones > 7 {
 		return 0, false

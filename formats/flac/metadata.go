@@ -7,7 +7,7 @@ import (
 	"encoding/binary"
 
 	"sherd/core"
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
@@ -44,7 +44,7 @@ func parseStreamInfo(body []byte) (info streamInfo, ok bool) {
 	if len(body) != streamInfoSize {
 		return info, false
 	}
-	r := &msb.Reader{Data: body}
+	r := &bitstream.Reader{Data: body}
 	smallestBlock := int(r.Read(16))
 	info = streamInfo{
 		largestBlock: int(r.Read(16)), smallestFrame: int(r.Read(24)), largestFrame: int(r.Read(24)), rate: r.Read(20),

@@ -3,7 +3,7 @@ package flac
 import (
 	"math/bits"
 
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 // The subframe types (section 9.2.1).
@@ -21,7 +21,7 @@ var fixedCoefficients = [...][]int64{{}, {1}, {2, -1}, {3, -3, 1}, {4, -6, 4, -1
 
 // subframe reads the samples of one channel in one frame. It stops soon after its reader overruns.
 type subframe struct {
-	msb.Reader
+	bitstream.Reader
 	samples int
 	// out takes the samples. If it is nil they are only stepped over, which is several times faster.
 	out []int64
@@ -110,7 +110,7 @@ func (s *subframe) readResidual(order int) bool {
 	if method > 1 || size<<partitionOrder != s.samples || size < order {
 		return false
 	}
-	for from, to := order, size; to <= s.samples && !s.Overrun(); from, to = to, to+size {
+	for from, to := order, size; to <= s.samples && !s.Failed(); from, to = to, to+size {
 		if parameter := int(s.Read(width)); parameter == 1<<width-1 {
 			s.readPlain(from, to, int(s.Read(5)))
 		} else if s.out == nil {
@@ -125,15 +125,15 @@ func (s *subframe) readResidual(order int) bool {
 // skipRice takes as many codes from each window as it holds.
 func (s *subframe) skipRice(count, parameter int) {
 	for count > 0 {
-		if s.Overrun() {
+		if s.Failed() {
 			s.At += count * (parameter + 1)
 			return
 		}
 		window, used := s.Window(), 0
 		for ; count > 0; count-- {
 			zeros := bits.LeadingZeros64(window)
-			if used+zeros >= msb.WindowBits {
-				used = max(used, msb.WindowBits)
+			if used+zeros >= bitstream.WindowBits {
+				used = max(used, bitstream.WindowBits)
 				break
 			}
 			window <<= uint(zeros + 1 + parameter)
@@ -146,8 +146,8 @@ func (s *subframe) skipRice(count, parameter int) {
 func (s *subframe) readRice(out []int64, parameter int) {
 	for i := range out {
 		quotient, zeros := 0, bits.LeadingZeros64(s.Window())
-		for ; zeros >= msb.WindowBits && !s.Overrun(); zeros = bits.LeadingZeros64(s.Window()) {
-			quotient, s.At = quotient+msb.WindowBits, s.At+msb.WindowBits
+		for ; zeros >= bitstream.WindowBits && !s.Failed(); zeros = bits.LeadingZeros64(s.Window()) {
+			quotient, s.At = quotient+bitstream.WindowBits, s.At+bitstream.WindowBits
 		}
 		s.At += zeros + 1
 		folded := int64(quotient+zeros)<<parameter | s.Read(parameter)

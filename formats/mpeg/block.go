@@ -3,7 +3,7 @@ package mpeg
 import (
 	"math/bits"
 
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 const (
@@ -11,7 +11,7 @@ const (
 	blockCoefficients        = 64
 )
 
-func (p *picture) readIntraBlocks(r *msb.Reader) bool {
+func (p *picture) readIntraBlocks(r *bitstream.Reader) bool {
 	table := coefficients
 	if p.intraTable {
 		table = intraCoefficients
@@ -29,7 +29,7 @@ func (p *picture) readIntraBlocks(r *msb.Reader) bool {
 	return true
 }
 
-func (p *picture) readPatternBlocks(r *msb.Reader) bool {
+func (p *picture) readPatternBlocks(r *bitstream.Reader) bool {
 	blocks, ok := patterns.read(r)
 	for range blocks + bits.OnesCount64(uint64(r.Read(p.extraBlocks))) {
 		done := 0
@@ -43,7 +43,7 @@ func (p *picture) readPatternBlocks(r *msb.Reader) bool {
 
 // readCoefficients reads to the end of a block (section 6.2.6). Only an escape's run is counted, since it is enough
 // to know the lengths of the other codes.
-func (p *picture) readCoefficients(r *msb.Reader, table *codes, done int) bool {
+func (p *picture) readCoefficients(r *bitstream.Reader, table *codes, done int) bool {
 	const escapeSize, runSize = 6, 6
 	for ; done <= blockCoefficients; done++ {
 		window := r.Window()

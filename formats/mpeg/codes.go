@@ -3,7 +3,7 @@ package mpeg
 import (
 	"strings"
 
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 const longestCode = 11
@@ -41,7 +41,7 @@ func numbered(first uint8, list string) *codes {
 	return newCodes(byValue)
 }
 
-func (c *codes) read(r *msb.Reader) (value int, ok bool) {
+func (c *codes) read(r *bitstream.Reader) (value int, ok bool) {
 	entry := c.entries[r.Window()>>(64-longestCode)]
 	r.At += int(entry.length)
 	return int(entry.value), entry.length > 0

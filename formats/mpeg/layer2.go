@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 // quantizers lists the numbers of levels between which a subband's allocation chooses. Zero is for no samples.
@@ -59,7 +59,7 @@ func mpegFrameHolds(frame []byte) bool {
 	case jointStereo:
 		bound = 4 + 4*int(frame[3]>>4&3)
 	}
-	r := &msb.Reader{Data: frame, At: 48 - 16*int(frame[1]&1)} // a CRC may follow the header
+	r := &bitstream.Reader{Data: frame, At: 48 - 16*int(frame[1]&1)} // a CRC may follow the header
 	coded, scaled := make([]int64, 0, 64), 0
 	for band, choices := range bandsOf(frame, channels) {
 		for channel, levels := 0, int64(0); channel < channels; channel++ {
@@ -83,10 +83,10 @@ func mpegFrameHolds(frame []byte) bool {
 			}
 		}
 	}
-	return !r.Overrun()
+	return !r.Failed()
 }
 
-func threeSamplesHold(r *msb.Reader, levels int64) bool {
+func threeSamplesHold(r *bitstream.Reader, levels int64) bool {
 	codes := 3
 	if grouped := levels == 3 || levels == 5 || levels == 9; grouped {
 		codes, levels = 1, levels*levels*levels

@@ -1,6 +1,6 @@
 package mpeg
 
-import "sherd/formats/internal/msb"
+import "sherd/formats/internal/bitstream"
 
 // The values of picture_coding_type.
 const (
@@ -39,7 +39,7 @@ func (p *picture) measure() {
 func (p *picture) whole() bool { return p.next == p.macroblocks }
 
 // readSlice follows section 6.2.4.
-func (p *picture) readSlice(r *msb.Reader, row int) bool {
+func (p *picture) readSlice(r *bitstream.Reader, row int) bool {
 	const tallPicture = 2800
 	if p.kind < intraCoded || p.kind > bidirectional {
 		return false
@@ -62,7 +62,7 @@ func (p *picture) readSlice(r *msb.Reader, row int) bool {
 		}
 		p.next = address + 1
 	}
-	if r.Overrun() {
+	if r.Failed() {
 		return false
 	}
 	stuffing := r.Data[(r.At+7)/8:]
@@ -70,7 +70,7 @@ func (p *picture) readSlice(r *msb.Reader, row int) bool {
 }
 
 // readIncrement returns 0 for an invalid code.
-func readIncrement(r *msb.Reader) (step int) {
+func readIncrement(r *bitstream.Reader) (step int) {
 	for {
 		switch value, ok := increments.read(r); {
 		case !ok:
@@ -84,7 +84,7 @@ func readIncrement(r *msb.Reader) (step int) {
 }
 
 // readMacroblock follows section 6.2.5.
-func (p *picture) readMacroblock(r *msb.Reader) bool {
+func (p *picture) readMacroblock(r *bitstream.Reader) bool {
 	parts, ok := macroblockTypes[p.kind].read(r)
 	intra := parts&isIntra != 0
 	vectors := motion{count: 1, selectsField: !p.frame}
@@ -128,7 +128,7 @@ var (
 )
 
 // read follows section 6.2.5.2. The codes of table B-10 are those of table B-1, with 1 for no motion.
-func (m motion) read(r *msb.Reader, ranges [2]int) bool {
+func (m motion) read(r *bitstream.Reader, ranges [2]int) bool {
 	for range m.count {
 		if m.selectsField {
 			r.At++

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"sherd/formats/internal/msb"
+	"sherd/formats/internal/bitstream"
 )
 
 // Start codes of video (ISO/IEC 13818-2, table 6-1, as are all sections in this file and those of its slices).
@@ -90,7 +90,7 @@ func (v *video) fork() codec {
 
 // read checks the unit that follows the last start code.
 func (v *video) read(unit []byte) (fault string) {
-	r := &msb.Reader{Data: unit}
+	r := &bitstream.Reader{Data: unit}
 	switch {
 	case v.code != pictureStart && v.code <= lastSlice:
 		if !v.picture.readSlice(r, int(v.code)-1) {
@@ -114,14 +114,14 @@ func (v *video) read(unit []byte) (fault string) {
 	case v.code != sequenceEnd:
 		return "the video holds an unknown start code"
 	}
-	if r.Overrun() {
+	if r.Failed() {
 		return "a header of the video is cut short"
 	}
 	return ""
 }
 
 // readPicture follows section 6.2.3. The ranges of motion vectors are those of MPEG-1, until an extension sets them.
-func (v *video) readPicture(r *msb.Reader) {
+func (v *video) readPicture(r *bitstream.Reader) {
 	number := int(r.Read(10))
 	v.picture = picture{sequence: v.sequence, kind: int(r.Read(3)), frame: true, framesOnly: true}
 	r.At += 16
@@ -143,7 +143,7 @@ func (v *video) endGroup() {
 }
 
 // readExtension follows sections 6.2.2.3 and 6.2.3.1.
-func (v *video) readExtension(r *msb.Reader) {
+func (v *video) readExtension(r *bitstream.Reader) {
 	const sequenceExtension, pictureCodingExtension, framePicture = 1, 8, 3
 	switch id := r.Read(4); {
 	case id == sequenceExtension && v.picture.whole():

@@ -1,4 +1,4 @@
-// Package bitstream reads the entropy codes that the MPEG video and audio standards share.
+// Package bitstream reads fields of bits, and the entropy codes that the MPEG video and audio standards share.
 package bitstream
 
 import (
@@ -46,23 +46,35 @@ type Reader struct {
 	bad bool
 }
 
-// Peek returns the next 32 bits.
-func (r *Reader) Peek() uint32 {
-	i := r.At >> 3
-	if i+8 <= len(r.Data) {
-		return uint32(binary.BigEndian.Uint64(r.Data[i:]) << (r.At & 7) >> 32)
+// WindowBits is how many bits of a Window are true at least.
+const WindowBits = 57
+
+// Window returns the next bits from the top down, without reading them.
+func (r *Reader) Window() uint64 {
+	if i := r.At >> 3; i+8 <= len(r.Data) {
+		return binary.BigEndian.Uint64(r.Data[i:]) << (r.At & 7)
 	}
-	var last [8]byte
-	copy(last[:], r.Data[min(i, len(r.Data)):])
-	return uint32(binary.BigEndian.Uint64(last[:]) << (r.At & 7) >> 32)
+	return r.lastWindow()
 }
 
-// Bits reads a number of up to 32 bits.
-func (r *Reader) Bits(n int) int {
-	value := uint64(r.Peek()) >> (32 - n)
-	r.At += n
-	return int(value)
+func (r *Reader) lastWindow() uint64 {
+	var last [8]byte
+	copy(last[:], r.Data[min(r.At>>3, len(r.Data)):])
+	return binary.BigEndian.Uint64(last[:]) << (r.At & 7)
 }
+
+// Peek returns the next 32 bits.
+func (r *Reader) Peek() uint32 { return uint32(r.Window() >> 32) }
+
+// Read reads a number of up to WindowBits.
+func (r *Reader) Read(n int) int64 {
+	value := r.Window() >> (64 - n)
+	r.At += n
+	return int64(value)
+}
+
+// Bits is Read for a count or an index.
+func (r *Reader) Bits(n int) int { return int(r.Read(n)) }
 
 // Flag reads one bit.
 func (r *Reader) Flag() bool { return r.Bits(1) == 1 }
