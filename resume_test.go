@@ -253,7 +253,7 @@ func TestResumeHonoursAnEditedBlockmap(t *testing.T) {
 	edit := func(change func(whole core.Run) fileMirror.Edits) {
 		data, err := os.ReadFile(c.path("case/blockmap"))
 		must(t, err)
-		blockmap, err := fileMirror.DecodeBlockmap(data)
+		blockmap, err := fileMirror.DecodeBlockmap(data, nil)
 		must(t, err)
 		blockmap.Apply(change(core.Run{Length: blockmap.Grid().ImageSize}))
 		data, err = blockmap.Encode()

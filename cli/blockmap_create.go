@@ -42,7 +42,7 @@ func newBlockmapCreateCommand() *cobra.Command {
 				}
 			}
 			grid.Offset %= grid.BlockSize
-			blockmap := fileMirror.NewBlockmap(grid)
+			blockmap := fileMirror.NewBlockmap(grid, nil)
 			blockmap.Sample = evidence.Sample()
 			if err := createBlockmap(args[1], blockmap); err != nil {
 				return err

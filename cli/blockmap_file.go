@@ -38,7 +38,7 @@ func readBlockmap(path string) (*fileMirror.Blockmap, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the blockmap (%w): check the path, or make one with 'sherd blockmap create'", err)
 	}
-	blockmap, err := fileMirror.DecodeBlockmap(data)
+	blockmap, err := fileMirror.DecodeBlockmap(data, nil)
 	if err != nil {
 		return nil, fmt.Errorf("%q: %w", path, err)
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -37,10 +36,7 @@ func (d *display) wantsTUI(cmd *cobra.Command) bool {
 // run opens an engine, runs it to its end, and prints the summary.
 func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phases.Options) (*phases.Engine, error)) error {
 	signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the carve
-	if options.Memory != 0 {
-		const outsideGo = 48 << 20 // ONNX Runtime
-		debug.SetMemoryLimit(options.Memory - outsideGo)
-	}
+	defer tuneCollector(options)()
 	var report reporter = &textReporter{progress: cmd.ErrOrStderr(), results: cmd.OutOrStdout()}
 	if d.json {
 		report = newJSONReporter(cmd.OutOrStdout())

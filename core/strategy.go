@@ -5,7 +5,8 @@ import "iter"
 // Screener is an optional part of a Validator. Reassembly asks it before it pays for a Fork.
 type Screener interface {
 	// Admits reports whether a block could come next. It must not change the validator, nor refuse a true block.
-	Admits(block []byte, state BlockState) bool
+	// An answer from the state alone spares the disk a read.
+	Admits(read func() []byte, state BlockState) bool
 }
 
 // Settler is an optional part of a guide that knows how far the evidence on a join reaches. Without it the blocks in

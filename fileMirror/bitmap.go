@@ -11,9 +11,13 @@ import (
 type bitmap struct {
 	words []uint64
 	size  core.Block
+	// except, if set, holds bits that next and ranges take for clear.
+	except []uint64
 }
 
-func newBitmap(size core.Block) bitmap { return bitmap{make([]uint64, (size+63)/64), size} }
+func newBitmap(memory core.Allocator, size core.Block) bitmap {
+	return bitmap{words: core.NewTable[uint64](memory, int(size+63)/64), size: size}
+}
 
 func (m bitmap) has(b core.Block) bool { return m.words[b>>6]>>(b&63)&1 != 0 }
 
@@ -29,16 +33,8 @@ func (m bitmap) fill(first, end core.Block, with uint64) {
 	}
 }
 
-// without returns the bits that are set here and not in the other bitmap.
-func (m bitmap) without(other bitmap) bitmap {
-	result := newBitmap(m.size)
-	for i, word := range m.words {
-		if word &^= other.words[i]; word != 0 { // untouched pages take no memory
-			result.words[i] = word
-		}
-	}
-	return result
-}
+// without returns a view of the bits that are set here and not in the other bitmap, for listing them.
+func (m bitmap) without(other bitmap) bitmap { return bitmap{m.words, m.size, other.words} }
 
 func (m bitmap) list() (list []blockRange) {
 	for first, end := range m.ranges() {
@@ -54,7 +50,11 @@ func (m bitmap) next(from, end core.Block, want bool) core.Block {
 		flip = ^flip
 	}
 	for b := from; b < end; b = b | 63 + 1 {
-		if word := (m.words[b>>6] ^ flip) >> (b & 63); word != 0 {
+		word := m.words[b>>6]
+		if m.except != nil {
+			word &^= m.except[b>>6]
+		}
+		if word = (word ^ flip) >> (b & 63); word != 0 {
 			return min(b+core.Block(bits.TrailingZeros64(word)), end)
 		}
 	}

@@ -44,17 +44,25 @@ type Entry struct {
 	Reservations int
 }
 
-// NewBlockmap returns a blockmap in which no block is covered, blank or a duplicate.
-func NewBlockmap(grid core.Grid) *Blockmap {
+// NewBlockmap returns a blockmap in which no block is covered, blank or a duplicate. Its tables come from memory,
+// or from the heap if that is nil.
+func NewBlockmap(grid core.Grid, memory core.Allocator) *Blockmap {
 	blocks := grid.Blocks()
+	if memory == nil {
+		memory = heap{}
+	}
 	m := &Blockmap{
-		grid: grid, primary: newBitmap(blocks), shadow: newBitmap(blocks), carved: newBitmap(blocks), zero: newBitmap(blocks),
-		duplicates:   duplicates{member: newBitmap(blocks), groupOf: map[core.Block]*[groupPage]int32{}, firstZero: blocks},
+		grid: grid, primary: newBitmap(memory, blocks), shadow: newBitmap(memory, blocks), carved: newBitmap(memory, blocks), zero: newBitmap(memory, blocks),
+		duplicates:   duplicates{member: newBitmap(memory, blocks), memory: memory, places: map[core.Block][]int64{}, firstZero: blocks},
 		reservations: map[core.Block]*[reservationPage]uint32{},
 	}
 	m.rank()
 	return m
 }
+
+type heap struct{}
+
+func (heap) Allocate(n int) []byte { return make([]byte, (n+7)&^7)[:n] }
 
 // Grid returns the grid that numbers the blocks.
 func (m *Blockmap) Grid() core.Grid { return m.grid }

@@ -8,14 +8,17 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"sherd/core"
+	_ "sherd/fixtures/seeded"
 )
 
 func TestApparentViewMatchesAPlainList(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for _, blocks := range []int64{1, 63, 64, 65, 1024, 1025, 5000} {
 		grid := core.Grid{BlockSize: 1024, Offset: 512, ImageSize: blocks*1024 - 700}
-		m := NewBlockmap(grid)
+		m := NewBlockmap(grid, nil)
 		covered := make([]bool, grid.Blocks())
 		for range 12 {
 			first := core.Block(rng.IntN(len(covered)))
@@ -60,7 +63,7 @@ func checkApparentView(t *testing.T, m *Blockmap, covered []bool) {
 // sampleBlockmap has blank blocks 0 to 2, equal blocks 4, 6 and 9, and blocks 2 to 4 covered.
 func sampleBlockmap() *Blockmap {
 	grid := core.Grid{BlockSize: 4096, ImageSize: 10*4096 + 17}
-	m := NewBlockmap(grid)
+	m := NewBlockmap(grid, nil)
 	m.MarkZero(0, 3)
 	m.MarkDuplicates([]core.Block{4, 6, 9})
 	m.Cover(grid.Run(2, 5))
@@ -95,7 +98,7 @@ func TestVersion1BlockmapStillOpens(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := DecodeBlockmap(stored)
+	m, err := DecodeBlockmap(stored, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -111,27 +114,54 @@ func TestDamagedOrNewerBlockmapIsRefused(t *testing.T) {
 		flipped := slices.Clone(stored)
 		flipped[i] ^= 4
 		for _, damaged := range [][]byte{flipped, stored[:i]} {
-			if _, err := DecodeBlockmap(damaged); err == nil {
+			if _, err := DecodeBlockmap(damaged, nil); err == nil {
 				t.Fatalf("damage at byte %d went unnoticed", i)
 			}
 		}
 	}
-	_, err = DecodeBlockmap(bytes.Replace(stored, []byte("map 1\n"), []byte("map 2\n"), 1))
+	_, err = DecodeBlockmap(bytes.Replace(stored, []byte("map 1\n"), []byte("map 2\n"), 1), nil)
 	if err == nil || !strings.Contains(err.Error(), "version 2") {
 		t.Errorf("a newer version got %v", err)
 	}
+}
+
+func TestDuplicatesSurviveStorage(t *testing.T) {
+	const blocks = 3 << slabBits
+	rapid.Check(t, func(t *rapid.T) {
+		m, order := NewBlockmap(core.Grid{BlockSize: 512, ImageSize: 512 * blocks}, nil), make([]core.Block, blocks)
+		for i, b := range rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)).Perm(blocks) {
+			order[i] = core.Block(b)
+		}
+		var groups [][]core.Block
+		for _, size := range rapid.SliceOfN(rapid.SampledFrom([]int{2, 3, 9, 1<<slabBits - 4, 1 << slabBits}), 0, 8).Draw(t, "sizes") {
+			if size <= len(order) {
+				groups, order = append(groups, slices.Sorted(slices.Values(order[:size]))), order[size:]
+				m.MarkDuplicates(groups[len(groups)-1])
+			}
+		}
+		stored, _ := m.Encode()
+		m, err := DecodeBlockmap(stored, nil)
+		if err != nil || slices.ContainsFunc(order, m.Duplicate) {
+			t.Fatalf("a lone block has become a duplicate, or: %v", err)
+		}
+		for _, group := range groups {
+			if !slices.Equal(m.Copies(group[0]), group) || !slices.Equal(m.Copies(group[len(group)-1]), group) {
+				t.Fatalf("the group of block %d has changed", group[0])
+			}
+		}
+	})
 }
 
 func FuzzDecodeBlockmap(f *testing.F) {
 	stored, _ := sampleBlockmap().Encode()
 	f.Add(stored[bytes.IndexByte(stored, '\n')+1 : len(stored)-32])
 	f.Fuzz(func(t *testing.T, body []byte) {
-		m, err := DecodeBlockmap(seal(body))
+		m, err := DecodeBlockmap(seal(body), nil)
 		if err != nil {
 			return
 		}
 		encoded, _ := m.Encode()
-		again, err := DecodeBlockmap(encoded)
+		again, err := DecodeBlockmap(encoded, nil)
 		if err != nil || again.apparentBlocks() != m.apparentBlocks() {
 			t.Fatalf("does not survive a round trip: %v", err)
 		}
@@ -143,7 +173,7 @@ func TestEditsSurviveStorageAndStayApartFromRecoveredFiles(t *testing.T) {
 	want := Edits{Covered: []core.Run{m.grid.Run(5, 7)}, Uncovered: []core.Run{m.grid.Run(2, 3)}}
 	m.Apply(Edits{Covered: []core.Run{m.grid.Run(4, 7)}, Uncovered: []core.Run{m.grid.Run(0, 3)}})
 	stored, _ := m.Encode()
-	m, err := DecodeBlockmap(stored)
+	m, err := DecodeBlockmap(stored, nil)
 	if err != nil || !m.Edits().Equal(want) || !m.Excluded(5) || m.Excluded(4) || m.Covered(2) {
 		t.Errorf("got %+v, %v", m.Edits(), err)
 	}

@@ -2,6 +2,7 @@ package fileMirror
 
 import (
 	"math/bits"
+	"slices"
 
 	"sherd/core"
 )
@@ -9,31 +10,27 @@ import (
 // duplicates holds the groups of equal blocks. Blank blocks are one group too, but so many that it is not listed.
 type duplicates struct {
 	member bitmap
-	// blocks lists the groups one after the other, and ends where each stops. groupOf has a page only where needed.
-	blocks  []core.Block
-	ends    []int
-	groupOf map[core.Block]*[groupPage]int32
+	memory core.Allocator
+	// slabs list the groups in the order of marking, each as its size and then its blocks.
+	slabs [][]core.Block
+	// places says for each member where its group is: the slab above slabBits, and the entry below. It has a page only
+	// where needed.
+	places map[core.Block][]int64
 
 	firstZero core.Block
 	zeros     int64
 }
 
-const groupPage = 64
+const placePage, slabBits = 256, 14
 
-func (d *duplicates) group(number int) []core.Block {
-	start := 0
-	if number > 0 {
-		start = d.ends[number-1]
+func (d *duplicates) groups(yield func([]core.Block) bool) {
+	for _, slab := range d.slabs {
+		for ; len(slab) > 0; slab = slab[1+slab[0]:] {
+			if !yield(slab[1:][:slab[0]]) {
+				return
+			}
+		}
 	}
-	return d.blocks[start:d.ends[number]:d.ends[number]]
-}
-
-func (d *duplicates) groups() [][]core.Block {
-	var groups [][]core.Block
-	for number := range d.ends {
-		groups = append(groups, d.group(number))
-	}
-	return groups
 }
 
 // MarkZero records that the blocks from first up to end are all zeros. No block may be marked twice.
@@ -48,15 +45,18 @@ func (m *Blockmap) MarkZero(first, end core.Block) {
 // MarkDuplicates records that the given blocks, in rising order, have the same bytes, which are not all zero.
 func (m *Blockmap) MarkDuplicates(group []core.Block) {
 	d := &m.duplicates
-	for _, b := range group {
-		d.member.set(b, b+1)
-		if d.groupOf[b/groupPage] == nil {
-			d.groupOf[b/groupPage] = new([groupPage]int32)
-		}
-		d.groupOf[b/groupPage][b%groupPage] = int32(len(d.ends))
+	last := len(d.slabs) - 1
+	if last < 0 || len(d.slabs[last])+1+len(group) > cap(d.slabs[last]) {
+		d.slabs, last = append(d.slabs, core.NewTable[core.Block](d.memory, max(1<<slabBits, 1+len(group)))[:0]), last+1
 	}
-	d.blocks = append(d.blocks, group...)
-	d.ends = append(d.ends, len(d.blocks))
+	place := int64(last)<<slabBits | int64(len(d.slabs[last]))
+	d.slabs[last] = append(append(d.slabs[last], core.Block(len(group))), group...)
+	for _, b := range group {
+		if d.member.set(b, b+1); d.places[b/placePage] == nil {
+			d.places[b/placePage] = core.NewTable[int64](d.memory, placePage)
+		}
+		d.places[b/placePage][b%placePage] = place
+	}
 }
 
 // Duplicate reports that a block that is not blank has the same bytes as another.
@@ -65,7 +65,9 @@ func (m *Blockmap) Duplicate(b core.Block) bool { return m.duplicates.member.has
 // Copies returns all blocks with the bytes of b, exemplar first, or nil if b is blank or has no duplicate.
 func (m *Blockmap) Copies(b core.Block) []core.Block {
 	if d := &m.duplicates; d.member.has(b) {
-		return d.group(int(d.groupOf[b/groupPage][b%groupPage]))
+		place := d.places[b/placePage][b%placePage]
+		entry := d.slabs[place>>slabBits][place%(1<<slabBits):]
+		return slices.Clip(entry[1:][:entry[0]])
 	}
 	return nil
 }

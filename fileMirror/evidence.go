@@ -78,6 +78,17 @@ func (e *Evidence) ReadAhead(run core.Run) { e.eachReadable(run, e.access.readAh
 // Load brings a run into memory in one go, which is cheaper than piece by piece, and records what is unreadable in it.
 func (e *Evidence) Load(run core.Run) { e.eachReadable(run, e.access.load) }
 
+// Sweep says that the evidence is read in order, until done is called. When memory is short, the system then drops
+// what has been read rather than what was fetched ahead.
+func (e *Evidence) Sweep() (done func()) {
+	m, ok := e.access.(*mapping)
+	if !ok {
+		return func() {}
+	}
+	m.sweep(true)
+	return func() { m.sweep(false) }
+}
+
 // Release says that a run is not needed soon, so that page tables do not grow with the image. The run stays readable.
 func (e *Evidence) Release(run core.Run) { e.eachReadable(run, e.access.release) }
 
@@ -119,6 +130,7 @@ func (e *Evidence) Sample() []byte {
 	hash := sha256.New()
 	add := func(run core.Run) {
 		if m, ok := e.access.(*mapping); ok {
+			e.ReadAhead(run)            // else the system reads megabytes around each page
 			e.eachReadable(run, m.load) // a bad page must not fault
 		}
 		hash.Write(core.Read(e, run))

@@ -41,6 +41,14 @@ func (m *mapping) readAhead(run core.Run) { _ = m.advise(run, unix.MADV_WILLNEED
 
 func (m *mapping) release(run core.Run) { _ = m.advise(run, unix.MADV_DONTNEED) }
 
+func (m *mapping) sweep(on bool) {
+	advice := unix.MADV_NORMAL
+	if on {
+		advice = unix.MADV_SEQUENTIAL
+	}
+	_ = unix.Madvise(m.MemoryImage, advice)
+}
+
 func (m *mapping) load(run core.Run) {
 	if !m.faults(run) {
 		return

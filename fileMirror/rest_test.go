@@ -9,7 +9,7 @@ import (
 )
 
 func randomlyCovered(rng *rand.Rand, grid core.Grid) *Blockmap {
-	m := NewBlockmap(grid)
+	m := NewBlockmap(grid, nil)
 	for range rng.IntN(6) {
 		at := rng.Int64N(grid.ImageSize)
 		m.Apply(Edits{Covered: []core.Run{{Offset: at, Length: min(1+rng.Int64N(3000), grid.ImageSize-at)}}})

@@ -25,22 +25,22 @@ const (
 var errDamaged = errors.New("the blockmap is damaged: delete it, and sherd resume writes it anew")
 
 type storedBlockmap struct {
-	ImageSize    int64          `cbor:"image_size"`
-	Sample       []byte         `cbor:"sample,omitempty"`
-	BlockSize    int64          `cbor:"block_size"`
-	Offset       int64          `cbor:"offset"`
-	Covered      []blockRange   `cbor:"covered"`
-	Added        []blockRange   `cbor:"added,omitempty"`
-	Removed      []blockRange   `cbor:"removed,omitempty"`
-	Zero         []blockRange   `cbor:"zero"`
-	Duplicates   [][]core.Block `cbor:"duplicates"`
-	Reservations [][2]int64     `cbor:"reservations"` // exemplar and count
+	ImageSize    int64        `cbor:"image_size"`
+	Sample       []byte       `cbor:"sample,omitempty"`
+	BlockSize    int64        `cbor:"block_size"`
+	Offset       int64        `cbor:"offset"`
+	Covered      []blockRange `cbor:"covered"`
+	Added        []blockRange `cbor:"added,omitempty"`
+	Removed      []blockRange `cbor:"removed,omitempty"`
+	Zero         []blockRange `cbor:"zero"`
+	Duplicates   packedGroups `cbor:"duplicates"`
+	Reservations [][2]int64   `cbor:"reservations"` // exemplar and count
 }
 
 // Encode returns the stored form of the blockmap. Coverage that is not yet merged is included.
 func (m *Blockmap) Encode() ([]byte, error) {
 	stored := storedBlockmap{
-		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: m.duplicates.groups(),
+		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: packGroups(m.duplicates.groups),
 		Sample: m.Sample,
 	}
 	stored.Covered, stored.Zero = m.shadow.list(), m.zero.list()
@@ -65,8 +65,8 @@ func seal(body []byte) []byte {
 	return append(data, sum[:]...)
 }
 
-// DecodeBlockmap reads what Encode wrote.
-func DecodeBlockmap(data []byte) (*Blockmap, error) {
+// DecodeBlockmap reads what Encode wrote. It takes memory as NewBlockmap does.
+func DecodeBlockmap(data []byte, memory core.Allocator) (*Blockmap, error) {
 	var version int
 	if _, err := fmt.Fscanf(bytes.NewReader(data), storeHeading, &version); err != nil {
 		return nil, errors.New("not a sherd blockmap: name the file called blockmap in a case folder")
@@ -87,7 +87,7 @@ func DecodeBlockmap(data []byte) (*Blockmap, error) {
 	if decoder.Unmarshal(body, &stored) != nil || !stored.consistent() {
 		return nil, errDamaged
 	}
-	return stored.restore(), nil
+	return stored.restore(memory), nil
 }
 
 func (s *storedBlockmap) grid() core.Grid {
@@ -105,7 +105,7 @@ func (s *storedBlockmap) consistent() bool {
 			return false
 		}
 	}
-	for _, group := range s.Duplicates {
+	for group := range s.Duplicates.all {
 		if len(group) < 2 || !slices.IsSorted(group) || group[0] < 0 || group[len(group)-1] >= blocks {
 			return false
 		}
@@ -113,8 +113,8 @@ func (s *storedBlockmap) consistent() bool {
 	return !slices.ContainsFunc(s.Reservations, func(r [2]int64) bool { return r[0] < 0 || r[0] >= int64(blocks) })
 }
 
-func (s *storedBlockmap) restore() *Blockmap {
-	m := NewBlockmap(s.grid())
+func (s *storedBlockmap) restore(memory core.Allocator) *Blockmap {
+	m := NewBlockmap(s.grid(), memory)
 	m.Sample = s.Sample
 	for _, r := range s.Covered {
 		m.Cover(m.grid.Run(r[0], r[1]))
@@ -129,7 +129,7 @@ func (s *storedBlockmap) restore() *Blockmap {
 	for _, r := range s.Zero {
 		m.MarkZero(r[0], r[1])
 	}
-	for _, group := range s.Duplicates {
+	for group := range s.Duplicates.all {
 		m.MarkDuplicates(group)
 	}
 	for _, r := range s.Reservations {

@@ -13,6 +13,7 @@ func newMapping(*os.File, int64, *damage) (*mapping, error) { return nil, errors
 
 func (*mapping) unmap() error      { return nil }
 func (*mapping) noticeShrinking()  {}
+func (*mapping) sweep(bool)        {}
 func (*mapping) mend(uintptr) bool { return false }
 
 func stopReadAhead(*os.File) {}

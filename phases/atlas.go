@@ -1,6 +1,7 @@
 package phases
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -113,6 +114,7 @@ const tileSamples = 4
 
 // Tile describes a run of the window, in a time that does not depend on its length.
 func (a *Atlas) Tile(run core.Run) Tile {
+	defer runtime.KeepAlive(a) // the tables of an earlier grid go with it
 	share := func(bytes int64) float32 { return float32(bytes) / float32(run.Length) }
 	validated, file := a.validated.within(run)
 	held, candidate := a.held.within(run)

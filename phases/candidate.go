@@ -22,6 +22,7 @@ type candidate struct {
 	// preference is its type's place in Options.Prefer.
 	preference int
 	strategy   core.Strategy
+	inspected  inspection
 
 	// These are all that other goroutines may read, beside the mark and the id.
 	view                atomic.Pointer[standing]
@@ -70,8 +71,8 @@ type attempt struct {
 	// Doubts are the search's, beside the verdict's own.
 	Doubts []string    `cbor:"doubts,omitempty"`
 	Joins  []core.Join `cbor:"joins,omitempty"`
-	// Bomb says that it expands too much to be searched.
-	Bomb bool `cbor:"bomb,omitempty"`
+	// Bomb is what it has expanded to, if it is one.
+	Bomb int64 `cbor:"bomb,omitempty"`
 }
 
 func (a attempt) validates() bool {
@@ -150,7 +151,7 @@ func (e *Engine) followUntil(ctx context.Context, header mark, next nextRun, cos
 	fed = content.Clone().Runs()
 	content.Truncate(verdict.ValidatesTo)
 	result = attempt{Runs: content.Runs(), Verdict: verdict, Phase: core.PhaseC, Doubts: e.unreadableDoubts(content.Runs())}
-	result.Bomb = isBomb(validator, verdict.ValidatesTo)
+	result.Bomb = bombSize(validator, verdict.ValidatesTo)
 	if verdict.Status == core.Complete {
 		if at, doubt := e.intruderIn(validator, content); doubt != "" {
 			result.Doubts, result.Verdict.Confirmed = append(result.Doubts, doubt), min(verdict.Confirmed, at)

@@ -1,6 +1,7 @@
 package phases
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -8,7 +9,7 @@ import (
 )
 
 // A disk can be made so that every sector starts a file that reaches far, or every word is a footer. These bounds on
-// one chunk keep the work in proportion to the image. Real disks stay far below them.
+// one chunk keep the work in proportion to the image.
 const (
 	// mostFailures is how many headers may lead to no whole file. With more, none of those is kept.
 	mostFailures = chunkSize / (2 << 10)
@@ -30,9 +31,53 @@ type crowd struct {
 	wasted   int64
 	// headers is how many the chunk has that failed or were still to come, once too much was wasted.
 	headers int
+	// dropped counts the failures that were followed only a short way.
+	dropped int
 }
 
-func (c *crowd) add(fed int64) { c.failures, c.wasted = c.failures+1, c.wasted+fed }
+type crowds map[*core.Format]*crowd
+
+func (all crowds) of(format *core.Format) *crowd {
+	if all[format] == nil {
+		all[format] = new(crowd)
+	}
+	return all[format]
+}
+
+// thin drops the failures of the formats that have too many, and counts all headers that were passed over.
+func (all crowds) thin(candidates []*candidate) (kept []*candidate, passed int) {
+	passed = len(candidates)
+	kept = slices.DeleteFunc(candidates, func(c *candidate) bool { return all[c.format].tooMany() && !c.Best.validates() })
+	for _, crowd := range all {
+		passed += crowd.dropped
+	}
+	return kept, passed - len(kept)
+}
+
+// followInCrowd validates a header as far as its crowd allows, and returns a candidate if that is worth keeping.
+// rest is the chunk from the header on.
+func (e *Engine) followInCrowd(ctx context.Context, header mark, crowd *crowd, rest []byte) (c *candidate, whole bool) {
+	c, view := e.newCandidate(header), e.physical
+	hurried := crowd.tooCostly(func() int { return e.signatures.countHeaders(header.format, rest) })
+	if hurried {
+		view = upTo(view, header.offset+shortFollow)
+	}
+	if !e.shielded(header, func() { c.Best, c.Tried = e.followUntil(ctx, header, view, isBomb) }) {
+		return nil, false
+	}
+	// A format that looks past its end could take the end of a short view for that of the disk.
+	if c.Best.validates() && (!hurried || c.Best.Verdict.ValidatesTo < shortFollow/2) {
+		return c, true
+	}
+	if !c.worthKeeping() {
+		return nil, false
+	}
+	if crowd.failures, crowd.wasted = crowd.failures+1, crowd.wasted+totalLength(c.Tried); hurried {
+		crowd.dropped++
+		return nil, false
+	}
+	return c, false
+}
 
 func (c *crowd) tooMany() bool { return c.failures > mostFailures }
 

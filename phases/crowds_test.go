@@ -76,12 +76,28 @@ func TestLittleMemoryBoundsTheCandidatesAndSaysSo(t *testing.T) {
 func TestABrokenBombIsListedAndNotSearched(t *testing.T) {
 	var packed bytes.Buffer
 	writer := gzip.NewWriter(&packed)
-	_, err := writer.Write(make([]byte, 2*leastBomb))
+	_, err := writer.Write(make([]byte, 2*bombAllowance))
 	must(t, errors.Join(err, writer.Close()))
 	bomb := packed.Bytes()
 	got := carve(t, laidOut(0, testBlock, filler(1, 1), bomb[:len(bomb)-9], bomb), Options{Formats: only("gzip")})
 	if got.wantValidated(bomb); len(got.records) != 2 || !strings.Contains(fmt.Sprint(got.records), "256-fold") || got.final.Trials > 0 {
 		t.Errorf("%d trials for %+v", got.final.Trials, got.records)
+	}
+}
+
+func TestSmallBombsShareAnAllowance(t *testing.T) {
+	var place surveyPlace
+	for _, step := range []struct {
+		offset, expanded int64
+		searched         bool
+	}{
+		{0, bombAllowance / 2, true}, {1 << 20, bombAllowance / 2, true}, {2 << 20, leastBomb, false},
+		{2 * bombAllowance, bombAllowance, true}, {9 * bombAllowance, bombAllowance + 1, false},
+	} {
+		c := candidate{mark: mark{offset: step.offset}, standing: standing{Best: attempt{Bomb: step.expanded}}}
+		if place.rationBomb(&c); (c.Abandoned == "") != step.searched {
+			t.Errorf("%+v: %q", step, c.Abandoned)
+		}
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 func (e *Engine) markDuplicates(ctx context.Context, blockmap *fileMirror.Blockmap, chunks []chunkHashes) error {
 	const groupsPerJob = 256
 	grid := blockmap.Grid()
-	suspects := repeatedHashes(e.scratch, e.uncoveredHashes(grid, chunks))
+	suspects := repeatedHashes(e.scratch, e.uncoveredHashes(grid, chunks), uint(totalLength(e.found.data)/grid.BlockSize))
 	starts := suspects.groupStarts(e.scratch)
 	read := func(b core.Block) []byte { return core.Read(e.evidence, grid.Run(b, b+1)) }
 	return inOrder(ctx, e.options.workers(), (len(starts)+groupsPerJob-1)/groupsPerJob, func(job int) (groups [][]core.Block) {
@@ -88,34 +88,25 @@ func (h hashedBlocks) groupStarts(memory core.Allocator) []int64 {
 	return starts
 }
 
-// repeatedHashes returns, sorted, the blocks whose hash may occur twice. Two bitmaps rule out most blocks first, so
-// that few need sorting.
-func repeatedHashes(memory core.Allocator, all iter.Seq2[core.Block, uint64]) hashedBlocks {
-	var blocks, count uint
-	for range all {
-		blocks++
-	}
+// repeatedHashes returns, sorted, those of about so many blocks whose hash may occur twice. Two bitmaps rule out most
+// blocks first, so that few need sorting.
+func repeatedHashes(memory core.Allocator, all iter.Seq2[core.Block, uint64], blocks uint) hashedBlocks {
 	const blocksPerWord = 8
 	words := 1 << bits.Len(blocks/blocksPerWord)
 	once, twice := core.NewTable[uint64](memory, words), core.NewTable[uint64](memory, words)
 	slot := func(hash uint64) (word, bit uint64) { return hash >> 6 & uint64(words-1), 1 << (hash & 63) }
-	repeated := func(hash uint64) bool {
-		word, bit := slot(hash)
-		return twice[word]&bit != 0
-	}
+	count := 0
 	for _, hash := range all {
 		word, bit := slot(hash)
-		twice[word] |= once[word] & bit
+		if once[word]&bit != 0 {
+			count += 2 - bits.OnesCount64(twice[word]&bit) // the second also counts the first
+			twice[word] |= bit
+		}
 		once[word] |= bit
 	}
-	for _, hash := range all {
-		if repeated(hash) {
-			count++
-		}
-	}
-	suspects := hashedBlocks{core.NewTable[uint64](memory, int(count))[:0], core.NewTable[core.Block](memory, int(count))[:0]}
+	suspects := hashedBlocks{core.NewTable[uint64](memory, count)[:0], core.NewTable[core.Block](memory, count)[:0]}
 	for b, hash := range all {
-		if repeated(hash) {
+		if word, bit := slot(hash); twice[word]&bit != 0 {
 			suspects.hashes, suspects.blocks = append(suspects.hashes, hash), append(suspects.blocks, b)
 		}
 	}

@@ -2,6 +2,7 @@ package phases
 
 import (
 	"fmt"
+	"slices"
 
 	"sherd/core"
 )
@@ -32,18 +33,25 @@ func (e *Engine) intruderIn(validator core.Validator, content *core.Blockvector)
 	return 0, ""
 }
 
+// inspection is what intruderIn has said of a whole layout.
+type inspection struct {
+	runs  []core.Run
+	doubt string
+}
+
 // outsideDoubts returns what a search cannot see in the whole file that it has found.
-func (e *Engine) outsideDoubts(format *core.Format, runs []core.Run) []string {
+func (e *Engine) outsideDoubts(c *candidate, runs []core.Run) []string {
 	doubts := e.unreadableDoubts(runs)
-	validator := format.NewValidator()
-	if _, ok := validator.(core.BlindSpotter); !ok {
-		return doubts
-	}
-	content := core.NewBlockvector(e.evidence, runs...)
-	if content.End(); validator.Feed(content).Status == core.Complete {
-		if _, doubt := e.intruderIn(validator, content); doubt != "" {
-			doubts = append(doubts, doubt)
+	validator := c.format.NewValidator()
+	if _, ok := validator.(core.BlindSpotter); ok && !slices.Equal(c.inspected.runs, runs) {
+		found, content := inspection{runs: runs}, core.NewBlockvector(e.evidence, runs...)
+		if content.End(); validator.Feed(content).Status == core.Complete {
+			_, found.doubt = e.intruderIn(validator, content)
 		}
+		c.inspected = found
+	}
+	if c.inspected.doubt != "" {
+		doubts = append(doubts, c.inspected.doubt)
 	}
 	return doubts
 }

@@ -17,7 +17,7 @@ func (e *Engine) readGivenBlockmap() (stored []byte, err error) {
 	var given *fileMirror.Blockmap
 	data, err := os.ReadFile(e.options.Blockmap)
 	if err == nil {
-		given, err = fileMirror.DecodeBlockmap(data)
+		given, err = fileMirror.DecodeBlockmap(data, nil)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the blockmap %q (%w): make one with 'sherd blockmap create'", e.options.Blockmap, err)
@@ -32,7 +32,7 @@ func (e *Engine) readGivenBlockmap() (stored []byte, err error) {
 	if e.Edits.Covered = given.Coverage(); e.options.shard != 0 { // the main case's map may show its own files too
 		e.Edits.Covered = given.Edits().Covered
 	}
-	bare := fileMirror.NewBlockmap(given.Grid())
+	bare := fileMirror.NewBlockmap(given.Grid(), nil)
 	bare.Sample = sample
 	bare.Apply(e.Edits)
 	return bare.Encode()

@@ -72,7 +72,7 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 	if err != nil {
 		return err
 	}
-	blockmap := fileMirror.NewBlockmap(grid)
+	blockmap := fileMirror.NewBlockmap(grid, e.newArena())
 	blockmap.Sample = e.imageSample
 	next, end := grid.Touched(e.window)
 	for b := range eachHashed(settled) {

@@ -90,7 +90,7 @@ func (c *Case) readTables(tables map[string][]*checkpoint.Table) error {
 		if err != nil {
 			return err
 		}
-		blockmap, err := fileMirror.DecodeBlockmap(data)
+		blockmap, err := fileMirror.DecodeBlockmap(data, nil)
 		if err != nil {
 			return err
 		}

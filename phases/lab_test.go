@@ -59,7 +59,7 @@ func TestUnalignedFindsAFileAtAnyByteOnce(t *testing.T) {
 func TestAGivenBlockmapLeavesItsFilesOutAndClosesTheirGaps(t *testing.T) {
 	known, split := sample("jpeg", 1), sealed(noise(1, 6*testBlock))
 	disk := laidOut(0, testBlock, blocks(split, 0, 2), known, blocks(split, 2, rest))
-	given := fileMirror.NewBlockmap(core.Grid{BlockSize: core.SectorSize, ImageSize: int64(len(disk))})
+	given := fileMirror.NewBlockmap(core.Grid{BlockSize: core.SectorSize, ImageSize: int64(len(disk))}, nil)
 	given.Cover(core.Run{Offset: int64(bytes.Index(disk, known)), Length: int64(len(known))})
 	data, err := given.Encode()
 	must(t, err)
@@ -77,7 +77,7 @@ func TestAGivenBlockmapLeavesItsFilesOutAndClosesTheirGaps(t *testing.T) {
 	stored := filepath.Join(options.Out, blockmapName)
 	data, err = os.ReadFile(stored)
 	must(t, err)
-	edited, err := fileMirror.DecodeBlockmap(data)
+	edited, err := fileMirror.DecodeBlockmap(data, nil)
 	must(t, err)
 	edited.Apply(fileMirror.Edits{Uncovered: edited.Edits().Covered})
 	data, err = edited.Encode()

@@ -30,6 +30,6 @@ func (o *Options) mostCandidates() int {
 }
 
 func (e *Engine) newArena() *arena.Arena {
-	const inMemory = 8 << 20 // enough that a small image needs no file
+	const inMemory = 4 << 20 // enough that a small image needs no file
 	return arena.New(e.folder.Scratch(), inMemory)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -106,10 +107,11 @@ func (e *Engine) storeBlockmap(withReservations bool) error {
 	if e.blockmap == nil {
 		return nil
 	}
-	stored, err := fileMirror.DecodeBlockmap(e.saver.bareBlockmap)
+	stored, err := fileMirror.DecodeBlockmap(e.saver.bareBlockmap, e.newArena())
 	if err != nil {
 		return err
 	}
+	defer runtime.KeepAlive(stored) // its tables go with it
 	for _, run := range slices.Concat(e.recovered.files...) {
 		stored.Cover(run)
 	}

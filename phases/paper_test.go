@@ -44,7 +44,7 @@ func TestThePapersRunningExample(t *testing.T) {
 	if grid := e.blockmap.Grid(); grid.BlockSize != paperBlock || grid.Offset != 0 || grid.Blocks() != 14 {
 		t.Fatalf("inferred %+v", grid)
 	}
-	bare, err := fileMirror.DecodeBlockmap(e.saver.bareBlockmap)
+	bare, err := fileMirror.DecodeBlockmap(e.saver.bareBlockmap, nil)
 	must(t, err)
 	expect("step 1", bare, nil, nil)
 	var pngEnds []core.Block

@@ -128,7 +128,7 @@ func TestAGivenBlockmapIsNotRoundedToAnotherPartitionsGrid(t *testing.T) {
 	b, second := nested(900, 2048, 3)
 	covered := core.Run{Offset: int64(64*core.SectorSize + len(a)), Length: 2048}
 	disk := partitioned(a, slices.Concat(noise(1, 2048), b))
-	given := fileMirror.NewBlockmap(core.Grid{BlockSize: core.SectorSize, ImageSize: int64(len(disk))})
+	given := fileMirror.NewBlockmap(core.Grid{BlockSize: core.SectorSize, ImageSize: int64(len(disk))}, nil)
 	given.Apply(fileMirror.Edits{Covered: []core.Run{covered, {Offset: core.SectorSize, Length: core.SectorSize}}})
 	data, err := given.Encode()
 	must(t, err)

@@ -54,13 +54,18 @@ func (e *Engine) preparePools(ctx context.Context) error {
 		if wanted == nil {
 			return nil
 		}
-		if err := e.gradeBlocks(ctx, wanted); err != nil {
-			return err
-		}
-		if err := e.indexPools(ctx, wanted); err != nil {
+		if err := e.readPools(ctx, wanted); err != nil {
 			return err
 		}
 	}
+}
+
+func (e *Engine) readPools(ctx context.Context, pools []*preparedPool) error {
+	defer e.evidence.Sweep()()
+	if err := e.gradeBlocks(ctx, pools); err != nil {
+		return err
+	}
+	return e.indexPools(ctx, pools)
 }
 
 // gradeBlocks runs the classifier and the block validators over the uncovered blocks. It goes a stretch at a time, so
@@ -93,8 +98,9 @@ func (e *Engine) gradeBlocks(ctx context.Context, pools []*preparedPool) error {
 
 // indexPools orders the graded blocks, and lets the formats index them.
 func (e *Engine) indexPools(ctx context.Context, pools []*preparedPool) error {
-	return inOrder(ctx, e.options.workers(), len(pools), func(i int) *preparedPool {
-		e.shielded(mark{pools[i].Format(), 0}, func() { pools[i].Prepare(ctx) })
+	convoy := search.NewConvoy(len(pools), e.options.workers())
+	return inOrder(ctx, len(pools), len(pools), func(i int) *preparedPool {
+		e.shielded(mark{pools[i].Format(), 0}, func() { convoy.Prepare(ctx, i, pools[i].Pool) })
 		return pools[i]
 	}, func(pool *preparedPool) error {
 		if pool.tables == nil {

@@ -93,7 +93,7 @@ func (c *storedCase) readEdits(path string) error {
 	}
 	var blockmap *fileMirror.Blockmap
 	if err == nil {
-		blockmap, err = fileMirror.DecodeBlockmap(data)
+		blockmap, err = fileMirror.DecodeBlockmap(data, nil)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -215,7 +215,7 @@ func (e *Engine) restore(stored *storedCase) error {
 	if s.bareBlockmap, err = checkpoint.ReadTable[[]byte](s.blockmap[0]); err != nil {
 		return err
 	}
-	if e.blockmap, err = fileMirror.DecodeBlockmap(s.bareBlockmap); err != nil || e.blockmap.Grid().ImageSize != e.evidence.Size() {
+	if e.blockmap, err = fileMirror.DecodeBlockmap(s.bareBlockmap, e.newArena()); err != nil || e.blockmap.Grid().ImageSize != e.evidence.Size() {
 		return cmp.Or(err, checkpoint.ErrDamaged)
 	}
 	e.monitor.setGrid(e.blockmap.Grid(), "from the checkpoint")

@@ -14,8 +14,9 @@ import (
 	"sherd/phases/internal/search"
 )
 
-// turnQuota is the work of one turn, in trials. Work is counted, not timed, so that every run decides alike.
-const turnQuota = 60_000
+// turnQuota is the work of a first turn, in trials. Work is counted, not timed, so that every run decides alike.
+// A turn begins by decoding the file again, on one worker, so those of a long search grow.
+const turnQuota, longestTurn = 60_000, 240_000
 
 // turn is what came of one candidate's place in a round.
 type turn struct {
@@ -81,7 +82,7 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 			panic(err)
 		}
 		s.Steer(t.Pinned, t.Decisions)
-		quota := int64(turnQuota)
+		quota := min(max(t.Service/2, turnQuota), longestTurn)
 		if e.watched() {
 			quota = 1
 		}
@@ -91,7 +92,7 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 			t.outcome, t.work = s.PairWithFooters(ctx, crew)
 		}
 		if t.result, t.hasResult = s.Best(); t.result.Verdict.Status == core.Complete {
-			t.result.Doubts = slices.Concat(t.result.Doubts, e.outsideDoubts(t.format, t.result.Runs))
+			t.result.Doubts = slices.Concat(t.result.Doubts, e.outsideDoubts(t.candidate, t.result.Runs))
 			if t.outcome == search.Solved && len(t.result.Doubts) > 0 {
 				t.outcome = search.Exhausted
 			}
@@ -149,6 +150,8 @@ func (e *Engine) park(t turn) {
 		c.Search, c.strategy = t.parked.State, t.parked.Strategy
 	}
 	switch {
+	case t.outcome == search.Exhausted && c.Best.Bomb > 0 && c.Effort == bombEffort && c.Priority == 0:
+		c.Abandoned, c.Queued = fmt.Sprintf("it expands more than %d-fold, so only its likelier joins were tried", bombRatio), false
 	case t.served && !c.Best.Verdict.Promising && c.Service > speculativeService && c.Priority == 0 && c.Effort < pairingEffort:
 		c.Effort = speculativeEffort
 		fallthrough
@@ -158,7 +161,7 @@ func (e *Engine) park(t turn) {
 		c.Effort = 0
 	}
 	// A search that is forgotten starts over at its next effort, which costs time and loses nothing.
-	if c.Effort > pairingEffort || t.outcome == search.Exhausted && e.searchRoom < 0 {
+	if c.Effort > pairingEffort || c.Abandoned != "" || t.outcome == search.Exhausted && e.searchRoom < 0 {
 		e.forgetSearch(c)
 	}
 	if c.Queued {
@@ -189,7 +192,7 @@ func (e *Engine) adopt(c *candidate, a attempt) {
 	if whole(c.Best) && c.Best.Phase != core.PhaseC && worse && c.Decisions == nil && !slices.ContainsFunc(c.Best.Runs, e.taken) {
 		return
 	}
-	a.Verdict.Promising = a.Verdict.Promising || c.Best.Verdict.Promising
+	a.Verdict.Promising, a.Bomb = a.Verdict.Promising || c.Best.Verdict.Promising, c.Best.Bomb
 	c.Best = a
 	e.reserve(c, a.Runs)
 }

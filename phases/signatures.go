@@ -81,11 +81,13 @@ func compileSignatures(formats []core.Format) (*signatures, error) {
 // compileSignature also returns literals of which one starts every match, or nil if there are none.
 func compileSignature(format *core.Format, signature core.Signature) (signatureTest, [][]byte, error) {
 	switch literal := signature.Literal; {
+	case literal != "":
+		matches := func(data []byte) bool {
+			return len(data) >= len(literal) && string(data[:len(literal)]) == literal && (signature.Discover == nil || signature.Discover(data))
+		}
+		return signatureTest{format, matches}, [][]byte{[]byte(literal)}, nil
 	case signature.Discover != nil:
 		return signatureTest{format, signature.Discover}, nil, nil
-	case literal != "":
-		startsWith := func(data []byte) bool { return len(data) >= len(literal) && string(data[:len(literal)]) == literal }
-		return signatureTest{format, startsWith}, [][]byte{[]byte(literal)}, nil
 	case signature.Pattern == "":
 		return signatureTest{}, nil, errors.New("a signature is empty: set Literal, Pattern or Discover")
 	}

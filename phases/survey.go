@@ -2,8 +2,6 @@ package phases
 
 import (
 	"context"
-	"fmt"
-	"slices"
 	"sync/atomic"
 
 	"sherd/core"
@@ -43,6 +41,8 @@ type surveyPlace struct {
 	ConfirmedTo int64 `cbor:"confirmed_to"`
 	// BombsTo is the same for the last bomb.
 	BombsTo int64 `cbor:"bombs_to,omitempty"`
+	// AllowanceTo is the offset at which the allowance for bombs is whole again.
+	AllowanceTo int64 `cbor:"allowance_to,omitempty"`
 	// Selective says that it has passed over ranges that the operator had covered.
 	Selective bool `cbor:"selective,omitempty"`
 	// Passed counts the headers that were beyond a limit.
@@ -86,8 +86,9 @@ func (e *Engine) survey(ctx context.Context) error {
 	if e.options.Shards > 0 && e.options.shard == 0 {
 		return e.gather(ctx)
 	}
+	defer e.evidence.Sweep()()
 	first := e.window.Offset + e.found.Bytes
-	chunks := int((e.window.End() - first + chunkSize - 1) / chunkSize)
+	chunks := int(chunksIn(core.Run{Length: e.window.End() - first}))
 	return inOrder(ctx, e.options.workers(), chunks, func(i int) chunkReport {
 		start := first + int64(i)*chunkSize
 		chunk := core.Run{Offset: start, Length: min(chunkSize, e.window.End()-start)}
@@ -119,10 +120,8 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 	report.hashes = e.hashBlocks(run, *e.found.guess.Load())
 	report.blank = report.hashes.blankRuns(run)
 
-	var (
-		formats []*core.Format
-		crowds  = map[*core.Format]*crowd{}
-	)
+	var formats []*core.Format
+	crowds := crowds{}
 	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
 	unclaimed := run.Offset // footers inside a validated file are of no use
 	for at := run.Offset; at < run.End(); at += core.SectorSize {
@@ -135,27 +134,8 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 			continue
 		}
 		for _, format := range formats {
-			c, view := e.newCandidate(mark{format, at}), e.physical
-			if crowds[format] == nil {
-				crowds[format] = new(crowd)
-			}
-			failed := crowds[format]
-			hurried := failed.tooCostly(func() int { return e.signatures.countHeaders(format, data[at-run.Offset:run.Length]) })
-			if hurried {
-				view = upTo(view, at+shortFollow)
-			}
-			if !e.shielded(c.mark, func() { c.Best, c.Tried = e.followUntil(ctx, c.mark, view, isBomb) }) {
-				continue
-			}
-			// A format that looks past its end could take the end of a short view for that of the disk.
-			whole := c.Best.validates() && (!hurried || c.Best.Verdict.ValidatesTo < shortFollow/2)
-			if !whole && c.worthKeeping() {
-				if failed.add(totalLength(c.Tried)); hurried {
-					report.crowded++
-					continue
-				}
-			}
-			if whole || c.worthKeeping() {
+			c, whole := e.followInCrowd(ctx, mark{format, at}, crowds.of(format), data[at-run.Offset:run.Length])
+			if c != nil {
 				report.candidates = append(report.candidates, c)
 			}
 			if whole {
@@ -166,9 +146,7 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		}
 	}
 	report.footers = e.addFooters(report.footers, core.Run{Offset: unclaimed, Length: run.End() - unclaimed})
-	before := len(report.candidates)
-	report.candidates = slices.DeleteFunc(report.candidates, func(c *candidate) bool { return crowds[c.format].tooMany() && !c.Best.validates() })
-	report.crowded += before - len(report.candidates)
+	report.candidates, report.crowded = crowds.thin(report.candidates)
 	return report
 }
 
@@ -220,8 +198,8 @@ func (e *Engine) commitHeader(c *candidate) error {
 	case len(e.candidates) >= e.options.mostCandidates() && !c.Best.validates():
 		e.passOver(1, overlap(e.window, core.Run{Offset: c.offset &^ (chunkSize - 1), Length: chunkSize}), whyNoRoom)
 	default:
-		if c.Best.Bomb && !c.Best.validates() {
-			c.Abandoned = fmt.Sprintf("it expands more than %d-fold, so it is not reassembled", bombRatio)
+		if c.Best.Bomb > 0 && !c.Best.validates() {
+			found.rationBomb(c)
 		}
 		c.publish()
 		e.candidates = append(e.candidates, c)

@@ -20,6 +20,6 @@ func Format() core.Format {
 			"A file that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector.",
 			"Of real files it has met only the moov box of one. The rest follows public descriptions of the format.",
 		},
-		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.Brand(data) == bmff.CanonBrand }}},
+		Headers: []core.Signature{{Literal: bmff.BrandLead, Discover: func(data []byte) bool { return bmff.Brand(data) == bmff.CanonBrand }}},
 	})
 }

@@ -71,8 +71,8 @@ func endsFrame(block []byte, at int, usualSize byte) bool {
 func startsBlock(b byte) bool { return b == extensionIntroducer || b == imageSeparator || b == trailer }
 
 // Admits implements core.Screener.
-func (g *guide) Admits(block []byte, state core.BlockState) bool {
-	switch g.state {
+func (g *guide) Admits(read func() []byte, state core.BlockState) bool {
+	switch block := read(); g.state {
 	case inImageData:
 		return g.data.inPhase(block, state)
 	case inGlobalColorTable, atBlock:

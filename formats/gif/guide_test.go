@@ -66,7 +66,7 @@ func TestTrueBlocksAreAdmittedAndFit(t *testing.T) {
 				block := blockAt(file.Data, at, size)
 				_, state := validateBlock(block, core.Certain)
 				score, status := trial(g, file.Data[:at], block)
-				if !g.Admits(block, state) || status == core.Broken || score < -mostForForm || score > mostPerBlock+1e-6 {
+				if !g.Admits(func() []byte { return block }, state) || status == core.Broken || score < -mostForForm || score > mostPerBlock+1e-6 {
 					t.Errorf("%s, %d bytes at %d: score %.0f, status %d", file.Name, size, at, score, status)
 				}
 			})
@@ -97,7 +97,7 @@ func TestChainsAreToldFromNoise(t *testing.T) {
 		_, _ = random.Read(noise)
 		for name, block := range map[string][]byte{"noise": noise, "another phase": data[at-1:][:size]} {
 			confidence, state := validateBlock(block, core.Certain)
-			if g.Admits(block, state) || (confidence == noChain) != (name == "noise") {
+			if g.Admits(func() []byte { return block }, state) || (confidence == noChain) != (name == "noise") {
 				t.Errorf("%s at %d is admitted, or has confidence %d", name, at, confidence)
 			}
 		}

@@ -24,7 +24,7 @@ func Format() core.Format {
 			"Tiles inside one H.265 picture have met no real file.",
 			"A file may list 65,536 items, and those of its first 1,024 configurations are checked.",
 		},
-		Headers: []core.Signature{{Discover: func(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }}},
+		Headers: []core.Signature{{Literal: bmff.BrandLead, Discover: func(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }}},
 	})
 }
 

@@ -6,16 +6,20 @@ import (
 	"sherd/core"
 )
 
-// validateBlock grades a block by how much it looks like entropy-coded data, where 0xFF is always followed by a
-// stuffed zero or a marker (B.1.1.5). It rules nothing out, because metadata and appended videos hold any bytes.
 func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
+	return min(prior, grade(block)), core.BlockState(firstStop(block))
+}
+
+// grade rates a block by how much it looks like entropy-coded data, where 0xFF is always followed by a
+// stuffed zero or a marker (B.1.1.5). It rules nothing out, because metadata and appended videos hold any bytes.
+func grade(block []byte) core.Confidence {
 	const (
 		unmarked = 20 // no 0xFF at all: a flat picture, text metadata, or no JPEG
 		edge     = 60 // starts like a header, or ends a scan before other data
 		enough   = 3  // stuffed bytes that noise shows in a row once in 2^24 tries
 	)
 	if bytes.HasPrefix(block, []byte(signature)) {
-		return min(prior, edge), 0
+		return edge
 	}
 	stuffed, ended := 0, false
 	for {
@@ -31,13 +35,13 @@ func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.B
 			ended = true
 		case code == fill:
 		case ended || stuffed >= enough:
-			return min(prior, edge), 0
+			return edge
 		default:
-			return min(prior, core.Possible), 0
+			return core.Possible
 		}
 	}
 	if stuffed == 0 && !ended {
-		return min(prior, unmarked), 0
+		return unmarked
 	}
-	return prior, 0
+	return core.Certain
 }

@@ -1,10 +1,6 @@
 package jpeg
 
-import (
-	"bytes"
-
-	"sherd/core"
-)
+import "sherd/core"
 
 // guide is the validator with a score that tells a true continuation from a foreign one.
 // docs/reassembly-jpeg.md explains the method.
@@ -13,6 +9,8 @@ type guide struct {
 	scorer scorer
 	size   int64
 	score  float64
+	// midMarker says that the content ends with 0xFF.
+	midMarker bool
 
 	// thumbnail follows a picture inside the metadata segment that is being waited for.
 	thumbnail   codestream
@@ -63,6 +61,7 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 	p.freeze()
 	score := p.score()
 	g.size, g.score, p.carried = content.Len(), g.score+score, p.carried+score
+	g.midMarker = g.size > 0 && content.Span(g.size - 1)[0] == 0xff
 	p.onTrial = p.onTrial && (g.joinedSegment != 0 && !g.inThumbnail || !p.passedJoin(&g.active().scan.cursor))
 
 	verdict.Score = g.score
@@ -78,20 +77,6 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 
 // Settled implements core.Settler.
 func (g *guide) Settled() bool { return !g.scorer.onTrial }
-
-// Admits implements core.Screener. Inside a scan, the first 0xFF must be stuffed or start a marker that can come next.
-func (g *guide) Admits(block []byte, _ core.BlockState) bool {
-	scan := &g.primary.scan
-	i := bytes.IndexByte(block, 0xff)
-	if scan.plan == nil || !g.primary.frame.decodable() || i < 0 || i+1 == len(block) || i <= maxStray {
-		return true
-	}
-	code := marker(block[i+1])
-	if code.isRestart() {
-		return scan.plan.restartInterval > 0
-	}
-	return code == 0 || code == fill || code == eoi || code.hasSegment()
-}
 
 // active returns the codestream that the next bytes belong to.
 func (g *guide) active() *codestream {

@@ -27,7 +27,7 @@ func Format() core.Format {
 			"Closing tags that start exactly on a sector boundary and were lost leave no trace.",
 		},
 		MaxSize:       2 << 30,
-		Headers:       []core.Signature{{Literal: "ID3"}, {Discover: startsStream}},
+		Headers:       []core.Signature{{Literal: "ID3"}, {Literal: "\xff", Discover: startsStream}},
 		NewValidator:  func() core.Validator { return &validator{} },
 		Classes:       []core.Class{core.ClassMP3},
 		ValidateBlock: validateBlock,

@@ -48,7 +48,7 @@ func TestScreenerAdmitsTrueBlocksAndLittleNoise(t *testing.T) {
 	tried, admitted := 0, 0
 	admits := func(g *guide, block []byte) bool {
 		_, state := validateBlock(block, core.Certain)
-		return g.Admits(block, state)
+		return g.Admits(func() []byte { return block }, state)
 	}
 	for _, file := range files {
 		for _, size := range []int{sector, 4096} {

@@ -34,8 +34,8 @@ func (s *stream) rearOf(content core.Content, at int64) rear {
 }
 
 // Admits implements core.Screener. A frame must start in the block just where the last one ends.
-func (g *guide) Admits(block []byte, state core.BlockState) bool {
-	r, c := &g.rear, chainOf(state)
+func (g *guide) Admits(read func() []byte, state core.BlockState) bool {
+	r, c, block := &g.rear, chainOf(state), read()
 	if !r.known || r.next+headerSize > len(block) {
 		return true
 	}

@@ -26,7 +26,7 @@ func Format() core.Format {
 			"The clock may step by a minute, a slice may hold 8 MiB, and a file 64 GiB.",
 		},
 		MaxSize:        64 << 30,
-		Headers:        []core.Signature{{Discover: startsFile}},
+		Headers:        []core.Signature{{Literal: startPrefix + "\xba", Discover: startsFile}},
 		NewValidator:   func() core.Validator { return &validator{} },
 		ContiguousOnly: true,
 	}

@@ -37,7 +37,8 @@ func (g *guide) Settled() bool {
 
 // Admits implements core.Screener. Where the chunk ends in the block, its CRC and the next header decide at a
 // fraction of the cost of inflating.
-func (g *guide) Admits(block []byte, _ core.BlockState) bool {
+func (g *guide) Admits(read func() []byte, _ core.BlockState) bool {
+	block := read()
 	if w := &g.walker; w.position != inChunkData || w.left+crcSize <= int64(len(block)) {
 		trial := *w
 		trial.audit = audit{}

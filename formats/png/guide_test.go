@@ -19,10 +19,10 @@ func TestScreenAdmitsEveryTrueBlockAndFewOthers(t *testing.T) {
 		g, image := newGuide(), core.MemoryImage(file.Data)
 		for at := int64(sector); at < image.Size(); at += sector {
 			g.Feed(core.NewBlockvector(image, core.Run{Length: at}))
-			if !g.Admits(core.Read(image, core.Run{Offset: at, Length: sector}), 0) {
+			if !g.Admits(func() []byte { return core.Read(image, core.Run{Offset: at, Length: sector}) }, 0) {
 				t.Fatalf("%s: the block at %d is refused", file.Name, at)
 			}
-			if tried++; g.Admits(noise, 0) {
+			if tried++; g.Admits(func() []byte { return noise }, 0) {
 				admitted++
 			}
 		}

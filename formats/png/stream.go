@@ -22,10 +22,11 @@ type imageStream struct {
 	sum       adler
 	field     uint32 // the header or the stored sum, as far as it has come
 	fieldSize int
+	produced  int64 // by this stream and those before it
 }
 
 func (s *imageStream) start(r raster, bare bool) {
-	*s = imageStream{part: inZlibHeader, bare: bare, decoder: s.decoder, scanlines: scanlines{raster: r}, sum: adlerStart}
+	*s = imageStream{part: inZlibHeader, bare: bare, decoder: s.decoder, scanlines: scanlines{raster: r}, sum: adlerStart, produced: s.produced}
 	if bare {
 		s.part = inDeflate
 	}
@@ -77,7 +78,7 @@ func validZlibHeader(header uint32) bool {
 
 func (s *imageStream) inflate(data []byte) (n int, reason string) {
 	n, state := s.decoder.Feed(data, func(out []byte) bool {
-		if !s.unsummed {
+		if s.produced += int64(len(out)); !s.unsummed {
 			s.sum = s.sum.update(out)
 		}
 		reason = s.scanlines.read(out)

@@ -13,6 +13,8 @@ type validator struct {
 	walker walker
 	// prefix stands for the bytes read so far, until there is a join.
 	prefix *auditedPrefix
+	// narrowed is what was inflated to find a fault.
+	narrowed int64
 }
 
 // auditedPrefix is the state of a walker that has inflated a prefix. It is worked out once, when it is first needed,
@@ -24,8 +26,11 @@ type auditedPrefix struct {
 
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
-	return &validator{walker: v.walker.fork(), prefix: v.prefix}
+	return &validator{walker: v.walker.fork(), prefix: v.prefix, narrowed: v.narrowed}
 }
+
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return max(v.narrowed, v.walker.audit.stream.produced) }
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
@@ -69,9 +74,11 @@ func (v *validator) feedFirstJoin(content core.Content, join int64) core.Verdict
 // narrow inflates to find where a chunk that failed its CRC, or that will never reach it, went wrong.
 func (v *validator) narrow(content core.Content) {
 	verdict := &v.walker.verdict
+	found := audited(content, v.walker.offset)
+	v.narrowed = found.audit.stream.produced
 	// A fault in an earlier chunk, whose CRC held, is the encoder's and says nothing about foreign data.
-	if found := audited(content, v.walker.offset).verdict; found.Status == core.Broken && found.Confirmed == verdict.Confirmed {
-		*verdict = found
+	if found.verdict.Status == core.Broken && found.verdict.Confirmed == verdict.Confirmed {
+		*verdict = found.verdict
 	}
 }
 

@@ -52,12 +52,15 @@ func Brand(data []byte) string {
 	return string(data[8:12])
 }
 
+// BrandLead starts all data that has a Brand, since its box is small.
+const BrandLead = "\x00"
+
 // CanonBrand marks a CR3 file.
 const CanonBrand = "crx "
 
 // IsImageBrand reports a brand of HEIF (ISO/IEC 23008-12) or AVIF.
 func IsImageBrand(brand string) bool {
-	return slices.Contains(imageBrands, brand)
+	return brand != "" && slices.Contains(imageBrands, brand)
 }
 
 var imageBrands = strings.Fields("heic heix heim heis hevc hevx hevm hevs mif1 mif2 msf1 avif avis avci")

@@ -121,13 +121,20 @@ func (f *Folder) Try(write func() error) error {
 
 // Put stores a whole file under a path relative to the folder. It appears complete or not at all.
 func (f *Folder) Put(path string, write func(*os.File) error) error {
-	partial := f.join(partialName, filepath.Base(path))
+	return f.putAs(filepath.Base(path), func(file *os.File) (string, error) { return path, write(file) })
+}
+
+// putAs is Put for a file whose path is known only once it is written. Until then it has another name.
+func (f *Folder) putAs(name string, write func(*os.File) (path string, err error)) error {
+	partial := f.join(partialName, name)
 	return f.Try(func() error {
-		file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, fileMode)
+		file, err := create(partial)
 		if err != nil {
 			return err
 		}
-		if err = errors.Join(failpoint.Reach("file-write"), write(file), closeWritten(file), failpoint.Reach("file-rename")); err == nil {
+		injected := failpoint.Reach("file-write")
+		path, err := write(file)
+		if err = errors.Join(injected, err, closeWritten(file), failpoint.Reach("file-rename")); err == nil {
 			err = moveIntoPlace(partial, f.join(path))
 		}
 		if err != nil {
@@ -148,13 +155,13 @@ func (f *Folder) PutDurably(path string, data []byte) error {
 }
 
 func moveIntoPlace(from, to string) error {
-	if err := os.Rename(from, to); !errors.Is(err, fs.ErrNotExist) {
+	if err := rename(from, to); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	if err := os.MkdirAll(filepath.Dir(to), folderMode); err != nil {
 		return err
 	}
-	return os.Rename(from, to)
+	return rename(from, to)
 }
 
 // Scratch is a folder for files that need not outlast the run.

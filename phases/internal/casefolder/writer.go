@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"sherd/checkpoint/failpoint"
 	"sherd/core"
@@ -30,6 +31,7 @@ type Writer struct {
 	hashes   []string
 	manifest *os.File
 	listed   int64 // bytes of whole lines in the manifest
+	started  atomic.Int64
 	jobs     *pipeline.Ordered[core.Record]
 }
 
@@ -105,20 +107,27 @@ func (w *Writer) Publish(record core.Record) error {
 	return w.folder.Put(InProgressPath(record), func(file *os.File) error { return copyContent(file, content) })
 }
 
+// store hashes and writes a file in one reading, since it may be larger than the cache.
 func (w *Writer) store(record core.Record) (core.Record, error) {
 	content := core.NewBlockvector(w.image, record.Runs...)
-	hash := digest.New(w.hashes...)
-	if err := copyContent(hash, content); err != nil {
+	record.Version, record.Size = manifestVersion, content.Len()
+	hashInto := func(to io.Writer) error {
+		hash := digest.New(w.hashes...)
+		err := copyContent(io.MultiWriter(hash, to), content)
+		sums := hash.Sums()
+		record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
+		return err
+	}
+	if w.listOnly {
+		err := hashInto(io.Discard)
 		return record, err
 	}
-	sums := hash.Sums()
-	record.Version, record.Size = manifestVersion, content.Len()
-	record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
-	if w.listOnly {
-		return record, nil
-	}
-	record.Path = record.CasePath()
-	return record, w.folder.Put(record.Path, func(file *os.File) error { return copyContent(file, content) })
+	err := w.folder.putAs(fmt.Sprint("file-", w.started.Add(1)), func(file *os.File) (string, error) {
+		err := hashInto(file)
+		record.Path = record.CasePath()
+		return record.Path, err
+	})
+	return record, err
 }
 
 func (w *Writer) list(record core.Record) error {
@@ -141,8 +150,10 @@ func (w *Writer) list(record core.Record) error {
 }
 
 func copyContent(to io.Writer, content core.Content) error {
+	const piece = 512 << 10 // stays in the processor's cache from one writer to the next
 	for offset := int64(0); offset < content.Len(); {
-		n, err := to.Write(content.Span(offset))
+		span := content.Span(offset)
+		n, err := to.Write(span[:min(len(span), piece)])
 		if err != nil {
 			return err
 		}

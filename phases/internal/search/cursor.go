@@ -19,18 +19,46 @@ const (
 
 // cursor is a validator at the end of a layout. It can go back to any block boundary without starting over.
 type cursor struct {
-	ctx    context.Context
-	grid   core.Grid
-	layout *core.Blockvector
+	ctx  context.Context
+	grid core.Grid
 	// byBlock says that the validator is a guide, whose score is wanted for every block.
 	byBlock bool
-	// scores are those of the layout's blocks, if the validator is a guide.
-	scores []boundary
 	state
-	snapshots []state
-	spacing   int64
+	trail
+	// spare is a trail that the cursor has left. Searches go back and forth between early and late cuts.
+	spare   trail
+	spacing int64
 	// fed counts bytes, as a measure of work that is the same in every run.
 	fed int64
+}
+
+// trail is a layout with what is needed to go on from the middle of it.
+type trail struct {
+	layout *core.Blockvector
+	// scores are those of the layout's blocks, if the validator is a guide.
+	scores    []boundary
+	snapshots []state
+}
+
+// within returns how many snapshots lie in the part that the trail shares with runs, and the size at the last.
+func (t trail) within(runs []core.Run) (count int, size int64) {
+	shared := sharedLength(t.layout.Runs(), runs)
+	count = sort.Search(len(t.snapshots), func(i int) bool { return t.snapshots[i].size > shared })
+	return count, t.snapshots[count-1].size
+}
+
+// beyond returns how much feeding would be lost by leaving the trail for runs.
+func (t trail) beyond(runs []core.Run) int64 {
+	_, size := t.within(runs)
+	return t.snapshots[len(t.snapshots)-1].size - size
+}
+
+// upTo returns an independent trail of the first snapshots.
+func (t trail) upTo(count int) trail {
+	layout, size := t.layout.Clone(), t.snapshots[count-1].size
+	layout.Truncate(size)
+	scores := t.scores[:sort.Search(len(t.scores), func(i int) bool { return t.scores[i].offset >= size })]
+	return trail{layout, slices.Clip(scores), slices.Clone(t.snapshots[:count])}
 }
 
 // state is a validator that has read the first size bytes of a layout.
@@ -55,19 +83,20 @@ func (s *state) feed(layout *core.Blockvector) float64 {
 }
 
 func newCursor(ctx context.Context, image core.Image, grid core.Grid, format *core.Format) *cursor {
-	c := &cursor{ctx: ctx, grid: grid, layout: core.NewBlockvector(image), spacing: snapshotSpacing}
+	c := &cursor{ctx: ctx, grid: grid, spacing: snapshotSpacing}
 	if c.byBlock = format.NewGuide != nil; c.byBlock {
 		c.validator = format.NewGuide()
 	} else {
 		c.validator = format.NewValidator()
 	}
-	c.snapshots = []state{c.fork()}
+	c.trail = trail{layout: core.NewBlockvector(image), snapshots: []state{c.fork()}}
+	c.spare = c.upTo(1)
 	return c
 }
 
 // branch returns a cursor at the same place that can only go forward.
 func (c *cursor) branch() *cursor {
-	return &cursor{ctx: c.ctx, grid: c.grid, layout: c.layout.Clone(), byBlock: c.byBlock, state: c.fork(), snapshots: []state{{}}, spacing: math.MaxInt64}
+	return &cursor{ctx: c.ctx, grid: c.grid, byBlock: c.byBlock, state: c.fork(), trail: trail{c.layout.Clone(), nil, []state{{}}}, spacing: math.MaxInt64}
 }
 
 // interrupted unwinds a search whose context has ended. Every step changes the search only after its last feed,
@@ -82,12 +111,21 @@ func (c *cursor) yieldIfAsked() {
 
 // seek moves to the end of the given runs, and reports whether the validator wants more there.
 func (c *cursor) seek(runs []core.Run) bool {
-	shared := sharedLength(c.layout.Runs(), runs)
-	if shared < c.size {
-		c.snapshots = slices.DeleteFunc(c.snapshots, func(s state) bool { return s.size > shared })
-		c.state = c.snapshots[len(c.snapshots)-1].fork()
-		c.layout.Truncate(c.size)
-		c.scores = c.scores[:sort.Search(len(c.scores), func(i int) bool { return c.scores[i].offset >= c.size })]
+	from, reached := c.trail, c.size
+	count, size := from.within(runs)
+	left := sharedLength(c.layout.Runs(), runs) < c.size
+	if left {
+		reached = size
+	}
+	if spareCount, spareSize := c.spare.within(runs); spareSize > reached {
+		from, count, left = c.spare, spareCount, true
+	}
+	if left {
+		if c.beyond(runs) > c.spare.beyond(runs) {
+			c.spare = c.trail
+		}
+		c.trail = from.upTo(count)
+		c.state = c.snapshots[count-1].fork()
 	}
 	c.extend(after(runs, c.size), nil)
 	if c.verdict.Status != core.NeedsMore {

@@ -6,7 +6,6 @@ import (
 	"iter"
 	"slices"
 	"sort"
-	"sync"
 
 	"sherd/core"
 )
@@ -93,10 +92,7 @@ func (s *Search) tryTails(tails []tail) (solved bool) {
 
 // feedTails tries tails after the cursor, on every worker that is idle.
 func (s *Search) feedTails(tails []*tail) {
-	var forking sync.Mutex // a format's code never sees one validator from two threads
-	s.crew.share(len(tails), func(i int) {
-		forking.Lock()
-		trial := func() *cursor { defer forking.Unlock(); return s.cursor.branch() }()
+	s.branches(len(tails), func(i int, trial *cursor) {
 		trial.extend([]core.Run{tails[i].run}, nil)
 		tails[i].completes, tails[i].fed = trial.verdict.Status == core.Complete, trial.fed
 	})

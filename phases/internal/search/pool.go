@@ -53,6 +53,17 @@ func (d *Disk) Grid() core.Grid { return d.Blockmap.Grid() }
 // Bytes implements core.Pool.
 func (d *Disk) Bytes(b core.Block) []byte { return core.Read(d.Image, d.Grid().Run(b, b+1)) }
 
+// approach fetches a block that lies far from the last one read, and returns it. The system would take a fault there
+// for the start of a sweep, and read up to megabytes.
+func (d *Disk) approach(b, last core.Block) core.Block {
+	const near, fetched = 128 << 10, 32 << 10
+	grid := d.Grid()
+	if disk, ok := d.Image.(interface{ ReadAhead(core.Run) }); ok && (b < last || grid.Start(b)-grid.Start(last) > near) {
+		disk.ReadAhead(core.Run{Offset: grid.Start(b), Length: grid.BlockSize + fetched})
+	}
+	return b
+}
+
 // availableFrom yields the available blocks from b on.
 func (d *Disk) availableFrom(b core.Block) iter.Seq[core.Block] {
 	return func(yield func(core.Block) bool) {
@@ -93,11 +104,11 @@ type Pool struct {
 	restored  bool
 
 	newStrategy func() core.Strategy
-	// preparing is the context of Prepare, while it runs.
+	// preparing is the context of prepare, while it runs.
 	preparing context.Context
 }
 
-// NewPool returns an empty pool. Fill must be called for every page, and then Prepare.
+// NewPool returns an empty pool. Fill must be called for every page, and then Convoy.Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
 	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
 }
@@ -134,8 +145,8 @@ func (p *Pool) validate(block []byte, prior core.Confidence) (core.Confidence, c
 	return p.format.ValidateBlock(block, prior)
 }
 
-// Prepare orders the blocks for the search, and lets the format build its index. If ctx ends, the pool is unusable.
-func (p *Pool) Prepare(ctx context.Context) {
+// prepare orders the blocks for the search, and lets the format build its index on a view of the pool.
+func (p *Pool) prepare(ctx context.Context, view core.Pool) {
 	p.preparing, p.ranked = ctx, nil
 	defer func() { p.preparing = nil }()
 	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize), core.Certain)
@@ -162,7 +173,7 @@ func (p *Pool) Prepare(ctx context.Context) {
 		next[p.Confidence(b)]++
 	}
 	if p.format.Plan != nil && ctx.Err() == nil {
-		p.newStrategy = p.format.Plan(p)
+		p.newStrategy = p.format.Plan(view)
 	}
 }
 

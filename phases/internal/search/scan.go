@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// batchBlocks is how many trials a worker takes at a time.
-	batchBlocks = 256
+	// A worker takes its trials in batches. One trial can take a millisecond, so even a short scan has many.
+	largestBatch, batchesWanted = 256, 64
 	// finalists is how many blocks of a scan are followed into the blocks after them.
 	finalists = 24
 	// leadsPerScan is how many of those become leads.
@@ -29,13 +29,7 @@ func (s *Search) scan(c *cut) {
 	}
 	n := s.around(layout)
 	blocks, resumeAt := n.blocksOf(c.tier, c.resumeAt)
-	var leads []*lead
-	for _, b := range s.withCopies(n, s.sift(n, blocks)) {
-		run := s.pool.Grid().Run(b, b+1)
-		if fit, alive := s.probe([]core.Run{run}); alive {
-			leads = append(leads, &lead{join: join{cut: c, Option: Option{run.Offset, fit, n.prior(b)}}, runs: []core.Run{run}})
-		}
-	}
+	leads := s.probeAll(c, n, s.withCopies(n, s.sift(n, blocks)))
 	if resumeAt == 0 {
 		leads = append(leads, s.lend(c, n)...)
 		c.tier++
@@ -57,27 +51,29 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 	}
 	var (
 		c       = s.cursor
-		batches = slices.Collect(slices.Chunk(blocks, batchBlocks))
+		batches = slices.Collect(slices.Chunk(blocks, min(len(blocks)/batchesWanted+1, largestBatch)))
 		results = make([][]survivor, len(batches))
 		trials  = make([]int64, len(batches))
-		forking sync.Mutex // a format's code never sees one validator from two threads
 	)
 	// One block is all that is tried at first, unless the guide says when it has seen enough.
 	enough := math.Inf(-1)
 	if _, ok := c.validator.(core.Settler); ok {
 		enough = unrivalled
 	}
-	s.crew.share(len(batches), func(i int) {
-		forking.Lock()
-		base := func() state { defer forking.Unlock(); return c.fork() }()
-		layout := c.layout.Clone()
+	s.branches(len(batches), func(i int, base *cursor) {
 		screener, _ := base.validator.(core.Screener)
-		for _, b := range batches[i] {
+		var b, last core.Block
+		read := func() []byte {
+			last = n.approach(b, last)
+			return n.Bytes(b)
+		}
+		for _, b = range batches[i] {
 			c.yieldIfAsked()
-			if screener != nil && !screener.Admits(n.Bytes(b), n.State(b)) {
+			if screener != nil && !screener.Admits(read, n.State(b)) {
 				continue
 			}
-			fit, alive, cost := s.try(base, layout, []core.Run{n.Grid().Run(b, b+1)}, enough)
+			last = n.approach(b, last)
+			fit, alive, cost := s.try(base.state, base.layout, []core.Run{n.Grid().Run(b, b+1)}, enough)
 			if trials[i] += cost; alive {
 				results[i] = append(results[i], survivor{b, fit - n.prior(b)})
 			}
@@ -95,6 +91,31 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 		best[i] = survivors[i].block
 	}
 	return best
+}
+
+// probeAll returns a lead for each block that passes its probe.
+func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*lead {
+	leads, trials := make([]*lead, len(blocks)), make([]int64, len(blocks))
+	s.branches(len(blocks), func(i int, base *cursor) {
+		runs := []core.Run{n.Grid().Run(blocks[i], blocks[i]+1)}
+		fit, alive, cost := s.try(base.state, base.layout, runs, decisive)
+		if trials[i] = cost; alive {
+			leads[i] = &lead{join: join{cut: c, Option: Option{runs[0].Offset, fit, n.prior(blocks[i])}}, runs: runs}
+		}
+	})
+	for _, count := range trials {
+		s.trials += count
+	}
+	return slices.DeleteFunc(leads, func(l *lead) bool { return l == nil })
+}
+
+// branches runs do for 0 to n-1 on every worker that is idle, each time with a branch of the cursor.
+func (s *Search) branches(n int, do func(i int, branch *cursor)) {
+	var forking sync.Mutex // a format's code never sees one validator from two threads
+	s.crew.share(n, func(i int) {
+		forking.Lock()
+		do(i, func() *cursor { defer forking.Unlock(); return s.cursor.branch() }())
+	})
 }
 
 // withCopies adds other places of the blocks that are duplicates.

@@ -1,0 +1,66 @@
+package search
+
+import (
+	"context"
+	"sync"
+	"testing"
+	"testing/synctest"
+
+	"sherd/core"
+	"sherd/fileMirror"
+)
+
+// watchedImage is all zeros, and notes how far behind the furthest read any other has been.
+type watchedImage struct {
+	lock          sync.Mutex
+	furthest, lag int64
+}
+
+func (*watchedImage) Size() int64 { return 64 * convoyStretch }
+
+func (w *watchedImage) Span(offset, limit int64) []byte {
+	w.lock.Lock()
+	defer w.lock.Unlock()
+	w.furthest, w.lag = max(w.furthest, offset), max(w.lag, w.furthest-offset)
+	return make([]byte, min(limit, core.SectorSize))
+}
+
+func sweepingPool(image core.Image) *Pool {
+	grid := core.Grid{BlockSize: convoyStretch / 8, ImageSize: image.Size()}
+	disk := NewDisk(image, fileMirror.NewBlockmap(grid, nil), core.Run{Length: image.Size()}, nil)
+	return NewPool(disk, &core.Format{Plan: func(pool core.Pool) func() core.Strategy {
+		for b := range grid.Blocks() {
+			pool.Image().Span(grid.Start(b), 1)
+		}
+		return nil
+	}}, nil)
+}
+
+func TestPlannersShareOneSweep(t *testing.T) {
+	const planners = 5
+	for _, workers := range []int{1, 2, 8} {
+		var (
+			image   watchedImage
+			running sync.WaitGroup
+		)
+		convoy := NewConvoy(planners, workers)
+		for i := range planners {
+			running.Go(func() { convoy.Prepare(t.Context(), i, sweepingPool(&image)) })
+		}
+		if running.Wait(); image.lag > 2*convoyStretch || image.furthest < image.Size()-convoyStretch {
+			t.Errorf("%d workers read up to %d, and as much as %d bytes apart", workers, image.furthest, image.lag)
+		}
+	}
+}
+
+func TestInterruptEndsTheWaitForAPlannerThatNeverStarts(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var image watchedImage
+		ctx, interrupt := context.WithCancel(t.Context())
+		go NewConvoy(2, 2).Prepare(ctx, 0, sweepingPool(&image))
+		if synctest.Wait(); image.furthest >= 2*convoyStretch {
+			t.Errorf("it has run ahead to %d", image.furthest)
+		}
+		interrupt() // the test fails if the goroutine is left blocked
+	})
+}
