@@ -34,9 +34,15 @@ linters:
           deny: *rest-of-the-module
         formats:
           list-mode: lax
-          files: ["${base-path}/formats/**", "!$test"]
+          files: ["${base-path}/formats/**", "!${base-path}/formats/internal/formattest/**", "!$test"]
           allow: [sherd/formats, sherd/core, sherd/vecscan]
           deny: *rest-of-the-module
+        formattest: # test code, which is a package only so that the formats' tests can share it
+          list-mode: lax
+          files: ["!$test"]
+          deny:
+            - pkg: sherd/formats/internal/formattest
+              desc: it is for tests alone
         fileMirror:
           list-mode: lax
           files: ["${base-path}/fileMirror/**", "!$test"]

@@ -59,13 +59,13 @@ tasks:
         targets=$(go test -list '^Fuzz' "$package" | sed -n '/^Fuzz/p')
         for target in $targets; do
           echo "$package $target"
-          go test -run '^$' -fuzz "^$target\$" -fuzztime '{{.FUZZTIME | default "10s"}}' "$package"
+          go test -run '^$' -fuzz "^$target\$" -fuzztime '{{.FUZZTIME | default "10s"}}' -fuzzminimizetime 10x "$package"
         done
       done
 
   docs:
-    desc: Rewrite docs/formats.md from the formats' declarations
-    cmd: go test ./cli -run FormatsPage -update
+    desc: Rewrite docs/formats.md from the formats' declarations, and record new exports
+    cmd: go test ./cli -run 'FormatsPage|GoAPI' -update
 
   screenshot:
     desc: Take the README's screenshot anew

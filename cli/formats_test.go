@@ -12,7 +12,7 @@ import (
 	"sherd/formats"
 )
 
-var update = flag.Bool("update", false, "rewrite the generated part of docs/formats.md")
+var update = flag.Bool("update", false, "rewrite the generated part of docs/formats.md, and add to testdata/api.txt")
 
 func TestTheFormatsPageMatchesTheDeclarations(t *testing.T) {
 	const path, marker = "../docs/formats.md", "<!-- Generated below this line by `task docs`. -->\n\n"

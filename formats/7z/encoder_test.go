@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 // branchy returns bytes that are full of the calls of every processor, also ones that overlap.

@@ -9,9 +9,9 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
+	"sherd/formats/internal/formattest"
 )
 
 func TestWipedSectorsShow(t *testing.T) {

@@ -11,9 +11,9 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/carvetest"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 const testBlock = 4096

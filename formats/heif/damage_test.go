@@ -14,11 +14,11 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 func accepted(file []byte) bool {

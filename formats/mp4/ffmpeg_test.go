@@ -6,7 +6,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
+	"sherd/formats/internal/formattest"
 )
 
 func encode(t *testing.T, container, options string) []byte {

@@ -11,9 +11,9 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
+	"sherd/formats/internal/formattest"
 )
 
 func sample(seed uint64, name string) []byte {

@@ -7,7 +7,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/carvetest"
-	"sherd/fixtures/formattest"
+	"sherd/formats/internal/formattest"
 )
 
 const testBlock = 512

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"testing"
 
-	"sherd/fixtures/formattest"
+	"sherd/formats/internal/formattest"
 )
 
 func TestSoundWithoutVideoIsDoubted(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("ogg", 1)) }

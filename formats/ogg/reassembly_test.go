@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"sherd/fixtures/formattest"
+	"sherd/formats/internal/formattest"
 )
 
 const testBlock = 512

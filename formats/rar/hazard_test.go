@@ -9,8 +9,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 func numbers(values ...int) (out []byte) {

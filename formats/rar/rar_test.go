@@ -11,9 +11,9 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("rar", 1)) }

@@ -16,10 +16,10 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 var files = samples.Of("sqlite", 1)

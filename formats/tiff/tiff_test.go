@@ -8,8 +8,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("tiff", 1)) }

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/image/webp"
 	"sherd/fixtures/conformance"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("webp", 1)) }

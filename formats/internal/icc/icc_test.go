@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/fixtures/formattest"
+	"sherd/formats/internal/formattest"
 )
 
 func profileWith(tag string) []byte {

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/fixtures/formattest"
 	"sherd/fixtures/picture"
+	"sherd/formats/internal/formattest"
 )
 
 const headerSize = 44
