@@ -65,7 +65,7 @@ func (p *pictures) panel(a *app, s subject, runs []core.Run, chosen, width, heig
 		return panel("First bytes of the "+s.format, hexLines(a, runs, 0, width-4, height-2), width, height)
 	}
 	if key := [3]int{width, height, chosen}; p.lines == nil || p.drawnFor != key {
-		p.lines, p.drawnFor = graphics.HalfBlocksMarked(p.shown.preview.Image, marksOf(p.shown.preview, chosen), width-4, height-2, lipgloss.ColorProfile()), key
+		p.lines, p.drawnFor = graphics.HalfBlocks(p.shown.preview.Image, marksOf(p.shown.preview, chosen), width-4, height-2, lipgloss.ColorProfile()), key
 	}
 	return panel(fmt.Sprintf("Picture, %d×%d", p.shown.preview.Size.X, p.shown.preview.Size.Y), p.lines, width, height)
 }

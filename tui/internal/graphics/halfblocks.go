@@ -10,15 +10,10 @@ import (
 
 const reset = "\x1b[0m"
 
-// HalfBlocks is HalfBlocksMarked without marks.
-func HalfBlocks(picture *image.RGBA, columns, rows int, profile termenv.Profile) []string {
-	return HalfBlocksMarked(picture, nil, columns, rows, profile)
-}
-
-// HalfBlocksMarked fits and centres the picture, which may be nil, in exactly rows lines of columns cells, with each
+// HalfBlocks fits and centres the picture, which may be nil, in exactly rows lines of columns cells, with each
 // mark's label in reverse video. Under termenv.Ascii it writes no escape codes: the picture is drawn in shades, and
 // the selected label stands in brackets.
-func HalfBlocksMarked(picture *image.RGBA, marks []Mark, columns, rows int, profile termenv.Profile) []string {
+func HalfBlocks(picture *image.RGBA, marks []Mark, columns, rows int, profile termenv.Profile) []string {
 	lines := make([]string, max(rows, 0))
 	if columns <= 0 || rows <= 0 {
 		return lines

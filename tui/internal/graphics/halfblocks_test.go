@@ -33,7 +33,7 @@ func TestLinesFillTheirBoxExactly(t *testing.T) {
 		picture := gradient(number("width"), number("height")).SubImage(image.Rect(1, 2, 99, 99)).(*image.RGBA)
 		mark := Mark{image.Pt(number("x")-9, number("y")-9), rapid.Rune().Draw(t, "label"), rapid.Bool().Draw(t, "selected")}
 		columns, rows, profile := number("columns"), number("rows"), rapid.SampledFrom(profiles).Draw(t, "profile")
-		lines := HalfBlocksMarked(picture, []Mark{mark}, columns, rows, profile)
+		lines := HalfBlocks(picture, []Mark{mark}, columns, rows, profile)
 		if len(lines) != rows {
 			t.Fatalf("%d lines", len(lines))
 		}
@@ -50,7 +50,7 @@ func TestMissingPixelsKeepTheTerminalsBackground(t *testing.T) {
 	picture := image.NewRGBA(image.Rect(0, 0, 2, 2))
 	picture.SetRGBA(0, 0, color.RGBA{255, 0, 0, 255})
 	for i, want := range []string{" \x1b[38;2;255;0;0m▀" + reset + "  ", " \x1b[38;5;196m▀" + reset + "  ", " \x1b[91m▀" + reset + "  ", " ░  "} {
-		if got := HalfBlocks(picture, 4, 1, profiles[i])[0]; got != want {
+		if got := HalfBlocks(picture, nil, 4, 1, profiles[i])[0]; got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -58,7 +58,7 @@ func TestMissingPixelsKeepTheTerminalsBackground(t *testing.T) {
 
 func TestSelectedMarkWinsASharedCell(t *testing.T) {
 	marks := []Mark{{image.Pt(500, 300), '1', true}, {image.Pt(501, 301), '2', false}, {image.Pt(0, 0), '3', false}}
-	got := HalfBlocksMarked(image.NewRGBA(image.Rect(0, 0, 1000, 400)), marks, 5, 1, termenv.Ascii)
+	got := HalfBlocks(image.NewRGBA(image.Rect(0, 0, 1000, 400)), marks, 5, 1, termenv.Ascii)
 	if !slices.Equal(got, []string{"3[1] "}) {
 		t.Errorf("%q", got)
 	}
@@ -69,7 +69,7 @@ func BenchmarkHalfBlocks(b *testing.B) {
 	for _, profile := range profiles {
 		b.Run(profile.Name(), func(b *testing.B) {
 			for b.Loop() {
-				HalfBlocks(picture, 120, 50, profile)
+				HalfBlocks(picture, nil, 120, 50, profile)
 			}
 		})
 	}
