@@ -26,9 +26,21 @@ type chunkHashes struct {
 func (e *Engine) hashBlocks(chunk core.Run, grid core.Grid) chunkHashes {
 	first, end := grid.Touched(chunk)
 	h := chunkHashes{Grid: grid, First: first, Hashes: make([]uint64, end-first)}
-	for b := first; b < end; b++ {
-		if block := core.Read(e.evidence, grid.Run(b, b+1)); !vecscan.IsZero(block) {
-			h.Hashes[b-first] = max(xxh3.Hash(block), blankHash+1)
+	whole := grid.Run(first, end)
+	data := core.Read(e.evidence, whole)
+	block := func(i int) []byte {
+		run := grid.Run(first+core.Block(i), first+core.Block(i+1))
+		return data[run.Offset-whole.Offset:][:run.Length]
+	}
+	// In a pass of their own, the first touches of many pages wait for memory together.
+	for i := range h.Hashes {
+		if !vecscan.IsZero(block(i)) {
+			h.Hashes[i] = blankHash + 1
+		}
+	}
+	for i, hash := range h.Hashes {
+		if hash != blankHash {
+			h.Hashes[i] = max(xxh3.Hash(block(i)), blankHash+1)
 		}
 	}
 	return h

@@ -14,6 +14,8 @@ const (
 	// readAhead and keepBehind are the stretches around the survey's position that are kept mapped.
 	readAhead  = 16 << 20
 	keepBehind = 128 << 20
+	// releaseStep is how much is unmapped at once, since each time interrupts every processor.
+	releaseStep = 32 << 20
 )
 
 // surveyed is what the one pass over the image leaves behind. Its lists only grow.
@@ -100,6 +102,9 @@ func (e *Engine) survey(ctx context.Context) error {
 		if err := e.commitChunk(report); err != nil {
 			return err
 		}
+		if e.found.Bytes%releaseStep == 0 {
+			e.evidence.Release(core.Run{Offset: report.run.End() - keepBehind - releaseStep, Length: releaseStep})
+		}
 		return e.reach(ctx, Surveyed)
 	})
 }
@@ -113,8 +118,8 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 		e.evidence.ReadAhead(ahead)
 	}
 	e.evidence.Load(run)
-	defer e.evidence.Release(core.Run{Offset: run.Offset - keepBehind, Length: chunkSize})
-	if vecscan.IsZero(core.Read(e.evidence, run)) {
+	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
+	if vecscan.IsZero(data[:run.Length]) {
 		return report
 	}
 	report.hashes = e.hashBlocks(run, *e.found.guess.Load())
@@ -122,7 +127,6 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 
 	var formats []*core.Format
 	crowds := crowds{}
-	data := core.Read(e.evidence, core.Run{Offset: run.Offset, Length: run.Length + core.SectorSize})
 	unclaimed := run.Offset // footers inside a validated file are of no use
 	for at := run.Offset; at < run.End(); at += core.SectorSize {
 		if at < unclaimed {

@@ -15,7 +15,7 @@
 
 // func skipBMI2(b *batch, w *window, tables *skipEntry, wanted uint)
 //
-// AX entry, BX position, CX k, DX blocks, SI window, DI table, R8 next, R9 order, R10 tables, R11 batch, R14 zero.
+// AX the entry's high byte, BX position, CX k, DX blocks, SI window, DI table, R8 next, R9 order, R10 tables, R11 batch, R14 zero.
 TEXT ·skipBMI2(SB), NOSPLIT, $0-32
 	MOVQ b+0(FP), R11
 	MOVQ w+8(FP), SI
@@ -41,11 +41,10 @@ TEXT ·skipBMI2(SB), NOSPLIT, $0-32
 
 loop:
 	SHRQ    $(64-const_skipBits), R8
-	MOVWLZX (DI)(R8*2), AX
+	MOVBLZX (DI)(R8*2), R13 // two loads are quicker than taking the entry apart
+	MOVBLZX 1(DI)(R8*2), AX
 	PEEK(R8)
-	SHLXQ   AX, R8, R8
-	MOVBLZX AL, R13
-	SHRL    $8, AX
+	SHLXQ   R13, R8, R8
 	ADDL    AX, CX
 	TESTL   $const_coefficients, CX
 	JNE     overshot
