@@ -53,17 +53,6 @@ func (d *Disk) Grid() core.Grid { return d.Blockmap.Grid() }
 // Bytes implements core.Pool.
 func (d *Disk) Bytes(b core.Block) []byte { return core.Read(d.Image, d.Grid().Run(b, b+1)) }
 
-// approach fetches a block that lies far from the last one read, and returns it. The system would take a fault there
-// for the start of a sweep, and read up to megabytes.
-func (d *Disk) approach(b, last core.Block) core.Block {
-	const near, fetched = 128 << 10, 32 << 10
-	grid := d.Grid()
-	if disk, ok := d.Image.(interface{ ReadAhead(core.Run) }); ok && (b < last || grid.Start(b)-grid.Start(last) > near) {
-		disk.ReadAhead(core.Run{Offset: grid.Start(b), Length: grid.BlockSize + fetched})
-	}
-	return b
-}
-
 // availableFrom yields the available blocks from b on.
 func (d *Disk) availableFrom(b core.Block) iter.Seq[core.Block] {
 	return func(yield func(core.Block) bool) {

@@ -62,9 +62,10 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 	}
 	s.branches(len(batches), func(i int, base *cursor) {
 		screener, _ := base.validator.(core.Screener)
-		var b, last core.Block
+		var b core.Block
+		ahead := &lookahead{image: n.Image()}
 		read := func() []byte {
-			last = n.approach(b, last)
+			ahead.cover(n.Grid().Run(b, b+1))
 			return n.Bytes(b)
 		}
 		for _, b = range batches[i] {
@@ -72,8 +73,7 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 			if screener != nil && !screener.Admits(read, n.State(b)) {
 				continue
 			}
-			last = n.approach(b, last)
-			fit, alive, cost := s.try(base.state, base.layout, []core.Run{n.Grid().Run(b, b+1)}, enough)
+			fit, alive, cost := s.try(base.state, base.layout, []core.Run{n.Grid().Run(b, b+1)}, enough, ahead)
 			if trials[i] += cost; alive {
 				results[i] = append(results[i], survivor{b, fit - n.prior(b)})
 			}
@@ -98,7 +98,7 @@ func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*lead 
 	leads, trials := make([]*lead, len(blocks)), make([]int64, len(blocks))
 	s.branches(len(blocks), func(i int, base *cursor) {
 		runs := []core.Run{n.Grid().Run(blocks[i], blocks[i]+1)}
-		fit, alive, cost := s.try(base.state, base.layout, runs, decisive)
+		fit, alive, cost := s.try(base.state, base.layout, runs, decisive, &lookahead{image: n.Image()})
 		if trials[i] = cost; alive {
 			leads[i] = &lead{join: join{cut: c, Option: Option{runs[0].Offset, fit, n.prior(blocks[i])}}, runs: runs}
 		}
@@ -134,13 +134,13 @@ func (s *Search) withCopies(n neighbourhood, blocks []core.Block) []core.Block {
 
 // probe returns the fit of runs after the cursor, going on into the blocks after them for as long as it is in doubt.
 func (s *Search) probe(runs []core.Run) (fit float64, alive bool) {
-	fit, alive, trials := s.try(s.cursor.state, s.cursor.layout.Clone(), runs, decisive)
+	fit, alive, trials := s.try(s.cursor.state, s.cursor.layout.Clone(), runs, decisive, &lookahead{image: s.pool.Image()})
 	s.trials += trials
 	return fit, alive
 }
 
 // try feeds runs to a fork of base, whose layout it is given to change, until their fit is settled or reaches enough.
-func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enough float64) (fit float64, alive bool, trials int64) {
+func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enough float64, ahead *lookahead) (fit float64, alive bool, trials int64) {
 	size, trial := s.pool.Grid().BlockSize, base.fork()
 	settler, _ := trial.validator.(core.Settler)
 	horizon := int64(fitHorizon)
@@ -152,8 +152,9 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 	for next := runs[0]; next.Length > 0 && layout.Len()-base.size < horizon; {
 		s.cursor.yieldIfAsked()
 		trials++
-		block := min(next.Length, size)
-		layout.Append(core.Run{Offset: next.Offset, Length: block})
+		block := core.Run{Offset: next.Offset, Length: min(next.Length, size)}
+		ahead.cover(block)
+		layout.Append(block)
 		score := trial.feed(layout)
 		if trial.verdict.Status == core.Broken {
 			// A lone block with nothing in its favour is no fragment, but one of thousands that happen to pass.
@@ -162,7 +163,7 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 		if !f.add(score) || f.fit >= enough || trial.verdict.Status == core.Complete || settler != nil && settler.Settled() {
 			break
 		}
-		if next = (core.Run{Offset: next.Offset + block, Length: next.Length - block}); next.Length == 0 && len(runs) == 1 {
+		if next = (core.Run{Offset: block.End(), Length: next.Length - block.Length}); next.Length == 0 && len(runs) == 1 {
 			next = s.onward(layout.Runs(), size)
 		}
 	}

@@ -1,0 +1,38 @@
+package search
+
+import (
+	"testing"
+
+	"sherd/core"
+)
+
+// fetchCounter is an image that only counts what it is asked to fetch.
+type fetchCounter struct {
+	core.MemoryImage
+	requests, bytes int64
+}
+
+func (f *fetchCounter) ReadAhead(run core.Run) {
+	f.requests, f.bytes = f.requests+1, f.bytes+run.Length
+}
+
+func TestLookaheadFetchesLittleForScatteredBlocksAndSeldomForDenseOnes(t *testing.T) {
+	const size, blocks = 4096, 1000
+	fetch := func(stride int64) *fetchCounter {
+		image := new(fetchCounter)
+		ahead := lookahead{image: image}
+		for i := range int64(blocks) {
+			run := core.Run{Offset: i * stride * size, Length: size}
+			if ahead.cover(run); run.Offset < ahead.fetched.Offset || run.End() > ahead.fetched.End() {
+				t.Fatalf("%+v is not fetched", run)
+			}
+		}
+		return image
+	}
+	if scattered := fetch(20); scattered.bytes > 2*blocks*size {
+		t.Errorf("%d bytes are fetched for %d scattered blocks", scattered.bytes, blocks)
+	}
+	if dense := fetch(1); dense.requests > 10 {
+		t.Errorf("%d blocks in a row take %d requests", blocks, dense.requests)
+	}
+}
