@@ -120,6 +120,10 @@ func TestDeepNestingEnds(t *testing.T) {
 	if got := conformance.Validate(Format(), nest); got.Status != core.Broken || got.Promising {
 		t.Errorf("%+v", got)
 	}
+	got := conformance.Validate(Format(), append(box("ftyp", []byte("isom\x00\x00\x00\x00")), nest...))
+	if got.Status != core.Broken || !got.Promising || got.Reason != "boxes nest deeper than the limit" {
+		t.Errorf("a movie past the limit is not reported: %+v", got)
+	}
 }
 
 func TestMediaDataOnASectorIsNoMovieOfItsOwn(t *testing.T) {

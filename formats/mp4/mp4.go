@@ -25,6 +25,7 @@ func Format() core.Format {
 			"AAC with coupling channels or a program configuration in its frames is PROMISING.",
 			"A recording that was cut off before its moov box was written, and a movie that refers to other files, are not recovered.",
 			"A fragmented movie without an mfra or sidx box is taken to end with its last fragment in a row.",
+			"A moov, meta or moof box may hold 256 MiB, and boxes may nest 10 deep. The same goes for HEIF and CR3.",
 			"A compressed moov box may inflate to 4 MiB, and has met no real file. Nor have H.265 tiles. Only the first 1,024 sample descriptions are used for checks.",
 		},
 		Headers: []core.Signature{{Discover: opens}},

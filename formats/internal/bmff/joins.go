@@ -32,6 +32,9 @@ func (s *search) joinAtAnchors(a *attempt) (found bool) {
 // joinAt tries the cuts for a piece that holds an anchor.
 func (s *search) joinAt(a *attempt, from validator, cuts []int64, shift, anchor int64) bool {
 	const mostInTables = 8
+	if s.isSpent() {
+		return false
+	}
 	cuts = slices.DeleteFunc(slices.Clone(cuts), func(cut int64) bool { return cut >= anchor+headerSize })
 	var sound []*attempt
 	var doubted *attempt

@@ -10,7 +10,10 @@ import (
 // enter goes into a box whose header has been accepted.
 func (v *validator) enter(content core.Content, h header) bool {
 	inList := v.depth > 0 && v.open[v.depth-1].is("ilst")
-	container := (containers[h.kind] || inList) && v.depth < maxDepth
+	container := containers[h.kind] || inList
+	if container && v.depth == maxDepth {
+		return v.fail(h.body, "boxes nest deeper than the limit")
+	}
 	if container && h.end-h.start > maxIndex {
 		return v.fail(h.body, "a box of tables is larger than the limit")
 	}
