@@ -17,8 +17,9 @@ func (c *Crew) borrow() bool {
 	return idle > 0 && c.idle.CompareAndSwap(idle, idle-1)
 }
 
-// share runs do for 0 to n-1, here and on every worker that is or becomes idle. A helper's panic is raised here.
-func (c *Crew) share(n int, do func(i int)) {
+// share runs a job for 0 to n-1, here and on every worker that is or becomes idle. Each gets its own from newJob.
+// A helper's panic is raised here.
+func (c *Crew) share(n int, newJob func() func(i int)) {
 	var (
 		next    atomic.Int64
 		helpers sync.WaitGroup
@@ -34,6 +35,7 @@ func (c *Crew) share(n int, do func(i int)) {
 			}
 		}()
 		debug.SetPanicOnFault(true)
+		do := newJob()
 		for i, ok := take(); ok; i, ok = take() {
 			do(i)
 		}
@@ -44,6 +46,7 @@ func (c *Crew) share(n int, do func(i int)) {
 			raise()
 		}
 	}()
+	do := newJob()
 	for i, ok := take(); ok; i, ok = take() {
 		if i+1 < n && c.borrow() {
 			helpers.Go(help)

@@ -92,7 +92,8 @@ func (s *Search) tryTails(tails []tail) (solved bool) {
 
 // feedTails tries tails after the cursor, on every worker that is idle.
 func (s *Search) feedTails(tails []*tail) {
-	s.branches(len(tails), func(i int, trial *cursor) {
+	s.branches(len(tails), func(i int, base *cursor) {
+		trial := base.branch()
 		trial.extend([]core.Run{tails[i].run}, nil)
 		tails[i].completes, tails[i].fed = trial.verdict.Status == core.Complete, trial.fed
 	})

@@ -109,12 +109,16 @@ func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*lead 
 	return slices.DeleteFunc(leads, func(l *lead) bool { return l == nil })
 }
 
-// branches runs do for 0 to n-1 on every worker that is idle, each time with a branch of the cursor.
-func (s *Search) branches(n int, do func(i int, branch *cursor)) {
+// branches runs do for 0 to n-1 on every worker that is idle. Each has one branch of the cursor, which do must fork to feed.
+func (s *Search) branches(n int, do func(i int, base *cursor)) {
 	var forking sync.Mutex // a format's code never sees one validator from two threads
-	s.crew.share(n, func(i int) {
-		forking.Lock()
-		do(i, func() *cursor { defer forking.Unlock(); return s.cursor.branch() }())
+	s.crew.share(n, func() func(int) {
+		base := sync.OnceValue(func() *cursor {
+			forking.Lock()
+			defer forking.Unlock()
+			return s.cursor.branch()
+		})
+		return func(i int) { do(i, base()) }
 	})
 }
 
