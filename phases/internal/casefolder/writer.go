@@ -22,6 +22,10 @@ import (
 // backlog is how many files may wait to be written before the carver has to wait for the disk.
 const backlog = 256
 
+// pairingLag is how many bytes may wait to be written while hashes still give way for a partner. Further behind,
+// a file could leave the cache before its turn.
+const pairingLag = 64 << 20
+
 // Writer hashes and stores recovered files in the background. The manifest lists them in the order of Add,
 // each after its file is in place.
 type Writer struct {
@@ -29,9 +33,11 @@ type Writer struct {
 	image    core.Image
 	listOnly bool
 	hashes   []string
+	pairing  digest.Pairing
 	manifest *os.File
 	listed   int64 // bytes of whole lines in the manifest
 	started  atomic.Int64
+	queued   atomic.Int64 // bytes of the files that Add has queued and that are not stored yet
 	jobs     *pipeline.Ordered[core.Record]
 }
 
@@ -46,7 +52,8 @@ func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written
 	if w.listed, err = manifest.Seek(0, io.SeekEnd); err != nil {
 		return nil, f.explain(errors.Join(err, manifest.Close()))
 	}
-	w.jobs = pipeline.New(workers, backlog, func(record core.Record) error {
+	// Each worker has two files at hand, so that their hashes can pair.
+	w.jobs = pipeline.New(2*workers, backlog, func(record core.Record) error {
 		if err := w.list(record); err != nil {
 			return err
 		}
@@ -58,7 +65,12 @@ func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written
 
 // Add queues a file. The writer fills in its version, size, hash and path. The error is that of an earlier file.
 func (w *Writer) Add(record core.Record) error {
-	return w.jobs.Go(func() (core.Record, error) { return w.store(record) })
+	size := core.NewBlockvector(w.image, record.Runs...).Len()
+	w.queued.Add(size)
+	return w.jobs.Go(func() (core.Record, error) {
+		defer w.queued.Add(-size)
+		return w.store(record)
+	})
 }
 
 // Copy is a file that another case has stored, or only listed.
@@ -113,6 +125,9 @@ func (w *Writer) store(record core.Record) (core.Record, error) {
 	record.Version, record.Size = manifestVersion, content.Len()
 	hashInto := func(to io.Writer) error {
 		hash := digest.New(w.hashes...)
+		if w.queued.Load() <= pairingLag {
+			w.pairing.Join(hash)
+		}
 		err := copyContent(io.MultiWriter(hash, to), content)
 		sums := hash.Sums()
 		record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
