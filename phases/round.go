@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/dustin/go-humanize/english"
+
 	"sherd/core"
 	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
@@ -37,7 +39,7 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 		why = "the queue ran dry, so unused headers and footers are tried"
 	}
 	e.monitor.enter(round[0].Phase, e.Passes,
-		fmt.Sprintf("%s: %d candidates, effort %d of %d", why, e.queue.Len()+len(round), round[0].Effort+1, pairingEffort+1))
+		fmt.Sprintf("%s: %s, effort %d of %d", why, english.Plural(e.queue.Len()+len(round), "candidate", ""), round[0].Effort+1, pairingEffort+1))
 	ctx, yield := context.WithCancel(ctx)
 	defer yield()
 	if e.control.yield.Store(&yield); len(e.control.requests) > 0 {

@@ -76,7 +76,7 @@ func phaseLines(s phases.Snapshot, width int) (lines []string) {
 		case visit.Entered == 0 && visit.Validated == 0:
 			reason = faint.of("not reached")
 		default:
-			if tally = " " + countText(visit.Validated) + " files"; reason == "" {
+			if tally = " " + countOf(visit.Validated, "file"); reason == "" {
 				reason = "whole files come out as the survey meets them"
 			}
 		}
@@ -111,8 +111,8 @@ func runLines(s phases.Snapshot) []string {
 		checkpointed = "checkpoint " + time.Since(s.Checkpointed).Round(time.Second).String() + " ago"
 	}
 	lines := []string{
-		fmt.Sprintf("%d workers, %s", s.Workers, checkpointed),
-		fmt.Sprintf("%s candidates, %s trials", countText(s.Candidates), countText(s.Trials)),
+		countOf(s.Workers, "worker") + ", " + checkpointed,
+		countOf(s.Candidates, "candidate") + ", " + countOf(s.Trials, "trial"),
 	}
 	for i, work := range s.Work {
 		doing := faint.of("idle")

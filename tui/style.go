@@ -8,6 +8,7 @@ import (
 	"github.com/charmbracelet/lipgloss"
 	"github.com/charmbracelet/x/ansi"
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 )
 
 // ink is a style whose escape codes are worked out once, since a map has thousands of cells.
@@ -127,6 +128,10 @@ func printable(text string) string {
 func bytesText(n int64) string { return humanize.IBytes(uint64(n)) }
 
 func countText[N int | int64](n N) string { return humanize.Comma(int64(n)) }
+
+func countOf[N int | int64](n N, noun string) string {
+	return countText(n) + " " + english.PluralWord(int(n), noun, "")
+}
 
 // glyph is one cell of a map.
 type glyph struct {
