@@ -9,6 +9,7 @@ import (
 	"hash"
 	"math"
 	"math/big"
+	"sync"
 
 	"github.com/klauspost/cpuid/v2"
 )
@@ -19,7 +20,8 @@ var canPair = cpuid.CPU.Supports(cpuid.SHA, cpuid.SSSE3)
 func compressPair(constants *[64]uint32, stateA, stateB *[8]uint32, a, b *byte, blocks int)
 
 // roundConstants are the fractions of the cube roots of the first primes (FIPS 180-4, section 4.2.2).
-var roundConstants = func() (constants [64]uint32) {
+var roundConstants = sync.OnceValue(func() *[64]uint32 {
+	constants := new([64]uint32)
 	for n, found := int64(2), 0; found < len(constants); n++ {
 		if big.NewInt(n).ProbablyPrime(0) {
 			constants[found] = uint32(uint64(math.Cbrt(float64(n)) * (1 << 32)))
@@ -27,7 +29,7 @@ var roundConstants = func() (constants [64]uint32) {
 		}
 	}
 	return constants
-}()
+})
 
 // lane is a hash in the form that crypto/sha256 stores: a tag, the words, a partial block and the length.
 // So the library still starts and pads each stream, and the kernel only sees whole blocks.
@@ -73,7 +75,7 @@ func writePair(a, b piece) int {
 	if !okA || !okB || n == 0 {
 		return writeApart(a, b)
 	}
-	compressPair(&roundConstants, &laneA.words, &laneB.words, &a.data[0], &b.data[0], n/sha256.BlockSize)
+	compressPair(roundConstants(), &laneA.words, &laneB.words, &a.data[0], &b.data[0], n/sha256.BlockSize)
 	laneA.store(a.hash, n)
 	laneB.store(b.hash, n)
 	return n
