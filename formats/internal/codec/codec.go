@@ -14,6 +14,8 @@ type Codec struct {
 	opens func(c *Codec, head []byte, size int) bool
 	// Embeds says that a sample may be, or hold, a file of its own.
 	Embeds bool
+	// thorough says that a check with Decode reaches every part of a sample, even where it ties nothing.
+	thorough bool
 
 	lengthSize int
 	avc        avc.Stream

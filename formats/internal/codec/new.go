@@ -26,7 +26,7 @@ func New(kind string, config func(kind string) []byte) *Codec {
 			return plain["jpeg"]
 		}
 	case "apco", "apcs", "apcn", "apch", "ap4h", "ap4x":
-		return &Codec{check: checkProRes, opens: opensProRes}
+		return &Codec{check: checkProRes, opens: opensProRes, thorough: true}
 	}
 	if c, ok := plain[kind]; ok {
 		return c
@@ -40,15 +40,15 @@ var plain = map[string]*Codec{
 	"vp09": {check: checkVP9},
 	"s263": marked("\x00\x00\x80", 22, true),
 	"h263": marked("\x00\x00\x80", 22, true),
-	"jpeg": {check: checkJPEG, opens: opensJPEG, Embeds: true},
-	"mjpa": {check: checkJPEG, opens: opensJPEG, Embeds: true},
+	"jpeg": {check: checkJPEG, opens: opensJPEG, Embeds: true, thorough: true},
+	"mjpa": {check: checkJPEG, opens: opensJPEG, Embeds: true, thorough: true},
 	"png ": {check: checkPNG, Embeds: true},
 	"tiff": {Embeds: true},
 	"gif ": {Embeds: true},
 	"Exif": {Embeds: true},
 	"CTMD": {check: checkRecords, Embeds: true},
 	"mime": {Embeds: true},
-	"xml ": {check: checkText},
+	"xml ": {check: checkText, thorough: true},
 	"stsd": {check: func(_ *Codec, s *Sample) { s.checkBanner(0, len(s.Data)) }}, // x265 has its banner put there too
 	"samr": amr([16]int{13, 14, 16, 18, 20, 21, 27, 32, 6, 15: 1}),
 	"sawb": amr([16]int{18, 24, 33, 37, 41, 47, 51, 59, 61, 6, 14: 1, 15: 1}),
