@@ -65,7 +65,7 @@ func (e *Evidence) open(path string, options Options) error {
 	return refuse(encryptedVolumes, string(core.Read(e, first)))
 }
 
-// choose decides, by the first sector of a file, how to reach the disk in it.
+// choose decides, by the ends of a file, how to reach the disk in it.
 func (e *Evidence) choose(path string, file *io.SectionReader, head string, options Options) (access, error) {
 	if strings.HasPrefix(head, ewf.Signature) {
 		image, err := ewf.Open(path, file, e.openFile)
@@ -74,6 +74,12 @@ func (e *Evidence) choose(path string, file *io.SectionReader, head string, opti
 		}
 		e.damage.add(image.AcquisitionErrors()...)
 		return newCache(image, &e.damage), nil
+	}
+	if !options.Raw && !isDevice(e.files[0]) {
+		// This comes first, since a DMG may start with a bzip2 or xz stream.
+		if err := refuseByTrailer(file); err != nil {
+			return nil, err
+		}
 	}
 	if err := refuse(foreignContainers, head); err != nil && !startsWithGzipFile(file, head) {
 		return nil, err

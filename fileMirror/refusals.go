@@ -11,7 +11,7 @@ import (
 	"sherd/core"
 )
 
-// refusal is a kind of file that is recognised by its first sector, and cannot be carved as it is.
+// refusal is a kind of file that cannot be carved as it is. Most are recognised by their first sector.
 type refusal struct {
 	matches    func(head string) bool
 	what, cure string
@@ -21,18 +21,53 @@ const gzipMagic = "\x1f\x8b\x08"
 
 const viaQEMU = "convert it with `qemu-img convert -O raw IMAGE disk.raw`"
 
+var (
+	encryptedDMG = refusal{
+		magicAt(0, "encrcdsa"), "an encrypted Apple disk image",
+		"decrypt it on a Mac with `hdiutil convert IMAGE -format UDTO -o disk`, and carve disk.cdr",
+	}
+	compressedDMG = refusal{
+		what: "a compressed Apple disk image (DMG)",
+		cure: "convert it with `dmg2img IMAGE disk.raw`, or on a Mac with `hdiutil convert IMAGE -format UDTO -o disk`",
+	}
+)
+
+// foreignContainers have magics that take in a version number where they would else be short enough to occur by chance.
 var foreignContainers = []refusal{
 	{magicAt(0, "EVF2\r\n\x81\x00"), "an Ex01 container", "convert it to raw or E01 with `ewfexport IMAGE`, or export it from EnCase"},
 	{magicAt(0, "LVF\t\r\n\xff\x00", "LEF2\r\n\x81\x00"), "a logical evidence file (L01 or Lx01), not a disk", "export its files with `ewfexport -f files IMAGE`"},
-	{magicAt(0, "KDMV", "COWD", "# Disk DescriptorFile"), "a VMDK container", viaQEMU},
+	{
+		magicAt(0, "ADCRYPT\x00"), "encrypted by FTK Imager (AD encryption)",
+		"open it in FTK Imager with its password or certificate, and export it as a raw or E01 image without encryption",
+	},
+	{magicAt(0, "ADSEGMENTEDFILE\x00"), "a logical evidence file (AD1), not a disk", "export its files with FTK Imager"},
+	{magicAt(0, "KDMV", "COWD", "# Disk DescriptorFile", "\xbe\xba\xfe\xca\x00\x00\x00\x00"), "a VMDK container", viaQEMU},
 	{magicAt(0, "vhdxfile"), "a VHDX container", viaQEMU},
 	{magicAt(0, "conectix"), "a dynamic VHD container", viaQEMU},
 	{magicAt(64, "\x7f\x10\xda\xbe"), "a VDI container", viaQEMU},
+	{magicAt(0, "QED\x00"), "a QED container", viaQEMU},
+	{magicAt(0, "WithoutFreeSpace", "WithouFreSpacExt"), "a Parallels container", viaQEMU},
+	{magicAt(0, "Bochs Virtual HD Image"), "a Bochs container", viaQEMU},
+	{magicAt(0, "VMA\x00\x00\x00\x00\x01"), "a Proxmox backup (VMA)", "unpack its disks with `vma extract IMAGE FOLDER`"},
+	encryptedDMG,
+	{
+		magicAt(0, "sprs\x00\x00\x00\x03"), "an Apple sparse image",
+		"convert it on a Mac with `hdiutil convert IMAGE -format UDTO -o disk`, and carve disk.cdr",
+	},
+	{magicAt(0, "\x3a\xff\x26\xed\x01\x00"), "an Android sparse image", "convert it with `simg2img IMAGE disk.raw`"},
+	{
+		magicAt(0, "partclone-image"), "a Partclone image, as Clonezilla makes",
+		"convert it with `partclone.restore --restore_raw_file -s IMAGE -o disk.raw`",
+	},
+	{magicAt(0, "\x00ntfsclone-image"), "an ntfsclone image", "convert it with `ntfsclone --restore-image -o disk.raw IMAGE`"},
+	{magicAt(0, "MSWIM\x00\x00\x00"), "a Windows image (WIM or ESD), not a disk", "export its files with `7z x IMAGE`"},
 	{magicAt(0, "AFF10\r\n\x00"), "an AFF container", "convert it with `affconvert -r IMAGE`"},
 	{isAFF4, "an AFF4 container", "export its disk stream as a raw image with `aff4imager --export`"},
 	{magicAt(0, gzipMagic), "compressed with gzip", "unpack it with `gzip -dc IMAGE > disk.raw`"},
 	{magicAt(0, "\xfd7zXZ\x00"), "compressed with xz", "unpack it with `xz -dc IMAGE > disk.raw`"},
 	{magicAt(0, "\x28\xb5\x2f\xfd"), "compressed with zstd", "unpack it with `zstd -dc IMAGE > disk.raw`"},
+	{magicAt(0, "\x04\x22\x4d\x18"), "compressed with LZ4", "unpack it with `lz4 -dc IMAGE > disk.raw`"},
+	{magicAt(0, "\x89LZO\x00\r\n\x1a\n"), "compressed with lzop", "unpack it with `lzop -dc IMAGE > disk.raw`"},
 	{magicAt(4, "1AY&SY"), "compressed with bzip2", "unpack it with `bzip2 -dc IMAGE > disk.raw`"},
 }
 
@@ -48,10 +83,14 @@ var encryptedVolumes = []refusal{
 	},
 }
 
+func (r refusal) error() error {
+	return fmt.Errorf("is %s: %s; if it is a raw disk that only looks like one, give --raw", r.what, r.cure)
+}
+
 func refuse(kinds []refusal, head string) error {
 	for _, kind := range kinds {
 		if kind.matches(head) {
-			return fmt.Errorf("is %s: %s; if it is a raw disk that only starts like one, give --raw", kind.what, kind.cure)
+			return kind.error()
 		}
 	}
 	return nil
