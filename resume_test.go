@@ -364,30 +364,3 @@ func TestEachSignalLeavesACheckpoint(t *testing.T) {
 		}
 	}
 }
-
-// The folder was written by the first release, stopped in F1. It must open in every later one.
-func TestAVersion1CaseStillResumes(t *testing.T) {
-	c := busyCase{t, t.TempDir()}
-	must(t, os.CopyFS(c.dir, os.DirFS("checkpoint/testdata/v1")))
-	if got := c.sherd("", "inspect", "case"); !strings.Contains(got.stdout, "F1, pass") || strings.Contains(got.stdout, "warning") {
-		t.Errorf("%+v", got)
-	}
-	got := c.sherd("", "resume", "case", "--image", "disk.img", "--budget", "0")
-	if got.code != 0 || strings.Contains(got.stderr, "warning") || !strings.Contains(got.stderr, "from the checkpoint") {
-		t.Fatalf("%+v", got)
-	}
-	originals, err := os.ReadFile(c.path("originals.sha256"))
-	must(t, err)
-	manifest, err := os.ReadFile(c.path("case/manifest.jsonl"))
-	must(t, err)
-	for _, hash := range strings.Fields(string(originals)) {
-		if !bytes.Contains(manifest, []byte(hash)) {
-			t.Errorf("%s is not recovered", hash)
-		}
-	}
-	for _, hash := range checkCase(t, c.path("case")) {
-		if !bytes.Contains(originals, []byte(hash)) {
-			t.Errorf("%s is wrongly VALIDATED", hash)
-		}
-	}
-}

@@ -22,6 +22,10 @@ type Format struct {
 
 	// NewValidator returns a validator that stands at the first byte of a file.
 	NewValidator func() Validator
+	// Extent is optional. It measures a file that the validator calls Broken, by its framing alone: lengths, or offsets
+	// that point back. If no search completes such a file, it is written whole, as PROMISING, with its damage named.
+	// Content is the disk from the header on, and may go far past the file. The end of another file is no answer.
+	Extent func(content Content) (length int64, ok bool)
 	// Classes lists what most of the format's blocks hold. The classifier's score for them is a block's first confidence.
 	Classes []Class
 	// ValidateBlock is optional. Without it every block has full confidence.
