@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -32,6 +33,15 @@ type byteRun struct {
 	Offset *int64  `xml:"img_offset,attr"`
 	Length *int64  `xml:"len,attr"`
 	Fill   *string `xml:"fill,attr"`
+	Type   string  `xml:"type,attr"`
+	// Uncompressed takes the place of Length in a compressed NTFS file. Despite its name it counts the clusters that lie
+	// at Offset: those that compression saved follow as runs without an offset.
+	Uncompressed *int64 `xml:"uncompressed_len,attr"`
+}
+
+// takesNoBlocks reports a hole, or data inside the file's NTFS record. fiwalk puts the latter at the volume's start.
+func (r byteRun) takesNoBlocks() bool {
+	return r.Fill != nil || r.Offset == nil && r.Uncompressed != nil || r.Type == "resident"
 }
 
 // readDFXML reads every fileobject. Runs outside one, such as those of PhotoRec's volume, are no files.
@@ -87,8 +97,10 @@ func (r *Report) addFileObject(file *fileObject, leftOut *leftOut) error {
 	unplaced := 0
 	for _, list := range file.RunLists {
 		for _, run := range slices.Concat(list.Runs, list.Older) {
+			run.Length = cmp.Or(run.Length, run.Uncompressed)
 			switch {
-			case run.Fill != nil || list.Facet != "" && list.Facet != "data": // a hole, or the inode or name
+			case run.takesNoBlocks():
+			case list.Facet != "" && list.Facet != "data": // the inode or the name
 			case run.Offset == nil || run.Length == nil:
 				unplaced = 1
 			case *run.Offset < 0 || *run.Length < 0 || *run.Length > math.MaxInt64-*run.Offset:

@@ -77,6 +77,18 @@ func TestReportsReadTheSameHoweverTheyWereSaved(t *testing.T) {
 	}
 }
 
+func TestCompressedNTFSFilesCoverTheirClusters(t *testing.T) {
+	const report = `<dfxml><fileobject><filesize>70000</filesize><compressed>1</compressed><byte_runs>
+<byte_run file_offset='0' img_offset='81920' uncompressed_len='61440'/><byte_run file_offset='61440' uncompressed_len='4096'/>
+<byte_run file_offset='65536' img_offset='8192' uncompressed_len='4096'/><byte_run file_offset='69632' uncompressed_len='368'/>
+</byte_runs></fileobject>
+<fileobject><filesize>5</filesize><byte_runs><byte_run img_offset='0' len='5' type='resident'/></byte_runs></fileobject></dfxml>`
+	got, err := Parse([]byte(report), recovered)
+	if err != nil || fmt.Sprint(got.Files) != "[[{81920 61440} {8192 4096}]]" || got.Warnings != nil {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestAReportCutAnywhereYieldsOnlyWholeEntries(t *testing.T) {
 	for _, test := range reports[:4] {
 		for cut := 60; cut < len(test.text)-40; cut++ {
