@@ -30,7 +30,7 @@ func (d *display) addFlags(cmd *cobra.Command) {
 func (d *display) wantsTUI(cmd *cobra.Command) bool {
 	stdout, isFile := cmd.OutOrStdout().(*os.File)
 	return !d.noTUI && !d.json && os.Getenv("TERM") != "dumb" &&
-		isFile && term.IsTerminal(int(stdout.Fd())) && term.IsTerminal(int(os.Stdin.Fd()))
+		isFile && term.IsTerminal(int(stdout.Fd())) && term.IsTerminal(int(os.Stdin.Fd())) && !inBackground(os.Stdin)
 }
 
 // run opens an engine, runs it to its end, and prints the summary.

@@ -2,13 +2,10 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -29,9 +26,8 @@ func usageErrorf(format string, args ...any) error { return usageError{fmt.Error
 
 // Run executes one command line. The error is one line for the user, and is context.Canceled after an interrupt.
 func Run(args []string, stdout, stderr io.Writer) error {
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
-	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal kills at once
+	ctx, release := endOnSignal()
+	defer release()
 	root := newRootCommand()
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -4,11 +4,16 @@ package tui
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"syscall"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
+	"golang.org/x/term"
 
+	"sherd/core"
 	"sherd/phases"
 	"sherd/tui/internal/graphics"
 	"sherd/tui/internal/noquery"
@@ -21,11 +26,28 @@ func init() { noquery.Restore() }
 // it shows that lesson.
 func Run(ctx context.Context, engine *phases.Engine, lessonLabels []string) error {
 	protocol := graphics.Detect(os.Stdin, os.Stdout)
+	ctx, quit := context.WithCancel(ctx)
+	defer quit()
+	go quitWhenAbandoned(ctx, engine, quit)
 	return run(ctx, engine, func(a *app) tea.Model {
 		a.protocol = protocol
 		a.openLesson(lessonLabels)
 		return a
 	}, tea.WithAltScreen(), tea.WithMouseCellMotion())
+}
+
+// quitWhenAbandoned ends a run that is done and has lost its terminal, as one that ignores SIGHUP can. Nobody could
+// press q, and it would keep the case locked for good.
+func quitWhenAbandoned(ctx context.Context, engine *phases.Engine, quit func()) {
+	const lookEvery = time.Second
+	for term.IsTerminal(int(os.Stdin.Fd())) || engine.Snapshot().Phase != core.PhaseDone {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(lookEvery):
+		}
+	}
+	quit()
 }
 
 func run(ctx context.Context, engine *phases.Engine, prepare func(*app) tea.Model, options ...tea.ProgramOption) error {
@@ -38,6 +60,9 @@ func run(ctx context.Context, engine *phases.Engine, prepare func(*app) tea.Mode
 		program.Quit()
 	}()
 	_, screenErr := program.Run()
+	if errors.Is(screenErr, syscall.EIO) { // the terminal is gone, and whether that ends the run is up to SIGHUP
+		return <-result
+	}
 	interrupt()
 	if err := <-result; screenErr == nil {
 		return err
