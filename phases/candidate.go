@@ -162,21 +162,42 @@ func (e *Engine) followUntil(ctx context.Context, header mark, next nextRun, cos
 
 // shielded runs a format's code. A panic there costs one candidate, not the run.
 func (e *Engine) shielded(header mark, run func()) (ok bool) {
+	failed := catchPanic(func() {
+		mending(e.evidence, func() bool {
+			run()
+			return true
+		})
+	})
+	if failed != nil {
+		e.warnOfPanic(header.format, fmt.Sprintf("the data at offset %d, which is left as it is", header.offset), failed)
+	}
+	return failed == nil
+}
+
+// formatPanic is a panic in a format's code.
+type formatPanic struct {
+	message string
+	stack   []byte
+}
+
+// catchPanic runs a format's code, and returns its panic, if any. A fault of the evidence is passed on.
+func catchPanic(run func()) (caught *formatPanic) {
 	defer func() {
 		switch value := recover(); value.(type) {
 		case nil:
 		case pipeline.Fault:
 			panic(value)
 		default:
-			e.monitor.warn(fmt.Sprintf("the %s code failed on the data at offset %d, which is left as it is: %q",
-				header.format.Name, header.offset, fmt.Sprint(value)))
-			e.monitor.log(string(debug.Stack()))
+			caught = &formatPanic{fmt.Sprint(value), debug.Stack()}
 		}
 	}()
-	return mending(e.evidence, func() bool {
-		run()
-		return true
-	})
+	run()
+	return nil
+}
+
+func (e *Engine) warnOfPanic(format *core.Format, where string, caught *formatPanic) {
+	e.monitor.warn(fmt.Sprintf("the %s code failed on %s: %q", format.Name, where, caught.message))
+	e.monitor.log(string(caught.stack))
 }
 
 // reserve makes the candidate hold the whole blocks of the given runs, and no others.

@@ -62,6 +62,7 @@ func (e *Engine) merge() (changed bool) {
 // retire frees all that a candidate holds.
 func (e *Engine) retire(c *candidate) {
 	e.reserve(c, nil)
+	e.markEnds(c, nil)
 	e.forgetSearch(c)
 	if c.Published != "" {
 		e.folder.Remove(c.Published)

@@ -23,13 +23,20 @@ func (slab) Feed(content core.Content) core.Verdict {
 func (s slab) Fork() core.Validator { return s }
 func (slab) BlindSpots() []core.Run { return []core.Run{{Offset: 4, Length: slabSize - 4}} }
 
+func slabFormat() core.Format {
+	return core.Format{
+		Name: "slab", Extensions: []string{"x"}, MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "SLAB"}},
+		NewValidator: func() core.Validator { return slab{} },
+	}
+}
+
+func slabFile(seed uint64) []byte { return slices.Concat([]byte("SLAB"), noise(seed, slabSize-4)) }
+
 func TestAFileThatStartsInABlindSpotCastsDoubt(t *testing.T) {
 	for _, contiguousOnly := range []bool{true, false} {
-		format := core.Format{
-			Name: "slab", Extensions: []string{"x"}, MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "SLAB"}},
-			NewValidator: func() core.Validator { return slab{} }, ContiguousOnly: contiguousOnly,
-		}
-		intact, overwritten := slices.Concat([]byte("SLAB"), noise(1, slabSize-4)), slices.Concat([]byte("SLAB"), noise(2, slabSize-4))
+		format := slabFormat()
+		format.ContiguousOnly = contiguousOnly
+		intact, overwritten := slabFile(1), slabFile(2)
 		intruder := sample("png", 1)
 		copy(overwritten[3*testBlock:], intruder)
 		got := carve(t, slices.Concat(intact, overwritten, noise(3, slabSize)), Options{Formats: append(formats.All(), format)})

@@ -3,6 +3,7 @@ package phases
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"sherd/checkpoint"
 	"sherd/core"
@@ -25,7 +26,25 @@ func (e *Engine) newPool(format *core.Format) *search.Pool {
 		}
 	}
 	slices.Sort(footers)
-	return search.NewPool(e.disk, format, footers)
+	pool := search.NewPool(e.disk, format, footers)
+	pool.ValidateBlock = e.shieldedBlockValidator(format)
+	return pool
+}
+
+// shieldedBlockValidator returns a format's block validator, in which a panic costs only that block's grade.
+func (e *Engine) shieldedBlockValidator(format *core.Format) core.BlockValidator {
+	if format.ValidateBlock == nil {
+		return nil
+	}
+	var warning sync.Once // a fault that every block has would flood the log
+	return func(block []byte, prior core.Confidence) (confidence core.Confidence, state core.BlockState) {
+		failed := catchPanic(func() { confidence, state = format.ValidateBlock(block, prior) })
+		if failed == nil {
+			return confidence, state
+		}
+		warning.Do(func() { e.warnOfPanic(format, "a block, and such blocks are searched without a grade", failed) })
+		return max(prior, core.Possible), 0
+	}
 }
 
 func (e *Engine) formatNumber(format *core.Format) int {

@@ -94,7 +94,7 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 			t.outcome, t.work = s.PairWithFooters(ctx, crew)
 		}
 		if t.result, t.hasResult = s.Best(); t.result.Verdict.Status == core.Complete {
-			t.result.Doubts = slices.Concat(t.result.Doubts, e.outsideDoubts(t.candidate, t.result.Runs))
+			e.addOutsideDoubts(t.candidate, &t.result)
 			if t.outcome == search.Solved && len(t.result.Doubts) > 0 {
 				t.outcome = search.Exhausted
 			}
@@ -175,15 +175,7 @@ func (e *Engine) park(t turn) {
 func (e *Engine) adopt(c *candidate, a attempt) {
 	whole := func(x attempt) bool { return x.Verdict.Status == core.Complete }
 	grid := e.blockmap.Grid()
-	for _, end := range c.Ends {
-		e.disk.DeadEnds[end]--
-	}
-	c.Ends = nil
-	for _, run := range a.Runs {
-		_, end := grid.Touched(run)
-		c.Ends = append(c.Ends, end)
-		e.disk.DeadEnds[end]++
-	}
+	e.markEnds(c, a.Runs)
 	// C's attempt goes on into a block's last good bytes, where the search stops at the boundary before them.
 	sameButLonger := c.Best.Phase == core.PhaseC && len(a.Runs) == 1 && len(c.Best.Runs) == 1 && !whole(a) && c.Best.Verdict.ValidatesTo-a.Verdict.ValidatesTo < grid.BlockSize
 	if sameButLonger && a.Verdict.ValidatesTo <= c.Best.Verdict.ValidatesTo || whole(c.Best) && !whole(a) && c.Best.Phase == core.PhaseC {
@@ -197,6 +189,19 @@ func (e *Engine) adopt(c *candidate, a attempt) {
 	a.Verdict.Promising, a.Bomb = a.Verdict.Promising || c.Best.Verdict.Promising, c.Best.Bomb
 	c.Best = a
 	e.reserve(c, a.Runs)
+}
+
+// markEnds makes the blocks after the given runs, and no others, the candidate's dead ends.
+func (e *Engine) markEnds(c *candidate, runs []core.Run) {
+	for _, end := range c.Ends {
+		e.disk.DeadEnds[end]--
+	}
+	c.Ends = nil
+	for _, run := range runs {
+		_, end := e.blockmap.Grid().Touched(run)
+		c.Ends = append(c.Ends, end)
+		e.disk.DeadEnds[end]++
+	}
 }
 
 func (e *Engine) forgetSearch(c *candidate) {

@@ -79,6 +79,9 @@ const PageBlocks = 1024
 // Pool holds one format's verdicts on the blocks that were uncovered when reassembly began. It is a core.Pool.
 type Pool struct {
 	*Disk
+	// ValidateBlock is the format's, unless it is replaced before the first Fill.
+	ValidateBlock core.BlockValidator
+
 	format  *core.Format
 	footers []int64
 	pages   []*GradedPage
@@ -99,7 +102,7 @@ type Pool struct {
 
 // NewPool returns an empty pool. Fill must be called for every page, and then Convoy.Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
-	return &Pool{Disk: disk, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
+	return &Pool{Disk: disk, ValidateBlock: format.ValidateBlock, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
 }
 
 // Format is the one whose verdicts the pool holds.
@@ -128,10 +131,10 @@ func (p *Pool) Fill(number int) {
 }
 
 func (p *Pool) validate(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
-	if p.format.ValidateBlock == nil {
+	if p.ValidateBlock == nil {
 		return prior, 0
 	}
-	return p.format.ValidateBlock(block, prior)
+	return p.ValidateBlock(block, prior)
 }
 
 // prepare orders the blocks for the search, and lets the format build its index on a view of the pool.
