@@ -10,8 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// LockFolder keeps other runs out of a folder until it is closed. The lock dies with the process, so it is never stale.
-func LockFolder(path string) (io.Closer, error) {
+func tryLockFolder(path string) (io.Closer, error) {
 	folder, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -22,6 +21,28 @@ func LockFolder(path string) (io.Closer, error) {
 		return nil, ErrLocked
 	}
 	return folder, nil
+}
+
+// tryLockFile takes a record lock, since some network file systems keep a flock to one machine even on a file.
+func tryLockFile(path string) (io.Closer, error) {
+	whole := unix.Flock_t{Type: unix.F_WRLCK}
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if errors.Is(err, os.ErrPermission) || errors.Is(err, unix.EROFS) { // a reader's lock keeps writers out too
+		whole.Type = unix.F_RDLCK
+		file, err = os.Open(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	err = unix.FcntlFlock(file.Fd(), unix.F_SETLK, &whole)
+	if err == nil {
+		return file, nil
+	}
+	_ = file.Close()
+	if errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EACCES) {
+		return nil, ErrLocked
+	}
+	return nil, errors.Join(errors.ErrUnsupported, err)
 }
 
 // SyncFolder makes the renames in a folder durable.

@@ -12,9 +12,9 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// LockFolder keeps this user's other runs out of a folder until it is closed. Windows cannot lock a folder, so a
-// temporary file that nobody else may open stands for it.
-func LockFolder(path string) (io.Closer, error) {
+// tryLockFolder keeps out this user's other runs. Windows cannot lock a folder, so a temporary file that nobody else
+// may open stands for it.
+func tryLockFolder(path string) (io.Closer, error) {
 	path, err := filepath.Abs(path)
 	if err == nil {
 		path, err = filepath.EvalSymlinks(path)
@@ -34,6 +34,24 @@ func LockFolder(path string) (io.Closer, error) {
 		return nil, err
 	}
 	return os.NewFile(uintptr(handle), path), nil
+}
+
+func tryLockFile(path string) (io.Closer, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
+	pastTheEnd := windows.Overlapped{OffsetHigh: 1} // locked bytes cannot be read, and a backup should not fail on them
+	err = windows.LockFileEx(windows.Handle(file.Fd()), flags, 0, 1, 0, &pastTheEnd)
+	if err == nil {
+		return file, nil
+	}
+	_ = file.Close()
+	if errors.Is(err, windows.ERROR_LOCK_VIOLATION) {
+		return nil, ErrLocked
+	}
+	return nil, errors.Join(errors.ErrUnsupported, err)
 }
 
 // SyncFolder does nothing, since Windows cannot sync a folder.

@@ -57,11 +57,11 @@ func newBlockmapCreateCommand() *cobra.Command {
 }
 
 func createBlockmap(path string, blockmap *fileMirror.Blockmap) error {
-	folder, err := lockFolderOf(path)
+	unlock, err := lockFolderOf(path)
 	if err != nil {
 		return err
 	}
-	defer folder.Close()
+	defer unlock()
 	if _, err := os.Lstat(path); err == nil {
 		return fmt.Errorf("%q exists, and create overwrites nothing: choose another name", path)
 	}

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -60,11 +59,11 @@ func readBlockmapLike(first *fileMirror.Blockmap, path string) (*fileMirror.Bloc
 // editBlockmap applies the edits that plan returns, all or none, and says what they changed.
 func editBlockmap(cmd *cobra.Command, path string, plan func(*fileMirror.Blockmap) (fileMirror.Edits, error)) error {
 	path = blockmapFile(path)
-	folder, err := lockFolderOf(path)
+	unlock, err := lockFolderOf(path)
 	if err != nil {
 		return err
 	}
-	defer folder.Close()
+	defer unlock()
 	blockmap, err := readBlockmap(path)
 	if err != nil {
 		return err
@@ -84,15 +83,24 @@ func editBlockmap(cmd *cobra.Command, path string, plan func(*fileMirror.Blockma
 	return err
 }
 
-// lockFolderOf takes the lock that a run holds on its case folder, since the run would write over an edit.
-func lockFolderOf(path string) (io.Closer, error) {
-	lock, err := checkpoint.LockFolder(filepath.Dir(path))
+// lockFolderOf takes the locks that a run holds on its case folder, since the run would write over an edit.
+func lockFolderOf(path string) (unlock func(), err error) {
+	dir := filepath.Dir(path)
+	busy := fmt.Errorf("another sherd is working in %q: let it finish, or stop it with 'sherd ctl', before you edit", dir)
+	folder, err := checkpoint.LockFolder(dir)
 	if errors.Is(err, checkpoint.ErrLocked) {
-		return nil, fmt.Errorf("another sherd is working in %q: let it finish, or stop it with 'sherd ctl', before you edit", filepath.Dir(path))
+		return nil, busy
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot open the folder of the blockmap (%w): check the path", err)
 	}
-	return lock, nil
+	file, err := checkpoint.LockFile(filepath.Join(dir, "checkpoint", "lock"))
+	if errors.Is(err, checkpoint.ErrLocked) {
+		_ = folder.Close()
+		return nil, busy
+	} else if err != nil { // the folder is no case, or has no locks
+		return func() { _ = folder.Close() }, nil
+	}
+	return func() { _, _ = file.Close(), folder.Close() }, nil
 }
 
 // writeBlockmap replaces a file in a locked folder, so that a crash leaves the old map or the new one.

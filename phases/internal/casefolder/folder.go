@@ -4,14 +4,12 @@ package casefolder
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"syscall"
 
-	"sherd/checkpoint"
 	"sherd/checkpoint/failpoint"
 )
 
@@ -28,6 +26,8 @@ const (
 	ReportName   = "report.xml"
 	manifestName = "manifest.jsonl"
 	logName      = "sherd.log"
+	// tablesName is a folder that the checkpoints' own always holds.
+	tablesName = "tables"
 	// partialName is the folder in which a file is written before it is renamed into place.
 	partialName = ".partial"
 )
@@ -35,7 +35,7 @@ const (
 // Folder is a case folder that this process holds the lock on.
 type Folder struct {
 	path string
-	lock io.Closer
+	locks
 	// Log is sherd.log, open for appending once Begin has returned.
 	Log *os.File
 	// WaitForRoom, if set, is called when the disk is full. It returns true when the write should be tried again.
@@ -61,23 +61,16 @@ func Create(path string) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := f.checkEmpty(); err != nil {
+	err = f.checkEmpty()
+	if err == nil {
+		err = f.Claim()
+	}
+	if err != nil {
 		f.Release()
 		return nil, err
 	}
 	_ = os.Chmod(path, folderMode) // FAT and network shares have no modes; what is inside is owner-only anyway
 	return f, nil
-}
-
-// Open locks a folder.
-func Open(path string) (*Folder, error) {
-	lock, err := checkpoint.LockFolder(path)
-	if errors.Is(err, checkpoint.ErrLocked) {
-		return nil, fmt.Errorf("another sherd is working in %q: watch or stop it with 'sherd ctl', or choose another folder", path)
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot open the folder %q (%w): check the path and its owner", path, cause(err))
-	}
-	return &Folder{path: path, lock: lock}, nil
 }
 
 func (f *Folder) checkEmpty() error {
@@ -90,7 +83,7 @@ func (f *Folder) checkEmpty() error {
 	}
 	for _, entry := range entries {
 		name := entry.Name()
-		_, err := os.Stat(f.join(name, "tables"))
+		_, err := os.Stat(f.join(name, tablesName))
 		// The root of a fresh volume counts as empty, and so does a run that died before it had stored its settings.
 		if name != "lost+found" && (name != CheckpointName || err != nil) {
 			return fmt.Errorf("the output folder %q is not empty: choose a new or empty one with --out", f.path)
@@ -101,6 +94,9 @@ func (f *Folder) checkEmpty() error {
 
 // Begin opens the log, and clears away the files that an earlier run left half written.
 func (f *Folder) Begin() (err error) {
+	if err := f.Claim(); err != nil {
+		return err
+	}
 	if f.Log, err = os.OpenFile(f.join(logName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode); err != nil {
 		return f.explain(err)
 	}
@@ -181,7 +177,7 @@ func (f *Folder) Release() {
 		f.Remove(partialName)
 		_ = f.Log.Close()
 	}
-	_ = f.lock.Close()
+	f.unlock()
 }
 
 func (f *Folder) join(names ...string) string { return filepath.Join(f.path, filepath.Join(names...)) }

@@ -1,0 +1,109 @@
+//go:build linux
+
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"sherd/fixtures/testenv"
+)
+
+const lockFile = "case/checkpoint/lock"
+
+// lockAsAnotherMachine takes the one lock that a network file system would show of a run elsewhere.
+func (l hybridLab) lockAsAnotherMachine() *os.File {
+	file, err := os.OpenFile(l.path(lockFile), os.O_RDWR, 0)
+	must(l.T, err)
+	l.Cleanup(func() { file.Close() })
+	must(l.T, unix.FcntlFlock(file.Fd(), unix.F_SETLK, &unix.Flock_t{Type: unix.F_WRLCK}))
+	return file
+}
+
+func finishedLab(t *testing.T) hybridLab {
+	dir, _ := workspace(t)
+	l := hybridLab{t, dir}
+	l.sherd("carve disk.img --out case")
+	return l
+}
+
+func TestARunOnAnotherMachineKeepsEveryCommandOut(t *testing.T) {
+	t.Parallel()
+	var refusals sync.WaitGroup // each takes a few seconds
+	for _, args := range []string{"resume case", "verify case", "extract case", "blockmap cover case 0-1", "carve disk.img -o case"} {
+		l := finishedLab(t)
+		l.lockAsAnotherMachine()
+		refusals.Go(func() { l.expectFailure(args, "another sherd is working") })
+	}
+	refusals.Wait()
+}
+
+func TestARunHoldsBothLocks(t *testing.T) {
+	c := endlessCase(t)
+	for _, args := range []string{"carve disk.img --out case --workers 1", "resume case"} {
+		cmd := exec.CommandContext(t.Context(), binary, strings.Fields(args)...)
+		cmd.Dir = c.dir
+		must(t, cmd.Start())
+		c.pauseInF1()
+		c.ctl("checkpoint")
+		file, err := os.OpenFile(c.path(lockFile), os.O_RDWR, 0)
+		must(t, err)
+		folder, err := os.Open(c.path("case"))
+		must(t, err)
+		onFile := unix.FcntlFlock(file.Fd(), unix.F_SETLK, &unix.Flock_t{Type: unix.F_RDLCK})
+		onFolder := unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB)
+		if !errors.Is(onFile, unix.EAGAIN) || !errors.Is(onFolder, unix.EAGAIN) {
+			t.Errorf("during %s the file's lock gave %v, and the folder's %v", args, onFile, onFolder)
+		}
+		c.ctl("stop")
+		// The first release made no lock file.
+		must(t, errors.Join(cmd.Wait(), file.Close(), folder.Close(), os.Remove(c.path(lockFile))))
+	}
+}
+
+func TestAResumeWaitsForADyingRun(t *testing.T) {
+	t.Parallel()
+	l := finishedLab(t)
+	folder, err := os.Open(l.path("case"))
+	must(t, err)
+	must(t, unix.Flock(int(folder.Fd()), unix.LOCK_EX))
+	file := l.lockAsAnotherMachine()
+	time.AfterFunc(300*time.Millisecond, func() { folder.Close() })
+	time.AfterFunc(600*time.Millisecond, func() { file.Close() })
+	l.sherd("resume case")
+}
+
+func TestLookingAndRefusingMakeNoLockFile(t *testing.T) {
+	l := finishedLab(t)
+	must(t, os.Remove(l.path(lockFile)))
+	for _, args := range []string{"verify case", "inspect case", "resume case", "blockmap create disk.img disk.map"} {
+		l.sherd(args)
+	}
+	l.expectFailure("carve disk.img --out case", "already holds a case")
+	l.expectFailure("carve disk.img --out .", "is not empty")
+	for _, name := range []string{lockFile, "checkpoint"} {
+		if _, err := os.Stat(l.path(name)); !errors.Is(err, fs.ErrNotExist) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestACaseOnReadOnlyMediaCanBeVerified(t *testing.T) {
+	l := finishedLab(t)
+	const script = `mount --bind -o ro case case || exit 77; "$0" verify case && "$0" inspect case && "$0" resume case`
+	got := run(t, l.dir, testenv.Tool(t, "unshare", "util-linux"), "--map-root-user", "--mount", "sh", "-c", script, binary)
+	if got.code == 77 || strings.HasPrefix(got.stderr, "unshare:") {
+		testenv.Skip(t, "cannot make a read-only mount: "+got.stderr)
+	}
+	if got.code != 0 {
+		t.Errorf("%+v", got)
+	}
+}
