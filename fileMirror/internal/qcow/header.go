@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/lima-vm/go-qcow2reader/image/qcow2"
 )
 
 const (
@@ -14,67 +12,107 @@ const (
 	check   = "examine it with `qemu-img check`"
 
 	// These limits are QEMU's.
-	maxClusterBits = 21
-	maxL1Entries   = 4 << 20
-	maxBackingName = 1023
+	minClusterBits, maxClusterBits = 9, 21
+	minClusterBitsWithSubclusters  = 14
+	maxL1Entries                   = 4 << 20
+	maxBackingName                 = 1023
+
+	version2Length, version3Length = 72, 104
+	backingFormatExtension         = 0xe2792aca
 )
 
-// openLayer opens one file of a chain, and returns the name of the file that it is based on, if any.
-func (m *Image) openLayer(file *io.SectionReader) (backing string, err error) {
-	var header struct {
-		qcow2.HeaderFieldsV2
-		Features uint64 // the incompatible ones, from version 3 on
+// The incompatible features. The first two concern only writers.
+const (
+	featureDirty = 1 << iota
+	featureCorrupt
+	featureExternalData
+	featureCompressionType
+	featureExtendedL2
+	knownFeatures = featureDirty | featureCorrupt | featureExternalData | featureCompressionType | featureExtendedL2
+)
+
+var be = binary.BigEndian
+
+// header starts a file. In version 2 it ends before Features.
+type header struct {
+	Magic                    [len(Signature)]byte
+	Version                  uint32
+	BackingOffset            uint64
+	BackingSize, ClusterBits uint32
+	Size                     uint64
+	Encryption, L1Entries    uint32
+	L1Offset                 uint64
+	_                        [24]byte // reference counts and snapshots
+	Features                 uint64
+	_                        [20]byte
+	Length                   uint32
+	Compression              compression
+}
+
+func (h *header) hasSubclusters() bool { return h.Features&featureExtendedL2 != 0 }
+
+func readHeader(file *io.SectionReader) (h header, err error) {
+	data := make([]byte, binary.Size(h))
+	if err := read(file, data, 0); err != nil {
+		return h, fmt.Errorf("has a qcow2 header that is %w: copy it again", err)
 	}
-	if binary.Read(io.NewSectionReader(file, 0, file.Size()), binary.BigEndian, &header) != nil {
-		return "", errors.New("is a qcow2 file cut off in its header: copy it again")
+	_, _ = binary.Decode(data, be, &h) // data is of its size
+	if h.Version == 2 {
+		h.Features, h.Length = 0, version2Length
 	}
-	uses := func(bit int) bool { return header.Version > 2 && header.Features>>bit&1 != 0 }
-	subclusters := uses(qcow2.IncompatibleFeaturesExtendedL2EntriesBit)
+	if h.Length <= version3Length {
+		h.Compression = deflate
+	}
 	switch {
-	case header.Version != 2 && header.Version != 3:
-		return "", fmt.Errorf("is of qcow version %d: %s", header.Version, convert)
-	case header.CryptMethod != qcow2.CryptMethodNone:
-		return "", errors.New("is an encrypted qcow2 image: decrypt it to a raw image with `qemu-img convert --object secret,...`")
-	case uses(qcow2.IncompatibleFeaturesExternalDataFileBit):
-		return "", errors.New("keeps its data in an external file, which is never opened, even with --follow-backing: check that path with `qemu-img info`, then " + convert)
-	case subclusters && header.BackingFileOffset != 0:
-		return "", errors.New("has both subclusters and a backing file, which even --follow-backing cannot read: check that path with `qemu-img info`, then " + convert)
-	case !isPossible(header.HeaderFieldsV2, file.Size()), subclusters && header.ClusterBits < 14:
-		return "", errors.New("has a qcow2 header with impossible sizes: " + check)
+	case string(h.Magic[:]) != Signature:
+		return h, errors.New("is no qcow2 file: check the chain with `qemu-img info --backing-chain`")
+	case h.Version != 2 && h.Version != 3:
+		return h, fmt.Errorf("is of qcow version %d: %s", h.Version, convert)
+	case h.Encryption != 0:
+		return h, errors.New("is an encrypted qcow2 image: decrypt it to a raw image with `qemu-img convert --object secret,...`")
+	case h.Features&featureExternalData != 0:
+		return h, errors.New("keeps its data in an external file, which is never opened, even with --follow-backing: " +
+			"check that path with `qemu-img info`, then " + convert)
+	case h.Features&^knownFeatures != 0, h.Compression > zstandard:
+		return h, errors.New("uses a feature of qcow2 that sherd does not know: " + convert)
+	case !h.isPossible(file.Size()):
+		return h, errors.New("has a qcow2 header with impossible sizes: " + check)
 	}
-	if m.layer, err = qcow2.Open(masked{file}, nil); err == nil {
-		err = m.layer.Readable()
-	}
-	if err != nil {
-		return "", fmt.Errorf("cannot be read as qcow2 (%w): %s", err, check)
-	}
-	if header.BackingFileOffset == 0 {
-		return "", nil
-	}
-	name := make([]byte, header.BackingFileSize)
-	if n, _ := file.ReadAt(name, int64(header.BackingFileOffset)); n < len(name) {
-		return "", errors.New("names a backing file past its own end: " + check)
-	}
-	return string(name), nil
+	return h, nil
 }
 
-func isPossible(h qcow2.HeaderFieldsV2, fileSize int64) bool {
-	return h.ClusterBits >= 9 && h.ClusterBits <= maxClusterBits &&
-		h.L1Size <= maxL1Entries && int64(h.L1Size)*8 <= fileSize && h.L1TableOffset < uint64(fileSize) &&
-		h.Size > 0 && h.Size <= uint64(h.L1Size)<<(2*h.ClusterBits-3) &&
-		(h.BackingFileOffset == 0 || h.BackingFileSize <= maxBackingName)
+func (h *header) isPossible(fileSize int64) bool {
+	if h.ClusterBits < minClusterBits || h.ClusterBits > maxClusterBits {
+		return false
+	}
+	if h.hasSubclusters() && h.ClusterBits < minClusterBitsWithSubclusters {
+		return false
+	}
+	return h.L1Entries <= maxL1Entries && h.L1Offset < uint64(fileSize) &&
+		h.Size > 0 && h.Size <= uint64(h.L1Entries)*uint64(h.bytesPerTable()) &&
+		(h.BackingOffset == 0 || h.BackingSize <= maxBackingName)
 }
 
-// masked shows a file with two fields of its header cleared: backing_file_offset, so that the library opens nothing,
-// and nb_snapshots, because it panics on a wild offset to a snapshot table that is of no use here.
-type masked struct{ file io.ReaderAt }
-
-func (m masked) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := m.file.ReadAt(p, offset)
-	for _, field := range [...]struct{ start, end int64 }{{8, 16}, {60, 64}} {
-		for at := max(offset, field.start); at < min(offset+int64(n), field.end); at++ {
-			p[at-offset] = 0
+// readBacking returns the name of the file that this one is based on, if any, and its format, if that is stated.
+func (h *header) readBacking(file *io.SectionReader) (name, format string, err error) {
+	if h.BackingOffset == 0 {
+		return "", "", nil
+	}
+	text, first := make([]byte, h.BackingSize), make([]byte, min(h.clusterSize(), file.Size()))
+	if err := errors.Join(read(file, text, int64(h.BackingOffset)), read(file, first, 0)); err != nil {
+		return "", "", fmt.Errorf("names its backing file in bytes that are %w: %s", err, check)
+	}
+	// Extensions follow the header in its cluster: each is a kind, a length, and data that is padded to 8 bytes.
+	for at := int64(h.Length); at+8 <= int64(len(first)); {
+		kind, length := be.Uint32(first[at:]), int64(be.Uint32(first[at+4:]))
+		at += 8
+		if kind == 0 || at+length > int64(len(first)) {
+			break
 		}
+		if kind == backingFormatExtension {
+			format = string(first[at : at+length])
+		}
+		at += (length + 7) &^ 7
 	}
-	return n, err
+	return string(text), format, nil
 }

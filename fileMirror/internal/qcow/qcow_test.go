@@ -2,7 +2,7 @@ package qcow
 
 import (
 	"bytes"
-	"encoding/binary"
+	"errors"
 	"io"
 	"strings"
 	"testing"
@@ -12,7 +12,7 @@ import (
 
 // tiny returns a version 2 image of two 512-byte clusters. The first is full of 'A' and the second is unallocated.
 func tiny(backing string) []byte {
-	file, be := make([]byte, 1536), binary.BigEndian
+	file := make([]byte, 1536)
 	copy(file, Signature+"\x00\x00\x00\x02")
 	if backing != "" {
 		be.PutUint64(file[8:], 256)
@@ -25,6 +25,43 @@ func tiny(backing string) []byte {
 	be.PutUint64(file[512:], 1024)
 	be.PutUint64(file[1024:], 1536)
 	return append(file, strings.Repeat("A", 512)...)
+}
+
+// withSubclusters returns a version 3 image of one cluster. Its first subcluster is stored, and its second is zeros.
+func withSubclusters() []byte {
+	const cluster = 1 << minClusterBitsWithSubclusters
+	file := make([]byte, cluster+16)
+	copy(file, tiny("")[:512])
+	file[7], file[23], file[79], file[103] = 3, minClusterBitsWithSubclusters, featureExtendedL2, version3Length
+	be.PutUint64(file[512:], cluster)
+	be.PutUint64(file[cluster:], cluster)
+	be.PutUint64(file[cluster+8:], 2<<32|1)
+	return append(file, make([]byte, 512)...)
+}
+
+func TestEntriesThatContradictThemselvesAreDamage(t *testing.T) {
+	const entry = 1 << minClusterBitsWithSubclusters
+	for name, test := range map[string]struct {
+		at    int
+		value uint64
+		want  error
+	}{
+		"sound":                     {entry, entry, nil},
+		"a table off the grid":      {512, 1024, ErrDamaged},
+		"a cluster off the grid":    {entry, 1024, ErrDamaged},
+		"allocated without a place": {entry, 0, ErrDamaged},
+		"both allocated and zero":   {entry + 8, 1<<32 | 1, ErrDamaged},
+	} {
+		file := withSubclusters()
+		be.PutUint64(file[test.at:], test.value)
+		m, _, err := openWith(file, nil, false)
+		if err == nil {
+			_, err = m.ReadAt(make([]byte, 1024), 0)
+		}
+		if !errors.Is(err, test.want) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
 }
 
 func openWith(file, backing []byte, follow bool) (m *Image, opened []string, err error) {
@@ -77,6 +114,7 @@ func FuzzOpen(f *testing.F) {
 		copy(file[field:], "\xbd\xbd\x00\x01\xbd\xbd")
 		f.Add(file)
 	}
+	f.Add(withSubclusters())
 	f.Fuzz(func(_ *testing.T, file []byte) {
 		if m, _, err := openWith(file, tiny(""), true); err == nil {
 			_, _ = m.ReadAt(make([]byte, 2048), 0)
