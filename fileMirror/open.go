@@ -19,7 +19,7 @@ import (
 // It refuses containers and encrypted volumes whose bytes would only be noise to a carver.
 func Open(path string, options Options) (*Evidence, error) {
 	e := &Evidence{}
-	if err := e.open(path, options); err != nil {
+	if err := e.openWithLog(path, options); err != nil {
 		_ = e.Close()
 		return nil, fmt.Errorf("image %q %w", path, err)
 	}

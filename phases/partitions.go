@@ -70,8 +70,11 @@ func overlap(a, b core.Run) core.Run {
 	return core.Run{Offset: start, Length: max(min(a.End(), b.End())-start, 0)}
 }
 
-// warnOfPartitions tells of a damaged table, and of the encrypted partitions in the window.
+// warnOfPartitions tells of a damaged container or table, and of the encrypted partitions in the window.
 func (e *Engine) warnOfPartitions() {
+	if warning := e.evidence.Warning(); warning != "" {
+		e.monitor.warn(warning)
+	}
 	for _, warning := range e.table.Warnings {
 		e.monitor.warn(warning)
 	}

@@ -16,18 +16,18 @@ const (
 	smallestHeader, smallestEntry = 92, 128
 	// largestArray and lastLBA bound what a hostile header can ask for. The usual array has 16 KiB.
 	largestArray = 1 << 20
-	lastLBA      = 1 << 50
+	lastLBA      = 1 << 46
 )
 
 // readGPT reads the primary table, or else the backup. That lies in the last sector of the disk, which in a padded
 // image is not the image's last, but the one where the protective MBR ends.
 func readGPT(image core.Image, protectedTo int64) (Table, bool) {
-	for _, size := range sectorSizes {
+	for _, size := range sectorSizes(image) {
 		if table, ok := gptAt(image, 1, size); ok {
 			return table, true
 		}
 	}
-	for _, size := range sectorSizes {
+	for _, size := range sectorSizes(image) {
 		for _, lba := range []int64{image.Size()/size - 1, protectedTo} {
 			if table, ok := gptAt(image, lba, size); ok {
 				table.warnf("the primary GPT is damaged, so its backup at sector %d is used", lba)

@@ -70,6 +70,10 @@ func readMBR(image core.Image, entries []mbrEntry) Table {
 		return Table{Scheme: None}
 	}
 	table := Table{Scheme: MBR, SectorSize: mbrSectorSize(image, entries)}
+	if stated := statedSectorSize(image); stated != 0 && stated != table.SectorSize {
+		table.warnf("the evidence states sectors of %d bytes, but the MBR fits sectors of %d better, and is read so",
+			stated, table.SectorSize)
+	}
 	for _, e := range entries {
 		table.Partitions = append(table.Partitions, e.partition(e.slot+1, 0, table.SectorSize))
 	}
@@ -81,17 +85,23 @@ func readMBR(image core.Image, entries []mbrEntry) Table {
 	return table
 }
 
-// mbrSectorSize returns the size by which most entries point at something known, since an MBR does not record it.
+// mbrSectorSize chooses the size by which most entries point at something known, then one by which all lie on the disk,
+// and then the stated one. An MBR does not record its size, and the stated one can mislead: a USB enclosure may show a
+// disk with other sectors than it was partitioned with.
 func mbrSectorSize(image core.Image, entries []mbrEntry) int64 {
-	hits := func(size int64) (n int) {
+	score := func(size int64) int {
+		hits, fits := 0, 1
 		for _, e := range entries {
 			if _, signed := bootRecord(image, e.start*size); signed || contentAt(image, e.start*size) != "" {
-				n++
+				hits++
+			}
+			if (e.start+e.sectors)*size > image.Size() {
+				fits = 0
 			}
 		}
-		return n
+		return 2*hits + fits
 	}
-	return slices.MaxFunc(sectorSizes, func(a, b int64) int { return hits(a) - hits(b) })
+	return slices.MaxFunc(sectorSizes(image), func(a, b int64) int { return score(a) - score(b) })
 }
 
 // addLogical follows a chain of extended boot records. A partition counts from its own record, and a link from the

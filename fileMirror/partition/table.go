@@ -50,12 +50,28 @@ type Partition struct {
 // Run returns the bytes that the table gives to the partition.
 func (p Partition) Run() core.Run { return core.Run{Offset: p.Offset, Length: p.Length} }
 
-var (
-	le          = binary.LittleEndian
-	sectorSizes = []int64{512, 4096}
-)
+var le = binary.LittleEndian
 
-// Read returns the table of an image. Where there is none, its scheme is None.
+// sectorSizes returns the sizes that a table may count in, the likeliest first.
+func sectorSizes(image core.Image) []int64 {
+	usual := []int64{512, 4096}
+	if stated := statedSectorSize(image); stated != 0 {
+		return slices.Insert(usual, 0, stated)
+	}
+	return usual
+}
+
+// statedSectorSize returns zero if the image states none, or one that cannot hold a table.
+func statedSectorSize(image core.Image) int64 {
+	evidence, ok := image.(interface{ SectorSize() int64 })
+	if !ok || evidence.SectorSize() < core.SectorSize {
+		return 0
+	}
+	return evidence.SectorSize()
+}
+
+// Read returns the table of an image. Where there is none, its scheme is None. If the image has a SectorSize method,
+// as evidence does, that size is preferred.
 func Read(image core.Image) Table {
 	table := readScheme(image)
 	for i := range table.Partitions {

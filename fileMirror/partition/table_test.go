@@ -107,6 +107,39 @@ func TestDamagedAndMisleadingTables(t *testing.T) {
 	}
 }
 
+// stating is an image that states its sector size.
+type stating struct {
+	core.MemoryImage
+	size int64
+}
+
+func (s stating) SectorSize() int64 { return s.size }
+
+func TestTheStatedSectorSizeCountsUnlessTheDiskContradictsIt(t *testing.T) {
+	unknownContent := func(size int) []byte {
+		disk := make([]byte, 32*size)
+		putEntry(disk, 0, 0x83, 2, 28)
+		return disk
+	}
+	for name, test := range map[string]struct {
+		image stating
+		want  int64
+		warns bool
+	}{
+		"nothing stated":         {stating{unknownContent(4096), 0}, 512, false},
+		"4096 stated":            {stating{unknownContent(4096), 4096}, 4096, false},
+		"2048 stated":            {stating{unknownContent(2048), 2048}, 2048, false},
+		"a GPT of 2048":          {stating{gptDisk(2048), 2048}, 2048, false},
+		"too small for a table":  {stating{gptDisk(512), 4}, 512, false},
+		"out of its enclosure":   {stating{mbrDisk(4096), 512}, 4096, true},
+		"in another's enclosure": {stating{unknownContent(512), 4096}, 512, true},
+	} {
+		if table := Read(test.image); table.SectorSize != test.want || (table.Warnings != nil) != test.warns {
+			t.Errorf("%s: got %+v", name, table)
+		}
+	}
+}
+
 func TestNoiseIsNoTable(t *testing.T) {
 	noise, disk := rand.NewChaCha8([32]byte{}), make([]byte, 2048)
 	for range 5000 {

@@ -2,8 +2,8 @@ package ewf
 
 import (
 	"bytes"
-	"errors"
-	"hash/adler32"
+	"cmp"
+	"fmt"
 	"io"
 	"slices"
 	"sort"
@@ -12,9 +12,7 @@ import (
 	"github.com/klauspost/compress/zlib"
 )
 
-var errDamagedChunk = errors.New("damaged E01 chunk")
-
-// ReadAt implements io.ReaderAt. It stops at the first chunk that fails its checksum.
+// ReadAt implements io.ReaderAt. It stops at the first chunk that cannot be read, or is ErrDamaged.
 func (m *Image) ReadAt(p []byte, offset int64) (done int, err error) {
 	d := decoders.Get().(*decoder)
 	defer decoders.Put(d)
@@ -23,39 +21,37 @@ func (m *Image) ReadAt(p []byte, offset int64) (done int, err error) {
 		if at >= m.size {
 			return done, io.EOF
 		}
-		chunk := m.readChunk(d, at/m.chunkSize)
-		if chunk == nil {
-			return done, errDamagedChunk
+		chunk, err := m.readChunk(d, at/m.chunkSize)
+		if err != nil {
+			return done, fmt.Errorf("E01 chunk %d is %w", at/m.chunkSize, err)
 		}
 		done += copy(p[done:], chunk[at%m.chunkSize:])
 	}
 	return done, nil
 }
 
-// readChunk returns a verified chunk in the decoder's memory, or nil.
-func (m *Image) readChunk(d *decoder, chunk int64) []byte {
+// storedLimit bounds the length of a stored chunk. Deflate's fixed codes can grow data by an eighth.
+func (v volume) storedLimit() int64 { return v.chunkSize + v.chunkSize/8 + 1024 }
+
+// readChunk returns a verified chunk in the decoder's memory.
+func (m *Image) readChunk(d *decoder, chunk int64) ([]byte, error) {
 	t := &m.tables[sort.Search(len(m.tables), func(i int) bool { return m.tables[i].first > chunk })-1]
-	if t.entries == nil {
-		return nil
+	place, err := t.locate(chunk, m.storedLimit())
+	if err != nil {
+		return nil, err
 	}
-	// Deflate's fixed codes can grow data by an eighth.
-	offset, length, compressed := t.locate(chunk, m.chunkSize+m.chunkSize/8+1024)
-	length = min(length, t.file.Size())
-	d.stored = slices.Grow(d.stored[:0], int(length))[:length]
-	n, _ := t.file.ReadAt(d.stored, offset)
-	stored, want := d.stored[:n], min(m.chunkSize, m.size-chunk*m.chunkSize)
-	if compressed {
+	d.stored = slices.Grow(d.stored[:0], int(place.length))[:place.length]
+	stored, err := read(t.file, d.stored, place.offset) // it may fail only after the chunk's end
+	want := min(m.chunkSize, m.size-chunk*m.chunkSize)
+	if place.plain && (isChecked(stored, want) || isChecked(stored, m.chunkSize)) { // the last chunk may be padded
+		return stored[:want], nil
+	}
+	if place.compressed {
 		if plain := d.inflate(stored, m.chunkSize); int64(len(plain)) >= want {
-			return plain[:want]
-		}
-		return nil
-	}
-	for _, size := range []int64{want, m.chunkSize} { // the last chunk may be padded
-		if size+checksumSize <= int64(n) && adler32.Checksum(stored[:size]) == le.Uint32(stored[size:]) {
-			return stored[:want]
+			return plain[:want], nil
 		}
 	}
-	return nil
+	return nil, cmp.Or(err, ErrDamaged)
 }
 
 // decoder is the memory that reading a chunk needs.

@@ -3,10 +3,11 @@
 package ewf
 
 import (
+	"crypto/md5"
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
+	"strings"
 
 	"sherd/core"
 )
@@ -18,41 +19,33 @@ const Signature = "EVF\t\r\n\xff\x00"
 type Image struct {
 	volume
 	tables []table
-	listed int64 // chunks in the tables
 	errors []core.Run
+	faults []string // of damaged segments
+	hash   [md5.Size]byte
 }
 
-// Open reads the structure of the set that starts with first, the file at path. Errors are worded to follow the name
-// of that file.
-func Open(path string, first *io.SectionReader, open func(path string) (*io.SectionReader, error)) (*Image, error) {
-	if number := segmentNumber(first); number > 1 {
+type opener func(path string) (*io.SectionReader, error)
+
+// Open reads the structure of the set that starts with first, the file at path. A set with damaged segments is opened
+// if any of its chunks can be found. Errors are worded to follow the name of that file.
+func Open(path string, first *io.SectionReader, open opener) (*Image, error) {
+	if number, _ := segmentNumber(first); number > 1 {
 		return nil, fmt.Errorf("is segment %d of an E01 image: open the first, %q", number, segmentName(path, 1))
 	}
-	image := &Image{}
-	file, name := first, path
-	for number := 1; ; number++ {
-		if segmentNumber(file) != number {
-			return nil, fmt.Errorf("needs %q to be its segment %d, and it is not: check the names of the files", name, number)
-		}
-		done, err := image.readSegment(file)
-		if err != nil {
-			return nil, fmt.Errorf("has a damaged segment, %q (%w): copy it again, or salvage the image with ewfrecover", name, err)
-		}
-		if done {
-			break
-		}
-		name = segmentName(path, number+1)
-		if file, err = open(name); err != nil {
-			return nil, fmt.Errorf("continues in segment %q, which %w", name, err)
-		}
-	}
-	if image.size == 0 {
+	m := &Image{}
+	gaps, err := m.readSegments(path, first, open)
+	switch {
+	case err != nil:
+		return nil, err
+	case gaps != nil && (m.size == 0 || len(m.tables) == 0):
+		return nil, fmt.Errorf("has no sector that can be found, since %s: copy that segment again", m.faults[0])
+	case m.size == 0:
 		return nil, errors.New("is an E01 image of no sectors: check that the acquisition finished")
 	}
-	if need := (image.size + image.chunkSize - 1) / image.chunkSize; image.listed != need {
-		return nil, fmt.Errorf("lists %d chunks where its size needs %d: check it with ewfverify", image.listed, need)
+	if err := m.placeTables(gaps); err != nil {
+		return nil, err
 	}
-	return image, nil
+	return m, nil
 }
 
 // Size is the length of the disk in bytes.
@@ -61,21 +54,26 @@ func (m *Image) Size() int64 { return m.size }
 // Unit is the size of a chunk.
 func (m *Image) Unit() int64 { return m.chunkSize }
 
-// AcquisitionErrors returns the ranges that the imaging tool could not read, and stored as filler.
+// SectorSize is what the imaging tool recorded.
+func (m *Image) SectorSize() int64 { return m.sectorSize }
+
+// AcquisitionErrors returns the ranges that the image has no data for: those that the imaging tool could not read, and
+// stored as filler, and those that were in the lost part of a segment.
 func (m *Image) AcquisitionErrors() []core.Run { return m.errors }
 
-// segmentName counts E01 to E99, then EAA to EZZ, FAA and so on, in the letter and case of a segment's path.
-func segmentName(path string, number int) string {
-	extension, letter := filepath.Ext(path), byte('E')
-	if len(extension) == 4 && (extension[2] <= '9' || number > 1) {
-		letter = extension[1]
-	} else if len(extension) == 4 {
-		letter |= extension[1] & 0x20
+// Warning names the damaged segments. It is empty if there are none.
+func (m *Image) Warning() string {
+	if m.faults == nil {
+		return ""
 	}
-	stem := path[:len(path)-len(extension)]
-	if number < 100 {
-		return fmt.Sprintf("%s.%c%02d", stem, letter, number)
+	return "the E01 image is not whole, and what it lacks counts as unreadable: " + strings.Join(m.faults, "; ") +
+		". Get a sound copy if you can, but not from ewfrecover, which stores lost sectors as if they were good"
+}
+
+// appendRun appends the part of a run that lies on the disk.
+func (v volume) appendRun(runs []core.Run, offset, length int64) []core.Run {
+	if length <= 0 || offset >= v.size {
+		return runs
 	}
-	n, a := number-100, int('A'|letter&0x20)
-	return fmt.Sprintf("%s.%c%c%c", stem, int(letter)+n/(26*26), a+n/26%26, a+n%26)
+	return append(runs, core.Run{Offset: offset, Length: min(length, v.size-offset)})
 }

@@ -5,10 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/adler32"
 	"io"
-
-	"sherd/core"
 )
 
 const (
@@ -29,21 +26,31 @@ type volume struct {
 }
 
 // segmentNumber returns 0 for a file that is no segment.
-func segmentNumber(file *io.SectionReader) int {
-	var header [fileHeaderSize]byte
-	if n, _ := file.ReadAt(header[:], 0); n < len(header) || string(header[:8]) != Signature {
-		return 0
+func segmentNumber(file *io.SectionReader) (int, error) {
+	if file.Size() < fileHeaderSize {
+		return 0, ErrDamaged
 	}
-	return int(le.Uint16(header[9:]))
+	header, err := read(file, make([]byte, fileHeaderSize), 0)
+	if err != nil || string(header[:len(Signature)]) != Signature {
+		return 0, err
+	}
+	return int(le.Uint16(header[9:])), nil
 }
 
 // readSegment walks the sections of a segment, and reports whether it is the last.
-func (m *Image) readSegment(file *io.SectionReader) (done bool, err error) {
+func (m *Image) readSegment(file *io.SectionReader, number int) (done bool, err error) {
+	stated, err := segmentNumber(file)
+	if err != nil {
+		return false, fmt.Errorf("the header is %w", err)
+	}
+	if stated != number {
+		return false, errors.New("its header says otherwise: check the names of the files")
+	}
 	var previous string
 	for at := int64(fileHeaderSize); ; {
-		descriptor := readChecked(file, at, descriptorSize-checksumSize)
-		if descriptor == nil {
-			return false, fmt.Errorf("the section at byte %d is cut off or fails its checksum", at)
+		descriptor, err := readChecked(file, at, descriptorSize-checksumSize)
+		if err != nil {
+			return false, fmt.Errorf("the section at byte %d is %w", at, err)
 		}
 		kind := string(bytes.TrimRight(descriptor[:16], "\x00"))
 		if kind == "done" || kind == "next" {
@@ -52,7 +59,7 @@ func (m *Image) readSegment(file *io.SectionReader) (done bool, err error) {
 		next, size := int64(le.Uint64(descriptor[16:])), int64(le.Uint64(descriptor[24:]))
 		// Where the two disagree, a file can show different disks to different readers.
 		if next < at+descriptorSize || next > file.Size() || size != 0 && size != next-at {
-			return false, fmt.Errorf("the section at byte %d is cut off or has an impossible size", at)
+			return false, fmt.Errorf("the section at byte %d is %w", at, ErrDamaged)
 		}
 		body := io.NewSectionReader(file, at+descriptorSize, next-at-descriptorSize)
 		switch kind {
@@ -66,6 +73,8 @@ func (m *Image) readSegment(file *io.SectionReader) (done bool, err error) {
 			}
 		case "error2":
 			err = m.readErrors(body)
+		case "hash":
+			_, _ = body.ReadAt(m.hash[:], 0) // it only serves to match a log
 		}
 		if err != nil {
 			return false, err
@@ -74,41 +83,33 @@ func (m *Image) readSegment(file *io.SectionReader) (done bool, err error) {
 	}
 }
 
-// readChecked returns size bytes if they are followed by their Adler-32, and else nil.
-func readChecked(r *io.SectionReader, offset, size int64) []byte {
-	if size+checksumSize > r.Size()-offset {
-		return nil
-	}
-	data := make([]byte, size+checksumSize)
-	if n, _ := r.ReadAt(data, offset); n < len(data) || adler32.Checksum(data[:size]) != le.Uint32(data[size:]) {
-		return nil
-	}
-	return data[:size]
-}
-
 // readVolume reads the volume section, or one of the copies that tie later segments to it.
 func (m *Image) readVolume(body *io.SectionReader) error {
 	var v volume
 	var sectors uint64
-	data := readChecked(body, 0, volumeSize-checksumSize)
-	if data != nil {
+	data, err := readChecked(body, 0, volumeSize-checksumSize)
+	if errors.Is(err, ErrDamaged) {
+		data, err = readChecked(body, 0, smartVolumeSize-checksumSize)
+	}
+	switch len(data) + checksumSize {
+	case volumeSize:
 		sectors, v.set = le.Uint64(data[16:]), [16]byte(data[64:])
-	} else if data = readChecked(body, 0, smartVolumeSize-checksumSize); data != nil {
+	case smartVolumeSize:
 		sectors = uint64(le.Uint32(data[16:]))
 	}
 	if m.size != 0 {
 		if none := [16]byte{}; v.set != none && m.set != none && v.set != m.set {
-			return errors.New("it belongs to another acquisition")
+			return errors.New("it belongs to another acquisition: check the names of the files")
 		}
 		return nil
 	}
-	if data == nil {
-		return errors.New("the volume section fails its checksum")
+	if err != nil {
+		return fmt.Errorf("the volume section is %w", err)
 	}
 	v.sectorSize = int64(le.Uint32(data[12:]))
 	v.chunkSize = int64(le.Uint32(data[8:])) * v.sectorSize
 	if v.sectorSize > 1<<16 || v.chunkSize <= 0 || v.chunkSize > maxChunkSize || sectors > 1<<44 {
-		return errors.New("the volume section has impossible sizes")
+		return errors.New("the volume section has impossible sizes: check it with ewfverify")
 	}
 	v.size = int64(sectors) * v.sectorSize
 	m.volume = v
@@ -119,20 +120,15 @@ func (m *Image) readVolume(body *io.SectionReader) error {
 func (m *Image) readErrors(body *io.SectionReader) error {
 	const headerSize, entrySize = 520, 8
 	var entries []byte
-	if header := readChecked(body, 0, headerSize-checksumSize); header != nil {
-		if le.Uint32(header) == 0 {
-			return nil
-		}
-		entries = readChecked(body, headerSize, int64(le.Uint32(header))*entrySize)
+	header, err := readChecked(body, 0, headerSize-checksumSize)
+	if err == nil && le.Uint32(header) > 0 {
+		entries, err = readChecked(body, headerSize, int64(le.Uint32(header))*entrySize)
 	}
-	if entries == nil {
-		return errors.New("the list of bad sectors fails its checksum")
+	if err != nil {
+		return fmt.Errorf("the list of bad sectors is %w", err)
 	}
 	for ; len(entries) > 0; entries = entries[entrySize:] {
-		offset, length := int64(le.Uint32(entries))*m.sectorSize, int64(le.Uint32(entries[4:]))*m.sectorSize
-		if length = min(length, m.size-offset); length > 0 {
-			m.errors = append(m.errors, core.Run{Offset: offset, Length: length})
-		}
+		m.errors = m.appendRun(m.errors, int64(le.Uint32(entries))*m.sectorSize, int64(le.Uint32(entries[4:]))*m.sectorSize)
 	}
 	return nil
 }

@@ -11,12 +11,16 @@ const testChunk = 1024
 
 func checked(data []byte) []byte { return le.AppendUint32(slices.Clone(data), adler32.Checksum(data)) }
 
-func appendSection(segment []byte, kind string, body []byte) []byte {
+func descriptorAt(offset int, kind string, bodySize int) []byte {
 	descriptor := make([]byte, descriptorSize-checksumSize)
 	copy(descriptor, kind)
-	le.PutUint64(descriptor[16:], uint64(len(segment)+descriptorSize+len(body)))
-	le.PutUint64(descriptor[24:], uint64(descriptorSize+len(body)))
-	return slices.Concat(segment, checked(descriptor), body)
+	le.PutUint64(descriptor[16:], uint64(offset+descriptorSize+bodySize))
+	le.PutUint64(descriptor[24:], uint64(descriptorSize+bodySize))
+	return checked(descriptor)
+}
+
+func appendSection(segment []byte, kind string, body []byte) []byte {
+	return slices.Concat(segment, descriptorAt(len(segment), kind, len(body)), body)
 }
 
 // write stores a disk in segments of three chunks, compressing every other chunk. Sectors 2 to 4 are listed as
@@ -34,7 +38,7 @@ func write(disk []byte, set byte) (segments [][]byte) {
 			kind = "volume"
 		}
 		segment = appendSection(segment, kind, checked(volume))
-		sectors, table := writeChunks(part, len(segment))
+		sectors, table := writeChunks(part, len(segment), 0)
 		segment = appendSection(appendSection(appendSection(segment, "sectors", sectors), "table", table), "table2", table)
 		if kind = "next"; (len(segments)+1)*3*testChunk >= len(disk) {
 			header := append([]byte{1}, make([]byte, 515)...)
@@ -45,11 +49,12 @@ func write(disk []byte, set byte) (segments [][]byte) {
 	return segments
 }
 
-func writeChunks(part []byte, base int) (sectors, table []byte) {
+// writeChunks lists the chunks as if they followed skipped bytes of their section.
+func writeChunks(part []byte, base, skipped int) (sectors, table []byte) {
 	var stored bytes.Buffer
 	var entries []byte
 	for chunk := range slices.Chunk(part, testChunk) {
-		entry := uint32(descriptorSize + stored.Len())
+		entry := uint32(descriptorSize + skipped + stored.Len())
 		if len(entries)/entrySize%2 == 0 {
 			stored.Write(checked(chunk))
 		} else {
