@@ -3,21 +3,16 @@ package elf
 import (
 	"bytes"
 	"debug/elf"
-	"slices"
 	"sort"
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 const (
-	// Real code has stray bytes that read as calls, and functions that end oddly, but not so many in a row.
-	maxStrayCalls = 10
+	// maxOddEndings allows for real functions that end oddly, though not so many in a row.
 	maxOddEndings = 4
-	// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
-	callReach = 1 << 21
-	// strayWindow is how many bytes of code the stray calls must lie within.
-	strayWindow   = 4096
 	longestEnding = 8
 	// takeOperand lists common x86 opcodes after which a byte names registers.
 	takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b"
@@ -28,7 +23,7 @@ const (
 func (f *file) codeIsSpoiled() bool {
 	for _, x := range f.code() {
 		for at, sector := range sectors(x.offset, f.read(x)) {
-			suspect := len(sector) == core.SectorSize && (isBlank(sector) || isNoise(sector))
+			suspect := len(sector) == core.SectorSize && (isBlank(sector) || isNoise(sector) || len(f.functions) > 0 && texture.ASCII(sector))
 			if suspect && (len(f.functions) == 0 || f.functionAt(at+core.SectorSize/2).size > 0) {
 				return true
 			}
@@ -135,13 +130,25 @@ func (f *file) codeIsForeign() bool {
 	if !known || len(f.functions) == 0 {
 		return false
 	}
-	for _, s := range f.inOrder {
-		if s.flags&elf.SHF_EXECINSTR != 0 && f.name(s) == ".text" {
-			code := f.read(s.extent)
-			return code != nil && (f.endsOddly(set, s.extent, code) || f.callsAstray(set, s.extent, code))
+	text := f.text()
+	code := f.read(text.extent)
+	return len(code) > 0 && (f.endsOddly(set, text.extent, code) || f.callsAstray(set, text, code))
+}
+
+// text returns the section that holds the functions. Without a section table, that is the segment that does.
+func (f *file) text() *section {
+	if len(f.sections) > 0 {
+		if s := f.named(".text"); s.flags&elf.SHF_EXECINSTR != 0 {
+			return s
+		}
+		return &section{}
+	}
+	for _, s := range f.loads {
+		if s.flags&elf.PF_X != 0 {
+			return &section{extent: s.extent, addr: s.vaddr}
 		}
 	}
-	return false
+	return &section{}
 }
 
 func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
@@ -154,41 +161,6 @@ func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
 		default:
 			if odd++; odd > maxOddEndings {
 				return true
-			}
-		}
-	}
-	return false
-}
-
-type call struct{ from, to int64 }
-
-// callsAstray reports whether many calls in a row lead into the middle of other functions, or out of the code.
-func (f *file) callsAstray(set instructionSet, text extent, code []byte) bool {
-	load := f.loadAt(f.sectionAt(text.offset).addr)
-	var stray []call
-	for at, sector := range sectors(text.offset, code) {
-		for after, target := set.nextCall(sector); after > 0 && load != nil; after, target = set.nextCall(sector) {
-			target += at
-			at, sector = at+int64(after), sector[after:]
-			if max(target-at, at-target) > callReach {
-				continue
-			}
-			caller, callee := f.functionAt(at-1), f.functionAt(target)
-			inText, inLoad := target >= text.offset && target < text.end(), target >= load.offset && target < load.end()
-			switch {
-			case caller.size == 0:
-			case callee.size > 0 && callee.offset == target,
-				!inText && inLoad && target%4 == 0 && f.sectionAt(target).flags&elf.SHF_EXECINSTR != 0:
-				stray = stray[:0]
-				sector = nil // one good call vouches for its sector
-			case !inText || callee.size > 0 && callee != caller:
-				if callee.size > 0 {
-					target = callee.offset // a routine that saves registers has an entry for each, and counts once
-				}
-				stray = slices.DeleteFunc(stray, func(c call) bool { return c.to == target || c.from < at-strayWindow })
-				if stray = append(stray, call{at, target}); len(stray) > maxStrayCalls {
-					return true
-				}
 			}
 		}
 	}

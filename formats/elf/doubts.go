@@ -1,14 +1,14 @@
 package elf
 
 import (
-	"debug/elf"
-	"slices"
+	"fmt"
 
 	"sherd/core"
 )
 
 const (
-	unconfirmedJoin = "no table or cross-reference confirms the joins between fragments"
+	unconfirmedJoin = "no table or cross-reference confirms the join at byte %d"
+	mayBePadded     = "the file was extended after linking, and may have ended in padding"
 	// worstStretch is how many bits the cross-references may have against a stretch of a whole file.
 	worstStretch = 48
 )
@@ -22,21 +22,23 @@ func (f *file) doubt(length int64) string {
 			f.fit, against = w.survey()
 		}
 	}
+	join := f.firstUnconfirmedJoin(w, length)
+	_, sureOfLength := f.trailingZeros(length)
 	switch {
-	case !f.joinsAreConfirmed(w, length):
-		return unconfirmedJoin
+	case join > 0:
+		return fmt.Sprintf(unconfirmedJoin, join)
 	case f.blankTable:
 		return "a table holds a sector of zeros"
 	case f.codeIsSpoiled():
-		return "code holds a sector of zeros or of random bytes"
+		return "code holds a sector of zeros, text or random bytes"
 	case f.codeIsForeign():
 		return "a stretch of code disagrees with the unwind index"
 	case f.literalsAreForeign():
 		return "a stretch of strings disagrees with the code that uses them"
-	case f.paddingIsSpoiled():
+	case f.paddingIsSpoiled(length):
 		return "the padding between sections holds data"
-	case f.wasExtended(length):
-		return "the file was extended after linking, and may have ended in padding"
+	case !sureOfLength:
+		return mayBePadded
 	case !f.endIsSure(length):
 		return "no table confirms the end of the file"
 	case against > worstStretch:
@@ -45,49 +47,31 @@ func (f *file) doubt(length int64) string {
 	return ""
 }
 
-// paddingIsSpoiled looks between the sections, where linkers leave zeros or repeat a trap instruction.
-func (f *file) paddingIsSpoiled() bool {
+// paddingIsSpoiled looks between the sections, or else the segments, where linkers leave zeros or repeat a trap instruction.
+func (f *file) paddingIsSpoiled(length int64) bool {
 	const longestPattern = 16
-	for i := 1; i < len(f.inOrder); i++ {
-		start := f.inOrder[i-1].end()
-		gap := extent{start, f.inOrder[i].offset - start}
+	var parts []extent
+	for _, s := range f.inOrder {
+		parts = append(parts, s.extent)
+	}
+	for _, s := range f.loads {
+		if len(f.sections) == 0 && f.dynamic && s.size > 0 {
+			parts = append(parts, s.extent)
+		}
+	}
+	linked := len(parts) - len(f.appended(length))
+	for i := 1; i < len(parts); i++ {
+		start := parts[i-1].end()
+		gap := extent{start, parts[i].offset - start}
 		if gap.size < core.SectorSize || gap.overlaps(f.sectionTable()) || gap.overlaps(f.segmentTable()) {
 			continue
 		}
 		for _, sector := range sectors(start, f.read(gap)) {
-			if len(sector) == core.SectorSize && !isBlank(sector) && distinctBytes(sector) > longestPattern {
+			holdsData := len(sector) == core.SectorSize && !isBlank(sector) && distinctBytes(sector) > longestPattern
+			if holdsData && (i < linked || !isStaleTable(sector)) {
 				return true
 			}
 		}
 	}
 	return false
-}
-
-// wasExtended reports whether a tool has added loaded sections after a linker's last ones. Some versions of patchelf
-// then append a zero byte, which no header mentions.
-func (f *file) wasExtended(length int64) bool {
-	if len(f.inOrder) == 0 || f.sectionTable().end() == length {
-		return false
-	}
-	last := f.inOrder[len(f.inOrder)-1]
-	return f.dynamic && last.flags&elf.SHF_ALLOC != 0 && f.linked(uint32(f.shstrndx), elf.SHT_STRTAB).end() <= last.offset
-}
-
-// endIsSure reports whether the last sector is the file's own. A file that is cut off after its last table
-// contradicts nothing.
-func (f *file) endIsSure(length int64) bool {
-	lastSector := (length - 1) &^ (core.SectorSize - 1)
-	if lastSector == 0 {
-		return true
-	}
-	tail := f.content.Bytes(lastSector, int(length-lastSector))
-	if f.sectionTable().end() == length && len(f.sections) > 0 {
-		// The sector may hold no more than the last header's alignment and entry size, which little else constrains.
-		last := f.sections[len(f.sections)-1]
-		if last.kind == elf.SHT_STRTAB && max(last.entsize, last.addralign) > uint64(f.addrSize()) {
-			return false
-		}
-		return !isBlank(tail) || len(tail) < 2*f.addrSize() && last.addralign != 0
-	}
-	return !isBlank(tail) && slices.ContainsFunc(f.checked, func(x extent) bool { return x.end() > lastSector })
 }

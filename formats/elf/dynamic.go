@@ -68,6 +68,7 @@ func (f *file) checkLinkerTables() *flaw {
 	}
 	const stringsIndex, symbolsIndex = 1, 2
 	f.layout = layout{sections: make([]section, 1), implied: true}
+	defer func() { f.layout = layout{} }()
 	add := func(kind elf.SectionType, tag elf.DynTag, size uint64, link uint32) {
 		s := section{kind: kind, flags: elf.SHF_ALLOC, addr: tags[tag], length: size, link: link}
 		if place := f.locate(s.addr); s.addr != 0 && size <= uint64(place.size) {

@@ -21,7 +21,8 @@ type file struct {
 	functions       []extent // as the unwind index gives them
 	score           float64
 	fit             float64 // what the cross-references say for the whole file, if they were asked
-	blankTable      bool    // a table that may have unused entries has a sector of them
+	pointers        lastPointers
+	blankTable      bool // a table that may have unused entries has a sector of them
 }
 
 func newFile(p *program, content core.Content, length int64) *file {

@@ -114,6 +114,8 @@ type extent struct{ offset, size int64 }
 
 func (x extent) end() int64 { return x.offset + x.size }
 
+func (x extent) holds(offset int64) bool { return offset >= x.offset && offset < x.end() }
+
 func (x extent) overlaps(y extent) bool { return x.offset < y.end() && y.offset < x.end() }
 
 // newExtent reports false for a range that no file holds. An empty range may claim any offset.

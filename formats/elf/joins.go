@@ -17,9 +17,9 @@ func (f *file) witnessed(length int64) *witness {
 	return newWitness(f.program, &f.layout, f.content.Bytes(0, int(length)), func() bool { return false })
 }
 
-// joinsAreConfirmed reports whether each join has checked entries of one table on both sides, or cross-references
+// firstUnconfirmedJoin returns zero if each join has checked entries of one table on both sides, or cross-references
 // that confirm both.
-func (f *file) joinsAreConfirmed(w *witness, length int64) bool {
+func (f *file) firstUnconfirmedJoin(w *witness, length int64) int64 {
 	const margin = 64
 	joins, block := f.content.Joins(), int64(usualBlock)
 	for _, join := range joins {
@@ -30,10 +30,10 @@ func (f *file) joinsAreConfirmed(w *witness, length int64) bool {
 	for _, join := range joins {
 		spans := func(x extent) bool { return x.offset+margin <= join && join+margin <= x.end() }
 		if join < length && !slices.ContainsFunc(f.strict, spans) && (w == nil || !w.confirmsJoin(join, block)) {
-			return false
+			return join
 		}
 	}
-	return true
+	return 0
 }
 
 // confirmsJoin reports whether the nearest block on each side that is not padding is in its place. Its sector next

@@ -138,8 +138,11 @@ func (l lattice) bestDistinct() []*cell {
 	return path
 }
 
-// find returns the cell of a block in a place, or nil.
+// find returns the cell of a block in a place, or nil. Seeds outlast a lattice, so the place may lie past its end.
 func (l lattice) find(place int, b core.Block) *cell {
+	if place >= len(l) {
+		return nil
+	}
 	if i := slices.IndexFunc(l[place], func(c cell) bool { return c.block == b }); i >= 0 && b >= 0 {
 		return &l[place][i]
 	}

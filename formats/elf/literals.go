@@ -11,7 +11,7 @@ import (
 // use only the suffixes that the linker has merged into other strings.
 func (f *file) literalsAreForeign() bool {
 	const mostCode, fewestMisses, ratio = 128 << 10, 24, 4
-	text, data := f.named(".text"), f.named(".rodata")
+	text, data := f.text(), f.constants()
 	if f.kind == elf.ET_REL || text.size > mostCode || data.size < 2*core.SectorSize {
 		return false
 	}
@@ -44,6 +44,19 @@ func (f *file) literalsAreForeign() bool {
 		}
 	}
 	return false
+}
+
+// constants returns .rodata. Without a section table, it is taken to be the segment of the unwind index up to there.
+func (f *file) constants() *section {
+	index := f.find(elf.PT_GNU_EH_FRAME)
+	if len(f.sections) > 0 || index == nil {
+		return f.named(".rodata")
+	}
+	load := f.loadAt(index.vaddr)
+	if load == nil || !load.holds(index.offset) {
+		return &section{}
+	}
+	return &section{extent: extent{load.offset, index.offset - load.offset}, addr: load.vaddr}
 }
 
 func (f *file) named(name string) *section {

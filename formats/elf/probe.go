@@ -84,7 +84,7 @@ func (z *puzzle) probe(place int) (found bool) {
 	slices.SortStableFunc(best, func(a, b cell) int { return cmp.Compare(b.score, a.score) })
 	for _, c := range best[:min(len(best), kept)] {
 		s := seed{place, c.block}
-		if c.score >= best[0].score/2 && !slices.Contains(z.seeds, s) && (z.lattice == nil || z.lattice.find(place, c.block) == nil) {
+		if c.score >= best[0].score/2 && !slices.Contains(z.seeds, s) && z.lattice.find(place, c.block) == nil {
 			z.seeds, found = append(z.seeds, s), true
 		}
 	}

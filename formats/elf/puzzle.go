@@ -1,6 +1,7 @@
 package elf
 
 import (
+	"bytes"
 	"slices"
 
 	"sherd/core"
@@ -159,7 +160,7 @@ func (z *puzzle) cell(place int, b core.Block) cell {
 	if first := z.witness.firstAfter(x.offset); first == z.witness.firstAfter(x.end()-1) && !z.witness.isPadding(extent{x.offset, 1}) {
 		c.score += z.classBits(b, z.witness.classes(z.witness.roleAt(x.offset)))
 	}
-	if place > 0 && string(data[:len(magic)]) == magic {
+	if place > 0 && bytes.HasPrefix(data, []byte(magic)) {
 		c.score -= joinCost
 	}
 	z.work -= x.size

@@ -22,7 +22,7 @@ var compiled = map[string][]byte{}
 // compile builds a program of many small functions, with a section .table to which nothing refers but its start.
 func compile(t *testing.T, seed uint64, flags ...string) []byte {
 	t.Helper()
-	gcc, key := testenv.Tool(t, "gcc", "gcc"), fmt.Sprint(seed, flags)
+	key := fmt.Sprint(seed, flags)
 	if compiled[key] != nil {
 		return compiled[key]
 	}
@@ -41,9 +41,15 @@ func compile(t *testing.T, seed uint64, flags ...string) []byte {
 		text.WriteString("return x; }\n")
 	}
 	text.WriteString("int main(int n) { return f199(n); }\n")
-	out := filepath.Join(t.TempDir(), "program")
+	compiled[key] = build(t, text.String(), flags...)
+	return compiled[key]
+}
+
+func build(t *testing.T, text string, flags ...string) []byte {
+	t.Helper()
+	gcc, out := testenv.Tool(t, "gcc", "gcc"), filepath.Join(t.TempDir(), "program")
 	command := exec.CommandContext(t.Context(), gcc, append([]string{"-xc", "-", "-o", out}, flags...)...)
-	command.Stdin = strings.NewReader(text.String())
+	command.Stdin = strings.NewReader(text)
 	if said, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, said)
 	}
@@ -51,7 +57,6 @@ func compile(t *testing.T, seed uint64, flags ...string) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	compiled[key] = data
 	return data
 }
 
@@ -126,6 +131,13 @@ func TestBreakInTheSectionTable(t *testing.T) {
 		got := carve(t, sector, cut(data, sector, len(data)-back*sector)...)
 		requireOnly(t, append(got[core.Validated], got[core.Promising]...), data)
 	}
+}
+
+// What one effort finds past the section table is still there at the next, which starts from the headers alone.
+func TestSectionsAfterTheTable(t *testing.T) {
+	data := tableFirst(t, compile(t, 1, "-g"))
+	got := carve(t, sector, cut(data, sector, middle(t, data, ".table"), middle(t, data, ".symtab"))...)
+	requireOnly(t, append(got[core.Validated], got[core.Promising]...), data)
 }
 
 func TestUnconfirmedJoinIsPromising(t *testing.T) {

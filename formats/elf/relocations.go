@@ -22,6 +22,23 @@ func (h *header) relativeType() (uint32, bool) {
 	}
 }
 
+// holdsAddress knows the other relocations whose places hold an address in the file: slots that lead to the linker's
+// stubs until they are bound, and relative ones that keep their addend in place.
+func (h *header) holdsAddress(kind uint32) bool {
+	switch h.machine {
+	case elf.EM_X86_64:
+		return kind == uint32(elf.R_X86_64_JMP_SLOT)
+	case elf.EM_AARCH64:
+		return kind == uint32(elf.R_AARCH64_JUMP_SLOT)
+	case elf.EM_386:
+		return kind == uint32(elf.R_386_JMP_SLOT) || kind == uint32(elf.R_386_RELATIVE)
+	case elf.EM_ARM:
+		return kind == uint32(elf.R_ARM_JUMP_SLOT) || kind == uint32(elf.R_ARM_RELATIVE)
+	default:
+		return false
+	}
+}
+
 // relocationInfo splits r_info.
 func (h *header) relocationInfo(b []byte) (symbol, kind uint32) {
 	switch {
@@ -60,6 +77,9 @@ func (f *file) checkRelocations(s *section) *flaw {
 			if value, place := f.pointerAt(offset); value != 0 && value != f.addr(data[at+2*w:]) {
 				return &flaw{max(end, place), "data disagrees with its relocation"}
 			}
+			f.noteAddress(offset)
+		case f.implied && f.holdsAddress(kind):
+			f.noteAddress(offset)
 		}
 	}
 	if !unused {
@@ -111,6 +131,7 @@ func (f *file) checkPackedRelocations(s *section) *flaw {
 			if value, place := f.pointerAt(address); f.wide && value>>32 != 0 && f.loadAt(value&(1<<56-1)) == nil {
 				return &flaw{max(end, place), "data disagrees with its relocation"}
 			}
+			f.noteAddress(address)
 		}
 	}
 	return f.pass(s.extent, len(data))

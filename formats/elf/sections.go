@@ -88,8 +88,9 @@ func (p *program) maps(s *section) bool {
 	if p.kind == elf.ET_CORE || p.loadAt(s.addr) == nil || !p.dynamic {
 		return true
 	}
-	mapped := p.locate(s.addr)
-	return mapped.offset == s.offset && mapped.size >= s.size
+	// patchelf lets a section run on from one segment into the next.
+	first, last := p.locate(s.addr), p.locate(s.addr+s.length-1)
+	return first.offset == s.offset && (first.size >= s.size || last.size > 0 && last.offset == s.end()-1)
 }
 
 // parseLayout reads a table whose entries have each passed, and checks that nothing overlaps.
@@ -121,6 +122,8 @@ func (f *file) linked(index uint32, kinds ...elf.SectionType) *section {
 	return &section{}
 }
 
+func (f *file) sectionNames() *section { return f.linked(uint32(f.shstrndx), elf.SHT_STRTAB) }
+
 // name returns the start of a section's name, which is enough to know the special ones.
 func (f *file) name(s *section) string {
 	if int64(s.nameIndex) >= int64(len(f.names)) {
@@ -134,7 +137,7 @@ func (f *file) name(s *section) string {
 // checkSections checks every table, and returns the flaw that lies first in the file.
 func (f *file) checkSections() *flaw {
 	var first *flaw
-	names := f.linked(uint32(f.shstrndx), elf.SHT_STRTAB)
+	names := f.sectionNames()
 	f.names = f.read(names.extent)
 	for i := range f.sections {
 		if index := int64(f.sections[i].nameIndex); names.size > 0 && index >= names.size {

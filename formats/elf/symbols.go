@@ -52,7 +52,9 @@ func (f *file) symbolIsSane(sym symbol) bool {
 	case sym.shndx == elf.SHN_UNDEF || sym.shndx >= elf.SHN_LORESERVE || f.implied:
 		return true
 	case int(sym.shndx) >= len(f.sections):
-		return false
+		// BOLT and others drop sections from a linked file, and leave the indexes as they were.
+		const mostDropped = 16
+		return f.dynamic && int(sym.shndx) < len(f.sections)+mostDropped && (sym.value == 0 || f.loadAt(sym.value) != nil)
 	case kind != elf.STT_FUNC:
 		return true // the linker defines symbols beside their sections
 	case f.kind == elf.ET_REL:

@@ -1,7 +1,9 @@
 package elf
 
 import (
+	"cmp"
 	"debug/elf"
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -19,6 +21,7 @@ type validator struct {
 	functions       []extent
 	overworked      bool
 	length          int64 // set once every check has passed
+	zeros           int64 // how many are still to be added to it
 }
 
 // Fork implements core.Validator.
@@ -32,7 +35,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	v.verdict.ValidatesTo = content.Len()
 	steps := [...]func(*validator, core.Content) (bool, *flaw){
 		(*validator).readProgram, (*validator).readSegments, (*validator).readSections,
-		(*validator).checkWhole, (*validator).readSignature,
+		(*validator).checkWhole, (*validator).readZeros, (*validator).readSignature,
 	}
 	for _, step := range steps {
 		done, bad := step(v, content)
@@ -180,7 +183,6 @@ func (v *validator) checkWhole(content core.Content) (bool, *flaw) {
 		bad = f.checkSections()
 	} else {
 		bad = f.checkLinkerTables()
-		f.layout = layout{}
 	}
 	if bad != nil {
 		return false, bad
@@ -189,10 +191,29 @@ func (v *validator) checkWhole(content core.Content) (bool, *flaw) {
 	v.keep(f)
 	f.checked, f.strict = v.checked, v.strict
 	v.verdict.Doubt, v.length = f.doubt(length), length
+	v.zeros, _ = f.trailingZeros(length)
 	v.verdict.Score += f.fit
 	if v.overworked || f.budget < 0 {
 		v.verdict.Doubt = "the tables overlap too much to be checked"
 	}
+	return true, nil
+}
+
+// readZeros keeps what patchelf appends.
+func (v *validator) readZeros(content core.Content) (bool, *flaw) {
+	if v.zeros == 0 {
+		return true, nil
+	}
+	found := content.Bytes(v.length, int(v.zeros))
+	switch {
+	case found == nil && !content.Ended():
+		return false, nil
+	case found != nil && isBlank(found):
+		v.length += v.zeros
+	default:
+		v.verdict.Doubt = cmp.Or(v.verdict.Doubt, mayBePadded)
+	}
+	v.zeros = 0
 	return true, nil
 }
 
@@ -214,8 +235,10 @@ func (v *validator) readSignature(content core.Content) (bool, *flaw) {
 	case string(found) != marker:
 		v.verdict.Doubt = "the module's signature is cut off"
 	default:
-		if slices.ContainsFunc(content.Joins(), func(join int64) bool { return join >= v.length && join <= markerAt }) {
-			v.verdict.Doubt = unconfirmedJoin
+		for _, join := range content.Joins() {
+			if join >= v.length && join <= markerAt {
+				v.verdict.Doubt = fmt.Sprintf(unconfirmedJoin, join)
+			}
 		}
 		v.length = markerAt + int64(len(marker))
 	}

@@ -70,7 +70,7 @@ func newWitness(p *program, l *layout, data []byte, stop func() bool) *witness {
 		return w
 	}
 	w.layout = *l
-	w.names = w.bytesOf(w.linked(uint32(p.shstrndx), elf.SHT_STRTAB))
+	w.names = w.bytesOf(w.sectionNames())
 	w.assignRoles()
 	w.gatherClaims()
 	return w

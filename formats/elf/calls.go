@@ -1,0 +1,118 @@
+package elf
+
+import (
+	"bytes"
+	"debug/elf"
+	"slices"
+)
+
+const (
+	// maxStrayCalls allows for bytes that only read as calls, in functions that cannot be decoded.
+	maxStrayCalls = 10
+	// strayWindow is how many bytes of code the stray calls must lie within.
+	strayWindow = 4096
+	// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
+	callReach = 1 << 21
+)
+
+// call is what reads as a direct call. Its opcode ends at from.
+type call struct {
+	from, to int64
+	decoded  bool
+}
+
+// callAudit holds the calls in some code against the functions that the unwind index lists.
+type callAudit struct {
+	*file
+	text  piece
+	load  extent
+	stray []call
+	// starts marks the instructions of the function that was last decoded.
+	function extent
+	starts   []bool
+}
+
+// callsAstray reports whether many calls in a row lead into the middle of other functions, or out of the code.
+func (f *file) callsAstray(set instructionSet, text *section, code []byte) bool {
+	load := f.loadAt(text.addr)
+	if load == nil {
+		return false
+	}
+	a := callAudit{file: f, text: piece{text.offset, code}, load: load.extent}
+	for at, sector := range sectors(text.offset, code) {
+		for after, target := set.nextCall(sector); after > 0; after, target = set.nextCall(sector) {
+			c := call{from: at + int64(after), to: at + target}
+			at, sector = c.from, sector[after:]
+			if a.take(c) {
+				break // one good call vouches for its sector
+			}
+			if a.isConvinced() {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// take notes a call if it is stray, and reports whether it is a good one.
+func (a *callAudit) take(c call) (good bool) {
+	if max(c.to-c.from, c.from-c.to) > callReach {
+		return false
+	}
+	caller, callee := a.functionAt(c.from-1), a.functionAt(c.to)
+	switch {
+	case caller.size == 0:
+	case callee.size > 0 && callee.offset == c.to, a.isStub(c.to):
+		a.stray = a.stray[:0]
+		return true
+	case !a.text.extent().holds(c.to) || callee.size > 0 && callee != caller:
+		if callee.size > 0 {
+			c.to = callee.offset // a routine that saves registers has an entry for each, and counts once
+		}
+		a.stray = slices.DeleteFunc(a.stray, func(old call) bool { return old.to == c.to || old.from < c.from-strayWindow })
+		a.stray = append(a.stray, c)
+	}
+	return false
+}
+
+// isStub reports whether the linker's code for a call to a library can start at an offset.
+func (a *callAudit) isStub(offset int64) bool {
+	if !a.load.holds(offset) || offset%4 != 0 {
+		return false
+	}
+	if len(a.sections) > 0 {
+		return !a.text.extent().holds(offset) && a.sectionAt(offset).flags&elf.SHF_EXECINSTR != 0
+	}
+	// On x86 it jumps through the GOT, after a marker for the processor. Other machines list no function for it.
+	const endbr, bnd = "\xf3\x0f\x1e", "\xf2"
+	code := a.text.data[offset-a.text.offset:]
+	if len(code) > len(endbr) && bytes.HasPrefix(code, []byte(endbr)) {
+		code = bytes.TrimPrefix(code[len(endbr)+1:], []byte(bnd))
+	}
+	return a.isX86() && (bytes.HasPrefix(code, []byte("\xff\x25")) || bytes.HasPrefix(code, []byte("\xff\xa3")))
+}
+
+// isConvinced reports too many stray calls. Decoding is slow, so only then does it weed out the false ones.
+func (a *callAudit) isConvinced() bool {
+	if len(a.stray) > maxStrayCalls && a.isX86() {
+		a.stray = slices.DeleteFunc(a.stray, func(c call) bool { return !c.decoded && a.isOperand(c.from-1) })
+		for i := range a.stray {
+			a.stray[i].decoded = true
+		}
+	}
+	return len(a.stray) > maxStrayCalls
+}
+
+// isOperand reports whether a byte lies inside an instruction, in a function that decodes from end to end.
+func (a *callAudit) isOperand(offset int64) bool {
+	function := a.text.within(a.functionAt(offset))
+	if function.extent() != a.function {
+		a.function, a.starts = function.extent(), nil
+		if a.spend(a.function.size) {
+			a.starts = x86Starts(function.data, a.machine == elf.EM_X86_64)
+		}
+	}
+	return a.starts != nil && !a.starts[offset-function.offset]
+}
+
+func (h *header) isX86() bool { return h.machine == elf.EM_X86_64 || h.machine == elf.EM_386 }

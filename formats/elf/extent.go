@@ -1,0 +1,63 @@
+package elf
+
+import "sherd/core"
+
+// measure implements core.Format's Extent. The headers declare the length, and a table must be found in its place at
+// that end, since a file that was cut off declares the same.
+func measure(content core.Content) (length int64, ok bool) {
+	var v validator
+	if done, _ := v.readProgram(content); !done {
+		return 0, false
+	}
+	p := v.program
+	l := p.salvageLayout(content)
+	if l == nil {
+		return 0, false
+	}
+	length = max(p.end, l.end)
+	if length > content.Len() {
+		return 0, false
+	}
+	f := newFile(p, content, length)
+	f.layout = *l
+	f.names = f.read(f.sectionNames().extent)
+	switch {
+	case p.shoff == 0:
+		f.checkLinkerTables()
+	case p.sectionTable().end() < length && len(f.inOrder) > 0:
+		f.checkSection(f.inOrder[len(f.inOrder)-1])
+	}
+	if !f.endIsSure(length) {
+		return 0, false
+	}
+	v.verdict.Extension, v.length = f.extension(), length
+	v.zeros, _ = f.trailingZeros(length)
+	v.readZeros(content)
+	v.readSignature(content)
+	return v.length, true
+}
+
+// salvageLayout reads the section table without its damaged entries. Most must be sound, and so must the last.
+func (p *program) salvageLayout(content core.Content) *layout {
+	if p.shoff == 0 {
+		return &layout{}
+	}
+	size := p.shdrSize()
+	if p.sectionTable().end() > content.Len() {
+		return nil
+	}
+	table, damaged := make([]byte, size), int64(0)
+	for index := int64(1); index < p.shnum; index++ {
+		entry := content.Bytes(p.shoff+index*int64(size), size)
+		if p.checkSectionHeader(index, entry) != "" {
+			damaged++
+			if 2*damaged > index+core.SectorSize/int64(size) || index == p.shnum-1 {
+				return nil
+			}
+			entry = zeroSector[:size]
+		}
+		table = append(table, entry...)
+	}
+	l, _ := p.parseLayout(table)
+	return l
+}
