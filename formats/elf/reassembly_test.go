@@ -140,6 +140,17 @@ func TestSectionsAfterTheTable(t *testing.T) {
 	requireOnly(t, append(got[core.Validated], got[core.Promising]...), data)
 }
 
+// Go's strings are not terminated, so most references to them lead into the middle of text.
+func TestGapInAProgramOfGo(t *testing.T) {
+	data, err := os.ReadFile(testenv.Tool(t, "gofmt", "golang-go"))
+	if err != nil || !bytes.HasPrefix(data, []byte(magic)) {
+		testenv.Skip(t, "gofmt is not an ELF file")
+	}
+	pieces := cut(data, block, middle(t, data, ".text"))
+	got := carvetest.Carve(t, slices.Concat(pieces[0], noise(4*block), pieces[1]), Format(), block)
+	requireOnly(t, append(got[core.Validated], got[core.Promising]...), data)
+}
+
 func TestUnconfirmedJoinIsPromising(t *testing.T) {
 	data := compile(t, 1)
 	got := carve(t, block, cut(data, block, middle(t, data, ".table"))...)

@@ -218,7 +218,7 @@ func (w *witness) weighTarget(t *tally, address uint64, around []byte) {
 		t.pro++ // any entry of any table would do as well
 	case startsString(around):
 		t.pro += 3
-	case splitsString(around):
+	case splitsString(around) && !w.unterminated:
 		t.con += 2 // only the linker's merging of suffixes does this
 	}
 }

@@ -1,7 +1,9 @@
 package elf
 
 import (
+	"bytes"
 	"debug/elf"
+	"slices"
 	"sort"
 
 	"sherd/core"
@@ -61,6 +63,8 @@ type witness struct {
 	claims []claim
 	starts map[uint64]bool // addresses of functions
 	stop   func() bool
+	// unterminated says that strings may lie end to end, so that a reference into the middle of text means nothing.
+	unterminated bool
 }
 
 // newWitness gathers the cross-references. Without sections it can weigh only the section table.
@@ -71,9 +75,19 @@ func newWitness(p *program, l *layout, data []byte, stop func() bool) *witness {
 	}
 	w.layout = *l
 	w.names = w.bytesOf(w.sectionNames())
+	w.unterminated = w.isGoOrRust()
 	w.assignRoles()
 	w.gatherClaims()
 	return w
+}
+
+// isGoOrRust goes by the note of Go's linker, and by the compilers that .comment lists.
+func (w *witness) isGoOrRust() bool {
+	const nameAt, goName = 12, "Go\x00\x00"
+	isGoNote := func(s *section) bool {
+		return s.kind == elf.SHT_NOTE && string(w.at(s.offset+nameAt, len(goName))) == goName
+	}
+	return slices.ContainsFunc(w.inOrder, isGoNote) || bytes.Contains(w.bytesOf(w.named(".comment")), []byte("rustc version"))
 }
 
 func (w *witness) bytesOf(s *section) []byte { return w.whole.within(s.extent).data }
@@ -147,7 +161,7 @@ func weighPadding(t *tally, gap piece, around []byte) {
 		t.pro += 3
 	}
 	for _, sector := range sectors(gap.offset, gap.data) {
-		if !isBlank(sector) {
+		if len(bytes.Trim(sector, "\x00"+patchelfFills)) > 0 {
 			t.con += float64(min(len(sector), 4+12*min(distinctBytes(sector)/(longestTrap+1), 1)))
 		}
 	}
