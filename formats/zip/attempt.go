@@ -74,6 +74,7 @@ func (s *solver) follow(from *validator, base validator, layout *core.Blockvecto
 			return nil // foreign bytes have passed for the lengths in a header
 		}
 		if run = s.free(layout, s.grid.BlockAt(run.End()-1)+1, step); run.Length == 0 {
+			v.finish(layout)
 			break
 		}
 		layout.Append(run)
@@ -84,6 +85,15 @@ func (s *solver) follow(from *validator, base validator, layout *core.Blockvecto
 	return s.newAttempt(v, base, layout.Clone(), join)
 }
 
+// finish lets an archive end where the free blocks do.
+func (v *validator) finish(layout *core.Blockvector) {
+	if v.stage == afterEnd {
+		ended := layout.Clone()
+		ended.End()
+		v.advance(ended)
+	}
+}
+
 func (s *solver) newAttempt(v *validator, base validator, layout *core.Blockvector, join int64) *attempt {
 	reach := layout.Len()
 	if v.verdict.Status != core.NeedsMore {
@@ -92,7 +102,7 @@ func (s *solver) newAttempt(v *validator, base validator, layout *core.Blockvect
 	layout.Truncate(s.boundary(reach + 1))
 	return &attempt{
 		layout: layout, base: base, floor: max(join+1, base.at-luckyBytes), reach: reach,
-		verdict: v.verdict, member: v.member.localHeader, stage: v.stage, at: v.at, members: v.members.count,
+		verdict: v.verdict, member: v.member.localHeader, stage: v.stage, at: v.at, members: v.memberCount,
 	}
 }
 
@@ -101,13 +111,13 @@ func (s *solver) newAttempt(v *validator, base validator, layout *core.Blockvect
 func (s *solver) read(v, base *validator, content core.Content) bool {
 	const outputPerWork = 4
 	for more := v.verdict.Status == core.NeedsMore; more; {
-		at, inflatable, members, inflating := v.at, v.inflatable, v.members.count, v.decoder != nil
+		at, inflatable, members, inflating := v.at, v.inflatable, v.memberCount, v.decoder != nil
 		more = v.advance(content)
 		work := (v.at - at) / 16
-		if inflating {
+		if inflating || v.inflatable < inflatable {
 			work = v.at - at + (inflatable-v.inflatable)/outputPerWork
 		}
-		if v.members.count > members && v.member.found.uncompressed > 0 {
+		if v.memberCount > members && v.member.found.uncompressed > 0 {
 			*base = *v
 			if v.at > s.furthest {
 				s.furthest, s.work = v.at, s.work+v.at-s.furthest+int64(v.member.found.uncompressed)/outputPerWork

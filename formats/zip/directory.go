@@ -10,7 +10,8 @@ import (
 // directory is where the central directory lies.
 type directory struct {
 	start, end int64
-	zip64      bool // a ZIP64 end record has vouched for it
+	count      uint64 // of its entries
+	zip64      bool   // a ZIP64 end record has vouched for it
 }
 
 // tally stands for a set of members, in any order: two tallies agree only if the sets do, but for a chance of 2^-64.
@@ -35,6 +36,11 @@ type entry struct {
 	offset uint64 // of the local header
 }
 
+// entryLength adds the name, the extra field and the comment to the fixed part of an entry.
+func entryLength(fixed []byte) int64 {
+	return directoryHeaderLength + int64(le.Uint16(fixed[28:])) + int64(le.Uint16(fixed[30:])) + int64(le.Uint16(fixed[32:]))
+}
+
 func (v *validator) readDirectory(content core.Content) bool {
 	switch string(content.Bytes(v.at, signatureLength)) {
 	case "":
@@ -53,11 +59,11 @@ func (v *validator) readEntry(content core.Content) bool {
 		return false
 	}
 	e := entry{header: parseHeader(fixed[6:]), offset: uint64(le.Uint32(fixed[42:]))}
-	if !e.plausible() || e.offset > uint64(v.directory.start) && e.offset != saturated && v.entries.count > 0 {
+	if !e.plausible() || e.offset > uint64(v.directory.start) && e.offset != saturated && v.directory.count > 0 {
 		return v.fail(v.at+directoryHeaderLength, "directory entry has impossible fields")
 	}
 	nameEnd := directoryHeaderLength + e.nameLength
-	length := nameEnd + e.extraLength + int(le.Uint16(fixed[32:]))
+	length := int(entryLength(fixed))
 	record := content.Bytes(v.at, length+signatureLength)
 	if record == nil {
 		return false
@@ -68,7 +74,7 @@ func (v *validator) readEntry(content core.Content) bool {
 	end := v.at + int64(length)
 	local, ok := v.localHeaderOf(content, &e)
 	switch {
-	case !ok && v.entries.count == 0 && string(record[length:]) == directoryHeader:
+	case !ok && v.directory.count == 0 && v.earlier.end() == 0 && string(record[length:]) == directoryHeader:
 		// Sound members lead up to a sound directory that counts from another start, so no file starts here.
 		v.verdict.Promising = false
 		return v.fail(end, "directory offsets do not fit: this header lies in the middle of another archive")
@@ -83,6 +89,10 @@ func (v *validator) readEntry(content core.Content) bool {
 	}
 	v.doubtUncheckedSectors(content, v.at+int64(nameEnd), end)
 	if !local.filler() {
+		v.directory.count++
+	}
+	// An update need not list the members of earlier revisions, which their own directories have vouched for.
+	if !local.filler() && int64(e.offset) >= v.earlier.end() {
 		v.entries.add(int64(e.offset), e.sums)
 	}
 	v.verdict.Score += 2 * checkBits

@@ -25,7 +25,7 @@ func (v *validator) readZip64End(content core.Content) bool {
 		return false
 	}
 	extensible := le.Uint64(record[4:]) - (zip64EndRecordLength - zip64SizeBase)
-	disks, count := le.Uint64(record[16:]), v.entries.count
+	disks, count := le.Uint64(record[16:]), v.directory.count
 	if extensible > maxExtensibleData || disks != 0 || le.Uint64(record[24:]) != count || le.Uint64(record[32:]) != count ||
 		le.Uint64(record[40:]) != uint64(v.directory.end-v.directory.start) || le.Uint64(record[48:]) != uint64(v.directory.start) {
 		return v.fail(v.at+zip64EndRecordLength, "ZIP64 "+endMismatch)
@@ -44,7 +44,7 @@ func (v *validator) readZip64End(content core.Content) bool {
 	return true
 }
 
-// readEndRecord reads the end of central directory record (section 4.3.16) and what comes before and after it.
+// readEndRecord reads the end of central directory record (section 4.3.16), the ZIP64 records before it and its comment.
 func (v *validator) readEndRecord(content core.Content) bool {
 	record := content.Bytes(v.at, endRecordLength)
 	if record == nil {
@@ -62,13 +62,9 @@ func (v *validator) readEndRecord(content core.Content) bool {
 		return false
 	}
 	v.judgeComment(content, commentStart, end)
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Promising = core.Complete, end, true
 	v.verdict.Score += 3 * checkBits
-	v.verdict.Evidence, v.verdict.Note = core.ByChecksum, v.unchecked.String()
-	if v.unchecked&opaqueMembers != 0 || !v.checksummed {
-		v.verdict.Evidence = core.ByStructure
-	}
-	return false
+	v.at, v.stage = end, afterEnd
+	return true
 }
 
 func (v *validator) fitsDirectory(record []byte) bool {
@@ -86,5 +82,5 @@ func (v *validator) fitsDirectory(record []byte) bool {
 	// Every entry's offset has been checked by now, so little is lost.
 	omitted := le.Uint32(record[16:]) == saturated && v.member.version >= zip64Version
 	return string(record[:signatureLength]) == endRecord && fits16(4, 0) && fits16(6, 0) &&
-		fits16(8, v.entries.count) && fits16(10, v.entries.count) && fits32(12, d.end-d.start) && (omitted || fits32(16, d.start))
+		fits16(8, d.count) && fits16(10, d.count) && fits32(12, d.end-d.start) && (omitted || fits32(16, d.start))
 }

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/unpack"
 )
 
 // joinedAt returns data as content that is fragmented at the given offsets.
@@ -20,7 +22,9 @@ func joinedAt(data []byte, joins ...int) core.Content {
 		runs = append(runs, core.Run{Offset: int64(len(image)), Length: int64(end - start)})
 		image, start = append(append(image, data[start:end]...), 0), end
 	}
-	return core.NewBlockvector(core.MemoryImage(image), runs...)
+	content := core.NewBlockvector(core.MemoryImage(image), runs...)
+	content.End()
+	return content
 }
 
 func noise(n int) []byte {
@@ -113,7 +117,7 @@ func TestConfirmedEndsWithTheLastGoodMember(t *testing.T) {
 func TestOpaqueMembersAreNotedAndDoubtedWhenFragmented(t *testing.T) {
 	for _, header := range []stock.FileHeader{
 		{Flags: flagEncrypted}, {Method: methodAES, Flags: flagEncrypted | flagDescriptor},
-		{Method: 9}, {Method: 14, Flags: flagDescriptor}, {Method: methodZstd},
+		{Method: 9}, {Method: 98, Flags: flagDescriptor},
 	} {
 		header.Name, header.UncompressedSize64 = "opaque", 9000
 		data := archive(t, "", part{header, noise(3000)}, deflated("plain", noise(3000)))
@@ -129,6 +133,19 @@ func TestOpaqueMembersAreNotedAndDoubtedWhenFragmented(t *testing.T) {
 			t.Errorf("method %d: a blank sector passed for ciphertext", header.Method)
 		}
 	}
+}
+
+func TestALargeStretchWithoutACheckCastsDoubt(t *testing.T) {
+	large := noise(unpack.LargeStretch)
+	for words, data := range map[string][]byte{
+		"is encrypted":      archive(t, "", part{stock.FileHeader{Name: "a", Flags: flagEncrypted}, large}),
+		"cannot be decoded": archive(t, "", part{stock.FileHeader{Name: "a", Method: 9}, large}),
+		"long extra field":  archive(t, "", part{stock.FileHeader{Name: "a", Extra: large}, nil}),
+		"binary comment":    archive(t, string(large), deflated("a", nil)),
+	} {
+		formattest.WantRefused(t, Format(), data, words)
+	}
+	wantWhole(t, archive(t, "", part{stock.FileHeader{Name: "a", Extra: make([]byte, 16000)}, large}), core.ByChecksum)
 }
 
 func TestJoinInUncheckedBytesCastsDoubt(t *testing.T) {

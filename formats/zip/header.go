@@ -27,6 +27,8 @@ const (
 const (
 	methodStored   = 0
 	methodDeflated = 8
+	methodBzip2    = 12
+	methodLZMA     = 14
 	lastLowMethod  = 20
 	methodZstd     = 93
 	methodAES      = 99
@@ -71,7 +73,7 @@ func (h *header) encrypted() bool { return h.flags&flagEncrypted != 0 }
 // deferred reports that the sums follow the data, in a data descriptor.
 func (h *header) deferred() bool { return h.flags&flagDescriptor != 0 }
 
-// opaque reports that the data cannot be decoded here, so its CRC cannot be checked.
+// opaque reports that the data cannot be decoded as it comes, so a search cannot follow it.
 func (h *header) opaque() bool {
 	return h.encrypted() || h.method != methodStored && h.method != methodDeflated
 }

@@ -44,7 +44,7 @@ func (s *solver) tryEndings(d *attempt, c cut, endings []ending) []ending {
 			return false
 		}
 		next := s.try(d, c, first)
-		if next == nil || next.members <= c.members.count {
+		if next == nil || next.members <= c.memberCount {
 			return false
 		}
 		s.enter(d, next)
@@ -62,10 +62,10 @@ func (s *solver) tryRecords(d *attempt, c cut, blocks []core.Block) {
 		case s.work <= 0:
 			return
 		case next == nil:
-		case next.progress() > c.offset || next.members > c.members.count+1:
+		case next.progress() > c.offset || next.members > c.memberCount+1:
 			s.enter(d, next)
 		case next.stage == inDeflatedData && next.at > s.boundary(c.offset+1)-luckyBytes && guesses < mostGuesses,
-			next.inStored() && next.members > c.members.count && guesses < mostGuesses:
+			next.inStored() && next.members > c.memberCount && guesses < mostGuesses:
 			guesses++
 			s.guess(d, next, fairJoin)
 		}

@@ -3,12 +3,15 @@ package zip
 import (
 	"bytes"
 	"hash/crc32"
+	"slices"
 )
 
 // traits is what the members so far say about the kind of archive.
 type traits struct {
-	parts     parts
-	mediaType string // the extension that the "mimetype" member asks for
+	parts       parts
+	mediaType   string // the extension that the "mimetype" member asks for
+	packageType string // the one that the content types ask for
+	openXPS     bool
 }
 
 // parts is a set of well-known members.
@@ -28,8 +31,8 @@ var partPrefixes = []struct {
 	prefix string
 	part   parts
 }{
-	{"[Content_Types].xml", packageIndex},
-	{"_rels/.rels", packageIndex},
+	{contentTypesName, packageIndex},
+	{relationshipsName, packageIndex},
 	{"word/document", wordDocument},
 	{"xl/workbook", workbook},
 	{"ppt/presentation", presentation},
@@ -39,7 +42,8 @@ var partPrefixes = []struct {
 	{"META-INF/MANIFEST.MF", jarManifest},
 }
 
-// kinds is in order of precedence: a signed APK has a JAR manifest too.
+// kinds serves where the content types are lost or name nothing known. It is in order of precedence: a
+// signed APK has a JAR manifest too.
 var kinds = []struct {
 	extension string
 	needs     parts
@@ -62,6 +66,11 @@ var mediaTypes = []struct{ extension, name string }{
 	{"ots", openDocument + "spreadsheet-template"},
 	{"otp", openDocument + "presentation-template"},
 	{"otg", openDocument + "graphics-template"},
+	{"odm", openDocument + "text-master"},
+	{"oth", openDocument + "text-web"},
+	{"odf", openDocument + "formula"},
+	{"odc", openDocument + "chart"},
+	{"odb", openDocument + "base"},
 	{"epub", "application/epub+zip"},
 }
 
@@ -73,7 +82,12 @@ func extensions() []string {
 	for _, mediaType := range mediaTypes {
 		all = append(all, mediaType.extension)
 	}
-	return all
+	for _, main := range mainTypes {
+		if !slices.Contains(all, main.extension) {
+			all = append(all, main.extension)
+		}
+	}
+	return append(all, "oxps")
 }
 
 func (t *traits) noteName(name []byte) {
@@ -99,8 +113,13 @@ func (t *traits) noteData(name []byte, s sums) {
 }
 
 func (t *traits) extension() string {
-	if t.mediaType != "" {
+	switch {
+	case t.mediaType != "":
 		return t.mediaType
+	case t.packageType == "xps" && t.openXPS:
+		return "oxps"
+	case t.packageType != "":
+		return t.packageType
 	}
 	for _, kind := range kinds {
 		if t.parts&kind.needs == kind.needs {

@@ -2,10 +2,12 @@ package zip
 
 import (
 	"bytes"
+	"errors"
 	"hash/crc32"
 
 	"sherd/core"
 	"sherd/formats/internal/inflate"
+	"sherd/formats/internal/unpack"
 )
 
 // member is the one being read.
@@ -21,7 +23,7 @@ func (v *validator) readLocalHeader(content core.Content) bool {
 	if fixed == nil {
 		return false
 	}
-	if h := parseHeader(fixed[signatureLength:]); !h.plausible() || h.nameLength+h.extraLength == 0 && v.members.count == 0 {
+	if h := parseHeader(fixed[signatureLength:]); !h.plausible() || h.nameLength+h.extraLength == 0 && v.atStart() {
 		return v.fail(v.at+localHeaderLength, "local header has impossible fields")
 	}
 	local, ok := localHeaderAt(content, v.at)
@@ -101,9 +103,15 @@ func spanUpTo(content core.Content, offset, end int64) []byte {
 // endMember holds the data to the declared sums, once the data and any descriptor have been read.
 func (v *validator) endMember(content core.Content, declared sums) bool {
 	m := &v.member
+	var err error
+	if m.opaque() {
+		err = v.unpackMember(content, declared)
+	}
 	switch {
-	case m.opaque():
+	case errors.Is(err, unpack.ErrLimit):
 		v.noteOpaqueMember(content)
+	case err != nil:
+		return v.fail(v.at, "member does not decode")
 	case m.found.compressed != declared.compressed || m.found.uncompressed != declared.uncompressed:
 		return v.fail(v.at, "member is not of its declared size")
 	case m.found.crc != declared.crc:
@@ -112,13 +120,12 @@ func (v *validator) endMember(content core.Content, declared sums) bool {
 		v.verdict.Score += checkBits
 		v.checksummed = true
 		v.traits.noteData(m.name, declared)
-		// Foreign data may lie in an earlier opaque member, or have passed for padding.
-		if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 {
-			v.verdict.Confirmed = v.at
-		}
+		v.traits.notePackage(content, m)
+		v.confirm()
 	}
 	if !m.filler() {
 		v.members.add(m.offset, declared)
+		v.memberCount++
 	}
 	v.stage = betweenMembers
 	return true

@@ -5,6 +5,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/unpack"
 )
 
 const (
@@ -56,8 +57,11 @@ func (v *validator) readSigningBlock(content core.Content) bool {
 		if trailer == nil {
 			return false
 		}
-		if le.Uint64(trailer) == size && string(trailer[sizeLength:]) == signingMagic &&
-			pairsFill(content, start+sizeLength, end-signingTrailer) {
+		longest, filled := longestPair(content, start+sizeLength, end-signingTrailer)
+		if le.Uint64(trailer) == size && string(trailer[sizeLength:]) == signingMagic && filled {
+			if longest >= unpack.LargeStretch {
+				v.doubt("nothing checks a long part of the APK signing block")
+			}
 			if layouts.JoinWithin(content, start, end) {
 				v.doubt("the APK signing block is fragmented, and nothing vouches for it")
 			}
@@ -70,9 +74,12 @@ func (v *validator) readSigningBlock(content core.Content) bool {
 	return v.fail(seen, "member is not followed by a header")
 }
 
-func pairsFill(content core.Content, at, end int64) bool {
+// longestPair returns the most bytes that one pair holds, less the zeros that pad it, if pairs fill a stretch.
+func longestPair(content core.Content, at, end int64) (longest int, filled bool) {
 	for at < end {
-		at += sizeLength + int64(min(le.Uint64(content.Bytes(at, sizeLength)), maxSigningBlock))
+		length := int(min(le.Uint64(content.Bytes(at, sizeLength)), maxSigningBlock))
+		longest = max(longest, len(bytes.TrimRight(content.Bytes(at+sizeLength, length), "\x00")))
+		at += sizeLength + int64(length)
 	}
-	return at == end
+	return longest, at == end
 }

@@ -2,12 +2,14 @@ package zip
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/unpack"
 )
 
 // remarks is the set of parts of an archive that no check covers.
@@ -27,7 +29,7 @@ func (r remarks) String() string {
 	var notes []string
 	for bit, note := range []string{
 		"encrypted members are checked by structure only",
-		"members that are neither stored nor deflated are checked by structure only",
+		"members that are packed by an unknown method, or past a limit, are checked by structure only",
 		"the APK signing block is not verified",
 		"no checksum covers the archive comment",
 	} {
@@ -54,12 +56,19 @@ func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64
 	if sectorAfter(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
 		v.doubt("a long extra field or member comment is fragmented, and nothing vouches for it")
 	}
+	// Aligners pad extra fields with zeros.
+	if end-start >= unpack.LargeStretch && len(bytes.TrimRight(content.Bytes(start, int(end-start)), "\x00")) >= unpack.LargeStretch {
+		v.doubt(fmt.Sprintf("nothing checks the long extra field or member comment at byte %d", start))
+	}
 }
 
 func (v *validator) noteOpaqueMember(content core.Content) {
 	m := &v.member
 	if layouts.JoinWithin(content, m.dataStart, v.at+1) {
 		v.doubt("a member that cannot be checked is fragmented")
+	}
+	if m.found.compressed >= unpack.LargeStretch {
+		v.doubt(fmt.Sprintf("the member at byte %d is encrypted or cannot be decoded, so nothing checks its data", m.offset))
 	}
 	if !m.encrypted() {
 		v.unchecked |= otherMethods
@@ -91,6 +100,9 @@ func (v *validator) judgeComment(content core.Content, start, end int64) {
 	head := comment[:boundary-start]
 	for len(head) > 0 && len(head) > int(boundary-start)-utf8.UTFMax && !utf8.RuneStart(comment[len(head)]) {
 		head = head[:len(head)-1] // the boundary may split a character
+	}
+	if hasControls(head) && len(comment) >= unpack.LargeStretch {
+		v.doubt("nothing checks the long binary comment of the archive")
 	}
 	if !hasControls(head) && (hasControls(comment) || utf8.Valid(head) && !utf8.Valid(comment)) {
 		v.doubt("the archive comment turns from text to binary past a sector boundary")

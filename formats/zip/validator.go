@@ -16,8 +16,10 @@ const (
 	inUnsizedData
 	inDeflatedData
 	atDescriptor
+	beforeDirectory
 	inDirectory
 	atEndRecord
+	afterEnd
 )
 
 // checkBits is the score of a matching signature or CRC-32.
@@ -35,7 +37,9 @@ type validator struct {
 	inflatable int64            // what is left of maxInflated
 	gapStart   int64            // where the latest padding starts, or zero if there has been none
 
-	members, entries tally // as found before the directory, and as listed in it
+	earlier          revision // the last one that an update has followed
+	members, entries tally    // of this revision: as found before the directory, and as listed in it
+	memberCount      uint64   // of all revisions
 	directory        directory
 	traits           traits
 	unchecked        remarks
@@ -76,6 +80,14 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 // advance reads one record or one span of data. It and the methods that it calls report whether to go on: they do
 // not when the content has run out or the verdict is final.
 func (v *validator) advance(content core.Content) bool {
+	more := v.readStage(content)
+	if v.verdict.Status == core.Broken && v.earlier.end() > 0 {
+		v.judgeBrokenUpdate(content)
+	}
+	return more
+}
+
+func (v *validator) readStage(content core.Content) bool {
 	switch v.stage {
 	case atMarker:
 		return v.readMarker(content)
@@ -93,8 +105,12 @@ func (v *validator) advance(content core.Content) bool {
 		return v.readDescriptor(content)
 	case inDirectory:
 		return v.readDirectory(content)
-	default:
+	case beforeDirectory:
+		return v.skimDirectory(content)
+	case atEndRecord:
 		return v.readEndRecord(content)
+	default:
+		return v.readAfterEnd(content)
 	}
 }
 
@@ -118,14 +134,26 @@ func (v *validator) readNextRecord(content core.Content) bool {
 		return false
 	case signature == localFileHeader:
 		return v.readLocalHeader(content)
-	case v.members.count == 0:
+	case v.atStart():
 		return v.fail(v.at+signatureLength, "no local header at the start")
+	case signature == directoryHeader && v.earlier.end() > 0:
+		v.stage, v.directory.start = beforeDirectory, v.at
 	case signature == directoryHeader:
 		v.stage, v.directory.start = inDirectory, v.at
 	default:
 		v.stage, v.gapStart = inPadding, v.at
 	}
 	return true
+}
+
+// atStart reports that no member has been read yet.
+func (v *validator) atStart() bool { return v.memberCount == 0 }
+
+// confirm notes that all so far has passed, unless foreign data may lie in an opaque member, in padding or at a join.
+func (v *validator) confirm() {
+	if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 && v.verdict.Doubt == "" {
+		v.verdict.Confirmed = v.at
+	}
 }
 
 // fail makes the verdict Broken. The offset is the end of all that the failed check looked at, since the foreign

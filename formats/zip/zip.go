@@ -34,11 +34,15 @@ const (
 func Format() core.Format {
 	return core.Format{
 		Name:        "zip",
-		Description: "ZIP archives, and Office, OpenDocument, EPUB, JAR and APK files",
+		Description: "ZIP archives, and Office, Visio, XPS, OpenDocument, EPUB, JAR and APK files",
 		Extensions:  extensions(),
 		Checks:      "every member's CRC-32 and sizes, the central directory against the local headers, and the end record",
 		Limits: []string{
-			"Encrypted members, and methods other than stored and deflate, are checked by structure only.",
+			"Stored, deflate, bzip2, LZMA and Zstandard members are decoded. Others, and encrypted ones, are checked by " +
+				"structure only, and an archive with one of 4 KiB or more is PROMISING.",
+			"An archive that was updated by appending comes out with all its revisions, and is PROMISING if the update is " +
+				"broken. If a revision ends exactly with a sector, an update that lies elsewhere goes unnoticed.",
+			"A damaged archive comes out whole if its end record is found within 64 MiB of searching.",
 			"No checksum covers comments, extra fields or the APK signing block.",
 			"Archives in several segments, with an encrypted directory, or behind a self-extractor are not recovered.",
 			"An archive with members that its directory does not list is PROMISING.",
@@ -54,6 +58,7 @@ func Format() core.Format {
 		},
 		Footers:       []core.Signature{{Literal: endRecord}},
 		NewValidator:  func() core.Validator { return &validator{inflatable: maxInflated} },
+		Extent:        extent,
 		Classes:       []core.Class{core.ClassDeflate},
 		ValidateBlock: checksumBlock,
 		Plan:          plan,

@@ -101,12 +101,12 @@ func TestSamplesOpenWithArchiveZip(t *testing.T) {
 func TestInfoZIP(t *testing.T) {
 	zip, dir := testenv.Tool(t, "zip", "zip"), t.TempDir()
 	must(t, os.MkdirAll(filepath.Join(dir, "in", "folder"), 0o700))
-	for name, data := range map[string][]byte{"text": bytes.Repeat([]byte("rim sherd\n"), 3000), "empty": nil, "inner.zip": sample("descriptors")} {
+	for name, data := range map[string][]byte{"text": bytes.Repeat([]byte("rim sherd\n"), 300), "empty": nil, "inner.zip": sample("descriptors")} {
 		must(t, os.WriteFile(filepath.Join(dir, "in", name), data, 0o600))
 	}
 	for options, evidence := range map[string]core.Evidence{
 		"-9": core.ByChecksum, "-0": core.ByChecksum, "-fz": core.ByChecksum, "-fz -0": core.ByChecksum, "-fd": core.ByChecksum,
-		"-P secret": core.ByStructure, "-P secret -0 -fz": core.ByStructure, "-Z bzip2": core.ByStructure,
+		"-P secret": core.ByStructure, "-P secret -0 -fz": core.ByStructure, "-Z bzip2": core.ByChecksum,
 	} {
 		t.Run(options, func(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "out.zip")

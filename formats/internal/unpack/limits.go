@@ -1,4 +1,4 @@
-// Package unpack holds what the validators of 7z and RAR share. Their decoders come from libraries, pull their input
+// Package unpack holds what the validators of 7z, RAR and ZIP share. Their decoders come from libraries, pull their input
 // and cannot be forked, so each runs over a stretch that is all there.
 package unpack
 
@@ -10,6 +10,10 @@ var ErrLimit = errors.New("past a limit")
 const (
 	// MaxWindow bounds the memory of one decoder.
 	MaxWindow = 1 << 30
+
+	// LargeStretch is the block of most file systems, and so the least that a later file overwrites. That much data
+	// without a check keeps a file PROMISING.
+	LargeStretch = 4096
 
 	// An archive may unpack to freeOutput, and to outputPerByte more for each of its bytes.
 	freeOutput, outputPerByte = 1 << 30, 256

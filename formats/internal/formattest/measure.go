@@ -1,0 +1,43 @@
+package formattest
+
+import (
+	"slices"
+	"testing"
+
+	"sherd/core"
+)
+
+func measure(format core.Format, disk []byte) (int64, bool) {
+	content := core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: int64(len(disk))})
+	content.End()
+	return format.Extent(content)
+}
+
+// WantMeasured holds that Extent gives the length of a damaged file, when zeros and then other data follow it.
+func WantMeasured(t *testing.T, format core.Format, damaged, following []byte) {
+	t.Helper()
+	got, ok := measure(format, slices.Concat(Padded(damaged, core.SectorSize), following))
+	if !ok || got != int64(len(damaged)) {
+		t.Errorf("a damaged file of %d bytes has the extent %d, %t", len(damaged), got, ok)
+	}
+}
+
+// WantUnmeasured holds that Extent finds no end.
+func WantUnmeasured(t *testing.T, format core.Format, disk []byte) {
+	t.Helper()
+	if got, ok := measure(format, disk); ok {
+		t.Errorf("a file without its end has the extent %d", got)
+	}
+}
+
+// CheckMeasures holds that a file is measured with a flipped byte or an overwritten sector at an offset, and is not if
+// it is cut off there and a sibling follows, with or without its start.
+func CheckMeasures(t *testing.T, format core.Format, file, sibling []byte, at int) {
+	t.Helper()
+	sector := at &^ (core.SectorSize - 1)
+	WantMeasured(t, format, Over(file, at, []byte{^file[at]}), sibling)
+	WantMeasured(t, format, Over(file, sector, Noise(1, core.SectorSize)), sibling)
+	WantMeasured(t, format, Over(file, sector, make([]byte, core.SectorSize)), sibling)
+	WantUnmeasured(t, format, slices.Concat(file[:sector], sibling, Noise(1, len(file))))
+	WantUnmeasured(t, format, slices.Concat(file[:sector], sibling[min(sector+core.SectorSize, len(sibling)):], Noise(1, len(file))))
+}

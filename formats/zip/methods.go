@@ -1,0 +1,71 @@
+package zip
+
+import (
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"hash/crc32"
+	"io"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz/lzma"
+
+	"sherd/core"
+	"sherd/formats/internal/course"
+	"sherd/formats/internal/unpack"
+)
+
+// unpacker opens the decoder of a rare method, for a member of the given size. These decoders pull their input and
+// cannot be forked, so each runs once its member is all there.
+type unpacker func(packed io.Reader, size int64) (io.Reader, error)
+
+var unpackers = map[uint16]unpacker{
+	methodBzip2: func(packed io.Reader, _ int64) (io.Reader, error) { return bzip2.NewReader(packed), nil },
+	methodLZMA:  openLZMA,
+	methodZstd: func(packed io.Reader, _ int64) (io.Reader, error) {
+		return zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(unpack.MaxWindow))
+	},
+}
+
+// openLZMA turns the header of section 5.8.8 into that of a .lzma file, which the library wants.
+func openLZMA(packed io.Reader, size int64) (io.Reader, error) {
+	var opening [9]byte // the encoder's version, the length of the properties, and those
+	if _, err := io.ReadFull(packed, opening[:]); err != nil {
+		return nil, err
+	}
+	window := max(min(int64(le.Uint32(opening[5:])), size), lzma.MinDictCap)
+	if window > unpack.MaxWindow {
+		return nil, unpack.ErrLimit
+	}
+	header := le.AppendUint64(le.AppendUint32([]byte{opening[4]}, uint32(window)), uint64(size))
+	return lzma.ReaderConfig{DictCap: int(window)}.NewReader(io.MultiReader(bytes.NewReader(header), packed))
+}
+
+// unpackMember fills in the sums of a member that is packed by a rare method. It returns unpack.ErrLimit for one
+// that cannot be decoded here.
+func (v *validator) unpackMember(content core.Content, declared sums) error {
+	// setup is what opening a decoder counts for, in bytes of output.
+	const setup = 64 << 10
+	m, open := &v.member, unpackers[v.member.method]
+	left := min(unpack.Allowance(v.at)-v.Expanded(), v.inflatable) - setup
+	if open == nil || m.encrypted() || m.found.compressed == 0 || left < 0 || declared.uncompressed > uint64(left) {
+		return unpack.ErrLimit
+	}
+	size := int64(declared.uncompressed)
+	packed := course.NewReader(content, core.Run{Offset: m.dataStart, Length: int64(m.found.compressed)})
+	err := course.Guard([]*course.Reader{packed}, func() error {
+		output, err := open(packed, size)
+		if err != nil {
+			return err
+		}
+		sum := crc32.NewIEEE()
+		n, err := io.Copy(sum, io.LimitReader(output, size+1))
+		m.found.crc, m.found.uncompressed = sum.Sum32(), uint64(n)
+		v.inflatable -= setup + n
+		return err
+	})
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || err == nil && packed.Left() >= core.SectorSize {
+		return unpack.ErrLimit
+	}
+	return err
+}
