@@ -1,6 +1,7 @@
 package aac
 
 // The Huffman codewords of Tables 4.A.1 to 4.A.12, by index. Each stands behind a one bit that marks its length.
+// A script read the numbers out of libavcodec 59 of FFmpeg 5.1.9, as Debian 12 builds it. No code was taken.
 
 var scalefactorWords = []uint32{
 	0x7ffe8, 0x7ffe6, 0x7ffe7, 0x7ffe5, 0xffff5, 0xffff1, 0xfffed, 0xffff6, 0xfffee, 0xfffef, 0xffff0, 0xffffc, 0xffffd,

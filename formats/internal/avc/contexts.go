@@ -1,6 +1,7 @@
 package avc
 
 // contextInit holds m and n of each context (Tables 9-12 to 9-33): for cabac_init_idc 0 to 2, and for I slices.
+// A script read the numbers out of libavcodec 59 of FFmpeg 5.1.9, as Debian 12 builds it.
 var contextInit = [4][2 * contexts]int8{{
 	20, -15, 2, 54, 3, 74, 20, -15, 2, 54, 3, 74, -28, 127, -23, 104, -6, 53, -1, 54, 7, 51, 23, 33, 23, 2, 21, 0, 1, 9, 0, 49, -37, 118, 5, 57, -13, 78, -11, 65, 1, 62, 12, 49, -4, 73, 17, 50,
 	18, 64, 9, 43, 29, 0, 26, 67, 16, 90, 9, 104, -46, 127, -20, 104, 1, 67, -13, 78, -11, 65, 1, 62, -6, 86, -17, 95, -6, 61, 9, 45, -3, 69, -6, 81, -11, 96, 6, 55, 7, 67, -5, 86, 2, 88, 0, 58,

@@ -1,5 +1,7 @@
 package bitstream
 
+// Both tables are the standard's, but a script read their numbers out of libde265 1.0.11, as Debian 12 builds it.
+
 // rangeTabLPS has four entries for each state (H.264 Table 9-44).
 var rangeTabLPS = [256]uint8{
 	128, 176, 208, 240, 128, 167, 197, 227, 128, 158, 187, 216, 123, 150, 178, 205, 116, 142, 169, 195, 111, 135, 160, 185,

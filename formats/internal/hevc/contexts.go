@@ -35,6 +35,8 @@ const (
 )
 
 // initValues holds the initValue of each model for each initType (section 9.3.2.2), and 154 where there is none.
+// A script read the numbers out of a decoder as Debian 12 builds it. Their order is that of libavcodec 59 of FFmpeg
+// 5.1.9, and libde265 1.0.11 has the same numbers for coefficients.
 var initValues = [3][contexts]uint8{{
 	153, 200, 139, 141, 157, 154, 154, 154, 154, 154, 154, 154, 184, 154, 154, 154, 184, 63, 154, 154, 154, 154, 154,
 	154, 154, 154, 154, 154, 154, 154, 154, 153, 138, 138, 111, 141, 94, 138, 182, 154, 154, 139, 139, 110, 110, 124,
