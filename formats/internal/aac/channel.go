@@ -61,7 +61,7 @@ func (f *frame) readChannel(w *windows) {
 	if f.Flag() {
 		f.skipNoiseShaping(w.short)
 	}
-	f.Require(!f.Flag()) // LC has no gain control
+	f.Require(!f.Flag()) // only AAC SSR has gain control
 	for group := 0; group < w.groups && !f.Failed(); group++ {
 		for band, width := range w.bands {
 			if number := s[group][band]; number > 0 && number <= escapeBook {

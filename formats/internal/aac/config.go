@@ -1,31 +1,45 @@
-// Package aac parses frames of AAC-LC, which is also the core of HE-AAC, without making sound of them. Table numbers
-// are those of ISO/IEC 14496-3.
+// Package aac parses frames of AAC Main and LC, which is also the core of HE-AAC, without making sound of them.
+// Table numbers are those of ISO/IEC 14496-3.
 package aac
 
 import "sherd/formats/internal/bitstream"
 
-// Stream holds the widths of the scalefactor bands, in fours of coefficients, of long and of short windows.
-type Stream struct{ long, short []uint8 }
+// Stream is what frames need of their configuration.
+type Stream struct {
+	layout
+	object int
+	// programmed says that a program configuration names the channels, which frames may repeat.
+	programmed bool
+}
+
+// layout holds the widths of the scalefactor bands, in fours of coefficients, of long and of short windows.
+type layout struct {
+	long, short []uint8
+	// predicted is PRED_SFB_MAX, the number of bands that AAC Main can predict.
+	predicted int
+}
 
 // Audio object types (Table 1.17).
 const (
-	objectLC  = 2
-	objectSBR = 5
-	objectPS  = 29
+	objectMain = 1
+	objectLC   = 2
+	objectSBR  = 5
+	objectPS   = 29
 )
 
 // New reads an AudioSpecificConfig (Table 1.15), and reports whether its frames can be parsed.
 func New(config []byte) (Stream, bool) {
 	r := bitstream.Reader{Data: config}
-	object, rate := r.Bits(5), r.Bits(4)
-	if r.Skip(4); object == objectSBR || object == objectPS {
+	object, rate, channels := r.Bits(5), r.Bits(4), r.Bits(4)
+	if object == objectSBR || object == objectPS {
 		r.Require(r.Bits(4) != 15)
 		object = r.Bits(5)
 	}
-	if shortFrames := r.Flag(); shortFrames || object != objectLC || rate >= len(bands) || r.Failed() {
+	shortFrames := r.Flag()
+	if shortFrames || object != objectMain && object != objectLC || rate >= len(bands) || r.Failed() {
 		return Stream{}, false
 	}
-	return bands[rate], true
+	return Stream{bands[rate], object, channels == 0}, true
 }
 
 // widths expands pairs of a count and a width.
@@ -38,7 +52,8 @@ func widths(pairs ...uint8) (all []uint8) {
 	return all
 }
 
-// The scalefactor bands (section 4.5.4), named for the sampling rate in kHz.
+// The scalefactor bands (section 4.5.4), named for the sampling rate in kHz. The widths are those between the offsets
+// that libavcodec 59 of FFmpeg 5.1.9 holds, and it has the same limits of prediction.
 var (
 	long96 = widths(14, 4, 5, 8, 5, 12, 2, 16, 1, 24, 1, 28, 1, 36, 1, 44, 11, 64)
 	long64 = widths(14, 4, 4, 8, 3, 12, 3, 16, 1, 20, 2, 24, 1, 28, 1, 36, 18, 40)
@@ -55,8 +70,9 @@ var (
 	short8  = widths(7, 4, 4, 8, 1, 12, 1, 16, 2, 20)
 
 	// bands is indexed by samplingFrequencyIndex.
-	bands = [...]Stream{
-		{long96, short96}, {long96, short96}, {long64, short96}, {long48, short48}, {long48, short48}, {long32, short48},
-		{long24, short24}, {long24, short24}, {long16, short16}, {long16, short16}, {long16, short16}, {long8, short8}, {long8, short8},
+	bands = [...]layout{
+		{long96, short96, 33}, {long96, short96, 33}, {long64, short96, 38}, {long48, short48, 40}, {long48, short48, 40},
+		{long32, short48, 40}, {long24, short24, 41}, {long24, short24, 41}, {long16, short16, 37}, {long16, short16, 37},
+		{long16, short16, 37}, {long8, short8, 34}, {long8, short8, 34},
 	}
 )

@@ -41,8 +41,11 @@ func (s Stream) Parse(data []byte) bitstream.Result {
 			f.Skip(8 * count)
 		case endElement:
 			ended = f.Require(channels > 0 && (f.At+7)/8 == len(data))
-		case couplingChannel, programConfig:
-			// Encoders hardly write these, and a quarter of all noise would pass for them.
+		case programConfig:
+			f.Require(f.programmed)
+			f.skipProgram()
+		case couplingChannel:
+			// Encoders hardly write these, and an eighth of all noise would pass for them.
 			f.Require(false)
 		}
 	}
@@ -78,6 +81,20 @@ func (f *frame) skipData() {
 	f.Skip(8 * count)
 }
 
+// skipProgram follows Table 4.2.
+func (f *frame) skipProgram() {
+	f.Skip(10)
+	placed := f.Bits(4) + f.Bits(4) + f.Bits(4) // at the front, the sides and the back
+	unplaced := f.Bits(2) + f.Bits(3)           // low frequencies and data
+	coupled := f.Bits(4)
+	f.SkipIf(4)
+	f.SkipIf(4)
+	f.SkipIf(3)
+	f.Skip(5*(placed+coupled) + 4*unplaced)
+	f.Align()
+	f.Skip(8 * f.Bits(8))
+}
+
 // windows is an ics_info.
 type windows struct {
 	short   bool
@@ -101,7 +118,10 @@ func (f *frame) readWindows() windows {
 		}
 	} else {
 		coded = f.Bits(6)
-		f.Require(!f.Flag()) // LC has no prediction
+		if f.Flag() && f.Require(f.object == objectMain) { // prediction
+			f.SkipIf(5)
+			f.Skip(min(coded, f.predicted))
+		}
 	}
 	if f.Require(coded <= len(w.bands)) {
 		w.bands = w.bands[:coded]
