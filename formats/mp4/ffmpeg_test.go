@@ -41,6 +41,7 @@ func TestFilesOfFFmpeg(t *testing.T) {
 		{"mp4", "-profile:v baseline -ar 22050 -movflags frag_keyframe+empty_moov -g 4", core.ByDecode},
 		{"mp4", "-pix_fmt yuv444p -partitions all -slices 2 -ar 8000 -movflags +faststart", core.ByDecode},
 		{"mov", "-pix_fmt yuv422p10le -c:a ac3", core.ByDecode},
+		{"mp4", "-pix_fmt yuv422p10le -coder cavlc -channel_layout quad", core.ByDecode},
 		{"mp4", x265 + "ctu=32:amp=1:rect=1:tskip=1 -c:a flac -strict -2", core.ByDecode},
 		{"mp4", x265 + "tu-intra-depth=3 -pix_fmt yuv422p10le -c:a eac3", core.ByDecode},
 		{"mp4", "-c:v libaom-av1 -usage realtime -cpu-used 8 -c:a libopus", core.ByStructure},
@@ -64,6 +65,29 @@ func TestFilesOfFFmpeg(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestInterlacedH264IsDecoded(t *testing.T) {
+	// Motion between the fields makes the encoder mix pairs of fields with pairs of frames.
+	const film = "-f lavfi -i testsrc2=d=0.5:s=128x96:r=30,scroll=h=0.02,noise=c0s=9:c0f=t,tinterlace=interleave_top "
+	for _, options := range []string{
+		"yuv420p -qp 4", "yuv420p -qp 36 -slices 2", "yuv422p -qp 20", "yuv444p -qp 12", "yuv420p -coder cavlc", "yuv422p -coder cavlc -qp 40",
+	} {
+		file := formattest.FFmpeg(t, film+"-threads 1 -flags +ildct -partitions all -pix_fmt "+options+" -f mp4")
+		if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByDecode {
+			t.Errorf("%s: %+v", options, got)
+		}
+	}
+}
+
+func TestPredictedAACIsDecoded(t *testing.T) {
+	// Only a steady tone is worth predicting.
+	for _, options := range []string{"-ac 2", "-ar 16000"} {
+		file := formattest.FFmpeg(t, "-f lavfi -i sine=d=0.6 -strict -2 -profile:a aac_main -aac_pred 1 "+options+" -f mp4")
+		if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByDecode {
+			t.Errorf("%s: %+v", options, got)
+		}
 	}
 }
 

@@ -2,22 +2,40 @@ package avc
 
 import "sherd/formats/internal/bitstream"
 
-// firstModels holds each category's first model for coded_block_flag, significant_coeff_flag,
-// last_significant_coeff_flag and coeff_abs_level_minus1 (Tables 9-34 and 9-40).
-var firstModels = [...]struct{ coded, significant, last, level int }{
-	{85, 105, 166, 227}, {89, 120, 181, 237}, {93, 134, 195, 247}, {97, 149, 210, 257}, {101, 152, 213, 266}, {1012, 402, 417, 426},
-	{460, 484, 572, 952}, {464, 499, 587, 962}, {468, 513, 601, 972}, {1016, 660, 690, 708},
-	{472, 528, 616, 982}, {476, 543, 631, 992}, {480, 557, 645, 1002}, {1020, 718, 748, 766},
+// firstModels holds each category's first model for coded_block_flag and coeff_abs_level_minus1, and in frames and in
+// fields for significant_coeff_flag and last_significant_coeff_flag (Tables 9-34 and 9-40).
+var firstModels = [...]struct {
+	coded, level      int
+	significant, last [2]int
+}{
+	{85, 227, [2]int{105, 277}, [2]int{166, 338}},
+	{89, 237, [2]int{120, 292}, [2]int{181, 353}},
+	{93, 247, [2]int{134, 306}, [2]int{195, 367}},
+	{97, 257, [2]int{149, 321}, [2]int{210, 382}},
+	{101, 266, [2]int{152, 324}, [2]int{213, 385}},
+	{1012, 426, [2]int{402, 436}, [2]int{417, 451}},
+	{460, 952, [2]int{484, 776}, [2]int{572, 864}},
+	{464, 962, [2]int{499, 791}, [2]int{587, 879}},
+	{468, 972, [2]int{513, 805}, [2]int{601, 893}},
+	{1016, 708, [2]int{660, 675}, [2]int{690, 699}},
+	{472, 982, [2]int{528, 820}, [2]int{616, 908}},
+	{476, 992, [2]int{543, 835}, [2]int{631, 923}},
+	{480, 1002, [2]int{557, 849}, [2]int{645, 937}},
+	{1020, 766, [2]int{718, 733}, [2]int{748, 757}},
 }
 
-// The model of each position in a block (section 9.3.3.1.3 and Table 9-43).
+// The model of each position in a block (section 9.3.3.1.3 and Table 9-43). The numbers for 8x8 blocks, in frames and in
+// fields, are as libavcodec 59 of FFmpeg 5.1.9 holds them.
 var (
 	inOrder        = []uint8{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14}
 	inPairs        = []uint8{0, 0, 1, 1, 2, 2, 2}
-	significant8x8 = []uint8{
+	significant8x8 = [2][]uint8{{
 		0, 1, 2, 3, 4, 5, 5, 4, 4, 3, 3, 4, 4, 4, 5, 5, 4, 4, 4, 4, 3, 3, 6, 7, 7, 7, 8, 9, 10, 9, 8, 7,
 		7, 6, 11, 12, 13, 11, 6, 7, 8, 9, 14, 10, 9, 8, 6, 11, 12, 13, 11, 6, 9, 14, 10, 9, 11, 12, 13, 11, 14, 10, 12,
-	}
+	}, {
+		0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 7, 7, 8, 4, 5, 6, 9, 10, 10, 8, 11, 12, 11, 9, 9, 10, 10, 8, 11, 12, 11,
+		9, 9, 10, 10, 8, 11, 12, 11, 9, 9, 10, 10, 8, 13, 13, 9, 9, 10, 10, 8, 13, 13, 9, 9, 10, 10, 14, 14, 14, 14, 14,
+	}}
 	last8x8 = []uint8{
 		0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
 		3, 3, 3, 3, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7, 8, 8, 8,
@@ -42,7 +60,7 @@ func (s *slice) decode8x8(kind category, plane, x, y int) uint8 {
 		return 1
 	}
 	left, above := s.countsAround(plane, x, y)
-	if x == 0 && s.left.traits&(has8x8Transform|isPCM) == 0 {
+	if x == 0 && [...]traits{s.left.traits, s.leftOfLowerHalf}[y/2]&(has8x8Transform|isPCM) == 0 {
 		left = min(left, 0)
 	}
 	if y == 0 && s.above.traits&(has8x8Transform|isPCM) == 0 {
@@ -53,15 +71,16 @@ func (s *slice) decode8x8(kind category, plane, x, y int) uint8 {
 
 // decodeCoefficients follows section 7.3.5.3.3.
 func (s *slice) decodeCoefficients(kind category, size int) {
+	field := bitstream.Bit(s.field)
 	significantAt, lastAt := inOrder, inOrder
 	switch size {
 	case 64:
-		significantAt, lastAt = significant8x8, last8x8
+		significantAt, lastAt = significant8x8[field], last8x8
 	case 8:
 		significantAt, lastAt = inPairs, inPairs
 	}
 	coder, first := &s.coder, firstModels[kind]
-	significant, last, levels := s.models[first.significant:], s.models[first.last:], s.models[first.level:]
+	significant, last, levels := s.models[first.significant[field]:], s.models[first.last[field]:], s.models[first.level:]
 	count := 1
 	for i, model := range significantAt[:size-1] {
 		if coder.Bin(&significant[model]) == 1 {

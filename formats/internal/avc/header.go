@@ -16,20 +16,29 @@ func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
 	var hasPicture, hasSequence bool
 	s.picture, hasPicture = stream.pictures.get(r.Golomb(255))
 	s.sequence, hasSequence = stream.sequences.get(s.picture.sequence)
-	if !hasPicture || !hasSequence || s.kind > sliceI || s.adaptive || !s.cabac && s.chromaFormat == 2 {
+	if !hasPicture || !hasSequence {
+		return false
+	}
+	if s.kind > sliceI {
+		r.Require(s.switching)
 		return false
 	}
 	r.Skip(s.frameNumBits)
-	if !s.framesOnly && r.Flag() { // a field has contexts of its own
-		return false
+	s.field = !s.framesOnly && r.Flag()
+	if s.field {
+		r.Skip(1)
+		s.height /= 2
 	}
+	s.paired = s.adaptive && !s.field
+	s.first <<= bitstream.Bit(s.paired)
 	if idr {
+		r.Require(s.kind == sliceI)
 		r.Golomb(65535)
 	}
 	if r.Skip(s.orderBits); s.orderDeltas {
 		r.SkipGolombs(1)
 	}
-	r.SkipGolombs(bitstream.Bit(s.bottomOrder && (s.orderType == 0 || s.orderDeltas)) + bitstream.Bit(s.redundant))
+	r.SkipGolombs(bitstream.Bit(s.bottomOrder && !s.field && (s.orderType == 0 || s.orderDeltas)) + bitstream.Bit(s.redundant))
 	s.readReferences()
 	if nalHeader>>5 != 0 {
 		s.skipMarking(idr)
@@ -42,7 +51,7 @@ func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
 		r.Signed(6)
 		r.Signed(6)
 	}
-	r.Require(s.first < s.width*s.height && s.qp <= 51)
+	r.Require(s.first < s.width*s.height && s.qp >= 6*(8-s.lumaDepth) && s.qp <= 51)
 	return true
 }
 

@@ -1,5 +1,7 @@
 package avc
 
+import "sherd/formats/internal/bitstream"
+
 // area is a rectangle of 4x4 blocks in a macroblock.
 type area struct{ x, y, w, h int }
 
@@ -57,7 +59,7 @@ func (s *slice) readInter(kind int) (may8x8 bool) {
 	}
 	for list := range 1 + s.kind {
 		for i, part := range parts[:count] {
-			if part.lists>>list&1 != 0 && s.references[list] > 1 && (s.kind != sliceP || kind != typeP8x8Ref0) {
+			if part.lists>>list&1 != 0 && s.referenceCount(list) > 1 && (s.kind != sliceP || kind != typeP8x8Ref0) {
 				s.readReference(list, areas[i])
 			}
 		}
@@ -74,14 +76,19 @@ func (s *slice) readInter(kind int) (may8x8 bool) {
 	return may8x8
 }
 
+// referenceCount counts both fields of each frame for a macroblock that is a field of its pair.
+func (s *slice) referenceCount(list int) int {
+	return s.references[list] << bitstream.Bit(s.paired && s.field)
+}
+
 func (s *slice) readReference(list int, a area) {
-	switch count := s.references[list]; {
+	switch count := s.referenceCount(list); {
 	case s.cabac:
-		own := &s.current.farReference[list]
-		left, above := around(own, &s.left.farReference[list], &s.above.farReference[list], a.x, a.y)
-		index := s.unary(54+left+2*above, 58, 59, count)
+		own := &s.current.reference[list]
+		left, above := around(own, &s.left.reference[list], &s.above.reference[list], a.x, a.y)
+		index := s.unary(54+min(left, 1)+2*min(above, 1), 58, 59, count)
 		if s.Require(index < count); index > 0 {
-			fill(own, a, 1)
+			fill(own, a, uint8(index))
 		}
 	case count == 2:
 		s.Skip(1)

@@ -17,13 +17,14 @@ const (
 // macroblock is what later ones need to know of a macroblock. The zero value is a skipped one.
 type macroblock struct {
 	traits  traits
+	field   bool
 	pattern uint8 // coded_block_pattern
 	// counts holds the coefficients in each 4x4 block of each plane, in rows of four. With CABAC any but 0 will do.
 	counts [3][16]uint8
 	dc     [3]uint8
-	// farReference marks the 4x4 blocks whose index into each list is not 0, and motion holds their |mvd|.
-	farReference [2][16]uint8
-	motion       [2][2][16]uint8
+	// reference holds each 4x4 block's index into each list, and motion its |mvd|.
+	reference [2][16]uint8
+	motion    [2][2][16]uint8
 }
 
 // outside stands for a neighbour that is not in the slice. It must not change.
@@ -40,6 +41,9 @@ var firstIntra = [...]int{sliceP: 5, sliceB: 23, sliceI: 0}
 
 // readMacroblock follows section 7.3.5.
 func (s *slice) readMacroblock() {
+	if s.paired {
+		s.readPairKind()
+	}
 	m, kind := &s.current, s.readType()
 	m.traits = isCoded | isPredicted
 	may8x8 := false

@@ -25,6 +25,8 @@ type sequence struct {
 	width, height                        int // in macroblocks
 	orderDeltas, framesOnly, adaptive    bool
 	direct8x8                            bool
+	// switching says that the profile has SP and SI slices, which are not parsed.
+	switching bool
 }
 
 // subsampled reports chroma planes that have a syntax of their own.
@@ -85,7 +87,7 @@ func (s sets[T]) with(id int, set T, usable bool) sets[T] {
 func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	profile := r.Bits(8)
 	r.Skip(16)
-	id, s = r.Golomb(31), sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8}
+	id, s = r.Golomb(31), sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8, switching: profile == 88}
 	if profile != 66 && profile != 77 && profile != 88 {
 		if s.chromaFormat = r.Golomb(3); s.chromaFormat == fullChroma {
 			r.Require(!r.Flag()) // separate planes are not parsed

@@ -57,7 +57,7 @@ func (s *slice) readDC(kind category, plane, size int) {
 	case s.cabac:
 		s.current.dc[plane] = s.decodeBlock(kind, size, known(s.left, s.left.dc[plane]), known(s.above, s.above.dc[plane]))
 	case kind == chromaDC:
-		s.readCodedBlock(chromaToken[0], chromaZeros, size)
+		s.readCodedBlock(chromaToken[s.chromaFormat-1], chromaZeros[s.chromaFormat-1], size)
 	default:
 		s.readCodedBlock(tokenCode(s.countsAround(plane, 0, 0)), totalZeros, size)
 	}

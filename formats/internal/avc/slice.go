@@ -10,7 +10,10 @@ type slice struct {
 	bitstream.Reader
 	sequence
 	picture
-	first, kind, model int
+	// first and next are the addresses of the slice's first macroblock, and of the one to come.
+	first, next, kind, model int
+	// paired says that macroblocks come in pairs (MBAFF), and field that the current one belongs to a field.
+	paired, field bool
 	// entered counts macroblocks, of which one byte can hold hundreds.
 	entered int
 
@@ -19,29 +22,41 @@ type slice struct {
 	// qpChanged says that the previous macroblock had an mb_qp_delta other than zero.
 	qpChanged bool
 
-	// row holds the latest macroblock of each column.
+	// row holds the latest macroblock or pair of each column.
 	row         []macroblock
 	current     macroblock
 	left, above *macroblock
+	// leftOfLowerHalf differs from the left neighbour's traits only in a pair.
+	leftOfLowerHalf traits
+	// seenLeft and seenAbove stand in for neighbours in a pair of the other kind, frame or field.
+	seenLeft, seenAbove macroblock
 }
 
-// Parse parses a NAL unit if it is a slice.
+// Parse parses a NAL unit if it is a slice, and a picture parameter set has come.
 func (s Stream) Parse(nal []byte) bitstream.Result {
-	if kind := nal[0] & 31; kind != nalSlice && kind != nalIDR {
+	if kind := nal[0] & 31; kind != nalSlice && kind != nalIDR || len(s.pictures) == 0 {
 		return bitstream.Result{}
 	}
 	p := &slice{Reader: bitstream.Reader{Data: bitstream.Unescape(nal[1:])}}
-	if !p.readHeader(s, nal[0]) {
+	if !p.readHeader(s, nal[0]) && !p.Failed() {
 		return bitstream.Result{}
 	}
 	if !p.Failed() {
-		if p.row = make([]macroblock, p.width); p.cabac {
-			p.readCABAC()
-		} else {
-			p.readCAVLC()
-		}
+		p.readData()
 	}
-	return p.Result(len(nal), commonContexts/8+p.width+p.entered/2)
+	result := p.Result(len(nal), commonContexts/8+len(p.row)+p.entered/2)
+	result.EndsPicture = p.next == p.width*p.height
+	return result
+}
+
+func (s *slice) readData() {
+	s.row, s.next = make([]macroblock, s.width<<bitstream.Bit(s.paired)), s.first
+	if s.cabac {
+		s.readCABAC()
+	} else {
+		s.readCAVLC()
+	}
+	s.Require(s.next > s.first && !s.inLowerOfPair())
 }
 
 // readCABAC follows section 7.3.4.
@@ -53,54 +68,83 @@ func (s *slice) readCABAC() {
 		s.models[i] = bitstream.NewContext(int(contextInit[s.model][2*i]), int(contextInit[s.model][2*i+1]), s.qp)
 	}
 	s.Require(s.coder.Start(s.Data, s.At/8))
-	for address, ended := s.first, false; !ended && s.enter(address); address++ {
+	for ended := false; !ended && s.enter(); {
 		if s.kind != sliceI && s.bin(11+13*s.kind+s.neighbours(isCoded)) == 1 {
 			s.qpChanged = false
 		} else {
 			s.readMacroblock()
 		}
-		s.row[address%s.width] = s.current
-		ended = s.coder.Terminate()
+		s.leave()
+		ended = !s.inLowerOfPair() && s.coder.Terminate()
 		s.At = s.coder.At()
 	}
-	// x264 hides a signature in the bits after the last one that the decoder reads, which moves the stop bit.
+	s.Require(!s.Failed() && s.stopsHere())
+}
+
+// stopsHere checks the end of the arithmetic code, whose last bit is the stop bit, with zeros after it (section 9.3.4.5).
+// Two encoders put other bits in the rest of that byte, which no decoder reads.
+func (s *slice) stopsHere() bool {
 	last, stop := s.At-1, s.StopBit()
-	s.Require(stop == last || stop == last|7 && s.Data[last/8]<<(last&7)&^(1<<(last&7)) == 0x80)
+	rest := s.Data[last/8] << (last & 7)
+	switch {
+	case stop/8 != last/8 || rest < 0x80:
+		return false
+	case stop == last || rest == 0x80|1<<(last&7): // x264 hides a signature in the byte's lowest bit
+		return true
+	}
+	// Google's encoder leaves the rest of its register there. The end of a row makes up for the bits that go unchecked.
+	return s.next%len(s.row) == 0
 }
 
 func (s *slice) readCAVLC() {
 	stop := s.StopBit()
-	for address := s.first; s.At < stop && !s.Failed(); address++ {
-		if s.kind != sliceI {
-			run := s.Golomb(s.width*s.height - address)
-			for i := range min(run, s.width) {
-				s.row[(address+i)%s.width] = macroblock{}
-			}
-			s.entered += min(run, s.width)
-			if address += run; run > 0 && s.At >= stop {
-				break
-			}
+	for s.At < stop && !s.Failed() {
+		if s.kind != sliceI && s.readSkipRun() > 0 && s.At >= stop {
+			break
 		}
-		if s.enter(address) {
+		if s.enter() {
 			s.readMacroblock()
-			s.row[address%s.width] = s.current
+			s.leave()
 		}
 	}
 	s.Require(s.At == stop)
 }
 
+func (s *slice) readSkipRun() int {
+	run := s.Golomb(s.width*s.height - s.next)
+	remembered := min(run, len(s.row))
+	s.next += run - remembered
+	s.entered += remembered
+	s.current = macroblock{}
+	for range remembered {
+		s.leave()
+	}
+	return run
+}
+
 // enter starts a macroblock, and reports whether parsing can go on.
-func (s *slice) enter(address int) bool {
-	x := address % s.width
+func (s *slice) enter() bool {
 	s.entered++
 	s.current, s.left, s.above = macroblock{}, &outside, &outside
-	if x > 0 && address > s.first {
-		s.left = &s.row[x-1]
+	if s.paired {
+		s.enterPair()
+	} else {
+		x := s.next % s.width
+		if x > 0 && s.next > s.first {
+			s.left = &s.row[x-1]
+		}
+		if s.next-s.width >= s.first {
+			s.above = &s.row[x]
+		}
+		s.leftOfLowerHalf = s.left.traits
 	}
-	if address-s.width >= s.first {
-		s.above = &s.row[x]
-	}
-	return !s.Failed() && s.Require(address < s.width*s.height)
+	return !s.Failed() && s.Require(s.next < s.width*s.height)
+}
+
+func (s *slice) leave() {
+	s.current.field = s.field
+	s.row[s.next%len(s.row)] = s.current
+	s.next++
 }
 
 func (s *slice) bin(context int) int { return s.coder.Bin(&s.models[context]) }

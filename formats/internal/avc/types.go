@@ -83,6 +83,7 @@ func (s *slice) readSubType() int {
 }
 
 // patterns maps CAVLC codes to coded_block_pattern (Table 9-4): without and with chroma, for inter and intra.
+// The numbers are as libavcodec 59 of FFmpeg 5.1.9 holds them.
 var patterns = [2][2][]uint8{{
 	{0, 1, 2, 4, 8, 3, 5, 10, 12, 15, 7, 11, 13, 14, 6, 9},
 	{15, 0, 7, 11, 13, 14, 3, 5, 10, 12, 1, 2, 4, 8, 6, 9},

@@ -26,16 +26,18 @@ type Result struct {
 	Reach int
 	// Work is about the number of bytes of ordinary data that take as long.
 	Work int
+	// EndsPicture says that an Exact slice holds the last block of its picture.
+	EndsPicture bool
 }
 
 // Result judges a unit of the given size that the reader has read, unescaped, at some extra cost.
 func (r *Reader) Result(size, work int) Result {
 	if !r.Failed() {
-		return Result{Exact, size, size + work}
+		return Result{Outcome: Exact, Reach: size, Work: size + work}
 	}
 	const lookahead = 4
 	reach := min(r.At/8+lookahead+size-len(r.Data), size)
-	return Result{Corrupt, reach, reach + work}
+	return Result{Outcome: Corrupt, Reach: reach, Work: reach + work}
 }
 
 // Reader reads bits, the most significant first. Past the end it reads zeros.

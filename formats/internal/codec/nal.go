@@ -11,6 +11,9 @@ import (
 // maxWork bounds the decoding of one sample.
 const maxWork = 64 << 20
 
+// startCode stands before each unit of a byte stream (H.264 Annex B). Muxers can leave its zeros on the unit before.
+const startCode = "\x00\x00\x01"
+
 // newAVC reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, section 5.3.3).
 func newAVC(record []byte) *Codec {
 	if len(record) < 7 {
@@ -132,9 +135,9 @@ func checkUnits(c *Codec, s *Sample) {
 }
 
 func (c *Codec) checkSlice(s *Sample, start, end int) {
-	nal := s.Data[start:end]
+	nal := c.withoutEndUnits(s.Data[start:end])
 	// Foreign zeros would be parsed to the end of the picture, so the cheap check comes first and bounds the other.
-	last := start + len(bytes.TrimRight(nal, "\x00"))
+	last, stop := start+len(bytes.TrimRight(nal, "\x00")), start+len(nal)
 	if at := forbiddenZeros(s.Data[start:last]); at >= 0 {
 		s.require(false, start+at+3, "a slice holds bytes that emulation prevention forbids")
 	}
@@ -152,11 +155,31 @@ func (c *Codec) checkSlice(s *Sample, start, end int) {
 		s.Fault, s.Reach = "a slice does not decode to its length", start+result.Reach
 	case s.Fault != "":
 	case result.Outcome == bitstream.Exact:
-		s.tie(start, end, 32)
+		// A slice that zeros have cut short can stop where a block does, but it leaves its picture unfinished.
+		padded := s.isPadding(min(last+len(startCode), stop), stop)
+		if s.require(result.EndsPicture || padded, end, "a slice gives way to zeros") {
+			s.tie(start, end, 32)
+		}
 	default:
-		s.require(s.isPadding(last, end), end, "a slice lacks its trailing bits")
+		s.require(s.isPadding(last, stop), end, "a slice lacks its trailing bits")
 		s.requireDense(start, end)
 	}
+}
+
+// withoutEndUnits takes off the units that end a sequence or a stream. Encoders hand them out in one buffer with the
+// last slice, and some muxers store that as one unit, start codes and all.
+func (c *Codec) withoutEndUnits(nal []byte) []byte {
+	headers := [2]string{"\x0b", "\x0a"}
+	if c.hevc != nil {
+		headers = [2]string{"\x4a\x01", "\x48\x01"}
+	}
+	for _, header := range headers {
+		rest, found := bytes.CutSuffix(nal, []byte(startCode+header))
+		if found && len(rest) > 1 {
+			nal = bytes.TrimSuffix(rest, []byte{0})
+		}
+	}
+	return nal
 }
 
 // forbiddenZeros returns the place of the first two zeros that are followed by less than 3, or -1.

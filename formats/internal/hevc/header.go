@@ -41,13 +41,14 @@ func (s *slice) readHeader(stream *Stream, nalType int) bool {
 		s.readInterHeader(used, temporal)
 	}
 	s.qp += s.Signed(100)
-	s.Require(s.qp <= 51)
+	s.Require(s.qp >= 6*(8-s.lumaDepth) && s.qp <= 51)
 	s.SkipGolombs(2 * bitstream.Bit(s.chromaOffsets))
 	s.skipHeaderEnd()
 	return true
 }
 
 func (s *slice) readInterHeader(used int, temporal bool) {
+	s.Require(used > 0)
 	lists := s.references[:2-s.kind]
 	if s.Flag() {
 		for i := range lists {

@@ -10,6 +10,7 @@ type slice struct {
 	across, down                          int // the picture's size in coding tree blocks
 	address, kind, model, mergeCandidates int
 	lumaSAO, chromaSAO, noSecondVector    bool
+	endsPicture                           bool
 
 	coder  bitstream.Arithmetic
 	models models
@@ -27,21 +28,23 @@ type slice struct {
 // block is what later blocks need to know of one.
 type block struct{ depth, skipped, mode uint8 }
 
-// Parse parses a NAL unit if it is a slice.
+// Parse parses a NAL unit if it is a slice, and a picture parameter set has come.
 func (s *Stream) Parse(nal []byte) bitstream.Result {
 	kind, ok := baseLayerType(nal)
-	if !ok || kind > nalLastSlice || kind > 9 && kind < nalFirstIRAP {
+	if !ok || kind > nalLastSlice || kind > 9 && kind < nalFirstIRAP || s.pictures == [len(s.pictures)]*picture{} {
 		return bitstream.Result{}
 	}
 	p := &slice{Reader: bitstream.Reader{Data: bitstream.Unescape(nal[2:])}}
-	if !p.readHeader(s, kind) {
+	if !p.readHeader(s, kind) && !p.Failed() {
 		return bitstream.Result{}
 	}
 	if !p.Failed() {
 		p.above = make([]block, p.across<<p.tree/4)
 		p.readTiles()
 	}
-	return p.Result(len(nal), contexts/4+p.across+p.units)
+	result := p.Result(len(nal), contexts/4+p.across+p.units)
+	result.EndsPicture = p.endsPicture
+	return result
 }
 
 // readTiles follows section 7.3.8.1.
@@ -73,6 +76,7 @@ func (s *slice) readTile(x, y, left, right, bottom int) bool {
 		}
 		ended := s.coder.Terminate()
 		if s.At = s.coder.At(); ended {
+			s.endsPicture = x == s.across-1 && y == s.down-1
 			return false
 		}
 		if x++; x < right {

@@ -1,0 +1,70 @@
+package avc
+
+import (
+	"testing"
+
+	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/bitstream/bitstreamtest"
+)
+
+var bitsOf, ue = bitstreamtest.Bytes, bitstreamtest.Golomb
+
+// streamOf returns a Main profile stream of 2 by 4 macroblocks that may hold fields, and states the order of both.
+func streamOf(cabac, adaptive string) Stream {
+	sequence := bitsOf("01100111 01001101", zeros(16), ue(0, 0, 0, 0, 1), "0", ue(1, 1), "0", adaptive, "1 00 1")
+	picture := bitsOf("01101000", ue(0, 0), cabac, "1", ue(0, 0, 0), "0 00", ue(0, 0, 0), "000 1")
+	return Stream{}.With(sequence).With(picture)
+}
+
+// Slices that are no reference, up to their type, and then the rest of their headers.
+const (
+	opening    = "00000001 1"
+	frameOfP   = "1 1 0001 0 0010 1 0 0 1"
+	fieldOfP   = "1 1 0001 10 0010 0 0 1"
+	stillBlock = "1 1 1 1" // one partition, no motion and no residual
+)
+
+func TestSlicesOfCAVLC(t *testing.T) {
+	const exact, corrupt, unsupported = bitstream.Exact, bitstream.Corrupt, bitstream.Unsupported
+	for name, c := range map[string]struct {
+		adaptive, slice string
+		want            bitstream.Outcome
+		ends            bool
+	}{
+		"a frame":                  {"0", frameOfP + ue(7) + stillBlock, exact, true},
+		"part of a frame":          {"0", frameOfP + ue(3) + stillBlock, exact, false},
+		"a field":                  {"1", fieldOfP + ue(3) + stillBlock, exact, true},
+		"a field that is too long": {"1", fieldOfP + ue(4) + stillBlock, corrupt, false},
+		"a pair":                   {"1", frameOfP + ue(7) + "0" + stillBlock, exact, true},
+		"half a pair":              {"1", frameOfP + ue(6) + "0" + stillBlock, corrupt, false},
+		"no macroblock":            {"0", frameOfP, corrupt, false},
+		"a negative quantiser":     {"0", "1 1 0001 0 0010 1 0 0" + ue(54, 8), corrupt, false},
+		"no type of slice":         {"0", ue(10, 5), corrupt, false},
+		"no such number of a set":  {"0", ue(0, 256), corrupt, false},
+		"SP in the Main profile":   {"0", ue(3, 0), corrupt, false},
+		"a set that has not come":  {"0", ue(0, 5), unsupported, false},
+	} {
+		got := streamOf("0", c.adaptive).Parse(bitsOf(opening, c.slice, "1"))
+		if got.Outcome != c.want || got.Outcome == exact && got.EndsPicture != c.ends {
+			t.Errorf("%s: %+v", name, got)
+		}
+	}
+}
+
+func TestWhatMayFollowTheArithmeticCode(t *testing.T) {
+	// The last bit of the code is the third of each text.
+	for _, c := range []struct {
+		rest           string
+		midRow, rowEnd bool
+	}{
+		{"101 00000", true, true}, {"101 00001", true, true}, {"101 00000 00000000 00000000", true, true},
+		{"101 01100", false, true}, {"100 01100", false, false}, {"101 00000 10000000", false, false},
+	} {
+		for next, want := range map[int]bool{3: c.midRow, 4: c.rowEnd} {
+			s := slice{Reader: bitstream.Reader{Data: bitsOf(c.rest), At: 3}, row: make([]macroblock, 2), next: next}
+			if s.stopsHere() != want {
+				t.Errorf("%s after %d macroblocks: want %v", c.rest, next, want)
+			}
+		}
+	}
+}

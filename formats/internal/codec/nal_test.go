@@ -1,0 +1,111 @@
+package codec
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"sherd/core"
+	"sherd/formats/internal/formattest"
+)
+
+// encodeUnits returns the units of an encoder's stream, and a codec that has seen none of them.
+func encodeUnits(t *testing.T, arguments string) (c *Codec, units [][]byte) {
+	t.Helper()
+	for _, nal := range bytes.Split(formattest.FFmpeg(t, arguments), []byte(startCode))[1:] {
+		units = append(units, bytes.TrimRight(nal, "\x00"))
+	}
+	if strings.Contains(arguments, "hevc") {
+		return newHEVC(append(make([]byte, 21), 3, 0)), units
+	}
+	return newAVC([]byte{1, 0, 0, 0, 3, 0, 0}), units
+}
+
+// firstPicture returns a codec that knows an encoder's parameter sets, and the slices of its first picture.
+func firstPicture(t *testing.T, options string) (c *Codec, units [][]byte) {
+	t.Helper()
+	c, all := encodeUnits(t, formattest.Film+"-frames:v 1 "+options)
+	for _, nal := range all {
+		c.learn(nal)
+		if c.kindOf(nal) == sliceUnit {
+			units = append(units, nal)
+		}
+	}
+	return c, units
+}
+
+// checkUnit checks a sample of one unit, which is made of some parts.
+func checkUnit(c *Codec, decode bool, parts ...[]byte) Sample {
+	nal := slices.Concat(parts...)
+	s := Sample{Data: append(binary.BigEndian.AppendUint32(nil, uint32(len(nal))), nal...), Decode: decode}
+	c.Check(&s)
+	return s
+}
+
+const asH265 = "-c:v libx265 -x265-params log-level=0:pools=1:ctu=16:slices=2 -f hevc"
+
+func TestASliceMayHoldTheUnitsThatEndItsStream(t *testing.T) {
+	for options, ends := range map[string][2]string{"-f h264": {"\x0a", "\x0b"}, asH265: {"\x48\x01", "\x4a\x01"}} {
+		c, units := firstPicture(t, options)
+		for tail, sound := range map[string]bool{
+			"\x00" + startCode + ends[0]:                       true,
+			startCode + ends[0] + "\x00" + startCode + ends[1]: true,
+			startCode + ends[0] + "more":                       false,
+			startCode + "\xb3":                                 false,
+		} {
+			for _, decode := range []bool{false, true} {
+				got := checkUnit(c, decode, units[0], []byte(tail))
+				if (got.Fault == "") != sound {
+					t.Errorf("%s, followed by %q: %q", options, tail, got.Fault)
+				}
+			}
+		}
+	}
+}
+
+func TestOnlyAPicturesLastSliceMayBePadded(t *testing.T) {
+	for _, options := range []string{"-coder cavlc -slices 2 -f h264", asH265} {
+		c, units := firstPicture(t, options)
+		for i, want := range []string{"a slice gives way to zeros", ""} {
+			got := checkUnit(c, true, units[i], make([]byte, core.SectorSize))
+			if got.Fault != want {
+				t.Errorf("%s, slice %d: %q", options, i, got.Fault)
+			}
+		}
+	}
+}
+
+func TestAnIllegalHeaderIsAFaultEvenWithoutItsSet(t *testing.T) {
+	c, units := firstPicture(t, asH265)
+	const pictureSet200 = "\x80\x64\x80"
+	if got := checkUnit(c, true, units[0][:2], []byte(pictureSet200), units[0][5:]); got.Fault == "" {
+		t.Error("the slice passes unchecked")
+	}
+}
+
+// A flipped bit in a header turns on tools that the encoder never uses, such as tiles, PCM and fields.
+func TestSpoiledHeadersCostNoMoreThanTheirPictures(t *testing.T) {
+	const trials, headerBytes = 600, 40
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, options := range []string{"-flags +ildct -f h264", "-flags +ildct -coder cavlc -pix_fmt yuv422p -f h264", asH265} {
+		fresh, units := encodeUnits(t, "-f lavfi -i testsrc2=s=64x64 -frames:v 4 "+options)
+		for range trials {
+			c, victim := fresh, rng.IntN(len(units))
+			for i, nal := range units {
+				nal = slices.Clone(nal)
+				for flips := 1 + rng.IntN(3); i == victim && flips > 0; flips-- {
+					nal[rng.IntN(min(len(nal), headerBytes))] ^= 1 << rng.IntN(8)
+				}
+				got := checkUnit(c, true, nal)
+				if got.Work > maxWork/64 {
+					t.Fatalf("%s: a unit of %d bytes costs %d", options, len(nal), got.Work)
+				}
+				c = cmp.Or(got.Next, c)
+			}
+		}
+	}
+}
