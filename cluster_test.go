@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -6,9 +8,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -121,11 +123,41 @@ func TestKilledShardsAndMergesGoOn(t *testing.T) {
 	l.expectSameAsSingle("case")
 }
 
-func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
+func needSlurm(t *testing.T) {
 	if os.Getenv("SHERD_TEST_SLURM") == "" {
 		testenv.Skip(t, "no Slurm was started for the tests (task slurm starts one)")
 	}
 	t.Parallel()
+}
+
+// slurmJobs is what a submission prints.
+type slurmJobs struct {
+	Arrays []string `json:"shards_jobs"`
+	Queued int      `json:"shards_queued"`
+	Merge  string   `json:"merge_job"`
+	Logs   string   `json:"logs"`
+}
+
+func (l hybridLab) submit(args ...string) (jobs slurmJobs) {
+	l.Helper()
+	got := run(l.T, l.dir, binary, slices.Concat([]string{"cluster"}, args, []string{"--json"})...)
+	if json.Unmarshal([]byte(got.stdout), &jobs) != nil {
+		l.Fatalf("%+v", got)
+	}
+	l.Cleanup(func() { run(l.T, l.dir, "scancel", append(jobs.Arrays, jobs.Merge)...) })
+	return jobs
+}
+
+func (l hybridLab) awaitJob(id string) {
+	l.Helper()
+	await(l.T, "the end of job "+id, func() bool {
+		time.Sleep(300 * time.Millisecond)
+		return run(l.T, l.dir, "squeue", "--noheader", "--jobs", id).stdout == ""
+	})
+}
+
+func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
+	needSlurm(t)
 	const out = `it's a "case" $HOME %j \n;`
 	l := bordersLab(t)
 	must(t, os.Rename(l.path("disk.img"), l.path(out+".img")))
@@ -136,21 +168,37 @@ func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
 	if got = run(t, l.dir, binary, "cluster", "shard", out, "--index", "2"); got.code != 0 {
 		t.Fatalf("%+v", got)
 	}
-	var jobs struct {
-		Merge string `json:"merge_job"`
-		Logs  string `json:"logs"`
+	held := l.submit("resubmit", out, "--sbatch=--hold", "--sbatch=--array=%2")
+	if again := l.submit("resubmit", out); again.Queued != 3 || again.Arrays != nil || again.Merge != held.Merge {
+		t.Fatalf("%+v were submitted again as %+v", held, again)
 	}
-	if got = run(t, l.dir, binary, "cluster", "resubmit", out, "--json"); json.Unmarshal([]byte(got.stdout), &jobs) != nil {
-		t.Fatalf("%+v", got)
+	l.succeed("scancel", held.Arrays[0]+"_1")
+	jobs := l.submit("resubmit", out)
+	if jobs.Queued != 2 || len(jobs.Arrays) != 1 {
+		t.Fatalf("one shard was cancelled, and then came %+v", jobs)
 	}
-	for deadline := time.Now().Add(3 * time.Minute); time.Now().Before(deadline); time.Sleep(300 * time.Millisecond) {
-		if left, _ := exec.Command("squeue", "--noheader", "--jobs", jobs.Merge).Output(); len(left) == 0 {
-			break
-		}
-	}
-	logs, err := os.ReadDir(jobs.Logs)
-	if err != nil || len(logs) != 5 {
-		t.Errorf("want the script, and logs of three shards and the merge: %v, %v", logs, err)
+	l.awaitJob(held.Merge)
+	l.succeed("scontrol", "release "+held.Arrays[len(held.Arrays)-1])
+	l.awaitJob(jobs.Merge)
+	if logs, err := fs.Glob(os.DirFS(jobs.Logs), "*.log"); fmt.Sprint(logs) != "[merge.log shard-1.log shard-3.log shard-4.log]" {
+		t.Errorf("the logs are %v, %v", logs, err)
 	}
 	l.expectSameAsSingle(out)
+}
+
+// The warning is sent by hand, since Slurm's shortest time limit is a minute.
+func TestSlurmRequeuesAJobAtTheWarningOfItsTimeLimit(t *testing.T) {
+	needSlurm(t)
+	c := endlessCase(t)
+	l := hybridLab(c)
+	jobs := l.submit("submit", "disk.img", "--out", "case", "--shards", "1", "--workers", "1")
+	c.pauseInF1()
+	l.succeed("scancel", "--batch --signal=USR1 "+jobs.Merge)
+	await(t, "the merge to go on from a checkpoint", func() bool {
+		log, _ := os.ReadFile(filepath.Join(jobs.Logs, "merge.log"))
+		return bytes.Contains(log, []byte("from the checkpoint"))
+	})
+	c.pauseInF1()
+	c.ctl("stop")
+	l.awaitJob(jobs.Merge)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -47,6 +48,9 @@ func newSubmitCommand() *cobra.Command {
 				return usageErrorf("--shards must be 1 or more: give about one for each node")
 			}
 			options, err := carve.options(cmd, args[0])
+			if err == nil {
+				err = jobs.parse(options.Shards)
+			}
 			if err == nil && !printOnly {
 				err = slurm.Check()
 			}
@@ -75,11 +79,14 @@ func newResubmitCommand() *cobra.Command {
 	var jobs jobFlags
 	cmd := &cobra.Command{
 		Use:     "resubmit DIR",
-		Short:   "Submit the unfinished shards of a case, and their merge",
+		Short:   "Submit the shards that are neither finished nor queued, and their merge",
 		Example: "  sherd cluster resubmit case --sbatch=--time=8:00:00",
 		Args:    exactArgs("DIR"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, err := shardedOptions(args[0])
+			if err == nil {
+				err = jobs.parse(options.Shards)
+			}
 			if err != nil {
 				return err
 			}
@@ -148,13 +155,21 @@ func shardedOptions(dir string) (phases.Options, error) {
 
 // jobFlags are those of the commands that submit jobs.
 type jobFlags struct {
-	sbatch []string
-	json   bool
+	sbatch  []string
+	json    bool
+	options slurm.Options
 }
 
 func (f *jobFlags) add(cmd *cobra.Command) {
-	cmd.Flags().StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `option` to sbatch for both jobs; may be repeated")
+	cmd.Flags().StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `option` to sbatch for every job; may be repeated")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the job ids as JSON")
+}
+
+func (f *jobFlags) parse(shards int) (err error) {
+	if f.options, err = slurm.ParseOptions(f.sbatch, shards); err != nil {
+		return usageError{err}
+	}
+	return nil
 }
 
 func (f *jobFlags) submit(cmd *cobra.Command, options phases.Options) error {
@@ -162,15 +177,25 @@ func (f *jobFlags) submit(cmd *cobra.Command, options phases.Options) error {
 	if err != nil {
 		return err
 	}
-	jobs, err := slurm.Submit(cmd.Context(), slurm.Request{Case: options.Out, Shards: shards, CPUs: options.Workers, Options: f.sbatch})
+	jobs, err := slurm.Submit(cmd.Context(), slurm.Request{Case: options.Out, Shards: shards, CPUs: options.Workers, Options: f.options})
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w; the case %q is kept: mend that and run 'sherd cluster resubmit' on it", err, options.Out)
 	case f.json:
 		return printJSON(cmd.OutOrStdout(), jobs)
-	case jobs.Shards != "":
-		fmt.Fprintf(cmd.OutOrStdout(), "job %s runs %d of %d shards\n", jobs.Shards, len(shards), options.Shards)
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "job %s merges them; the logs go to %q\n", jobs.Merge, jobs.Logs)
+	out := cmd.OutOrStdout()
+	if jobs.Cluster != "" {
+		fmt.Fprintf(out, "the jobs are on the cluster %s\n", jobs.Cluster)
+	}
+	if jobs.Queued > 0 {
+		fmt.Fprintf(out, "%d of %d shards are in the queue already, and keep their jobs and options\n", jobs.Queued, options.Shards)
+	}
+	if len(jobs.Arrays) == 1 {
+		fmt.Fprintf(out, "job %s runs %d of %d shards\n", jobs.Shards, len(shards)-jobs.Queued, options.Shards)
+	} else if len(jobs.Arrays) > 1 {
+		fmt.Fprintf(out, "jobs %s run %d of %d shards\n", strings.Join(jobs.Arrays, ", "), len(shards)-jobs.Queued, options.Shards)
+	}
+	_, err = fmt.Fprintf(out, "job %s merges them; the logs go to %q\n", jobs.Merge, jobs.Logs)
 	return err
 }

@@ -2,46 +2,55 @@
 package slurm
 
 import (
-	"bytes"
 	"context"
+	_ "embed"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
 // TaskVariable names the environment variable that holds the number of an array task.
 const TaskVariable = "SLURM_ARRAY_TASK_ID"
 
-// script gets every path as an argument, so nothing is ever quoted. It opens the log itself, because sbatch would
-// read a % or a backslash in the path as a pattern.
-const script = `#!/bin/sh
-umask 077
-log=$1${` + TaskVariable + `:+-$` + TaskVariable + `}.log
-shift
-exec "$@" >>"$log" 2>&1
-`
+const (
+	scriptName = "job.sh"
+	// usualArraySize is the highest task number that Slurm allows unless a site has changed MaxArraySize.
+	usualArraySize = 1000
+	// timeWarning asks for a signal to the script a minute before the time limit, to write a checkpoint in.
+	timeWarning = "--signal=B:USR1@60"
+)
+
+// script gets every path as an argument, so nothing is ever quoted.
+//
+//go:embed job.sh
+var script []byte
 
 // Request is what is left to do in a case.
 type Request struct {
 	Case string
-	// Shards are the numbers of those to run, in rising order.
+	// Shards are the numbers of those that are not finished, in rising order.
 	Shards []int
 	// CPUs is the number for each task, or zero for the cluster's default.
-	CPUs int
-	// Options go to sbatch as they are, and overrule ours.
-	Options []string
+	CPUs    int
+	Options Options
 }
 
-// Jobs are the ids that Slurm gave. Shards is empty if all were finished.
+// Jobs are the ids that Slurm gave.
 type Jobs struct {
-	Shards string `json:"shards_job,omitempty"`
+	// Arrays are the array jobs that were submitted now, and Shards is the first of them.
+	Shards string   `json:"shards_job,omitempty"`
+	Arrays []string `json:"shards_jobs,omitempty"`
+	// Queued counts the shards that were left to jobs that Slurm has already.
+	Queued int    `json:"shards_queued,omitempty"`
 	Merge  string `json:"merge_job"`
-	Logs   string `json:"logs"`
+	// Cluster is empty unless sbatch named one.
+	Cluster string `json:"cluster,omitempty"`
+	Logs    string `json:"logs"`
 }
 
 // Check reports that this machine cannot submit jobs.
@@ -52,73 +61,135 @@ func Check() error {
 	return nil
 }
 
-// Submit queues an array job for the shards, and the merge after it.
-func Submit(ctx context.Context, r Request) (jobs Jobs, err error) {
-	if err := Check(); err != nil {
-		return jobs, err
-	}
-	program, err := os.Executable()
+// submission is one call of Submit.
+type submission struct {
+	Request
+	logs, program string
+	// queue holds the case's jobs that have not ended, the new ones too.
+	queue queue
+}
+
+// Submit queues array jobs for the shards that are not in the queue already, and one merge after all of them.
+func Submit(ctx context.Context, r Request) (Jobs, error) {
+	s, err := prepare(ctx, r)
 	if err != nil {
-		return jobs, err
+		return Jobs{}, err
 	}
-	if r.Case, err = filepath.Abs(r.Case); err != nil {
-		return jobs, err
+	shards, err := s.queue.lacking(r.Shards)
+	if err != nil {
+		return Jobs{}, err
 	}
-	jobs.Logs = filepath.Join(r.Case, "slurm")
-	path := filepath.Join(jobs.Logs, "job.sh")
-	if err := errors.Join(os.MkdirAll(jobs.Logs, 0o700), os.WriteFile(path, []byte(script), 0o600)); err != nil {
-		return jobs, err
-	}
-	submit := func(step string, own []string, flags ...string) (string, error) {
-		common := []string{"--parsable", "--job-name=sherd-" + step, "--requeue", "--output=/dev/null", "--chdir=/"}
-		if r.CPUs > 0 {
-			common = append(common, fmt.Sprintf("--cpus-per-task=%d", r.CPUs))
-		}
-		command := []string{path, filepath.Join(jobs.Logs, step), program, "cluster", step, r.Case}
-		return sbatch(ctx, slices.Concat(common, r.Options, own, command, flags))
-	}
-	var after []string
-	if len(r.Shards) > 0 {
-		if jobs.Shards, err = submit("shard", []string{"--array=" + ranges(r.Shards)}); err != nil {
+	jobs := Jobs{Logs: s.logs, Queued: len(r.Shards) - len(shards)}
+	if len(shards) > 0 {
+		// An earlier merge would not wait for the new arrays.
+		if err := s.queue.cancelMerge(ctx); err != nil {
 			return jobs, err
 		}
-		// After a failed task, afterok would leave the merge pending for ever. This way it names the shard.
-		after = []string{"--dependency=afterany:" + jobs.Shards}
+		if jobs.Arrays, err = s.submitShards(ctx, shards); err != nil {
+			return jobs, err
+		}
+		jobs.Shards = jobs.Arrays[0]
 	}
-	jobs.Merge, err = submit("merge", after, "--no-tui")
+	merge, queued := s.queue.merge()
+	if !queued {
+		merge, err = s.submit(ctx, job{Merge: true}, s.afterArrays())
+	}
+	jobs.Merge, jobs.Cluster = merge.ID, merge.Cluster
 	return jobs, err
 }
 
-var jobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
-
-func sbatch(ctx context.Context, args []string) (id string, err error) {
-	var complaint bytes.Buffer
-	cmd := exec.CommandContext(ctx, "sbatch", args...)
-	cmd.Stderr = &complaint
-	// A job that is submitted from an array task must not take that task's number for its own.
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, TaskVariable+"=") })
-	answer, err := cmd.Output()
+func prepare(ctx context.Context, r Request) (s *submission, err error) {
+	if err := Check(); err != nil {
+		return nil, err
+	}
+	if r.Case, err = filepath.Abs(r.Case); err != nil {
+		return nil, err
+	}
+	s = &submission{Request: r, logs: filepath.Join(r.Case, "slurm")}
+	if err := errors.Join(os.MkdirAll(s.logs, 0o700), os.WriteFile(filepath.Join(s.logs, scriptName), script, 0o600)); err != nil {
+		return nil, err
+	}
+	running, err := os.Executable()
 	if err != nil {
-		return "", fmt.Errorf("sbatch failed (%w): %q", err, strings.TrimSpace(complaint.String()))
+		return nil, err
 	}
-	match := jobID.FindSubmatch(answer)
-	if match == nil {
-		return "", fmt.Errorf("sbatch gave no job id, but %q", answer)
+	if s.program, err = lastingProgram(running, s.logs); err != nil {
+		return nil, err
 	}
-	return string(match[1]), nil
+	s.queue, err = readQueue(ctx, s.logs)
+	return s, err
 }
 
-// ranges writes rising numbers as --array takes them: 1-3,7.
-func ranges(numbers []int) string {
+// submitShards needs several arrays for many shards, since a site limits the number that a task may have. Which limit
+// applies depends on the cluster that sbatch picks, so it is found by trying.
+func (s *submission) submitShards(ctx context.Context, shards []int) (ids []string, err error) {
+	for size := usualArraySize; len(shards) > 0; {
+		base := (shards[0] - 1) / size * size
+		count, _ := slices.BinarySearch(shards, base+size+1)
+		own := []string{"--array=" + ranges(shards[:count], base)}
+		if s.Options.atOnce > 0 { // Slurm counts in each array apart, so they take turns
+			own[0] += fmt.Sprint("%", s.Options.atOnce)
+			own = append(own, s.afterArrays()...)
+		}
+		array, err := s.submit(ctx, job{Base: base}, own)
+		highest := shards[count-1] - base
+		switch {
+		case err == nil:
+			ids, shards = append(ids, array.ID), shards[count:]
+		case highest > 1 && strings.Contains(err.Error(), "Invalid job array specification"):
+			size = highest / 2
+		default:
+			return ids, err
+		}
+	}
+	return ids, nil
+}
+
+// afterArrays makes a job wait for the arrays in the queue. After a failed task, afterok would leave the merge pending
+// for ever. This way it starts, and names the shard.
+func (s *submission) afterArrays() []string {
+	var ids []string
+	for _, j := range s.queue.jobs {
+		if !j.Merge {
+			ids = append(ids, j.ID)
+		}
+	}
+	if ids == nil {
+		return nil
+	}
+	return []string{"--dependency=afterany:" + strings.Join(ids, ":")}
+}
+
+// submit has sbatch queue a job, and records it. The user's options overrule the common ones, but not the job's own.
+func (s *submission) submit(ctx context.Context, j job, own []string) (job, error) {
+	step, base, flags := "shard", strconv.Itoa(j.Base), []string(nil)
+	if j.Merge {
+		step, base, flags = "merge", "-", []string{"--no-tui"}
+	}
+	common := []string{"--parsable", "--job-name=sherd-" + step, "--requeue", timeWarning, "--output=/dev/null", "--chdir=/"}
+	if s.CPUs > 0 {
+		common = append(common, fmt.Sprintf("--cpus-per-task=%d", s.CPUs))
+	}
+	command := []string{filepath.Join(s.logs, scriptName), filepath.Join(s.logs, step), base, s.program, "cluster", step, s.Case}
+	var err error
+	j.ID, j.Cluster, err = sbatch(ctx, slices.Concat(common, s.Options.passed, own, s.queue.onItsCluster(), command, flags))
+	if err != nil {
+		return j, err
+	}
+	return j, s.queue.add(j)
+}
+
+// ranges writes rising numbers, less a base, as --array takes them: 1-3,7.
+func ranges(numbers []int, base int) string {
 	var parts []string
 	for len(numbers) > 0 {
 		n := 1
 		for n < len(numbers) && numbers[n] == numbers[0]+n {
 			n++
 		}
-		part := fmt.Sprint(numbers[0])
+		part := fmt.Sprint(numbers[0] - base)
 		if n > 1 {
-			part += fmt.Sprintf("-%d", numbers[n-1])
+			part += fmt.Sprintf("-%d", numbers[n-1]-base)
 		}
 		parts, numbers = append(parts, part), numbers[n:]
 	}
