@@ -3,7 +3,6 @@ package fileMirror
 import (
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -58,22 +57,66 @@ func TestOutputOnTheCarvedDeviceIsRefused(t *testing.T) {
 	}
 }
 
-func TestPartitionsAndVolumesRestOnTheirDisk(t *testing.T) {
-	sysfs := t.TempDir()
-	for path, content := range map[string]string{
-		"sda/dev": "8:0\n", "sda/sda1/partition": "1\n", "sda/sda2/partition": "2\n", "dm-0/slaves/sda1/dev": "8:1\n",
+// stackTools are shell functions that build a stack of storage, and list in the file undo how to take it down.
+const stackTools = `
+undo()    { echo "$*" >>undo; }
+loop()    { device=$(losetup --find --show "$@"); undo losetup --detach $device; echo $device; }
+volume()  { truncate -s "$2" "$1"; mkfs.ext4 -qF -O ^has_journal -E nodiscard "$1"; }
+put()     { point=$PWD/$1; shift; mkdir -p "$point"; mount "$@" "$point"; undo "umount '$point'"; }
+overlay() { mkdir -p "$2" "$3/up" "$3/work"; put "$1" -t overlay -o "lowerdir=$2,upperdir=$3/up,workdir=$3/work" none; }
+carve()   { ln -s "$1" evidence; }
+mounted() { volume disk 16M; carve $(loop disk); put m evidence; }
+`
+
+func TestOutputIsFollowedDownItsWholeStack(t *testing.T) {
+	for _, test := range []struct {
+		name, script string
+		refused      bool
+	}{
+		{"a bind mount", "mounted; mkdir m/d; put out --bind m/d", true},
+		{"an overlay", `mounted; overlay out low "$PWD/m/a b"`, true},
+		{"an overlay by relative paths", "mounted; overlay out low m", true},
+		{"an overlay that hides its upper folder", "mounted; mkdir -p m/up/up; overlay m low $PWD/m; ln -s m out", true},
+		{"an overlay that only reads the device", "mounted; overlay out m $PWD/up", false},
+		{"a loop mount", "mounted; volume m/inner 4M; put out -o loop m/inner", true},
+		{"a loop mount of a deleted file", "mounted; volume m/inner 4M; put out -o loop m/inner; rm m/inner", true},
+		{"a loop mount that hides its file", "mounted; volume m/inner 4M; put m -o loop m/inner; ln -s m out", true},
+		{"a loop mount in an overlay", "mounted; overlay o low $PWD/m; volume o/inner 4M; put out -o loop o/inner", true},
+		{"a loop on a loop", "volume disk 8M; carve $(loop disk); put out $(loop evidence)", true},
+		{"the image itself", "volume disk 8M; carve disk; put out -o loop disk", true},
+		{"the image by another link", "volume disk 8M; ln disk twin; carve twin; put out -o loop disk; rm disk", true},
+		{"a second loop on the image", "volume disk 8M; carve $(loop -r disk); put out $(loop disk)", true},
+		{"another part of the image", "volume disk 8M; truncate -s 9M disk; carve $(loop -o 8M disk); put out $(loop --sizelimit 8M disk)", false},
+		{"the file system that holds the image", "volume disk 16M; put out -o loop disk; volume out/inner 4M; carve $(loop out/inner)", false},
+		{"another device", "mounted; volume other 8M; put out -o loop other", false},
+		{"memory, mounted on the device", "mounted; put m/d -t tmpfs none; ln -s m/d out", false},
+		{"FUSE on the device", "truncate -s 8M disk; mkntfs -qFf disk; carve $(loop disk); put out -t ntfs-3g evidence", true},
+		{"FUSE on the image", "truncate -s 8M disk; mkntfs -qFf disk; carve disk; mkdir out; ntfs-3g disk out; undo umount out", true},
+		{"a subvolume on two devices", "truncate -s 64M a b; a=$(loop a); b=$(loop b); mkfs.btrfs -qM $a $b; carve $b; " +
+			"put m -o device=$b $a; btrfs subvolume create m/sub; ln -s m/sub out", true},
 	} {
-		_ = os.MkdirAll(filepath.Join(sysfs, filepath.Dir(path)), 0o700)
-		saveAs(t, filepath.Join(sysfs, path), []byte(content))
+		t.Run(test.name, func(t *testing.T) {
+			buildStack(t, test.script)
+			if err := openEvidence(t, "evidence", Options{}).RefuseOutput("out/new"); (err != nil) != test.refused {
+				t.Errorf("got %v", err)
+			}
+		})
 	}
-	for number, dir := range map[string]string{"8:0": "sda", "8:1": "sda/sda1", "8:2": "sda/sda2", "253:0": "dm-0"} {
-		_ = os.Symlink(dir, filepath.Join(sysfs, number))
-	}
-	for pair, want := range map[[2]string]bool{
-		{"8:1", "8:0"}: true, {"253:0", "8:0"}: true, {"8:2", "8:1"}: false, {"253:0", "8:2"}: false, {"0:9", "8:0"}: false,
-	} {
-		if restsOn(sysfs, pair[0], pair[1]) != want {
-			t.Errorf("%v: want %v", pair, want)
+}
+
+func buildStack(t *testing.T, script string) {
+	for tool, debianPackage := range map[string]string{"mkntfs": "ntfs-3g", "mkfs.btrfs": "btrfs-progs"} {
+		if strings.Contains(script, tool) {
+			testenv.Tool(t, tool, debianPackage)
 		}
+	}
+	t.Chdir(t.TempDir())
+	t.Cleanup(func() {
+		if out, err := exec.Command("sh", "-c", "touch undo; tac undo | sh -e").CombinedOutput(); err != nil {
+			t.Errorf("the stack was not taken down: %s", out)
+		}
+	})
+	if out, err := exec.Command("sh", "-ec", stackTools+script).CombinedOutput(); err != nil {
+		testenv.Skip(t, "the stack cannot be built: "+string(out))
 	}
 }
