@@ -15,7 +15,7 @@ func refuseByTrailer(disk *io.SectionReader) error {
 	const trailerSize = 512
 	trailer := readPart(disk, uint64(disk.Size()-trailerSize), trailerSize)
 	switch {
-	case bytes.HasSuffix(trailer, []byte("\x00\x00\x00\x01cdsaencr")):
+	case bytes.HasSuffix(trailer, []byte("cdsaencr")):
 		return encryptedDMG.error()
 	case bytes.HasPrefix(trailer, []byte("koly\x00\x00\x00\x04")) && slices.ContainsFunc(dmgTables(disk, trailer), listsCompressedData):
 		return compressedDMG.error()
@@ -52,9 +52,9 @@ func listsCompressedData(table []byte) bool {
 	return false
 }
 
-// readPart returns nil unless the disk has all of the bytes. It cuts a part that is longer than any table needs to be.
+// readPart returns nil unless the disk has all of the bytes. It cuts a long part, whose start shows compression too.
 func readPart(disk *io.SectionReader, offset, length uint64) []byte {
-	const longest = 64 << 20
+	const longest = 8 << 20
 	if size := uint64(disk.Size()); offset > size || length > size-offset {
 		return nil
 	}

@@ -155,12 +155,27 @@ func TestWhatWouldBeNoiseIsRefusedWithACure(t *testing.T) {
 		"EVF2\r\n\x81\x00": "ewfexport", "KDMV": "VMDK", "# Disk DescriptorFile": "VMDK", "vhdxfile": "qemu-img convert",
 		"\x1f\x8b\x08": "gzip -dc", "\xfd7zXZ\x00": "xz -dc", "LUKS\xba\xbe": "cryptsetup", "\xebX\x90-FVE-FS-": "BitLocker",
 		"PK\x03\x04" + strings.Repeat("\x00", 26) + "container.description": "AFF4",
+		"ADCRYPT\x00\x01": "FTK Imager", "ADSEGMENTEDFILE": "AD1", "LVF\t\r\n\xff": "L01", "encrcdsa": "hdiutil",
+		"sprs\x00\x00\x00\x03": "hdiutil", "shdw\x00\x00\x00\x01": "ASIF", "\x3a\xff\x26\xed\x01": "simg2img",
+		"partclone-image": "partclone.restore", "\x00ntfsclone-image": "--restore-image", "MSWIM": "WIM",
+		"VMA\x00\x00\x00\x00\x01": "vma extract", "Bochs Virtual HD Image": "Bochs", "\x04\x22\x4d\x18": "lz4 -dc",
+		"\x89LZO\x00\r\n\x1a\n": "lzop -dc",
 	} {
 		saveAs(t, path, append([]byte(head), make([]byte, 4096)...))
 		expectRefusal(t, path, Options{}, says)
 	}
 	saveAs(t, path, []byte("PK\x03\x04"))
 	openEvidence(t, path, Options{})
+}
+
+func TestWhatQEMUWritesIsRefusedUnlessItIsRaw(t *testing.T) {
+	rawDisk(t)
+	for _, format := range []string{"qed", "parallels", "qcow", "vdi", "vhdx", "vmdk", "vpc"} {
+		runTool(t, "qemu-utils", "qemu-img create -f "+format+" disk 1M")
+		expectRefusal(t, "disk", Options{}, "qemu-img convert")
+	}
+	runTool(t, "qemu-utils", "qemu-img convert -f raw -O vpc -o subformat=fixed disk.raw disk")
+	openEvidence(t, "disk", Options{})
 }
 
 func TestAnEncryptedVolumeInsideAContainerIsRefused(t *testing.T) {

@@ -54,6 +54,10 @@ var foreignContainers = []refusal{
 		magicAt(0, "sprs\x00\x00\x00\x03"), "an Apple sparse image",
 		"convert it on a Mac with `hdiutil convert IMAGE -format UDTO -o disk`, and carve disk.cdr",
 	},
+	{
+		magicAt(0, "shdw\x00\x00\x00\x01"), "an Apple sparse image (ASIF)",
+		"attach it on a Mac with `diskutil image attach --readOnly --noMount IMAGE`, and image that device",
+	},
 	{magicAt(0, "\x3a\xff\x26\xed\x01\x00"), "an Android sparse image", "convert it with `simg2img IMAGE disk.raw`"},
 	{
 		magicAt(0, "partclone-image"), "a Partclone image, as Clonezilla makes",
