@@ -4,10 +4,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/conformance"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
 )
@@ -49,7 +51,8 @@ func TestWhat7ZipWrites(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%v: %s", err, out)
 				}
-				if got := formattest.WantWhole(t, Format(), file, formattest.Noise(2, 600)); got.Evidence != evidence {
+				got := conformance.Validate(Format(), slices.Concat(file, formattest.Noise(2, 600)))
+				if got.Evidence != evidence || got.ValidatesTo != int64(len(file)) || formattest.Validated(got) != (evidence == core.ByChecksum) {
 					t.Errorf("got %+v", got)
 				}
 				if evidence == core.ByChecksum && formattest.Validates(Format(), formattest.Over(file, 2048, formattest.Noise(3, 512))) {

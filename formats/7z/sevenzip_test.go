@@ -104,3 +104,15 @@ func TestTwoPieces(t *testing.T) {
 	disk := slices.Concat(tail(a), b[:3*block], a[:3*block], secret[:3*block], formattest.Noise(1, 2*block), tail(secret), tail(b))
 	formattest.WantCarved(t, Format(), disk, block, a, b)
 }
+
+func TestALargeStretchOfOpaqueDataCastsDoubt(t *testing.T) {
+	for _, coder := range []string{"\x04" + methodAES, "\x02\x7f\x7f"} {
+		formattest.WantRefused(t, Format(), archive(formattest.Noise(1, 4096), oneFolder(4096, 4096, coder, 0)), "nothing checks")
+	}
+}
+
+func TestADamagedArchiveIsMeasured(t *testing.T) {
+	for i, file := range samples.Of("7z", 1) {
+		formattest.CheckMeasures(t, Format(), file.Data, samples.Of("7z", 2)[i].Data, 1200)
+	}
+}

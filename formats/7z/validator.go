@@ -67,6 +67,16 @@ func gapOf(layout *core.Blockvector) (unpack.Gap, bool) {
 	return unpack.Gap{Run: packed, HeaderAt: start.liesAt, From: new(validator)}, flaw == ""
 }
 
+// extent is the length that the start header gives, if the header opens where that says.
+func extent(content core.Content) (int64, bool) {
+	data := content.Bytes(0, startHeaderEnd)
+	if data == nil {
+		return 0, false
+	}
+	start, flaw := readStartHeader(data)
+	return start.header.End(), flaw == "" && start.header.End() <= content.Len() && start.opensAt(content, start.header.Offset)
+}
+
 // validator can do nothing between the start header and the header, which alone says how the data is packed.
 type validator struct {
 	verdict core.Verdict
@@ -164,12 +174,12 @@ func (v *validator) readArchive(content core.Content) error {
 	}
 	at := int64(startHeaderEnd)
 	for i := range folders {
-		extent := folders[i].extent()
-		v.expectEnd(at, extent.Offset)
+		packed := folders[i].extent()
+		v.expectEnd(at, packed.Offset)
 		if err := v.checkFolder(content, &folders[i]); err != nil {
 			return err
 		}
-		at = extent.End()
+		at = packed.End()
 	}
 	v.expectEnd(at, dataEnd)
 	return nil

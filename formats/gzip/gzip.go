@@ -21,7 +21,9 @@ func Format() core.Format {
 		Extensions:  []string{"gz", "tgz", "bam"},
 		Checks:      "every member's header, header CRC, deflate stream, CRC-32 and size, and the block sizes and end marker of BGZF",
 		Limits: []string{
-			"Without the optional header CRC nothing covers a member's name, time, comment or extra field.",
+			"Without the optional header CRC nothing covers a member's name, time, comment or extra field. " +
+				"A file with 4 KiB or more of those in one header is PROMISING.",
+			"A damaged file comes out whole only if it is BGZF, or if the damaged member still inflates to its end.",
 			"A first member that ends on a sector boundary, or within 4 bytes after one, is taken for a whole file; it is PROMISING if another member follows. Members from one that starts on a sector can be taken for a file too.",
 			"A file of several members is PROMISING if it ends at a sector boundary, is fragmented between two members, or could be two files that touch.",
 			"A BGZF file is PROMISING unless it has its end marker and starts as BAM, BCF, an index, FASTA, FASTQ or a header line does, since any of its blocks looks like a start.",
@@ -33,6 +35,7 @@ func Format() core.Format {
 		Headers:      []core.Signature{{Pattern: `\x1f\x8b\x08[\x00-\x1f]`}},
 		NewValidator: func() core.Validator { return new(validator) },
 		NewGuide:     func() core.Validator { return &guide{validator: validator{audited: true}} },
+		Extent:       extent,
 		Classes:      []core.Class{core.ClassDeflate},
 		Plan:         plan,
 	}

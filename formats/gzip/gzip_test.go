@@ -76,9 +76,25 @@ func TestAnOpenEndIsDoubted(t *testing.T) {
 func TestAJoinBetweenMembersIsDoubted(t *testing.T) {
 	image := slices.Concat(memberOf(510), []byte(magic[:2]), make([]byte, 512), memberOf(700)[2:], make([]byte, 100))
 	layout := core.NewBlockvector(core.MemoryImage(image), core.Run{Length: 512}, core.Run{Offset: 1024, Length: 1024})
-	if got := Format().NewValidator().Feed(layout); got.Status != core.Complete || got.Doubt == "" {
+	if got := Format().NewValidator().Feed(layout); got.Status != core.Complete || got.Doubt == "" || got.Confirmed != 510 {
 		t.Errorf("got %+v", got)
 	}
+}
+
+func TestAFurtherMemberThatIsCutOffKeepsTheFirstFromValidating(t *testing.T) {
+	file := slices.Concat(memberOf(700), memberOf(3000))
+	formattest.CheckCuts(t, Format(), []samples.Sample{{Name: "two members", Data: file}})
+}
+
+func TestALongHeaderWithoutACRCCastsDoubt(t *testing.T) {
+	formattest.WantRefused(t, Format(), compress(stock.Header{Extra: formattest.Noise(1, 5000)}, 1, []byte("text")), "long header")
+}
+
+func TestADamagedFileIsMeasured(t *testing.T) {
+	stored, sibling := slices.Concat(memberOf(3000), memberOf(700)), slices.Concat(memberOf(3100), memberOf(900))
+	formattest.CheckMeasures(t, Format(), stored, sibling, 1200)
+	bgzf := sample("bgzf")
+	formattest.CheckMeasures(t, Format(), bgzf, bgzf, 600)
 }
 
 func TestASizeOverFourGiBWraps(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"sherd/formats/internal/course"
 	"sherd/formats/internal/inflate"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/unpack"
 )
 
 // stage is the part of the file that comes next.
@@ -170,7 +171,13 @@ func (v *validator) readTrailer(content core.Content) bool {
 	if v.size == 0 && h.blockSize == 0 && layouts.JoinWithin(content, h.start, end) {
 		v.Suspect("an empty member is fragmented")
 	}
-	v.at, v.stage, v.Confirmed = end, afterMember, end
+	if h.style[0]&hasHeaderCRC == 0 && h.dataStart-h.start >= unpack.LargeStretch {
+		v.Suspect("nothing checks the long header of a member")
+	}
+	v.at, v.stage = end, afterMember
+	if v.Doubt == "" {
+		v.Confirmed = end
+	}
 	v.members++
 	v.pass(1, trailerBits)
 	return true

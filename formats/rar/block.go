@@ -37,6 +37,9 @@ type block struct {
 	// comes before an end block.
 	sum string
 
+	// parity is set for a recovery record of RAR 2.
+	parity parity
+
 	// hidesHeaders says that all after this block is encrypted, and padded that zeros fill the volume after it.
 	hidesHeaders, padded bool
 }

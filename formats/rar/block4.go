@@ -6,13 +6,16 @@ import (
 	"sherd/core"
 )
 
-// HEAD_TYPE. Those between file and service are the comments, signatures and recovery records of RAR 2.
+// HEAD_TYPE. Those between file and service are of RAR 2.
 const (
-	typeMain    = 0x73
-	typeFile    = 0x74
-	typeComment = 0x75
-	typeService = 0x7a
-	typeEnd     = 0x7b
+	typeMain         = 0x73
+	typeFile         = 0x74
+	typeComment      = 0x75
+	typeAuthenticity = 0x76
+	typeSubBlock     = 0x77
+	typeRecovery     = 0x78
+	typeService      = 0x7a
+	typeEnd          = 0x7b
 )
 
 // HEAD_FLAGS.
@@ -29,8 +32,11 @@ const (
 
 const (
 	baseLength, mainLength, fileLength = 7, 13, 32
-	longestEnd                         = 32
-	methodStore                        = 0x30
+	authenticityLength, recoveryLength = 14, 26
+	// longestOwner is that of a user's name and a group's.
+	longestOwner = 2 * 256
+	longestEnd   = 32
+	methodStore  = 0x30
 )
 
 func readBlock4(content core.Content, start int64) (block, outcome) {
@@ -74,9 +80,31 @@ func readBlock4(content core.Content, start int64) (block, outcome) {
 		covered = min(length, mainLength)
 	case flags&longBlock != 0 && length >= baseLength+4:
 		b.data.Length = int64(le.Uint32(header[baseLength:]))
+		if headType == typeRecovery && length >= recoveryLength {
+			b.parity = parity{sectors: int64(le.Uint16(header[12:])), covered: int64(le.Uint32(header[14:]))}
+		}
+	case headType == typeAuthenticity:
+		covered = min(length, authenticityLength)
 	}
 	holds := func(end int) bool { return uint16(crc32.ChecksumIEEE(header[2:end])) == le.Uint16(header) }
-	if !holds(covered) && !holds(length) || b.data.Length < 0 {
+	switch {
+	case b.data.Length < 0:
+	case holds(covered) || holds(length):
+		return b, sound
+	case headType == typeSubBlock && b.data.Length <= longestOwner:
+		return b.withOwner(content)
+	}
+	return b, flawed
+}
+
+// withOwner reads a sub-block whose CRC covers its data too, as that for a Unix owner does. Such data counts as header.
+func (b block) withOwner(content core.Content) (block, outcome) {
+	b.data = core.Run{Offset: b.data.End()}
+	header := content.Bytes(b.start, int(b.data.Offset-b.start))
+	switch {
+	case header == nil:
+		return b, incomplete
+	case uint16(crc32.ChecksumIEEE(header[2:])) != le.Uint16(header):
 		return b, flawed
 	}
 	return b, sound

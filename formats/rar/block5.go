@@ -89,7 +89,7 @@ func readBlock5(content core.Content, start int64) (block, outcome) {
 		return b, incomplete
 	}
 	b.data.Offset = start + int64(len(header))
-	if crc32.ChecksumIEEE(header[4:]) != le.Uint32(header) || !b.readFields5(&vints{data: header[4+n:]}) {
+	if !b.readFields5(&vints{data: header[4+n:]}) || crc32.ChecksumIEEE(header[4:]) != le.Uint32(header) {
 		return b, flawed
 	}
 	return b, sound

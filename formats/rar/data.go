@@ -50,6 +50,11 @@ func (v *validator) readData(content core.Content) bool {
 		if end, ok := checkQuickOpen(content, b); !ok {
 			return v.Fail(end, "quick open record fails its CRC, or differs from the header that it copies")
 		}
+	case b.parity.sectors > 0 && !v.triedParity:
+		v.triedParity = true // an archive has one such record, and checking it reads all that came before
+		if v.endsChecked = holdsParity(content, b); !v.endsChecked {
+			v.Add(content, b.data, b.opaque())
+		}
 	case b.compressed() && b.decodable() && (!b.solid || v.chain.Length > 0):
 		v.chain.add(b)
 	default:

@@ -67,6 +67,10 @@ func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome
 	whole := v.version == rar4 && v.block.kind != mainBlock && v.endsChecked && !v.block.splitAfter && inSector &&
 		(outcome == noHeader || v.at == content.Len()) &&
 		!texture.Uniform(content.Bytes(v.at-looseTail, looseTail)) // or a blank sector could have passed for the last one
+	// RAR 2 writes nothing after its recovery record, which may well end in zeros.
+	if v.block.parity.sectors > 0 && v.endsChecked && (outcome == noHeader || v.at == content.Len()) {
+		whole = true
+	}
 	// Decoding shows better than the header where the layout went wrong, but a search cannot pay for it at each try.
 	if (whole || len(content.Joins()) == 0) && !v.decodeChain(content) {
 		return false

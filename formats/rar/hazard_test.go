@@ -1,6 +1,7 @@
 package rar
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"hash/crc32"
@@ -141,4 +142,50 @@ func TestABlankSectorDoesNotEndTheArchive(t *testing.T) {
 	file := slices.Concat([]byte(signature4), header4(typeMain, 0, make([]byte, 6)), header4(typeFile, longBlock, fields), data, header4(typeEnd, 0, nil))
 	formattest.WantWhole(t, Format(), file, nil)
 	formattest.WantRefused(t, Format(), formattest.Over(file, 1024, make([]byte, 512)), "no header follows")
+}
+
+// protected appends a RAR 2 recovery record with two sectors of parity.
+func protected(body []byte) []byte {
+	var sums []byte
+	rows := make([]byte, 2*core.SectorSize)
+	padded := formattest.Padded(body, core.SectorSize)
+	for sector := range slices.Chunk(padded, core.SectorSize) {
+		sums = le.AppendUint16(sums, ^uint16(crc32.ChecksumIEEE(sector)))
+	}
+	for i, b := range padded {
+		rows[i%len(rows)] ^= b
+	}
+	fields := append(le.AppendUint32(nil, uint32(len(sums)+len(rows))), 20, 2, 0)
+	fields = append(le.AppendUint32(fields, uint32(len(sums)/2)), "Protect!"...)
+	return slices.Concat(body, header4(typeRecovery, longBlock, fields), sums, rows)
+}
+
+func TestTheSubBlocksOfRAR2(t *testing.T) {
+	const names = "rootroot"
+	owner := header4(typeSubBlock, longBlock, append(le.AppendUint32(nil, uint32(len(names))), 1, 1, 0, 4, 0, 4, 0))
+	owner = append(owner, names...)
+	le.PutUint16(owner, uint16(crc32.ChecksumIEEE(owner[2:])))
+	members := samples.Of("rar", 1)[4].Data
+	long := slices.Concat(members[:len(members)-baseLength], owner)
+	short := slices.Concat(members[:len(signature4)+mainLength], owner) // its parity ends in zeros
+	conformance.Check(t, Format(), []samples.Sample{
+		{Name: "owner", Extension: "rar", Data: slices.Concat(long, header4(typeEnd, 0, nil))},
+		{Name: "recovery record", Extension: "rar", Data: protected(long)},
+		{Name: "short", Extension: "rar", Data: protected(short)},
+	})
+	formattest.WantRefused(t, Format(), formattest.Over(protected(long), len(long)-1, []byte("x")), "header fails its CRC")
+	formattest.WantRefused(t, Format(), formattest.Over(protected(long), len(long)+600, formattest.Noise(1, 512)), "")
+}
+
+func TestALargeEncryptedMemberCastsDoubt(t *testing.T) {
+	formattest.WantRefused(t, Format(), archive5(0, stored5(0, formattest.Noise(1, 4096), 1, recordEncryption)), "nothing checks")
+}
+
+func TestADamagedArchiveIsMeasured(t *testing.T) {
+	others := samples.Of("rar", 2)
+	for i, file := range samples.Of("rar", 1) {
+		formattest.CheckMeasures(t, Format(), file.Data, others[i].Data, 1200)
+		name := bytes.Index(file.Data, []byte("b.txt"))
+		formattest.WantMeasured(t, Format(), formattest.Over(file.Data, name, []byte("x")), others[i].Data)
+	}
 }

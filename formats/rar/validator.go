@@ -35,6 +35,7 @@ type validator struct {
 	sum   checksum // of the block's data so far
 	// endsChecked says that a checksum reaches the last bytes of the latest block.
 	endsChecked bool
+	triedParity bool
 
 	solid  bool // some members may depend on those before them
 	chain  chain

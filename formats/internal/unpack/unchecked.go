@@ -2,6 +2,7 @@ package unpack
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -30,8 +31,9 @@ type Unchecked struct {
 	notes []string
 	// Hides says that some of the data fills a sector, which may then be foreign.
 	Hides bool
-	// doubt is the first reason to think that some of the data is foreign.
-	doubt string
+	// doubt is the first reason to think that some of the data is foreign, and large names the first stretch in which
+	// that would not show.
+	doubt, large string
 }
 
 // Add enters a stretch that is all there, and lies after the earlier ones. The checks on both sides of it speak for
@@ -39,6 +41,9 @@ type Unchecked struct {
 func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 	if layouts.JoinWithin(content, stretch.Offset, stretch.End()+1) {
 		u.doubt = cmp.Or(u.doubt, "data that cannot be checked is fragmented")
+	}
+	if stretch.Length >= LargeStretch && u.large == "" {
+		u.large = fmt.Sprintf("nothing checks the %d bytes from byte %d", stretch.Length, stretch.Offset)
 	}
 	if !slices.Contains(u.notes, kind.Note) {
 		u.notes = append(slices.Clip(u.notes), kind.Note)
@@ -75,7 +80,7 @@ func (u *Unchecked) BlindSpots() []core.Run { return u.spots }
 // Complete returns the verdict on an archive of the given length that has passed all its checks.
 func (u *Unchecked) Complete(v core.Verdict, length int64) core.Verdict {
 	v.Status, v.ValidatesTo, v.Evidence = core.Complete, length, core.ByStructure
-	v.Note, v.Doubt = strings.Join(u.notes, "; "), cmp.Or(v.Doubt, u.doubt)
+	v.Note, v.Doubt = strings.Join(u.notes, "; "), cmp.Or(v.Doubt, u.doubt, u.large)
 	if !u.Hides && v.Doubt == "" {
 		v.Confirmed = length
 	}
