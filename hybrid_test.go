@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -12,6 +13,7 @@ import (
 	"syscall"
 	"testing"
 
+	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 )
@@ -142,6 +144,53 @@ func TestHybridImportOfFiwalkHidesTheLiveFilesOfAVolume(t *testing.T) {
 	l.sherd("blockmap import volume.map live.xml")
 	l.sherd("carve volume.img --blockmap volume.map --out case")
 	l.expectOnly("case/VALIDATED/*/*", loose)
+}
+
+func TestHybridImportOfFiwalkHidesCompressedNTFSFiles(t *testing.T) {
+	const volumeSize = 4 << 20
+	l := newHybridLab(t, []byte{0})
+	// The photo does not compress, so it lies on the volume as it is. The text leaves holes between its clusters.
+	photo, loose := samples.Of("jpeg", 1)[0].Data, samples.Of("png", 2)[0].Data
+	l.write("live.jpg", photo)
+	l.write("live.txt", bytes.Repeat([]byte("a live line\n"), 20_000))
+	l.write("volume.img", slices.Concat(make([]byte, volumeSize), padded(loose, 4096)))
+	l.tool("ntfs-3g", fmt.Sprint("mkntfs -q --force --fast --enable-compression -c 4096 volume.img ", volumeSize/512))
+	l.tool("ntfs-3g", "ntfscp volume.img live.jpg live.jpg")
+	l.tool("ntfs-3g", "ntfscp volume.img live.txt live.txt")
+	l.tool("sleuthkit", "fiwalk -X live.xml volume.img")
+	if report, _ := os.ReadFile(l.path("live.xml")); !bytes.Contains(report, []byte("uncompressed_len")) {
+		t.Fatal("the files were not compressed")
+	}
+	l.sherd("blockmap create volume.img volume.map")
+	if got := run(t, l.dir, binary, "blockmap", "import", "volume.map", "live.xml"); strings.Contains(got.stderr, "img_offset") {
+		t.Errorf("%+v", got)
+	}
+	l.sherd("carve volume.img --blockmap volume.map --out case")
+	l.expectOnly("case/*/*/*.*", loose)
+}
+
+func TestHybridCreateMarksBlankAndDuplicateBlocks(t *testing.T) {
+	const far = 3 << 20
+	image := make([]byte, far+4096+100)
+	photo := samples.Of("jpeg", 1)[0].Data
+	copy(image[4096:], photo[:8192])
+	copy(image[far:], photo[4096:8192])
+	image[len(image)-1] = 1
+	l := newHybridLab(t, image)
+	l.sherd("blockmap create disk.img coarse.map --block-size 2K --offset 1K")
+	l.sherd("blockmap create disk.img bare.map --no-scan")
+	l.sherd("blockmap cover disk.map 0+1s 8K+1s") // edits keep the marks
+	for name, want := range map[string]string{
+		"disk.map":   fmt.Sprintf("{[{512 3584} {12288 %d}] [{8704 3584} {%d 4096}]}", far-12288, far),
+		"coarse.map": fmt.Sprintf("{[{0 3072} {13312 %d}] [{9216 2048} {%d 2048}]}", far-1024-13312, far+1024),
+		"bare.map":   "{[] []}",
+	} {
+		var marks struct{ Blank, Duplicate []core.Run }
+		must(t, json.Unmarshal([]byte(l.sherd("blockmap show --json "+name)), &marks))
+		if got := fmt.Sprint(marks); got != want {
+			t.Errorf("%s has %s, want %s", name, got, want)
+		}
+	}
 }
 
 func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {

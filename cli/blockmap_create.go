@@ -3,11 +3,14 @@ package cli
 import (
 	"fmt"
 	"os"
+	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"sherd/core"
 	"sherd/fileMirror"
+	"sherd/phases"
 )
 
 const (
@@ -21,11 +24,14 @@ func newBlockmapCreateCommand() *cobra.Command {
 	var (
 		grid    core.Grid
 		options fileMirror.Options
+		noScan  bool
 	)
 	cmd := &cobra.Command{
 		Use:   "create IMAGE MAP",
 		Short: "Make a blockmap in which nothing is covered",
-		Args:  exactArgs("IMAGE", "MAP"),
+		Long: `Make a blockmap in which nothing is covered. The whole image is read, to mark its blank and its duplicate blocks.
+Covering, carving and mounting do not need those marks, so --no-scan saves that time.`,
+		Args: exactArgs("IMAGE", "MAP"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if grid.BlockSize%core.SectorSize != 0 || grid.Offset%core.SectorSize != 0 || grid.BlockSize > maxMapBlockSize {
 				return usageErrorf("--block-size and --offset must be multiples of 512, and a block at most 1GiB")
@@ -42,8 +48,20 @@ func newBlockmapCreateCommand() *cobra.Command {
 				}
 			}
 			grid.Offset %= grid.BlockSize
-			blockmap := fileMirror.NewBlockmap(grid, nil)
-			blockmap.Sample = evidence.Sample()
+			if evidence.RefuseOutput(filepath.Dir(args[1])) != nil {
+				return fmt.Errorf("writing %q would change the evidence %q: put the map on another disk", args[1], args[0])
+			}
+			if err := refuseToOverwrite(args[1]); err != nil {
+				return err
+			}
+			sample := evidence.Sample() // before the scan, which may find unreadable ranges that other commands do not know of
+			var blockmap *fileMirror.Blockmap
+			if noScan {
+				blockmap = fileMirror.NewBlockmap(grid, nil)
+			} else if blockmap, err = scanBlocks(cmd, evidence, grid, filepath.Dir(args[1])); err != nil {
+				return err
+			}
+			blockmap.Sample = sample
 			if err := createBlockmap(args[1], blockmap); err != nil {
 				return err
 			}
@@ -52,8 +70,38 @@ func newBlockmapCreateCommand() *cobra.Command {
 	}
 	cmd.Flags().Var((*sizeFlag)(&grid.BlockSize), "block-size", "the size of a block (default 512, or 4KiB for an image over 1TiB)")
 	cmd.Flags().Var((*sizeFlag)(&grid.Offset), "offset", "an offset at which a block starts")
+	cmd.Flags().BoolVar(&noScan, "no-scan", false, "do not read the image for blank and duplicate blocks")
 	addEvidenceFlags(cmd.Flags(), &options)
 	return cmd
+}
+
+func scanBlocks(cmd *cobra.Command, evidence *fileMirror.Evidence, grid core.Grid, scratch string) (*fileMirror.Blockmap, error) {
+	started, wait := time.Now(), firstTick
+	blockmap, err := phases.MapBlocks(cmd.Context(), evidence, grid, scratch, func(offset int64) {
+		if elapsed := time.Since(started); elapsed >= wait {
+			fmt.Fprintf(cmd.ErrOrStderr(), "read %d%% of %s\n", 100*offset/grid.ImageSize, bytesText(grid.ImageSize))
+			wait = elapsed + min(elapsed, slowTick)
+		}
+	})
+	if err != nil {
+		return nil, interruptedError(err)
+	}
+	if lost := evidence.Unreadable(); len(lost) > 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %d bytes of the image are unreadable, the first at offset %d: they count as blank\n",
+			totalLength(lost), lost[0].Offset)
+	}
+	return blockmap, nil
+}
+
+// refuseToOverwrite also finds a mistyped folder before the image is read.
+func refuseToOverwrite(path string) error {
+	if _, err := os.Lstat(path); err == nil {
+		return fmt.Errorf("%q exists, and create overwrites nothing: choose another name", path)
+	}
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("cannot open the folder of the blockmap (%w): check the path", err)
+	}
+	return nil
 }
 
 func createBlockmap(path string, blockmap *fileMirror.Blockmap) error {
@@ -62,8 +110,8 @@ func createBlockmap(path string, blockmap *fileMirror.Blockmap) error {
 		return err
 	}
 	defer unlock()
-	if _, err := os.Lstat(path); err == nil {
-		return fmt.Errorf("%q exists, and create overwrites nothing: choose another name", path)
+	if err := refuseToOverwrite(path); err != nil {
+		return err
 	}
 	return writeBlockmap(path, blockmap)
 }

@@ -12,6 +12,9 @@ import (
 	"sherd/fileMirror"
 )
 
+// largestSmallFile bounds the reports and blockmaps, which are read whole.
+const largestSmallFile = 2 << 30
+
 // blockmapFile resolves what the user named, which may be a case folder or a link.
 func blockmapFile(path string) string {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
@@ -25,8 +28,7 @@ func blockmapFile(path string) string {
 
 // readSmallFile reads a report or a blockmap, and refuses what is far more likely an image named in its place.
 func readSmallFile(path string) ([]byte, error) {
-	const limit = 2 << 30
-	if info, err := os.Stat(path); err == nil && (info.Size() > limit || info.Mode()&os.ModeDevice != 0) {
+	if info, err := os.Stat(path); err == nil && (info.Size() > largestSmallFile || info.Mode()&os.ModeDevice != 0) {
 		return nil, fmt.Errorf("%q looks like a disk or its image", path)
 	}
 	return os.ReadFile(path)
@@ -108,6 +110,9 @@ func writeBlockmap(path string, blockmap *fileMirror.Blockmap) error {
 	data, err := blockmap.Encode()
 	if err != nil {
 		return err
+	}
+	if len(data) > largestSmallFile {
+		return fmt.Errorf("%q would be too large to read again: create it with a larger --block-size, or with --no-scan", path)
 	}
 	partial, err := os.CreateTemp(filepath.Dir(path), ".blockmap-")
 	if err == nil {

@@ -19,6 +19,7 @@ type mapSummary struct {
 	Uncovered []core.Run `json:"uncovered"`
 	Removed   []core.Run `json:"removed"`
 	Blank     []core.Run `json:"blank"`
+	Duplicate []core.Run `json:"duplicate"`
 }
 
 func summarize(blockmap *fileMirror.Blockmap) mapSummary {
@@ -26,7 +27,25 @@ func summarize(blockmap *fileMirror.Blockmap) mapSummary {
 	return mapSummary{
 		Grid: blockmap.Grid(), Covered: neverNil(blockmap.Coverage()), Uncovered: neverNil(blockmap.Rest().Runs()),
 		Added: neverNil(edits.Covered), Removed: neverNil(edits.Uncovered), Blank: neverNil(blockmap.Blank()),
+		Duplicate: neverNil(duplicateRuns(blockmap)),
 	}
+}
+
+// duplicateRuns returns the uncovered blocks that are not blank, and have the bytes of another block.
+func duplicateRuns(blockmap *fileMirror.Blockmap) (runs []core.Run) {
+	grid := blockmap.Grid()
+	for _, free := range blockmap.Rest().Runs() {
+		for b, end := grid.Touched(free); b < end; b++ {
+			first := b
+			for b < end && blockmap.Duplicate(b) {
+				b++
+			}
+			if b > first {
+				runs = append(runs, grid.Run(first, b))
+			}
+		}
+	}
+	return runs
 }
 
 // neverNil makes no runs [] in JSON, not null.
@@ -44,6 +63,7 @@ func (s mapSummary) print(w io.Writer) error {
 	row("uncovered", s.Uncovered)
 	row("  by the operator", s.Removed)
 	row("  known blank", s.Blank)
+	row("  known duplicate", s.Duplicate)
 	return table.Flush()
 }
 

@@ -86,12 +86,7 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 	}
 	blockmap := fileMirror.NewBlockmap(grid, e.newArena())
 	blockmap.Sample = e.imageSample
-	next, end := grid.Touched(e.window)
-	for b := range eachHashed(settled) {
-		blockmap.MarkZero(next, b)
-		next = b + 1
-	}
-	blockmap.MarkZero(next, end)
+	e.markBlank(blockmap, settled)
 	// A checkpoint that is being written may still read the hashes, which go with their arena.
 	if err := cmp.Or(e.markDuplicates(ctx, blockmap, settled), e.saver.wait()); err != nil {
 		return err
@@ -119,6 +114,16 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 		}
 	}
 	return nil
+}
+
+// markBlank marks the blocks of the window that have no hash.
+func (e *Engine) markBlank(blockmap *fileMirror.Blockmap, chunks []chunkHashes) {
+	next, end := blockmap.Grid().Touched(e.window)
+	for b := range eachHashed(chunks) {
+		blockmap.MarkZero(next, b)
+		next = b + 1
+	}
+	blockmap.MarkZero(next, end)
 }
 
 // eachHashed yields every block that is not blank, once and in order.
