@@ -28,6 +28,7 @@ type codestream struct {
 	progression progression
 	history     [maxComponents]history
 	scan        scanState
+	scans       []wholeScan // never changed in place
 	metadata    metadata
 	// reader is set by whoever wants more of the scans than the skipping loops give.
 	reader scanReader
@@ -129,7 +130,7 @@ func (s *codestream) reachMarker(at int64, score float64) {
 // afterOpaqueScan reports whether scans have been passed without decoding. Noise ends such a scan at a legal marker
 // too often for that to confirm anything.
 func (s *codestream) afterOpaqueScan() bool {
-	return s.frame != nil && !s.frame.decodable() && s.progression != progression{}
+	return s.frame != nil && s.frame.arithmetic && s.progression != progression{}
 }
 
 // interpret takes in the parameters of a marker segment, which start at the given offset.
@@ -159,11 +160,11 @@ func (s *codestream) interpret(code marker, data []byte, offset int64) (err erro
 		}
 		return nil
 	default:
-		return s.interpretScanHeader(data)
+		return s.interpretScanHeader(data, offset+int64(len(data)))
 	}
 }
 
-func (s *codestream) interpretScanHeader(data []byte) error {
+func (s *codestream) interpretScanHeader(data []byte, end int64) error {
 	header, err := parseScanHeader(data, s.frame, &s.tables)
 	if err != nil {
 		return err
@@ -174,7 +175,7 @@ func (s *codestream) interpretScanHeader(data []byte) error {
 	if !s.progression.add(s.frame, header) {
 		return errors.New("scan does not follow from the earlier ones")
 	}
-	s.beginScan(header)
+	s.beginScan(header, end)
 	return nil
 }
 
@@ -186,9 +187,6 @@ func (s *codestream) finish(at, end int64) bool {
 	s.reachMarker(at, 0)
 	if s.frame.arithmetic {
 		s.remarks |= arithmeticCoding
-	}
-	if s.frame.lossless {
-		s.remarks |= losslessCoding
 	}
 	s.confirm(end, markerScore)
 	s.offset, s.status, s.history = end, core.Complete, [maxComponents]history{}

@@ -7,9 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"sherd/fixtures/conformance"
 	"sherd/fixtures/picture"
-	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 )
 
@@ -56,7 +54,7 @@ func TestCjpeg(t *testing.T) {
 		} {
 			t.Run(name+arguments, func(t *testing.T) {
 				data := pipe(t, pixmap, cjpeg, arguments)
-				wantWhole(t, validate(data, noise(100)), len(data), 0)
+				wantWhole(t, validate(data, make([]byte, 100)), len(data), 0)
 			})
 		}
 	}
@@ -73,15 +71,11 @@ func TestJpegtran(t *testing.T) {
 	}
 }
 
-func TestArithmeticCodingIsCheckedByStructure(t *testing.T) {
+func TestArithmeticCodingIsWholeAndInDoubt(t *testing.T) {
 	jpegtran := testenv.Tool(t, "jpegtran", "libjpeg-turbo-progs")
 	for _, arguments := range []string{"-arithmetic", "-arithmetic -progressive -restart 2"} {
 		data := pipe(t, sample("restarts"), jpegtran, arguments)
-		wantWhole(t, validate(data), len(data), arithmeticCoding)
-		conformance.Check(t, Format(), []samples.Sample{{Name: arguments, Extension: "jpg", Data: data}})
-		if got := validate(data[:1024], make([]byte, 4096), data[1024:]); validated(got) {
-			t.Errorf("zeros inserted: %+v", got)
-		}
+		wantDoubted(t, validate(data, noise(5000)), len(data), arithmeticCoding)
 	}
 }
 

@@ -69,6 +69,11 @@ func (f *frameHeader) withLines(lines int) *frameHeader {
 // decodable reports whether the frame's scans are Huffman-coded DCT blocks.
 func (f *frameHeader) decodable() bool { return !f.lossless && !f.arithmetic }
 
+// sameShape reports that two frames have the same size and as many components.
+func (f *frameHeader) sameShape(other *frameHeader) bool {
+	return f.width == other.width && f.lines == other.lines && len(f.components) == len(other.components)
+}
+
 // mcuGrid returns how many MCUs a scan has across and down (A.2). While the number of lines is unknown it assumes
 // the most.
 func (f *frameHeader) mcuGrid(scan *scanHeader) (across, down int) {

@@ -1,6 +1,10 @@
 package jpeg
 
-import "sherd/core"
+import (
+	"fmt"
+
+	"sherd/core"
+)
 
 // guide is the validator with a score that tells a true continuation from a foreign one.
 // docs/reassembly-jpeg.md explains the method.
@@ -24,6 +28,7 @@ type guide struct {
 // Fork implements core.Validator.
 func (g *guide) Fork() core.Validator {
 	fork := *g
+	fork.trailer.fork()
 	fork.scorer.fork()
 	return &fork
 }
@@ -66,13 +71,22 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 
 	verdict.Score = g.score
 	switch {
-	case verdict.Status != core.Complete || len(joins) == 0:
+	case len(joins) == 0 || !g.mayEndHere(content):
+	case g.untied > 0:
+		verdict.Doubt = fmt.Sprintf(untiedDoubt, g.untied)
 	case g.trailer.remarks&strayBytes != 0:
 		verdict.Doubt = "it is reassembled, and has stray bytes before a marker"
 	case p.shifted:
 		verdict.Doubt = "its brightness or colour shifts at a join, as if it went on in another shot of the scene"
 	}
 	return verdict
+}
+
+// mayEndHere reports a whole file, or one that only waits to see whether a trailing part follows. A finished layout is
+// judged without the bytes after it.
+func (g *guide) mayEndHere(content core.Content) bool {
+	t := &g.trailer
+	return t.status == core.Complete || t.status == core.NeedsMore && t.offset == content.Len()
 }
 
 // Settled implements core.Settler.

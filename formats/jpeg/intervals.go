@@ -1,6 +1,10 @@
 package jpeg
 
-import "sherd/core"
+import (
+	"slices"
+
+	"sherd/core"
+)
 
 // scanState is how far the entropy-coded data of a scan has been read.
 type scanState struct {
@@ -8,11 +12,18 @@ type scanState struct {
 	cursor             // between windows, its position counts from the byte at the codestream's offset
 	total    int       // MCUs in the scan
 	restarts int
+	start    int64 // of its entropy-coded data
 }
 
-func (s *codestream) beginScan(header *scanHeader) {
+// wholeScan is a scan that has been read, and where its entropy-coded data lies.
+type wholeScan struct {
+	*scanHeader
+	start, end int64
+}
+
+func (s *codestream) beginScan(header *scanHeader, start int64) {
 	across, down := s.frame.mcuGrid(header)
-	s.scan = scanState{plan: newScanPlan(s.frame, header), total: across * down}
+	s.scan = scanState{plan: newScanPlan(s.frame, header), total: across * down, start: start}
 	s.scan.beginInterval()
 	if s.reader != nil {
 		s.reader.beginScan(s)
@@ -56,9 +67,11 @@ func (s *codestream) readScan(content core.Content) bool {
 
 func (s *codestream) decode(w *window, c *cursor) error {
 	switch {
-	case !s.frame.decodable():
+	case s.frame.arithmetic:
 		c.position = w.limit
 		return nil
+	case s.frame.lossless:
+		return c.lossless(w, s.scan.plan)
 	case s.reader != nil && s.reader.takesScan():
 		return s.reader.decode(s, w, c)
 	case s.frame.progressive:
@@ -90,7 +103,7 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 	if code == dnl && s.frame.lines == 0 && !s.defineLines(content, end) {
 		return false
 	}
-	if !s.frame.decodable() {
+	if s.frame.arithmetic {
 		scan.mcu = scan.stop
 	}
 	last := scan.mcu == scan.total
@@ -107,7 +120,7 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 		return s.refuse(end, "scan goes on after its last MCU")
 	}
 	s.advance(content, w.end)
-	if s.frame.decodable() || code.isRestart() {
+	if !s.frame.arithmetic || code.isRestart() {
 		s.confirm(w.end, intervalScore)
 		if s.reader != nil {
 			s.reader.reachInterval(w.end, last)
@@ -119,6 +132,7 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 		scan.beginInterval()
 	}
 	if last {
+		s.scans = append(slices.Clip(s.scans), wholeScan{scan.plan.scanHeader, scan.start, w.end})
 		*scan = scanState{}
 	}
 	return true
@@ -137,7 +151,7 @@ func (s *codestream) defineLines(content core.Content, offset int64) bool {
 	across, down := s.frame.mcuGrid(s.scan.plan.scanHeader)
 	s.scan.total = across * down
 	s.scan.stop = min(s.scan.stop, s.scan.total)
-	if !s.frame.decodable() && s.scan.mcu >= s.scan.total {
+	if s.frame.arithmetic && s.scan.mcu >= s.scan.total {
 		return s.refuse(offset+4, "scan goes on after its last MCU")
 	}
 	return true
@@ -163,9 +177,13 @@ func (s *codestream) endsInSurplusMCUs(w *window) bool {
 		// A few bytes can code thousands of blocks here, and no progressive encoder is known to leave any.
 		return true
 	}
+	skip := (*cursor).sequential
+	if s.frame.lossless {
+		skip = (*cursor).lossless
+	}
 	for trial := s.scan.cursor; ; {
 		trial.stop++
-		if trial.sequential(w, s.scan.plan) != nil || trial.mcu < trial.stop {
+		if skip(&trial, w, s.scan.plan) != nil || trial.mcu < trial.stop {
 			return false
 		}
 		if bits, ones := w.padding(trial.position); w.limit-trial.position < 8 && bits == ones {

@@ -35,6 +35,13 @@ func wantWhole(t *testing.T, got core.Verdict, length int, note remarks) {
 	}
 }
 
+func wantDoubted(t *testing.T, got core.Verdict, length int, doubt remarks) {
+	t.Helper()
+	if got.Status != core.Complete || got.ValidatesTo != int64(length) || got.Doubt != doubt.String() {
+		t.Errorf("got %+v\nwant %d bytes and the doubt %q", got, length, doubt)
+	}
+}
+
 func encode(t testing.TB, source image.Image, quality int) []byte {
 	t.Helper()
 	var out bytes.Buffer
@@ -51,7 +58,7 @@ func TestConformance(t *testing.T) { conformance.Check(t, Format(), allSamples()
 
 func TestEvidenceSaysWhatWasDecoded(t *testing.T) {
 	notes := map[string]remarks{
-		"lossless": losslessCoding, "motion-photo": videoKept, "micro-video": videoKept, "samsung-trailer": samsungTrailerKept,
+		"motion-photo": videoKept, "micro-video": videoKept, "samsung-trailer": samsungTrailerKept,
 	}
 	for _, s := range allSamples() {
 		got := validate(s.Data)
@@ -93,6 +100,23 @@ func FuzzValidator(f *testing.F) {
 		seeds = append(seeds, samples.Sample{Data: sample(name)})
 	}
 	conformance.Fuzz(f, Format(), seeds)
+}
+
+func FuzzExtent(f *testing.F) {
+	for _, name := range []string{"restarts", "progressive", "several-scans", "minolta-preview"} {
+		data := sample(name)
+		data[len(data)/2] ^= 0x55
+		f.Add(data, uint16(core.SectorSize))
+	}
+	f.Add(sample("exif-thumbnail"), uint16(4096))
+	f.Fuzz(func(t *testing.T, data []byte, join uint16) {
+		if length, ok := extent(ended(data)); ok && length > int64(len(data)) {
+			t.Fatalf("an extent of %d in %d bytes", length, len(data))
+		}
+		if int(join) < len(data) {
+			Format().NewValidator().Feed(joined(data, int(join)))
+		}
+	})
 }
 
 func BenchmarkValidate(b *testing.B) {

@@ -12,12 +12,24 @@ type metadata struct {
 	samsung   bool
 }
 
-// part is something that is declared to follow the primary picture.
+// part is something that follows the primary picture.
 type part struct {
 	kind    partKind
 	offset  int64 // in the file, or 0 if the part follows the one before it
 	padding int64 // between the two, if it does
-	length  int64
+	length  int64 // or 0 if no metadata declares the part
+}
+
+func (p part) declared() bool { return p.length > 0 }
+
+func (p part) isJPEG() bool { return p.kind == picturePart || p.kind == previewPart }
+
+// end returns where a part that starts at an offset is declared to end, or else where it was found to.
+func (p part) end(start, found int64) int64 {
+	if p.declared() {
+		return start + p.length
+	}
+	return found
 }
 
 type partKind uint8
@@ -26,7 +38,7 @@ const (
 	picturePart partKind = iota
 	previewPart          // a picture whose first byte is overwritten
 	videoPart
-	opaquePart // of a type that cannot be checked
+	opaquePart // of another type, which is checked only if it is PNG
 )
 
 // read takes in an APPn or COM segment whose data starts at offset, and returns what is wrong with it.

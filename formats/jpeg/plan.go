@@ -30,6 +30,11 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 	if scan.ah > 0 {
 		plan.maxAC = 1
 	}
+	if frame.lossless {
+		for _, place := range scan.units {
+			plan.layout = append(plan.layout, unitPlan{dc: scan.components[place].dc, component: place})
+		}
+	}
 	if !frame.decodable() {
 		return plan
 	}

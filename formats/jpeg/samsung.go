@@ -49,9 +49,14 @@ func (t *trailer) findSamsungDirectory(content core.Content) bool {
 	}
 	if t.reached += int64(i + len(mark)); isSamsungTrailer(content, t.offset, t.reached) {
 		// The video of a motion photo is one of the fields.
-		t.confirm(t.reached, intervalScore)
-		t.offset, t.status = t.reached, core.Complete
 		t.remarks |= samsungTrailerKept
+		if t.reached-t.offset >= largePayload {
+			t.remarks |= uncheckedSamsungTrailer
+			t.leaveUnchecked(t.offset)
+		}
+		t.leaveUntied(content, t.reached)
+		t.confirm(t.reached, intervalScore)
+		t.offset, t.parts, t.step = t.reached, nil, nil
 	}
 	return true
 }

@@ -92,7 +92,8 @@ func (s *scanHeader) legalSelection(frame *frameHeader) bool {
 }
 
 func (s *scanHeader) hasTables(frame *frameHeader) bool {
-	needsDC, needsAC := frame.decodable() && s.ss == 0 && s.ah == 0, frame.decodable() && s.se > 0
+	needsDC := !frame.arithmetic && (frame.lossless || s.ss == 0 && s.ah == 0)
+	needsAC := frame.decodable() && s.se > 0
 	return !slices.ContainsFunc(s.components, func(c scanComponent) bool {
 		return c.quant == nil && !frame.lossless || c.dc == nil && needsDC || c.ac == nil && needsAC
 	})

@@ -2,10 +2,16 @@ package jpeg
 
 import (
 	"bytes"
+	"encoding/binary"
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/conformance"
+	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 var withParts = []string{"mpo", "gain-map", "motion-photo", "micro-video", "minolta-preview"}
@@ -17,23 +23,94 @@ func TestStaleMetadataEndsAtEOI(t *testing.T) {
 	for _, name := range withParts {
 		data := sample(name)
 		data = data[:primaryLength(data)]
-		for _, next := range [][]byte{nil, make([]byte, 50000), noise(50000), sample("grey")} {
-			wantWhole(t, validate(data, next), len(data), partMissing)
+		for _, next := range [][]byte{nil, make([]byte, 50000), sample("grey")} {
+			wantWhole(t, validate(formattest.Padded(data, core.SectorSize), next), len(data), partMissing)
+		}
+		wantWhole(t, validate(data, noise(50000)), len(data), partMissing|wentOn)
+	}
+}
+
+// undeclaredParts returns one part of each kind that shows by itself what it is.
+func undeclaredParts() map[string][]byte {
+	motion := sample("motion-photo")
+	return map[string][]byte{"JPEG": sample("grey"), "PNG": samples.Of("png", 1)[0].Data, "MP4": motion[primaryLength(motion):]}
+}
+
+// endingAt returns a picture whose length leaves a given rest in its last sector.
+func endingAt(rest int) []byte {
+	data := sample("baseline")
+	return withComment(data, 4+(rest-len(data)-4)&(core.SectorSize-1))
+}
+
+func TestPartThatStartsInTheLastSectorIsKept(t *testing.T) {
+	for name, part := range undeclaredParts() {
+		for _, padding := range []string{"", "\x00\x00\x00", strings.Repeat("\xff", 40)} {
+			file, note := slices.Concat(endingAt(100), []byte(padding), part), undeclaredPart
+			if name == "MP4" {
+				note |= videoKept
+			}
+			wantWhole(t, validate(file, make([]byte, 600)), len(file), note)
+			wantWhole(t, validate(file, noise(600)), len(file), note|wentOn)
+			if got := validate(file[:len(file)-1024], noise(5000)); validated(got) {
+				t.Errorf("%s that is cut off: %+v", name, got)
+			}
+		}
+		conformance.Check(t, Format(), []samples.Sample{{Name: name, Extension: "jpg", Data: slices.Concat(endingAt(507), part)}})
+	}
+}
+
+func TestPartOnASectorBoundaryIsAnotherFile(t *testing.T) {
+	for _, part := range undeclaredParts() {
+		for _, data := range [][]byte{endingAt(0), endingAt(100)} {
+			wantWhole(t, validate(formattest.Padded(data, core.SectorSize), part), len(data), 0)
 		}
 	}
 }
 
-func TestUndeclaredPictureIsAnotherFile(t *testing.T) {
-	data := sample("baseline")
-	wantWhole(t, validate(data, sample("grey")), len(data), 0)
+func TestOtherBytesAfterEOIAreNoted(t *testing.T) {
+	data := endingAt(100)
+	wantWhole(t, validate(data, []byte("depth data")), len(data), wentOn)
+	wantWhole(t, validate(data, []byte("old"), sample("grey")), len(data), wentOn)
+	wantWhole(t, validate(data, sample("baseline")), len(data), wentOn) // the next frame of a film
+	wantWhole(t, validate(data, bytes.Repeat([]byte{0xff}, 1000)), len(data), 0)
+}
+
+func TestDeclaredPartOfAnotherTypeIsKept(t *testing.T) {
+	declaring := func(part []byte) []byte {
+		return withSegment(sample("grey"), app1, fmt.Appendf(nil, "http://ns.adobe.com/xap/1.0/\x00<Container:Directory>"+
+			`<Container:Item Item:Mime="image/jpeg"/><Container:Item Item:Mime="image/x" Item:Length="%d"/>`, len(part)))
+	}
+	depth, raw := undeclaredParts()["PNG"], noise(3000)
+	wantWhole(t, validate(declaring(depth), depth), len(declaring(depth))+len(depth), 0)
+	wantDoubted(t, validate(declaring(raw), raw, raw), len(declaring(raw))+len(raw), uncheckedPart)
+	wantWhole(t, validate(declaring(raw), make([]byte, 5000)), len(declaring(raw)), partMissing)
+}
+
+func TestLargeUncheckedPartIsDoubted(t *testing.T) {
+	data, le := sample("baseline"), binary.LittleEndian
+	video := slices.Concat([]byte("\x00\x00\x00\x08ftyp\x00\x00\x20\x08mdat"), noise(0x2000), []byte("\x00\x00\x00\x08moov"))
+	got := validate(data, video)
+	wantDoubted(t, got, len(data)+len(video), uncheckedVideo)
+	if got.Confirmed != int64(len(data)+boxHeaderSize) {
+		t.Errorf("%d bytes are confirmed", got.Confirmed)
+	}
+
+	data = sample("samsung-trailer")
+	directory := bytes.LastIndex(data, []byte("SEFH"))
+	for _, field := range [][]byte{data[directory+16:], data[directory+20:]} {
+		le.PutUint32(field, le.Uint32(field)+largePayload)
+	}
+	data = slices.Insert(data, directory, noise(largePayload)...)
+	wantDoubted(t, validate(data), len(data), uncheckedSamsungTrailer)
 }
 
 func TestSamsungPictureNeedsNoTrailer(t *testing.T) {
 	data := sample("samsung-trailer")
 	data = data[:primaryLength(data)]
-	for _, next := range [][]byte{nil, make([]byte, 512), noise(512)} {
+	for _, next := range [][]byte{nil, make([]byte, 512)} {
 		wantWhole(t, validate(data, next), len(data), 0)
 	}
+	wantWhole(t, validate(data, noise(512)), len(data), wentOn)
 }
 
 func TestDamagedPartIsNoticed(t *testing.T) {
@@ -99,7 +176,7 @@ func TestPartIsFoundAfterAnEditorMovedIt(t *testing.T) {
 	data := sample("minolta-preview")
 	tables := find(data, dqt)
 	edited := slices.Concat(data[:tables], []byte("\xff\xfe\x00\x07hello"), data[tables:])
-	wantWhole(t, validate(edited, noise(5000)), len(edited), 0)
+	wantWhole(t, validate(edited, noise(5000)), len(edited), wentOn)
 }
 
 func TestPartThatCouldBeInAnotherFragmentIsDoubted(t *testing.T) {

@@ -1,6 +1,7 @@
 package jpeg
 
 import (
+	"cmp"
 	"slices"
 
 	"sherd/core"
@@ -10,6 +11,9 @@ import (
 type validator struct {
 	primary codestream
 	trailer trailer
+	// untied is the first join that nothing ties across, or 0. The verdict confirms nothing after it, but only the guide
+	// makes a doubt of it: a film or a document that holds the picture may tie the join by its own tables.
+	untied int64
 }
 
 // Feed implements core.Validator.
@@ -18,17 +22,25 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	if state.status == core.NeedsMore {
 		v.primary.feed(content)
 		if state.status == core.Complete {
-			v.trailer = newTrailer(&v.primary)
+			v.trailer, v.untied = newTrailer(&v.primary), v.primary.untiedJoin(content)
 		}
 	}
 	if state.status == core.Complete {
 		v.trailer.feed(content)
-		state = &v.trailer.progress
+		state, v.untied = &v.trailer.progress, cmp.Or(v.untied, v.trailer.untied)
+	} else {
+		// A thumbnail is compared only with a whole picture.
+		v.untied = firstIn(content.Joins(), 0, v.primary.headerEnd())
 	}
 
 	verdict := core.Verdict{
 		Status: state.status, Promising: v.primary.segments >= promisingSegments || startsWithNamedSegment(content), Reason: state.reason,
 		ValidatesTo: state.offset, Confirmed: state.confirmed, Score: state.score + v.trailer.picture.score,
+	}
+	for _, limit := range [...]int64{v.untied, v.trailer.unchecked} {
+		if limit > 0 {
+			verdict.Confirmed = min(verdict.Confirmed, limit)
+		}
 	}
 	if v.primary.metadata.multiView && state.remarks&partMissing == 0 {
 		verdict.Extension = "mpo"
@@ -47,9 +59,10 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	return verdict
 }
 
-// Fork implements core.Validator. Everything that the state points to is immutable or copied on write.
+// Fork implements core.Validator. All else that the state points to is immutable or copied on write.
 func (v *validator) Fork() core.Validator {
 	fork := *v
+	fork.trailer.fork()
 	return &fork
 }
 

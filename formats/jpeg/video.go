@@ -1,6 +1,7 @@
 package jpeg
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -12,53 +13,74 @@ const (
 	boxScore      = 12 // a printable type and a size that fits
 )
 
+// laterBoxes are the types of top-level box that may come after both the index and the media data.
+var laterBoxes = []string{"free", "skip", "wide", "uuid", "udta", "meta", "moof", "mdat", "mfra", "sidx", "sefd"}
+
 // boxesSeen is what the top-level boxes of a video have shown so far.
 type boxesSeen struct {
 	moov bool
+	// media is the size of the mdat boxes, and firstMedia the offset of the first.
+	media, firstMedia int64
 	// anchored means that a box header follows the last mdat, so that its data has the length that it should.
 	anchored bool
 }
 
+func opensVideo(head []byte) bool { return string(head[4:]) == "ftyp" }
+
 // readBox passes one top-level box of a video (ISO/IEC 14496-12, 4.2). The boxes must fill the declared length.
+// If there is none, the video ends with its last box.
 func (t *trailer) readBox(content core.Content) bool {
-	end := t.start + t.parts[0].length
-	if t.reached == end {
-		return end <= content.Len() && t.endVideo(end)
-	}
-	header := content.Bytes(t.reached, boxHeaderSize)
-	if header == nil {
+	video, seen := t.parts[0], &t.boxes
+	end, header := video.end(t.start, maxSize), content.Bytes(t.reached, boxHeaderSize)
+	mayEnd := !video.declared() && seen.moov && seen.media > 0
+	switch {
+	case t.reached > content.Len():
+		return false
+	case t.reached == end,
+		mayEnd && header == nil && content.Ended(),
+		mayEnd && header != nil && !slices.Contains(laterBoxes, string(header[4:])):
+		return t.endVideo(content)
+	case header == nil:
 		return false
 	}
 	size, boxType := uint64(binary.BigEndian.Uint32(header)), header[4:]
 	headerEnd := t.reached + boxHeaderSize
-	switch size {
-	case 0:
+	switch {
+	case size == 0 && video.declared():
 		size = uint64(end - t.reached)
-	case 1:
+	case size == 1:
 		largesize := content.Bytes(headerEnd, 8)
 		if largesize == nil {
 			return false
 		}
 		size, headerEnd = binary.BigEndian.Uint64(largesize), headerEnd+8
 	}
-	if size < uint64(headerEnd-t.reached) || size > uint64(end-t.reached) || !printable(boxType) {
+	if size < uint64(headerEnd-t.reached) || size > uint64(max(end-t.reached, 0)) || !printable(boxType) {
 		return t.refuse(headerEnd, "appended video has a malformed box")
 	}
 	t.confirm(t.reached, boxScore)
+	seen.moov, seen.anchored = seen.moov || string(boxType) == "moov", string(boxType) != "mdat"
+	if !seen.anchored {
+		seen.media, seen.firstMedia = seen.media+int64(size), cmp.Or(seen.firstMedia, t.reached)
+	}
 	t.reached += int64(size)
-	t.boxes = boxesSeen{moov: t.boxes.moov || string(boxType) == "moov", anchored: string(boxType) != "mdat"}
 	return true
 }
 
-func (t *trailer) endVideo(end int64) bool {
+func (t *trailer) endVideo(content core.Content) bool {
 	if !t.boxes.moov {
-		return t.refuse(end, "appended video has no moov box")
+		return t.refuse(t.reached, "appended video has no moov box")
 	}
 	t.remarks |= videoKept
-	if !t.boxes.anchored {
+	switch {
+	case t.boxes.media >= largePayload:
+		t.remarks |= uncheckedVideo
+		t.leaveUnchecked(t.boxes.firstMedia)
+	case !t.boxes.anchored:
 		t.remarks |= openEndedVideo
 	}
-	return t.endPart(end)
+	t.leaveUntied(content, t.reached)
+	return t.endPart(t.reached)
 }
 
 func printable(text []byte) bool {
