@@ -31,16 +31,22 @@ func (v *validator) checkBlock(content core.Content, block element) (fault strin
 	if width+timestampAndFlags > len(head) || width > longestSize || t == nil {
 		return "a block belongs to no track"
 	}
-	frames := element{body: block.body + int64(width+timestampAndFlags), end: block.end}
+	data := element{body: block.body + int64(width+timestampAndFlags), end: block.end}
+	frames := []element{data}
 	if lacing := head[width+2] >> 1 & 3; lacing != noLacing {
-		if !lacingFits(frames.opening(content, longestLacing), frames.size(), lacing) {
+		frames = unlace(data, data.opening(content, longestLacing), lacing)
+		if frames == nil {
 			return "a block's lacing does not fit it"
 		}
-	} else if frames.size() > 0 && !t.frameHolds(content, frames) {
+	} else if data.size() > 0 && !t.frameHolds(content, data) {
 		return "a frame is malformed"
 	}
-	if !v.summed() {
-		v.noteBlind(content, t, frames)
+	if v.summed() {
+		return ""
+	}
+	v.noteBlind(content, t, data)
+	for _, frame := range frames {
+		t.decoder = v.payload.check(content, t.decoder, frame)
 	}
 	return ""
 }
@@ -52,36 +58,54 @@ func (v *validator) track(number int64) *track {
 	return nil
 }
 
-// lacingFits checks that the sizes at the start of a block's data leave room for the last frame.
-func lacingFits(table []byte, size int64, lacing byte) bool {
+// unlace returns the frames of a block's data, which starts with a table of their sizes, or nil if they do not fit.
+func unlace(data element, table []byte, lacing byte) (frames []element) {
+	sizes, tableSize, ok := lacedSizes(table, data.size(), lacing)
+	if !ok {
+		return nil
+	}
+	at := data.body + int64(tableSize)
+	for _, size := range sizes {
+		frames = append(frames, element{body: at, end: at + size})
+		at += size
+	}
+	if at > data.end {
+		return nil
+	}
+	return append(frames, element{body: at, end: data.end})
+}
+
+// lacedSizes returns the sizes of all frames but the last, in data of a given size.
+func lacedSizes(table []byte, size int64, lacing byte) (sizes []int64, tableSize int, ok bool) {
 	if len(table) == 0 {
-		return false
+		return nil, 0, false
 	}
+	count := int(table[0])
 	if lacing == fixedLacing {
-		return (size-1)%(int64(table[0])+1) == 0
+		each := (size - 1) / int64(count+1)
+		return slices.Repeat([]int64{each}, count), 1, each*int64(count+1) == size-1
 	}
-	at, total, frame := 1, int64(0), int64(0)
-	for i := 0; i < int(table[0]); {
-		if at >= len(table) {
-			return false
-		}
+	at, frame := 1, int64(0)
+	for len(sizes) < count && at < len(table) {
 		if lacing == xiphLacing {
-			if total += int64(table[at]); table[at] < 255 {
-				i++
+			frame += int64(table[at])
+			if table[at] < 255 {
+				sizes, frame = append(sizes, frame), 0
 			}
 			at++
 			continue
 		}
 		step, width := varint(table[at:])
-		if i > 0 {
+		if len(sizes) > 0 {
 			step -= 1<<(7*width-1) - 1
 		}
-		if frame += step; frame < 0 || frame > size || width > longestSize {
-			return false
+		frame += step
+		if frame < 0 || frame > size || width > longestSize {
+			return nil, 0, false
 		}
-		at, total, i = at+width, total+frame, i+1
+		sizes, at = append(sizes, frame), at+width
 	}
-	return int64(at)+total <= size
+	return sizes, at, len(sizes) == count
 }
 
 // noteBlind deals with frames that no CRC-32 covers.

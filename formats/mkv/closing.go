@@ -2,6 +2,7 @@ package mkv
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -61,7 +62,9 @@ func (v *validator) passSum(joins []int64, l level) {
 	if l.id == clusterID || l.id == cuesID {
 		first, _ := slices.BinarySearch(joins, l.summedFrom)
 		end, _ := slices.BinarySearch(joins, l.end)
-		v.tiedJoins += end - first
+		if first <= v.tiedJoins {
+			v.tiedJoins = max(v.tiedJoins, end)
+		}
 	}
 }
 
@@ -91,16 +94,17 @@ func (v *validator) finish(content core.Content) bool {
 		v.verdict.Confirmed = 0
 		return v.fail(v.at, fault)
 	}
-	joins, _ := slices.BinarySearch(content.Joins(), v.at)
-	switch {
-	case joins > v.tiedJoins:
-		v.doubt = cmp.Or(v.doubt, untiedJoin)
+	confirmed := cmp.Or(v.payload.damagedFrom, v.at)
+	switch untied := content.Joins()[v.tiedJoins:]; {
+	case len(untied) > 0 && untied[0] < v.at:
+		v.doubt, confirmed = fmt.Sprintf("%s at byte %d", untiedJoin, untied[0]), min(confirmed, untied[0])
 	case live && (v.strayEnd || v.at%core.SectorSize == 0 || len(rest) > 0 && opensElement(rest[0])):
 		v.doubt = cmp.Or(v.doubt, "the size is unknown, and nothing shows where the recording ends")
 	case unchecked && !slack.ShowsEnd(content, v.at):
 		v.doubt = cmp.Or(v.doubt, slack.Doubt)
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed, v.verdict.Doubt = core.Complete, v.at, v.at, v.doubt
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, v.at, confirmed
+	v.verdict.Doubt = cmp.Or(v.doubt, v.payload.doubt())
 	// A recording of unknown size has no index that would show a lost cluster.
 	if v.verdict.Evidence = core.ByChecksum; v.bareCluster || live {
 		v.verdict.Evidence = core.ByStructure

@@ -104,12 +104,12 @@ func elementAt(content core.Content, at int64) (e element, ok bool) {
 	return e, e.body <= content.Len()
 }
 
-// children yields those of an element that has passed.
+// children yields those that fit, of an element that is all there.
 func (e element) children(content core.Content) iter.Seq[element] {
 	return func(yield func(element) bool) {
 		for at := e.body; at < e.end; {
 			child, ok := elementAt(content, at)
-			if !ok || !yield(child) {
+			if !ok || child.end > e.end || !yield(child) {
 				return
 			}
 			at = child.end

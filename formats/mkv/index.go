@@ -1,15 +1,55 @@
 package mkv
 
-import "sherd/core"
+import (
+	"iter"
+
+	"sherd/core"
+)
+
+// maxStrangers bounds how often the SeekHeads are searched.
+const maxStrangers = 16
+
+// seeks yields the offset and the ID of each element that a SeekHead lists.
+func seeks(content core.Content, segment, head element) iter.Seq2[int64, id] {
+	return func(yield func(int64, id) bool) {
+		for seek := range head.children(content) {
+			if seek.id != seekID {
+				continue
+			}
+			at := segment.body + seek.child(content, seekPositionID).number(content)
+			if !yield(at, id(seek.child(content, seekTargetID).number(content))) {
+				return
+			}
+		}
+	}
+}
+
+// admitStranger lets in an element of a maker's own, as DivX writes, if a SeekHead has announced it at this very place.
+func (v *validator) admitStranger(content core.Content, e element) bool {
+	if v.strangers == maxStrangers {
+		return false
+	}
+	for _, index := range v.indexes {
+		for at, target := range seeks(content, v.segment, index) {
+			if at == v.at && target == e.id {
+				v.strangers++
+				return true
+			}
+		}
+	}
+	return false
+}
 
 // checkIndexes holds every entry of the SeekHeads and Cues against the element that it points to (section 16).
 func (v *validator) checkIndexes(content core.Content) (fault string) {
 	for _, index := range v.indexes {
-		for entry := range index.children(content) {
-			switch {
-			case entry.id == seekID && !v.seekLands(content, entry):
+		for at, target := range seeks(content, v.segment, index) {
+			if v.pointee(content, at).id != target {
 				return "the SeekHead points to no such element"
-			case entry.id == cuePointID && !v.cueLands(content, entry):
+			}
+		}
+		for entry := range index.children(content) {
+			if entry.id == cuePointID && !v.cueLands(content, entry) {
 				return "a cue points to no such cluster or block"
 			}
 		}
@@ -24,11 +64,6 @@ func (v *validator) pointee(content core.Content, at int64) element {
 		return e
 	}
 	return element{}
-}
-
-func (v *validator) seekLands(content core.Content, seek element) bool {
-	target := v.pointee(content, v.segment.body+seek.child(content, seekPositionID).number(content))
-	return int64(target.id) == seek.child(content, seekTargetID).number(content)
 }
 
 func (v *validator) cueLands(content core.Content, point element) bool {

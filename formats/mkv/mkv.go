@@ -10,9 +10,12 @@ func Format() core.Format {
 		Description: "Matroska and WebM video and sound",
 		Extensions:  []string{"mkv", "webm", "mka"},
 		Checks: "the element tree and its CRC-32 elements; SeekHead and Cues against what they point to; every block's track " +
-			"and lacing; the NAL units of H.264 and H.265, and the frame headers of VP8 and VP9",
+			"and lacing; the NAL units of H.264 and H.265, and the frame headers of VP8 and VP9; without CRC-32 elements, " +
+			"H.264, H.265 and AAC decoded to the length of each frame, the CRCs of AC-3 and FLAC, and JPEG and PNG pictures",
 		Limits: []string{
-			"Without CRC-32 elements, which WebM never has, nothing vouches for the inside of a frame or an attachment.",
+			"Without CRC-32 elements, a file is PROMISING if 4 KiB in a row were not decoded. That is most WebM video, and fonts attached by mkvmerge.",
+			"Without them, video is decoded for its first 64 MiB, and damage inside a smaller frame of another codec can go unseen.",
+			"A child of the segment that the standard does not know must be listed in a SeekHead before it. There may be 16.",
 			"A file is reassembled only where a CRC-32 covers each join. Any other join leaves it PROMISING.",
 			"A file that ends in unchecked data, as a live recording does, is PROMISING unless zeros fill the rest of its last sector.",
 			"A live recording that ends on a sector boundary is PROMISING, and one that has lost whole clusters can go unnoticed.",
@@ -25,6 +28,7 @@ func Format() core.Format {
 		Headers:      []core.Signature{{Literal: "\x1a\x45\xdf\xa3"}},
 		NewValidator: func() core.Validator { return &validator{} },
 		NewGuide:     func() core.Validator { return &guide{} },
+		Extent:       extent,
 		Plan:         plan,
 	}
 }

@@ -38,7 +38,7 @@ func liveOpening() []byte {
 }
 
 func videoBlock(size int) []byte {
-	return slices.Concat(opening(simpleBlockID, int64(size+5)), []byte{0x81, 0, 0, 0, 0x82}, formattest.Noise(1, size))
+	return slices.Concat(opening(simpleBlockID, int64(size+5)), []byte{0x81, 0, 0, 0, 0x86}, formattest.Noise(1, size))
 }
 
 func TestALiveRecordingIsWholeOnlyIfItsEndShows(t *testing.T) {
@@ -97,8 +97,8 @@ func TestDeepNestingIsBounded(t *testing.T) {
 }
 
 func TestOver4GiB(t *testing.T) {
-	sound := slices.Concat(opening(simpleBlockID, 4+1<<20), []byte{0x82, 0, 0, 0}, formattest.Noise(1, 1<<20))
-	formattest.WantStreamed(t, Format(), formattest.Looped{Head: liveOpening(), Body: sound, Times: 4200, Tail: videoBlock(9)})
+	room := append(opening(voidID, 1<<20), make([]byte, 1<<20)...)
+	formattest.WantStreamed(t, Format(), formattest.Looped{Head: liveOpening(), Body: room, Times: 4200, Tail: videoBlock(9)})
 }
 
 func TestPiecesAreValidatedOnlyUnderACRC(t *testing.T) {
@@ -113,11 +113,11 @@ func TestPiecesAreValidatedOnlyUnderACRC(t *testing.T) {
 func TestEncoders(t *testing.T) {
 	const both = formattest.Film + formattest.Sound + "-fflags +bitexact "
 	for arguments, extension := range map[string]string{
-		both + "-c:v libx264 -preset ultrafast -f matroska":   "mkv",
-		both + "-c:v libx264 -preset ultrafast -f matroska -": "mkv",
-		both + "-c:v libvpx -deadline realtime -f webm":       "webm",
-		both + "-c:v libvpx-vp9 -deadline realtime -f webm -": "webm",
-		formattest.Sound + "-c:a flac -f matroska":            "mka",
+		both + "-c:v libx264 -preset ultrafast -f matroska":              "mkv",
+		both + "-c:v libx264 -preset ultrafast -f matroska -":            "mkv",
+		both + "-c:v libvpx -deadline realtime -crf 63 -qmin 50 -f webm": "webm",
+		both + "-c:v libvpx-vp9 -deadline realtime -crf 63 -f webm -":    "webm",
+		formattest.Sound + "-c:a flac -f matroska":                       "mka",
 	} {
 		file := formattest.FFmpeg(t, arguments)
 		if got := formattest.WantWhole(t, Format(), file, make([]byte, 512)); got.Extension != extension {

@@ -1,6 +1,9 @@
 package mkv
 
-import "sherd/core"
+import (
+	"sherd/core"
+	samplecodec "sherd/formats/internal/codec"
+)
 
 const (
 	maxTracks  = 1024
@@ -32,17 +35,21 @@ type track struct {
 	codec        codec
 	// lengthSize is that of the field before each NAL unit, or 0 if it is not known.
 	lengthSize int64
+	// decoder checks the frames that no CRC-32 covers.
+	decoder *samplecodec.Codec
 }
 
 func readTrack(content core.Content, entry element) track {
 	t := track{number: entry.child(content, trackNumberID).number(content), kind: entry.child(content, trackTypeID).number(content)}
+	t.decoder = samplecodec.Opaque
 	if entry.child(content, contentEncodingsID).id != root { // compressed, stripped or encrypted
 		return t
 	}
-	t.codec = codecs[entry.child(content, codecID).text(content)]
+	name, record := entry.child(content, codecID).text(content), entry.child(content, codecPrivateID).opening(content, longestConfig)
+	t.codec, t.decoder = codecs[name], decoderFor(name, record)
 	// The configuration records of ISO/IEC 14496-15 hold lengthSizeMinusOne.
 	at := map[codec]int{avc: 4, hevc: 21}[t.codec]
-	if record := entry.child(content, codecPrivateID).opening(content, 32); at > 0 && len(record) > at && record[0] == 1 {
+	if at > 0 && len(record) > at && record[0] == 1 {
 		t.lengthSize = int64(record[at]&3) + 1
 	}
 	return t

@@ -28,8 +28,9 @@ type validator struct {
 	at      int64 // of the next element
 	open    []level
 	// leaf is the element before at, if its body is still to be checked.
-	leaf  element
-	doubt string
+	leaf    element
+	doubt   string
+	payload payload
 
 	docType string
 	segment element
@@ -46,8 +47,10 @@ type validator struct {
 	uncheckedFrom int64
 	// strayEnd says that the last leaf has no check and no parent of known size, so noise could have made it.
 	strayEnd bool
-	// tiedJoins counts the joins that lie in data whose CRC-32 holds.
+	// tiedJoins counts the leading joins that lie in data whose CRC-32 holds.
 	tiedJoins int
+	// strangers counts the children of the segment that the standard does not know.
+	strangers int
 }
 
 // Fork implements core.Validator.
@@ -101,7 +104,8 @@ func (v *validator) advance(content core.Content) bool {
 	if e.body > content.Len() && !content.Ended() {
 		return false
 	}
-	fits := ok && e.id.mayLieIn(parent.id) && (e.end <= v.limit() || e.end == endless && e.body <= v.limit() && e.id == clusterID)
+	known := ok && (e.id.mayLieIn(parent.id) || parent.id == segmentID && v.admitStranger(content, e))
+	fits := known && (e.end <= v.limit() || e.end == endless && e.body <= v.limit() && e.id == clusterID)
 	switch {
 	case fits && (e.end != endless || e.id.isMasterIn(parent.id) && (e.id == segmentID || e.id == clusterID)):
 		return v.enter(e)
@@ -165,7 +169,10 @@ func (v *validator) checkLeaf(content core.Content) bool {
 		if !v.summed() {
 			v.verdict.Confirmed = max(v.verdict.Confirmed, e.body-longestID-longestSize)
 		}
-	case e.id == voidID && blankEnd(content, e):
+	case !v.summed():
+		v.payload.checkLeaf(content, e)
+	}
+	if e.id == voidID && blankEnd(content, e) {
 		v.uncheckedFrom = 0
 	}
 	return true

@@ -4,9 +4,19 @@ import (
 	"bytes"
 	"math/bits"
 
+	"sherd/formats/internal/aac"
 	"sherd/formats/internal/bitstream"
 	"sherd/formats/internal/texture"
 )
+
+// NewAAC returns the codec for an AudioSpecificConfig.
+func NewAAC(config []byte) *Codec {
+	stream, ok := aac.New(config)
+	if !ok {
+		return Opaque
+	}
+	return &Codec{check: checkAAC, aac: stream}
+}
 
 func checkAAC(c *Codec, s *Sample) {
 	result := c.aac.Parse(s.Data)
