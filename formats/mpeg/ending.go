@@ -2,6 +2,7 @@ package mpeg
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -13,14 +14,19 @@ func (v *validator) stop(content core.Content, reason string) bool {
 		fault, _ := s.codec.close()
 		return fault != ""
 	}
+	v.admitShortFilm()
 	if !v.verdict.Promising || v.at == v.packAt+int64(v.pack.size) || slices.ContainsFunc(v.streams, unfinished) {
 		return v.fail(min(v.at+codeSize, content.Len()), reason)
 	}
-	return v.finish(v.at, false)
+	return v.finish(content, v.at, false)
 }
 
-func (v *validator) finish(end int64, endCode bool) bool {
-	doubt := cmp.Or(v.doubt, v.startDoubt())
+func (v *validator) finish(content core.Content, end int64, endCode bool) bool {
+	v.admitShortFilm()
+	doubt, confirmed := cmp.Or(v.doubt, v.startDoubt()), end
+	if untied := content.Joins()[v.tiedJoins:]; len(untied) > 0 && untied[0] < end {
+		doubt, confirmed = fmt.Sprintf("no slice of video reaches across a join at byte %d", untied[0]), untied[0]
+	}
 	for _, s := range v.streams {
 		fault, streamDoubt := s.codec.close()
 		if fault != "" {
@@ -37,21 +43,9 @@ func (v *validator) finish(end int64, endCode bool) bool {
 	if !slices.ContainsFunc(v.streams, stream.isVideo) {
 		doubt = cmp.Or(doubt, "there is no video, and the sound of a similar file could go on from any pack")
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed, v.verdict.Doubt = core.Complete, end, end, doubt
-	v.verdict.Evidence = core.ByStructure
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, confirmed
+	v.verdict.Evidence, v.verdict.Doubt = core.ByStructure, cmp.Or(doubt, v.unchecked.Doubt())
 	return false
-}
-
-// startDoubt guards against a file that has lost its first packs, since muxers repeat the system header.
-func (v *validator) startDoubt() string {
-	opens := func(s stream) bool {
-		film, ok := s.codec.(*video)
-		return ok && film.opensTitle
-	}
-	if v.firstClock == 0 || slices.ContainsFunc(v.streams, opens) {
-		return ""
-	}
-	return "neither the clock nor the time code starts at zero, so the start may be lost"
 }
 
 // endDoubt guards against a file that was cut between two packs. A muxer fills its packets for as long as there is

@@ -13,7 +13,11 @@ func Format() core.Format {
 		Checks: "the chain of packs and packets, and their clock; every macroblock of MPEG-1 and MPEG-2 video; " +
 			"the frame chain of MPEG, AC-3 and DTS sound, the samples of Layer II and the CRC of AC-3; that every stream starts and ends whole",
 		Limits: []string{
-			"A file is found only if it opens with a system header and its clock is under one second. Later parts of a split DVD title are not.",
+			"A file is found only if it opens with a system header, and its clock is under one second or its time code starts at zero. Later parts of a split DVD title are not.",
+			"Where the time code starts again at zero and the clock goes on, the rest of a file whose start is lost can pass for a whole one.",
+			"A join that no slice of video reaches across, or an unchecked packet of 4 KiB or more, leaves a file PROMISING.",
+			"A damaged file is measured only if its end shows, its chain of sound frames is unbroken, and packs are lost over 64 KiB at most.",
+			"A similar file that takes over at the same offset and clock can be measured as the damaged file's rest.",
 			"Without an end code a file is PROMISING unless its last packets are padded as no earlier ones were.",
 			"Scrambled streams, LPCM sound and other codecs, such as H.264, are not checked, and leave a file PROMISING.",
 			"A file without video is PROMISING, since the sound of a similar file can go on from any pack.",
@@ -28,15 +32,16 @@ func Format() core.Format {
 		MaxSize:        64 << 30,
 		Headers:        []core.Signature{{Literal: startPrefix + "\xba", Discover: startsFile}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         extent,
 		ContiguousOnly: true,
 	}
 }
 
-// startsFile reports a pack that is early enough to be the first, and holds a system header.
+// startsFile reports a pack that holds a system header, as the first does.
 func startsFile(data []byte) bool {
 	if len(data) < longestPackHeader+codeSize || string(data[:codeSize]) != startPrefix+"\xba" {
 		return false
 	}
 	p, ok := parsePack(data)
-	return ok && p.clock < ticksPerSecond && string(data[p.size:][:codeSize]) == startPrefix+"\xbb"
+	return ok && string(data[p.size:][:codeSize]) == startPrefix+"\xbb"
 }

@@ -3,6 +3,7 @@ package mpeg
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
@@ -70,8 +71,75 @@ func TestASliceWithoutEndIsBounded(t *testing.T) {
 
 func TestOver4GiB(t *testing.T) {
 	file := sample(1, 3)
-	filler := append([]byte{0, 0, 1, privateStream2, 0xff, 0xff}, make([]byte, 0xffff)...)
+	filler := append([]byte{0, 0, 1, paddingStream, 0xff, 0xff}, bytes.Repeat([]byte{0xff}, 0xffff)...)
 	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file[:packSize], Body: filler, Times: 70_000, Tail: file[packSize:]})
+}
+
+func TestALargePacketThatNothingChecksIsDoubted(t *testing.T) {
+	file := sample(1, 3)
+	packet := append([]byte{0, 0, 1, privateStream2, 0x20, 0}, formattest.Noise(1, 0x2000)...)
+	formattest.WantRefused(t, Format(), slices.Concat(file[:packSize], packet, file[packSize:]), "not decoded")
+}
+
+func TestALateClockNeedsATimeCodeThatCountsFromZero(t *testing.T) {
+	const late = formattest.Film + formattest.Sound + "-c:v mpeg2video -output_ts_offset 600 "
+	for _, container := range []string{"vob", "dvd"} {
+		file := formattest.FFmpeg(t, late+"-f "+container)
+		formattest.WantWhole(t, Format(), file, file)
+		checkEveryPack(t, file)
+	}
+	formattest.WantRefused(t, Format(), formattest.FFmpeg(t, late+"-g 100 -f vob"), "never seen to count")
+
+	stuck := formattest.FFmpeg(t, late+"-f vob")
+	groups := bytes.SplitAfter(stuck, []byte(startPrefix+"\xb8"))
+	copy(groups[2], groups[1][:4])
+	for _, file := range [][]byte{stuck, formattest.FFmpeg(t, late+"-timecode 00:10:00:00 -f vob")} {
+		if got := conformance.Validate(Format(), file); got.Promising {
+			t.Errorf("what may be the middle of a file got %+v", got)
+		}
+	}
+}
+
+// inPieces returns the verdict on a file that lies on the disk with a gap at each of some offsets.
+func inPieces(file []byte, joins ...int) core.Verdict {
+	var disk []byte
+	var runs []core.Run
+	from := 0
+	for _, to := range append(joins, len(file)) {
+		runs = append(runs, core.Run{Offset: int64(len(disk)), Length: int64(to - from)})
+		disk, from = slices.Concat(disk, file[from:to], make([]byte, packSize)), to
+	}
+	content := core.NewBlockvector(core.MemoryImage(disk), runs...)
+	content.End()
+	return Format().NewValidator().Feed(content)
+}
+
+func TestOnlyASliceTiesAJoin(t *testing.T) {
+	// Each group of a DVD starts in a pack of its own, so that another film can go on from there.
+	const dvd = "-c:v mpeg2video -q:v 2 -f dvd"
+	one, other := formattest.FFmpeg(t, formattest.Film+dvd), formattest.FFmpeg(t, formattest.Film+"-vf hflip "+dvd)
+	secondGroup := func(file []byte) int {
+		return (packSize + bytes.Index(file[packSize:], []byte(startPrefix+"\xbf"))) &^ (packSize - 1)
+	}
+	join := secondGroup(one)
+	got := inPieces(slices.Concat(one[:join], other[secondGroup(other):]), join)
+	if got.Status != core.Complete || !strings.Contains(got.Doubt, "join") || got.Confirmed != int64(join) {
+		t.Errorf("two films, spliced at %d: %+v", join, got)
+	}
+	if got := inPieces(one, 2*packSize, 3*packSize+512); !formattest.Validated(got) {
+		t.Errorf("joins in slices: %+v", got)
+	}
+	if got := inPieces(sample(1, 0), packSize, 2*packSize); got.Confirmed != packSize {
+		t.Errorf("joins around a pack of sound: %+v", got)
+	}
+}
+
+func TestExtent(t *testing.T) {
+	for variant := range 4 {
+		for _, at := range []int{3 * packSize, 3*packSize + 700} {
+			formattest.CheckMeasures(t, Format(), sample(1, variant), sample(2, variant), at)
+		}
+	}
 }
 
 func TestEncoders(t *testing.T) {

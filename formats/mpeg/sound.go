@@ -10,6 +10,8 @@ import (
 // soundHeaderSize is enough of a frame to tell its size in every codec, and less than any frame.
 const soundHeaderSize = 8
 
+const noSoundFrame = "no sound frame where the next should start"
+
 type soundHeader [soundHeaderSize]byte
 
 // sound follows a chain of frames.
@@ -30,7 +32,7 @@ func (s *sound) write(payload []byte) (passed bool, fault string) {
 		s.frame, payload = append(s.frame, payload[:n]...), payload[n:]
 		if s.size == 0 && len(s.frame) == soundHeaderSize {
 			if s.size = s.frameSize(soundHeader(s.frame)); s.size < soundHeaderSize {
-				return false, "no sound frame where the next should start"
+				return false, noSoundFrame
 			}
 			s.frames, passed = s.frames+1, s.frames > 0
 		}

@@ -1,6 +1,7 @@
 package mpeg
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 )
@@ -40,7 +41,7 @@ type stream struct {
 }
 
 // deliver hands a packet's payload to its stream, and returns any fault.
-func (v *validator) deliver(id byte, body []byte) string {
+func (v *validator) deliver(id byte, body []byte, joins []int64) string {
 	p, ok := parsePacket(body)
 	if !ok {
 		return "a packet header is malformed"
@@ -58,6 +59,15 @@ func (v *validator) deliver(id byte, body []byte) string {
 		v.streams = append(v.streams, stream{id: id, subID: subID, codec: codecFor(id, subID, p.payload), soundTo: v.at})
 	}
 	s := &v.streams[v.latest]
+	end := v.at + packetHeaderSize + int64(len(body))
+	switch film, isFilm := s.codec.(*video); {
+	case isFilm:
+		film.skims = v.skims
+		goesOn := film.inSlice() && !s.flushed && !bytes.HasPrefix(p.payload, []byte(startPrefix))
+		v.tieJoins(joins, end-int64(len(p.payload)), end, goesOn)
+	case s.codec == subtitles:
+		v.skip(end)
+	}
 	if s.flushed {
 		s.resume()
 	}
@@ -69,10 +79,20 @@ func (v *validator) deliver(id byte, body []byte) string {
 		s.soundTo = v.at
 	}
 	// Video that opens with a sequence header, or a chain of sound frames, shows that a file starts here.
-	if _, blind := s.codec.(unchecked); passed && fault == "" && (!blind || v.firstClock == 0) {
+	if _, blind := s.codec.(unchecked); passed && fault == "" && !v.startsLate() && (!blind || v.firstClock == 0) {
 		v.verdict.Promising = true
 	}
 	return fault
+}
+
+// tieJoins judges the joins up to the end of a payload of video. A slice that decodes across a join ties it, but not
+// the piece between two joins, which may hold no video.
+func (v *validator) tieJoins(joins []int64, from, to int64, sliceGoesOn bool) {
+	passed, _ := slices.BinarySearch(joins, to)
+	if passed == v.tiedJoins+1 && joins[v.tiedJoins] >= v.videoTo && (sliceGoesOn || joins[v.tiedJoins] > from) {
+		v.tiedJoins++
+	}
+	v.videoTo = to
 }
 
 // resume notes that a stream goes on after a short packet.

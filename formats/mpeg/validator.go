@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"sherd/core"
+	samplecodec "sherd/formats/internal/codec"
+	"sherd/formats/internal/texture"
 )
 
 const (
@@ -35,6 +37,12 @@ type validator struct {
 	// navigated says that there are the navigation packets of a DVD.
 	navigated bool
 	doubt     string
+	unchecked samplecodec.Unchecked
+	// tiedJoins counts the leading joins that slices reach across, and videoTo is the end of the last packet of video.
+	tiedJoins int
+	videoTo   int64
+	// skims says that the video is not decoded.
+	skims bool
 }
 
 // Fork implements core.Validator.
@@ -71,7 +79,7 @@ func (v *validator) advance(content core.Content) bool {
 	case string(head[:len(startPrefix)]) != startPrefix || head[3] < programEnd:
 		return v.stop(content, noPacket)
 	case head[3] == programEnd:
-		return v.finish(v.at+codeSize, true)
+		return v.finish(content, v.at+codeSize, true)
 	case head[3] == packStart:
 		return v.readPack(content)
 	}
@@ -122,14 +130,26 @@ func (v *validator) readPacket(content core.Content, id byte) bool {
 		v.readPadding(body)
 	case id == privateStream2:
 		v.navigated, v.verdict.Extension = true, "vob"
+		v.skip(end)
 	case id == privateStream1 || id >= firstAudio && id <= lastVideo || id == extendedStream:
-		if fault := v.deliver(id, body); fault != "" {
+		if fault := v.deliver(id, body, content.Joins()); fault != "" {
 			return v.fail(end, fault)
 		}
+	default:
+		v.skip(end)
+	}
+	if v.startsLate() && !v.verdict.Promising && !v.judgeLateStart() {
+		return v.fail(end, "neither the clock nor the time code starts at zero")
 	}
 	v.at = end
 	v.verdict.Score += codeBits
 	return true
+}
+
+// skip enters the body of a packet that nothing checks.
+func (v *validator) skip(end int64) {
+	body := v.at + packetHeaderSize
+	v.unchecked.Add(core.Run{Offset: body, Length: end - body})
 }
 
 func (v *validator) readPadding(body []byte) {
@@ -138,7 +158,8 @@ func (v *validator) readPadding(body []byte) {
 	}
 	// The last byte is what shows a lost end. Muxers differ in the header that they put before the fill.
 	const longestHeader = 16
-	if fill := body[min(longestHeader, max(len(body)-1, 0)):]; leading(fill, 0xff) < len(fill) {
+	fill := body[min(longestHeader, max(len(body)-1, 0)):]
+	if len(fill) > 0 && (fill[0] != 0xff || !texture.Uniform(fill)) {
 		v.doubt = cmp.Or(v.doubt, "a padding packet holds other data")
 	}
 	if v.inPack {

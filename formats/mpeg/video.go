@@ -36,6 +36,10 @@ type video struct {
 	gappy                   bool
 	// opensTitle says that the first group needs no earlier one, and has a time code on the whole minute.
 	opensTitle bool
+	// zeroCodes counts the leading groups whose time code is zero. Some encoders write no other.
+	zeroCodes int
+	// skims says that pictures and groups are only counted.
+	skims bool
 }
 
 type sequence struct {
@@ -72,6 +76,9 @@ func (v *video) write(payload []byte) (passed bool, fault string) {
 }
 
 func (v *video) close() (fault, doubt string) {
+	if v.skims {
+		return "", ""
+	}
 	last := *v
 	if fault = last.read(v.unit); fault != "" || last.pictures == 0 || !last.picture.whole() || v.code > lastSlice && v.code != sequenceEnd {
 		return "the last picture is cut short", ""
@@ -88,11 +95,16 @@ func (v *video) fork() codec {
 	return &fork
 }
 
+func (v *video) inSlice() bool { return v.code != pictureStart && v.code <= lastSlice }
+
 // read checks the unit that follows the last start code.
 func (v *video) read(unit []byte) (fault string) {
 	r := &bitstream.Reader{Data: unit}
 	switch {
-	case v.code != pictureStart && v.code <= lastSlice:
+	case v.skims:
+		v.pictures += bitstream.Bit(v.code == pictureStart)
+		v.groups += bitstream.Bit(v.code == groupStart)
+	case v.inSlice():
 		if !v.picture.readSlice(r, int(v.code)-1) {
 			return "a slice does not decode"
 		}
@@ -106,11 +118,7 @@ func (v *video) read(unit []byte) (fault string) {
 	case v.code == sequenceHeader:
 		v.sequence = sequence{width: int(r.Read(12)), height: int(r.Read(12))}
 	case v.code == groupStart:
-		v.endGroup()
-		if r.At = 13; v.groups == 0 {
-			v.opensTitle = r.Read(12) == 0 && r.Flag()
-		}
-		v.groups++
+		v.readGroup(r)
 	case v.code != sequenceEnd:
 		return "the video holds an unknown start code"
 	}
@@ -134,6 +142,22 @@ func (v *video) readPicture(r *bitstream.Reader) {
 		v.lowest, v.highest = number, number
 	}
 	v.pictures, v.halves, v.lowest, v.highest = v.pictures+1, v.halves+2, min(v.lowest, number), max(v.highest, number)
+}
+
+// readGroup follows section 6.2.2.6.
+func (v *video) readGroup(r *bitstream.Reader) {
+	v.endGroup()
+	r.Skip(1)
+	minutes := r.Read(11)
+	r.Skip(1)
+	pictures, closed := r.Read(12), r.Flag()
+	if v.groups == 0 {
+		v.opensTitle = pictures == 0 && closed
+	}
+	if v.zeroCodes == v.groups && minutes == 0 && pictures == 0 {
+		v.zeroCodes++
+	}
+	v.groups++
 }
 
 // endGroup checks that the pictures since the last group header have left out no number. The numbers wrap at 1024.
