@@ -48,6 +48,45 @@ func TestAJoinWithoutAnMD5MustClearTheEnginesBar(t *testing.T) {
 	}
 }
 
+func TestWithoutAnMD5AJoinBetweenFramesIsDoubted(t *testing.T) {
+	third := func(file []byte) int { return bytes.Index(file, []byte{0xff, 0xf8, 0x79, 0x18, 2}) }
+	one, other := sample(1, 2), sample(2, 2)
+	for _, shared := range []int{0, 4} {
+		join := int64(third(one) + shared)
+		got := inPieces(slices.Concat(one[:third(one)], other[third(other):]), join)
+		if got.Status != core.Complete || got.Doubt == "" || got.Confirmed != join {
+			t.Errorf("got %+v", got)
+		}
+	}
+}
+
+func TestLargeMetadataThatNothingChecksIsDoubted(t *testing.T) {
+	const afterStreamInfo, applicationBlock, size = 42, 2, 0x2000
+	file, noise := sample(1, 0), formattest.Noise(1, size)
+	with := func(kind byte, fields []byte, data []byte) []byte {
+		return slices.Concat(file[:afterStreamInfo], []byte{kind, 0, size >> 8, byte(len(fields))}, fields, data, file[afterStreamInfo:])
+	}
+	comment := []byte{0, 0, 0, 0, 1, 0, 0, 0, 0, size >> 8, 0, 0}
+	formattest.WantWhole(t, Format(), with(commentBlock, comment, bytes.Repeat([]byte("la, "), size/4)), nil)
+	for _, doubted := range [][]byte{
+		with(commentBlock, comment, noise), with(applicationBlock, nil, noise),
+		with(pictureBlock, append(make([]byte, 30), size>>8, 0), noise),
+		slices.Concat([]byte{'I', 'D', '3', 3, 0, 0, 0, 0, size >> 7, 0}, noise, file),
+	} {
+		formattest.WantRefused(t, Format(), doubted, "not decoded")
+	}
+}
+
+func TestExtent(t *testing.T) {
+	file := sample(1, 0)
+	third := bytes.Index(file, []byte{0xff, 0xf8, 0x79, 0x18, 2})
+	for _, at := range []int{third + 1, third + 900} {
+		formattest.CheckMeasures(t, Format(), file, sample(2, 0), at)
+	}
+	formattest.WantMeasured(t, Format(), formattest.Over(file, 47, []byte("a comment")), file)
+	formattest.WantUnmeasured(t, Format(), slices.Concat(file[:third+900], formattest.Noise(1, 4096), file[third+900:]))
+}
+
 func TestAStreamWithoutATotalThatMayGoOnIsDoubted(t *testing.T) {
 	file := sample(1, 2)
 	second := soundAt + bytes.Index(file[soundAt:], []byte{0xff, 0xf8, 0x79, 0x18, 1})
@@ -110,8 +149,8 @@ func TestEncoders(t *testing.T) {
 }
 
 func TestSoundBeyond4GiB(t *testing.T) {
-	const afterStreamInfo, applicationBlock = 42, 2
-	file, filler := sample(1, 0), append([]byte{applicationBlock, 0x10, 0, 0}, make([]byte, 1<<20)...)
+	const afterStreamInfo = 42
+	file, filler := sample(1, 0), append([]byte{paddingBlock, 0x10, 0, 0}, make([]byte, 1<<20)...)
 	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file[:afterStreamInfo], Body: filler, Times: 4200, Tail: file[afterStreamInfo:]})
 }
 

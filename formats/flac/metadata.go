@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"crypto/md5"
 	"encoding/binary"
+	"unicode/utf8"
 
 	"sherd/core"
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/texture"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
@@ -28,6 +30,8 @@ const (
 	commentBlock    = 4
 	pictureBlock    = 6
 	forbiddenBlock  = 127
+	// lastBlock is a flag beside the type.
+	lastBlock = 0x80
 )
 
 // streamInfo is the block of section 8.2. The sizes of frames, the total and the digest are zero if unknown.
@@ -60,6 +64,8 @@ func (v *validator) readMarker(content core.Content) bool {
 	case head == nil:
 		return false
 	case string(head[:len(marker)]) == marker:
+		tag := bytes.TrimRight(content.Bytes(0, int(v.at)), "\x00")
+		v.unchecked.Add(core.Run{Length: int64(len(tag))})
 		v.at, v.stage = v.at+int64(len(marker)), atStreamInfo
 	case v.at == 0 && string(head[:len(id3v2Mark)]) == id3v2Mark && head[6]|head[7]|head[8]|head[9] < 0x80:
 		const hasFooter = 0x10
@@ -74,13 +80,15 @@ func (v *validator) readMarker(content core.Content) bool {
 	return true
 }
 
+func blockSize(head []byte) int64 { return int64(binary.BigEndian.Uint32(head) & 0xffffff) }
+
 func (v *validator) readBlock(content core.Content) bool {
 	head := content.Bytes(v.at, blockHeaderSize)
 	if head == nil {
 		return false
 	}
-	kind, start := head[0]&0x7f, v.at+blockHeaderSize
-	end := start + int64(binary.BigEndian.Uint32(head)&0xffffff)
+	kind, start := head[0]&^lastBlock, v.at+blockHeaderSize
+	end := start + blockSize(head)
 	if kind == forbiddenBlock || (kind == streamInfoBlock) != (v.stage == atStreamInfo) {
 		return v.fail(start, "a metadata block is out of place")
 	}
@@ -88,7 +96,7 @@ func (v *validator) readBlock(content core.Content) bool {
 	if body == nil {
 		return false
 	}
-	ok := true
+	ok, checked := true, true
 	switch kind {
 	case streamInfoBlock:
 		v.info, ok = parseStreamInfo(body)
@@ -96,15 +104,22 @@ func (v *validator) readBlock(content core.Content) bool {
 	case seekTableBlock:
 		v.seekPoints, ok = body, len(body)%seekPointSize == 0
 	case commentBlock:
-		ok = commentsFit(body)
+		ok, checked = readComments(body)
 	case pictureBlock:
-		if !pictureHolds(body) {
+		var sound bool
+		sound, checked = checkPicture(body)
+		if !sound {
 			v.doubt = cmp.Or(v.doubt, "a picture in the metadata is damaged")
 		}
 	case paddingBlock:
-		if len(bytes.TrimLeft(body, "\x00")) > 0 {
+		if !texture.Blank(body) {
 			v.doubt = cmp.Or(v.doubt, "the padding holds other data")
 		}
+	default:
+		checked = false
+	}
+	if !checked {
+		v.unchecked.Add(core.Run{Offset: start, Length: end - start})
 	}
 	if !ok {
 		return v.fail(end, "a metadata block is malformed")
@@ -112,39 +127,43 @@ func (v *validator) readBlock(content core.Content) bool {
 	if kind != paddingBlock {
 		v.metadataEnd = end
 	}
-	if v.at, v.stage = end, inMetadata; head[0]&0x80 != 0 {
+	if v.at, v.stage = end, inMetadata; head[0]&lastBlock != 0 {
 		v.stage, v.soundStart = inSound, end
 	}
 	return true
 }
 
-// commentsFit checks the lengths of section 8.6.
-func commentsFit(body []byte) bool {
-	const lengthSize = 4
+// readComments checks the lengths of section 8.6, and whether all long comments are UTF-8, which foreign data is not.
+func readComments(body []byte) (fit, text bool) {
+	// Old taggers write titles in other encodings.
+	const lengthSize, longestTitle = 4, 1024
+	text = true
 	skip := func() bool {
 		if len(body) < lengthSize || int64(binary.LittleEndian.Uint32(body)) > int64(len(body)-lengthSize) {
 			return false
 		}
-		body = body[lengthSize+binary.LittleEndian.Uint32(body):]
+		comment := body[lengthSize:][:binary.LittleEndian.Uint32(body)]
+		text = text && (len(comment) <= longestTitle || utf8.Valid(comment) && bytes.IndexByte(comment, 0) < 0)
+		body = body[lengthSize+len(comment):]
 		return true
 	}
 	if !skip() || len(body) < lengthSize {
-		return false
+		return false, false
 	}
 	count := binary.LittleEndian.Uint32(body)
 	for body = body[lengthSize:]; count > 0 && skip(); {
 		count--
 	}
-	return count == 0
+	return count == 0, text
 }
 
-// pictureHolds checks the lengths of section 8.8, and the picture if it is of a known format.
-func pictureHolds(body []byte) bool {
+// checkPicture checks the lengths of section 8.8, and the picture if it is of a known format.
+func checkPicture(body []byte) (sound, checked bool) {
 	var field []byte
 	// The type comes before the media type, nothing before the description, and four numbers before the data.
 	for _, before := range []int{4, 0, 16} {
 		if len(body) < before+4 || int64(binary.BigEndian.Uint32(body[before:])) > int64(len(body)-before-4) {
-			return false
+			return false, false
 		}
 		size := binary.BigEndian.Uint32(body[before:])
 		field, body = body[before+4:][:size], body[before+4:][size:]
@@ -153,10 +172,11 @@ func pictureHolds(body []byte) bool {
 		if bytes.HasPrefix(field, []byte(mark)) {
 			picture := core.NewBlockvector(core.MemoryImage(field), core.Run{Length: int64(len(field))})
 			picture.End()
-			return format().NewValidator().Feed(picture).Status == core.Complete
+			verdict := format().NewValidator().Feed(picture)
+			return verdict.Status == core.Complete, verdict.Doubt == ""
 		}
 	}
-	return true
+	return true, false
 }
 
 // checkSeekPoints holds the next frame against the points that name its first sample (section 8.5).

@@ -3,8 +3,11 @@ package flac
 import (
 	"cmp"
 	"crypto/md5"
+	"fmt"
+	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/codec"
 	"sherd/formats/internal/id3v1"
 )
 
@@ -40,6 +43,11 @@ type validator struct {
 	seekPoints []byte
 	// metadataEnd is where the last block ends that is not padding.
 	metadataEnd, soundStart int64
+
+	// unchecked follows the metadata of which nothing is known.
+	unchecked codec.Unchecked
+	// seam is the first join that the frames' CRCs do not tie, since similar files share the bytes before it, or 0.
+	seam int64
 
 	// admitted says that the next frame's header has passed.
 	admitted bool
@@ -106,6 +114,7 @@ func (v *validator) readFrame(content core.Content) bool {
 		return v.fail(end, "a frame fails its CRC")
 	}
 	v.checkSeekPoints()
+	v.noteSeam(content.Joins())
 	v.frames, v.samples, v.last, v.admitted = v.frames+1, v.samples+int64(h.samples), h, false
 	v.smallestFrame, v.largestFrame = min(cmp.Or(v.smallestFrame, size), size), max(v.largestFrame, size)
 	v.at = end
@@ -114,6 +123,17 @@ func (v *validator) readFrame(content core.Content) bool {
 		v.stage = atEnd
 	}
 	return true
+}
+
+// noteSeam looks for a join in the next frame's header, or before the first frame.
+func (v *validator) noteSeam(joins []int64) {
+	i := 0
+	if v.frames > 0 {
+		i, _ = slices.BinarySearch(joins, v.at)
+	}
+	if v.seam == 0 && i < len(joins) && joins[i] <= v.at+longestHeader {
+		v.seam = joins[i]
+	}
 }
 
 // comesNext also allows for old encoders, which count samples without setting the flag.
@@ -140,8 +160,10 @@ func (v *validator) finish(content core.Content) bool {
 	}
 	joins := content.Joins()
 	pieced := len(joins) > 0 && joins[0] < v.at
+	confirmed := v.at
 	if pieced && joins[0] < v.metadataEnd {
-		v.doubt = cmp.Or(v.doubt, "no check covers a join in the metadata")
+		confirmed = joins[0]
+		v.doubt = cmp.Or(v.doubt, fmt.Sprintf("no check covers a join in the metadata, at byte %d", confirmed))
 	}
 	// The sizes of the frames tie the metadata to the sound, at no cost.
 	tied := !pieced && v.smallestFrame == v.info.smallestFrame && v.largestFrame == v.info.largestFrame
@@ -150,8 +172,9 @@ func (v *validator) finish(content core.Content) bool {
 	case tied:
 	case v.info.digest == [md5.Size]byte{} && pieced:
 		evidence = core.ByDecode
-		if joins[0] <= v.soundStart+int64(longestHeader) {
-			v.doubt = cmp.Or(v.doubt, "without an MD5 nothing ties the metadata to the sound")
+		if v.seam > 0 && v.seam < v.at {
+			confirmed = v.seam
+			v.doubt = cmp.Or(v.doubt, fmt.Sprintf("without an MD5 nothing ties the pieces at byte %d", confirmed))
 		}
 	case v.info.digest == [md5.Size]byte{}:
 		if v.info.smallestFrame > v.smallestFrame || v.info.largestFrame > 0 && v.info.largestFrame < v.largestFrame {
@@ -163,8 +186,8 @@ func (v *validator) finish(content core.Content) bool {
 		v.verdict.Confirmed = 0
 		return v.fail(v.at, "the sound fails its MD5")
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, v.at
-	v.verdict.Evidence, v.verdict.Doubt = evidence, cmp.Or(v.doubt, tagDoubt)
+	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, confirmed
+	v.verdict.Evidence, v.verdict.Doubt = evidence, cmp.Or(v.doubt, v.unchecked.Doubt(), tagDoubt)
 	return false
 }
 

@@ -2,6 +2,7 @@ package ogg
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -24,6 +25,8 @@ type validator struct {
 	chained  bool
 	codec    int
 	doubt    string
+	// untiedJoin is the offset of the first join that nothing ties, or 0.
+	untiedJoin int64
 }
 
 // Fork implements core.Validator.
@@ -89,11 +92,12 @@ func (v *validator) admit(content core.Content) bool {
 func (v *validator) checkJoins(joins []int64, h header, end int64) {
 	at := v.verdict.Confirmed
 	i, _ := slices.BinarySearch(joins, at)
-	if i == len(joins) || joins[i] >= end {
+	if i == len(joins) || joins[i] >= end || v.untiedJoin > 0 {
 		return
 	}
 	if offset := joins[i] - at; h.serial() < guessableSerials && v.link.untied(h, offset) || h.is(firstPage) && offset < checksumEnd {
-		v.doubt = "no CRC reaches across a join, and " + similarFile
+		v.untiedJoin = joins[i]
+		v.doubt = fmt.Sprintf("no CRC reaches across a join at byte %d, and %s", joins[i], similarFile)
 	}
 }
 
@@ -114,7 +118,7 @@ func (v *validator) goesOn(content core.Content) bool {
 		case !next.is(firstPage):
 			return true
 		case v.chained:
-			v.doubt = "the stream that follows on a sector boundary may be a further link of the chain"
+			v.doubt = cmp.Or(v.doubt, "the stream that follows on a sector boundary may be a further link of the chain")
 		default:
 			v.verdict.Note = "the stream that follows on a sector boundary is taken for another file"
 		}
@@ -122,7 +126,7 @@ func (v *validator) goesOn(content core.Content) bool {
 	end, doubt, ready := id3v1.After(content, at)
 	if ready {
 		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, end, core.ByChecksum
-		v.verdict.Doubt = cmp.Or(v.doubt, doubt)
+		v.verdict.Doubt, v.verdict.Confirmed = cmp.Or(v.doubt, doubt), cmp.Or(v.untiedJoin, at)
 	}
 	return false
 }
