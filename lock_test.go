@@ -38,7 +38,8 @@ func finishedLab(t *testing.T) hybridLab {
 func TestARunOnAnotherMachineKeepsEveryCommandOut(t *testing.T) {
 	t.Parallel()
 	var refusals sync.WaitGroup // each takes a few seconds
-	for _, args := range []string{"resume case", "verify case", "extract case", "blockmap cover case 0-1", "carve disk.img -o case"} {
+	commands := []string{"resume case", "verify case", "extract case", "blockmap cover case 0-1", "carve disk.img -o case"}
+	for _, args := range commands {
 		l := finishedLab(t)
 		l.lockAsAnotherMachine()
 		refusals.Go(func() { l.expectFailure(args, "another sherd is working") })

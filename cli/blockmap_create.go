@@ -87,8 +87,8 @@ func scanBlocks(cmd *cobra.Command, evidence *fileMirror.Evidence, grid core.Gri
 		return nil, interruptedError(err)
 	}
 	if lost := evidence.Unreadable(); len(lost) > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %d bytes of the image are unreadable, the first at offset %d: they count as blank\n",
-			totalLength(lost), lost[0].Offset)
+		const warning = "warning: %d bytes of the image are unreadable, the first at offset %d: they count as blank\n"
+		fmt.Fprintf(cmd.ErrOrStderr(), warning, totalLength(lost), lost[0].Offset)
 	}
 	return blockmap, nil
 }

@@ -177,7 +177,8 @@ func (f *jobFlags) submit(cmd *cobra.Command, options phases.Options) error {
 	if err != nil {
 		return err
 	}
-	jobs, err := slurm.Submit(cmd.Context(), slurm.Request{Case: options.Out, Shards: shards, CPUs: options.Workers, Options: f.options})
+	request := slurm.Request{Case: options.Out, Shards: shards, CPUs: options.Workers, Options: f.options}
+	jobs, err := slurm.Submit(cmd.Context(), request)
 	switch {
 	case err != nil:
 		return fmt.Errorf("%w; the case %q is kept: mend that and run 'sherd cluster resubmit' on it", err, options.Out)
@@ -189,7 +190,7 @@ func (f *jobFlags) submit(cmd *cobra.Command, options phases.Options) error {
 		fmt.Fprintf(out, "the jobs are on the cluster %s\n", jobs.Cluster)
 	}
 	if jobs.Queued > 0 {
-		fmt.Fprintf(out, "%d of %d shards are in the queue already, and keep their jobs and options\n", jobs.Queued, options.Shards)
+		fmt.Fprintf(out, "%d of %d shards are queued already, and keep their jobs and options\n", jobs.Queued, options.Shards)
 	}
 	if len(jobs.Arrays) == 1 {
 		fmt.Fprintf(out, "job %s runs %d of %d shards\n", jobs.Shards, len(shards)-jobs.Queued, options.Shards)

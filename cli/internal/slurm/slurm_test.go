@@ -109,7 +109,8 @@ func TestLaterJobsFollowTheFirstToItsCluster(t *testing.T) {
 	if jobs := s.submit(upTo(2), "--clusters=east,west"); jobs.Cluster != "west" || jobs.Merge != "2" {
 		t.Errorf("%+v", jobs)
 	}
-	s.expectCalls("sbatch --clusters=east,west --array=1-2 base 0", "sbatch --clusters=east,west --dependency=afterany:1 --clusters=west")
+	s.expectCalls("sbatch --clusters=east,west --array=1-2 base 0",
+		"sbatch --clusters=east,west --dependency=afterany:1 --clusters=west")
 	s.write("listing", "CLUSTER: west\n1 2 RUNNING /c/slurm/job.sh\n2 N/A PENDING /c/slurm/job.sh\n")
 	s.submit(upTo(2))
 	s.expectCalls("squeue --clusters=west", "scancel --clusters=west 2", "sbatch --array=1 --clusters=west base 0",
@@ -127,7 +128,8 @@ func TestResubmittingLeavesQueuedShardsAlone(t *testing.T) {
 	s.expectCalls("squeue")
 
 	s.write("listing", "1 7 COMPLETING /c/slurm/job.sh\n")
-	if _, err := Submit(t.Context(), Request{Case: s.dir, Shards: []int{7}}); err == nil || !strings.Contains(err.Error(), "still ending") {
+	_, err := Submit(t.Context(), Request{Case: s.dir, Shards: []int{7}})
+	if err == nil || !strings.Contains(err.Error(), "still ending") {
 		t.Errorf("got %v", err)
 	}
 	s.expectCalls("squeue")
@@ -138,7 +140,8 @@ func TestResubmittingLeavesQueuedShardsAlone(t *testing.T) {
 }
 
 func TestAProgramFromGoRunIsCopiedIntoTheCase(t *testing.T) {
-	for folder, copied := range map[string]bool{"bin": false, "go-build123/b001/exe": true, "ab/" + strings.Repeat("ab", 32) + "-d": true} {
+	cached := "ab/" + strings.Repeat("ab", 32) + "-d"
+	for folder, copied := range map[string]bool{"bin": false, "go-build123/b001/exe": true, cached: true} {
 		logs, built := t.TempDir(), filepath.Join(t.TempDir(), folder, "sherd")
 		must(t, os.MkdirAll(filepath.Dir(built), 0o700))
 		must(t, os.WriteFile(built, []byte("#!/bin/sh\n"), 0o700))
@@ -170,7 +173,8 @@ func TestTheScriptRequeuesOnlyWhatTheTimeLimitInterrupted(t *testing.T) {
 		must(t, err)
 		cmd := exec.CommandContext(t.Context(), "sh", scriptName, "shard", "1000", "sh", "step")
 		cmd.Dir, cmd.ExtraFiles = s.dir, []*os.File{starting}
-		cmd.Env = append(os.Environ(), "SLURM_ARRAY_JOB_ID=8", TaskVariable+"=2", fmt.Sprint("SLURM_RESTART_COUNT=", test.restarts))
+		cmd.Env = append(os.Environ(), "SLURM_ARRAY_JOB_ID=8", TaskVariable+"=2")
+		cmd.Env = append(cmd.Env, fmt.Sprint("SLURM_RESTART_COUNT=", test.restarts))
 		must(t, cmd.Start())
 		starting.Close()
 		args, _ := bufio.NewReader(started).ReadString('\n')
