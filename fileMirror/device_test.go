@@ -86,12 +86,15 @@ func TestOutputIsFollowedDownItsWholeStack(t *testing.T) {
 		{"the image itself", "volume disk 8M; carve disk; put out -o loop disk", true},
 		{"the image by another link", "volume disk 8M; ln disk twin; carve twin; put out -o loop disk; rm disk", true},
 		{"a second loop on the image", "volume disk 8M; carve $(loop -r disk); put out $(loop disk)", true},
-		{"another part of the image", "volume disk 8M; truncate -s 9M disk; carve $(loop -o 8M disk); put out $(loop --sizelimit 8M disk)", false},
-		{"the file system that holds the image", "volume disk 16M; put out -o loop disk; volume out/inner 4M; carve $(loop out/inner)", false},
+		{"another part of the image", "volume disk 8M; truncate -s 9M disk; " +
+			"carve $(loop -o 8M disk); put out $(loop --sizelimit 8M disk)", false},
+		{"the file system that holds the image", "volume disk 16M; put out -o loop disk; " +
+			"volume out/inner 4M; carve $(loop out/inner)", false},
 		{"another device", "mounted; volume other 8M; put out -o loop other", false},
 		{"memory, mounted on the device", "mounted; put m/d -t tmpfs none; ln -s m/d out", false},
 		{"FUSE on the device", "truncate -s 8M disk; mkntfs -qFf disk; carve $(loop disk); put out -t ntfs-3g evidence", true},
-		{"FUSE on the image", "truncate -s 8M disk; mkntfs -qFf disk; carve disk; mkdir out; ntfs-3g disk out; undo umount out", true},
+		{"FUSE on the image", "truncate -s 8M disk; mkntfs -qFf disk; carve disk; " +
+			"mkdir out; ntfs-3g disk out; undo umount out", true},
 		{"a subvolume on two devices", "truncate -s 64M a b; a=$(loop a); b=$(loop b); mkfs.btrfs -qM $a $b; carve $b; " +
 			"put m -o device=$b $a; btrfs subvolume create m/sub; ln -s m/sub out", true},
 	} {

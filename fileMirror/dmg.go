@@ -17,7 +17,8 @@ func refuseByTrailer(disk *io.SectionReader) error {
 	switch {
 	case bytes.HasSuffix(trailer, []byte("cdsaencr")):
 		return encryptedDMG.error()
-	case bytes.HasPrefix(trailer, []byte("koly\x00\x00\x00\x04")) && slices.ContainsFunc(dmgTables(disk, trailer), listsCompressedData):
+	case bytes.HasPrefix(trailer, []byte("koly\x00\x00\x00\x04")) &&
+		slices.ContainsFunc(dmgTables(disk, trailer), listsCompressedData):
 		return compressedDMG.error()
 	}
 	return nil

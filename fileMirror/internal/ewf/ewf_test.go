@@ -109,7 +109,9 @@ func TestWhatADamagedSetStillLocatesIsReadAndTheRestIsLost(t *testing.T) {
 		got, chunk := "", make([]byte, testChunk)
 		for at := int64(0); at < image.Size(); at += testChunk {
 			_, err := image.ReadAt(chunk, at)
-			listed := slices.ContainsFunc(image.AcquisitionErrors(), func(r core.Run) bool { return r.Offset <= at && at < r.End() })
+			listed := slices.ContainsFunc(image.AcquisitionErrors(), func(r core.Run) bool {
+				return r.Offset <= at && at < r.End()
+			})
 			if err == nil && bytes.Equal(chunk, disk[at:at+testChunk]) {
 				got += "."
 			} else if errors.Is(err, ErrDamaged) && listed {

@@ -38,7 +38,8 @@ func (m *Image) Unrecovered(log string) ([]core.Run, error) {
 		matched = true
 		ranges, total := logRange.FindAllStringSubmatch(entry, -1), logTotal.FindStringSubmatch(entry)
 		if total != nil && total[1] != strconv.Itoa(len(ranges)) {
-			return nil, fmt.Errorf("it counts %s read errors and lists %d: name the log as ewfrecover wrote it", total[1], len(ranges))
+			return nil, fmt.Errorf("it counts %s read errors and lists %d: name the log as ewfrecover wrote it",
+				total[1], len(ranges))
 		}
 		for _, found := range ranges {
 			first, _ := strconv.ParseInt(found[1], 10, 64)

@@ -79,7 +79,8 @@ func TestOverlaysReadAsQEMUReadsThem(t *testing.T) {
 	const size = 1 << 20
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, options := range []string{
-		"extended_l2=on", "extended_l2=on,cluster_size=16k,compression_type=zstd", "cluster_size=512", "compat=0.10,cluster_size=4k",
+		"extended_l2=on", "extended_l2=on,cluster_size=16k,compression_type=zstd",
+		"cluster_size=512", "compat=0.10,cluster_size=4k",
 	} {
 		for _, backing := range []string{"", "-b disk -F qcow2", "-b disk.raw -F raw"} {
 			converted(t, size*3/4, "-c -o cluster_size=8k")
@@ -87,7 +88,8 @@ func TestOverlaysReadAsQEMUReadsThem(t *testing.T) {
 			writes := []string{"top", "-t", "unsafe", "-c", "write -c -P 7 128k 64k"}
 			for i := range 40 {
 				kind := []string{fmt.Sprint("-P ", i), "-z", "-z -u"}[i%3]
-				writes = append(writes, "-c", fmt.Sprint("write ", kind, " ", 256<<10+random.IntN(1400)*512, " ", (1+random.IntN(40))*512))
+				offset, length := 256<<10+random.IntN(1400)*512, (1+random.IntN(40))*512
+				writes = append(writes, "-c", fmt.Sprint("write ", kind, " ", offset, " ", length))
 			}
 			qemu(t, "qemu-io", writes...)
 			qemu(t, "qemu-img", "convert", "-O", "raw", "top", "want")
@@ -154,7 +156,8 @@ func TestAFailedReadIsToldFromDamage(t *testing.T) {
 	for cause, want := range map[error]error{syscall.EIO: syscall.EIO, io.EOF: io.ErrUnexpectedEOF} {
 		m, file := openWatched(t, data)
 		file.err = cause
-		if _, err := m.ReadAt(make([]byte, 1), 0); !errors.Is(err, want) || errors.Is(err, ErrDamaged) || m.IsHole(core.Run{Length: 1}) {
+		_, err := m.ReadAt(make([]byte, 1), 0)
+		if !errors.Is(err, want) || errors.Is(err, ErrDamaged) || m.IsHole(core.Run{Length: 1}) {
 			t.Errorf("%v gave %v", cause, err)
 		}
 	}
