@@ -29,7 +29,7 @@ func extent(content core.Content) (int64, bool) {
 			// If the records have led here without a search, the damage may be in the end record itself.
 			shift, chained := trailer-declared.End(), searchable == maxSearched
 			follows, _ := updateAt(content, min(next, content.Len()))
-			own := shift == 0 && listsFirstMember(content, declared) || chained && shift%core.SectorSize != 0
+			own := shift == 0 && fitsFirstSector(content, declared) || chained && shift%core.SectorSize != 0
 			if own && (!follows || next%core.SectorSize == 0) {
 				return next, next <= content.Len()
 			}
@@ -95,29 +95,35 @@ func declaredDirectory(content core.Content, at int64) (declared core.Run, trail
 	return core.Run{Offset: int64(le.Uint32(record[16:])), Length: int64(le.Uint32(record[12:]))}, at
 }
 
-// listsFirstMember tells this archive's directory from that of an older one which started on the same sector. One
-// field that differs may be damage.
-func listsFirstMember(content core.Content, directory core.Run) bool {
-	const mostEntries = 256 // nearly every writer lists it first
-	local, ok := localHeaderAt(content, 0)
-	for at, n := directory.Offset, 0; ok && at < directory.End() && n < mostEntries; n++ {
+// fitsFirstSector tells this archive's directory from that of an older one which started on the same sector.
+func fitsFirstSector(content core.Content, directory core.Run) bool {
+	const mostEntries = 256 // nearly every writer lists the members in their order
+	for at, n := directory.Offset, 0; at < directory.End() && n < mostEntries; n++ {
 		fixed := content.Bytes(at, directoryHeaderLength)
 		if !bytes.HasPrefix(fixed, []byte(directoryHeader)) {
 			break
 		}
-		if h := parseHeader(fixed[6:]); le.Uint32(fixed[42:]) == 0 {
-			name, differences := content.Bytes(at+directoryHeaderLength, min(h.nameLength, local.nameLength)), 0
-			for _, same := range [...]bool{
-				bytes.HasPrefix(local.name, name), h.nameLength == local.nameLength, h.modified == local.modified,
-				local.deferred() || h.crc == local.crc, local.deferred() || h.compressed == local.compressed,
-			} {
-				if !same {
-					differences++
-				}
-			}
-			return differences <= 1
+		offset := int64(le.Uint32(fixed[42:]))
+		if offset+localHeaderLength <= core.SectorSize && !resembles(content, at, offset) {
+			return false
 		}
 		at += entryLength(fixed)
 	}
 	return true
+}
+
+// resembles reports that an entry and a local header differ in one field at most, which may be damage.
+func resembles(content core.Content, entryAt, localAt int64) bool {
+	local, ok := localHeaderAt(content, localAt)
+	h := parseHeader(content.Bytes(entryAt, directoryHeaderLength)[6:])
+	name, differences := content.Bytes(entryAt+directoryHeaderLength, min(h.nameLength, local.nameLength)), 0
+	for _, same := range [...]bool{
+		bytes.HasPrefix(local.name, name), h.nameLength == local.nameLength, h.modified == local.modified,
+		local.deferred() || h.crc == local.crc, local.deferred() || h.compressed == local.compressed,
+	} {
+		if !same {
+			differences++
+		}
+	}
+	return ok && differences <= 1
 }
