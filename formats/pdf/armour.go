@@ -10,25 +10,25 @@ type armour struct {
 	digits int
 	ended  bool
 	bad    bool
-	unread int64
 }
 
 func (a *armour) write(_ source, data []byte) (used int, ok bool) {
 	plain := make([]byte, 0, len(data))
-	for ; used < len(data) && !a.ended && !a.bad; used++ {
+	for ; used < len(data) && !a.bad; used++ {
 		plain = a.take(plain, data[used])
 	}
 	_, ok = a.next.write(source{}, plain)
 	if a.bad = a.bad && ok; a.bad || !ok { // the earlier fault counts, however the data is cut up
 		return used, false
 	}
-	a.unread += int64(len(data) - used)
 	return len(data), true
 }
 
 func (a *armour) take(plain []byte, b byte) []byte {
 	switch {
 	case b != 0 && classOf[b] == space:
+	case a.ended:
+		a.bad = b != '>'
 	case b == '>' && !a.base85, b == '~' && a.base85:
 		a.ended = true
 		return a.flush(plain)
@@ -66,15 +66,16 @@ func (a *armour) flush(plain []byte) []byte {
 
 func (a *armour) progress() progress {
 	p := a.next.progress()
-	if p.verbatim = false; a.bad {
-		p.fault, p.forgivable = "holds a byte that its ASCII filter does not allow", false
+	p.verbatim, p.unread = false, 0
+	if a.bad {
+		p.fault = "holds a byte that its ASCII filter does not allow"
 	}
 	return p
 }
 
 func (a *armour) close(from source) result {
 	r := closeInner(a.next, from)
-	if r.unread += a.unread; r.grade == unchecked {
+	if r.grade == unchecked {
 		r.grade, r.mayEmbed = textual, false
 	}
 	return r

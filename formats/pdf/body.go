@@ -39,6 +39,7 @@ func (v *validator) take(t token) {
 			v.endRevision(t)
 		}
 	case v.stage == inObject || v.stage == inTrailer:
+		v.passString(t)
 		v.takeInValue(t)
 	case v.stage == inTable:
 		v.takeInTable(t)
@@ -74,6 +75,7 @@ func (v *validator) takeBetweenObjects(t token) {
 		v.stage = afterStartxref
 	case v.numbered == 0 && v.isKeyword(t, "endobj"):
 		v.sloppy = true
+	case v.passOpening(t):
 	default:
 		v.fail("no object starts where one should", t.end)
 	}

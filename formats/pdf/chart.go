@@ -107,15 +107,20 @@ func (r *rowReader) flush(x *index) {
 func (x *index) addXRefStream(at int64) {
 	var c chart
 	const longest, mostInflated = 8 << 20, 512 << 20
-	v := validator{strict: true, inflated: maxInflated - mostInflated, overhear: func(e entry) {
+	spared := maxInflated - min(mostInflated, x.allowance)
+	v := validator{inflated: spared, overhear: func(e entry) {
 		if e.kind == objectEntry && len(c) < maxObjects {
 			c = append(c, spot{e.place, e.number})
 		}
 	}}
 	content := core.NewBlockvector(x.Image())
-	for step := int64(core.SectorSize); v.status == core.NeedsMore && v.sections.len() == 0 && v.objects.len() <= 1 && step < longest; step *= 2 {
+	for step := int64(core.SectorSize); x.allowance > 0 && step < longest; step *= 2 {
 		content.Append(core.Run{Offset: at + content.Len(), Length: step})
-		v.Feed(content)
+		x.allowance -= step
+		if v.Feed(content).Status != core.NeedsMore || v.sections.len() > 0 || v.objects.len() > 1 {
+			break
+		}
 	}
+	x.allowance -= v.inflated - spared
 	x.addChart(c)
 }

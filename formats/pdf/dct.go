@@ -42,7 +42,7 @@ func (d *dct) picture(from source, ended bool) window {
 }
 
 func (d *dct) progress() progress {
-	return progress{score: d.verdict.Score, fault: "is no valid JPEG: " + d.verdict.Reason, forgivable: true}
+	return progress{score: d.verdict.Score, unread: d.size - d.verdict.ValidatesTo, fault: "is no valid JPEG: " + d.verdict.Reason}
 }
 
 func (d *dct) close(from source) result {

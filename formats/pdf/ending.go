@@ -2,6 +2,7 @@ package pdf
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 
 	"sherd/core"
@@ -20,7 +21,8 @@ type revision struct {
 const lookahead = 2 << 10
 
 const (
-	filler = `(?:\s|%[^\x00\r\n]*[\r\n])*`
+	// filler allows for a writer that leaves a few zeros after %%EOF.
+	filler = `(?:\s*\x00{1,4})?(?:\s|%[^\x00\r\n]*[\r\n])*`
 	// partOfHeader matches any start of an object's header or of a table.
 	partOfHeader = `\d+(?:\s+(?:\d+(?:\s+(?:ob?)?)?)?)?|x|xr|xre|xref`
 )
@@ -35,16 +37,28 @@ var (
 
 func (v *validator) endRevision(marker token) {
 	v.lexer, v.stage = lexer{}, betweenObjects
+	if v.skims {
+		v.skimRevision(marker)
+		return
+	}
 	// The first-page section of a linearized file ends in a %%EOF too, but points past it (F.3.4).
-	if v.settleClaims(marker.end) || v.startxref.value == 0 && v.linearLength > marker.end {
+	ahead := v.settleClaims(marker.end)
+	if (ahead || v.startxref.value == 0) && v.linearLength > marker.end {
+		return
+	}
+	v.stage = afterEOF
+	if ahead {
 		return
 	}
 	v.land(entry{kind: sectionEntry, place: v.startxref.value}, marker.end)
 	if !v.rooted || v.landed == 0 {
-		v.blemish("the file lists no objects, or has no /Root", marker.end)
+		v.fail("the file lists no objects, or has no /Root", marker.end)
 	}
 	v.tie(v.startxref.start, marker.end)
-	if v.stage = afterEOF; v.status == core.NeedsMore && !v.unlock(marker.end) && v.flaw == "" {
+	if v.status == core.NeedsMore {
+		v.unlock(marker.end)
+	}
+	if v.status == core.NeedsMore && v.stage == afterEOF {
 		v.whole, v.confirmed = marker.end, marker.end
 	}
 }
@@ -54,10 +68,8 @@ func (v *validator) readEnding() bool {
 	rest := v.bytesAt(v.at, lookahead)
 	ended := len(rest) == lookahead || v.content.Ended()
 	inSector := int(-v.at & (core.SectorSize - 1))
-	for next := inSector; next < len(rest); next += core.SectorSize {
-		if bytes.HasPrefix(rest[next:], []byte(signature)) {
-			rest, ended = rest[:next], true
-		}
+	if next := nextHeader(v.content, v.at, v.at+int64(len(rest))); next != unknown {
+		rest, ended = rest[:next-v.at], true
 	}
 	if update.Match(rest) {
 		if gap := v.linearLength - v.at; gap >= 0 && gap <= int64(len("\r\n")) {
@@ -68,6 +80,10 @@ func (v *validator) readEnding() bool {
 	}
 	if !ended && (len(rest) < inSector || updateSoFar.Match(rest)) {
 		return false
+	}
+	if v.furthestClaim >= v.at {
+		v.fail(fmt.Sprintf("a cross-reference entry points at byte %d, past the end", v.furthestClaim), v.at)
+		return true
 	}
 	ending := lineEnding(rest)
 	tail := rest[:min(inSector, len(rest))]

@@ -31,9 +31,10 @@ type progress struct {
 	shortMatches int
 	// verbatim says that the next bytes are stored as they are.
 	verbatim bool
-	// fault says why a write failed, and forgivable that a writer may be to blame.
-	fault      string
-	forgivable bool
+	// unread counts the bytes that were taken without a look.
+	unread int64
+	// fault says why a write failed.
+	fault string
 }
 
 type grade uint8
@@ -54,6 +55,10 @@ type result struct {
 	unread int64
 	// mayEmbed says that unchecked data may be a file of its own.
 	mayEmbed bool
+	// screened says that foreign data would have been noticed, although the check is too weak to tie a join.
+	screened bool
+	// text is how many of the first bytes of unchecked data were read as text.
+	text int64
 }
 
 // keeper holds the first bytes of some output.
@@ -71,6 +76,8 @@ func (v *validator) newFilter(dictionary value) filter {
 	kind, filters := dictionary.get("/Type"), dictionary.get("/Filter").list()
 	var k keeper
 	switch {
+	case v.skims:
+		return &opaque{}
 	case kind.is("/XRef"): // never encrypted (7.5.8.2)
 		return chain(dictionary, filters, keeper{limit: maxKept})
 	case kind.is("/ObjStm") && dictionary.get("/DecodeParms").first().get("/Predictor").count(1) == 1:

@@ -42,7 +42,6 @@ type flate struct {
 	frame    [6]byte
 	framed   int
 	inflated bool
-	unread   int64
 }
 
 func newFlate(k keeper) *flate {
@@ -55,14 +54,14 @@ func (f *flate) write(_ source, data []byte) (used int, ok bool) {
 	for used < len(data) {
 		switch {
 		case f.framed == len(f.frame):
-			f.unread += int64(len(data) - used)
+			f.state.unread += int64(len(data) - used)
 			return len(data), true
 		case f.framed < 2 || f.inflated:
 			f.frame[f.framed] = data[used]
 			f.framed++
 			used++
 			if f.framed == 2 && !isZlibHeader(f.frame[0], f.frame[1]) {
-				f.state.fault, f.state.forgivable = "has no zlib header", true
+				f.state.fault = "has no zlib header"
 				return used, false
 			}
 		default:
@@ -78,7 +77,7 @@ func (f *flate) write(_ source, data []byte) (used int, ok bool) {
 		}
 		// Some writers leave the checksum out, so a wrong one shows only once more than a line ending has come.
 		if f.framed == len(f.frame) && binary.BigEndian.Uint32(f.frame[2:]) != f.sum.Sum32() {
-			f.state.fault, f.state.forgivable = "fails its Adler-32", true
+			f.state.fault = "fails its Adler-32"
 			return used, false
 		}
 	}
@@ -103,7 +102,7 @@ func (f *flate) close(source) result {
 	f.release()
 	switch {
 	case f.framed == len(f.frame):
-		return result{grade: summed, kept: f.kept, unread: f.unread}
+		return result{grade: summed, kept: f.kept, unread: f.state.unread}
 	case f.inflated:
 		return result{kept: f.kept}
 	}

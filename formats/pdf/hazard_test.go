@@ -77,13 +77,6 @@ func TestSlipsThatReadersForgive(t *testing.T) {
 	}
 }
 
-func TestAWrongEntryGivesTheWholeFileInDoubt(t *testing.T) {
-	file := bytes.Replace(document("1", "2"), []byte("0000000009"), []byte("0000000011"), 1)
-	if v := validate(file); v.Status != core.Complete || v.ValidatesTo != int64(len(file)) || !strings.Contains(v.Doubt, "object 1") {
-		t.Errorf("%+v", v)
-	}
-}
-
 func TestForeignSectorsInStreamsWithoutAChecksum(t *testing.T) {
 	var packed bytes.Buffer
 	w := stock.NewWriter(&packed, stock.MSB, 8)
@@ -172,7 +165,7 @@ func TestAFileOverFourGibibytes(t *testing.T) {
 	h.tail = fmt.Appendf(nil, "%sxref\n1 1\n0000000009 00000 n \ntrailer<</Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n", closing, h.Size()+int64(len(closing)))
 	content := core.NewBlockvector(h, core.Run{Length: h.Size()})
 	content.End()
-	if v := Format().NewValidator().Feed(content); !accepted(v) || v.ValidatesTo != h.Size() {
+	if v := Format().NewValidator().Feed(content); v.Status != core.Complete || v.ValidatesTo != h.Size() {
 		t.Errorf("%+v", v)
 	}
 }

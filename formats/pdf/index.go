@@ -13,6 +13,9 @@ import (
 // margin is how far around a block the index reads, so that it sees the marks that cross its edges.
 const margin = 64
 
+// The allowance starts at firstAllowance, and grows by allowancePerByte with each byte of the pool.
+const firstAllowance, allowancePerByte = 512 << 20, 16
+
 // mark is the place on the image of an object's header.
 type mark struct{ at, number int64 }
 
@@ -36,13 +39,15 @@ type index struct {
 	starts, stops []core.Block
 	// textual lists the blocks that look as if they held syntax.
 	textual []core.Block
+	// allowance is the input and output that cross-reference streams may still cost.
+	allowance int64
 }
 
 var lengthObject = regexp.MustCompile(`^endstream\s+endobj\s+(\d{1,10})\s+\d+\s+obj\s+(\d{1,15})\s`)
 
 func newIndex(pool core.Pool) *index {
 	x := &index{
-		Pool: pool, grid: pool.Grid(), marked: map[core.Block]bool{},
+		Pool: pool, grid: pool.Grid(), allowance: firstAllowance, marked: map[core.Block]bool{},
 		objects: map[int64][]mark{}, streamEnds: map[int64][]int64{}, sizedEnds: map[int64][]sizedEnd{},
 	}
 	var rows rowReader
@@ -51,6 +56,7 @@ func newIndex(pool core.Pool) *index {
 		run := x.grid.Run(b, b+1)
 		from := max(run.Offset-margin, 0)
 		s := sheet{x.read(from, run.End()+margin-from), from, run}
+		x.allowance += allowancePerByte * run.Length
 		x.addObjects(b, s, &locks)
 		x.addStreamEnds(b, s)
 		rows.scan(x, s)
@@ -140,7 +146,11 @@ func decimal(digits []byte) (n int64) {
 	return n
 }
 
+// read returns the part of a stretch that lies in the image, or nothing if it starts before that.
 func (x *index) read(at, length int64) []byte {
+	if at < 0 {
+		return nil
+	}
 	return core.Read(x.Image(), core.Run{Offset: at, Length: length})
 }
 

@@ -10,6 +10,9 @@ const (
 	// maxLocks bounds the encryption dictionaries that the index tries to open, and idsPerLock the /IDs tried on each.
 	maxLocks   = 1024
 	idsPerLock = 64
+	// maxIDs bounds those that are kept, and longestID the text of one. They usually have 16 bytes.
+	maxIDs    = 1 << 18
+	longestID = 256
 )
 
 // placed is a value and where it lies on the image.
@@ -30,8 +33,13 @@ func (f *keyFinder) addDictionary(at int64, text []byte) {
 
 func (f *keyFinder) addIDs(s sheet) {
 	for i := range s.find("/ID") {
-		if rest := bytes.TrimSpace(s.data[i+len("/ID"):]); bytes.HasPrefix(rest, []byte("[")) {
-			f.ids = append(f.ids, placed{s.from + int64(i), parseValue(rest[1:])})
+		rest := s.data[i+len("/ID"):]
+		rest, listed := bytes.CutPrefix(bytes.TrimSpace(rest[:min(len(rest), longestID)]), []byte("["))
+		if !listed || len(f.ids) == maxIDs {
+			continue
+		}
+		if id := parseValue(bytes.Clone(rest)); id.kind == hexString || id.kind == literalString {
+			f.ids = append(f.ids, placed{s.from + int64(i), id})
 		}
 	}
 }

@@ -5,6 +5,8 @@ const (
 	endOfData    = 257
 	firstLZWCode = 258
 	lzwCodes     = 4096
+	// maxSurplus is how late an encoder may clear a full table.
+	maxSurplus = 2
 )
 
 // lzw checks that every code is in the table by the time it is used (7.4.4.2). It needs no output for that.
@@ -18,6 +20,8 @@ type lzw struct {
 	ended  bool
 	unread int64
 	zeros  int
+	// surplus counts the codes that came while the table was full.
+	surplus int
 }
 
 func newLZW(parameters value) *lzw {
@@ -59,6 +63,9 @@ func (l *lzw) take(code int) bool {
 	switch {
 	case code == clearTable:
 		l.next, l.fresh = firstLZWCode, true
+		if l.surplus <= maxSurplus {
+			l.surplus = 0
+		}
 	case code == endOfData:
 		l.ended = true
 	case l.fresh:
@@ -66,20 +73,23 @@ func (l *lzw) take(code int) bool {
 		return code < clearTable
 	case code > l.next:
 		return false
+	case l.next == lzwCodes:
+		l.surplus++
 	default:
-		l.next = min(l.next+1, lzwCodes)
+		l.next++
 	}
 	return true
 }
 
-func (l *lzw) progress() progress { return progress{fault: "is no valid LZW data", forgivable: true} }
+func (l *lzw) progress() progress { return progress{fault: "is no valid LZW data", unread: l.unread} }
 
-// close grades the data as unchecked, because legal codes say little: near a full table nearly all are.
+// close grades the data as unchecked, because legal codes say little: near a full table nearly all are. But
+// a foreign sector passes only by keeping the table full, and encoders clear it.
 func (l *lzw) close(source) result {
 	if l.unread > lengthSlip {
 		return result{fault: "goes on after its LZW data"}
 	}
-	return result{}
+	return result{screened: l.ended && l.surplus <= maxSurplus}
 }
 
 func (l *lzw) fork() filter {

@@ -37,10 +37,11 @@ type opaque struct {
 	expect   expectation
 	mayEmbed bool
 	keeper
-	size  int64
-	zeros int
-	seen  [4]uint64
-	text  textState
+	// size counts the bytes that were looked at, and unread those after them.
+	size, unread int64
+	zeros        int
+	seen         [4]uint64
+	text         textState
 }
 
 // textState follows just enough of a content stream to know where it may hold binary data.
@@ -70,11 +71,12 @@ func newUnfiltered(dictionary value, k keeper) *opaque {
 
 func (o *opaque) write(_ source, data []byte) (used int, ok bool) {
 	o.keep(data)
-	for i := 0; i < len(data) && o.expect != anything; i++ {
-		if o.size++; !o.take(data[i]) {
-			return i + 1, false
+	for ; used < len(data) && o.expect != anything; used++ {
+		if o.size++; !o.take(data[used]) {
+			return used + 1, false
 		}
 	}
+	o.unread += int64(len(data) - used)
 	return len(data), true
 }
 
@@ -101,7 +103,7 @@ func (o *opaque) takeText(b byte) bool {
 		t.controls = 0
 	}
 	control := b < ' ' && (b == 0 || classOf[b] != space)
-	const byteOrderMark = "\xef\xbb\xbf" // which XMP starts with
+	// XMP starts with a byte-order mark.
 	odd := o.size <= leastText && t.parens == 0 && (control || b > '~' && strings.IndexByte(byteOrderMark, b) < 0)
 	switch {
 	case odd && t.declared:
@@ -125,7 +127,7 @@ func (o *opaque) takeText(b byte) bool {
 }
 
 func (o *opaque) progress() progress {
-	p := progress{fault: "holds data of another kind", forgivable: true}
+	p := progress{fault: "holds data of another kind", unread: o.unread}
 	if o.expect == textIfSoFar {
 		p.score = sectorScore * float64(o.size) / core.SectorSize
 	}
@@ -136,7 +138,11 @@ func (o *opaque) close(source) result {
 	if o.expect == textIfSoFar {
 		return result{grade: textual, kept: o.kept}
 	}
-	return result{kept: o.kept, mayEmbed: o.mayEmbed}
+	r := result{kept: o.kept, mayEmbed: o.mayEmbed}
+	if o.expect == anything {
+		r.text = o.size
+	}
+	return r
 }
 
 func (o *opaque) fork() filter {

@@ -2,6 +2,7 @@ package pdf
 
 import (
 	"bytes"
+	"fmt"
 
 	"sherd/core"
 )
@@ -14,9 +15,11 @@ const sealWithin = 128
 type protection struct {
 	// plain says that a stream has decoded, and sealed that one did not before any had.
 	plain, sealed bool
-	encrypt       value
-	id            []byte
-	key           *fileKey
+	// sealedBy is the number of that stream's object.
+	sealedBy uint32
+	encrypt  value
+	id       []byte
+	key      *fileKey
 	// blameless is how far the file had been read when its key was found.
 	blameless int64
 	tried     bool
@@ -35,26 +38,27 @@ func (v *validator) seal() bool {
 	if _, ok := v.newFilter(s.dictionary).write(source{}, start); ok && v.at-s.start > sealWithin {
 		return false
 	}
-	v.sealed, v.at = true, s.start
+	v.sealed, v.sealedBy, v.at = true, v.current.number, s.start
 	s.filter = v.newFilter(s.dictionary)
 	return true
 }
 
+// sealFault is what is wrong with a sealed file that is not encrypted.
+func (p *protection) sealFault() string {
+	return fmt.Sprintf("the stream of object %d does not decode", p.sealedBy)
+}
+
 // unlock is called at the end of a revision. If the empty password opens the file, it starts over with the key.
-func (v *validator) unlock(end int64) (restarted bool) {
-	if v.encrypt.kind == noToken {
-		if v.sealed {
-			v.blemish("a stream does not decode, and the file is not encrypted", end)
+func (v *validator) unlock(end int64) {
+	switch {
+	case v.encrypt.kind == noToken && v.sealed:
+		v.fail(v.sealFault()+", and the file is not encrypted", end)
+	case v.encrypt.kind != noToken && v.key == nil && !v.tried:
+		v.tried, v.key = true, openWithEmptyPassword(v.resolve(v.encrypt), v.id)
+		if v.key != nil {
+			v.stage = startingOver
 		}
-		return false
 	}
-	if v.key != nil || v.tried || v.flaw != "" {
-		return false
-	}
-	if v.tried, v.key = true, openWithEmptyPassword(v.resolve(v.encrypt), v.id); v.key != nil {
-		v.stage = startingOver
-	}
-	return v.key != nil
 }
 
 // resolve returns the dictionary that a reference names.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // usualBlock is the block size of most file systems.
@@ -22,6 +23,10 @@ type seams struct {
 	// sloppy marks a slip that readers forgive. In a file with joins it may be the only sign of a wrong one.
 	sloppy bool
 	doubt  string
+	// unvouched names the first stretch in which a whole block could be foreign. It is kept apart from doubt, since no
+	// other layout can dispel it.
+	unvouched     string
+	unvouchedFrom int64
 
 	// listed holds the offsets of the objects after the first join that have an entry.
 	listed ledger[int64]
@@ -61,17 +66,36 @@ func (v *validator) tie(start, end int64) {
 	v.tied = end
 }
 
-// leaveUnchecked notes stream data that no check reaches. A join in it could as well lie a block earlier or later.
+// leaveUnchecked notes data that no check reaches. A join in it could as well lie a block earlier or later.
 func (v *validator) leaveUnchecked(start, end int64, text bool) {
-	v.unchecked += end - start
 	for _, at := range v.joinsIn(start-1, end) {
 		block, leeway := int64(core.SectorSize), max(at-start, end-at)
 		if text && at%usualBlock == 0 { // finer blocks would have to be wrong and hold text too
 			block = usualBlock
 		}
 		if v.leeway = max(v.leeway, leeway); leeway >= block {
-			v.suspect(fmt.Sprintf("the join at byte %d lies in a stream that cannot be checked", at))
+			v.suspect(fmt.Sprintf("the join at byte %d lies in data that cannot be checked", at))
 		}
+	}
+}
+
+// leaveUnvouched notes data in which another file's remains would pass.
+func (v *validator) leaveUnvouched(start, end int64) {
+	if end-start >= usualBlock && v.unvouched == "" {
+		v.unvouched = fmt.Sprintf("nothing checks %d bytes of object %d, from byte %d", end-start, v.current.number, start)
+		v.unvouchedFrom = start
+	}
+}
+
+// passString treats a string that is long enough to hold a sector like a stream without a check.
+func (v *validator) passString(t token) {
+	if t.kind != literalString && t.kind != hexString || t.end-t.start < core.SectorSize {
+		return
+	}
+	text := t.kind == hexString || texture.Controls(v.bytesAt(t.start, t.end-t.start)) == 0
+	v.leaveUnchecked(t.start, t.end, text)
+	if !text {
+		v.leaveUnvouched(t.start, t.end)
 	}
 }
 

@@ -75,7 +75,7 @@ func (s *solver) spend(work int64) {
 
 // open returns the state after the first block of a file, which is its own even if it is covered.
 func (s *solver) open(header int64, key *fileKey) state {
-	st := state{validator: &validator{strict: true, audits: true, protection: protection{key: key}}, layout: core.NewBlockvector(s.Image())}
+	st := state{validator: &validator{audits: true, protection: protection{key: key}}, layout: core.NewBlockvector(s.Image())}
 	s.feed(&st, core.Run{Offset: header, Length: s.grid.Start(s.grid.BlockAt(header)+1) - header})
 	return st
 }
@@ -156,7 +156,8 @@ func (s *solver) run() {
 	}
 }
 
-func (a *attempt) sound() bool { return a.verdict.Doubt == "" }
+// sound reports a whole file with no doubt that another layout could dispel.
+func (a *attempt) sound() bool { return a.doubt == "" }
 
 // byUrgency puts anchors before scans, and then the attempts that have come furthest.
 func byUrgency(a, b task) int {

@@ -14,9 +14,9 @@ const (
 	lengthSlip = 16
 	// maxUnsized bounds the search for the end of a stream whose length comes later.
 	maxUnsized = 1 << 30
-	// maxUnsizedAfterFlaw does so where that search most likely runs through other files.
-	maxUnsizedAfterFlaw = 16 << 20
-	unknown             = -1
+	// maxUnsizedUnread does so where nothing checks the data, and the search may well run through other files.
+	maxUnsizedUnread = 16 << 20
+	unknown          = -1
 	// piece is how much data a filter gets at a time.
 	piece = 32 << 10
 )
@@ -76,7 +76,7 @@ func (v *validator) readStream() bool {
 		v.closeStream()
 	case s.length != unknown && v.content.Len() >= s.start+s.length+lengthSlip+int64(len(endstream)):
 		v.fail(fmt.Sprintf("the stream of object %d does not end at its /Length", v.current.number), s.start+s.length+lengthSlip+int64(len(endstream)))
-	case s.length == unknown && (v.at-s.start > maxUnsized || v.flaw != "" && v.at-s.start > maxUnsizedAfterFlaw):
+	case s.length == unknown && v.at-s.start > maxUnsized:
 		v.fail(fmt.Sprintf("the stream of object %d does not end within %d bytes", v.current.number, maxUnsized), v.at)
 	default:
 		return moved
@@ -119,19 +119,35 @@ func (v *validator) decode(data []byte) {
 	after := s.filter.progress()
 	if _, blind := s.filter.(*opaque); blind {
 		v.score -= blindJoinCost * float64(len(v.joinsIn(v.at-1, v.at+int64(used)-1)))
+		if v.meetsAnotherFile(v.at + int64(used)) {
+			return
+		}
 	}
 	v.at += int64(used)
 	v.score += after.score - before.score
 	v.inflated += after.output - before.output
 	switch {
-	case v.overinflated(), ok:
-	case v.seal():
-	case after.forgivable:
-		v.blemish(v.streamFault(after.fault), v.at)
-		s.filter = &opaque{}
+	case v.overinflated():
+	case ok && s.length == unknown && after.unread > maxUnsizedUnread && !v.skims:
+		v.fail(v.streamFault(fmt.Sprintf("cannot be checked, and does not end within %d bytes", maxUnsizedUnread)), v.at)
+	case ok, v.seal():
+	case v.sealed && v.encrypt.kind == noToken:
+		v.fail(v.streamFault(after.fault)+", or else "+v.sealFault(), v.at)
 	default:
 		v.fail(v.streamFault(after.fault), v.at)
 	}
+}
+
+// meetsAnotherFile breaks a stream of unknown length at a header that lies before an offset.
+func (v *validator) meetsAnotherFile(end int64) bool {
+	if v.stream.length != unknown || v.stream.dictionary.get("/Type").is("/EmbeddedFile") {
+		return false
+	}
+	header := nextHeader(v.content, v.at, end)
+	if header != unknown {
+		v.fail(v.streamFault("runs into another file"), header)
+	}
+	return header != unknown
 }
 
 func (v *validator) streamFault(fault string) string {

@@ -11,7 +11,7 @@ func (v *validator) closeStream() {
 	after := s.end + int64(len(endstream))
 	result := s.filter.close(source{v.content, s.start, s.end})
 	if result.fault != "" && s.end-s.start > 2 && !v.seal() { // an empty stream has only a line ending
-		v.blemish(v.streamFault(result.fault), after)
+		v.fail(v.streamFault(result.fault), after)
 	}
 	s.filter = nil
 	if s.summed = result.grade == summed; s.length != unknown {
@@ -21,7 +21,7 @@ func (v *validator) closeStream() {
 	switch kind := s.dictionary.get("/Type"); {
 	case kind.is("/XRef"):
 		v.readXRefStream(s.dictionary, result.kept, after)
-	case kind.is("/ObjStm"):
+	case kind.is("/ObjStm") && !v.skims:
 		v.readObjectStream(s.dictionary, result.kept, after)
 	}
 	if v.status == core.NeedsMore {
@@ -54,8 +54,20 @@ func (v *validator) holdLength(length, at int64) {
 	}
 	slip := max(s.end-s.start-length, length-s.end+s.start)
 	harmless := s.summed || s.start/core.SectorSize == s.end/core.SectorSize
-	if v.sloppy = true; slip > lengthSlip || !harmless && (v.sealed || slip > int64(len("\r\n"))) {
-		v.blemish(v.streamFault("does not have its declared length"), at)
+	if v.sloppy = true; slip > lengthSlip || !harmless && !v.skims && (v.sealed || slip > int64(len("\r\n"))) {
+		v.fail(v.streamFault("does not have its declared length"), at)
+	}
+}
+
+// confirmStream moves the confirmed part on to where a stream was checked. It stays before any join that no checksum
+// covers, since what follows that may be sound and yet another file's.
+func (v *validator) confirmStream(checked int64, r result) {
+	untied := checked
+	if r.grade == summed {
+		untied = v.stream.start
+	}
+	if v.status == core.NeedsMore && !v.sealed && len(v.joinsIn(v.confirmed-1, untied)) == 0 {
+		v.confirmed = checked
 	}
 }
 
@@ -72,9 +84,7 @@ func (v *validator) account(r result) {
 		kind := s.dictionary.get("/Type") // these two may be plain in an encrypted file
 		v.plain = v.plain || !kind.is("/XRef") && !kind.is("/Metadata")
 		v.tie(s.start, checked)
-		if v.flaw == "" && !v.sealed {
-			v.confirmed = checked
-		}
+		v.confirmStream(checked, r)
 	}
 	if r.grade == summed {
 		v.summed, v.score = v.summed+checked-s.start, v.score+checksumScore
@@ -88,7 +98,11 @@ func (v *validator) account(r result) {
 	if s.end-checked <= 2 {
 		return
 	}
+	v.unchecked += s.end - checked
 	v.leaveUnchecked(checked, s.end, r.grade == textual)
+	if r.grade != textual && !r.screened {
+		v.leaveUnvouched(checked+r.text, s.end)
+	}
 	if s.end-checked >= core.SectorSize && !r.mayEmbed {
 		v.blind.add(core.Run{Offset: checked, Length: s.end - checked})
 	}

@@ -31,7 +31,7 @@ const (
 	objectScore   = 12
 	entryScore    = 8
 	checksumScore = 32
-	// sectorScore is for a sector that a decoder takes. After a flaw each sector costs as much.
+	// sectorScore is for a sector that a decoder takes.
 	sectorScore = 1.0
 	// blindJoinCost keeps the search from stringing blocks together where any would pass.
 	blindJoinCost = 24
@@ -45,6 +45,7 @@ type validator struct {
 	at      int64
 	stage   stage
 	lexer   lexer
+	opening
 	body
 	stream stream
 	// firstData is where the data of the first stream starts.
@@ -54,16 +55,13 @@ type validator struct {
 	revision
 	protection
 	seams
+	skim
 
 	status    core.Status
 	reason    string
 	confirmed int64
 	score     float64
 	inflated  int64
-	// strict makes any flaw break the file. Otherwise the first is kept, and the file is read to its end.
-	strict bool
-	flaw   string
-	flawAt int64
 	// audits makes Flate streams count their short matches, which is slower.
 	audits bool
 	// overhear, if set, is given the entries instead of their being checked.
@@ -75,9 +73,6 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	v.content = content
 	for moved := true; moved && v.status == core.NeedsMore; {
 		moved = v.step()
-	}
-	if v.status == core.NeedsMore && v.flaw != "" && content.Ended() {
-		v.fail(v.flaw, v.flawAt)
 	}
 	verdict := v.verdict()
 	v.content = nil
@@ -94,7 +89,7 @@ func (v *validator) step() bool {
 	case afterEOF:
 		return v.readEnding()
 	case startingOver:
-		*v = validator{content: v.content, strict: v.strict, audits: v.audits, protection: protection{key: v.key, blameless: v.at}}
+		*v = validator{content: v.content, audits: v.audits, protection: protection{key: v.key, blameless: v.at}}
 	}
 	span := v.content.Span(v.at)
 	for rest := span; len(rest) > 0 && v.status == core.NeedsMore; {
@@ -122,12 +117,13 @@ func (v *validator) verdict() core.Verdict {
 		verdict.Confirmed = min(v.confirmed, max(v.at-1, 0)&^(usualBlock-1))
 	case core.Complete:
 		verdict.Promising, verdict.Evidence, verdict.Note = true, v.evidence(), v.note()
-		if verdict.Doubt = cmp.Or(v.flaw, v.doubt); v.flaw == "" {
-			verdict.Confirmed = v.at
+		verdict.Doubt, verdict.Confirmed = cmp.Or(v.doubt, v.unvouched), v.at
+		if joins := v.joinsIn(0, v.at-1); v.doubt != "" && len(joins) > 0 {
+			verdict.Confirmed = joins[0]
 		}
 	}
-	if v.flaw != "" {
-		verdict.Score -= sectorScore * float64(verdict.ValidatesTo-v.flawAt) / core.SectorSize
+	if v.unvouched != "" {
+		verdict.Confirmed = min(verdict.Confirmed, v.unvouchedFrom)
 	}
 	return verdict
 }
@@ -146,29 +142,15 @@ func (v *validator) fork() *validator {
 	return &fork
 }
 
-// fail breaks the file at an offset, or at an earlier flaw.
+// fail breaks the file at an offset.
 func (v *validator) fail(reason string, at int64) {
 	if v.status != core.NeedsMore {
 		return
-	}
-	if v.flaw != "" {
-		reason, at = v.flaw, v.flawAt
 	}
 	if v.whole > 0 && at >= v.whole {
 		reason = fmt.Sprintf("%s, in an update to the whole revision of %d bytes", reason, v.whole)
 	}
 	v.status, v.reason, v.at = core.Broken, reason, max(at, v.blameless)
-}
-
-// blemish notes a fault that a careless writer could have made too. Such a file is worth having whole, in doubt.
-// After a join the fault is far more likely the join's.
-func (v *validator) blemish(reason string, at int64) {
-	switch {
-	case v.strict || len(v.joinsIn(0, at)) > 0:
-		v.fail(reason, at)
-	case v.flaw == "":
-		v.flaw, v.flawAt = reason, at
-	}
 }
 
 // bytesAt returns up to limit bytes from an offset.

@@ -48,8 +48,8 @@ func (v *validator) openSection(at object) {
 func (v *validator) takeInTable(t token) {
 	isEntry := v.numbered == 2 && (v.isKeyword(t, "n") || v.isKeyword(t, "f"))
 	if isEntry {
-		if v.table.left--; v.table.left < 0 {
-			v.blemish("the cross-reference table has more entries than it declares", t.end)
+		if v.table.left--; v.table.left < 0 && !v.skims {
+			v.fail("the cross-reference table has more entries than it declares", t.end)
 		}
 		if v.lexer.word.is("n") {
 			v.enter(entry{kind: objectEntry, number: v.table.number, place: v.numbers[0].value}, t.end)
@@ -58,8 +58,8 @@ func (v *validator) takeInTable(t token) {
 		v.numbered, v.table.number = 0, v.table.number+1
 		return
 	}
-	if v.table.left > 0 && (v.numbered == 2 || t.kind != integer) {
-		v.blemish("the cross-reference table has fewer entries than it declares", t.end)
+	if v.table.left > 0 && !v.skims && (v.numbered == 2 || t.kind != integer) {
+		v.fail("the cross-reference table has fewer entries than it declares", t.end)
 	}
 	if v.numbered == 2 {
 		v.numbered, v.table = 0, table{v.numbers[0].value, v.numbers[1].value}
@@ -80,6 +80,9 @@ func (v *validator) enter(e entry, end int64) {
 	switch {
 	case v.overhear != nil:
 		v.overhear(e)
+	case v.skims:
+	case e.place < 0:
+		v.fail("a cross-reference entry has an impossible offset", end)
 	case e.place == 0: // several writers list unused numbers so
 	case e.kind != memberEntry && e.place < end:
 		v.land(e, end)
@@ -99,18 +102,19 @@ func (v *validator) land(e entry, end int64) {
 	if e.kind == sectionEntry {
 		list = &v.sections
 	}
+	e.place = v.offsetOf(e.place, list)
 	found, ok := list.first(func(o object) bool { return o.offset >= e.place })
 	switch ok = ok && found.offset-e.place <= int64(found.gap); {
 	case e.kind == sectionEntry && !ok:
-		v.blemish(fmt.Sprintf("no cross-reference section lies at byte %d", e.place), end)
+		v.fail(fmt.Sprintf("no cross-reference section lies at byte %d", e.place), end)
 	case e.kind == objectEntry && (!ok || int64(found.number) != e.number):
-		v.blemish(fmt.Sprintf("object %d is not at byte %d, where its cross-reference entry points", e.number, e.place), end)
+		v.fail(fmt.Sprintf("object %d is not at byte %d, where its cross-reference entry points", e.number, e.place), end)
 	default:
 		v.sloppy = v.sloppy || found.offset != e.place
 		v.score += entryScore
 		if e.kind == objectEntry {
 			v.landed++
-			if len(v.joinsIn(0, found.offset)) > 0 {
+			if len(v.joinsIn(0, found.offset)) > 0 && v.listed.len() < maxObjects {
 				v.listed.add(found.offset)
 			}
 		}
@@ -135,8 +139,8 @@ func (v *validator) readTrailer(trailer value, end int64) {
 	switch id := trailer.get("/ID").first().bytes(); {
 	case v.id == nil:
 		v.id = id
-	case id != nil && v.whole == 0 && !bytes.Equal(id, v.id):
-		v.sloppy = true // the two trailers of a linearized file should agree
+	case id != nil && !bytes.Equal(id, v.id):
+		v.sloppy = true // every trailer of a file should have the same first /ID (14.4)
 	}
 }
 

@@ -22,7 +22,7 @@ func streamEntries(dictionary value, data []byte) (entries iter.Seq[entry], ok b
 	}
 	var rows int64
 	for i := 1; i < len(index); i += 2 {
-		rows += min(index[i].count(0), maxKept)
+		rows += min(index[i].count(0), maxKept+1)
 	}
 	return func(yield func(entry) bool) {
 		rest := data
@@ -93,6 +93,9 @@ func predict(method byte, left, above, corner int) byte {
 
 func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 	v.openSection(v.current)
+	if v.skims {
+		return
+	}
 	v.readTrailer(dictionary, end)
 	// Reading an entry costs far more than inflating it, so it counts for more against the limit.
 	const weight = 32
@@ -101,11 +104,11 @@ func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 	}
 	entries, ok := streamEntries(dictionary, data)
 	if !ok {
-		v.blemish("a cross-reference stream does not hold the entries that it declares", end)
+		v.fail("a cross-reference stream does not hold the entries that it declares", end)
 		return
 	}
 	for e := range entries {
-		if v.enter(e, end); v.reason != "" || v.flaw != "" {
+		if v.enter(e, end); v.reason != "" {
 			return
 		}
 	}
