@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -71,5 +72,41 @@ func TestAFileWithUnreadableBytesIsNotValidated(t *testing.T) {
 				t.Errorf("validated %v: %+v", files, got)
 			}
 		})
+	}
+}
+
+func TestARescuedImageThatLacksItsEndSaysSo(t *testing.T) {
+	dir, _ := workspace(t)
+	c := busyCase{t, dir}
+	convertDisk(t, dir, "coreutils", "truncate -s 1M disk.img")
+	must(t, os.WriteFile(c.path("disk.map"), []byte("0 + 1\n0 0x100000 +\n0x100000 0x300000 -\n"), 0o600))
+	c.expect(3, "carve disk.img --rescue-map disk.map --out case", "ends 3145728 bytes before the disk", "3.0 MiB   75.0%")
+	c.expect(0, "verify case", "Faults: 0")
+}
+
+func TestAFileTooLargeForTheDestinationIsListedAndCanBeExtracted(t *testing.T) {
+	c := newBusyCase(t)
+	limited := func(args string) result { // PNG files pass the limit, and the checkpoints do not
+		return run(t, c.dir, testenv.Tool(t, "prlimit", "util-linux"), slices.Concat([]string{"--fsize=131072", binary}, strings.Fields(args))...)
+	}
+	if got := limited("carve disk.img --out case --block-size 4K"); got.code != 0 || !strings.Contains(got.stderr, "is too large for") {
+		t.Fatalf("%+v", got)
+	}
+	c.expect(0, "verify case", "Faults: 0")
+	if got := limited("extract case"); got.code != 1 || !strings.Contains(got.stdout, "with --to") {
+		t.Errorf("%+v", got)
+	}
+	c.expect(0, "extract case --types png --status validated --to elsewhere", "Files extracted: 3.")
+	paths, _ := filepath.Glob(c.path("elsewhere/*/*/*"))
+	_, originals := busyDisk()
+	for _, path := range paths {
+		if data, _ := os.ReadFile(path); !slices.Contains(originals, fmt.Sprintf("%x", sha256.Sum256(data))) {
+			t.Errorf("%s is no original", path)
+		}
+	}
+	c.expect(0, "extract case", "Faults: 0")
+	c.expect(0, "resume case --reopen --no-tui")
+	if files, _ := filepath.Glob(c.path("case/VALIDATED/png/*")); len(files) != 3 || len(paths) != 3 {
+		t.Errorf("%d files in the case, and %d outside", len(files), len(paths))
 	}
 }

@@ -26,7 +26,8 @@ func newExtractCommand() *cobra.Command {
 A file must match every flag that is given; without flags all are fetched. Nothing is overwritten.`,
 		Example: `  sherd extract case-17 --types jpeg,png --status validated
   sherd extract case-17 --id 3f2a9c1e
-  sherd extract case-17 --offset 1048576,4096s`,
+  sherd extract case-17 --offset 1048576,4096s
+  sherd extract case-17 --id 3f2a9c1e --to /large-disk/case-17-files`,
 		Args: exactArgs("DIR"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, caseErr := flags.options(args[0])
@@ -51,12 +52,16 @@ A file must match every flag that is given; without flags all are fetched. Nothi
 	cmd.Flags().StringSliceVar(&choice.grades, "status", nil, "only files with this `status`: validated or promising")
 	cmd.Flags().StringSliceVar(&choice.ids, "id", nil, "only these candidates, by their `ids` or the first digits")
 	cmd.Flags().StringSliceVar(&choice.offsets, "offset", nil, "only files that start at these `offsets` of the image")
+	cmd.Flags().StringVar(&choice.to, "to", "", "put the files into this `folder`, and not into the case")
 	flags.add(cmd)
 	return cmd
 }
 
 // choiceFlags holds the choice of files as it was typed.
-type choiceFlags struct{ types, grades, ids, offsets []string }
+type choiceFlags struct {
+	types, grades, ids, offsets []string
+	to                          string
+}
 
 func (f *choiceFlags) selection(ofCase []core.Format) (s phases.Selection, err error) {
 	for _, word := range f.grades {
@@ -73,7 +78,7 @@ func (f *choiceFlags) selection(ofCase []core.Format) (s phases.Selection, err e
 		}
 		s.Offsets = append(s.Offsets, offset)
 	}
-	s.Candidates = f.ids
+	s.Candidates, s.To = f.ids, f.to
 	unchecked := slices.DeleteFunc(slices.Clone(ofCase), func(f core.Format) bool { return !f.Unchecked })
 	s.Types, err = formatNames(append(formats.All(), unchecked...), f.types)
 	return s, err

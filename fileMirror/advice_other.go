@@ -11,3 +11,5 @@ import (
 const adviceLoad = unix.MADV_WILLNEED
 
 func stopReadAhead(*os.File) {}
+
+var probe = probeCached

@@ -15,6 +15,31 @@ import (
 type damage struct {
 	writing sync.Mutex
 	runs    atomic.Pointer[[]core.Run] // sorted and merged
+	// absence says why the evidence as a whole has gone, if it has.
+	absence atomic.Pointer[error]
+	// news has an entry if either has changed since it was last taken.
+	news chan struct{}
+}
+
+func (d *damage) gone() error {
+	if err := d.absence.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// vanish keeps the first reason.
+func (d *damage) vanish(reason error) {
+	if d.absence.CompareAndSwap(nil, &reason) {
+		d.announce()
+	}
+}
+
+func (d *damage) announce() {
+	select {
+	case d.news <- struct{}{}:
+	default:
+	}
 }
 
 func (d *damage) isEmpty() bool { return d.runs.Load() == nil }
@@ -45,6 +70,7 @@ func (d *damage) add(runs ...core.Run) {
 	}
 	merged = slices.Clip(merged)
 	d.runs.Store(&merged)
+	d.announce()
 }
 
 // holds reports that no byte of a run is readable.

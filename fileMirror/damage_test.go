@@ -2,6 +2,7 @@ package fileMirror
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"runtime/debug"
 	"slices"
@@ -27,6 +28,9 @@ func TestAShrunkenImageLosesItsTailAndNothingElse(t *testing.T) {
 	shrink(t, "disk.raw", 100_001)
 	e.Sample()
 	expectDisk(t, e, disk, core.Run{Offset: 100_001, Length: e.Size() - 100_001})
+	if e.Err() == nil {
+		t.Error("it is not reported as gone")
+	}
 }
 
 func TestALostTailIsNotTakenForAHole(t *testing.T) {
@@ -53,13 +57,15 @@ func TestMendRescuesASpanThatFaulted(t *testing.T) {
 	t.Errorf("read %d without a fault", span[0])
 }
 
-func TestAShrunkenPartCostsOnlyItsOwnTail(t *testing.T) {
+func TestEvidenceWithAShrunkenPartHasGoneAway(t *testing.T) {
 	disk := rawDisk(t)
 	saveAs(t, "disk.001", disk[:500_000])
 	saveAs(t, "disk.002", disk[500_000:])
 	e := openEvidence(t, "disk.001", Options{})
 	shrink(t, "disk.001", 100_001)
-	expectDisk(t, e, disk, core.Run{Offset: 100_001, Length: 123*4096 - 100_001})
+	if _, err := e.ReadAt(make([]byte, 4096), 100_000); err == nil || !strings.Contains(err.Error(), `"disk.001" has shrunk`) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestADamagedE01ChunkIsUnreadable(t *testing.T) {
@@ -132,6 +138,15 @@ func TestARescueMapReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestTheEndThatARescuedImageLacksIsUnreadable(t *testing.T) {
+	size := int64(len(rawDisk(t)))
+	saveAs(t, "map", fmt.Appendf(nil, "0 + 1\n0 %d +\n%d 9000 -\n", size, size))
+	e := openEvidence(t, "disk.raw", Options{RescueMap: "map"})
+	if want := []core.Run{{Offset: size, Length: 9000}}; e.Size() != size || !slices.Equal(e.Unreadable(), want) {
+		t.Errorf("%d bytes, unreadable %v", e.Size(), e.Unreadable())
+	}
+}
+
 func TestAWrongRescueMapIsRefused(t *testing.T) {
 	rawDisk(t)
 	expectRefusal(t, "disk.raw", Options{RescueMap: "map"}, "check the path")
@@ -149,9 +164,12 @@ func TestAWrongRescueMapIsRefused(t *testing.T) {
 func FuzzRescueMap(f *testing.F) {
 	f.Add([]byte(sampleRescueMap))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		runs, _ := parseRescueMap(text)
-		if slices.ContainsFunc(runs, func(run core.Run) bool { return run.Offset < 0 || run.End() <= run.Offset }) {
-			t.Error(runs)
+		m, err := parseRescueMap(text)
+		if err != nil {
+			return
+		}
+		if slices.ContainsFunc(m.rescued, func(run core.Run) bool { return run.Offset < 0 || run.Length <= 0 || run.End() > m.size }) {
+			t.Error(m)
 		}
 	})
 }

@@ -5,7 +5,9 @@ package fileMirror
 import (
 	"crypto/sha256"
 	"errors"
+	"io"
 	"os"
+	"runtime/debug"
 
 	"sherd/core"
 )
@@ -66,6 +68,36 @@ func (e *Evidence) Span(offset, limit int64) []byte {
 	return e.access.Span(offset, length)
 }
 
+// ReadAt implements io.ReaderAt. Unlike the reading of a span it never faults: what is unreadable is recorded, and reads as
+// zeros. It fails if the evidence has gone away.
+func (e *Evidence) ReadAt(p []byte, offset int64) (n int, err error) {
+	if offset < 0 {
+		return 0, os.ErrInvalid
+	}
+	for n < len(p) && offset+int64(n) < e.Size() {
+		n += e.copySpan(p[n:], offset+int64(n))
+	}
+	if err := e.damage.gone(); err != nil {
+		return 0, err
+	}
+	if n < len(p) {
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+// copySpan returns 0 after a fault that it has mended.
+func (e *Evidence) copySpan(p []byte, offset int64) int {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		value := recover()
+		if fault, ok := value.(interface{ Addr() uintptr }); value != nil && (!ok || !e.Mend(fault.Addr())) {
+			panic(value)
+		}
+	}()
+	return copy(p, e.Span(offset, int64(len(p))))
+}
+
 // zeros stands in for unreadable data.
 var zeros [2 << 20]byte
 
@@ -99,12 +131,28 @@ func (e *Evidence) eachReadable(run core.Run, do func(core.Run)) {
 }
 
 // Unreadable returns, sorted and merged, the ranges found unreadable so far. They read as zeros, and are listed here
-// before those zeros are handed out. The caller must not change the slice.
+// before those zeros are handed out. The last ends past Size if a rescue map shows that the image lacks the end of its
+// disk. The caller must not change the slice.
 func (e *Evidence) Unreadable() []core.Run {
-	if m, ok := e.access.(*mapping); ok {
-		m.noticeShrinking() // the rest of a last, partial page turns to zeros without a fault
-	}
+	e.noticeShrinking()
 	return e.damage.list()
+}
+
+// Err says why the evidence has gone away, if it has: a file has shrunk, or no part of one can be read any more. It never
+// comes back, and what was read since may be zeros.
+func (e *Evidence) Err() error {
+	e.noticeShrinking()
+	return e.damage.gone()
+}
+
+// Trouble yields a value when Unreadable or Err has something new. It serves one receiver.
+func (e *Evidence) Trouble() <-chan struct{} { return e.damage.news }
+
+// noticeShrinking is needed because the rest of a last, partial page of a mapping turns to zeros without a fault.
+func (e *Evidence) noticeShrinking() {
+	if m, ok := e.access.(*mapping); ok {
+		m.noticeShrinking()
+	}
 }
 
 // MarkUnreadable adds ranges to Unreadable. They are not read from then on.
@@ -129,11 +177,8 @@ func (e *Evidence) Sample() []byte {
 	const ends, pages, pageSize = 64 << 10, 256, 4 << 10
 	hash := sha256.New()
 	add := func(run core.Run) {
-		if m, ok := e.access.(*mapping); ok {
-			e.ReadAhead(run)            // else the system reads megabytes around each page
-			e.eachReadable(run, m.load) // a bad page must not fault
-		}
-		hash.Write(core.Read(e, run))
+		e.ReadAhead(run) // else the system reads megabytes around each page
+		_, _ = io.Copy(hash, io.NewSectionReader(e, run.Offset, run.Length))
 	}
 	add(core.Run{Length: ends})
 	for i := range int64(pages) {

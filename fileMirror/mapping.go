@@ -17,13 +17,12 @@ var pageSize = int64(os.Getpagesize())
 // mapping is a raw image file behind one shared read-only mapping, which the system pages in and out.
 type mapping struct {
 	core.MemoryImage
-	file   *os.File
-	damage *damage
+	watchedFile
 }
 
 func newMapping(file *os.File, size int64, damage *damage) (*mapping, error) {
 	data, err := unix.Mmap(int(file.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED)
-	return &mapping{data, file, damage}, err
+	return &mapping{data, watchedFile{file: file, size: size, damage: damage}}, err
 }
 
 func (m *mapping) unmap() error { return unix.Munmap(m.MemoryImage) }
@@ -56,7 +55,7 @@ func (m *mapping) load(run core.Run) {
 	m.noticeShrinking()
 	for at := run.Offset &^ (pageSize - 1); at < run.End(); at += pageSize {
 		if page := m.pageAt(at); !m.damage.holds(page) && m.faults(page) {
-			m.lose(page)
+			m.losePage(page)
 		}
 	}
 }
@@ -78,18 +77,23 @@ func (m *mapping) mend(addr uintptr) bool {
 		return false
 	}
 	m.noticeShrinking()
-	m.lose(m.pageAt(int64(offset)))
+	m.losePage(m.pageAt(int64(offset)))
 	return true
 }
 
 func (m *mapping) noticeShrinking() {
-	var stat unix.Stat_t
-	if unix.Fstat(int(m.file.Fd()), &stat) != nil {
-		return
-	}
-	if tail := (core.Run{Offset: stat.Size, Length: m.Size() - stat.Size}); !m.damage.holds(tail) {
+	size := m.checkSize()
+	if tail := (core.Run{Offset: size, Length: m.Size() - size}); !m.damage.holds(tail) {
 		m.lose(tail)
 	}
+}
+
+// losePage gives up the whole image at once if none of it answers, rather than wait for each page to fail.
+func (m *mapping) losePage(page core.Run) {
+	if !m.checkPresence() {
+		page = core.Run{Length: m.Size()}
+	}
+	m.lose(page)
 }
 
 // lose records a run that ends with a page or with the image. Then it puts zero pages in its place, for the sake of

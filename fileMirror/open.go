@@ -18,7 +18,7 @@ import (
 // Open opens a raw image, a block device, the first part of a split or E01 image, or a qcow2 image, all read-only.
 // It refuses containers and encrypted volumes whose bytes would only be noise to a carver.
 func Open(path string, options Options) (*Evidence, error) {
-	e := &Evidence{}
+	e := &Evidence{damage: damage{news: make(chan struct{}, 1)}}
 	if err := e.openWithLog(path, options); err != nil {
 		_ = e.Close()
 		return nil, fmt.Errorf("image %q %w", path, err)
@@ -32,9 +32,9 @@ func (e *Evidence) open(path string, options Options) error {
 	if err != nil {
 		return err
 	}
-	var rescued []core.Run
+	var rescue *rescueMap
 	if options.RescueMap != "" {
-		if rescued, err = readRescueMap(options.RescueMap); err != nil {
+		if rescue, err = readRescueMap(options.RescueMap); err != nil {
 			return fmt.Errorf("cannot be used with the rescue map %q: %w", options.RescueMap, err)
 		}
 	}
@@ -43,7 +43,7 @@ func (e *Evidence) open(path string, options Options) error {
 	if device && options.RescueMap != "" {
 		stopReadAhead(e.files[0]) // or the system would stray into the marked ranges
 	}
-	if !options.Raw && (!device || options.RescueMap == "" || len(rescued) > 0 && rescued[0].Offset == 0) {
+	if !options.Raw && (!device || rescue == nil || rescue.hasStart()) {
 		_, _ = file.ReadAt(head, 0) // a bad first sector is recorded when it is read again
 	}
 	if e.access, err = e.choose(path, file, string(head), options); err != nil {
@@ -53,7 +53,7 @@ func (e *Evidence) open(path string, options Options) error {
 		c.room = options.CacheSize
 	}
 	if options.RescueMap != "" {
-		if err := e.markAllBut(rescued); err != nil {
+		if err := e.markUnrescued(rescue); err != nil {
 			return fmt.Errorf("does not fit the rescue map %q: %w", options.RescueMap, err)
 		}
 	}
@@ -127,7 +127,7 @@ func (e *Evidence) openFile(path string) (*io.SectionReader, error) {
 	if size == 0 {
 		return nil, errors.New("is empty: check that the acquisition finished")
 	}
-	return io.NewSectionReader(file, 0, size), nil
+	return io.NewSectionReader(&watchedFile{file: file, size: size, damage: &e.damage}, 0, size), nil
 }
 
 func isDevice(file *os.File) bool {

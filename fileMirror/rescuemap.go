@@ -14,7 +14,17 @@ import (
 
 const maxRescueMapBytes = 64 << 20
 
-func readRescueMap(path string) (rescued []core.Run, err error) {
+// rescueMap is what a GNU ddrescue map file says of a disk.
+type rescueMap struct {
+	// rescued holds the finished blocks, in order.
+	rescued []core.Run
+	// size is that of the disk. The image ends earlier if the last blocks were not rescued.
+	size int64
+}
+
+func (m *rescueMap) hasStart() bool { return len(m.rescued) > 0 && m.rescued[0].Offset == 0 }
+
+func readRescueMap(path string) (m *rescueMap, err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w: check the path", errors.Unwrap(err))
@@ -25,21 +35,21 @@ func readRescueMap(path string) (rescued []core.Run, err error) {
 		err = errors.New("it is too large")
 	}
 	if err == nil {
-		rescued, err = parseRescueMap(text)
+		m, err = parseRescueMap(text)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: name the map file as ddrescue wrote it", err)
 	}
-	return rescued, nil
+	return m, nil
 }
 
-// parseRescueMap returns, in order, the blocks that a GNU ddrescue map file lists as finished.
-func parseRescueMap(text []byte) (rescued []core.Run, err error) {
+func parseRescueMap(text []byte) (m *rescueMap, err error) {
 	if text, err = textfile.Decode(text); err != nil {
 		return nil, err
 	}
 	var number, entries int
 	var end int64
+	var rescued []core.Run
 	for line := range strings.Lines(string(text)) {
 		number++
 		line, _, _ = strings.Cut(line, "#")
@@ -64,7 +74,7 @@ func parseRescueMap(text []byte) (rescued []core.Run, err error) {
 	if end == 0 {
 		return nil, errors.New("it lists no blocks")
 	}
-	return rescued, nil
+	return &rescueMap{rescued, end}, nil
 }
 
 func parseRescueBlock(fields []string) (block core.Run, ok bool) {
@@ -80,16 +90,16 @@ func isOneOf(field, characters string) bool {
 	return len(field) == 1 && strings.Contains(characters, field)
 }
 
-// markAllBut marks as unreadable what lies between and around runs that are in order.
-func (e *Evidence) markAllBut(rescued []core.Run) error {
+// markUnrescued marks as unreadable what lies between and around the rescued blocks.
+func (e *Evidence) markUnrescued(m *rescueMap) error {
 	var gaps []core.Run
 	var at int64
-	for _, run := range rescued {
+	for _, run := range m.rescued {
 		gaps, at = append(gaps, core.Run{Offset: at, Length: run.Offset - at}), run.End()
 	}
 	if at > e.Size() {
 		return fmt.Errorf("it has %d bytes, and the map lists rescued data up to %d: check that the two belong together", e.Size(), at)
 	}
-	e.damage.add(append(gaps, core.Run{Offset: at, Length: e.Size() - at})...)
+	e.damage.add(append(gaps, core.Run{Offset: at, Length: max(e.Size(), m.size) - at})...)
 	return nil
 }

@@ -18,5 +18,7 @@ func (*mapping) mend(uintptr) bool { return false }
 
 func stopReadAhead(*os.File) {}
 
+var probe = probeCached
+
 // RefuseOutput allows every folder, since only image files are carved on Windows.
 func (e *Evidence) RefuseOutput(string) error { return nil }

@@ -36,7 +36,7 @@ func (e *Engine) account(files []core.Record, unreadable []core.Run) (a Account)
 	for i := range files {
 		runs[files[i].Status] = append(runs[files[i].Status], files[i].Runs...)
 	}
-	book := ledger{window: e.window}
+	book := ledger{window: e.accountedRange(unreadable)}
 	a.Unreadable = book.claim(unreadable)
 	a.Recovered = book.claim(runs[core.Validated])
 	a.Promising = book.claim(runs[core.Promising])
@@ -44,6 +44,15 @@ func (e *Engine) account(files []core.Record, unreadable []core.Run) (a Account)
 	a.Blank = book.claim(e.blankRuns())
 	a.Unknown = book.claim([]core.Run{e.window})
 	return a
+}
+
+// accountedRange is the carved range. That of a whole disk takes in the end that a rescued image lacks.
+func (e *Engine) accountedRange(unreadable []core.Run) core.Run {
+	whole := e.window
+	if len(unreadable) > 0 && whole.Length == e.imageSize {
+		whole.Length = max(whole.Length, unreadable[len(unreadable)-1].End())
+	}
+	return whole
 }
 
 // blankRuns returns the chunks of zeros that the survey has passed, and the blank blocks of the other chunks.

@@ -177,15 +177,6 @@ func TestAValidatorsPanicCostsOneCandidate(t *testing.T) {
 	}
 }
 
-func TestAnImageThatShrinksIsCarvedToItsEnd(t *testing.T) {
-	e := newEngine(t, noise(1, 3*chunkSize), Options{})
-	must(t, errors.Join(os.Chmod(e.options.Image, 0o600), os.Truncate(e.options.Image, chunkSize+100)))
-	must(t, e.Run(t.Context()))
-	if lost := e.Unreadable(); len(lost) != 1 || lost[0].Offset > chunkSize+100 || lost[0].End() != 3*chunkSize {
-		t.Errorf("unreadable: %v", lost)
-	}
-}
-
 func TestAnInterruptedRunKeepsWhatItFound(t *testing.T) {
 	file := sample("png", 1)
 	image := slices.Concat(padded(file, testBlock), sample("gif", 1)[:2*testBlock], noise(1, 100*testBlock))

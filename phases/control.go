@@ -258,7 +258,7 @@ func (e *Engine) publishInProgress(id string) (message string, refusal, fatal er
 
 // linger keeps an interactive run at the operator's service after its end, and reports whether there is more to do.
 func (e *Engine) linger(ctx context.Context) (more bool, err error) {
-	if e.writer, err = e.folder.NewWriter(e.evidence, 1, true, nil); err != nil {
+	if err := e.openWriter(); err != nil {
 		return false, err
 	}
 	for e.control.steered = false; err == nil && !e.control.steered; {

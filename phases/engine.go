@@ -6,6 +6,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"sync"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -22,19 +25,23 @@ import (
 
 // Engine is one run on one image.
 type Engine struct {
-	options     Options
-	evidence    *fileMirror.Evidence
-	imageSample []byte
-	window      core.Run
-	table       partition.Table
-	signatures  *signatures
-	folder      *casefolder.Folder
-	writer      *casefolder.Writer
-	monitor     *monitor
-	control     control
-	saver       saver
-	atlases     atlases
-	imageSize   int64
+	options    Options
+	evidence   *fileMirror.Evidence
+	window     core.Run
+	table      partition.Table
+	signatures *signatures
+	folder     *casefolder.Folder
+	writer     *vettingWriter
+	monitor    *monitor
+	control    control
+	saver      saver
+	atlases    atlases
+	imageSize  int64
+	// imageSample, marks and modifiedAt are the evidence as it was opened.
+	imageSample    []byte
+	marks          marks
+	modifiedAt     time.Time
+	warnedOfDamage sync.Once
 
 	progress
 	found    surveyed
@@ -82,6 +89,10 @@ type progress struct {
 	Agenda agenda `cbor:"agenda,omitempty"`
 	// Unread holds the ranges of the evidence that were found unreadable.
 	Unread []core.Run `cbor:"unreadable,omitempty"`
+	// Spoiled holds the files that were validated, and whose evidence failed before they were copied. They are PROMISING.
+	Spoiled []core.Record `cbor:"spoiled,omitempty"`
+	// Healed says that the run has started over since unreadable ranges could be read again. Shards have not seen those.
+	Healed bool `cbor:"healed,omitempty"`
 }
 
 // New opens the evidence and creates the case folder. Run must follow, and releases both.
@@ -129,6 +140,11 @@ func openEvidence(options Options) (*Engine, error) {
 	e := &Engine{options: options, evidence: evidence, signatures: signatures, searchRoom: options.searchMemory(), imageSize: evidence.Size()}
 	e.Stage, e.pools, e.control = core.PhaseSurvey, map[*core.Format]*preparedPool{}, newControl()
 	e.control.pace, e.control.paused = options.Pace, options.Paused
+	if info, err := os.Stat(options.Image); err == nil {
+		e.modifiedAt = info.ModTime()
+	}
+	e.imageSample = evidence.Sample()
+	e.marks = e.readMarks()
 	if e.window, err = options.window(evidence.Size()); err == nil {
 		err = e.readPartitions()
 	}
@@ -138,6 +154,7 @@ func openEvidence(options Options) (*Engine, error) {
 	if err == nil && options.Classifier != (classify.Options{}) {
 		err = e.openClassifier()
 	}
+	err = cmp.Or(e.checkEvidence(), err)
 	if err != nil {
 		e.release()
 		return nil, err
@@ -181,6 +198,8 @@ func (e *Engine) Run(ctx context.Context) error {
 	e.monitor.log(fmt.Sprintf("carving %q (%d bytes) with %d workers and the %s kernel",
 		e.options.Image, e.evidence.Size(), e.options.workers(), vecscan.Kernel()))
 	e.warnOfPartitions()
+	ctx, stopWatching := e.watchEvidence(ctx)
+	defer stopWatching()
 	if e.options.Interactive {
 		e.folder.WaitForRoom = func() bool { return e.waitForRoom(ctx) }
 	}
@@ -211,7 +230,6 @@ func (e *Engine) carve(ctx context.Context) error {
 		if len(e.Agenda) == 0 {
 			e.Edits.Covered = e.blockmap.Edits().Covered // as the stored blockmap will have them
 		}
-		e.noteUnreadable()
 	}
 	if err := e.adoptListed(); err != nil {
 		return err

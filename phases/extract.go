@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
 	"sherd/core"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/casefolder"
 )
 
 // Selection chooses files of a manifest. A file must match one entry of each list that is not empty.
@@ -19,6 +20,8 @@ type Selection struct {
 	Candidates []string
 	// Offsets are where files start on the image.
 	Offsets []int64
+	// To is a folder that takes the files in place of the case's own, if it is set.
+	To string
 }
 
 func (s *Selection) matches(record core.Record) bool {
@@ -54,7 +57,7 @@ func (s *Selection) choose(records []core.Record) ([]core.Record, error) {
 	return chosen, nil
 }
 
-// Extraction is the result of Extract. Its paths are relative to the case folder.
+// Extraction is the result of Extract. Its paths are relative to the case folder, or to Selection.To.
 type Extraction struct {
 	Written []string `json:"written"`
 	// Present names the chosen files that were there already, with the right content.
@@ -77,21 +80,34 @@ func Extract(ctx context.Context, options Options, selection Selection) (*Extrac
 	if records, err = selection.choose(records); err != nil {
 		return nil, err
 	}
+	target := cmp.Or(selection.To, options.Out)
+	if err := c.evidence.RefuseOutput(target); err != nil {
+		return nil, err
+	}
 	if err := c.folder.Begin(); err != nil {
 		return nil, err
+	}
+	to := c.folder
+	if selection.To != "" {
+		annex, done, err := casefolder.Annex(selection.To)
+		if err != nil {
+			return nil, err
+		}
+		defer done()
+		to = annex
 	}
 	x := &Extraction{Written: []string{}, Present: []string{}, Faults: append([]Fault{}, damage...)}
 	for i := 0; i < len(records) && err == nil; i++ {
 		if err = ctx.Err(); err == nil {
-			err = pipeline.Guard(func() error { return x.fetch(&c, &records[i]) })
+			err = x.fetch(to, c.imageOf(&records[i]), &records[i])
 		}
 	}
-	logLine(c.folder.Log, fmt.Sprintf("extracted %d files from %q, with %d faults", len(x.Written), options.Image, len(x.Faults)))
-	return x, cmp.Or(err, c.folder.Sync())
+	logLine(c.folder.Log, fmt.Sprintf("extracted %d files from %q to %q, with %d faults", len(x.Written), options.Image, target, len(x.Faults)))
+	return x, cmp.Or(c.checkPresence(), err, to.Sync())
 }
 
-func (x *Extraction) fetch(c *lockedCase, record *core.Record) error {
-	written, fault, err := c.folder.Extract(c.evidence, record)
+func (x *Extraction) fetch(to *casefolder.Folder, image io.ReaderAt, record *core.Record) error {
+	written, fault, err := to.Extract(image, record)
 	switch {
 	case fault != nil:
 		x.Faults = append(x.Faults, *fault)

@@ -22,18 +22,14 @@ func (e *Engine) readGivenBlockmap() (stored []byte, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the blockmap %q (%w): make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
-	sample, err := e.sample()
-	if err != nil {
-		return nil, err
-	}
-	if err := given.CheckImage(e.evidence.Size(), sample); err != nil {
+	if err := given.CheckImage(e.evidence.Size(), e.imageSample); err != nil {
 		return nil, fmt.Errorf("the blockmap %q %w: make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
 	if e.Edits.Covered = given.Coverage(); e.options.shard != 0 { // the main case's map may show its own files too
 		e.Edits.Covered = given.Edits().Covered
 	}
 	bare := fileMirror.NewBlockmap(given.Grid(), nil)
-	bare.Sample = sample
+	bare.Sample = e.imageSample
 	bare.Apply(e.Edits)
 	return bare.Encode()
 }

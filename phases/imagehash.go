@@ -43,24 +43,33 @@ func (e *Engine) hashImage(ctx context.Context) error {
 		return nil
 	}
 	defer e.monitor.update(func(s *Snapshot) { s.Hashing = 0 })
-	zeros := make([]byte, chunkSize)
+	buffer := make([]byte, chunkSize)
 	for set := e.imageDigests(); e.Hashed.Bytes < e.imageSize; {
 		if err := cmp.Or(ctx.Err(), failpoint.Reach("image-hash"), e.attend(ctx)); err != nil {
 			return err
 		}
 		run := core.Run{Offset: e.Hashed.Bytes, Length: min(chunkSize, e.imageSize-e.Hashed.Bytes)}
-		if e.evidence.IsHole(run) {
-			_, _ = set.Write(zeros[:run.Length])
-		} else {
-			e.evidence.ReadAhead(core.Run{Offset: run.Offset + readAhead, Length: chunkSize})
-			e.evidence.Load(run)
-			_, _ = set.Write(core.Read(e.evidence, run))
-			e.evidence.Release(run)
+		if err := e.readInOrder(buffer[:run.Length], run); err != nil {
+			return err
 		}
+		_, _ = set.Write(buffer[:run.Length])
 		e.Hashed = hashPlace{run.End(), set.State(), e.Hashed.Zeroed || len(e.evidence.Unreadable()) > 0}
 		e.monitor.update(func(s *Snapshot) { s.Hashing = float64(run.End()) / float64(e.imageSize) })
 	}
 	return nil
+}
+
+// readInOrder fills a buffer with the next run of a sweep.
+func (e *Engine) readInOrder(buffer []byte, run core.Run) error {
+	if e.evidence.IsHole(run) {
+		clear(buffer)
+		return nil
+	}
+	defer e.evidence.Release(run)
+	e.evidence.ReadAhead(core.Run{Offset: run.Offset + readAhead, Length: chunkSize})
+	e.evidence.Load(run)
+	_, err := e.evidence.ReadAt(buffer, run.Offset)
+	return err
 }
 
 func (e *Engine) imageHash() ImageHash {

@@ -19,7 +19,7 @@ import (
 const blockmapName = "blockmap"
 
 // openOutput starts the writer. What an earlier run has listed is first reconciled with the folder.
-func (e *Engine) openOutput(manifest []casefolder.Listed) (err error) {
+func (e *Engine) openOutput(manifest []casefolder.Listed) error {
 	kept, err := e.folder.Reconcile(manifest, e.Listed, e.options.ListOnly)
 	if err != nil {
 		return err
@@ -30,8 +30,7 @@ func (e *Engine) openOutput(manifest []casefolder.Listed) (err error) {
 		e.listed[id] = record.Runs
 	}
 	e.monitor.recount(kept)
-	e.writer, err = e.folder.NewWriter(e.evidence, e.options.workers(), e.options.ListOnly, e.monitor.written, e.options.Hashes...)
-	return err
+	return e.openWriter()
 }
 
 // adoptListed takes over the files that were validated after the last checkpoint, rather than search for them again.
@@ -50,6 +49,7 @@ func (e *Engine) adoptListed() error {
 // conclude stores what a run has come to, given how it ended. After a failure the state may be torn, so only the
 // queued files are finished, and the last checkpoint stands.
 func (e *Engine) conclude(ending error) error {
+	ending = cmp.Or(e.checkEvidence(), ending)
 	reason, atLimit := errors.AsType[stopReason](ending)
 	if errors.Is(ending, context.Canceled) {
 		reason = "the run was interrupted"
@@ -69,7 +69,7 @@ func (e *Engine) conclude(ending error) error {
 // storeResults follows the write order of docs/checkpoints.md. A finished case is marked so last, since nothing
 // would write its results again. A stopped one gets its checkpoint first, since that is what matters if time is short.
 func (e *Engine) storeResults(stopped stopReason) error {
-	if e.noteUnreadable(); e.options.shard != 0 { // what is unfinished is left to the merge
+	if e.options.shard != 0 { // what is unfinished is left to the merge
 		e.Finished = stopped == ""
 		return e.checkpoint()
 	}
@@ -89,11 +89,14 @@ func (e *Engine) storeResults(stopped stopReason) error {
 		}
 	}
 	e.folder.RemoveSnapshots(e.recovered.holds) // also those that no checkpoint knew of
-	if err := cmp.Or(e.writer.Barrier()(), e.storeBlockmap(stopped != "")); err != nil {
+	if err := cmp.Or(e.writeSpoiled(), e.storeBlockmap(stopped != "")); err != nil {
 		return err
 	}
 	if err := e.storeReport(stopped); err != nil {
 		return err
+	}
+	if stopped != "" && e.noteUnreadable() { // verify needs to know where the PROMISING files hold zeros
+		return e.checkpoint()
 	}
 	if stopped != "" {
 		return e.folder.Sync()

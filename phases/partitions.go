@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/fileMirror"
 	"sherd/fileMirror/partition"
 	"sherd/phases/internal/pipeline"
 )
@@ -24,10 +25,14 @@ func (r region) String() string {
 	return fmt.Sprintf("partition %d", int(r))
 }
 
-// ReadPartitions returns the partition table of an image. A fault in reading it is an error rather than a crash.
+// ReadPartitions returns the partition table of an image. An unreadable sector of evidence counts as zeros.
 func ReadPartitions(image core.Image) (table partition.Table, err error) {
 	err = pipeline.Guard(func() error {
-		table = partition.Read(image)
+		if evidence, ok := image.(*fileMirror.Evidence); ok {
+			table = mending(evidence, func() partition.Table { return partition.Read(image) })
+		} else {
+			table = partition.Read(image)
+		}
 		return nil
 	})
 	return table, err

@@ -3,9 +3,12 @@ package phases
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 
+	"sherd/checkpoint"
+	"sherd/core"
 	"sherd/core/classify"
 	"sherd/phases/internal/casefolder"
 )
@@ -33,13 +36,31 @@ func lockCase(options Options) (c lockedCase, err error) {
 	if c.Engine, err = openEvidence(options); err != nil {
 		return c, err
 	}
-	if c.otherImage = c.checkSameCase(c.stored.settings); c.imageSize != c.stored.settings.ImageSize {
-		err = c.otherImage
-	} else if c.folder, err = casefolder.Open(options.Out); err == nil {
+	if c.folder, err = casefolder.Open(options.Out); err == nil {
 		c.stored.manifest, err = casefolder.ReadManifest(options.Out)
+	}
+	c.stored.state, _, _ = checkpoint.Load[head](storeOf(options.Out)) // the files can be checked without it
+	if c.otherImage = c.checkSameCase(&c.stored); c.imageSize != c.stored.settings.ImageSize {
+		err = c.otherImage
 	}
 	if err != nil {
 		c.release()
 	}
 	return c, err
+}
+
+// imageOf returns the evidence as it was when a file was written.
+func (c *lockedCase) imageOf(record *core.Record) io.ReaderAt {
+	if holdsStandIns(record) {
+		return masked{c.evidence, c.stored.unreadable()}
+	}
+	return c.evidence
+}
+
+// checkPresence fails if the evidence has gone away, which says nothing about the case.
+func (c *lockedCase) checkPresence() error {
+	if err := c.evidence.Err(); err != nil {
+		return fmt.Errorf("the evidence has gone away, since %w: bring it back and run the command again", err)
+	}
+	return nil
 }

@@ -21,11 +21,14 @@ func Version() string {
 func (e *Engine) storeReport(stopped stopReason) error {
 	files, unreadable := e.monitor.files(), e.evidence.Unreadable()
 	account, hash := e.account(files, unreadable), e.imageHash()
-	e.monitor.update(func(s *Snapshot) { s.Account, s.ImageHash, s.PassedOver = account, hash, e.found.Passed })
+	accounted := e.accountedRange(unreadable)
+	e.monitor.update(func(s *Snapshot) {
+		s.Account, s.Total, s.ImageHash, s.PassedOver = account, accounted.Length, hash, e.found.Passed
+	})
 	report := dfxml.Report{
 		Version: Version(), CommandLine: e.options.CommandLine, Started: e.monitor.began, Ended: time.Now(), Stopped: string(stopped),
 		Image: absolute(e.options.Image), ImageSize: e.imageSize, ImageDigests: hash.Digests, ImageNote: hash.Note, Unreadable: unreadable,
-		Range: e.window, Account: account.All(), Files: files, PassedHeaders: e.found.Passed.Headers, PassedRanges: e.found.Passed.Ranges,
+		Range: accounted, Account: account.All(), Files: files, PassedHeaders: e.found.Passed.Headers, PassedRanges: e.found.Passed.Ranges,
 	}
 	return e.folder.Put(casefolder.ReportName, func(file *os.File) error { return report.Write(file) })
 }

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"sort"
 	"strings"
 	"time"
 
@@ -62,10 +61,16 @@ func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err erro
 // freesUnsurveyed reports that the operator has uncovered a range in which no header may have been looked for.
 func (c *storedCase) freesUnsurveyed() bool {
 	return c.state.Head.Survey.Selective && slices.ContainsFunc(c.state.Head.Progress.Edits.Covered, func(was core.Run) bool {
-		now := c.edits.Covered
-		i := sort.Search(len(now), func(i int) bool { return now[i].End() >= was.End() })
-		return i == len(now) || now[i].Offset > was.Offset
+		return !covers(c.edits.Covered, was)
 	})
+}
+
+// unreadable returns the ranges that the case could not read.
+func (c *storedCase) unreadable() []core.Run {
+	if c.state == nil {
+		return nil
+	}
+	return c.state.Head.Progress.Unread
 }
 
 // lostLines reports that the manifest lacks a file that the checkpoint counts as done, and would not carve again.
@@ -74,6 +79,11 @@ func (c *storedCase) lostLines() bool {
 	validated := slices.DeleteFunc(slices.Clone(c.manifest), func(l casefolder.Listed) bool { return l.Status != core.Validated })
 	for _, line := range validated {
 		starts[line.Runs[0].Offset] = true
+	}
+	for _, record := range c.state.Head.Progress.Spoiled {
+		if len(record.Runs) > 0 {
+			starts[record.Runs[0].Offset] = true
+		}
 	}
 	files, _ := checkpoint.ReadList[[]core.Run](c.state.Tables[fileList]) // restore reports a damaged list
 	return len(validated) < c.state.Head.Progress.Listed || slices.ContainsFunc(files, func(runs []core.Run) bool {
@@ -115,7 +125,7 @@ func (c *storedCase) finished(options *Options) bool {
 
 // Resume takes up the case in options.Out from its last checkpoint. The options should come from RecordedOptions;
 // the image's path, the workers, the limits, the preferred types and ContiguousOnly may be changed. Run must follow.
-// A finished case gives ErrFinished, unless options.Reopen is set.
+// A finished case gives ErrFinished, unless options.Reopen is set or some of what was unreadable can be read now.
 func Resume(options Options) (*Engine, error) {
 	if _, err := readSettings(options.Out); err != nil {
 		return nil, err
@@ -126,7 +136,7 @@ func Resume(options Options) (*Engine, error) {
 	}
 	store := storeOf(options.Out)
 	stored, err := readCaseFolder(options.Out, store)
-	if err == nil && stored.finished(&options) && !options.Reopen {
+	if err == nil && stored.finished(&options) && !options.Reopen && len(stored.unreadable()) == 0 {
 		err = ErrFinished
 	}
 	if _, missing := os.Stat(options.Image); err == nil && errors.Is(missing, fs.ErrNotExist) {
@@ -149,10 +159,13 @@ func Resume(options Options) (*Engine, error) {
 }
 
 func (e *Engine) takeUp(stored *storedCase) error {
-	if err := e.checkSameCase(stored.settings); err != nil {
+	if err := cmp.Or(e.checkSameCase(stored), e.evidence.RefuseOutput(e.options.Out)); err != nil {
 		return err
 	}
 	if err := e.begin(); err != nil {
+		return err
+	}
+	if err := e.retryUnreadable(stored); err != nil {
 		return err
 	}
 	for _, remark := range stored.remarks {
@@ -167,9 +180,8 @@ func (e *Engine) takeUp(stored *storedCase) error {
 		return err
 	}
 	// Reconciling removes the PROMISING files, which a case that calls itself finished would never write again.
-	if e.Finished {
-		var err error
-		if e.writer, err = e.folder.NewWriter(e.evidence, 1, true, nil); err != nil {
+	if e.Finished || e.Healed && stored.state == nil {
+		if err := e.openWriter(); err != nil {
 			return err
 		}
 		e.Finished = false
@@ -178,6 +190,29 @@ func (e *Engine) takeUp(stored *storedCase) error {
 		}
 	}
 	return e.openOutput(stored.manifest)
+}
+
+// retryUnreadable drops the checkpoint if a range that it lists as unreadable has healed. The range may hold headers, and
+// pieces of any unfinished file.
+func (e *Engine) retryUnreadable(stored *storedCase) error {
+	lost := stored.unreadable()
+	if len(lost) == 0 {
+		return nil
+	}
+	e.monitor.warn(fmt.Sprintf("%d bytes of the evidence were unreadable, and are tried again", totalLength(lost)))
+	e.Healed = e.healed(lost)
+	if err := e.checkEvidence(); err != nil {
+		return err
+	}
+	if e.Healed {
+		stored.state = nil
+		stored.remarks = append(stored.remarks, "some can be read now, so the run starts over and keeps its VALIDATED files")
+	}
+	if stored.finished(&e.options) && !e.options.Reopen {
+		e.monitor.warn("they are still unreadable")
+		return ErrFinished
+	}
+	return nil
 }
 
 func (e *Engine) restore(stored *storedCase) error {
@@ -205,6 +240,9 @@ func (e *Engine) restore(stored *storedCase) error {
 	}
 	e.publishCandidates()
 	if !found.consistent(e.window) || !e.Agenda.consistent(e.imageSize) || slices.ContainsFunc(e.recovered.files, func(runs []core.Run) bool { return len(runs) == 0 || !inside(runs, e.evidence.Size()) }) {
+		return checkpoint.ErrDamaged
+	}
+	if slices.ContainsFunc(e.Spoiled, func(r core.Record) bool { return len(r.Runs) == 0 || !inside(r.Runs, e.imageSize) }) {
 		return checkpoint.ErrDamaged
 	}
 	e.monitor.restore(state.Head.Totals, found.Bytes, e.Passes, state.Time)

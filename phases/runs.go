@@ -20,6 +20,12 @@ func firstOverlap(sorted []core.Run, run core.Run) int64 {
 	return min(max(sorted[i].Offset, run.Offset), run.End())
 }
 
+// covers reports that a run lies within one of the sorted, merged ranges.
+func covers(sorted []core.Run, run core.Run) bool {
+	i := sort.Search(len(sorted), func(i int) bool { return sorted[i].End() >= run.End() })
+	return i < len(sorted) && sorted[i].Offset <= run.Offset
+}
+
 func totalLength(runs []core.Run) (length int64) {
 	for _, run := range runs {
 		length += run.Length

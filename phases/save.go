@@ -45,7 +45,8 @@ type savedCandidate struct {
 // saver writes checkpoints in the background, one at a time.
 type saver struct {
 	store *checkpoint.Store
-	last  time.Time
+	// last is when the last checkpoint began.
+	last time.Time
 	// writing gives the result of the checkpoint that is being written, if one is.
 	writing chan error
 
@@ -66,22 +67,30 @@ func (s *saver) wait() error {
 		return nil
 	}
 	err := <-s.writing
-	s.writing, s.last = nil, time.Now()
+	s.writing = nil
 	return err
 }
 
 // checkpointIfDue starts a periodic checkpoint, and reports the failure of the one before.
 func (e *Engine) checkpointIfDue() error {
 	s := &e.saver
-	switch {
-	case len(s.writing) > 0:
-		return s.wait()
-	case s.last.IsZero():
-		s.last = time.Now()
-	case s.writing == nil && time.Since(s.last) >= cmp.Or(e.options.CheckpointEvery, defaultCheckpointEvery):
-		e.startCheckpoint()
+	if len(s.writing) > 0 {
+		if err := s.wait(); err != nil {
+			return err
+		}
+	}
+	if s.writing == nil && e.untilCheckpoint() <= 0 {
+		return e.startCheckpoint()
 	}
 	return nil
+}
+
+// untilCheckpoint is the time that is left before a periodic checkpoint is due.
+func (e *Engine) untilCheckpoint() time.Duration {
+	if e.saver.last.IsZero() {
+		e.saver.last = time.Now()
+	}
+	return cmp.Or(e.options.CheckpointEvery, defaultCheckpointEvery) - time.Since(e.saver.last)
 }
 
 // checkpoint writes a checkpoint and waits for it.
@@ -89,13 +98,21 @@ func (e *Engine) checkpoint() error {
 	if err := e.saver.wait(); err != nil {
 		return err
 	}
-	e.startCheckpoint()
+	if err := e.startCheckpoint(); err != nil {
+		return err
+	}
 	return e.saver.wait()
 }
 
-// startCheckpoint holds up the run only to copy the candidates. All else that it stores never changes.
-func (e *Engine) startCheckpoint() {
+// startCheckpoint holds up the run only for the queued files, and to copy the candidates. All else that it stores never
+// changes.
+func (e *Engine) startCheckpoint() error {
 	s := &e.saver
+	s.last = time.Now()
+	if err := e.flush(); err != nil {
+		return err
+	}
+	e.noteUnreadable()
 	s.hashes.PerTable = chunksPerTable
 	state := head{Progress: e.progress, Survey: e.found.clone(), Totals: e.monitor.totals()}
 	tables := map[string][]*checkpoint.Table{
@@ -108,14 +125,11 @@ func (e *Engine) startCheckpoint() {
 			tables[gradeList] = append(tables[gradeList], pool.tables...)
 		}
 	}
-	listed, done, disk := e.writer.Barrier(), make(chan error, 1), e.disk
+	done, disk := make(chan error, 1), e.disk
 	s.writing = done
 	go func() {
 		// File bytes are durable before the checkpoint that counts them.
-		err := listed()
-		if err == nil {
-			err = e.folder.Sync()
-		}
+		err := e.folder.Sync()
 		if err == nil {
 			err = e.folder.Try(func() error { return checkpoint.Save(s.store, state, tables) })
 		}
@@ -125,6 +139,7 @@ func (e *Engine) startCheckpoint() {
 		runtime.KeepAlive(disk) // its tables go with it
 		done <- err
 	}()
+	return nil
 }
 
 // candidateTables cuts the list where the ids say, so that one candidate's change or end rewrites one table.

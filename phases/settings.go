@@ -1,7 +1,6 @@
 package phases
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,7 +14,6 @@ import (
 	"sherd/core/classify"
 	"sherd/fileMirror"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/pipeline"
 )
 
 // Settings is what a case remembers of how it was started.
@@ -26,6 +24,8 @@ type Settings struct {
 	ImageSize     int64  `json:"image_size"`
 	// Sample is a hash of some of the image's pages.
 	Sample []byte `json:"sample"`
+	// Marks are hashes of the same pages, one by one, with 0 for an unreadable one.
+	Marks []uint64 `json:"-" cbor:"marks,omitempty"`
 
 	Types           []string      `json:"types"`
 	Workers         int           `json:"workers"`
@@ -66,16 +66,6 @@ func storeOf(dir string) *checkpoint.Store {
 	return checkpoint.NewStore(filepath.Join(dir, casefolder.CheckpointName))
 }
 
-func (e *Engine) sample() ([]byte, error) {
-	err := pipeline.Guard(func() error {
-		if e.imageSample == nil {
-			e.imageSample = e.evidence.Sample()
-		}
-		return nil
-	})
-	return e.imageSample, err
-}
-
 func (e *Engine) storeSettings() error {
 	o := &e.options
 	settings := Settings{
@@ -95,9 +85,7 @@ func (e *Engine) storeSettings() error {
 		return err
 	}
 	settings.ImageFromCase, _ = filepath.Rel(dir, settings.Image) // empty if there is no such path
-	if settings.Sample, err = e.sample(); err != nil {
-		return err
-	}
+	settings.Sample, settings.Marks = e.imageSample, e.marks
 	if e.saver.store == nil {
 		e.saver.store = storeOf(o.Out)
 	}
@@ -164,19 +152,16 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 }
 
 // checkSameCase refuses other evidence, and options that the stored state does not allow for.
-func (e *Engine) checkSameCase(s Settings) error {
+func (e *Engine) checkSameCase(stored *storedCase) error {
 	const cure = "name the right one with --image"
-	o := &e.options
+	o, s := &e.options, &stored.settings
 	if size := e.evidence.Size(); size != s.ImageSize {
 		return fmt.Errorf("image %q has %d bytes, and the case's image had %d: %s", o.Image, size, s.ImageSize, cure)
 	}
-	sample, err := e.sample()
-	if err != nil {
-		return err
-	}
-	if !bytes.Equal(sample, s.Sample) {
+	if !e.isImageOf(stored) {
 		return fmt.Errorf("image %q differs from the one that the case was carved from: %s", o.Image, cure)
 	}
+	e.imageSample = s.Sample // by which its shards and blockmaps know the image
 	sameTypes := slices.Equal(o.typeNames(), s.Types)
 	sameOffset := o.Offset == s.Offset || o.Offset != nil && s.Offset != nil && *o.Offset == *s.Offset
 	sameScope := o.Partition == s.Partition && o.Unaligned == s.Unaligned && o.Shards == s.Shards && o.shard == s.Shard

@@ -60,7 +60,7 @@ func checkSameImage(options Options) error {
 		return err
 	}
 	defer e.release()
-	return e.checkSameCase(settings)
+	return e.checkSameCase(&storedCase{settings: settings})
 }
 
 // UnfinishedShards returns the numbers of a case's shards that have not run to their end.

@@ -85,7 +85,7 @@ func (e *Engine) survey(ctx context.Context) error {
 	e.monitor.enter(core.PhaseSurvey, 1, "reading the image")
 	e.guessGrid()
 	e.found.Selective = e.found.Selective || len(e.Edits.Covered) > 0
-	if e.options.Shards > 0 && e.options.shard == 0 {
+	if e.merges() {
 		return e.gather(ctx)
 	}
 	defer e.evidence.Sweep()()
@@ -108,6 +108,9 @@ func (e *Engine) survey(ctx context.Context) error {
 		return e.reach(ctx, Surveyed)
 	})
 }
+
+// merges reports that shards have done this run's survey.
+func (e *Engine) merges() bool { return e.options.Shards > 0 && e.options.shard == 0 && !e.Healed }
 
 func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 	report := chunkReport{run: run, blank: []core.Run{run}}

@@ -5,7 +5,6 @@ import (
 	"io"
 	"strings"
 
-	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/phases/internal/casefolder"
 )
@@ -33,12 +32,12 @@ func Verify(ctx context.Context, options Options) (*Verification, error) {
 	if c.otherImage != nil {
 		v.Faults = append(v.Faults, Fault{Kind: casefolder.ImageMismatch, Detail: c.otherImage.Error()})
 	}
-	if c.stored.state, _, err = checkpoint.Load[head](storeOf(options.Out)); err == nil && c.stored.state != nil && c.stored.lostLines() {
+	if c.stored.state != nil && c.stored.lostLines() {
 		v.Faults = append(v.Faults, casefolder.ManifestFault("it lacks VALIDATED files that the last checkpoint counts"))
 	}
 	err = inOrder(ctx, options.workers(), len(records), func(i int) Verification { return c.verifyFile(&records[i]) }, func(one Verification) error {
 		v.Files, v.Copies, v.Faults = v.Files+1, v.Copies+one.Copies, append(v.Faults, one.Faults...)
-		return nil
+		return c.checkPresence()
 	})
 	if err != nil {
 		return nil, err
@@ -49,7 +48,7 @@ func Verify(ctx context.Context, options Options) (*Verification, error) {
 }
 
 func (c *lockedCase) verifyFile(record *core.Record) (v Verification) {
-	if fault, _ := casefolder.Rebuild(io.Discard, c.evidence, record); fault != nil {
+	if fault, _ := casefolder.Rebuild(io.Discard, c.imageOf(record), record); fault != nil {
 		fault.Detail = strings.Join(append(c.unreadableDoubts(record.Runs), fault.Detail), "; ")
 		v.Faults = append(v.Faults, *fault)
 	}

@@ -4,6 +4,7 @@ package mount
 
 import (
 	"context"
+	"io"
 	"sync"
 	"syscall"
 
@@ -49,9 +50,21 @@ func (f *restFile) Read(_ context.Context, _ fs.FileHandle, buffer []byte, offse
 	}
 	filled := 0
 	for _, run := range f.rest.Locate(core.Run{Offset: offset, Length: int64(len(buffer))}) {
-		filled += copy(buffer[filled:], core.Read(f.image, run))
+		n, err := f.read(buffer[filled:][:run.Length], run.Offset)
+		if err != nil {
+			return nil, syscall.EIO
+		}
+		filled += n
 	}
 	return fuse.ReadResultData(buffer[:filled]), fs.OK
+}
+
+// read prefers ReadAt, by which evidence survives a bad page and tells that it has gone away.
+func (f *restFile) read(p []byte, offset int64) (int, error) {
+	if reader, ok := f.image.(io.ReaderAt); ok {
+		return reader.ReadAt(p, offset)
+	}
+	return copy(p, core.Read(f.image, core.Run{Offset: offset, Length: int64(len(p))})), nil
 }
 
 // retire waits for the reads under way and fails all later ones, so that the image can be closed under a busy mount.

@@ -14,9 +14,9 @@ import (
 )
 
 // Rebuild copies a file from its runs to a writer, and returns a fault unless it has every listed digest.
-func Rebuild(to io.Writer, image core.Image, record *core.Record) (*Fault, error) {
+func Rebuild(to io.Writer, image io.ReaderAt, record *core.Record) (*Fault, error) {
 	set := digest.Like(record.Digests())
-	if err := copyContent(io.MultiWriter(set, to), core.NewBlockvector(image, record.Runs...)); err != nil {
+	if _, err := copyRuns(io.MultiWriter(set, to), image, record.Runs); err != nil {
 		return nil, err
 	}
 	if detail := difference(set.Sums(), record.Digests()); detail != "" {
@@ -94,9 +94,18 @@ func (f *Folder) matchesName(name string) bool {
 	return err == nil && casePath.MatchString(name) && strings.HasSuffix(name, "-"+sums.SHA256[:8]+path.Ext(name))
 }
 
+// Annex prepares a folder outside any case to take extracted files. done tidies it.
+func Annex(path string) (f *Folder, done func(), err error) {
+	f = &Folder{path: path}
+	if err := os.MkdirAll(f.Scratch(), folderMode); err != nil {
+		return nil, nil, fmt.Errorf("cannot create the folder %q (%w): choose another with --to", path, cause(err))
+	}
+	return f, func() { f.Remove(partialName) }, nil
+}
+
 // Extract writes a listed file under its usual name, unless that name is taken or the image holds other bytes.
 // With neither a write nor a fault, the file was there already.
-func (f *Folder) Extract(image core.Image, record *core.Record) (written bool, fault *Fault, err error) {
+func (f *Folder) Extract(image io.ReaderAt, record *core.Record) (written bool, fault *Fault, err error) {
 	if fault = f.CheckCopy(record); fault == nil {
 		return false, nil, nil
 	}
@@ -113,6 +122,9 @@ func (f *Folder) Extract(image core.Image, record *core.Record) (written bool, f
 	})
 	if errors.Is(err, refused) {
 		return false, fault, nil
+	}
+	if errors.Is(err, errTooLarge) {
+		return false, &Fault{Missing, record.CasePath(), "it is too large for this volume: name a folder on another with --to"}, nil
 	}
 	return err == nil, nil, err
 }

@@ -188,9 +188,12 @@ func isFull(err error) bool {
 
 // explain turns a failed write into one line with a cure.
 func (f *Folder) explain(err error) error {
+	foreign, isForeign := errors.AsType[foreignError](err)
 	switch {
 	case err == nil:
 		return nil
+	case isForeign:
+		return foreign
 	case isFull(err):
 		return fmt.Errorf("the disk that holds %q is full: make room or move the folder, then go on with 'sherd resume'", f.path)
 	}

@@ -79,7 +79,7 @@ func flawOf(record *core.Record, imageSize int64, listOnly bool) string {
 		return fmt.Sprintf("has the size %d, and runs of %d bytes", record.Size, size)
 	case !casePath.MatchString(record.CasePath()):
 		return "has a malformed status, type, extension, candidate or hash"
-	case record.Path != record.CasePath() && (record.Path != "" || !listOnly):
+	case record.Path != record.CasePath() && (record.Path != "" || !listOnly) && !TooLarge(record):
 		return "has a path that disagrees with its status, type, offset, candidate or hash"
 	}
 	return ""

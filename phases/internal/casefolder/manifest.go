@@ -64,7 +64,7 @@ func (f *Folder) Reconcile(listed []Listed, durable int, listOnly bool) (kept []
 	paths := map[string]bool{}
 	for _, entry := range listed {
 		if entry.Status == core.Validated && (len(kept) < durable || f.isWhole(entry.Record)) {
-			kept, manifest, paths[f.join(entry.Path)] = append(kept, entry.Record), append(manifest, entry.line...), true
+			kept, manifest, paths[f.join(entry.CasePath())] = append(kept, entry.Record), append(manifest, entry.line...), true
 		}
 	}
 	if err := f.PutDurably(manifestName, manifest); err != nil {

@@ -8,6 +8,8 @@ import (
 
 var fullErrors = []error{unix.ENOSPC, unix.EDQUOT}
 
+const tooLargeError = unix.EFBIG
+
 // syncVolume flushes the whole file system in one call, which is far cheaper than a sync for each file.
 func syncVolume(path string) error {
 	folder, err := os.Open(path)

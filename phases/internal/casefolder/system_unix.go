@@ -12,6 +12,8 @@ import (
 
 var fullErrors = []error{unix.ENOSPC, unix.EDQUOT}
 
+const tooLargeError = unix.EFBIG
+
 func syncVolume(path string) error {
 	_ = unix.Sync()
 	return checkpoint.SyncFolder(path)

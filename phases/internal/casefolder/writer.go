@@ -30,20 +30,24 @@ const pairingLag = 64 << 20
 // each after its file is in place.
 type Writer struct {
 	folder   *Folder
-	image    core.Image
+	image    io.ReaderAt
 	listOnly bool
 	hashes   []string
 	pairing  digest.Pairing
 	manifest *os.File
 	listed   int64 // bytes of whole lines in the manifest
 	started  atomic.Int64
-	queued   atomic.Int64 // bytes of the files that Add has queued and that are not stored yet
-	jobs     *pipeline.Ordered[core.Record]
+	queued   atomic.Int64                    // bytes of the files that Add has queued and that are not stored yet
+	jobs     *pipeline.Ordered[*core.Record] // nil is a file that was held back
 }
+
+// Vet sees a file when all its bytes have been read, and before it gets its name. It may add doubts, or hold the file
+// back. blank says that all the bytes were zeros.
+type Vet func(record *core.Record, blank bool) (keep bool, err error)
 
 // NewWriter returns a writer that copies runs of image into the folder, or only lists them.
 // It calls written, from one goroutine, for each line of the manifest. hashes names digests to take beside SHA-256.
-func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written func(core.Record), hashes ...string) (*Writer, error) {
+func (f *Folder) NewWriter(image io.ReaderAt, workers int, listOnly bool, written func(core.Record), hashes ...string) (*Writer, error) {
 	manifest, err := os.OpenFile(f.join(manifestName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode)
 	if err != nil {
 		return nil, f.explain(err)
@@ -53,23 +57,29 @@ func (f *Folder) NewWriter(image core.Image, workers int, listOnly bool, written
 		return nil, f.explain(errors.Join(err, manifest.Close()))
 	}
 	// Each worker has two files at hand, so that their hashes can pair.
-	w.jobs = pipeline.New(2*workers, backlog, func(record core.Record) error {
+	w.jobs = pipeline.New(2*workers, backlog, func(record *core.Record) error {
+		if record == nil {
+			return nil
+		}
 		if err := w.list(record); err != nil {
 			return err
 		}
-		written(record)
+		written(*record)
 		return nil
 	})
 	return w, nil
 }
 
 // Add queues a file. The writer fills in its version, size, hash and path. The error is that of an earlier file.
-func (w *Writer) Add(record core.Record) error {
-	size := core.NewBlockvector(w.image, record.Runs...).Len()
+func (w *Writer) Add(record core.Record, vet Vet) error {
+	var size int64
+	for _, run := range record.Runs {
+		size += run.Length
+	}
 	w.queued.Add(size)
-	return w.jobs.Go(func() (core.Record, error) {
+	return w.jobs.Go(func() (*core.Record, error) {
 		defer w.queued.Add(-size)
-		return w.store(record)
+		return w.store(record, vet)
 	})
 }
 
@@ -80,24 +90,24 @@ type Copy struct {
 }
 
 // Link is Add for a file that has a copy. It spares reading the image again, if the volume has hard links.
-func (w *Writer) Link(record core.Record, from Copy) error {
-	return w.jobs.Go(func() (core.Record, error) {
+func (w *Writer) Link(record core.Record, from Copy, vet Vet) error {
+	return w.jobs.Go(func() (*core.Record, error) {
 		linked := record
 		linked.Version, linked.Size = manifestVersion, from.Record.Size
 		linked.SHA256, linked.MD5, linked.SHA1 = from.Record.SHA256, from.Record.MD5, from.Record.SHA1
 		if !slices.Equal(record.Runs, from.Record.Runs) || !casePath.MatchString(linked.CasePath()) {
-			return w.store(record)
+			return w.store(record, vet)
 		}
 		if w.listOnly {
-			return linked, nil
+			return &linked, nil
 		}
 		linked.Path = linked.CasePath()
 		to := w.folder.join(linked.Path)
 		if info, err := os.Lstat(from.Path); err != nil || !info.Mode().IsRegular() || info.Size() != linked.Size ||
 			os.MkdirAll(filepath.Dir(to), folderMode) != nil || os.Link(from.Path, to) != nil {
-			return w.store(record)
+			return w.store(record, vet)
 		}
-		return linked, nil
+		return &linked, nil
 	})
 }
 
@@ -115,37 +125,69 @@ func InProgressPath(record core.Record) string {
 
 // Publish stores a snapshot of a live candidate, at once and outside the manifest.
 func (w *Writer) Publish(record core.Record) error {
-	content := core.NewBlockvector(w.image, record.Runs...)
-	return w.folder.Put(InProgressPath(record), func(file *os.File) error { return copyContent(file, content) })
+	return w.folder.Put(InProgressPath(record), func(file *os.File) error {
+		_, err := copyRuns(file, w.image, record.Runs)
+		return err
+	})
 }
 
-// store hashes and writes a file in one reading, since it may be larger than the cache.
-func (w *Writer) store(record core.Record) (core.Record, error) {
-	content := core.NewBlockvector(w.image, record.Runs...)
-	record.Version, record.Size = manifestVersion, content.Len()
-	hashInto := func(to io.Writer) error {
-		hash := digest.New(w.hashes...)
-		if w.queued.Load() <= pairingLag {
-			w.pairing.Join(hash)
-		}
-		err := copyContent(io.MultiWriter(hash, to), content)
-		sums := hash.Sums()
-		record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
+// store hashes and writes a file in one reading, since it may be larger than the cache. A file that the volume cannot
+// hold is only listed.
+func (w *Writer) store(record core.Record, vet Vet) (*core.Record, error) {
+	var err error
+	if w.listOnly {
+		err = w.copyVetted(io.Discard, &record, vet)
+	} else {
+		err = w.write(&record, vet)
+	}
+	if errors.Is(err, errTooLarge) {
+		record.Note = strings.TrimPrefix(record.Note+"; "+tooLargeNote, "; ")
+		err = w.copyVetted(io.Discard, &record, vet)
+	}
+	if errors.Is(err, errHeldBack) {
+		return nil, nil
+	}
+	return &record, err
+}
+
+func (w *Writer) write(record *core.Record, vet Vet) error {
+	var attempt core.Record // a full disk may call for several
+	err := w.folder.putAs(fmt.Sprint("file-", w.started.Add(1)), func(file *os.File) (string, error) {
+		attempt = *record
+		err := w.copyVetted(file, &attempt, vet)
+		attempt.Path = attempt.CasePath()
+		return attempt.Path, err
+	})
+	if err == nil {
+		*record = attempt
+	}
+	return err
+}
+
+// copyVetted copies a file, fills in its record, and has it vetted.
+func (w *Writer) copyVetted(to io.Writer, record *core.Record, vet Vet) error {
+	hash := digest.New(w.hashes...)
+	if w.queued.Load() <= pairingLag {
+		w.pairing.Join(hash)
+	}
+	copied, err := copyRuns(io.MultiWriter(hash, to), w.image, record.Runs)
+	if err != nil {
 		return err
 	}
-	if w.listOnly {
-		err := hashInto(io.Discard)
-		return record, err
+	sums := hash.Sums()
+	record.Version, record.Size = manifestVersion, copied.size
+	record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
+	keep, err := vet(record, copied.blank)
+	if err != nil {
+		return foreignError{err}
 	}
-	err := w.folder.putAs(fmt.Sprint("file-", w.started.Add(1)), func(file *os.File) (string, error) {
-		err := hashInto(file)
-		record.Path = record.CasePath()
-		return record.Path, err
-	})
-	return record, err
+	if !keep {
+		return errHeldBack
+	}
+	return nil
 }
 
-func (w *Writer) list(record core.Record) error {
+func (w *Writer) list(record *core.Record) error {
 	line, err := json.Marshal(record)
 	if err != nil {
 		return err
@@ -162,17 +204,4 @@ func (w *Writer) list(record core.Record) error {
 		w.listed += int64(len(line))
 		return nil
 	})
-}
-
-func copyContent(to io.Writer, content core.Content) error {
-	const piece = 512 << 10 // stays in the processor's cache from one writer to the next
-	for offset := int64(0); offset < content.Len(); {
-		span := content.Span(offset)
-		n, err := to.Write(span[:min(len(span), piece)])
-		if err != nil {
-			return err
-		}
-		offset += int64(n)
-	}
-	return nil
 }

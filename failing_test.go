@@ -1,0 +1,186 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/hanwen/go-fuse/v2/fs"
+	"github.com/hanwen/go-fuse/v2/fuse"
+
+	"sherd/core"
+	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
+)
+
+// failingFile is evidence behind FUSE, whose reads fail with a real EIO as a test says.
+type failingFile struct {
+	fs.Inode
+	data []byte
+	// direct keeps the system from reading ahead. Such a file cannot be mapped.
+	direct bool
+
+	lock  sync.Mutex
+	fails func(read core.Run) bool
+}
+
+func (f *failingFile) Getattr(_ context.Context, _ fs.FileHandle, out *fuse.AttrOut) syscall.Errno {
+	out.Mode, out.Size = 0o400, uint64(len(f.data))
+	return fs.OK
+}
+
+func (f *failingFile) Open(context.Context, uint32) (fs.FileHandle, uint32, syscall.Errno) {
+	if f.direct {
+		return nil, fuse.FOPEN_DIRECT_IO, fs.OK
+	}
+	return nil, 0, fs.OK // each open empties the system's cache
+}
+
+func (f *failingFile) Read(_ context.Context, _ fs.FileHandle, p []byte, offset int64) (fuse.ReadResult, syscall.Errno) {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	read := core.Run{Offset: offset, Length: int64(len(p))}
+	if f.fails != nil && f.fails(read) {
+		return nil, syscall.EIO
+	}
+	return fuse.ReadResultData(core.Read(core.MemoryImage(f.data), read)), fs.OK
+}
+
+func (f *failingFile) failWhen(fails func(read core.Run) bool) {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	f.fails = fails
+}
+
+func (f *failingFile) failAt(offsets ...int) {
+	f.failWhen(func(read core.Run) bool {
+		return slices.ContainsFunc(offsets, func(at int) bool { return read.Offset <= int64(at) && int64(at) < read.End() })
+	})
+}
+
+// serveFailing shows a file of the case's folder as failing/NAME.
+func (c busyCase) serveFailing(name string) *failingFile {
+	data, err := os.ReadFile(c.path(name))
+	must(c.T, err)
+	must(c.T, os.Mkdir(c.path("failing"), 0o700))
+	file, root := &failingFile{data: data, direct: name != "disk.img"}, &fs.Inode{}
+	server, err := fs.Mount(c.path("failing"), root, &fs.Options{
+		MountOptions: fuse.MountOptions{DirectMount: true},
+		OnAdd: func(ctx context.Context) {
+			root.AddChild(name, root.NewPersistentInode(ctx, file, fs.StableAttr{}), false)
+		},
+	})
+	if err != nil {
+		testenv.Skip(c.T, fmt.Sprint("FUSE is not available (Debian package fuse3): ", err))
+	}
+	c.Cleanup(func() { _ = server.Unmount() })
+	return file
+}
+
+// forEachContainer runs a test on busyDisk in containers that keep its bytes as they are, so that a test can find them.
+func forEachContainer(t *testing.T, test func(c busyCase, file *failingFile, carve string)) {
+	for name, convert := range map[string][2]string{
+		"disk.img":   {"coreutils", "true"},
+		"disk.E01":   {"ewf-tools", "ewfacquire -u -q -t disk -c empty-block disk.img"},
+		"disk.qcow2": {"qemu-utils", "qemu-img convert -f raw -O qcow2 disk.img disk.qcow2"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			c := newBusyCase(t)
+			if name != "disk.img" { // or the pages that identify the image would bring all of it into the cache
+				must(t, os.Truncate(c.path("disk.img"), 40<<20))
+			}
+			convertDisk(t, c.dir, convert[0], convert[1])
+			test(c, c.serveFailing(name), "carve failing/"+name+" --out case --block-size 4K")
+		})
+	}
+}
+
+// expectOnlyTrueClaims requires that each VALIDATED file is one of busyDisk's and that none is blank, and counts the former.
+func (c busyCase) expectOnlyTrueClaims() (validated int) {
+	c.Helper()
+	_, originals := busyDisk()
+	paths, _ := filepath.Glob(c.path("case/[VP]*/*/*"))
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		must(c.T, err)
+		if len(bytes.Trim(data, "\x00")) == 0 {
+			c.Errorf("%s is blank", path)
+		}
+		if !strings.Contains(path, "VALIDATED") {
+			continue
+		}
+		validated++
+		if !slices.Contains(originals, fmt.Sprintf("%x", sha256.Sum256(data))) {
+			c.Errorf("%s is wrongly VALIDATED", path)
+		}
+	}
+	return validated
+}
+
+func TestAPageThatFailsInF1CostsOneFileUntilItHeals(t *testing.T) {
+	forEachContainer(t, func(c busyCase, file *failingFile, carve string) {
+		c.expect(0, carve+" --budget 1ns", "Not finished")
+		file.failAt(bytes.Index(file.data, samples.Of("png", 2)[0].Data[4096:][:64]))
+		c.expect(3, "resume case --budget 0", "unreadable at offset")
+		if _, originals := busyDisk(); c.expectOnlyTrueClaims() != len(originals)-1 {
+			c.Error("not just the damaged file is missing")
+		}
+		c.expect(0, "verify case", "Faults: 0")
+		c.expect(0, "resume case", "still unreadable", "nothing to resume")
+		file.failAt()
+		c.expect(0, "verify case", "Faults: 0")
+		c.finish("case", "resume", "case")
+		c.expect(0, "verify case", "Faults: 0")
+	})
+}
+
+func TestEvidenceThatGoesAwayStopsTheRunResumably(t *testing.T) {
+	forEachContainer(t, func(c busyCase, file *failingFile, carve string) {
+		// The log says "carving" once in each run, when the evidence has been opened.
+		failInRun := func(number int) {
+			file.failWhen(func(core.Run) bool {
+				log, _ := os.ReadFile(c.path("case/sherd.log"))
+				return strings.Count(string(log), "carving") == number
+			})
+		}
+		failInRun(1)
+		c.expect(1, carve, "has gone away", "sherd resume")
+		c.expectOnlyTrueClaims()
+		file.failAt()
+		c.expect(0, "resume case --budget 1ns", "Not finished")
+		failInRun(3)
+		c.expect(1, "resume case --budget 0", "has gone away")
+		c.expectOnlyTrueClaims()
+		c.expect(1, "verify case", "cannot be")
+		file.failAt()
+		c.finish("case", resumeArgs...)
+		c.expect(0, "verify case", "Faults: 0")
+	})
+}
+
+func TestBadSectorsAtBothEndsRefuseNothing(t *testing.T) {
+	dir, _ := workspace(t)
+	c := busyCase{t, dir}
+	convertDisk(t, dir, "coreutils", "truncate -s 1M disk.img")
+	file := c.serveFailing("disk.img")
+	file.failAt(0, len(file.data)-1)
+	c.expect(3, "carve failing/disk.img --out case --hash-image", "unreadable at offset 0", "8192  8.0 KiB", "hashed as zeros")
+	c.expect(0, "verify case", "Files rebuilt from the image: 1", "Faults: 0")
+	c.expect(0, "partitions failing/disk.img")
+	file.failAt(len(file.data) / 2)
+	c.expect(0, "verify case", "Faults: 0")
+	c.expect(3, "resume case", "can be read now", "4096  4.0 KiB")
+	file.failAt(8192 + 4096)
+	c.expect(1, "verify case", "image-mismatch", "unreadable at image offset 12288")
+}
