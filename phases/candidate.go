@@ -31,9 +31,11 @@ type candidate struct {
 
 // standing is what a checkpoint keeps of a candidate. Its slices are replaced, never changed, so a copy is independent.
 type standing struct {
-	// Best is what would be written if the run ended now, and Frontier the best ways seen to go on from its end.
+	// Best is the layout that the run goes by, and Frontier the best ways seen to go on from its end.
 	Best     attempt       `cbor:"best"`
 	Frontier []core.Choice `cbor:"frontier,omitempty"`
+	// Contiguous is phase C's best, while Best is a search's. Older checkpoints lack it.
+	Contiguous *attempt `cbor:"contiguous,omitempty"`
 	// Tried is all that phase C last fed to the validator. C tries again only when that would differ.
 	Tried []core.Run `cbor:"tried"`
 	// Reserved is what it holds in the blockmap, and Ends the blocks after the runs of its search's best attempt.
@@ -75,18 +77,19 @@ type attempt struct {
 	Bomb int64 `cbor:"bomb,omitempty"`
 }
 
+func (a attempt) whole() bool { return a.Verdict.Status == core.Complete }
+
 func (a attempt) validates() bool {
-	return a.Verdict.Status == core.Complete && a.Verdict.Doubt == "" && len(a.Doubts) == 0
+	return a.whole() && a.Verdict.Doubt == "" && len(a.Doubts) == 0
 }
 
 // betterThan prefers a whole file, then the longer confirmed prefix. An earlier attempt wins a tie, having fewer joins.
 func (a attempt) betterThan(b attempt) bool {
-	whole := func(x attempt) bool { return x.Verdict.Status == core.Complete }
 	switch {
 	case a.validates() != b.validates():
 		return a.validates()
-	case whole(a) || whole(b):
-		return !whole(b)
+	case a.whole() || b.whole():
+		return !b.whole()
 	case b.Phase != core.PhaseC:
 		return false
 	}

@@ -101,7 +101,11 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 		if c.Tried = result.tried; !result.ok {
 			c.Abandoned = failedSearch
 		}
-		if c.open() && result.betterThan(c.Best) && !slices.ContainsFunc(result.Runs, e.blockmap.Claimed) {
+		usable := c.open() && !slices.ContainsFunc(result.Runs, e.blockmap.Claimed)
+		if usable && c.Contiguous != nil && result.betterThan(*c.Contiguous) {
+			c.Contiguous = &result.attempt
+		}
+		if usable && result.betterThan(c.Best) {
 			if c.Best = result.attempt; !c.Best.validates() {
 				e.reserve(c, c.Best.Runs)
 			} else if err := e.acceptOrHold(c); err != nil {

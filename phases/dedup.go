@@ -53,7 +53,7 @@ func (e *Engine) uncoveredHashes(grid core.Grid, chunks []chunkHashes) iter.Seq2
 				pieces = pieces[1:]
 			}
 			// A file off the grid may be part of a container, which needs its blocks.
-			if covered := len(pieces) > 0 && pieces[0].Offset <= run.Offset && grid.Start(grid.BlockAt(pieces[0].Offset)) == pieces[0].Offset; !covered && !yield(b, hash) {
+			if covered := len(pieces) > 0 && pieces[0].Offset <= run.Offset && startsBlock(grid, pieces[0].Offset); !covered && !yield(b, hash) {
 				return
 			}
 		}

@@ -79,12 +79,13 @@ func (c *candidate) describe() Candidate {
 }
 
 func (s *standing) describe(id, format string, offset int64) Candidate {
-	verdict := s.Best.Verdict
+	best := s.Best.doubtingJoins(false) // adopt has allowed for lookalikes
+	verdict := best.Verdict
 	c := Candidate{
 		ID: id, Type: format, Extension: verdict.Extension, Offset: offset, State: Waiting, Promising: verdict.Promising,
 		Effort: s.Effort, Priority: s.Priority, Service: s.Service,
 		Runs: s.Best.Runs, ValidatesTo: verdict.ValidatesTo, Confirmed: verdict.Confirmed, Whole: verdict.Status == core.Complete,
-		Reason: cmp.Or(verdict.Doubt, verdict.Reason), Doubts: s.Best.Doubts, Joins: s.Best.Joins, Frontier: s.Frontier, Decisions: s.Decisions,
+		Reason: cmp.Or(verdict.Doubt, verdict.Reason), Doubts: best.Doubts, Joins: s.Best.Joins, Frontier: s.Frontier, Decisions: s.Decisions,
 	}
 	if c.Reason == "" && len(c.Doubts) > 0 {
 		c.Reason = c.Doubts[0]

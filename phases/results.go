@@ -2,10 +2,11 @@ package phases
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
+	"sort"
 
 	"sherd/core"
+	"sherd/phases/internal/search"
 )
 
 // recoveredFiles knows to the byte what the validated files hold, where the blockmap knows only blocks.
@@ -14,11 +15,21 @@ type recoveredFiles struct {
 	// pieces is the union of all runs, sorted, as of the first indexed files.
 	pieces  []core.Run
 	indexed int
+	// byStart holds the longest of those files that starts at each offset.
+	byStart map[int64][]core.Run
 }
 
 func (r *recoveredFiles) index() {
 	if r.indexed == len(r.files) {
 		return
+	}
+	if r.byStart == nil {
+		r.byStart = map[int64][]core.Run{}
+	}
+	for _, file := range r.files[r.indexed:] {
+		if start := file[0].Offset; totalLength(file) > totalLength(r.byStart[start]) {
+			r.byStart[start] = file
+		}
 	}
 	runs := slices.Concat(r.pieces, slices.Concat(r.files[r.indexed:]...))
 	slices.SortFunc(runs, func(a, b core.Run) int { return cmp.Compare(a.Offset, b.Offset) })
@@ -46,12 +57,47 @@ func (r *recoveredFiles) holds(offset int64) bool {
 // inside another file, as a thumbnail does, so until the end of the run it must cover nothing.
 func (e *Engine) offGrid(offset int64) bool {
 	grid, voters := e.vouchedGrid(offset)
-	return voters >= sureOfGrid && grid.Start(grid.BlockAt(offset)) != offset
+	return voters >= sureOfGrid && !startsBlock(grid, offset)
 }
 
-// acceptOrHold accepts a candidate that validates, unless it has to wait for a possible container.
+func startsBlock(grid core.Grid, offset int64) bool {
+	return grid.Start(grid.BlockAt(offset)) == offset
+}
+
+// gridAt returns the grid on which a file at an offset should start, also while the survey is under way.
+func (e *Engine) gridAt(offset int64) core.Grid {
+	if e.blockmap == nil {
+		return e.inferGrid(&e.found.Starts)
+	}
+	grid, _ := e.vouchedGrid(offset)
+	return grid
+}
+
+// candidatesFrom returns the place in the list of the first candidate at or after an image offset.
+func (e *Engine) candidatesFrom(offset int64) int {
+	return sort.Search(len(e.candidates), func(i int) bool { return e.candidates[i].offset >= offset })
+}
+
+// insideItsKind reports a header within the start of an unfinished file of the same format, as a thumbnail's is. If it
+// were accepted first, it would take that file's blocks, and might end as that file less its start.
+func (e *Engine) insideItsKind(c *candidate) bool {
+	const reach = 16 // candidates before it, since only a file's other parts lie in between
+	place, onGrid := e.candidatesFrom(c.offset), startsBlock(e.gridAt(c.offset), c.offset)
+	return slices.ContainsFunc(e.candidates[max(place-reach, 0):place], func(outer *candidate) bool {
+		start := cmp.Or(outer.Contiguous, &outer.Best)
+		if outer.gone || outer.format != c.format || len(start.Runs) == 0 || c.offset >= start.Runs[0].End() {
+			return false
+		}
+		// A broken file often runs on into the next one, which starts on the grid.
+		return !onGrid || c.offset < outer.offset+start.Verdict.Confirmed
+	})
+}
+
+// acceptOrHold accepts a candidate that validates, unless it has to wait for a possible container. One that has part
+// of a validated file is held for good. The blockmap does not prevent that, since files off the grid cover nothing.
 func (e *Engine) acceptOrHold(c *candidate) error {
-	if e.offGrid(c.offset) {
+	torn := e.recovered.firstForeign(c.Best.Runs, func(core.Run) bool { return true }) < totalLength(c.Best.Runs)
+	if torn || e.offGrid(c.offset) || e.insideItsKind(c) {
 		e.reserve(c, nil)
 		e.forgetSearch(c)
 		c.Queued = false
@@ -106,21 +152,17 @@ func (e *Engine) acceptHeld(c *candidate, stopped stopReason) error {
 
 // writeUnfinished stores what there is of a candidate at the end of a run.
 func (e *Engine) writeUnfinished(c *candidate, stopped stopReason) error {
-	verdict := c.Best.Verdict
-	if c.gone || c.Excluded || !verdict.Promising || e.listed[c.id] != nil || e.recovered.holds(c.offset) {
+	if c.gone || c.Excluded || !c.Best.Verdict.Promising || e.listed[c.id] != nil || e.recovered.holds(c.offset) {
 		return nil
 	}
-	record := e.record(c, core.Promising, c.Best.Runs)
-	switch {
-	case c.Best.validates():
-		record.Doubts = []string{"it is whole, but may be part of another file"}
-	case verdict.Status != core.Complete:
-		record.Runs = e.unclaimedPrefix(c.Best)
-		record.Doubts = []string{fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed)}
-	case verdict.Doubt != "" && !slices.Contains(c.Best.Doubts, verdict.Doubt):
-		record.Doubts = []string{verdict.Doubt}
+	kept := e.promisingLayout(c)
+	record := c.recordOf(core.Promising, kept.attempt)
+	record.Doubts = kept.reasons()
+	for _, doubt := range e.unreadableDoubts(kept.Runs) {
+		if !slices.Contains(record.Doubts, doubt) {
+			record.Doubts = append(record.Doubts, doubt)
+		}
 	}
-	record.Doubts = append(record.Doubts, c.Best.Doubts...)
 	if c.Abandoned != "" {
 		record.Doubts = append(record.Doubts, c.Abandoned)
 	} else if stopped != "" && c.wantsSearch() && c.Effort <= core.MaxEffort {
@@ -132,19 +174,10 @@ func (e *Engine) writeUnfinished(c *candidate, stopped stopReason) error {
 	return e.writer.Add(record)
 }
 
-// unclaimedPrefix cuts an unfinished attempt where it runs, unconfirmed, into a validated file.
+// unclaimedPrefix cuts an attempt where it runs, unconfirmed, into a validated file.
 func (e *Engine) unclaimedPrefix(a attempt) []core.Run {
-	var at int64
-	for i, run := range a.Runs {
-		confirmed := min(max(a.Verdict.Confirmed-at, 0), run.Length)
-		if end := e.recovered.firstIn(core.Run{Offset: run.Offset + confirmed, Length: run.Length - confirmed}); end < run.End() {
-			prefix := core.NewBlockvector(e.evidence, a.Runs[:i]...)
-			prefix.Append(core.Run{Offset: run.Offset, Length: end - run.Offset})
-			return prefix.Runs()
-		}
-		at += run.Length
-	}
-	return a.Runs
+	e.recovered.index()
+	return search.Before(a.Runs, firstShared(e.recovered.pieces, a.Runs, a.Verdict.Confirmed))
 }
 
 func (e *Engine) wanted(record core.Record) bool {
@@ -152,10 +185,16 @@ func (e *Engine) wanted(record core.Record) bool {
 	return size > 0 && size >= e.options.MinSize
 }
 
+// record describes a candidate's best attempt, or the start of it that the runs hold.
 func (e *Engine) record(c *candidate, grade core.Grade, runs []core.Run) core.Record {
-	verdict := c.Best.Verdict
+	part := c.Best
+	part.Runs = runs
+	return c.recordOf(grade, part)
+}
+
+func (c *candidate) recordOf(grade core.Grade, a attempt) core.Record {
 	return core.Record{
-		Status: grade, Type: c.format.Name, Extension: c.format.Extension(verdict), Candidate: c.id.String(), Phase: c.Best.Phase,
-		Runs: runs, Evidence: verdict.Evidence, Joins: c.Best.Joins, Decisions: c.Decisions, Note: verdict.Note,
+		Status: grade, Type: c.format.Name, Extension: c.format.Extension(a.Verdict), Candidate: c.id.String(), Phase: a.Phase,
+		Runs: a.Runs, Evidence: a.Verdict.Evidence, Joins: a.Joins, Decisions: c.Decisions, Note: a.Verdict.Note,
 	}
 }

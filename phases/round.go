@@ -108,11 +108,11 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 // settle enters a round's results. When two candidates want one run, the one whose weakest join is better gets it.
 func (e *Engine) settle(turns []turn) error {
 	weakest := func(t turn) float64 {
-		odds := math.MaxFloat64
+		score := math.MaxFloat64
 		for _, join := range t.result.Joins {
-			odds = min(odds, join.Odds)
+			score = min(score, join.Odds)
 		}
-		return odds
+		return score
 	}
 	slices.SortStableFunc(turns, func(a, b turn) int { return cmp.Compare(weakest(b), weakest(a)) })
 	for _, t := range turns {
@@ -173,20 +173,23 @@ func (e *Engine) park(t turn) {
 
 // adopt makes a search's best attempt the candidate's own. The search has seen what phase C saw, and more.
 func (e *Engine) adopt(c *candidate, a attempt) {
-	whole := func(x attempt) bool { return x.Verdict.Status == core.Complete }
 	grid := e.blockmap.Grid()
 	e.markEnds(c, a.Runs)
 	// C's attempt goes on into a block's last good bytes, where the search stops at the boundary before them.
-	sameButLonger := c.Best.Phase == core.PhaseC && len(a.Runs) == 1 && len(c.Best.Runs) == 1 && !whole(a) && c.Best.Verdict.ValidatesTo-a.Verdict.ValidatesTo < grid.BlockSize
-	if sameButLonger && a.Verdict.ValidatesTo <= c.Best.Verdict.ValidatesTo || whole(c.Best) && !whole(a) && c.Best.Phase == core.PhaseC {
+	sameButLonger := c.Best.Phase == core.PhaseC && len(a.Runs) == 1 && len(c.Best.Runs) == 1 && !a.whole() && c.Best.Verdict.ValidatesTo-a.Verdict.ValidatesTo < grid.BlockSize
+	if sameButLonger && a.Verdict.ValidatesTo <= c.Best.Verdict.ValidatesTo || c.Best.whole() && !a.whole() && c.Best.Phase == core.PhaseC {
 		return
 	}
 	// A search that has started over, as on a finer grid, may not find again what an earlier one did.
-	worse := !whole(a) || len(a.Doubts) > len(c.Best.Doubts) && !slices.Equal(a.Runs, c.Best.Runs)
-	if whole(c.Best) && c.Best.Phase != core.PhaseC && worse && c.Decisions == nil && !slices.ContainsFunc(c.Best.Runs, e.taken) {
+	worse := !a.whole() || len(a.Doubts) > len(c.Best.Doubts) && !slices.Equal(a.Runs, c.Best.Runs)
+	if c.Best.whole() && c.Best.Phase != core.PhaseC && worse && c.Decisions == nil && !slices.ContainsFunc(c.Best.Runs, e.taken) {
 		return
 	}
 	a.Verdict.Promising, a.Bomb = a.Verdict.Promising || c.Best.Verdict.Promising, c.Best.Bomb
+	if former := c.Best; former.Phase == core.PhaseC {
+		c.Contiguous = &former
+	}
+	a.Verdict.Confirmed = a.doubtingJoins(c.format.Lookalikes).Verdict.Confirmed
 	c.Best = a
 	e.reserve(c, a.Runs)
 }

@@ -45,11 +45,10 @@ func (e *Engine) decide(c *candidate, command Command) error {
 		return fmt.Errorf("joins can be decided once the survey is over")
 	}
 	grid, layout := e.blockmap.Grid(), core.NewBlockvector(e.evidence, c.Best.Runs...)
-	onGrid := func(offset int64) bool { return grid.Start(grid.BlockAt(offset)) == offset }
-	if command.At <= 0 || command.At > layout.Len() || !onGrid(layout.Locate(command.At-1)+1) {
+	if command.At <= 0 || command.At > layout.Len() || !startsBlock(grid, layout.Locate(command.At-1)+1) {
 		return fmt.Errorf("byte %d is not a block boundary of the candidate, which has %d bytes", command.At, layout.Len())
 	}
-	if command.Offset < e.window.Offset || command.Offset >= e.window.End() || !onGrid(command.Offset) {
+	if command.Offset < e.window.Offset || command.Offset >= e.window.End() || !startsBlock(grid, command.Offset) {
 		return fmt.Errorf("image offset %d is not the start of a block", command.Offset)
 	}
 	layout.Truncate(command.At)

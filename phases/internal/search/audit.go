@@ -50,6 +50,8 @@ func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.F
 		i := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset >= at })
 		if i < 0 || fitOf(blocks[i:]) < leastOdds {
 			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
+		} else if inPadding(image, format, runs, at) {
+			doubts = append(doubts, fmt.Sprintf(paddingDoubt, at))
 		}
 	}
 	return append(doubts, namedDips(blocks)...)

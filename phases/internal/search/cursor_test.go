@@ -40,7 +40,7 @@ func TestSeekingEqualsReadingFromTheStart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c, layouts := fresh(), [][]core.Run{nil}
 		for range 20 {
-			head := before(rapid.SampledFrom(layouts).Draw(t, "earlier"), 4096*rapid.Int64Range(0, 200).Draw(t, "kept"))
+			head := Before(rapid.SampledFrom(layouts).Draw(t, "earlier"), 4096*rapid.Int64Range(0, 200).Draw(t, "kept"))
 			layout := core.NewBlockvector(make(core.MemoryImage, 1<<20), head...)
 			layout.Append(c.grid.Run(core.Block(rapid.IntRange(0, 150).Draw(t, "first")), 151))
 			layout.Truncate(4096 * rapid.Int64Range(0, 300).Draw(t, "size"))

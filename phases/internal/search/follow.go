@@ -122,9 +122,11 @@ func (s *Search) verdictAtEnd() core.Verdict {
 	return verdict
 }
 
+// LuckyBytes is how many foreign bytes can pass for the last confirmed ones.
+const LuckyBytes = 8
+
 // cuts returns the boundaries at which the path can have gone wrong. The first block is the join or the header.
 func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut) {
-	const luckyBytes = 8 // foreign bytes can pass for the last few confirmed ones
 	limit := p.verdict.ValidatesTo
 	if p.verdict.Status == core.Complete {
 		limit--
@@ -137,7 +139,7 @@ func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut
 		if at > limit || i == len(blocks) && p.verdict.Status != core.NeedsMore {
 			break
 		}
-		if at >= p.verdict.Confirmed-luckyBytes || p.verdict.Status == core.Complete {
+		if at >= p.verdict.Confirmed-LuckyBytes || p.verdict.Status == core.Complete {
 			cuts = append(cuts, &cut{path: p, at: at, cost: costs[i]})
 		}
 	}

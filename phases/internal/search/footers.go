@@ -104,7 +104,7 @@ func (s *Search) feedTails(tails []*tail) {
 
 // covers reports that a layout is this finding, or the start of it.
 func (f *finding) covers(layout *core.Blockvector) bool {
-	return sharedLength(f.runs, layout.Runs()) >= min(layout.Len(), f.verdict.ValidatesTo)
+	return SharedLength(f.runs, layout.Runs()) >= min(layout.Len(), f.verdict.ValidatesTo)
 }
 
 // tails yields the runs that end with a footer, each with the cut that it should follow. A file often declares its

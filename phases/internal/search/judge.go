@@ -22,6 +22,9 @@ const (
 	slideBlocks = 2
 )
 
+// disputeDoubt takes a join's file offset, and what the format's strategy has said of it.
+const disputeDoubt = "the join at byte %d is disputed: %s"
+
 // finding is a complete path, and what stands between it and VALIDATED.
 type finding struct {
 	*path
@@ -43,7 +46,7 @@ func (s *Search) consider(p *path) {
 		return
 	}
 	whole := *p
-	whole.runs = before(p.runs, p.verdict.ValidatesTo)
+	whole.runs = Before(p.runs, p.verdict.ValidatesTo)
 	if s.pool.format.NewGuide != nil { // a guide finds the way, and the validator has the last word
 		whole.verdict = s.validate(p.runs)
 		if whole.verdict.Status != core.Complete || whole.verdict.ValidatesTo != p.verdict.ValidatesTo {
@@ -117,8 +120,8 @@ func (s *Search) validate(runs []core.Run) core.Verdict {
 }
 
 func (s *Search) sameBytes(a, b []core.Run) bool {
-	shared := sharedLength(a, b)
-	x, y := core.NewBlockvector(s.pool.Image(), after(a, shared)...), core.NewBlockvector(s.pool.Image(), after(b, shared)...)
+	shared := SharedLength(a, b)
+	x, y := core.NewBlockvector(s.pool.Image(), After(a, shared)...), core.NewBlockvector(s.pool.Image(), After(b, shared)...)
 	for at := int64(0); at < x.Len() && x.Len() == y.Len(); {
 		span := x.Span(at)
 		span = span[:min(len(span), largestGallop)]
@@ -141,15 +144,17 @@ func (s *Search) judge() {
 		doubts := slices.Clone(f.flaws)
 		for _, j := range f.joins {
 			if doubt := j.cut.path.doubt; doubt != "" {
-				doubts = append(doubts, fmt.Sprintf("the join at byte %d is disputed: %s", j.cut.at, doubt))
+				doubts = append(doubts, fmt.Sprintf(disputeDoubt, j.cut.at, doubt))
 			} else if !checked && j.odds() < leastOdds {
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
+			} else if !checked && inPadding(s.pool.Image(), s.pool.format, f.runs, j.cut.at) {
+				doubts = append(doubts, fmt.Sprintf(paddingDoubt, j.cut.at))
 			} else if !checked && s.maySplice(f, j) {
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d may lead into a similar file", j.cut.at))
 			}
 		}
 		if other := s.second; other != nil && f.rivalledBy(other) && s.usable(other.runs, other.lent) && !s.sameBytes(f.runs, other.runs) {
-			doubts = append(doubts, fmt.Sprintf("another arrangement from byte %d on fits about as well", sharedLength(f.runs, other.runs)))
+			doubts = append(doubts, fmt.Sprintf("another arrangement from byte %d on fits about as well", SharedLength(f.runs, other.runs)))
 		}
 		// Rivals are costly to find, so that waits until nothing else is in doubt.
 		for i := 0; !checked && len(doubts) == 0 && i < len(f.joins); i++ {
@@ -176,7 +181,7 @@ func (s *Search) maySplice(f *finding, j *join) bool {
 	if !s.pool.startsRun(b) && !overlaps(f.runs, grid.Run(b-1, b)) {
 		return true
 	}
-	head := before(f.runs, j.cut.at)
+	head := Before(f.runs, j.cut.at)
 	onward := s.onward(head, grid.BlockSize)
 	if onward.Length == 0 || overlaps(f.runs, onward) || bytes.Equal(core.Read(s.pool.Image(), onward), s.pool.Bytes(b)) || !s.cursor.seek(head) {
 		return false

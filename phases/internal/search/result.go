@@ -40,8 +40,9 @@ func (s *Search) Best() (Result, bool) {
 		}
 	}
 	for _, j := range best.path.joins {
-		if j.cut.at >= result.Verdict.Confirmed && j.odds() < unrivalled {
-			result.Doubts = append(result.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", j.cut.at))
+		if doubt := j.cut.path.doubt; doubt != "" {
+			result.Doubts = append(result.Doubts, fmt.Sprintf(disputeDoubt, j.cut.at, doubt))
+			result.Verdict.Confirmed = min(result.Verdict.Confirmed, j.cut.at)
 		}
 	}
 	return result, true

@@ -9,8 +9,8 @@ import (
 	"sherd/core"
 )
 
-// before returns the runs of the first size bytes of a layout, in a new slice.
-func before(runs []core.Run, size int64) (head []core.Run) {
+// Before returns the runs of the first size bytes of a layout, in a new slice.
+func Before(runs []core.Run, size int64) (head []core.Run) {
 	for _, run := range runs {
 		if size <= 0 {
 			break
@@ -21,8 +21,8 @@ func before(runs []core.Run, size int64) (head []core.Run) {
 	return head
 }
 
-// after returns the runs of a layout from a file offset on, in a new slice.
-func after(runs []core.Run, offset int64) (tail []core.Run) {
+// After returns the runs of a layout from a file offset on, in a new slice.
+func After(runs []core.Run, offset int64) (tail []core.Run) {
 	for _, run := range runs {
 		if skip := max(offset, 0); skip < run.Length {
 			tail = append(tail, core.Run{Offset: run.Offset + skip, Length: run.Length - skip})
@@ -32,8 +32,8 @@ func after(runs []core.Run, offset int64) (tail []core.Run) {
 	return tail
 }
 
-// sharedLength is the number of leading bytes that two layouts take from the same places.
-func sharedLength(a, b []core.Run) (size int64) {
+// SharedLength is the number of leading bytes that two layouts take from the same places.
+func SharedLength(a, b []core.Run) (size int64) {
 	for i := 0; i < min(len(a), len(b)) && a[i].Offset == b[i].Offset; i++ {
 		size += min(a[i].Length, b[i].Length)
 		if a[i].Length != b[i].Length {

@@ -11,7 +11,7 @@ import (
 func (s *Search) slide(f *finding, index int) {
 	j, size := f.joins[index], s.pool.Grid().BlockSize
 	for shift := -slideBlocks * size; shift <= slideBlocks*size; shift += size {
-		head, tail := before(f.runs, j.cut.at), after(f.runs, j.cut.at)
+		head, tail := Before(f.runs, j.cut.at), After(f.runs, j.cut.at)
 		last, first := &head[len(head)-1], &tail[0]
 		if shift == 0 || last.Length+shift <= 0 || first.Length-shift <= 0 || first.Offset+shift < 0 {
 			continue

@@ -16,7 +16,7 @@ func (s *Search) Steer(pinned []core.Run, decisions []core.Decision) {
 // allows reports that a layout goes against no decision.
 func (s *Search) allows(runs []core.Run) bool {
 	layout := core.NewBlockvector(s.pool.Image(), runs...)
-	return sharedLength(layout.Runs(), s.pinned) >= min(layout.Len(), s.pinnedSize()) &&
+	return SharedLength(layout.Runs(), s.pinned) >= min(layout.Len(), s.pinnedSize()) &&
 		!slices.ContainsFunc(s.decisions, func(d core.Decision) bool {
 			return !d.Accepted && d.At < layout.Len() && layout.Locate(d.At) == d.Offset
 		})
@@ -83,7 +83,7 @@ func (s *Search) unsteeredDoubts(f *finding) []string {
 	case s.sameBytes(f.runs, other.runs):
 		return other.doubts
 	case len(other.flaws) == 0 && f.rivalledBy(other):
-		return []string{fmt.Sprintf("the operator's decisions rule out another arrangement from byte %d on that fits about as well", sharedLength(f.runs, other.runs))}
+		return []string{fmt.Sprintf("the operator's decisions rule out another arrangement from byte %d on that fits about as well", SharedLength(f.runs, other.runs))}
 	}
 	return nil
 }

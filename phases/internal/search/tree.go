@@ -93,7 +93,7 @@ func (j *join) followedCost(gain, height float64) float64 {
 	return max(j.cost()-min(gain/gainPerBit, mostForGain), floor)
 }
 
-func (c *cut) prefix() []core.Run { return before(c.path.runs, c.at) }
+func (c *cut) prefix() []core.Run { return Before(c.path.runs, c.at) }
 
 // note records an option among the cut's best.
 func (c *cut) note(option Option) {

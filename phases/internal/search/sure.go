@@ -1,0 +1,79 @@
+package search
+
+import (
+	"context"
+	"slices"
+
+	"sherd/core"
+)
+
+// leastSureScore is the score under which most joins of unfinished files are wrong: see docs/reassembly.md.
+const leastSureScore = 8
+
+// UnsureJoins returns the file offsets of a layout's joins from the first unsure one on, since the later ones hang on it.
+//
+// No score makes a join sure, for wrong joins reach the highest. A sure one also lies in the confirmed part, so a check
+// has passed after it, and it has no close rival. In a format with lookalikes another file passes such checks too.
+func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, lookalikes bool) []int64 {
+	if verdict.Status == core.Complete && verdict.Evidence == core.ByChecksum {
+		return nil
+	}
+	offsets, weak := JoinOffsets(runs, scored), map[int64]bool{}
+	for _, join := range scored {
+		weak[join.At] = !outscores(join, leastSureScore)
+	}
+	first := slices.IndexFunc(offsets, func(at int64) bool { return lookalikes || weak[at] || at >= verdict.Confirmed })
+	if first < 0 {
+		return nil
+	}
+	return offsets[first:]
+}
+
+// JoinOffsets returns the file offsets of all joins, in order. Phase C scores none, and a strategy only the first of a
+// move. A scored one lies inside a run if it leads into a recovered file that follows on the disk.
+func JoinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
+	var at int64
+	for i := 1; i < len(runs); i++ {
+		at += runs[i-1].Length
+		offsets = append(offsets, at)
+	}
+	for _, join := range scored {
+		offsets = append(offsets, join.At)
+	}
+	slices.Sort(offsets)
+	return slices.Compact(offsets)
+}
+
+// outscores reports that a join reaches a score, and has no close rival.
+func outscores(join core.Join, least float64) bool {
+	return join.Odds >= least && (len(join.Rivals) == 0 || join.Odds-join.Rivals[0].Odds >= leastMargin)
+}
+
+// Displaces reports that a join shows the rest of a layout to be foreign. The join must fit convincingly, and by the
+// format's guide the layout's own bytes from there must never fit, however far they are followed.
+func Displaces(image core.Image, grid core.Grid, format *core.Format, runs []core.Run, join core.Join) bool {
+	if format.NewGuide == nil || !outscores(join, unrivalled) {
+		return false
+	}
+	blocks, _ := scoreBlocks(context.Background(), image, grid, format, runs)
+	first := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset == join.At })
+	if first < 0 {
+		return false
+	}
+	sums, _ := profile(blocks[first:])
+	return slices.Max(sums) <= 0 && sums[len(sums)-1] <= refuted
+}
+
+// inPadding reports a join amid equal bytes in a format with lookalikes. Padding carries no state from one side to
+// the other, and what the bytes after it say for the join, they say for the same place in any lookalike.
+func inPadding(image core.Image, format *core.Format, runs []core.Run, at int64) bool {
+	const reach = 32 // on each side; coded data hardly ever repeats one byte so often
+	if !format.Lookalikes {
+		return false
+	}
+	around := core.NewBlockvector(image, runs...).Bytes(at-reach, 2*reach)
+	return around != nil && !slices.ContainsFunc(around, func(b byte) bool { return b != around[0] })
+}
+
+// paddingDoubt takes the join's file offset.
+const paddingDoubt = "the join at byte %d lies in padding, so nothing ties what follows to what comes before"

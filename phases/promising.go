@@ -1,0 +1,140 @@
+package phases
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"sherd/core"
+	"sherd/phases/internal/search"
+)
+
+// draft is a layout that may be written as a PROMISING file.
+type draft struct {
+	attempt
+	// damaged marks a Broken file that goes on to the end that its framing gives.
+	damaged bool
+}
+
+// promisingLayout decides what is written of a candidate that is not VALIDATED. Every such file passes through here,
+// so that none holds another recovered file, and none drops bytes of phase C's without evidence against them.
+func (e *Engine) promisingLayout(c *candidate) draft {
+	best := e.withoutForeign(c, draft{attempt: c.Best.doubtingJoins(c.format.Lookalikes)})
+	if c.Decisions != nil { // the operator has overruled phase C
+		return best
+	}
+	contiguous, plain := c.Best, best
+	if c.Best.Phase != core.PhaseC {
+		var ok bool
+		if contiguous, ok = e.contiguousAttempt(c); !ok {
+			return best
+		}
+		plain = e.withoutForeign(c, draft{attempt: contiguous.doubtingJoins(c.format.Lookalikes)})
+	}
+	improves := c.Best.Phase != core.PhaseC && e.improves(c, best.attempt, plain.attempt)
+	// A check that passes beyond the dead end, by another way, shows a fragmented file and not a damaged one.
+	if improves && (best.whole() || best.Verdict.Confirmed > contiguous.Verdict.ValidatesTo) {
+		return best
+	}
+	if damaged, ok := e.toExtent(c, contiguous); ok {
+		return damaged
+	}
+	if improves {
+		return best
+	}
+	plain.Doubts = slices.Concat(plain.Doubts, dissent(best.attempt, plain.attempt))
+	return plain
+}
+
+// contiguousAttempt returns what phase C makes of a candidate whose best attempt is a search's.
+func (e *Engine) contiguousAttempt(c *candidate) (found attempt, ok bool) {
+	if c.Contiguous != nil && inside(c.Contiguous.Runs, e.evidence.Size()) {
+		return *c.Contiguous, true
+	}
+	ok = e.shielded(c.mark, func() {
+		found, _ = e.follow(context.Background(), c.mark, e.physical)
+		if apparent, _ := e.follow(context.Background(), c.mark, e.apparentTo(c)); apparent.betterThan(found) {
+			found = apparent
+		}
+	})
+	return found, ok
+}
+
+// improves reports that a search's layout is to be written in place of phase C's. It must add something, and
+// whatever it drops must be shown foreign by more than a score.
+func (e *Engine) improves(c *candidate, searched, plain attempt) bool {
+	parting := search.SharedLength(searched.Runs, plain.Runs)
+	dropped := totalLength(plain.Runs) - parting
+	switch {
+	case parting == totalLength(searched.Runs):
+		return searched.whole()
+	case dropped == 0:
+		return true
+	case plain.Verdict.Status == core.Broken && dropped < e.gridAt(c.offset).BlockSize:
+		return true // the block in which a check failed is not the file's own
+	case searched.Verdict.Confirmed > parting && searched.Verdict.Confirmed > plain.Verdict.Confirmed:
+		return true
+	case searched.whole() && plain.Verdict.Confirmed <= parting+search.LuckyBytes:
+		return true
+	}
+	i := slices.IndexFunc(searched.Joins, func(join core.Join) bool { return join.At == parting })
+	displaced := false
+	if i >= 0 {
+		e.shielded(c.mark, func() {
+			displaced = search.Displaces(e.evidence, e.gridAt(c.offset), c.format, plain.Runs, searched.Joins[i])
+		})
+	}
+	return displaced
+}
+
+// dissent says where a search, whose layout is not written, would have left the one that is.
+func dissent(searched, plain attempt) []string {
+	parting := search.SharedLength(searched.Runs, plain.Runs)
+	switch rest := search.After(searched.Runs, parting); {
+	case plain.whole() || parting == totalLength(plain.Runs):
+		return nil
+	case len(rest) == 0:
+		return []string{fmt.Sprintf("foreign data may start at byte %d", parting)}
+	default:
+		return []string{fmt.Sprintf("foreign data may start at byte %d: the file may go on at image offset %d, but no check confirms it",
+			parting, rest[0].Offset)}
+	}
+}
+
+// doubtingJoins returns the attempt with its unsure joins named, and confirmed no further than the first of them.
+func (a attempt) doubtingJoins(lookalikes bool) attempt {
+	if a.validates() {
+		return a
+	}
+	a.Doubts = slices.Clone(a.Doubts)
+	for _, at := range search.UnsureJoins(a.Runs, a.Joins, a.Verdict, lookalikes) {
+		a.Verdict.Confirmed = min(a.Verdict.Confirmed, at)
+		if !slices.ContainsFunc(a.Doubts, namesJoin(at)) {
+			a.Doubts = append(a.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", at))
+		}
+	}
+	return a
+}
+
+// namesJoin returns a test for the doubts about the join at a file offset.
+func namesJoin(at int64) func(doubt string) bool {
+	name := fmt.Sprintf("the join at byte %d ", at)
+	return func(doubt string) bool { return strings.HasPrefix(doubt, name) }
+}
+
+// reasons says why the file is only PROMISING.
+func (d draft) reasons() (doubts []string) {
+	switch verdict := d.Verdict; {
+	case d.validates():
+		doubts = []string{"it is whole, but may be part of another file"}
+	case d.damaged:
+		doubts = []string{fmt.Sprintf("damaged at or before byte %d: %s; the first %d bytes are confirmed, and only its framing vouches for the rest",
+			verdict.ValidatesTo, verdict.Reason, verdict.Confirmed)}
+	case !d.whole():
+		doubts = []string{fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed)}
+	case verdict.Doubt != "" && !slices.Contains(d.Doubts, verdict.Doubt):
+		doubts = []string{verdict.Doubt}
+	}
+	return append(doubts, d.Doubts...)
+}
