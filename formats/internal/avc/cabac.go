@@ -53,20 +53,33 @@ func (s *slice) decodeBlock(kind category, size, left, above int) uint8 {
 	return 1
 }
 
-// decode8x8 has a coded_block_flag only in 4:4:4, where neighbours with another transform count as empty.
+// decode8x8 has a coded_block_flag only in 4:4:4.
 func (s *slice) decode8x8(kind category, plane, x, y int) uint8 {
 	if s.chromaFormat != fullChroma {
 		s.decodeCoefficients(kind, 64)
 		return 1
 	}
 	left, above := s.countsAround(plane, x, y)
-	if x == 0 && [...]traits{s.left.traits, s.leftOfLowerHalf}[y/2]&(has8x8Transform|isPCM) == 0 {
-		left = min(left, 0)
+	if x == 0 {
+		left = s.countFor8x8(left, [...]traits{s.left.traits, s.leftOfLowerHalf}[y/2])
 	}
-	if y == 0 && s.above.traits&(has8x8Transform|isPCM) == 0 {
-		above = min(above, 0)
+	if y == 0 {
+		above = s.countFor8x8(above, s.above.traits)
 	}
 	return s.decodeBlock(kind, 64, left, above)
+}
+
+// countFor8x8 takes a neighbour with another transform to be empty (section 9.3.3.1.1.9).
+func (s *slice) countFor8x8(count int, neighbour traits) int {
+	switch {
+	case neighbour&has8x8Transform != 0:
+		return count
+	case s.oldX264:
+		return absent
+	case neighbour&isPCM != 0:
+		return count
+	}
+	return min(count, 0)
 }
 
 // decodeCoefficients follows section 7.3.5.3.3.

@@ -21,6 +21,8 @@ type slice struct {
 	models [contexts]bitstream.Context
 	// qpChanged says that the previous macroblock had an mb_qp_delta other than zero.
 	qpChanged bool
+	// oldX264 asks for the way in which older versions of x264 code 4:4:4, against the standard.
+	oldX264 bool
 
 	// row holds the latest macroblock or pair of each column.
 	row         []macroblock
@@ -37,15 +39,27 @@ func (s Stream) Parse(nal []byte) bitstream.Result {
 	if kind := nal[0] & 31; kind != nalSlice && kind != nalIDR || len(s.pictures) == 0 {
 		return bitstream.Result{}
 	}
-	p := &slice{Reader: bitstream.Reader{Data: bitstream.Unescape(nal[1:])}}
-	if !p.readHeader(s, nal[0]) && !p.Failed() {
+	data := bitstream.Unescape(nal[1:])
+	p := &slice{Reader: bitstream.Reader{Data: data}}
+	result := p.read(s, nal)
+	if result.Outcome != bitstream.Corrupt || !p.cabac || !p.transform8x8 || p.chromaFormat != fullChroma {
+		return result
+	}
+	p = &slice{Reader: bitstream.Reader{Data: data}, oldX264: true}
+	second := p.read(s, nal)
+	second.Reach, second.Work = max(second.Reach, result.Reach), second.Work+result.Work
+	return second
+}
+
+func (s *slice) read(stream Stream, nal []byte) bitstream.Result {
+	if !s.readHeader(stream, nal[0]) && !s.Failed() {
 		return bitstream.Result{}
 	}
-	if !p.Failed() {
-		p.readData()
+	if !s.Failed() {
+		s.readData()
 	}
-	result := p.Result(len(nal), commonContexts/8+len(p.row)+p.entered/2)
-	result.EndsPicture = p.next == p.width*p.height
+	result := s.Result(len(nal), commonContexts/8+len(s.row)+s.entered/2)
+	result.EndsPicture = s.next == s.width*s.height
 	return result
 }
 

@@ -68,3 +68,15 @@ func TestWhatMayFollowTheArithmeticCode(t *testing.T) {
 		}
 	}
 }
+
+func TestOldX264TakesANeighbourWithAnotherTransformToBeAbsent(t *testing.T) {
+	for _, c := range []struct {
+		neighbour     traits
+		standard, old int
+	}{{has8x8Transform, 1, 1}, {isCoded, 0, absent}, {isPCM, 1, absent}} {
+		standard, old := (&slice{}).countFor8x8(1, c.neighbour), (&slice{oldX264: true}).countFor8x8(1, c.neighbour)
+		if standard != c.standard || old != c.old {
+			t.Errorf("%+v: got %d and %d", c, standard, old)
+		}
+	}
+}
