@@ -9,6 +9,7 @@ import (
 
 	"sherd/fileMirror/partition"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
 )
 
 // partitionedDisk returns a folder with disk.img, which has a JPEG in partition 1, LUKS in 2 and BitLocker in 3.
@@ -58,5 +59,19 @@ func TestLockedAndMissingPartitionsAreExplained(t *testing.T) {
 	}
 	if got := run(t, dir, binary, "carve", "disk.img"); got.code != 0 || strings.Count(got.stderr, "cryptsetup open") != 2 {
 		t.Errorf("%+v", got)
+	}
+}
+
+func TestACaseKeepsTheSectorSizeThatItBeganWith(t *testing.T) {
+	dir, disk := t.TempDir(), make([]byte, 4<<20)
+	copy(disk[510:], "\x55\xaa")
+	disk[446+4], disk[446+9], disk[446+13] = 0x83, 1, 2 // 512 sectors from sector 256 on
+	copy(disk[2<<20:], samples.Of("jpeg", 1)[0].Data)
+	must(t, os.WriteFile(filepath.Join(dir, "disk.img"), disk, 0o400))
+	run(t, dir, testenv.Tool(t, "ewfacquire", "ewf-tools"), "-u", "-q", "-t", "disk", "-P", "4096", "disk.img")
+	run(t, dir, binary, "carve", "disk.E01", "--partition", "1", "--contiguous-only", "--out", "case")
+	got := run(t, dir, binary, "resume", "case", "--image", "disk.img", "--contiguous-only=false")
+	if files, _ := filepath.Glob(filepath.Join(dir, "case/VALIDATED/jpeg/*")); got.code != 0 || len(files) != 1 {
+		t.Errorf("recovered %v: %+v", files, got)
 	}
 }

@@ -5,8 +5,12 @@ import (
 	"bytes"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+
+	"sherd/checkpoint"
+	"sherd/phases"
 )
 
 // The cases in checkpoint/testdata were written by the first release, and must open in every later one. Never write them anew.
@@ -73,4 +77,20 @@ func (c busyCase) expectOriginals(dir string) {
 			c.Errorf("%s is wrongly VALIDATED", hash)
 		}
 	}
+}
+
+// The first release took this container for a raw disk, as --raw does now, and recorded no such flag.
+func TestACaseOnAContainerThatIsNowRefusedStillOpens(t *testing.T) {
+	c := newBusyCase(t)
+	image, _ := busyDisk()
+	must(t, os.WriteFile(c.path("disk.img"), slices.Concat([]byte("ADCRYPT\x00"), make([]byte, 4088), image), 0o600))
+	c.expect(1, "carve disk.img --out case", "FTK Imager")
+	c.expect(0, "carve disk.img --out case --raw --block-size 4K --budget 1ns")
+	store := checkpoint.NewStore(c.path("case/checkpoint"))
+	settings, err := checkpoint.ReadSettings[phases.Settings](store)
+	must(t, err)
+	settings.Raw, settings.Marks = false, nil
+	must(t, checkpoint.WriteSettings(store, settings))
+	c.expect(0, "verify case", "Faults: 0")
+	c.finish("case", resumeArgs...)
 }

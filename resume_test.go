@@ -318,12 +318,12 @@ func TestCtlSteersARunAndASecondProcessIsRefused(t *testing.T) {
 	if info, err := os.Stat(c.path(dir + "/control.sock")); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("the socket: %v, %v", info, err)
 	}
+	ctl("paused", "pause")
 	for _, args := range [][]string{{"resume", dir}, {"carve", "disk.img", "--out", dir}} {
 		if got := c.sherd("", args...); got.code != 1 || !strings.Contains(got.stderr, "another sherd") {
 			t.Errorf("%v: %+v", args, got)
 		}
 	}
-	ctl("paused", "pause")
 	ctl(`"paused": true`, "status", "--json")
 	var queue []struct{ ID string }
 	must(t, json.Unmarshal([]byte(ctl("queued", "queue", "--json")), &queue))

@@ -94,8 +94,8 @@ func (f *carveFlags) add(cmd *cobra.Command) {
 
 // addEvidenceFlags adds the flags of every command that opens an image.
 func addEvidenceFlags(flags *pflag.FlagSet, options *fileMirror.Options) {
-	flags.StringVar(&options.RescueMap, "rescue-map", "", "a ddrescue map `file` that marks the unreadable ranges")
-	flags.BoolVar(&options.Raw, "raw", false, "take the image for a raw disk, whatever its first sector looks like")
+	flags.StringVar(&options.RescueMap, "rescue-map", "", "a ddrescue map or ewfrecover log `file` that marks the unreadable ranges")
+	flags.BoolVar(&options.Raw, "raw", false, "take the image for a raw disk, whatever it looks like")
 	flags.BoolVar(&options.FollowBacking, "follow-backing", false, "let a qcow2 image read the backing files that it names")
 }
 

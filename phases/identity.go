@@ -49,6 +49,24 @@ func (m marks) agree(other marks) bool {
 	return compared
 }
 
+// reopenEvidence opens the evidence of a case. The first release carved some containers as raw disks that are refused now.
+func reopenEvidence(options Options, s *Settings) (*Engine, error) {
+	e, refusal := openEvidence(options)
+	if refusal == nil {
+		return e, nil
+	}
+	options.Evidence.Raw = true
+	e, err := openEvidence(options)
+	if err != nil {
+		return nil, refusal
+	}
+	if !bytes.Equal(e.imageSample, s.Sample) {
+		e.release()
+		return nil, refusal
+	}
+	return e, nil
+}
+
 // isImageOf reports that the evidence is that of a case, whichever of its pages can be read today.
 func (e *Engine) isImageOf(stored *storedCase) bool {
 	s := &stored.settings

@@ -58,6 +58,8 @@ type Options struct {
 	// Shards is the number of windows that are surveyed apart, if any: see Prepare. shard is the one that this run is.
 	Shards int
 	shard  int
+	// sectorSize is what the evidence stated when the case began, and nil in a new case.
+	sectorSize *int64
 
 	// ContiguousOnly ends the run after phase C.
 	ContiguousOnly bool

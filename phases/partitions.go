@@ -28,7 +28,7 @@ func (r region) String() string {
 // ReadPartitions returns the partition table of an image. An unreadable sector of evidence counts as zeros.
 func ReadPartitions(image core.Image) (table partition.Table, err error) {
 	err = pipeline.Guard(func() error {
-		if evidence, ok := image.(*fileMirror.Evidence); ok {
+		if evidence, ok := image.(mender); ok {
 			table = mending(evidence, func() partition.Table { return partition.Read(image) })
 		} else {
 			table = partition.Read(image)
@@ -38,9 +38,25 @@ func ReadPartitions(image core.Image) (table partition.Table, err error) {
 	return table, err
 }
 
+// sectorSize is the one that the case began with, though it may go on with a copy of the evidence that states another.
+func (e *Engine) sectorSize() int64 {
+	if e.options.sectorSize != nil {
+		return *e.options.sectorSize
+	}
+	return e.evidence.SectorSize()
+}
+
+// statedImage tells the reader of partition tables a sector size.
+type statedImage struct {
+	*fileMirror.Evidence
+	sectorSize int64
+}
+
+func (s statedImage) SectorSize() int64 { return s.sectorSize }
+
 // readPartitions reads the table, and narrows the window to the chosen partition.
 func (e *Engine) readPartitions() (err error) {
-	if e.table, err = ReadPartitions(e.evidence); err != nil || e.options.Partition == 0 {
+	if e.table, err = ReadPartitions(statedImage{e.evidence, e.sectorSize()}); err != nil || e.options.Partition == 0 {
 		return err
 	}
 	p, err := choosePartition(e.table.Partitions, e.options.Partition)

@@ -33,7 +33,7 @@ func lockCase(options Options) (c lockedCase, err error) {
 		return c, fmt.Errorf("image %q is not there: say where it is now with --image", options.Image)
 	}
 	options.Classifier = classify.Options{} // a model that has moved is no obstacle
-	if c.Engine, err = openEvidence(options); err != nil {
+	if c.Engine, err = reopenEvidence(options, &c.stored.settings); err != nil {
 		return c, err
 	}
 	if c.folder, err = casefolder.Open(options.Out); err == nil {

@@ -144,7 +144,7 @@ func Resume(options Options) (*Engine, error) {
 	}
 	var e *Engine
 	if err == nil {
-		e, err = openEvidence(options)
+		e, err = reopenEvidence(options, &stored.settings)
 	}
 	if err != nil {
 		folder.Release()

@@ -55,6 +55,8 @@ type Settings struct {
 	Hashes      []string `json:"hashes,omitempty"`
 	HashImage   bool     `json:"hash_image,omitempty"`
 	CommandLine []string `json:"command_line,omitempty"`
+	// SectorSize is what the evidence stated when the case began. It keeps the partitions where they were.
+	SectorSize int64 `json:"sector_size,omitempty"`
 	// Shards is the number of windows, and Shard that of this case if it is one of them.
 	Shards int `json:"shards,omitempty"`
 	Shard  int `json:"shard,omitempty"`
@@ -75,7 +77,7 @@ func (e *Engine) storeSettings() error {
 		Model: absolute(o.Classifier.Model), Library: absolute(o.Classifier.Library), Provider: o.Classifier.Provider, NoClassifier: o.NoClassifier,
 		Raw: o.Evidence.Raw, FollowBacking: o.Evidence.FollowBacking, RescueMap: absolute(o.Evidence.RescueMap), Partition: o.Partition, Unaligned: o.Unaligned,
 		Hashes: o.Hashes, HashImage: o.HashImage, CommandLine: o.CommandLine, Signatures: []byte(o.Signatures),
-		Types: o.typeNames(), Shards: o.Shards, Shard: o.shard,
+		Types: o.typeNames(), Shards: o.Shards, Shard: o.shard, SectorSize: e.sectorSize(),
 	}
 	dir, err := filepath.Abs(o.Out)
 	if err != nil {
@@ -133,7 +135,7 @@ func RecordedOptions(dir string, formats []core.Format) (Options, error) {
 		Classifier: classify.Options{Model: s.Model, Library: s.Library, Provider: s.Provider}, NoClassifier: s.NoClassifier,
 		Evidence: fileMirror.Options{Raw: s.Raw, FollowBacking: s.FollowBacking, RescueMap: s.RescueMap}, Partition: s.Partition, Unaligned: s.Unaligned,
 		Hashes: s.Hashes, HashImage: s.HashImage, CommandLine: s.CommandLine, Signatures: string(s.Signatures),
-		Shards: s.Shards, shard: s.Shard,
+		Shards: s.Shards, shard: s.Shard, sectorSize: &s.SectorSize,
 	}
 	for _, name := range s.Types {
 		i := slices.IndexFunc(formats, func(f core.Format) bool { return f.Name == name })

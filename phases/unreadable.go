@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"sherd/core"
-	"sherd/fileMirror"
 	"sherd/phases/internal/pipeline"
 )
 
@@ -103,9 +102,12 @@ func (e *Engine) healed(lost []core.Run) bool {
 	return false
 }
 
+// mender is evidence that can answer a memory fault.
+type mender interface{ Mend(addr uintptr) bool }
+
 // mending does work that reads the evidence and can be done twice. If a page faults, it is given up as unreadable
 // and the work starts again.
-func mending[T any](evidence *fileMirror.Evidence, work func() T) (result T) {
+func mending[T any](evidence mender, work func() T) (result T) {
 	for done := false; !done; {
 		func() {
 			defer func() {
