@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
 	"sherd/formats/internal/formattest"
 )
@@ -19,14 +20,10 @@ func ended(parts ...[]byte) core.Content {
 
 // wantExtent holds that a damaged file is not validated, and is measured although another photo follows it.
 func wantExtent(t *testing.T, name string, damaged []byte) {
-	t.Helper()
-	disk := slices.Concat(formattest.Padded(damaged, 4096), sample("baseline"))
-	if got := validate(disk); validated(got) {
-		t.Errorf("%s: %+v", name, got)
-	}
-	if length, ok := extent(ended(disk)); !ok || length != int64(len(damaged)) {
-		t.Errorf("%s: the extent of %d bytes is %d, %v", name, len(damaged), length, ok)
-	}
+	t.Run(name, func(t *testing.T) {
+		formattest.WantRefused(t, Format(), damaged, "")
+		formattest.WantMeasured(t, Format(), damaged, sample("baseline"))
+	})
 }
 
 func TestDamagedScanIsMeasured(t *testing.T) {
@@ -52,6 +49,15 @@ func TestDamagedPreviewIsMeasured(t *testing.T) {
 		if length, ok := extent(ended(data[:len(data)-2500], noise(9000))); ok {
 			t.Errorf("%s and cut off: an extent of %d", name, length)
 		}
+	}
+}
+
+func TestDamagedPhotoComesOutWhole(t *testing.T) {
+	data := sample("restarts")
+	damaged := formattest.Over(data, 8192, noise(core.SectorSize))
+	got := carvetest.Carve(t, slices.Concat(formattest.Padded(damaged, 4096), data), Format(), 4096)[core.Promising]
+	if len(got) != 1 || !bytes.Equal(got[0], damaged) {
+		t.Error("the damaged photo is not whole and PROMISING")
 	}
 }
 

@@ -1,6 +1,7 @@
 package jpeg
 
 import (
+	"bytes"
 	"fmt"
 	"image"
 	"image/draw"
@@ -45,7 +46,7 @@ func wantUntied(t *testing.T, name string, content core.Content, join int) {
 // exifSize is that of the Exif segment of shot, which like a camera's is the same for every photo.
 const exifSize = 16000
 
-// shot returns a photo of a landscape, panned by some pixels. Its Exif holds a date, a thumbnail and padding.
+// shot returns a photo of a landscape, panned by some pixels. Its Exif holds a date, a thumbnail and settings.
 func shot(t *testing.T, seed uint64, pan, bars int) []byte {
 	scene := image.NewRGBA(image.Rect(0, 0, 640, 480-8*bars))
 	draw.Draw(scene, scene.Rect, picture.Landscape(seed, 700, 480), image.Pt(pan, 0), draw.Src)
@@ -54,25 +55,25 @@ func shot(t *testing.T, seed uint64, pan, bars int) []byte {
 		pixel := scene.Pix[4*i:]
 		small.Pix[(i/640/4+bars)*160+i%640/4] += uint8((3*int(pixel[0]) + 6*int(pixel[1]) + int(pixel[2]) + 80) / 170)
 	}
-	exif := make([]byte, exifSize)
+	exif := bytes.Repeat([]byte("\x00\x01\x00\x40"), exifSize/4)
 	copy(exif, fmt.Sprintf("Exif\x00\x00day %d at %d", seed, pan))
 	copy(exif[1500:], encode(t, small, 85))
 	return withSegment(encode(t, scene, 85), app1, exif)
 }
 
 func TestJoinInTheHeaderNeedsAThumbnailThatShowsThePicture(t *testing.T) {
-	const beforeThumbnail, inThumbnail, inPadding = 1024, 2560, 12288
+	const beforeThumbnail, inThumbnail, inSettings = 1024, 2560, 12288
 	data := shot(t, 1, 0, 0)
 	scan := exifSize + find(data[exifSize:], sos)
-	for _, join := range []int{inPadding, exifSize + 6, scan, scan + 14} {
+	for _, join := range []int{inSettings, exifSize + 6, scan, scan + 14} {
 		wantUntied(t, "its own picture", joined(data, join), 0)
 		wantUntied(t, "another scene", joined(slices.Concat(data[:join], shot(t, 2, 0, 0)[join:]), join), join)
 		wantUntied(t, "the next shot", joined(slices.Concat(data[:join], shot(t, 1, 10, 0)[join:]), join), join)
 	}
-	wantUntied(t, "a thumbnail with bars", joined(shot(t, 1, 0, 7), inPadding), 0)
+	wantUntied(t, "a thumbnail with bars", joined(shot(t, 1, 0, 7), inSettings), 0)
 	wantUntied(t, "in the thumbnail", joined(data, inThumbnail), 0)
 	wantUntied(t, "before the thumbnail", joined(data, beforeThumbnail), beforeThumbnail)
-	wantUntied(t, "a run of padding alone", joined(data, inPadding, inPadding+1024), inPadding)
+	wantUntied(t, "a run of settings alone", joined(data, inSettings, inSettings+1024), inSettings)
 	wantUntied(t, "no thumbnail", joined(sample("baseline"), 512), 512)
 }
 
