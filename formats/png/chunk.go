@@ -1,6 +1,10 @@
 package png
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"sherd/core"
+)
 
 // Sizes of the fixed parts of a chunk (section 5.3), and of the chunk data that is parsed.
 const (
@@ -57,5 +61,16 @@ func parseChunkHeader(b []byte) (header chunkHeader, ok bool) {
 	header = chunkHeader{length: integer(b), kind: chunkType(b[4:])}
 	return header, header.length <= maxInteger && header.kind.valid()
 }
+
+// chunkAt reads the header of the chunk at an offset.
+func chunkAt(content core.Content, offset int64) (header chunkHeader, ok bool) {
+	if b := content.Bytes(offset, chunkHeaderSize); b != nil {
+		return parseChunkHeader(b)
+	}
+	return chunkHeader{}, false
+}
+
+// size is that of the whole chunk.
+func (h chunkHeader) size() int64 { return chunkHeaderSize + h.length + crcSize }
 
 func integer(b []byte) int64 { return int64(binary.BigEndian.Uint32(b)) }

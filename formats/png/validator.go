@@ -1,6 +1,8 @@
 package png
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"sync"
 
@@ -34,6 +36,17 @@ func (v *validator) Expanded() int64 { return max(v.narrowed, v.walker.audit.str
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
+	verdict := v.feed(content)
+	if verdict.Status != core.Complete {
+		return verdict
+	}
+	if join := untiedJoin(content, verdict.ValidatesTo); join > 0 {
+		verdict.Doubt, verdict.Confirmed = cmp.Or(verdict.Doubt, fmt.Sprintf(untiedDoubt, join)), join
+	}
+	return verdict
+}
+
+func (v *validator) feed(content core.Content) core.Verdict {
 	w := &v.walker
 	if joins := content.Joins(); len(joins) > 0 && !w.audit.enabled {
 		return v.feedFirstJoin(content, joins[0])

@@ -1,0 +1,46 @@
+package png
+
+import (
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
+)
+
+func TestDamagedFileIsMeasured(t *testing.T) {
+	regular, single, ancillary := named("truecolour").Data, named("one-idat").Data, named("ancillary").Data
+	const eighthHeader = len(signature) + 25 + 7*(8192+12)
+	for name, data := range map[string][]byte{
+		"a flipped byte":         formattest.Over(regular, 50000, []byte{^regular[50000]}),
+		"a flipped length":       formattest.Over(regular, eighthHeader+2, []byte{0x21}),
+		"an overwritten header":  formattest.Over(regular, eighthHeader&^511, make([]byte, 512)),
+		"noise in its only IDAT": formattest.Over(single, 4096, formattest.Noise(1, 4096)),
+		"noise in a comment":     formattest.Over(ancillary, 512, formattest.Noise(1, 512)),
+	} {
+		t.Run(name, func(t *testing.T) { formattest.WantMeasured(t, Format(), data, regular) })
+	}
+}
+
+func TestCutOffFileDoesNotEndAtASiblingsIEND(t *testing.T) {
+	// The other picture has its chunks at the same offsets.
+	data, sibling, other := named("truecolour").Data, samples.Of("png", 2)[0].Data, named("interlaced").Data
+	for cut := 4096; cut < len(other)-8192; cut += 4096 {
+		for _, rest := range [][]byte{sibling, sibling[cut+4096:], other[cut:]} {
+			formattest.WantUnmeasured(t, Format(), slices.Concat(data[:cut], rest))
+		}
+	}
+}
+
+func FuzzExtent(f *testing.F) {
+	data := named("empty-idats").Data
+	f.Add(formattest.Over(data, 1024, make([]byte, 512)))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
+		content.End()
+		if got, ok := extent(content); ok && got > content.Len() {
+			t.Fatalf("an extent of %d in %d bytes", got, len(data))
+		}
+	})
+}
