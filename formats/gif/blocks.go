@@ -1,6 +1,10 @@
 package gif
 
-import "sherd/core"
+import (
+	"fmt"
+
+	"sherd/core"
+)
 
 func (v *validator) header(b []byte) (reason string) {
 	signature, descriptor := b[:len(signature89a)], b[len(signature89a):]
@@ -69,8 +73,9 @@ func (v *validator) readExtension(data []byte) (n int, reason string) {
 		v.doubt("an extension looks like foreign data")
 	}
 	if v.extension.elastic() && v.joins.passed > v.blockJoins {
-		v.doubt("a join lies in a long extension, whose length nothing checks")
+		v.doubt(fmt.Sprintf("the join at byte %d lies in a long extension, whose length nothing checks", v.joins.last))
 	}
+	v.annotated = v.annotated || !v.extension.loops()
 	if v.extension.label == plainTextLabel {
 		v.control = graphicControl{}
 	}
@@ -122,6 +127,7 @@ func (v *validator) startImageData(minCodeSize byte) (reason string) {
 		v.quirks |= noColorTable
 	}
 	v.data.start(uint(minCodeSize), colors, v.control, v.image.pixels())
+	v.dataStart = v.offset + 1
 	if v.guide != nil {
 		v.guide.startFrame()
 	}
@@ -136,7 +142,7 @@ func (v *validator) readImageData(data []byte) (n int, reason string) {
 		v.state = atBlock
 		if v.image.pixels() > 0 {
 			if v.guide != nil {
-				v.guide.endFrame()
+				v.guide.endFrame(v.offset + int64(n))
 			}
 			v.frames++
 			v.confirm(v.offset + int64(n))

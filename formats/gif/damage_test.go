@@ -2,6 +2,7 @@ package gif
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -83,6 +84,16 @@ func TestUnconfirmedJoinCastsDoubt(t *testing.T) {
 		if got.Status != core.Complete || (got.Doubt != "") != test.doubt {
 			t.Errorf("%s: %+v", name, got)
 		}
+	}
+}
+
+func TestCommentIsNotTiedToThePixelsAfterAJoin(t *testing.T) {
+	const tableEnd, comment = headerSize + 3*maxColors, "\x21\xfe\x06Monday\x00"
+	data := slices.Insert(slices.Clone(sample("still")), tableEnd, []byte(comment)...)
+	join := int64(tableEnd + len(comment))
+	got := Format().NewValidator().Feed(contentOf(data, join))
+	if got.Doubt != fmt.Sprintf(untiedDoubt, join) || got.Confirmed != join {
+		t.Errorf("got %+v", got)
 	}
 }
 

@@ -10,6 +10,7 @@ const (
 const (
 	plainTextHeaderSize = 12
 	xmpIdentifier       = "XMP DataXMP"
+	loopIdentifier      = "NETSCAPE2.0"
 	// fullSubBlock is the least size that encoders use to cut up long data.
 	fullSubBlock = 254
 )
@@ -82,6 +83,9 @@ func (e *extension) payload(b byte) {
 	}
 	e.left--
 }
+
+// loops reports the extension that only says how often an animation plays.
+func (e *extension) loops() bool { return string(e.identifier[:]) == loopIdentifier }
 
 // likeNoise reports a chain that is neither text nor cut evenly.
 func (e *extension) likeNoise() bool { return e.uneven && e.notText && !e.isXMP }

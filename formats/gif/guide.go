@@ -1,7 +1,6 @@
 package gif
 
 import (
-	"cmp"
 	"slices"
 
 	"sherd/core"
@@ -19,6 +18,8 @@ type guide struct {
 	finished *picture
 	// earlyColors is how many entries of the frame's colour table lie before a join that precedes its data.
 	earlyColors int
+	// gap is what lies between the data of the last frame and that of this one.
+	gap core.Run
 
 	rows    rowModel
 	habits  habits
@@ -80,7 +81,7 @@ func (g *guide) startFrame() {
 	g.frame = picture{imageDescriptor: g.image, palette: newPalette(g.content.Bytes(start, 3*colors), g.control)}
 	g.decoder.startFrame(&g.data.table, g.image.pixels())
 
-	g.earlyColors = 0
+	g.earlyColors, g.gap.Length = 0, g.offset-g.gap.Offset
 	// A table that the frame before has used needs no other proof.
 	if g.joins.passed > 0 && (g.finished == nil || g.image.colors > 0 && *g.finished.palette != *g.frame.palette) {
 		join := g.content.Joins()[g.joins.passed-1]
@@ -88,15 +89,13 @@ func (g *guide) startFrame() {
 	}
 }
 
-// endFrame is called at the terminator of a frame that has pixels.
-func (g *guide) endFrame() {
+// endFrame is called at the terminator of a frame that has pixels, with the offset after it.
+func (g *guide) endFrame(end int64) {
+	before := g.finished
 	g.finished, g.decoder.canvas = g.current(), canvas{}
 	if g.block.firstFinished == nil {
 		g.block.firstFinished = g.finished
 	}
-	// Fewer colours than this cannot be judged. The rest of the table and the frame then vouch for the join.
-	const fewColors = 8
-	if g.earlyColors >= fewColors && !g.finished.suitsColors(g.earlyColors, cmp.Or(g.image.colors, g.screen.colors)) {
-		g.doubt("the colour table before a join may not belong to the pixels after it")
-	}
+	g.auditGap(before)
+	g.gap = core.Run{Offset: end}
 }

@@ -1,5 +1,11 @@
 package gif
 
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
 // confirmingScore is the evidence that a run must show if nothing checks its first bytes. It is more than a block
 // terminator and a trailer give.
 const confirmingScore = 3 * oneByte
@@ -9,17 +15,22 @@ type joinAudit struct {
 	passed    int   // joins so far
 	unchecked bool  // the current run starts outside image data
 	before    score // at the start of the current run
+	last      int64 // the offset of the latest join
 }
 
 // passJoin is called when the next byte is the first of a new run.
 func (v *validator) passJoin() {
 	v.endRun()
-	v.joins = joinAudit{passed: v.joins.passed + 1, unchecked: v.state != inImageData, before: v.score()}
+	v.joins = joinAudit{passed: v.joins.passed + 1, unchecked: v.state != inImageData, before: v.score(), last: v.offset}
+	if v.frames == 0 && v.state != inImageData && (v.annotated || v.state == inExtension) {
+		// The pixels may suit the colour table and still be another picture's, since many files share one table.
+		v.leaveUntied(v.offset)
+	}
 }
 
 func (v *validator) endRun() {
 	if v.joins.unchecked && v.score()-v.joins.before < confirmingScore {
-		v.doubt("a join lies in bytes that nothing checks, and nothing after it confirms it")
+		v.doubt(fmt.Sprintf("the join at byte %d lies in bytes that nothing checks, and nothing after it confirms it", v.joins.last))
 	}
 }
 
@@ -28,5 +39,36 @@ func (v *validator) endRun() {
 func (v *validator) auditFrame() {
 	if v.joins.passed > 0 && (!v.image.within(v.screen) || v.frames == 0 && !v.image.fills(v.screen)) {
 		v.doubt("a frame after a join does not match the logical screen")
+	}
+}
+
+const untiedDoubt = "nothing ties the data after the join at byte %d to the data before it: it may be another file's"
+
+// leaveUntied keeps the first join that would pass as well if it led into another file.
+func (v *validator) leaveUntied(join int64) { v.untied = cmp.Or(v.untied, join) }
+
+// auditGap looks for a join between the pixels of the last frame and those of the one that has just ended. Frames know
+// nothing of each other, so the colour table before the join must suit the pixels, or the frame must resemble the last.
+func (g *guide) auditGap(before *picture) {
+	const (
+		// margin is how many bytes at either end of a frame's data may be the same in any frame.
+		margin = 4
+		// fewColors cannot be judged.
+		fewColors = 8
+		// leastLikeness, in bits, is the lead that the engine asks of a join over its rivals.
+		leastLikeness = 6
+	)
+	joins := g.content.Joins()
+	i, _ := slices.BinarySearch(joins, g.gap.Offset-margin)
+	if i == len(joins) || joins[i] > g.gap.End()+margin {
+		return
+	}
+	switch {
+	case g.earlyColors < fewColors:
+		if before == nil || likeness(g.finished, before) < leastLikeness {
+			g.leaveUntied(joins[i])
+		}
+	case !g.finished.suitsColors(g.earlyColors, cmp.Or(g.image.colors, g.screen.colors)):
+		g.doubt(fmt.Sprintf("the colour table before the join at byte %d may not belong to the pixels after it", joins[i]))
 	}
 }

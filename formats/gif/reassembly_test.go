@@ -160,6 +160,14 @@ func TestBreaksOutsideImageData(t *testing.T) {
 	}
 }
 
+func TestAnotherAnimationsFrameIsDoubted(t *testing.T) {
+	data := encode(dither(1, 0), dither(5, 0))
+	data, cut := aligned(data, bytes.LastIndex(data, []byte("\x21\xf9\x04\x00\x0a\x00")))
+	d := disk{block: core.SectorSize}
+	d.scatter(data, nil, cut)
+	d.wantOnly(t, core.Promising, data)
+}
+
 func TestBreakInGlobalColorTable(t *testing.T) {
 	data, d := named("still")(1), disk{block: core.SectorSize}
 	d.add(named("87a")(5)[d.block:])

@@ -1,6 +1,10 @@
 package gif
 
-import "sherd/core"
+import (
+	"fmt"
+
+	"sherd/core"
+)
 
 // state is the part of the grammar (appendix B) to which the next byte belongs.
 type state uint8
@@ -31,12 +35,15 @@ type validator struct {
 	blockStart int64
 	blockJoins int // joins passed at blockStart
 	joins      joinAudit
+	untied     int64 // the first join that nothing ties across, or 0
+	annotated  bool  // a comment or other metadata has been read
 
 	screen    logicalScreen
 	control   graphicControl
 	image     imageDescriptor
 	extension extension
 	data      imageData
+	dataStart int64 // of its first sub-block
 
 	frames    int
 	quirks    quirks
@@ -79,8 +86,14 @@ func (v *validator) report() core.Verdict {
 	if verdict.Status == core.Broken {
 		verdict.ValidatesTo-- // the byte that showed it
 	}
-	if verdict.Status != core.Complete {
+	if v.untied > 0 {
+		verdict.Confirmed = min(verdict.Confirmed, v.untied)
+	}
+	switch {
+	case verdict.Status != core.Complete:
 		verdict.Doubt = ""
+	case verdict.Doubt == "" && v.untied > 0:
+		verdict.Doubt = fmt.Sprintf(untiedDoubt, v.untied)
 	}
 	return verdict
 }

@@ -1,0 +1,125 @@
+package gif
+
+import (
+	"math"
+
+	"sherd/core"
+	"sherd/formats/internal/once"
+)
+
+const (
+	// mostLostSubBlocks bounds an overwritten pieceSize, at about 64 KiB.
+	mostLostSubBlocks = 256
+	// inPhase is how many sub-blocks of the usual size in a row are no chance.
+	inPhase = 3
+	// countSlack is the share of a frame's pixels by which changed codes may put their count off, and mostLost the
+	// share that may be lost before the count is too vague to tell two pictures apart.
+	countSlack, mostLost = 1.0 / 256, 1.0 / 4
+	// mostTries bounds the places that are taken for a Clear code. One bit offset in 4096 looks like one.
+	mostTries = 64
+	// pieceSize is how many bytes are decoded at a time.
+	pieceSize = 256
+)
+
+// extent implements core.Format.Extent, for damage in the data of one frame. The rest of the file must be sound.
+func extent(content core.Content) (length int64, ok bool) {
+	content = once.Content(content)
+	var v validator
+	v.readTo(content, content.Len())
+	if v.verdict.Status != core.Broken || v.state != inImageData || v.data.usualSize == 0 {
+		return 0, false
+	}
+	frame, ok := followSubBlocks(content, v.dataStart, v.data.usualSize)
+	// Files from one encoder often have their sub-blocks in phase, so the pixels must add up too.
+	if !ok || !v.pixelsAddUp(content, frame) {
+		return 0, false
+	}
+	v.verdict.Status, v.state, v.offset = core.NeedsMore, atBlock, frame.end
+	v.frames++
+	v.readTo(content, content.Len())
+	return v.offset, v.verdict.Status == core.Complete
+}
+
+// subBlocks is where the data of a damaged frame lies.
+type subBlocks struct {
+	// sound is the offset from which every size is in its place, and end the offset after the terminator.
+	sound, end int64
+}
+
+// followSubBlocks walks to the terminator of data that is cut evenly, in even steps where sizes are overwritten.
+func followSubBlocks(content core.Content, start int64, usual byte) (frame subBlocks, ok bool) {
+	stride := int64(usual) + 1
+	frame.sound = start
+	for at, lost := start, 0; lost < mostLostSubBlocks && at < content.Len(); at += stride {
+		size := content.Span(at)[0]
+		if size == usual {
+			continue
+		}
+		frame.end = at + 1
+		if size > 0 {
+			frame.end += int64(size) + 1
+		}
+		settled := lost == 0 || at-frame.sound >= inPhase*stride
+		if size < usual && settled && closesFrame(content.Bytes(frame.end-1, 2)) {
+			return frame, true
+		}
+		frame.sound = at + stride
+		lost++
+	}
+	return frame, false
+}
+
+// closesFrame reports a terminator and the start of a block.
+func closesFrame(b []byte) bool {
+	return b != nil && b[0] == 0 && (b[1] == extensionIntroducer || b[1] == imageSeparator || b[1] == trailer)
+}
+
+// pixelsAddUp counts the pixels up to where the validator broke, and from the next Clear code on. It estimates the rest.
+func (v *validator) pixelsAddUp(content core.Content, frame subBlocks) bool {
+	total, stride := float64(v.image.pixels()), int64(v.data.usualSize)+1
+	before := total - float64(v.data.table.pixelsLeft)
+	resumed, after := v.countRest(content, max(frame.sound, v.offset+(v.dataStart-v.offset)%stride+stride), frame.end)
+	skipped := float64(max(resumed-v.offset, 0))
+	lost := skipped * (before + after) / (float64(frame.end-v.dataStart) - skipped)
+	return lost <= total*mostLost && math.Abs(before+lost+after-total) <= lost/2+total*countSlack
+}
+
+// countRest decodes the sub-blocks between two offsets from the first Clear code that leads to End of Information.
+// It returns about where that code lies, and the pixels after it.
+func (v *validator) countRest(content core.Content, from, end int64) (resumed int64, pixels float64) {
+	// Encoders clear a full table, which takes less than this many bytes to fill.
+	const reach = 3 * tableSize
+	var codes []byte
+	for at := from; at < end-1; at += int64(content.Span(at)[0]) + 1 {
+		codes = append(codes, content.Bytes(at+1, int(content.Span(at)[0]))...)
+	}
+	var buffer codeBuffer
+	tries := mostTries
+	for bit := uint(0); bit < 8*uint(min(len(codes), reach)) && tries > 0; bit++ {
+		if bit%(8*pieceSize) == 0 {
+			copy(buffer[:], codes[bit/8:])
+		}
+		if buffer.codeAt(bit%(8*pieceSize))&(tableSize-1) != v.data.table.clearCode() {
+			continue
+		}
+		tries--
+		if count, ok := countToEnd(v.data.table, codes, bit+maxCodeWidth); ok {
+			return from + int64(bit/8), float64(count)
+		}
+	}
+	return end, 0
+}
+
+// countToEnd decodes from a bit offset with an empty table, and reports whether the codes are legal to their last bytes.
+func countToEnd(table stringTable, codes []byte, bit uint) (pixels int64, ok bool) {
+	var buffer codeBuffer
+	table.reset()
+	table.pixelsLeft = math.MaxInt64
+	for reason := ""; reason == "" && bit+table.width <= 8*uint(len(codes)); {
+		start := bit &^ 7
+		size := copy(buffer[:pieceSize], codes[start/8:])
+		bit, reason = table.decode(&buffer, bit-start, 8*uint(size))
+		bit += start
+	}
+	return math.MaxInt64 - table.pixelsLeft, bit+maxTail >= 8*uint(len(codes))
+}
