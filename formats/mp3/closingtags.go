@@ -20,6 +20,8 @@ const (
 type reading struct {
 	status core.Status
 	end    int64
+	// unchecked is the size of its largest item that nothing checks.
+	unchecked int64
 }
 
 // readClosingTag takes one tag after the frames, or ends the file.
@@ -57,6 +59,7 @@ func (v *validator) readClosingTag(content core.Content) bool {
 		return v.fail(tag.end, "a closing tag is malformed")
 	case core.Complete:
 		v.pass(v.at, 24)
+		v.leaveUnchecked(tag.unchecked)
 		v.at = tag.end
 	}
 	return true
@@ -81,9 +84,9 @@ func expect(content core.Content, at int64, text string) reading {
 	case found == nil:
 		return reading{}
 	case string(found) != text:
-		return reading{core.Broken, at + int64(len(text))}
+		return reading{status: core.Broken, end: at + int64(len(text))}
 	}
-	return reading{core.Complete, at + int64(len(text))}
+	return reading{status: core.Complete, end: at + int64(len(text))}
 }
 
 func (v *validator) readID3v1(content core.Content) reading {
@@ -98,13 +101,13 @@ func (v *validator) readID3v1(content core.Content) reading {
 			return reading{}
 		}
 		if string(next) == id3v1Marker {
-			return reading{core.Complete, v.at + enhancedSize}
+			return reading{status: core.Complete, end: v.at + enhancedSize}
 		}
 	}
 	if boundary := toBoundary(v.at); boundary > 0 && boundary < id3v1Size && !id3v1GoesOn(tag, boundary) {
 		v.doubt("the ID3v1 tag may be cut off")
 	}
-	return reading{core.Complete, v.at + id3v1Size}
+	return reading{status: core.Complete, end: v.at + id3v1Size}
 }
 
 // id3v1GoesOn reports whether the bytes of a tag from an offset on look like its own: padded text, and not all zeros.
@@ -152,6 +155,7 @@ func readAPE(content core.Content, at int64, hasHeader bool) reading {
 		}
 	}
 	const longestItemHead = 8 + 255 + 1
+	var unchecked int64
 	for start, items := at, uint32(0); ; items++ {
 		footer := content.Bytes(at, apeHeadSize)
 		if footer == nil {
@@ -160,9 +164,9 @@ func readAPE(content core.Content, at int64, hasHeader bool) reading {
 		if hasPrefix(footer, apeMarker) {
 			size, count := binary.LittleEndian.Uint32(footer[12:]), binary.LittleEndian.Uint32(footer[16:])
 			if at += apeHeadSize; int64(size) != at-start || count != items || leadingRun(footer[24:], 0) < 8 {
-				return reading{core.Broken, at}
+				return reading{status: core.Broken, end: at}
 			}
-			return reading{core.Complete, at}
+			return reading{status: core.Complete, end: at, unchecked: unchecked}
 		}
 		head, ready := footer, true
 		if bytes.IndexByte(head[8:], 0) < 0 {
@@ -173,7 +177,12 @@ func readAPE(content core.Content, at int64, hasHeader bool) reading {
 		}
 		size := apeItemSize(head)
 		if size == 0 || items == maxAPEItems {
-			return reading{core.Broken, at + int64(len(head))}
+			return reading{status: core.Broken, end: at + int64(len(head))}
+		}
+		if size >= largeItem && at+size <= content.Len() {
+			if checked, intact := checkPicture(content.Bytes(at, int(size))); !checked || !intact {
+				unchecked = max(unchecked, size)
+			}
 		}
 		at += size
 	}
@@ -198,7 +207,7 @@ func readLyrics3(content core.Content, start int64) reading {
 		case at == first:
 			return readLyricsText(content, at)
 		default:
-			return reading{core.Broken, at + fieldHeadSize}
+			return reading{status: core.Broken, end: at + fieldHeadSize}
 		}
 	}
 }
@@ -208,10 +217,10 @@ func readLyricsText(content core.Content, at int64) reading {
 	const maxSize = int64(5100 + len(endMarker))
 	text := content.Bytes(at, int(min(maxSize, content.Len()-at)))
 	if end := bytes.Index(text, []byte(endMarker)); end >= 0 {
-		return reading{core.Complete, at + int64(end+len(endMarker))}
+		return reading{status: core.Complete, end: at + int64(end+len(endMarker))}
 	}
 	if int64(len(text)) < maxSize {
 		return reading{}
 	}
-	return reading{core.Broken, at + maxSize}
+	return reading{status: core.Broken, end: at + maxSize}
 }

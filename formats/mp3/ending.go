@@ -20,10 +20,12 @@ func (v *validator) endAudio(content core.Content, next header) bool {
 	s := &v.stream
 	met := s.totalsMet()
 	switch {
-	case s.frames == 0 || !met && s.frames < sureFrames:
+	case s.frames == 0 || !met && s.frames < sureFrames && !s.veryShort():
 		return v.fail(min(v.at+headerSize, content.Len()), "too few frames for a stream")
 	case !met && s.totals.missedBy(s.frames, s.end-s.start):
 		return v.fail(min(v.at+headerSize, content.Len()), "the stream ends before its stated length")
+	case !met && s.frames < sureFrames:
+		v.doubt("it has too few frames to be sure that they are a whole stream")
 	case !met && s.totals.stated():
 		v.doubt("the stream disagrees with its stated length")
 	case !met && next.valid() && toBoundary(v.at) != 0:
@@ -36,6 +38,12 @@ func (v *validator) endAudio(content core.Content, next header) bool {
 		v.weighDecoding()
 	}
 	return true
+}
+
+// veryShort reports a few frames that start as an encoder's first do, and all decode. The first frames of a longer
+// stream that is cut off end in one that does not.
+func (s *stream) veryShort() bool {
+	return s.frames >= fewestFrames && !s.totals.stated() && s.misfits == 0 && (s.opensQuietly || !s.bare())
 }
 
 func (v *validator) weighChecksum() {

@@ -1,7 +1,9 @@
 package mp3
 
 import (
+	"bytes"
 	"encoding/binary"
+	"fmt"
 
 	"sherd/core"
 )
@@ -10,6 +12,10 @@ const (
 	id3v2HeaderSize = 10
 	// maxStrayZeros is how much padding may lie outside the tag, where some taggers leave it.
 	maxStrayZeros = 64 << 10
+
+	// largeItem is the size from which an item of a tag that nothing checks is a payload of its own, and keeps the
+	// file PROMISING. The notes that players and editors leave are smaller.
+	largeItem = 64 << 10
 
 	malformedTag = "the ID3v2 tag is malformed"
 )
@@ -20,8 +26,9 @@ type id3v2 struct {
 	end      int64 // of the frames and padding
 	footer   bool
 	extended bool // the extended header is still to be passed
-	opaque   bool // frame sizes do not count the bytes as they are stored
-	padding  bool // the frames have ended
+	// In these two, frame sizes do not count the bytes as they are stored.
+	unsynchronised, compressed bool
+	padding                    bool // the frames have ended
 }
 
 // parseID3v2 reads the header of a tag that starts at an offset.
@@ -33,11 +40,12 @@ func parseID3v2(head []byte, at int64) (id3v2, bool) {
 	version, flags := head[3], head[5]
 	size, ok := synchsafe(head[6:])
 	return id3v2{
-		version:  version,
-		end:      at + id3v2HeaderSize + size,
-		footer:   version == 4 && flags&footer != 0,
-		extended: version > 2 && flags&extended != 0,
-		opaque:   version < 4 && flags&unsynchronised != 0 || version == 2 && flags&extended != 0,
+		version:        version,
+		end:            at + id3v2HeaderSize + size,
+		footer:         version == 4 && flags&footer != 0,
+		extended:       version > 2 && flags&extended != 0,
+		unsynchronised: version < 4 && flags&unsynchronised != 0,
+		compressed:     version == 2 && flags&extended != 0,
 	}, ok && version >= 2 && version <= 4 && head[4] != 0xff && flags&0x0f == 0
 }
 
@@ -88,9 +96,11 @@ func (v *validator) readID3v2(content core.Content) bool {
 	case v.at >= t.end:
 		v.at, v.stage = t.limit(), beforeAudio
 		return true
-	case t.opaque:
-		v.verdict.Note = "the ID3v2 tag is unsynchronised or compressed, and was not checked"
-		v.at = t.end
+	case t.unsynchronised:
+		return v.readUnsynchronised(content)
+	case t.compressed:
+		v.leaveUnchecked(t.end - v.at)
+		v.verdict.Note, v.at = "the ID3v2 tag is compressed, and was not checked", t.end
 		return true
 	case t.padding:
 		span := content.Span(v.at)
@@ -125,9 +135,9 @@ func (v *validator) readID3v2(content core.Content) bool {
 
 func (v *validator) readID3v2Frame(content core.Content, head []byte) bool {
 	t, start := &v.tag, v.at+int64(len(head))
-	id, size, plain := head[:3], uint32At(head, 2)&0xffffff, true
+	id, size, flags := head[:3], uint32At(head, 2)&0xffffff, byte(0)
 	if t.version > 2 {
-		id, size, plain = head[:4], uint32At(head, 4), head[9] == 0
+		id, size, flags = head[:4], uint32At(head, 4), head[9]
 		// Some taggers write the plain sizes of version 2.3 into version 2.4.
 		if safe, ok := synchsafe(head[4:]); ok && t.version == 4 {
 			size = safe
@@ -141,14 +151,78 @@ func (v *validator) readID3v2Frame(content core.Content, head []byte) bool {
 		return false
 	}
 	v.pass(v.at, 16)
-	if plain && size > core.SectorSize {
-		body := content.Bytes(start, int(size))
-		if id[0] == 'T' && !isText(body) || (string(id) == "APIC" || string(id) == "PIC") && !pictureIsIntact(body) {
+	if size > core.SectorSize {
+		checked, intact := checkID3v2Frame(string(id), t.plainBody(content.Bytes(start, int(size)), flags))
+		if !intact {
 			return v.spoilTag(content, start+size)
+		}
+		if !checked {
+			v.leaveUnchecked(size)
 		}
 	}
 	v.at = start + size
 	return true
+}
+
+// plainBody undoes what a frame's format flags say was done to it, or returns nil if that is compression or encryption.
+func (t *id3v2) plainBody(body []byte, flags byte) []byte {
+	const unsynchronised, statesLength = 2, 1 // of version 2.4
+	if flags != 0 && (t.version < 4 || flags&^(unsynchronised|statesLength) != 0) {
+		return nil
+	}
+	if flags&statesLength != 0 {
+		body = body[4:]
+	}
+	if flags&unsynchronised != 0 {
+		body = resynchronised(body)
+	}
+	return body
+}
+
+func resynchronised(data []byte) []byte { return bytes.ReplaceAll(data, []byte{0xff, 0}, []byte{0xff}) }
+
+func checkID3v2Frame(id string, body []byte) (checked, intact bool) {
+	switch {
+	case body == nil:
+		return false, true
+	case id[0] == 'T':
+		return true, isText(body)
+	case id == "APIC" || id == "PIC":
+		return checkPicture(body)
+	}
+	return false, true
+}
+
+// readUnsynchronised checks a copy of the tag without the zeros that keep it from looking like a frame header.
+func (v *validator) readUnsynchronised(content core.Content) bool {
+	stored := content.Bytes(v.at, int(v.tag.end-v.at))
+	if stored == nil {
+		return false
+	}
+	body := resynchronised(stored)
+	plain := validator{stage: inID3v2, tag: v.tag}
+	plain.tag.end, plain.tag.unsynchronised = int64(len(body)), false
+	// The walk looks at a whole frame header even where only padding is left.
+	padded := append(body, make([]byte, id3v2HeaderSize)...)
+	copied := core.NewBlockvector(core.MemoryImage(padded), core.Run{Length: int64(len(padded))})
+	for more := true; more && plain.stage == inID3v2; {
+		more = plain.readID3v2(copied)
+	}
+	switch {
+	case plain.tagFlawAt == 0:
+		v.doubt(plain.verdict.Doubt)
+	case len(stored) > core.SectorSize: // a smaller one cannot hold a foreign sector, and taggers misuse the flag
+		return v.spoilTag(content, v.tag.end)
+	}
+	v.at = v.tag.end
+	return true
+}
+
+// leaveUnchecked doubts the file if so many bytes of a tag, from the next on, are a payload.
+func (v *validator) leaveUnchecked(size int64) {
+	if size >= largeItem {
+		v.doubt(fmt.Sprintf("nothing checks an item of %d bytes in a tag", size))
+	}
 }
 
 // spoilTag skips the rest of a tag that makes no sense before an offset.

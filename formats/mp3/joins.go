@@ -1,6 +1,7 @@
 package mp3
 
 import (
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -16,7 +17,7 @@ func (v *validator) auditLink(content core.Content, h header, side *sideInfo) {
 	joins, toSideInfo := content.Joins(), int64(h.slotStart()-h.sideInfoSize())
 	i, _ := slices.BinarySearch(joins, s.lastFrame+toSideInfo+1)
 	if i < len(joins) && joins[i] <= v.at+toSideInfo && !s.reservoir.links(side) {
-		v.doubt("the bit reservoir does not confirm a join")
+		v.doubtJoin(joins[i], "the bit reservoir does not confirm")
 	}
 }
 
@@ -24,9 +25,15 @@ func (v *validator) auditLink(content core.Content, h header, side *sideInfo) {
 func (v *validator) auditJoins(content core.Content) {
 	for _, join := range content.Joins() {
 		if join < v.at && !v.checksAcross(content, join) {
-			v.doubt("no check confirms a join between fragments")
+			v.doubtJoin(join, "no check confirms")
 		}
 	}
+}
+
+// doubtJoin takes back what was confirmed after a join.
+func (v *validator) doubtJoin(join int64, why string) {
+	v.doubt(fmt.Sprintf("%s the join at byte %d", why, join))
+	v.verdict.Confirmed = min(v.verdict.Confirmed, join)
 }
 
 // checksAcross reports whether the bytes after a join were tested against those before it. That is never so in a

@@ -8,18 +8,18 @@ import (
 	"sherd/core"
 )
 
-// pictureIsIntact looks for damage in the body of an attached picture frame, which can be most of a tag and which
-// nothing else covers. Pictures other than PNG and JPEG pass.
-func pictureIsIntact(body []byte) bool {
+// checkPicture looks for damage in the body of an attached picture frame, which can be most of a tag and which
+// nothing else covers. Only PNG and JPEG are checked.
+func checkPicture(body []byte) (checked, intact bool) {
 	const pngSignature = "\x89PNG\r\n\x1a\n"
 	lead := body[:min(len(body), 256)] // the picture follows its type and description
 	if at := bytes.Index(lead, []byte(pngSignature)); at >= 0 {
-		return chunksHold(body[at+len(pngSignature):])
+		return true, chunksHold(body[at+len(pngSignature):])
 	}
 	if at := bytes.Index(lead, []byte("\xff\xd8\xff")); at >= 0 {
-		return markersHold(body[at+2:])
+		return true, markersHold(body[at+2:])
 	}
-	return true
+	return false, true
 }
 
 // chunksHold checks the CRC of every PNG chunk up to IEND.

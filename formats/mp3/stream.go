@@ -9,6 +9,8 @@ import (
 const (
 	// sureFrames in a row are more than noise or a table of numbers will pass for.
 	sureFrames = 8
+	// fewestFrames make a very short sound, which is kept in doubt. Noise passes for them less than once in 2^50 sectors.
+	fewestFrames = 3
 	// joinReach is how far after a join a frame can start and still draw on the bytes before it, at usual bit rates.
 	joinReach = 2048
 

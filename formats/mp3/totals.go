@@ -79,11 +79,14 @@ func (t *totals) metBy(frames, size, leadingTags int64) bool {
 	if t.frames == 0 || t.bytes == 0 {
 		return t.stated() && (frames == t.frames || size == t.bytes)
 	}
+	return t.sizeMet(size, leadingTags) && (frames == t.frames || size == t.bytes && frames+1 == t.frames)
+}
+
+// sizeMet is the part of that which concerns the size.
+func (t *totals) sizeMet(size, leadingTags int64) bool {
 	switch t.bytes - size {
-	case 0:
-		return frames == t.frames || frames+1 == t.frames
-	case -t.frameSize, leadingTags, id3v1Size, leadingTags + id3v1Size:
-		return frames == t.frames
+	case 0, -t.frameSize, leadingTags, id3v1Size, leadingTags + id3v1Size:
+		return true
 	}
 	return false
 }

@@ -2,15 +2,19 @@ package mp3
 
 import (
 	"bytes"
+	"encoding/binary"
+	"fmt"
 	"image"
 	"image/jpeg"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 const sector = core.SectorSize
@@ -136,6 +140,8 @@ func TestJoinNeedsACheckAcrossIt(t *testing.T) {
 		content.End()
 		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || validated(got) != c.want {
 			t.Errorf("%s joined at %d: %+v", c.name, c.join, got)
+		} else if !c.want && (got.Confirmed > c.join || !strings.Contains(got.Doubt, fmt.Sprint("byte ", c.join))) {
+			t.Errorf("%s is confirmed past the join at %d, or does not name it: %+v", c.name, c.join, got)
 		}
 	}
 }
@@ -146,14 +152,56 @@ func TestOverwrittenJPEGCoverIsNoticed(t *testing.T) {
 	if err := jpeg.Encode(&body, &image.Gray{Pix: noise(1, 200*200), Stride: 200, Rect: image.Rect(0, 0, 200, 200)}, nil); err != nil {
 		t.Fatal(err)
 	}
-	if !pictureIsIntact(body.Bytes()) {
+	if checked, intact := checkPicture(body.Bytes()); !checked || !intact {
 		t.Fatal("a whole picture is refused")
 	}
 	for _, damage := range [][]byte{noise(2, 4096), make([]byte, 4096)} {
-		if pictureIsIntact(slices.Concat(body.Bytes()[:4096], damage, body.Bytes()[8192:])) {
+		if _, intact := checkPicture(slices.Concat(body.Bytes()[:4096], damage, body.Bytes()[8192:])); intact {
 			t.Error("an overwritten picture passes")
 		}
 	}
+}
+
+func TestVeryShortSoundIsKeptInDoubt(t *testing.T) {
+	silence := func(header string, size int) []byte { return append([]byte(header), make([]byte, size-len(header))...) }
+	pair := slices.Concat(silence("\xff\xfb\x90", 417), silence("\xff\xfb\xb0", 626))
+	data := bytes.Repeat(pair, 2)
+	for _, slack := range [][]byte{make([]byte, 4096), noise(1, 4096)} {
+		wantOnly(t, carve(t, 4096, slices.Concat(data, slack)), core.Promising, data)
+		if got := validate(pair, slack); got.Status != core.Broken || got.Promising {
+			t.Errorf("two frames: %+v", got)
+		}
+	}
+}
+
+// tagWith returns an ID3v2.3 tag of one frame.
+func tagWith(id string, body []byte, unsynchronised bool) []byte {
+	frame, flags := slices.Concat([]byte(id), binary.BigEndian.AppendUint32(nil, uint32(len(body))), []byte{0, 0}, body), byte(0)
+	if unsynchronised {
+		frame, flags = bytes.ReplaceAll(frame, []byte{0xff}, []byte{0xff, 0}), 0x80
+	}
+	n := len(frame)
+	return append([]byte{'I', 'D', '3', 3, 0, flags, 0, byte(n >> 14), byte(n >> 7 & 127), byte(n & 127)}, frame...)
+}
+
+func TestUnsynchronisedCoverIsChecked(t *testing.T) {
+	cover := slices.Concat([]byte("\x00image/png\x00\x03\x00"), samples.Of("png", 1)[0].Data)
+	data := slices.Concat(tagWith("APIC", cover, true), sample("vbr"))
+	requireWhole(t, data, nil)
+	if got := validate(formattest.Over(data, 8*sector, noise(1, sector))); got.Doubt != malformedTag {
+		t.Errorf("with an overwritten sector: %+v", got)
+	}
+}
+
+func TestLargeUncheckedTagItemIsDoubted(t *testing.T) {
+	requireWhole(t, slices.Concat(tagWith("GEOB", noise(1, 5000), false), sample("vbr")), nil)
+	item := slices.Concat(binary.LittleEndian.AppendUint64(nil, largeItem), []byte("Data\x00"), noise(1, largeItem))
+	footer := []byte(apeMarker)
+	for _, field := range []int{2000, len(item) + apeHeadSize, 1, 0, 0, 0} {
+		footer = binary.LittleEndian.AppendUint32(footer, uint32(field))
+	}
+	formattest.WantRefused(t, Format(), slices.Concat(tagWith("GEOB", noise(1, largeItem), false), sample("vbr")), "nothing checks")
+	formattest.WantRefused(t, Format(), slices.Concat(sample("vbr"), item, footer), "nothing checks")
 }
 
 func TestNoiseAfterASignatureIsNotPromising(t *testing.T) {
