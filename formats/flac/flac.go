@@ -17,7 +17,8 @@ func Format() core.Format {
 			"No checksum covers tags or metadata. A JPEG or PNG picture is validated, and a join in any metadata but padding leaves a file PROMISING.",
 			"So do 4 KiB or more of an ID3v2 tag, of an application's block, or of a picture in another format.",
 			"Without an MD5, a join at the start of a frame leaves a file PROMISING.",
-			"A damaged file is measured only if it states its total and the sizes of its frames, its last frame is sound, and 1 MiB at most is damaged.",
+			"A damaged file is measured only if it states its total and the sizes of its frames, its last frame is sound, and " +
+				"1 MiB at most is damaged.",
 			"A stream without a total is PROMISING if its last frame is full and ends on a sector boundary.",
 			"A stream whose first frame is not number 0, as in a capture or a track that was cut without encoding, is PROMISING.",
 			"Two breaks in one frame are seldom solved. An APE tag at the end is left out.",

@@ -64,7 +64,8 @@ func TestLargeMetadataThatNothingChecksIsDoubted(t *testing.T) {
 	const afterStreamInfo, applicationBlock, size = 42, 2, 0x2000
 	file, noise := sample(1, 0), formattest.Noise(1, size)
 	with := func(kind byte, fields []byte, data []byte) []byte {
-		return slices.Concat(file[:afterStreamInfo], []byte{kind, 0, size >> 8, byte(len(fields))}, fields, data, file[afterStreamInfo:])
+		head := []byte{kind, 0, size >> 8, byte(len(fields))}
+		return slices.Concat(file[:afterStreamInfo], head, fields, data, file[afterStreamInfo:])
 	}
 	comment := []byte{0, 0, 0, 0, 1, 0, 0, 0, 0, size >> 8, 0, 0}
 	formattest.WantWhole(t, Format(), with(commentBlock, comment, bytes.Repeat([]byte("la, "), size/4)), nil)

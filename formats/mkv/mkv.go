@@ -13,8 +13,10 @@ func Format() core.Format {
 			"and lacing; the NAL units of H.264 and H.265, and the frame headers of VP8 and VP9; without CRC-32 elements, " +
 			"H.264, H.265 and AAC decoded to the length of each frame, the CRCs of AC-3 and FLAC, and JPEG and PNG pictures",
 		Limits: []string{
-			"Without CRC-32 elements, a file is PROMISING if 4 KiB in a row were not decoded. That is most WebM video, and fonts attached by mkvmerge.",
-			"Without them, video is decoded for its first 64 MiB, and damage inside a smaller frame of another codec can go unseen.",
+			"Without CRC-32 elements, a file is PROMISING if 4 KiB in a row were not decoded. That is most WebM video, and " +
+				"fonts attached by mkvmerge.",
+			"Without them, video is decoded for its first 64 MiB, and damage inside a smaller frame of another codec can go " +
+				"unseen.",
 			"A child of the segment that the standard does not know must be listed in a SeekHead before it. There may be 16.",
 			"A file is reassembled only where a CRC-32 covers each join. Any other join leaves it PROMISING.",
 			"A file that ends in unchecked data, as a live recording does, is PROMISING unless zeros fill the rest of its last sector.",

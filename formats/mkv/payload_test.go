@@ -21,7 +21,8 @@ func wrap(i id, parts ...[]byte) []byte {
 func fileOf(codecName string, block []byte, children ...[]byte) []byte {
 	tracks := wrap(tracksID, wrap(trackEntryID, wrap(trackNumberID, []byte{1}), wrap(codecID, []byte(codecName))))
 	cluster := wrap(clusterID, wrap(simpleBlockID, []byte{0x81, 0, 0}, block))
-	return append(wrap(ebmlID, wrap(docTypeID, []byte("matroska"))), wrap(segmentID, slices.Concat(children...), tracks, cluster)...)
+	header := wrap(ebmlID, wrap(docTypeID, []byte("matroska")))
+	return append(header, wrap(segmentID, slices.Concat(children...), tracks, cluster)...)
 }
 
 const sharpFilm = "-f lavfi -i testsrc2=s=176x144:d=0.2,noise=c0s=30:c0f=t -threads 1 "
@@ -91,7 +92,8 @@ func TestNothingIsConfirmedPastAnUntiedJoin(t *testing.T) {
 		content := core.NewBlockvector(disk, core.Run{Length: join}, core.Run{Offset: 2 * join, Length: int64(len(file)) - join})
 		content.End()
 		got := Format().NewValidator().Feed(content)
-		if formattest.Validated(got) != tied || !tied && (got.Confirmed != join || !strings.Contains(got.Doubt, "join at byte 4096")) {
+		named := got.Confirmed == join && strings.Contains(got.Doubt, "join at byte 4096")
+		if formattest.Validated(got) != tied || named == tied {
 			t.Errorf("variant %d: %+v", variant, got)
 		}
 	}

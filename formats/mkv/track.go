@@ -45,7 +45,8 @@ func readTrack(content core.Content, entry element) track {
 	if entry.child(content, contentEncodingsID).id != root { // compressed, stripped or encrypted
 		return t
 	}
-	name, record := entry.child(content, codecID).text(content), entry.child(content, codecPrivateID).opening(content, longestConfig)
+	name := entry.child(content, codecID).text(content)
+	record := entry.child(content, codecPrivateID).opening(content, longestConfig)
 	t.codec, t.decoder = codecs[name], decoderFor(name, record)
 	// The configuration records of ISO/IEC 14496-15 hold lengthSizeMinusOne.
 	at := map[codec]int{avc: 4, hevc: 21}[t.codec]

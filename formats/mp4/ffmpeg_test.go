@@ -72,7 +72,8 @@ func TestInterlacedH264IsDecoded(t *testing.T) {
 	// Motion between the fields makes the encoder mix pairs of fields with pairs of frames.
 	const film = "-f lavfi -i testsrc2=d=0.5:s=128x96:r=30,scroll=h=0.02,noise=c0s=9:c0f=t,tinterlace=interleave_top "
 	for _, options := range []string{
-		"yuv420p -qp 4", "yuv420p -qp 36 -slices 2", "yuv422p -qp 20", "yuv444p -qp 12", "yuv420p -coder cavlc", "yuv422p -coder cavlc -qp 40",
+		"yuv420p -qp 4", "yuv420p -qp 36 -slices 2", "yuv422p -qp 20", "yuv444p -qp 12",
+		"yuv420p -coder cavlc", "yuv422p -coder cavlc -qp 40",
 	} {
 		file := formattest.FFmpeg(t, film+"-threads 1 -flags +ildct -partitions all -pix_fmt "+options+" -f mp4")
 		if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByDecode {

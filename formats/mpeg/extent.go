@@ -16,7 +16,7 @@ const (
 // extent follows the packs to an end that shows, without decoding the video. No length is declared, so only the clock
 // and the chain of sound frames keep it from going on into a similar file.
 func extent(content core.Content) (length int64, ok bool) {
-	v := &validator{skims: true, verdict: core.Verdict{Promising: true}}
+	v := &validator{skims: true}
 	var packSize int64
 	for budget := int64(longestDamage); ; {
 		before := v.pack.clock
@@ -35,6 +35,7 @@ func extent(content core.Content) (length int64, ok bool) {
 			return 0, false
 		}
 		budget -= v.at - from
+		v.dropSound()
 	}
 }
 
@@ -50,4 +51,13 @@ func (v *validator) findPack(content core.Content, packSize, budget int64) bool 
 		return ok && p.clock > v.pack.clock && p.clock <= v.pack.clock+lawfulStep
 	}
 	return false
+}
+
+// dropSound stops following the frames of sound, of which lost packs may have held some.
+func (v *validator) dropSound() {
+	for i, s := range v.streams {
+		if _, isSound := s.codec.(*sound); isSound {
+			v.streams[i].codec = unknownCodec
+		}
+	}
 }

@@ -13,11 +13,13 @@ func Format() core.Format {
 		Checks: "the chain of packs and packets, and their clock; every macroblock of MPEG-1 and MPEG-2 video; " +
 			"the frame chain of MPEG, AC-3 and DTS sound, the samples of Layer II and the CRC of AC-3; that every stream starts and ends whole",
 		Limits: []string{
-			"A file is found only if it opens with a system header, and its clock is under one second or its time code starts at zero. Later parts of a split DVD title are not.",
-			"Where the time code starts again at zero and the clock goes on, the rest of a file whose start is lost can pass for a whole one.",
+			"A file is found only if it opens with a system header, and its clock is under one second or its time code starts " +
+				"at zero. Later parts of a split DVD title are not.",
+			"Where the time code starts again at zero and the clock goes on, the rest of a file whose start is lost can pass " +
+				"for a whole one.",
 			"A join that no slice of video reaches across, or an unchecked packet of 4 KiB or more, leaves a file PROMISING.",
-			"A damaged file is measured only if its end shows, its chain of sound frames is unbroken, and packs are lost over 64 KiB at most.",
-			"A similar file that takes over at the same offset and clock can be measured as the damaged file's rest.",
+			"A damaged file is measured only if its end shows, and if packs are lost over 64 KiB at most.",
+			"A similar file that takes over at about the same clock can be measured as a damaged file's rest.",
 			"Without an end code a file is PROMISING unless its last packets are padded as no earlier ones were.",
 			"Scrambled streams, LPCM sound and other codecs, such as H.264, are not checked, and leave a file PROMISING.",
 			"A file without video is PROMISING, since the sound of a similar file can go on from any pack.",

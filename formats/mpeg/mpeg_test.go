@@ -135,6 +135,10 @@ func TestOnlyASliceTiesAJoin(t *testing.T) {
 }
 
 func TestExtent(t *testing.T) {
+	const headers = 32 // of the pack and the system
+	formattest.WantUnmeasured(t, Format(), sample(1, 0)[:headers])
+	const soundAt = 7 * packSize
+	formattest.WantMeasured(t, Format(), formattest.Over(sample(1, 0), soundAt, make([]byte, packSize)), nil)
 	for variant := range 4 {
 		for _, at := range []int{3 * packSize, 3*packSize + 700} {
 			formattest.CheckMeasures(t, Format(), sample(1, variant), sample(2, variant), at)

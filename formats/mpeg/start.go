@@ -3,8 +3,9 @@ package mpeg
 // firstVideoWithin is ample for the packs of sound, padding and navigation that can come before the first picture.
 const firstVideoWithin = 64 << 10
 
-// startsLate reports a clock that is not that of a first pack, unless the muxer was told an offset.
-func (v *validator) startsLate() bool { return v.firstClock >= ticksPerSecond }
+// startsLate reports a clock that is not that of a first pack, unless the muxer was told an offset. A file that is
+// only skimmed has had its start judged before.
+func (v *validator) startsLate() bool { return v.firstClock >= ticksPerSecond && !v.skims }
 
 // film returns the first stream of video, or an empty one.
 func (v *validator) film() *video {

@@ -22,7 +22,8 @@ func Format() core.Format {
 			"Two files with one serial number can still be spliced there: if their pieces lie side by side, or if the number looks random and no page number is left of both.",
 			"Three breaks in one page are not solved, nor two in the last page or in one whose header is broken.",
 			"A piece that holds no page header is sought among the nearest 2^18 blocks at most, which leaves out those in unbroken pages.",
-			"A damaged file is measured across lost page headers only if its serial number looks random, and across 1 MiB at most.",
+			"A damaged file is measured across lost page headers only if its serial number looks random, and across 1 MiB at " +
+				"most.",
 			"A link may multiplex 256 streams, and a file may hold 64 GiB.",
 		},
 		MaxSize:       64 << 30,

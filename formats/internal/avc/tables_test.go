@@ -93,7 +93,9 @@ func TestAllPlanesStartWithTheSameModels(t *testing.T) {
 	for i := range contextInit {
 		table, luma := &contextInit[i], fullPlanes[0]
 		for _, plane := range fullPlanes[1:] {
-			twins := map[category]category{plane.dc: luma.dc, plane.ac: luma.ac, plane.all4x4: luma.all4x4, plane.all8x8: luma.all8x8}
+			twins := map[category]category{
+				plane.dc: luma.dc, plane.ac: luma.ac, plane.all4x4: luma.all4x4, plane.all8x8: luma.all8x8,
+			}
 			for kind, twin := range twins {
 				if !slices.Equal(start(table, kind), start(table, twin)) {
 					t.Errorf("table %d: category %d does not start as %d does", i, kind, twin)
