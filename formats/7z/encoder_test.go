@@ -52,7 +52,8 @@ func TestWhat7ZipWrites(t *testing.T) {
 					t.Fatalf("%v: %s", err, out)
 				}
 				got := conformance.Validate(Format(), slices.Concat(file, formattest.Noise(2, 600)))
-				if got.Evidence != evidence || got.ValidatesTo != int64(len(file)) || formattest.Validated(got) != (evidence == core.ByChecksum) {
+				whole := got.Evidence == evidence && got.ValidatesTo == int64(len(file))
+				if !whole || formattest.Validated(got) != (evidence == core.ByChecksum) {
 					t.Errorf("got %+v", got)
 				}
 				if evidence == core.ByChecksum && formattest.Validates(Format(), formattest.Over(file, 2048, formattest.Noise(3, 512))) {

@@ -23,7 +23,8 @@ func Format() core.Format {
 		Extensions:  []string{"7z"},
 		Checks:      "the CRCs of the start header and the header, encoded or not, and every member's CRC-32",
 		Limits: []string{
-			"Copy, LZMA, LZMA2, PPMd, Deflate, BZip2, Delta, BCJ2 and the x86, ARM, Thumb, ARM64, PowerPC and SPARC filters are decoded; other methods are checked by structure only.",
+			"Copy, LZMA, LZMA2, PPMd, Deflate, BZip2, Delta, BCJ2 and the x86, ARM, Thumb, ARM64, PowerPC and SPARC filters " +
+				"are decoded; other methods are checked by structure only.",
 			"An archive is PROMISING if 4 KiB or more of it in one stretch is encrypted, or packed by another method.",
 			"Archives in several volumes or behind a self-extractor are not recovered.",
 			"The header comes last, so an archive is decoded in one step, which cannot be interrupted.",

@@ -17,8 +17,9 @@ func Format() core.Format {
 		Extensions:  []string{"pdf"},
 		Checks:      "the syntax of every object, every cross-reference entry against its object, Flate streams' Adler-32, and JPEG streams decode",
 		Limits: []string{
-			"No checksum covers dictionaries and strings, or unfiltered text and LZW streams. Zeros or noise in those are noticed, " +
-				"and other text mostly is not. A join is PROMISING if a whole block of one lies next to it.",
+			"No checksum covers dictionaries and strings, or unfiltered text and LZW streams. Zeros or noise in " +
+				"those are noticed, and other text mostly is not. " +
+				"A join is PROMISING if a whole block of one lies next to it.",
 			"CCITT, JBIG2, JPEG 2000, run-length and unfiltered binary streams are not checked, nor are binary strings. " +
 				"A file with one of 4 KiB or more is PROMISING.",
 			"An encrypted file is decrypted only if its user password is empty. Otherwise it is checked by structure, " +
@@ -29,7 +30,8 @@ func Format() core.Format {
 			"A damaged file comes out whole if its objects lead to its trailer, or if a trailer within 64 MiB of the damage " +
 				"points back at its table.",
 			"Only a byte-order mark may come before %PDF-. All but white space after the last %%EOF is left out.",
-			"A file may have 2^23 objects nested 256 deep, and inflate to 4 GiB plus 64 times its size. A string may hold 16 MiB, a cross-reference stream 64 MiB, and a stream whose length is indirect 1 GiB, " +
+			"A file may have 2^23 objects nested 256 deep, and inflate to 4 GiB plus 64 times its size. " +
+				"A string may hold 16 MiB, a cross-reference stream 64 MiB, and a stream whose length is indirect 1 GiB, " +
 				"or 16 MiB if nothing checks it.",
 		},
 		MaxSize:      maxSize,

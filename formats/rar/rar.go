@@ -22,7 +22,9 @@ func Format() core.Format {
 		Checks:      "every header's CRC, every member's CRC-32 or BLAKE2sp, the quick open records, and the end block",
 		Limits: []string{
 			"Encrypted members are checked by structure and for looking random.",
-			"Recovery records of RAR 3 and later, compressed service data, RAR 1.5 members and members that depend on an earlier volume, such as the last part of a split one, are checked by structure only, unless a RAR 4 volume has a CRC of its own.",
+			"Recovery records of RAR 3 and later, compressed service data, RAR 1.5 members and members that " +
+				"depend on an earlier volume, such as the last part of a split one, " +
+				"are checked by structure only, unless a RAR 4 volume has a CRC of its own.",
 			"An archive is PROMISING if 4 KiB or more of it in one stretch is checked by structure only.",
 			"A damaged archive comes out whole unless a header is overwritten.",
 			"An archive with encrypted headers is PROMISING, and ends where it stops looking random.",
@@ -31,8 +33,8 @@ func Format() core.Format {
 			"Only quick open records tie members to their archive. Without them, if two archives hold one member at the same offset, and only the start of one and the end of the other survive, they pass as one.",
 			"A member, or a solid run of them, is decoded in one step, which cannot be interrupted.",
 			"One break in a member, or in a solid run of them, is reassembled; one in a header leaves the archive PROMISING.",
-			"Self-extractors are not recovered. RAR 2 compression and recovery records have met one real file; later recovery records, " +
-				"RAR 7 compression and encrypted RAR 5 have met none.",
+			"Self-extractors are not recovered. RAR 2 compression and recovery records have met one real file; " +
+				"later recovery records, RAR 7 compression and encrypted RAR 5 have met none.",
 			unpack.Limits,
 		},
 		MaxSize:      maxSize,

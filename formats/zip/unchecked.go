@@ -56,8 +56,11 @@ func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64
 	if sectorAfter(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
 		v.doubt("a long extra field or member comment is fragmented, and nothing vouches for it")
 	}
-	// Aligners pad extra fields with zeros.
-	if end-start >= unpack.LargeStretch && len(bytes.TrimRight(content.Bytes(start, int(end-start)), "\x00")) >= unpack.LargeStretch {
+	if end-start < unpack.LargeStretch {
+		return
+	}
+	unpadded := bytes.TrimRight(content.Bytes(start, int(end-start)), "\x00") // aligners pad extra fields with zeros
+	if len(unpadded) >= unpack.LargeStretch {
 		v.doubt(fmt.Sprintf("nothing checks the long extra field or member comment at byte %d", start))
 	}
 }

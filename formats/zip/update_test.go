@@ -140,7 +140,8 @@ func TestPackagesAreNamedByTheirMainPart(t *testing.T) {
 		target := map[bool]string{true: "http://schemas.openxps.org/oxps/v1.0/fixedrepresentation"}[want == "oxps"]
 		for _, index := range []part{deflated(contentTypesName, []byte(types)), storedPart(contentTypesName, []byte(types))} {
 			format := Format()
-			got := format.Extension(validate(archive(t, "", index, deflated("xl/workbook", nil), deflated("_rels/.rels", []byte(target)))))
+			file := archive(t, "", index, deflated("xl/workbook", nil), deflated("_rels/.rels", []byte(target)))
+			got := format.Extension(validate(file))
 			if got != want || !slices.Contains(format.Extensions, got) {
 				t.Errorf("%s is named %s", want, got)
 			}
@@ -162,7 +163,8 @@ func TestRareMethodsAreDecoded(t *testing.T) {
 		methodLZMA: slices.Concat([]byte{9, 20, 5, 0}, alone.Bytes()[:5], alone.Bytes()[lzma.HeaderLen:]),
 		methodZstd: encoder.EncodeAll(data, nil),
 	} {
-		header := stock.FileHeader{Name: "a", Method: method, CRC32: crc32.ChecksumIEEE(data), UncompressedSize64: uint64(len(data))}
+		header := stock.FileHeader{Name: "a", Method: method, CRC32: crc32.ChecksumIEEE(data)}
+		header.UncompressedSize64 = uint64(len(data))
 		file := archive(t, "", part{header, packed})
 		wantWhole(t, file, core.ByChecksum)
 		if got := validate(formattest.Over(file, 1024, noise(512))); got.Status != core.Broken {
