@@ -122,6 +122,15 @@ func TestAStreamOfUnknownLengthDoesNotEndInAnotherFile(t *testing.T) {
 	formattest.WantRefused(t, Format(), append(head, make([]byte, maxUnsizedUnread+100)...), "does not end within")
 }
 
+func TestAnEncryptedFontEndsWithinItsSize(t *testing.T) {
+	const head = "%PDF-1.4\n1 0 obj\n<</Filter/FlateDecode/Length 2 0 R/Length1 3000>>stream\n"
+	for _, size := range []int{4000, 1 << 20} {
+		if v := validate([]byte(head), noise(1, size)); v.Status != core.Broken || v.ValidatesTo < 3000 || v.ValidatesTo > 3500 {
+			t.Errorf("%+v", v)
+		}
+	}
+}
+
 func TestABlockThatNothingChecksCastsDoubt(t *testing.T) {
 	data, text := string(noise(1, 2*usualBlock)), streamOf("/Filter/FlateDecode", deflated(prose))
 	unsummed := deflated([]byte(data))

@@ -43,6 +43,23 @@ func (v *validator) seal() bool {
 	return true
 }
 
+// longestSealed bounds a stream that has neither a length nor a key yet. A font declares its own size (9.9), to which
+// Flate and a cipher add little.
+func (v *validator) longestSealed() int64 {
+	const growthShare, overhead = 64, 128
+	d := v.stream.dictionary
+	if !v.sealed || v.stream.length != unknown || !d.has("/Length1") || !d.get("/Filter").is("/FlateDecode") {
+		return never
+	}
+	var size int64
+	for _, key := range [...]string{"/Length1", "/Length2", "/Length3"} {
+		if d.has(key) {
+			size += d.get(key).count(maxUnsized)
+		}
+	}
+	return size + size/growthShare + overhead
+}
+
 // sealFault is what is wrong with a sealed file that is not encrypted.
 func (p *protection) sealFault() string {
 	return fmt.Sprintf("the stream of object %d does not decode", p.sealedBy)

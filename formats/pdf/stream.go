@@ -63,6 +63,11 @@ func (v *validator) readStream() bool {
 	if sure == unknown {
 		sure = v.findEnd()
 	}
+	longest := v.longestSealed()
+	overlong := sure-s.start > longest
+	if overlong {
+		sure = s.start + longest
+	}
 	moved := v.at < sure
 	for v.at < sure && v.status == core.NeedsMore {
 		span := v.content.Span(v.at)
@@ -70,6 +75,8 @@ func (v *validator) readStream() bool {
 	}
 	switch {
 	case v.status != core.NeedsMore:
+	case overlong:
+		v.fail(v.streamFault("is longer than the font that it declares"), sure)
 	case s.end != unknown && s.length == unknown && s.filter.progress().verbatim:
 		s.searched, s.end = s.end+1, unknown // the keyword is part of a stored block
 	case s.end != unknown:
