@@ -9,6 +9,8 @@ import (
 const (
 	// longestDamage bounds the search for a pack, in all of one file.
 	longestDamage = 64 << 10
+	// usualPacket is the size of most packets with their headers. A pack of MPEG-1 holds a varying number of them.
+	usualPacket = 2048
 	// lawfulStep is the most that section 2.7.1 allows between two packs.
 	lawfulStep = ticksPerSecond * 7 / 10
 )
@@ -41,7 +43,10 @@ func extent(content core.Content) (length int64, ok bool) {
 
 // findPack moves on to the next pack header in its regular place, if its clock goes on.
 func (v *validator) findPack(content core.Content, packSize, budget int64) bool {
-	for at := v.packAt + packSize; packSize > 0 && at <= v.at+budget; at += packSize {
+	if packSize%usualPacket == 0 {
+		packSize = usualPacket
+	}
+	for at := v.packAt + packSize; at <= v.at+budget; at += packSize {
 		head := content.Bytes(at, longestPackHeader)
 		if at <= v.at || head == nil || string(head[:codeSize]) != startPrefix+"\xba" {
 			continue

@@ -134,6 +134,13 @@ func TestOnlyASliceTiesAJoin(t *testing.T) {
 	}
 }
 
+func TestPacksOfSeveralPacketsAreMeasured(t *testing.T) {
+	file := formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-q:v 1 -qmin 1 -f mpeg")
+	for at := 2 * packSize; at < len(file)/2; at += packSize {
+		formattest.WantMeasured(t, Format(), formattest.Over(file, at, make([]byte, packSize)), file)
+	}
+}
+
 func TestExtent(t *testing.T) {
 	const headers = 32 // of the pack and the system
 	formattest.WantUnmeasured(t, Format(), sample(1, 0)[:headers])
