@@ -53,7 +53,7 @@ type Record struct {
 	Phase    Phase    `json:"phase"`
 	Runs     []Run    `json:"runs"`
 	Evidence Evidence `json:"evidence,omitempty"`
-	// Joins says how well each join that a search made is supported.
+	// Joins gives the score of each join that a search made.
 	Joins []Join `json:"joins,omitempty"`
 	// Decisions are the operator's, which steered the search.
 	Decisions []Decision `json:"decisions,omitempty"`
@@ -86,7 +86,8 @@ type Join struct {
 type Choice struct {
 	// Offset is where on the image it starts.
 	Offset int64 `json:"offset"`
-	// Odds is log2 of the odds that it is right: how well it fits, less how unlikely its place is.
+	// Odds is its score in bits: how well it fits, less how unlikely its place is. The score ranks choices. It is not
+	// the odds of being right, since data of a similar file can score as high as the true data.
 	Odds float64 `json:"odds"`
 }
 

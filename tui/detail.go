@@ -37,7 +37,7 @@ type joint struct {
 	// choices are ranked. If taken is set, the first is the one that the layout has.
 	choices []core.Choice
 	taken   bool
-	// weighed says that a search has given odds for them.
+	// weighed says that a search has scored them.
 	weighed bool
 }
 

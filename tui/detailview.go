@@ -40,27 +40,27 @@ func (d *detail) view(a *app, width, height int) []string {
 func (d *detail) vectorLines(width, height, firstRow int) []string {
 	const wide = 60
 	grid := d.atlas.Grid
-	row := func(marker, number, at, actual, apparent, blocks, odds string) string {
+	row := func(marker, number, at, actual, apparent, blocks, score string) string {
 		if width < wide {
-			return fmt.Sprintf("%s%-3s %9s %9s %6s %6s", marker, number, actual, apparent, blocks, odds)
+			return fmt.Sprintf("%s%-3s %9s %9s %6s %6s", marker, number, actual, apparent, blocks, score)
 		}
-		return fmt.Sprintf("%s%-3s %11s %12s %12s %8s %8s", marker, number, at, actual, apparent, blocks, odds)
+		return fmt.Sprintf("%s%-3s %11s %12s %12s %8s %8s", marker, number, at, actual, apparent, blocks, score)
 	}
-	lines := []string{d.strip(width), faint.of(row("  ", "run", "from byte", "actual", "apparent", "blocks", "odds"))}
+	lines := []string{d.strip(width), faint.of(row("  ", "run", "from byte", "actual", "apparent", "blocks", "score"))}
 	top := max(min(d.place-(height-2)/2, d.places()-(height-2)), 0)
 	var at int64
 	for place := range min(top+height-2, d.places()) {
 		text := fmt.Sprintf("end  frontier at byte %d", d.size)
 		if place < len(d.runs) {
 			first, end := grid.Touched(d.runs[place])
-			apparent, odds := "covered", ""
+			apparent, score := "covered", ""
 			if d.candidate != nil {
 				apparent = digits(d.atlas.Apparent(first))
 			}
 			if i := slices.IndexFunc(d.joins, func(j core.Join) bool { return j.At == at }); i >= 0 {
-				odds = fmt.Sprintf("%+.0f", d.joins[i].Odds) + map[bool]string{true: "*"}[d.joins[i].ByOperator]
+				score = fmt.Sprintf("%+.0f", d.joins[i].Odds) + map[bool]string{true: "*"}[d.joins[i].ByOperator]
 			}
-			text = row("", digits(int64(place+1)), digits(at), digits(int64(first)), apparent, digits(int64(end-first)), odds)
+			text = row("", digits(int64(place+1)), digits(at), digits(int64(first)), apparent, digits(int64(end-first)), score)
 			at += d.runs[place].Length
 		}
 		if place < top {

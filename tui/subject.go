@@ -69,7 +69,7 @@ func (s subject) facts(width int) (lines []string) {
 		return lines
 	}
 	c := s.candidate
-	add("valid to", fmt.Sprintf("%d (sure to %d)", c.ValidatesTo, c.Confirmed))
+	add("valid to", fmt.Sprintf("%d (confirmed to %d)", c.ValidatesTo, c.Confirmed))
 	add(map[bool]string{false: "stopped", true: "doubt"}[c.Whole], c.Reason)
 	add("search", fmt.Sprintf("effort %d, %s trials", c.Effort, countText(c.Service)))
 	add("doubts", strings.Join(slices.DeleteFunc(slices.Clone(c.Doubts), func(d string) bool { return d == c.Reason }), "; "))

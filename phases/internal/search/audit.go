@@ -48,7 +48,7 @@ func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.F
 	}
 	for _, at := range core.NewBlockvector(image, runs...).Joins() {
 		i := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset >= at })
-		if i < 0 || fitOf(blocks[i:]) < leastOdds {
+		if i < 0 || fitOf(blocks[i:]) < leastScore {
 			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
 		} else if inPadding(image, format, runs, at) {
 			doubts = append(doubts, fmt.Sprintf(paddingDoubt, at))

@@ -181,7 +181,7 @@ func (s *Search) propose(p *path) {
 		s.whole.judged = false
 	}
 	for _, move := range proposal.Moves {
-		// The strategy's odds cover the choice of the cut too.
+		// The strategy's score covers the choice of the cut too.
 		at := &cut{path: p, at: move.Keep, cost: own[0].cost, tier: tiers}
 		if move.Keep > 0 && s.fits(at.prefix(), move.Runs, nil) {
 			s.addLead(&lead{join: join{at, Option{Offset: move.Runs[0].Offset, Fit: move.Odds}, true}, runs: move.Runs})

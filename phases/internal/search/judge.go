@@ -10,11 +10,11 @@ import (
 
 // Without a checksum, a join must meet all of these for its file to be VALIDATED.
 const (
-	// leastOdds is what a join needs by itself. That the file ends exactly where it should adds to it.
-	leastOdds = 2
+	// leastScore is what a join needs by itself. That the file ends exactly where it should adds to it.
+	leastScore = 2
 	// leastMargin is how far it must lead its best rival.
 	leastMargin = 6
-	// unrivalled are the odds above which rivals are not searched for.
+	// unrivalled is the score above which rivals are not searched for.
 	unrivalled = 32
 	// deepestDip is how badly a stretch inside a run may fit.
 	deepestDip = 48
@@ -86,7 +86,7 @@ func (s *Search) consider(p *path) {
 func (f *finding) beats(other *finding) bool {
 	weigh := func(x *finding) (faults int, cutCost float64) {
 		for _, j := range x.joins {
-			if cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(leastOdds-j.odds(), 0); j.cut.path.doubt != "" {
+			if cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(leastScore-j.score(), 0); j.cut.path.doubt != "" {
 				faults++
 			}
 		}
@@ -105,7 +105,7 @@ func (f *finding) rivalledBy(other *finding) bool {
 	if f.verdict.ValidatesTo == other.verdict.ValidatesTo {
 		return f.total-other.total < leastMargin
 	}
-	return !slices.ContainsFunc(other.joins, func(j *join) bool { return j.odds() < leastOdds })
+	return !slices.ContainsFunc(other.joins, func(j *join) bool { return j.score() < leastScore })
 }
 
 func (s *Search) validate(runs []core.Run) core.Verdict {
@@ -145,7 +145,7 @@ func (s *Search) judge() {
 		for _, j := range f.joins {
 			if doubt := j.cut.path.doubt; doubt != "" {
 				doubts = append(doubts, fmt.Sprintf(disputeDoubt, j.cut.at, doubt))
-			} else if !checked && j.odds() < leastOdds {
+			} else if !checked && j.score() < leastScore {
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
 			} else if !checked && inPadding(s.pool.Image(), s.pool.format, f.runs, j.cut.at) {
 				doubts = append(doubts, fmt.Sprintf(paddingDoubt, j.cut.at))
@@ -191,10 +191,10 @@ func (s *Search) maySplice(f *finding, j *join) bool {
 }
 
 func (s *Search) closeRival(j *join) (offset int64, ok bool) {
-	for !j.proposed && j.odds() < unrivalled && j.cut.tier < tiers {
+	for !j.proposed && j.score() < unrivalled && j.cut.tier < tiers {
 		s.scan(j.cut)
 	}
-	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.odds()-rivals[0].odds() < leastMargin {
+	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.score()-rivals[0].score() < leastMargin {
 		return rivals[0].Offset, true
 	}
 	return 0, false

@@ -60,5 +60,5 @@ func (s *Search) describe(joins []*join) (described []core.Join) {
 }
 
 func rounded(o Option) core.Choice {
-	return core.Choice{Offset: o.Offset, Odds: math.Round(o.odds()*10) / 10}
+	return core.Choice{Offset: o.Offset, Odds: math.Round(o.score()*10) / 10}
 }

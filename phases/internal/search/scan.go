@@ -35,7 +35,7 @@ func (s *Search) scan(c *cut) {
 		c.tier++
 	}
 	c.resumeAt = resumeAt
-	slices.SortStableFunc(leads, func(a, b *lead) int { return cmp.Compare(b.odds(), a.odds()) })
+	slices.SortStableFunc(leads, func(a, b *lead) int { return cmp.Compare(b.score(), a.score()) })
 	for _, l := range leads[:min(len(leads), leadsPerScan)] {
 		c.note(l.Option)
 		s.addLead(l)
@@ -47,7 +47,7 @@ func (s *Search) scan(c *cut) {
 func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 	type survivor struct {
 		block core.Block
-		odds  float64
+		score float64
 	}
 	var (
 		c       = s.cursor
@@ -85,7 +85,7 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 		s.trials += count
 	}
 	survivors := slices.Concat(results...)
-	slices.SortStableFunc(survivors, func(a, b survivor) int { return cmp.Compare(b.odds, a.odds) })
+	slices.SortStableFunc(survivors, func(a, b survivor) int { return cmp.Compare(b.score, a.score) })
 	best := make([]core.Block, min(len(survivors), finalists))
 	for i := range best {
 		best[i] = survivors[i].block

@@ -5,9 +5,10 @@ import (
 	"slices"
 )
 
-// All scores and costs are in bits: log2 of odds for a score, and of the odds against for a cost.
+// All scores and costs are in bits. They add up as log-odds would, but the models behind them take foreign data for
+// unrelated data, so they rank choices and are no measure of how often one is right.
 const (
-	// continuity is the odds that a file goes on in the next block of the disk, before looking at it.
+	// continuity is the score for a file going on in the next block of the disk, before looking at it.
 	continuity = 8
 	// refuted is the score at which a continuation has shown itself to be foreign.
 	refuted = -12

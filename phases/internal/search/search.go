@@ -42,7 +42,7 @@ type Search struct {
 
 	cuts  []*cut
 	leads []*lead
-	// tried holds the layouts that were queued, with their odds then.
+	// tried holds the layouts that were queued, with their scores then.
 	tried map[uint64]float64
 	// whole is the best complete path so far, and second the best with other bytes.
 	whole, second *finding

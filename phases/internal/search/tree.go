@@ -54,13 +54,13 @@ type Option struct {
 	Prior float64 `cbor:"prior"`
 }
 
-func (o Option) odds() float64 { return o.Fit - o.Prior }
+func (o Option) score() float64 { return o.Fit - o.Prior }
 
 // join is an option that a path has taken.
 type join struct {
 	cut *cut
 	Option
-	// proposed marks a move of the format's strategy, whose odds already allow for its rivals.
+	// proposed marks a move of the format's strategy, whose score already allows for its rivals.
 	proposed bool
 }
 
@@ -76,7 +76,7 @@ type lead struct {
 // other cuts get their turn at a higher effort.
 const maxReward = 6
 
-func (j *join) cost() float64 { return max(j.cut.cost-j.odds(), j.cut.path.cost-maxReward) }
+func (j *join) cost() float64 { return max(j.cut.cost-j.score(), j.cut.path.cost-maxReward) }
 
 // followedCost is the cost of the path that took the join, given the score that it has gained and reached since.
 func (j *join) followedCost(gain, height float64) float64 {
@@ -87,7 +87,7 @@ func (j *join) followedCost(gain, height float64) float64 {
 	const forLosingGround = 4
 	parent := j.cut.path
 	floor := parent.cost - maxReward
-	if height < parent.height && j.odds() < decisive/2 && !j.proposed {
+	if height < parent.height && j.score() < decisive/2 && !j.proposed {
 		floor = parent.cost + forLosingGround + min(math.Log2(1+parent.height-height), 2*forLosingGround)
 	}
 	return max(j.cost()-min(gain/gainPerBit, mostForGain), floor)
@@ -99,7 +99,7 @@ func (c *cut) prefix() []core.Run { return Before(c.path.runs, c.at) }
 func (c *cut) note(option Option) {
 	c.options = slices.DeleteFunc(c.options, func(o Option) bool { return o.Offset == option.Offset })
 	c.options = append(c.options, option)
-	slices.SortStableFunc(c.options, func(a, b Option) int { return cmp.Compare(b.odds(), a.odds()) })
+	slices.SortStableFunc(c.options, func(a, b Option) int { return cmp.Compare(b.score(), a.score()) })
 	c.options = c.options[:min(len(c.options), maxRunnerUp+1)]
 }
 
@@ -116,17 +116,17 @@ func (s *Search) addCuts(cuts []*cut) {
 func (s *Search) addLead(l *lead) {
 	layout := core.NewBlockvector(s.pool.Image(), slices.Concat(l.cut.prefix(), l.runs)...)
 	key := fingerprint(layout.Runs())
-	if odds, seen := s.tried[key]; seen && odds >= l.odds()-1 || s.decisions != nil && !s.allows(layout.Runs()) {
+	if score, seen := s.tried[key]; seen && score >= l.score()-1 || s.decisions != nil && !s.allows(layout.Runs()) {
 		return
 	}
-	s.tried[key] = l.odds()
+	s.tried[key] = l.score()
 	s.leads = append(s.leads, l)
 	s.sortLeads()
 }
 
 func (s *Search) sortLeads() {
 	slices.SortStableFunc(s.leads, func(a, b *lead) int {
-		return cmp.Or(cmp.Compare(a.cost(), b.cost()), cmp.Compare(a.cut.cost-a.odds(), b.cut.cost-b.odds()))
+		return cmp.Or(cmp.Compare(a.cost(), b.cost()), cmp.Compare(a.cut.cost-a.score(), b.cut.cost-b.score()))
 	})
 	s.leads = keep(s.leads, maxLeads)
 }
