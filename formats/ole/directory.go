@@ -18,6 +18,7 @@ const (
 const (
 	entrySize  = 128
 	nameField  = 64
+	entryKind  = 66
 	maxEntries = 1 << 20
 	noEntry    = 0xffffffff
 )
@@ -67,14 +68,15 @@ func (f *file) readDirectory(directory coverage.Part) (reason string) {
 		f.entries = append(f.entries, e)
 	}
 	for id, inTree := range reached {
-		f.require(inTree || directory.Bytes(int64(id)*entrySize, entrySize)[66] == unallocated, "a directory entry is not in the tree")
+		kind := directory.Bytes(int64(id)*entrySize, entrySize)[entryKind]
+		f.require(inTree || kind == unallocated, "a directory entry is not in the tree")
 	}
 	return ""
 }
 
 func (f *file) parseEntry(data []byte) (e entry, ok bool) {
 	nameSize := int(le.Uint16(data[nameField:]))
-	e = entry{kind: data[66], class: string(data[80:96]), first: le.Uint32(data[116:]), size: int64(le.Uint64(data[120:]))}
+	e = entry{kind: data[entryKind], class: string(data[80:96]), first: le.Uint32(data[116:]), size: int64(le.Uint64(data[120:]))}
 	if f.sectorSize == headerSize { // old writers left the high half uninitialized
 		e.size = int64(uint32(e.size))
 	}
@@ -87,27 +89,4 @@ func (f *file) parseEntry(data []byte) (e entry, ok bool) {
 	}
 	e.name = strings.ToLower(string(utf16.Decode(name)))
 	return e, e.kind == storageObject || e.kind == streamObject || e.kind == rootStorage
-}
-
-// installerClass is {000C1084-0000-0000-C000-000000000046}.
-const installerClass = "\x84\x10\x0c\x00\x00\x00\x00\x00\xc0\x00\x00\x00\x00\x00\x00\x46"
-
-// extension goes by the streams of the root storage, since the others hold embedded objects.
-func (f *file) extension() string {
-	for _, e := range f.entries {
-		switch {
-		case e.kind == rootStorage && e.class == installerClass:
-			return "msi"
-		case e.parent != 0:
-		case e.name == wordStream:
-			return "doc"
-		case e.name == workbookStream || e.name == oldWorkbookStream:
-			return "xls"
-		case e.name == slidesStream:
-			return "ppt"
-		case e.name == messageProperties:
-			return "msg"
-		}
-	}
-	return ""
 }

@@ -24,6 +24,7 @@ type workbook struct {
 	sheets    map[int64]bool
 	drawings  coverage.Part
 	encrypted bool
+	untyped   int // records of type zero in a row
 }
 
 func (f *file) checkWorkbook(stream coverage.Part) {
@@ -37,20 +38,27 @@ func (f *file) checkWorkbook(stream coverage.Part) {
 	f.require(w.at > 0 && len(w.sheets) == 0, "a sheet of the workbook is not in its place")
 	f.checkPadding(stream.From(w.at))
 	if w.encrypted {
-		f.note = encrypted
+		f.note = "the content is encrypted, and only the chain of its records is checked"
 	}
 	f.checkPictures(w.drawings)
 }
 
 func (w *workbook) readRecord() bool {
-	const maxSheets = 1 << 16
+	// Some writers use the type zero of BIFF2, though not as often as a sector of zeros does.
+	const maxSheets, maxUntyped = 1 << 16, 4
 	header := w.stream.Bytes(w.at, biffHeaderSize)
 	if header == nil {
 		return false
 	}
 	kind, size, start := le.Uint16(header), int64(le.Uint16(header[2:])), w.at
 	body := start + biffHeaderSize
-	if w.at = body + size; kind == 0 || kind > lastRecordType || size > maxRecordSize || w.at > w.stream.Len() {
+	w.at = body + size
+	if kind == 0 {
+		w.untyped++
+		return w.untyped <= maxUntyped && size <= maxRecordSize
+	}
+	w.untyped = 0
+	if kind > lastRecordType || size > maxRecordSize || w.at > w.stream.Len() {
 		return false
 	}
 	w.stream.Vouch(start, biffHeaderSize)

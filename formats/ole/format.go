@@ -15,24 +15,30 @@ const (
 func Format() core.Format {
 	return core.Format{
 		Name:        "ole",
-		Description: "OLE2 compound files: Word, Excel and PowerPoint 97-2003, Outlook messages, Windows installers",
-		Extensions:  []string{"ole", "doc", "xls", "ppt", "msg", "msi"},
-		Checks: "every allocated sector lies on exactly one chain of the right length; the directory is a tree; Word's tables and " +
-			"text, Excel's and PowerPoint's records, message properties, property sets, pictures and cabinets hold",
+		Description: "OLE2 compound files: Office 97-2003, Visio, Publisher, Outlook messages, installers",
+		Extensions:  extensions,
+		Checks: "every allocated sector lies on exactly one chain of the right length; the directory is a tree; Word's " +
+			"tables and text, Excel's and PowerPoint's records, Visio's tree of parts, Publisher's text, message " +
+			"properties, property sets, pictures and cabinets hold",
 		Limits: []string{
-			"No checksum covers the file: foreign data can go unnoticed in free sectors, in text that it resembles, " +
-				"and in encrypted, unknown or Word 6 streams.",
+			"No checksum covers the file: foreign data can go unnoticed in free sectors, in text or a thumbnail that it " +
+				"resembles, and in up to 64 KiB in a row of data of unknown structure.",
 			"The file is taken to end with its last allocated sector. Free sectors after that make it PROMISING if they hold old tables, " +
 				"and are otherwise lost without notice; a short last sector is filled up from the disk.",
-			"A file is PROMISING if it has lost sectors, a damaged picture or attachment, or an end that nothing confirms, " +
-				"and so is one of PowerPoint 95.",
-			"The checks on encrypted Office packages and on Thumbs.db have met no real file.",
+			"A line break after the last sector is kept, and makes the file PROMISING.",
+			"A file is PROMISING if it has lost sectors, a damaged picture or attachment, over 64 KiB in a row that no check " +
+				"reaches, or an end that nothing confirms. So is one of PowerPoint 95.",
+			"An encrypted file is PROMISING, except a workbook, whose records stay visible. An encrypted docx, xlsx or pptx " +
+				"is named .ole.",
+			"Visio and Publisher have no public specification, so their checks follow what real files show.",
+			"The checks on Thumbs.db, and the names .db, .msp and .mst, have met no real file.",
 			"There is no reassembly.",
 			"A directory may have 2^20 entries, and a file 2^22 runs of sectors.",
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Literal: magic}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         measure,
 		ContiguousOnly: true,
 	}
 }

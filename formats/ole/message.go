@@ -52,3 +52,29 @@ func checkCompressedRTF(stream coverage.Part) bool {
 	stream.Vouch(0, headerSize+body.Len())
 	return string(stream.Bytes(8, 4)) == "LZFu" && int64(^crc) == u32(stream, 12)
 }
+
+// vouchForNames vouches for the well-formed entries in a stream of the map of named properties (section 2.2.3).
+func vouchForNames(tag string, stream coverage.Part, siblings storage) {
+	const guids, entries, names, guidSize, entrySize = "00020102", "00030102", "00040102", 16, 8
+	switch tag {
+	case guids:
+		for at := int64(0); at < stream.Len(); at += guidSize {
+			if string(stream.Bytes(at+4, len(comSuffix))) == comSuffix {
+				stream.Vouch(at, guidSize)
+			}
+		}
+	case names:
+		for at := int64(0); u32(stream, at) > 0 && stream.Holds(at+4, u32(stream, at)); at += 4 + (u32(stream, at)+3)&^3 {
+			stream.Vouch(at, 4)
+		}
+	default:
+		// An entry ends in its kind and its index in the list of all entries, and the hash buckets repeat those.
+		list := siblings(valuePrefix + entries)
+		for at := int64(0); at < stream.Len(); at += entrySize {
+			word, index := u32(stream, at+4), u16(stream, at+6)
+			if word != 0 && u32(list, index*entrySize+4) == word {
+				stream.Vouch(at+4, 4)
+			}
+		}
+	}
+}

@@ -2,9 +2,6 @@ package ole
 
 import (
 	"bytes"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"testing"
 
@@ -15,7 +12,6 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
-	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
 )
 
@@ -67,11 +63,12 @@ func TestOnlyStreamsThatHoldNoFilesAreBlindSpots(t *testing.T) {
 		validator.Feed(content)
 		return validator.(core.BlindSpotter).BlindSpots()
 	}
-	word := files[0].Data
-	fib := bytes.Index(word, []byte("\xec\xa5\xc1\x00"))
-	encrypted := spots(formattest.Over(word, fib+11, []byte{3}))
-	if !slices.ContainsFunc(encrypted, func(run core.Run) bool { return run.Offset <= int64(fib) && run.End() > int64(fib)+8192 }) {
-		t.Errorf("an encrypted document has the blind spots %v", encrypted)
+	unused := formattest.Noise(1, 8192)
+	records := slices.Concat(biff(bofRecord, nil), biff(1, unused), biff(eofRecord, nil))
+	workbook := compound(t, map[string][]byte{"Workbook": records})
+	at := int64(bytes.Index(workbook, unused[:16]))
+	if got := spots(workbook); len(got) != 1 || got[0].Offset > at+core.SectorSize || got[0].Length < 7168 {
+		t.Errorf("a long record at %d gives the blind spots %v", at, got)
 	}
 	if got := spots(files[5].Data); len(got) > 0 {
 		t.Errorf("a stream of unknown kind has the blind spots %v", got)
@@ -116,10 +113,15 @@ func TestOver4GiB(t *testing.T) {
 	entries := formattest.Over(blank, 0, sample[len(sample)-512:])
 	le.PutUint32(entries[2*entrySize+116:], 0)
 	le.PutUint64(entries[2*entrySize+120:], (directory-1)*size)
+	copy(entries[2*entrySize:], wide("Workbook")) // which is as long as the name there
+	workbook := formattest.Over(blank, 0, append(biff(bofRecord, nil), biff(eofRecord, nil)...))
 	tables := slices.Concat(entries, formattest.Over(blank, 0, list[headerSize-headerDIFAT:]), fat)
 	formattest.WantStreamed(t, Format(), formattest.Generated{Length: (1 + sectors) * size, PageSize: size, Page: func(i int64) []byte {
 		if i == 0 {
 			return head
+		}
+		if i == 1 {
+			return workbook
 		}
 		if i > directory {
 			return tables[(i-1-directory)*size:][:size]
@@ -130,21 +132,9 @@ func TestOver4GiB(t *testing.T) {
 
 // Over 7 MB, the header no longer holds the whole DIFAT.
 func TestFileOfLibgsf(t *testing.T) {
-	dir, photo := t.TempDir(), samples.Of("jpeg", 1)[0].Data
-	command := exec.Command(testenv.Tool(t, "gsf", "libgsf-bin"), "createole", "made.ole")
-	for name, data := range map[string][]byte{"large": formattest.Fillers("ole", 8<<20)["noise"], "small": []byte("a note"), "photo": photo} {
-		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
-			t.Fatal(err)
-		}
-		command.Args, command.Dir = append(command.Args, name), dir
-	}
-	if output, err := command.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	data, err := os.ReadFile(filepath.Join(dir, "made.ole"))
-	if got := conformance.Validate(Format(), data); err != nil || !formattest.Validates(Format(), data) || got.ValidatesTo != int64(len(data)) {
-		t.Fatalf("%d bytes got %+v, %v", len(data), got, err)
-	}
+	photo := samples.Of("jpeg", 1)[0].Data
+	data := compound(t, map[string][]byte{"large": storedZIP(t, 8<<20), "small": []byte("a note"), "photo": photo})
+	formattest.WantWhole(t, Format(), data, nil)
 	for _, at := range []int{bytes.Index(data, photo[:512]) + 8192, len(data) / 2 &^ 511} {
 		if formattest.Validates(Format(), formattest.Over(data, at, make([]byte, 4096))) {
 			t.Errorf("validated with zeros at %d", at)

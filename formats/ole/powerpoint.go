@@ -7,10 +7,11 @@ import (
 
 // Record types ([MS-PPT] section 2.13.24).
 const (
-	textCharsAtom  = 0x0fa0
-	textBytesAtom  = 0x0fa8
-	userEditAtom   = 0x0ff5
-	embeddedObject = 0x1011
+	tableStylesAtom = 0x0428
+	textCharsAtom   = 0x0fa0
+	textBytesAtom   = 0x0fa8
+	userEditAtom    = 0x0ff5
+	embeddedObject  = 0x1011
 	// Higher types than lastOwnType are those of [MS-ODRAW] and of animations.
 	lastOwnType, firstDrawingType, lastDrawingType = 0x3fff, 0xf000, 0xf1ff
 )
@@ -23,10 +24,10 @@ func (f *file) checkPresentation(stream coverage.Part, siblings storage) {
 	stream.MayEmbed() // sounds and objects
 	switch u32(user, 12) {
 	case encryptedToken:
-		f.note = encrypted
+		f.suspect(encrypted)
 		return
 	case plainToken:
-		user.Vouch(0, user.Len())
+		vouchForUser(user)
 		f.require(u16(stream, u32(user, 16)+2) == userEditAtom, "the latest edit of the presentation is not in its place")
 	default: // an embedded presentation has no such stream
 		f.require(user.Len() == 0, "the presentation is damaged, or older than PowerPoint 97")
@@ -34,10 +35,31 @@ func (f *file) checkPresentation(stream coverage.Part, siblings storage) {
 	}
 	for _, records := range []coverage.Part{stream, pictures} {
 		end, ok := checkRecords(records, 0, records.Len(), 0)
+		// A stream that was filled up to the size of a regular one may since have been added to.
+		if ok && end < miniCutoff && u32(records, miniCutoff) != 0 {
+			f.checkPadding(records.Slice(end, miniCutoff-end))
+			end, ok = checkRecords(records, miniCutoff, records.Len(), 0)
+		}
 		f.require(ok, "the presentation's chain of records is broken")
 		f.checkPadding(records.From(end))
 	}
 	f.checkPictures(pictures)
+}
+
+// vouchForUser takes the CurrentUserAtom (section 2.3.2), which has a name in bytes, a version, and the name in UTF-16.
+func vouchForUser(user coverage.Part) {
+	const nameSize, name, oneMaster, severalMasters = 20, 28, 8, 9
+	user.Vouch(0, nameSize)
+	size := u16(user, nameSize)
+	if version := u32(user, name+size); version != oneMaster && version != severalMasters {
+		return
+	}
+	user.Vouch(name+size, 1)
+	for i := range size {
+		if at := name + size + 4 + 2*i; u16(user, at) != 0 && u16(user, at) == u16(user, name+i)&0xff {
+			user.Vouch(at, 1)
+		}
+	}
 }
 
 // checkRecords follows records that must fill their container. At the top they may give way to padding.
@@ -54,6 +76,8 @@ func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, o
 		}
 		stream.Vouch(at, recordHeaderSize)
 		switch at = body + size; {
+		case kind == tableStylesAtom: // a ZIP file, although its version is that of a container
+			ok = embedded.Check(stream.Slice(body, size))
 		case options&container == container:
 			_, ok = checkRecords(stream, body, at, depth+1)
 		case kind == textCharsAtom:

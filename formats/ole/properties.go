@@ -1,6 +1,18 @@
 package ole
 
-import "sherd/formats/internal/coverage"
+import (
+	"sherd/core"
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/texture"
+)
+
+// Types of properties ([MS-OLEPS] section 2.15).
+const (
+	integer                = 0x03
+	ansiString, wideString = 0x1e, 0x1f
+	blob                   = 0x41
+	thumbnail              = 0x47
+)
 
 // checkPropertySets takes a PropertySetStream ([MS-OLEPS] section 2.21).
 func (f *file) checkPropertySets(stream coverage.Part) {
@@ -27,7 +39,6 @@ func (f *file) checkPropertySets(stream coverage.Part) {
 func checkPropertySet(set coverage.Part) bool {
 	const (
 		dictionary                = 0
-		ansiString, wideString    = 0x1e, 0x1f
 		lastType, vectorOrArray   = 0x49, 0x3000
 		listStart, longestPadding = 8, 3
 	)
@@ -36,6 +47,7 @@ func checkPropertySet(set coverage.Part) bool {
 		return false
 	}
 	set.Vouch(0, listStart+8*count)
+	unread := set.Len() // hostile properties can all point at one long value
 	for i := range count {
 		id, at := u32(set, listStart+8*i), u32(set, listStart+8*i+4)
 		if at < listStart+8*count || !set.Holds(at, 2) {
@@ -50,9 +62,43 @@ func checkPropertySet(set coverage.Part) bool {
 				return false
 			}
 			set.Vouch(at, 8)
+		case kind == blob || kind == thumbnail:
+			set.Vouch(at, 4)
+			value := set.Slice(at+8, min(u32(set, at+4), unread))
+			unread -= value.Len()
+			if kind == blob {
+				vouchForHyperlinks(value)
+			} else {
+				admitThumbnail(value)
+			}
 		case kind != 0:
 			set.Vouch(at, 4)
 		}
 	}
 	return true
+}
+
+// vouchForHyperlinks follows a blob as far as it is a list of links ([MS-OSHARED] section 2.3.3.1.21), which is a count
+// and then typed numbers and strings.
+func vouchForHyperlinks(links coverage.Part) {
+	for at := int64(4); ; at += 8 {
+		kind, size := u32(links, at), 2*u32(links, at+4)
+		if kind != integer && kind != wideString {
+			return
+		}
+		links.Vouch(at, 4)
+		if kind == wideString {
+			at += (size + 3) &^ 3
+		}
+	}
+}
+
+// admitThumbnail looks for noise or text in an uncompressed picture of a page. A busy one fails too, and goes unchecked.
+func admitThumbnail(picture coverage.Part) {
+	for _, piece := range picture.Sectors() {
+		if texture.Noise(piece) || len(piece) == core.SectorSize && texture.ASCII(piece) {
+			return
+		}
+	}
+	picture.Admit()
 }

@@ -17,6 +17,8 @@ const (
 	workbookStream    = "workbook"
 	oldWorkbookStream = "book"
 	slidesStream      = "powerpoint document"
+	visioStream       = "visiodocument"
+	packageStream     = "encryptedpackage"
 	messageProperties = "__properties_version1.0"
 	messageNames      = "__nameid_version1.0"
 	// installerStrings is _StringData, with two letters packed into each character.
@@ -24,7 +26,7 @@ const (
 )
 
 const (
-	encrypted = "the content is encrypted, and is not checked"
+	encrypted = "the content is encrypted, so nothing can check it"
 	punctured = "compressed data gives way to sectors of zeros or text"
 )
 
@@ -44,14 +46,28 @@ func (f *file) checkStreams() {
 			streams[path{e.parent, e.name}] = e.data
 		}
 	}
+	if _, found := streams[path{0, packageStream}]; found {
+		f.suspect(encrypted)
+	}
 	for _, e := range f.entries {
-		if e.kind == streamObject && e.size > 0 && f.doubt == "" && f.entries[e.parent].name != messageNames {
-			f.checkStream(e.name, e.data, func(name string) coverage.Part {
-				if stream, ok := streams[path{e.parent, name}]; ok {
-					return stream
-				}
-				return f.Part()
-			})
+		siblings := func(name string) coverage.Part {
+			if stream, ok := streams[path{e.parent, name}]; ok {
+				return stream
+			}
+			return f.Part()
+		}
+		switch {
+		case f.doubt != "":
+		case e.kind != streamObject || e.size == 0:
+		case f.entries[e.parent].name == messageNames:
+			vouchForNames(strings.TrimPrefix(e.name, valuePrefix), e.data, siblings)
+		default:
+			f.checkStream(e.name, e.data, siblings)
+		}
+	}
+	for _, e := range f.entries {
+		if e.kind == streamObject {
+			f.suspect(e.data.DoubtUnchecked())
 		}
 	}
 	f.require(f.EndIsSure(f.dataEnd), "nothing confirms the end of the file")
@@ -73,8 +89,14 @@ func (f *file) checkStream(name string, stream coverage.Part, siblings storage) 
 		f.checkPropertySets(stream)
 	case name == installerStrings:
 		f.require(stream.Inspect(unlikeText), "the installer's strings are not text")
-	case name == "encryptedpackage":
-		f.checkCipherText(stream)
+	case name == visioStream:
+		stream.MayEmbed()
+		f.require(checkDrawing(stream), "the drawing's tree of parts is damaged")
+	case name == "contents" && string(stream.Bytes(0, len(quillMagic))) == quillMagic:
+		f.require(checkQuill(stream), "the publication's text or its tables are damaged")
+	case name == "escherdelaystm":
+		f.checkPictures(stream)
+		f.require(!stream.Punctured(), punctured)
 	case name == "\x01compobj":
 		checkClassNames(stream)
 	case name != "0table" && name != "1table" && name != "data" && name != "pictures":
@@ -108,14 +130,6 @@ func checkClassNames(stream coverage.Part) {
 	if at := stream.Len() - emptyNames - 4; string(stream.Bytes(at, 4)) == unicodeMarker {
 		stream.Vouch(at, 4+emptyNames)
 	}
-}
-
-// checkCipherText takes a stream that should be noise, but for a header and some padding.
-func (f *file) checkCipherText(stream coverage.Part) {
-	f.note = encrypted
-	f.require(stream.From(core.SectorSize).Inspect(func(piece []byte) bool {
-		return len(piece) == core.SectorSize && !texture.Noise(piece)
-	}), "an encrypted stream holds a sector that no cipher writes")
 }
 
 // checkPadding takes what follows the content of a stream. Office fills short streams up with zeros, and some

@@ -1,6 +1,7 @@
 package ole
 
 import (
+	"bytes"
 	"slices"
 
 	"sherd/core"
@@ -90,20 +91,32 @@ func (v *validator) readFAT(content core.Content) bool {
 		if data == nil {
 			return false
 		}
-		previous := uint32(freeSector)
-		for sector := uint32(v.scanned * len(data) / 4); len(data) > 0; sector, data = sector+1, data[4:] {
-			next := le.Uint32(data)
-			if next < difatSector && (int64(next) >= v.capacity() || next == previous) {
-				return v.fail("a sector of the FAT is malformed")
-			}
-			if previous = next; next != freeSector {
-				v.last = max(v.last, sector)
-			}
+		allocated, malformed := v.scanFAT(data)
+		if malformed > 0 {
+			return v.fail("a sector of the FAT is malformed")
+		}
+		if allocated > 0 {
+			v.last = max(v.last, uint32(v.scanned*len(data)/4+allocated-1))
 		}
 		v.scanned++
 		v.verdict.Score += tableBits
 	}
 	return true
+}
+
+// scanFAT returns how many entries of a sector there are up to its last allocated one, and how many are malformed.
+func (h *header) scanFAT(data []byte) (allocated, malformed int) {
+	previous := uint32(freeSector)
+	for i := range len(data) / 4 {
+		next := le.Uint32(data[4*i:])
+		if next < difatSector && (int64(next) >= h.capacity() || next == previous) {
+			malformed++
+		} else if next != freeSector {
+			allocated = i + 1
+		}
+		previous = next
+	}
+	return allocated, malformed
 }
 
 func (v *validator) readDIFAT(content core.Content) bool {
@@ -129,10 +142,23 @@ func (v *validator) judge(content core.Content) {
 	}
 	f.require(!isLeftover(content.Bytes(length, entrySize)), "free sectors seem to follow the last allocated one")
 	f.checkStreams()
+	if n := lineBreakAt(content, length); n > 0 {
+		f.suspect("a line break follows the last sector, and may not belong to the file")
+		length += n
+	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, length, core.ByStructure
 	if v.verdict.Doubt, v.verdict.Note = f.doubt, f.note; f.doubt == "" {
 		v.verdict.Confirmed, v.blindSpots = length, f.BlindSpots()
 	}
+}
+
+// lineBreakAt returns the size of a line break that nothing but zeros follows. Web servers and mailers append one.
+func lineBreakAt(content core.Content, offset int64) int64 {
+	after := bytes.TrimRight(content.Bytes(offset, int(min(entrySize, content.Len()-offset))), "\x00")
+	if string(after) == "\n" || string(after) == "\r\n" {
+		return int64(len(after))
+	}
+	return 0
 }
 
 // isLeftover reports that a sector starts like an old copy of the directory or of the FAT. A writer that edits in
@@ -147,7 +173,7 @@ func isLeftover(start []byte) bool {
 			links++
 		}
 	}
-	nameSize, kind := le.Uint16(start[nameField:]), start[66]
+	nameSize, kind := le.Uint16(start[nameField:]), start[entryKind]
 	return links >= len(start)/8 || nameSize > 2 && nameSize <= nameField && le.Uint16(start[nameSize-2:]) == 0 &&
 		start[0] != 0 && start[67] <= 1 && (kind == storageObject || kind == streamObject || kind == rootStorage)
 }

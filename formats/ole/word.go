@@ -4,57 +4,93 @@ import "sherd/formats/internal/coverage"
 
 // Places in the FIB's list of tables ([MS-DOC] section 2.5.6).
 const (
-	styleSheet    = 1
-	sectionTable  = 6
-	characterBins = 12
-	paragraphBins = 13
-	fontTable     = 15
-	pieceTable    = 33
+	styleSheet        = 1
+	sectionTable      = 6
+	characterBins     = 12
+	paragraphBins     = 13
+	fontTable         = 15
+	associatedStrings = 32
+	drawings          = 50
+	pieceTable        = 33
 )
 
 // positionTables gives the size of an entry for each of the larger tables that are lists of positions: of footnotes,
 // sections, fields, shapes, spelling and grammar.
 var positionTables = map[int64]int64{2: 2, sectionTable: 12, 16: 2, 17: 2, 40: 26, 55: 2, 90: 2}
 
-// document is a Word 97 or later document, in its two main streams.
+const (
+	damagedText       = "the document's text or its piece table is damaged"
+	damagedFormatting = "a page of the document's formatting is damaged"
+)
+
+// document is a Word document, in its two main streams.
 type document struct {
 	main, tables coverage.Part
+	// old is set for Word 6 and 95, which have one stream, a shorter FIB and 8-bit text.
+	old bool
 }
 
 func (f *file) checkWord(main coverage.Part, siblings storage) {
 	const (
 		word97, firstWord97Version = 0xa5ec, 0xc0
+		farEast                    = 0xa6
 		isEncrypted, usesTable1    = 0x100, 0x200
 	)
 	flags, data := u16(main, 10), siblings("data")
-	switch {
-	case u16(main, 0)>>8 != word97>>8:
+	switch family := u16(main, 0) >> 8; {
+	case family != word97>>8 && family != farEast:
 		f.suspect("the document does not start with its FIB")
 		return
-	case u16(main, 0) != word97 || u16(main, 2) < firstWord97Version:
-		f.note = "the text of a document older than Word 97 is not checked"
-		return
 	case flags&isEncrypted != 0:
-		f.note = encrypted
+		f.suspect(encrypted)
+		return
+	case u16(main, 0) != word97 || u16(main, 2) < firstWord97Version:
+		f.checkOldWord(main, family == farEast)
 		return
 	}
-	d := document{main, siblings("0table")}
+	d := document{main: main, tables: siblings("0table")}
 	if flags&usesTable1 != 0 {
 		d.tables = siblings("1table")
 	}
-	f.require(d.checkPieces(), "the document's text or its piece table is damaged")
-	f.require(d.checkBins(characterBins) && d.checkBins(paragraphBins), "a page of the document's formatting is damaged")
+	f.require(d.checkPieces(), damagedText)
+	f.require(d.checkBins(characterBins) && d.checkBins(paragraphBins), damagedFormatting)
 	f.require(d.checkStyles() && d.checkFonts(), "the document's styles or fonts are damaged")
 	for index, entrySize := range positionTables {
 		table := d.table(index)
 		_, ok := positions(table, entrySize)
 		f.require(ok || table.Len() == 0, "a table of the document is out of order")
 	}
+	for _, index := range stringTables {
+		vouchForStrings(d.table(index))
+	}
+	vouchForDrawings(d.table(drawings))
 	f.checkPictures(main)
 	f.checkPictures(d.tables)
 	f.checkWordData(data)
 	f.checkPictures(data)
 	f.require(!data.Punctured(), punctured)
+}
+
+// checkOldWord takes a document of Word 6 or 95. The versions for the Far East mix widths in their text.
+func (f *file) checkOldWord(main coverage.Part, farEast bool) {
+	const textStart, textEnd = 24, 28
+	d := document{main: main, tables: main, old: true}
+	switch start := u32(main, textStart); {
+	case farEast:
+	case d.table(pieceTable).Len() > 0:
+		f.require(d.checkPieces(), damagedText)
+	default:
+		f.require(main.Slice(start, u32(main, textEnd)-start).Inspect(unlikeWordText), damagedText)
+	}
+	f.require(d.checkBins(characterBins) && d.checkBins(paragraphBins), damagedFormatting)
+	vouchForOldStrings(d.table(associatedStrings))
+}
+
+// vouchForDrawings follows OfficeArtContent (section 2.9.171): a container, then one for each drawing after a byte.
+func vouchForDrawings(table coverage.Part) {
+	for at, ok := int64(0), true; ok && table.Holds(at, recordHeaderSize) && u32(table, at) != 0; at++ {
+		at, ok = checkRecords(table, at, min(at+recordHeaderSize+u32(table, at+4), table.Len()), 0)
+	}
 }
 
 // checkWordData follows the Data stream, in which pictures and form fields (section 2.9.190) alternate with long
@@ -84,8 +120,11 @@ func (f *file) checkWordData(data coverage.Part) {
 
 // table returns one of the tables that the FIB lists.
 func (d *document) table(index int64) coverage.Part {
-	const count, list = 152, 154
-	if index >= u16(d.main, count) {
+	count, list := u16(d.main, 152), int64(154)
+	if d.old {
+		count, list = pieceTable+1, 88
+	}
+	if index >= count {
 		return d.tables.Slice(0, 0)
 	}
 	d.main.Vouch(list+8*index, 8)
@@ -130,9 +169,12 @@ func (d *document) checkPieces() bool {
 	for i := range count {
 		size, start := u32(plc, 4*i+4)-u32(plc, 4*i), u32(plc, 4*count+4+pieceSize*i+2)
 		foreign := unlikeShiftedUTF16
-		if start&narrow != 0 {
+		switch {
+		case d.old:
+			foreign = unlikeWordText
+		case start&narrow != 0:
 			start, foreign = start&^narrow/2, unlikeWordText
-		} else {
+		default:
 			size *= 2
 		}
 		if unread -= size; !d.main.Holds(start, size) || start == 0 || unread >= 0 && !d.main.Slice(start, size).Inspect(foreign) {

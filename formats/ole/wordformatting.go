@@ -5,9 +5,13 @@ package ole
 func (d *document) checkBins(index int64) bool {
 	const pageSize, pageNumber = 512, 1<<22 - 1
 	plc := d.table(index)
-	count, ok := positions(plc, 4)
+	number, numberSize := u32, int64(4)
+	if d.old {
+		number, numberSize = u16, 2
+	}
+	count, ok := positions(plc, numberSize)
 	for i := range count {
-		start := u32(plc, 4*(count+1+i)) & pageNumber * pageSize
+		start := number(plc, 4*(count+1)+numberSize*i) & pageNumber * pageSize
 		page := d.main.Bytes(start, pageSize)
 		if page == nil {
 			return false

@@ -10,6 +10,8 @@ type File struct {
 	content            core.Content
 	length             int64
 	checked, embedding sectorSet
+	// plausible holds the sectors that only look right.
+	plausible sectorSet
 }
 
 type sectorSet []uint64
@@ -33,7 +35,7 @@ func (s sectorSet) add(run core.Run) {
 // New opens the account of the first length bytes of content.
 func New(content core.Content, length int64) *File {
 	words := length/core.SectorSize/64 + 1
-	return &File{content, length, make(sectorSet, words), make(sectorSet, words)}
+	return &File{content, length, make(sectorSet, words), make(sectorSet, words), make(sectorSet, words)}
 }
 
 // Part returns the given runs of the file.

@@ -2,6 +2,7 @@
 package coverage
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 
@@ -97,6 +98,13 @@ func (p Part) MayEmbed() {
 	}
 }
 
+// Admit records that the part has the look of its kind. That spares it DoubtUnchecked, but confirms no end.
+func (p Part) Admit() {
+	for _, run := range p.Runs() {
+		p.file.plausible.add(run)
+	}
+}
+
 // Inspect vouches for the part, unless some sector's piece of it looks foreign.
 func (p Part) Inspect(foreign func(piece []byte) bool) (sound bool) {
 	for _, piece := range p.Sectors() {
@@ -130,3 +138,28 @@ func (p Part) Punctured() bool {
 }
 
 func plain(data []byte) bool { return texture.Blank(data) || texture.ASCII(data) }
+
+// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Most documents and programs have
+// shorter ones among their checked parts, such as a preview or a table of constants.
+const largestUnchecked = 64 << 10
+
+// DoubtUnchecked returns a doubt if no check has reached a long stretch of the part, and otherwise nothing.
+func (p Part) DoubtUnchecked() string {
+	var start, length int64
+	for _, run := range p.Runs() {
+		for at, size := run.Offset, int64(0); at < run.End(); at += size {
+			size = min(run.End()-at, core.SectorSize-at%core.SectorSize)
+			if length == 0 {
+				start = at
+			}
+			length += size
+			if p.file.checked.has(at) || p.file.plausible.has(at) {
+				length = 0
+			}
+			if length > largestUnchecked {
+				return fmt.Sprintf("no check reaches over %d KiB of data from byte %d on", largestUnchecked>>10, start)
+			}
+		}
+	}
+	return ""
+}
