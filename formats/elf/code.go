@@ -23,7 +23,8 @@ const (
 func (f *file) codeIsSpoiled() bool {
 	for _, x := range f.code() {
 		for at, sector := range sectors(x.offset, f.read(x)) {
-			suspect := len(sector) == core.SectorSize && (isBlank(sector) || isNoise(sector) || len(f.functions) > 0 && texture.ASCII(sector))
+			text := len(f.functions) > 0 && texture.ASCII(sector)
+			suspect := len(sector) == core.SectorSize && (isBlank(sector) || isNoise(sector) || text)
 			if suspect && (len(f.functions) == 0 || f.functionAt(at+core.SectorSize/2).size > 0) {
 				return true
 			}

@@ -13,7 +13,6 @@ import (
 	"strings"
 	"testing"
 
-	"sherd/core"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
 )
@@ -101,7 +100,8 @@ func TestOperandsAreNoCalls(t *testing.T) {
 
 func TestFilesFromPatchelf(t *testing.T) {
 	patchelf := testenv.Tool(t, "patchelf", "patchelf")
-	for extension, data := range map[string][]byte{"so": compile(t, 1, "-shared", "-fPIC"), "elf": compile(t, 2, "-s", "-no-pie")} {
+	library, program := compile(t, 1, "-shared", "-fPIC"), compile(t, 2, "-s", "-no-pie")
+	for extension, data := range map[string][]byte{"so": library, "elf": program} {
 		patched, _ := edit(t, data, patchelf, "--set-rpath", "$ORIGIN/../"+strings.Repeat("long/", 900))
 		got := validate(patched, make([]byte, sector))
 		if !validated(got) || got.ValidatesTo != int64(len(patched)) || got.Extension != extension {
@@ -127,7 +127,8 @@ func extend(t *testing.T, data []byte, names ...string) []byte {
 		copy(data[s.Offset:], bytes.Repeat([]byte("X"), int(s.Size)))
 	}
 	size := uint64(len(data) - start)
-	load, _ := binary.Append(nil, order, elf.Prog64{Type: uint32(elf.PT_LOAD), Off: uint64(start), Vaddr: address, Filesz: size, Memsz: size})
+	segment := elf.Prog64{Type: uint32(elf.PT_LOAD), Off: uint64(start), Vaddr: address, Filesz: size, Memsz: size}
+	load, _ := binary.Append(nil, order, segment)
 	spare := slices.IndexFunc(parsed.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_GNU_STACK })
 	return formattest.Over(data, 64+56*spare, load)
 }
@@ -178,34 +179,17 @@ func TestStaleSectionIndexIsNoDamage(t *testing.T) {
 }
 
 func TestExtent(t *testing.T) {
-	extentOf := func(parts ...[]byte) int {
-		disk := slices.Concat(parts...)
-		content := core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: int64(len(disk))})
-		content.End()
-		length, _ := Format().Extent(content)
-		return int(length)
-	}
 	program, sibling := compile(t, 1), compile(t, 2)
 	at := firstSector(t, program, ".eh_frame_hdr")
-	for name, data := range map[string][]byte{
-		"table last": program, "table first": tableFirst(t, program), "no table": withoutSections(t, program),
-	} {
-		for _, spoiled := range [][]byte{formattest.Over(data, at+3, []byte{0x7f}), formattest.Over(data, at, noise(sector))} {
-			if got := extentOf(spoiled, sibling); validate(spoiled).Status != core.Broken || got != len(data) {
-				t.Errorf("%s: %d bytes are measured as %d, and get %+v", name, len(data), got, validate(spoiled))
-			}
-		}
-		if got := extentOf(data[:at], sibling); got != 0 {
-			t.Errorf("%s: a file that is cut off is measured as %d", name, got)
-		}
+	for _, data := range [][]byte{program, tableFirst(t, program), withoutSections(t, program)} {
+		formattest.WantMeasured(t, Format(), formattest.Over(data, at+3, []byte{0x7f}), sibling)
+		formattest.WantMeasured(t, Format(), formattest.Over(data, at, noise(sector)), sibling)
+		formattest.WantUnmeasured(t, Format(), slices.Concat(data[:at], sibling))
 	}
-	if got := extentOf(formattest.Over(program, len(program)-2*sector, noise(sector))); got != len(program) {
-		t.Errorf("damage in the section table gives %d", got)
-	}
-	for _, file := range files {
-		if got := extentOf(file.Data, noise(sector)); got != len(file.Data) {
-			t.Errorf("%s: %d bytes are measured as %d", file.Name, len(file.Data), got)
-		}
+	formattest.WantMeasured(t, Format(), formattest.Over(program, len(program)-2*sector, noise(sector)), sibling)
+	for _, data := range [][]byte{append(extend(t, program, ".gnu.hash", ".dynsym"), 0), files[len(files)-1].Data} {
+		symbols := int(open(t, data).Section(".symtab").Offset)
+		formattest.WantMeasured(t, Format(), formattest.Over(data, symbols, []byte{1}), sibling)
 	}
 }
 

@@ -49,6 +49,7 @@ func (f *file) checkStream(name string, stream core.Run) bool {
 	case "#Strings":
 		return f.part(stream).Inspect(unlikeNames)
 	case "#US", "#Blob":
+		f.part(stream).Admit()
 		return f.checkBlobs(stream, name == "#US")
 	}
 	return true

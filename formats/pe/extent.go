@@ -82,3 +82,17 @@ func (e *extent) addDebugData(h *header, content core.Content) {
 		}
 	}
 }
+
+// signedLength implements core.Format's Extent. Only a lost size of the symbols' names makes a program Broken, and then
+// only a certificate table after them can tell where it ends.
+func signedLength(content core.Content) (length int64, ok bool) {
+	var v validator
+	if !v.readHeader(content) {
+		return 0, false
+	}
+	table := v.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY]
+	if table.Offset < v.sectionsEnd || table.Length > maxCertificates {
+		return 0, false
+	}
+	return table.End(), firstDigest(content.Bytes(table.Offset, int(table.Length))) != nil
+}

@@ -17,8 +17,9 @@ func Format() core.Format {
 		Checks: "the Authenticode digest, the header's checksum and an NSIS installer's CRC, where there are any; imports, exports, " +
 			"relocations, resources, symbols, unwind tables and .NET methods agree with the sections; code is not blank, noise or text",
 		Limits: []string{
-			"In a file with neither checksum nor signature, foreign data can go unnoticed among constants, variables, " +
-				"debug information and packed code, and so can another program's code where no table points.",
+			"In a file with neither checksum nor signature, foreign data can go unnoticed among constants and variables, " +
+				"and so can another program's code where no table points.",
+			"Such a file is PROMISING if no check reaches over 64 KiB in a row, as in packed programs and most that Go builds.",
 			"Data appended after linking is recovered only if it is signed or an NSIS payload. A file is PROMISING if its checksum, " +
 				"a known installer's stub or the bytes after its end show more; other appended data is lost without notice.",
 			"A file that was changed after its checksum or signature was made is PROMISING, as are many packed or obfuscated ones.",
@@ -30,6 +31,7 @@ func Format() core.Format {
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Literal: "MZ"}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         signedLength,
 		ContiguousOnly: true,
 	}
 }

@@ -49,6 +49,7 @@ func (f *file) checkInstaller() bool {
 		f.suspect("nothing covers the installer's payload")
 		return false
 	}
+	f.require(!slices.Contains(f.content.Joins(), core.SectorSize), "nothing ties the first sector to the join at byte 512")
 	crc, end := crc32.NewIEEE(), f.installer.End()-crc32.Size
 	f.copy(crc, core.SectorSize, end)
 	return f.require(crc.Sum32() == le.Uint32(f.content.Bytes(end, crc32.Size)), "the installer fails its CRC")

@@ -78,25 +78,64 @@ func TestOnlyASignedFileIsJoinedAroundAnother(t *testing.T) {
 	}
 }
 
+func minGW(t *testing.T, source, extension, options string) []byte {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "made."+extension)
+	command := exec.Command(testenv.Tool(t, "x86_64-w64-mingw32-gcc", "gcc-mingw-w64-x86-64-win32"), "-x", "c", "-", "-o", path)
+	command.Args, command.Stdin = append(command.Args, strings.Fields(options)...), strings.NewReader(source)
+	if output, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func withoutChecksum(data []byte) []byte {
+	return formattest.Over(data, int(u32(data[60:]))+coffHeaderSize+64, make([]byte, 4))
+}
+
 func TestProgramsOfMinGW(t *testing.T) {
 	const source = "#include <stdio.h>\n__declspec(dllexport) int main(int n, char **words) { return printf(\"%s\", words[n-1]); }"
-	for options, extension := range map[string]string{"-g": "exe", "-s -O2": "exe", "-shared": "dll"} {
-		path := filepath.Join(t.TempDir(), "made."+extension)
-		command := exec.Command(testenv.Tool(t, "x86_64-w64-mingw32-gcc", "gcc-mingw-w64-x86-64-win32"), "-x", "c", "-", "-o", path)
-		command.Args, command.Stdin = append(command.Args, strings.Fields(options)...), strings.NewReader(source)
-		if output, err := command.CombinedOutput(); err != nil {
-			t.Fatalf("%v: %s", err, output)
-		}
-		data, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		withoutChecksum := formattest.Over(data, int(u32(data[60:]))+coffHeaderSize+64, make([]byte, 4))
-		for _, data := range [][]byte{data, withoutChecksum} {
+	for options, extension := range map[string]string{"-Wl,-S": "exe", "-s -O2": "exe", "-shared -Wl,-S": "dll"} {
+		data := minGW(t, source, extension, options)
+		for _, data := range [][]byte{data, withoutChecksum(data)} {
 			got := conformance.Validate(Format(), data)
 			if !formattest.Validates(Format(), data) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
 				t.Errorf("%s: %d bytes got %+v", options, len(data), got)
 			}
 		}
 	}
+}
+
+func TestInstallerJoinedAfterItsFirstSector(t *testing.T) {
+	installer := files[5].Data
+	for join, want := range map[int64]bool{core.SectorSize: false, 2 * core.SectorSize: true} {
+		rest := int64(len(installer)) - join
+		disk := core.MemoryImage(slices.Concat(installer[join:], installer[:join]))
+		content := core.NewBlockvector(disk, core.Run{Offset: rest, Length: join}, core.Run{Length: rest})
+		content.End()
+		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || formattest.Validated(got) != want {
+			t.Errorf("joined at %d: %+v", join, got)
+		}
+	}
+}
+
+func TestLargeDataNeedsTheChecksum(t *testing.T) {
+	data := minGW(t, "const char data[70000] = {1}; int main(int n) { return data[n]; }", "exe", "-g")
+	formattest.WantWhole(t, Format(), data, nil)
+	formattest.WantRefused(t, Format(), withoutChecksum(data), "no check reaches")
+}
+
+func TestExtent(t *testing.T) {
+	// The symbols are made to end where the code starts, so that instructions give the size of their names.
+	lost := func(data []byte) []byte {
+		return formattest.Over(formattest.Over(data, int(u32(data[60:]))+12, le.AppendUint64(nil, 1024)), 1027, []byte{0x7f})
+	}
+	plain, signed := lost(files[0].Data), lost(files[3].Data)
+	formattest.WantMeasured(t, Format(), signed, plain)
+	formattest.WantUnmeasured(t, Format(), plain)
+	formattest.WantUnmeasured(t, Format(), slices.Concat(signed[:4096], signed))
 }

@@ -28,6 +28,7 @@ func (f *file) checkSections() {
 		switch start := data.Bytes(0, 12); {
 		case s.isCode() && s.flags&pe.IMAGE_SCN_MEM_WRITE == 0 && !f.isAssembly():
 			f.require(f.checkCode(s), "code holds a sector of zeros, noise or text")
+			data.Admit()
 		case bytes.HasPrefix(start, []byte("ZLIB")):
 			f.require(embedded.CheckZlib(data.From(12), int64(binary.BigEndian.Uint64(start[4:]))), "compressed debug information is damaged")
 		case s.name != ".rsrc":
@@ -35,6 +36,7 @@ func (f *file) checkSections() {
 		}
 		f.require(!data.Punctured(), "compressed data gives way to sectors of zeros or text")
 	}
+	f.suspect(f.whole.DoubtUnchecked())
 	f.require(f.EndIsSure(dataEnd), "nothing confirms the end of the file")
 }
 

@@ -33,6 +33,7 @@ func Format() core.Format {
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Literal: magic}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         measure,
 		ContiguousOnly: true,
 	}
 }

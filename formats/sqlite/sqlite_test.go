@@ -174,3 +174,13 @@ func TestAValueInTheLastSectorMustShowItsEnd(t *testing.T) {
 		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: data}})
 	}
 }
+
+func TestExtent(t *testing.T) {
+	const pageSize = 4096
+	data, sibling := files[0].Data, samples.Of("sqlite", 2)[0].Data
+	formattest.WantMeasured(t, Format(), formattest.Over(data, pageSize+7, []byte{1}), sibling)
+	formattest.WantMeasured(t, Format(), formattest.Over(data, pageSize, formattest.Noise(1, core.SectorSize)), sibling)
+	for _, filler := range formattest.Fillers("sqlite", len(data)) {
+		formattest.WantUnmeasured(t, Format(), slices.Concat(data[:3*pageSize], filler))
+	}
+}
