@@ -134,6 +134,9 @@ func (t *trailer) readPicture(content core.Content) bool {
 	picture.feed(content)
 	if !next.declared() && picture.frame != nil && picture.frame.sameShape(t.frame) {
 		// It is the next frame of a film, where a preview or a depth map would be smaller or grey.
+		if firstIn(content.Joins(), t.start, min(picture.headerEnd(), picture.offset)) > 0 {
+			return t.refuse(picture.offset, "appended picture: a join leads into the header of another photo")
+		}
 		t.picture = codestream{}
 		return t.finish(wentOn)
 	}
@@ -145,11 +148,10 @@ func (t *trailer) readPicture(content core.Content) bool {
 		t.confirmed = max(t.confirmed, picture.confirmed)
 		return picture.status == core.Broken && t.refuse(picture.offset, "appended picture: "+picture.reason)
 	}
-	// The declared length may include padding to a sector. Any other length belongs to another picture, such as
-	// the next file on the disk.
+	// The declared length may include padding to a sector.
 	end := next.end(t.start, picture.offset)
 	if end < picture.offset || end-picture.offset >= core.SectorSize {
-		return t.endEarly(partMissing)
+		return t.reject(content, picture.offset)
 	}
 	if end > content.Len() {
 		return false
@@ -171,11 +173,20 @@ func (t *trailer) readPNG(content core.Content) bool {
 	case verdict.Status == core.Broken:
 		return t.refuse(end, "appended picture: "+verdict.Reason)
 	case end != t.parts[0].end(t.start, end):
-		return t.endEarly(partMissing)
+		return t.reject(content, end)
 	}
 	t.png = nil
 	t.leaveUntied(content, end)
 	return t.endPart(end)
+}
+
+// reject deals with a whole picture in a part's place that does not have the declared length. If it starts a sector and
+// lies in one piece it is the next file on the disk. Otherwise its start is the part's, and its end another picture's.
+func (t *trailer) reject(content core.Content, end int64) bool {
+	if t.start%core.SectorSize == 0 && firstIn(content.Joins(), t.start, end) == 0 {
+		return t.endEarly(partMissing)
+	}
+	return t.refuse(end, "appended picture: it does not have its declared length")
 }
 
 // readOpaque keeps a declared part of a type that cannot be checked.

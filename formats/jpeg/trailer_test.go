@@ -129,6 +129,15 @@ func TestDamagedPartIsNoticed(t *testing.T) {
 	}
 }
 
+func TestPartWithAnotherPicturesEndDoesNotEndTheFileEarly(t *testing.T) {
+	for _, name := range []string{"mpo", "minolta-preview"} {
+		data := sample(name)
+		header := primaryLength(data) + 2
+		longer := slices.Concat(data[:header], withComment(data[:2], 600)[2:], data[header:])
+		formattest.WantRefused(t, Format(), longer, "does not have its declared length")
+	}
+}
+
 func TestVideoThatEndsInMediaDataIsDoubted(t *testing.T) {
 	data := sample("motion-photo")
 	mdat, moov := bytes.Index(data, []byte("mdat"))-4, bytes.LastIndex(data, []byte("moov"))-4
