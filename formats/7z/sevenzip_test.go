@@ -116,3 +116,5 @@ func TestADamagedArchiveIsMeasured(t *testing.T) {
 		formattest.CheckMeasures(t, Format(), file.Data, samples.Of("7z", 2)[i].Data, 1200)
 	}
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

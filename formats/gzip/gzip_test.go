@@ -115,3 +115,5 @@ func TestABombStopsAtTheLimit(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

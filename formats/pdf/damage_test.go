@@ -158,3 +158,5 @@ func TestAnUncheckedFileIsStillReassembled(t *testing.T) {
 		t.Error("the file is not among the PROMISING")
 	}
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

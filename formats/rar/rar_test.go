@@ -63,3 +63,5 @@ func TestArchivesThatShareAMemberAreNotCrossed(t *testing.T) {
 	disk := slices.Concat(one[:2*block], gap, formattest.Padded(two[2*block:], block), formattest.Padded(one[2*block:], block))
 	formattest.WantCarved(t, Format(), disk, block)
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

@@ -70,7 +70,8 @@ func recordEnd(content core.Content, at int64) int64 {
 // nextRecord returns the offset of the next local header or end record, or else the limit.
 func nextRecord(content core.Content, at, limit int64) int64 {
 	for at < limit {
-		span := spanUpTo(content, at, limit)
+		// The next record is often near, and the engine bounds what is read.
+		span := content.Bytes(at, int(min(core.SectorSize, limit-at)))
 		i := bytes.Index(span, []byte(signatureOpening))
 		if i < 0 {
 			i = len(span) - 1 // a signature may start in the last byte

@@ -172,3 +172,5 @@ func TestRareMethodsAreDecoded(t *testing.T) {
 		}
 	}
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

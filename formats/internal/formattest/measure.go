@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/samples"
 )
 
 func measure(format core.Format, disk []byte) (int64, bool) {
@@ -40,4 +41,16 @@ func CheckMeasures(t *testing.T, format core.Format, file, sibling []byte, at in
 	WantMeasured(t, format, Over(file, sector, make([]byte, core.SectorSize)), sibling)
 	WantUnmeasured(t, format, slices.Concat(file[:sector], sibling, Noise(1, len(file))))
 	WantUnmeasured(t, format, slices.Concat(file[:sector], sibling[min(sector+core.SectorSize, len(sibling)):], Noise(1, len(file))))
+}
+
+// FuzzMeasure is the body of a fuzz target for Extent, whose answer must lie within the content.
+func FuzzMeasure(f *testing.F, format core.Format) {
+	for _, file := range samples.Of(format.Name, 1)[1:] {
+		f.Add(file.Data)
+	}
+	f.Fuzz(func(t *testing.T, disk []byte) {
+		if got, ok := measure(format, disk); ok && (got <= 0 || got > int64(len(disk))) {
+			t.Fatalf("%d bytes have the extent %d", len(disk), got)
+		}
+	})
 }
