@@ -1,7 +1,9 @@
 package phases
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -24,7 +26,8 @@ func MapBlocks(
 	}
 	blockmap := fileMirror.NewBlockmap(grid, e.scratch)
 	e.markBlank(blockmap, hashes)
-	return blockmap, e.markDuplicates(ctx, blockmap, hashes)
+	err = e.markDuplicates(ctx, blockmap, hashes)
+	return blockmap, cmp.Or(stillThere(evidence), err)
 }
 
 func (e *Engine) hashEveryBlock(ctx context.Context, grid core.Grid, progress func(offset int64)) (all []chunkHashes, err error) {
@@ -50,7 +53,15 @@ func (e *Engine) hashEveryBlock(ctx context.Context, grid core.Grid, progress fu
 			all = append(all, h.hashes.keptIn(e.scratch))
 		}
 		progress(h.run.End())
-		return nil
+		return stillThere(e.evidence)
 	})
 	return all, err
+}
+
+// stillThere fails once the evidence has gone away, since all that is read from then on would pass for blank.
+func stillThere(evidence *fileMirror.Evidence) error {
+	if err := evidence.Err(); err != nil {
+		return fmt.Errorf("the evidence has gone away, since %w: bring it back and run the command again", err)
+	}
+	return nil
 }
