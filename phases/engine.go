@@ -164,6 +164,9 @@ func openEvidence(options Options) (*Engine, error) {
 
 // begin stores the settings, which make the folder a case, and starts the log.
 func (e *Engine) begin() error {
+	if err := e.folder.Claim(); err != nil {
+		return err
+	}
 	if err := e.storeSettings(); err != nil {
 		return err
 	}
@@ -171,6 +174,9 @@ func (e *Engine) begin() error {
 		return err
 	}
 	e.monitor, e.scratch = newMonitor(&e.options, e.window, e.folder.Log), e.newArena()
+	if e.folder.Unshared {
+		e.monitor.warn("the case's file system has no locks: make sure that no other machine works in this case")
+	}
 	return nil
 }
 
