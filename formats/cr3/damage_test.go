@@ -2,6 +2,7 @@ package cr3
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 	"testing"
 
@@ -35,3 +36,26 @@ func TestTileLargerThanItsSample(t *testing.T) {
 }
 
 func TestForeignDataFromAnySectorOnIsNotValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
+
+func TestDamagedPictureIsMeasured(t *testing.T) {
+	for i, file := range samples.Of("cr3", 1) {
+		t.Run(file.Name, func(t *testing.T) {
+			formattest.CheckMeasures(t, Format(), file.Data, samples.Of("cr3", 2)[i].Data, len(file.Data)/3)
+		})
+	}
+}
+
+func TestRawDataThatCouldHideABlockIsDoubted(t *testing.T) {
+	file := samples.Of("cr3", 1)[1].Data
+	file = file[:bytes.LastIndex(file, []byte("free"))-4]
+	// The raw data grows at its end, which moves the metadata that follows it.
+	const more = 4096
+	grow := func(field []byte) { binary.BigEndian.PutUint32(field, binary.BigEndian.Uint32(field)+more) }
+	metadata := file[bytes.LastIndex(file, []byte("co64"))+16:]
+	end := binary.BigEndian.Uint32(metadata)
+	grow(metadata)
+	grow(file[bytes.Index(file, []byte("stsz"))+16:])
+	grow(file[bytes.LastIndex(file, []byte("mdat"))+8:])
+	file = slices.Concat(file[:end], formattest.Noise(1, more), file[end:])
+	formattest.WantRefused(t, Format(), file, "were not decoded")
+}

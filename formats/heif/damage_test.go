@@ -2,6 +2,7 @@ package heif
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image/png"
 	"os"
 	"os/exec"
@@ -65,14 +66,16 @@ func encode(t *testing.T, tool, debianPackage, extension string, arguments ...st
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := conformance.Validate(Format(), file); !accepted(file) || got.Extension != extension {
+	got := conformance.Validate(Format(), file)
+	if got.Status != core.Complete || got.ValidatesTo != int64(len(file)) || got.Extension != extension {
 		t.Fatalf("%d bytes: %+v", len(file), got)
 	}
 	return file
 }
 
 func TestGridOfLibavif(t *testing.T) {
-	file := encode(t, "avifenc", "libavif-bin", "avif", "-s", "10", "-g", "2x2")
+	file := encode(t, "avifenc", "libavif-bin", "avif", "-s", "10", "-g", "2x2", "--min", "40", "--max", "50")
+	formattest.WantWhole(t, Format(), file, nil)
 	if accepted(file[:len(file)-1]) {
 		t.Error("it passes without its last byte")
 	}
@@ -102,7 +105,49 @@ func withoutTrailer(seed uint64) []byte {
 func TestAnAVIFIsWholeOnlyIfItsEndShows(t *testing.T) {
 	file := withoutTrailer(1)
 	formattest.WantWhole(t, Format(), file, make([]byte, core.SectorSize))
-	for at := core.SectorSize; at < len(file); at += core.SectorSize {
+	const shortestFrame = 2500
+	for at := len(file) &^ (core.SectorSize - 1); at > len(file)-shortestFrame; at -= core.SectorSize {
 		formattest.WantRefused(t, Format(), slices.Concat(file[:at], formattest.Noise(1, len(file))), "last sector")
+	}
+}
+
+func TestAVIFWithLargeTileDataIsDoubted(t *testing.T) {
+	file := encode(t, "avifenc", "libavif-bin", "avif", "-s", "10", "--min", "0", "--max", "4")
+	formattest.WantRefused(t, Format(), file, "were not decoded")
+}
+
+// sequence returns a film of H.265 under the brands of a HEIF sequence, which has no meta box.
+func sequence(t *testing.T, options string) []byte {
+	t.Helper()
+	const film = "-f lavfi -i testsrc2=s=64x64:d=0.2 -c:v libx265 -x265-params log-level=0 "
+	return formattest.FFmpeg(t, film+"-brand msf1 -f mp4 "+options)
+}
+
+func TestSequenceNeedsNoMetaBox(t *testing.T) {
+	for _, options := range []string{"", "-movflags +faststart"} {
+		file := sequence(t, options)
+		for _, following := range [][]byte{nil, make([]byte, 4096)} {
+			if got := formattest.WantWhole(t, Format(), file, following); got.Evidence != core.ByDecode {
+				t.Errorf("%q: %+v", options, got)
+			}
+		}
+	}
+}
+
+func TestSequenceMayFollowThePicture(t *testing.T) {
+	picture, film := withoutTrailer(1), samples.Of("heif", 1)[3].Data
+	// The film's chunks lie where its own mdat box did, so that box moves to the picture's end, and they with it.
+	media := bytes.Index(film, []byte("mdat")) - 4
+	for rest := film[bytes.LastIndex(film, []byte("stco"))+12:]; len(rest) > 0; rest = rest[4:] {
+		binary.BigEndian.PutUint32(rest, binary.BigEndian.Uint32(rest)+uint32(len(picture)-media))
+	}
+	formattest.WantWhole(t, Format(), slices.Concat(picture, film[media:]), make([]byte, 4096))
+}
+
+func TestDamagedPictureIsMeasured(t *testing.T) {
+	for i, file := range samples.Of("heif", 1) {
+		t.Run(file.Name, func(t *testing.T) {
+			formattest.CheckMeasures(t, Format(), file.Data, samples.Of("heif", 2)[i].Data, 4000)
+		})
 	}
 }

@@ -17,10 +17,10 @@ func Format() core.Format {
 		Extensions:  []string{"heic", "avif", "heif"},
 		Checks:      "the box tree, the item tables against each other and the data, H.265 decoded to the length of each item, and the sizes of AV1 units",
 		Limits: []string{
-			"AV1 is not decoded. Zeros, text and JPEG data inside it show, but other compressed data does not.",
+			"AV1 is not decoded, so all but the smallest AVIF pictures are PROMISING.",
 			"The same holds for H.265 with dependent slices or range extension tools, and after its first 32 MiB.",
-			"A file that ends in unchecked data, as AVIF does, is PROMISING unless zeros start at its very end and fill the sector.",
-			"Exif data, items in several extents and boxes of unknown content are not checked.",
+			"A file that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector.",
+			"Exif data of up to 64 KiB and small boxes of unknown content are not checked. Nor are items in several extents.",
 			"Tiles inside one H.265 picture have met no real file.",
 			"A file may list 65,536 items, and those of its first 1,024 configurations are checked.",
 		},

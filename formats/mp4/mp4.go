@@ -15,14 +15,18 @@ func Format() core.Format {
 		Name:        "mp4",
 		Description: "MP4, QuickTime, M4A and 3GP movies, in one piece or in movie fragments",
 		Extensions:  []string{"mp4", "mov", "m4a", "m4v", "3gp", "3g2"},
-		Checks:      "the box tree, the sample tables against each other and the data, and H.264, H.265 and AAC decoded to the length of each sample",
+		Checks: "the box tree, the sample tables against each other and the data, and H.264, H.265, MPEG-4 Visual, H.263, " +
+			"Motion JPEG and AAC decoded to the length of each sample",
 		Limits: []string{
-			"Video is decoded for its first 32 MiB, at each join and at the end of its media data. Elsewhere, noise between two NAL headers goes unseen.",
-			"So it does in interlaced H.264, 4:2:2 H.264 with CAVLC, in H.265 with dependent slices or range extension tools, and between the headers of AV1, VP9, MPEG-4 Visual, H.263, ProRes, ALAC, AMR and MP3.",
-			"PCM, Opus, encrypted tracks, other codecs, bytes that no table lists and boxes of unknown content are not checked.",
+			"H.264 and H.265 are decoded for their first 32 MiB, at each join and at the end of the media data, so a movie " +
+				"with more of them is PROMISING unless its later frames are small.",
+			"AV1, VP9, ALAC, Opus, encrypted tracks and unknown codecs are not decoded. Nor are H.265 with dependent slices or " +
+				"range extension tools, MPEG-4 with data partitioning or global motion, and H.263 with its annexes.",
+			"ProRes, AMR and MP3 are checked by their headers, and PCM by statistics: see [raw data](raw-data.md).",
+			"Bytes that no table lists and small boxes of unknown content are not checked.",
 			"A movie that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector, and always if all its tracks have a constant rate.",
 			"Where a free box is zeros on both sides of a break, its middle is taken to be zeros too. The manifest's note says so.",
-			"AAC with coupling channels or a program configuration in its frames is PROMISING.",
+			"AAC with coupling channels is PROMISING.",
 			"A recording that was cut off before its moov box was written, and a movie that refers to other files, are not recovered.",
 			"A fragmented movie without an mfra or sidx box is taken to end with its last fragment in a row.",
 			"A moov, meta or moof box may hold 256 MiB, and boxes may nest 10 deep. The same goes for HEIF and CR3.",

@@ -1,6 +1,7 @@
 package bmff
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 
@@ -18,9 +19,16 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 	}
 	v.doubtSequel(next, data)
 	v.close(content.Joins(), v.at)
+	v.doubtUnlinked(content.Joins(), v.at)
+	if !v.searching { // a search decodes little, and no other layout would lift this doubt
+		v.raise(v.unchecked.Doubt())
+	}
 	// Movies of one steady rate and duration all end at the same byte.
 	if blind && (!slack.ShowsEnd(content, v.at) || v.current.is("mdat") && v.movie != nil && v.movie.isSteady()) {
 		v.raise(slack.Doubt)
+	}
+	if v.sound != nil && v.sound.Suspect() != 0 {
+		v.raise(v.sound.Doubt())
 	}
 	done := &v.verdict
 	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
@@ -52,8 +60,17 @@ func (v *validator) doubtSequel(h header, data []byte) {
 	}
 	// A break at the next sector would have cut a header short, whose first three bytes can well be zeros.
 	stub := data[:min(inSector, int64(len(data)))]
-	if v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.promised && len(data) > 0 &&
-		(inSector < 4 || !texture.Blank(stub)) {
+	switch {
+	case len(data) == 0 || inSector >= 4 && texture.Blank(stub):
+	case v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.promised:
 		v.raise("the last movie fragment ends with a sector, so more may lie elsewhere")
+	case v.lacksIndex():
+		v.raise("it ends with a sector, and tables that its brands announce may lie elsewhere")
 	}
+}
+
+// lacksIndex reports a HEIF file whose brands announce both pictures and a sequence, and which has only one of them.
+func (v *validator) lacksIndex() bool {
+	announces := func(brand string) bool { return bytes.Contains(v.brands, []byte(brand)) }
+	return v.family.Index == "meta" && len(v.sources) < 2 && announces("mif1") && (announces("msf1") || announces("avis"))
 }

@@ -17,6 +17,8 @@ const (
 	maxChunks = 1 << 22
 	// maxSample bounds a sample that is checked.
 	maxSample = 256 << 20
+	// maxMetadata is the most that Exif data takes in a JPEG file. An unchecked box or item that is larger is payload.
+	maxMetadata = 64 << 10
 	// decodeBudget is about how many bytes of pictures are decoded from the start of a file. As many again are
 	// decoded at the end of each mdat box, where no later sample would show a break.
 	decodeBudget = 32 << 20
@@ -24,7 +26,7 @@ const (
 
 // Family is a kind of file that is built from boxes.
 type Family struct {
-	// Index is the type of the box that says where the data lies: moov or meta.
+	// Index is the type of the box that says where the data lies: moov or meta. A moov box serves in every family.
 	Index string
 	// Extension returns the extension for the payload of an ftyp box, which is nil if there is none.
 	Extension func(brands []byte) string
@@ -34,12 +36,15 @@ type Family struct {
 func (f *Family) Declare(format core.Format) core.Format {
 	format.MaxSize = maxSize
 	format.NewValidator = func() core.Validator { return &validator{family: f} }
+	format.Extent = f.extent
 	format.Plan = func(pool core.Pool) func() core.Strategy {
 		d := newDisk(pool)
 		return func() core.Strategy { return &strategy{disk: d, family: f, barren: map[uint64]bool{}} }
 	}
 	format.Limits = append(format.Limits,
-		"A join is VALIDATED only inside data that decodes, or where the checks on both sides leave it one place.",
+		"A file is PROMISING if 4 KiB of its media in a row, or a box of 64 KiB at its top level, go unchecked.",
+		"A join is VALIDATED only inside data that decodes, or where the checks on both sides leave it one place. "+
+			"It must also lie between the first and the last of the tables and samples that belong together.",
 		"A file may hold 1 TiB, a box of tables 256 MiB and 4 million chunks, and a sample that is checked 256 MiB.")
 	return format
 }

@@ -29,7 +29,7 @@ var (
 func (v *validator) readLeaf(content core.Content) bool {
 	h := v.current
 	if !checkedLeaves[h.kind] && h.kind[0] != 0xa9 || h.end-h.body > maxIndex {
-		return v.leave(content)
+		return v.passLeaf(content)
 	}
 	if !v.has(content, h.end) {
 		return false
@@ -61,8 +61,21 @@ func (v *validator) readLeaf(content core.Content) bool {
 		if c, from, to := embedded(b); c != nil && from < to {
 			return v.checkData(content, c, b.data[from:to], b.body+int64(from), true) && v.leave(content)
 		}
+		return v.passLeaf(content)
 	}
 	return v.leave(content)
+}
+
+// passLeaf leaves a box that nothing checks. A large one holds media, such as the film of a motion photo.
+func (v *validator) passLeaf(content core.Content) bool {
+	h := v.current
+	if !v.leave(content) {
+		return false
+	}
+	if h.end-h.body > maxMetadata && (v.depth == 0 || h.is("idat")) && !neutral[h.kind] {
+		v.unchecked.Add(core.Run{Offset: h.body, Length: h.end - h.body})
+	}
+	return true
 }
 
 // embedded returns the text or picture that a box of metadata holds, if any.

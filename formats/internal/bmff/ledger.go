@@ -21,6 +21,8 @@ type ledger struct {
 	joins  int
 	earned float64
 	doubt  string
+	// unsureJoin is the first join that has been doubted, or zero.
+	unsureJoin int64
 	// sectorBits is what the ties have earned that end well inside the same sector as the last.
 	sectorBits float64
 
@@ -84,6 +86,9 @@ func (l *ledger) close(joins []int64, end int64) {
 }
 
 func (l *ledger) doubtJoin(at int64) {
+	if l.unsureJoin == 0 || at < l.unsureJoin {
+		l.unsureJoin = at
+	}
 	if l.doubt == "" {
 		l.doubt = fmt.Sprintf("no check pins down the join at byte %d", at)
 	}

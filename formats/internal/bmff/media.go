@@ -5,12 +5,16 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/signal"
 )
 
 // decoding decides which samples are worth the costly checks, and keeps what they have said about later ones.
 type decoding struct {
 	work      int
 	undecoded int64
+	unchecked codec.Unchecked
+	// sound is kept apart since it is large, and most files have no use for it.
+	sound *signal.Watch
 	// thrifty leaves out what the budget would allow, but for the samples that hold a suspect offset.
 	thrifty  bool
 	suspects []int64
@@ -47,8 +51,8 @@ func (v *validator) readSample(content core.Content) bool {
 		if !v.checkData(content, s.codec, content.Bytes(s.offset, int(s.size)), s.offset, v.decodes(content, s)) {
 			return false
 		}
-	} else if s.size > largeHeaderSize { // less is a time code or the like
-		v.undecoded += s.size
+	} else {
+		v.pass(content, s)
 	}
 	if v.at = s.end(); s.codec.Embeds {
 		v.watch(v.at)
@@ -59,14 +63,36 @@ func (v *validator) readSample(content core.Content) bool {
 	return true
 }
 
+// pass enters a sample that no codec checks.
+func (v *validator) pass(content core.Content, s sample) {
+	if s.size > largeHeaderSize { // less is a time code or the like
+		v.undecoded += s.size
+	}
+	if s.codec.Plain.Followed() {
+		v.listen(content, s)
+	} else if !s.codec.Metadata || s.size > maxMetadata {
+		v.unchecked.Add(core.Run{Offset: s.offset, Length: s.size})
+	}
+}
+
 // misplaced fails on a sample that is not where the boxes allow. The tables may be to blame, wherever they lie.
 func (v *validator) misplaced(content core.Content, seen int64) bool {
 	return v.fail(min(max(seen, v.tablesEnd()), content.Len()), "a sample lies outside the media data")
 }
 
 func (v *validator) decodes(content core.Content, s sample) bool {
-	return !v.thrifty && v.work < decodeBudget || v.work < 2*decodeBudget && v.current.end-s.end() < lastBytes ||
+	work := v.work - v.allowance(s.codec)
+	return !v.thrifty && work < decodeBudget || work < 2*decodeBudget && v.current.end-s.end() < lastBytes ||
 		holdsAny(content.Joins(), s.offset, s.end()) || holdsAny(v.suspects, s.offset, s.end())
+}
+
+// allowance is the work that a codec may do beyond the budget. For a fast one it grows with the file.
+func (v *validator) allowance(c *codec.Codec) int {
+	const perByte = 4
+	if !c.Fast || v.searching {
+		return 0
+	}
+	return perByte * int(v.at)
 }
 
 // holdsAny reports whether one of some rising offsets lies in a stretch.
@@ -91,11 +117,16 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 	c := v.inForce(declared)
 	tracked := c != declared || len(v.changed) < maxChanged
 	joins, untied := content.Joins(), len(data)
-	s := codec.Sample{Data: data, Offset: offset, Decode: decode && tracked && v.work < maxWork(joins), Tie: func(from, to int, bits float64) {
+	decode = decode && tracked && v.work-v.allowance(c) < maxWork(joins)
+	s := codec.Sample{Data: data, Offset: offset, Decode: decode, Tie: func(from, to int, bits float64) {
 		v.tie(joins, offset+int64(from), offset+int64(to), bits)
 		untied -= to - from
 	}}
-	c.Check(&s)
+	if v.stage == inMedia && !c.Metadata {
+		v.unchecked.Check(c, &s)
+	} else {
+		c.Check(&s)
+	}
 	if v.work, v.verdict.Score = v.work+s.Work, v.verdict.Score+s.Bits; s.Fault != "" {
 		return v.fail(offset+int64(s.Reach), s.Fault)
 	}

@@ -49,6 +49,14 @@ type description struct {
 	frames, bytes int64
 }
 
+// unframed returns the codec for a chunk whose samples the tables do not tell apart.
+func (d description) unframed() *codec.Codec {
+	if d.codec.Checks() {
+		return codec.Opaque
+	}
+	return d.codec
+}
+
 func (t *track) describe(number int64) description {
 	if number < 1 || number > int64(len(t.descriptions)) {
 		return description{codec: codec.Opaque}
@@ -123,8 +131,13 @@ func readDescription(entry box, sound bool) description {
 		return nil
 	}
 	d := description{codec: codec.New(string(entry.kind[:]), config), sound: sound}
+	if !sound || len(entry.data) < 28 {
+		return d
+	}
+	if model := soundModel(entry, config); model.Followed() {
+		d.codec = &codec.Codec{Plain: model}
+	}
 	switch data := entry.data; {
-	case !sound || len(data) < 28:
 	case data[9] == 1 && len(data) >= 44:
 		d.frames, d.bytes = u32(data[28:]), u32(data[36:])&0xffff
 	case data[9] == 0 && (entry.is("twos") || entry.is("sowt") || entry.is("raw ")):

@@ -15,7 +15,7 @@ type tables struct {
 	sources []box
 	movie   *movie
 	all     []chunk
-	// indexed says that the family's index is among them.
+	// indexed says that there is one.
 	indexed bool
 }
 
@@ -46,19 +46,11 @@ func (v *validator) readTables(content core.Content, h header) bool {
 	if i := slices.IndexFunc(v.sources, func(source box) bool { return source.kind == h.kind }); i >= 0 {
 		return v.sources[i].start != h.start || bytes.Equal(v.sources[i].data, b.data) || v.refuse(h, "the tables differ from those that were followed")
 	}
-	next, err := v.tables, error(nil)
-	if h.is("moov") {
-		next.movie, next.all, err = readMovie(b, slices.Clone(v.all))
-	} else {
-		next.all, err = readItems(b, slices.Clone(v.all))
-	}
-	if err == nil {
-		next.all, err = arrange(next.all)
-	}
+	m, all, err := readIndex(b, slices.Clone(v.all))
 	if err != nil {
 		return v.refuse(h, err.Error())
 	}
-	next.sources, next.indexed = append(slices.Clip(v.sources), b), v.indexed || h.is(v.family.Index)
+	next := tables{sources: append(slices.Clip(v.sources), b), movie: cmp.Or(m, v.movie), all: all, indexed: true}
 	// Reassembly tries many layouts that differ only at their joins. Those that fail there should fail soon.
 	if v.adopt(next); v.at < h.start && !v.searching && !joinsHold(content, next.all) {
 		v.thrifty = true
@@ -66,9 +58,23 @@ func (v *validator) readTables(content core.Content, h header) bool {
 	return true
 }
 
+// readIndex adds the chunks of a moov or meta box to some others, in file order. Only a moov box has a movie.
+func readIndex(index box, chunks []chunk) (m *movie, all []chunk, err error) {
+	if index.is("moov") {
+		m, all, err = readMovie(index, chunks)
+	} else {
+		all, err = readItems(index, chunks)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	all, err = arrange(all)
+	return m, all, err
+}
+
 // adopt takes new tables, and goes back to the first media data if that has been passed.
 func (v *validator) adopt(next tables) {
-	if first := v.firstMedia; first != nil && next.indexed {
+	if first := v.firstMedia; first != nil {
 		score, policy := v.verdict.Score, v.decoding
 		*v = *first
 		v.firstMedia, v.verdict.Score, v.thrifty, v.suspects = first, score, policy.thrifty, policy.suspects

@@ -19,7 +19,7 @@ func (v *validator) peekHeader(content core.Content, limit int64) (h header, dat
 
 // owes reports that the file cannot end here.
 func (v *validator) owes() bool {
-	return !v.indexed || !v.done() || v.at < max(v.promised, v.tablesEnd()) || v.firstMedia == nil && v.family.Index == "moov"
+	return !v.indexed || !v.done() || v.at < max(v.promised, v.tablesEnd()) || v.firstMedia == nil && v.movie != nil
 }
 
 func (v *validator) readTopBox(content core.Content) bool {
@@ -51,6 +51,9 @@ func (v *validator) continues(h header, data []byte) bool {
 	if v.at%core.SectorSize == 0 && OpensQuickTime(data) || h.end < h.body {
 		return false
 	}
+	if h.is("moov") { // a picture may be followed by its sequence
+		return v.movie == nil
+	}
 	return trailers[h.kind] || ofFragments[h.kind] && v.movie != nil && v.movie.fragmented
 }
 
@@ -65,6 +68,7 @@ func (v *validator) readOpenEnded(content core.Content, h header) bool {
 }
 
 func (v *validator) enterMedia(content core.Content, h header) bool {
+	v.link(content, h)
 	v.credit(content, h.start, h.body, typeBits)
 	v.current, v.at, v.stage = h, h.body, inMedia
 	if v.watch(h.body); v.firstMedia == nil {

@@ -3,8 +3,6 @@ package bmff
 import (
 	"encoding/binary"
 	"errors"
-
-	"sherd/formats/internal/codec"
 )
 
 var errTablesDisagree = errors.New("the sample tables of a track do not agree")
@@ -34,7 +32,8 @@ func (t *track) appendChunks(chunks []chunk, stbl box) ([]chunk, error) {
 			return nil, errTablesDisagree
 		}
 		if offset := list.next(width); d.sound && common == 1 {
-			chunks = append(chunks, newChunk(offset, 1, codec.Opaque, max(samples/max(d.frames, 1)*d.bytes, min(samples, 1)), nil, 0))
+			size := max(samples/max(d.frames, 1)*d.bytes, min(samples, 1))
+			chunks = append(chunks, newChunk(offset, 1, d.unframed(), size, nil, 0))
 		} else {
 			chunks = append(chunks, newChunk(offset, samples, d.codec, common, sizes, 4))
 		}

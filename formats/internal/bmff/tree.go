@@ -24,6 +24,7 @@ func (v *validator) enter(content core.Content, h header) bool {
 		}
 		preamble = h.preamble(content.Bytes(h.body, 4))
 	}
+	v.link(content, h)
 	switch {
 	case known[h.kind] || h.is("ftyp"):
 		v.credit(content, h.start, h.body, typeBits)

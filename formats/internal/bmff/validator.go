@@ -18,7 +18,7 @@ const (
 
 const maxDepth = 10
 
-// validator reads a file front to back, a box or a sample at a step. A copy of it is a fork.
+// validator reads a file front to back, a box or a sample at a step. In a search a copy of it is a fork.
 type validator struct {
 	family  *Family
 	verdict core.Verdict
@@ -30,6 +30,7 @@ type validator struct {
 	// current is the latest box that is no container, and padding the latest free box that starts with zeros.
 	current, padding header
 	ledger
+	links
 	tables
 	cursor
 	decoding
@@ -50,6 +51,9 @@ type validator struct {
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
+	if v.sound != nil {
+		fork.sound = new(*v.sound)
+	}
 	return &fork
 }
 
@@ -65,6 +69,9 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	}
 	if verdict.Confirmed = min(v.sure, verdict.ValidatesTo); v.awaitsTables() {
 		verdict.Confirmed = v.firstMedia.sure
+	}
+	if verdict.Status == core.Complete && v.unsureJoin > 0 {
+		verdict.Confirmed = min(verdict.Confirmed, v.unsureJoin)
 	}
 	// The check on a byte may come megabytes later, and then doubts every join that it does not pin down. Till then
 	// a join is given the benefit of that.

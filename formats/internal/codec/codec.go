@@ -5,6 +5,8 @@ import (
 	"sherd/formats/internal/aac"
 	"sherd/formats/internal/avc"
 	"sherd/formats/internal/hevc"
+	"sherd/formats/internal/mpeg4"
+	"sherd/formats/internal/signal"
 )
 
 // Codec knows how the samples of one description are coded. It never changes.
@@ -14,6 +16,12 @@ type Codec struct {
 	opens func(c *Codec, head []byte, size int) bool
 	// Embeds says that a sample may be, or hold, a file of its own.
 	Embeds bool
+	// Metadata says that a sample describes the recording, and is no part of it.
+	Metadata bool
+	// Plain is set for uncompressed sound, which only statistics can check.
+	Plain signal.Model
+	// Fast says that decoding costs so little that a long film can afford it throughout.
+	Fast bool
 	// thorough says that a check with Decode reaches every part of a sample, even where it ties nothing.
 	thorough bool
 
@@ -21,6 +29,7 @@ type Codec struct {
 	avc        avc.Stream
 	hevc       *hevc.Stream
 	aac        aac.Stream
+	visual     mpeg4.Stream
 }
 
 // Sample is a sample to check, and the findings on it.

@@ -38,16 +38,16 @@ func New(kind string, config func(kind string) []byte) *Codec {
 var plain = map[string]*Codec{
 	"av01": {check: checkAV1, opens: opensAV1},
 	"vp09": {check: checkVP9},
-	"s263": marked("\x00\x00\x80", 22, true),
-	"h263": marked("\x00\x00\x80", 22, true),
-	"jpeg": {check: checkJPEG, opens: opensJPEG, Embeds: true, thorough: true},
-	"mjpa": {check: checkJPEG, opens: opensJPEG, Embeds: true, thorough: true},
+	"s263": {check: checkH263, opens: h263Start.opens, Fast: true},
+	"h263": {check: checkH263, opens: h263Start.opens, Fast: true},
+	"jpeg": {check: checkJPEG, opens: opensJPEG, Embeds: true, Fast: true, thorough: true},
+	"mjpa": {check: checkJPEG, opens: opensJPEG, Embeds: true, Fast: true, thorough: true},
 	"png ": {check: checkPNG, Embeds: true},
 	"tiff": {Embeds: true},
 	"gif ": {Embeds: true},
-	"Exif": {Embeds: true},
-	"CTMD": {check: checkRecords, Embeds: true},
-	"mime": {Embeds: true},
+	"Exif": {Embeds: true, Metadata: true},
+	"CTMD": {check: checkRecords, Embeds: true, Metadata: true},
+	"mime": {Embeds: true, Metadata: true},
 	"xml ": {check: checkText, thorough: true},
 	"stsd": {check: func(_ *Codec, s *Sample) { s.checkBanner(0, len(s.Data)) }}, // x265 has its banner put there too
 	"samr": amr([16]int{13, 14, 16, 18, 20, 21, 27, 32, 6, 15: 1}),
@@ -80,7 +80,10 @@ func newElementary(esds []byte) *Codec {
 	object := r.Bits(8)
 	switch r.Skip(96); object {
 	case 0x20:
-		return marked("\x00\x00\x01", 24, true)
+		if !enter(specificTag) {
+			return newVisual(nil)
+		}
+		return newVisual(esds[r.At/8:])
 	case 0x40, 0x67:
 		if !enter(specificTag) {
 			break
