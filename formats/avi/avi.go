@@ -21,9 +21,13 @@ func Format() core.Format {
 		Name:        "avi",
 		Description: "AVI video, with OpenDML",
 		Extensions:  []string{"avi"},
-		Checks:      "the chunk chain, every index entry against its chunk, Motion JPEG, H.264 and AAC frames, and that plain sound and pixels do not break at a sector boundary",
+		Checks: "the chunk chain, every index entry against its chunk, Motion JPEG, MPEG-4 Visual, H.264 and AAC frames, " +
+			"and that plain sound and pixels do not break at a sector boundary",
 		Limits: []string{
-			"In other codecs, in frames over 64 MiB, and after about 32 MiB of H.264 and AAC, only zeros and text are noticed: other data that overwrites part of one frame is not.",
+			"Other codecs, frames over 64 MiB, and H.264 and AAC after about 32 MiB are not decoded. Nor is MPEG-4 with data " +
+				"partitioning or global motion. A file is PROMISING if such a frame has 4 KiB or more.",
+			"In a smaller frame that is not decoded, only zeros and text are noticed. MP3, MP2 and AC-3 sound in larger chunks " +
+				"is checked by its sync words.",
 			"Plain sound and pixels are checked by statistics: see [raw data](raw-data.md).",
 			"A file that ends in a frame or chunk which nothing checks, or whose lengths were never written, is PROMISING.",
 			"No camera's own file has been met whole.",
@@ -32,6 +36,7 @@ func Format() core.Format {
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}AVI `}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         extent,
 		ContiguousOnly: true,
 	}
 }

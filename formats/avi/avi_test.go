@@ -3,6 +3,7 @@ package avi
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/riff"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("avi", 1)) }
@@ -22,7 +24,8 @@ func TestDamageIsNeverValidated(t *testing.T) {
 
 func TestRealEncoder(t *testing.T) {
 	for _, codecs := range []string{
-		"mjpeg -c:a pcm_s16le", "mpeg4 -c:a mp3", "libx264 -c:a aac", "huffyuv -c:a ac3", "rawvideo -pix_fmt bgr24 -an", "rawvideo -pix_fmt yuyv422 -an",
+		"mjpeg -c:a pcm_s16le", "mpeg4 -c:a mp3", "libx264 -c:a aac", "libxvid -q 1 -c:a ac3",
+		"rawvideo -pix_fmt bgr24 -an", "rawvideo -pix_fmt yuyv422 -an",
 	} {
 		t.Run(codecs, func(t *testing.T) {
 			formattest.CheckEncoded(t, Format(), formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-f avi -c:v "+codecs))
@@ -111,4 +114,55 @@ func TestOver4GiB(t *testing.T) {
 	if got.Status != core.Complete || got.ValidatesTo != int64(len(head))+5*size {
 		t.Errorf("got %+v", got)
 	}
+}
+
+func TestDamagedFilmIsMeasured(t *testing.T) {
+	for i, file := range samples.Of("avi", 1) {
+		t.Run(file.Name, func(t *testing.T) {
+			formattest.CheckMeasures(t, Format(), file.Data, samples.Of("avi", 2)[i].Data, len(file.Data)/3)
+		})
+	}
+}
+
+func TestLargeFramesOfAnUnknownCodecAreDoubted(t *testing.T) {
+	formattest.WantRefused(t, Format(), formattest.FFmpeg(t, formattest.Film+"-f avi -c:v huffyuv"), "were not decoded")
+}
+
+func TestNoBlockOfMPEG4CanBeReplaced(t *testing.T) {
+	const block = 4096
+	file := formattest.FFmpeg(t, "-f lavfi -i testsrc2=s=320x240:d=0.3 -f avi -c:v mpeg4 -q 1")
+	formattest.WantWhole(t, Format(), file, nil)
+	for at := 2 * block; at+block < len(file); at += block {
+		for _, other := range [][]byte{formattest.Noise(1, block), file[at-block : at]} {
+			if formattest.Validates(Format(), formattest.Over(file, at, other)) {
+				t.Errorf("validated with other data at byte %d", at)
+			}
+		}
+	}
+}
+
+func TestSyncWordsVouchForALongChunkOfSound(t *testing.T) {
+	for options, format := range map[string]riff.WaveFormat{
+		"-f ac3 -b:a 192k": {Tag: tagAC3, SampleRate: 44100, ByteRate: 24000},
+		"-f mp3 -b:a 128k -id3v2_version 0 -write_xing 0": {Tag: riff.TagMP3, SampleRate: 44100, ByteRate: 15963},
+		"-f mp3 -b:a 64k -id3v2_version 0 -write_xing 0":  {Tag: riff.TagMP3, SampleRate: 22050, ByteRate: 8000},
+	} {
+		sound := formattest.FFmpeg(t, fmt.Sprintf("%s-ar %d %s", formattest.Sound, format.SampleRate, options))[333:]
+		c := cadenceOf(format)
+		if !c.holdsIn(sound) || c.holdsIn(formattest.Over(sound, 4096, formattest.Noise(1, 4096))) {
+			t.Errorf("%s: the sync words do not tell sound from noise", options)
+		}
+	}
+}
+
+func TestFrameMayEndInFillerBeforeTheNextHeader(t *testing.T) {
+	file := formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-f avi -c:v mpeg4 -c:a mp3")
+	for at := bytes.Index(file, []byte("movi")) + 4; string(file[at:at+4]) != "idx1"; {
+		end := at + 8 + int(binary.LittleEndian.Uint32(file[at+4:]))
+		if boundary := end &^ 511; file[at+2] == 'w' && boundary > at+16 {
+			clear(file[boundary:end])
+		}
+		at = end + end&1
+	}
+	formattest.WantWhole(t, Format(), file, nil)
 }

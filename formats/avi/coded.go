@@ -19,6 +19,10 @@ func (v *validator) parse(content core.Content, s *stream, frame core.Run) bitst
 	case s.codec == motionJPEG:
 		return bitstream.Corrupt
 	case v.work > maxWork:
+	case s.codec == visual: // it is fast, so only the work beyond its bytes counts
+		result := s.visual.Parse(content.Bytes(frame.Offset, int(frame.Length)), true)
+		v.work += max(result.Work-int(frame.Length), 0)
+		return result.Outcome
 	case s.codec == advancedAudio:
 		result := s.aac.Parse(content.Bytes(frame.Offset, int(frame.Length)))
 		v.work += result.Work

@@ -32,8 +32,15 @@ func (v *validator) readPayload(content core.Content, s *stream, chunk riff.Chun
 		return
 	case !model.Followed():
 		v.Note = "some frames were not decoded"
+		if s.cadence.period == 0 || !s.cadence.holdsIn(chunk.Head(content, maxFrame)) || chunk.Length > maxFrame {
+			v.unchecked.Add(chunk.Run)
+		}
 	}
-	s.watch.Begin(chunk.Run, model)
+	watched := chunk.Run
+	if !model.Followed() { // the next header vouches for the last sector, and frames of sound often end in filler
+		watched.Length -= chunk.End() % core.SectorSize
+	}
+	s.watch.Begin(watched, model)
 	s.watch.Feed(content)
 	v.Score += s.watch.TakeScore()
 	if v.openEnd = s.watch.EndDoubt(); !model.Followed() {

@@ -6,28 +6,32 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/aac"
 	"sherd/formats/internal/avc"
+	"sherd/formats/internal/mpeg4"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
 )
 
-type codec uint8
+type coding uint8
 
 const (
-	opaque codec = iota
+	opaque coding = iota
 	motionJPEG
 	h264
+	visual
 	advancedAudio
 )
 
 type stream struct {
 	kind  string // fccType
-	codec codec
+	codec coding
 	// model is set for plain sound and pixels.
-	model signal.Model
-	avc   avc.Stream
-	aac   aac.Stream
-	watch signal.Watch
-	index superIndex
+	model   signal.Model
+	avc     avc.Stream
+	aac     aac.Stream
+	visual  mpeg4.Stream
+	cadence cadence
+	watch   signal.Watch
+	index   superIndex
 }
 
 // streamOf returns the stream whose number starts a chunk's ID, or nil.
@@ -69,7 +73,8 @@ func (s *stream) readWaveFormat(data []byte) {
 	if !ok {
 		return
 	}
-	if s.model = format.Model(); format.Tag == riff.TagRawAAC && len(data) > waveHeaderSize {
+	s.model, s.cadence = format.Model(), cadenceOf(format)
+	if format.Tag == riff.TagRawAAC && len(data) > waveHeaderSize {
 		if s.aac, ok = aac.New(data[waveHeaderSize:]); ok {
 			s.codec = advancedAudio
 		}
@@ -89,5 +94,8 @@ func (s *stream) readBitmapHeader(header []byte) {
 		s.codec = motionJPEG
 	case "H264", "X264", "AVC1":
 		s.codec = h264
+	case "XVID", "DIVX", "DX50", "FMP4", "MP4V", "MP4S", "M4S2", "3IV2":
+		s.codec = visual
+		s.visual.Parse(header[bitmapHeaderSize:], false)
 	}
 }

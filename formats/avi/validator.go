@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/codec"
 	"sherd/formats/internal/course"
 	"sherd/formats/internal/riff"
 )
@@ -36,8 +37,9 @@ type validator struct {
 	// work is what H.264 and AAC have cost so far.
 	work int
 	// openEnd is the doubt if the file ends with the latest chunk.
-	openEnd string
-	blind   []core.Run
+	openEnd   string
+	blind     []core.Run
+	unchecked codec.Unchecked
 }
 
 // Fork implements core.Validator.
@@ -171,6 +173,7 @@ func (v *validator) finish(content core.Content) bool {
 			v.Suspect(watch.Doubt())
 		}
 	}
+	v.Suspect(v.unchecked.Doubt())
 	v.Suspect(v.openEnd)
 	return v.Finish(content, v.at, core.ByStructure)
 }

@@ -2,6 +2,7 @@ package wav
 
 import (
 	"fmt"
+	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/riff"
@@ -13,6 +14,12 @@ var (
 	imaChanges       = [16]int{-1, -1, -1, -1, 2, 4, 6, 8, -1, -1, -1, -1, 2, 4, 6, 8}
 	microsoftChanges = [16]int{-2, -2, -2, -2, 2, 5, 8, 10, 12, 10, 8, 5, 2, -2, -2, -2}
 )
+
+// microsoftFactors are the same changes exactly, in 256ths, as Microsoft's Multimedia Standards Update gives them.
+var microsoftFactors = [16]int{230, 230, 230, 230, 307, 409, 512, 614, 768, 614, 512, 409, 307, 230, 230, 230}
+
+// lastStep is the highest index into IMA's table of step sizes, and leastStep is Microsoft's smallest size.
+const lastStep, leastStep = 88, 16
 
 // stepRange is the most by which a channel's step can grow, with some room for sound that clips.
 const stepRange = 128
@@ -33,8 +40,9 @@ func (v *validator) blockHeaderSize() int {
 }
 
 // readBlocks checks each channel's index into the table of predictors, or into that of step sizes, and the last codes.
+// Another recording's blocks pass that, so each must also start with the steps that the one before it has ended with.
 func (v *validator) readBlocks(content core.Content) bool {
-	const lastPredictor, lastStep = 6, 88
+	const lastPredictor = 6
 	s, size := &v.sound, v.blockHeaderSize()
 	for ; size > 0 && s.block+int64(size) <= s.End(); s.block += int64(v.format.BlockAlign) {
 		block := content.Bytes(s.block, int(min(int64(v.format.BlockAlign), s.End()-s.block)))
@@ -46,6 +54,10 @@ func (v *validator) readBlocks(content core.Content) bool {
 				return v.Fail(s.block+int64(size), "an ADPCM block header is malformed")
 			}
 		}
+		if s.steps != nil && !slices.Equal(s.steps, v.firstSteps(block)) && s.block+int64(size) > core.SectorSize {
+			v.Suspect(fmt.Sprintf("the ADPCM block at byte %d does not go on from the one before it", s.block))
+		}
+		s.steps = v.lastSteps(block)
 		// Sound that clips looks the same, so this is only for the blocks that too few headers follow.
 		if s.block+2*int64(v.format.BlockAlign) >= s.End() && v.runsAway(block[size:]) {
 			v.Suspect(fmt.Sprintf("the ADPCM block at byte %d holds codes that no encoder would write", s.block))
@@ -65,4 +77,38 @@ func (v *validator) runsAway(codes []byte) bool {
 		}
 	}
 	return false
+}
+
+// firstSteps returns each channel's step, as the header of a block gives it.
+func (v *validator) firstSteps(block []byte) []int {
+	steps := make([]int, v.format.Channels)
+	for c := range steps {
+		if v.format.Tag == riff.TagADPCM {
+			steps[c] = riff.Short(block[len(steps)+2*c:])
+		} else {
+			steps[c] = int(block[4*c+2])
+		}
+	}
+	return steps
+}
+
+// lastSteps returns them after all the codes of a block. IMA's channels take turns every four bytes, and Microsoft's
+// with every code.
+func (v *validator) lastSteps(block []byte) []int {
+	const runaway = 1 << 24
+	steps := v.firstSteps(block)
+	for i, b := range block[v.blockHeaderSize():] {
+		if v.format.Tag == riff.TagADPCM {
+			for half, code := range [...]byte{b >> 4, b & 15} {
+				step := &steps[(2*i+half)%len(steps)]
+				*step = min(max(*step*microsoftFactors[code]>>8, leastStep), runaway)
+			}
+			continue
+		}
+		step := &steps[i/4%len(steps)]
+		for _, code := range [...]byte{b & 15, b >> 4} {
+			*step = min(max(*step+imaChanges[code], 0), lastStep)
+		}
+	}
+	return steps
 }

@@ -17,6 +17,7 @@ type sound struct {
 	// unsized says that the recording was never closed.
 	unsized bool
 	block   int64 // the next ADPCM block
+	steps   []int // what the last one has left each channel's step at
 	mp3     core.Validator
 }
 

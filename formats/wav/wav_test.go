@@ -130,3 +130,19 @@ func TestSoundTooNoisyToShowACutNeedsAChunkAfterIt(t *testing.T) {
 	binary.LittleEndian.PutUint32(file[4:], uint32(len(noise)+headerSize-8))
 	formattest.WantRefused(t, Format(), file, "too noisy")
 }
+
+func TestDamagedRecordingIsMeasured(t *testing.T) {
+	for i, file := range samples.Of("wav", 1) {
+		t.Run(file.Name, func(t *testing.T) {
+			formattest.CheckMeasures(t, Format(), file.Data, samples.Of("wav", 2)[i].Data, len(file.Data)/3)
+		})
+	}
+}
+
+func TestADPCMBlocksOfAnotherRecordingAreNoContinuation(t *testing.T) {
+	for _, coding := range []string{"adpcm_ms", "adpcm_ima_wav"} {
+		file := formattest.FFmpeg(t, formattest.Sound+"-f wav -c:a "+coding)
+		other := formattest.FFmpeg(t, "-f lavfi -i sine=d=1.2 -f wav -c:a "+coding)
+		formattest.WantRefused(t, Format(), formattest.Over(file, 8192, other[8192:][:4096]), "does not go on from the one before")
+	}
+}

@@ -20,7 +20,7 @@ const WaveFormatSize = 26
 
 // WaveFormat describes the sound of a WAV file or an AVI stream.
 type WaveFormat struct {
-	Tag, Channels, BlockAlign int
+	Tag, Channels, SampleRate, ByteRate, BlockAlign int
 }
 
 // ParseWaveFormat reads a WAVEFORMAT structure or one of its extensions.
@@ -29,10 +29,11 @@ func ParseWaveFormat(data []byte) (f WaveFormat, ok bool) {
 		return f, false
 	}
 	f = WaveFormat{Tag: Short(data), Channels: Short(data[2:]), BlockAlign: Short(data[12:])}
+	f.SampleRate, f.ByteRate = int(Long(data[4:])), int(Long(data[8:]))
 	if f.Tag == tagExtensible && len(data) >= WaveFormatSize {
 		f.Tag = Short(data[24:])
 	}
-	return f, f.Channels > 0 && Long(data[4:]) > 0
+	return f, f.Channels > 0 && f.SampleRate > 0
 }
 
 // Model returns how the samples lie, or the zero Model for compressed sound.
