@@ -37,7 +37,7 @@ func shrink(size image.Point, bits int) image.Point {
 }
 
 // parseLossless follows section 3.8.2, and wants the data to end with the picture.
-func parseLossless(data []byte, size image.Point) error {
+func parseLossless(data []byte, size image.Point, main *grain) error {
 	r := &bitReader{data: data}
 	var seen [4]bool
 	for r.read(1) == 1 {
@@ -48,20 +48,20 @@ func parseLossless(data []byte, size image.Point) error {
 			err = errLossless
 		case kind == colourIndexingTransform:
 			colours := 1 + r.read(8)
-			err = r.image(image.Pt(colours, 1), false, nil)
+			err = r.image(image.Pt(colours, 1), nil, nil)
 			for _, packed := range []int{16, 4, 2} {
 				if colours <= packed {
 					size.X = (size.X + 1) / 2
 				}
 			}
 		case kind != subtractGreenTransform:
-			err = r.image(shrink(size, 2+r.read(3)), false, nil)
+			err = r.image(shrink(size, 2+r.read(3)), nil, nil)
 		}
 		if seen[kind] = true; err != nil {
 			return err
 		}
 	}
-	if err := r.image(size, true, nil); err != nil {
+	if err := r.image(size, main, nil); err != nil {
 		return err
 	}
 	// Old encoders add a few zeros.
@@ -83,11 +83,12 @@ type coding struct {
 	// tiles is the entropy image, if there is one.
 	tiles            []uint32
 	tileBits, across int
+	grain            *grain
 }
 
-// image reads an entropy-coded image, and keeps its pixels if there is room for them.
-func (r *bitReader) image(size image.Point, main bool, pixels []uint32) error {
-	c := coding{tileBits: 30}
+// image reads an entropy-coded image, and keeps its pixels if there is room for them. Only the main image has a grain.
+func (r *bitReader) image(size image.Point, main *grain, pixels []uint32) error {
+	c := coding{tileBits: 30, grain: main}
 	cacheSize, groups := 0, 1
 	if r.read(1) == 1 {
 		if c.cacheBits = r.read(4); c.cacheBits < 1 || c.cacheBits > 11 {
@@ -95,14 +96,14 @@ func (r *bitReader) image(size image.Point, main bool, pixels []uint32) error {
 		}
 		cacheSize = 1 << c.cacheBits
 	}
-	if main && r.read(1) == 1 {
+	if main != nil && r.read(1) == 1 {
 		c.tileBits = 2 + r.read(3)
 		tiles := shrink(size, c.tileBits)
 		if tiles.X*tiles.Y > maxTiles {
 			return errLimit
 		}
 		c.tiles, c.across = make([]uint32, tiles.X*tiles.Y), tiles.X
-		if err := r.image(tiles, false, c.tiles); err != nil {
+		if err := r.image(tiles, nil, c.tiles); err != nil {
 			return err
 		}
 		for _, tile := range c.tiles {

@@ -45,6 +45,9 @@ func (r *bitReader) pixels(c *coding, size image.Point, kept []uint32) error {
 	if kept != nil {
 		cache = make([]uint32, 1<<c.cacheBits)
 	}
+	if c.grain != nil {
+		c.grain.begin(r, size.X)
+	}
 	g := &c.groups[0]
 	for at, x, y, total := 0, 0, 0, size.X*size.Y; at < total; {
 		if c.tiles != nil {
@@ -68,6 +71,9 @@ func (r *bitReader) pixels(c *coding, size image.Point, kept []uint32) error {
 				colour = kept[i-distance]
 			}
 			kept[i], cache[colour*cacheMultiplier>>(32-c.cacheBits)] = colour, colour
+		}
+		if c.grain != nil {
+			c.grain.add(r, x, y, length)
 		}
 		if at, x = at+length, x+length; x >= size.X {
 			if x, y = x%size.X, y+x/size.X; r.left() < 0 {

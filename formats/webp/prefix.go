@@ -8,6 +8,8 @@ type bitReader struct {
 	next  int
 	held  uint64
 	count uint
+	// excess adds up by how many bits symbols were longer than random ones are on average.
+	excess float32
 }
 
 // fill makes at least 32 bits ready.
@@ -40,6 +42,8 @@ type prefixCode struct {
 	counts  [longestCode + 1]uint16
 	// quick holds symbol<<4 | length for the short codes. It is nil if the only symbol takes no bits.
 	quick *[1 << quickBits]uint16
+	// meanLength is that of the symbols which random bits decode to.
+	meanLength float32
 }
 
 // newPrefixCode refuses lengths that do not make a complete tree.
@@ -52,6 +56,7 @@ func newPrefixCode(lengths []byte) (c prefixCode, ok bool) {
 	for length := 1; length <= longestCode; length++ {
 		starts[length+1] = starts[length] + c.counts[length]
 		space += int(c.counts[length]) << (longestCode - length)
+		c.meanLength += float32(length*int(c.counts[length])) / float32(int(1)<<length)
 	}
 	c.symbols = make([]uint16, starts[longestCode+1])
 	for symbol, length := range lengths {
@@ -87,12 +92,14 @@ func (r *bitReader) symbol(c *prefixCode) int {
 	}
 	if entry := c.quick[uint8(r.held)]; entry != 0 {
 		r.held, r.count = r.held>>(entry&15), r.count-uint(entry&15)
+		r.excess += float32(entry&15) - c.meanLength
 		return int(entry >> 4)
 	}
 	for length, code, index := 1, 0, 0; ; length++ {
 		code, r.held, r.count = code<<1|int(r.held&1), r.held>>1, r.count-1
 		count := int(c.counts[length])
 		if code < count {
+			r.excess += float32(length) - c.meanLength
 			return int(c.symbols[index+code])
 		}
 		code, index = code-count, index+count

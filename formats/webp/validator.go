@@ -2,6 +2,7 @@ package webp
 
 import (
 	"errors"
+	"fmt"
 	"image"
 
 	"sherd/core"
@@ -160,7 +161,7 @@ func (v *validator) readAlpha(content core.Content, chunk riff.Chunk) error {
 		if err := v.spend(v.frame); err != nil {
 			return err
 		}
-		return parseLossless(data[1:], v.frame)
+		return v.readLossless(data[1:], chunk.Offset+1, v.frame)
 	case data[0]&method == uncompressed && len(data)-1 >= v.frame.X*v.frame.Y:
 		plane := core.Run{Offset: chunk.Offset + 1, Length: chunk.Length - 1}
 		v.watch.Begin(plane, signal.Model{Bits: 8, Channels: 1, Width: v.frame.X, Stride: v.frame.X})
@@ -187,9 +188,19 @@ func (v *validator) readPicture(id string, data []byte) error {
 	}
 	v.Score += decodeBits
 	if id == "VP8L" {
-		return parseLossless(data[losslessHeaderSize:], size)
+		return v.readLossless(data[losslessHeaderSize:], v.at+riff.HeaderSize+losslessHeaderSize, size)
 	}
 	return parseLossy(data, size)
+}
+
+// readLossless takes coded data that lies at an offset.
+func (v *validator) readLossless(data []byte, offset int64, size image.Point) error {
+	g := grain{start: offset}
+	err := parseLossless(data, size, &g)
+	if g.unsure != 0 {
+		v.Suspect(fmt.Sprintf("the pixels from byte %d on do not follow those above them, so they could be other data", g.unsure))
+	}
+	return err
 }
 
 // spend counts a picture as whole macroblocks.

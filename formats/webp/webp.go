@@ -2,7 +2,10 @@
 // without making pixels of it.
 package webp
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/riff"
+)
 
 const (
 	maxSize = 1 << 30
@@ -18,7 +21,8 @@ func Format() core.Format {
 		Extensions:  []string{"webp"},
 		Checks:      "the chunk chain, and every frame and alpha plane decodes to its size and ends at its last bit",
 		Limits: []string{
-			"WebP has no checksum. A lossless picture can fall back into step after an overwritten stretch, which then goes unnoticed: see [raw data](raw-data.md).",
+			"WebP has no checksum, and a lossless picture can fall back into step after an overwritten stretch. That is found " +
+				"by statistics, which miss a few and doubt some true files: see [raw data](raw-data.md).",
 			"In Exif data, colour profiles and unknown chunks only zeros and text are noticed. A file that ends in one is PROMISING, unless its last sector holds an Exif entry or ratio, or the end of a thumbnail or text. Uncompressed alpha is checked by statistics.",
 			"A file is PROMISING if its frames have more than 2^29 pixels plus 256 for each of its bytes, or if a lossless one has over 4096 groups of codes or 2^22 tiles for them.",
 			"Fragments are not searched for.",
@@ -26,6 +30,7 @@ func Format() core.Format {
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}WEBPVP8[ LX]`}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         riff.Extent,
 		ContiguousOnly: true,
 	}
 }

@@ -3,12 +3,14 @@ package webp
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"image"
 	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/image/webp"
+	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
@@ -78,5 +80,32 @@ func TestExifDataMustShowItsEnd(t *testing.T) {
 	for name, exif := range map[string]string{"thumbnail": opaque + "\xff\xd9", "entries": header + "\x64\x00" + strings.Repeat(entry, 100)} {
 		formattest.WantWhole(t, Format(), withExif(exif), nil)
 		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: withExif(exif)}})
+	}
+}
+
+func TestDamagedPictureIsMeasured(t *testing.T) {
+	for i, file := range samples.Of("webp", 1) {
+		t.Run(file.Name, func(t *testing.T) {
+			formattest.CheckMeasures(t, Format(), file.Data, samples.Of("webp", 2)[i].Data, len(file.Data)/3)
+		})
+	}
+}
+
+func TestNoBlockOfALosslessPhotographCanBeReplaced(t *testing.T) {
+	file, inStep := samples.Of("webp", 1)[0].Data, 0
+	for seed := range 400 {
+		at := grainBlock * (1 + seed%(len(file)/grainBlock-1))
+		noise := formattest.Noise(byte(seed), 2*grainBlock)[seed>>8*grainBlock:][:grainBlock]
+		got := conformance.Validate(Format(), formattest.Over(file, at, noise))
+		if got.Status != core.Complete {
+			continue
+		}
+		inStep++
+		if !strings.Contains(got.Doubt, fmt.Sprintf("from byte %d on", at)) {
+			t.Errorf("noise at byte %d: %+v", at, got)
+		}
+	}
+	if inStep == 0 {
+		t.Error("the decoder never fell back into step, so the grain was not put to the test")
 	}
 }
