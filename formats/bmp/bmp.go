@@ -22,6 +22,7 @@ func Format() core.Format {
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `BM[\x00-\xff]{11}\x00[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\x00\x00\x00`}},
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         extent,
 		ContiguousOnly: true,
 	}
 }

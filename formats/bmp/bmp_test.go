@@ -71,3 +71,8 @@ func TestAProfileThatNothingChecksIsAnOpenEnd(t *testing.T) {
 	binary.LittleEndian.PutUint32(file[2:], uint32(len(file)))
 	formattest.WantRefused(t, Format(), file, "what follows the pixels")
 }
+
+func TestDamagedPictureIsMeasured(t *testing.T) {
+	runs := func(colours string) []byte { return formattest.Convert(t, "-colors "+colours+" -compress RLE BMP3") }
+	formattest.CheckMeasures(t, Format(), runs("200"), runs("100"), 4000)
+}

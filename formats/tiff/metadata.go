@@ -58,7 +58,7 @@ func (d *directory) hasSoundRationals(content core.Content, t tag) bool {
 		return len(x) == 0 || len(y) == 0 || x[0] <= widestAspect*y[0] && y[0] <= widestAspect*x[0]
 	}
 	for _, value := range ratios(t) {
-		if ordinary := value > 0 && value <= 1; !ordinary { // zero over zero is neither
+		if ordinary := value >= 0 && value <= 1; !ordinary { // zero over zero is neither
 			return false
 		}
 	}

@@ -50,6 +50,7 @@ func Format() core.Format {
 		MaxSize:        maxSize,
 		Headers:        headers,
 		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         extent,
 		ContiguousOnly: true,
 	}
 }

@@ -142,3 +142,21 @@ func TestAValueThatNothingChecksIsAnOpenEnd(t *testing.T) {
 	copy(entry(file, photometric), binary.LittleEndian.AppendUint32(field, uint32(len(file))))
 	formattest.WantRefused(t, Format(), append(file, formattest.Noise(1, size)...), "the last sector")
 }
+
+func TestDamagedPictureIsMeasured(t *testing.T) {
+	formattest.CheckMeasures(t, Format(), samples.Of("tiff", 1)[0].Data, samples.Of("tiff", 2)[0].Data, 4000)
+}
+
+func TestPagesAfterADamagedDirectoryAreMeasured(t *testing.T) {
+	file := samples.Of("tiff", 1)[1].Data
+	const firstType = 2 + 2
+	file[binary.LittleEndian.Uint32(file[4:])+firstType] = 0x7f
+	formattest.WantRefused(t, Format(), file, "a directory is malformed")
+	formattest.WantMeasured(t, Format(), file, samples.Of("tiff", 2)[1].Data)
+}
+
+func TestPrimariesOfAGreyPictureMayBeZero(t *testing.T) {
+	for _, primary := range []string{"red", "green", "blue"} {
+		formattest.CheckEncoded(t, Format(), formattest.Convert(t, "-"+primary+"-primary 0,0 -colors 200 TIFF"))
+	}
+}

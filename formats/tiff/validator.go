@@ -199,6 +199,15 @@ func (v *validator) readValues(content core.Content) bool {
 	if !v.spend(dir.fields[subIFDs].Length+dir.fields[makerNote].Length, 0) {
 		return false
 	}
+	v.followLinks(content, dir)
+	v.photoshop = v.photoshop || dir.startsWith(content, software, "Adobe Photoshop")
+	v.name(content, dir)
+	v.findPreviews(content, dir)
+	v.checkMetadata(content, dir)
+	return v.beginPicture(content, dir)
+}
+
+func (v *validator) followLinks(content core.Content, dir *directory) {
 	for i := range dir.fields[subIFDs].count {
 		v.follow(link{offset: dir.item(content, subIFDs, i)})
 	}
@@ -206,9 +215,4 @@ func (v *validator) readValues(content core.Content) bool {
 		v.follow(link{offset: dir.value(content, t, 0), metadata: true})
 	}
 	v.follow(link{offset: dir.next})
-	v.photoshop = v.photoshop || dir.startsWith(content, software, "Adobe Photoshop")
-	v.name(content, dir)
-	v.findPreviews(content, dir)
-	v.checkMetadata(content, dir)
-	return v.beginPicture(content, dir)
 }

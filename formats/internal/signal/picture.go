@@ -9,11 +9,19 @@ var (
 	stepRule = rule{floor: 0.75, margin: 0.25, chance: 0.01, slope: 2}
 )
 
+// grid is a size of the units that a disk is written in.
+type grid struct {
+	size int
+	// blurBits is by how much the true place of a cut may fall short of the best.
+	blurBits float32
+}
+
+// Most file systems write blocks of 4 KiB. Their boundaries are rarer, so a seam need not fit one as closely.
+var grids = [...]grid{{sector, 3}, {4096, 24}}
+
 const (
 	// leastSide is the fewest pixels that can show a seam.
 	leastSide = 24
-	// blurBits is by how much the true place of a cut may fall short of the best.
-	blurBits = 3
 	// slackStep is suspect anywhere if zeros follow. A file that lacks some sectors ends early, not on a boundary.
 	slackStep = 1.5
 	// onsetBits is by how much errors must rise in a row that cannot show a seam.
@@ -96,25 +104,36 @@ func (w *Watch) findSeam(content core.Content, offset int64, sums, above, row, b
 	if edge < edgeRule.floor && step < stepRule.floor {
 		return
 	}
-	var boundary int64
-	bits, blur := w.model.Channels*w.model.Bits, 0
+	bits := w.model.Channels * w.model.Bits
 	if at := offset + int64((cut+1)*bits/8); step >= slackStep && cut < width && zeros.covers(content.Bytes(at, w.model.Stride)) {
 		w.note(at, "the picture gives way to zeros")
 	}
+	for i, g := range grids {
+		boundary, blur := w.place(g, offset, sums[:width+1], cut)
+		w.judge(&w.edges[i], edgeRule, edge, blur, boundary, "the picture breaks")
+		w.judge(&w.steps[i], stepRule, step, blur, boundary, "the picture breaks")
+	}
+}
+
+// place returns the boundary of a grid at which a seam may start, or zero, and how many bytes of a sector would give
+// the same chance of that.
+func (w *Watch) place(g grid, offset int64, sums []float32, cut int) (boundary int64, blur int) {
+	bits, width, least := w.model.Channels*w.model.Bits, len(sums)-1, sums[cut]-g.blurBits
 	for x, s := range sums[:width] {
-		if s >= peak-blurBits {
-			blur += bits
-			if at := boundaryIn(offset+int64(x*bits/8), w.model.unitBytes()); at != 0 && (boundary == 0 || x <= cut) {
-				boundary = at
-			}
+		if s < least {
+			continue
+		}
+		blur += bits
+		at := boundaryIn(offset+int64(x*bits/8), w.model.unitBytes())
+		if at != 0 && at%int64(g.size) == 0 && (boundary == 0 || x <= cut) {
+			boundary = at
 		}
 	}
 	// Rows may start on boundaries more often than other pixels do, and most natural edges start with a row.
-	if stride := w.model.Stride | sector; max(sums[0], sum) >= peak-blurBits {
+	if stride := w.model.Stride | g.size; max(sums[0], sums[width]) >= least {
 		blur = max(blur, 8*(stride&-stride))
 	}
-	w.judge(&w.edges, edgeRule, edge, blur/8, boundary, "the picture breaks")
-	w.judge(&w.steps, stepRule, step, blur/8, boundary, "the picture breaks")
+	return boundary, (blur/8*sector + g.size - 1) / g.size
 }
 
 // findOnset is for the rows that lack the neighbours to show a seam. It looks for errors that rise and stay high.

@@ -163,3 +163,24 @@ func TestHissThatStopsDeadOnABoundaryIsDoubted(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestOverwrittenBlockOfAGrainyPictureIsMostlyFound(t *testing.T) {
+	missed, tried := 0, 0
+	for seed := range uint64(12) {
+		file, other := landscape(seed), landscape(seed+100)
+		slices.Reverse(other[headerSize:])
+		for i, grain := range formattest.Noise(byte(seed), len(file)) { // which blurs where a seam starts
+			file[i] = file[i]/2 + grain/4
+			other[i] = other[i]/2 + grain*61/4
+		}
+		for at := 4096; at < len(file)-8192; at += 4096 {
+			tried++
+			if doubtOf(rgba, formattest.Over(file, at, other[at:][:4096])) == "" {
+				missed++
+			}
+		}
+	}
+	if missed > tried/3 {
+		t.Errorf("missed %d of %d", missed, tried)
+	}
+}

@@ -22,7 +22,7 @@ type Watch struct {
 	sampled, sorted int64
 
 	jumps        [directions]tally
-	edges, steps tally
+	edges, steps [len(grids)]tally
 	sectors      sectors
 	padding      padding
 	score        float64
