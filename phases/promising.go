@@ -110,7 +110,7 @@ func (a attempt) doubtingJoins(lookalikes bool) attempt {
 	a.Doubts = slices.Clone(a.Doubts)
 	for _, at := range search.UnsureJoins(a.Runs, a.Joins, a.Verdict, lookalikes) {
 		a.Verdict.Confirmed = min(a.Verdict.Confirmed, at)
-		if !slices.ContainsFunc(a.Doubts, namesJoin(at)) {
+		if names := namesJoin(at); !slices.ContainsFunc(a.Doubts, names) && !(a.whole() && names(a.Verdict.Doubt)) {
 			a.Doubts = append(a.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", at))
 		}
 	}
@@ -119,8 +119,8 @@ func (a attempt) doubtingJoins(lookalikes bool) attempt {
 
 // namesJoin returns a test for the doubts about the join at a file offset.
 func namesJoin(at int64) func(doubt string) bool {
-	name := fmt.Sprintf("the join at byte %d ", at)
-	return func(doubt string) bool { return strings.HasPrefix(doubt, name) }
+	name := fmt.Sprintf("join at byte %d ", at)
+	return func(doubt string) bool { return strings.Contains(doubt+" ", name) }
 }
 
 // reasons says why the file is only PROMISING.
