@@ -61,7 +61,8 @@ type meteredContent struct {
 type overdrawn struct{}
 
 func (m *meteredContent) charge(data []byte) []byte {
-	if m.left -= int64(len(data)); m.left < 0 {
+	m.left -= int64(len(data))
+	if m.left < 0 {
 		panic(overdrawn{})
 	}
 	return data

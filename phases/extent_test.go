@@ -65,7 +65,8 @@ func TestADamagedFileIsWrittenWhole(t *testing.T) {
 	for _, c := range []struct{ run, format bool }{{false, false}, {true, false}, {false, true}} {
 		format := ledgerFormat()
 		format.ContiguousOnly = c.format
-		result := carve(t, slices.Concat(file, filler(1, 3)), Options{Formats: []core.Format{format}, BlockSize: testBlock, ContiguousOnly: c.run})
+		options := Options{Formats: []core.Format{format}, BlockSize: testBlock, ContiguousOnly: c.run}
+		result := carve(t, slices.Concat(file, filler(1, 3)), options)
 		got := result.records[0]
 		if len(result.records) != 1 || got.Status != core.Promising || !bytes.Equal(result.content(got), file) ||
 			!hasDoubt(got, "damaged at or before byte 10239: an entry fails its CRC; the first 9216 bytes are confirmed") {
@@ -75,7 +76,8 @@ func TestADamagedFileIsWrittenWhole(t *testing.T) {
 }
 
 func TestAnExtentIsRefusedIfItHoldsAnotherFile(t *testing.T) {
-	for name, other := range map[string][]byte{"validated": ledgerFile(2, 2), "promising": ledgerFile(2, 99)[:testBlock], "covered": nil} {
+	others := map[string][]byte{"validated": ledgerFile(2, 2), "promising": ledgerFile(2, 99)[:testBlock], "covered": nil}
+	for name, other := range others {
 		image := damagedLedger()
 		copy(image[6*testBlock:], other)
 		e := newEngine(t, image, Options{Formats: []core.Format{ledgerFormat()}, BlockSize: testBlock, ContiguousOnly: true})
@@ -95,7 +97,8 @@ func TestAFragmentedFileIsNotTakenForADamagedOne(t *testing.T) {
 	format := ledgerFormat()
 	// An entry passes wherever it lies, so the search is kept from skipping or swapping blocks.
 	formats := withStrategy(format, func(pool core.Pool, _ core.DeadEnd) core.Proposal {
-		return core.Proposal{NoScan: true, NoNearby: true, Moves: []core.Move{{Keep: 2 * testBlock, Runs: []core.Run{pool.Grid().Run(5, 6)}, Odds: 30}}}
+		move := core.Move{Keep: 2 * testBlock, Runs: []core.Run{pool.Grid().Run(5, 6)}, Odds: 30}
+		return core.Proposal{NoScan: true, NoNearby: true, Moves: []core.Move{move}}
 	})
 	result := carve(t, image, Options{Formats: formats, BlockSize: testBlock})
 	if got := onlyPromising(result); !bytes.HasPrefix(result.content(got), survivor) {
@@ -111,7 +114,8 @@ func TestAFaultyExtentLeavesThePrefix(t *testing.T) {
 	} {
 		format := ledgerFormat()
 		format.Extent = extent
-		if got := onlyPromising(carve(t, damagedLedger(), Options{Formats: []core.Format{format}, ContiguousOnly: true})); got.Size != 10*ledgerEntry-1 {
+		got := onlyPromising(carve(t, damagedLedger(), Options{Formats: []core.Format{format}, ContiguousOnly: true}))
+		if got.Size != 10*ledgerEntry-1 {
 			t.Errorf("%s: got %+v", name, got)
 		}
 	}

@@ -17,7 +17,8 @@ func firstShared(sorted, layout []core.Run, from int64) int64 {
 	at := min(from, totalLength(layout))
 	for _, run := range search.After(layout, at) {
 		free := firstOverlap(sorted, run) - run.Offset
-		if at += free; free < run.Length {
+		at += free
+		if free < run.Length {
 			break
 		}
 	}
@@ -63,7 +64,7 @@ func (e *Engine) firstForeign(c *candidate, d draft) int64 {
 	at := d.Verdict.Confirmed
 	for _, run := range search.After(search.Before(d.Runs, end), at) {
 		for _, other := range e.candidates[e.candidatesFrom(run.Offset):e.candidatesFrom(run.End())] {
-			if other.offset == c.offset || other.gone || other.Excluded || other.format.Unchecked || !other.Best.Verdict.Promising {
+			if other.offset == c.offset || other.format.Unchecked || !other.unfinished() {
 				continue
 			}
 			opening := core.Run{Offset: at + other.offset - run.Offset, Length: core.SectorSize}
@@ -101,7 +102,8 @@ func (h *host) depends(part core.Run) bool {
 	if h.probes == 0 {
 		h.reach = h.vouchedLength(h.engine.evidence)
 	}
-	if h.probes++; part.End() > h.reach || h.probes > mostProbes {
+	h.probes++
+	if part.End() > h.reach || h.probes > mostProbes {
 		return part.End() <= h.reach
 	}
 	part.Length += -part.End() & (core.SectorSize - 1)
@@ -122,7 +124,8 @@ func (h *host) vouchedLength(image core.Image) (length int64) {
 			content.End()
 		}
 		verdict := h.header.format.NewValidator().Feed(content)
-		if length = verdict.Confirmed; verdict.Status == core.Complete {
+		length = verdict.Confirmed
+		if verdict.Status == core.Complete {
 			length = verdict.ValidatesTo
 		}
 	})

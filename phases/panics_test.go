@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"maps"
 	"slices"
-	"strings"
 	"testing"
 
 	"sherd/core"
@@ -44,7 +43,7 @@ func TestAnIntrudersPanicSparesItsHost(t *testing.T) {
 	host := slabFile(1)
 	copy(host[3*testBlock:], "BOOM")
 	got := carve(t, host, Options{Formats: []core.Format{slabFormat(), faulty}, ContiguousOnly: true}).records
-	if len(got) != 1 || got[0].Size != slabSize || !strings.Contains(strings.Join(got[0].Doubts, ""), "faulty may start at byte 12288") {
+	if len(got) != 1 || got[0].Size != slabSize || !hasDoubt(got[0], "faulty may start at byte 12288") {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -26,10 +26,11 @@ func (e *Engine) promisingLayout(c *candidate) draft {
 	}
 	contiguous, plain := c.Best, best
 	if c.Best.Phase != core.PhaseC {
-		var ok bool
-		if contiguous, ok = e.contiguousAttempt(c); !ok {
+		found, ok := e.contiguousAttempt(c)
+		if !ok {
 			return best
 		}
+		contiguous = found
 		plain = e.withoutForeign(c, draft{attempt: contiguous.doubtingJoins(c.format.Lookalikes)})
 	}
 	improves := c.Best.Phase != core.PhaseC && e.improves(c, best.attempt, plain.attempt)
@@ -67,8 +68,8 @@ func (e *Engine) improves(c *candidate, searched, plain attempt) bool {
 	parting := search.SharedLength(searched.Runs, plain.Runs)
 	dropped := totalLength(plain.Runs) - parting
 	switch {
-	case parting == totalLength(searched.Runs):
-		return searched.whole()
+	case parting == totalLength(searched.Runs) && !searched.whole():
+		return false
 	case dropped == 0:
 		return true
 	case plain.Verdict.Status == core.Broken && dropped < e.gridAt(c.offset).BlockSize:
@@ -91,15 +92,14 @@ func (e *Engine) improves(c *candidate, searched, plain attempt) bool {
 // dissent says where a search, whose layout is not written, would have left the one that is.
 func dissent(searched, plain attempt) []string {
 	parting := search.SharedLength(searched.Runs, plain.Runs)
-	switch rest := search.After(searched.Runs, parting); {
-	case plain.whole() || parting == totalLength(plain.Runs):
+	if plain.whole() || parting == totalLength(plain.Runs) {
 		return nil
-	case len(rest) == 0:
-		return []string{fmt.Sprintf("foreign data may start at byte %d", parting)}
-	default:
-		return []string{fmt.Sprintf("foreign data may start at byte %d: the file may go on at image offset %d, but no check confirms it",
-			parting, rest[0].Offset)}
 	}
+	doubt := fmt.Sprintf("foreign data may start at byte %d", parting)
+	if rest := search.After(searched.Runs, parting); len(rest) > 0 {
+		doubt += fmt.Sprintf(": the file may go on at image offset %d, but no check confirms it", rest[0].Offset)
+	}
+	return []string{doubt}
 }
 
 // doubtingJoins returns the attempt with its unsure joins named, and confirmed no further than the first of them.
@@ -110,7 +110,9 @@ func (a attempt) doubtingJoins(lookalikes bool) attempt {
 	a.Doubts = slices.Clone(a.Doubts)
 	for _, at := range search.UnsureJoins(a.Runs, a.Joins, a.Verdict, lookalikes) {
 		a.Verdict.Confirmed = min(a.Verdict.Confirmed, at)
-		if names := namesJoin(at); !slices.ContainsFunc(a.Doubts, names) && !(a.whole() && names(a.Verdict.Doubt)) {
+		names := namesJoin(at)
+		named := slices.ContainsFunc(a.Doubts, names) || a.whole() && names(a.Verdict.Doubt)
+		if !named {
 			a.Doubts = append(a.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", at))
 		}
 	}
@@ -129,8 +131,8 @@ func (d draft) reasons() (doubts []string) {
 	case d.validates():
 		doubts = []string{"it is whole, but may be part of another file"}
 	case d.damaged:
-		doubts = []string{fmt.Sprintf("damaged at or before byte %d: %s; the first %d bytes are confirmed, and only its framing vouches for the rest",
-			verdict.ValidatesTo, verdict.Reason, verdict.Confirmed)}
+		const doubt = "damaged at or before byte %d: %s; the first %d bytes are confirmed, and its framing gives the end"
+		doubts = []string{fmt.Sprintf(doubt, verdict.ValidatesTo, verdict.Reason, verdict.Confirmed)}
 	case !d.whole():
 		doubts = []string{fmt.Sprintf("incomplete: %s; the first %d bytes are confirmed", verdict.Reason, verdict.Confirmed)}
 	case verdict.Doubt != "" && !slices.Contains(d.Doubts, verdict.Doubt):

@@ -52,7 +52,8 @@ func (r ruin) trueBlocks(o outcome) map[int64]int {
 	for _, record := range o.records {
 		start, content := record.Runs[0].Offset, o.content(record)
 		original := r.originals[start]
-		for n := 1; n*testBlock <= min(len(content), len(original)) && bytes.Equal(blocks(content, n-1, n), blocks(original, n-1, n)); n++ {
+		most := min(len(content), len(original)) / testBlock
+		for n := 1; n <= most && bytes.Equal(blocks(content, n-1, n), blocks(original, n-1, n)); n++ {
 			counts[start] = n
 		}
 	}
@@ -111,7 +112,8 @@ func TestMoreWorkNeverMakesAFileWorse(t *testing.T) {
 	}
 	for seed := uint64(1); seed <= 5; seed++ {
 		r := newRuin(seed, pairs)
-		options := Options{Formats: append(formats.All(), sealedFormat()), BlockSize: testBlock, NoClassifier: true, ContiguousOnly: true}
+		options := Options{Formats: append(formats.All(), sealedFormat()), BlockSize: testBlock, NoClassifier: true}
+		options.ContiguousOnly = true
 		plain := carve(t, r.image, options)
 		contiguous := r.trueBlocks(plain)
 		if len(contiguous) < len(r.originals)/2 {
@@ -163,7 +165,8 @@ func TestAGuidesFalseAlarmCostsNoTrueByte(t *testing.T) {
 	format.NewGuide = func() core.Validator { return &alarmist{} }
 	survivor := blocks(sealed(noise(1, 12*testBlock)), 0, 10)
 	result := carve(t, slices.Concat(survivor, filler(1, 4)), Options{Formats: []core.Format{format}, BlockSize: testBlock})
-	if got := onlyPromising(result); !bytes.HasPrefix(result.content(got), survivor) || !hasDoubt(got, "foreign data may start at byte 8192") {
+	got := onlyPromising(result)
+	if !bytes.HasPrefix(result.content(got), survivor) || !hasDoubt(got, "foreign data may start at byte 8192") {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -176,7 +179,7 @@ func (s crackedSlab) Fork() core.Validator { return s }
 func (crackedSlab) Feed(content core.Content) core.Verdict {
 	verdict := slab{}.Feed(content)
 	if verdict.Status == core.Complete {
-		verdict = core.Verdict{Status: core.Broken, Promising: true, ValidatesTo: slabSize, Confirmed: slabSize - testBlock, Reason: "cracked"}
+		verdict.Status, verdict.Confirmed, verdict.Evidence, verdict.Reason = core.Broken, slabSize-testBlock, "", "cracked"
 	}
 	return verdict
 }
@@ -195,9 +198,11 @@ func TestAPromisingFileEndsWhereAnotherBegins(t *testing.T) {
 	} {
 		image := slabFile(1)
 		copy(image[3*testBlock:], c.intruder)
-		records := carve(t, image, Options{Formats: append(only("png"), c.format), BlockSize: testBlock, ContiguousOnly: true}).records
+		options := Options{Formats: append(only("png"), c.format), BlockSize: testBlock, ContiguousOnly: true}
+		records := carve(t, image, options).records
 		got := records[slices.IndexFunc(records, func(r core.Record) bool { return r.Type == "slab" })]
-		if len(records) != 2 || got.Size != 3*testBlock || got.Evidence != "" || !hasDoubt(got, "another file; the first 0 bytes are confirmed") {
+		if len(records) != 2 || got.Size != 3*testBlock || got.Evidence != "" ||
+			!hasDoubt(got, "another file; the first 0 bytes are confirmed") {
 			t.Errorf("%s: got %+v", name, records)
 		}
 	}

@@ -150,9 +150,12 @@ func (e *Engine) acceptHeld(c *candidate, stopped stopReason) error {
 	return e.accept(c)
 }
 
+// unfinished reports a candidate that would be a PROMISING file if the run ended now.
+func (c *candidate) unfinished() bool { return !c.gone && !c.Excluded && c.Best.Verdict.Promising }
+
 // writeUnfinished stores what there is of a candidate at the end of a run.
 func (e *Engine) writeUnfinished(c *candidate, stopped stopReason) error {
-	if c.gone || c.Excluded || !c.Best.Verdict.Promising || e.listed[c.id] != nil || e.recovered.holds(c.offset) {
+	if !c.unfinished() || e.listed[c.id] != nil || e.recovered.holds(c.offset) {
 		return nil
 	}
 	kept := e.promisingLayout(c)

@@ -143,13 +143,15 @@ func (s *Search) judge() {
 		}
 		doubts := slices.Clone(f.flaws)
 		for _, j := range f.joins {
-			if doubt := j.cut.path.doubt; doubt != "" {
-				doubts = append(doubts, fmt.Sprintf(disputeDoubt, j.cut.at, doubt))
-			} else if !checked && j.score() < leastScore {
+			switch {
+			case j.cut.path.doubt != "":
+				doubts = append(doubts, fmt.Sprintf(disputeDoubt, j.cut.at, j.cut.path.doubt))
+			case checked:
+			case j.score() < leastScore:
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
-			} else if !checked && inPadding(s.pool.Image(), s.pool.format, f.runs, j.cut.at) {
+			case inPadding(s.pool.Image(), s.pool.format, f.runs, j.cut.at):
 				doubts = append(doubts, fmt.Sprintf(paddingDoubt, j.cut.at))
-			} else if !checked && s.maySplice(f, j) {
+			case s.maySplice(f, j):
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d may lead into a similar file", j.cut.at))
 			}
 		}
