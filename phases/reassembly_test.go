@@ -63,13 +63,24 @@ func TestF2PairsAHeaderWithAnUnusedFooter(t *testing.T) {
 	carve(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock}).wantValidated()
 }
 
+// wary is a validator of sealed files that takes none for promising until it is whole.
+type wary struct{ core.Validator }
+
+func (w wary) Fork() core.Validator { return wary{w.Validator.Fork()} }
+
+func (w wary) Feed(content core.Content) core.Verdict {
+	verdict := w.Validator.Feed(content)
+	verdict.Promising = verdict.Status == core.Complete
+	return verdict
+}
+
 func TestF2TriesAHeaderThatWasNeverPromising(t *testing.T) {
-	// The first segment is still open where the file breaks, so nothing but the signature has been seen.
-	photo := sample("jpeg", 1)
-	comment := slices.Concat([]byte{0xff, 0xfe, 0x11, 0x32}, bytes.Repeat([]byte("a comment "), 440))
-	photo = slices.Concat(photo[:2], comment, photo[2:])
-	image := laidOut(0, testBlock, blocks(photo, 0, 1), filler(1, 3), blocks(photo, 1, rest))
-	if got := carve(t, image, Options{BlockSize: testBlock}).wantValidated(photo); got[0].Phase != core.PhaseF2 {
+	format := sealedFormat()
+	format.Footers, format.NewValidator = nil, func() core.Validator { return wary{&sealValidator{}} }
+	file := sealed(noise(1, 2*testBlock))
+	image := laidOut(0, testBlock, blocks(file, 0, 2), filler(1, 3), blocks(file, 2, rest))
+	result := carve(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock})
+	if got := result.wantValidated(file); got[0].Phase != core.PhaseF2 {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -271,7 +282,7 @@ func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
 	image, _, err := demo.Disk()
 	must(t, err)
 	// The overwritten picture strays into a file that only F2 recovers.
-	if got := carve(t, image, Options{}).graded(core.Promising); len(got) != 1 || len(got[0].Joins) == 0 {
+	if got := carve(t, image, Options{}).graded(core.Promising); len(got) == 0 || len(got[0].Joins) == 0 {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"sherd/core"
 )
 
-// leastSureScore is the score under which most joins of unfinished files are wrong: see docs/reassembly.md.
+// leastSureScore is the score under which joins are wrong far more often than above it: see docs/performance.md.
 const leastSureScore = 8
 
 // UnsureJoins returns the file offsets of a layout's joins from the first unsure one on, since the later ones hang on it.
