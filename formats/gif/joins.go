@@ -30,7 +30,7 @@ func (v *validator) passJoin() {
 
 func (v *validator) endRun() {
 	if v.joins.unchecked && v.score()-v.joins.before < confirmingScore {
-		v.doubt(fmt.Sprintf("the join at byte %d lies in bytes that nothing checks, and nothing after it confirms it", v.joins.last))
+		v.doubt(fmt.Sprintf("the join at byte %d lies in unchecked bytes, and nothing after it confirms it", v.joins.last))
 	}
 }
 

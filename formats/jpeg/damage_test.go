@@ -25,7 +25,8 @@ func TestForeignBlocksAreNoticed(t *testing.T) {
 		"zeros": make([]byte, block), "noise": noise(block), "erased flash": bytes.Repeat([]byte{0xff}, block),
 		"another picture": other[block : 2*block], "nothing": nil,
 	}
-	for _, name := range []string{"baseline", "progressive", "progressive-restarts", "restarts", "cmyk", "12-bit", "dnl", "lossless"} {
+	names := []string{"baseline", "progressive", "progressive-restarts", "restarts", "cmyk", "12-bit", "dnl", "lossless"}
+	for _, name := range names {
 		data := sample(name)
 		for at := core.SectorSize; at+block < len(data); at += 3 * core.SectorSize {
 			for what, put := range foreign {

@@ -72,7 +72,8 @@ func (s *codestream) passProgressiveDamage(content core.Content) bool {
 			return false
 		}
 		// No scan takes two bytes for each pixel.
-		end, ok := findScanEnd(core.Prefix(content, s.scan.start+2*int64(s.frame.width)*int64(s.frame.lines)), s.scan.start, illegal)
+		limit := s.scan.start + 2*int64(s.frame.width)*int64(s.frame.lines)
+		end, ok := findScanEnd(core.Prefix(content, limit), s.scan.start, illegal)
 		if !ok {
 			return false
 		}

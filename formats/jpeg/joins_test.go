@@ -115,11 +115,14 @@ func TestJoinBeforeATrailingPartNeedsItsExactLength(t *testing.T) {
 func TestOnePhotosDateIsNotValidatedOnAnothersPixels(t *testing.T) {
 	const block, cut = 4096, 3 * 4096
 	first, second := shot(t, 1, 0, 0), shot(t, 2, 0, 0)
-	for name, between := range map[string][]byte{"noise": noise(2 * block), "a recovered file": formattest.Padded(sample("grey"), block)} {
+	chimera := func(file []byte) bool { return len(file) == len(second) }
+	gaps := map[string][]byte{"noise": noise(2 * block), "a recovered file": formattest.Padded(sample("grey"), block)}
+	for name, between := range gaps {
 		got := carvetest.Carve(t, slices.Concat(first[:cut], between, formattest.Padded(second[cut:], block)), Format(), block)
-		if len(got[core.Promising]) != 1 || slices.ContainsFunc(got[core.Validated], func(file []byte) bool { return len(file) == len(second) }) {
+		if len(got[core.Promising]) != 1 || slices.ContainsFunc(got[core.Validated], chimera) {
 			t.Errorf("with %s between, the photo is not PROMISING", name)
 		}
 	}
-	formattest.WantCarved(t, Format(), slices.Concat(first[:cut], noise(2*block), formattest.Padded(first[cut:], block)), block, first)
+	own := slices.Concat(first[:cut], noise(2*block), formattest.Padded(first[cut:], block))
+	formattest.WantCarved(t, Format(), own, block, first)
 }

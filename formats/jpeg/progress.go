@@ -61,7 +61,7 @@ var remarkTexts = map[remarks]string{
 	samsungTrailerKept:      "the Samsung trailer is checked by its directory only",
 	partMissing:             "the metadata declares a trailing part that is not there",
 	undeclaredPart:          "a picture or video that starts right after the end marker is kept as part of the file",
-	wentOn:                  "the file's last sector goes on with bytes that are not kept, which may be appended data or older data",
+	wentOn:                  "its last sector goes on with bytes that are not kept: appended data, or older data",
 	arithmeticCoding:        "arithmetic-coded scans are not decoded, so nothing checks the pixels",
 	partElsewhere:           "the metadata declares a trailing part in a later sector, and it is not there",
 	uncheckedVideo:          "the picture decodes, but nothing checks the frames and sound of the appended video",

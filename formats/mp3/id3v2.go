@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"sherd/core"
 )
@@ -203,7 +204,7 @@ func (v *validator) readUnsynchronised(content core.Content) bool {
 	plain := validator{stage: inID3v2, tag: v.tag}
 	plain.tag.end, plain.tag.unsynchronised = int64(len(body)), false
 	// The walk looks at a whole frame header even where only padding is left.
-	padded := append(body, make([]byte, id3v2HeaderSize)...)
+	padded := slices.Concat(body, make([]byte, id3v2HeaderSize))
 	copied := core.NewBlockvector(core.MemoryImage(padded), core.Run{Length: int64(len(padded))})
 	for more := true; more && plain.stage == inID3v2; {
 		more = plain.readID3v2(copied)

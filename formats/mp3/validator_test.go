@@ -200,7 +200,8 @@ func TestLargeUncheckedTagItemIsDoubted(t *testing.T) {
 	for _, field := range []int{2000, len(item) + apeHeadSize, 1, 0, 0, 0} {
 		footer = binary.LittleEndian.AppendUint32(footer, uint32(field))
 	}
-	formattest.WantRefused(t, Format(), slices.Concat(tagWith("GEOB", noise(1, largeItem), false), sample("vbr")), "nothing checks")
+	leading := tagWith("GEOB", noise(1, largeItem), false)
+	formattest.WantRefused(t, Format(), slices.Concat(leading, sample("vbr")), "nothing checks")
 	formattest.WantRefused(t, Format(), slices.Concat(sample("vbr"), item, footer), "nothing checks")
 }
 

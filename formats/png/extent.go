@@ -49,11 +49,10 @@ func bridge(content core.Content, image []core.Run, lost int64) (longer []core.R
 	if len(image) == 0 || image[len(image)-1].End() != lost {
 		return nil, false
 	}
-	last := image[len(image)-1]
-	last.Length = image[0].Length // its own may be what is damaged
-	longer = append(image[:len(image)-1], last)
+	longer = slices.Clone(image)
+	longer[len(longer)-1].Length = image[0].Length // its own may be what is damaged
 	for range mostLostChunks + 1 {
-		next := core.Run{Offset: longer[len(longer)-1].End(), Length: last.Length}
+		next := core.Run{Offset: longer[len(longer)-1].End(), Length: image[0].Length}
 		chunk, ok := chunkAt(content, next.Offset)
 		found := core.Run{Offset: next.Offset, Length: chunk.size()}
 		if ok && chunk.kind == typeIDAT && found.Length <= next.Length && crcHolds(content, found) {

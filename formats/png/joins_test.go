@@ -38,7 +38,8 @@ func TestJoinThatASiblingWouldPassIsDoubted(t *testing.T) {
 		if test.tied {
 			doubt, confirmed = "", int64(len(data))
 		}
-		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || got.Doubt != doubt || got.Confirmed != confirmed {
+		got := Format().NewValidator().Feed(content)
+		if got.Status != core.Complete || got.Doubt != doubt || got.Confirmed != confirmed {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}
