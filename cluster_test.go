@@ -20,6 +20,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
+	"sherd/phases"
 )
 
 const mebibyte = 1 << 20
@@ -100,6 +101,30 @@ func TestShardsByHandGiveTheFilesOfASingleRun(t *testing.T) {
 	must(t, os.Remove(lost[0]))
 	l.sherd("cluster merge case")
 	l.expectSameAsSingle("case")
+}
+
+func TestAFinishedCaseNeedsItsShardsNoMore(t *testing.T) {
+	l := bordersLab(t)
+	must(t, os.WriteFile(l.path("map"), []byte("0 +\n0 4096 -\n4096 4190208 +\n"), 0o600))
+	l.sherd("cluster submit disk.img --out case --shards 1 --no-submit --rescue-map map")
+	busyCase(l).expect(3, "cluster shard case --index 1")
+	busyCase(l).expect(3, "cluster merge case")
+	must(t, os.RemoveAll(l.path("case/shards")))
+	if shards, err := phases.UnfinishedShards(l.path("case")); shards != nil || err != nil {
+		t.Errorf("resubmit would run the shards %v, %v", shards, err)
+	}
+	must(t, os.WriteFile(l.path("map"), []byte("0 +\n0 4194304 +\n"), 0o600))
+	busyCase(l).expect(0, "resume case", "can be read now")
+	l.expectSameAsSingle("case")
+}
+
+func TestAShardTakesItsCasesBlockmapThoughAPageHasFailedSince(t *testing.T) {
+	c := newBusyCase(t)
+	file := c.serveFailing("disk.img")
+	c.expect(0, "blockmap create disk.img disk.map --no-scan")
+	c.expect(0, "cluster submit failing/disk.img --out case --shards 1 --no-submit --blockmap disk.map")
+	file.failAt(0)
+	c.expect(3, "cluster shard case --index 1", "unreadable at offset 0")
 }
 
 func TestAShardOfAnotherCaseIsRefused(t *testing.T) {

@@ -103,7 +103,7 @@ func Extract(ctx context.Context, options Options, selection Selection) (*Extrac
 		}
 	}
 	logLine(c.folder.Log, fmt.Sprintf("extracted %d files from %q to %q, with %d faults", len(x.Written), options.Image, target, len(x.Faults)))
-	return x, cmp.Or(c.checkPresence(), err, to.Sync())
+	return x, cmp.Or(stillThere(c.evidence), err, to.Sync())
 }
 
 func (x *Extraction) fetch(to *casefolder.Folder, image io.ReaderAt, record *core.Record) error {

@@ -22,7 +22,11 @@ func (e *Engine) readGivenBlockmap() (stored []byte, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the blockmap %q (%w): make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
-	if err := given.CheckImage(e.evidence.Size(), e.imageSample); err != nil {
+	sample := e.imageSample
+	if e.options.shard != 0 { // the map is the main case's, whose image this is, even if a sampled page has failed since
+		sample = given.Sample
+	}
+	if err := given.CheckImage(e.evidence.Size(), sample); err != nil {
 		return nil, fmt.Errorf("the blockmap %q %w: make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
 	if e.Edits.Covered = given.Coverage(); e.options.shard != 0 { // the main case's map may show its own files too

@@ -56,11 +56,3 @@ func (c *lockedCase) imageOf(record *core.Record) io.ReaderAt {
 	}
 	return c.evidence
 }
-
-// checkPresence fails if the evidence has gone away, which says nothing about the case.
-func (c *lockedCase) checkPresence() error {
-	if err := c.evidence.Err(); err != nil {
-		return fmt.Errorf("the evidence has gone away, since %w: bring it back and run the command again", err)
-	}
-	return nil
-}

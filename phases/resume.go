@@ -176,8 +176,10 @@ func (e *Engine) takeUp(stored *storedCase) error {
 			return fmt.Errorf("cannot use the checkpoint (%w): delete checkpoint/slot-a and slot-b to start over and keep the files", err)
 		}
 	}
-	if err := e.checkShards(); err != nil {
-		return err
+	if e.merges() {
+		if err := e.checkShards(); err != nil {
+			return err
+		}
 	}
 	// Reconciling removes the PROMISING files, which a case that calls itself finished would never write again.
 	if e.Finished || e.Healed && stored.state == nil {
@@ -193,20 +195,25 @@ func (e *Engine) takeUp(stored *storedCase) error {
 }
 
 // retryUnreadable drops the checkpoint if a range that it lists as unreadable has healed. The range may hold headers, and
-// pieces of any unfinished file.
+// pieces of any unfinished file. It does the same to be rid of VALIDATED files that were filled with zeros.
 func (e *Engine) retryUnreadable(stored *storedCase) error {
 	lost := stored.unreadable()
 	if len(lost) == 0 {
 		return nil
 	}
 	e.monitor.warn(fmt.Sprintf("%d bytes of the evidence were unreadable, and are tried again", totalLength(lost)))
-	e.Healed = e.healed(lost)
+	listed := len(stored.manifest)
+	stored.manifest = slices.DeleteFunc(stored.manifest, func(l casefolder.Listed) bool { return e.zeroFilled(&l.Record, lost) })
+	remark := "some can be read now, so the run starts over and keeps its VALIDATED files"
+	if wrong := listed - len(stored.manifest); wrong > 0 {
+		remark = fmt.Sprintf("%d VALIDATED files hold zeros in their place, so the run starts over and keeps only the others", wrong)
+	}
+	e.Healed = len(stored.manifest) < listed || e.healed(lost)
 	if err := e.checkEvidence(); err != nil {
 		return err
 	}
 	if e.Healed {
-		stored.state = nil
-		stored.remarks = append(stored.remarks, "some can be read now, so the run starts over and keeps its VALIDATED files")
+		stored.state, stored.remarks = nil, append(stored.remarks, remark)
 	}
 	if stored.finished(&e.options) && !e.options.Reopen {
 		e.monitor.warn("they are still unreadable")

@@ -63,13 +63,17 @@ func checkSameImage(options Options) error {
 	return e.checkSameCase(&storedCase{settings: settings})
 }
 
-// UnfinishedShards returns the numbers of a case's shards that have not run to their end.
+// UnfinishedShards returns the numbers of a case's shards that have not run to their end. There are none once the case
+// can go on without its shards, which may then be deleted.
 func UnfinishedShards(dir string) (numbers []int, err error) {
-	settings, err := readSettings(dir)
+	stored, err := readCaseFolder(dir, storeOf(dir))
 	if err != nil {
 		return nil, err
 	}
-	for number := 1; number <= settings.Shards; number++ {
+	if state := stored.state; state != nil && (state.Head.Progress.Healed || len(state.Tables[blockmapList]) > 0) {
+		return nil, nil
+	}
+	for number := 1; number <= stored.settings.Shards; number++ {
 		state, _, err := checkpoint.Load[head](storeOf(shardFolder(dir, number)))
 		if errors.Is(err, checkpoint.ErrNewer) {
 			return nil, fmt.Errorf("shard %d: %w", number, err)

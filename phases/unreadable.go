@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"sherd/core"
+	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/pipeline"
 )
 
@@ -100,6 +101,20 @@ func (e *Engine) healed(lost []core.Run) bool {
 		}
 	}
 	return false
+}
+
+// zeroFilled reports a VALIDATED file that was copied with zeros in place of lost data, as the first release could do.
+func (e *Engine) zeroFilled(record *core.Record, lost []core.Run) bool {
+	if record.Status != core.Validated || e.formatNamed(record.Type) == nil || !inside(record.Runs, e.imageSize) ||
+		firstShared(lost, record.Runs, 0) == totalLength(record.Runs) {
+		return false
+	}
+	isCopyOf := func(image io.ReaderAt) bool {
+		fault, err := casefolder.Rebuild(io.Discard, image, record)
+		return fault == nil && err == nil
+	}
+	// The zeros may be the file's own.
+	return isCopyOf(masked{e.evidence, lost}) && (!isCopyOf(e.evidence) || !e.validatesAgain(record))
 }
 
 // mender is evidence that can answer a memory fault.

@@ -2,8 +2,12 @@ package phases
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -100,6 +104,38 @@ func TestAFileThatIsOverwrittenBetweenItsCheckAndItsCopyStaysPromising(t *testin
 			t.Fatalf("got %+v", got)
 		}
 		e = resume(t, e, func(options *Options) { options.Reopen = true })
+	}
+}
+
+// The first release copied a file without a look at what had failed since its check.
+func TestAVALIDATEDFileThatWasFilledWithZerosIsTakenBack(t *testing.T) {
+	lost := core.Run{Offset: sabotagedAt + testBlock, Length: testBlock}
+	for _, heals := range []bool{true, false} {
+		e, file, err := sabotagedCarve(t, func(e *Engine, _ *os.File) error {
+			e.evidence.MarkUnreadable([]core.Run{lost})
+			return nil
+		})
+		must(t, err)
+		record := listedIn(t, e)[0]
+		from := filepath.Join(e.options.Out, record.Path)
+		record.Status, record.Doubts = core.Validated, nil
+		record.Path = record.CasePath()
+		to := filepath.Join(e.options.Out, record.Path)
+		line, err := json.Marshal(record)
+		must(t, errors.Join(err, os.MkdirAll(filepath.Dir(to), 0o700), os.Rename(from, to)))
+		must(t, os.WriteFile(filepath.Join(e.options.Out, "manifest.jsonl"), append(line, '\n'), 0o600))
+		if !heals {
+			e.options.Evidence.RescueMap = filepath.Join(t.TempDir(), "map")
+			text := fmt.Appendf(nil, "0 +\n0 %d +\n%d %d +\n", lost.Offset, lost.End(), e.imageSize-lost.End())
+			must(t, os.WriteFile(e.options.Evidence.RescueMap, text, 0o600))
+		}
+		if verified, err := Verify(t.Context(), e.options); err != nil || len(verified.Faults) != 1 {
+			t.Errorf("heals %v: verify gave %+v, %v", heals, verified, err)
+		}
+		got := listedIn(t, resume(t, e, func(*Options) {}))
+		if len(got) != 1 || (got[0].Status == core.Validated) != heals || heals && got[0].SHA256 != fmt.Sprintf("%x", sha256.Sum256(file)) {
+			t.Errorf("heals %v: got %+v", heals, got)
+		}
 	}
 }
 

@@ -37,7 +37,7 @@ func Verify(ctx context.Context, options Options) (*Verification, error) {
 	}
 	err = inOrder(ctx, options.workers(), len(records), func(i int) Verification { return c.verifyFile(&records[i]) }, func(one Verification) error {
 		v.Files, v.Copies, v.Faults = v.Files+1, v.Copies+one.Copies, append(v.Faults, one.Faults...)
-		return c.checkPresence()
+		return stillThere(c.evidence)
 	})
 	if err != nil {
 		return nil, err
@@ -48,11 +48,16 @@ func Verify(ctx context.Context, options Options) (*Verification, error) {
 }
 
 func (c *lockedCase) verifyFile(record *core.Record) (v Verification) {
-	if fault, _ := casefolder.Rebuild(io.Discard, c.imageOf(record), record); fault != nil {
-		fault.Detail = strings.Join(append(c.unreadableDoubts(record.Runs), fault.Detail), "; ")
+	fault, _ := casefolder.Rebuild(io.Discard, c.imageOf(record), record)
+	unread := c.unreadableDoubts(record.Runs)
+	if fault == nil && unread != nil && record.Status == core.Validated {
+		fault = &Fault{Kind: casefolder.ImageMismatch, Path: record.CasePath(), Detail: "nothing confirms the zeros that it has there"}
+	}
+	if fault != nil {
+		fault.Detail = strings.Join(append(unread, fault.Detail), "; ")
 		v.Faults = append(v.Faults, *fault)
 	}
-	fault := c.folder.CheckCopy(record)
+	fault = c.folder.CheckCopy(record)
 	missing := fault != nil && fault.Kind == casefolder.Missing
 	if !missing {
 		v.Copies++
