@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -169,6 +170,23 @@ func TestEvidenceThatGoesAwayStopsTheRunResumably(t *testing.T) {
 	})
 }
 
+func TestAContainerWithAnUnreadableHeaderIsNotCarvedAsRaw(t *testing.T) {
+	c := newBusyCase(t)
+	must(t, os.Rename(c.path("disk.img"), c.path("disk.E01")))
+	c.serveFailing("disk.E01").failAt(0)
+	c.expect(1, "carve failing/disk.E01 --out case", "header cannot be read", "--raw")
+}
+
+// The map marks the offsets at which the last part has all its bytes, though not the place of those bytes on the disk.
+func TestAPartThatGoesAwayIsNoticedWhateverTheRescueMapMarks(t *testing.T) {
+	c := busyCase{t, t.TempDir()}
+	must(t, os.WriteFile(c.path("part"), make([]byte, mebibyte), 0o600))
+	must(t, os.WriteFile(c.path("map"), []byte("0 +\n0 0x100000 -\n0x100000 0x100000 +\n"), 0o600))
+	must(t, errors.Join(os.Symlink("part", c.path("disk.001")), os.Symlink("failing/part", c.path("disk.002"))))
+	c.serveFailing("part").failWhen(func(core.Run) bool { return true })
+	c.expect(1, "carve disk.001 --out case --rescue-map map", "has gone away")
+}
+
 func TestBadSectorsAtBothEndsRefuseNothing(t *testing.T) {
 	dir, _ := workspace(t)
 	c := busyCase{t, dir}
@@ -177,10 +195,13 @@ func TestBadSectorsAtBothEndsRefuseNothing(t *testing.T) {
 	file.failAt(0, len(file.data)-1)
 	c.expect(3, "carve failing/disk.img --out case --hash-image", "unreadable at offset 0", "8192  8.0 KiB", "hashed as zeros")
 	c.expect(0, "verify case", "Files rebuilt from the image: 1", "Faults: 0")
-	c.expect(0, "partitions failing/disk.img")
+	c.expect(0, "partitions failing/disk.img", "unreadable, the first at offset 0")
 	file.failAt(len(file.data) / 2)
 	c.expect(0, "verify case", "Faults: 0")
 	c.expect(3, "resume case", "can be read now", "4096  4.0 KiB")
 	file.failAt(8192 + 4096)
 	c.expect(1, "verify case", "image-mismatch", "unreadable at image offset 12288")
+	file.failWhen(func(core.Run) bool { return true })
+	c.expect(1, "partitions failing/disk.img", "has gone away")
+	c.expect(1, "blockmap create failing/disk.img new.map --no-scan", "has gone away")
 }

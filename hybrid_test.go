@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -77,7 +78,7 @@ func (l hybridLab) expectOnly(pattern string, want []byte) {
 }
 
 // mount mounts disk.img on rest. Containers often lack FUSE, so that skips the test even in strict mode.
-func (l hybridLab) mount(blockmap string) (unmount func(os.Signal)) {
+func (l hybridLab) mount(blockmap string) (unmount func(signal os.Signal, code int)) {
 	must(l.T, os.MkdirAll(l.path("rest"), 0o700))
 	var stderr bytes.Buffer
 	cmd := exec.Command(binary, "mount", "disk.img", "rest", "--blockmap", blockmap)
@@ -92,9 +93,12 @@ func (l hybridLab) mount(blockmap string) (unmount func(os.Signal)) {
 		}
 		l.Fatal(stderr.String())
 	}
-	return func(signal os.Signal) {
+	return func(signal os.Signal, code int) {
 		must(l.T, cmd.Process.Signal(signal))
-		must(l.T, cmd.Wait())
+		_ = cmd.Wait()
+		if cmd.ProcessState.ExitCode() != code {
+			l.Errorf("the mount ended with %v: %s", cmd.ProcessState, &stderr)
+		}
 		if left, err := os.ReadDir(l.path("rest")); err != nil || len(left) > 0 {
 			l.Errorf("after %v the mount point holds %v, %v", signal, left, err)
 		}
@@ -206,7 +210,7 @@ func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {
 	l.expectOnly("case/VALIDATED/*/*", photo)
 	unmount := l.mount("case/blockmap")
 	l.tool("foremost", "foremost -t png,jpg,gif -i rest/uncovered.img -o third")
-	unmount(syscall.SIGINT)
+	unmount(syscall.SIGINT, 0)
 	l.expectOnly("third/*/*", gif)
 
 	tail := len(front) + 4096 + len(padded(photo, 4096))
@@ -231,7 +235,18 @@ func TestHybridMountIsReadOnlyAndEndsWhileInUse(t *testing.T) {
 	inUse, err := os.Open(l.path("rest/uncovered.img"))
 	must(t, err)
 	defer inUse.Close()
-	unmount(syscall.SIGTERM)
+	unmount(syscall.SIGTERM, 0)
+}
+
+func TestHybridMountFailsOnceItsEvidenceHasGoneAway(t *testing.T) {
+	l := newHybridLab(t, samples.Of("jpeg", 1)[0].Data)
+	l.sherd("blockmap cover disk.map 0+1s")
+	unmount := l.mount("disk.map")
+	must(t, errors.Join(os.Chmod(l.path("disk.img"), 0o600), os.Truncate(l.path("disk.img"), 0)))
+	if _, err := os.ReadFile(l.path("rest/uncovered.img")); !errors.Is(err, syscall.EIO) {
+		t.Errorf("reading it gave %v", err)
+	}
+	unmount(syscall.SIGTERM, 1)
 }
 
 func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {

@@ -61,6 +61,9 @@ Covering, carving and mounting do not need those marks, so --no-scan saves that 
 			} else if blockmap, err = scanBlocks(cmd, evidence, grid, filepath.Dir(args[1])); err != nil {
 				return err
 			}
+			if err := checkPresence(evidence); err != nil {
+				return err
+			}
 			blockmap.Sample = sample
 			if err := createBlockmap(args[1], blockmap); err != nil {
 				return err

@@ -61,7 +61,7 @@ func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phas
 		return interruption{options.Out}
 	}
 	if err == nil && len(engine.Unreadable()) > 0 {
-		return fmt.Errorf("%w: report.xml in %q lists the ranges, and no file that touches one is VALIDATED", ErrUnreadable, options.Out)
+		return fmt.Errorf("%w: report.xml in %q lists the ranges, and 'sherd resume' tries them again", ErrUnreadable, options.Out)
 	}
 	return err
 }

@@ -31,6 +31,11 @@ func newPartitionsCommand() *cobra.Command {
 			}
 			defer evidence.Close()
 			table, err := phases.ReadPartitions(evidence)
+			if lost := evidence.Unreadable(); len(lost) > 0 {
+				const warning = "%d bytes of the image are unreadable, the first at offset %d: a table or a signature there is missed"
+				table.Warnings = append(table.Warnings, fmt.Sprintf(warning, totalLength(lost), lost[0].Offset))
+			}
+			err = cmp.Or(checkPresence(evidence), err)
 			switch {
 			case err != nil:
 				return err

@@ -1,11 +1,13 @@
 package fileMirror
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
 	"syscall"
 
@@ -14,6 +16,9 @@ import (
 	"sherd/fileMirror/internal/qcow"
 	"sherd/fileMirror/internal/split"
 )
+
+// containerName matches the files that must not pass for a raw disk just because their first sector is unreadable.
+var containerName = regexp.MustCompile(`(?i)\.(ex?01|s01|qcow2?|vmdk|vhdx|vdi|qed|aff4?)$`)
 
 // Open opens a raw image, a block device, the first part of a split or E01 image, or a qcow2 image, all read-only.
 // It refuses containers and encrypted volumes whose bytes would only be noise to a carver.
@@ -44,7 +49,11 @@ func (e *Evidence) open(path string, options Options) error {
 		stopReadAhead(e.files[0]) // or the system would stray into the marked ranges
 	}
 	if !options.Raw && (!device || rescue == nil || rescue.hasStart()) {
-		_, _ = file.ReadAt(head, 0) // a bad first sector is recorded when it is read again
+		_, err := file.ReadAt(head, 0) // a raw disk's bad first sector is recorded when it is read again
+		if err != nil && !errors.Is(err, io.EOF) && containerName.MatchString(path) {
+			return fmt.Errorf("is named like a container, and its header cannot be read (%w): "+
+				"copy it again; if it is a raw disk, give --raw", cmp.Or(errors.Unwrap(err), err))
+		}
 	}
 	if e.access, err = e.choose(path, file, string(head), options); err != nil {
 		return err

@@ -68,8 +68,9 @@ func (f *watchedFile) checkPresence() bool {
 	for i := range int64(probePlaces) {
 		place := (f.goodPlace + i) % probePlaces
 		offset := f.size / probePlaces * place &^ (probeSize - 1)
-		// A rescue map forbids reading what it marks.
-		if length, lost := f.damage.stretch(core.Run{Offset: offset, Length: probeSize}); lost || length < probeSize {
+		// A rescue map forbids reading what it marks on a device. In a container's file, offsets are not those of the disk.
+		length, lost := f.damage.stretch(core.Run{Offset: offset, Length: probeSize})
+		if (lost || length < probeSize) && isDevice(f.file) {
 			continue
 		}
 		if failure = probe(f.file, offset); failure == nil {
