@@ -2,6 +2,7 @@ package mp4
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
@@ -48,14 +49,19 @@ func TestFilesOfFFmpeg(t *testing.T) {
 		{"mp4", "-c:v libvpx-vp9 -deadline realtime -c:a mp3", core.ByStructure},
 		{"mov", "-c:v prores -c:a alac", core.ByStructure},
 		{"mov", "-c:v mjpeg -c:a pcm_s16le", core.ByStructure},
-		{"3gp", "-c:v h263 -c:a aac", core.ByStructure},
+		{"3gp", "-c:v h263 -c:a aac", core.ByDecode},
 	} {
 		t.Run(c.options, func(t *testing.T) {
 			t.Parallel()
 			file := encode(t, c.extension, c.options)
 			got := conformance.Validate(Format(), append(slices.Clone(file), formattest.Noise(1, 600)...))
-			if !formattest.Validated(got) || got.ValidatesTo != int64(len(file)) || got.Extension != c.extension || got.Evidence != c.evidence {
+			whole := got.Status == core.Complete && got.ValidatesTo == int64(len(file))
+			if !whole || got.Extension != c.extension || got.Evidence != c.evidence {
 				t.Fatalf("%d bytes: %+v", len(file), got)
+			}
+			// How much of a codec that is not decoded lies in a row depends on the encoder.
+			if got.Doubt != "" && (c.evidence == core.ByDecode || !strings.Contains(got.Doubt, "not decoded")) {
+				t.Errorf("the doubt is %q", got.Doubt)
 			}
 			for at := 4 * core.SectorSize; c.evidence == core.ByDecode && at < len(file); at += 13 * core.SectorSize {
 				damaged := slices.Clone(file)
