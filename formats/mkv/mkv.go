@@ -15,7 +15,7 @@ func Format() core.Format {
 		Limits: []string{
 			"Without CRC-32 elements, a file is PROMISING if 4 KiB in a row were not decoded. That is most WebM video, and " +
 				"fonts attached by mkvmerge.",
-			"Without them, video is decoded for its first 64 MiB, and damage inside a smaller frame of another codec can go " +
+			"Without them, video is decoded for its first 32 MiB, and damage inside a smaller frame of another codec can go " +
 				"unseen.",
 			"A child of the segment that the standard does not know must be listed in a SeekHead before it. There may be 16.",
 			"A file is reassembled only where a CRC-32 covers each join. Any other join leaves it PROMISING.",

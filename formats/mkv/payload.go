@@ -11,8 +11,6 @@ import (
 )
 
 const (
-	// decodeBudget is about how many bytes of pictures are decoded in one file, which takes some seconds.
-	decodeBudget = 64 << 20
 	// largestChecked bounds a frame or an attachment that is read whole.
 	largestChecked = 64 << 20
 	// earlyEnd spares the tables of Vorbis. What ends before it shares each of its 4 KiB blocks with an element's header.
@@ -52,7 +50,7 @@ func (p *payload) check(content core.Content, c *samplecodec.Codec, frame elemen
 		p.skip(frame)
 		return c
 	}
-	s := samplecodec.Sample{Data: frame.opening(content, largestChecked), Offset: frame.body, Decode: p.work < decodeBudget}
+	s := samplecodec.Sample{Data: frame.opening(content, largestChecked), Offset: frame.body, Decode: p.work < samplecodec.Budget}
 	p.unchecked.Check(c, &s)
 	p.work += s.Work
 	if s.Fault != "" {

@@ -19,9 +19,6 @@ const (
 	maxSample = 256 << 20
 	// maxMetadata is the most that Exif data takes in a JPEG file. An unchecked box or item that is larger is payload.
 	maxMetadata = 64 << 10
-	// decodeBudget is about how many bytes of pictures are decoded from the start of a file. As many again are
-	// decoded at the end of each mdat box, where no later sample would show a break.
-	decodeBudget = 32 << 20
 )
 
 // Family is a kind of file that is built from boxes.

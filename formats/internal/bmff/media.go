@@ -26,7 +26,8 @@ type change struct{ from, to *codec.Codec }
 
 const (
 	maxChanged = 16
-	// lastBytes is how much of the end of an mdat box is decoded once the budget is spent.
+	// lastBytes is how much of the end of an mdat box is decoded once the budget is spent, since no later sample
+	// would show a break there. Those ends may take the budget once more.
 	lastBytes = 64 << 10
 )
 
@@ -82,7 +83,7 @@ func (v *validator) misplaced(content core.Content, seen int64) bool {
 
 func (v *validator) decodes(content core.Content, s sample) bool {
 	work := v.work - v.allowance(s.codec)
-	return !v.thrifty && work < decodeBudget || work < 2*decodeBudget && v.current.end-s.end() < lastBytes ||
+	return !v.thrifty && work < codec.Budget || work < 2*codec.Budget && v.current.end-s.end() < lastBytes ||
 		holdsAny(content.Joins(), s.offset, s.end()) || holdsAny(v.suspects, s.offset, s.end())
 }
 
@@ -143,5 +144,5 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 // maxWork bounds all decoding in a file without joins.
 func maxWork(joins []int64) int {
 	const perJoin = 4 << 20
-	return 2*decodeBudget + perJoin*len(joins)
+	return 2*codec.Budget + perJoin*len(joins)
 }

@@ -9,6 +9,9 @@ import (
 	"sherd/formats/internal/signal"
 )
 
+// Budget is about how many bytes of pictures the survey decodes from the start of one file, which takes some seconds.
+const Budget = 32 << 20
+
 // Codec knows how the samples of one description are coded. It never changes.
 type Codec struct {
 	check func(c *Codec, s *Sample)

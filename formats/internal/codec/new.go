@@ -1,9 +1,6 @@
 package codec
 
-import (
-	"sherd/formats/internal/aac"
-	"sherd/formats/internal/bitstream"
-)
+import "sherd/formats/internal/bitstream"
 
 // Opaque is the codec of samples of which nothing is known.
 var Opaque = &Codec{}
@@ -85,11 +82,8 @@ func newElementary(esds []byte) *Codec {
 		}
 		return newVisual(esds[r.At/8:])
 	case 0x40, 0x67:
-		if !enter(specificTag) {
-			break
-		}
-		if stream, ok := aac.New(esds[r.At/8:]); ok {
-			return &Codec{check: checkAAC, aac: stream}
+		if enter(specificTag) {
+			return NewAAC(esds[r.At/8:])
 		}
 	case 0x60, 0x61, 0x62, 0x63, 0x64, 0x65, 0x6a: // MPEG-1 and MPEG-2 video may be padded with zeros
 		return marked("\x00\x00", 16, false)
