@@ -64,7 +64,8 @@ func (v *validator) unpackMember(content core.Content, declared sums) error {
 		v.inflatable -= setup + n
 		return err
 	})
-	if errors.Is(err, zstd.ErrWindowSizeExceeded) || err == nil && packed.Left() >= core.SectorSize {
+	hidesSector := err == nil && m.found.crc == declared.crc && packed.Left() >= core.SectorSize
+	if hidesSector || errors.Is(err, zstd.ErrWindowSizeExceeded) {
 		return unpack.ErrLimit
 	}
 	return err

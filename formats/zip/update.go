@@ -1,11 +1,14 @@
 package zip
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/slack"
 )
 
 // Some writers update an archive by appending members and a new directory, and leave the old one where it is.
@@ -35,16 +38,27 @@ func updateAt(content core.Content, end int64) (follows, ready bool) {
 // readAfterEnd ends the archive, unless an update follows.
 func (v *validator) readAfterEnd(content core.Content) bool {
 	follows, ready := updateAt(content, v.at)
-	if !ready {
+	rest, seen := slack.After(content, v.at)
+	if !ready || !seen {
 		return false
 	}
 	whole := revision{v.wholeVerdict(), v.traits}
+	if !follows && holdsRecord(rest) {
+		addNote(&whole.verdict, "more ZIP records follow in its last sector, and are left out")
+	}
 	if !follows || layouts.JoinWithin(content, v.at, v.at+1) {
 		return v.endWith(whole)
 	}
 	v.earlier, v.stage = whole, betweenMembers
 	v.members, v.entries, v.directory = tally{}, tally{}, directory{}
 	return true
+}
+
+// holdsRecord reports a signature in the slack. It may be an older file's, so it casts no doubt.
+func holdsRecord(rest []byte) bool {
+	return slices.ContainsFunc([]string{localFileHeader, directoryHeader, endRecord}, func(signature string) bool {
+		return bytes.Contains(rest, []byte(signature))
+	})
 }
 
 func (v *validator) wholeVerdict() core.Verdict {

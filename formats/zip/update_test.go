@@ -86,6 +86,19 @@ func TestAnotherArchiveIsNoUpdate(t *testing.T) {
 	}
 }
 
+func TestRecordsInTheSlackAreNoted(t *testing.T) {
+	file := endingAt(t, 100)
+	for following, noted := range map[string]bool{
+		string(file[len(file)-endRecordLength:]): true, "\x00\x00" + localFileHeader: true, string(noise(1000)): false,
+		strings.Repeat("\x00", core.SectorSize-100) + localFileHeader: false,
+	} {
+		got := formattest.WantWhole(t, Format(), file, []byte(following))
+		if strings.Contains(got.Note, "left out") != noted {
+			t.Errorf("before %.8q: %+v", following, got)
+		}
+	}
+}
+
 func TestAnUpdatedArchiveIsReassembled(t *testing.T) {
 	old := endingAt(t, 100)
 	file := updated(t, old, deflated("a", markup(3, 40000)))
@@ -149,18 +162,23 @@ func TestPackagesAreNamedByTheirMainPart(t *testing.T) {
 	}
 }
 
-func TestRareMethodsAreDecoded(t *testing.T) {
-	data := markup(1, 90000)
+func packLZMA(t *testing.T, data []byte) []byte {
+	t.Helper()
 	var alone bytes.Buffer
 	w, err := lzma.NewWriter(&alone)
 	must(t, err)
 	_, err = w.Write(data)
 	must(t, err)
 	must(t, w.Close())
+	return slices.Concat([]byte{9, 20, 5, 0}, alone.Bytes()[:5], alone.Bytes()[lzma.HeaderLen:])
+}
+
+func TestRareMethodsAreDecoded(t *testing.T) {
+	data := markup(1, 90000)
 	encoder, err := zstd.NewWriter(nil)
 	must(t, err)
 	for method, packed := range map[uint16][]byte{
-		methodLZMA: slices.Concat([]byte{9, 20, 5, 0}, alone.Bytes()[:5], alone.Bytes()[lzma.HeaderLen:]),
+		methodLZMA: packLZMA(t, data),
 		methodZstd: encoder.EncodeAll(data, nil),
 	} {
 		header := stock.FileHeader{Name: "a", Method: method, CRC32: crc32.ChecksumIEEE(data)}
@@ -171,6 +189,14 @@ func TestRareMethodsAreDecoded(t *testing.T) {
 			t.Errorf("method %d with a foreign sector: %+v", method, got)
 		}
 	}
+}
+
+func TestUnreadDataDoesNotExcuseAWrongCRC(t *testing.T) {
+	data := markup(1, 900)
+	header := stock.FileHeader{Name: "a", Method: methodLZMA, CRC32: crc32.ChecksumIEEE(data) + 1}
+	header.UncompressedSize64 = uint64(len(data))
+	packed := append(packLZMA(t, data), noise(2*core.SectorSize)...)
+	formattest.WantRefused(t, Format(), archive(t, "", part{header, packed}), "CRC")
 }
 
 func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }
