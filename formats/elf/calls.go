@@ -83,6 +83,9 @@ func (a *callAudit) isStub(offset int64) bool {
 	if len(a.sections) > 0 {
 		return !a.text.extent().holds(offset) && a.sectionAt(offset).flags&elf.SHF_EXECINSTR != 0
 	}
+	if !a.text.extent().holds(offset) { // two segments may claim one address
+		return false
+	}
 	// On x86 it jumps through the GOT, after a marker for the processor. Other machines list no function for it.
 	const endbr, bnd = "\xf3\x0f\x1e", "\xf2"
 	code := a.text.data[offset-a.text.offset:]

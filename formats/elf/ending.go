@@ -33,23 +33,24 @@ func (f *file) endIsSure(length int64) bool {
 // variables.
 type lastPointers struct{ right, wrong int }
 
-// noteAddress judges a relocated word that must be an address in the file, if the linker has filled it in.
-func (f *file) noteAddress(place uint64) {
+// noteAddress judges a relocated word that must be an address in the file. Linkers may leave it zero only if the
+// relocation has an addend of its own.
+func (f *file) noteAddress(place uint64, mayBeZero bool) {
 	value, ok := f.lastPointer(place)
 	switch {
-	case !ok:
-	case f.loadAt(value) == nil && f.loadAt(value-1) == nil:
+	case !ok, value == 0 && mayBeZero:
+	case value == 0, f.loadAt(value) == nil && f.loadAt(value-1) == nil:
 		f.pointers.wrong++
 	case value >= smallestPage: // any table has small numbers
 		f.pointers.right++
 	}
 }
 
-// lastPointer returns the word at an address, if it lies in the last sector and is not zero.
+// lastPointer returns the word at an address, if it lies in the last sector.
 func (f *file) lastPointer(place uint64) (value uint64, ok bool) {
 	if !f.implied {
 		return 0, false
 	}
 	value, end := f.pointerAt(place)
-	return value, value != 0 && end > (f.program.end-1)&^(core.SectorSize-1)
+	return value, end > (f.program.end-1)&^(core.SectorSize-1)
 }

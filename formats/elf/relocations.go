@@ -77,9 +77,9 @@ func (f *file) checkRelocations(s *section) *flaw {
 			if value, place := f.pointerAt(offset); value != 0 && value != f.addr(data[at+2*w:]) {
 				return &flaw{max(end, place), "data disagrees with its relocation"}
 			}
-			f.noteAddress(offset)
+			f.noteAddress(offset, true)
 		case f.implied && f.holdsAddress(kind):
-			f.noteAddress(offset)
+			f.noteAddress(offset, false)
 		}
 	}
 	if !unused {
@@ -131,7 +131,7 @@ func (f *file) checkPackedRelocations(s *section) *flaw {
 			if value, place := f.pointerAt(address); f.wide && value>>32 != 0 && f.loadAt(value&(1<<56-1)) == nil {
 				return &flaw{max(end, place), "data disagrees with its relocation"}
 			}
-			f.noteAddress(address)
+			f.noteAddress(address, false)
 		}
 	}
 	return f.pass(s.extent, len(data))

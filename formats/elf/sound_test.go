@@ -163,6 +163,29 @@ func TestFileWithoutSectionTable(t *testing.T) {
 	formattest.WantRefused(t, Format(), formattest.Over(data, code-sector, noise(sector)), "padding")
 }
 
+func TestOneLuckyPointerConfirmsNoEnd(t *testing.T) {
+	const slots = 100 // which end in the middle of a sector
+	var text strings.Builder
+	for i := range slots {
+		fmt.Fprintf(&text, "void g%d(void); void f%d(void) { g%d(); }\n", i, i, i)
+	}
+	whole := build(t, text.String(), "-shared", "-fPIC", "-Wl,-z,lazy")
+	data := withoutSections(t, whole)
+	requireWhole(t, data, "so")
+	last := (len(data) - 1) &^ (sector - 1)
+	if table := open(t, whole).Section(".got.plt"); table == nil || int(table.Offset+table.Size) < last+16 {
+		testenv.Skip(t, "the linker puts no slots into the last sector")
+	}
+	formattest.WantRefused(t, Format(), formattest.Over(data, last+8, make([]byte, sector)), "end of the file")
+}
+
+func TestAStubLiesInTheSegmentThatWasRead(t *testing.T) {
+	overlaid := callAudit{file: &file{program: &program{}}, text: piece{0, make([]byte, 16)}, load: extent{0, 64}}
+	if overlaid.isStub(32) {
+		t.Error("an offset past the code holds a stub")
+	}
+}
+
 func TestTextInAFunctionIsNoticed(t *testing.T) {
 	data := compile(t, 1)
 	text := formattest.Fillers("elf", sector)["text"]
