@@ -38,7 +38,7 @@ func (f *file) checkWorkbook(stream coverage.Part) {
 	f.require(w.at > 0 && len(w.sheets) == 0, "a sheet of the workbook is not in its place")
 	f.checkPadding(stream.From(w.at))
 	if w.encrypted {
-		f.note = "the content is encrypted, and only the chain of its records is checked"
+		f.remark("the content is encrypted, and only the chain of its records is checked")
 	}
 	f.checkPictures(w.drawings)
 }

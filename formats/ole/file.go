@@ -2,6 +2,7 @@ package ole
 
 import (
 	"cmp"
+	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/coverage"
@@ -18,7 +19,8 @@ type file struct {
 	entries              []entry
 	// read is the end of the last table, and dataEnd that of the last table or stream.
 	read, dataEnd int64
-	doubt, note   string
+	doubt         string
+	notes         []string
 }
 
 func newFile(h header, content core.Content, length int64) *file {
@@ -26,6 +28,12 @@ func newFile(h header, content core.Content, length int64) *file {
 }
 
 func (f *file) suspect(doubt string) { f.doubt = cmp.Or(f.doubt, doubt) }
+
+func (f *file) remark(note string) {
+	if !slices.Contains(f.notes, note) {
+		f.notes = append(f.notes, note)
+	}
+}
 
 // require doubts the file unless a check on one of its streams has passed.
 func (f *file) require(sound bool, doubt string) {

@@ -2,6 +2,7 @@ package ole
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"sherd/core"
@@ -129,6 +130,24 @@ func checkClassNames(stream coverage.Part) {
 	const unicodeMarker, emptyNames = "\xf4\x39\xb2\x71", 12
 	if at := stream.Len() - emptyNames - 4; string(stream.Bytes(at, 4)) == unicodeMarker {
 		stream.Vouch(at, 4+emptyNames)
+	}
+}
+
+// checkLastSector looks at what fills the file up after its last stream. Some writers stop with that stream, and the
+// rest is then the disk's. Office leaves old data there too, but only in the mini stream.
+func (f *file) checkLastSector() {
+	rest := f.Whole().From(f.dataEnd)
+	if texture.Uniform(rest.Bytes(0, int(min(rest.Len(), f.sectorSize)))) {
+		return
+	}
+	const unsure = "data fills the last sector after the last stream, and may not belong to the file"
+	isLastAndRegular := func(e entry) bool {
+		return e.kind == streamObject && e.size >= miniCutoff && endOf(e.data) == f.dataEnd
+	}
+	if slices.ContainsFunc(f.entries, isLastAndRegular) {
+		f.suspect(unsure)
+	} else {
+		f.remark(unsure)
 	}
 }
 

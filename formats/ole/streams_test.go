@@ -259,7 +259,30 @@ func TestAppendedLineBreakIsKept(t *testing.T) {
 	if got := conformance.Validate(Format(), formattest.Padded(data, 4096)); got.Doubt == "" || got.ValidatesTo != int64(len(data)) {
 		t.Errorf("%d bytes got %+v", len(data), got)
 	}
-	formattest.WantWhole(t, Format(), files[0].Data, []byte("\nThe next file"))
+	if got := formattest.WantWhole(t, Format(), files[0].Data, []byte("\nThe next file")); !strings.Contains(got.Note, "line break") {
+		t.Errorf("a line break before other data got %+v", got)
+	}
+}
+
+// endingInStream returns a file whose directory comes first, and that stops with the last byte of its workbook.
+func endingInStream() []byte {
+	const sectors = miniCutoff/headerSize + 1
+	workbook := slices.Concat(biff(bofRecord, nil), biff(1, formattest.Noise(1, miniCutoff+100)), biff(eofRecord, nil))
+	fat := words(fatSector, endOfChain)
+	for i := range sectors - 1 {
+		fat = append(fat, words(3+i)...)
+	}
+	fat = formattest.Over(bytes.Repeat([]byte{0xff}, headerSize), 0, append(fat, words(endOfChain)...))
+	sample := files[5].Data
+	header, directory := formattest.Over(sample[:headerSize], 48, words(1)), sample[len(sample)-headerSize:]
+	directory = formattest.Over(directory, 2*entrySize, wide("Workbook")) // which is as long as the name there
+	return slices.Concat(header, fat, formattest.Over(directory, 2*entrySize+116, words(2, len(workbook))), workbook)
+}
+
+func TestDataAfterTheLastStreamMayBeTheDisks(t *testing.T) {
+	short := endingInStream()
+	formattest.WantWhole(t, Format(), formattest.Padded(short, headerSize), nil)
+	formattest.WantRefused(t, Format(), append(short, formattest.Noise(2, 1024)...), "last sector")
 }
 
 func TestKindsAreNamed(t *testing.T) {

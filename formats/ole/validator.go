@@ -3,8 +3,10 @@ package ole
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // tableBits is the score of a well-formed header or sector of the FAT.
@@ -142,23 +144,28 @@ func (v *validator) judge(content core.Content) {
 	}
 	f.require(!isLeftover(content.Bytes(length, entrySize)), "free sectors seem to follow the last allocated one")
 	f.checkStreams()
-	if n := lineBreakAt(content, length); n > 0 {
+	f.checkLastSector()
+	switch size, alone := lineBreakAt(content, length); {
+	case alone:
 		f.suspect("a line break follows the last sector, and may not belong to the file")
-		length += n
+		length += size
+	case size > 0:
+		f.remark("a line break and other data follow the last sector, and are left out")
 	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, length, core.ByStructure
-	if v.verdict.Doubt, v.verdict.Note = f.doubt, f.note; f.doubt == "" {
+	if v.verdict.Doubt, v.verdict.Note = f.doubt, strings.Join(f.notes, "; "); f.doubt == "" {
 		v.verdict.Confirmed, v.blindSpots = length, f.BlindSpots()
 	}
 }
 
-// lineBreakAt returns the size of a line break that nothing but zeros follows. Web servers and mailers append one.
-func lineBreakAt(content core.Content, offset int64) int64 {
-	after := bytes.TrimRight(content.Bytes(offset, int(min(entrySize, content.Len()-offset))), "\x00")
-	if string(after) == "\n" || string(after) == "\r\n" {
-		return int64(len(after))
+// lineBreakAt returns the size of a line break, and whether only zeros follow it. Web servers and mailers append one.
+func lineBreakAt(content core.Content, offset int64) (size int64, alone bool) {
+	after := content.Bytes(offset, int(min(entrySize, content.Len()-offset)))
+	rest, found := bytes.CutPrefix(bytes.TrimPrefix(after, []byte("\r")), []byte("\n"))
+	if !found {
+		return 0, false
 	}
-	return 0
+	return int64(len(after) - len(rest)), texture.Blank(rest)
 }
 
 // isLeftover reports that a sector starts like an old copy of the directory or of the FAT. A writer that edits in
