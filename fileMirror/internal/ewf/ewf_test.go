@@ -100,6 +100,7 @@ func TestWhatADamagedSetStillLocatesIsReadAndTheRestIsLost(t *testing.T) {
 		"the copy broke off":       {[][]byte{s[0], s[1][:2000]}, "...xxxxxxxxxx"},
 		"the first is cut":         {[][]byte{s[0][:2000], s[1], s[2], s[3], s[4]}, "xxx.........."},
 		"a stand-in":               {[][]byte{s[0], []byte("lost\n"), s[2], s[3], s[4]}, "...xxx......."},
+		"a header is blank":        {[][]byte{s[0], append(make([]byte, 512), s[1][512:]...), s[2], s[3], s[4]}, "...xxx......."},
 		"two are cut":              {[][]byte{s[0], s[1][:2000], s[2], s[3][:2000], s[4]}, "...xxxxxxxxx."},
 	} {
 		image, err := openSegments(test.segments...)
@@ -148,7 +149,8 @@ func TestAFailedReadIsToldFromDamage(t *testing.T) {
 			t.Fatal(err)
 		}
 		for file.from = 0; file.from < size; file.from += 20 {
-			if _, err := Open("disk.E01", io.NewSectionReader(file, 0, size), nil); !errors.Is(err, want) {
+			_, err := Open("disk.E01", io.NewSectionReader(file, 0, size), nil)
+			if !errors.Is(err, want) || !strings.Contains(err.Error(), "ddrescue") {
 				t.Fatalf("opening with %v from byte %d gave %v", cause, file.from, err)
 			}
 		}

@@ -11,6 +11,8 @@ import (
 // never ErrDamaged: it wraps the file's own error, or io.ErrUnexpectedEOF if the file has shrunk since it was opened.
 var ErrDamaged = errors.New("damaged or cut off")
 
+var errUnreadable = errors.New("unreadable")
+
 // read fills p with bytes that lie within r. It returns those that it got.
 func read(r *io.SectionReader, p []byte, offset int64) ([]byte, error) {
 	n, err := r.ReadAt(p, offset)
@@ -20,7 +22,7 @@ func read(r *io.SectionReader, p []byte, offset int64) ([]byte, error) {
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
-	return p[:n], fmt.Errorf("unreadable: %w", err)
+	return p[:n], fmt.Errorf("%w (%w)", errUnreadable, err)
 }
 
 // readChecked returns size bytes if they are followed by their Adler-32.

@@ -31,6 +31,9 @@ func segmentNumber(file *io.SectionReader) (int, error) {
 		return 0, ErrDamaged
 	}
 	header, err := read(file, make([]byte, fileHeaderSize), 0)
+	if err == nil && [fileHeaderSize]byte(header) == [fileHeaderSize]byte{} { // as in a rescued copy
+		return 0, ErrDamaged
+	}
 	if err != nil || string(header[:len(Signature)]) != Signature {
 		return 0, err
 	}
