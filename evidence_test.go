@@ -84,6 +84,16 @@ func TestARescuedImageThatLacksItsEndSaysSo(t *testing.T) {
 	c.expect(0, "verify case", "Faults: 0")
 }
 
+func TestFilesCanBeExtractedFromACaseThatTakesNoWrite(t *testing.T) {
+	dir, _ := workspace(t)
+	c := busyCase{t, dir}
+	c.expect(0, "carve disk.img --out case")
+	must(t, os.Remove(c.path("case/sherd.log")))
+	must(t, os.Mkdir(c.path("case/sherd.log"), 0o700)) // which stops root too
+	c.expect(1, "extract case", "cannot write")
+	c.expect(0, "extract case --to elsewhere", "Files extracted: 1.")
+}
+
 func TestAFileTooLargeForTheDestinationIsListedAndCanBeExtracted(t *testing.T) {
 	c := newBusyCase(t)
 	limited := func(args string) result { // PNG files pass the limit, and the checkpoints do not

@@ -35,6 +35,8 @@ type failingFile struct {
 	fails func(read core.Run) bool
 }
 
+var _ fs.NodeOpener = (*failingFile)(nil)
+
 func (f *failingFile) Getattr(_ context.Context, _ fs.FileHandle, out *fuse.AttrOut) syscall.Errno {
 	out.Mode, out.Size = 0o400, uint64(len(f.data))
 	return fs.OK

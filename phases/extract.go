@@ -84,7 +84,8 @@ func Extract(ctx context.Context, options Options, selection Selection) (*Extrac
 	if err := c.evidence.RefuseOutput(target); err != nil {
 		return nil, err
 	}
-	if err := c.folder.Begin(); err != nil {
+	// A case on a full or read-only volume can still be copied from, though its log then gets no line.
+	if err := c.folder.Begin(); err != nil && selection.To == "" {
 		return nil, err
 	}
 	to := c.folder
