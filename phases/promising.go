@@ -66,27 +66,26 @@ func (e *Engine) contiguousAttempt(c *candidate) (found attempt, ok bool) {
 // whatever it drops must be shown foreign by more than a score.
 func (e *Engine) improves(c *candidate, searched, plain attempt) bool {
 	parting := search.SharedLength(searched.Runs, plain.Runs)
-	dropped := totalLength(plain.Runs) - parting
+	dropped, grid := totalLength(plain.Runs)-parting, e.gridAt(c.offset)
 	switch {
 	case parting == totalLength(searched.Runs) && !searched.whole():
 		return false
 	case dropped == 0:
 		return true
-	case plain.Verdict.Status == core.Broken && dropped < e.gridAt(c.offset).BlockSize:
+	case plain.Verdict.Status == core.Broken && dropped < grid.BlockSize:
 		return true // the block in which a check failed is not the file's own
 	case searched.Verdict.Confirmed > parting && searched.Verdict.Confirmed > plain.Verdict.Confirmed:
 		return true
-	case searched.whole() && plain.Verdict.Confirmed <= parting+search.LuckyBytes:
-		return true
 	}
-	i := slices.IndexFunc(searched.Joins, func(join core.Join) bool { return join.At == parting })
-	displaced := false
-	if i >= 0 {
-		e.shielded(c.mark, func() {
-			displaced = search.Displaces(e.evidence, e.gridAt(c.offset), c.format, plain.Runs, searched.Joins[i])
-		})
-	}
-	return displaced
+	var shown bool
+	e.shielded(c.mark, func() {
+		if searched.whole() && plain.Verdict.Confirmed <= parting+search.LuckyBytes {
+			shown = !search.Withstands(e.evidence, grid, c.format, plain.Runs, parting, searched.Joins)
+		} else if i := slices.IndexFunc(searched.Joins, func(join core.Join) bool { return join.At == parting }); i >= 0 {
+			shown = search.Displaces(e.evidence, grid, c.format, plain.Runs, searched.Joins[i])
+		}
+	})
+	return shown
 }
 
 // dissent says where a search, whose layout is not written, would have left the one that is.

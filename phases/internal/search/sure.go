@@ -52,16 +52,36 @@ func outscores(join core.Join, least float64) bool {
 // Displaces reports that a join shows the rest of a layout to be foreign. The join must fit convincingly, and by the
 // format's guide the layout's own bytes from there must never fit, however far they are followed.
 func Displaces(image core.Image, grid core.Grid, format *core.Format, runs []core.Run, join core.Join) bool {
-	if format.NewGuide == nil || !outscores(join, unrivalled) {
+	if !outscores(join, unrivalled) {
 		return false
+	}
+	peak, end := guidedFit(image, grid, format, runs, join.At)
+	return peak <= 0 && end <= refuted
+}
+
+// Withstands reports that the rest of a layout is more credible than a whole file that leaves it at a file offset: by
+// the format's guide it fits convincingly, while the whole file has a join that is weak or has a close rival.
+func Withstands(image core.Image, grid core.Grid, format *core.Format, runs []core.Run, at int64, whole []core.Join) bool {
+	if !slices.ContainsFunc(whole, func(join core.Join) bool { return !outscores(join, leastScore) }) {
+		return false
+	}
+	peak, _ := guidedFit(image, grid, format, runs, at)
+	return peak >= unrivalled
+}
+
+// guidedFit returns the highest and the last sum of a guide's scores for a layout's blocks from a file offset on.
+// Both are 0 if the format has no guide.
+func guidedFit(image core.Image, grid core.Grid, format *core.Format, runs []core.Run, at int64) (peak, end float64) {
+	if format.NewGuide == nil {
+		return 0, 0
 	}
 	blocks, _ := scoreBlocks(context.Background(), image, grid, format, runs)
-	first := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset == join.At })
+	first := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset == at })
 	if first < 0 {
-		return false
+		return 0, 0
 	}
 	sums, _ := profile(blocks[first:])
-	return slices.Max(sums) <= 0 && sums[len(sums)-1] <= refuted
+	return slices.Max(sums), sums[len(sums)-1]
 }
 
 // inPadding reports a join amid equal bytes in a format with lookalikes. Padding carries no state from one side to

@@ -80,6 +80,25 @@ func TestAJoinDisplacesOnlyWhatNeverFits(t *testing.T) {
 	}
 }
 
+func TestWhatFitsWellWithstandsAWholeFileWithAWeakJoin(t *testing.T) {
+	strong := core.Join{At: tallyBlock, Choice: core.Choice{Odds: 114}}
+	outdone := core.Join{At: 3 * tallyBlock, Choice: core.Choice{Odds: 29}, Rivals: []core.Choice{{Odds: 112}}}
+	for name, c := range map[string]struct {
+		blocks []byte
+		joins  []core.Join
+		want   bool
+	}{
+		"it fits, and a join is weak": {[]byte{150, 150, 150, 10}, []core.Join{strong, outdone}, true},
+		"no join is weak":             {[]byte{150, 150, 150, 10}, []core.Join{strong}, false},
+		"it hardly fits":              {[]byte{150, 105, 90, 10}, []core.Join{strong, outdone}, false},
+	} {
+		image, grid, format := tallied(c.blocks...)
+		if got := Withstands(image, grid, format, []core.Run{{Length: image.Size()}}, tallyBlock, c.joins); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
 func TestAJoinInPaddingIsDoubtedIfTheFormatHasLookalikes(t *testing.T) {
 	runs := []core.Run{{Length: tallyBlock}, {Offset: 2 * tallyBlock, Length: 2 * tallyBlock}}
 	for _, c := range []struct{ lookalikes, padding bool }{{true, true}, {true, false}, {false, true}} {
