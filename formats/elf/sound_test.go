@@ -230,3 +230,5 @@ func tableFirst(t *testing.T, data []byte) []byte {
 	names := parsed.Section(".shstrtab")
 	return formattest.Over(slices.Concat(data[:at], table, data[at:names.Offset+names.Size]), 40, order.AppendUint64(nil, at))
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

@@ -259,7 +259,8 @@ func TestAppendedLineBreakIsKept(t *testing.T) {
 	if got := conformance.Validate(Format(), formattest.Padded(data, 4096)); got.Doubt == "" || got.ValidatesTo != int64(len(data)) {
 		t.Errorf("%d bytes got %+v", len(data), got)
 	}
-	if got := formattest.WantWhole(t, Format(), files[0].Data, []byte("\nThe next file")); !strings.Contains(got.Note, "line break") {
+	got := formattest.WantWhole(t, Format(), files[0].Data, []byte("\nThe next file"))
+	if !strings.Contains(got.Note, "line break") {
 		t.Errorf("a line break before other data got %+v", got)
 	}
 }
@@ -314,3 +315,5 @@ func TestExtent(t *testing.T) {
 	formattest.WantUnmeasured(t, Format(), slices.Concat(word[:4096], word))
 	formattest.WantUnmeasured(t, Format(), slices.Concat(other[:4096], other))
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

@@ -139,3 +139,5 @@ func TestExtent(t *testing.T) {
 	formattest.WantUnmeasured(t, Format(), plain)
 	formattest.WantUnmeasured(t, Format(), slices.Concat(signed[:4096], signed))
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }

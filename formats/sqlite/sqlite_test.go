@@ -184,3 +184,5 @@ func TestExtent(t *testing.T) {
 		formattest.WantUnmeasured(t, Format(), slices.Concat(data[:3*pageSize], filler))
 	}
 }
+
+func FuzzExtent(f *testing.F) { formattest.FuzzMeasure(f, Format()) }
