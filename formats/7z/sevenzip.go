@@ -25,7 +25,8 @@ func Format() core.Format {
 		Limits: []string{
 			"Copy, LZMA, LZMA2, PPMd, Deflate, BZip2, Delta, BCJ2 and the x86, ARM, Thumb, ARM64, PowerPC and SPARC filters " +
 				"are decoded; other methods are checked by structure only.",
-			"An archive is PROMISING if 4 KiB or more of it in one stretch is encrypted, or packed by another method.",
+			"An archive is PROMISING if 4 KiB or more of it in one stretch is encrypted, or packed by another method. " +
+				"On a disk with smaller blocks, foreign data can go unnoticed in a shorter one.",
 			"Archives in several volumes or behind a self-extractor are not recovered.",
 			"The header comes last, so an archive is decoded in one step, which cannot be interrupted.",
 			"Only an archive in two pieces is reassembled, and only if its data can be decoded.",

@@ -20,8 +20,9 @@ func Format() core.Format {
 			"No checksum covers dictionaries and strings, or unfiltered text and LZW streams. Zeros or noise in " +
 				"those are noticed, and other text mostly is not. " +
 				"A join is PROMISING if a whole block of one lies next to it.",
-			"CCITT, JBIG2, JPEG 2000, run-length and unfiltered binary streams are not checked, nor are binary strings. " +
-				"A file with one of 4 KiB or more is PROMISING.",
+			"CCITT, JBIG2, JPEG 2000, run-length and unfiltered binary streams are not checked, nor are binary strings or " +
+				"Flate streams that lack their Adler-32. A file with one of 4 KiB or more is PROMISING, unless an ASCII " +
+				"filter makes it text. On a disk with smaller blocks, foreign data can go unnoticed in a shorter one.",
 			"An encrypted file is decrypted only if its user password is empty. Otherwise it is checked by structure, " +
 				"and is PROMISING if it has joins or a stream of 4 KiB or more.",
 			"A file whose update is cut off is PROMISING. If a revision ends exactly with a sector, an update that lies elsewhere goes unnoticed.",

@@ -79,7 +79,8 @@ func (v *validator) leaveUnchecked(start, end int64, text bool) {
 	}
 }
 
-// leaveUnvouched notes data in which another file's remains would pass.
+// leaveUnvouched notes data in which another file's remains would pass. A foreign block over anything shorter than
+// itself reaches the syntax beside it.
 func (v *validator) leaveUnvouched(start, end int64) {
 	if end-start >= usualBlock && v.unvouched == "" {
 		v.unvouched = fmt.Sprintf("nothing checks %d bytes of object %d, from byte %d", end-start, v.current.number, start)

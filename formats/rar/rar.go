@@ -25,7 +25,8 @@ func Format() core.Format {
 			"Recovery records of RAR 3 and later, compressed service data, RAR 1.5 members and members that " +
 				"depend on an earlier volume, such as the last part of a split one, " +
 				"are checked by structure only, unless a RAR 4 volume has a CRC of its own.",
-			"An archive is PROMISING if 4 KiB or more of it in one stretch is checked by structure only.",
+			"An archive is PROMISING if 4 KiB or more of it in one stretch is checked by structure only. " +
+				"On a disk with smaller blocks, foreign data can go unnoticed in a shorter one.",
 			"A damaged archive comes out whole unless a header is overwritten.",
 			"An archive with encrypted headers is PROMISING, and ends where it stops looking random.",
 			"A RAR 5 volume is PROMISING unless its padding leads to a multiple of 1000 or 1024 bytes, or it is the last.",

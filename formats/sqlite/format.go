@@ -26,6 +26,7 @@ func Format() core.Format {
 			"Partial indexes, indexed expressions and indexes of WITHOUT ROWID tables are not compared with their tables, " +
 				"nor is the order of descending or collated keys checked.",
 			"There is no reassembly.",
+			"A damaged database comes out whole if its header counts its pages, and most of the last ones are sound.",
 			"Journals, write-ahead logs, encrypted databases and space reserved after the last page are not recovered.",
 			"A database that was caught in the middle of a write is PROMISING, as is one with over 2^18 tables and indexes.",
 			"Checking takes a bit of memory for each page, and most of it is done once the last page is there.",

@@ -39,11 +39,14 @@ func Format() core.Format {
 		Checks:      "every member's CRC-32 and sizes, the central directory against the local headers, and the end record",
 		Limits: []string{
 			"Stored, deflate, bzip2, LZMA and Zstandard members are decoded. Others, and encrypted ones, are checked by " +
-				"structure only, and an archive with one of 4 KiB or more is PROMISING.",
+				"structure only, and an archive with one of 4 KiB or more is PROMISING. " +
+				"On a disk with smaller blocks, foreign data can go unnoticed in a shorter one.",
 			"An archive that was updated by appending comes out with all its revisions, and is PROMISING if the update is " +
 				"broken. If a revision ends exactly with a sector, an update that lies elsewhere goes unnoticed.",
 			"A damaged archive comes out whole if its end record is found within 64 MiB of searching.",
-			"No checksum covers comments, extra fields or the APK signing block.",
+			"No checksum covers comments, extra fields or the APK signing block. An archive with one of 4 KiB or more is " +
+				"PROMISING, unless that is the archive's own comment and is text.",
+			"Bytes after the end record's comment are left out, with a note if they hold ZIP records.",
 			"Archives in several segments, with an encrypted directory, or behind a self-extractor are not recovered.",
 			"An archive with members that its directory does not list is PROMISING.",
 			"Several breaks in one member may not be found if its data is stored or does not compress.",

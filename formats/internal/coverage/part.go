@@ -139,8 +139,9 @@ func (p Part) Punctured() bool {
 
 func plain(data []byte) bool { return texture.Blank(data) || texture.ASCII(data) }
 
-// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Most documents and programs have
-// shorter ones among their checked parts, such as a preview or a table of constants.
+// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Archives allow less than 4 KiB, but
+// ordinary documents and programs have longer ones, such as a preview or a table of constants. Of 689 real OLE files and
+// 85 programs that pass with this limit, one of 4 KiB would doubt about a fifth and a seventh.
 const largestUnchecked = 64 << 10
 
 // DoubtUnchecked returns a doubt if no check has reached a long stretch of the part, and otherwise nothing.

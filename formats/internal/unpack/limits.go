@@ -12,7 +12,7 @@ const (
 	MaxWindow = 1 << 30
 
 	// LargeStretch is the block of most file systems, and so the least that a later file overwrites. That much data
-	// without a check keeps a file PROMISING.
+	// without a check keeps a file PROMISING. A foreign block over anything shorter reaches a check beside it.
 	LargeStretch = 4096
 
 	// An archive may unpack to freeOutput, and to outputPerByte more for each of its bytes.
