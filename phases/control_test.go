@@ -187,7 +187,7 @@ func BenchmarkCheckpointOf100GiB(b *testing.B) {
 			e.candidates = append(e.candidates, c)
 		}
 		started := time.Now()
-		e.startCheckpoint()
+		must(b, e.startCheckpoint())
 		b.ReportMetric(time.Since(started).Seconds()*1000, "stall-ms")
 		must(b, e.saver.wait())
 		b.ReportMetric(time.Since(started).Seconds(), "background-s")

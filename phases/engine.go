@@ -204,14 +204,14 @@ func (e *Engine) Run(ctx context.Context) error {
 	e.monitor.log(fmt.Sprintf("carving %q (%d bytes) with %d workers and the %s kernel",
 		e.options.Image, e.evidence.Size(), e.options.workers(), vecscan.Kernel()))
 	e.warnOfPartitions()
-	ctx, stopWatching := e.watchEvidence(ctx)
+	watched, stopWatching := e.watchEvidence(ctx)
 	defer stopWatching()
 	if e.options.Interactive {
-		e.folder.WaitForRoom = func() bool { return e.waitForRoom(ctx) }
+		e.folder.WaitForRoom = func() bool { return e.waitForRoom(watched) }
 	}
 	return pipeline.Guard(func() error {
 		for {
-			ending := e.carve(ctx)
+			ending := e.carve(watched)
 			if err := e.conclude(ending); err != nil || !e.options.Interactive || errors.Is(ending, errStopped) {
 				return err
 			}
