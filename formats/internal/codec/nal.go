@@ -11,7 +11,10 @@ import (
 // maxWork bounds the decoding of one sample.
 const maxWork = 64 << 20
 
-// startCode stands before each unit of a byte stream (H.264 Annex B). Muxers can leave its zeros on the unit before.
+// frameAlignment is the multiple to which some phones fill each frame with zeros. A sector may well start in those.
+const frameAlignment = 16
+
+// startCode stands before each unit of a byte stream (H.264 Annex B).
 const startCode = "\x00\x00\x01"
 
 // newAVC reads an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, section 5.3.3).
@@ -141,6 +144,7 @@ func (c *Codec) checkSlice(s *Sample, start, end int) {
 	if at := forbiddenZeros(s.Data[start:last]); at >= 0 {
 		s.require(false, start+at+3, "a slice holds bytes that emulation prevention forbids")
 	}
+	padded := stop-last < frameAlignment || s.isPadding(last, stop)
 	var result bitstream.Result
 	switch {
 	case !s.Decode || s.Work > maxWork:
@@ -156,13 +160,12 @@ func (c *Codec) checkSlice(s *Sample, start, end int) {
 	case s.Fault != "":
 	case result.Outcome == bitstream.Exact:
 		// A slice that zeros have cut short can stop where a block does, but it leaves its picture unfinished.
-		padded := s.isPadding(min(last+len(startCode), stop), stop)
 		if s.require(result.EndsPicture || padded, end, "a slice gives way to zeros") {
 			s.tie(start, end, 32)
 		}
 	default:
-		s.require(s.isPadding(last, stop), end, "a slice lacks its trailing bits")
-		s.requireDense(start, end)
+		s.require(padded, end, "a slice lacks its trailing bits")
+		s.requireDense(start, last)
 	}
 }
 

@@ -109,3 +109,17 @@ func TestSpoiledHeadersCostNoMoreThanTheirPictures(t *testing.T) {
 		}
 	}
 }
+
+func TestAFewZerosMayFollowASliceWhereverASectorStarts(t *testing.T) {
+	c, units := firstPicture(t, "-slices 2 -f h264")
+	for zeros, sound := range map[int]bool{1: true, 15: true, 16: false} {
+		for _, decode := range []bool{false, true} {
+			data := checkUnit(c, false, units[0], make([]byte, zeros)).Data
+			s := Sample{Data: data, Offset: int64(1<<20 - len(data) + zeros), Decode: decode}
+			c.Check(&s)
+			if (s.Fault == "") != sound {
+				t.Errorf("%d zeros, decoded %t: %q", zeros, decode, s.Fault)
+			}
+		}
+	}
+}
