@@ -13,7 +13,10 @@ import (
 func (v *validator) checkMetadata(content core.Content, dir *directory) {
 	for _, t := range slices.Sorted(maps.Keys(dir.fields)) {
 		f := dir.fields[t]
-		if (f.End()-1)/core.SectorSize <= (v.vouched-1)/core.SectorSize || f.Length <= dir.word {
+		later := (f.End()-1)/core.SectorSize > (v.vouched-1)/core.SectorSize
+		// Ratios that the writer has left off the end of the file would be read from its slack.
+		lastRatio := f.kind == typeRational && f.End() == v.end
+		if !later && !lastRatio || f.Length <= dir.word {
 			continue
 		}
 		if !v.spend(f.Length, 0) {

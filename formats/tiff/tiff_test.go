@@ -160,3 +160,14 @@ func TestPrimariesOfAGreyPictureMayBeZero(t *testing.T) {
 		formattest.CheckEncoded(t, Format(), formattest.Convert(t, "-"+primary+"-primary 0,0 -colors 200 TIFF"))
 	}
 }
+
+func TestResolutionsThatLiePastTheEndAreNotTakenFromTheSlack(t *testing.T) {
+	const ratioSize = 8
+	file := sample("plain")
+	for i, replaced := range []tag{compression, photometric} {
+		field := binary.LittleEndian.AppendUint16(nil, uint16(xResolution)+uint16(i))
+		field = append(field, typeRational, 0, 1, 0, 0, 0)
+		copy(entry(file, replaced), binary.LittleEndian.AppendUint32(field, uint32(len(file)+i*ratioSize)))
+	}
+	formattest.WantRefused(t, Format(), append(file, make([]byte, 2*ratioSize)...), "the metadata")
+}
