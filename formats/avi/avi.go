@@ -1,7 +1,10 @@
 // Package avi validates AVI video, with the extensions of the OpenDML AVI File Format, version 1.02.
 package avi
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/codec"
+)
 
 const (
 	maxSize = 256 << 30
@@ -12,7 +15,7 @@ const (
 	// maxFrame bounds a compressed frame that is looked into.
 	maxFrame = 64 << 20
 	// maxWork is about how many bytes of H.264 and AAC are parsed, which is slow. A parameter set counts as setWork.
-	maxWork, setWork = 32 << 20, 256
+	maxWork, setWork = codec.Budget, 256
 )
 
 // Format declares AVI to the engine.

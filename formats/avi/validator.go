@@ -173,7 +173,7 @@ func (v *validator) finish(content core.Content) bool {
 			v.Suspect(watch.Doubt())
 		}
 	}
-	v.Suspect(v.unchecked.Doubt())
 	v.Suspect(v.openEnd)
+	v.Suspect(v.unchecked.Doubt())
 	return v.Finish(content, v.at, core.ByStructure)
 }

@@ -187,7 +187,7 @@ func (v *validator) finish(content core.Content) bool {
 		return v.fail(v.at, "the sound fails its MD5")
 	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, confirmed
-	v.verdict.Evidence, v.verdict.Doubt = evidence, cmp.Or(v.doubt, v.unchecked.Doubt(), tagDoubt)
+	v.verdict.Evidence, v.verdict.Doubt = evidence, cmp.Or(v.doubt, tagDoubt, v.unchecked.Doubt())
 	return false
 }
 

@@ -27,7 +27,7 @@ func TestLargeBoxOfUnknownContentIsDoubted(t *testing.T) {
 		return slices.Concat(sample(1, "moov first"), box("uuid", formattest.Noise(1, size)), box("free", make([]byte, 24)))
 	}
 	formattest.WantWhole(t, Format(), with(9000), nil)
-	formattest.WantRefused(t, Format(), with(90000), "90000 bytes of media")
+	formattest.WantRefused(t, Format(), with(90000), "90000 bytes from")
 }
 
 func TestNoBlockOfTheseCodecsCanBeReplaced(t *testing.T) {
@@ -101,5 +101,16 @@ func TestLastSampleShowsTheEndWhereTheSlackDoesNot(t *testing.T) {
 	got, ok := Format().Extent(core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: int64(len(disk))}))
 	if !ok || got != int64(len(file)) {
 		t.Errorf("%d bytes have the extent %d, %t", len(file), got, ok)
+	}
+}
+
+func TestASignOfDamageIsNamedBeforeWhatWasNotDecoded(t *testing.T) {
+	file := encode(t, "mov", "-c:v ffv1 -c:a pcm_s16le -movflags +faststart")
+	moovLast := encode(t, "mov", "-c:v ffv1 -c:a pcm_s16le")
+	formattest.WantRefused(t, Format(), moovLast, "its structure is whole, but")
+	clear(file[(len(file)-core.SectorSize)&^(core.SectorSize-1):])
+	got := conformance.Validate(Format(), file)
+	if got.Doubt == "" || strings.Contains(got.Doubt, "is whole") {
+		t.Errorf("a movie that ends in zeros got %+v", got)
 	}
 }

@@ -20,15 +20,15 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 	v.doubtSequel(next, data)
 	v.close(content.Joins(), v.at)
 	v.doubtUnlinked(content.Joins(), v.at)
-	if !v.searching { // a search decodes little, and no other layout would lift this doubt
-		v.raise(v.unchecked.Doubt())
-	}
 	// Movies of one steady rate and duration all end at the same byte.
 	if blind && (!slack.ShowsEnd(content, v.at) || v.current.is("mdat") && v.movie != nil && v.movie.isSteady()) {
 		v.raise(slack.Doubt)
 	}
 	if v.sound != nil && v.sound.Suspect() != 0 {
 		v.raise(v.sound.Doubt())
+	}
+	if !v.searching { // a search decodes little, and no other layout would lift this doubt
+		v.raise(v.unchecked.Doubt())
 	}
 	done := &v.verdict
 	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt

@@ -70,10 +70,11 @@ func (u *Unchecked) Check(c *Codec, s *Sample) {
 	addUpTo(len(s.Data))
 }
 
-// Doubt says where a block could have been overwritten unnoticed, or nothing.
+// Doubt says where a block could have been overwritten unnoticed, or nothing. Any other doubt comes before it.
 func (u *Unchecked) Doubt() string {
 	if u.total == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%d bytes of media from byte %d on were not decoded, so other data could hide in them", u.total, u.first)
+	const text = "its structure is whole, but %d bytes from byte %d on were not decoded, so other data could hide in them"
+	return fmt.Sprintf(text, u.total, u.first)
 }

@@ -18,8 +18,8 @@ func TestOnlyAStretchThatCouldHideABlockIsDoubted(t *testing.T) {
 		want string
 	}{
 		"small frames with headers between them": {Opaque, frame("", 4000), 8, ""},
-		"small frames in a row":                  {Opaque, frame("", 500), 0, "5000 bytes of media from byte 100 on"},
-		"large frames":                           {Opaque, frame("", 5000), 8, "50000 bytes of media from byte 108 on"},
+		"small frames in a row":                  {Opaque, frame("", 500), 0, "5000 bytes from byte 100 on"},
+		"large frames":                           {Opaque, frame("", 5000), 8, "50000 bytes from byte 108 on"},
 		"frames with sync words":                 {New(".mp3", nil), frame("\xff\xfb", 1044), 0, ""},
 		"frames with a two-bit marker":           {New("vp09", nil), frame("\x86", 1044), 0, "from byte 100 on"},
 		"large frames with a start code":         {New("s263", nil), frame("\x00\x00\x80", 5000), 0, "50000 bytes"},
