@@ -125,6 +125,7 @@ func TestAShardTakesItsCasesBlockmapThoughAPageHasFailedSince(t *testing.T) {
 	c.expect(0, "cluster submit failing/disk.img --out case --shards 1 --no-submit --blockmap disk.map")
 	file.failAt(0)
 	c.expect(3, "cluster shard case --index 1", "unreadable at offset 0")
+	c.expect(3, "cluster merge case")
 }
 
 func TestAShardOfAnotherCaseIsRefused(t *testing.T) {

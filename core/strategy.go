@@ -84,7 +84,7 @@ type Move struct {
 	Keep int64
 	// Runs are whole blocks.
 	Runs []Run
-	// Odds is the log2 of the odds that the move is right, after allowing for all that were searched:
+	// Odds is the move's score in bits, after allowing for all that were searched:
 	// a 32-bit match among 2^12 tries has 20.
 	Odds float64
 }

@@ -1,7 +1,6 @@
 package phases
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -45,7 +44,7 @@ func (e *Engine) gather(ctx context.Context) error {
 
 // checkShards names the shards that a merge would lack.
 func (e *Engine) checkShards() error {
-	if e.options.Shards == 0 || e.options.shard != 0 || e.found.Bytes == e.window.Length {
+	if !e.merges() || e.found.Bytes == e.window.Length {
 		return nil
 	}
 	numbers, err := UnfinishedShards(e.options.Out)
@@ -74,7 +73,7 @@ func (e *Engine) readShard(number int, window core.Run) (*shardFindings, error) 
 	if err != nil {
 		return nil, err
 	}
-	if s := stored.settings; s.Shard != number || s.Shards != e.options.Shards || !bytes.Equal(s.Sample, e.imageSample) ||
+	if s := stored.settings; s.Shard != number || s.Shards != e.options.Shards || !e.isImageOf(&stored) ||
 		!slices.Equal(s.Types, e.options.typeNames()) || s.Range != e.options.Range || s.Partition != e.options.Partition {
 		return nil, fmt.Errorf("it is shard %d of another case", s.Shard)
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"image/jpeg"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -14,8 +15,8 @@ import (
 	"time"
 
 	"sherd/core"
-	"sherd/fixtures/demo"
 	"sherd/fixtures/fragment"
+	"sherd/fixtures/picture"
 	"sherd/formats"
 )
 
@@ -63,20 +64,25 @@ func TestF2PairsAHeaderWithAnUnusedFooter(t *testing.T) {
 	carve(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock}).wantValidated()
 }
 
-// wary is a validator of sealed files that takes none for promising until it is whole.
-type wary struct{ core.Validator }
+// waryOf is a validator that takes no file with a given start for promising until it is whole.
+type waryOf struct {
+	core.Validator
+	start []byte
+}
 
-func (w wary) Fork() core.Validator { return wary{w.Validator.Fork()} }
+func (w waryOf) Fork() core.Validator { return waryOf{w.Validator.Fork(), w.start} }
 
-func (w wary) Feed(content core.Content) core.Verdict {
+func (w waryOf) Feed(content core.Content) core.Verdict {
 	verdict := w.Validator.Feed(content)
-	verdict.Promising = verdict.Status == core.Complete
+	if bytes.Equal(content.Bytes(0, len(w.start)), w.start) {
+		verdict.Promising = verdict.Status == core.Complete
+	}
 	return verdict
 }
 
 func TestF2TriesAHeaderThatWasNeverPromising(t *testing.T) {
 	format := sealedFormat()
-	format.Footers, format.NewValidator = nil, func() core.Validator { return wary{&sealValidator{}} }
+	format.Footers, format.NewValidator = nil, func() core.Validator { return waryOf{&sealValidator{}, nil} }
 	file := sealed(noise(1, 2*testBlock))
 	image := laidOut(0, testBlock, blocks(file, 0, 2), filler(1, 3), blocks(file, 2, rest))
 	result := carve(t, image, Options{Formats: []core.Format{format}, BlockSize: testBlock})
@@ -279,10 +285,24 @@ func TestAFirstPieceMayEndWithTheImage(t *testing.T) {
 }
 
 func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
-	image, _, err := demo.Disk()
-	must(t, err)
-	// The overwritten picture strays into a file that only F2 recovers.
-	if got := carve(t, image, Options{}).graded(core.Promising); len(got) == 0 || len(got[0].Joins) == 0 {
+	photo := func(seed uint64) []byte {
+		var file bytes.Buffer
+		must(t, jpeg.Encode(&file, picture.Landscape(seed, 640, 480), &jpeg.Options{Quality: 95}))
+		return file.Bytes()
+	}
+	// The overwritten picture strays into the other, which only F2 recovers.
+	overwritten, other := photo(16), photo(17)
+	formats := only("jpeg")
+	plain, guide := formats[0].NewValidator, formats[0].NewGuide
+	formats[0].NewValidator = func() core.Validator { return waryOf{plain(), other[:testBlock]} }
+	formats[0].NewGuide = func() core.Validator { return waryOf{guide(), other[:testBlock]} }
+	image := laidOut(0, testBlock, blocks(overwritten, 0, 8), filler(1, 3), blocks(overwritten, 8, 15), filler(2, 2),
+		blocks(other, 0, 1), filler(3, 3), blocks(other, 1, rest))
+	result := carve(t, image, Options{Formats: formats, BlockSize: testBlock})
+	if got := result.wantValidated(other); got[0].Phase != core.PhaseF2 {
+		t.Errorf("got %+v", got)
+	}
+	if got := result.graded(core.Promising); len(got) != 1 || len(got[0].Joins) == 0 || got[0].Joins[0].At != 8*testBlock {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -176,10 +176,8 @@ func (e *Engine) takeUp(stored *storedCase) error {
 			return fmt.Errorf("cannot use the checkpoint (%w): delete checkpoint/slot-a and slot-b to start over and keep the files", err)
 		}
 	}
-	if e.merges() {
-		if err := e.checkShards(); err != nil {
-			return err
-		}
+	if err := e.checkShards(); err != nil {
+		return err
 	}
 	// Reconciling removes the PROMISING files, which a case that calls itself finished would never write again.
 	if e.Finished || e.Healed && stored.state == nil {

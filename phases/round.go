@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/dustin/go-humanize/english"
 
@@ -29,6 +30,27 @@ type turn struct {
 	result           search.Result
 	hasResult        bool
 	parked           search.Parked
+}
+
+// bankTurns waits for the turns of a round, and stores the searches of those that are over whenever a checkpoint is due.
+// Their results wait for the round's end, so checkpoints do not change what it decides. A resumed run finds them again at once.
+func (e *Engine) bankTurns(over <-chan *turn) error {
+	const leastWait = 100 * time.Millisecond // the last checkpoint may still be being written
+	for {
+		select {
+		case t, more := <-over:
+			if !more {
+				return nil
+			}
+			if !t.panicked && t.outcome != search.Overtaken {
+				e.keepSearch(t.candidate, t.parked)
+			}
+		case <-time.After(max(e.untilCheckpoint(), leastWait)):
+		}
+		if err := e.checkpointIfDue(); err != nil {
+			return err
+		}
+	}
 }
 
 // serve gives each candidate of a round one turn. All see the same blockmap, and their results are settled together
@@ -55,6 +77,7 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 		crew     search.Crew
 		next     atomic.Int64
 		workers  sync.WaitGroup
+		over     = make(chan *turn, len(turns))
 		failures = make([]error, e.options.workers())
 	)
 	for worker := range failures {
@@ -65,12 +88,21 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 				for i := int(next.Add(1)) - 1; i < len(turns) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
 					e.monitor.setWork(worker, Work{order[i].id.String(), order[i].format.Name})
 					e.takeTurn(ctx, &crew, order[i])
+					over <- order[i]
 				}
 				return nil
 			})
 		})
 	}
-	workers.Wait()
+	go func() {
+		workers.Wait()
+		close(over)
+	}()
+	if err := e.bankTurns(over); err != nil {
+		yield()
+		workers.Wait()
+		return err
+	}
 	return cmp.Or(cmp.Or(failures...), e.settle(turns))
 }
 
@@ -148,8 +180,7 @@ func (e *Engine) park(t turn) {
 		c.Frontier = t.result.Frontier
 	}
 	if t.served {
-		e.searchRoom += len(c.Search) - len(t.parked.State)
-		c.Search, c.strategy = t.parked.State, t.parked.Strategy
+		e.keepSearch(c, t.parked)
 	}
 	switch {
 	case t.outcome == search.Exhausted && c.Best.Bomb > 0 && c.Effort == bombEffort && c.Priority == 0:
@@ -205,6 +236,11 @@ func (e *Engine) markEnds(c *candidate, runs []core.Run) {
 		c.Ends = append(c.Ends, end)
 		e.disk.DeadEnds[end]++
 	}
+}
+
+func (e *Engine) keepSearch(c *candidate, parked search.Parked) {
+	e.searchRoom += len(c.Search) - len(parked.State)
+	c.Search, c.strategy = parked.State, parked.Strategy
 }
 
 func (e *Engine) forgetSearch(c *candidate) {

@@ -12,6 +12,10 @@ import (
 	"sherd/formats/pe"
 )
 
+// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Other formats allow less than 4 KiB, but
+// ordinary documents have longer ones, such as a preview: that limit would doubt a fifth of 689 real files that pass this one.
+const largestUnchecked = 64 << 10
+
 // Names of streams, in lower case.
 const (
 	wordStream        = "worddocument"
@@ -68,7 +72,7 @@ func (f *file) checkStreams() {
 	}
 	for _, e := range f.entries {
 		if e.kind == streamObject {
-			f.suspect(e.data.DoubtUnchecked())
+			f.suspect(e.data.DoubtUnchecked(largestUnchecked))
 		}
 	}
 	f.require(f.EndIsSure(f.dataEnd), "nothing confirms the end of the file")

@@ -19,7 +19,7 @@ func Format() core.Format {
 		Limits: []string{
 			"In a file with neither checksum nor signature, foreign data can go unnoticed among constants and variables, " +
 				"and so can another program's code where no table points.",
-			"Such a file is PROMISING if over 64 KiB in a row has no check, as in packed programs and most that Go builds. " +
+			"Such a file is PROMISING if 4 KiB in a row have no check, as in packed programs, large tables of constants and most that Go builds. " +
 				"A shorter stretch can be overwritten unnoticed.",
 			"Data appended after linking is recovered only if it is signed or an NSIS payload. A file is PROMISING if its checksum, " +
 				"a known installer's stub or the bytes after its end show more; other appended data is lost without notice.",

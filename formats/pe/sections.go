@@ -11,6 +11,9 @@ import (
 	"sherd/formats/internal/texture"
 )
 
+// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file: just under a usual cluster.
+const largestUnchecked = 4<<10 - 1
+
 // checkSections goes by the look of what no table describes, in a file that no checksum covers.
 func (f *file) checkSections() {
 	dataEnd := max(f.tableEnd, f.symbolNames.End())
@@ -36,7 +39,7 @@ func (f *file) checkSections() {
 		}
 		f.require(!data.Punctured(), "compressed data gives way to sectors of zeros or text")
 	}
-	f.suspect(f.whole.DoubtUnchecked())
+	f.suspect(f.whole.DoubtUnchecked(largestUnchecked))
 	f.require(f.EndIsSure(dataEnd), "nothing confirms the end of the file")
 }
 

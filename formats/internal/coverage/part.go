@@ -139,13 +139,8 @@ func (p Part) Punctured() bool {
 
 func plain(data []byte) bool { return texture.Blank(data) || texture.ASCII(data) }
 
-// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Archives allow less than 4 KiB, but
-// ordinary documents and programs have longer ones, such as a preview or a table of constants. Of 689 real OLE files and
-// 85 programs that pass with this limit, one of 4 KiB would doubt about a fifth and a seventh.
-const largestUnchecked = 64 << 10
-
-// DoubtUnchecked returns a doubt if no check has reached a long stretch of the part, and otherwise nothing.
-func (p Part) DoubtUnchecked() string {
+// DoubtUnchecked returns a doubt if no check has reached a stretch of the part that is longer than the given length.
+func (p Part) DoubtUnchecked(largestUnchecked int64) string {
 	var start, length int64
 	for _, run := range p.Runs() {
 		for at, size := run.Offset, int64(0); at < run.End(); at += size {
@@ -158,7 +153,7 @@ func (p Part) DoubtUnchecked() string {
 				length = 0
 			}
 			if length > largestUnchecked {
-				return fmt.Sprintf("no check reaches over %d KiB of data from byte %d on", largestUnchecked>>10, start)
+				return fmt.Sprintf("no check reaches %d KiB or more of data from byte %d on", length>>10, start)
 			}
 		}
 	}
