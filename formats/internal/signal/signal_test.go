@@ -184,3 +184,20 @@ func TestOverwrittenBlockOfAGrainyPictureIsMostlyFound(t *testing.T) {
 		t.Errorf("missed %d of %d", missed, tried)
 	}
 }
+
+func BenchmarkWatch(b *testing.B) {
+	wide := Model{Bits: 8, Channels: 4, Width: 1600, Stride: 6400}
+	photograph := append(make([]byte, headerSize), picture.Landscape(1, wide.Width, 1200).Pix...)
+	run := func(name string, model Model, file []byte) {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(file)))
+			for b.Loop() {
+				if doubt := doubtOf(model, file); doubt != "" {
+					b.Fatal(doubt)
+				}
+			}
+		})
+	}
+	run("sound", mono, tone(0.05))
+	run("pixels", wide, photograph)
+}
