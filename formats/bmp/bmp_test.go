@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
@@ -75,4 +76,16 @@ func TestAProfileThatNothingChecksIsAnOpenEnd(t *testing.T) {
 func TestDamagedPictureIsMeasured(t *testing.T) {
 	runs := func(colours string) []byte { return formattest.Convert(t, "-colors "+colours+" -compress RLE BMP3") }
 	formattest.CheckMeasures(t, Format(), runs("200"), runs("100"), 4000)
+}
+
+func TestALiteralThatLeavesThePictureFailsAtItsCode(t *testing.T) {
+	file := samples.Of("bmp", 1)[3].Data
+	at := int(binary.LittleEndian.Uint32(file[10:]))
+	copy(file[at:], "\x00\xff")
+	for _, size := range []int{at + longestCode, len(file)} {
+		got := conformance.Validate(Format(), file[:size])
+		if got.Status != core.Broken || got.ValidatesTo != int64(at+longestCode) {
+			t.Errorf("the first %d bytes got %+v", size, got)
+		}
+	}
 }

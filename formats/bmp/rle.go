@@ -9,6 +9,9 @@ const (
 	delta
 )
 
+// longestCode leaves out the literal pixels, which are not looked at.
+const longestCode = 4
+
 // runs is the place of the run-length decoder, in the file and in the picture.
 type runs struct {
 	at, x, y int64
@@ -24,9 +27,9 @@ func (v *validator) readRuns(content core.Content) bool {
 		if r.at+2 > h.pixels.End() {
 			return v.Fail(h.pixels.End(), "the runs have no end-of-bitmap code")
 		}
-		if len(span) < 4 {
-			if span = content.Span(r.at); len(span) < 4 {
-				span = content.Bytes(r.at, int(min(4, h.pixels.End()-r.at)))
+		if len(span) < longestCode {
+			if span = content.Span(r.at); len(span) < longestCode {
+				span = content.Bytes(r.at, int(min(longestCode, h.pixels.End()-r.at)))
 			}
 			if span == nil {
 				return false
@@ -41,14 +44,15 @@ func (v *validator) readRuns(content core.Content) bool {
 		case code == endOfBitmap:
 			r.at += size
 			return true
-		case code == delta && len(span) >= 4:
+		case code == delta && len(span) >= longestCode:
 			size, r.x, r.y = 4, r.x+int64(span[2]), r.y+int64(span[3])
 		default:
 			size, pixels = 2+(code*h.depth+15)/16*2, code
 		}
+		seen := r.at + min(size, longestCode, int64(len(span)))
 		r.at, r.x, span = r.at+size, r.x+pixels, span[min(size, int64(len(span))):]
 		if r.x > rowPixels || r.y > h.height || r.y == h.height && r.x > 0 {
-			return v.Fail(r.at, "a run leaves the picture")
+			return v.Fail(seen, "a run leaves the picture")
 		}
 	}
 }
