@@ -34,7 +34,7 @@ import (
 func All() []core.Format {
 	return []core.Format{
 		png.Format(),
-		jpeg.Format(),
+		withMovies(jpeg.Format()),
 		gif.Format(),
 		zip.Format(),
 		elf.Format(),

@@ -33,6 +33,7 @@ type remarks uint32
 const (
 	strayBytes remarks = 1 << iota
 	videoKept
+	partlyDecodedVideo
 	samsungTrailerKept
 	partMissing
 	undeclaredPart
@@ -52,20 +53,21 @@ const (
 	uncheckedPart
 
 	doubtful  = ^(arithmeticCoding - 1)
-	undecoded = arithmeticCoding | videoKept | samsungTrailerKept | uncheckedPart
+	undecoded = arithmeticCoding | videoKept | partlyDecodedVideo | samsungTrailerKept | uncheckedPart
 )
 
 var remarkTexts = map[remarks]string{
 	strayBytes:              "stray bytes before a marker",
 	videoKept:               "the appended video is checked by its boxes only",
-	samsungTrailerKept:      "the Samsung trailer is checked by its directory only",
+	samsungTrailerKept:      "the Samsung trailer is checked by its directory",
+	partlyDecodedVideo:      "some samples of the appended video were not decoded",
 	partMissing:             "the metadata declares a trailing part that is not there",
 	undeclaredPart:          "a picture or video that starts right after the end marker is kept as part of the file",
 	wentOn:                  "its last sector goes on with bytes that are not kept: appended data, or older data",
 	arithmeticCoding:        "arithmetic-coded scans are not decoded, so nothing checks the pixels",
 	partElsewhere:           "the metadata declares a trailing part in a later sector, and it is not there",
-	uncheckedVideo:          "the picture decodes, but nothing checks the frames and sound of the appended video",
-	uncheckedSamsungTrailer: "the picture decodes, but nothing checks the data in its large Samsung trailer",
+	uncheckedVideo:          "the picture decodes, but nothing vouches for the data of the appended video",
+	uncheckedSamsungTrailer: "the picture decodes, but nothing vouches for the data in its large Samsung trailer",
 	uncheckedPart:           "the picture decodes, but nothing checks a trailing part that its metadata declares",
 	blankSector:             "a scan holds a sector of zeros",
 	brokenThumbnail:         "the Exif thumbnail does not decode",

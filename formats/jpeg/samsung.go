@@ -47,40 +47,57 @@ func (t *trailer) findSamsungDirectory(content core.Content) bool {
 		t.reached += n - int64(len(mark)-1)
 		return true
 	}
-	if t.reached += int64(i + len(mark)); isSamsungTrailer(content, t.offset, t.reached) {
-		// The video of a motion photo is one of the fields.
-		t.remarks |= samsungTrailerKept
-		if t.reached-t.offset >= largePayload {
-			t.remarks |= uncheckedSamsungTrailer
-			t.leaveUnchecked(t.offset)
-		}
-		t.leaveUntied(content, t.reached)
-		t.confirm(t.reached, intervalScore)
-		t.offset, t.parts, t.step = t.reached, nil, nil
+	t.reached += int64(i + len(mark))
+	fields, ok := samsungFields(content, t.offset, t.reached)
+	if !ok {
+		return true
 	}
+	t.remarks |= samsungTrailerKept
+	t.leaveUntied(content, t.reached)
+	if t.reached-t.offset-t.checkMovie(content, samsungVideo(content, fields)) >= largePayload {
+		t.remarks |= uncheckedSamsungTrailer
+		t.leaveUnchecked(t.offset)
+	}
+	t.confirm(t.reached, intervalScore)
+	t.offset, t.parts, t.step = t.reached, nil, nil
 	return true
 }
 
-// isSamsungTrailer reports whether the directory before end lists fields that are in their places and begin at start.
-func isSamsungTrailer(content core.Content, start, end int64) bool {
+// samsungVideo returns the data of the field that holds the video of a motion photo, or an empty run.
+func samsungVideo(content core.Content, fields []core.Run) core.Run {
+	const nameAt = 8
+	for _, field := range fields {
+		if field.Length < largePayload {
+			continue
+		}
+		data := field.Offset + nameAt + min(le32(content.Bytes(field.Offset+4, 4)), sefMaxName)
+		if opensVideo(content.Bytes(data, boxHeaderSize)) {
+			return core.Run{Offset: data, Length: field.End() - data}
+		}
+	}
+	return core.Run{}
+}
+
+// samsungFields returns the fields that the directory before end lists, if they are in their places and begin at start.
+func samsungFields(content core.Content, start, end int64) (fields []core.Run, ok bool) {
 	size := le32(content.Bytes(end-sefFooterSize, 4))
 	at := end - sefFooterSize - size
 	if size < 2*sefEntrySize || size > (1+sefMaxFields)*sefEntrySize || at < start {
-		return false
+		return nil, false
 	}
 	directory := content.Bytes(at, int(size))
 	if string(directory[:4]) != "SEFH" || size != (1+le32(directory[8:]))*sefEntrySize {
-		return false
+		return nil, false
 	}
 	first := at
 	for entry := directory[sefEntrySize:]; len(entry) > 0; entry = entry[sefEntrySize:] {
-		field := at - le32(entry[4:])
-		if field+le32(entry[8:]) > at || !bytes.Equal(content.Bytes(field, 4), entry[:4]) {
-			return false
+		field := core.Run{Offset: at - le32(entry[4:]), Length: le32(entry[8:])}
+		if field.End() > at || !bytes.Equal(content.Bytes(field.Offset, 4), entry[:4]) {
+			return nil, false
 		}
-		first = min(first, field)
+		first, fields = min(first, field.Offset), append(fields, field)
 	}
-	return first == start
+	return fields, first == start
 }
 
 func le32(data []byte) int64 { return int64(binary.LittleEndian.Uint32(data)) }

@@ -40,6 +40,10 @@ type trailer struct {
 	// untied is the first join that nothing ties across, and unchecked the start of the first data that casts a doubt
 	// because nothing checks it. Each is 0 if there is none.
 	untied, unchecked int64
+
+	newMovieValidator func() core.Validator
+	movieFault        string     // why a video did not pass it
+	blindSpots        []core.Run // of the videos that did; never changed in place
 }
 
 func newTrailer(primary *codestream) trailer {

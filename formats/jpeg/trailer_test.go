@@ -91,7 +91,7 @@ func TestLargeUncheckedPartIsDoubted(t *testing.T) {
 	video := slices.Concat([]byte("\x00\x00\x00\x08ftyp\x00\x00\x20\x08mdat"), noise(0x2000), []byte("\x00\x00\x00\x08moov"))
 	got := validate(data, video)
 	wantDoubted(t, got, len(data)+len(video), uncheckedVideo)
-	if got.Confirmed != int64(len(data)+boxHeaderSize) {
+	if got.Confirmed != int64(len(data)) {
 		t.Errorf("%d bytes are confirmed", got.Confirmed)
 	}
 

@@ -13,8 +13,7 @@ const pngSignature = "\x89PNG\r\n\x1a\n"
 // boundary is a file of its own.
 func (t *trailer) beginUndeclaredPart(content core.Content) bool {
 	rest, ready := slack.After(content, t.offset)
-	// A guide is fed whole blocks, so content that stops just here has been cut to the length of a finished file.
-	if !ready && (t.reader == nil || len(rest) > 0) {
+	if !ready && !t.isCutAt(content, t.offset) {
 		return false
 	}
 	// A lone 0xFF may be the start of SOI.
@@ -40,6 +39,12 @@ func (t *trailer) beginUndeclaredPart(content core.Content) bool {
 		}
 	}
 	return t.finish(wentOn)
+}
+
+// isCutAt reports that a guide's content stops just where the file may end. A guide is fed whole blocks, and is never told
+// that no more will come, so its content has then been cut to the length of a finished file.
+func (t *trailer) isCutAt(content core.Content, end int64) bool {
+	return t.reader != nil && content.Len() == end
 }
 
 // kindOf tells a part by its first bytes.

@@ -3,6 +3,7 @@ package jpeg
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"sherd/core"
 )
@@ -14,6 +15,8 @@ type validator struct {
 	// untied is the first join that nothing ties across, or 0. The verdict confirms nothing after it, but only the guide
 	// makes a doubt of it: a film or a document that holds the picture may tie the join by its own tables.
 	untied int64
+	// newMovieValidator is nil unless CheckMoviesWith has been called.
+	newMovieValidator func() core.Validator
 }
 
 // Feed implements core.Validator.
@@ -23,6 +26,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 		v.primary.feed(content)
 		if state.status == core.Complete {
 			v.trailer, v.untied = newTrailer(&v.primary), v.primary.untiedJoin(content)
+			v.trailer.newMovieValidator = v.newMovieValidator
 		}
 	}
 	if state.status == core.Complete {
@@ -54,6 +58,9 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 			verdict.Evidence = core.ByStructure
 		}
 		verdict.Doubt, verdict.Note = (state.remarks & doubtful).String(), (state.remarks &^ doubtful).String()
+		if v.trailer.movieFault != "" {
+			verdict.Doubt = strings.TrimPrefix(verdict.Doubt+"; appended video: "+v.trailer.movieFault, "; ")
+		}
 	case core.Broken:
 	}
 	return verdict

@@ -1,7 +1,6 @@
 package jpeg
 
 import (
-	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -18,9 +17,7 @@ var laterBoxes = []string{"free", "skip", "wide", "uuid", "udta", "meta", "moof"
 
 // boxesSeen is what the top-level boxes of a video have shown so far.
 type boxesSeen struct {
-	moov bool
-	// media is the size of the mdat boxes, and firstMedia the offset of the first.
-	media, firstMedia int64
+	moov, mdat bool
 	// anchored means that a box header follows the last mdat, so that its data has the length that it should.
 	anchored bool
 }
@@ -32,12 +29,12 @@ func opensVideo(head []byte) bool { return string(head[4:]) == "ftyp" }
 func (t *trailer) readBox(content core.Content) bool {
 	video, seen := t.parts[0], &t.boxes
 	end, header := video.end(t.start, maxSize), content.Bytes(t.reached, boxHeaderSize)
-	mayEnd := !video.declared() && seen.moov && seen.media > 0
+	mayEnd := !video.declared() && seen.moov && seen.mdat
 	switch {
 	case t.reached > content.Len():
 		return false
 	case t.reached == end,
-		mayEnd && header == nil && content.Ended(),
+		mayEnd && header == nil && (content.Ended() || t.isCutAt(content, t.reached)),
 		mayEnd && header != nil && !slices.Contains(laterBoxes, string(header[4:])):
 		return t.endVideo(content)
 	case header == nil:
@@ -60,9 +57,7 @@ func (t *trailer) readBox(content core.Content) bool {
 	}
 	t.confirm(t.reached, boxScore)
 	seen.moov, seen.anchored = seen.moov || string(boxType) == "moov", string(boxType) != "mdat"
-	if !seen.anchored {
-		seen.media, seen.firstMedia = seen.media+int64(size), cmp.Or(seen.firstMedia, t.reached)
-	}
+	seen.mdat = seen.mdat || !seen.anchored
 	t.reached += int64(size)
 	return true
 }
@@ -71,15 +66,19 @@ func (t *trailer) endVideo(content core.Content) bool {
 	if !t.boxes.moov {
 		return t.refuse(t.reached, "appended video has no moov box")
 	}
-	t.remarks |= videoKept
+	t.leaveUntied(content, t.reached)
+	video := core.Run{Offset: t.start, Length: t.reached - t.start}
+	passed := t.checkMovie(content, video)
+	if passed < video.Length {
+		t.remarks |= videoKept
+	}
 	switch {
-	case t.boxes.media >= largePayload:
+	case video.Length-passed >= largePayload:
 		t.remarks |= uncheckedVideo
-		t.leaveUnchecked(t.boxes.firstMedia)
+		t.leaveUnchecked(t.start + passed)
 	case !t.boxes.anchored:
 		t.remarks |= openEndedVideo
 	}
-	t.leaveUntied(content, t.reached)
 	return t.endPart(t.reached)
 }
 
