@@ -52,6 +52,13 @@ func TestVideoOfAMotionPhotoIsChecked(t *testing.T) {
 	}
 }
 
+func TestMotionPhotoWithRawSoundIsDoubted(t *testing.T) {
+	video := formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-c:v mjpeg -c:a pcm_s16le -f mov")
+	for _, photo := range motionPhotos(video) {
+		formattest.WantRefused(t, withMovies(jpeg.Format()), photo.Data, "appended video: not all of its samples are decoded")
+	}
+}
+
 func TestMotionPhotoAroundAnotherFileIsValidatedOnlyIfTheJoinIsTied(t *testing.T) {
 	const block, inTables, inScan = core.SectorSize, core.SectorSize, 40 * core.SectorSize
 	format, other := withMovies(jpeg.Format()), formattest.Padded(samples.Of("jpeg", 2)[5].Data, block)

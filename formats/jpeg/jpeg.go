@@ -19,7 +19,7 @@ func Format() core.Format {
 			"In the refinement scans of a progressive picture, even an overwritten sector sometimes keeps the count.",
 			"Arithmetic-coded pictures are checked by structure only, and are PROMISING.",
 			"So is a file with a declared part of an unknown type, or with 4 KiB of Samsung trailer beside its video.",
-			"An appended video of 4 KiB or more must pass the checks of MP4, have no join, and not end in its media data.",
+			"An appended video of 4 KiB or more must be an MP4 whose samples all decode, have no join, and not end in its media data.",
 			"Hierarchical JPEG, JPEG-LS and streams without quantisation tables are not recovered.",
 			"Bytes after EOI are kept if MPF, XMP, a Minolta maker note or a Samsung trailer accounts for them.",
 			"So is a PNG, an MP4 or a JPEG of another size that starts in the sector where the picture ends.",

@@ -2,7 +2,6 @@ package jpeg
 
 import (
 	"cmp"
-	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/course"
@@ -13,29 +12,17 @@ func (v *validator) CheckMoviesWith(newValidator func() core.Validator) {
 	v.newMovieValidator = newValidator
 }
 
-// BlindSpots implements core.BlindSpotter.
-func (v *validator) BlindSpots() []core.Run { return v.trailer.blindSpots }
-
 // checkMovie holds an appended video to the checks of a file of its own, and returns how many of its bytes pass.
 // It is called after leaveUntied: a file with an untied join is in doubt anyway, and a search tries many of those.
 func (t *trailer) checkMovie(content core.Content, movie core.Run) (passed int64) {
 	if t.newMovieValidator == nil || t.untied > 0 || movie.Length < largePayload {
 		return 0
 	}
-	validator := t.newMovieValidator()
-	verdict := validator.Feed(course.Part(content, movie))
-	if verdict.Status != core.Complete || verdict.Doubt != "" {
-		t.movieFault = cmp.Or(t.movieFault, verdict.Reason, verdict.Doubt, "it lacks some of its data")
+	verdict := t.newMovieValidator().Feed(course.Part(content, movie))
+	// Samples that are not decoded are judged sector by sector, and the video's sectors are not those of the disk.
+	if verdict.Status != core.Complete || verdict.Doubt != "" || verdict.Evidence != core.ByDecode {
+		t.movieFault = cmp.Or(t.movieFault, verdict.Reason, verdict.Doubt, "not all of its samples are decoded")
 		return 0
-	}
-	if verdict.Evidence != core.ByDecode {
-		t.remarks |= partlyDecodedVideo
-	}
-	if spotter, ok := validator.(core.BlindSpotter); ok {
-		t.blindSpots = slices.Clip(t.blindSpots)
-		for _, spot := range spotter.BlindSpots() {
-			t.blindSpots = append(t.blindSpots, core.Run{Offset: movie.Offset + spot.Offset, Length: spot.Length})
-		}
 	}
 	return verdict.ValidatesTo
 }

@@ -33,7 +33,6 @@ type remarks uint32
 const (
 	strayBytes remarks = 1 << iota
 	videoKept
-	partlyDecodedVideo
 	samsungTrailerKept
 	partMissing
 	undeclaredPart
@@ -53,14 +52,13 @@ const (
 	uncheckedPart
 
 	doubtful  = ^(arithmeticCoding - 1)
-	undecoded = arithmeticCoding | videoKept | partlyDecodedVideo | samsungTrailerKept | uncheckedPart
+	undecoded = arithmeticCoding | videoKept | uncheckedVideo | samsungTrailerKept | uncheckedPart
 )
 
 var remarkTexts = map[remarks]string{
 	strayBytes:              "stray bytes before a marker",
 	videoKept:               "the appended video is checked by its boxes only",
 	samsungTrailerKept:      "the Samsung trailer is checked by its directory",
-	partlyDecodedVideo:      "some samples of the appended video were not decoded",
 	partMissing:             "the metadata declares a trailing part that is not there",
 	undeclaredPart:          "a picture or video that starts right after the end marker is kept as part of the file",
 	wentOn:                  "its last sector goes on with bytes that are not kept: appended data, or older data",

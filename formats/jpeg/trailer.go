@@ -42,8 +42,7 @@ type trailer struct {
 	untied, unchecked int64
 
 	newMovieValidator func() core.Validator
-	movieFault        string     // why a video did not pass it
-	blindSpots        []core.Run // of the videos that did; never changed in place
+	movieFault        string // why a video did not pass it
 }
 
 func newTrailer(primary *codestream) trailer {

@@ -69,7 +69,7 @@ func (t *trailer) endVideo(content core.Content) bool {
 	t.leaveUntied(content, t.reached)
 	video := core.Run{Offset: t.start, Length: t.reached - t.start}
 	passed := t.checkMovie(content, video)
-	if passed < video.Length {
+	if passed < video.Length && t.movieFault == "" {
 		t.remarks |= videoKept
 	}
 	switch {
