@@ -12,7 +12,7 @@ func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *
 	c := newCursor(ctx, image, grid, format)
 	c.spacing = format.MaxSize
 	c.extend(runs, func(start int64, score float64) { blocks = append(blocks, boundary{start, score}) })
-	return blocks, c.verdict
+	return blocks, c.verdictAtEnd()
 }
 
 // namedDips names the stretches that do not fit what comes before them.

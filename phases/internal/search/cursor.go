@@ -171,6 +171,17 @@ func (c *cursor) feedStep(step core.Run, visit func(start int64, score float64))
 	}
 }
 
+// verdictAtEnd returns the verdict if no more bytes come. A format that looks past its last byte needs that to finish.
+func (c *cursor) verdictAtEnd() core.Verdict {
+	if c.verdict.Status != core.NeedsMore {
+		return c.verdict
+	}
+	ended, last := c.layout.Clone(), c.fork()
+	ended.End()
+	last.feed(ended)
+	return last.verdict
+}
+
 func (c *cursor) snapshot() {
 	if c.snapshots[len(c.snapshots)-1].size == c.size {
 		return

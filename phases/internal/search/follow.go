@@ -91,9 +91,10 @@ func (s *Search) onward(runs []core.Run, limit int64) core.Run {
 // addPath enters the cursor's layout, whose blocks since the last join are given, into the search.
 func (s *Search) addPath(p *path, blocks []boundary) {
 	c := s.cursor
-	p.runs, p.verdict = slices.Clone(c.layout.Runs()), c.verdict
-	if p.verdict.Status == core.NeedsMore {
-		p.verdict = s.verdictAtEnd()
+	p.runs, p.verdict = slices.Clone(c.layout.Runs()), c.verdictAtEnd()
+	if p.verdict.Status != core.Complete && c.verdict.Status == core.NeedsMore {
+		p.verdict = c.verdict
+		p.verdict.Reason = fmt.Sprintf("no free block follows byte %d", c.size)
 	}
 	costs, gain := cutCosts(blocks)
 	p.height = c.verdict.Score + gain
@@ -107,19 +108,6 @@ func (s *Search) addPath(p *path, blocks []boundary) {
 		s.consider(p)
 	}
 	s.addCuts(p.cuts(blocks, costs, c.size))
-}
-
-// verdictAtEnd gives a format that looks past its last byte the chance to finish where the free blocks end.
-func (s *Search) verdictAtEnd() core.Verdict {
-	c := s.cursor
-	ended, last := c.layout.Clone(), c.fork()
-	ended.End()
-	if last.feed(ended); last.verdict.Status == core.Complete {
-		return last.verdict
-	}
-	verdict := c.verdict
-	verdict.Reason = fmt.Sprintf("no free block follows byte %d", c.size)
-	return verdict
 }
 
 // LuckyBytes is how many foreign bytes can pass for the last confirmed ones.

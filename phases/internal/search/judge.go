@@ -112,11 +112,8 @@ func (s *Search) validate(runs []core.Run) core.Verdict {
 	plain := *s.pool.format
 	plain.NewGuide = nil
 	c := newCursor(s.cursor.ctx, s.pool.Image(), s.pool.Grid(), &plain)
-	if c.extend(runs, nil); c.verdict.Status == core.NeedsMore {
-		c.layout.End()
-		c.feed(c.layout)
-	}
-	return c.verdict
+	c.extend(runs, nil)
+	return c.verdictAtEnd()
 }
 
 func (s *Search) sameBytes(a, b []core.Run) bool {

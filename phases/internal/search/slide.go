@@ -35,10 +35,16 @@ func (s *Search) trySlid(f *finding, index int, head, tail []core.Run) {
 	if !alive {
 		return
 	}
-	if c.extend(tail, nil); c.verdict.Status != core.Complete {
+	// A format may look past the file's end, and must find there what it found for the finding.
+	grid, last := s.pool.Grid(), &tail[len(tail)-1]
+	_, end := grid.Touched(*last)
+	last.Length = grid.Run(0, end).End() - last.Offset
+	s.gallop(tail)
+	verdict := c.verdictAtEnd()
+	if verdict.Status != core.Complete {
 		return
 	}
-	p := &path{runs: slices.Clone(c.layout.Runs()), joins: slices.Clone(f.joins), verdict: c.verdict, cost: f.cost, lent: f.lent}
+	p := &path{runs: slices.Clone(c.layout.Runs()), joins: slices.Clone(f.joins), verdict: verdict, cost: f.cost, lent: f.lent}
 	// Moving a join lifts nothing that the strategy has said of it.
 	was := f.joins[index]
 	if was.proposed {
