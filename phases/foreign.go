@@ -140,12 +140,8 @@ func (e *Engine) withoutForeign(c *candidate, d draft) draft {
 	}
 	cut, verdict := d, &d.Verdict
 	cut.Runs, cut.Doubts = search.Before(d.Runs, end), slices.Clone(d.Doubts)
+	cut.Doubts = slices.DeleteFunc(cut.Doubts, func(doubt string) bool { return search.JoinNamedIn(doubt) >= end })
 	cut.Joins = slices.DeleteFunc(slices.Clone(d.Joins), func(join core.Join) bool { return join.At >= end })
-	for _, at := range search.JoinOffsets(d.Runs, d.Joins) {
-		if at >= end {
-			cut.Doubts = slices.DeleteFunc(cut.Doubts, namesJoin(at))
-		}
-	}
 	cut.Verdict = core.Verdict{
 		Status: core.Broken, Promising: true, ValidatesTo: end, Confirmed: min(verdict.Confirmed, end),
 		Extension: verdict.Extension, Reason: "the blocks after it belong to another file",

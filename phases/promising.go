@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"sherd/core"
 	"sherd/phases/internal/search"
@@ -106,22 +105,18 @@ func (a attempt) doubtingJoins(lookalikes bool) attempt {
 	if a.validates() {
 		return a
 	}
+	named := map[int64]bool{search.JoinNamedIn(a.Verdict.Doubt): a.whole()}
+	for _, doubt := range a.Doubts {
+		named[search.JoinNamedIn(doubt)] = true
+	}
 	a.Doubts = slices.Clone(a.Doubts)
 	for _, at := range search.UnsureJoins(a.Runs, a.Joins, a.Verdict, lookalikes) {
 		a.Verdict.Confirmed = min(a.Verdict.Confirmed, at)
-		names := namesJoin(at)
-		named := slices.ContainsFunc(a.Doubts, names) || a.whole() && names(a.Verdict.Doubt)
-		if !named {
+		if !named[at] {
 			a.Doubts = append(a.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", at))
 		}
 	}
 	return a
-}
-
-// namesJoin returns a test for the doubts about the join at a file offset.
-func namesJoin(at int64) func(doubt string) bool {
-	name := fmt.Sprintf("join at byte %d ", at)
-	return func(doubt string) bool { return strings.Contains(doubt+" ", name) }
 }
 
 // reasons says why the file is only PROMISING.

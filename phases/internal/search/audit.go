@@ -3,7 +3,7 @@ package search
 import (
 	"context"
 	"fmt"
-	"slices"
+	"sort"
 
 	"sherd/core"
 )
@@ -46,11 +46,14 @@ func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.F
 	if verdict.Doubt != "" {
 		doubts = append(doubts, verdict.Doubt)
 	}
-	for _, at := range core.NewBlockvector(image, runs...).Joins() {
-		i := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset >= at })
-		if i < 0 || fitOf(blocks[i:]) < leastScore {
+	layout, named := core.NewBlockvector(image, runs...), JoinNamedIn(verdict.Doubt)
+	for _, at := range layout.Joins() {
+		i := sort.Search(len(blocks), func(i int) bool { return blocks[i].offset >= at })
+		switch {
+		case at == named:
+		case fitOf(blocks[i:]) < leastScore:
 			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
-		} else if inPadding(image, format, runs, at) {
+		case inPadding(format, layout, at):
 			doubts = append(doubts, fmt.Sprintf(paddingDoubt, at))
 		}
 	}

@@ -2,7 +2,9 @@ package search
 
 import (
 	"context"
+	"regexp"
 	"slices"
+	"strconv"
 
 	"sherd/core"
 )
@@ -18,7 +20,7 @@ func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, look
 	if verdict.Status == core.Complete && verdict.Evidence == core.ByChecksum {
 		return nil
 	}
-	offsets, weak := JoinOffsets(runs, scored), map[int64]bool{}
+	offsets, weak := joinOffsets(runs, scored), map[int64]bool{}
 	for _, join := range scored {
 		weak[join.At] = !outscores(join, leastSureScore)
 	}
@@ -29,9 +31,9 @@ func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, look
 	return offsets[first:]
 }
 
-// JoinOffsets returns the file offsets of all joins, in order. Phase C scores none, and a strategy only the first of a
+// joinOffsets returns the file offsets of all joins, in order. Phase C scores none, and a strategy only the first of a
 // move. A scored one lies inside a run if it leads into a recovered file that follows on the disk.
-func JoinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
+func joinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
 	var at int64
 	for i := 1; i < len(runs); i++ {
 		at += runs[i-1].Length
@@ -42,6 +44,16 @@ func JoinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
 	}
 	slices.Sort(offsets)
 	return slices.Compact(offsets)
+}
+
+var joinName = regexp.MustCompile(`join at byte (\d+)`)
+
+// JoinNamedIn returns the file offset of the join that a doubt is about, or 0.
+func JoinNamedIn(doubt string) (at int64) {
+	if match := joinName.FindStringSubmatch(doubt); match != nil {
+		at, _ = strconv.ParseInt(match[1], 10, 64)
+	}
+	return at
 }
 
 // outscores reports that a join reaches a score, and has no close rival.
@@ -86,12 +98,12 @@ func guidedFit(image core.Image, grid core.Grid, format *core.Format, runs []cor
 
 // inPadding reports a join amid equal bytes in a format with lookalikes. Padding carries no state from one side to
 // the other, and what the bytes after it say for the join, they say for the same place in any lookalike.
-func inPadding(image core.Image, format *core.Format, runs []core.Run, at int64) bool {
+func inPadding(format *core.Format, content core.Content, at int64) bool {
 	const reach = 32 // on each side; coded data hardly ever repeats one byte so often
 	if !format.Lookalikes {
 		return false
 	}
-	around := core.NewBlockvector(image, runs...).Bytes(at-reach, 2*reach)
+	around := content.Bytes(at-reach, 2*reach)
 	return around != nil && !slices.ContainsFunc(around, func(b byte) bool { return b != around[0] })
 }
 
