@@ -10,17 +10,18 @@ import (
 const sharedExtentReads = 1 << 30
 
 // toExtent lengthens a broken file, as it lies on the disk, to the end that its framing gives. It is false if there is
-// none, or if another file lies before it.
-func (e *Engine) toExtent(c *candidate, contiguous attempt) (d draft, ok bool) {
-	if c.format.Extent == nil || contiguous.Verdict.Status != core.Broken || len(contiguous.Runs) != 1 {
+// none, or if another file lies before it. own is the length that is left of the broken file without other files.
+func (e *Engine) toExtent(c *candidate, contiguous attempt, own int64) (d draft, ok bool) {
+	verdict := contiguous.Verdict
+	if c.format.Extent == nil || verdict.Status != core.Broken || len(contiguous.Runs) != 1 || own < verdict.Confirmed {
 		return d, false
 	}
 	length, ok := e.measure(c.mark, e.evidence)
-	if !ok || length < contiguous.Verdict.Confirmed {
+	if !ok || length < verdict.Confirmed {
 		return d, false
 	}
 	d = draft{attempt: contiguous, damaged: true}
-	d.Runs, d.Verdict.ValidatesTo = []core.Run{{Offset: c.offset, Length: length}}, min(contiguous.Verdict.ValidatesTo, length)
+	d.Runs, d.Verdict.ValidatesTo = []core.Run{{Offset: c.offset, Length: length}}, min(verdict.ValidatesTo, length)
 	return d, firstShared(e.Edits.Covered, d.Runs, 0) == length && e.firstForeign(c, d) == length
 }
 
@@ -40,42 +41,58 @@ func (e *Engine) measure(header mark, image core.Image) (length int64, ok bool) 
 }
 
 // extentAllowance returns how many bytes Format.Extent may read for a header: a few times the distance to the next
-// candidate of the format, and a share of a fixed amount. So all calls together take time in proportion to the image.
+// unfinished file of the format, and a share of a fixed amount. So all calls together take time in proportion to the
+// image. For a header on the grid only one on the grid counts, since the others are mostly its own members and frames.
 func (e *Engine) extentAllowance(header mark) int64 {
 	const passes = 4
 	later := e.candidates[e.candidatesFrom(header.offset+1):]
 	end := e.evidence.Size()
-	if i := slices.IndexFunc(later, func(c *candidate) bool { return c.format == header.format }); i >= 0 {
+	onGrid := func(offset int64) bool { return startsBlock(e.gridAt(offset), offset) }
+	i := slices.IndexFunc(later, func(c *candidate) bool {
+		return c.format == header.format && c.unfinished() && (onGrid(c.offset) || !onGrid(header.offset))
+	})
+	if i >= 0 {
 		end = later[i].offset
 	}
 	return passes*(end-header.offset) + sharedExtentReads/int64(max(len(e.candidates), 1))
 }
 
+// meteredPage is the unit in which spans are charged, since the caller may want one byte of a span or all of it.
+const meteredPage = 4 << 10
+
 // meteredContent is content of which only so many bytes may be read.
 type meteredContent struct {
 	core.Content
 	left int64
+	// paidEnd is the end of the page that the last span lay in.
+	paidEnd int64
 }
 
 // overdrawn unwinds the code that has read too much.
 type overdrawn struct{}
 
-func (m *meteredContent) charge(data []byte) []byte {
-	m.left -= int64(len(data))
+func (m *meteredContent) charge(size int64) {
+	m.left -= size
 	if m.left < 0 {
 		panic(overdrawn{})
 	}
-	return data
 }
 
-// Span implements core.Content.
+// Span implements core.Content. A further span in the same page costs one byte.
 func (m *meteredContent) Span(offset int64) []byte {
-	const longestSpan = 4 << 10 // all of it is charged, though the caller may want one byte
-	span := m.Content.Span(offset)
-	return m.charge(span[:min(len(span), longestSpan)])
+	span, end := m.Content.Span(offset), offset&^(meteredPage-1)+meteredPage
+	if end == m.paidEnd {
+		m.charge(1)
+	} else {
+		m.charge(meteredPage)
+	}
+	m.paidEnd = end
+	return span[:min(int64(len(span)), end-offset)]
 }
 
 // Bytes implements core.Content.
 func (m *meteredContent) Bytes(offset int64, n int) []byte {
-	return m.charge(m.Content.Bytes(offset, n))
+	data := m.Content.Bytes(offset, n)
+	m.charge(int64(len(data)))
+	return data
 }

@@ -17,6 +17,10 @@ const ledgerEntry = 1024
 func ledgerFile(seed uint64, entries int) []byte {
 	data := noise(seed, entries*ledgerEntry)
 	binary.BigEndian.PutUint32(data[copy(data, "LDGR"):], uint32(len(data)))
+	return withEntryCRCs(data)
+}
+
+func withEntryCRCs(data []byte) []byte {
 	for entry := range slices.Chunk(data, ledgerEntry) {
 		binary.BigEndian.PutUint32(entry[ledgerEntry-crc32.Size:], crc32.ChecksumIEEE(entry[:ledgerEntry-crc32.Size]))
 	}
@@ -126,13 +130,72 @@ func TestExtentsThatNeverEndReadABoundedAmount(t *testing.T) {
 	var read atomic.Int64
 	format := ledgerFormat()
 	format.Extent = func(content core.Content) (int64, bool) {
-		for {
-			read.Add(int64(len(content.Span(0))))
+		for at := int64(0); ; at ^= testBlock {
+			read.Add(int64(len(content.Span(at))))
 		}
 	}
 	image := bytes.Repeat(damagedLedger(), files)
 	got := carve(t, image, Options{Formats: []core.Format{format}, ContiguousOnly: true}).records
 	if len(got) != files || read.Load() > sharedExtentReads+4*int64(len(image)) {
 		t.Errorf("%d files, after reading %d bytes", len(got), read.Load())
+	}
+}
+
+// ledgerHolding returns a ledger that stores a small file at the start of each of the given blocks.
+func ledgerHolding(places ...int) []byte {
+	data := ledgerFile(1, 80)
+	for _, block := range places {
+		copy(data[block*testBlock:], sealed(noise(uint64(block), 100)))
+	}
+	return withEntryCRCs(data)
+}
+
+func TestADamagedFileKeepsTheMembersThatItsChecksReach(t *testing.T) {
+	file := ledgerHolding(1, 2)
+	file[10*testBlock]++
+	options := Options{Formats: []core.Format{ledgerFormat(), sealedFormat()}, BlockSize: testBlock, ContiguousOnly: true}
+	if got := onlyPromising(carve(t, file, options)); got.Size != int64(len(file)) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestManyMembersDoNotVouchForAFileAfterTheDamage(t *testing.T) {
+	members := []int{2, 3, 4, 5}
+	file, format := ledgerHolding(members...), ledgerFormat()
+	file[testBlock]++
+	copy(file[10*testBlock:], padded(sealed(noise(99, 100)), testBlock))
+	format.Extent = func(content core.Content) (int64, bool) {
+		length, _ := ledgerLength(content)
+		return length, !slices.ContainsFunc(members, func(block int) bool { return content.Span(int64(block) * testBlock)[0] != 'S' })
+	}
+	options := Options{Formats: []core.Format{format, sealedFormat()}, BlockSize: testBlock, ContiguousOnly: true}
+	if got := onlyPromising(carve(t, file, options)); got.Size > 10*testBlock {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAFilesOwnPartsDoNotUseUpItsAllowance(t *testing.T) {
+	e := newEngine(t, make([]byte, 64*testBlock), Options{Formats: []core.Format{ledgerFormat()}, BlockSize: testBlock})
+	must(t, e.Run(t.Context()))
+	const part, stray, next = testBlock + core.SectorSize, 2 * testBlock, 10 * testBlock
+	for _, offset := range []int64{0, part, stray, next} {
+		c := e.newCandidate(mark{&e.options.Formats[0], offset})
+		c.Best.Verdict.Promising = offset != stray
+		e.candidates = append(e.candidates, c)
+	}
+	if got := e.extentAllowance(e.candidates[0].mark) - sharedExtentReads/4; got != 4*next {
+		t.Errorf("the allowance for the distance is %d", got)
+	}
+}
+
+func TestTheMeterChargesAPageOnceForTheSpansInIt(t *testing.T) {
+	const size, step = 16 * testBlock, 64
+	content := core.NewBlockvector(core.MemoryImage(make([]byte, size)), core.Run{Length: size})
+	meter := &meteredContent{Content: content, left: 100 * size}
+	for at := int64(0); at < size; at += step {
+		meter.Span(at)
+	}
+	if charged := 100*size - meter.left; charged < size || charged > 2*size {
+		t.Errorf("%d bytes are charged for %d", charged, size)
 	}
 }

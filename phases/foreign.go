@@ -85,7 +85,7 @@ func (h *host) embeds(part core.Run) bool {
 	start, confirmed := h.layout.Locate(part.Offset), h.Verdict.Confirmed
 	switch offGrid := !startsBlock(h.engine.gridAt(start), start); {
 	case h.whole() && part.Offset == confirmed: // as intruderIn leaves it, for a part where the format embeds nothing
-	case part.End() <= confirmed && (offGrid || h.whole()):
+	case part.End() <= confirmed && (offGrid || h.framed()): // a damaged file's start was tested before it was lengthened
 		return true
 	case offGrid && h.framed():
 		return true
@@ -104,7 +104,7 @@ func (h *host) depends(part core.Run) bool {
 	}
 	h.probes++
 	if part.End() > h.reach || h.probes > mostProbes {
-		return part.End() <= h.reach
+		return part.End() <= h.reach && !h.damaged // no check reaches past the damage
 	}
 	part.Length += -part.End() & (core.SectorSize - 1)
 	garbled := garbledImage{h.engine.evidence, search.Before(search.After(h.Runs, part.Offset), part.Length)}

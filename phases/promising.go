@@ -37,7 +37,7 @@ func (e *Engine) promisingLayout(c *candidate) draft {
 	if improves && (best.whole() || best.Verdict.Confirmed > contiguous.Verdict.ValidatesTo) {
 		return best
 	}
-	if damaged, ok := e.toExtent(c, contiguous); ok {
+	if damaged, ok := e.toExtent(c, contiguous, totalLength(plain.Runs)); ok {
 		return damaged
 	}
 	if improves {
