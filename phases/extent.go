@@ -35,7 +35,7 @@ func (e *Engine) measure(header mark, image core.Image) (length int64, ok bool) 
 				panic(value)
 			}
 		}()
-		length, ok = header.format.Extent(&meteredContent{Content: disk, left: e.extentAllowance(header)})
+		length, ok = header.format.Extent(&meteredContent{disk, e.extentAllowance(header), map[int64]bool{}})
 	})
 	return length, ok && length > 0 && length <= disk.Len()
 }
@@ -57,15 +57,19 @@ func (e *Engine) extentAllowance(header mark) int64 {
 	return passes*(end-header.offset) + sharedExtentReads/int64(max(len(e.candidates), 1))
 }
 
-// meteredPage is the unit in which spans are charged, since the caller may want one byte of a span or all of it.
-const meteredPage = 4 << 10
+const (
+	// meteredPage is the unit in which spans are charged, since the caller may want one byte of a span or all of it.
+	meteredPage = 4 << 10
+	// revisitCost is for a further span in a page. Decoders ask for many, but a loop must still run out.
+	revisitCost = 32
+)
 
 // meteredContent is content of which only so many bytes may be read.
 type meteredContent struct {
 	core.Content
 	left int64
-	// paidEnd is the end of the page that the last span lay in.
-	paidEnd int64
+	// paid holds the pages that spans have lain in.
+	paid map[int64]bool
 }
 
 // overdrawn unwinds the code that has read too much.
@@ -78,16 +82,16 @@ func (m *meteredContent) charge(size int64) {
 	}
 }
 
-// Span implements core.Content. A further span in the same page costs one byte.
+// Span implements core.Content.
 func (m *meteredContent) Span(offset int64) []byte {
-	span, end := m.Content.Span(offset), offset&^(meteredPage-1)+meteredPage
-	if end == m.paidEnd {
-		m.charge(1)
+	if page := offset / meteredPage; m.paid[page] {
+		m.charge(revisitCost)
 	} else {
 		m.charge(meteredPage)
+		m.paid[page] = true
 	}
-	m.paidEnd = end
-	return span[:min(int64(len(span)), end-offset)]
+	span := m.Content.Span(offset)
+	return span[:min(int64(len(span)), meteredPage-offset%meteredPage)]
 }
 
 // Bytes implements core.Content.

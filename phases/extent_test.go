@@ -130,8 +130,8 @@ func TestExtentsThatNeverEndReadABoundedAmount(t *testing.T) {
 	var read atomic.Int64
 	format := ledgerFormat()
 	format.Extent = func(content core.Content) (int64, bool) {
-		for at := int64(0); ; at ^= testBlock {
-			read.Add(int64(len(content.Span(at))))
+		for {
+			read.Add(int64(len(content.Bytes(0, testBlock))))
 		}
 	}
 	image := bytes.Repeat(damagedLedger(), files)
@@ -191,11 +191,12 @@ func TestAFilesOwnPartsDoNotUseUpItsAllowance(t *testing.T) {
 func TestTheMeterChargesAPageOnceForTheSpansInIt(t *testing.T) {
 	const size, step = 16 * testBlock, 64
 	content := core.NewBlockvector(core.MemoryImage(make([]byte, size)), core.Run{Length: size})
-	meter := &meteredContent{Content: content, left: 100 * size}
+	meter := &meteredContent{content, 100 * size, map[int64]bool{}}
 	for at := int64(0); at < size; at += step {
 		meter.Span(at)
+		meter.Span(size - 1 - at)
 	}
-	if charged := 100*size - meter.left; charged < size || charged > 2*size {
+	if charged := 100*size - meter.left; charged <= size || charged > 2*size {
 		t.Errorf("%d bytes are charged for %d", charged, size)
 	}
 }
