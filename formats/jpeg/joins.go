@@ -16,6 +16,26 @@ const untiedDoubt = "nothing ties the data after the join at byte %d to the data
 // leastCoded is the least entropy-coded data that ties anything. Fewer bytes may well be the same in another picture.
 const leastCoded = 32
 
+// pastFlat returns the offset from which a join in a scan has leastCoded different bytes before it, or else its end.
+// A flat start, such as a white sky or the margin of a page, repeats a few bytes, and is the same in many pictures.
+func pastFlat(content core.Content, scan wholeScan) int64 {
+	var seen [256]bool
+	at, different := scan.start, 0
+	for at < scan.end {
+		span := content.Span(at)
+		for _, b := range span[:min(int64(len(span)), scan.end-at)] {
+			if different == leastCoded {
+				return at
+			}
+			if !seen[b] {
+				seen[b], different = true, different+1
+			}
+			at++
+		}
+	}
+	return at
+}
+
 const eoiSize = 2
 
 // between returns the joins from one offset up to another.
@@ -41,7 +61,10 @@ func (s *codestream) headerEnd() int64 {
 
 // untiedJoin returns the first join of a whole primary picture that nothing ties across, or 0.
 func (s *codestream) untiedJoin(content core.Content) int64 {
-	joins := between(content.Joins(), 0, min(s.headerEnd(), s.offset))
+	if len(content.Joins()) == 0 {
+		return 0
+	}
+	joins := between(content.Joins(), 0, pastFlat(content, s.scans[0]))
 	if len(joins) > 0 && !thumbnailsTie(content, joins, s.scans[0].start) {
 		return joins[0]
 	}

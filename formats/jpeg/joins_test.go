@@ -77,6 +77,22 @@ func TestJoinInTheHeaderNeedsAThumbnailThatShowsThePicture(t *testing.T) {
 	wantUntied(t, "no thumbnail", joined(sample("baseline"), 512), 512)
 }
 
+// Two scanned pages, or two photos under a white sky, start their scans with the same bytes.
+func TestJoinInAFlatStartIsNotTied(t *testing.T) {
+	page := func(seed uint64) []byte {
+		scene := picture.Landscape(seed, 640, 480)
+		draw.Draw(scene, image.Rect(0, 0, 640, 240), image.White, image.Point{}, draw.Src)
+		return withSegment(encode(t, scene, 85), com, fmt.Appendf(nil, "day %d", seed))
+	}
+	const inFlat, inDetail = 2048, 8192
+	wantUntied(t, "another page", joined(slices.Concat(page(1)[:inFlat], page(2)[inFlat:]), inFlat), inFlat)
+	wantUntied(t, "after the flat start", joined(page(1), inDetail), 0)
+
+	data, other := shot(t, 1, 0, 40), shot(t, 2, 0, 40)
+	inBar := find(data, sos) + 64
+	wantUntied(t, "in the black bar of a thumbnail", joined(slices.Concat(data[:inBar], other[inBar:]), inBar), inBar)
+}
+
 func TestUnfinishedPhotoIsNotConfirmedPastAJoinInItsHeader(t *testing.T) {
 	if got := Format().NewValidator().Feed(joined(sample("progressive")[:9000], 100)); got.Confirmed != 100 {
 		t.Errorf("got %+v", got)

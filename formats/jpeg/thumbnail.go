@@ -24,9 +24,9 @@ const (
 
 // thumbnail is a whole picture inside the metadata.
 type thumbnail struct {
-	// start and end are those of its entropy-coded data.
-	start, end int64
-	painted    *painter
+	// start and end are those of its entropy-coded data, and varied is where that has stopped being flat.
+	start, varied, end int64
+	painted            *painter
 }
 
 // thumbnailsTie reports that every run that ends at a join in the header belongs to the picture. It does if its end lies
@@ -40,7 +40,7 @@ func thumbnailsTie(content core.Content, joins []int64, headerEnd int64) bool {
 	var start int64
 	for _, join := range joins {
 		ties := func(t thumbnail) bool {
-			if min(t.end, join)-max(t.start, start) < leastCoded {
+			if join < t.varied || min(t.end, join)-max(t.start, start) < leastCoded {
 				return false
 			}
 			return join < t.end || likeness(t.painted, picture()) >= leastLikeness
@@ -62,7 +62,7 @@ func findThumbnails(header core.Content) (found []thumbnail) {
 		}
 		s, painted := paint(header, at+int64(i))
 		if s.status == core.Complete {
-			found = append(found, thumbnail{s.scans[0].start, s.scans[0].end, painted})
+			found = append(found, thumbnail{s.scans[0].start, pastFlat(header, s.scans[0]), s.scans[0].end, painted})
 		}
 		at = s.offset
 	}
