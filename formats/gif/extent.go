@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// mostLostSubBlocks bounds an overwritten pieceSize, at about 64 KiB.
+	// mostLostSubBlocks bounds an overwritten stretch, at about 64 KiB.
 	mostLostSubBlocks = 256
 	// inPhase is how many sub-blocks of the usual size in a row are no chance.
 	inPhase = 3

@@ -44,12 +44,12 @@ func followChunks(content core.Content) (end int64, image []core.Run, ok bool) {
 }
 
 // bridge extends the IDAT chunks over a header that is lost at an offset, up to a sound chunk. Encoders give all but
-// the last one size.
+// the last one size. It changes the list in place, since a file may need a bridge at every other chunk.
 func bridge(content core.Content, image []core.Run, lost int64) (longer []core.Run, ok bool) {
 	if len(image) == 0 || image[len(image)-1].End() != lost {
 		return nil, false
 	}
-	longer = slices.Clone(image)
+	longer = image
 	longer[len(longer)-1].Length = image[0].Length // its own may be what is damaged
 	for range mostLostChunks + 1 {
 		next := core.Run{Offset: longer[len(longer)-1].End(), Length: image[0].Length}

@@ -1,7 +1,9 @@
 package png
 
 import (
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
@@ -30,6 +32,19 @@ func TestCutOffFileDoesNotEndAtASiblingsIEND(t *testing.T) {
 		for _, rest := range [][]byte{sibling, sibling[cut+4096:], other[cut:]} {
 			formattest.WantUnmeasured(t, Format(), slices.Concat(data[:cut], rest))
 		}
+	}
+}
+
+func TestManyLostHeadersTakeLittleMemory(t *testing.T) {
+	const pairs, emptyIDAT = 5000, "\x00\x00\x00\x00IDAT\x35\xaf\x06\x1e"
+	lostAndSound := strings.Repeat("\x00", len(emptyIDAT)) + emptyIDAT
+	data := []byte(signature + emptyIDAT + strings.Repeat(lostAndSound, pairs))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	formattest.WantUnmeasured(t, Format(), data)
+	runtime.ReadMemStats(&after)
+	if used := after.TotalAlloc - before.TotalAlloc; used > 100*uint64(len(data)) {
+		t.Errorf("%d bytes took %d to measure", len(data), used)
 	}
 }
 
