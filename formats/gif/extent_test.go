@@ -29,11 +29,5 @@ func TestCutOffFileDoesNotEndAtASiblingsTrailer(t *testing.T) {
 
 func FuzzExtent(f *testing.F) {
 	f.Add(formattest.Over(sample("87a"), 2048, make([]byte, 512)))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-		content.End()
-		if got, ok := extent(content); ok && got > content.Len() {
-			t.Fatalf("an extent of %d in %d bytes", got, len(data))
-		}
-	})
+	formattest.FuzzMeasure(f, Format())
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"testing"
 
-	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
 )
@@ -38,11 +37,5 @@ func TestCutOffStreamDoesNotEndWithASibling(t *testing.T) {
 
 func FuzzExtent(f *testing.F) {
 	f.Add(formattest.Over(sample("ape"), 2048, make([]byte, 1024)))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-		content.End()
-		if got, ok := extent(content); ok && got > content.Len() {
-			t.Fatalf("an extent of %d in %d bytes", got, len(data))
-		}
-	})
+	formattest.FuzzMeasure(f, Format())
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
 )
@@ -51,11 +50,5 @@ func TestManyLostHeadersTakeLittleMemory(t *testing.T) {
 func FuzzExtent(f *testing.F) {
 	data := named("empty-idats").Data
 	f.Add(formattest.Over(data, 1024, make([]byte, 512)))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-		content.End()
-		if got, ok := extent(content); ok && got > content.Len() {
-			t.Fatalf("an extent of %d in %d bytes", got, len(data))
-		}
-	})
+	formattest.FuzzMeasure(f, Format())
 }
