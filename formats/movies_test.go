@@ -20,7 +20,8 @@ import (
 func motionPhotos(video []byte) []samples.Sample {
 	photo := samples.Of("jpeg", 1)[0].Data
 	withApp1 := func(data string) []byte {
-		return slices.Concat(binary.BigEndian.AppendUint16([]byte("\xff\xd8\xff\xe1"), uint16(len(data)+2)), []byte(data), photo[2:])
+		head := binary.BigEndian.AppendUint16([]byte("\xff\xd8\xff\xe1"), uint16(len(data)+2))
+		return slices.Concat(head, []byte(data), photo[2:])
 	}
 	long := func(n int) string { return string(binary.LittleEndian.AppendUint32(nil, uint32(n))) }
 	const fieldType, name = "\x00\x00\x30\x0a", "MotionPhoto_Data"
