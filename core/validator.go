@@ -78,6 +78,9 @@ type Verdict struct {
 	Reason string
 	// Doubt, on a Complete file, says why it cannot be called VALIDATED. The file is then PROMISING.
 	Doubt string
+	// DoubtStands says that the only Doubt is about data that goes unchecked, which no other layout would lift. Such a
+	// file is not searched if it lies in one piece.
+	DoubtStands bool
 	// Note is a remark for the manifest that casts no doubt, such as a check that could not be made.
 	Note string
 }

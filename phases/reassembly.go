@@ -102,7 +102,8 @@ func (e *Engine) drainQueue(ctx, limited context.Context) error {
 
 // wantsSearch reports that reassembly could improve on a candidate.
 func (c *candidate) wantsSearch() bool {
-	return !c.gone && c.Abandoned == "" && !c.Excluded && c.format.Reassembles() && !c.Best.validates()
+	hopeless := c.Best.Verdict.DoubtStands && len(c.Best.Runs) == 1 && len(c.Best.Doubts) == 0 && c.Priority == 0
+	return !c.gone && c.Abandoned == "" && !c.Excluded && c.format.Reassembles() && !c.Best.validates() && !hopeless
 }
 
 // openF1 queues the promising candidates of this grid, for a search from the start.

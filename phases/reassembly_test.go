@@ -327,3 +327,32 @@ func TestTheClassifierOrdersTheSearchAndExcludesNothing(t *testing.T) {
 		}
 	}
 }
+
+// undecoded doubts every whole file, as a format does for a codec that it does not know.
+type undecoded struct {
+	core.Validator
+	stands bool
+}
+
+func (u undecoded) Fork() core.Validator { return undecoded{u.Validator.Fork(), u.stands} }
+
+func (u undecoded) Feed(content core.Content) core.Verdict {
+	verdict := u.Validator.Feed(content)
+	if verdict.Status == core.Complete {
+		verdict.Doubt, verdict.DoubtStands = "it was not decoded", u.stands
+	}
+	return verdict
+}
+
+func TestAWholeFileIsNotSearchedIfItsDoubtWouldStand(t *testing.T) {
+	file := sealed(noise(1, 3*testBlock))
+	for _, stands := range []bool{false, true} {
+		format := sealedFormat()
+		format.NewValidator = func() core.Validator { return undecoded{&sealValidator{}, stands} }
+		result := carve(t, laidOut(0, testBlock, file, filler(1, 3)), Options{Formats: []core.Format{format}, BlockSize: testBlock})
+		got := result.graded(core.Promising)
+		if len(got) != 1 || !bytes.Equal(result.content(got[0]), file) || stands != (result.final.Trials == 0) {
+			t.Errorf("stands %v: %d trials gave %+v", stands, result.final.Trials, got)
+		}
+	}
+}

@@ -105,6 +105,7 @@ func (v *validator) finish(content core.Content) bool {
 	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, v.at, confirmed
 	v.verdict.Doubt = cmp.Or(v.doubt, v.payload.doubt())
+	v.verdict.DoubtStands = v.verdict.Doubt != "" && v.verdict.Doubt == v.payload.unchecked.Doubt()
 	// A recording of unknown size has no index that would show a lost cluster.
 	if v.verdict.Evidence = core.ByChecksum; v.bareCluster || live {
 		v.verdict.Evidence = core.ByStructure

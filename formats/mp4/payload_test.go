@@ -114,3 +114,13 @@ func TestASignOfDamageIsNamedBeforeWhatWasNotDecoded(t *testing.T) {
 		t.Errorf("a movie that ends in zeros got %+v", got)
 	}
 }
+
+func TestOnlyTheDoubtAboutUndecodedDataStands(t *testing.T) {
+	file := slices.Concat(sample(1, "moov first"), box("uuid", formattest.Noise(1, 90000)), box("free", make([]byte, 24)))
+	if got := conformance.Validate(Format(), file); !got.DoubtStands {
+		t.Errorf("in one piece: %+v", got)
+	}
+	if got := joinedAt(file, len(file)-8*core.SectorSize); got.DoubtStands {
+		t.Errorf("with a join: %+v", got)
+	}
+}

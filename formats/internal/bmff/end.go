@@ -28,6 +28,7 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 		v.raise(v.sound.Doubt())
 	}
 	if !v.searching { // a search decodes little, and no other layout would lift this doubt
+		v.verdict.DoubtStands = v.doubt == "" && v.unchecked.Doubt() != ""
 		v.raise(v.unchecked.Doubt())
 	}
 	done := &v.verdict
