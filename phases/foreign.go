@@ -83,11 +83,15 @@ func (d draft) framed() bool { return d.whole() || d.damaged }
 // embeds reports that a validated file is a part of the host, and not a neighbour or a later arrival.
 func (h *host) embeds(part core.Run) bool {
 	start, confirmed := h.layout.Locate(part.Offset), h.Verdict.Confirmed
-	switch offGrid := !startsBlock(h.engine.gridAt(start), start); {
+	grid := h.engine.gridAt(start)
+	intoBlock := start - grid.Start(grid.BlockAt(start))
+	// Foreign data comes in whole blocks, so a block that has the header or a confirmed byte is the host's throughout.
+	inOwnBlock := part.Offset-intoBlock < max(confirmed, 1)
+	switch {
 	case h.whole() && part.Offset == confirmed: // as intruderIn leaves it, for a part where the format embeds nothing
-	case part.End() <= confirmed && (offGrid || h.framed()): // a damaged file's start was tested before it was lengthened
+	case part.End() <= confirmed && h.framed(): // a damaged file's start was tested before it was lengthened
 		return true
-	case offGrid && h.framed():
+	case intoBlock > 0 && (inOwnBlock || h.framed()):
 		return true
 	}
 	return h.depends(part)

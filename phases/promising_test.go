@@ -251,3 +251,15 @@ func TestAFileInsideOneOfItsKindTakesNothingFromIt(t *testing.T) {
 		t.Errorf("got %+v", result.records)
 	}
 }
+
+func TestAReassembledThumbnailDoesNotShortenItsBrokenHost(t *testing.T) {
+	const sealHead = len(sealHeader) + 4
+	inner := sealed(noise(1, testBlock))
+	outer := sealed(slices.Concat(noise(2, core.SectorSize-sealHead), inner, noise(3, 2*testBlock)))
+	image := laidOut(0, testBlock, blocks(outer, 0, 1), filler(1, 2), blocks(outer, 1, 2), filler(2, 2))
+	result := carve(t, image, Options{Formats: []core.Format{sealedFormat()}, BlockSize: testBlock, Offset: new(int64)})
+	result.wantValidated(inner)
+	if got := onlyPromising(result); !bytes.HasPrefix(result.content(got), blocks(outer, 0, 1)) {
+		t.Errorf("got %+v", got)
+	}
+}
