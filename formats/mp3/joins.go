@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // auditLink looks at a frame whose main_data_begin is the first after a join. Without totals nothing else would show
@@ -43,7 +44,7 @@ func (v *validator) checksAcross(content core.Content, join int64) bool {
 	sound := s.start + s.totals.frameSize
 	switch {
 	case v.verdict.Evidence == core.ByDecode: // the engine weighs such joins by the guide's score
-		return join > sound+headerSize && join <= s.lastFrame
+		return join > sound+headerSize && join <= s.lastFrame && !inPadding(content, join)
 	case v.verdict.Evidence != core.ByChecksum || join >= s.end:
 		return false
 	case join < sound: // the counts tie the head to the sound, and no checksum covers the filling after the LAME tag
@@ -56,4 +57,11 @@ func (v *validator) checksAcross(content core.Content, join int64) bool {
 	const fewBytes = 4
 	rest := content.Bytes(join, int(min(s.end+1, content.Len())-join))
 	return s.end-join >= fewBytes && leadingRun(rest, rest[0]) < len(rest)
+}
+
+// inPadding reports a join amid equal bytes, as in silence. Any song of the encoder has them, and they carry no state.
+func inPadding(content core.Content, join int64) bool {
+	const reach = 32 // on each side; coded sound hardly ever repeats one byte so often
+	around := content.Bytes(join-reach, 2*reach)
+	return around != nil && texture.Uniform(around)
 }

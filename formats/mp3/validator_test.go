@@ -146,6 +146,21 @@ func TestJoinNeedsACheckAcrossIt(t *testing.T) {
 	}
 }
 
+func TestJoinInPaddingIsDoubted(t *testing.T) {
+	const frames, frameSize, afterSideInfo = 40, 417, 36 // of silence in stereo, at 128 kbit/s and 44.1 kHz
+	data := bytes.Repeat(append([]byte{0xff, 0xfb, 0x90, 0}, make([]byte, frameSize-headerSize)...), 1+frames)
+	copy(data[afterSideInfo:], binary.BigEndian.AppendUint32([]byte("Xing\x00\x00\x00\x01"), frames))
+	for join, want := range map[int64]bool{20 * frameSize: true, 20*frameSize + 200: false} {
+		disk := slices.Concat(data[:join], noise(1, sector), data[join:])
+		content := core.NewBlockvector(core.MemoryImage(disk),
+			core.Run{Length: join}, core.Run{Offset: join + sector, Length: int64(len(data))})
+		content.End()
+		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || validated(got) != want {
+			t.Errorf("joined at %d: %+v", join, got)
+		}
+	}
+}
+
 func TestOverwrittenJPEGCoverIsNoticed(t *testing.T) {
 	var body bytes.Buffer
 	body.WriteString("\x00image/jpeg\x00\x03\x00")

@@ -46,15 +46,11 @@ func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.F
 	if verdict.Doubt != "" {
 		doubts = append(doubts, verdict.Doubt)
 	}
-	layout, named := core.NewBlockvector(image, runs...), JoinNamedIn(verdict.Doubt)
-	for _, at := range layout.Joins() {
+	named := JoinNamedIn(verdict.Doubt)
+	for _, at := range core.NewBlockvector(image, runs...).Joins() {
 		i := sort.Search(len(blocks), func(i int) bool { return blocks[i].offset >= at })
-		switch {
-		case at == named:
-		case fitOf(blocks[i:]) < leastScore:
+		if at != named && fitOf(blocks[i:]) < leastScore {
 			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
-		case inPadding(format, layout, at):
-			doubts = append(doubts, fmt.Sprintf(paddingDoubt, at))
 		}
 	}
 	return append(doubts, namedDips(blocks)...)

@@ -138,7 +138,7 @@ func (s *Search) judge() {
 		for ; !checked && f == s.whole && f.slid < len(f.joins); f.slid++ {
 			s.slide(f, f.slid)
 		}
-		doubts, layout := slices.Clone(f.flaws), core.NewBlockvector(s.pool.Image(), f.runs...)
+		doubts := slices.Clone(f.flaws)
 		for _, j := range f.joins {
 			switch {
 			case j.cut.path.doubt != "":
@@ -146,8 +146,6 @@ func (s *Search) judge() {
 			case checked, slices.ContainsFunc(f.flaws, func(flaw string) bool { return JoinNamedIn(flaw) == j.cut.at }):
 			case j.score() < leastScore:
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
-			case inPadding(s.pool.format, layout, j.cut.at):
-				doubts = append(doubts, fmt.Sprintf(paddingDoubt, j.cut.at))
 			case s.maySplice(f, j):
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d may lead into a similar file", j.cut.at))
 			}

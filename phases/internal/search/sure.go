@@ -95,17 +95,3 @@ func guidedFit(image core.Image, grid core.Grid, format *core.Format, runs []cor
 	sums, _ := profile(blocks[first:])
 	return slices.Max(sums), sums[len(sums)-1]
 }
-
-// inPadding reports a join amid equal bytes in a format with lookalikes. Padding carries no state from one side to
-// the other, and what the bytes after it say for the join, they say for the same place in any lookalike.
-func inPadding(format *core.Format, content core.Content, at int64) bool {
-	const reach = 32 // on each side; coded data hardly ever repeats one byte so often
-	if !format.Lookalikes {
-		return false
-	}
-	around := content.Bytes(at-reach, 2*reach)
-	return around != nil && !slices.ContainsFunc(around, func(b byte) bool { return b != around[0] })
-}
-
-// paddingDoubt takes the join's file offset.
-const paddingDoubt = "the join at byte %d lies in padding, so nothing ties what follows to what comes before"

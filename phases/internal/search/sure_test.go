@@ -1,7 +1,6 @@
 package search
 
 import (
-	"bytes"
 	"slices"
 	"testing"
 
@@ -95,20 +94,6 @@ func TestWhatFitsWellWithstandsAWholeFileWithAWeakJoin(t *testing.T) {
 		image, grid, format := tallied(c.blocks...)
 		if got := Withstands(image, grid, format, []core.Run{{Length: image.Size()}}, tallyBlock, c.joins); got != c.want {
 			t.Errorf("%s: got %v", name, got)
-		}
-	}
-}
-
-func TestAJoinInPaddingIsDoubtedIfTheFormatHasLookalikes(t *testing.T) {
-	runs := []core.Run{{Length: tallyBlock}, {Offset: 2 * tallyBlock, Length: 2 * tallyBlock}}
-	for _, c := range []struct{ lookalikes, padding bool }{{true, true}, {true, false}, {false, true}} {
-		image, grid, format := tallied(150, 0, 120, 255)
-		copy(image[tallyBlock-100:], bytes.Repeat([]byte{120}, 100))
-		if format.Lookalikes = c.lookalikes; c.padding {
-			copy(image[2*tallyBlock:], bytes.Repeat([]byte{120}, 100))
-		}
-		if doubts := Audit(t.Context(), image, grid, format, runs); (len(doubts) > 0) != (c.lookalikes && c.padding) {
-			t.Errorf("%+v: %q", c, doubts)
 		}
 	}
 }
