@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"sherd/core"
-	"sherd/formats/internal/once"
 )
 
 const (
@@ -23,7 +22,6 @@ const (
 
 // extent implements core.Format.Extent, for damage in the data of one frame. The rest of the file must be sound.
 func extent(content core.Content) (length int64, ok bool) {
-	content = once.Content(content)
 	var v validator
 	v.readTo(content, content.Len())
 	if v.verdict.Status != core.Broken || v.state != inImageData || v.data.usualSize == 0 {

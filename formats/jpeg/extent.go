@@ -4,12 +4,10 @@ import (
 	"bytes"
 
 	"sherd/core"
-	"sherd/formats/internal/once"
 )
 
 // extent implements core.Format.Extent. JPEG states no length and any photo ends in EOI, so the marker alone shows nothing.
 func extent(content core.Content) (length int64, ok bool) {
-	content = once.Content(content)
 	var primary codestream
 	if primary.feed(content); !primary.passDamage(content) {
 		return 0, false
