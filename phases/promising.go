@@ -78,13 +78,23 @@ func (e *Engine) improves(c *candidate, searched, plain attempt) bool {
 	}
 	var shown bool
 	e.shielded(c.mark, func() {
-		if searched.whole() && plain.Verdict.Confirmed <= parting+search.LuckyBytes {
+		if completes(searched, plain) && plain.Verdict.Confirmed <= parting+search.LuckyBytes {
 			shown = !search.Withstands(e.evidence, grid, c.format, plain.Runs, parting, searched.Joins)
 		} else if i := slices.IndexFunc(searched.Joins, func(join core.Join) bool { return join.At == parting }); i >= 0 {
 			shown = search.Displaces(e.evidence, grid, c.format, plain.Runs, searched.Joins[i])
 		}
 	})
 	return shown
+}
+
+// completes reports that a search has made a file whole. If phase C's is whole too, that shows nothing by itself: the
+// search's must be rid of its doubt, by joins that fit better than chance.
+func completes(searched, plain attempt) bool {
+	if !searched.whole() || !plain.whole() {
+		return searched.whole()
+	}
+	sameDoubt := plain.Verdict.Doubt != "" && searched.Verdict.Doubt == plain.Verdict.Doubt
+	return !sameDoubt && !slices.ContainsFunc(searched.Joins, func(join core.Join) bool { return join.Odds < 0 })
 }
 
 // dissent says where a search, whose layout is not written, would have left the one that is.

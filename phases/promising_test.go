@@ -171,6 +171,30 @@ func TestAGuidesFalseAlarmCostsNoTrueByte(t *testing.T) {
 	}
 }
 
+func TestOneWholeFileReplacesAnotherOnlyIfItLiftsTheDoubt(t *testing.T) {
+	whole := func(doubt string, scores ...float64) attempt {
+		a := attempt{Verdict: core.Verdict{Status: core.Complete, Doubt: doubt}}
+		for _, score := range scores {
+			a.Joins = append(a.Joins, core.Join{Choice: core.Choice{Odds: score}})
+		}
+		return a
+	}
+	for name, test := range map[string]struct {
+		searched, plain attempt
+		want            bool
+	}{
+		"a broken file is made whole": {whole("short", -5), attempt{}, true},
+		"the doubt is lifted":         {whole("", 20, 1), whole("odd"), true},
+		"the doubt stays":             {whole("short", 20), whole("short"), false},
+		"a join is unlikely":          {whole("", 20, -18), whole("odd"), false},
+		"nothing is whole":            {attempt{}, attempt{}, false},
+	} {
+		if got := completes(test.searched, test.plain); got != test.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
 // crackedSlab is a slab that calls all but its last block confirmed, though it looks at none of it, and breaks there.
 type crackedSlab struct{}
 
