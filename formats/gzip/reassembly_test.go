@@ -80,11 +80,15 @@ func TestTwoBreaksInOneStoredBlock(t *testing.T) {
 	formattest.WantCarved(t, Format(), slices.Concat(blank, head, tail, middle), testBlock, file)
 }
 
-func TestALostBlockLeavesTheTruePrefix(t *testing.T) {
+// No check refutes the blocks after the loss, so they stay, and no join is made up.
+func TestALostBlockLeavesTheTruePrefixAndWhatFollowsIt(t *testing.T) {
 	head, _, tail := pieces(samples.Of("gzip", 1)[0].Data, 4, 5)
 	got := carvetest.Carve(t, slices.Concat(blank, head, tail), Format(), testBlock)
-	if len(got[core.Validated]) != 0 || len(got[core.Promising]) != 1 || !bytes.Equal(got[core.Promising][0], head) {
-		t.Errorf("%d files are validated, and %d promising", len(got[core.Validated]), len(got[core.Promising]))
+	if len(got[core.Validated]) != 0 || len(got[core.Promising]) != 1 {
+		t.Fatalf("%d files are validated, and %d promising", len(got[core.Validated]), len(got[core.Promising]))
+	}
+	if file := got[core.Promising][0]; len(file) < len(head) || !bytes.HasPrefix(slices.Concat(head, tail), file) {
+		t.Errorf("it has %d bytes, and the true prefix has %d", len(file), len(head))
 	}
 }
 
