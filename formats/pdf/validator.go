@@ -118,6 +118,7 @@ func (v *validator) verdict() core.Verdict {
 	case core.Complete:
 		verdict.Promising, verdict.Evidence, verdict.Note = true, v.evidence(), v.note()
 		verdict.Doubt, verdict.Confirmed = cmp.Or(v.doubt, v.unvouched), v.at
+		verdict.DoubtStands = v.doubt == "" && v.unvouched != ""
 		if joins := v.joinsIn(0, v.at-1); v.doubt != "" && len(joins) > 0 {
 			verdict.Confirmed = joins[0]
 		}
