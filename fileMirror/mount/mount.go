@@ -5,7 +5,6 @@ package mount
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -61,11 +60,13 @@ func Serve(ctx context.Context, image core.Image, rest *fileMirror.Rest, folder 
 
 // detach unmounts a folder that is still in use. Its users get an error from their next read.
 func detach(folder string) error {
-	err := exec.Command("fusermount3", "-u", "-z", "--", folder).Run()
-	if errors.Is(err, exec.ErrNotFound) {
-		return exec.Command("fusermount", "-u", "-z", "--", folder).Run()
+	// The library that mounted it also looks in /bin, whatever PATH says.
+	for _, program := range []string{"fusermount3", "/bin/fusermount3", "fusermount", "/bin/fusermount"} {
+		if path, err := exec.LookPath(program); err == nil {
+			return exec.Command(path, "-u", "-z", "--", folder).Run()
+		}
 	}
-	return err
+	return exec.ErrNotFound
 }
 
 func oneLine(err error) string { return strings.Join(strings.Fields(err.Error()), " ") }

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"sherd/fixtures/testenv"
 )
 
 func must(t *testing.T, err error) {
@@ -29,6 +31,7 @@ type site struct {
 }
 
 func newSite(t *testing.T) site {
+	testenv.Tool(t, "wc", "coreutils")
 	s := site{t, t.TempDir()}
 	t.Setenv("PATH", s.dir+":"+os.Getenv("PATH"))
 	s.command("sbatch", `echo >>ids; echo "$(($(wc -l <ids)))$SUFFIX"`)
