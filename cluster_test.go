@@ -191,7 +191,8 @@ func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
 	if got.code != 1 || !strings.Contains(got.stderr, "cluster resubmit") {
 		t.Fatalf("a refused job: %+v", got)
 	}
-	if got = run(t, l.dir, binary, "cluster", "shard", out, "--index", "2"); got.code != 0 {
+	got = run(t, l.dir, binary, "cluster", "shard", out, "--index", "2")
+	if got.code != 0 {
 		t.Fatalf("%+v", got)
 	}
 	held := l.submit("resubmit", out, "--sbatch=--hold", "--sbatch=--array=%2")

@@ -88,7 +88,8 @@ func (l hybridLab) mount(blockmap string) (unmount func(signal os.Signal, code i
 	must(l.T, cmd.Start())
 	l.Cleanup(func() { _, _ = cmd.Process.Signal(syscall.SIGTERM), cmd.Wait() })
 	if _, err := bufio.NewReader(stdout).ReadString('\n'); err != nil {
-		if _ = cmd.Wait(); strings.Contains(stderr.String(), "FUSE refused") {
+		_ = cmd.Wait()
+		if strings.Contains(stderr.String(), "FUSE refused") {
 			l.Skip(stderr.String())
 		}
 		l.Fatal(stderr.String())

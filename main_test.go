@@ -181,7 +181,8 @@ func TestEveryPhaseRecoversSomethingInTheDemo(t *testing.T) {
 	validated, joinedIn := map[string]bool{}, map[core.Phase]bool{}
 	for line := range bytes.Lines(manifest) {
 		var record core.Record
-		if must(t, json.Unmarshal(line, &record)); record.Status == core.Validated {
+		must(t, json.Unmarshal(line, &record))
+		if record.Status == core.Validated {
 			validated[record.SHA256], joinedIn[record.Phase] = true, joinedIn[record.Phase] || len(record.Runs) > 1
 		}
 	}

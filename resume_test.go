@@ -114,7 +114,8 @@ func checkCase(t *testing.T, dir string) (validated []string) {
 		if err != nil || fmt.Sprintf("%x", sha256.Sum256(data)) != record.SHA256 || candidates[record.Candidate] {
 			t.Errorf("%s is missing, torn or listed twice", record.Path)
 		}
-		if paths[record.Path], candidates[record.Candidate] = true, true; record.Status == core.Validated {
+		paths[record.Path], candidates[record.Candidate] = true, true
+		if record.Status == core.Validated {
 			validated = append(validated, record.SHA256)
 		}
 	}
@@ -359,7 +360,8 @@ func TestEachSignalLeavesACheckpoint(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
 		c, dir, process := startSlow(t)
 		must(t, process.Process.Signal(signal))
-		if _ = process.Wait(); process.ProcessState.ExitCode() != 130 || !strings.Contains(c.sherd("", "inspect", dir).stdout, "F1, pass") {
+		_ = process.Wait()
+		if process.ProcessState.ExitCode() != 130 || !strings.Contains(c.sherd("", "inspect", dir).stdout, "F1, pass") {
 			t.Errorf("%v: %v", signal, process.ProcessState)
 		}
 	}

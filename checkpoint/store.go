@@ -116,7 +116,8 @@ func (s *Store) storeTable(t *Table, held map[string]bool) error {
 		if err != nil {
 			return err
 		}
-		if t.name = tableName(data); !held[t.name] && !s.held[0][t.name] && !s.held[1][t.name] {
+		t.name = tableName(data)
+		if !held[t.name] && !s.held[0][t.name] && !s.held[1][t.name] {
 			if err := replace(s.tablePath(t.name), tableKind, data); err != nil {
 				return err
 			}
@@ -141,7 +142,8 @@ func Load[Head any](s *Store) (found *Checkpoint[Head], damaged []string, err er
 	var slots [2]slot[Head]
 	var order []int
 	for i, name := range slotNames {
-		switch slots[i], err = readSealed[slot[Head]](filepath.Join(s.dir, name), slotKind); {
+		slots[i], err = readSealed[slot[Head]](filepath.Join(s.dir, name), slotKind)
+		switch {
 		case err == nil:
 			order, s.sequence = append(order, i), max(s.sequence, slots[i].Sequence)
 		case errors.Is(err, ErrDamaged):
@@ -184,7 +186,8 @@ func (s *Store) readTables(names map[string][]string) (map[string][]*Table, map[
 			if tableName(data) != name {
 				return nil, nil, fmt.Errorf("table %s: %w", name, ErrDamaged)
 			}
-			if room -= len(body); room < 0 {
+			room -= len(body)
+			if room < 0 {
 				body = nil
 			}
 			tables[list], held[name] = append(tables[list], &Table{name: name, path: path, body: body}), true

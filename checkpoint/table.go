@@ -27,7 +27,8 @@ func NewTable[T any](value T) *Table {
 // ReadTable returns the value of a table that Load has found.
 func ReadTable[T any](t *Table) (T, error) {
 	body := t.body
-	if t.body = nil; body == nil {
+	t.body = nil
+	if body == nil {
 		return readSealed[T](t.path, tableKind)
 	}
 	return Unmarshal[T](body)

@@ -41,7 +41,8 @@ Covering, carving and mounting do not need those marks, so --no-scan saves that 
 				return err
 			}
 			defer evidence.Close()
-			if grid.ImageSize = evidence.Size(); grid.BlockSize == 0 {
+			grid.ImageSize = evidence.Size()
+			if grid.BlockSize == 0 {
 				grid.BlockSize = core.SectorSize
 				if grid.ImageSize > sectorMapLimit {
 					grid.BlockSize = coarseBlockSize

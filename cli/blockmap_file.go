@@ -118,7 +118,8 @@ func writeBlockmap(path string, blockmap *fileMirror.Blockmap) error {
 	if err == nil {
 		defer os.Remove(partial.Name())
 		_, err = partial.Write(data)
-		if err = errors.Join(err, partial.Sync(), partial.Close()); err == nil {
+		err = errors.Join(err, partial.Sync(), partial.Close())
+		if err == nil {
 			err = os.Rename(partial.Name(), path)
 		}
 	}

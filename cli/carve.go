@@ -63,10 +63,12 @@ func (f *carveFlags) options(cmd *cobra.Command, image string) (options phases.O
 	if cmd.Flags().Changed("offset") {
 		options.Offset = &f.offset
 	}
-	if options.Formats, options.Signatures, err = formatsWithFile(f.signatureFile); err != nil {
+	options.Formats, options.Signatures, err = formatsWithFile(f.signatureFile)
+	if err != nil {
 		return options, err
 	}
-	if options.Formats, err = chooseFormats(options.Formats, f.only, f.except); err != nil {
+	options.Formats, err = chooseFormats(options.Formats, f.only, f.except)
+	if err != nil {
 		return options, err
 	}
 	err = checkOptions(&options)
@@ -116,7 +118,8 @@ func addRunFlags(flags *pflag.FlagSet, options *phases.Options) {
 }
 
 func checkOptions(options *phases.Options) (err error) {
-	if options.Prefer, err = formatNames(formats.All(), options.Prefer); err != nil {
+	options.Prefer, err = formatNames(formats.All(), options.Prefer)
+	if err != nil {
 		return err
 	}
 	if err := options.Check(); err != nil {

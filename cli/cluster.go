@@ -109,7 +109,8 @@ func newShardCommand() *cobra.Command {
 		Args:    exactArgs("DIR"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if !cmd.Flags().Changed("index") {
-				if number, err = strconv.Atoi(os.Getenv(slurm.TaskVariable)); err != nil {
+				number, err = strconv.Atoi(os.Getenv(slurm.TaskVariable))
+				if err != nil {
 					return usageErrorf("--index is missing, and this is no task of an array job: name a shard, counted from 1")
 				}
 			}
@@ -166,7 +167,8 @@ func (f *jobFlags) add(cmd *cobra.Command) {
 }
 
 func (f *jobFlags) parse(shards int) (err error) {
-	if f.options, err = slurm.ParseOptions(f.sbatch, shards); err != nil {
+	f.options, err = slurm.ParseOptions(f.sbatch, shards)
+	if err != nil {
 		return usageError{err}
 	}
 	return nil

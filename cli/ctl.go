@@ -82,12 +82,14 @@ func parseCtl(args []string) (command phases.Command, err error) {
 	if len(rest) < len(a.needs) || len(rest) > len(a.needs)+len(a.takes) {
 		return command, usageErrorf("the form is 'sherd ctl DIR %s'", a.form())
 	}
-	if command.Action = a.action; len(rest) > 0 {
+	command.Action = a.action
+	if len(rest) > 0 {
 		command.ID = rest[0]
 	}
 	for n, number := range []*int64{&command.At, &command.Offset} {
 		if n+1 < len(rest) {
-			if *number, err = core.ParseSize(rest[n+1]); err != nil {
+			*number, err = core.ParseSize(rest[n+1])
+			if err != nil {
 				return command, usageErrorf("%s %q: %w", a.needs[n+1], rest[n+1], err)
 			}
 		}

@@ -87,7 +87,8 @@ func carveGenerated(cmd *cobra.Command, display display, options phases.Options,
 	if err := os.WriteFile(options.Image, image, 0o600); err != nil {
 		return err
 	}
-	if err = display.run(cmd, options, phases.New); err != nil && !errors.Is(err, context.Canceled) {
+	err = display.run(cmd, options, phases.New)
+	if err != nil && !errors.Is(err, context.Canceled) {
 		return err
 	}
 	return cmp.Or(os.WriteFile(filepath.Join(options.Out, demoImageName), image, 0o600), err)

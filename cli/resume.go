@@ -35,7 +35,8 @@ flags given here replace the recorded ones. Limits count from zero again, and 0 
 			if err := checkOptions(&options); err != nil {
 				return err
 			}
-			if err = display.run(cmd, options, phases.Resume); errors.Is(err, phases.ErrFinished) {
+			err = display.run(cmd, options, phases.Resume)
+			if errors.Is(err, phases.ErrFinished) {
 				return display.finished(cmd, options.Out)
 			}
 			return err

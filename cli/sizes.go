@@ -38,7 +38,8 @@ func (f *rangeFlag) Set(text string) error {
 			continue
 		}
 		var err error
-		if bounds[i], err = core.ParseSize(part); err != nil {
+		bounds[i], err = core.ParseSize(part)
+		if err != nil {
 			return err
 		}
 	}

@@ -58,7 +58,8 @@ func recordedOptions(dir string) (phases.Options, error) {
 	}
 	all := formats.All()
 	if text != "" {
-		if all, err = formatsWith(text); err != nil {
+		all, err = formatsWith(text)
+		if err != nil {
 			return phases.Options{}, fmt.Errorf("the signatures that the case %q keeps: %w", dir, err)
 		}
 	}

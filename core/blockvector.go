@@ -27,7 +27,8 @@ func (m MemoryImage) Span(offset, limit int64) []byte {
 
 // Read returns the part of a run that lies inside an image, without copying if it lies together in memory.
 func Read(image Image, run Run) []byte {
-	if run.Length = min(run.Length, image.Size()-run.Offset); run.Length <= 0 {
+	run.Length = min(run.Length, image.Size()-run.Offset)
+	if run.Length <= 0 {
 		return nil
 	}
 	if span := image.Span(run.Offset, run.Length); int64(len(span)) == run.Length {

@@ -54,7 +54,8 @@ func (m bitmap) next(from, end core.Block, want bool) core.Block {
 		if m.except != nil {
 			word &^= m.except[b>>6]
 		}
-		if word = (word ^ flip) >> (b & 63); word != 0 {
+		word = (word ^ flip) >> (b & 63)
+		if word != 0 {
 			return min(b+core.Block(bits.TrailingZeros64(word)), end)
 		}
 	}

@@ -52,7 +52,8 @@ func (m *Blockmap) MarkDuplicates(group []core.Block) {
 	place := int64(last)<<slabBits | int64(len(d.slabs[last]))
 	d.slabs[last] = append(append(d.slabs[last], core.Block(len(group))), group...)
 	for _, b := range group {
-		if d.member.set(b, b+1); d.places[b/placePage] == nil {
+		d.member.set(b, b+1)
+		if d.places[b/placePage] == nil {
 			d.places[b/placePage] = core.NewTable[int64](d.memory, placePage)
 		}
 		d.places[b/placePage][b%placePage] = place

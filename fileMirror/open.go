@@ -39,7 +39,8 @@ func (e *Evidence) open(path string, options Options) error {
 	}
 	var rescue *rescueMap
 	if options.RescueMap != "" {
-		if rescue, err = readRescueMap(options.RescueMap); err != nil {
+		rescue, err = readRescueMap(options.RescueMap)
+		if err != nil {
 			return fmt.Errorf("cannot be used with the rescue map %q: %w", options.RescueMap, err)
 		}
 	}
@@ -55,7 +56,8 @@ func (e *Evidence) open(path string, options Options) error {
 				"copy it again; if it is a raw disk, give --raw", cmp.Or(errors.Unwrap(err), err))
 		}
 	}
-	if e.access, err = e.choose(path, file, string(head), options); err != nil {
+	e.access, err = e.choose(path, file, string(head), options)
+	if err != nil {
 		return err
 	}
 	if c, ok := e.access.(*cache); ok && options.CacheSize > 0 {

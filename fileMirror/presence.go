@@ -73,7 +73,8 @@ func (f *watchedFile) checkPresence() bool {
 		if (lost || length < probeSize) && isDevice(f.file) {
 			continue
 		}
-		if failure = probe(f.file, offset); failure == nil {
+		failure = probe(f.file, offset)
+		if failure == nil {
 			f.goodPlace = place
 			return true
 		}

@@ -44,7 +44,8 @@ func readRescueMap(path string) (m *rescueMap, err error) {
 }
 
 func parseRescueMap(text []byte) (m *rescueMap, err error) {
-	if text, err = textfile.Decode(text); err != nil {
+	text, err = textfile.Decode(text)
+	if err != nil {
 		return nil, err
 	}
 	var number, entries int
@@ -57,7 +58,8 @@ func parseRescueMap(text []byte) (m *rescueMap, err error) {
 		if len(fields) == 0 {
 			continue
 		}
-		if entries++; entries == 1 && len(fields) > 1 && isOneOf(fields[1], "?*/-FG+") {
+		entries++
+		if entries == 1 && len(fields) > 1 && isOneOf(fields[1], "?*/-FG+") {
 			continue // the status line: position, status and pass
 		}
 		block, ok := parseRescueBlock(fields)
@@ -67,7 +69,8 @@ func parseRescueMap(text []byte) (m *rescueMap, err error) {
 		if block.Offset < end {
 			return nil, fmt.Errorf("line %d overlaps the block before it", number)
 		}
-		if end = block.End(); fields[2] == "+" && block.Length > 0 {
+		end = block.End()
+		if fields[2] == "+" && block.Length > 0 {
 			rescued = append(rescued, block)
 		}
 	}

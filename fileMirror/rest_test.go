@@ -35,7 +35,8 @@ func TestRestAndDifferenceMatchAByteByByteCountAcrossGrids(t *testing.T) {
 		var uncovered, onlyFine []int64
 		for at := range int64(size) {
 			if !coarse.Covered(coarse.grid.BlockAt(at)) {
-				if uncovered = append(uncovered, at); fine.Covered(fine.grid.BlockAt(at)) {
+				uncovered = append(uncovered, at)
+				if fine.Covered(fine.grid.BlockAt(at)) {
 					onlyFine = append(onlyFine, at)
 				}
 			}

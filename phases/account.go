@@ -67,7 +67,8 @@ func (e *Engine) blankRuns() (runs []core.Run) {
 	at := e.window.Offset
 	for i, chunk := range e.found.data {
 		add(at, chunk.Offset)
-		if at = chunk.End(); e.blockmap != nil {
+		at = chunk.End()
+		if e.blockmap != nil {
 			grid := e.blockmap.Grid()
 			for b, end := grid.Touched(chunk); b < end; b++ {
 				if e.blockmap.Zero(b) {

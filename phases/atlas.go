@@ -90,7 +90,8 @@ func (e *Engine) Atlas() *Atlas {
 func (a *Atlas) wholeBlocks(runs []core.Run) []core.Run {
 	whole := make([]core.Run, len(runs))
 	for i, run := range runs {
-		if whole[i] = run; a.charts.blockmap != nil {
+		whole[i] = run
+		if a.charts.blockmap != nil {
 			whole[i] = a.Grid.Run(a.Grid.Touched(run))
 		}
 	}

@@ -31,7 +31,8 @@ func isBomb(validator core.Validator, size int64) bool { return bombSize(validat
 func (p *surveyPlace) rationBomb(c *candidate) {
 	reason := fmt.Sprintf("it expands more than %d-fold, so it is not reassembled", bombRatio)
 	wanted := max(p.AllowanceTo, c.offset) + c.Best.Bomb
-	if p.AllowanceTo = min(wanted, c.offset+bombAllowance); p.AllowanceTo < wanted {
+	p.AllowanceTo = min(wanted, c.offset+bombAllowance)
+	if p.AllowanceTo < wanted {
 		c.Abandoned = reason
 	} else if c.Abandoned == reason { // by a shard, which knew nothing of the image before it
 		c.Abandoned = ""

@@ -143,7 +143,8 @@ func (e *Engine) followUntil(ctx context.Context, header mark, next nextRun, cos
 		}
 		run := next(at, min(max(content.Len()/2, firstFeed), largestFeed))
 		content.Append(run)
-		if at = run.End(); run.Length == 0 {
+		at = run.End()
+		if run.Length == 0 {
 			content.End()
 		}
 		verdict = validator.Feed(content)
@@ -208,7 +209,8 @@ func (e *Engine) reserve(c *candidate, runs []core.Run) {
 	for _, run := range c.Reserved {
 		e.blockmap.Unreserve(run)
 	}
-	if c.Reserved = nil; len(runs) == 0 || c.format.Unchecked {
+	c.Reserved = nil
+	if len(runs) == 0 || c.format.Unchecked {
 		return
 	}
 	grid := e.blockmap.Grid()

@@ -50,7 +50,8 @@ func (e *Engine) merge() (changed bool) {
 	changed = e.blockmap.Merge()
 	// Others may be reading the list, so it is not changed in place.
 	e.candidates = slices.DeleteFunc(slices.Clone(e.candidates), func(c *candidate) bool {
-		if c.gone = c.gone || e.recovered.holds(c.offset); c.gone {
+		c.gone = c.gone || e.recovered.holds(c.offset)
+		if c.gone {
 			e.retire(c)
 		}
 		return c.gone
@@ -98,7 +99,8 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 		return result
 	}, func(result retry) error {
 		c := result.candidate
-		if c.Tried = result.tried; !result.ok {
+		c.Tried = result.tried
+		if !result.ok {
 			c.Abandoned = failedSearch
 		}
 		usable := c.open() && !slices.ContainsFunc(result.Runs, e.blockmap.Claimed)
@@ -106,7 +108,8 @@ func (e *Engine) contiguousPass(ctx context.Context) error {
 			c.Contiguous = &result.attempt
 		}
 		if usable && result.betterThan(c.Best) {
-			if c.Best = result.attempt; !c.Best.validates() {
+			c.Best = result.attempt
+			if !c.Best.validates() {
 				e.reserve(c, c.Best.Runs)
 			} else if err := e.acceptOrHold(c); err != nil {
 				return err

@@ -249,7 +249,8 @@ func (e *Engine) publishInProgress(id string) (message string, refusal, fatal er
 		if c.Published != "" && c.Published != path { // its extension has become known
 			e.folder.Remove(c.Published)
 		}
-		if c.Published = path; id != "" {
+		c.Published = path
+		if id != "" {
 			message = "published " + path
 		}
 	}

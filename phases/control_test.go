@@ -127,7 +127,8 @@ func TestCarveStateAndEffortSurviveAResume(t *testing.T) {
 	format.Plan = func(core.Pool) func() core.Strategy {
 		return func() core.Strategy {
 			return &counter{asked: func(n byte, effort int) {
-				if calls, efforts = append(calls, n), append(efforts, effort); effort == 2 {
+				calls, efforts = append(calls, n), append(efforts, effort)
+				if effort == 2 {
 					interrupt()
 				}
 			}}

@@ -72,7 +72,8 @@ func (e *Engine) followInCrowd(ctx context.Context, header mark, crowd *crowd, r
 	if !c.worthKeeping() {
 		return nil, false
 	}
-	if crowd.failures, crowd.wasted = crowd.failures+1, crowd.wasted+totalLength(c.Tried); hurried {
+	crowd.failures, crowd.wasted = crowd.failures+1, crowd.wasted+totalLength(c.Tried)
+	if hurried {
 		crowd.dropped++
 		return nil, false
 	}
@@ -129,7 +130,8 @@ func (p PassedOver) with(headers int, run core.Run) PassedOver {
 }
 
 func (e *Engine) passOver(headers int, run core.Run, why string) {
-	if e.found.Passed = e.found.Passed.with(headers, run); e.warnedOf != why {
+	e.found.Passed = e.found.Passed.with(headers, run)
+	if e.warnedOf != why {
 		e.warnedOf = why
 		e.monitor.warn(fmt.Sprintf("headers are passed over from offset %d, and report.xml lists the ranges: %s", run.Offset, why))
 	}

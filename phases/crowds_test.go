@@ -59,7 +59,8 @@ func (v insatiable) Fork() core.Validator { return &v }
 
 func TestAFloodOfFootersIsThinned(t *testing.T) {
 	e := newEngine(t, bytes.Repeat([]byte("\xff\xd9"), chunkSize), Options{Formats: only("jpeg")})
-	if must(t, e.Run(t.Context())); len(e.found.footers) != 2*mostFooters {
+	must(t, e.Run(t.Context()))
+	if len(e.found.footers) != 2*mostFooters {
 		t.Errorf("%d footers are kept", len(e.found.footers))
 	}
 }
@@ -68,7 +69,8 @@ func TestLittleMemoryBoundsTheCandidatesAndSaysSo(t *testing.T) {
 	stub := padded(sealed(noise(1, 9000))[:1024], 2048)
 	options := Options{Formats: []core.Format{sealedFormat()}, Memory: leastMemory, ContiguousOnly: true, ListOnly: true}
 	e := newEngine(t, bytes.Repeat(stub, options.mostCandidates()+5), options)
-	if must(t, e.Run(t.Context())); len(e.candidates) != options.mostCandidates() || e.Snapshot().PassedOver.Headers != 5 {
+	must(t, e.Run(t.Context()))
+	if len(e.candidates) != options.mostCandidates() || e.Snapshot().PassedOver.Headers != 5 {
 		t.Errorf("%d candidates, passed over %+v", len(e.candidates), e.Snapshot().PassedOver)
 	}
 }
@@ -80,7 +82,8 @@ func TestABrokenBombIsListedAndNotSearched(t *testing.T) {
 	must(t, errors.Join(err, writer.Close()))
 	bomb := packed.Bytes()
 	got := carve(t, laidOut(0, testBlock, filler(1, 1), bomb[:len(bomb)-9], bomb), Options{Formats: only("gzip")})
-	if got.wantValidated(bomb); len(got.records) != 2 || !strings.Contains(fmt.Sprint(got.records), "256-fold") || got.final.Trials > 0 {
+	got.wantValidated(bomb)
+	if len(got.records) != 2 || !strings.Contains(fmt.Sprint(got.records), "256-fold") || got.final.Trials > 0 {
 		t.Errorf("%d trials for %+v", got.final.Trials, got.records)
 	}
 }
@@ -95,7 +98,8 @@ func TestSmallBombsShareAnAllowance(t *testing.T) {
 		{2 * bombAllowance, bombAllowance, true}, {9 * bombAllowance, bombAllowance + 1, false},
 	} {
 		c := candidate{mark: mark{offset: step.offset}, standing: standing{Best: attempt{Bomb: step.expanded}}}
-		if place.rationBomb(&c); (c.Abandoned == "") != step.searched {
+		place.rationBomb(&c)
+		if (c.Abandoned == "") != step.searched {
 			t.Errorf("%+v: %q", step, c.Abandoned)
 		}
 	}

@@ -72,7 +72,8 @@ func (e *Engine) published() []*candidate {
 
 func (c *candidate) describe() Candidate {
 	described := c.view.Load().describe(c.id.String(), c.format.Name, c.offset)
-	if described.Extension = cmp.Or(described.Extension, c.format.Extensions[0]); c.searching.Load() {
+	described.Extension = cmp.Or(described.Extension, c.format.Extensions[0])
+	if c.searching.Load() {
 		described.State = Searching
 	}
 	return described

@@ -64,7 +64,8 @@ func (e *Engine) addOutsideDoubts(c *candidate, result *search.Result) {
 	validator := c.format.NewValidator()
 	if _, ok := validator.(core.BlindSpotter); ok && !slices.Equal(c.inspected.runs, runs) {
 		found, content := inspection{runs: runs}, core.NewBlockvector(e.evidence, runs...)
-		if content.End(); validator.Feed(content).Status == core.Complete {
+		content.End()
+		if validator.Feed(content).Status == core.Complete {
 			found.at, found.doubt = e.intruderIn(validator, content)
 		}
 		c.inspected = found

@@ -54,11 +54,13 @@ func TestAWholeFileIsNotGivenUpForALaterSearchsPrefix(t *testing.T) {
 	whole := attempt{Runs: []core.Run{{Length: 9000}}, Verdict: core.Verdict{Status: core.Complete}, Phase: core.PhaseF1, Doubts: []string{"weak"}}
 	prefix := attempt{Runs: []core.Run{{Length: testBlock}}, Verdict: core.Verdict{Status: core.Broken}, Phase: core.PhaseF1}
 	c.Best = whole
-	if e.adopt(c, prefix); c.Best.Verdict.Status != core.Complete {
+	e.adopt(c, prefix)
+	if c.Best.Verdict.Status != core.Complete {
 		t.Error("the prefix replaced a whole file whose blocks are free")
 	}
 	e.recovered.files = [][]core.Run{{{Offset: 2 * testBlock, Length: 100}}}
-	if e.adopt(c, prefix); c.Best.Verdict.Status == core.Complete {
+	e.adopt(c, prefix)
+	if c.Best.Verdict.Status == core.Complete {
 		t.Error("a whole file is kept although another has taken its blocks")
 	}
 }

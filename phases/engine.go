@@ -145,7 +145,8 @@ func openEvidence(options Options) (*Engine, error) {
 	}
 	e.imageSample = evidence.Sample()
 	e.marks = e.readMarks()
-	if e.window, err = options.window(evidence.Size()); err == nil {
+	e.window, err = options.window(evidence.Size())
+	if err == nil {
 		err = e.readPartitions()
 	}
 	if err == nil {
@@ -183,7 +184,8 @@ func (e *Engine) begin() error {
 func (e *Engine) release() {
 	e.control.reading.Lock() // waits for those who read the evidence from other goroutines
 	defer e.control.reading.Unlock()
-	if e.control.closed = true; e.folder != nil {
+	e.control.closed = true
+	if e.folder != nil {
 		e.folder.Release()
 	}
 	if e.classifier != nil {
@@ -273,7 +275,8 @@ func inOrder[T any](ctx context.Context, workers, n int, work func(i int) T, com
 	defer stop()
 	var refusal error
 	pool := pipeline.New(workers, workers*backlogPerWorker, func(result T) error {
-		if refusal = commit(result); refusal != nil {
+		refusal = commit(result)
+		if refusal != nil {
 			stop()
 		}
 		return refusal

@@ -77,7 +77,8 @@ func Extract(ctx context.Context, options Options, selection Selection) (*Extrac
 		return nil, c.otherImage
 	}
 	records, damage := c.folder.SoundLines(c.imageSize, options.ListOnly)
-	if records, err = selection.choose(records); err != nil {
+	records, err = selection.choose(records)
+	if err != nil {
 		return nil, err
 	}
 	target := cmp.Or(selection.To, options.Out)
@@ -99,7 +100,8 @@ func Extract(ctx context.Context, options Options, selection Selection) (*Extrac
 	}
 	x := &Extraction{Written: []string{}, Present: []string{}, Faults: append([]Fault{}, damage...)}
 	for i := 0; i < len(records) && err == nil; i++ {
-		if err = ctx.Err(); err == nil {
+		err = ctx.Err()
+		if err == nil {
 			err = x.fetch(to, c.imageOf(&records[i]), &records[i])
 		}
 	}

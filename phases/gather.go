@@ -80,7 +80,8 @@ func (e *Engine) readShard(number int, window core.Run) (*shardFindings, error) 
 	if stored.state == nil || !stored.state.Head.Progress.Finished || stored.state.Head.Survey.Bytes != window.Length {
 		return nil, checkpoint.ErrDamaged
 	}
-	if stored.edits = e.Edits; stored.freesUnsurveyed() {
+	stored.edits = e.Edits
+	if stored.freesUnsurveyed() {
 		return nil, errors.New("it left out a range that the blockmap no longer covers")
 	}
 	var (
@@ -93,7 +94,8 @@ func (e *Engine) readShard(number int, window core.Run) (*shardFindings, error) 
 	s.hashes, failures[1] = checkpoint.ReadList[chunkHashes](tables[hashList])
 	s.footers, failures[2] = checkpoint.ReadList[footer](tables[footerList])
 	saved, failures[3] = checkpoint.ReadList[savedCandidate](slices.Concat(tables[candidateList], tables[acceptedList]))
-	if s.candidates, err = e.revive(saved); cmp.Or(cmp.Or(failures[:]...), err) != nil || len(s.hashes) != len(s.data) ||
+	s.candidates, err = e.revive(saved)
+	if cmp.Or(cmp.Or(failures[:]...), err) != nil || len(s.hashes) != len(s.data) ||
 		slices.ContainsFunc(s.footers, func(f footer) bool { return f.Format < 0 || f.Format >= len(e.options.Formats) }) {
 		return nil, checkpoint.ErrDamaged
 	}

@@ -29,7 +29,8 @@ func (e *Engine) readGivenBlockmap() (stored []byte, err error) {
 	if err := given.CheckImage(e.evidence.Size(), sample); err != nil {
 		return nil, fmt.Errorf("the blockmap %q %w: make one with 'sherd blockmap create'", e.options.Blockmap, err)
 	}
-	if e.Edits.Covered = given.Coverage(); e.options.shard != 0 { // the main case's map may show its own files too
+	e.Edits.Covered = given.Coverage()
+	if e.options.shard != 0 { // the main case's map may show its own files too
 		e.Edits.Covered = given.Edits().Covered
 	}
 	bare := fileMirror.NewBlockmap(given.Grid(), nil)

@@ -37,7 +37,8 @@ func (v *gridVotes) add(offset int64) {
 			v.Counts[level] = make([]int32, 1<<level)
 		}
 		counts, sector := v.Counts[level], offset/core.SectorSize%(1<<level)
-		if counts[sector]++; counts[sector] > counts[v.Leader[level]] {
+		counts[sector]++
+		if counts[sector] > counts[v.Leader[level]] {
 			v.Leader[level] = sector
 		}
 	}
@@ -98,7 +99,8 @@ func (v *gridVotes) infer(blockSize int64, offset *int64) core.Grid {
 // vote counts the start of a file, for the image and for its region.
 func (e *Engine) vote(offset int64) {
 	found, r := &e.found, e.regionAt(offset)
-	if found.Starts.add(offset); len(e.table.Partitions) == 0 {
+	found.Starts.add(offset)
+	if len(e.table.Partitions) == 0 {
 		return
 	}
 	if found.Regions == nil {

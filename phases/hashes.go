@@ -93,7 +93,8 @@ func (e *Engine) buildBlockmap(ctx context.Context, grid core.Grid, basis string
 	}
 	e.blockmap, e.scratch = blockmap, e.newArena()
 	s := &e.saver
-	if s.bareBlockmap, err = e.blockmap.Encode(); err != nil {
+	s.bareBlockmap, err = e.blockmap.Encode()
+	if err != nil {
 		return err
 	}
 	s.blockmap, s.hashes, e.found.hashes = []*checkpoint.Table{checkpoint.NewTable(s.bareBlockmap)}, checkpoint.Log[chunkHashes]{}, nil
@@ -133,7 +134,8 @@ func eachHashed(chunks []chunkHashes) iter.Seq2[core.Block, uint64] {
 		for _, chunk := range chunks {
 			for i, hash := range chunk.Hashes {
 				if b := chunk.First + core.Block(i); hash != blankHash && b >= next {
-					if next = b + 1; !yield(b, hash) {
+					next = b + 1
+					if !yield(b, hash) {
 						return
 					}
 				}

@@ -40,7 +40,8 @@ func (s *Snapshot) visit(phase core.Phase) *Visit {
 
 // extendCurve adds a point. When there are too many, those that lie close together in time are merged.
 func (s *Snapshot) extendCurve(point Point) {
-	if s.Curve = append(s.Curve, point); len(s.Curve) > 2*curvePoints {
+	s.Curve = append(s.Curve, point)
+	if len(s.Curve) > 2*curvePoints {
 		slot := func(p Point) time.Duration { return p.Elapsed / (point.Elapsed/curvePoints + 1) }
 		slices.Reverse(s.Curve)
 		s.Curve = slices.CompactFunc(s.Curve, func(a, b Point) bool { return slot(a) == slot(b) })

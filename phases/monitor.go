@@ -90,7 +90,8 @@ func (m *monitor) paint(run core.Run, add func(cell *Cell, bytes int64)) {
 func (m *monitor) enter(phase core.Phase, pass int, reason string) {
 	m.update(func(s *Snapshot) {
 		visit := s.visit(phase)
-		if visit.Reason = reason; phase != s.Phase || visit.Entered == 0 {
+		visit.Reason = reason
+		if phase != s.Phase || visit.Entered == 0 {
 			visit.Entered++
 		}
 		s.Phase, s.Pass, s.Reason = phase, pass, reason
@@ -201,7 +202,8 @@ func (m *monitor) recount(records []core.Record) {
 
 func (m *monitor) written(record core.Record) {
 	m.update(func(s *Snapshot) {
-		if m.count(record); record.Status == core.Validated {
+		m.count(record)
+		if record.Status == core.Validated {
 			s.extendCurve(Point{time.Since(m.started), s.Sum().Validated})
 		}
 	})

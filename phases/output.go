@@ -73,7 +73,8 @@ func (e *Engine) storeResults(stopped stopReason) error {
 		e.Finished = stopped == ""
 		return e.checkpoint()
 	}
-	if e.Finished = false; stopped != "" {
+	e.Finished = false
+	if stopped != "" {
 		if err := e.checkpoint(); err != nil {
 			return err
 		}

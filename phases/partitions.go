@@ -56,7 +56,8 @@ func (s statedImage) SectorSize() int64 { return s.sectorSize }
 
 // readPartitions reads the table, and narrows the window to the chosen partition.
 func (e *Engine) readPartitions() (err error) {
-	if e.table, err = ReadPartitions(statedImage{e.evidence, e.sectorSize()}); err != nil || e.options.Partition == 0 {
+	e.table, err = ReadPartitions(statedImage{e.evidence, e.sectorSize()})
+	if err != nil || e.options.Partition == 0 {
 		return err
 	}
 	p, err := choosePartition(e.table.Partitions, e.options.Partition)
@@ -66,7 +67,8 @@ func (e *Engine) readPartitions() (err error) {
 	if p.Offset >= e.imageSize {
 		return fmt.Errorf("partition %d starts beyond the end of the image: check that the acquisition finished", p.Number)
 	}
-	if e.window = overlap(e.window, p.Run()); e.window.Length == 0 {
+	e.window = overlap(e.window, p.Run())
+	if e.window.Length == 0 {
 		return fmt.Errorf("--range lies outside partition %d, which is %d-%d: offsets count from the start of the image", p.Number, p.Offset, p.Run().End())
 	}
 	return p.Locked()

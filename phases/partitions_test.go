@@ -160,7 +160,8 @@ func TestPartitionsOnOneGridNeedNoAgenda(t *testing.T) {
 	a, _ := nested(100, 4096, 3)
 	b, _ := nested(200, 4096, 3)
 	e := newEngine(t, partitioned(a[:len(a)-core.SectorSize], b), Options{Formats: []core.Format{sealedFormat()}})
-	if must(t, e.Run(t.Context())); e.Agenda != nil || len(e.found.Regions) != 2 {
+	must(t, e.Run(t.Context()))
+	if e.Agenda != nil || len(e.found.Regions) != 2 {
 		t.Errorf("the agenda is %v, from %d regions", e.Agenda, len(e.found.Regions))
 	}
 }

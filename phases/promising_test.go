@@ -86,7 +86,8 @@ func stopAfter(t *testing.T, rounds int, options Options, open func(Options) (*E
 		if event.Kind != EventPhase || event.Phase != core.PhaseF1 {
 			return
 		}
-		if rounds--; rounds < 0 {
+		rounds--
+		if rounds < 0 {
 			atStop(e)
 			stop()
 		}
@@ -271,7 +272,8 @@ func TestAFileInsideOneOfItsKindTakesNothingFromIt(t *testing.T) {
 		return core.Proposal{Moves: []core.Move{{Keep: testBlock - start, Runs: []core.Run{pool.Grid().Run(3, 4)}, Odds: 30}}}
 	})
 	result := carve(t, image, Options{Formats: formats, BlockSize: testBlock, Offset: new(int64)})
-	if result.wantValidated(outer); len(result.records) != 1 {
+	result.wantValidated(outer)
+	if len(result.records) != 1 {
 		t.Errorf("got %+v", result.records)
 	}
 }

@@ -55,7 +55,8 @@ func (q *queue) takeRound(alone bool) (round []*candidate) {
 		if len(round) > 0 && (alone || class(next, round[0]) != 0) {
 			break
 		}
-		if heap.Pop(q); next.wantsSearch() {
+		heap.Pop(q)
+		if next.wantsSearch() {
 			round = append(round, next)
 		}
 	}

@@ -111,7 +111,8 @@ func (e *Engine) openF1() {
 	e.Stage = core.PhaseF1
 	clear(e.pools)
 	for _, c := range e.candidates {
-		if e.forgetSearch(c); e.due(c) {
+		e.forgetSearch(c)
+		if e.due(c) {
 			e.queueIfPromising(c)
 		}
 	}
@@ -152,7 +153,8 @@ func (e *Engine) rebuildQueue() {
 		if i := slices.Index(e.options.Prefer, c.format.Name); i >= 0 {
 			c.preference = len(e.options.Prefer) - i
 		}
-		if c.Queued = c.Queued && c.wantsSearch(); c.Queued && e.due(c) {
+		c.Queued = c.Queued && c.wantsSearch()
+		if c.Queued && e.due(c) {
 			e.queue.add(c)
 		}
 		c.publish()

@@ -34,7 +34,8 @@ func TestFragmentedFilesComeOutAlikeWhateverTheWorkers(t *testing.T) {
 	var files [][]byte
 	for seed := range uint64(9) {
 		file := fragment.File{Name: "file", Data: sample([]string{"png", "jpeg", "gif"}[seed%3], seed)}
-		if file.OutOfOrder = []fragment.Range{{First: 2, Last: 4}}; seed%2 == 0 {
+		file.OutOfOrder = []fragment.Range{{First: 2, Last: 4}}
+		if seed%2 == 0 {
 			file.Gaps = []fragment.Range{{First: 6, Last: 8}}
 		}
 		spec.Files, files = append(spec.Files, file), append(files, file.Data)
@@ -115,7 +116,8 @@ func TestFinerCutsAreTriedWhenFewFilesSuggestTheGrid(t *testing.T) {
 	file := sample("png", 1)
 	const cut = 5*testBlock + 1536
 	result := carve(t, slices.Concat(file[:cut], noise(1, 7*512), file[cut:]), Options{})
-	if result.wantValidated(file); result.final.Grid.BlockSize != 512 {
+	result.wantValidated(file)
+	if result.final.Grid.BlockSize != 512 {
 		t.Errorf("the grid is %+v", result.final.Grid)
 	}
 }
@@ -178,7 +180,8 @@ func TestAKilledOrPanickingCandidateSparesTheOthers(t *testing.T) {
 	turns := map[int64]int{}
 	formats := withStrategy(sealedFormat(), func(_ core.Pool, end core.DeadEnd) core.Proposal {
 		header := end.Layout.Locate(0) / (4 * testBlock)
-		switch turns[header] = end.Effort; header {
+		turns[header] = end.Effort
+		switch header {
 		case 0:
 			go func() { _, _ = e.Do(t.Context(), Command{Action: Kill, ID: e.published()[0].id.String()}) }()
 			for !end.Interrupted() {

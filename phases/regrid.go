@@ -12,7 +12,8 @@ import (
 
 // firstGrid builds the blockmap after the survey.
 func (e *Engine) firstGrid(ctx context.Context) error {
-	if e.Agenda = e.planGrids(); e.Agenda != nil {
+	e.Agenda = e.planGrids()
+	if e.Agenda != nil {
 		return e.buildBlockmap(ctx, e.Agenda[0].Grid, e.Agenda[0].basis())
 	}
 	return e.buildBlockmap(ctx, e.inferGrid(&e.found.Starts), e.gridBasis())
@@ -63,7 +64,8 @@ func unrounded(stored *fileMirror.Blockmap, known fileMirror.Edits) fileMirror.E
 		return found
 	}
 	stored.Apply(fileMirror.Edits{Covered: found.Uncovered, Uncovered: found.Covered})
-	if stored.Apply(known); stored.Edits().Equal(found) {
+	stored.Apply(known)
+	if stored.Edits().Equal(found) {
 		return known
 	}
 	return found
@@ -82,7 +84,8 @@ func (e *Engine) takeTask(ctx context.Context, tasks agenda) (taken bool, err er
 		}
 	}
 	// No checkpoint may come between the new blockmap and the end of the searches on the old one.
-	if e.Agenda = tasks[next:]; e.Stage != core.PhaseC {
+	e.Agenda = tasks[next:]
+	if e.Stage != core.PhaseC {
 		e.openF1()
 	}
 	e.merge()
@@ -108,12 +111,14 @@ func (e *Engine) contiguousOnAllGrids(ctx context.Context) error {
 // nextGrid opens F1 on another grid when the queue has run dry, if any is worth it.
 func (e *Engine) nextGrid(ctx context.Context) (opened bool, err error) {
 	if len(e.Agenda) == 0 {
-		if opened, err = e.refineGrid(ctx); opened {
+		opened, err = e.refineGrid(ctx)
+		if opened {
 			e.openF1()
 		}
 		return opened, err
 	}
-	if opened, err = e.takeTask(ctx, e.Agenda[1:]); opened || err != nil {
+	opened, err = e.takeTask(ctx, e.Agenda[1:])
+	if opened || err != nil {
 		return opened, err
 	}
 	// The operator may have queued a candidate whose task is over.

@@ -26,21 +26,25 @@ type lockedCase struct {
 
 // lockCase writes nothing. The caller must release the case.
 func lockCase(options Options) (c lockedCase, err error) {
-	if c.stored.settings, err = readSettings(options.Out); err != nil {
+	c.stored.settings, err = readSettings(options.Out)
+	if err != nil {
 		return c, err
 	}
 	if _, err := os.Stat(options.Image); errors.Is(err, fs.ErrNotExist) {
 		return c, fmt.Errorf("image %q is not there: say where it is now with --image", options.Image)
 	}
 	options.Classifier = classify.Options{} // a model that has moved is no obstacle
-	if c.Engine, err = reopenEvidence(options, &c.stored.settings); err != nil {
+	c.Engine, err = reopenEvidence(options, &c.stored.settings)
+	if err != nil {
 		return c, err
 	}
-	if c.folder, err = casefolder.Open(options.Out); err == nil {
+	c.folder, err = casefolder.Open(options.Out)
+	if err == nil {
 		c.stored.manifest, err = casefolder.ReadManifest(options.Out)
 	}
 	c.stored.state, _, _ = checkpoint.Load[head](storeOf(options.Out)) // the files can be checked without it
-	if c.otherImage = c.checkSameCase(&c.stored); c.imageSize != c.stored.settings.ImageSize {
+	c.otherImage = c.checkSameCase(&c.stored)
+	if c.imageSize != c.stored.settings.ImageSize {
 		err = c.otherImage
 	}
 	if err != nil {

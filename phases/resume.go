@@ -32,14 +32,17 @@ type storedCase struct {
 }
 
 func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err error) {
-	if c.settings, err = readSettings(dir); err != nil {
+	c.settings, err = readSettings(dir)
+	if err != nil {
 		return c, err
 	}
-	if c.manifest, err = casefolder.ReadManifest(dir); err != nil {
+	c.manifest, err = casefolder.ReadManifest(dir)
+	if err != nil {
 		return c, err
 	}
 	var damaged []string
-	if c.state, damaged, err = checkpoint.Load[head](store); err != nil {
+	c.state, damaged, err = checkpoint.Load[head](store)
+	if err != nil {
 		return c, fmt.Errorf("cannot open the case %q: %w", dir, err)
 	}
 	switch names := strings.Join(damaged, " and "); {
@@ -52,7 +55,8 @@ func readCaseFolder(dir string, store *checkpoint.Store) (c storedCase, err erro
 	case c.state == nil && (c.settings.Shards == 0 || c.settings.Shard != 0): // a merge always starts so
 		c.remarks = []string{"there is no checkpoint yet, so the run starts over"}
 	}
-	if err = c.readEdits(filepath.Join(dir, blockmapName)); err == nil && c.state != nil && c.freesUnsurveyed() {
+	err = c.readEdits(filepath.Join(dir, blockmapName))
+	if err == nil && c.state != nil && c.freesUnsurveyed() {
 		c.state, c.remarks = nil, []string{"the blockmap no longer covers a range that the survey left out, so the run starts over"}
 	}
 	return c, err
@@ -111,7 +115,8 @@ func (c *storedCase) readEdits(path string) error {
 	if blockmap.Grid().ImageSize != c.settings.ImageSize {
 		return fmt.Errorf("%s is the blockmap of another image: put the case's own back, or delete it", path)
 	}
-	if c.edits = blockmap.Edits(); c.state != nil && len(c.state.Head.Progress.Agenda) > 0 {
+	c.edits = blockmap.Edits()
+	if c.state != nil && len(c.state.Head.Progress.Agenda) > 0 {
 		c.edits = unrounded(blockmap, c.state.Head.Progress.Edits)
 	}
 	return nil
@@ -171,7 +176,8 @@ func (e *Engine) takeUp(stored *storedCase) error {
 	for _, remark := range stored.remarks {
 		e.monitor.warn(remark)
 	}
-	if e.Edits = stored.edits; stored.state != nil {
+	e.Edits = stored.edits
+	if stored.state != nil {
 		if err := e.restore(stored); err != nil {
 			return fmt.Errorf("cannot use the checkpoint (%w): delete checkpoint/slot-a and slot-b to start over and keep the files", err)
 		}
@@ -251,14 +257,17 @@ func (e *Engine) restore(stored *storedCase) error {
 		return checkpoint.ErrDamaged
 	}
 	e.monitor.restore(state.Head.Totals, found.Bytes, e.Passes, state.Time)
-	if s.blockmap = tables[blockmapList]; len(s.blockmap) == 0 {
+	s.blockmap = tables[blockmapList]
+	if len(s.blockmap) == 0 {
 		return nil
 	}
 	var err error
-	if s.bareBlockmap, err = checkpoint.ReadTable[[]byte](s.blockmap[0]); err != nil {
+	s.bareBlockmap, err = checkpoint.ReadTable[[]byte](s.blockmap[0])
+	if err != nil {
 		return err
 	}
-	if e.blockmap, err = fileMirror.DecodeBlockmap(s.bareBlockmap, e.newArena()); err != nil || e.blockmap.Grid().ImageSize != e.evidence.Size() {
+	e.blockmap, err = fileMirror.DecodeBlockmap(s.bareBlockmap, e.newArena())
+	if err != nil || e.blockmap.Grid().ImageSize != e.evidence.Size() {
 		return cmp.Or(err, checkpoint.ErrDamaged)
 	}
 	e.monitor.setGrid(e.blockmap.Grid(), "from the checkpoint")

@@ -64,7 +64,8 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 		fmt.Sprintf("%s: %s, effort %d of %d", why, english.Plural(e.queue.Len()+len(round), "candidate", ""), round[0].Effort+1, pairingEffort+1))
 	ctx, yield := context.WithCancel(ctx)
 	defer yield()
-	if e.control.yield.Store(&yield); len(e.control.requests) > 0 {
+	e.control.yield.Store(&yield)
+	if len(e.control.requests) > 0 {
 		yield()
 	}
 	turns, order := make([]turn, len(round)), make([]*turn, len(round))
@@ -125,13 +126,15 @@ func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
 		} else {
 			t.outcome, t.work = s.PairWithFooters(ctx, crew)
 		}
-		if t.result, t.hasResult = s.Best(); t.result.Verdict.Status == core.Complete {
+		t.result, t.hasResult = s.Best()
+		if t.result.Verdict.Status == core.Complete {
 			e.addOutsideDoubts(t.candidate, &t.result)
 			if t.outcome == search.Solved && len(t.result.Doubts) > 0 {
 				t.outcome = search.Exhausted
 			}
 		}
-		if t.parked, err = s.Park(); err != nil {
+		t.parked, err = s.Park()
+		if err != nil {
 			panic(err)
 		}
 	})

@@ -83,7 +83,8 @@ func (e *Engine) storeSettings() error {
 	if err != nil {
 		return err
 	}
-	if settings.Image, err = filepath.Abs(o.Image); err != nil {
+	settings.Image, err = filepath.Abs(o.Image)
+	if err != nil {
 		return err
 	}
 	settings.ImageFromCase, _ = filepath.Rel(dir, settings.Image) // empty if there is no such path

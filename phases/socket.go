@@ -60,11 +60,13 @@ func (e *Engine) listen() (stop func()) {
 	e.folder.Remove(socketName) // this process holds the lock, so any socket is a dead run's
 	var listener *net.UnixListener
 	err := withSocketPath(e.options.Out, func(path string) (err error) {
-		if listener, err = net.ListenUnix("unix", &net.UnixAddr{Name: path}); err != nil {
+		listener, err = net.ListenUnix("unix", &net.UnixAddr{Name: path})
+		if err != nil {
 			return err
 		}
 		listener.SetUnlinkOnClose(false)
-		if err = os.Chmod(path, 0o600); err != nil {
+		err = os.Chmod(path, 0o600)
+		if err != nil {
 			_ = listener.Close()
 		}
 		return err
@@ -131,7 +133,8 @@ func Send(ctx context.Context, dir string, command Command) (Reply, error) {
 	defer connection.Close()
 	defer context.AfterFunc(ctx, func() { _ = connection.Close() })()
 	var result response
-	if err = json.NewEncoder(connection).Encode(command); err == nil {
+	err = json.NewEncoder(connection).Encode(command)
+	if err == nil {
 		err = json.NewDecoder(connection).Decode(&result)
 	}
 	switch {

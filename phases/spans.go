@@ -39,13 +39,15 @@ func newSpans(n int, runsOf func(owner int) []core.Run) (index spans) {
 		current span
 	)
 	for _, e := range edges {
-		if current.Length = e.offset - current.Offset; current.holders > 0 && current.Length > 0 {
+		current.Length = e.offset - current.Offset
+		if current.holders > 0 && current.Length > 0 {
 			current.owner = open[len(open)-1]
 			index = append(index, current)
 			current.before += current.Length
 		}
 		current.Offset, current.holders = e.offset, current.holders+e.delta
-		if holding[e.owner] += e.delta; e.delta > 0 {
+		holding[e.owner] += e.delta
+		if e.delta > 0 {
 			open = append(open, e.owner)
 		}
 		for len(open) > 0 && holding[open[len(open)-1]] == 0 {

@@ -159,7 +159,8 @@ func (e *Engine) surveyChunk(ctx context.Context, run core.Run) chunkReport {
 
 func (e *Engine) commitChunk(report chunkReport) error {
 	found := &e.found
-	if found.Bytes += report.run.Length; report.hashes.Hashes != nil {
+	found.Bytes += report.run.Length
+	if report.hashes.Hashes != nil {
 		found.data, found.hashes = append(found.data, report.run), append(found.hashes, report.hashes.keptIn(e.scratch))
 	}
 	for _, f := range report.footers {

@@ -43,7 +43,8 @@ func (e *Engine) unalignedIn(ctx context.Context, chunk core.Run, known map[int6
 			continue
 		}
 		c := e.newCandidate(header)
-		if e.shielded(header, func() { c.Best, _ = e.follow(ctx, header, e.physical) }); c.Best.validates() {
+		e.shielded(header, func() { c.Best, _ = e.follow(ctx, header, e.physical) })
+		if c.Best.validates() {
 			whole = append(whole, c)
 		} else {
 			followedTo[header.format] = header.offset + c.Best.Verdict.Confirmed

@@ -47,7 +47,8 @@ func (a *app) tabLabel(i int) string {
 func (a *app) tabAt(x int) int {
 	x -= len(brand)
 	for i := 0; i < len(a.tabs) && x >= 0; i++ {
-		if x -= len(a.tabLabel(i)); x < 0 {
+		x -= len(a.tabLabel(i))
+		if x < 0 {
 			return i
 		}
 	}

@@ -97,7 +97,8 @@ func (d *detail) layout() []core.Run {
 // through returns the first bytes of the subject, and then the disk from an offset on.
 func (d *detail) through(at, offset int64) (runs []core.Run) {
 	for _, run := range d.runs {
-		if run.Length = min(run.Length, at); run.Length > 0 {
+		run.Length = min(run.Length, at)
+		if run.Length > 0 {
 			runs, at = append(runs, run), at-run.Length
 		}
 	}
@@ -111,7 +112,8 @@ func (d *detail) actions(a *app) []action {
 	j := d.joint()
 	move := func(places, choices int) func() tea.Cmd {
 		return quietly(func() {
-			if d.choice += choices; places != 0 || !d.placed {
+			d.choice += choices
+			if places != 0 || !d.placed {
 				d.choice = 0
 			}
 			d.place, d.placed = d.place+places, true
@@ -153,7 +155,8 @@ func (d *detail) actions(a *app) []action {
 
 func parseJoin(text string, usual int64) (at, offset int64, err error) {
 	first, second, both := strings.Cut(strings.TrimSpace(text), " ")
-	if offset, err = core.ParseSize(first); err != nil || !both {
+	offset, err = core.ParseSize(first)
+	if err != nil || !both {
 		return usual, offset, err
 	}
 	at = offset

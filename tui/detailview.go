@@ -87,7 +87,8 @@ func (d *detail) strip(width int) string {
 		for x < width-1 && line[x].ink != faint && len(d.runs) < width/2 {
 			x++ // runs that lie close together are still told apart
 		}
-		if line[x] = (glyph{"+", reassembled}); i < 9 {
+		line[x] = (glyph{"+", reassembled})
+		if i < 9 {
 			line[x].text = digits(int64(i + 1))
 		}
 	}

@@ -56,7 +56,8 @@ func must(t testing.TB, err error) {
 
 func openEngine(t testing.TB, image []byte, options phases.Options) (*phases.Engine, string) {
 	dir := t.TempDir()
-	if options.Out, options.Interactive = filepath.Join(dir, "case"), true; image != nil {
+	options.Out, options.Interactive = filepath.Join(dir, "case"), true
+	if image != nil {
 		options.Image = filepath.Join(dir, "\x1b]0;owned\a.img")
 		must(t, os.WriteFile(options.Image, image, 0o400))
 	}

@@ -149,7 +149,8 @@ func (h *heatmap) point(a *app, mouse tea.MouseMsg) {
 	if x < 0 || x >= g.columns || y < 0 || y >= g.rows || cell >= g.cells() {
 		return
 	}
-	switch h.cursor = g.run(cell).Offset; {
+	h.cursor = g.run(cell).Offset
+	switch {
 	case mouse.Button == tea.MouseButtonWheelUp:
 		h.changeZoom(a, 1)
 	case mouse.Button == tea.MouseButtonWheelDown:

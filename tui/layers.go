@@ -118,7 +118,8 @@ func ground(t phases.Tile) glyph {
 
 func reservationGlyph(count int) glyph {
 	const digits = "0123456789+"
-	if count = min(count, len(digits)-1); count > 1 {
+	count = min(count, len(digits)-1)
+	if count > 1 {
 		return glyph{digits[count : count+1], reassembled}
 	}
 	return glyph{"1", promising}

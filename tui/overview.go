@@ -76,7 +76,8 @@ func phaseLines(s phases.Snapshot, width int) (lines []string) {
 		case visit.Entered == 0 && visit.Validated == 0:
 			reason = faint.of("not reached")
 		default:
-			if tally = " " + countOf(visit.Validated, "file"); reason == "" {
+			tally = " " + countOf(visit.Validated, "file")
+			if reason == "" {
 				reason = "whole files come out as the survey meets them"
 			}
 		}

@@ -60,7 +60,8 @@ func TestTheExaminerSupervisesARun(t *testing.T) {
 	d.press(escape)
 	d.see("Queue: 8 ")
 	d.press("ssssS")
-	if d.see("size▾"); d.selectedID() != victim {
+	d.see("size▾")
+	if d.selectedID() != victim {
 		t.Error("the selection did not stay on its candidate")
 	}
 	d.press("K")
@@ -194,7 +195,8 @@ func TestControlCIsAnInterrupt(t *testing.T) {
 	t.Parallel()
 	d := drive(t, halfPhoto(), phases.Options{Paused: true}, nil)
 	d.see("PAUSED")
-	if d.press("\x03"); !errors.Is(<-d.ended, context.Canceled) {
+	d.press("\x03")
+	if !errors.Is(<-d.ended, context.Canceled) {
 		t.Error("the run was not interrupted")
 	}
 }

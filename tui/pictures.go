@@ -83,7 +83,8 @@ func hexLines(a *app, runs []core.Run, mark int64, width, height int) (lines []s
 		for i, b := range chunk {
 			separator, ink := " ", plain
 			if at := start + int64(i); mark > 0 && at >= mark {
-				if ink = promising; at == mark {
+				ink = promising
+				if at == mark {
 					separator = "▶"
 				}
 			}

@@ -73,7 +73,8 @@ func (t *table[Row]) load(atlas *phases.Atlas, rows []Row) {
 }
 
 func (t *table[Row]) moveTo(at int) {
-	if t.at = max(min(at, len(t.shown)-1), 0); len(t.shown) > 0 {
+	t.at = max(min(at, len(t.shown)-1), 0)
+	if len(t.shown) > 0 {
 		t.selected = t.id(t.shown[t.at])
 	}
 }
@@ -112,7 +113,8 @@ func (t *table[Row]) point(mouse tea.MouseMsg) (again bool) {
 	case mouse.Y == firstRow-1:
 		x := mouse.X - firstColumn
 		for i, c := range t.columns {
-			if x -= max(c.width, -c.width) + 1; x < 0 || c.width == 0 {
+			x -= max(c.width, -c.width) + 1
+			if x < 0 || c.width == 0 {
 				t.reversed, t.sortBy, t.atlas = t.sortBy == i+1 && !t.reversed, i+1, nil
 				break
 			}

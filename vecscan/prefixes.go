@@ -94,7 +94,8 @@ func sequence(parts int, part func(i int) []prefix) []prefix {
 				joined = append(joined, prefix{head.text + tail.text, tail.whole})
 			}
 		}
-		if joined = distinct(joined); len(joined) > maxLiterals {
+		joined = distinct(joined)
+		if len(joined) > maxLiterals {
 			return leftOpen(heads)
 		}
 		heads = joined

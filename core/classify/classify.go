@@ -41,12 +41,15 @@ func Open(options Options) (*Classifier, error) {
 	var err error
 	if options.Model != "" {
 		c.name = "model " + options.Model
-		if file, err = os.ReadFile(options.Model); err != nil {
+		file, err = os.ReadFile(options.Model)
+		if err != nil {
 			return nil, fmt.Errorf("classifier: %w", err)
 		}
 	}
-	if c.model, err = LoadModel(file, options); err == nil {
-		if err = c.check(); err != nil {
+	c.model, err = LoadModel(file, options)
+	if err == nil {
+		err = c.check()
+		if err != nil {
 			c.Close()
 		}
 	}

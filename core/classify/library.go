@@ -25,7 +25,8 @@ var library struct {
 func loadLibrary(named string) (string, error) {
 	library.Lock()
 	defer library.Unlock()
-	if named = cmp.Or(named, os.Getenv(libraryVariable)); named != "" {
+	named = cmp.Or(named, os.Getenv(libraryVariable))
+	if named != "" {
 		if err := initialize(named); err != nil {
 			return "", fmt.Errorf("cannot load %s: %w", named, err)
 		}
@@ -46,7 +47,8 @@ func loadLibrary(named string) (string, error) {
 
 func initialize(path string) error {
 	if _, err := os.Stat(path); err == nil { // dlopen would not look for a bare name in the current folder
-		if path, err = filepath.Abs(path); err != nil {
+		path, err = filepath.Abs(path)
+		if err != nil {
 			return err
 		}
 	}

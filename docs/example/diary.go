@@ -49,7 +49,8 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 		}
 		text, stored := entry[:length[0]], binary.BigEndian.Uint32(entry[length[0]:])
 		end := v.next + 1 + int64(len(entry))
-		if v.crc = crc32.Update(v.crc, crc32.IEEETable, text); v.crc != stored {
+		v.crc = crc32.Update(v.crc, crc32.IEEETable, text)
+		if v.crc != stored {
 			// Any byte of the entry may be the foreign one, so it lies between Confirmed and this end.
 			return v.verdict(core.Broken, end)
 		}

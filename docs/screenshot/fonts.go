@@ -24,7 +24,8 @@ func loadFonts() (faces fonts, err error) {
 		if err != nil {
 			return faces, fmt.Errorf("%s: %w", name, err)
 		}
-		if faces[i], err = opentype.NewFace(parsed, &opentype.FaceOptions{Size: 16.5, DPI: 72}); err != nil {
+		faces[i], err = opentype.NewFace(parsed, &opentype.FaceOptions{Size: 16.5, DPI: 72})
+		if err != nil {
 			return faces, err
 		}
 	}

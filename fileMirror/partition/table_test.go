@@ -205,7 +205,8 @@ func FuzzRead(f *testing.F) {
 	f.Add(gptDisk(512))
 	f.Fuzz(func(t *testing.T, disk []byte) {
 		// With the CRCs made right, changes reach the code behind them.
-		if disk = slices.Clone(disk); len(disk) >= 3*512 {
+		disk = slices.Clone(disk)
+		if len(disk) >= 3*512 {
 			le.PutUint32(disk[512+88:], crc32.ChecksumIEEE(disk[2*512:3*512]))
 			sealHeader(disk[512:])
 		}

@@ -40,7 +40,8 @@ func openBCJ2(c coder, in []io.Reader) (io.Reader, error) {
 func (b *bcj2) Read(p []byte) (n int, err error) {
 	for ; n < len(p) && err == nil; n++ {
 		b.position++
-		if b.left--; len(b.pending) > 0 {
+		b.left--
+		if len(b.pending) > 0 {
 			p[n], b.pending = b.pending[0], b.pending[1:]
 		} else if p[n], err = b.code.ReadByte(); err != nil {
 			return n, err

@@ -74,7 +74,8 @@ func (x *x86) convert(data []byte, position uint32) (at int) {
 	near := func(top byte) bool { return top == 0 || top == 0xff }
 	for ; at+5 <= len(data); at++ {
 		passed := x.passed
-		if x.passed = passed << 1 & 7; data[at]&0xfe != 0xe8 {
+		x.passed = passed << 1 & 7
+		if data[at]&0xfe != 0xe8 {
 			continue
 		}
 		// An opcode that was passed has its top byte inside this operand, and that must not come to look near.

@@ -43,7 +43,8 @@ func (v *validator) decodeHeader(content core.Content, d *folder) ([]byte, error
 // decode unpacks a folder, and holds its members against their CRCs.
 func (v *validator) decode(content core.Content, d *folder, out io.Writer) error {
 	for _, c := range d.coders {
-		if v.output += c.cost(); v.output > unpack.Allowance(v.start.header.End()) {
+		v.output += c.cost()
+		if v.output > unpack.Allowance(v.start.header.End()) {
 			return unpack.ErrLimit
 		}
 	}

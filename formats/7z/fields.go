@@ -17,7 +17,8 @@ type fields struct {
 }
 
 func (f *fields) fail(err error) {
-	if f.data = nil; f.err == nil {
+	f.data = nil
+	if f.err == nil {
 		f.err = err
 	}
 }
@@ -29,7 +30,8 @@ func (f *fields) require(ok bool) {
 }
 
 func (f *fields) bytes(n int64) []byte {
-	if f.require(n <= int64(len(f.data))); f.err != nil {
+	f.require(n <= int64(len(f.data)))
+	if f.err != nil {
 		return nil
 	}
 	taken := f.data[:n]
@@ -57,7 +59,8 @@ func (f *fields) number() int64 {
 	for i, b := range f.bytes(int64(more)) {
 		value |= uint64(b) << (8 * i)
 	}
-	if f.require(value <= math.MaxInt64>>8); f.err != nil {
+	f.require(value <= math.MaxInt64>>8)
+	if f.err != nil {
 		return 0
 	}
 	return int64(value)
@@ -66,7 +69,8 @@ func (f *fields) number() int64 {
 // count reads the number of some items, of which all but one take a byte of the header at least.
 func (f *fields) count() int {
 	n := f.number()
-	if f.require(n <= int64(len(f.data))+1); n > maxItems {
+	f.require(n <= int64(len(f.data))+1)
+	if n > maxItems {
 		f.fail(unpack.ErrLimit)
 	}
 	if f.err != nil {

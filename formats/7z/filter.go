@@ -33,7 +33,8 @@ func (f *filtered) Read(p []byte) (int, error) {
 		n, f.err = f.in.Read(f.buffer[kept:cap(f.buffer)])
 		f.buffer = f.buffer[:kept+n]
 		f.next, f.done = 0, f.convert(f.buffer, f.position)
-		if f.position += uint32(f.done); f.err != nil {
+		f.position += uint32(f.done)
+		if f.err != nil {
 			f.done = len(f.buffer) // too short for an instruction
 		}
 	}

@@ -50,13 +50,15 @@ func (f *fields) folder() (d folder) {
 		if flags&hasProperties != 0 {
 			c.properties = f.bytes(f.number())
 		}
-		if f.require(flags&reserved == 0 && c.inputs > 0 && c.firstInput+c.inputs <= maxCoders); f.err == nil {
+		f.require(flags&reserved == 0 && c.inputs > 0 && c.firstInput+c.inputs <= maxCoders)
+		if f.err == nil {
 			d.coders, d.sources = append(d.coders, c), append(d.sources, slices.Repeat([]int{fromPacked}, c.inputs)...)
 		}
 	}
 	for i := 1; i < n && f.err == nil; i++ { // the bind pairs
 		in, out := f.number(), f.number()
-		if f.require(in < int64(len(d.sources)) && out < int64(n) && d.sources[in] == fromPacked && !slices.Contains(d.sources, int(out))); f.err == nil {
+		f.require(in < int64(len(d.sources)) && out < int64(n) && d.sources[in] == fromPacked && !slices.Contains(d.sources, int(out)))
+		if f.err == nil {
 			d.sources[in] = int(out)
 		}
 	}

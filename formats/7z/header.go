@@ -55,7 +55,8 @@ func (f *fields) streamsInfo(dataEnd int64) (folders []folder) {
 	}
 	for i := range folders {
 		n := len(folders[i].packedInputs)
-		if f.require(n <= len(packed)); f.err != nil {
+		f.require(n <= len(packed))
+		if f.err != nil {
 			return nil
 		}
 		folders[i].packed, packed = packed[:n], packed[n:]
@@ -88,11 +89,13 @@ func (f *fields) unpackInfo() (folders []folder) {
 	f.require(f.byte() == 0) // External, which nothing writes
 	for coders := 0; len(folders) < n && f.err == nil; {
 		folders = append(folders, f.folder())
-		if coders += len(folders[len(folders)-1].coders); coders > maxItems {
+		coders += len(folders[len(folders)-1].coders)
+		if coders > maxItems {
 			f.fail(unpack.ErrLimit)
 		}
 	}
-	if f.require(f.accept(idCodersUnpackSize)); f.err != nil {
+	f.require(f.accept(idCodersUnpackSize))
+	if f.err != nil {
 		return nil
 	}
 	for i := range folders {
@@ -115,7 +118,8 @@ func (f *fields) subStreamsInfo(folders []folder) {
 	if f.accept(idNumUnpackStream) {
 		for i := range counts {
 			counts[i] = f.count()
-			if total += counts[i]; total > maxItems {
+			total += counts[i]
+			if total > maxItems {
 				f.fail(unpack.ErrLimit)
 			}
 		}
@@ -124,7 +128,8 @@ func (f *fields) subStreamsInfo(folders []folder) {
 	var unsummed []*member
 	for i := 0; i < len(folders) && f.err == nil; i++ {
 		folder := &folders[i]
-		if f.require(sized || counts[i] <= 1); counts[i] != 1 {
+		f.require(sized || counts[i] <= 1)
+		if counts[i] != 1 {
 			folder.members = f.memberSizes(counts[i], folder.size())
 		}
 		for j := range folder.members {

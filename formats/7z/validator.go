@@ -104,7 +104,8 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 			return v.verdict
 		}
 		var flaw string
-		if v.start, flaw = readStartHeader(data); flaw != "" {
+		v.start, flaw = readStartHeader(data)
+		if flaw != "" {
 			v.verdict.Promising = flaw == tooLarge
 			return v.broken(failure{startHeaderEnd, flaw})
 		}

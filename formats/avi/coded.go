@@ -42,7 +42,8 @@ func (v *validator) parseUnits(s *stream, data []byte) bitstream.Outcome {
 	}
 	var outcomes [bitstream.Corrupt + 1]int
 	for unit := range bytes.SplitSeq(data, []byte(startCode)) {
-		switch unit = bytes.TrimRight(unit, "\x00"); {
+		unit = bytes.TrimRight(unit, "\x00")
+		switch {
 		case v.work > maxWork:
 			outcomes[bitstream.Unsupported]++
 		case len(unit) == 0:

@@ -92,7 +92,8 @@ func (v *validator) checkStandardIndex(content core.Content, index riff.Chunk) b
 	}
 	const leastEntrySize = 8
 	entrySize, count, id, base := 4*int64(riff.Short(head)), riff.Long(head[4:]), head[8:12], riff.Quad(head[12:])
-	if v.lookups += count; entrySize < leastEntrySize || indexHeaderSize+count*entrySize > index.Length || v.lookups > v.at/leastEntrySize {
+	v.lookups += count
+	if entrySize < leastEntrySize || indexHeaderSize+count*entrySize > index.Length || v.lookups > v.at/leastEntrySize {
 		return false
 	}
 	for i := range count {

@@ -43,7 +43,8 @@ func (v *validator) readPayload(content core.Content, s *stream, chunk riff.Chun
 	s.watch.Begin(watched, model)
 	s.watch.Feed(content)
 	v.Score += s.watch.TakeScore()
-	if v.openEnd = s.watch.EndDoubt(); !model.Followed() {
+	v.openEnd = s.watch.EndDoubt()
+	if !model.Followed() {
 		v.openEnd = "nothing vouches for the end of the last frame"
 	}
 	if last := len(v.blind) - 1; last+1 < maxBlindSpots {

@@ -53,12 +53,14 @@ func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) boo
 		s.readWaveFormat(chunk.Head(content, longestFormat))
 	case chunk.ID == "strf" && s.kind == "vids" && chunk.Length >= bitmapHeaderSize:
 		format := chunk.Head(content, longestFormat)
-		if s.readBitmapHeader(format); s.codec == h264 {
+		s.readBitmapHeader(format)
+		if s.codec == h264 {
 			v.parseUnits(s, format[bitmapHeaderSize:])
 		}
 	case chunk.ID == "indx":
 		var ok bool
-		if s.index, ok = parseSuperIndex(content, chunk); !ok {
+		s.index, ok = parseSuperIndex(content, chunk)
+		if !ok {
 			return v.Fail(chunk.End(), "a super index is malformed")
 		}
 	}
@@ -75,7 +77,8 @@ func (s *stream) readWaveFormat(data []byte) {
 	}
 	s.model, s.cadence = format.Model(), cadenceOf(format)
 	if format.Tag == riff.TagRawAAC && len(data) > waveHeaderSize {
-		if s.aac, ok = aac.New(data[waveHeaderSize:]); ok {
+		s.aac, ok = aac.New(data[waveHeaderSize:])
+		if ok {
 			s.codec = advancedAudio
 		}
 	}

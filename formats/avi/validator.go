@@ -98,7 +98,8 @@ func (v *validator) step(content core.Content) bool {
 	case parent.kind == "strl":
 		ok = v.readStreamHeader(content, chunk)
 	default:
-		if v.Suspect(chunk.Doubt(content)); chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" && chunk.OpenEnded(content) {
+		v.Suspect(chunk.Doubt(content))
+		if chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" && chunk.OpenEnded(content) {
 			v.openEnd = riff.OpenEnd
 		}
 	}

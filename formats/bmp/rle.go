@@ -28,7 +28,8 @@ func (v *validator) readRuns(content core.Content) bool {
 			return v.Fail(h.pixels.End(), "the runs have no end-of-bitmap code")
 		}
 		if len(span) < longestCode {
-			if span = content.Span(r.at); len(span) < longestCode {
+			span = content.Span(r.at)
+			if len(span) < longestCode {
 				span = content.Bytes(r.at, int(min(longestCode, h.pixels.End()-r.at)))
 			}
 			if span == nil {

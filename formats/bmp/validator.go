@@ -55,7 +55,8 @@ func (v *validator) step(content core.Content) bool {
 		return v.readEmbedded(content)
 	case v.header.isPlain() || v.header.compression == huffman:
 		done := v.watch.Feed(content)
-		if v.Score += v.watch.TakeScore(); done {
+		v.Score += v.watch.TakeScore()
+		if done {
 			v.Suspect(v.watch.Doubt())
 			v.evidence = core.ByStructure
 		}
@@ -78,7 +79,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	if string(head[:2]) != "BM" || !slices.Contains(headerSizes, size) {
 		return v.Fail(int64(len(head)), "no bitmap header")
 	}
-	if head = content.Bytes(0, fileHeaderSize+int(size)); head == nil {
+	head = content.Bytes(0, fileHeaderSize+int(size))
+	if head == nil {
 		return false
 	}
 	h, ok := parseHeader(head)
@@ -120,7 +122,8 @@ func (v *validator) finish(content core.Content) bool {
 	extra := h.fileSize - end
 	var profile []byte
 	if extra > icc.HeaderSize && extra <= icc.MaxSize {
-		if profile = content.Bytes(end, icc.HeaderSize); profile == nil && !content.Ended() {
+		profile = content.Bytes(end, icc.HeaderSize)
+		if profile == nil && !content.Ended() {
 			return false
 		}
 	}

@@ -104,7 +104,8 @@ func nextX86Call(code []byte) (int, int64) {
 	const opcode, size = 0xe8, 5
 	for at := 0; ; at++ {
 		skip := bytes.IndexByte(code[at:], opcode)
-		if at += skip; skip < 0 || at+size > len(code) {
+		at += skip
+		if skip < 0 || at+size > len(code) {
 			return 0, 0
 		}
 		if at == 0 || strings.IndexByte(takeOperand, code[at-1]) < 0 {
@@ -160,7 +161,8 @@ func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
 		case set.ends(code[:function.end()-text.offset]):
 			odd = 0
 		default:
-			if odd++; odd > maxOddEndings {
+			odd++
+			if odd > maxOddEndings {
 				return true
 			}
 		}

@@ -18,7 +18,8 @@ func (f *file) doubt(length int64) string {
 	var w *witness
 	var against float64
 	if joins := f.content.Joins(); len(joins) > 0 && joins[0] < length {
-		if w = f.witnessed(length); w != nil {
+		w = f.witnessed(length)
+		if w != nil {
 			f.fit, against = w.survey()
 		}
 	}

@@ -25,7 +25,8 @@ func (w *witness) frames(s *section, p piece, visit func(offset int64, function,
 		} else {
 			sound = sound && cie < s.offset+firstCIEs
 		}
-		if visit(offset, function, size, sound); sound {
+		visit(offset, function, size, sound)
+		if sound {
 			at += int(length)
 		}
 	}

@@ -60,7 +60,8 @@ func (f *file) checkHash(s *section) *flaw {
 	chain, left := data[8+4*nbucket:], nchain
 	for bucket := range nbucket {
 		for i := int64(f.word(data[8+4*bucket:])); i != 0 && f.budget >= 0; i = int64(f.word(chain[4*i:])) {
-			if left--; i >= nchain || left < 0 {
+			left--
+			if i >= nchain || left < 0 {
 				return &flaw{s.end(), hashBad}
 			}
 			if int64(elfHash(f.symbolName(&t, i)))%nbucket != bucket {

@@ -66,7 +66,8 @@ func (l lattice) best() []*cell {
 	for place, cells := range l {
 		for i := range cells {
 			c := &cells[i]
-			if c.upTo = c.score; place == 0 {
+			c.upTo = c.score
+			if place == 0 {
 				continue
 			}
 			c.upTo = math.Inf(-1)

@@ -35,7 +35,8 @@ func (f *file) literalsAreForeign() bool {
 	})
 	var stretch count
 	for _, c := range perSector {
-		if stretch = (count{stretch.hits + c.hits, stretch.misses + c.misses}); stretch.misses <= ratio*stretch.hits || c.misses == 0 {
+		stretch = (count{stretch.hits + c.hits, stretch.misses + c.misses})
+		if stretch.misses <= ratio*stretch.hits || c.misses == 0 {
 			stretch = count{}
 		}
 		// Some languages do not terminate their strings, which shows in the rest of the file.

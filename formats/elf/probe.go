@@ -140,7 +140,8 @@ func (z *puzzle) search(s screen) (fitting []cell) {
 	}
 	for _, run := range z.plain {
 		for b, end := z.Grid().Touched(run); b < end; b++ {
-			if z.work -= costOfClaims; z.work <= 0 || b%64 == 0 && z.stop() {
+			z.work -= costOfClaims
+			if z.work <= 0 || b%64 == 0 && z.stop() {
 				return fitting
 			}
 			if !z.Available(b) {

@@ -55,7 +55,8 @@ func (z *puzzle) solve(head core.Block) bool {
 			changes++
 			continue
 		}
-		if changes = 0; !z.probeSuspects() {
+		changes = 0
+		if !z.probeSuspects() {
 			break
 		}
 		z.arrange()
@@ -81,7 +82,8 @@ func (z *puzzle) learn() bool {
 	data := z.witness.whole.data
 	for place, c := range z.path {
 		into := z.witness.whole.within(z.place(place)).data
-		if clear(into); c.block >= 0 && (c.net() > -joinCost || place == 0) {
+		clear(into)
+		if c.block >= 0 && (c.net() > -joinCost || place == 0) {
 			copy(into, z.Bytes(c.block))
 		}
 	}
@@ -154,7 +156,8 @@ func (z *puzzle) cell(place int, b core.Block) cell {
 	x, data := z.place(place), z.Bytes(b)
 	c := cell{block: b, tally: z.witness.weigh(piece{x.offset, data[:x.size]}), enter: z.edge(b), leave: z.edge(b + 1)}
 	c.anchors = x.overlaps(z.program.sectionTable()) && c.net() > 0
-	if c.score = c.net(); z.insideTable(place) {
+	c.score = c.net()
+	if z.insideTable(place) {
 		c.enter -= tableJoinCost
 	}
 	if first := z.witness.firstAfter(x.offset); first == z.witness.firstAfter(x.end()-1) && !z.witness.isPadding(extent{x.offset, 1}) {

@@ -50,7 +50,8 @@ func isNoise(sector []byte) bool {
 	var counts [256]uint16
 	pairs := 0
 	for _, b := range sector {
-		if pairs += int(counts[b]); pairs > evenPairs {
+		pairs += int(counts[b])
+		if pairs > evenPairs {
 			return false
 		}
 		counts[b]++

@@ -28,7 +28,8 @@ func edit(t *testing.T, data []byte, tool string, arguments ...string) (after, o
 	if err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	if after, err = os.ReadFile(path); err != nil {
+	after, err = os.ReadFile(path)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return after, output
@@ -62,7 +63,8 @@ func TestInstructionLengthsAgreeWithObjdump(t *testing.T) {
 			t.Fatal(err)
 		}
 		// objdump joins FWAIT to the instruction after it, and the library's AMD instructions are in no table.
-		if code = bytes.TrimPrefix(code, []byte{0x9b}); len(code) == 0 || code[0] == 0x8f {
+		code = bytes.TrimPrefix(code, []byte{0x9b})
+		if len(code) == 0 || code[0] == 0x8f {
 			continue
 		}
 		if got := x86Length(append(code, 0x90), true); got != len(code) || x86Length(code[:len(code)-1], true) != 0 {

@@ -29,7 +29,8 @@ type strategy struct {
 // Propose implements core.Strategy.
 func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	if end.Effort >= s.solved {
-		if s.runs, s.odds = s.layOut(end); end.Interrupted() {
+		s.runs, s.odds = s.layOut(end)
+		if end.Interrupted() {
 			return core.Proposal{}
 		}
 		s.solved = end.Effort + 1
@@ -76,7 +77,8 @@ func (s *strategy) moveFrom(layout *core.Blockvector) (core.Move, bool) {
 		first := &move.Runs[0]
 		shared := min(run.Length, first.Length)
 		move.Keep += shared
-		if *first = (core.Run{Offset: first.Offset + shared, Length: first.Length - shared}); first.Length == 0 {
+		*first = (core.Run{Offset: first.Offset + shared, Length: first.Length - shared})
+		if first.Length == 0 {
 			move.Runs = move.Runs[1:]
 		}
 		if shared < run.Length {

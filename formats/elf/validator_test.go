@@ -151,7 +151,8 @@ func TestHostileFieldsCauseNoPanic(*testing.T) {
 		data := slices.Clone(file.Data)
 		for at, original := range file.Data {
 			for _, b := range []byte{0, 0xff} {
-				if data[at] = b; b != original {
+				data[at] = b
+				if b != original {
 					conformance.Validate(Format(), data)
 				}
 			}

@@ -22,7 +22,8 @@ func readFrame(data []byte, h header, depth int, channels [][]int64) (size int, 
 		if h.isSide(channel) {
 			width++
 		}
-		if ok = s.read(width); !ok || s.Failed() {
+		ok = s.read(width)
+		if !ok || s.Failed() {
 			return min((s.At+7)/8, len(data)+1), false
 		}
 	}

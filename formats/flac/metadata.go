@@ -127,7 +127,8 @@ func (v *validator) readBlock(content core.Content) bool {
 	if kind != paddingBlock {
 		v.metadataEnd = end
 	}
-	if v.at, v.stage = end, inMetadata; head[0]&lastBlock != 0 {
+	v.at, v.stage = end, inMetadata
+	if head[0]&lastBlock != 0 {
 		v.stage, v.soundStart = inSound, end
 	}
 	return true

@@ -40,7 +40,8 @@ func plan(pool core.Pool) func() core.Strategy {
 			if i < 0 {
 				break
 			}
-			if at += i; at+1 < len(data) && data[at+1]&0xfe != 0xf8 {
+			at += i
+			if at+1 < len(data) && data[at+1]&0xfe != 0xf8 {
 				continue
 			}
 			if h, ok := headerAt(s.disk, start+int64(at), nil); ok {
@@ -109,7 +110,8 @@ func (s *strategy) mend(f brokenFrame, next int64, end core.DeadEnd) (moves []co
 		for b, to := grid.BlockAt(a.offset), a.offset; b >= 0 && s.Available(b) && a.offset-to < f.longest; b, to = b-1, grid.Start(b) {
 			crc, tries = rewind(crc, s.Bytes(b)[:to-grid.Start(b)]), tries+cutCount
 			for _, cut := range cuts[crc] {
-				if work -= f.longest; work >= -f.longest && f.endsWith(cut, core.Run{Offset: grid.Start(b), Length: a.offset - grid.Start(b)}) {
+				work -= f.longest
+				if work >= -f.longest && f.endsWith(cut, core.Run{Offset: grid.Start(b), Length: a.offset - grid.Start(b)}) {
 					moves = append(moves, core.Move{Keep: cut, Runs: []core.Run{grid.Run(b, grid.BlockAt(a.offset)+1)}})
 				}
 			}

@@ -34,7 +34,8 @@ func (s *subframe) read(depth int) bool {
 		s.At += wasted
 	}
 	ok := true
-	switch depth -= wasted; {
+	depth -= wasted
+	switch {
 	case depth < 1:
 		return false
 	case kind == constant:
@@ -79,7 +80,8 @@ func (s *subframe) readPredicted(order, depth int, linear bool) bool {
 	weights, shift := room[:order], int64(0) // the earliest sample's first
 	if linear {
 		precision := int(s.Read(4)) + 1
-		if shift = s.signed(5); precision > 15 || shift < 0 {
+		shift = s.signed(5)
+		if precision > 15 || shift < 0 {
 			return false
 		}
 		for i := range order {

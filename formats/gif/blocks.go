@@ -24,7 +24,8 @@ func (v *validator) header(b []byte) (reason string) {
 
 func (v *validator) skipColorTable(data []byte, next state) int {
 	n := min(len(data), v.tableLeft)
-	if v.tableLeft -= n; v.tableLeft == 0 {
+	v.tableLeft -= n
+	if v.tableLeft == 0 {
 		v.state = next
 	}
 	return n

@@ -91,7 +91,8 @@ func (d *imageData) inPhase(block []byte, state core.BlockState) bool {
 		return true
 	}
 	for at := d.left; ; {
-		if _, at = followChain(block, at, d.usualSize); at >= len(block) {
+		_, at = followChain(block, at, d.usualSize)
+		if at >= len(block) {
 			return true
 		}
 		next := at + 1 + int(block[at])

@@ -77,7 +77,8 @@ func (m *rowModel) learn(p *picture, from, budget int) {
 		rowAbove := s.above - position%p.width
 		m.aligned.add(p, s, s.above)
 		m.displaced.add(p, s, rowAbove+int(scramble(uint32(position))>>8)%(p.width-s.length+1))
-		if m.pixels += s.length; m.pixels > memory {
+		m.pixels += s.length
+		if m.pixels > memory {
 			m.forgetHalf()
 		}
 	}

@@ -86,7 +86,8 @@ func (d *decoder) define(code uint32, firstEntry uint) {
 	if uint(code) != d.next {
 		key = d.last<<prefixShift | d.entries[code%tableSize]>>firstShift
 	}
-	if d.total.codes++; d.inheriting && d.total.codes%probeEvery == 0 && d.next > firstEntry {
+	d.total.codes++
+	if d.inheriting && d.total.codes%probeEvery == 0 && d.next > firstEntry {
 		other := firstEntry + uint(uint64(scramble(uint32(d.total.codes)))*uint64(d.next-firstEntry)>>32)
 		if _, found := d.find(d.last<<prefixShift | d.entries[other]>>firstShift); found {
 			d.total.byChance += probeEvery

@@ -40,7 +40,8 @@ func (p *picture) suitsColors(early, colors int) bool {
 		if low == high || int(low) >= early || int(high) < early && early < colors || p.palette[high] == transparent {
 			continue
 		}
-		if pairs++; p.palette.nearerThan(low, high, colors) < nearest {
+		pairs++
+		if p.palette.nearerThan(low, high, colors) < nearest {
 			near++
 		}
 	}

@@ -29,7 +29,8 @@ func frame(width byte, codes ...uint64) string {
 	for _, code := range codes {
 		packed |= code << size
 		size += bits.Len(highest)
-		if highest++; code == clearCode {
+		highest++
+		if code == clearCode {
 			highest = endCode
 		}
 	}

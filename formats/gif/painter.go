@@ -62,7 +62,8 @@ func (p *painter) draw(indexes []byte) {
 		n := min(len(indexes), p.frame.width-p.x)
 		p.drawStretch(indexes[:n])
 		indexes = indexes[n:]
-		if p.x += n; p.x == p.frame.width {
+		p.x += n
+		if p.x == p.frame.width {
 			p.x, p.row = 0, p.row+1
 		}
 	}

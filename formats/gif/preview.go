@@ -29,7 +29,8 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 		v.drawTo(join)
 		joins = append(joins, v.painter.place())
 	}
-	if v.drawTo(content.Len()); v.painter.screen == nil {
+	v.drawTo(content.Len())
+	if v.painter.screen == nil {
 		return core.Preview{}, false
 	}
 	if v.verdict.Status == core.Complete {

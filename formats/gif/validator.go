@@ -140,7 +140,8 @@ func (v *validator) step(data []byte) (n int, reason string) {
 // readField gathers a fixed part, and parses it once it is whole.
 func (v *validator) readField(data []byte, size int, parse func(*validator, []byte) string) (n int, reason string) {
 	n = copy(v.field[v.fieldSize:size], data)
-	if v.fieldSize += n; v.fieldSize < size {
+	v.fieldSize += n
+	if v.fieldSize < size {
 		return n, ""
 	}
 	v.fieldSize = 0

@@ -99,7 +99,8 @@ func (s *solver) follow(c cut, b core.Block) *attempt {
 		}
 		before.release()
 	}
-	if a.reach, a.checks = a.layout.Len(), v.checks; v.Status == core.NeedsMore && v.stage == afterMember {
+	a.reach, a.checks = a.layout.Len(), v.checks
+	if v.Status == core.NeedsMore && v.stage == afterMember {
 		ended := a.layout.Clone()
 		ended.End()
 		v.read(ended)
@@ -125,7 +126,8 @@ func (s *solver) cutsOf(a *attempt, count int) (cuts []cut) {
 	}
 	for at := a.floor; at <= a.reach; at += s.grid.BlockSize {
 		layout := a.layout.Clone()
-		if layout.Truncate(at); !s.feed(v, layout) || v.Status != core.NeedsMore {
+		layout.Truncate(at)
+		if !s.feed(v, layout) || v.Status != core.NeedsMore {
 			break
 		}
 		if at > lastJoin && (a.reach-at)/s.grid.BlockSize < int64(count) && s.spend(workPerFork) {

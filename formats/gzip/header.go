@@ -51,7 +51,8 @@ func readHeader(content core.Content, start int64) (h header, flaw string, whole
 		if flags&text == 0 {
 			continue
 		}
-		if flaw, whole = h.passText(content); flaw != "" || !whole {
+		flaw, whole = h.passText(content)
+		if flaw != "" || !whole {
 			return h, flaw, whole
 		}
 	}

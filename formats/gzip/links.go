@@ -38,7 +38,8 @@ func (s *solver) leadIns(c cut, skip int64, to anchor) (first, end core.Block) {
 		return to.first, to.last + 1
 	}
 	start := to.end - (c.storedLeft() - skip)
-	if first = s.grid.BlockAt(start); start > to.end || s.grid.Start(first) != start {
+	first = s.grid.BlockAt(start)
+	if start > to.end || s.grid.Start(first) != start {
 		return 0, 0
 	}
 	return first, first + 1
@@ -66,7 +67,8 @@ func (s *solver) tryAnchor(parent *attempt, cuts []cut, to anchor, far bool) {
 	}
 	slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(a.risk, b.risk) })
 	for _, l := range links {
-		if l.risk += parent.risk; s.work > 0 {
+		l.risk += parent.risk
+		if s.work > 0 {
 			s.tryLink(l)
 		}
 	}

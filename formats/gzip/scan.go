@@ -36,7 +36,8 @@ func (s *solver) scan(parent *attempt, c cut, startsOnly bool) (passed bool) {
 		if b == c.next || startsOnly && uint64(b-c.next) > nearby && !s.edgeAt(b) {
 			continue
 		}
-		if tried++; !trial.holds(b) {
+		tried++
+		if !trial.holds(b) {
 			continue
 		}
 		a := s.follow(c, b)
@@ -50,7 +51,8 @@ func (s *solver) scan(parent *attempt, c cut, startsOnly bool) (passed bool) {
 			return true
 		}
 		if a.reach-c.offset >= lastingInput {
-			if lasting++; lasting > mostLasting+tried/512 {
+			lasting++
+			if lasting > mostLasting+tried/512 {
 				return false
 			}
 		}

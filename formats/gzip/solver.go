@@ -46,8 +46,10 @@ type solver struct {
 func (s *solver) spend(work int64) bool {
 	const askEvery = 64 << 10
 	s.work -= work
-	if s.untested += work; s.untested >= askEvery {
-		if s.untested = 0; s.interrupted() {
+	s.untested += work
+	if s.untested >= askEvery {
+		s.untested = 0
+		if s.interrupted() {
 			s.work = math.MinInt32
 		}
 	}
@@ -59,7 +61,8 @@ func (s *solver) solve(header int64, habits inflate.Habits) *attempt {
 	second := s.grid.BlockAt(header) + 1
 	layout := core.NewBlockvector(s.Image(), core.Run{Offset: header, Length: s.grid.Start(second) - header})
 	v := &validator{demands: habits}
-	if v.read(layout); v.Status != core.NeedsMore {
+	v.read(layout)
+	if v.Status != core.NeedsMore {
 		return nil
 	}
 	root := s.follow(s.newCut(v, layout), second)
@@ -70,7 +73,8 @@ func (s *solver) solve(header int64, habits inflate.Habits) *attempt {
 	for s.enter(root); len(s.open) > 0 && s.work > 0; {
 		a := slices.MinFunc(s.open, byUrgency)
 		s.open = slices.DeleteFunc(s.open, func(other *attempt) bool { return other == a })
-		if s.takeStep(a); a.step < s.last && !a.choosy {
+		s.takeStep(a)
+		if a.step < s.last && !a.choosy {
 			a.step++
 			s.open = append(s.open, a)
 		} else {
@@ -117,7 +121,8 @@ func (s *solver) enter(a *attempt) {
 		a.base.release()
 		return
 	}
-	if s.open = append(s.open, a); len(s.open) > maxAttempts {
+	s.open = append(s.open, a)
+	if len(s.open) > maxAttempts {
 		worst := slices.MaxFunc(s.open, byUrgency)
 		worst.base.release()
 		s.open = slices.DeleteFunc(s.open, func(other *attempt) bool { return other == worst })

@@ -70,18 +70,21 @@ func (t *strategy) search(end core.DeadEnd) {
 		if found != nil && (best == nil || found.whole) {
 			best = found
 		}
-		if suppositions = suppositions[1:]; habits&usualHabits == usualHabits && (scope.lenient || found == nil) {
+		suppositions = suppositions[1:]
+		if habits&usualHabits == usualHabits && (scope.lenient || found == nil) {
 			suppositions = s.unprovenHabits(habits)
 		}
 		swept = swept || s.swept
-		if exhaustive = exhaustive && s.work > 0; found != nil && found.whole {
+		exhaustive = exhaustive && s.work > 0
+		if found != nil && found.whole {
 			break
 		}
 	}
 	if end.Interrupted() {
 		return
 	}
-	if *t = (strategy{index: t.index, efforts: end.Effort + 1, swept: swept}); exhaustive && swept == sweptBefore {
+	*t = (strategy{index: t.index, efforts: end.Effort + 1, swept: swept})
+	if exhaustive && swept == sweptBefore {
 		t.efforts = core.MaxEffort + 1
 	}
 	if best == nil {
@@ -90,7 +93,8 @@ func (t *strategy) search(end core.DeadEnd) {
 	if !best.whole {
 		best.layout.Truncate(best.floor + t.grid.BlockSize)
 	}
-	if t.answer = best.layout.Runs(); t.hasTwin(best.layout) {
+	t.answer = best.layout.Runs()
+	if t.hasTwin(best.layout) {
 		t.doubt = "another file starts with the same data, and the rest may be either's"
 	}
 }

@@ -80,7 +80,8 @@ func (s *solver) codedAnchors(c cut, yield func(anchor) bool) {
 		decoder.Demand(0)
 		decoder.PadHistory()
 		last, sound := s.passCoded(c, decoder, b)
-		if first, next = b, max(last, b+1); sound {
+		first, next = b, max(last, b+1)
+		if sound {
 			next = last + 1
 			reach := core.Block(longestCoded / s.grid.BlockSize)
 			// The pass before may have come to a false end in the first block of the run, before it fell into step.

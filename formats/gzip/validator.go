@@ -117,7 +117,8 @@ func (v *validator) startMember(content core.Content) bool {
 	v.header, v.at, v.stage, v.crc, v.size = h, h.dataStart, inData, 0, 0
 	v.decoder = inflate.Take()
 	v.decoder.Reset()
-	if v.decoder.Demand(v.demands); v.audited {
+	v.decoder.Demand(v.demands)
+	if v.audited {
 		v.decoder.Audit()
 	}
 	return true

@@ -33,7 +33,8 @@ func TestZerosAndTextShowInDataThatIsNotDecoded(t *testing.T) {
 		file := slices.Clone(files[rapid.IntRange(0, len(files)-1).Draw(t, "file")].Data)
 		from := core.SectorSize * rapid.IntRange(1, len(file)/core.SectorSize-1).Draw(t, "sector")
 		filling := rapid.SampledFrom([]string{"\x00", "The rim joins the base.\n"}).Draw(t, "filling")
-		if copy(file[from:], bytes.Repeat([]byte(filling), len(file))); accepted(file) {
+		copy(file[from:], bytes.Repeat([]byte(filling), len(file)))
+		if accepted(file) {
 			t.Fatalf("%q from byte %d goes unseen", filling, from)
 		}
 	})
@@ -42,7 +43,8 @@ func TestZerosAndTextShowInDataThatIsNotDecoded(t *testing.T) {
 func TestItemTablesThatDisagree(t *testing.T) {
 	for kind, at := range map[string]int{"pitm": 4, "iloc": 8, "ipma": 12} {
 		file := samples.Of("heif", 1)[0].Data
-		if file[bytes.Index(file, []byte(kind))+4+at] = 0x7f; accepted(file) {
+		file[bytes.Index(file, []byte(kind))+4+at] = 0x7f
+		if accepted(file) {
 			t.Errorf("%s names what is not there, and passes", kind)
 		}
 	}

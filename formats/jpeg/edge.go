@@ -53,7 +53,8 @@ func newProjection(quant *quantTable, shift uint, sideways bool) *projection {
 var dctBasis = func() (basis [blockSide][blockSide]float32) {
 	for u := range blockSide {
 		for x := range blockSide {
-			if basis[u][x] = float32(math.Cos(float64((2*x+1)*u)*math.Pi/16) / 2); u == 0 {
+			basis[u][x] = float32(math.Cos(float64((2*x+1)*u)*math.Pi/16) / 2)
+			if u == 0 {
 				basis[u][x] /= math.Sqrt2
 			}
 		}

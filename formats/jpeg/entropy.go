@@ -34,7 +34,8 @@ func (c *cursor) fail(w *window, position uint, err error) error {
 
 // nextUnit counts one data unit.
 func (c *cursor) nextUnit(plan *scanPlan) {
-	if c.unit++; c.unit == len(plan.layout) {
+	c.unit++
+	if c.unit == len(plan.layout) {
 		c.unit = 0
 		c.mcu++
 	}

@@ -9,11 +9,13 @@ import (
 // extent implements core.Format.Extent. JPEG states no length and any photo ends in EOI, so the marker alone shows nothing.
 func extent(content core.Content) (length int64, ok bool) {
 	var primary codestream
-	if primary.feed(content); !primary.passDamage(content) {
+	primary.feed(content)
+	if !primary.passDamage(content) {
 		return 0, false
 	}
 	for t := newTrailer(&primary); ; {
-		if t.feed(content); t.status == core.Complete {
+		t.feed(content)
+		if t.status == core.Complete {
 			return t.offset, true
 		}
 		end, ok := t.endOfDamagedPicture(content)
@@ -90,7 +92,8 @@ func findScanEnd(content core.Content, offset int64, illegal int) (end int64, ok
 		if endsBlankSector(content, offset, w.end) {
 			blank += w.end - offset
 		}
-		if offset = w.end; w.full {
+		offset = w.end
+		if w.full {
 			continue
 		}
 		code, after, ok := readMarker(content, offset)

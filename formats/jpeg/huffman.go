@@ -87,7 +87,8 @@ func (t *huffmanTable) codes(longest uint8) func(yield func(huffmanCode) bool) {
 
 // decode returns the code at the start of next.
 func (t *huffmanTable) decode(next uint64) (code huffmanCode) {
-	if code = t.lookup[next>>(64-lookupBits)]; code.length == 0 {
+	code = t.lookup[next>>(64-lookupBits)]
+	if code.length == 0 {
 		code = t.decodeLong(next)
 	}
 	return

@@ -41,7 +41,8 @@ type symbolCounts [layerSymbols + 1]uint16
 
 func (c *symbolCounts) add(symbol uint8, memory uint16) {
 	c[symbol]++
-	if c[layerSymbols]++; c[layerSymbols] >= memory {
+	c[layerSymbols]++
+	if c[layerSymbols] >= memory {
 		c[layerSymbols] = 0
 		for i := range layerSymbols {
 			c[i] /= 2
@@ -84,7 +85,8 @@ func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
 		informed.add(symbol, informedMemory)
 	}
 	blind.add(symbol, blindMemory)
-	if s.previous, s.seen, s.sinceJoin = (symbol+1)/2, s.seen+1, s.sinceJoin+1; s.seen%group == 0 {
+	s.previous, s.seen, s.sinceJoin = (symbol+1)/2, s.seen+1, s.sinceJoin+1
+	if s.seen%group == 0 {
 		p.across += p.weigh(s.ratio)
 		s.ratio = 1
 	}
@@ -134,7 +136,8 @@ func (s *layerScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, l
 	for k := plan.ss; k <= 2 && length > 0; k++ {
 		next := w.peek(position)
 		code := plan.layout[0].ac.decode(next)
-		if k += code.run(); code.size() == 0 || k > 2 {
+		k += code.run()
+		if code.size() == 0 || k > 2 {
 			break
 		}
 		step := [...]int{1: 1, 2: p.means.stride}[k]
@@ -148,7 +151,8 @@ func (s *layerScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, l
 	if own, expected := float32(int(length)-s.lastLength), float32(before-s.lastBefore); own*expected != 0 {
 		ratio *= s.signs.bet(0, own/(abs(own)+lengthSlack), expected/(abs(expected)+lengthSlack), 0.7)
 	}
-	if s.lastLength, s.lastBefore = int(length), before; length > 0 {
+	s.lastLength, s.lastBefore = int(length), before
+	if length > 0 {
 		p.spent.set(component, place, min(spent+int(length), 1<<14))
 	}
 	return float64(ratio)

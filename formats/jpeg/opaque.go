@@ -26,7 +26,8 @@ func (g *guide) scoreMetadata(content core.Content, start int64) {
 	}
 	if g.inThumbnail {
 		g.thumbnail.feed(core.Prefix(content, end))
-		if g.inThumbnail = g.thumbnail.status == core.NeedsMore; !g.inThumbnail {
+		g.inThumbnail = g.thumbnail.status == core.NeedsMore
+		if !g.inThumbnail {
 			p.endScan()
 			g.searched = g.thumbnail.offset
 		}
@@ -55,7 +56,8 @@ func (g *guide) findThumbnail(content core.Content, segment int64) {
 		g.thumbnail.reader = &g.scorer
 		g.thumbnail.feed(content)
 		g.scorer.tally = kept
-		if g.inThumbnail = g.thumbnail.status == core.NeedsMore; !g.inThumbnail {
+		g.inThumbnail = g.thumbnail.status == core.NeedsMore
+		if !g.inThumbnail {
 			g.scorer.endScan()
 		}
 		from += int64(i + len(signature))

@@ -39,7 +39,8 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 		s.feed(core.Prefix(content, join))
 		joins = append(joins, p.place(&s))
 	}
-	if s.feed(content); p.frame == nil {
+	s.feed(content)
+	if p.frame == nil {
 		return core.Preview{}, false
 	}
 	picture := p.compose()

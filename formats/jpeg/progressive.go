@@ -41,7 +41,8 @@ func (c *cursor) firstDC(w *window, plan *scanPlan) error {
 			dc, n = rareDifference(unit.dc, next)
 		}
 		position := c.position + n
-		if dc += c.pred[unit.component]; uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
+		dc += c.pred[unit.component]
+		if uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
 			return c.fail(w, position, errDC)
 		}
 		if position > w.limit {
@@ -72,16 +73,19 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 		}
 		position, nonzero, eobrun := c.position, blocks[i], 0
 		for k := plan.ss; k < end; k++ {
-			if position, k, nonzero = plan.band.first(w, position, k, end, nonzero); k == end {
+			position, k, nonzero = plan.band.first(w, position, k, end, nonzero)
+			if k == end {
 				break
 			}
 			var code huffmanCode
-			if code, position, eobrun = bandSymbol(w, ac, position); code.length == 0 {
+			code, position, eobrun = bandSymbol(w, ac, position)
+			if code.length == 0 {
 				return c.fail(w, position, errCode)
 			} else if code.endsBand() {
 				break
 			}
-			if k += code.run(); k >= end {
+			k += code.run()
+			if k >= end {
 				return c.fail(w, position, errPosition)
 			}
 			if code.size() > plan.maxAC {
@@ -109,11 +113,13 @@ func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
 	for i, nonzero := range blocks {
 		position, k, eobrun := c.position, plan.ss, max(c.eobrun-1, 0)
 		for c.eobrun == 0 && k < end {
-			if position, k, nonzero = plan.band.refine(w, position, k, end, nonzero, counts); k == end {
+			position, k, nonzero = plan.band.refine(w, position, k, end, nonzero, counts)
+			if k == end {
 				break
 			}
 			var code huffmanCode
-			if code, position, eobrun = bandSymbol(w, ac, position); code.length == 0 {
+			code, position, eobrun = bandSymbol(w, ac, position)
+			if code.length == 0 {
 				return c.fail(w, position, errCode)
 			} else if code.endsBand() {
 				break
@@ -122,7 +128,8 @@ func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
 				return c.fail(w, position, errAC)
 			}
 			passed := zerosReach((band&^nonzero)>>(k&63), code.run())
-			if k += passed + 1; k > end {
+			k += passed + 1
+			if k > end {
 				return c.fail(w, position, errPosition)
 			}
 			nonzero |= uint64(code.size()) << ((k - 1) & 63)
@@ -131,7 +138,8 @@ func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
 		if c.mcu+eobrun >= c.stop {
 			return c.fail(w, position, errEOBRun)
 		}
-		if position += uint(bits.OnesCount64(nonzero & band >> k)); position > w.limit {
+		position += uint(bits.OnesCount64(nonzero & band >> k))
+		if position > w.limit {
 			break
 		}
 		blocks[i] = nonzero
@@ -151,7 +159,8 @@ func zerosReach(zeros uint64, run uint) uint {
 // bandSymbol reads one symbol and its additional bits. For EOBn, further is how many more blocks it ends (Table G.1).
 func bandSymbol(w *window, ac *huffmanTable, position uint) (code huffmanCode, after uint, further int) {
 	next := w.peek(position)
-	switch code = ac.decode(next); {
+	code = ac.decode(next)
+	switch {
 	case code.length == 0:
 		return code, position + maxCodeLength, 0
 	case code.endsBand():

@@ -22,7 +22,8 @@ const (
 func firstStop(block []byte) stop {
 	for at := 0; ; {
 		i := bytes.IndexByte(block[at:], 0xff)
-		if at += i + 1; i < 0 || at == len(block) {
+		at += i + 1
+		if i < 0 || at == len(block) {
 			return noStop
 		}
 		switch code := marker(block[at]); {

@@ -35,7 +35,8 @@ func TestScreenerRefusesNoiseWithoutReadingIt(t *testing.T) {
 	g.Feed(core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data)) - 100}))
 	random, block, admitted := rand.NewChaCha8([32]byte{}), make([]byte, 4096), 0
 	for range blocks {
-		if _, _ = random.Read(block); admits(g, block) {
+		_, _ = random.Read(block)
+		if admits(g, block) {
 			admitted++
 		}
 	}

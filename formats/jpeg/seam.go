@@ -58,7 +58,8 @@ func unitPlaces(frame *frameHeader, scan *scanHeader) (places []unitPlace) {
 
 // mark notes that the next block is the first with bytes from after a boundary.
 func (s *seamScan) mark(c *cursor, join bool) {
-	if s.boundary = c.mcu*len(s.places) + c.unit; join {
+	s.boundary = c.mcu*len(s.places) + c.unit
+	if join {
 		s.joinRowEnd = c.mcu + s.width
 		for i := range s.trails {
 			s.trails[i].drift.sinceJoin = sum{}
@@ -86,7 +87,8 @@ func (s *seamScan) read(p *scorer, w *window, c *cursor, plan *scanPlan) error {
 			p.means.set(plan.components[plan.units[c.unit]].index, p.means.index(s.places[c.unit], c.mcu, s.width), int(block.value[0]))
 		}
 		s.compare(p, c, int(plan.units[c.unit]), &block)
-		if c.nextUnit(plan); c.unit > 0 {
+		c.nextUnit(plan)
+		if c.unit > 0 {
 			continue
 		}
 		if err := s.closeMCU(p, c.mcu-1); err != nil {

@@ -33,11 +33,13 @@ func (c *cursor) predict(w *window, plan *scanPlan, starts []uint32) uint {
 		if n == 0 {
 			dc, _ = rareDifference(unit.dc, next)
 		}
-		if dc += c.pred[unit.component%maxComponents]; uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
+		dc += c.pred[unit.component%maxComponents]
+		if uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
 			break
 		}
 		c.pred[unit.component%maxComponents] = dc
-		if place++; place == len(plan.layout) {
+		place++
+		if place == len(plan.layout) {
 			place = 0
 		}
 	}

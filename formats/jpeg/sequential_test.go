@@ -47,7 +47,8 @@ func TestBatchesAgreeWithDecodingBlockByBlock(t *testing.T) {
 		got, want := scan.cursor, scan.cursor
 		gotErr, wantErr := got.sequential(&w, scan.plan), error(nil)
 		for whole := true; whole && want.mcu < want.stop; {
-			if whole, wantErr = want.readUnit(&w, scan.plan, new(dataUnit)); whole {
+			whole, wantErr = want.readUnit(&w, scan.plan, new(dataUnit))
+			if whole {
 				want.nextUnit(scan.plan)
 			}
 		}
@@ -60,7 +61,8 @@ func TestBatchesAgreeWithDecodingBlockByBlock(t *testing.T) {
 		portable.reset(0, scan.plan.skipOrder)
 		for more := true; more; more = native.blocks < batchBlocks && native.step(&w, scan.plan, 0) && portable.step(&w, scan.plan, 0) {
 			native.skip(&w, scan.plan.skips, batchBlocks)
-			if portable.skipPortably(&w, scan.plan.skips, batchBlocks); native != portable {
+			portable.skipPortably(&w, scan.plan.skips, batchBlocks)
+			if native != portable {
 				t.Fatalf("this processor's loop ends at bit %d, and the portable one at %d", native.position, portable.position)
 			}
 		}

@@ -77,7 +77,8 @@ func legalAC(code huffmanCode, maxSize uint) bool {
 // prepend fills share with first followed by each of rest, once for every value of first's additional bits.
 func prepend(share []skipEntry, first skipEntry, rest []skipEntry) {
 	for i, entry := range rest {
-		if entry += first; entry>>8&^endsBlock >= coefficients {
+		entry += first
+		if entry>>8&^endsBlock >= coefficients {
 			entry = first
 		}
 		share[i] = entry

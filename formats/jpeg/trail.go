@@ -93,7 +93,8 @@ func (t *trail) bet(lane int, a, b, scale float32) float32 {
 // outlier is 1 for an error within its limit, and falls off beyond it.
 func outlier(err, limit float32) float32 {
 	const least = 0.1
-	if err = abs(err); err <= limit {
+	err = abs(err)
+	if err <= limit {
 		return 1
 	}
 	x := limit / err

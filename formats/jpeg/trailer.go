@@ -75,7 +75,8 @@ func (t *trailer) feed(content core.Content) {
 // beginPart looks whether the next part starts where it should.
 func (t *trailer) beginPart(content core.Content) bool {
 	next := t.parts[0]
-	if t.start = next.offset; t.start == 0 {
+	t.start = next.offset
+	if t.start == 0 {
 		t.start = t.offset + next.padding
 	}
 	if t.start+next.length > maxSize {
@@ -123,7 +124,8 @@ func (t *trailer) findMovedPart(content core.Content) bool {
 		if head == nil {
 			return content.Ended() && t.endEarly(t.missing)
 		}
-		if t.start = t.reached; t.start%core.SectorSize != 0 && t.open(head) {
+		t.start = t.reached
+		if t.start%core.SectorSize != 0 && t.open(head) {
 			t.moved = true
 			return true
 		}

@@ -16,7 +16,8 @@ func (c *cursor) readUnit(w *window, plan *scanPlan, block *dataUnit) (bool, err
 		dc, n = rareDifference(unit.dc, w.peek(c.position))
 	}
 	position := c.position + n
-	if dc += c.pred[unit.component]; uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
+	dc += c.pred[unit.component]
+	if uint(dc+unit.dcLimit) > uint(2*unit.dcLimit) {
 		return false, c.fail(w, position, errDC)
 	}
 	block.zigzag[0], block.value[0] = 0, int16(dc)
@@ -34,7 +35,8 @@ func (c *cursor) readUnit(w *window, plan *scanPlan, block *dataUnit) (bool, err
 		if !legalAC(code, plan.maxAC) {
 			return false, c.fail(w, position, errAC)
 		}
-		if k += code.run(); k >= coefficients {
+		k += code.run()
+		if k >= coefficients {
 			return false, c.fail(w, position, errPosition)
 		}
 		block.zigzag[count%coefficients], block.value[count%coefficients] = uint8(k), int16(extend(next<<(code.length&63), code.size()))

@@ -35,7 +35,8 @@ func (w *window) load(content core.Content, offset int64) {
 	w.marked = false
 	for span := []byte(nil); n < windowSize; {
 		if len(span) == 0 {
-			if span = content.Span(offset); len(span) == 0 {
+			span = content.Span(offset)
+			if len(span) == 0 {
 				break
 			}
 		}
@@ -45,10 +46,12 @@ func (w *window) load(content core.Content, offset int64) {
 		}
 		n += copy(w.data[n:], plain)
 		offset += int64(len(plain))
-		if span = span[len(plain):]; len(span) == 0 || n == windowSize {
+		span = span[len(plain):]
+		if len(span) == 0 || n == windowSize {
 			continue
 		}
-		if span = span[1:]; len(span) == 0 {
+		span = span[1:]
+		if len(span) == 0 {
 			span = content.Span(offset + 1)
 		}
 		if len(span) == 0 || span[0] != 0 {

@@ -20,14 +20,16 @@ func (v *validator) leave(content core.Content) bool {
 	l := v.parent()
 	v.open, l.end = v.open[:len(v.open)-1], v.at
 	if l.summedFrom > 0 {
-		if l.sumTo(content, l.end); l.sum != l.storedSum {
+		l.sumTo(content, l.end)
+		if l.sum != l.storedSum {
 			return v.fail(l.end, "an element fails its CRC-32")
 		}
 		v.passSum(content.Joins(), l)
 	}
 	switch l.id {
 	case ebmlID:
-		if v.docType = l.child(content, docTypeID).text(content); v.docType != "matroska" && v.docType != "webm" {
+		v.docType = l.child(content, docTypeID).text(content)
+		if v.docType != "matroska" && v.docType != "webm" {
 			return v.fail(l.end, "the document type is not Matroska")
 		}
 		v.verdict.Extension = v.extension()
@@ -107,7 +109,8 @@ func (v *validator) finish(content core.Content) bool {
 	v.verdict.Doubt = cmp.Or(v.doubt, v.payload.doubt())
 	v.verdict.DoubtStands = v.verdict.Doubt != "" && v.verdict.Doubt == v.payload.unchecked.Doubt()
 	// A recording of unknown size has no index that would show a lost cluster.
-	if v.verdict.Evidence = core.ByChecksum; v.bareCluster || live {
+	v.verdict.Evidence = core.ByChecksum
+	if v.bareCluster || live {
 		v.verdict.Evidence = core.ByStructure
 	}
 	return false

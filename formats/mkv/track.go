@@ -81,7 +81,8 @@ func unitsFit(content core.Content, frame element, lengthSize int64) bool {
 	at := frame.body
 	for at+lengthSize < frame.end {
 		length := element{body: at, end: at + lengthSize}.number(content)
-		if at += lengthSize; length == 0 || content.Span(at)[0]&0x80 != 0 {
+		at += lengthSize
+		if length == 0 || content.Span(at)[0]&0x80 != 0 {
 			return false
 		}
 		at += length

@@ -52,7 +52,8 @@ func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.B
 func findChain(block []byte) (best chain, open bool) {
 	for at := 0; best.frames < sureChain; at++ {
 		skip := bytes.IndexByte(block[at:], 0xff)
-		if at += skip; skip < 0 || at > farthestFront {
+		at += skip
+		if skip < 0 || at > farthestFront {
 			break
 		}
 		if c, reachesEnd := followChain(block, at); c.frames > best.frames {

@@ -163,7 +163,8 @@ func readAPE(content core.Content, at int64, hasHeader bool) reading {
 		}
 		if hasPrefix(footer, apeMarker) {
 			size, count := binary.LittleEndian.Uint32(footer[12:]), binary.LittleEndian.Uint32(footer[16:])
-			if at += apeHeadSize; int64(size) != at-start || count != items || leadingRun(footer[24:], 0) < 8 {
+			at += apeHeadSize
+			if int64(size) != at-start || count != items || leadingRun(footer[24:], 0) < 8 {
 				return reading{status: core.Broken, end: at}
 			}
 			return reading{status: core.Complete, end: at, unchecked: unchecked}

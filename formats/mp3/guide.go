@@ -85,7 +85,8 @@ func (g *guide) advance(content core.Content) bool {
 	var h header
 	open := g.seam.open
 	if stage == inAudio && !s.totalsMet() {
-		if h = headerAt(content.Bytes(at, headerSize), 0); h.continues(s.first) {
+		h = headerAt(content.Bytes(at, headerSize), 0)
+		if h.continues(s.first) {
 			g.weighFrame(h, content.Bytes(at, int(min(int64(h.frameSize()), content.Len()-at))))
 		}
 	}

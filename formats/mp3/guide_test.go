@@ -58,7 +58,8 @@ func TestScreenerAdmitsTrueBlocksAndLittleNoise(t *testing.T) {
 					t.Errorf("%s: the %d-byte block at %d is refused", file.Name, size, at)
 				}
 				if g.rear.known && g.rear.next+headerSize <= size {
-					if tried++; admits(g, noise(byte(tried), size)) {
+					tried++
+					if admits(g, noise(byte(tried), size)) {
 						admitted++
 					}
 				}

@@ -107,7 +107,8 @@ func (v *validator) readID3v2(content core.Content) bool {
 		span := content.Span(v.at)
 		span = span[:min(int64(len(span)), t.end-v.at)]
 		zeros := leadingRun(span, 0)
-		if v.at += int64(zeros); zeros < len(span) {
+		v.at += int64(zeros)
+		if zeros < len(span) {
 			return v.spoilTag(content, v.at+1)
 		}
 		return zeros > 0

@@ -93,7 +93,8 @@ func isPadding(unused []byte) bool {
 	inRuns := 0
 	for i := 0; i < len(unused); {
 		run := leadingRun(unused[i:], unused[i])
-		if i += run; run >= pattern {
+		i += run
+		if run >= pattern {
 			inRuns += run
 		}
 	}

@@ -72,7 +72,8 @@ func (g *guide) weighSideInfo(h header, side *sideInfo) {
 	m, r := &g.seam, &g.stream.reservoir
 	slotAt := g.at + int64(h.slotStart())
 	if g.at+headerSize < m.at && m.at < slotAt {
-		if g.total += legalByChance; h.protected() {
+		g.total += legalByChance
+		if h.protected() {
 			g.total += float64(min(frameCRCBits, 4*(slotAt-m.at)))
 		}
 	}
@@ -124,7 +125,8 @@ func (g *guide) weighGranules(h header, side *sideInfo, slot []byte) {
 	r.gather(&data, side, slot)
 	for i, end := 0, 0; i < side.count; i++ {
 		granule, start := &side.granules[i], end
-		if end += granule.part23Length; end > 8*(side.mainDataBegin+len(slot)) {
+		end += granule.part23Length
+		if end > 8*(side.mainDataBegin+len(slot)) {
 			return
 		}
 		if i+1 < g.weighed {

@@ -132,7 +132,8 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 	s.lastFrame, s.lastSide = v.at, side
 	v.at += int64(len(frame))
 	s.end = v.at
-	if s.frames++; s.frames >= sureFrames {
+	s.frames++
+	if s.frames >= sureFrames {
 		v.verdict.Promising = true
 	}
 	return 0, ""

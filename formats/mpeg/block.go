@@ -22,7 +22,8 @@ func (p *picture) readIntraBlocks(r *bitstream.Reader) bool {
 			sizes = chromaSizes
 		}
 		size, _ := sizes.read(r) // every string of bits is a code
-		if r.At += size; !p.readCoefficients(r, table, 1) {
+		r.At += size
+		if !p.readCoefficients(r, table, 1) {
 			return false
 		}
 	}

@@ -64,7 +64,8 @@ func mpegFrameHolds(frame []byte) bool {
 	for band, choices := range bandsOf(frame, channels) {
 		for channel, levels := 0, int64(0); channel < channels; channel++ {
 			if channel == 0 || band < bound {
-				if levels = choices[r.Read(bits.Len(uint(len(choices)-1)))]; levels > 0 {
+				levels = choices[r.Read(bits.Len(uint(len(choices)-1)))]
+				if levels > 0 {
 					coded = append(coded, levels)
 				}
 			}

@@ -31,7 +31,8 @@ func (s *sound) write(payload []byte) (passed bool, fault string) {
 		n := min(cmp.Or(s.size, soundHeaderSize)-len(s.frame), len(payload))
 		s.frame, payload = append(s.frame, payload[:n]...), payload[n:]
 		if s.size == 0 && len(s.frame) == soundHeaderSize {
-			if s.size = s.frameSize(soundHeader(s.frame)); s.size < soundHeaderSize {
+			s.size = s.frameSize(soundHeader(s.frame))
+			if s.size < soundHeaderSize {
 				return false, noSoundFrame
 			}
 			s.frames, passed = s.frames+1, s.frames > 0

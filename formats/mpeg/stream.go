@@ -71,7 +71,8 @@ func (v *validator) deliver(id byte, body []byte, joins []int64) string {
 	if s.flushed {
 		s.resume()
 	}
-	if s.flushed, v.inPack = p.stuffed, true; p.scrambled {
+	s.flushed, v.inPack = p.stuffed, true
+	if p.scrambled {
 		s.codec = scrambled
 	}
 	passed, fault := s.codec.write(p.payload)
@@ -112,7 +113,8 @@ const (
 
 // splitPrivate takes the substream's number, and for sound its frame count and pointer, off a payload.
 func splitPrivate(payload []byte) (subID byte, rest []byte) {
-	switch subID = payload[0]; {
+	subID = payload[0]
+	switch {
 	case subID >= firstAC3 && subID <= lastDTS:
 		return subID, payload[min(4, len(payload)):]
 	case subID >= firstSubtitle && subID <= lastSubtitle:

@@ -172,7 +172,8 @@ func (v *validator) readZeroTail(content core.Content) bool {
 	if tail == nil {
 		return false
 	}
-	if v.at += videoCDZeros; leading(tail, 0) < videoCDZeros {
+	v.at += videoCDZeros
+	if leading(tail, 0) < videoCDZeros {
 		return v.fail(v.at, noPacket)
 	}
 	return true

@@ -59,7 +59,8 @@ func (v *video) write(payload []byte) (passed bool, fault string) {
 			break
 		}
 		if v.begun {
-			if fault = v.read(rest[:from+i]); fault != "" {
+			fault = v.read(rest[:from+i])
+			if fault != "" {
 				return false, fault
 			}
 			passed = true
@@ -80,10 +81,12 @@ func (v *video) close() (fault, doubt string) {
 		return "", ""
 	}
 	last := *v
-	if fault = last.read(v.unit); fault != "" || last.pictures == 0 || !last.picture.whole() || v.code > lastSlice && v.code != sequenceEnd {
+	fault = last.read(v.unit)
+	if fault != "" || last.pictures == 0 || !last.picture.whole() || v.code > lastSlice && v.code != sequenceEnd {
 		return "the last picture is cut short", ""
 	}
-	if last.endGroup(); last.gappy {
+	last.endGroup()
+	if last.gappy {
 		return "", "pictures are missing from a group"
 	}
 	return "", ""
@@ -184,7 +187,8 @@ func (v *video) readExtension(r *bitstream.Reader) {
 		p.framesOnly, p.concealment = r.Flag(), r.Flag()
 		r.At++
 		p.intraTable = r.Flag()
-		if p.measure(); !p.frame {
+		p.measure()
+		if !p.frame {
 			v.halves--
 		}
 	}

@@ -72,7 +72,8 @@ type filling struct {
 func (e *equation) inTwo(t tail) (found []filling, tries int) {
 	for i, term := range t.terms {
 		if cut := len(e.weights) - 1 - i; cut < len(e.owed) {
-			if tries++; term == e.owed[cut] {
+			tries++
+			if term == e.owed[cut] {
 				found = append(found, filling{slices.Concat(e.head[:cut], t.last(i+1)), cut, len(e.weights)})
 			}
 		}

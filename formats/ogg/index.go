@@ -121,7 +121,8 @@ func (x *index) looseAround(b core.Block, count int) []core.Block {
 func (x *index) walk(from, direction core.Block, count int) []core.Block {
 	blocks := append(make([]core.Block, 0, count), from)
 	for b, skipped := from+direction, 0; len(blocks) < count && skipped <= maxSkipped && b >= 0; b += direction {
-		if skipped++; x.Available(b) {
+		skipped++
+		if x.Available(b) {
 			blocks, skipped = append(blocks, b), 0
 		}
 	}

@@ -78,7 +78,8 @@ func (m *mending) findHeaderEnd(interrupted func() bool) {
 		slots := int((m.offset + int64(h.pageSize()) + m.grid.BlockSize - 1) / m.grid.BlockSize)
 		blocks := append([]core.Block{m.first}, m.walk(b, 1, max(slots-1, 1))...)
 		if s := m.read(filling{blocks, 1, len(blocks)}); s.page != nil && (s.next != nil || h.is(lastPage)) {
-			if tries++; intact(s.page) {
+			tries++
+			if intact(s.page) {
 				fillings = append(fillings, s.filling)
 			}
 		}
@@ -93,7 +94,8 @@ func (m *mending) findBody(h header, interrupted func() bool) {
 	after.enter(h)
 	var anchored []core.Block
 	for _, b := range m.blocksWithNext(after, e.used%m.grid.BlockSize) {
-		if b -= core.Block(e.used / m.grid.BlockSize); m.Available(b) {
+		b -= core.Block(e.used / m.grid.BlockSize)
+		if m.Available(b) {
 			anchored = append(anchored, b)
 		}
 	}

@@ -44,7 +44,8 @@ func (a *allocation) chain(first uint32) (part coverage.Part, ok bool) {
 				return part, false
 			}
 		}
-		if a.runs++; a.runs > maxRuns {
+		a.runs++
+		if a.runs > maxRuns {
 			return part, false
 		}
 		part.Extend(a.space, int64(start)*a.unit, int64(count)*a.unit)

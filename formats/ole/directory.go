@@ -47,7 +47,8 @@ func (f *file) readDirectory(directory coverage.Part) (reason string) {
 	reached := make([]bool, count)
 	for pending := []link{{0, -1}}; len(pending) > 0; {
 		at := pending[len(pending)-1]
-		if pending = pending[:len(pending)-1]; at.id == noEntry {
+		pending = pending[:len(pending)-1]
+		if at.id == noEntry {
 			continue
 		}
 		if int64(at.id) >= count || reached[at.id] {
@@ -56,7 +57,8 @@ func (f *file) readDirectory(directory coverage.Part) (reason string) {
 		reached[at.id] = true
 		data := directory.Bytes(int64(at.id)*entrySize, entrySize)
 		e, ok := f.parseEntry(data)
-		if e.parent = at.parent; !ok || (e.kind == rootStorage) != (at.id == 0) {
+		e.parent = at.parent
+		if !ok || (e.kind == rootStorage) != (at.id == 0) {
 			return "a directory entry is malformed"
 		}
 		if e.kind != rootStorage {

@@ -65,7 +65,8 @@ func (r *stringReader) readCharacters(count, wide int64) bool {
 		} else if !r.record.Slice(r.at, here<<wide).Inspect(foreign) {
 			return false
 		}
-		if r.at, count = r.at+here<<wide, count-here; count == 0 {
+		r.at, count = r.at+here<<wide, count-here
+		if count == 0 {
 			return true
 		}
 		if !r.turn() || r.record.Len() == 0 {
@@ -78,7 +79,8 @@ func (r *stringReader) readCharacters(count, wide int64) bool {
 
 func (r *stringReader) skip(n int64) bool {
 	for n > r.record.Len()-r.at {
-		if n -= r.record.Len() - r.at; !r.turn() {
+		n -= r.record.Len() - r.at
+		if !r.turn() {
 			return false
 		}
 	}

@@ -69,10 +69,12 @@ func (f *file) open(fat, difats []uint32) (reason string) {
 		}
 	}
 	directory, ok := f.sectors.chain(f.directory)
-	if f.noteTable(directory); !ok {
+	f.noteTable(directory)
+	if !ok {
 		return "the directory's chain is broken"
 	}
-	if reason = f.readDirectory(directory); reason != "" {
+	reason = f.readDirectory(directory)
+	if reason != "" {
 		return reason
 	}
 	if !f.openMiniStream() {

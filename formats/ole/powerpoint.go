@@ -75,7 +75,8 @@ func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, o
 			return at, false
 		}
 		stream.Vouch(at, recordHeaderSize)
-		switch at = body + size; {
+		at = body + size
+		switch {
 		case kind == tableStylesAtom: // a ZIP file, although its version is that of a container
 			ok = embedded.Check(stream.Slice(body, size))
 		case options&container == container:

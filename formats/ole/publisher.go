@@ -11,13 +11,15 @@ func checkQuill(stream coverage.Part) bool {
 	unread := stream.Len()
 	for page := int64(firstPage); page != lastPage; page = u32(stream, page+4) {
 		count := u16(stream, page+2)
-		if unread -= pageHeaderSize; u16(stream, page) != pageMark || unread < 0 {
+		unread -= pageHeaderSize
+		if u16(stream, page) != pageMark || unread < 0 {
 			return false
 		}
 		for i := range count {
 			entry := page + pageHeaderSize + i*chunkEntrySize
 			start, size := u32(stream, entry+16), u32(stream, entry+20)
-			if unread -= chunkEntrySize + size; unread < 0 || u16(stream, entry) != chunkEntrySize || !stream.Holds(start, size) {
+			unread -= chunkEntrySize + size
+			if unread < 0 || u16(stream, entry) != chunkEntrySize || !stream.Holds(start, size) {
 				return false
 			}
 			if !checkQuillChunk(string(stream.Bytes(entry+2, 4)), stream.Slice(start, size)) {
@@ -43,7 +45,8 @@ func checkQuillChunk(name string, chunk coverage.Part) bool {
 		boxes := u32(chunk, 4)
 		at := 8 + 4*boxes
 		for ; boxes > 0 && at > 0; boxes-- {
-			if at = skipSized(chunk, at, 1); at > 0 {
+			at = skipSized(chunk, at, 1)
+			if at > 0 {
 				at = skipSized(chunk, at+4, u32(chunk, at))
 			}
 		}

@@ -57,7 +57,8 @@ func (v *validator) readHeader(content core.Content) bool {
 		return false
 	}
 	v.read = headerSize
-	if v.header, v.verdict.Promising = parseHeader(data); !v.verdict.Promising {
+	v.header, v.verdict.Promising = parseHeader(data)
+	if !v.verdict.Promising {
 		return v.fail("the header is malformed")
 	}
 	v.verdict.Confirmed, v.verdict.Score = headerSize, tableBits
@@ -137,7 +138,8 @@ func (v *validator) judge(content core.Content) {
 	length := v.end(v.last)
 	f := newFile(v.header, content, length)
 	reason := f.open(v.fat, v.difats)
-	if v.verdict.Extension = f.extension(); reason != "" {
+	v.verdict.Extension = f.extension()
+	if reason != "" {
 		v.read = max(v.read, f.read)
 		v.fail(reason)
 		return
@@ -153,7 +155,8 @@ func (v *validator) judge(content core.Content) {
 		f.remark("a line break and other data follow the last sector, and are left out")
 	}
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, length, core.ByStructure
-	if v.verdict.Doubt, v.verdict.Note = f.doubt, strings.Join(f.notes, "; "); f.doubt == "" {
+	v.verdict.Doubt, v.verdict.Note = f.doubt, strings.Join(f.notes, "; ")
+	if f.doubt == "" {
 		v.verdict.Confirmed, v.blindSpots = length, f.BlindSpots()
 	}
 }

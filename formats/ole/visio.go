@@ -34,7 +34,8 @@ func (d *drawing) checkPart(pointer []byte, depth int) bool {
 	if size == 0 {
 		return true
 	}
-	if d.unread -= size; d.unread < 0 || depth > maxNesting || !d.stream.Holds(start, size) {
+	d.unread -= size
+	if d.unread < 0 || depth > maxNesting || !d.stream.Holds(start, size) {
 		return false
 	}
 	kind := format >> 4

@@ -141,7 +141,8 @@ func positions(plc coverage.Part, entrySize int64) (entries int64, ok bool) {
 	// The last position of some tables means nothing.
 	for i, repeats := int64(1), 0; i < entries; i++ {
 		before, here := u32(plc, 4*i-4), u32(plc, 4*i)
-		if repeats++; here != before {
+		repeats++
+		if here != before {
 			repeats = 0
 		}
 		if here < before || repeats > maxRepeats {
@@ -177,7 +178,8 @@ func (d *document) checkPieces() bool {
 		default:
 			size *= 2
 		}
-		if unread -= size; !d.main.Holds(start, size) || start == 0 || unread >= 0 && !d.main.Slice(start, size).Inspect(foreign) {
+		unread -= size
+		if !d.main.Holds(start, size) || start == 0 || unread >= 0 && !d.main.Slice(start, size).Inspect(foreign) {
 			return false
 		}
 	}

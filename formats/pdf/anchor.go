@@ -57,7 +57,8 @@ func (s *solver) anchor(g gap) (passed bool) {
 			s.enter(a)
 			// Where nothing is checked, a wrong cut passes too, and may take a block that a later run needs.
 			blind := c.stage == inData && !c.inPicture() && flateIn(c.stream.filter) == nil
-			if passed, guesses = true, guesses+1; blind && guesses == maxGuesses || !blind && c.settles(a) {
+			passed, guesses = true, guesses+1
+			if blind && guesses == maxGuesses || !blind && c.settles(a) {
 				break
 			}
 		}
@@ -85,7 +86,8 @@ func (s *solver) land(g gap, c state, n anchor) *attempt {
 		return nil
 	}
 	a.signs = g.signs + s.likelihood(c, at)
-	if a.risk = g.risk; c.stage == inData && a.summed > c.summed && a.verdict.Status != core.Complete {
+	a.risk = g.risk
+	if c.stage == inData && a.summed > c.summed && a.verdict.Status != core.Complete {
 		a.risk = 0
 	}
 	return a

@@ -18,7 +18,8 @@ func (a *armour) write(_ source, data []byte) (used int, ok bool) {
 		plain = a.take(plain, data[used])
 	}
 	_, ok = a.next.write(source{}, plain)
-	if a.bad = a.bad && ok; a.bad || !ok { // the earlier fault counts, however the data is cut up
+	a.bad = a.bad && ok
+	if a.bad || !ok { // the earlier fault counts, however the data is cut up
 		return used, false
 	}
 	return len(data), true
@@ -33,13 +34,15 @@ func (a *armour) take(plain []byte, b byte) []byte {
 		a.ended = true
 		return a.flush(plain)
 	case !a.base85 && isHex(b):
-		if a.group, a.digits = a.group<<4|uint32(b&15+9*(b>>6)), a.digits+1; a.digits == 2 {
+		a.group, a.digits = a.group<<4|uint32(b&15+9*(b>>6)), a.digits+1
+		if a.digits == 2 {
 			return a.flush(plain)
 		}
 	case a.base85 && b == 'z' && a.digits == 0:
 		return append(plain, 0, 0, 0, 0)
 	case a.base85 && b >= '!' && b <= 'u':
-		if a.group, a.digits = a.group*85+uint32(b-'!'), a.digits+1; a.digits == 5 {
+		a.group, a.digits = a.group*85+uint32(b-'!'), a.digits+1
+		if a.digits == 5 {
 			return a.flush(plain)
 		}
 	default:

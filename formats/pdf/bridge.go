@@ -30,7 +30,8 @@ func (s *solver) scan(g gap, how step) {
 	for _, c := range slices.Backward(cuts) {
 		for b := range blocks {
 			at := s.grid.Start(b)
-			if s.spend(trialCost); s.work <= 0 {
+			s.spend(trialCost)
+			if s.work <= 0 {
 				return
 			}
 			if at == c.next() || s.free(c.layout, at, 1).Length == 0 {
@@ -55,7 +56,8 @@ func (s state) nearsEnd(within int64) bool {
 // leadsOn reports whether a block that was tried is worth going on from, and sets the risk of that.
 func (g gap) leadsOn(a *attempt, blockSize int64) bool {
 	reach := a.verdict.ValidatesTo
-	switch a.risk, a.signs = g.risk, g.signs; {
+	a.risk, a.signs = g.risk, g.signs
+	switch {
 	case a.verdict.Status == core.Complete, a.key != g.key, g.due.offset != never && g.due.heldBy(&a.objects):
 		return true
 	case reach < a.floor+blockSize, reach-margin > g.due.offset && a.gapStart > g.due.offset:
@@ -155,7 +157,8 @@ func (s *solver) walk(g gap, c state, b core.Block, how step) bool {
 			}
 			if a := s.land(g, st, n); a != nil {
 				a.signs += s.likelihood(c, c.layout.Len()+st.next()-st.layout.Len())
-				if s.enter(a); c.settles(a) {
+				s.enter(a)
+				if c.settles(a) {
 					return true
 				}
 			}

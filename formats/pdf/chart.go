@@ -16,7 +16,8 @@ type chart []spot
 type spot struct{ offset, number int64 }
 
 func (x *index) addChart(c chart) {
-	if c = slices.DeleteFunc(c, func(s spot) bool { return s.offset <= 0 }); len(c) > 0 {
+	c = slices.DeleteFunc(c, func(s spot) bool { return s.offset <= 0 })
+	if len(c) > 0 {
 		slices.SortFunc(c, func(a, b spot) int { return cmp.Compare(a.offset, b.offset) })
 		x.charts = append(x.charts, c)
 	}

@@ -27,7 +27,8 @@ func (d *dct) write(from source, data []byte) (used int, ok bool) {
 	if from.content == nil {
 		d.keep(data)
 	}
-	if d.verdict = d.validator.Feed(d.picture(from, false)); d.verdict.Status == core.Broken {
+	d.verdict = d.validator.Feed(d.picture(from, false))
+	if d.verdict.Status == core.Broken {
 		return int(min(max(d.verdict.ValidatesTo-before, 0), int64(len(data)))), false
 	}
 	return len(data), true
@@ -62,7 +63,8 @@ func (d *dct) close(from source) result {
 		return result{mayEmbed: true}
 	}
 	r := result{grade: decoded, unread: d.size - d.verdict.ValidatesTo, mayEmbed: true}
-	if picture.size = d.verdict.ValidatesTo; len(picture.Joins()) > 0 && !seamless(picture) {
+	picture.size = d.verdict.ValidatesTo
+	if len(picture.Joins()) > 0 && !seamless(picture) {
 		r.doubt = "has a join at which its picture does not go on well"
 	}
 	return r
@@ -88,7 +90,8 @@ func seamless(picture window) bool {
 			}
 			open, atJoin, fit, joins = joins[0], verdict.Score, 0, joins[1:]
 		}
-		if picture.size = min(picture.size+step, size); len(joins) > 0 {
+		picture.size = min(picture.size+step, size)
+		if len(joins) > 0 {
 			picture.size = min(picture.size, joins[0])
 		}
 		picture.ended = picture.size == size

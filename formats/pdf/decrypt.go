@@ -49,7 +49,8 @@ func (d *decrypter) write(_ source, data []byte) (used int, ok bool) {
 	}
 	ready := max(len(plain)-aes.BlockSize, 0)
 	d.held = plain[ready:]
-	if used, ok = d.next.write(source{}, plain[:ready]); !ok {
+	used, ok = d.next.write(source{}, plain[:ready])
+	if !ok {
 		return min(used+2*aes.BlockSize, len(data)), false
 	}
 	return len(data), true

@@ -70,7 +70,8 @@ func (f *flate) write(_ source, data []byte) (used int, ok bool) {
 			f.state.score += sectorScore*float64(n)/core.SectorSize + blockHeaderScore*float64(f.decoder.CheckedHeaders()-f.state.landmarks)
 			f.state.landmarks, f.state.verbatim = f.decoder.CheckedHeaders(), f.decoder.StoredLeft() > 0
 			f.state.shortMatches = f.decoder.ShortMatches()
-			if f.inflated = state == inflate.Done; state == inflate.Corrupt {
+			f.inflated = state == inflate.Done
+			if state == inflate.Corrupt {
 				f.state.fault = "does not inflate"
 				return min(used+1, len(data)), false
 			}

@@ -93,7 +93,8 @@ func (s sheet) find(text string) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for i := int(s.block.Offset - s.from); ; i++ {
 			ahead := bytes.Index(s.data[i:], []byte(text))
-			if i += ahead; ahead < 0 || s.from+int64(i) >= s.block.End() || !yield(i) {
+			i += ahead
+			if ahead < 0 || s.from+int64(i) >= s.block.End() || !yield(i) {
 				return
 			}
 		}

@@ -16,7 +16,8 @@ type ledger[T comparable] struct {
 func (l *ledger[T]) len() int { return len(l.pages)*ledgerPage + len(l.open) }
 
 func (l *ledger[T]) add(entry T) {
-	if l.open = append(l.open, entry); len(l.open) == ledgerPage {
+	l.open = append(l.open, entry)
+	if len(l.open) == ledgerPage {
 		l.pages, l.open = append(l.pages, l.open), nil
 	}
 }

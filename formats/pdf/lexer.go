@@ -138,7 +138,8 @@ func (l *lexer) extendLiteral(b byte) tokenKind {
 	case '(':
 		l.parens++
 	case ')':
-		if l.parens--; l.parens == 0 {
+		l.parens--
+		if l.parens == 0 {
 			return l.finish(literalString)
 		}
 	}

@@ -38,7 +38,8 @@ func (l *lzw) write(_ source, data []byte) (used int, ok bool) {
 			l.unread += int64(len(data) - i)
 			break
 		}
-		if l.zeros++; b != 0 {
+		l.zeros++
+		if b != 0 {
 			l.zeros = 0
 		}
 		l.bits, l.count = l.bits<<8|uint32(b), l.count+8

@@ -72,7 +72,8 @@ func newUnfiltered(dictionary value, k keeper) *opaque {
 func (o *opaque) write(_ source, data []byte) (used int, ok bool) {
 	o.keep(data)
 	for ; used < len(data) && o.expect != anything; used++ {
-		if o.size++; !o.take(data[used]) {
+		o.size++
+		if !o.take(data[used]) {
 			return used + 1, false
 		}
 	}
@@ -81,13 +82,15 @@ func (o *opaque) write(_ source, data []byte) (used int, ok bool) {
 }
 
 func (o *opaque) take(b byte) bool {
-	if o.zeros++; b != 0 {
+	o.zeros++
+	if b != 0 {
 		o.zeros = 0
 	}
 	if o.zeros >= core.SectorSize || o.expect == textIfSoFar && !o.takeText(b) {
 		return false
 	}
-	if o.seen[b/64] |= 1 << (b % 64); o.size%sampleLength != 0 {
+	o.seen[b/64] |= 1 << (b % 64)
+	if o.size%sampleLength != 0 {
 		return true
 	}
 	variety := 0
@@ -99,7 +102,8 @@ func (o *opaque) take(b byte) bool {
 
 func (o *opaque) takeText(b byte) bool {
 	t := &o.text
-	if t.recent = t.recent<<8 | uint32(b); o.size%sampleLength == 0 {
+	t.recent = t.recent<<8 | uint32(b)
+	if o.size%sampleLength == 0 {
 		t.controls = 0
 	}
 	control := b < ' ' && (b == 0 || classOf[b] != space)

@@ -37,7 +37,8 @@ func carve(t *testing.T, pieces ...[]byte) map[core.Grade][][]byte {
 func wantValidated(t *testing.T, got map[core.Grade][][]byte, want ...[]byte) {
 	t.Helper()
 	slices.SortFunc(want, bytes.Compare)
-	if slices.SortFunc(got[core.Validated], bytes.Compare); !slices.EqualFunc(got[core.Validated], want, bytes.Equal) {
+	slices.SortFunc(got[core.Validated], bytes.Compare)
+	if !slices.EqualFunc(got[core.Validated], want, bytes.Equal) {
 		t.Errorf("the %d VALIDATED files are not the %d that should be", len(got[core.Validated]), len(want))
 	}
 }
@@ -79,7 +80,8 @@ func TestARunWhollyInsideAStream(t *testing.T) {
 func TestAMissingBlockIsNotFilledFromAnotherFile(t *testing.T) {
 	p, q := split(sample("ordinary", 7), 9, 10), split(sample("ordinary", 8), 9, 20)
 	got := carve(t, p[0], q[1], p[2], q[2])
-	if wantValidated(t, got); len(got[core.Promising]) != 1 {
+	wantValidated(t, got)
+	if len(got[core.Promising]) != 1 {
 		t.Errorf("%d files are PROMISING", len(got[core.Promising]))
 	}
 }
@@ -113,7 +115,8 @@ func TestAFileWithAPasswordIsWholeButInDoubt(t *testing.T) {
 	file := sample("password", 9)
 	p := split(file, 6)
 	got := carvetest.Carve(t, slices.Concat(make([]byte, testBlock), p[1], p[0], make([]byte, testBlock)), Format(), testBlock)
-	if wantValidated(t, got); len(got[core.Promising]) != 1 || !bytes.Equal(got[core.Promising][0], file) {
+	wantValidated(t, got)
+	if len(got[core.Promising]) != 1 || !bytes.Equal(got[core.Promising][0], file) {
 		t.Error("the file is not among the PROMISING")
 	}
 }

@@ -73,7 +73,8 @@ func (v *validator) leaveUnchecked(start, end int64, text bool) {
 		if text && at%usualBlock == 0 { // finer blocks would have to be wrong and hold text too
 			block = usualBlock
 		}
-		if v.leeway = max(v.leeway, leeway); leeway >= block {
+		v.leeway = max(v.leeway, leeway)
+		if leeway >= block {
 			v.suspect(fmt.Sprintf("the join at byte %d lies in data that cannot be checked", at))
 		}
 	}
@@ -102,7 +103,8 @@ func (v *validator) passString(t token) {
 
 // passStream notes a stream that has ended, and how far from its start it was checked.
 func (v *validator) passStream(start, checked, end int64) {
-	if v.streams++; v.streams == leastLengths {
+	v.streams++
+	if v.streams == leastLengths {
 		v.lengthsEnd = end
 	}
 	if joins := v.content.Joins(); len(joins) > 0 && joins[0] >= start+leastText && joins[0] < checked {

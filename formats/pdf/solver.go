@@ -66,8 +66,10 @@ type solver struct {
 func (s *solver) spend(work int64) {
 	const askEvery = 64 << 10
 	s.work -= work
-	if s.unasked += work; s.unasked >= askEvery {
-		if s.unasked = 0; s.interrupted() {
+	s.unasked += work
+	if s.unasked >= askEvery {
+		s.unasked = 0
+		if s.interrupted() {
 			s.work = math.MinInt64 / 2 // beyond any refund
 		}
 	}
@@ -139,7 +141,8 @@ func (s *solver) run() {
 		s.spend(trialCost * int64(len(s.tasks)))
 		g := s.gapOf(t.attempt)
 		if t.step == byAnchors {
-			if t.passed = s.anchor(g); !t.passed && g.narrowed {
+			t.passed = s.anchor(g)
+			if !t.passed && g.narrowed {
 				again := *t.attempt
 				again.uncharted = true
 				s.tasks = append(s.tasks, task{&again, byAnchors})

@@ -108,7 +108,8 @@ func (v *validator) findEnd() int64 {
 		return min(from, v.content.Len())
 	}
 	window := v.content.Span(s.searched)
-	if window = window[:min(len(window), piece)]; len(window) < 2*len(endstream) {
+	window = window[:min(len(window), piece)]
+	if len(window) < 2*len(endstream) {
 		window = v.bytesAt(s.searched, 2*int64(len(endstream)))
 	}
 	if i := bytes.Index(window, []byte(endstream)); i >= 0 {

@@ -14,7 +14,8 @@ func (v *validator) closeStream() {
 		v.fail(v.streamFault(result.fault), after)
 	}
 	s.filter = nil
-	if s.summed = result.grade == summed; s.length != unknown {
+	s.summed = result.grade == summed
+	if s.length != unknown {
 		v.holdLength(s.length, after)
 	}
 	v.account(result)
@@ -54,7 +55,8 @@ func (v *validator) holdLength(length, at int64) {
 	}
 	slip := max(s.end-s.start-length, length-s.end+s.start)
 	harmless := s.summed || s.start/core.SectorSize == s.end/core.SectorSize
-	if v.sloppy = true; slip > lengthSlip || !harmless && !v.skims && (v.sealed || slip > int64(len("\r\n"))) {
+	v.sloppy = true
+	if slip > lengthSlip || !harmless && !v.skims && (v.sealed || slip > int64(len("\r\n"))) {
 		v.fail(v.streamFault("does not have its declared length"), at)
 	}
 }
@@ -80,7 +82,8 @@ func (v *validator) account(r result) {
 	} else if r.unread > lengthSlip {
 		checked = max(s.end-r.unread, s.start)
 	}
-	if v.passStream(s.start, checked, s.end); checked > s.start {
+	v.passStream(s.start, checked, s.end)
+	if checked > s.start {
 		kind := s.dictionary.get("/Type") // these two may be plain in an encrypted file
 		v.plain = v.plain || !kind.is("/XRef") && !kind.is("/Metadata")
 		v.tie(s.start, checked)

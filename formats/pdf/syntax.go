@@ -9,7 +9,8 @@ type word struct {
 }
 
 func (w *word) add(b byte) (fits bool) {
-	if fits = int(w.length) < len(w.bytes); fits {
+	fits = int(w.length) < len(w.bytes)
+	if fits {
 		w.bytes[w.length] = b
 		w.length++
 	}
@@ -54,7 +55,8 @@ func (n *nesting) inDictionary() bool {
 // take reports whether a token can come next in a value.
 func (n *nesting) take(kind tokenKind, text *word) bool {
 	integers := n.integers
-	if n.integers = 0; kind == integer {
+	n.integers = 0
+	if kind == integer {
 		n.integers = integers + 1
 	}
 	if kind == keyword && text.is("R") {
@@ -90,7 +92,8 @@ func (n *nesting) open(dictionary bool) bool {
 		return false
 	}
 	level, bit := &n.dictionaries[n.depth/64], uint64(1)<<(n.depth%64)
-	if *level &^= bit; dictionary {
+	*level &^= bit
+	if dictionary {
 		*level |= bit
 	}
 	n.depth++

@@ -40,7 +40,8 @@ type parser struct {
 
 func (p *parser) next() token {
 	t, used := p.lexer.next(p.data[p.at:], int64(p.at))
-	if p.at += used; t.kind == badToken {
+	p.at += used
+	if t.kind == badToken {
 		p.at = len(p.data)
 	}
 	return t
@@ -52,7 +53,8 @@ func (p *parser) value(t token, depth int) value {
 		return v
 	}
 	for open := 1; open > 0; {
-		switch t = p.next(); {
+		t = p.next()
+		switch {
 		case t.kind == noToken:
 			return v
 		case t.kind == arrayClose || t.kind == dictionaryClose:

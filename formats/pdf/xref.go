@@ -48,7 +48,8 @@ func (v *validator) openSection(at object) {
 func (v *validator) takeInTable(t token) {
 	isEntry := v.numbered == 2 && (v.isKeyword(t, "n") || v.isKeyword(t, "f"))
 	if isEntry {
-		if v.table.left--; v.table.left < 0 && !v.skims {
+		v.table.left--
+		if v.table.left < 0 && !v.skims {
 			v.fail("the cross-reference table has more entries than it declares", t.end)
 		}
 		if v.lexer.word.is("n") {
@@ -104,7 +105,8 @@ func (v *validator) land(e entry, end int64) {
 	}
 	e.place = v.offsetOf(e.place, list)
 	found, ok := list.first(func(o object) bool { return o.offset >= e.place })
-	switch ok = ok && found.offset-e.place <= int64(found.gap); {
+	ok = ok && found.offset-e.place <= int64(found.gap)
+	switch {
 	case e.kind == sectionEntry && !ok:
 		v.fail(fmt.Sprintf("no cross-reference section lies at byte %d", e.place), end)
 	case e.kind == objectEntry && (!ok || int64(found.number) != e.number):

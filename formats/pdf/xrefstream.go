@@ -13,7 +13,8 @@ func streamEntries(dictionary value, data []byte) (entries iter.Seq[entry], ok b
 		widths[i] = int(min(fields[i].count(0), 8))
 	}
 	width := widths[0] + widths[1] + widths[2]
-	if data, ok = unpredict(data, dictionary.get("/DecodeParms").first()); !ok || width == 0 {
+	data, ok = unpredict(data, dictionary.get("/DecodeParms").first())
+	if !ok || width == 0 {
 		return nil, false
 	}
 	index := dictionary.get("/Index").list()
@@ -36,7 +37,8 @@ func streamEntries(dictionary value, data []byte) (entries iter.Seq[entry], ok b
 		for i := 1; i < len(index); i += 2 {
 			for row := range index[i].count(0) {
 				kind, e := field(0), entry{number: index[i-1].count(0) + row}
-				if e.place, _ = field(1), field(2); kind == 2 {
+				e.place, _ = field(1), field(2)
+				if kind == 2 {
 					e.kind = memberEntry
 				}
 				if (kind == 1 || kind == 2 || widths[0] == 0) && !yield(e) {
@@ -99,7 +101,8 @@ func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 	v.readTrailer(dictionary, end)
 	// Reading an entry costs far more than inflating it, so it counts for more against the limit.
 	const weight = 32
-	if v.inflated += weight * int64(len(data)); v.overinflated() {
+	v.inflated += weight * int64(len(data))
+	if v.overinflated() {
 		return
 	}
 	entries, ok := streamEntries(dictionary, data)
@@ -108,7 +111,8 @@ func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 		return
 	}
 	for e := range entries {
-		if v.enter(e, end); v.reason != "" {
+		v.enter(e, end)
+		if v.reason != "" {
 			return
 		}
 	}

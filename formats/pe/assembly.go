@@ -69,7 +69,8 @@ func (f *file) checkBlobs(heap core.Run, strings bool) bool {
 		} else if size >= 0x80 && len(start) > 1 {
 			size, skip = size&0x7f<<8|int64(start[1]), 2
 		}
-		if at, empty = at+skip+size, empty+1; size > 0 {
+		at, empty = at+skip+size, empty+1
+		if size > 0 {
 			empty = 0
 		}
 		if at > heap.End() || empty > longestPadding {

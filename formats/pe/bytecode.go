@@ -24,7 +24,8 @@ func (f *file) checkMethodBody(address int64) bool {
 	}
 	skip, size := int64(1), int64(start[0]>>2)
 	if start[0]&3 != tiny {
-		if start = f.read(address, fatSize); start == nil || start[0]&3 != fat || start[1]>>4 != fatSize/4 {
+		start = f.read(address, fatSize)
+		if start == nil || start[0]&3 != fat || start[1]>>4 != fatSize/4 {
 			return false
 		}
 		skip, size = fatSize, u32(start[4:])
@@ -39,11 +40,13 @@ func decodes(code []byte) bool {
 	const maxNops = 128
 	at, nops := int64(0), 0
 	for end := int64(len(code)); at < end; {
-		if nops++; code[at] != 0 {
+		nops++
+		if code[at] != 0 {
 			nops = 0
 		}
 		operand := operands[code[at]]
-		if at++; operand == 'e' && at < end && int(code[at]) < len(extendedOperands) {
+		at++
+		if operand == 'e' && at < end && int(code[at]) < len(extendedOperands) {
 			operand, at = extendedOperands[code[at]], at+1
 		}
 		switch {

@@ -57,7 +57,8 @@ func (e *extent) addSymbols(h *header, content core.Content) bool {
 	if field == nil {
 		return false
 	}
-	if e.symbolNames = (core.Run{Offset: start, Length: max(u32(field), 4)}); e.symbolNames.Length > maxDebugSize {
+	e.symbolNames = (core.Run{Offset: start, Length: max(u32(field), 4)})
+	if e.symbolNames.Length > maxDebugSize {
 		e.length, e.fault = max(e.length, start+4), "the symbols' names have no plausible size"
 		return false
 	}
@@ -77,7 +78,8 @@ func (e *extent) addDebugData(h *header, content core.Content) {
 		if data.Offset == 0 || data.Length == 0 {
 			continue
 		}
-		if e.debug = append(e.debug, data); data.Offset <= e.length+largestGap && data.Length <= maxDebugSize && texture.Blank(entries[:4]) {
+		e.debug = append(e.debug, data)
+		if data.Offset <= e.length+largestGap && data.Length <= maxDebugSize && texture.Blank(entries[:4]) {
 			e.length = max(e.length, data.End())
 		}
 	}

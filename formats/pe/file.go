@@ -97,7 +97,8 @@ func (f *file) read(address, n int64) []byte {
 // part returns as much of a range of addresses as is stored.
 func (f *file) part(addresses core.Run) coverage.Part {
 	run := f.locate(addresses.Offset)
-	if run.Length = min(run.Length, addresses.Length); !f.spend(run.Length) {
+	run.Length = min(run.Length, addresses.Length)
+	if !f.spend(run.Length) {
 		return f.Part()
 	}
 	return f.Part(run)

@@ -63,7 +63,8 @@ func (f *file) checkPadding(s *section) (start int64) {
 	}
 	// Some linkers count the padding after a table as used.
 	for _, end := range f.tableEnds {
-		if end -= s.address; end > 0 && end < s.used && stored.Slice(end, s.used-end).Inspect(func(piece []byte) bool { return !texture.Blank(piece) }) {
+		end -= s.address
+		if end > 0 && end < s.used && stored.Slice(end, s.used-end).Inspect(func(piece []byte) bool { return !texture.Blank(piece) }) {
 			return end
 		}
 	}

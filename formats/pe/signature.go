@@ -53,7 +53,8 @@ func firstDigest(table []byte) []byte {
 		var element asn1.RawValue
 		for range child + 1 {
 			var err error
-			if data, err = asn1.Unmarshal(data, &element); err != nil {
+			data, err = asn1.Unmarshal(data, &element)
+			if err != nil {
 				return nil
 			}
 		}

@@ -17,7 +17,8 @@ func (f *file) checkSymbols() bool {
 	}
 	for at := f.symbols.Offset; at < f.symbols.End(); {
 		symbol := f.content.Bytes(at, symbolSize)
-		if at += symbolSize * (1 + int64(symbol[auxiliaryCount])); at > f.symbols.End() ||
+		at += symbolSize * (1 + int64(symbol[auxiliaryCount]))
+		if at > f.symbols.End() ||
 			int16(le.Uint16(symbol[12:])) < debugSection || texture.Blank(symbol) {
 			return false
 		}

@@ -31,7 +31,8 @@ func (f *file) checkUnwindTable() bool {
 		if start == 0 || start < last || start > f.imageSize {
 			return false
 		}
-		if last = start; f.machine == pe.IMAGE_FILE_MACHINE_AMD64 {
+		last = start
+		if f.machine == pe.IMAGE_FILE_MACHINE_AMD64 {
 			function := core.Run{Offset: start, Length: u32(entry[4:]) - start}
 			if function.Length < 0 || function.End() > f.imageSize || !f.checkPrologue(start, u32(entry[8:])) {
 				return false
@@ -71,7 +72,8 @@ func (f *file) checkPrologue(function, info int64) bool {
 	codes := f.read(info+4, 2*int64(start[2]))
 	for i := 0; i < len(codes) && start[0]&7 < 3; i += 2 {
 		end, operation, operand := int64(codes[i]), codes[i+1]&0xf, codes[i+1]>>4
-		if i += 2 * slots[operation]; operation == allocateLarge {
+		i += 2 * slots[operation]
+		if operation == allocateLarge {
 			i += 2 * int(operand)
 		}
 		if end == 0 || operation != pushRegister && operation != allocateSmall {

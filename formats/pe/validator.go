@@ -74,7 +74,8 @@ func (v *validator) readHeader(content core.Content) bool {
 func (v *validator) judge(f *file) {
 	f.check()
 	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, f.length, f.evidence
-	if v.verdict.Doubt, v.verdict.Note = f.doubt, f.note; f.doubt == "" {
+	v.verdict.Doubt, v.verdict.Note = f.doubt, f.note
+	if f.doubt == "" {
 		v.verdict.Confirmed, v.blindSpots = f.length, f.BlindSpots()
 	}
 }

@@ -33,7 +33,8 @@ func (x *index) addAnchorsOf(block []byte, r rank, seam []byte) []byte {
 func (x *index) addAnchors(data []byte, block rank, offset int) {
 	at := 0
 	for range anchorsPerBlock {
-		if at = nextHeader(data, at); at < 0 {
+		at = nextHeader(data, at)
+		if at < 0 {
 			return
 		}
 		x.anchors = append(x.anchors, anchor{int32(offset + at), block})

@@ -22,7 +22,8 @@ func (a *audit) follow(l *layout, r role, h chunkHeader) (reason string) {
 		return "image data is cut short"
 	case !r.compressed || a.chunkLeft == 0:
 	case r.first:
-		if a.inflated += l.stream.filteredSize(); a.inflated <= maxInflated {
+		a.inflated += l.stream.filteredSize()
+		if a.inflated <= maxInflated {
 			a.stream.start(l.stream, l.apple)
 		}
 	case !a.stream.open():

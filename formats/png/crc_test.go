@@ -118,7 +118,8 @@ func TestProposeStopsWhenInterrupted(t *testing.T) {
 	const before, mostAfter = 50, 20
 	asked := 0
 	end.Effort, end.Interrupted = core.MaxEffort, func() bool { asked++; return asked > before }
-	if plan(image)().Propose(end); asked <= before || asked > before+mostAfter {
+	plan(image)().Propose(end)
+	if asked <= before || asked > before+mostAfter {
 		t.Errorf("asked %d times", asked)
 	}
 }

@@ -88,7 +88,8 @@ func TestOnlyOneForkCatchesUp(t *testing.T) {
 		})
 	}
 	group.Wait()
-	if slices.Sort(lowest); !slices.Equal(lowest, []int64{0, cut, cut}) {
+	slices.Sort(lowest)
+	if !slices.Equal(lowest, []int64{0, cut, cut}) {
 		t.Errorf("the forks read from %v", lowest)
 	}
 }

@@ -22,7 +22,8 @@ type tally struct {
 
 func (t *tally) add(b byte) {
 	t.counts[min(b, filterTypes)]++
-	if t.total++; t.total < memory {
+	t.total++
+	if t.total < memory {
 		return
 	}
 	t.total = 0

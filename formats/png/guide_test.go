@@ -22,7 +22,8 @@ func TestScreenAdmitsEveryTrueBlockAndFewOthers(t *testing.T) {
 			if !g.Admits(func() []byte { return core.Read(image, core.Run{Offset: at, Length: sector}) }, 0) {
 				t.Fatalf("%s: the block at %d is refused", file.Name, at)
 			}
-			if tried++; g.Admits(func() []byte { return noise }, 0) {
+			tried++
+			if g.Admits(func() []byte { return noise }, 0) {
 				admitted++
 			}
 		}

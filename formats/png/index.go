@@ -69,11 +69,13 @@ func indexed(pool core.Pool) iter.Seq[core.Block] {
 		next, count := core.Block(-1), 0
 		for b := range pool.Blocks() {
 			for end := min(b, next+maxBlankBlocks); next < end && pool.Available(next); next++ {
-				if count++; !yield(next) {
+				count++
+				if !yield(next) {
 					return
 				}
 			}
-			if next, count = b+1, count+1; !yield(b) || count > math.MaxInt32/2 {
+			next, count = b+1, count+1
+			if !yield(b) || count > math.MaxInt32/2 {
 				return
 			}
 		}

@@ -40,7 +40,8 @@ func rebase(move core.Move, from, to *core.Blockvector) core.Move {
 	for i := 0; len(runs) > 0 && i < len(others) && runs[0].Offset == others[i].Offset; i++ {
 		shared := min(runs[0].Length, others[i].Length)
 		move.Keep += shared
-		if runs[0] = (core.Run{Offset: runs[0].Offset + shared, Length: runs[0].Length - shared}); runs[0].Length == 0 {
+		runs[0] = (core.Run{Offset: runs[0].Offset + shared, Length: runs[0].Length - shared})
+		if runs[0].Length == 0 {
 			runs = runs[1:]
 		}
 		if shared < others[i].Length {

@@ -59,7 +59,8 @@ func (p *painter) read(data []byte) bool {
 // nextLine leaves the painter where it is after the last scanline.
 func (p *painter) nextLine() bool {
 	rest := p.scanlines
-	if rest.inPass--; !rest.more() {
+	rest.inPass--
+	if !rest.more() {
 		return false
 	}
 	p.row, p.line, p.above = p.row+1, p.above[:0], p.line

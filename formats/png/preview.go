@@ -28,7 +28,8 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 	if !ok {
 		return core.Preview{}, false
 	}
-	if v.painter, v.decoder = newPainter(v.layout.image, &v.pixels, side), inflate.New(); !v.layout.apple {
+	v.painter, v.decoder = newPainter(v.layout.image, &v.pixels, side), inflate.New()
+	if !v.layout.apple {
 		v.skip = zlibHeaderSize
 	}
 	v.readImage(first)

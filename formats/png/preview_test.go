@@ -106,7 +106,8 @@ func TestPainterGivesUpOnBombs(t *testing.T) {
 		pixels := pixelFormat{depth: 8, samples: 1}
 		p, taken := newPainter(raster{width: width, height: maxInteger, bitsPerPixel: 8}, &pixels, 64), 0
 		for p.read(zeros) {
-			if taken += len(zeros); taken > maxPainted || len(p.line) > maxScanline {
+			taken += len(zeros)
+			if taken > maxPainted || len(p.line) > maxScanline {
 				t.Fatalf("width %d: still painting after %d bytes", width, taken)
 			}
 		}

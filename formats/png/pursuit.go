@@ -40,7 +40,8 @@ func (s *solver) pursue(blocks int64) (moves []core.Move) {
 			}
 			run, score, inflated := s.follow(base.throwaway(spare), starts[i], s.last-cut)
 			odds := score - math.Log2(float64(len(cuts))*float64(len(starts)))
-			if left -= int64(inflated); odds < leastPursuitOdds {
+			left -= int64(inflated)
+			if odds < leastPursuitOdds {
 				continue
 			}
 			move := core.Move{Keep: keep, Runs: s.runs(run), Odds: odds}
@@ -76,7 +77,8 @@ func (s *solver) follow(w walker, first, limit rank) (run span, best float64, in
 	limit = min(limit, rank(max(maxPursuit/s.blockSize, 1)))
 	for inflated < limit && best < longRunScore && s.available(first+inflated) && !s.interrupted() {
 		block := s.pool.Bytes(s.block(first + inflated))
-		if inflated++; !w.survives(block) || w.verdict.Score < best+lostScore {
+		inflated++
+		if !w.survives(block) || w.verdict.Score < best+lostScore {
 			break
 		}
 		if w.verdict.Score > best {

@@ -110,7 +110,8 @@ func (s *strategy) grant(end core.DeadEnd) int {
 	if s.chunk != end.Verdict.Confirmed || s.effort != end.Effort {
 		s.chunk, s.effort, s.turns = end.Verdict.Confirmed, end.Effort, 0
 	}
-	if s.turns++; s.turns > fullTurns {
+	s.turns++
+	if s.turns > fullTurns {
 		return min(end.Effort, 1)
 	}
 	return end.Effort

@@ -78,7 +78,8 @@ func validZlibHeader(header uint32) bool {
 
 func (s *imageStream) inflate(data []byte) (n int, reason string) {
 	n, state := s.decoder.Feed(data, func(out []byte) bool {
-		if s.produced += int64(len(out)); !s.unsummed {
+		s.produced += int64(len(out))
+		if !s.unsummed {
 			s.sum = s.sum.update(out)
 		}
 		reason = s.scanlines.read(out)

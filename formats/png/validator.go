@@ -69,7 +69,8 @@ func (v *validator) feed(content core.Content) core.Verdict {
 func (v *validator) feedFirstJoin(content core.Content, join int64) core.Verdict {
 	w := &v.walker
 	contiguous := *w
-	if contiguous.walk(content, join); contiguous.verdict.Status == core.Complete {
+	contiguous.walk(content, join)
+	if contiguous.verdict.Status == core.Complete {
 		*w = contiguous
 		return w.verdict
 	}

@@ -109,10 +109,12 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 	if !ok {
 		return "no chunk starts where one should"
 	}
-	if w.role, reason = w.layout.admit(header); reason != "" {
+	w.role, reason = w.layout.admit(header)
+	if reason != "" {
 		return reason
 	}
-	if reason = w.audit.follow(&w.layout, w.role, header); reason != "" {
+	reason = w.audit.follow(&w.layout, w.role, header)
+	if reason != "" {
 		return reason
 	}
 	w.verdict.Score += chunkHeaderScore
@@ -126,7 +128,8 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 
 func (w *walker) parsedData(b []byte) (reason string) {
 	w.cover(b)
-	if reason = w.layout.parse(w.chunk.kind, b); reason == "" {
+	reason = w.layout.parse(w.chunk.kind, b)
+	if reason == "" {
 		w.verdict.Promising = true // IHDR is the first chunk to be parsed
 	}
 	return reason

@@ -73,7 +73,8 @@ func readBlock4(content core.Content, start int64) (block, outcome) {
 			covered = nameEnd
 		}
 	case headType == typeEnd:
-		if b.kind = endBlock; flags&endHasCRC != 0 && length >= baseLength+4 {
+		b.kind = endBlock
+		if flags&endHasCRC != 0 && length >= baseLength+4 {
 			b.sum = string(header[baseLength:][:4])
 		}
 	case headType == typeComment:
@@ -114,8 +115,10 @@ func (b *block) readMember4(header []byte) (nameEnd int) {
 	flags, unpackVersion, nameStart := le.Uint16(header[3:]), header[24], fileLength
 	b.kind, b.sum = fileBlock, string(header[16:20])
 	b.data.Length, b.size = int64(le.Uint32(header[7:])), int64(le.Uint32(header[11:]))
-	if b.sizeUnknown = b.size == 1<<32-1; flags&fileLarge != 0 {
-		if nameStart += 8; nameStart > len(header) {
+	b.sizeUnknown = b.size == 1<<32-1
+	if flags&fileLarge != 0 {
+		nameStart += 8
+		if nameStart > len(header) {
 			return nameStart
 		}
 		b.data.Length |= int64(le.Uint32(header[32:])) << 32

@@ -23,7 +23,8 @@ func (c *chain) add(b *block) {
 	if c.Length == 0 {
 		c.Offset = b.start
 	}
-	if c.Length = b.data.End() - c.Offset; b.solid || b.sizeUnknown {
+	c.Length = b.data.End() - c.Offset
+	if b.solid || b.sizeUnknown {
 		c.window = max(c.window, b.window)
 	}
 }
@@ -41,7 +42,8 @@ var errChecksum = errors.New(failsChecksum)
 // decodeChain checks the members of the chain, and reports whether they pass.
 func (v *validator) decodeChain(content core.Content) bool {
 	c := v.chain
-	if v.chain = (chain{}); c.Length == 0 {
+	v.chain = (chain{})
+	if c.Length == 0 {
 		return true
 	}
 	const clearingSpeed = 16 // against that of decoding
@@ -65,10 +67,12 @@ func (v *validator) decodeMembers(content core.Content, chain core.Run, packed i
 		rardecode.SkipCheck, rardecode.MaxDictionarySize(unpack.MaxWindow), rardecode.BufferSize(readAhead))
 	for at := chain.Offset; at < chain.End() && err == nil; {
 		b, _ := v.version.readBlock(content, at)
-		if at = b.data.End(); b.kind != fileBlock {
+		at = b.data.End()
+		if b.kind != fileBlock {
 			continue
 		}
-		if _, err = archive.Next(); err == nil && b.compressed() {
+		_, err = archive.Next()
+		if err == nil && b.compressed() {
 			err = v.checkMember(&b, archive)
 		}
 	}
@@ -82,7 +86,8 @@ func (v *validator) checkMember(b *block, output io.Reader) error {
 	}
 	sum := newChecksum(b.sum)
 	n, err := io.Copy(&sum, io.LimitReader(output, left))
-	switch v.output += n; {
+	v.output += n
+	switch {
 	case err != nil:
 		return err
 	case n == left:

@@ -35,7 +35,8 @@ func (c *checksum) addFrom(content core.Content, at, end int64) int64 {
 	for at < end {
 		span := content.Span(at)
 		n, _ := c.Write(span[:min(int64(len(span)), end-at)])
-		if at += int64(n); n == 0 {
+		at += int64(n)
+		if n == 0 {
 			break
 		}
 	}

@@ -36,7 +36,8 @@ func (v *validator) readData(content core.Content) bool {
 	if !b.summedAsItLies() {
 		v.at = end
 	}
-	if v.at = v.sum.addFrom(content, v.at, end); v.at < b.data.End() {
+	v.at = v.sum.addFrom(content, v.at, end)
+	if v.at < b.data.End() {
 		return false
 	}
 	v.stage, v.endsChecked = atHeader, true
@@ -52,7 +53,8 @@ func (v *validator) readData(content core.Content) bool {
 		}
 	case b.parity.sectors > 0 && !v.triedParity:
 		v.triedParity = true // an archive has one such record, and checking it reads all that came before
-		if v.endsChecked = holdsParity(content, b); !v.endsChecked {
+		v.endsChecked = holdsParity(content, b)
+		if !v.endsChecked {
 			v.Add(content, b.data, b.opaque())
 		}
 	case b.compressed() && b.decodable() && (!b.solid || v.chain.Length > 0):

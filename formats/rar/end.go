@@ -17,7 +17,8 @@ func (v *validator) complete() bool {
 func (v *validator) readEnd(content core.Content) bool {
 	b := &v.block
 	if b.sum != "" && v.Any() { // the CRC of a RAR 4 volume covers what its members' do not
-		if v.sum.addFrom(content, 0, b.start); !v.sum.is(b.sum) {
+		v.sum.addFrom(content, 0, b.start)
+		if !v.sum.is(b.sum) {
 			return v.Fail(v.at, "volume fails its CRC")
 		}
 		v.Unchecked = unpack.Unchecked{}
@@ -83,7 +84,8 @@ func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome
 	if outcome == incomplete {
 		return false
 	}
-	if v.confirm(); outcome == noHeader {
+	v.confirm()
+	if outcome == noHeader {
 		return v.Fail(b.data.Offset, "no header follows")
 	}
 	return v.Fail(b.data.Offset, "header fails its CRC")
@@ -106,7 +108,8 @@ func (v *validator) readCiphertext(content core.Content) bool {
 		if bytes.HasPrefix(piece[min(boundary, n):], []byte(signature4[:6])) || n == core.SectorSize && !texture.Noise(piece) {
 			n = boundary - boundary%unit
 		}
-		if v.at += int64(n); n < core.SectorSize {
+		v.at += int64(n)
+		if n < core.SectorSize {
 			v.Suspect("the headers are encrypted, so nothing can be checked and the end is a guess")
 			return v.complete()
 		}

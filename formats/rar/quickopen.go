@@ -12,7 +12,8 @@ import (
 // how far it has looked.
 func checkQuickOpen(content core.Content, b *block) (end int64, ok bool) {
 	for at := b.data.Offset; at < b.data.End(); at = end {
-		if end = at + shortestHeader; end > b.data.End() {
+		end = at + shortestHeader
+		if end > b.data.End() {
 			return b.data.End(), false
 		}
 		size, n := binary.Uvarint(content.Bytes(at+4, shortestHeader-4))

@@ -97,7 +97,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	case first != (b.kind == mainBlock):
 		return v.Fail(b.data.Offset, "the main header is not the first, or not the only one")
 	}
-	if v.Promising = true; b.data.Length > maxSize {
+	v.Promising = true
+	if b.data.Length > maxSize {
 		return v.Fail(b.data.Offset, "member is larger than the size limit")
 	}
 	if layouts.JoinWithin(content, b.start-looseTail, b.data.Offset) {

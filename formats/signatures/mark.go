@@ -28,7 +28,8 @@ type mark struct {
 func parseMark(word string, wildcard byte, anyCase bool) (*mark, error) {
 	m := &mark{}
 	if len(word) > 2 && word[0] == '/' && word[len(word)-1] == '/' {
-		if m.expression = word[1 : len(word)-1]; anyCase {
+		m.expression = word[1 : len(word)-1]
+		if anyCase {
 			m.expression = "(?i)" + m.expression
 		}
 	} else if value := unescape(word); len(value) > longestMark {

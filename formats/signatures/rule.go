@@ -56,7 +56,8 @@ func parseRule(words []string, wildcard byte) (*rule, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.header, err = parseMark(words[3], wildcard, anyCase); err != nil {
+	r.header, err = parseMark(words[3], wildcard, anyCase)
+	if err != nil {
 		return nil, fmt.Errorf("the header %w", err)
 	}
 	if len(words) == 4 {
@@ -66,12 +67,14 @@ func parseRule(words []string, wildcard byte) (*rule, error) {
 		r.ending = beforeNonText
 		return r, nil
 	}
-	if r.footer, err = parseMark(words[4], wildcard, anyCase); err != nil {
+	r.footer, err = parseMark(words[4], wildcard, anyCase)
+	if err != nil {
 		return nil, fmt.Errorf("the footer %w", err)
 	}
 	r.ending = afterFirst
 	if len(words) == 6 {
-		if r.ending = keywords[strings.ToUpper(words[5])]; r.ending == atLimit {
+		r.ending = keywords[strings.ToUpper(words[5])]
+		if r.ending == atLimit {
 			return nil, fmt.Errorf(`unknown keyword %q: choose from FORWARD, REVERSE, NEXT, ASCII; a space in a footer is \s`, words[5])
 		}
 	}

@@ -85,7 +85,8 @@ func TestABadLineIsNamed(t *testing.T) {
 func feed(format core.Format, data []byte, step int64) (verdict core.Verdict) {
 	validator, content := format.NewValidator(), core.NewBlockvector(core.MemoryImage(data))
 	for verdict.Status == core.NeedsMore {
-		if content.Append(core.Run{Offset: content.Len(), Length: step}); content.Len() == int64(len(data)) {
+		content.Append(core.Run{Offset: content.Len(), Length: step})
+		if content.Len() == int64(len(data)) {
 			content.End()
 		}
 		validator = validator.Fork()

@@ -27,7 +27,8 @@ func (w *walk) walkTable(table object, indexes []object) {
 	var rows tally
 	narrowest := table.terms
 	t := tree{traits: table.traits, keep: keyBytes, visit: func(rowid int64, values []value, trail uint32) {
-		if narrowest = min(narrowest, len(values)); len(values) > table.terms && table.terms < maxStatement/16 {
+		narrowest = min(narrowest, len(values))
+		if len(values) > table.terms && table.terms < maxStatement/16 {
 			w.fail(trail, "a row has more columns than its table")
 		} else if len(indexes) > 0 {
 			rows.add(rowid, values)

@@ -50,11 +50,13 @@ func (w *walk) parseNode(page uint32, data []byte) (n node, ok bool) {
 		return n, false
 	}
 	n = node{data: data, table: start[0]&^leafFlag == tablePage, leaf: start[0]&leafFlag != 0, content: w.contentStart(start)}
-	if at += leafHeaderSize; !n.leaf {
+	at += leafHeaderSize
+	if !n.leaf {
 		n.right = be.Uint32(data[at:])
 		at += 4
 	}
-	if n.gap = at + 2*int(be.Uint16(start[3:])); n.gap > n.content {
+	n.gap = at + 2*int(be.Uint16(start[3:]))
+	if n.gap > n.content {
 		return n, false
 	}
 	n.pointers = data[at:n.gap]
@@ -70,7 +72,8 @@ func (w *walk) parseNode(page uint32, data []byte) (n node, ok bool) {
 		if block < floor || block+leastCellSize > len(data) {
 			return n, false
 		}
-		if floor = block + int(be.Uint16(data[block+2:])); floor < block+leastCellSize || floor > len(data) {
+		floor = block + int(be.Uint16(data[block+2:]))
+		if floor < block+leastCellSize || floor > len(data) {
 			return n, false
 		}
 		extents = append(extents, uint32(block)<<16|uint32(floor-1))
@@ -102,20 +105,24 @@ func (h *header) cell(n *node, i int) (c cell, ok bool) {
 		at += 4
 	}
 	if n.leaf || !n.table {
-		if c.size, size = varint(n.data[at:]); c.size < 1 || c.size > maxPayload {
+		c.size, size = varint(n.data[at:])
+		if c.size < 1 || c.size > maxPayload {
 			return c, false
 		}
 		at += size
 	}
 	if n.table {
-		if c.rowid, size = varint(n.data[at:]); size == 0 {
+		c.rowid, size = varint(n.data[at:])
+		if size == 0 {
 			return c, false
 		}
 		at += size
 	}
 	c.local, c.localEnd = at, at+h.localSize(c.size, n.table)
-	if c.end = max(c.localEnd, start+leastCellSize); int64(c.localEnd-c.local) < c.size {
-		if c.end += 4; c.end <= len(n.data) {
+	c.end = max(c.localEnd, start+leastCellSize)
+	if int64(c.localEnd-c.local) < c.size {
+		c.end += 4
+		if c.end <= len(n.data) {
 			c.overflow = be.Uint32(n.data[c.localEnd:])
 		}
 	}

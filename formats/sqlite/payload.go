@@ -72,7 +72,8 @@ func (p *payload) read(size int64, keep int, inspect *inspector) (head []byte, o
 		if inspect != nil {
 			inspect.take(p.at-int64(len(piece)), piece)
 		}
-		if piece = piece[:min(len(piece), keep-len(head))]; head == nil {
+		piece = piece[:min(len(piece), keep-len(head))]
+		if head == nil {
 			head = slices.Clip(piece)
 		} else {
 			head = append(head, piece...)
@@ -95,14 +96,16 @@ func (p *payload) record(keep int) (values []value, ok bool) {
 	values = p.scratch.values[:0]
 	for types = types[skip:]; len(types) > 0; types = types[skip:] {
 		var v value
-		if v.serial, skip = varint(types); skip == 0 || v.size() < 0 || v.size() > p.left {
+		v.serial, skip = varint(types)
+		if skip == 0 || v.size() < 0 || v.size() > p.left {
 			return nil, p.fail(p.trail, malformed)
 		}
 		var inspect *inspector
 		if v.serial >= firstBlob && (p.at%core.SectorSize+v.size() > core.SectorSize || v.size() > int64(len(p.rest))) {
 			inspect = &inspector{walk: p.walk, text: v.class() == text}
 		}
-		if v.head, ok = p.read(v.size(), keep, inspect); !ok {
+		v.head, ok = p.read(v.size(), keep, inspect)
+		if !ok {
 			return nil, false
 		}
 		values = append(values, v)

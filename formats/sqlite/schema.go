@@ -38,7 +38,8 @@ func (w *walk) walkSchema() {
 	indexes, count := map[uint64][]object{}, 0
 	w.walkTree(&tree{keep: maxStatement, visit: func(_ int64, row []value, trail uint32) {
 		o, ok := w.parseObject(row)
-		switch o.trail = trail; {
+		o.trail = trail
+		switch {
 		case !ok:
 			w.fail(trail, "a row of the schema is malformed")
 		case o.root == 0:

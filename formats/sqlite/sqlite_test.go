@@ -109,7 +109,8 @@ func run(t *testing.T, database []byte, sql string) (after []byte, output string
 	if err != nil {
 		t.Fatalf("%v: %s", err, printed)
 	}
-	if after, err = os.ReadFile(path); err != nil {
+	after, err = os.ReadFile(path)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return after, strings.TrimSpace(string(printed))
@@ -151,7 +152,8 @@ func TestStalePageDisagreesWithTheIndex(t *testing.T) {
 	stale := 0
 	for at := pageSize; at < len(before); at += pageSize {
 		if old := before[at:][:pageSize]; !bytes.Equal(old, after[at:][:pageSize]) {
-			if stale++; formattest.Validates(Format(), formattest.Over(after, at, old)) {
+			stale++
+			if formattest.Validates(Format(), formattest.Over(after, at, old)) {
 				t.Errorf("validated with the old page at %d", at)
 			}
 		}

@@ -75,7 +75,8 @@ func (w *walk) readCell(t *tree, n *node, c *cell, page, trail uint32) bool {
 	t.lastTrail = trail
 	if n.table {
 		last := t.lastRowid
-		if t.lastRowid = c.rowid; previous != 0 && (c.rowid < last || c.rowid == last && n.leaf) {
+		t.lastRowid = c.rowid
+		if previous != 0 && (c.rowid < last || c.rowid == last && n.leaf) {
 			return w.fail(max(trail, previous), disorder)
 		}
 		if !n.leaf {

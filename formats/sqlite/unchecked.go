@@ -42,7 +42,8 @@ func (w *walk) inspectSlack(page uint32, data []byte, start, end int) {
 }
 
 func (w *walk) inspectAfterPayload(page uint32, data []byte, start int) {
-	if w.inspectSlack(page, data, start, len(data)); !texture.Blank(data[start:]) {
+	w.inspectSlack(page, data, start, len(data))
+	if !texture.Blank(data[start:]) {
 		w.leftovers.afterPayloads++
 		w.leftovers.lastAfterPayload = max(w.leftovers.lastAfterPayload, page)
 	}

@@ -60,7 +60,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	if data == nil {
 		return false
 	}
-	if v.header, v.verdict.Promising = parseHeader(data); !v.verdict.Promising {
+	v.header, v.verdict.Promising = parseHeader(data)
+	if !v.verdict.Promising {
 		v.verdict = core.Verdict{Status: core.Broken, ValidatesTo: headerSize, Reason: "the header is malformed"}
 		return false
 	}
@@ -82,7 +83,8 @@ func (v *validator) judge(w *walk) {
 		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, v.end(w.pages), core.ByStructure
 		v.tail = core.Run{Offset: w.checkedTo, Length: v.end(w.pages) - w.checkedTo}
 		w.judgeTail()
-		if v.verdict.Doubt = w.doubt; v.logged {
+		v.verdict.Doubt = w.doubt
+		if v.logged {
 			v.verdict.Note = "the latest changes may be in a write-ahead log, which is a separate file"
 		}
 	}

@@ -61,7 +61,8 @@ func (v value) integer() (n int64) {
 		return v.serial - zeroType
 	}
 	for i, b := range v.head {
-		if n = n<<8 | int64(b); i == 0 {
+		n = n<<8 | int64(b)
+		if i == 0 {
 			n = int64(int8(b))
 		}
 	}
@@ -107,7 +108,8 @@ func precedes(key, other []value, collated bool) bool {
 		case a.class() == number:
 			order, sure = cmp.Compare(a.real(), b.real()), a.serial == b.serial
 		default:
-			if order, sure = bytes.Compare(a.head, b.head), len(a.head) < keyBytes; order != 0 && collated && a.class() == text {
+			order, sure = bytes.Compare(a.head, b.head), len(a.head) < keyBytes
+			if order != 0 && collated && a.class() == text {
 				return false
 			}
 		}

@@ -59,7 +59,8 @@ func (v *validator) findPreviews(content core.Content, dir *directory) {
 	case len(head) < 18:
 	case bytes.HasPrefix(head, []byte("Nikon\x00\x02")):
 		d := noteDialect(head[10], note.Offset+10)
-		if settings = d.within(content, note, d.number(head[14:])).child(content, note, nikonPreviewIFD); settings != nil {
+		settings = d.within(content, note, d.number(head[14:])).child(content, note, nikonPreviewIFD)
+		if settings != nil {
 			v.addPreview(content, settings, jpegOffset, jpegLength)
 		}
 	case bytes.HasPrefix(head, []byte("OLYMPUS\x00")):

@@ -62,12 +62,14 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 		size, err = countLZW(in, content.Bytes(strip.Offset, 1)[0] == 0)
 	case p.method == deflate || p.method == oldDeflate:
 		var out io.Reader
-		if out, err = zlib.NewReader(in); err == nil {
+		out, err = zlib.NewReader(in)
+		if err == nil {
 			size, err = count(out, whole)
 		}
 	case p.method == zstandard:
 		var out *zstd.Decoder
-		if out, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxWindow)); err == nil {
+		out, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxWindow))
+		if err == nil {
 			size, err = count(out, whole)
 			out.Close()
 		}

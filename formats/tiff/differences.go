@@ -63,7 +63,8 @@ func skipDifferences(data []byte, unit []*differenceCode, units int) (marker byt
 			held, count = held<<(length&63), count-length
 		}
 	}
-	if _, count, next = refill(data, held, count, next); count > longestFill || next+2 > len(data) {
+	_, count, next = refill(data, held, count, next)
+	if count > longestFill || next+2 > len(data) {
 		return 0, nil
 	}
 	return data[next+1], data[next+2:]

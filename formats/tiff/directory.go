@@ -119,7 +119,8 @@ func (d dialect) parse(content core.Content, table core.Run) *directory {
 			dir.malformed++
 			continue
 		}
-		if f.Offset, f.Length = table.Offset+at+4+d.word, f.count*typeSizes[f.kind]; f.Length > d.word {
+		f.Offset, f.Length = table.Offset+at+4+d.word, f.count*typeSizes[f.kind]
+		if f.Length > d.word {
 			f.Offset = d.base + d.number(entry[4+d.word:])
 		}
 		dir.fields[tag(d.number(entry[:2]))], dir.end = f, max(dir.end, f.End())

@@ -50,7 +50,8 @@ func countEOLs(in io.ByteReader, reversed bool) (n int64, ok bool) {
 		if reversed {
 			b = bits.Reverse8(b)
 		}
-		if zeros += bits.LeadingZeros8(b); b != 0 {
+		zeros += bits.LeadingZeros8(b)
+		if b != 0 {
 			if zeros >= eolZeros {
 				n++
 			}

@@ -39,7 +39,8 @@ func parseLosslessJPEG(data []byte) bool {
 			return false
 		}
 		segment := data[4:end]
-		switch data = data[end:]; {
+		data = data[end:]
+		switch {
 		case marker == sof3:
 			f.header = segment
 		case marker == dri && len(segment) == 2:
@@ -63,7 +64,8 @@ func (f *losslessFrame) defineTables(segment []byte) bool {
 		if total > len(rest) {
 			return false
 		}
-		if segment = rest[total:]; destination < len(f.tables) { // FFmpeg also writes tables for AC coefficients
+		segment = rest[total:]
+		if destination < len(f.tables) { // FFmpeg also writes tables for AC coefficients
 			f.tables[destination] = newDifferenceCode(counts, rest)
 		}
 	}
@@ -101,7 +103,8 @@ func (f *losslessFrame) parseScan(header, data []byte) bool {
 			units, due = f.interval, byte(rst0+restart%8)
 		}
 		marker, rest := skipDifferences(data, unit, units)
-		if data, left = rest, left-units; marker != due {
+		data, left = rest, left-units
+		if marker != due {
 			return false
 		}
 	}

@@ -47,10 +47,12 @@ func (v *validator) beginPicture(content core.Content, dir *directory) bool {
 	if dir.has(tileOffsets) {
 		p.offsets, p.counts = tileOffsets, tileByteCounts
 	}
-	if p.strips = dir.fields[p.offsets].count; p.strips == 0 {
+	p.strips = dir.fields[p.offsets].count
+	if p.strips == 0 {
 		return true
 	}
-	if p.rows = min(value(rowsPerStrip, p.height), p.height); dir.has(tileWidth) {
+	p.rows = min(value(rowsPerStrip, p.height), p.height)
+	if dir.has(tileWidth) {
 		p.width, p.rows, p.height = value(tileWidth, 0), value(tileLength, 0), value(tileLength, 0)
 	} else if p.rows == 0 {
 		p.rows = p.height

@@ -18,7 +18,8 @@ func (v *validator) readStrip(content core.Content) bool {
 	if p.inStrip {
 		done := v.pixels.Feed(content)
 		v.Score += v.pixels.TakeScore()
-		if p.inStrip = !done; done {
+		p.inStrip = !done
+		if done {
 			p.next++
 		}
 		return done
@@ -65,7 +66,8 @@ func (v *validator) beginPixels(content core.Content, strip core.Run) bool {
 		}
 		p.last, rows.Length = following, rows.Length+p.size(p.nextRows())
 	}
-	if v.holds(content, p.last.End()); v.Status != core.NeedsMore {
+	v.holds(content, p.last.End())
+	if v.Status != core.NeedsMore {
 		return false
 	}
 	v.spend(rows.Length, 0)

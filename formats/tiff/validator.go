@@ -165,7 +165,8 @@ func (v *validator) readDirectory(content core.Content) bool {
 		return false
 	}
 	var dir *directory
-	if v.links = v.links[1:]; sane && v.spend(table.Length, 0) {
+	v.links = v.links[1:]
+	if sane && v.spend(table.Length, 0) {
 		dir = v.dialect.parse(content, table)
 	}
 	switch {

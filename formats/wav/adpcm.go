@@ -72,7 +72,8 @@ func (v *validator) runsAway(codes []byte) bool {
 		changes = &microsoftChanges
 	}
 	for _, b := range codes {
-		if growth = max(growth+changes[b>>4]+changes[b&15], 0); growth > stepRange*v.format.Channels {
+		growth = max(growth+changes[b>>4]+changes[b&15], 0)
+		if growth > stepRange*v.format.Channels {
 			return true
 		}
 	}

@@ -78,7 +78,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	if v.end == 0 {
 		return v.Fail(16, "no WAVE header")
 	}
-	if v.at = riff.ListHeaderSize; v.end <= int64(len(head)) {
+	v.at = riff.ListHeaderSize
+	if v.end <= int64(len(head)) {
 		v.end = riff.HeaderSize + unknownSize
 	}
 	v.Confirm(v.at, 64)
@@ -108,16 +109,19 @@ func (v *validator) readChunk(content core.Content) bool {
 	if next > chunk.End() && next < limit && content.Bytes(chunk.End(), 1)[0] > ' ' {
 		next--
 	}
-	switch v.openEnd = ""; {
+	v.openEnd = ""
+	switch {
 	case chunk.ID == "fmt ":
-		if v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize)); !ok {
+		v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize))
+		if !ok {
 			return v.Fail(chunk.End(), "the format chunk is malformed")
 		}
 		v.Promising = true
 	case chunk.ID == "LIST" && limit == v.end && slices.Contains([]string{"INFO", "adtl"}, string(chunk.Head(content, 4))):
 		v.listEnd, next = next, chunk.Offset+4
 	default:
-		if v.Suspect(chunk.Doubt(content)); chunk.OpenEnded(content) {
+		v.Suspect(chunk.Doubt(content))
+		if chunk.OpenEnded(content) {
 			v.openEnd = riff.OpenEnd
 		}
 	}

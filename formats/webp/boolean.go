@@ -40,7 +40,8 @@ func (d *booleans) flag() bool { return d.bit(128) }
 
 func (d *booleans) literal(width int) (value int) {
 	for range width {
-		if value <<= 1; d.flag() {
+		value <<= 1
+		if d.flag() {
 			value++
 		}
 	}

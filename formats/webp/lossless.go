@@ -57,7 +57,8 @@ func parseLossless(data []byte, size image.Point, main *grain) error {
 		case kind != subtractGreenTransform:
 			err = r.image(shrink(size, 2+r.read(3)), nil, nil)
 		}
-		if seen[kind] = true; err != nil {
+		seen[kind] = true
+		if err != nil {
 			return err
 		}
 	}
@@ -91,7 +92,8 @@ func (r *bitReader) image(size image.Point, main *grain, pixels []uint32) error 
 	c := coding{tileBits: 30, grain: main}
 	cacheSize, groups := 0, 1
 	if r.read(1) == 1 {
-		if c.cacheBits = r.read(4); c.cacheBits < 1 || c.cacheBits > 11 {
+		c.cacheBits = r.read(4)
+		if c.cacheBits < 1 || c.cacheBits > 11 {
 			return errLossless
 		}
 		cacheSize = 1 << c.cacheBits
@@ -117,7 +119,8 @@ func (r *bitReader) image(size image.Point, main *grain, pixels []uint32) error 
 		var g group
 		for i, alphabet := range [...]int{literals + lengthSymbols + cacheSize, literals, literals, literals, distanceSymbols} {
 			var ok bool
-			if g[i], ok = r.prefixCode(alphabet); !ok || r.left() < 0 {
+			g[i], ok = r.prefixCode(alphabet)
+			if !ok || r.left() < 0 {
 				return errLossless
 			}
 		}

@@ -80,7 +80,8 @@ func (f *keyFrame) readHeader(rest []byte) bool {
 			d.skipOptional(4, 6+1) // loop filter levels
 		}
 		for i := 0; f.segmented && i < len(f.segments); i++ {
-			if f.segments[i] = 255; d.flag() {
+			f.segments[i] = 255
+			if d.flag() {
 				f.segments[i] = byte(d.literal(8))
 			}
 		}
@@ -103,7 +104,8 @@ func (f *keyFrame) readHeader(rest []byte) bool {
 		tree := i / tokenBranches
 		f.tokens[tree/contexts/bands][tree/contexts%bands][tree%contexts][i%tokenBranches] = probability
 	}
-	if f.skips = d.flag(); f.skips {
+	f.skips = d.flag()
+	if f.skips {
 		f.skip = byte(d.literal(8))
 	}
 	return true
@@ -148,7 +150,8 @@ func readTree[P string | []byte](d *booleans, tree []int8, probabilities P) byte
 		if d.bit(probabilities[node/2]) {
 			node++
 		}
-		if node = tree[node]; node <= 0 {
+		node = tree[node]
+		if node <= 0 {
 			return byte(-node)
 		}
 	}

@@ -60,7 +60,8 @@ func (r *bitReader) pixels(c *coding, size image.Point, kept []uint32) error {
 			colour = uint32(symbol<<8 | r.symbol(&g[1])<<16 | r.symbol(&g[2]) | r.symbol(&g[3])<<24)
 		case symbol < literals+lengthSymbols:
 			length = r.extended(symbol - literals)
-			if distance = r.distance(g, size.X); distance > at || at+length > total {
+			distance = r.distance(g, size.X)
+			if distance > at || at+length > total {
 				return errLossless
 			}
 		case kept != nil:
@@ -75,8 +76,10 @@ func (r *bitReader) pixels(c *coding, size image.Point, kept []uint32) error {
 		if c.grain != nil {
 			c.grain.add(r, x, y, length)
 		}
-		if at, x = at+length, x+length; x >= size.X {
-			if x, y = x%size.X, y+x/size.X; r.left() < 0 {
+		at, x = at+length, x+length
+		if x >= size.X {
+			x, y = x%size.X, y+x/size.X
+			if r.left() < 0 {
 				return errLossless
 			}
 		}

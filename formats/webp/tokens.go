@@ -63,10 +63,12 @@ func (f *keyFrame) readBlock(d *booleans, plane int, context byte) (coded byte) 
 		if !afterZero && !d.bit(p[0]) {
 			break
 		}
-		if coded, context, afterZero = 1, 0, !d.bit(p[1]); afterZero {
+		coded, context, afterZero = 1, 0, !d.bit(p[1])
+		if afterZero {
 			continue
 		}
-		if context = 1; d.bit(p[2]) {
+		context = 1
+		if d.bit(p[2]) {
 			context = 2
 			if leaf := readTree(d, largeTree, p[3:]); leaf >= 3 {
 				for _, probability := range extraBits[leaf-3] {

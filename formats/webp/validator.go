@@ -57,7 +57,8 @@ func (v *validator) step(content core.Content) bool {
 	case v.pictures == 0 || v.frame != image.Point{}:
 		return v.Fail(v.end, "a picture is missing")
 	}
-	if v.Suspect(v.watch.Doubt()); v.openEnd {
+	v.Suspect(v.watch.Doubt())
+	if v.openEnd {
 		v.Suspect(riff.OpenEnd)
 	}
 	return v.Finish(content, v.end, core.ByDecode)
@@ -97,7 +98,8 @@ func (v *validator) readChunk(content core.Content) bool {
 		return false
 	}
 	var err error
-	switch v.openEnd = false; chunk.ID {
+	v.openEnd = false
+	switch chunk.ID {
 	case "VP8X":
 		err = v.readCanvas(chunk.Head(content, extendedHeaderSize))
 	case "ANMF":
@@ -134,7 +136,8 @@ func (v *validator) readCanvas(header []byte) error {
 	if len(header) < extendedHeaderSize || v.at != riff.ListHeaderSize {
 		return errors.New("the VP8X chunk is malformed")
 	}
-	if v.canvas = image.Pt(1+triple(header[4:]), 1+triple(header[7:])); header[0]&animated == 0 {
+	v.canvas = image.Pt(1+triple(header[4:]), 1+triple(header[7:]))
+	if header[0]&animated == 0 {
 		v.frame = v.canvas
 	}
 	return nil
@@ -205,7 +208,8 @@ func (v *validator) readLossless(data []byte, offset int64, size image.Point) er
 
 // spend counts a picture as whole macroblocks.
 func (v *validator) spend(size image.Point) error {
-	if v.pixels += int64(size.X+15) * int64(size.Y+15); v.pixels > basePixels+pixelsPerByte*v.at {
+	v.pixels += int64(size.X+15) * int64(size.Y+15)
+	if v.pixels > basePixels+pixelsPerByte*v.at {
 		v.pixels = min(v.pixels, 1<<50)
 		return errLimit
 	}

@@ -73,7 +73,8 @@ func (s *solver) follow(from *validator, base validator, layout *core.Blockvecto
 		if v.at < join && v.stage == betweenMembers && layout.Len()-join > longestUsualHeader {
 			return nil // foreign bytes have passed for the lengths in a header
 		}
-		if run = s.free(layout, s.grid.BlockAt(run.End()-1)+1, step); run.Length == 0 {
+		run = s.free(layout, s.grid.BlockAt(run.End()-1)+1, step)
+		if run.Length == 0 {
 			v.finish(layout)
 			break
 		}

@@ -35,7 +35,8 @@ func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 		case share < convincing && kind == 0:
 			risk = strongJoin
 		}
-		if taken[kind]++; taken[kind] > followed {
+		taken[kind]++
+		if taken[kind] > followed {
 			continue
 		}
 		if next := s.try(d, c, r.block); next != nil {
@@ -120,7 +121,8 @@ func (s *solver) bridgeNoise(d *attempt, c cut, startsOnly bool) {
 	defer decoder.Release()
 	for _, b := range s.blocks(listed, startsOnly) {
 		run := core.Run{Offset: s.grid.Start(b) + stored, Length: longestHeader}
-		if decoder.Reset(); stored == 0 {
+		decoder.Reset()
+		if stored == 0 {
 			decoder.CopyFrom(c.decoder)
 			run = s.free(c.layout, b, longestBlock)
 		}

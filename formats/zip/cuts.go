@@ -27,7 +27,8 @@ func (s *solver) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual
 	var p profile
 	deflated := d.member.method == methodDeflated && d.member.dataStart > d.base.at
 	if deflated {
-		if p = s.profileOf(d); p.textual { // the ranking is good enough for far fewer
+		p = s.profileOf(d)
+		if p.textual { // the ranking is good enough for far fewer
 			count = max(count/8, 6)
 		}
 	}
@@ -35,7 +36,8 @@ func (s *solver) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual
 	defer v.releaseDecoder()
 	for at := s.boundary(d.floor); at <= d.reach; at += s.grid.BlockSize {
 		layout := d.layout.Clone()
-		if layout.Truncate(at); !s.read(v, &base, layout) || v.verdict.Status != core.NeedsMore {
+		layout.Truncate(at)
+		if !s.read(v, &base, layout) || v.verdict.Status != core.NeedsMore {
 			break
 		}
 		c := cut{layout: layout, offset: at}

@@ -58,7 +58,8 @@ func recordEnd(content core.Content, at int64) int64 {
 			return local.dataStart + int64(min(local.compressed, maxSize))
 		}
 	case directoryHeader:
-		if fixed = content.Bytes(at, directoryHeaderLength); fixed != nil {
+		fixed = content.Bytes(at, directoryHeaderLength)
+		if fixed != nil {
 			return at + entryLength(fixed)
 		}
 	case endRecord:

@@ -78,7 +78,8 @@ func TestHeaderInsideAnotherArchiveStartsNoFile(t *testing.T) {
 	for _, name := range []string{"ordinary", "descriptors", "zip64", "reversed directory", "apk"} {
 		data := sample(name)
 		for next := 0; ; {
-			if next = bytes.Index(data[1:], []byte(localFileHeader)); next < 0 {
+			next = bytes.Index(data[1:], []byte(localFileHeader))
+			if next < 0 {
 				break
 			}
 			data = data[1+next:]
@@ -129,7 +130,8 @@ func TestOpaqueMembersAreNotedAndDoubtedWhenFragmented(t *testing.T) {
 				t.Errorf("method %d joined at %d: %+v", header.Method, join, got)
 			}
 		}
-		if clear(data[1024:1536]); header.Flags&flagEncrypted != 0 && validated(validate(data)) {
+		clear(data[1024:1536])
+		if header.Flags&flagEncrypted != 0 && validated(validate(data)) {
 			t.Errorf("method %d: a blank sector passed for ciphertext", header.Method)
 		}
 	}

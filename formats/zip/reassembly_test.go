@@ -173,7 +173,8 @@ func TestDirectoriesThatFitEquallyLeaveDoubt(t *testing.T) {
 	file := sizedArchive(t, members...)
 	members[0].header.ExternalAttrs = 1
 	got := carve(t, append(pieces(file, 6), pieces(sizedArchive(t, members...), 6)[1])...)
-	if wantValidated(t, got); len(got[core.Promising]) == 0 {
+	wantValidated(t, got)
+	if len(got[core.Promising]) == 0 {
 		t.Error("no PROMISING file")
 	}
 }

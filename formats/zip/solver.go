@@ -78,8 +78,10 @@ type solver struct {
 func (s *solver) spend(work int64) bool {
 	const askEvery = 64 << 10
 	s.work -= work
-	if s.untested += work + 1; s.untested >= askEvery {
-		if s.untested = 0; s.interrupted() {
+	s.untested += work + 1
+	if s.untested >= askEvery {
+		s.untested = 0
+		if s.interrupted() {
 			s.work = -maxSize * 2 // beyond any refund
 		}
 	}
@@ -98,7 +100,8 @@ func (s *solver) start(layout *core.Blockvector) {
 	}
 	for at := int64(0); at < size; at += largestStep {
 		read = layout.Clone()
-		if read.Truncate(min(at+largestStep, size)); !s.read(v, &base, read) {
+		read.Truncate(min(at+largestStep, size))
+		if !s.read(v, &base, read) {
 			return
 		}
 	}
@@ -116,7 +119,8 @@ func (s *solver) guess(parent, a *attempt, risk int) {
 		s.enter(parent, a)
 		return
 	}
-	if a.risk = max(parent.risk, 0) + risk; a.risk <= mostRisk {
+	a.risk = max(parent.risk, 0) + risk
+	if a.risk <= mostRisk {
 		s.enter(&attempt{}, a)
 	}
 }

@@ -122,7 +122,8 @@ func (s *solver) closeStored(d *attempt) {
 		if !ok || s.guesses >= maxGuesses {
 			return
 		}
-		if s.guesses++; t.crc == m.heads[i] {
+		s.guesses++
+		if t.crc == m.heads[i] {
 			s.meet(d, t.cut, core.Run{}, t)
 		}
 	}
@@ -170,7 +171,8 @@ func (s *solver) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.
 			if b < end {
 				break
 			}
-			if s.guesses++; t.crc == crc {
+			s.guesses++
+			if t.crc == crc {
 				s.meet(d, at, s.grid.Run(first, end), t)
 			}
 		}

@@ -53,7 +53,8 @@ func (t *strategy) search(end core.DeadEnd) {
 	if _, rest := layouts.Divergence(end.Layout.Runs(), t.answer); rest != nil && layouts.Available(t, rest) {
 		s.start(core.NewBlockvector(t.Image(), t.answer...))
 	}
-	if s.run(); end.Interrupted() {
+	s.run()
+	if end.Interrupted() {
 		return
 	}
 	*t = strategy{index: t.index, shortlists: t.shortlists, efforts: end.Effort + 1, progress: end.Verdict.Confirmed}

@@ -58,7 +58,8 @@ func (r *Report) readDFXML(text []byte) error {
 				err = decoder.DecodeElement(&r.ImageSize, &element)
 			case name == "fileobject":
 				var file fileObject
-				if err = decoder.DecodeElement(&file, &element); err == nil {
+				err = decoder.DecodeElement(&file, &element)
+				if err == nil {
 					err = r.addFileObject(&file, &leftOut)
 				}
 			}

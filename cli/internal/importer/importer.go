@@ -42,7 +42,8 @@ func Parse(text []byte, folder fs.FS) (*Report, error) {
 		return nil, fmt.Errorf("the report is not text (%w): name the file that the tool wrote", err)
 	}
 	report := &Report{}
-	switch text = bytes.TrimRight(text, "\x00"); { // a power cut can leave zeros after the last write
+	text = bytes.TrimRight(text, "\x00")
+	switch { // a power cut can leave zeros after the last write
 	case startsWith(text, "<"):
 		report.Kind, err = "DFXML", report.readDFXML(text)
 	case startsWith(text, "Foremost version"):
@@ -68,7 +69,8 @@ func startsWith(text []byte, prefix string) bool {
 func (r *Report) add(size int64, runs ...core.Run) {
 	var kept []core.Run
 	for _, run := range runs {
-		if run.Length = min(run.Length, size); run.Length > 0 {
+		run.Length = min(run.Length, size)
+		if run.Length > 0 {
 			kept, size = append(kept, run), size-run.Length
 		}
 	}

@@ -11,7 +11,8 @@ func wholeLines(text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		n := 0
 		for line := range strings.Lines(text) {
-			if n++; !strings.HasSuffix(line, "\n") || !yield(n, strings.TrimSpace(line)) {
+			n++
+			if !strings.HasSuffix(line, "\n") || !yield(n, strings.TrimSpace(line)) {
 				return
 			}
 		}

@@ -40,7 +40,8 @@ func (r *Report) readPhotoRecLog(text string, folder fs.FS) error {
 		if carved != "" && carved != disk {
 			return errors.New("PhotoRec has appended runs on several images to this log: import the report.xml of one")
 		}
-		if carved = disk; sectorSizes[disk] == 0 {
+		carved = disk
+		if sectorSizes[disk] == 0 {
 			return errors.New("the log does not give the sector size: import PhotoRec's report.xml")
 		}
 		runs, ok := sectorRuns(entry[2], sectorSizes[disk])

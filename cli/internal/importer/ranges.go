@@ -31,7 +31,8 @@ func (r *Report) readRanges(text string) error {
 	}
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
-		if line = strings.TrimSpace(line); line == "" {
+		line = strings.TrimSpace(line)
+		if line == "" {
 			continue
 		}
 		run, err := ParseRange(line)

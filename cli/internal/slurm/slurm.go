@@ -85,7 +85,8 @@ func Submit(ctx context.Context, r Request) (Jobs, error) {
 		if err := s.queue.cancelMerge(ctx); err != nil {
 			return jobs, err
 		}
-		if jobs.Arrays, err = s.submitShards(ctx, shards); err != nil {
+		jobs.Arrays, err = s.submitShards(ctx, shards)
+		if err != nil {
 			return jobs, err
 		}
 		jobs.Shards = jobs.Arrays[0]
@@ -102,7 +103,8 @@ func prepare(ctx context.Context, r Request) (s *submission, err error) {
 	if err := Check(); err != nil {
 		return nil, err
 	}
-	if r.Case, err = filepath.Abs(r.Case); err != nil {
+	r.Case, err = filepath.Abs(r.Case)
+	if err != nil {
 		return nil, err
 	}
 	s = &submission{Request: r, logs: filepath.Join(r.Case, "slurm")}
@@ -113,7 +115,8 @@ func prepare(ctx context.Context, r Request) (s *submission, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.program, err = lastingProgram(running, s.logs); err != nil {
+	s.program, err = lastingProgram(running, s.logs)
+	if err != nil {
 		return nil, err
 	}
 	s.queue, err = readQueue(ctx, s.logs)

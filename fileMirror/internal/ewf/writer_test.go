@@ -40,7 +40,8 @@ func write(disk []byte, set byte) (segments [][]byte) {
 		segment = appendSection(segment, kind, checked(volume))
 		sectors, table := writeChunks(part, len(segment), 0)
 		segment = appendSection(appendSection(appendSection(segment, "sectors", sectors), "table", table), "table2", table)
-		if kind = "next"; (len(segments)+1)*3*testChunk >= len(disk) {
+		kind = "next"
+		if (len(segments)+1)*3*testChunk >= len(disk) {
 			header := append([]byte{1}, make([]byte, 515)...)
 			segment, kind = appendSection(segment, "error2", slices.Concat(checked(header), checked([]byte{2, 0, 0, 0, 3, 0, 0, 0}))), "done"
 		}

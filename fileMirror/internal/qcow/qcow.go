@@ -47,7 +47,8 @@ func Open(path string, file *io.SectionReader, follow bool, open opener) (*Image
 			path = filepath.Join(filepath.Dir(path), name)
 		}
 		subject = fmt.Sprintf("is based on %q, which ", path)
-		if file, err = open(path); err != nil {
+		file, err = open(path)
+		if err != nil {
 			return nil, fmt.Errorf("%s%w", subject, err)
 		}
 		magic := make([]byte, min(int64(len(Signature)), file.Size()))

@@ -61,7 +61,8 @@ func laterParts(path string) (later []string, err error) {
 	}
 	first, reach := 0, letterReach
 	if s.alphabet == digits {
-		if reach = digitReach; !s.has(0) {
+		reach = digitReach
+		if !s.has(0) {
 			first = 1
 		}
 	}

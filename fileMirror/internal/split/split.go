@@ -74,7 +74,8 @@ func (d *Disk) ReadAt(p []byte, offset int64) (done int, err error) {
 		left := d.ends[i] - offset - int64(done)
 		want := int(min(int64(len(p)-done), left))
 		n, err := d.parts[i].ReadAt(p[done:done+want], d.parts[i].Size()-left)
-		if done += n; n < want {
+		done += n
+		if n < want {
 			return done, err
 		}
 	}

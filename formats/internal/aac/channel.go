@@ -50,7 +50,8 @@ func (f *frame) readChannel(w *windows) {
 		w = &own
 	}
 	var s sections
-	if f.readSections(w, &s); f.Failed() {
+	f.readSections(w, &s)
+	if f.Failed() {
 		return
 	}
 	f.readScalefactors(w, &s, gain)

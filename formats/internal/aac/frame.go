@@ -59,7 +59,8 @@ func (f *frame) readPair() {
 	if f.Flag() {
 		w := f.readWindows()
 		mask := f.Bits(2)
-		if f.Require(mask != 3); mask == 1 {
+		f.Require(mask != 3)
+		if mask == 1 {
 			f.Skip(w.groups * len(w.bands))
 		}
 		common = &w

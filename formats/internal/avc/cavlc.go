@@ -62,7 +62,8 @@ func (s *slice) skipLevels(count, ones int) {
 		if i == ones && ones < 3 {
 			code += 2
 		}
-		if suffixLength = max(suffixLength, 1); code/2+1 > 3<<(suffixLength-1) && suffixLength < 6 {
+		suffixLength = max(suffixLength, 1)
+		if code/2+1 > 3<<(suffixLength-1) && suffixLength < 6 {
 			suffixLength++
 		}
 	}

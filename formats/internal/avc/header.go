@@ -35,7 +35,8 @@ func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
 		r.Require(s.kind == sliceI)
 		r.Golomb(65535)
 	}
-	if r.Skip(s.orderBits); s.orderDeltas {
+	r.Skip(s.orderBits)
+	if s.orderDeltas {
 		r.SkipGolombs(1)
 	}
 	r.SkipGolombs(bitstream.Bit(s.bottomOrder && !s.field && (s.orderType == 0 || s.orderDeltas)) + bitstream.Bit(s.redundant))
@@ -43,7 +44,8 @@ func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
 	if nalHeader>>5 != 0 {
 		s.skipMarking(idr)
 	}
-	if s.model = 3; s.cabac && s.kind != sliceI {
+	s.model = 3
+	if s.cabac && s.kind != sliceI {
 		s.model = r.Golomb(2)
 	}
 	s.qp += r.Signed(87)
@@ -78,7 +80,8 @@ func (s *slice) readReferences() {
 	r.SkipGolombs(1 + min(s.chromaFormat, 1))
 	for _, count := range lists {
 		for range count {
-			if r.SkipGolombs(2 * r.Bits(1)); s.chromaFormat != 0 {
+			r.SkipGolombs(2 * r.Bits(1))
+			if s.chromaFormat != 0 {
 				r.SkipGolombs(4 * r.Bits(1))
 			}
 		}

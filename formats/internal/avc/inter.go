@@ -52,7 +52,8 @@ func (s *slice) readInter(kind int) (may8x8 bool) {
 	may8x8 = true
 	for i := range count {
 		areas[i] = area{i * whole.w & 3, i * whole.w >> 2 * whole.h, whole.w, whole.h}
-		if parts[i] = (partition{whole.w, whole.h, whole.lists[i&1]}); count == 4 {
+		parts[i] = (partition{whole.w, whole.h, whole.lists[i&1]})
+		if count == 4 {
 			parts[i] = subTypes[s.kind][s.readSubType()]
 			may8x8 = may8x8 && parts[i].w+parts[i].h == 4 && (parts[i].lists != 0 || s.direct8x8)
 		}
@@ -87,7 +88,8 @@ func (s *slice) readReference(list int, a area) {
 		own := &s.current.reference[list]
 		left, above := around(own, &s.left.reference[list], &s.above.reference[list], a.x, a.y)
 		index := s.unary(54+min(left, 1)+2*min(above, 1), 58, 59, count)
-		if s.Require(index < count); index > 0 {
+		s.Require(index < count)
+		if index > 0 {
 			fill(own, a, uint8(index))
 		}
 	case count == 2:

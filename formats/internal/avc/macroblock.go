@@ -92,7 +92,8 @@ func (s *slice) skipPCM() {
 		s.At = s.coder.At()
 	}
 	s.Align()
-	if s.Skip(256*s.lumaDepth + 1<<s.chromaFormat>>1*128*s.chromaDepth); s.cabac {
+	s.Skip(256*s.lumaDepth + 1<<s.chromaFormat>>1*128*s.chromaDepth)
+	if s.cabac {
 		s.Require(s.coder.Start(s.Data, s.At/8))
 	}
 	m := &s.current
@@ -127,7 +128,8 @@ func (s *slice) readChromaMode() {
 	case !s.cabac:
 		mode = s.Golomb(3)
 	default:
-		if mode = s.unary(64+s.neighbours(hasChromaMode), 67, 67, 3); mode != 0 {
+		mode = s.unary(64+s.neighbours(hasChromaMode), 67, 67, 3)
+		if mode != 0 {
 			s.current.traits |= hasChromaMode
 		}
 	}

@@ -77,7 +77,8 @@ func (s sets[T]) with(id int, set T, usable bool) sets[T] {
 	}
 	next := make(sets[T], max(len(s), id+1))
 	copy(next, s)
-	if next[id] = &set; !usable {
+	next[id] = &set
+	if !usable {
 		next[id] = nil
 	}
 	return next
@@ -89,7 +90,8 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	r.Skip(16)
 	id, s = r.Golomb(31), sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8, switching: profile == 88}
 	if profile != 66 && profile != 77 && profile != 88 {
-		if s.chromaFormat = r.Golomb(3); s.chromaFormat == fullChroma {
+		s.chromaFormat = r.Golomb(3)
+		if s.chromaFormat == fullChroma {
 			r.Require(!r.Flag()) // separate planes are not parsed
 		}
 		s.lumaDepth += r.Golomb(6)
@@ -100,7 +102,8 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 		}
 	}
 	s.frameNumBits = 4 + r.Golomb(12)
-	switch s.orderType = r.Golomb(2); s.orderType {
+	s.orderType = r.Golomb(2)
+	switch s.orderType {
 	case 0:
 		s.orderBits = 4 + r.Golomb(12)
 	case 1:
@@ -111,7 +114,8 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	r.Golomb(16)
 	r.Skip(1)
 	s.width, s.height = 1+r.Golomb(maxSide), 1+r.Golomb(maxSide)
-	if s.framesOnly = r.Flag(); !s.framesOnly {
+	s.framesOnly = r.Flag()
+	if !s.framesOnly {
 		s.height, s.adaptive = 2*s.height, r.Flag()
 	}
 	s.direct8x8 = r.Flag()

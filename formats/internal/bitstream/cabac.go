@@ -39,7 +39,8 @@ type Arithmetic struct {
 func (a *Arithmetic) Start(data []byte, at int) bool {
 	*a = Arithmetic{data: data, next: at, width: 510}
 	a.fetch()
-	if a.spare -= 9; a.value>>a.spare >= a.width {
+	a.spare -= 9
+	if a.value>>a.spare >= a.width {
 		a.value = 0
 		return false
 	}
@@ -73,7 +74,8 @@ func (a *Arithmetic) Bin(context *Context) int {
 	*context = transitions[uint8(state|isRare&128)]
 	shift := uint(bits.LeadingZeros32(uint32(width)|1) - 23)
 	a.width = width << (shift & 63)
-	if a.spare -= shift; a.spare < 8 {
+	a.spare -= shift
+	if a.spare < 8 {
 		a.fetch()
 	}
 	return int((state ^ isRare) & 1)
@@ -86,7 +88,8 @@ func (a *Arithmetic) Bypass(n int) (value int) {
 		scaled := a.width << (a.spare & 63)
 		isOne := uint64(int64(scaled-a.value-1) >> 63)
 		a.value -= scaled & isOne
-		if value = value<<1 | int(isOne&1); a.spare < 8 {
+		value = value<<1 | int(isOne&1)
+		if a.spare < 8 {
 			a.fetch()
 		}
 	}
@@ -109,12 +112,14 @@ func (a *Arithmetic) Golomb(k int) int {
 
 // Terminate decodes the bin that ends the arithmetic code. If it is set, the last bit read is the stop bit.
 func (a *Arithmetic) Terminate() bool {
-	if a.width -= 2; a.value >= a.width<<a.spare {
+	a.width -= 2
+	if a.value >= a.width<<a.spare {
 		return true
 	}
 	if a.width < 256 {
 		a.width <<= 1
-		if a.spare--; a.spare < 8 {
+		a.spare--
+		if a.spare < 8 {
 			a.fetch()
 		}
 	}

@@ -45,7 +45,8 @@ func (r *Reader) Word(code Code) int {
 			return int(next.value)
 		}
 		r.At += 8
-		if table = next.value; !r.Require(table != 0) {
+		table = next.value
+		if !r.Require(table != 0) {
 			return 0
 		}
 	}

@@ -60,7 +60,8 @@ func (s *search) shiftsOf(a anchor, expected int64) []int64 {
 	var shifts, unsure []int64
 	within := a.offset - s.boundary(a.offset)
 	for b := range s.near(s.grid.BlockAt(min(max(a.offset+expected, 0), s.grid.ImageSize-1)), s.blocks) {
-		if s.work -= workPerBlock; len(shifts) == mostShifts || b%1024 == 0 && s.interrupted() {
+		s.work -= workPerBlock
+		if len(shifts) == mostShifts || b%1024 == 0 && s.interrupted() {
 			break
 		}
 		if s.grid.Run(b, b+1).Length < s.grid.BlockSize && (b == 0 || s.grid.Run(b, b+1).Length <= within) {

@@ -86,7 +86,8 @@ func (s *search) advance(a *attempt, until int64) {
 			a.outer = before
 		}
 		moved := v.step(a.view)
-		if s.work -= stepWork + max(v.work-before.work, 0) + int(min(max(v.at-before.at, 0), 1<<20)/bytesPerWork); v.sure > before.sure {
+		s.work -= stepWork + max(v.work-before.work, 0) + int(min(max(v.at-before.at, 0), 1<<20)/bytesPerWork)
+		if v.sure > before.sure {
 			a.recent = before
 		}
 		if !moved && v.verdict.Status == core.NeedsMore && !s.lengthen(a) {
@@ -103,7 +104,8 @@ func (s *search) lengthen(a *attempt) bool {
 		return false
 	}
 	run := s.free(core.Run{Offset: a.Len() + a.shift(), Length: max(a.state.need-a.Len(), least)}, a.Runs())
-	if a.Append(run); run.Length == 0 {
+	a.Append(run)
+	if run.Length == 0 {
 		a.End()
 	}
 	return true
@@ -112,7 +114,8 @@ func (s *search) lengthen(a *attempt) bool {
 // pursue takes an attempt to its dead end by the cheap checks, and then looks closely at where that was.
 func (s *search) pursue(a *attempt) {
 	a.state.thrifty = true
-	if s.advance(a, math.MaxInt64); a.isWhole() || a.isPaused() || a.recent.stage != inMedia {
+	s.advance(a, math.MaxInt64)
+	if a.isWhole() || a.isPaused() || a.recent.stage != inMedia {
 		return
 	}
 	until := a.limit()
@@ -123,7 +126,8 @@ func (s *search) pursue(a *attempt) {
 
 // stateBefore returns the latest state of an attempt that has seen nothing from an offset on.
 func (s *search) stateBefore(a *attempt, offset int64) (v validator, ok bool) {
-	if v = a.recent; v.at > offset {
+	v = a.recent
+	if v.at > offset {
 		v = a.outer
 	}
 	head := a.before(offset)

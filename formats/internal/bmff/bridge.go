@@ -48,11 +48,13 @@ func (s *search) hasFarSide(a *attempt, after int64) bool {
 // cross reports whether a short piece gets past an offset, by itself or with a join to the next anchor.
 func (s *search) cross(next *attempt, offset int64) bool {
 	key := fingerprint(next.Runs())
-	if s.work -= len(next.Runs()); s.barren[key] || !s.admits(next) {
+	s.work -= len(next.Runs())
+	if s.barren[key] || !s.admits(next) {
 		return false
 	}
 	// A block that nothing but the next anchor could judge would be a guess.
-	switch s.advance(next, offset); {
+	s.advance(next, offset)
+	switch {
 	case next.passes(offset) && next.state.doubt == "":
 		s.add(next)
 		return true

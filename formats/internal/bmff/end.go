@@ -33,7 +33,8 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 	}
 	done := &v.verdict
 	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
-	if done.Evidence = core.ByDecode; v.undecoded > 0 {
+	done.Evidence = core.ByDecode
+	if v.undecoded > 0 {
 		done.Evidence = core.ByStructure
 		done.Note = strings.TrimSuffix(fmt.Sprintf("%d bytes of samples were not decoded; %s", v.undecoded, done.Note), "; ")
 	}

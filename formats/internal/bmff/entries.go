@@ -21,7 +21,8 @@ func checkEntries(b box) (reach int, checked bool) {
 	case "stsc":
 		stride, fits = 12, func(last, entry []byte) bool { return rises(last, entry) && u32(entry[8:]) < 1<<16 }
 	case "stsz":
-		if countAt, fits = 8, plausibleSizes(); len(b.data) >= 8 && u32(b.data[4:]) > 0 {
+		countAt, fits = 8, plausibleSizes()
+		if len(b.data) >= 8 && u32(b.data[4:]) > 0 {
 			return 0, false
 		}
 	case "stco":
@@ -68,7 +69,8 @@ func firstMisfit(entries []byte, count, stride int, fits entryTest, before int) 
 func notOften(isOdd entryTest) entryTest {
 	var recent uint32
 	return func(last, entry []byte) bool {
-		if recent <<= 1; isOdd(last, entry) {
+		recent <<= 1
+		if isOdd(last, entry) {
 			recent++
 		}
 		return bits.OnesCount32(recent) <= 8
@@ -79,7 +81,8 @@ func notOften(isOdd entryTest) entryTest {
 func plausibleSizes() entryTest {
 	empty := 0
 	return func(_, entry []byte) bool {
-		if empty++; u32(entry) > 0 {
+		empty++
+		if u32(entry) > 0 {
 			empty = 0
 		}
 		return u32(entry) < sane && empty < 30

@@ -62,7 +62,8 @@ func (m *movie) readFragment(moof box) (chunks []chunk, err error) {
 				next = base + run.offset
 			}
 			k := newChunk(next, run.count, d.codec, common, run.sizes(), run.stride)
-			if chunks, next = append(chunks, k), min(next+k.length, maxSize); len(chunks) > maxChunks {
+			chunks, next = append(chunks, k), min(next+k.length, maxSize)
+			if len(chunks) > maxChunks {
 				return nil, errTooManyChunks
 			}
 		}
@@ -102,7 +103,8 @@ func segmentsEnd(sidx box) int64 {
 	end := sidx.end + f.next(wide)
 	for range f.next(4) & 0xffff {
 		end += f.next(4) &^ (1 << 31)
-		if f.next(8); f.short {
+		f.next(8)
+		if f.short {
 			break
 		}
 	}

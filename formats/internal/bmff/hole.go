@@ -21,10 +21,12 @@ func (s *search) joinOverHole(a *attempt, from validator, shift int64) bool {
 	}
 	next := &attempt{view: a.before(cut), state: from, recent: from, outer: a.outer, floor: resume}
 	next.Append(s.blanks(resume-cut, next.Runs()))
-	if next.Append(s.free(landing, next.Runs())); next.Len() != resume+landing.Length {
+	next.Append(s.free(landing, next.Runs()))
+	if next.Len() != resume+landing.Length {
 		return false
 	}
-	if s.advance(next, padding.end); !next.passes(padding.end) {
+	s.advance(next, padding.end)
+	if !next.passes(padding.end) {
 		return false
 	}
 	s.add(next)

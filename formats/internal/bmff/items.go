@@ -49,7 +49,8 @@ func readItemInfo(iinf box) map[int64]*item {
 		if it.kind == "mime" && bytes.HasSuffix(bytes.TrimRight(f.data, "\x00"), []byte("application/rdf+xml")) {
 			it.kind = "xml "
 		}
-		if items[id] = it; len(items) == maxItems {
+		items[id] = it
+		if len(items) == maxItems {
 			break
 		}
 	}
@@ -60,7 +61,8 @@ func readItemInfo(iinf box) map[int64]*item {
 func associate(iprp box, items map[int64]*item) bool {
 	properties := []box{{}}
 	for property := range iprp.find("ipco").children(0) {
-		if properties = append(properties, property); len(properties) == maxItems {
+		properties = append(properties, property)
+		if len(properties) == maxItems {
 			break
 		}
 	}
@@ -98,7 +100,8 @@ func appendExtents(chunks []chunk, meta box, items map[int64]*item) ([]chunk, er
 	for range f.next(idSize) {
 		it, method := items[f.next(idSize)], f.optional(version, 2, inFile)&15
 		external, base, count := f.next(2) != 0, f.next(baseSize), f.next(2)
-		if extents += count; it == nil || it.located || f.short {
+		extents += count
+		if it == nil || it.located || f.short {
 			return nil, errItems
 		} else if extents > maxChunks {
 			return nil, errTooManyChunks

@@ -46,7 +46,8 @@ func (s *search) joinAt(a *attempt, from validator, cuts []int64, shift, anchor 
 		if next == nil {
 			continue
 		}
-		switch s.advance(next, max(anchor, a.limit()-1)); {
+		s.advance(next, max(anchor, a.limit()-1))
+		switch {
 		case !next.passes(max(anchor, a.limit()-1)):
 		case next.state.doubt == from.doubt && from.doubt == "":
 			sound = append(sound, next)

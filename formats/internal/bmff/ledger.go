@@ -62,7 +62,8 @@ func (l *ledger) tie(joins []int64, from, to int64, bits float64) {
 		if l.joins > 0 && l.earned < leastRunBits && at-from < luckyBytes {
 			l.doubtJoin(joins[l.joins-1])
 		}
-		if l.earned = 0; to-at < luckyBytes && at > from {
+		l.earned = 0
+		if to-at < luckyBytes && at > from {
 			bits = 0
 		}
 	}

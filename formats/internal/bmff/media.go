@@ -55,7 +55,8 @@ func (v *validator) readSample(content core.Content) bool {
 	} else {
 		v.pass(content, s)
 	}
-	if v.at = s.end(); s.codec.Embeds {
+	v.at = s.end()
+	if s.codec.Embeds {
 		v.watch(v.at)
 	}
 	v.advance()
@@ -128,7 +129,8 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 	} else {
 		c.Check(&s)
 	}
-	if v.work, v.verdict.Score = v.work+s.Work, v.verdict.Score+s.Bits; s.Fault != "" {
+	v.work, v.verdict.Score = v.work+s.Work, v.verdict.Score+s.Bits
+	if s.Fault != "" {
 		return v.fail(offset+int64(s.Reach), s.Fault)
 	}
 	if v.stage == inMedia && untied > 0 && (untied > otherUnits || len(data)-untied < largeHeaderSize) {

@@ -76,12 +76,14 @@ func readMovie(moov box, chunks []chunk) (*movie, []chunk, error) {
 		}
 		t, stbl, handler := &track{}, trak.find("mdia", "minf", "stbl"), trak.find("mdia", "hdlr").data
 		for entry := range stbl.find("stsd").children(8) {
-			if m.descriptions++; m.descriptions <= maxDescriptions {
+			m.descriptions++
+			if m.descriptions <= maxDescriptions {
 				t.descriptions = append(t.descriptions, readDescription(entry, len(handler) >= 12 && string(handler[8:12]) == "soun"))
 			}
 		}
 		var err error
-		if chunks, err = t.appendChunks(chunks, stbl); err != nil {
+		chunks, err = t.appendChunks(chunks, stbl)
+		if err != nil {
 			return nil, nil, err
 		}
 		tkhd := fields{data: trak.find("tkhd").data}
@@ -121,7 +123,8 @@ func readDescription(entry box, sound bool) description {
 	config := func(kind string) []byte {
 		for at := headerSize; at < len(entry.data); at++ {
 			i := bytes.Index(entry.data[at:], []byte(kind))
-			if at += i; i < 0 {
+			at += i
+			if i < 0 {
 				break
 			}
 			if end := int64(at) - 4 + u32(entry.data[at-4:]); end >= int64(at)+4 && end <= int64(len(entry.data)) {

@@ -69,7 +69,8 @@ func (s *search) run() {
 	for !s.isSpent() {
 		if i := slices.IndexFunc(s.attempts, func(a *attempt) bool { return !a.anchored }); i >= 0 {
 			a := s.attempts[i]
-			if a.anchored = true; a.isPaused() {
+			a.anchored = true
+			if a.isPaused() {
 				a.bridged = true
 				s.findTables(a)
 			} else {
@@ -102,7 +103,8 @@ func (s *search) findTables(a *attempt) {
 		first.Append(core.Run{Offset: first.origin + shift, Length: origin + s.grid.BlockSize - first.origin})
 		first.state.at, first.state.tied, first.state.sure, first.state.stage = media.end, media.end, media.end, atHeader
 		first.recent, first.outer = first.state, first.state
-		if tail.add(first); first.state.sure > media.end {
+		tail.add(first)
+		if first.state.sure > media.end {
 			tail.run()
 		}
 		s.work = tail.work

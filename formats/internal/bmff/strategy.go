@@ -59,7 +59,8 @@ func (t *strategy) search(end core.DeadEnd) {
 	}
 	fresh := validator{family: t.family, searching: true, decoding: decoding{suspects: t.suspects}}
 	s.add(&attempt{view: view{Blockvector: core.NewBlockvector(t.Image(), core.Run{Offset: start, Length: firstEnd - start})}, state: fresh, recent: fresh, outer: fresh})
-	if s.run(); end.Interrupted() {
+	s.run()
+	if end.Interrupted() {
 		return
 	}
 	best := s.best
@@ -70,7 +71,8 @@ func (t *strategy) search(end core.DeadEnd) {
 		})
 		t.rivalled = slices.ContainsFunc(s.wholes, func(other *attempt) bool { return !sameFile(best, other) })
 	}
-	if t.progress = best.state.sure; t.whole {
+	t.progress = best.state.sure
+	if t.whole {
 		t.progress = best.limit()
 	}
 	t.answer = best.before(s.boundary(max(t.progress, 1)-1) + t.grid.BlockSize).Runs()
@@ -89,7 +91,8 @@ func divergence(have *core.Blockvector, want []core.Run) (keep int64, rest []cor
 		}
 		shared := min(run.Length, rest[0].Length)
 		keep += shared
-		if rest[0] = (core.Run{Offset: run.Offset + shared, Length: rest[0].Length - shared}); rest[0].Length == 0 {
+		rest[0] = (core.Run{Offset: run.Offset + shared, Length: rest[0].Length - shared})
+		if rest[0].Length == 0 {
 			rest = rest[1:]
 		}
 		if shared < run.Length {

@@ -17,7 +17,8 @@ func (s *search) checkStub(a *attempt) {
 // and decoding would have to start before the join for each.
 func (s *search) admits(a *attempt) bool {
 	for c := a.state.cursor; a.state.stage == inMedia && !c.done() && c.peek().offset < a.Len(); c.advance() {
-		if s.work--; c.peek().end() > a.floor && s.faultIn(a, c.peek(), false) > 0 {
+		s.work--
+		if c.peek().end() > a.floor && s.faultIn(a, c.peek(), false) > 0 {
 			return false
 		}
 	}

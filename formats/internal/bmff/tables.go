@@ -52,7 +52,8 @@ func (v *validator) readTables(content core.Content, h header) bool {
 	}
 	next := tables{sources: append(slices.Clip(v.sources), b), movie: cmp.Or(m, v.movie), all: all, indexed: true}
 	// Reassembly tries many layouts that differ only at their joins. Those that fail there should fail soon.
-	if v.adopt(next); v.at < h.start && !v.searching && !joinsHold(content, next.all) {
+	v.adopt(next)
+	if v.at < h.start && !v.searching && !joinsHold(content, next.all) {
 		v.thrifty = true
 	}
 	return true

@@ -9,7 +9,8 @@ const typeBits = 32
 
 // peekHeader returns the next header and the bytes that it is read from, which end at a limit.
 func (v *validator) peekHeader(content core.Content, limit int64) (h header, data []byte, ok bool) {
-	if v.need = min(v.at+largeHeaderSize, limit); content.Len() < v.need && !content.Ended() {
+	v.need = min(v.at+largeHeaderSize, limit)
+	if content.Len() < v.need && !content.Ended() {
 		return h, nil, false
 	}
 	data = content.Bytes(v.at, int(min(v.need, content.Len())-v.at))
@@ -71,7 +72,8 @@ func (v *validator) enterMedia(content core.Content, h header) bool {
 	v.link(content, h)
 	v.credit(content, h.start, h.body, typeBits)
 	v.current, v.at, v.stage = h, h.body, inMedia
-	if v.watch(h.body); v.firstMedia == nil {
+	v.watch(h.body)
+	if v.firstMedia == nil {
 		saved := *v
 		v.firstMedia = &saved
 	}

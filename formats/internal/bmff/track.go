@@ -37,7 +37,8 @@ func (t *track) appendChunks(chunks []chunk, stbl box) ([]chunk, error) {
 		} else {
 			chunks = append(chunks, newChunk(offset, samples, d.codec, common, sizes, 4))
 		}
-		if count -= samples; sizes != nil {
+		count -= samples
+		if sizes != nil {
 			sizes = sizes[4*samples:]
 		}
 	}
@@ -50,7 +51,8 @@ func (t *track) appendChunks(chunks []chunk, stbl box) ([]chunk, error) {
 // readSizes returns either the common size or 32 bits for each sample. The count is negative if the table is short.
 func readSizes(stbl box) (count, common int64, sizes []byte) {
 	if stsz := stbl.find("stsz"); len(stsz.data) >= 12 {
-		if count, common = u32(stsz.data[8:]), u32(stsz.data[4:]); common > 0 {
+		count, common = u32(stsz.data[8:]), u32(stsz.data[4:])
+		if common > 0 {
 			return count, common, nil
 		}
 		if sizes, ok := stsz.table(8, 4); ok {

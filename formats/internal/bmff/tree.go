@@ -75,7 +75,8 @@ func (v *validator) closeBox(content core.Content, h header) bool {
 	if len(bytes.TrimLeft(content.Bytes(v.at, int(h.end-v.at)), "\x00")) > 0 && sectorStarts(v.tied, h.end-1) > 0 {
 		return v.fail(h.end, "a box does not fit its parent")
 	}
-	if v.at, v.depth = h.end, v.depth-1; v.depth > 0 {
+	v.at, v.depth = h.end, v.depth-1
+	if v.depth > 0 {
 		return true
 	}
 	return v.readTables(content, h)
@@ -104,7 +105,8 @@ func (v *validator) readPadding(content core.Content) bool {
 	}
 	sure := v.sure
 	v.credit(content, v.at, end, float64(min(len(data), leastRunBits)))
-	if v.at, v.sure, v.padding = end, sure, v.current; holdsAny(content.Joins(), v.current.body, end) {
+	v.at, v.sure, v.padding = end, sure, v.current
+	if holdsAny(content.Joins(), v.current.body, end) {
 		v.verdict.Note = "the zeros of a free box are taken from blank blocks that may not be its own"
 	}
 	return true

@@ -67,7 +67,8 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	if verdict.Status == core.NeedsMore {
 		verdict.ValidatesTo = content.Len()
 	}
-	if verdict.Confirmed = min(v.sure, verdict.ValidatesTo); v.awaitsTables() {
+	verdict.Confirmed = min(v.sure, verdict.ValidatesTo)
+	if v.awaitsTables() {
 		verdict.Confirmed = v.firstMedia.sure
 	}
 	if verdict.Status == core.Complete && v.unsureJoin > 0 {

@@ -111,7 +111,8 @@ func marked(mark string, length int, dense bool) *Codec {
 		if len(s.Data) < len(mark) || !s.require(opens(nil, s.Data, 0), len(mark), "a sample lacks its start code") {
 			return
 		}
-		if s.Bits += float64(length); dense {
+		s.Bits += float64(length)
+		if dense {
 			s.requireDense(0, len(s.Data))
 		}
 	}}

@@ -75,7 +75,8 @@ func (c *Codec) Opens(head []byte, size int) bool {
 }
 
 func (s *Sample) tie(from, to int, bits float64) {
-	if s.Bits += bits; s.Tie != nil {
+	s.Bits += bits
+	if s.Tie != nil {
 		s.Tie(from, to, bits)
 	}
 }

@@ -27,7 +27,8 @@ func (s *Sample) requireDense(from, to int) {
 		s.require(!long || !isProse(sector), at+len(sector), "coded data gives way to text")
 		// JPEG puts a zero after every 0xff. Looking at the first of each sector is enough.
 		if i := bytes.IndexByte(sector[:len(sector)-1], 0xff); i >= 0 {
-			if stuffed++; sector[i+1] != 0 {
+			stuffed++
+			if sector[i+1] != 0 {
 				stuffed = 0
 			}
 		}

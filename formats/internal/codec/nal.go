@@ -189,7 +189,8 @@ func (c *Codec) withoutEndUnits(nal []byte) []byte {
 func forbiddenZeros(nal []byte) int {
 	for at := 0; ; at += 3 {
 		i := bytes.Index(nal[at:], []byte{0, 0})
-		if at += i; i < 0 || at+2 >= len(nal) {
+		at += i
+		if i < 0 || at+2 >= len(nal) {
 			return -1
 		}
 		if nal[at+2] < 3 {

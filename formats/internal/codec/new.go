@@ -75,7 +75,8 @@ func newElementary(esds []byte) *Codec {
 		return Opaque
 	}
 	object := r.Bits(8)
-	switch r.Skip(96); object {
+	r.Skip(96)
+	switch object {
 	case 0x20:
 		if !enter(specificTag) {
 			return newVisual(nil)

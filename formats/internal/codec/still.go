@@ -20,7 +20,8 @@ func checkJPEG(_ *Codec, s *Sample) {
 	if !s.require(opensJPEG(nil, s.Data, 0), 3, "a JPEG picture lacks its start marker") {
 		return
 	}
-	if s.Bits += 24; s.Decode {
+	s.Bits += 24
+	if s.Decode {
 		s.validate(newJPEGValidator(), "a JPEG picture")
 	}
 	s.require(bytes.LastIndex(s.Data, []byte("\xff\xd9")) > 0, len(s.Data), "a JPEG picture lacks its end marker")
@@ -82,7 +83,8 @@ func checkRecords(_ *Codec, s *Sample) {
 		if at > 0 && s.isPadding(at, len(s.Data)) || !s.require(size >= headerSize && size <= len(s.Data)-at, at+4, "a metadata record does not fit its sample") {
 			return
 		}
-		if at += size; at == len(s.Data) {
+		at += size
+		if at == len(s.Data) {
 			s.tie(at-size, at-size+4, 32)
 		}
 	}

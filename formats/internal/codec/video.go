@@ -72,7 +72,8 @@ func checkProRes(_ *Codec, s *Sample) {
 			return
 		}
 		table, count, end := at+int(data[at]>>3), number(data[at+5:at+7]), at+number(data[at+1:at+5])
-		if at = table + 2*count; !s.require(at <= end && end <= len(data), at, fault) {
+		at = table + 2*count
+		if !s.require(at <= end && end <= len(data), at, fault) {
 			return
 		}
 		for i := range count {

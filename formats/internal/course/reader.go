@@ -29,7 +29,8 @@ func (r *Reader) Left() int64 { return r.end - r.at }
 
 // begin starts a read, which has bytes to take unless the stretch or the content has ended.
 func (r *Reader) begin() {
-	if r.reading = true; len(r.span) == 0 && r.at < r.end {
+	r.reading = true
+	if len(r.span) == 0 && r.at < r.end {
 		r.span = r.content.Span(r.at)
 		r.span = r.span[:min(int64(len(r.span)), r.Left(), longestSpan)]
 	}
@@ -50,7 +51,8 @@ const longestSpan = 32 << 10
 
 // ReadByte keeps a decoder from adding a buffer, which would read ahead.
 func (r *Reader) ReadByte() (byte, error) {
-	if r.begin(); len(r.span) == 0 {
+	r.begin()
+	if len(r.span) == 0 {
 		r.reading = false
 		return 0, io.EOF
 	}

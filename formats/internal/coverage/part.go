@@ -62,7 +62,8 @@ func (p Part) locate(offset, length int64) iter.Seq[core.Run] {
 		for end := min(offset+length, p.Len()); offset >= 0 && offset < end; i++ {
 			at := p.Locate(offset)
 			run := core.Run{Offset: at, Length: min(end-offset, runs[i].End()-at)}
-			if offset += run.Length; !yield(run) {
+			offset += run.Length
+			if !yield(run) {
 				return
 			}
 		}

@@ -35,13 +35,15 @@ func checkCabinet(part coverage.Part) bool {
 	end := int64(0)
 	for range le.Uint16(header[26:]) {
 		folder := part.Bytes(at, folderSize)
-		if at += folderSize + folderReserve; folder == nil || int64(le.Uint32(folder)) < end {
+		at += folderSize + folderReserve
+		if folder == nil || int64(le.Uint32(folder)) < end {
 			return false
 		}
 		end = int64(le.Uint32(folder))
 		for range le.Uint16(folder[4:]) {
 			size, ok := checkBlock(part, end, blockReserve)
-			if end += size; !ok {
+			end += size
+			if !ok {
 				return false
 			}
 		}

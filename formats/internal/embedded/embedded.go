@@ -37,7 +37,8 @@ func Check(part coverage.Part) (sound bool) {
 // Validate vouches for the file at the start of a part, if the validator does.
 func Validate(part coverage.Part, validator core.Validator) (sound bool) {
 	verdict := validator.Feed(part)
-	if sound = verdict.Status == core.Complete && verdict.Doubt == ""; sound {
+	sound = verdict.Status == core.Complete && verdict.Doubt == ""
+	if sound {
 		part.Vouch(0, verdict.ValidatesTo)
 	}
 	return sound
@@ -58,12 +59,14 @@ func CheckZlib(part coverage.Part, size int64) (sound bool) {
 			size -= int64(len(out))
 			return size >= 0
 		})
-		if at += int64(n); state == inflate.Corrupt {
+		at += int64(n)
+		if state == inflate.Corrupt {
 			return false
 		}
 	}
 	stored := part.Bytes(at, adler32.Size)
-	if sound = stored == nil && size == 0 || stored != nil && binary.BigEndian.Uint32(stored) == sum.Sum32(); sound {
+	sound = stored == nil && size == 0 || stored != nil && binary.BigEndian.Uint32(stored) == sum.Sum32()
+	if sound {
 		part.Vouch(0, at+adler32.Size)
 	}
 	return sound

@@ -61,7 +61,8 @@ func (s *slice) readInterHeader(used int, temporal bool) {
 		}
 	}
 	s.noSecondVector = s.kind == sliceB && s.Flag()
-	if s.model = 2 - s.kind; s.initFlag && s.Flag() {
+	s.model = 2 - s.kind
+	if s.initFlag && s.Flag() {
 		s.model = 1 + s.kind
 	}
 	if temporal {
@@ -77,7 +78,8 @@ func (s *slice) readInterHeader(used int, temporal bool) {
 
 func (s *slice) skipHeaderEnd() {
 	if s.filterOverride && s.Flag() {
-		if s.filterOff = s.Flag(); !s.filterOff {
+		s.filterOff = s.Flag()
+		if !s.filterOff {
 			s.SkipGolombs(2)
 		}
 	}

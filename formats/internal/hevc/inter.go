@@ -13,7 +13,8 @@ func (s *slice) readInter(size int) (merged bool) {
 		}
 	}
 	for range s.unit.parts {
-		if merged = s.bin(mergeFlag) == 1; merged {
+		merged = s.bin(mergeFlag) == 1
+		if merged {
 			s.skipMergeIndex()
 		} else {
 			s.readPrediction(size)

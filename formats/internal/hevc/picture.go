@@ -22,12 +22,14 @@ func readPicture(r *bitstream.Reader) (id int, p *picture) {
 	p.signHiding, p.initFlag = r.Flag(), r.Flag()
 	p.references, p.qp = [2]int{1 + r.Golomb(14), 1 + r.Golomb(14)}, 26+r.Signed(74)
 	r.Skip(1)
-	if p.transformSkip, p.qpDeltas = r.Flag(), r.Flag(); p.qpDeltas {
+	p.transformSkip, p.qpDeltas = r.Flag(), r.Flag()
+	if p.qpDeltas {
 		p.qpDepth = r.Golomb(3)
 	}
 	r.SkipGolombs(2)
 	p.chromaOffsets, p.weighted[sliceP], p.weighted[sliceB] = r.Flag(), r.Flag(), r.Flag()
-	if p.bypass, p.tiled, p.wavefront = r.Flag(), r.Flag(), r.Flag(); p.tiled {
+	p.bypass, p.tiled, p.wavefront = r.Flag(), r.Flag(), r.Flag()
+	if p.tiled {
 		p.columns, p.rows = make([]int, r.Golomb(39)), make([]int, r.Golomb(43))
 		if even := r.Flag(); !even {
 			for _, sizes := range [][]int{p.columns, p.rows} {
@@ -38,8 +40,10 @@ func readPicture(r *bitstream.Reader) (id int, p *picture) {
 		}
 		r.Skip(1)
 	}
-	if p.filterAcross = r.Flag(); r.Flag() {
-		if p.filterOverride, p.filterOff = r.Flag(), r.Flag(); !p.filterOff {
+	p.filterAcross = r.Flag()
+	if r.Flag() {
+		p.filterOverride, p.filterOff = r.Flag(), r.Flag()
+		if !p.filterOff {
 			r.SkipGolombs(2)
 		}
 	}
@@ -56,7 +60,8 @@ func readPicture(r *bitstream.Reader) (id int, p *picture) {
 // tileAround returns the bounds of the tile column or row that holds a position (section 6.5.1).
 func tileAround(sizes []int, total, position int) (from, to int) {
 	for i, size := range sizes {
-		if to = min(from+size, total); size == 0 {
+		to = min(from+size, total)
+		if size == 0 {
 			to = (i + 1) * total / (len(sizes) + 1)
 		}
 		if position < to {

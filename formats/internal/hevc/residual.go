@@ -94,7 +94,8 @@ func (s *slice) readLevels(found uint16, set int) bool {
 	count, firstLarge := bits.OnesCount16(found), -1
 	var above [16]int
 	for i, model := 0, 1; i < min(count, flagged); i++ {
-		if above[i] = s.bin(aboveOne + 4*set + model); above[i] == 0 {
+		above[i] = s.bin(aboveOne + 4*set + model)
+		if above[i] == 0 {
 			model = min(model+min(model, 1), 3)
 		} else if model = 0; firstLarge < 0 {
 			firstLarge = i

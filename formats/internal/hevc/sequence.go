@@ -32,12 +32,14 @@ func (s *Stream) With(nal []byte) *Stream {
 	next, r := *s, &bitstream.Reader{Data: bitstream.Unescape(nal[2:])}
 	if kind == nalSPS {
 		id, set := readSequence(r)
-		if next.sequences[id] = set; r.Failed() {
+		next.sequences[id] = set
+		if r.Failed() {
 			next.sequences[id] = nil
 		}
 	} else {
 		id, set := readPicture(r)
-		if next.pictures[id] = set; r.Failed() {
+		next.pictures[id] = set
+		if r.Failed() {
 			next.pictures[id] = nil
 		}
 	}
@@ -67,7 +69,8 @@ func readSequence(r *bitstream.Reader) (id int, s *sequence) {
 	r.Skip(1)
 	skipProfile(r, subLayers)
 	id, s = r.Golomb(15), &sequence{}
-	if s.chromaFormat = r.Golomb(3); s.chromaFormat == 3 {
+	s.chromaFormat = r.Golomb(3)
+	if s.chromaFormat == 3 {
 		r.Require(!r.Flag()) // separate planes are not parsed
 	}
 	s.width, s.height = r.Golomb(maxSide), r.Golomb(maxSide)
@@ -92,14 +95,16 @@ func readSequence(r *bitstream.Reader) (id int, s *sequence) {
 	for range r.Golomb(64) {
 		s.shortTermSets = append(s.shortTermSets, readShortTermSet(r, s.shortTermSets, false))
 	}
-	if s.longTerm = r.Flag(); s.longTerm {
+	s.longTerm = r.Flag()
+	if s.longTerm {
 		for range r.Golomb(32) {
 			r.Skip(s.orderBits)
 			s.longTermUsed = append(s.longTermUsed, r.Flag())
 		}
 	}
 	s.temporalVectors = r.Flag()
-	if r.Skip(1); r.Flag() {
+	r.Skip(1)
+	if r.Flag() {
 		skipUsability(r, subLayers)
 	}
 	if r.Flag() {

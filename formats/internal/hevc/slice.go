@@ -56,7 +56,8 @@ func (s *slice) readTiles() {
 			s.Require(s.StopBit() == s.At-1)
 			return
 		}
-		if x, y = right, top; x == s.across {
+		x, y = right, top
+		if x == s.across {
 			x, y = 0, bottom
 		}
 	}
@@ -75,19 +76,23 @@ func (s *slice) readTile(x, y, left, right, bottom int) bool {
 			rowStart = s.models
 		}
 		ended := s.coder.Terminate()
-		if s.At = s.coder.At(); ended {
+		s.At = s.coder.At()
+		if ended {
 			s.endsPicture = x == s.across-1 && y == s.down-1
 			return false
 		}
-		if x++; x < right {
+		x++
+		if x < right {
 			continue
 		}
-		if x, y = left, y+1; y < bottom && !s.wavefront {
+		x, y = left, y+1
+		if y < bottom && !s.wavefront {
 			continue
 		}
 		s.Require(s.coder.Terminate())
 		s.At = s.coder.At() - 1
-		if s.requireAlignment(); y == bottom {
+		s.requireAlignment()
+		if y == bottom {
 			return !s.Failed()
 		}
 		s.models = rowStart
@@ -107,7 +112,8 @@ func (s *slice) readOffsets() {
 	kind := none
 	for plane, enabled := range [...]bool{s.lumaSAO, s.chromaSAO, s.chromaSAO} {
 		if enabled && plane < 2 {
-			if kind = s.bin(saoType); kind != none {
+			kind = s.bin(saoType)
+			if kind != none {
 				kind += s.coder.Bypass(1)
 			}
 		}

@@ -14,7 +14,8 @@ func (s *slice) readTransformTree(size, depth, index, quarter, chroma int) {
 			if depth > 0 && parent>>shift&3 == 0 {
 				continue
 			}
-			if chroma |= s.bin(chromaCoded+depth) << shift; s.chromaFormat == 2 && (!split || size == 3) {
+			chroma |= s.bin(chromaCoded+depth) << shift
+			if s.chromaFormat == 2 && (!split || size == 3) {
 				chroma |= s.bin(chromaCoded+depth) << (shift + 1)
 			}
 		}

@@ -32,7 +32,8 @@ func (s *slice) readUnit(x, y, size int) {
 		s.skipMergeIndex()
 		return
 	}
-	if u.intra = s.kind == sliceI || s.bin(predictionMode) == 1; !u.intra {
+	u.intra = s.kind == sliceI || s.bin(predictionMode) == 1
+	if !u.intra {
 		s.record(x, y, size, own)
 		if merged := s.readInter(size); (merged && u.parts == 1) || s.bin(rootCoded) == 1 {
 			s.readTransformTree(size, 0, 0, 0, 0)
@@ -108,7 +109,8 @@ func (s *slice) readChromaModes() {
 			continue
 		}
 		if s.chromaFormat != 0 && s.bin(chromaMode) == 1 {
-			if mode = [...]uint8{modePlanar, modeVertical, modeHorizontal, modeDC}[s.coder.Bypass(2)]; mode == u.modes[i][0] {
+			mode = [...]uint8{modePlanar, modeVertical, modeHorizontal, modeDC}[s.coder.Bypass(2)]
+			if mode == u.modes[i][0] {
 				mode = modeDiagonal
 			}
 		}

@@ -8,15 +8,18 @@ func skipUsability(r *bitstream.Reader, subLayers int) {
 	if r.Flag() && r.Bits(8) == extendedRatio {
 		r.Skip(32)
 	}
-	if r.SkipIf(1); r.Flag() {
+	r.SkipIf(1)
+	if r.Flag() {
 		r.Skip(4)
 		r.SkipIf(24)
 	}
 	r.SkipGolombs(2 * r.Bits(1))
 	r.Skip(3)
-	if r.SkipGolombs(4 * r.Bits(1)); r.Flag() {
+	r.SkipGolombs(4 * r.Bits(1))
+	if r.Flag() {
 		r.Skip(64)
-		if r.SkipGolombs(r.Bits(1)); r.Flag() {
+		r.SkipGolombs(r.Bits(1))
+		if r.Flag() {
 			skipBuffering(r, subLayers)
 		}
 	}

@@ -25,7 +25,8 @@ func (d *Decoder) auditSymbol(distance, length int) {
 	if a.distance > 0 && d.buffer[d.written] == d.buffer[d.written-a.distance] {
 		a.short++
 	}
-	if a.distance = distance; length == maxMatch {
+	a.distance = distance
+	if length == maxMatch {
 		a.distance = 0
 	}
 }

@@ -31,7 +31,8 @@ func TestAuditTellsForeignBitsFromTrueOnes(t *testing.T) {
 	if d.ShortMatches() != 0 || d.CheckedHeaders() != 1 {
 		t.Fatalf("%d short matches and %d headers in true data", d.ShortMatches(), d.CheckedHeaders())
 	}
-	if d.Feed(stream[7000:9000], dropOutput); d.ShortMatches() == 0 {
+	d.Feed(stream[7000:9000], dropOutput)
+	if d.ShortMatches() == 0 {
 		t.Error("no short match after a jump")
 	}
 }
@@ -45,7 +46,8 @@ func TestRevertEqualsCopyFrom(t *testing.T) {
 	for _, detour := range []int{100, len(stream) - 6000} { // the long one moves the window
 		d.Feed(stream[6000:][:detour], dropOutput)
 		d.Revert(src)
-		if d.Feed(stream[6000:6500], dropOutput); !bytes.Equal(d.History(), want.History()) {
+		d.Feed(stream[6000:6500], dropOutput)
+		if !bytes.Equal(d.History(), want.History()) {
 			t.Errorf("other output after a detour of %d bytes", detour)
 		}
 		d.Revert(src)

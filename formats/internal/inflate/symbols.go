@@ -79,7 +79,8 @@ func (d *Decoder) readBulk(r *bitReader, c *codes, limit int) {
 				at++
 				bits >>= e.width()
 				count -= e.width()
-				if e = c.literal.direct[bits&directMask]; e&isLiteral == 0 || at == stop {
+				e = c.literal.direct[bits&directMask]
+				if e&isLiteral == 0 || at == stop {
 					break
 				}
 			}

@@ -48,7 +48,8 @@ func (w *Watch) weighFrames(errors []float32) {
 }
 
 func (w *Watch) weighRow(errors []float32) {
-	if w.roughRows++; mean(errors) < log2(2*w.model.fullScale()/w.model.shade())-roughBits {
+	w.roughRows++
+	if mean(errors) < log2(2*w.model.fullScale()/w.model.shade())-roughBits {
 		w.roughRows = 0
 	}
 	w.rough = w.rough || w.roughRows >= roughRows && w.roughRows*len(errors) >= roughPixels

@@ -69,7 +69,8 @@ func disorderOf(piece []byte, m Model) disorder {
 	const murkyStep, noiseStep = 40, 52 // of 64 between random bytes
 	size, lag, step := (m.Bits+7)/8, min(m.unitBytes(), 32), 64
 	for lane := range size {
-		if step = min(step, meanStep(piece[lane:min(len(piece), size*leastNoise/2)], lag, size)); step < murkyStep {
+		step = min(step, meanStep(piece[lane:min(len(piece), size*leastNoise/2)], lag, size))
+		if step < murkyStep {
 			return orderly
 		}
 	}

@@ -47,14 +47,16 @@ func (w *Watch) readRows(content core.Content) {
 			return
 		}
 		data := content.Bytes(offset, m.Stride)
-		if r.add(m, data, y); y < first {
+		r.add(m, data, y)
+		if y < first {
 			continue
 		}
 		// Some writers of palette pictures pad with stale memory, which can change just as suddenly.
 		if m.Channels > 1 && w.padding.changes(data[m.rowBytes():]) {
 			w.note(offset, "the padding of the rows has changed")
 		}
-		if w.weighRow(r.errors[y%3]); y >= 3 {
+		w.weighRow(r.errors[y%3])
+		if y >= 3 {
 			r.sums = grow(r.sums, m.Width+1)
 			w.findSeam(content, offset-stride, r.sums, r.errors[(y-2)%3], r.errors[(y-1)%3], r.errors[y%3])
 		}
@@ -94,7 +96,8 @@ func (w *Watch) findSeam(content core.Content, offset int64, sums, above, row, b
 	sums[0] = 0
 	for x, e := range row {
 		sum += above[x] + below[x] - 2*e
-		if sums[x+1] = sum; sum > peak {
+		sums[x+1] = sum
+		if sum > peak {
 			peak, cut = sum, x+1
 		}
 	}

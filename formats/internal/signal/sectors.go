@@ -85,7 +85,8 @@ func isHushed(content core.Content, boundary int64, piece []byte) bool {
 
 func (w *Watch) openRun(content core.Content, kind filler, offset int64) {
 	s := &w.sectors
-	if s.run, s.opened, s.start = kind, offset, 0; kind == noFiller {
+	s.run, s.opened, s.start = kind, offset, 0
+	if kind == noFiller {
 		return
 	}
 	// The high bytes of the last true sample may look like filler, and so may a few compressed ones like text.
@@ -105,7 +106,8 @@ func (w *Watch) openRun(content core.Content, kind filler, offset int64) {
 		s.endsEarly = s.endsEarly || kind == zeros && s.naturalRuns <= fewRuns && w.slackBefore(content, offset)
 		s.naturalRuns++
 	default:
-		if s.start = offset; s.naturalRuns <= fewRuns {
+		s.start = offset
+		if s.naturalRuns <= fewRuns {
 			w.note(offset, kind.sign())
 		}
 	}
@@ -122,7 +124,8 @@ func (w *Watch) listen(offset int64, piece []byte) {
 	switch disorderOf(piece, w.model) {
 	case orderly:
 	case murky:
-		if s.murky++; offset < sector {
+		s.murky++
+		if offset < sector {
 			s.murky += fewMurky
 		}
 	case noise:

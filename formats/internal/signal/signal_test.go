@@ -90,7 +90,8 @@ func TestPayloadMustShowItsKindInTheFirstSector(t *testing.T) {
 	for _, file := range [][]byte{make([]byte, 1<<15), formattest.Noise(1, 1<<15)} {
 		var w Watch
 		w.Begin(core.Run{Offset: 4096, Length: 1 << 14}, rgba)
-		if w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: 1 << 15})); w.Doubt() == "" {
+		w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: 1 << 15}))
+		if w.Doubt() == "" {
 			t.Errorf("a picture that starts with %x in a later sector is not doubted", file[4096:4100])
 		}
 	}
@@ -102,7 +103,8 @@ func TestAnotherSceneIsNearlyAlwaysFound(t *testing.T) {
 		file, other := landscape(seed), landscape(seed+100)
 		slices.Reverse(other[headerSize:]) // which gives it other shapes and colours
 		for cut := 4096; cut < len(file)-4096; cut += 4096 {
-			if tried++; doubtOf(rgba, slices.Concat(file[:cut], other[cut:])) == "" {
+			tried++
+			if doubtOf(rgba, slices.Concat(file[:cut], other[cut:])) == "" {
 				missed++
 			}
 		}
@@ -126,7 +128,8 @@ func TestSamplesDecode(t *testing.T) {
 		{Model{Coding: ALaw, Bits: 8}, "\xd5\x2a", []float32{0.5, -4032.0 / 2}},
 	} {
 		got := make([]float32, len(c.want))
-		if c.model.decode(got, []byte(c.data)); !slices.Equal(got, c.want) {
+		c.model.decode(got, []byte(c.data))
+		if !slices.Equal(got, c.want) {
 			t.Errorf("%+v got %v, want %v", c.model, got, c.want)
 		}
 	}

@@ -79,7 +79,8 @@ func jumpsIn(errors []float32, first int, model Model, r rule) (jumps []jump) {
 		if ordinary := peak + step; e >= least*ordinary && i >= first {
 			jumps = append(jumps, jump{i, log2(e / ordinary)})
 		}
-		if peak *= decay; e > peak {
+		peak *= decay
+		if e > peak {
 			peak = e
 		}
 	}

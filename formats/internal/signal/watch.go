@@ -101,7 +101,8 @@ func (w *Watch) judge(t *tally, r rule, strength float32, blur int, boundary int
 	if strength < r.floor {
 		return
 	}
-	if t.add(strength, blur); boundary != 0 && !t.explains(r, strength) {
+	t.add(strength, blur)
+	if boundary != 0 && !t.explains(r, strength) {
 		w.note(boundary, sign)
 	}
 }

@@ -42,7 +42,8 @@ func Noise(piece []byte) bool {
 	var counts [256]uint16
 	pairs := 0
 	for _, b := range piece {
-		if pairs += int(counts[b]); pairs > even {
+		pairs += int(counts[b])
+		if pairs > even {
 			return false
 		}
 		counts[b]++

@@ -50,7 +50,8 @@ func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 	}
 	start := stretch.Offset + -stretch.Offset&(core.SectorSize-1)
 	sectors := core.Run{Offset: start, Length: (stretch.End() - start) &^ (core.SectorSize - 1)}
-	if u.Hides = u.Hides || sectors.Length > 0; sectors.Length <= 0 || kind.Plain {
+	u.Hides = u.Hides || sectors.Length > 0
+	if sectors.Length <= 0 || kind.Plain {
 		return
 	}
 	for _, sector := range texture.Sectors(content, sectors) {

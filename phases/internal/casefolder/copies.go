@@ -106,7 +106,8 @@ func Annex(path string) (f *Folder, done func(), err error) {
 // Extract writes a listed file under its usual name, unless that name is taken or the image holds other bytes.
 // With neither a write nor a fault, the file was there already.
 func (f *Folder) Extract(image io.ReaderAt, record *core.Record) (written bool, fault *Fault, err error) {
-	if fault = f.CheckCopy(record); fault == nil {
+	fault = f.CheckCopy(record)
+	if fault == nil {
 		return false, nil, nil
 	}
 	if fault.Kind != Missing {
@@ -115,7 +116,8 @@ func (f *Folder) Extract(image io.ReaderAt, record *core.Record) (written bool, 
 	}
 	refused := errors.New("the image holds other bytes")
 	err = f.Put(record.CasePath(), func(file *os.File) (err error) {
-		if fault, err = Rebuild(file, image, record); fault != nil {
+		fault, err = Rebuild(file, image, record)
+		if fault != nil {
 			return refused
 		}
 		return err

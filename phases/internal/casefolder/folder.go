@@ -97,7 +97,8 @@ func (f *Folder) Begin() (err error) {
 	if err := f.Claim(); err != nil {
 		return err
 	}
-	if f.Log, err = os.OpenFile(f.join(logName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode); err != nil {
+	f.Log, err = os.OpenFile(f.join(logName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode)
+	if err != nil {
 		return f.explain(err)
 	}
 	if err := os.RemoveAll(f.join(partialName)); err != nil {
@@ -130,7 +131,8 @@ func (f *Folder) putAs(name string, write func(*os.File) (path string, err error
 		}
 		injected := failpoint.Reach("file-write")
 		path, err := write(file)
-		if err = errors.Join(injected, err, closeWritten(file), failpoint.Reach("file-rename")); err == nil {
+		err = errors.Join(injected, err, closeWritten(file), failpoint.Reach("file-rename"))
+		if err == nil {
 			err = moveIntoPlace(partial, f.join(path))
 		}
 		if err != nil {

@@ -53,7 +53,8 @@ func (f *Folder) NewWriter(image io.ReaderAt, workers int, listOnly bool, writte
 		return nil, f.explain(err)
 	}
 	w := &Writer{folder: f, image: image, listOnly: listOnly, hashes: hashes, manifest: manifest}
-	if w.listed, err = manifest.Seek(0, io.SeekEnd); err != nil {
+	w.listed, err = manifest.Seek(0, io.SeekEnd)
+	if err != nil {
 		return nil, f.explain(errors.Join(err, manifest.Close()))
 	}
 	// Each worker has two files at hand, so that their hashes can pair.

@@ -34,7 +34,8 @@ func New[T any](workers, backlog int, commit func(T) error) *Ordered[T] {
 	for range workers {
 		p.running.Go(func() {
 			for j := range p.work {
-				if j.err = p.err(); j.err == nil {
+				j.err = p.err()
+				if j.err == nil {
 					j.err = Guard(func() (err error) { j.result, err = j.run(); return err })
 				}
 				p.fail(j.err)

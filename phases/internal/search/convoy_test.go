@@ -47,7 +47,8 @@ func TestPlannersShareOneSweep(t *testing.T) {
 		for i := range planners {
 			running.Go(func() { convoy.Prepare(t.Context(), i, sweepingPool(&image)) })
 		}
-		if running.Wait(); image.lag > 2*convoyStretch || image.furthest < image.Size()-convoyStretch {
+		running.Wait()
+		if image.lag > 2*convoyStretch || image.furthest < image.Size()-convoyStretch {
 			t.Errorf("%d workers read up to %d, and as much as %d bytes apart", workers, image.furthest, image.lag)
 		}
 	}
@@ -58,7 +59,8 @@ func TestInterruptEndsTheWaitForAPlannerThatNeverStarts(t *testing.T) {
 		var image watchedImage
 		ctx, interrupt := context.WithCancel(t.Context())
 		go NewConvoy(2, 2).Prepare(ctx, 0, sweepingPool(&image))
-		if synctest.Wait(); image.furthest >= 2*convoyStretch {
+		synctest.Wait()
+		if image.furthest >= 2*convoyStretch {
 			t.Errorf("it has run ahead to %d", image.furthest)
 		}
 		interrupt() // the test fails if the goroutine is left blocked

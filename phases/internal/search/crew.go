@@ -42,7 +42,8 @@ func (c *Crew) share(n int, newJob func() func(i int)) {
 	}
 	defer func() {
 		next.Store(int64(n))
-		if helpers.Wait(); raise != nil {
+		helpers.Wait()
+		if raise != nil {
 			raise()
 		}
 	}()

@@ -84,7 +84,8 @@ func (s *state) feed(layout *core.Blockvector) float64 {
 
 func newCursor(ctx context.Context, image core.Image, grid core.Grid, format *core.Format) *cursor {
 	c := &cursor{ctx: ctx, grid: grid, spacing: snapshotSpacing}
-	if c.byBlock = format.NewGuide != nil; c.byBlock {
+	c.byBlock = format.NewGuide != nil
+	if c.byBlock {
 		c.validator = format.NewGuide()
 	} else {
 		c.validator = format.NewValidator()
@@ -159,7 +160,8 @@ func (c *cursor) feedStep(step core.Run, visit func(start int64, score float64))
 	}
 	c.layout.Append(step)
 	score := c.feed(c.layout)
-	if c.fed += step.Length; c.byBlock {
+	c.fed += step.Length
+	if c.byBlock {
 		c.scores = append(c.scores, boundary{start, score})
 	}
 	if visit == nil {

@@ -47,7 +47,8 @@ func TestSeekingEqualsReadingFromTheStart(t *testing.T) {
 			layouts = append(layouts, layout.Runs())
 			want := fresh()
 			c.seek(layout.Runs())
-			if want.seek(layout.Runs()); c.verdict != want.verdict || !slices.Equal(c.scores, want.scores) || !slices.Equal(c.layout.Runs(), layout.Runs()) {
+			want.seek(layout.Runs())
+			if c.verdict != want.verdict || !slices.Equal(c.scores, want.scores) || !slices.Equal(c.layout.Runs(), layout.Runs()) {
 				t.Fatalf("at %v it has %+v, want %+v", layout.Runs(), c.verdict, want.verdict)
 			}
 		}
@@ -60,7 +61,8 @@ func TestAnEarlyCutDoesNotCostTheWayToALateOne(t *testing.T) {
 	c.seek(whole)
 	c.seek(detour)
 	fed := c.fed
-	if c.seek(whole); c.fed != fed {
+	c.seek(whole)
+	if c.fed != fed {
 		t.Errorf("%d bytes were read again", c.fed-fed)
 	}
 }

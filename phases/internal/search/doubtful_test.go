@@ -29,7 +29,8 @@ func TestOnlyAConvincingRivalDemotesAPath(t *testing.T) {
 	for rival, demoted := range map[float64]bool{20: false, 60: true} {
 		s, first, last := strayed(6)
 		first.note(Option{Offset: 2 << 20, Fit: rival})
-		if s.demoteOutdone(first); (last.cost >= first.cost) != demoted {
+		s.demoteOutdone(first)
+		if (last.cost >= first.cost) != demoted {
 			t.Errorf("with a rival of %v bits the path costs %v, and its first cut %v", rival, last.cost, first.cost)
 		}
 	}

@@ -11,7 +11,8 @@ import (
 func (s *Search) start() {
 	grid := s.pool.Grid()
 	first := core.Run{Offset: s.header, Length: grid.Start(grid.BlockAt(s.header)+1) - s.header}
-	if s.cursor.seek(nil); s.pinned != nil {
+	s.cursor.seek(nil)
+	if s.pinned != nil {
 		s.startPinned()
 	} else {
 		s.addPath(&path{}, s.gallop([]core.Run{first}))
@@ -34,7 +35,8 @@ func (s *Search) followBestLead() {
 	}
 	s.addPath(p, blocks)
 	s.leads = slices.DeleteFunc(s.leads, func(other *lead) bool { return other == l })
-	if s.idle++; hadBest && s.cuts[0].cost < best.cost-1 && s.cuts[0].at > best.at {
+	s.idle++
+	if hadBest && s.cuts[0].cost < best.cost-1 && s.cuts[0].at > best.at {
 		s.idle = 0
 	}
 }

@@ -20,14 +20,16 @@ const (
 // file whose validator notices nothing until the end.
 func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outcome, work int64) {
 	return s.turn(ctx, crew, func() Outcome {
-		if s.judge(); s.solved() {
+		s.judge()
+		if s.solved() {
 			return Solved
 		}
 		const batchSize = 256
 		var batch []tail
 		tails := 0
 		for c, run := range s.tails() {
-			if tails++; tails > maxTails || s.work() > maxTailWork {
+			tails++
+			if tails > maxTails || s.work() > maxTailWork {
 				break
 			}
 			known := s.whole != nil && s.whole.covers(core.NewBlockvector(s.pool.Image(), append(c.prefix(), run)...))
@@ -63,7 +65,8 @@ func (s *Search) tryTails(tails []tail) (solved bool) {
 	var cuts []*cut
 	for i := range tails {
 		t := &tails[i]
-		if byCut[t.cut] = append(byCut[t.cut], t); len(byCut[t.cut]) == 1 {
+		byCut[t.cut] = append(byCut[t.cut], t)
+		if len(byCut[t.cut]) == 1 {
 			cuts = append(cuts, t.cut)
 		}
 	}
@@ -77,13 +80,15 @@ func (s *Search) tryTails(tails []tail) (solved bool) {
 		if !t.completes || !s.cursor.seek(t.cut.prefix()) {
 			continue
 		}
-		if s.cursor.extend([]core.Run{t.run}, nil); s.cursor.verdict.Status != core.Complete {
+		s.cursor.extend([]core.Run{t.run}, nil)
+		if s.cursor.verdict.Status != core.Complete {
 			continue
 		}
 		p := (&lead{join: join{cut: t.cut, Option: Option{Offset: t.run.Offset}}}).path()
 		p.runs, p.verdict = slices.Clone(s.cursor.layout.Runs()), s.cursor.verdict
 		s.consider(p)
-		if s.judge(); s.solved() || s.work() > 2*maxTailWork {
+		s.judge()
+		if s.solved() || s.work() > 2*maxTailWork {
 			break
 		}
 	}

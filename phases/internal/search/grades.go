@@ -40,7 +40,8 @@ func (p *GradedPage) state(i int) core.BlockState {
 }
 
 func (p *GradedPage) set(memory core.Allocator, i int, confidence core.Confidence, state core.BlockState, ends bool) {
-	if p.Confidence[i] = byte(min(confidence, core.Certain)); ends {
+	p.Confidence[i] = byte(min(confidence, core.Certain))
+	if ends {
 		p.Confidence[i] |= endsFlag
 	}
 	if state != 0 {

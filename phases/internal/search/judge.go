@@ -86,7 +86,8 @@ func (s *Search) consider(p *path) {
 func (f *finding) beats(other *finding) bool {
 	weigh := func(x *finding) (faults int, cutCost float64) {
 		for _, j := range x.joins {
-			if cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(leastScore-j.score(), 0); j.cut.path.doubt != "" {
+			cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(leastScore-j.score(), 0)
+			if j.cut.path.doubt != "" {
 				faults++
 			}
 		}

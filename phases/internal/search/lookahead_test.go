@@ -23,7 +23,8 @@ func TestLookaheadFetchesLittleForScatteredBlocksAndSeldomForDenseOnes(t *testin
 		ahead := lookahead{image: image}
 		for i := range int64(blocks) {
 			run := core.Run{Offset: i * stride * size, Length: size}
-			if ahead.cover(run); run.Offset < ahead.fetched.Offset || run.End() > ahead.fetched.End() {
+			ahead.cover(run)
+			if run.Offset < ahead.fetched.Offset || run.End() > ahead.fetched.End() {
 				t.Fatalf("%+v is not fetched", run)
 			}
 		}

@@ -151,7 +151,8 @@ func (p *Pool) prepare(ctx context.Context, view core.Pool) {
 	// A counting sort: next[c] is where the next block of confidence c goes.
 	var next [endsFlag]int
 	for b := range exemplars {
-		if next[p.Confidence(b)]++; !p.restored && p.startsRun(b) {
+		next[p.Confidence(b)]++
+		if !p.restored && p.startsRun(b) {
 			p.runStarts++
 		}
 	}

@@ -137,7 +137,8 @@ func (s *Search) Park() (Parked, error) {
 	}
 	var err error
 	if marshaler, ok := s.strategy.(encoding.BinaryMarshaler); ok {
-		if saved.Strategy, err = marshaler.MarshalBinary(); err != nil {
+		saved.Strategy, err = marshaler.MarshalBinary()
+		if err != nil {
 			return Parked{}, err
 		}
 	}

@@ -74,7 +74,8 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 				continue
 			}
 			fit, alive, cost := s.try(base.state, base.layout, []core.Run{n.Grid().Run(b, b+1)}, enough, ahead)
-			if trials[i] += cost; alive {
+			trials[i] += cost
+			if alive {
 				results[i] = append(results[i], survivor{b, fit - n.prior(b)})
 			}
 		}
@@ -99,7 +100,8 @@ func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*lead 
 	s.branches(len(blocks), func(i int, base *cursor) {
 		runs := []core.Run{n.Grid().Run(blocks[i], blocks[i]+1)}
 		fit, alive, cost := s.try(base.state, base.layout, runs, decisive, &lookahead{image: n.Image()})
-		if trials[i] = cost; alive {
+		trials[i] = cost
+		if alive {
 			leads[i] = &lead{join: join{cut: c, Option: Option{runs[0].Offset, fit, n.prior(blocks[i])}}, runs: runs}
 		}
 	})
@@ -167,7 +169,8 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 		if !f.add(score) || f.fit >= enough || trial.verdict.Status == core.Complete || settler != nil && settler.Settled() {
 			break
 		}
-		if next = (core.Run{Offset: block.End(), Length: next.Length - block.Length}); next.Length == 0 && len(runs) == 1 {
+		next = (core.Run{Offset: block.End(), Length: next.Length - block.Length})
+		if next.Length == 0 && len(runs) == 1 {
 			next = s.onward(layout.Runs(), size)
 		}
 	}

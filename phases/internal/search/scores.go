@@ -37,7 +37,8 @@ type fitter struct {
 
 // add takes the score of the next block, and reports whether more could change the fit.
 func (f *fitter) add(score float64) bool {
-	if f.sum += score; !f.started || f.sum > f.fit {
+	f.sum += score
+	if !f.started || f.sum > f.fit {
 		f.fit, f.started = f.sum, true
 	}
 	return f.sum > refuted && f.fit < decisive

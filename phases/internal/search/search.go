@@ -161,7 +161,8 @@ func (s *Search) unproposedPath(plan plan) *path {
 			return c.path
 		}
 		if !slices.Contains(seen, c.path) {
-			if seen = append(seen, c.path); len(seen) == plan.paths {
+			seen = append(seen, c.path)
+			if len(seen) == plan.paths {
 				break
 			}
 		}

@@ -44,7 +44,8 @@ func (g *tally) Fork() core.Validator { return &tally{g.verdict} }
 func (g *tally) Feed(content core.Content) core.Verdict {
 	for v := &g.verdict; v.ValidatesTo < content.Len(); v.ValidatesTo += tallyBlock {
 		first := content.Span(v.ValidatesTo)[0]
-		if v.Score += float64(first) - 100; first == 255 {
+		v.Score += float64(first) - 100
+		if first == 255 {
 			v.Status = core.Complete
 		}
 	}

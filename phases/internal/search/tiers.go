@@ -114,7 +114,8 @@ func (n neighbourhood) stretch(place core.Block, skip, count int) (blocks []core
 	const blankMargin = 8
 	seen := 0
 	for b := range n.availableFrom(place) {
-		if seen++; seen > count {
+		seen++
+		if seen > count {
 			break
 		}
 		deepInBlank := n.Blockmap.Zero(b) && seen > 1 && b+blankMargin < n.End && n.Blockmap.Zero(b+blankMargin) && n.Blockmap.Zero(b-1)

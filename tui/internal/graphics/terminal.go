@@ -20,7 +20,8 @@ func measure(out io.Writer) window {
 	if cells.X == 0 || cells.Y == 0 {
 		return w
 	}
-	if w.cells = cells; pixels.X >= cells.X && pixels.Y >= cells.Y {
+	w.cells = cells
+	if pixels.X >= cells.X && pixels.Y >= cells.Y {
 		w.cell = image.Pt(pixels.X/cells.X, pixels.Y/cells.Y)
 	}
 	return w

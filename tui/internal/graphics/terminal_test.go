@@ -86,7 +86,8 @@ func decodeFrames(output string) (frames []image.Image) {
 	}
 	payload := ""
 	for _, found := range regexp.MustCompile(`\x1b_G([^;\x1b]*);?([^\x1b]*)`).FindAllStringSubmatch(output, -1) {
-		if payload += found[2]; payload != "" && !strings.Contains(found[1], "m=1") {
+		payload += found[2]
+		if payload != "" && !strings.Contains(found[1], "m=1") {
 			frames = append(frames, succeed(png.Decode(base64.NewDecoder(base64.StdEncoding, strings.NewReader(payload)))))
 			payload = ""
 		}
@@ -112,7 +113,8 @@ func TestViewerRedrawsOnlyWhatChangedAndCleansUp(t *testing.T) {
 		emulator, device := openTerminal(t)
 		picture, calls := image.NewRGBA(image.Rect(0, 0, 480, 240)), 0
 		viewer := NewViewer(protocol, "photo\a", func(int) (*image.RGBA, []Mark, bool) {
-			if calls++; calls == 3 {
+			calls++
+			if calls == 3 {
 				copy(picture.Pix, tiled(gradient(480, 240), 120).Pix)
 				succeed(emulator.WriteString("x"))
 			}

@@ -24,7 +24,8 @@ func TestTransposedWeights(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := make([]float32, 2)
-		if net.Run(got, []float32{1, 2}); !slices.Equal(got, want) {
+		net.Run(got, []float32{1, 2})
+		if !slices.Equal(got, want) {
 			t.Errorf("transB=%d: got %v, want %v", transB, got, want)
 		}
 	}

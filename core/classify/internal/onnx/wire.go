@@ -32,7 +32,8 @@ func (d *decoder) message(b []byte) (m message) {
 	for len(b) > 0 {
 		var f field
 		var n int
-		if f.number, f.kind, n = protowire.ConsumeTag(b); !d.ok(n) {
+		f.number, f.kind, n = protowire.ConsumeTag(b)
+		if !d.ok(n) {
 			return nil
 		}
 		b = b[n:]
