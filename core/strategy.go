@@ -64,9 +64,15 @@ type DeadEnd struct {
 	// Cuts are the file offsets at which the layout most likely went wrong, best first.
 	Cuts   []int64
 	Effort int
+	// Hints come likeliest first. They may order a search, and add nothing to the Odds of a move.
+	Hints []Hint
 	// Interrupted reports that the strategy must return within 100 ms. What it returns then is dropped.
 	Interrupted func() bool
 }
+
+// Hint is a guess from outside the content, such as a file system's record, that the file's byte At lies at Offset on
+// the image. Both are at block boundaries. A hint is never proof.
+type Hint struct{ At, Offset int64 }
 
 // Proposal is a strategy's answer to a dead end.
 type Proposal struct {
