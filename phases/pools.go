@@ -117,7 +117,7 @@ func (e *Engine) gradeBlocks(ctx context.Context, pools []*preparedPool) error {
 
 // indexPools orders the graded blocks, and lets the formats index them.
 func (e *Engine) indexPools(ctx context.Context, pools []*preparedPool) error {
-	convoy := search.NewConvoy(len(pools), e.options.workers())
+	convoy := search.NewSharedRead(len(pools), e.options.workers())
 	return inOrder(ctx, len(pools), len(pools), func(i int) *preparedPool {
 		e.shielded(mark{pools[i].Format(), 0}, func() { convoy.Prepare(ctx, i, pools[i].Pool) })
 		return pools[i]

@@ -75,7 +75,7 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 	// Long files first, so that the workers end the round together.
 	slices.SortStableFunc(order, func(a, b *turn) int { return cmp.Compare(b.Best.Verdict.ValidatesTo, a.Best.Verdict.ValidatesTo) })
 	var (
-		crew     search.Crew
+		crew     search.IdleWorkers
 		next     atomic.Int64
 		workers  sync.WaitGroup
 		over     = make(chan *turn, len(turns))
@@ -83,7 +83,7 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 	)
 	for worker := range failures {
 		workers.Go(func() {
-			defer crew.Lend()
+			defer crew.Add()
 			defer e.monitor.setWork(worker, Work{})
 			failures[worker] = pipeline.Guard(func() error {
 				for i := int(next.Add(1)) - 1; i < len(turns) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
@@ -107,7 +107,7 @@ func (e *Engine) serve(ctx context.Context, round []*candidate) error {
 	return cmp.Or(cmp.Or(failures...), e.settle(turns))
 }
 
-func (e *Engine) takeTurn(ctx context.Context, crew *search.Crew, t *turn) {
+func (e *Engine) takeTurn(ctx context.Context, crew *search.IdleWorkers, t *turn) {
 	t.served = true
 	t.searching.Store(true)
 	defer t.searching.Store(false)

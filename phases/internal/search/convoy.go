@@ -12,21 +12,21 @@ import (
 // convoyStretch is the unit in which planners go over the image. None is more than one ahead of the last.
 const convoyStretch = 8 << 20
 
-// Convoy keeps the planners of several pools close together on the image, so that the disk is read once for all.
-type Convoy struct {
+// SharedRead keeps the planners of several pools close together on the image, so that the disk is read once for all.
+type SharedRead struct {
 	changed *sync.Cond
 	// places holds the stretch that each planner is in, and idle counts the workers that none is using.
 	places []int64
 	idle   int
 }
 
-// NewConvoy returns one for so many planners, of which only workers run at a time. Each needs a goroutine of its own.
-func NewConvoy(planners, workers int) *Convoy {
-	return &Convoy{changed: sync.NewCond(new(sync.Mutex)), places: make([]int64, planners), idle: workers}
+// NewSharedRead returns one for so many planners, of which only workers run at a time. Each needs a goroutine of its own.
+func NewSharedRead(planners, workers int) *SharedRead {
+	return &SharedRead{changed: sync.NewCond(new(sync.Mutex)), places: make([]int64, planners), idle: workers}
 }
 
 // Prepare prepares the pool that has a number in the convoy. If ctx ends, the pool is unusable.
-func (c *Convoy) Prepare(ctx context.Context, number int, p *Pool) {
+func (c *SharedRead) Prepare(ctx context.Context, number int, p *Pool) {
 	defer context.AfterFunc(ctx, func() { c.update(func() {}) })() // a planner that is waited for may never start
 	view := &pacedPool{Pool: p}
 	wait := func() {
@@ -50,7 +50,7 @@ func (c *Convoy) Prepare(ctx context.Context, number int, p *Pool) {
 	p.prepare(ctx, view)
 }
 
-func (c *Convoy) update(change func()) {
+func (c *SharedRead) update(change func()) {
 	c.changed.L.Lock()
 	defer c.changed.L.Unlock()
 	change()

@@ -43,7 +43,7 @@ func TestPlannersShareOneSweep(t *testing.T) {
 			image   watchedImage
 			running sync.WaitGroup
 		)
-		convoy := NewConvoy(planners, workers)
+		convoy := NewSharedRead(planners, workers)
 		for i := range planners {
 			running.Go(func() { convoy.Prepare(t.Context(), i, sweepingPool(&image)) })
 		}
@@ -58,7 +58,7 @@ func TestInterruptEndsTheWaitForAPlannerThatNeverStarts(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var image watchedImage
 		ctx, interrupt := context.WithCancel(t.Context())
-		go NewConvoy(2, 2).Prepare(ctx, 0, sweepingPool(&image))
+		go NewSharedRead(2, 2).Prepare(ctx, 0, sweepingPool(&image))
 		synctest.Wait()
 		if image.furthest >= 2*convoyStretch {
 			t.Errorf("it has run ahead to %d", image.furthest)

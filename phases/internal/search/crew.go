@@ -6,20 +6,20 @@ import (
 	"sync/atomic"
 )
 
-// Crew lends idle workers to the searches that are still running.
-type Crew struct{ idle atomic.Int32 }
+// IdleWorkers lends idle workers to the searches that are still running.
+type IdleWorkers struct{ idle atomic.Int32 }
 
 // Lend adds a worker that has nothing else to do.
-func (c *Crew) Lend() { c.idle.Add(1) }
+func (c *IdleWorkers) Add() { c.idle.Add(1) }
 
-func (c *Crew) borrow() bool {
+func (c *IdleWorkers) borrow() bool {
 	idle := c.idle.Load()
 	return idle > 0 && c.idle.CompareAndSwap(idle, idle-1)
 }
 
 // share runs a job for 0 to n-1, here and on every worker that is or becomes idle. Each gets its own from newJob.
 // A helper's panic is raised here.
-func (c *Crew) share(n int, newJob func() func(i int)) {
+func (c *IdleWorkers) share(n int, newJob func() func(i int)) {
 	var (
 		next    atomic.Int64
 		helpers sync.WaitGroup
@@ -28,7 +28,7 @@ func (c *Crew) share(n int, newJob func() func(i int)) {
 	)
 	take := func() (int, bool) { i := int(next.Add(1)) - 1; return i, i < n }
 	help := func() {
-		defer c.Lend()
+		defer c.Add()
 		defer func() {
 			if value := recover(); value != nil {
 				failure.Do(func() { raise = func() { panic(value) } })

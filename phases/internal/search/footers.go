@@ -18,7 +18,7 @@ const (
 
 // PairWithFooters tries to finish the file with a run that ends in an unused footer. That finds the second half of a
 // file whose validator notices nothing until the end.
-func (s *Search) PairWithFooters(ctx context.Context, crew *Crew) (outcome Outcome, work int64) {
+func (s *Search) PairWithFooters(ctx context.Context, crew *IdleWorkers) (outcome Outcome, work int64) {
 	return s.turn(ctx, crew, func() Outcome {
 		s.judge()
 		if s.solved() {

@@ -100,7 +100,7 @@ type Pool struct {
 	preparing context.Context
 }
 
-// NewPool returns an empty pool. Fill must be called for every page, and then Convoy.Prepare.
+// NewPool returns an empty pool. Fill must be called for every page, and then SharedRead.Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
 	return &Pool{Disk: disk, ValidateBlock: format.ValidateBlock, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
 }

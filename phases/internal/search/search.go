@@ -54,7 +54,7 @@ type Search struct {
 
 	// These last for one turn.
 	cursor *cursor
-	crew   *Crew
+	crew   *IdleWorkers
 	trials int64
 }
 
@@ -74,7 +74,7 @@ const (
 
 // Advance searches at an effort until it has done about quota units of work, each worth one trial of a block. It
 // returns the work done. Nothing but the end of ctx makes the result depend on time.
-func (s *Search) Advance(ctx context.Context, crew *Crew, effort int, quota int64) (outcome Outcome, work int64) {
+func (s *Search) Advance(ctx context.Context, crew *IdleWorkers, effort int, quota int64) (outcome Outcome, work int64) {
 	return s.turn(ctx, crew, func() Outcome {
 		if effort != s.effort {
 			s.effort, s.idle = effort, 0
@@ -93,7 +93,7 @@ func (s *Search) Advance(ctx context.Context, crew *Crew, effort int, quota int6
 	})
 }
 
-func (s *Search) turn(ctx context.Context, crew *Crew, run func() Outcome) (outcome Outcome, work int64) {
+func (s *Search) turn(ctx context.Context, crew *IdleWorkers, run func() Outcome) (outcome Outcome, work int64) {
 	s.cursor, s.crew, s.trials = newCursor(ctx, s.pool.Image(), s.pool.Grid(), s.pool.format), crew, 0
 	defer func() {
 		work, s.cursor = s.work(), nil
