@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"sherd/core"
+	"sherd/phases/internal/threshold"
 )
 
 func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (blocks []boundary, verdict core.Verdict) {
@@ -19,7 +20,7 @@ func scoreBlocks(ctx context.Context, image core.Image, grid core.Grid, format *
 func namedDips(blocks []boundary) (doubts []string) {
 	_, dips := profile(blocks)
 	for _, d := range dips {
-		if d.depth() > deepestDip {
+		if d.depth() > threshold.DeepestDip {
 			doubts = append(doubts, fmt.Sprintf("the data from byte %d does not fit what comes before it", blocks[d.peak].offset))
 		}
 	}
@@ -49,7 +50,7 @@ func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.F
 	named := JoinNamedIn(verdict.Doubt)
 	for _, at := range core.NewBlockvector(image, runs...).Joins() {
 		i := sort.Search(len(blocks), func(i int) bool { return blocks[i].offset >= at })
-		if at != named && fitOf(blocks[i:]) < leastScore {
+		if at != named && fitOf(blocks[i:]) < threshold.JoinScore {
 			doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", at))
 		}
 	}

@@ -6,20 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
-)
-
-// Without a checksum, a join must meet all of these for its file to be VALIDATED.
-const (
-	// leastScore is what a join needs by itself. That the file ends exactly where it should adds to it.
-	leastScore = 2
-	// leastMargin is how far it must lead its best rival.
-	leastMargin = 6
-	// unrivalled is the score above which rivals are not searched for.
-	unrivalled = 32
-	// deepestDip is how badly a stretch inside a run may fit.
-	deepestDip = 48
-	// slideBlocks is how far a join is moved both ways to see if it fits as well there.
-	slideBlocks = 2
+	"sherd/phases/internal/threshold"
 )
 
 // disputeDoubt takes a join's file offset, and what the format's strategy has said of it.
@@ -86,7 +73,7 @@ func (s *Search) consider(p *path) {
 func (f *finding) beats(other *finding) bool {
 	weigh := func(x *finding) (faults int, cutCost float64) {
 		for _, j := range x.joins {
-			cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(leastScore-j.score(), 0)
+			cutCost += j.cut.cost - j.cut.path.cost + j.Prior + max(threshold.JoinScore-j.score(), 0)
 			if j.cut.path.doubt != "" {
 				faults++
 			}
@@ -104,9 +91,9 @@ func (f *finding) beats(other *finding) bool {
 // rivalledBy reports that another complete path cannot be ruled out.
 func (f *finding) rivalledBy(other *finding) bool {
 	if f.verdict.ValidatesTo == other.verdict.ValidatesTo {
-		return f.total-other.total < leastMargin
+		return f.total-other.total < threshold.RivalMargin
 	}
-	return !slices.ContainsFunc(other.joins, func(j *join) bool { return j.score() < leastScore })
+	return !slices.ContainsFunc(other.joins, func(j *join) bool { return j.score() < threshold.JoinScore })
 }
 
 func (s *Search) validate(runs []core.Run) core.Verdict {
@@ -145,7 +132,7 @@ func (s *Search) judge() {
 			case j.cut.path.doubt != "":
 				doubts = append(doubts, fmt.Sprintf(disputeDoubt, j.cut.at, j.cut.path.doubt))
 			case checked, slices.ContainsFunc(f.flaws, func(flaw string) bool { return JoinNamedIn(flaw) == j.cut.at }):
-			case j.score() < leastScore:
+			case j.score() < threshold.JoinScore:
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d is weakly supported", j.cut.at))
 			case s.maySplice(f, j):
 				doubts = append(doubts, fmt.Sprintf("the join at byte %d may lead into a similar file", j.cut.at))
@@ -185,14 +172,14 @@ func (s *Search) maySplice(f *finding, j *join) bool {
 		return false
 	}
 	fit, _ := s.probe([]core.Run{onward})
-	return fit >= unrivalled
+	return fit >= threshold.ConvincingScore
 }
 
 func (s *Search) closeRival(j *join) (offset int64, ok bool) {
-	for !j.proposed && j.score() < unrivalled && j.cut.tier < tiers {
+	for !j.proposed && j.score() < threshold.ConvincingScore && j.cut.tier < tiers {
 		s.scan(j.cut)
 	}
-	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.score()-rivals[0].score() < leastMargin {
+	if rivals := s.rivalsOf(j); len(rivals) > 0 && j.score()-rivals[0].score() < threshold.RivalMargin {
 		return rivals[0].Offset, true
 	}
 	return 0, false

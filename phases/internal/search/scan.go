@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"sherd/core"
+	"sherd/phases/internal/threshold"
 )
 
 const (
@@ -58,7 +59,7 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 	// One block is all that is tried at first, unless the guide says when it has seen enough.
 	enough := math.Inf(-1)
 	if _, ok := c.validator.(core.Settler); ok {
-		enough = unrivalled
+		enough = threshold.ConvincingScore
 	}
 	s.branches(len(batches), func(i int, base *cursor) {
 		screener, _ := base.validator.(core.Screener)
@@ -99,7 +100,7 @@ func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*lead 
 	leads, trials := make([]*lead, len(blocks)), make([]int64, len(blocks))
 	s.branches(len(blocks), func(i int, base *cursor) {
 		runs := []core.Run{n.Grid().Run(blocks[i], blocks[i]+1)}
-		fit, alive, cost := s.try(base.state, base.layout, runs, decisive, &lookahead{image: n.Image()})
+		fit, alive, cost := s.try(base.state, base.layout, runs, threshold.DecisiveFit, &lookahead{image: n.Image()})
 		trials[i] = cost
 		if alive {
 			leads[i] = &lead{join: join{cut: c, Option: Option{runs[0].Offset, fit, n.prior(blocks[i])}}, runs: runs}
@@ -140,7 +141,7 @@ func (s *Search) withCopies(n neighbourhood, blocks []core.Block) []core.Block {
 
 // probe returns the fit of runs after the cursor, going on into the blocks after them for as long as it is in doubt.
 func (s *Search) probe(runs []core.Run) (fit float64, alive bool) {
-	fit, alive, trials := s.try(s.cursor.state, s.cursor.layout.Clone(), runs, decisive, &lookahead{image: s.pool.Image()})
+	fit, alive, trials := s.try(s.cursor.state, s.cursor.layout.Clone(), runs, threshold.DecisiveFit, &lookahead{image: s.pool.Image()})
 	s.trials += trials
 	return fit, alive
 }
@@ -149,9 +150,9 @@ func (s *Search) probe(runs []core.Run) (fit float64, alive bool) {
 func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enough float64, ahead *lookahead) (fit float64, alive bool, trials int64) {
 	size, trial := s.pool.Grid().BlockSize, base.fork()
 	settler, _ := trial.validator.(core.Settler)
-	horizon := int64(fitHorizon)
+	horizon := int64(threshold.FitHorizon)
 	if settler != nil {
-		horizon = settlerHorizon
+		horizon = threshold.SettlerHorizon
 	}
 	layout.Truncate(base.size)
 	var f fitter
@@ -174,7 +175,7 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 			next = s.onward(layout.Runs(), size)
 		}
 	}
-	return f.fit, f.started && f.fit > refuted, trials
+	return f.fit, f.started && f.fit > threshold.RefutedScore, trials
 }
 
 // lend returns the leads that take a whole recovered file, as a container does with a member that it stores.

@@ -3,6 +3,8 @@ package search
 import (
 	"math"
 	"slices"
+
+	"sherd/phases/internal/threshold"
 )
 
 // All scores and costs are in bits. They add up as log-odds would, but the models behind them take foreign data for
@@ -10,14 +12,6 @@ import (
 const (
 	// continuity is the score for a file going on in the next block of the disk, before looking at it.
 	continuity = 8
-	// refuted is the score at which a continuation has shown itself to be foreign.
-	refuted = -12
-	// decisive is a fit that needs no more evidence.
-	decisive = 96
-	// fitHorizon is how many bytes after a boundary can speak for it.
-	fitHorizon = 8 << 10
-	// settlerHorizon is the most for a guide that says when it has seen enough.
-	settlerHorizon = 96 << 10
 	// passedDipCost caps what it costs to pass over dips, since a true picture can change abruptly too.
 	passedDipCost = 5
 )
@@ -41,14 +35,14 @@ func (f *fitter) add(score float64) bool {
 	if !f.started || f.sum > f.fit {
 		f.fit, f.started = f.sum, true
 	}
-	return f.sum > refuted && f.fit < decisive
+	return f.sum > threshold.RefutedScore && f.fit < threshold.DecisiveFit
 }
 
 // fitOf returns the fit of the first boundary.
 func fitOf(blocks []boundary) float64 {
 	var f fitter
 	for _, block := range blocks {
-		if block.offset-blocks[0].offset >= fitHorizon || !f.add(block.score) {
+		if block.offset-blocks[0].offset >= threshold.FitHorizon || !f.add(block.score) {
 			break
 		}
 	}

@@ -4,13 +4,14 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/phases/internal/threshold"
 )
 
 // slide moves a join a few blocks each way, giving to one run what it takes from the other. Such layouts share
 // nearly all their bytes with the finding, so they are the likeliest to be complete as well.
 func (s *Search) slide(f *finding, index int) {
 	j, size := f.joins[index], s.pool.Grid().BlockSize
-	for shift := -slideBlocks * size; shift <= slideBlocks*size; shift += size {
+	for shift := -threshold.SlideBlocks * size; shift <= threshold.SlideBlocks*size; shift += size {
 		head, tail := Before(f.runs, j.cut.at), After(f.runs, j.cut.at)
 		last, first := &head[len(head)-1], &tail[0]
 		if shift == 0 || last.Length+shift <= 0 || first.Length-shift <= 0 || first.Offset+shift < 0 {

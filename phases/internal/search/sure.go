@@ -7,10 +7,8 @@ import (
 	"strconv"
 
 	"sherd/core"
+	"sherd/phases/internal/threshold"
 )
-
-// leastSureScore is the score under which joins are wrong far more often than above it: see docs/performance.md.
-const leastSureScore = 8
 
 // UnsureJoins returns the file offsets of a layout's joins from the first unsure one on, since the later ones hang on it.
 //
@@ -22,7 +20,7 @@ func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, look
 	}
 	offsets, weak := joinOffsets(runs, scored), map[int64]bool{}
 	for _, join := range scored {
-		weak[join.At] = !outscores(join, leastSureScore)
+		weak[join.At] = !outscores(join, threshold.SureScore)
 	}
 	first := slices.IndexFunc(offsets, func(at int64) bool { return lookalikes || weak[at] || at >= verdict.Confirmed })
 	if first < 0 {
@@ -58,27 +56,27 @@ func JoinNamedIn(doubt string) (at int64) {
 
 // outscores reports that a join reaches a score, and has no close rival.
 func outscores(join core.Join, least float64) bool {
-	return join.Odds >= least && (len(join.Rivals) == 0 || join.Odds-join.Rivals[0].Odds >= leastMargin)
+	return join.Odds >= least && (len(join.Rivals) == 0 || join.Odds-join.Rivals[0].Odds >= threshold.RivalMargin)
 }
 
 // Displaces reports that a join shows the rest of a layout to be foreign. The join must fit convincingly, and by the
 // format's guide the layout's own bytes from there must never fit, however far they are followed.
 func Displaces(image core.Image, grid core.Grid, format *core.Format, runs []core.Run, join core.Join) bool {
-	if !outscores(join, unrivalled) {
+	if !outscores(join, threshold.ConvincingScore) {
 		return false
 	}
 	peak, end := guidedFit(image, grid, format, runs, join.At)
-	return peak <= 0 && end <= refuted
+	return peak <= 0 && end <= threshold.RefutedScore
 }
 
 // Withstands reports that the rest of a layout is more credible than a whole file that leaves it at a file offset: by
 // the format's guide it fits convincingly, while the whole file has a join that is weak or has a close rival.
 func Withstands(image core.Image, grid core.Grid, format *core.Format, runs []core.Run, at int64, whole []core.Join) bool {
-	if !slices.ContainsFunc(whole, func(join core.Join) bool { return !outscores(join, leastScore) }) {
+	if !slices.ContainsFunc(whole, func(join core.Join) bool { return !outscores(join, threshold.JoinScore) }) {
 		return false
 	}
 	peak, _ := guidedFit(image, grid, format, runs, at)
-	return peak >= unrivalled
+	return peak >= threshold.ConvincingScore
 }
 
 // guidedFit returns the highest and the last sum of a guide's scores for a layout's blocks from a file offset on.

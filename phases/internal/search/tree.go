@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/phases/internal/threshold"
 )
 
 // A search keeps only its most likely cuts and leads, which bounds its memory.
@@ -87,7 +88,7 @@ func (j *join) followedCost(gain, height float64) float64 {
 	const forLosingGround = 4
 	parent := j.cut.path
 	floor := parent.cost - maxReward
-	if height < parent.height && j.score() < decisive/2 && !j.proposed {
+	if height < parent.height && j.score() < threshold.DecisiveFit/2 && !j.proposed {
 		floor = parent.cost + forLosingGround + min(math.Log2(1+parent.height-height), 2*forLosingGround)
 	}
 	return max(j.cost()-min(gain/gainPerBit, mostForGain), floor)
