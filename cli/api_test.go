@@ -1,16 +1,11 @@
 package cli
 
 import (
-	"go/ast"
-	"go/parser"
-	"go/token"
-	"go/types"
-	"io/fs"
 	"os"
-	"path"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 )
 
 // A line of the record may never go or change. With -update, new exports are added to it.
@@ -20,7 +15,8 @@ func TestTheGoAPIOnlyGrowsOnPurpose(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	promised, exported := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' }), exportedAPI(t)
+	promised := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' })
+	exported := readModule(t, os.DirFS("..")).api(promised)
 	for _, line := range promised {
 		if !slices.Contains(exported, line) {
 			t.Errorf("programs may rely on %s", line)
@@ -38,68 +34,47 @@ func TestTheGoAPIOnlyGrowsOnPurpose(t *testing.T) {
 	}
 }
 
-func exportedAPI(t *testing.T) (lines []string) {
-	err := fs.WalkDir(os.DirFS(".."), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") || strings.Contains(name, "/internal/") {
-			return err
-		}
-		file, err := parser.ParseFile(token.NewFileSet(), "../"+name, nil, parser.SkipObjectResolution)
-		if err != nil || file.Name.Name == "main" {
-			return err
-		}
-		ast.FileExports(file)
-		for _, declaration := range file.Decls {
-			for _, line := range describeDeclaration(declaration) {
-				lines = append(lines, path.Dir(name)+" "+line)
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		t.Fatal(err)
+func TestTheAPIIsSeenThroughAliasesAndEmbedding(t *testing.T) {
+	source := fstest.MapFS{
+		"shop/shop.go": {Data: []byte(`package shop
+			import inner "sherd/shop/internal/store"
+			type (
+				Shelf = inner.Rack
+				Kind = inner.Kind
+				Fault = inner.Fault
+				Till struct{ *drawer; Open bool }
+				drawer struct{ inner.Lock; Coins, notes int; Open string }
+			)
+			const Tin = inner.Tin
+			func (d *drawer) Count(drawer Kind) {}`)},
+		"shop/internal/store/store.go": {Data: []byte(`package store
+			import "sherd/shop/internal/goods"
+			type (
+				Rack struct{ Kinds map[goods.Kind][]Rack; dust int }
+				Kind = goods.Kind
+				Fault struct{ Why string }
+				Lock struct{ Code int }
+				Unused struct{ Field int }
+			)
+			func (r *Rack) Next() *Rack { return r }`)},
+		"shop/internal/goods/goods.go": {Data: []byte(`package goods; type Kind string`)},
 	}
-	slices.Sort(lines)
-	return slices.Compact(lines)
-}
-
-func describeDeclaration(declaration ast.Decl) (lines []string) {
-	switch d := declaration.(type) {
-	case *ast.FuncDecl:
-		if d.Recv == nil {
-			return []string{d.Name.Name + " " + types.ExprString(d.Type)}
-		}
-		if receiver := strings.TrimPrefix(types.ExprString(d.Recv.List[0].Type), "*"); ast.IsExported(receiver) {
-			return []string{receiver + "." + d.Name.Name + " " + types.ExprString(d.Type)}
-		}
-	case *ast.GenDecl:
-		for _, spec := range d.Specs {
-			switch s := spec.(type) {
-			case *ast.ValueSpec:
-				for _, name := range s.Names {
-					lines = append(lines, name.Name+" "+d.Tok.String())
-				}
-			case *ast.TypeSpec:
-				lines = append(lines, describeType(s)...)
-			}
-		}
+	want := []string{
+		"shop Fault store.Fault",
+		"shop Fault.Why string",
+		"shop Kind string",
+		"shop Shelf struct",
+		"shop Shelf.Kinds map[Kind][]Shelf",
+		"shop Shelf.Next func() *Shelf",
+		"shop Till embeds store.Lock",
+		"shop Till struct",
+		"shop Till.Code int",
+		"shop Till.Coins int",
+		"shop Till.Count func(drawer Kind)",
+		"shop Till.Open bool",
+		"shop Tin const",
 	}
-	return lines
-}
-
-// describeType gives each field a line, since a struct may gain some. An interface may not.
-func describeType(spec *ast.TypeSpec) []string {
-	structure, ok := spec.Type.(*ast.StructType)
-	if !ok {
-		return []string{spec.Name.Name + " " + types.ExprString(spec.Type)}
+	if got := readModule(t, source).api([]string{"shop Fault store.Fault"}); !slices.Equal(got, want) {
+		t.Errorf("the API is\n%s", strings.Join(got, "\n"))
 	}
-	lines := []string{spec.Name.Name + " struct"}
-	for _, field := range structure.Fields.List {
-		if field.Names == nil {
-			lines = append(lines, spec.Name.Name+" embeds "+types.ExprString(field.Type))
-		}
-		for _, name := range field.Names {
-			lines = append(lines, spec.Name.Name+"."+name.Name+" "+types.ExprString(field.Type))
-		}
-	}
-	return lines
 }
