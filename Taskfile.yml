@@ -15,7 +15,7 @@ tasks:
 
   slurm:
     desc: Run the cluster tests on a one-node Slurm of their own (needs root, slurmctld, slurmd, slurm-client and munge)
-    cmd: .ci/with-slurm go test -run 'Shard|Slurm' . {{.CLI_ARGS}}
+    cmd: .ci/with-slurm go test -run 'Shard|Slurm' ./cli/internal/endtoend {{.CLI_ARGS}}
 
   lint:
     desc: Run golangci-lint, which also enforces the import rule

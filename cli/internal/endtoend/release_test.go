@@ -1,4 +1,4 @@
-package main
+package endtoend
 
 import (
 	"archive/zip"
@@ -13,10 +13,11 @@ import (
 	"sherd/phases"
 )
 
-// The cases in checkpoint/testdata were written by the first release, and must open in every later one. Never write them anew.
+// frozenCases were written by the first release, and must open in every later one. Never write them anew.
+const frozenCases = "../../../checkpoint/testdata/"
 
 func TestAVersion1CaseStillResumes(t *testing.T) {
-	c := frozenCase(t, os.DirFS("checkpoint/testdata/v1"))
+	c := frozenCase(t, os.DirFS(frozenCases+"v1"))
 	c.expectQuiet("F1, pass", "inspect", "case")
 	c.expectQuiet("from the checkpoint", "resume", "case", "--image", "disk.img", "--budget", "0")
 	c.expectOriginals("case")
@@ -31,7 +32,7 @@ func TestVersion1CasesOfEveryStageResumeAndVerify(t *testing.T) {
 	} {
 		t.Run(test.dir, func(t *testing.T) {
 			t.Parallel()
-			archive, err := zip.OpenReader("checkpoint/testdata/v1-stages.zip")
+			archive, err := zip.OpenReader(frozenCases + "v1-stages.zip")
 			must(t, err)
 			defer archive.Close()
 			c := frozenCase(t, archive)

@@ -1,4 +1,5 @@
-package main
+// Package endtoend builds the sherd binary, and tests it as a user or a script would run it.
+package endtoend
 
 import (
 	"bytes"
@@ -14,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"sherd/cli"
 	"sherd/core"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
@@ -28,10 +30,22 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "sherd")
-	if out, err := exec.Command("go", "build", "-tags", "failpoints", "-o", binary, ".").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-tags", "failpoints", "-o", binary, "sherd").CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))
 	}
 	m.Run()
+}
+
+// The test cache knows nothing of the build above. Running the program in this process too, and looking at main.go, makes
+// any change to the product run these tests again.
+func TestTheBinaryIsBuiltFromThisSource(t *testing.T) {
+	_, err := os.Stat("../../../main.go")
+	must(t, err)
+	var help strings.Builder
+	must(t, cli.Run([]string{"--help"}, &help, &help))
+	if got := run(t, t.TempDir(), binary, "--help"); got.stdout != help.String() {
+		t.Errorf("%+v", got)
+	}
 }
 
 type result struct {
