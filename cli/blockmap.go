@@ -39,10 +39,3 @@ func mapAndSome(name string) cobra.PositionalArgs {
 
 // rangeText writes a run in the form that cover and import read.
 func rangeText(run core.Run) string { return fmt.Sprintf("%d-%d", run.Offset, run.End()) }
-
-func totalLength(runs []core.Run) (total int64) {
-	for _, run := range runs {
-		total += run.Length
-	}
-	return total
-}

@@ -62,7 +62,7 @@ Covering, carving and mounting do not need those marks, so --no-scan saves that 
 			} else if blockmap, err = scanBlocks(cmd, evidence, grid, filepath.Dir(args[1])); err != nil {
 				return err
 			}
-			if err := checkPresence(evidence); err != nil {
+			if err := evidence.CheckPresence(tryAgain); err != nil {
 				return err
 			}
 			blockmap.Sample = sample
@@ -92,7 +92,7 @@ func scanBlocks(cmd *cobra.Command, evidence *fileMirror.Evidence, grid core.Gri
 	}
 	if lost := evidence.Unreadable(); len(lost) > 0 {
 		const warning = "warning: %d bytes of the image are unreadable, the first at offset %d: they count as blank\n"
-		fmt.Fprintf(cmd.ErrOrStderr(), warning, totalLength(lost), lost[0].Offset)
+		fmt.Fprintf(cmd.ErrOrStderr(), warning, core.TotalLength(lost), lost[0].Offset)
 	}
 	return blockmap, nil
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"sherd/core"
 )
 
 func newBlockmapDiffCommand() *cobra.Command {
@@ -24,7 +26,7 @@ func newBlockmapDiffCommand() *cobra.Command {
 			lost, gained := older.CoveredBeyond(newer), newer.CoveredBeyond(older)
 			err = errors.Join(printRanges(cmd.OutOrStdout(), "- ", lost), printRanges(cmd.OutOrStdout(), "+ ", gained))
 			fmt.Fprintf(cmd.ErrOrStderr(), "%s covered only in %s, %s only in %s\n",
-				bytesText(totalLength(lost)), args[0], bytesText(totalLength(gained)), args[1])
+				bytesText(core.TotalLength(lost)), args[0], bytesText(core.TotalLength(gained)), args[1])
 			return err
 		},
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"sherd/checkpoint"
+	"sherd/core"
 	"sherd/fileMirror"
 )
 
@@ -74,12 +75,12 @@ func editBlockmap(cmd *cobra.Command, path string, plan func(*fileMirror.Blockma
 	if err != nil {
 		return err
 	}
-	before := totalLength(blockmap.Coverage())
+	before := core.TotalLength(blockmap.Coverage())
 	blockmap.Apply(edits)
 	if err := writeBlockmap(path, blockmap); err != nil {
 		return err
 	}
-	after, grid := totalLength(blockmap.Coverage()), blockmap.Grid()
+	after, grid := core.TotalLength(blockmap.Coverage()), blockmap.Grid()
 	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s of %s covered (%+d bytes, in blocks of %d)\n",
 		bytesText(after), bytesText(grid.ImageSize), after-before, grid.BlockSize)
 	return err

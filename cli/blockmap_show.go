@@ -55,7 +55,7 @@ func (s mapSummary) print(w io.Writer) error {
 	table := newTable(w)
 	fmt.Fprintf(table, "image\t%d bytes, in blocks of %d from offset %d\n", s.ImageSize, s.BlockSize, s.Offset)
 	row := func(name string, runs []core.Run) {
-		total := totalLength(runs)
+		total := core.TotalLength(runs)
 		fmt.Fprintf(table, "%s\t%d bytes (%s, %.1f%%), ranges: %d\n", name, total, bytesText(total), 100*float64(total)/float64(s.ImageSize), len(runs))
 	}
 	row("covered", s.Covered)

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -124,14 +123,6 @@ func checkOptions(options *phases.Options) (err error) {
 	}
 	if err := options.Check(); err != nil {
 		return usageError{err}
-	}
-	return nil
-}
-
-// checkPresence fails if the evidence has gone away, since what a command has read of it may be zeros.
-func checkPresence(evidence *fileMirror.Evidence) error {
-	if err := evidence.Err(); err != nil {
-		return fmt.Errorf("the evidence has gone away, since %w: bring it back and run the command again", err)
 	}
 	return nil
 }

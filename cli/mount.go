@@ -36,14 +36,14 @@ read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its off
 			}
 			defer evidence.Close()
 			if err := blockmap.CheckImage(evidence.Size(), evidence.Sample()); err != nil {
-				return cmp.Or(checkPresence(evidence), fmt.Errorf("the blockmap %q %w: name the image's own blockmap", mapPath, err))
+				return cmp.Or(evidence.CheckPresence(tryAgain), fmt.Errorf("the blockmap %q %w: name the image's own blockmap", mapPath, err))
 			}
 			rest := blockmap.Rest()
 			err = mount.Serve(cmd.Context(), evidence, rest, args[1], func(path string) {
 				fmt.Fprintf(cmd.ErrOrStderr(), "mounted %s of %s; Ctrl-C unmounts\n", bytesText(rest.Size()), bytesText(evidence.Size()))
 				fmt.Fprintln(cmd.OutOrStdout(), path)
 			})
-			if gone := checkPresence(evidence); gone != nil {
+			if gone := evidence.CheckPresence(tryAgain); gone != nil {
 				return cmp.Or(err, gone)
 			}
 			for _, run := range evidence.Unreadable() {

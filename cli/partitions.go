@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fileMirror/partition"
 	"sherd/phases"
@@ -33,9 +34,9 @@ func newPartitionsCommand() *cobra.Command {
 			table, err := phases.ReadPartitions(evidence)
 			if lost := evidence.Unreadable(); len(lost) > 0 {
 				const warning = "%d bytes of the image are unreadable, the first at offset %d: a table or a signature there is missed"
-				table.Warnings = append(table.Warnings, fmt.Sprintf(warning, totalLength(lost), lost[0].Offset))
+				table.Warnings = append(table.Warnings, fmt.Sprintf(warning, core.TotalLength(lost), lost[0].Offset))
 			}
-			err = cmp.Or(checkPresence(evidence), err)
+			err = cmp.Or(evidence.CheckPresence(tryAgain), err)
 			switch {
 			case err != nil:
 				return err

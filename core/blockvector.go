@@ -46,6 +46,14 @@ type Run struct {
 // End is the offset just past the run.
 func (r Run) End() int64 { return r.Offset + r.Length }
 
+// TotalLength is the number of bytes in the runs.
+func TotalLength(runs []Run) (length int64) {
+	for _, run := range runs {
+		length += run.Length
+	}
+	return length
+}
+
 // Blockvector is the layout of a candidate: the runs of an image that make it up, in file order.
 // It is the Content that those runs hold.
 type Blockvector struct {

@@ -5,6 +5,7 @@ package fileMirror
 import (
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"runtime/debug"
@@ -143,6 +144,14 @@ func (e *Evidence) Unreadable() []core.Run {
 func (e *Evidence) Err() error {
 	e.noticeShrinking()
 	return e.damage.gone()
+}
+
+// CheckPresence is Err in words for the user, who is told to bring the evidence back and then do something.
+func (e *Evidence) CheckPresence(then string) error {
+	if err := e.Err(); err != nil {
+		return fmt.Errorf("the evidence has gone away, since %w: bring it back and %s", err, then)
+	}
+	return nil
 }
 
 // Trouble yields a value when Unreadable or Err has something new. It serves one receiver.
