@@ -44,7 +44,7 @@ tasks:
     deps: [build]
     cmds:
       - go run ./fixtures/bench -cache "${XDG_CACHE_HOME:-$HOME/.cache}/sherd/packages" {{.CLI_ARGS}}
-      - go test -p 1 -run '^$' -bench 'Find|HundredThousand|CheckpointOf' ./vecscan ./phases
+      - go test -p 1 -run '^$' -bench 'Find|HundredThousand|CheckpointOf' ./vecscan ./phases/...
 
   benchmarks:
     desc: Run the Go benchmarks that match BENCH (all by default), one package at a time
@@ -64,8 +64,8 @@ tasks:
       done
 
   docs:
-    desc: Rewrite docs/formats.md from the formats' declarations, and record new exports
-    cmd: go test ./cli -run 'FormatsPage|GoAPI' -update
+    desc: Rewrite docs/formats.md and docs/thresholds.md from the code, and record new exports
+    cmd: go test ./cli -run 'PageMatches|GoAPI' -update
 
   screenshot:
     desc: Take the README's screenshot anew

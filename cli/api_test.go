@@ -12,9 +12,7 @@ import (
 func TestTheGoAPIOnlyGrowsOnPurpose(t *testing.T) {
 	const record = "testdata/api.txt"
 	text, err := os.ReadFile(record)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	promised := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' })
 	exported := readModule(t, os.DirFS("..")).api(promised)
 	for _, line := range promised {
@@ -28,9 +26,7 @@ func TestTheGoAPIOnlyGrowsOnPurpose(t *testing.T) {
 		}
 	}
 	if *update && !t.Failed() {
-		if err := os.WriteFile(record, []byte(strings.Join(exported, "\n")+"\n"), 0o644); err != nil {
-			t.Fatal(err)
-		}
+		must(t, os.WriteFile(record, []byte(strings.Join(exported, "\n")+"\n"), 0o644))
 	}
 }
 

@@ -56,9 +56,7 @@ func readModule(t *testing.T, source fs.FS) *module {
 		}
 		return err
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	return m
 }
 

@@ -11,16 +11,12 @@ import (
 
 func TestFragmentThenScore(t *testing.T) {
 	t.Chdir(t.TempDir())
-	if err := os.Mkdir("found", 0o700); err != nil {
-		t.Fatal(err)
-	}
+	must(t, os.Mkdir("found", 0o700))
 	letter := strings.Repeat("Dear examiner, ", 1000)
 	for name, text := range map[string]string{
 		"t.frg": "OUTPUTFILE: t.img\nFILE: letter.txt\nGAP: 1-2\n", "letter.txt": letter, "found/f1": letter[:9000],
 	} {
-		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		must(t, os.WriteFile(name, []byte(text), 0o600))
 	}
 	for _, step := range []struct {
 		command    *cobra.Command
