@@ -34,7 +34,7 @@ import (
 func All() []core.Format {
 	return []core.Format{
 		png.Format(),
-		withMovies(jpeg.Format()),
+		jpeg.Format(),
 		gif.Format(),
 		zip.Format(),
 		elf.Format(),

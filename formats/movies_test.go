@@ -13,6 +13,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
 )
 
@@ -37,11 +38,13 @@ func motionPhotos(video []byte) []samples.Sample {
 }
 
 func TestVideoOfAMotionPhotoIsChecked(t *testing.T) {
-	format, video := withMovies(jpeg.Format()), samples.Of("mp4", 1)[0].Data
+	format, video := jpeg.Format(), samples.Of("mp4", 1)[0].Data
 	for _, photo := range motionPhotos(video) {
 		t.Run(photo.Name, func(t *testing.T) {
 			conformance.Check(t, format, []samples.Sample{photo})
-			formattest.WantRefused(t, jpeg.Format(), photo.Data, "nothing vouches for the data")
+			asGuest := jpeg.Format()
+			asGuest.NewValidator = guest.Of(format).NewValidator
+			formattest.WantRefused(t, asGuest, photo.Data, "nothing vouches for the data")
 			start := bytes.Index(photo.Data, video)
 			sector := (start + len(video)/2) &^ (core.SectorSize - 1)
 			got := conformance.Validate(format, formattest.Over(photo.Data, sector, formattest.Noise(1, core.SectorSize)))
@@ -56,13 +59,13 @@ func TestVideoOfAMotionPhotoIsChecked(t *testing.T) {
 func TestMotionPhotoWithRawSoundIsDoubted(t *testing.T) {
 	video := formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-c:v mjpeg -c:a pcm_s16le -f mov")
 	for _, photo := range motionPhotos(video) {
-		formattest.WantRefused(t, withMovies(jpeg.Format()), photo.Data, "appended video: not all of its samples are decoded")
+		formattest.WantRefused(t, jpeg.Format(), photo.Data, "appended video: not all of its samples are decoded")
 	}
 }
 
 func TestMotionPhotoAroundAnotherFileIsValidatedOnlyIfTheJoinIsTied(t *testing.T) {
 	const block, inTables, inScan = core.SectorSize, core.SectorSize, 40 * core.SectorSize
-	format, other := withMovies(jpeg.Format()), formattest.Padded(samples.Of("jpeg", 2)[5].Data, block)
+	format, other := jpeg.Format(), formattest.Padded(samples.Of("jpeg", 2)[5].Data, block)
 	for _, photo := range motionPhotos(samples.Of("mp4", 1)[0].Data) {
 		grades := map[int]core.Grade{inTables: core.Promising, inScan: core.Validated}
 		if photo.Name != "Samsung" { // which ends with its picture if the directory is not in its place

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/runreader"
 	"sherd/formats/internal/unpack"
 )
 
@@ -48,11 +48,11 @@ func (v *validator) decode(content core.Content, d *folder, out io.Writer) error
 			return unpack.ErrLimit
 		}
 	}
-	readers := make([]*course.Reader, len(d.packed))
+	readers := make([]*runreader.Reader, len(d.packed))
 	for i, run := range d.packed {
-		readers[i] = course.NewReader(content, run)
+		readers[i] = runreader.New(content, run)
 	}
-	err := course.Guard(readers, func() error {
+	err := runreader.Guard(readers, func() error {
 		output, err := d.open(d.main, readers)
 		if err != nil {
 			return err
@@ -66,7 +66,7 @@ func (v *validator) decode(content core.Content, d *folder, out io.Writer) error
 		return failure{last.At(), err.Error()}
 	case err != nil:
 		return failure{last.At(), "packed data does not decode"}
-	case slices.ContainsFunc(readers, func(r *course.Reader) bool { return r.Left() > unreadTail }):
+	case slices.ContainsFunc(readers, func(r *runreader.Reader) bool { return r.Left() > unreadTail }):
 		v.verdict.Doubt = "a packed stream goes on after its last member"
 	}
 	if slices.ContainsFunc(d.members, func(m member) bool { return !m.defined && m.size > 0 }) || len(d.members) == 0 && d.size() > 0 {
@@ -99,7 +99,7 @@ func (v *validator) checkMembers(d *folder, output io.Reader, out io.Writer) err
 }
 
 // open returns the output of one of the folder's coders.
-func (d *folder) open(index int, packed []*course.Reader) (io.Reader, error) {
+func (d *folder) open(index int, packed []*runreader.Reader) (io.Reader, error) {
 	c := d.coders[index]
 	method, inputs := methods[c.method], make([]io.Reader, c.inputs)
 	if c.inputs != max(method.inputs, 1) {

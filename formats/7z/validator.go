@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/runreader"
 	"sherd/formats/internal/unpack"
 )
 
@@ -53,7 +53,7 @@ func (s startHeader) liesAt(content core.Content, offset int64) bool {
 		return false
 	}
 	sum := crc32.NewIEEE()
-	n, _ := io.Copy(sum, course.NewReader(content, core.Run{Offset: offset, Length: s.header.Length}))
+	n, _ := io.Copy(sum, runreader.New(content, core.Run{Offset: offset, Length: s.header.Length}))
 	return n == s.header.Length && sum.Sum32() == s.crc
 }
 

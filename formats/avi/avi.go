@@ -4,6 +4,8 @@ package avi
 import (
 	"sherd/core"
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
 )
 
 const (
@@ -17,6 +19,9 @@ const (
 	// maxWork is about how many bytes of H.264 and AAC are parsed, which is slow. A parameter set counts as setWork.
 	maxWork, setWork = codec.Budget, 256
 )
+
+// jpegGuest checks the frames of Motion JPEG.
+var jpegGuest = guest.Of(jpeg.Format())
 
 // Format declares AVI to the engine.
 func Format() core.Format {

@@ -5,9 +5,8 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/bitstream"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/guest"
 	"sherd/formats/internal/signal"
-	"sherd/formats/jpeg"
 )
 
 // parse returns what comes of parsing a compressed frame.
@@ -68,8 +67,8 @@ func (v *validator) parseUnits(s *stream, data []byte) bitstream.Outcome {
 func isJPEGFrame(content core.Content, frame core.Run) bool {
 	const longestFieldGap = 4096
 	for range 2 {
-		verdict := jpeg.Format().NewValidator().Feed(course.Part(content, frame))
-		if verdict.Status != core.Complete || verdict.Doubt != "" {
+		verdict := jpegGuest.Check(guest.Part(content, frame))
+		if !guest.Sound(verdict) {
 			return false
 		}
 		frame = core.Run{Offset: frame.Offset + verdict.ValidatesTo, Length: frame.Length - verdict.ValidatesTo}

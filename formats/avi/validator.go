@@ -5,8 +5,8 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/codec"
-	"sherd/formats/internal/course"
 	"sherd/formats/internal/riff"
+	"sherd/formats/internal/stepwise"
 )
 
 // unclosed, like zero, is the length of a recording that was never closed. Its chunks are followed as far as they go.
@@ -23,7 +23,7 @@ type list struct {
 // validator walks the tree of chunks in file order. It keeps no list of them: an index is checked by reading the
 // chunk headers again.
 type validator struct {
-	course.Course
+	stepwise.Validation
 	at      int64
 	lists   [maxDepth]list
 	depth   int

@@ -1,9 +1,17 @@
 // Package bmp validates Windows and OS/2 bitmap files.
 package bmp
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+	"sherd/formats/png"
+)
 
 const maxSize = 4 << 30
+
+// The guests check pixels that are a file of their own.
+var jpegGuest, pngGuest = guest.Of(jpeg.Format()), guest.Of(png.Format())
 
 // Format declares BMP to the engine.
 func Format() core.Format {

@@ -4,19 +4,18 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/guest"
 	"sherd/formats/internal/icc"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
-	"sherd/formats/jpeg"
-	"sherd/formats/png"
 )
 
 // maxPadding is how much longer than its parts a file may be. Photoshop adds two bytes.
 const maxPadding = 4
 
 type validator struct {
-	course.Course
+	stepwise.Validation
 	header   header
 	watch    signal.Watch
 	runs     runs
@@ -89,9 +88,9 @@ func (v *validator) readHeader(content core.Content) bool {
 	}
 	switch {
 	case h.compression == embeddedJPEG:
-		v.embedded = jpeg.Format().NewValidator()
+		v.embedded = jpegGuest.NewValidator()
 	case h.compression == embeddedPNG:
-		v.embedded = png.Format().NewValidator()
+		v.embedded = pngGuest.NewValidator()
 	case h.compression == huffman || h.isPlain() && !h.model().Followed():
 		v.Suspect("nothing vouches for the pixels")
 	}
@@ -103,7 +102,7 @@ func (v *validator) readHeader(content core.Content) bool {
 
 func (v *validator) readEmbedded(content core.Content) bool {
 	pixels := v.header.pixels
-	part := course.Part(content, pixels)
+	part := guest.Part(content, pixels)
 	switch verdict := v.embedded.Feed(part); {
 	case verdict.Status == core.NeedsMore && !part.Ended():
 		return false

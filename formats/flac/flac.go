@@ -1,9 +1,17 @@
 // Package flac validates native FLAC streams. Section numbers are those of RFC 9639.
 package flac
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+	"sherd/formats/png"
+)
 
 const marker = "fLaC"
+
+// The guests check cover pictures.
+var jpegGuest, pngGuest = guest.Of(jpeg.Format()), guest.Of(png.Format())
 
 // Format declares FLAC to the engine.
 func Format() core.Format {

@@ -9,9 +9,8 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/guest"
 	"sherd/formats/internal/texture"
-	"sherd/formats/jpeg"
-	"sherd/formats/png"
 )
 
 const (
@@ -169,11 +168,9 @@ func checkPicture(body []byte) (sound, checked bool) {
 		size := binary.BigEndian.Uint32(body[before:])
 		field, body = body[before+4:][:size], body[before+4:][size:]
 	}
-	for mark, format := range map[string]func() core.Format{"\xff\xd8\xff": jpeg.Format, "\x89PNG": png.Format} {
+	for mark, format := range map[string]guest.Format{"\xff\xd8\xff": jpegGuest, "\x89PNG": pngGuest} {
 		if bytes.HasPrefix(field, []byte(mark)) {
-			picture := core.NewBlockvector(core.MemoryImage(field), core.Run{Length: int64(len(field))})
-			picture.End()
-			verdict := format().NewValidator().Feed(picture)
+			verdict := format.Check(guest.Bytes(field))
 			return verdict.Status == core.Complete, verdict.Doubt == ""
 		}
 	}

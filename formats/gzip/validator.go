@@ -4,9 +4,9 @@ import (
 	"hash/crc32"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
 	"sherd/formats/internal/inflate"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/unpack"
 )
 
@@ -32,7 +32,7 @@ const (
 )
 
 type validator struct {
-	course.Course
+	stepwise.Validation
 	stage stage
 	at    int64 // the first byte not yet read
 

@@ -3,12 +3,33 @@
 // Section, table and figure numbers refer to ITU-T T.81 unless another source is named.
 package jpeg
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/bmff"
+	"sherd/formats/internal/codec"
+	"sherd/formats/internal/guest"
+	"sherd/formats/png"
+)
 
 const maxSize = 1 << 30
 
+// pngGuest checks an appended depth map.
+var pngGuest = guest.Of(png.Format())
+
+// newMovieGuest returns what checks the video of a motion photo. It is not mp4.Format, of which JPEG is a guest.
+func newMovieGuest() *guest.Format {
+	frames := guest.Of(core.Format{NewValidator: func() core.Validator { return &validator{} }})
+	family := bmff.Family{
+		Index:     "moov",
+		Guests:    &codec.Guests{JPEG: frames, PNG: pngGuest},
+		Extension: func([]byte) string { return "mp4" },
+	}
+	return new(guest.Of(family.Declare(core.Format{})))
+}
+
 // Format declares JPEG to the engine.
 func Format() core.Format {
+	movie := newMovieGuest()
 	return core.Format{
 		Name:        "jpeg",
 		Description: "JPEG pictures: baseline, progressive, MPO and motion photos",
@@ -33,8 +54,8 @@ func Format() core.Format {
 		MaxSize:       maxSize,
 		Headers:       []core.Signature{{Literal: signature}},
 		Footers:       []core.Signature{{Literal: "\xff\xd9"}},
-		NewValidator:  func() core.Validator { return &validator{} },
-		NewGuide:      func() core.Validator { return &guide{} },
+		NewValidator:  func() core.Validator { return &validator{movie: movie} },
+		NewGuide:      func() core.Validator { return &guide{validator: validator{movie: movie}} },
 		Extent:        extent,
 		Preview:       preview,
 		Lookalikes:    true,

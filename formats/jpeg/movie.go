@@ -4,23 +4,23 @@ import (
 	"cmp"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/guest"
 )
 
-// CheckMoviesWith gives a new validator the means to check an appended video. Without them a large one casts a doubt.
-func (v *validator) CheckMoviesWith(newValidator func() core.Validator) {
-	v.newMovieValidator = newValidator
-}
+var _ guest.Nester = (*validator)(nil)
+
+// BecomeGuest implements guest.Nester. A large video then casts a doubt.
+func (v *validator) BecomeGuest() { v.movie = nil }
 
 // checkMovie holds an appended video to the checks of a file of its own, and returns how many of its bytes pass.
 // It is called after leaveUntied: a file with an untied join is in doubt anyway, and a search tries many of those.
 func (t *trailer) checkMovie(content core.Content, movie core.Run) (passed int64) {
-	if t.newMovieValidator == nil || t.untied > 0 || movie.Length < largePayload {
+	if t.movie == nil || t.untied > 0 || movie.Length < largePayload {
 		return 0
 	}
-	verdict := t.newMovieValidator().Feed(course.Part(content, movie))
+	verdict := t.movie.Check(guest.Part(content, movie))
 	// Samples that are not decoded are judged sector by sector, and the video's sectors are not those of the disk.
-	if verdict.Status != core.Complete || verdict.Doubt != "" || verdict.Evidence != core.ByDecode {
+	if !guest.Sound(verdict) || verdict.Evidence != core.ByDecode {
 		t.movieFault = cmp.Or(t.movieFault, verdict.Reason, verdict.Doubt, "not all of its samples are decoded")
 		return 0
 	}

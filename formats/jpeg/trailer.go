@@ -4,9 +4,8 @@ import (
 	"cmp"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/guest"
 	"sherd/formats/internal/texture"
-	"sherd/formats/png"
 )
 
 // maxGap is the most bytes that may lie unexplained before a part. Cameras align parts, and nothing vouches for
@@ -41,8 +40,8 @@ type trailer struct {
 	// because nothing checks it. Each is 0 if there is none.
 	untied, unchecked int64
 
-	newMovieValidator func() core.Validator
-	movieFault        string // why a video did not pass it
+	movie      *guest.Format
+	movieFault string // why a video did not pass it
 }
 
 func newTrailer(primary *codestream) trailer {
@@ -107,7 +106,7 @@ func (t *trailer) open(head []byte) bool {
 	case kind == picturePart && string(head[:3]) == signature, kind == previewPart && string(head[1:3]) == signature[1:]:
 		t.step, t.picture = (*trailer).readPicture, codestreamAt(t.start)
 	case kind == opaquePart && string(head) == pngSignature:
-		t.step, t.png = (*trailer).readPNG, png.Format().NewValidator()
+		t.step, t.png = (*trailer).readPNG, pngGuest.NewValidator()
 	case kind == opaquePart && t.start%core.SectorSize != 0 && !texture.Uniform(head):
 		t.step = (*trailer).readOpaque
 	default:
@@ -170,7 +169,7 @@ func (t *trailer) readPicture(content core.Content) bool {
 
 // readPNG checks a part such as a depth map.
 func (t *trailer) readPNG(content core.Content) bool {
-	verdict := t.png.Feed(course.Part(content, core.Run{Offset: t.start, Length: maxSize}))
+	verdict := t.png.Feed(guest.Part(content, core.Run{Offset: t.start, Length: maxSize}))
 	end := t.start + verdict.ValidatesTo
 	switch {
 	case verdict.Status == core.NeedsMore:

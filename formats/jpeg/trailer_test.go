@@ -12,6 +12,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 var withParts = []string{"mpo", "gain-map", "motion-photo", "micro-video", "minolta-preview"}
@@ -89,7 +90,8 @@ func TestDeclaredPartOfAnotherTypeIsKept(t *testing.T) {
 func TestLargeUncheckedPartIsDoubted(t *testing.T) {
 	data, le := sample("baseline"), binary.LittleEndian
 	video := slices.Concat([]byte("\x00\x00\x00\x08ftyp\x00\x00\x20\x08mdat"), noise(0x2000), []byte("\x00\x00\x00\x08moov"))
-	got := validate(data, video)
+	asGuest := guest.Of(Format())
+	got := asGuest.Check(guest.Bytes(slices.Concat(data, video)))
 	wantDoubted(t, got, len(data)+len(video), uncheckedVideo)
 	if got.Confirmed != int64(len(data)) {
 		t.Errorf("%d bytes are confirmed", got.Confirmed)
@@ -101,7 +103,7 @@ func TestLargeUncheckedPartIsDoubted(t *testing.T) {
 		le.PutUint32(field, le.Uint32(field)+largePayload)
 	}
 	data = slices.Insert(data, directory, noise(largePayload)...)
-	wantDoubted(t, validate(data), len(data), uncheckedSamsungTrailer)
+	wantDoubted(t, asGuest.Check(guest.Bytes(data)), len(data), uncheckedSamsungTrailer)
 }
 
 func TestSamsungPictureNeedsNoTrailer(t *testing.T) {

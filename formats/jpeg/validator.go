@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/guest"
 )
 
 // validator checks the primary picture, and then what its metadata says comes after it.
@@ -15,8 +16,8 @@ type validator struct {
 	// untied is the first join that nothing ties across, or 0. The verdict confirms nothing after it, but only the guide
 	// makes a doubt of it: a film or a document that holds the picture may tie the join by its own tables.
 	untied int64
-	// newMovieValidator is nil unless CheckMoviesWith has been called.
-	newMovieValidator func() core.Validator
+	// movie checks an appended video. It is nil if the picture lies inside another file.
+	movie *guest.Format
 }
 
 // Feed implements core.Validator.
@@ -26,7 +27,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 		v.primary.feed(content)
 		if state.status == core.Complete {
 			v.trailer, v.untied = newTrailer(&v.primary), v.primary.untiedJoin(content)
-			v.trailer.newMovieValidator = v.newMovieValidator
+			v.trailer.movie = v.movie
 		}
 	}
 	if state.status == core.Complete {

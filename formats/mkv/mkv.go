@@ -1,7 +1,16 @@
 // Package mkv validates Matroska and WebM. Section numbers are those of RFC 9559, or of RFC 8794 where EBML is named.
 package mkv
 
-import "sherd/core"
+import (
+	"sherd/core"
+	samplecodec "sherd/formats/internal/codec"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+	"sherd/formats/png"
+)
+
+// guests check the frames and attachments that are pictures.
+var guests = samplecodec.Guests{JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format())}
 
 // Format declares Matroska to the engine.
 func Format() core.Format {

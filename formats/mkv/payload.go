@@ -51,7 +51,7 @@ func (p *payload) check(content core.Content, c *samplecodec.Codec, frame elemen
 		return c
 	}
 	s := samplecodec.Sample{Data: frame.opening(content, largestChecked), Offset: frame.body, Decode: p.work < samplecodec.Budget}
-	p.unchecked.Check(c, &s)
+	p.unchecked.Check(c, &s, &guests)
 	p.work += s.Work
 	if s.Fault != "" {
 		p.damage, p.damagedFrom = fmt.Sprintf("the data at byte %d is damaged: %s", frame.body, s.Fault), frame.body

@@ -110,7 +110,7 @@ func ac3FrameSize(h soundHeader) int {
 
 func ac3FrameHolds(frame []byte) bool {
 	sample := samplecodec.Sample{Data: frame}
-	samplecodec.New("ac-3", nil).Check(&sample)
+	samplecodec.New("ac-3", nil).Check(&sample, nil)
 	return sample.Fault == ""
 }
 

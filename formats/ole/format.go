@@ -4,12 +4,29 @@
 // that have a known structure are checked against that.
 package ole
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/gif"
+	"sherd/formats/internal/embedded"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+	"sherd/formats/pe"
+	"sherd/formats/png"
+	"sherd/formats/zip"
+)
 
 const (
 	magic   = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 	maxSize = 16 << 30
 )
+
+// guests check pictures and attachments.
+var guests = embedded.Guests{
+	JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format()), GIF: guest.Of(gif.Format()), ZIP: guest.Of(zip.Format()),
+}
+
+// peGuest checks the programs in an installer.
+var peGuest = guest.Of(pe.Format())
 
 // Format declares compound files to the engine.
 func Format() core.Format {

@@ -44,7 +44,7 @@ func checkBlip(record coverage.Part, metafile bool) bool {
 	record.MayEmbed()
 	body := record.From(recordHeaderSize + uidSize + u16(record, 0)&secondUID)
 	if !metafile {
-		return embedded.Check(body.From(tagSize))
+		return guests.Check(body.From(tagSize))
 	}
 	return u16(body, metafileHeaderSize-2) != deflated || embedded.CheckZlib(body.From(metafileHeaderSize), u32(body, 0))
 }

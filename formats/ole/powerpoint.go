@@ -78,7 +78,7 @@ func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, o
 		at = body + size
 		switch {
 		case kind == tableStylesAtom: // a ZIP file, although its version is that of a container
-			ok = embedded.Check(stream.Slice(body, size))
+			ok = guests.Check(stream.Slice(body, size))
 		case options&container == container:
 			_, ok = checkRecords(stream, body, at, depth+1)
 		case kind == textCharsAtom:

@@ -9,7 +9,6 @@ import (
 	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/embedded"
 	"sherd/formats/internal/texture"
-	"sherd/formats/pe"
 )
 
 // largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Other formats allow less than 4 KiB, but
@@ -115,14 +114,14 @@ func (f *file) checkOpaque(stream coverage.Part) {
 	stream.MayEmbed()
 	start := stream.Bytes(0, int(min(stream.Len(), core.SectorSize)))
 	if bytes.HasPrefix(start, []byte("MZ")) && bytes.Contains(start, []byte("PE\x00\x00")) {
-		f.require(embedded.Validate(stream, pe.Format().NewValidator()), damaged)
+		f.require(embedded.Validate(stream, peGuest), damaged)
 		return
 	}
 	// Thumbs.db puts 12 or 24 bytes before each picture.
 	if at := bytes.Index(start, []byte("\xff\xd8\xff\xe0\x00\x10JFIF")); at == 12 || at == 24 {
 		stream = stream.From(int64(at))
 	}
-	f.require(embedded.Check(stream), damaged)
+	f.require(guests.Check(stream), damaged)
 	f.require(!stream.Punctured(), punctured)
 }
 

@@ -1,6 +1,11 @@
 package pdf
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"sherd/core"
+	"sherd/formats/internal/guest"
+)
 
 // armour decodes ASCIIHexDecode or ASCII85Decode (7.4.2, 7.4.3) for the next filter.
 type armour struct {
@@ -93,7 +98,8 @@ func (a *armour) fork() filter {
 // closeInner closes a filter that does not see the file, and so knows nothing of its joins.
 func closeInner(inner filter, from source) result {
 	r := inner.close(source{})
-	if from.content != nil && r.grade == decoded && len(window{whole: from.content, start: from.start, size: from.at - from.start}.Joins()) > 0 {
+	stream := guest.Window{Host: from.content, Run: core.Run{Offset: from.start, Length: from.at - from.start}}
+	if from.content != nil && r.grade == decoded && len(stream.Joins()) > 0 {
 		r.doubt = "has a join that no checksum covers"
 	}
 	return r

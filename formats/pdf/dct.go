@@ -2,10 +2,8 @@ package pdf
 
 import (
 	"sherd/core"
-	"sherd/formats/jpeg"
+	"sherd/formats/internal/guest"
 )
-
-var jpegFormat = jpeg.Format()
 
 // dct checks a JPEG picture (7.4.8) with that format's validator.
 type dct struct {
@@ -16,7 +14,7 @@ type dct struct {
 	size int64
 }
 
-func newDCT() *dct { return &dct{validator: jpegFormat.NewValidator(), keeper: keeper{limit: maxKept}} }
+func newDCT() *dct { return &dct{validator: jpegGuest.NewValidator(), keeper: keeper{limit: maxKept}} }
 
 func (d *dct) write(from source, data []byte) (used int, ok bool) {
 	before := d.size
@@ -34,12 +32,11 @@ func (d *dct) write(from source, data []byte) (used int, ok bool) {
 	return len(data), true
 }
 
-func (d *dct) picture(from source, ended bool) window {
+func (d *dct) picture(from source, ended bool) guest.Window {
 	if from.content == nil {
-		size := int64(len(d.kept))
-		return window{core.NewBlockvector(core.MemoryImage(d.kept), core.Run{Length: size}), 0, size, ended}
+		return guest.Window{Host: guest.Bytes(d.kept), Run: core.Run{Length: int64(len(d.kept))}, Final: ended}
 	}
-	return window{from.content, from.start, d.size, ended}
+	return guest.Window{Host: from.content, Run: core.Run{Offset: from.start, Length: d.size}, Final: ended}
 }
 
 func (d *dct) progress() progress {
@@ -48,7 +45,7 @@ func (d *dct) progress() progress {
 
 func (d *dct) close(from source) result {
 	picture := d.picture(from, true)
-	if picture.size < d.size && d.verdict.Status == core.NeedsMore {
+	if picture.Length < d.size && d.verdict.Status == core.NeedsMore {
 		return result{}
 	}
 	if d.verdict.Status == core.NeedsMore {
@@ -63,7 +60,7 @@ func (d *dct) close(from source) result {
 		return result{mayEmbed: true}
 	}
 	r := result{grade: decoded, unread: d.size - d.verdict.ValidatesTo, mayEmbed: true}
-	picture.size = d.verdict.ValidatesTo
+	picture.Length = d.verdict.ValidatesTo
 	if len(picture.Joins()) > 0 && !seamless(picture) {
 		r.doubt = "has a join at which its picture does not go on well"
 	}
@@ -77,66 +74,32 @@ func (d *dct) fork() filter {
 }
 
 // seamless reports whether a picture fits together at its joins. Foreign blocks decode to the right count too often.
-func seamless(picture window) bool {
+func seamless(picture guest.Window) bool {
 	const step, horizon, leastFit, deepestDip = 1 << 10, 8 << 10, 12, 48
-	guide, joins, size := jpegFormat.NewGuide(), picture.Joins(), picture.size
+	guide, joins, size := jpegGuest.NewGuide(), picture.Joins(), picture.Length
 	var verdict core.Verdict
 	var peak, atJoin, fit float64
 	open := int64(unknown) // the join that is being weighed
-	for picture.size = 0; verdict.Status == core.NeedsMore && picture.size < size; {
-		if len(joins) > 0 && joins[0] == picture.size {
+	for picture.Length = 0; verdict.Status == core.NeedsMore && picture.Length < size; {
+		if len(joins) > 0 && joins[0] == picture.Length {
 			if open != unknown {
 				return false
 			}
 			open, atJoin, fit, joins = joins[0], verdict.Score, 0, joins[1:]
 		}
-		picture.size = min(picture.size+step, size)
+		picture.Length = min(picture.Length+step, size)
 		if len(joins) > 0 {
-			picture.size = min(picture.size, joins[0])
+			picture.Length = min(picture.Length, joins[0])
 		}
-		picture.ended = picture.size == size
+		picture.Final = picture.Length == size
 		verdict = guide.Feed(picture)
 		peak, fit = max(peak, verdict.Score), max(fit, verdict.Score-atJoin)
 		if fit >= leastFit {
 			open = unknown
 		}
-		if peak-verdict.Score > deepestDip || open != unknown && picture.size-open > horizon {
+		if peak-verdict.Score > deepestDip || open != unknown && picture.Length-open > horizon {
 			return false
 		}
 	}
 	return verdict.Status == core.Complete && verdict.Doubt == "" && open == unknown
-}
-
-// window is a stretch of some content.
-type window struct {
-	whole       core.Content
-	start, size int64
-	ended       bool
-}
-
-func (w window) Len() int64  { return w.size }
-func (w window) Ended() bool { return w.ended }
-
-func (w window) Span(offset int64) []byte {
-	if offset < 0 || offset >= w.size {
-		return nil
-	}
-	span := w.whole.Span(w.start + offset)
-	return span[:min(int64(len(span)), w.size-offset)]
-}
-
-func (w window) Bytes(offset int64, n int) []byte {
-	if offset < 0 || int64(n) > w.size-offset {
-		return nil
-	}
-	return w.whole.Bytes(w.start+offset, n)
-}
-
-func (w window) Joins() (joins []int64) {
-	for _, at := range w.whole.Joins() {
-		if at > w.start && at < w.start+w.size {
-			joins = append(joins, at-w.start)
-		}
-	}
-	return joins
 }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 
 	"sherd/core"
+	"sherd/formats/internal/guest"
 )
 
 const (
@@ -120,7 +121,7 @@ func (v *validator) fitsHead(section, origin int64) bool {
 			missed++
 		}
 	}}
-	reader.Feed(window{whole: v.content, start: section, size: v.at - section})
+	reader.Feed(guest.Window{Host: v.content, Run: core.Run{Offset: section, Length: v.at - section}})
 	return missed <= min(held, 1)
 }
 

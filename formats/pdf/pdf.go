@@ -1,13 +1,20 @@
 // Package pdf validates and reassembles PDF files. Section numbers are those of ISO 32000-2.
 package pdf
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+)
 
 const (
 	signature = "%PDF-"
 	version   = `[12]\.[0-9]`
 	maxSize   = 64 << 30
 )
+
+// jpegGuest checks streams with the DCTDecode filter.
+var jpegGuest = guest.Of(jpeg.Format())
 
 // Format declares PDF to the engine.
 func Format() core.Format {

@@ -4,9 +4,22 @@
 // by a digest and many others by a 16-bit checksum. In the rest, only the tables can be checked against the sections.
 package pe
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/gif"
+	"sherd/formats/internal/embedded"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+	"sherd/formats/png"
+	"sherd/formats/zip"
+)
 
 const maxSize = 4 << 30
+
+// guests check the files among the resources.
+var guests = embedded.Guests{
+	JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format()), GIF: guest.Of(gif.Format()), ZIP: guest.Of(zip.Format()),
+}
 
 // Format declares PE to the engine.
 func Format() core.Format {

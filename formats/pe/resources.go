@@ -5,7 +5,6 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/coverage"
-	"sherd/formats/internal/embedded"
 	"sherd/formats/internal/texture"
 )
 
@@ -111,7 +110,7 @@ func checkResource(data coverage.Part, kind int64) bool {
 		return data.Slice(0, data.Len()-4).Inspect(func(piece []byte) bool { return texture.Controls(piece) > 0 })
 	}
 	data.MayEmbed()
-	return embedded.Check(data)
+	return guests.Check(data)
 }
 
 // checkStringBlock takes sixteen strings, each after its length.

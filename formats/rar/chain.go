@@ -8,7 +8,7 @@ import (
 	"github.com/nwaples/rardecode/v2"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/runreader"
 	"sherd/formats/internal/unpack"
 )
 
@@ -48,8 +48,8 @@ func (v *validator) decodeChain(content core.Content) bool {
 	}
 	const clearingSpeed = 16 // against that of decoding
 	v.output += c.window / clearingSpeed
-	packed := course.NewReader(content, c.Run)
-	switch err := course.Guard([]*course.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) }); {
+	packed := runreader.New(content, c.Run)
+	switch err := runreader.Guard([]*runreader.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) }); {
 	case errors.Is(err, unpack.ErrLimit), errors.Is(err, rardecode.ErrDictionaryTooLarge):
 		v.Suspect("a member is past the limit on memory or unpacked size, and was not checked")
 	case errors.Is(err, errChecksum):

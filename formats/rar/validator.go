@@ -2,8 +2,8 @@ package rar
 
 import (
 	"sherd/core"
-	"sherd/formats/internal/course"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/unpack"
 )
 
@@ -26,7 +26,7 @@ const (
 )
 
 type validator struct {
-	course.Course
+	stepwise.Validation
 	version *version
 	stage   stage
 	at      int64 // the first byte not yet read

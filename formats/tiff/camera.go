@@ -5,8 +5,7 @@ import (
 	"encoding/binary"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
-	"sherd/formats/jpeg"
+	"sherd/formats/internal/guest"
 )
 
 // Tags of Panasonic's first directory, and of Nikon's and Olympus's maker notes, as ExifTool's tag lists name them.
@@ -115,7 +114,7 @@ func (v *validator) readPreview(content core.Content) bool {
 		return false
 	}
 	v.previews = v.previews[1:]
-	if v.spend(preview.Length, 0) && isJPEG(course.Part(content, preview)) {
+	if v.spend(preview.Length, 0) && isJPEG(guest.Part(content, preview)) {
 		v.vouched = max(v.vouched, preview.End())
 	} else {
 		v.Suspect("a preview does not decode")
@@ -123,10 +122,7 @@ func (v *validator) readPreview(content core.Content) bool {
 	return true
 }
 
-func isJPEG(content core.Content) bool {
-	verdict := jpeg.Format().NewValidator().Feed(content)
-	return verdict.Status == core.Complete && verdict.Doubt == ""
-}
+func isJPEG(content core.Content) bool { return guest.Sound(jpegGuest.Check(content)) }
 
 // panasonicData returns where the sensor data of an RW2 file lies. No tag gives its length, but it is coded at a
 // fixed rate, in units of 16 bytes.

@@ -9,7 +9,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/runreader"
 )
 
 // Values of Compression.
@@ -50,7 +51,7 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 	}
 	// Some writers fill up the last strip.
 	exact, whole := p.size(p.nextRows()), p.size(p.rows)
-	in := course.NewReader(content, strip)
+	in := runreader.New(content, strip)
 	var size int64
 	var err error
 	switch {
@@ -94,7 +95,7 @@ func count(decoder io.Reader, limit int64) (int64, error) {
 // decodeJPEG follows TIFF Technical Note 2. Of old-style JPEG it takes only the strips that are whole streams.
 func (p *picture) decodeJPEG(content core.Content, strip core.Run) error {
 	const longestTables = 1 << 16
-	part := course.Part(content, strip)
+	part := guest.Part(content, strip)
 	if string(part.Bytes(0, 2)) != "\xff\xd8" {
 		if p.method == oldJPEG {
 			return errUnknownCoding
@@ -113,8 +114,5 @@ func (p *picture) decodeJPEG(content core.Content, strip core.Run) error {
 	if lossless {
 		return corruptUnless(parseLosslessJPEG(data))
 	}
-	data = slices.Concat(tables[:len(tables)-2], data[2:])
-	joined := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-	joined.End()
-	return corruptUnless(isJPEG(joined))
+	return corruptUnless(isJPEG(guest.Bytes(slices.Concat(tables[:len(tables)-2], data[2:]))))
 }

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/image/ccitt"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/runreader"
 )
 
 // isUndecodedFax reports the kinds of Group 3 data (section 11) that the ccitt package does not take.
@@ -18,7 +18,7 @@ func (p *picture) isUndecodedFax(content core.Content) bool {
 
 func (p *picture) decodeFax(content core.Content, strip core.Run) error {
 	const widest, returnToControl = 1 << 20, 6
-	in, rows, reversed := course.NewReader(content, strip), p.nextRows(), p.dir.value(content, fillOrder, 1) == 2
+	in, rows, reversed := runreader.New(content, strip), p.nextRows(), p.dir.value(content, fillOrder, 1) == 2
 	if p.isUndecodedFax(content) {
 		extra, ok := countEOLs(in, reversed)
 		extra -= rows

@@ -4,11 +4,11 @@ import (
 	"errors"
 	"io"
 
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/runreader"
 )
 
 // unpackBits returns the size to which a strip that ends at the given offset decodes (section 9).
-func unpackBits(in *course.Reader, end int64) (size int64, err error) {
+func unpackBits(in *runreader.Reader, end int64) (size int64, err error) {
 	const nothing = 128
 	var literals [128]byte
 	for in.At() < end && err == nil {
@@ -27,7 +27,7 @@ func unpackBits(in *course.Reader, end int64) (size int64, err error) {
 
 // countLZW returns the size to which a strip decodes (section 13), for which the lengths of the strings are enough.
 // The coding of TIFF 5.0 packs its codes from the low bit up, and widens them one code later.
-func countLZW(in *course.Reader, old bool) (size int64, err error) {
+func countLZW(in *runreader.Reader, old bool) (size int64, err error) {
 	const clearCode, endOfInformation, firstFree, narrowest, widest = 256, 257, 258, 9, 12
 	var lengths [1 << widest]uint16
 	var held, count uint

@@ -2,7 +2,11 @@
 // numbers are those of TIFF Revision 6.0.
 package tiff
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/jpeg"
+)
 
 const (
 	maxSize        = 256 << 30
@@ -22,6 +26,9 @@ const (
 )
 
 var olympus = []string{"IIRO", "IIRS", "MMOR"}
+
+// jpegGuest checks previews, and strips that are coded as JPEG.
+var jpegGuest = guest.Of(jpeg.Format())
 
 // Format declares TIFF to the engine.
 func Format() core.Format {

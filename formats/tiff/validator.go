@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
 )
 
@@ -21,7 +21,7 @@ type link struct {
 
 // validator follows the links between directories. It checks each one's strips before it goes on to the next.
 type validator struct {
-	course.Course
+	stepwise.Validation
 	dialect dialect
 	links   []link
 	seen    map[int64]bool

@@ -2,10 +2,9 @@ package wav
 
 import (
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/guest"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
-	"sherd/formats/mp3"
 )
 
 // sound is the data chunk.
@@ -39,7 +38,7 @@ func (v *validator) beginSound(chunk riff.Chunk) bool {
 	model := v.format.Model()
 	v.sound = sound{Run: chunk.Run, checked: model.Followed() || v.blockHeaderSize() > 0, unsized: unsized, block: chunk.Offset}
 	if v.format.Tag == riff.TagMP3 {
-		v.sound.mp3 = mp3.Format().NewValidator()
+		v.sound.mp3 = mp3Guest.NewValidator()
 	}
 	v.sound.watch.Begin(chunk.Run, model)
 	v.Confirm(chunk.Offset, 32)
@@ -53,7 +52,7 @@ func (v *validator) readSound(content core.Content) bool {
 		return false
 	}
 	if s.mp3 != nil {
-		if verdict := s.mp3.Feed(course.Part(content, s.Run)); verdict.Status != core.NeedsMore {
+		if verdict := s.mp3.Feed(guest.Part(content, s.Run)); verdict.Status != core.NeedsMore {
 			s.checked, s.mp3 = verdict.Status == core.Complete && verdict.ValidatesTo == s.Length, nil
 			if !s.checked {
 				v.Suspect("the MP3 frames do not fill the data chunk")

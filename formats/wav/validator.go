@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
 	"sherd/formats/internal/riff"
+	"sherd/formats/internal/stepwise"
 )
 
 // unknownSize stands for a size that is in the ds64 chunk, or that a writer could not go back to fill in.
@@ -13,7 +13,7 @@ const unknownSize = 1<<32 - 1
 
 // validator walks the chunks, and hands the data chunk to sound.
 type validator struct {
-	course.Course
+	stepwise.Validation
 	at, end  int64
 	listEnd  int64 // of the INFO list being read
 	dataSize int64 // from the ds64 chunk

@@ -1,9 +1,16 @@
 // Package wav validates WAV sound files, and their 64-bit forms RF64 (EBU Tech 3306) and BW64 (ITU-R BS.2088).
 package wav
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/mp3"
+)
 
 const maxSize = 256 << 30
+
+// mp3Guest checks sound that is coded as MP3.
+var mp3Guest = guest.Of(mp3.Format())
 
 // Format declares WAV to the engine.
 func Format() core.Format {

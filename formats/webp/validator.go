@@ -6,9 +6,9 @@ import (
 	"image"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/stepwise"
 )
 
 const (
@@ -22,7 +22,7 @@ var errLimit = errors.New("a picture is too large to decode")
 
 // validator walks the chunks, and decodes each once it is all there.
 type validator struct {
-	course.Course
+	stepwise.Validation
 	at, end int64
 	// canvas is empty in a simple file. frame is the size of the picture that is due, if one is.
 	canvas, frame image.Point

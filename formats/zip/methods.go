@@ -11,7 +11,7 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 
 	"sherd/core"
-	"sherd/formats/internal/course"
+	"sherd/formats/internal/runreader"
 	"sherd/formats/internal/unpack"
 )
 
@@ -52,8 +52,8 @@ func (v *validator) unpackMember(content core.Content, declared sums) error {
 		return unpack.ErrLimit
 	}
 	size := int64(declared.uncompressed)
-	packed := course.NewReader(content, core.Run{Offset: m.dataStart, Length: int64(m.found.compressed)})
-	err := course.Guard([]*course.Reader{packed}, func() error {
+	packed := runreader.New(content, core.Run{Offset: m.dataStart, Length: int64(m.found.compressed)})
+	err := runreader.Guard([]*runreader.Reader{packed}, func() error {
 		output, err := open(packed, size)
 		if err != nil {
 			return err

@@ -101,7 +101,7 @@ func (s *search) holds(a anchor, at int64, block []byte, within int) (holds, sur
 		return false, false
 	}
 	// The sample may run past the end of the piece, so it is enough that it starts well.
-	a.codec.Check(&found)
+	a.codec.Check(&found, s.family.Guests)
 	holds = found.Bits >= leastAnchorBits && (found.Fault == "" || found.Reach > len(block)-within)
 	return holds, holds && found.Fault == ""
 }

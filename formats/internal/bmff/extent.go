@@ -40,11 +40,11 @@ func (f *Family) extent(content core.Content) (length int64, ok bool) {
 	case last != media && (!fragmented || last.is("mfra")), slack.ShowsEnd(content, last.end):
 		return last.end, true
 	}
-	return last.end, !fragmented && endsInSample(content, index, last.end)
+	return last.end, !fragmented && f.endsInSample(content, index, last.end)
 }
 
 // endsInSample reports that the last sample of an index ends at an offset, and passes its checks.
-func endsInSample(content core.Content, index header, end int64) bool {
+func (f *Family) endsInSample(content core.Content, index header, end int64) bool {
 	const leastBits = 16
 	if index.end-index.body > maxIndex {
 		return false
@@ -61,6 +61,6 @@ func endsInSample(content core.Content, index header, end int64) bool {
 		return false
 	}
 	s := codec.Sample{Data: content.Bytes(last.offset, int(last.size)), Offset: last.offset, Decode: true}
-	last.codec.Check(&s)
+	last.codec.Check(&s, f.Guests)
 	return s.Fault == "" && s.Bits >= leastBits
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/codec"
 )
 
 const (
@@ -25,6 +26,8 @@ const (
 type Family struct {
 	// Index is the type of the box that says where the data lies: moov or meta. A moov box serves in every family.
 	Index string
+	// Guests check the samples that are pictures.
+	Guests *codec.Guests
 	// Extension returns the extension for the payload of an ftyp box, which is nil if there is none.
 	Extension func(brands []byte) string
 }

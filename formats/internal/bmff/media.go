@@ -125,9 +125,9 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 		untied -= to - from
 	}}
 	if v.stage == inMedia && !c.Metadata {
-		v.unchecked.Check(c, &s)
+		v.unchecked.Check(c, &s, v.family.Guests)
 	} else {
-		c.Check(&s)
+		c.Check(&s, v.family.Guests)
 	}
 	v.work, v.verdict.Score = v.work+s.Work, v.verdict.Score+s.Bits
 	if s.Fault != "" {

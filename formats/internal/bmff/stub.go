@@ -36,7 +36,7 @@ func (s *search) faultIn(a *attempt, part sample, decode bool) int64 {
 		Data:   slices.Concat(a.Bytes(part.offset, int(have)), slices.Repeat([]byte{harmless}, int(part.size-have))),
 		Offset: part.offset, Decode: decode,
 	}
-	a.state.inForce(part.codec).Check(&stub)
+	a.state.inForce(part.codec).Check(&stub, a.state.family.Guests)
 	a.state.work, s.work = a.state.work+stub.Work, s.work-stub.Work-len(stub.Data)/bytesPerWork
 	if stub.Fault == "" || int64(stub.Reach) > have {
 		return 0

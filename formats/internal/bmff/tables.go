@@ -53,7 +53,7 @@ func (v *validator) readTables(content core.Content, h header) bool {
 	next := tables{sources: append(slices.Clip(v.sources), b), movie: cmp.Or(m, v.movie), all: all, indexed: true}
 	// Reassembly tries many layouts that differ only at their joins. Those that fail there should fail soon.
 	v.adopt(next)
-	if v.at < h.start && !v.searching && !joinsHold(content, next.all) {
+	if v.at < h.start && !v.searching && !v.joinsHold(content, next.all) {
 		v.thrifty = true
 	}
 	return true
@@ -84,7 +84,7 @@ func (v *validator) adopt(next tables) {
 }
 
 // joinsHold checks the samples that hold a join, out of turn and so perhaps with the wrong parameters.
-func joinsHold(content core.Content, chunks []chunk) bool {
+func (v *validator) joinsHold(content core.Content, chunks []chunk) bool {
 	for _, at := range content.Joins() {
 		i, _ := slices.BinarySearchFunc(chunks, at, func(k chunk, at int64) int { return cmp.Compare(k.offset+k.length, at+1) })
 		c := cursor{chunks: chunks[i:]}
@@ -96,7 +96,7 @@ func joinsHold(content core.Content, chunks []chunk) bool {
 		}
 		s := codec.Sample{Data: content.Bytes(c.peek().offset, int(c.peek().size)), Offset: c.peek().offset, Decode: true}
 		if s.Data != nil {
-			c.peek().codec.Check(&s)
+			c.peek().codec.Check(&s, v.family.Guests)
 		}
 		if s.Fault != "" {
 			return false

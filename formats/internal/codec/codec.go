@@ -54,13 +54,18 @@ type Sample struct {
 	Work int
 	// Next is the codec for later samples if this one has brought new parameters.
 	Next *Codec
+
+	guests *Guests
 }
 
 // Checks reports whether anything is known of the samples.
 func (c *Codec) Checks() bool { return c.check != nil }
 
 // Check fills in the findings on a sample, which must not be empty.
-func (c *Codec) Check(s *Sample) { c.check(c, s) }
+func (c *Codec) Check(s *Sample, guests *Guests) {
+	s.guests = guests
+	c.check(c, s)
+}
 
 // HeadSize is how much of a sample Opens wants.
 const HeadSize = 16

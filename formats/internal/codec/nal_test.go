@@ -42,7 +42,7 @@ func firstPicture(t *testing.T, options string) (c *Codec, units [][]byte) {
 func checkUnit(c *Codec, decode bool, parts ...[]byte) Sample {
 	nal := slices.Concat(parts...)
 	s := Sample{Data: append(binary.BigEndian.AppendUint32(nil, uint32(len(nal))), nal...), Decode: decode}
-	c.Check(&s)
+	c.Check(&s, nil)
 	return s
 }
 
@@ -116,7 +116,7 @@ func TestAFewZerosMayFollowASliceWhereverASectorStarts(t *testing.T) {
 		for _, decode := range []bool{false, true} {
 			data := checkUnit(c, false, units[0], make([]byte, zeros)).Data
 			s := Sample{Data: data, Offset: int64(1<<20 - len(data) + zeros), Decode: decode}
-			c.Check(&s)
+			c.Check(&s, nil)
 			if (s.Fault == "") != sound {
 				t.Errorf("%d zeros, decoded %t: %q", zeros, decode, s.Fault)
 			}

@@ -5,11 +5,11 @@ import (
 	"encoding/binary"
 
 	"sherd/core"
-	"sherd/formats/jpeg"
-	"sherd/formats/png"
+	"sherd/formats/internal/guest"
 )
 
-var newJPEGValidator, newPNGValidator = jpeg.Format().NewValidator, png.Format().NewValidator
+// Guests are the formats of the samples that are files of their own.
+type Guests struct{ JPEG, PNG guest.Format }
 
 func opensJPEG(_ *Codec, head []byte, _ int) bool {
 	return bytes.HasPrefix(head, []byte("\xff\xd8\xff"))
@@ -22,23 +22,21 @@ func checkJPEG(_ *Codec, s *Sample) {
 	}
 	s.Bits += 24
 	if s.Decode {
-		s.validate(newJPEGValidator(), "a JPEG picture")
+		s.validate(s.guests.JPEG, "a JPEG picture")
 	}
 	s.require(bytes.LastIndex(s.Data, []byte("\xff\xd9")) > 0, len(s.Data), "a JPEG picture lacks its end marker")
 }
 
 func checkPNG(_ *Codec, s *Sample) {
-	if length := s.validate(newPNGValidator(), "a PNG picture"); s.Fault == "" {
+	if length := s.validate(s.guests.PNG, "a PNG picture"); s.Fault == "" {
 		s.tie(0, length, 32)
 	}
 }
 
 // validate holds a sample to the checks of a file of its own, and returns the length of that.
-func (s *Sample) validate(validator core.Validator, name string) int {
+func (s *Sample) validate(format guest.Format, name string) int {
 	const setUp = 4096
-	content := core.NewBlockvector(core.MemoryImage(s.Data), core.Run{Length: int64(len(s.Data))})
-	content.End()
-	verdict := validator.Feed(content)
+	verdict := format.Check(guest.Bytes(s.Data))
 	s.Work += setUp + int(verdict.ValidatesTo)
 	s.require(verdict.Status == core.Complete, int(verdict.ValidatesTo), name+" does not decode")
 	s.require(verdict.Doubt == "", len(s.Data), name+" is in doubt: "+verdict.Doubt)

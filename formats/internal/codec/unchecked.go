@@ -46,7 +46,7 @@ func (u *Unchecked) Add(stretch core.Run) {
 func (u *Unchecked) restart(offset int64) { u.open, u.bits = core.Run{Offset: offset}, 0 }
 
 // Check has any codec check a sample, which must not be empty, and enters the parts that the check has not reached.
-func (u *Unchecked) Check(c *Codec, s *Sample) {
+func (u *Unchecked) Check(c *Codec, s *Sample, guests *Guests) {
 	tied, tie := 0, s.Tie
 	addUpTo := func(end int) { u.Add(core.Run{Offset: s.Offset + int64(tied), Length: int64(end - tied)}) }
 	s.Tie = func(from, to int, bits float64) {
@@ -57,7 +57,7 @@ func (u *Unchecked) Check(c *Codec, s *Sample) {
 		}
 	}
 	if c.Checks() {
-		c.Check(s)
+		c.Check(s, guests)
 	}
 	s.Tie = tie
 	if c.thorough && s.Decode {

@@ -28,7 +28,7 @@ func TestOnlyAStretchThatCouldHideABlockIsDoubted(t *testing.T) {
 		var u Unchecked
 		for i := range 10 {
 			s := Sample{Data: c.frame, Offset: int64(100 + c.gap + i*(c.gap+len(c.frame))), Decode: true}
-			u.Check(c.codec, &s)
+			u.Check(c.codec, &s, nil)
 			if s.Fault != "" {
 				t.Fatalf("%s: %s", name, s.Fault)
 			}

@@ -41,6 +41,6 @@ func (s *Sample) enterFrame(result bitstream.Result, otherwise *Codec) {
 	case bitstream.Corrupt:
 		s.require(false, result.Reach, "a video frame does not decode to its length")
 	case bitstream.Unsupported:
-		otherwise.Check(s)
+		otherwise.check(otherwise, s)
 	}
 }

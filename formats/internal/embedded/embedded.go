@@ -6,42 +6,39 @@ import (
 	"hash/adler32"
 	"strings"
 
-	"sherd/core"
-	"sherd/formats/gif"
 	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/guest"
 	"sherd/formats/internal/inflate"
-	"sherd/formats/jpeg"
-	"sherd/formats/png"
-	"sherd/formats/zip"
 )
 
-var validators = map[string]func() core.Validator{
-	"\xff\xd8\xff": jpeg.Format().NewValidator,
-	"\x89PNG":      png.Format().NewValidator,
-	"GIF8":         gif.Format().NewValidator,
-	"PK\x03\x04":   zip.Format().NewValidator,
-}
+// Guests are the formats of the files that Check knows.
+type Guests struct{ JPEG, PNG, GIF, ZIP guest.Format }
 
 // Check vouches for a JPEG, PNG, GIF, ZIP or cabinet file at the start of a part. It reports false only if there is
 // one, and it is damaged.
-func Check(part coverage.Part) (sound bool) {
-	start := string(part.Bytes(0, 4))
-	for magic, newValidator := range validators {
-		if strings.HasPrefix(start, magic) {
-			return Validate(part, newValidator())
-		}
+func (g *Guests) Check(part coverage.Part) (sound bool) {
+	switch start := string(part.Bytes(0, 4)); {
+	case strings.HasPrefix(start, "\xff\xd8\xff"):
+		return Validate(part, g.JPEG)
+	case start == "\x89PNG":
+		return Validate(part, g.PNG)
+	case start == "GIF8":
+		return Validate(part, g.GIF)
+	case start == "PK\x03\x04":
+		return Validate(part, g.ZIP)
+	case start == cabinetMagic:
+		return checkCabinet(part)
 	}
-	return start != cabinetMagic || checkCabinet(part)
+	return true
 }
 
-// Validate vouches for the file at the start of a part, if the validator does.
-func Validate(part coverage.Part, validator core.Validator) (sound bool) {
-	verdict := validator.Feed(part)
-	sound = verdict.Status == core.Complete && verdict.Doubt == ""
-	if sound {
+// Validate vouches for the file at the start of a part, if its format does.
+func Validate(part coverage.Part, format guest.Format) (sound bool) {
+	verdict := format.Check(part)
+	if guest.Sound(verdict) {
 		part.Vouch(0, verdict.ValidatesTo)
 	}
-	return sound
+	return guest.Sound(verdict)
 }
 
 // CheckZlib vouches for a part that is a zlib stream (RFC 1950). Some writers leave out its last block or checksum, so

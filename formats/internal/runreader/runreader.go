@@ -1,4 +1,5 @@
-package course
+// Package runreader lets a decoder that wants an io.Reader read a run of a file's content.
+package runreader
 
 import (
 	"errors"
@@ -16,8 +17,8 @@ type Reader struct {
 	reading bool
 }
 
-// NewReader returns a reader at the start of a stretch.
-func NewReader(content core.Content, stretch core.Run) *Reader {
+// New returns a reader at the start of a stretch.
+func New(content core.Content, stretch core.Run) *Reader {
 	return &Reader{content: content, at: stretch.Offset, end: stretch.End()}
 }
 
