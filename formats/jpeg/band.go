@@ -1,6 +1,10 @@
 package jpeg
 
-import "sync"
+import (
+	"sync"
+
+	"sherd/formats/internal/huffman"
+)
 
 const (
 	bandBits = 10
@@ -19,18 +23,18 @@ type bandEntry struct {
 	found   uint16 // which of them become non-zero
 }
 
-func newBandTable(ac *huffmanTable, maxSize uint, refines bool) *bandTable {
+func newBandTable(ac *huffman.Table, maxSize uint, refines bool) *bandTable {
 	const maxAdvance = 16
 	table := new(bandTable)
 	for index := range table {
 		var length, advance, found uint
 		for length < bandBits && (length == 0 || !refines) {
-			code := ac.lookup[index<<(lookupBits-bandBits)<<length%len(ac.lookup)]
-			if code.size()-1 >= maxSize || length+uint(code.length) > bandBits || advance+code.run() >= maxAdvance {
+			code := ac.Lookup[index<<(huffman.LookupBits-bandBits)<<length%len(ac.Lookup)]
+			if code.Size()-1 >= maxSize || length+uint(code.Length) > bandBits || advance+code.Run() >= maxAdvance {
 				break
 			}
-			found |= 1 << (advance + code.run())
-			length, advance = length+uint(code.length)+code.size(), advance+code.run()+1
+			found |= 1 << (advance + code.Run())
+			length, advance = length+uint(code.Length)+code.Size(), advance+code.Run()+1
 		}
 		if length == 0 {
 			advance = noSkip

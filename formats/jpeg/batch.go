@@ -49,12 +49,12 @@ func (b *batch) step(w *window, plan *scanPlan, firstUnit int) bool {
 		b.position, b.k = b.position+length, 1
 		return true
 	}
-	code := unit.ac.decode(w.peek(b.position))
-	b.position, b.k = b.position+uint(code.length)+code.size(), b.k+code.run()+1
-	if code.length == 0 || code.symbol != eob && (!legalAC(code, plan.maxAC) || b.k > coefficients) {
+	code := unit.ac.Decode(w.peek(b.position))
+	b.position, b.k = b.position+uint(code.Length)+code.Size(), b.k+code.Run()+1
+	if code.Length == 0 || code.Symbol != eob && (!legalAC(code, plan.maxAC) || b.k > coefficients) {
 		return false
 	}
-	if code.symbol == eob || b.k == coefficients {
+	if code.Symbol == eob || b.k == coefficients {
 		b.blocks, b.k = b.blocks+1, 0
 		b.starts[b.blocks] = uint32(b.position)
 	}

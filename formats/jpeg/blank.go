@@ -20,7 +20,7 @@ func zerosAreData(frame *frameHeader, scan *scanHeader) bool {
 		return true
 	}
 	for _, c := range scan.components {
-		if c.ac.decode(0).size() != 0 {
+		if c.ac.Decode(0).Size() != 0 {
 			return false
 		}
 	}

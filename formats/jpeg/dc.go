@@ -1,5 +1,7 @@
 package jpeg
 
+import "sherd/formats/internal/huffman"
+
 const dcBits = 8
 
 // dcTable decodes a DC difference (F.2.2.1) with one look-up and one shift. It is immutable.
@@ -11,13 +13,13 @@ type dcEntry struct {
 	length uint32 // of the two together; 0 if the index does not reach the sign
 }
 
-func newDCTable(dc *huffmanTable) *dcTable {
+func newDCTable(dc *huffman.Table) *dcTable {
 	table := new(dcTable)
 	for index := range table {
 		next := uint64(index) << (64 - dcBits)
-		if code := dc.decode(next); code.length > 0 && code.length < dcBits && code.run() == 0 {
-			length := uint(code.length) + code.size()
-			table[index] = dcEntry{int32(extend(next<<code.length, code.size()) - int(next>>(64-length))), uint32(length)}
+		if code := dc.Decode(next); code.Length > 0 && code.Length < dcBits && code.Run() == 0 {
+			length := uint(code.Length) + code.Size()
+			table[index] = dcEntry{int32(extend(next<<code.Length, code.Size()) - int(next>>(64-length))), uint32(length)}
 		}
 	}
 	return table
@@ -31,12 +33,12 @@ func (t *dcTable) difference(next uint64) (difference int, length uint) {
 
 // rareDifference does the same for any code. One that is not defined, or no size category, gives a difference that
 // is out of every range.
-func rareDifference(dc *huffmanTable, next uint64) (difference int, length uint) {
-	code := dc.decode(next)
-	if code.length == 0 || code.run() != 0 {
-		return 1 << 20, maxCodeLength
+func rareDifference(dc *huffman.Table, next uint64) (difference int, length uint) {
+	code := dc.Decode(next)
+	if code.Length == 0 || code.Run() != 0 {
+		return 1 << 20, huffman.MaxLength
 	}
-	return extend(next<<code.length, code.size()), uint(code.length) + code.size()
+	return extend(next<<code.Length, code.Size()), uint(code.Length) + code.Size()
 }
 
 // dcLimit bounds the size of a quantised DC coefficient. Unquantised, it is eight times the mean of the level-shifted

@@ -1,6 +1,10 @@
 package jpeg
 
-import "errors"
+import (
+	"errors"
+
+	"sherd/formats/internal/huffman"
+)
 
 var (
 	errCode     = errors.New("scan holds a Huffman code that is not defined")
@@ -39,4 +43,16 @@ func (c *cursor) nextUnit(plan *scanPlan) {
 		c.unit = 0
 		c.mcu++
 	}
+}
+
+// The AC symbols that code no coefficient in a sequential scan.
+const eob, zrl = 0x00, 0xf0
+
+// endsBand reports whether an AC symbol of a progressive scan is EOBn (G.1.2.2).
+func endsBand(c huffman.Code) bool { return c.Size() == 0 && c.Symbol != zrl }
+
+// extend returns the signed value of the size additional bits at the start of next (Figure F.12).
+func extend(next uint64, size uint) int {
+	negative := ^int(int64(next) >> 63)
+	return int(next>>1>>((63-size)&63)) - (1<<(size&63)-1)&negative
 }

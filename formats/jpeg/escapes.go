@@ -1,5 +1,7 @@
 package jpeg
 
+import "sherd/formats/internal/huffman"
+
 // escapes holds, for each number of zero coefficients in a block's band, the odds against random bits getting through
 // the block without a run that overshoots it. It is immutable.
 //
@@ -10,15 +12,15 @@ type escapes [coefficients]float64
 // leastToDerail is how many known coefficients a block needs for foreign data to lose its place in it.
 const leastToDerail = 4
 
-func newEscapes(ac *huffmanTable) *escapes {
+func newEscapes(ac *huffman.Table) *escapes {
 	var (
 		runs    [16]float64 // the chance that random bits spell each run
 		failing [coefficients]float64
 		e       escapes
 	)
-	for code := range ac.codes(maxCodeLength) {
-		if !code.endsBand() {
-			runs[code.run()] += 1 / float64(int(1)<<code.length)
+	for code := range ac.Codes(huffman.MaxLength) {
+		if !endsBand(code) {
+			runs[code.Run()] += 1 / float64(int(1)<<code.Length)
 		}
 	}
 	for zeros := range e {

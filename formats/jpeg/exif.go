@@ -4,38 +4,40 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/ifd"
 )
 
-// Tags of Exif (CIPA DC-008, 4.6), of the Minolta maker note, and of the MP Index IFD (CIPA DC-007, 5.2.3).
-const (
-	tagMake                        = 0x010f
-	tagJPEGInterchangeFormat       = 0x0201
-	tagJPEGInterchangeFormatLength = 0x0202
-	tagExifIFD                     = 0x8769
-	tagMakerNote                   = 0x927c
+// Tags of the Minolta maker note, and of the MP Index IFD (CIPA DC-007, 5.2.3).
+const previewImageStart, previewImageLength, mpEntry ifd.Tag = 0x0088, 0x0089, 0xb002
 
-	tagPreviewImageStart  = 0x0088
-	tagPreviewImageLength = 0x0089
-
-	tagMPEntry = 0xb002
-)
+// openTIFF returns the first directory of the TIFF structure that Exif and MPF data share.
+func openTIFF(data []byte) (first ifd.Table, ok bool) {
+	if !bytes.HasPrefix(data, []byte(ifd.Little)) && !bytes.HasPrefix(data, []byte(ifd.Big)) {
+		return first, false
+	}
+	dialect, content := ifd.NewDialect(data[0], 0), guest.Bytes(data)
+	return dialect.Table(content, dialect.First(content)), true
+}
 
 // readExif reads Exif data whose TIFF header is at the file offset base.
-func (m *metadata) readExif(t tiff, base int64) remarks {
-	ifd0 := t.firstIFD()
-	count, offset := t.field(ifd0, tagMake)
-	maker := bytes.ToLower(t.bytes(offset, count))
+func (m *metadata) readExif(data []byte, base int64) remarks {
+	ifd0, ok := openTIFF(data)
+	if !ok {
+		return 0
+	}
+	field := ifd0.Find(ifd.Make)
+	maker := bytes.ToLower(ifd0.Bytes(field.Word, field.Count))
 	m.samsung = m.samsung || bytes.HasPrefix(maker, []byte("samsung"))
 	if bytes.Contains(maker, []byte("minolta")) {
 		// These cameras keep a preview after EOI. Their maker note is a bare IFD with ordinary offsets.
-		note := t.value(t.value(ifd0, tagExifIFD), tagMakerNote)
-		start := t.value(note, tagPreviewImageStart)
-		if start >= int64(len(t.data)) {
-			m.preview = part{kind: previewPart, offset: base + start, length: t.value(note, tagPreviewImageLength)}
+		note := ifd0.Child(ifd.Exif).Child(ifd.MakerNote)
+		if start := note.Find(previewImageStart).Word; start >= int64(len(data)) {
+			m.preview = part{kind: previewPart, offset: base + start, length: note.Find(previewImageLength).Word}
 		}
 	}
-	ifd1 := t.nextIFD(ifd0)
-	return checkThumbnail(t.bytes(t.value(ifd1, tagJPEGInterchangeFormat), t.value(ifd1, tagJPEGInterchangeFormatLength)))
+	ifd1 := ifd0.Sibling()
+	return checkThumbnail(ifd1.Bytes(ifd1.Find(ifd.JPEGOffset).Word, ifd1.Find(ifd.JPEGLength).Word))
 }
 
 // checkThumbnail decodes the thumbnail, which is most of a typical Exif segment and its only checkable part.
@@ -45,7 +47,7 @@ func checkThumbnail(data []byte) remarks {
 		return 0
 	}
 	thumbnail := codestreamAt(0)
-	thumbnail.feed(core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))}))
+	thumbnail.feed(guest.Bytes(data))
 	if thumbnail.status == core.Broken || thumbnail.status == core.NeedsMore && bytes.HasSuffix(data, []byte{0xff, byte(eoi)}) {
 		return brokenThumbnail
 	}
@@ -53,19 +55,22 @@ func checkThumbnail(data []byte) remarks {
 }
 
 // readMPIndex reads the MP entries (CIPA DC-007, 5.2.3.3), whose offsets count from the MP header at base.
-func (m *metadata) readMPIndex(t tiff, base int64) {
+func (m *metadata) readMPIndex(data []byte, base int64) {
 	const (
 		entrySize  = 16
 		multiFrame = 0x02 // the class of panorama, disparity and multi-angle images
 	)
-	size, first := t.field(t.firstIFD(), tagMPEntry)
-	if t.bytes(first, size) == nil {
+	index, ok := openTIFF(data)
+	if !ok {
 		return
 	}
-	for entry := first + entrySize; entry+entrySize <= first+size; entry += entrySize {
-		if length, offset := t.long(entry+4), t.long(entry+8); length > 0 && offset > 0 {
+	field := index.Find(mpEntry)
+	entries := index.Bytes(field.Word, field.Count)
+	for at := entrySize; at+entrySize <= len(entries); at += entrySize { // the first is the primary picture
+		entry := entries[at:]
+		if length, offset := index.Number(entry[4:8]), index.Number(entry[8:12]); length > 0 && offset > 0 {
 			m.pictures = append(m.pictures, part{kind: picturePart, offset: base + offset, length: length})
-			m.multiView = m.multiView || t.long(entry)>>16&0xff == multiFrame
+			m.multiView = m.multiView || index.Number(entry[:4])>>16&0xff == multiFrame
 		}
 	}
 }

@@ -47,9 +47,11 @@ func Format() core.Format {
 			"So is a PNG, an MP4 or a JPEG of another size that starts in the sector where the picture ends.",
 			"Other bytes after EOI are left out. A note says so, unless the rest of that sector is only padding.",
 			"Padding before a trailing part, up to 1 MiB, is kept unchecked.",
-			"A join outside the scans keeps a file PROMISING, unless a thumbnail, a refinement scan or a declared length ties it.",
+			"A join outside the scans keeps a file PROMISING, unless a thumbnail, a refinement scan or a declared length ties " +
+				"it.",
 			"A damaged picture is written whole only if its header is sound, and an MCU count or a refinement shows its end.",
-			"A file whose declared trailing part is not in its place ends before that part. It is PROMISING if the part should have started in a later sector.",
+			"A file whose declared trailing part is not in its place ends before that part. " +
+				"It is PROMISING if the part should have started in a later sector.",
 		},
 		MaxSize:       maxSize,
 		Headers:       []core.Signature{{Literal: signature}},

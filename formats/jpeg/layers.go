@@ -135,16 +135,16 @@ func (s *layerScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, l
 	s.signs.learning = !p.onTrial
 	for k := plan.ss; k <= 2 && length > 0; k++ {
 		next := w.peek(position)
-		code := plan.layout[0].ac.decode(next)
-		k += code.run()
-		if code.size() == 0 || k > 2 {
+		code := plan.layout[0].ac.Decode(next)
+		k += code.Run()
+		if code.Size() == 0 || k > 2 {
 			break
 		}
 		step := [...]int{1: 1, 2: p.means.stride}[k]
 		slope := float32(p.means.at(component, place-step) - p.means.at(component, place+step))
-		value := float32(extend(next<<code.length, code.size()))
+		value := float32(extend(next<<code.Length, code.Size()))
 		ratio *= s.signs.bet(int(k), value/abs(value), slope/(abs(slope)+1), 1)
-		position += uint(code.length) + code.size()
+		position += uint(code.Length) + code.Size()
 	}
 	spent := p.spent.at(component, place)
 	before := spent + 4*bits.Len(uint(contrast))

@@ -1,6 +1,10 @@
 package jpeg
 
-import "bytes"
+import (
+	"bytes"
+
+	"sherd/formats/internal/icc"
+)
 
 // metadata is what the APPn segments of the primary picture say about the rest of the file. Its slices are
 // replaced, never changed, so a copy is independent.
@@ -47,16 +51,18 @@ func (m *metadata) read(code marker, data []byte, offset int64) remarks {
 	offset += int64(len(identifier)) + 1
 	switch {
 	case code == app1 && string(identifier) == "Exif" && len(body) > 0:
-		return m.readExif(newTIFF(body[1:]), offset+1)
+		return m.readExif(body[1:], offset+1)
 	case code == app1 && string(identifier) == "http://ns.adobe.com/xap/1.0/":
 		return m.readXMP(body)
 	case code == app1 && string(identifier) == "http://ns.adobe.com/xmp/extension/":
 		const guidAndLengths = 32 + 4 + 4 // XMP part 3, 1.1.3.1
 		return checkText(body[min(len(body), guidAndLengths):])
 	case code == app2 && string(identifier) == "ICC_PROFILE" && len(body) > 2 && body[0] == 1:
-		return checkProfile(body[2:]) // after the chunk's number and the count of chunks (ICC.1, B.4)
+		if icc.MissesATag(body[2:]) { // after the chunk's number and the count of chunks (ICC.1, B.4)
+			return brokenProfile
+		}
 	case code == app2 && string(identifier) == "MPF" && m.pictures == nil:
-		m.readMPIndex(newTIFF(body), offset)
+		m.readMPIndex(body, offset)
 	}
 	return 0
 }

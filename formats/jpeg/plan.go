@@ -1,6 +1,10 @@
 package jpeg
 
-import "slices"
+import (
+	"slices"
+
+	"sherd/formats/internal/huffman"
+)
 
 // scanPlan is what the skipping loops derive from a scan header. It is immutable.
 type scanPlan struct {
@@ -17,7 +21,7 @@ type scanPlan struct {
 
 // unitPlan says how to get past one data unit.
 type unitPlan struct {
-	dc, ac      *huffmanTable
+	dc, ac      *huffman.Table
 	differences *dcTable // in a scan that codes DC differences
 	dcLimit     int
 	component   uint8
@@ -41,7 +45,7 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 	if scan.ss > 0 {
 		plan.band = newBandTable(scan.components[0].ac, plan.maxAC, scan.ah > 0)
 	}
-	differences := map[*huffmanTable]*dcTable{}
+	differences := map[*huffman.Table]*dcTable{}
 	for _, place := range scan.units {
 		c := scan.components[place]
 		if scan.ss == 0 && scan.ah == 0 && differences[c.dc] == nil {
@@ -59,10 +63,10 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 }
 
 func (p *scanPlan) addSkips() {
-	places, mcu := map[[2]*huffmanTable]uint16{}, make([]uint16, len(p.layout))
+	places, mcu := map[[2]*huffman.Table]uint16{}, make([]uint16, len(p.layout))
 	p.skips = make(skipTables, 0, min(len(p.components), 2)*2*skipSize) // the chroma components nearly always share their codes
 	for i, unit := range p.layout {
-		codes := [2]*huffmanTable{unit.dc, unit.ac}
+		codes := [2]*huffman.Table{unit.dc, unit.ac}
 		if _, known := places[codes]; !known {
 			places[codes], p.skips = uint16(len(p.skips)), p.skips.with(unit.dc, unit.ac, p.maxAC)
 		}

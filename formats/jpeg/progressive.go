@@ -1,6 +1,10 @@
 package jpeg
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"sherd/formats/internal/huffman"
+)
 
 // progressive decodes any of the four kinds of progressive scan (G.2).
 func (c *cursor) progressive(w *window, plan *scanPlan, past *history) error {
@@ -77,21 +81,21 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 			if k == end {
 				break
 			}
-			var code huffmanCode
+			var code huffman.Code
 			code, position, eobrun = bandSymbol(w, ac, position)
-			if code.length == 0 {
+			if code.Length == 0 {
 				return c.fail(w, position, errCode)
-			} else if code.endsBand() {
+			} else if endsBand(code) {
 				break
 			}
-			k += code.run()
+			k += code.Run()
 			if k >= end {
 				return c.fail(w, position, errPosition)
 			}
-			if code.size() > plan.maxAC {
+			if code.Size() > plan.maxAC {
 				return c.fail(w, position, errAC)
 			}
-			nonzero |= uint64(min(code.size(), 1)) << (k & 63)
+			nonzero |= uint64(min(code.Size(), 1)) << (k & 63)
 		}
 		if c.mcu+eobrun >= c.stop {
 			return c.fail(w, position, errEOBRun)
@@ -117,23 +121,23 @@ func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
 			if k == end {
 				break
 			}
-			var code huffmanCode
+			var code huffman.Code
 			code, position, eobrun = bandSymbol(w, ac, position)
-			if code.length == 0 {
+			if code.Length == 0 {
 				return c.fail(w, position, errCode)
-			} else if code.endsBand() {
+			} else if endsBand(code) {
 				break
 			}
-			if code.size() > plan.maxAC {
+			if code.Size() > plan.maxAC {
 				return c.fail(w, position, errAC)
 			}
-			passed := zerosReach((band&^nonzero)>>(k&63), code.run())
+			passed := zerosReach((band&^nonzero)>>(k&63), code.Run())
 			k += passed + 1
 			if k > end {
 				return c.fail(w, position, errPosition)
 			}
-			nonzero |= uint64(code.size()) << ((k - 1) & 63)
-			position += passed - code.run()
+			nonzero |= uint64(code.Size()) << ((k - 1) & 63)
+			position += passed - code.Run()
 		}
 		if c.mcu+eobrun >= c.stop {
 			return c.fail(w, position, errEOBRun)
@@ -157,15 +161,15 @@ func zerosReach(zeros uint64, run uint) uint {
 }
 
 // bandSymbol reads one symbol and its additional bits. For EOBn, further is how many more blocks it ends (Table G.1).
-func bandSymbol(w *window, ac *huffmanTable, position uint) (code huffmanCode, after uint, further int) {
+func bandSymbol(w *window, ac *huffman.Table, position uint) (code huffman.Code, after uint, further int) {
 	next := w.peek(position)
-	code = ac.decode(next)
+	code = ac.Decode(next)
 	switch {
-	case code.length == 0:
-		return code, position + maxCodeLength, 0
-	case code.endsBand():
-		eobrun := (next<<(code.length&63)>>1 | 1<<63) >> (63 - code.run())
-		return code, position + uint(code.length) + code.run(), int(eobrun) - 1
+	case code.Length == 0:
+		return code, position + huffman.MaxLength, 0
+	case endsBand(code):
+		eobrun := (next<<(code.Length&63)>>1 | 1<<63) >> (63 - code.Run())
+		return code, position + uint(code.Length) + code.Run(), int(eobrun) - 1
 	}
-	return code, position + uint(code.length) + code.size(), 0
+	return code, position + uint(code.Length) + code.Size(), 0
 }

@@ -3,6 +3,8 @@ package jpeg
 import (
 	"errors"
 	"slices"
+
+	"sherd/formats/internal/huffman"
 )
 
 // maxUnits is the most data units that an MCU may hold (B.2.3).
@@ -21,7 +23,7 @@ type scanHeader struct {
 type scanComponent struct {
 	index  int // in the frame's components
 	quant  *quantTable
-	dc, ac *huffmanTable
+	dc, ac *huffman.Table
 }
 
 var errScanHeader = errors.New("scan header is malformed")

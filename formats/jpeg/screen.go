@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/huffman"
 )
 
 // stop is a block's state: how it would interrupt a scan that runs into it, and above stopBits where.
@@ -59,7 +60,7 @@ func canFollowScan(code marker, rest []byte) bool {
 		return code.hasSegment() && !code.isFrame()
 	}
 	// Tables may be defined more than once in a segment, but no encoder fills every destination twice.
-	const longestTables = 2 * 2 * destinations * (1 + maxCodeLength + 256)
+	const longestTables = 2 * 2 * destinations * (1 + huffman.MaxLength + 256)
 	length := be16(rest)
 	switch {
 	case length < 2:

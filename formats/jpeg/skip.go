@@ -1,5 +1,7 @@
 package jpeg
 
+import "sherd/formats/internal/huffman"
+
 const skipBits = 12
 
 // skipTables get past several symbols of a sequential scan in one look-up. Each pair of a DC and an AC code has two:
@@ -20,20 +22,20 @@ const (
 
 // with appends the tables of a pair of codes. It builds the AC table for each index width in turn, because an entry
 // is its first symbol plus the entry for the narrower index that remains.
-func (t skipTables) with(dc, ac *huffmanTable, maxSize uint) skipTables {
+func (t skipTables) with(dc, ac *huffman.Table, maxSize uint) skipTables {
 	t = append(t, make(skipTables, 2*skipSize)...)
 	var narrower narrowTables
-	firstAC := func(code huffmanCode) skipEntry {
+	firstAC := func(code huffman.Code) skipEntry {
 		switch {
-		case code.symbol == eob:
+		case code.Symbol == eob:
 			return endsBlock << 8
 		case legalAC(code, maxSize):
-			return skipEntry(code.run()+1) << 8
+			return skipEntry(code.Run()+1) << 8
 		}
 		return 0
 	}
-	firstDC := func(code huffmanCode) skipEntry {
-		if code.run() != 0 {
+	firstDC := func(code huffman.Code) skipEntry {
+		if code.Run() != 0 {
 			return 0
 		}
 		return 1 << 8
@@ -52,11 +54,11 @@ type narrowTables [skipSize]skipEntry
 func (n *narrowTables) of(width uint) []skipEntry { return n[1<<width : 2<<width] }
 
 // fill makes a table that starts with one of codes. high gives the high byte of its entry, or 0 if it is illegal.
-func (n *narrowTables) fill(free []skipEntry, width uint, codes *huffmanTable, high func(huffmanCode) skipEntry, none skipEntry) {
-	for code := range codes.codes(uint8(width)) {
-		share := free[:1<<(width-uint(code.length))]
+func (n *narrowTables) fill(free []skipEntry, width uint, codes *huffman.Table, high func(huffman.Code) skipEntry, none skipEntry) {
+	for code := range codes.Codes(uint8(width)) {
+		share := free[:1<<(width-uint(code.Length))]
 		free = free[len(share):]
-		first, length := high(code), uint(code.length)+code.size()
+		first, length := high(code), uint(code.Length)+code.Size()
 		switch {
 		case first == 0:
 			setAll(share, none)
@@ -70,8 +72,8 @@ func (n *narrowTables) fill(free []skipEntry, width uint, codes *huffmanTable, h
 }
 
 // legalAC reports whether a symbol other than EOB may occur in a sequential scan (Figure F.1).
-func legalAC(code huffmanCode, maxSize uint) bool {
-	return code.size()-1 < maxSize || code.symbol == zrl
+func legalAC(code huffman.Code, maxSize uint) bool {
+	return code.Size()-1 < maxSize || code.Symbol == zrl
 }
 
 // prepend fills share with first followed by each of rest, once for every value of first's additional bits.

@@ -1,6 +1,10 @@
 package jpeg
 
-import "errors"
+import (
+	"errors"
+
+	"sherd/formats/internal/huffman"
+)
 
 // destinations is how many tables of each kind can be installed at once.
 const destinations = 4
@@ -11,8 +15,8 @@ type quantTable [coefficients]uint16
 // tables is what the table-specification segments have installed so far (B.2.4). A copy is independent.
 type tables struct {
 	quant           [destinations]*quantTable
-	huffman         [2][destinations]*huffmanTable // by class, then destination
-	restartInterval int                            // Ri
+	huffman         [2][destinations]*huffman.Table // by class, then destination
+	restartInterval int                             // Ri
 }
 
 // The Huffman table classes, Tc.
@@ -49,8 +53,8 @@ func (t *tables) defineHuffman(data []byte) error {
 		if tc > classAC || th >= destinations {
 			return errHuffmanTable
 		}
-		table, size := parseHuffmanTable(data[1:])
-		if table == nil {
+		table, size := huffman.Parse(data[1:])
+		if table == nil || len(table.Symbols) > 256 {
 			return errHuffmanTable
 		}
 		t.huffman[tc][th], data = table, data[1+size:]
@@ -67,7 +71,7 @@ func (t *tables) defineRestartInterval(data []byte) error {
 }
 
 // huffmanAt returns the table at a destination, or nil. Motion JPEG frames leave out DHT and mean the tables of K.3.
-func (t *tables) huffmanAt(class int, destination byte) *huffmanTable {
+func (t *tables) huffmanAt(class int, destination byte) *huffman.Table {
 	if table := t.huffman[class][destination]; table != nil || destination > 1 {
 		return table
 	}

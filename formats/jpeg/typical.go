@@ -1,6 +1,10 @@
 package jpeg
 
-import "sync"
+import (
+	"sync"
+
+	"sherd/formats/internal/huffman"
+)
 
 // The typical Huffman tables as K.3.3 lists them: BITS on the first line, then HUFFVAL.
 const (
@@ -27,9 +31,9 @@ const (
 )
 
 // typicalTables returns the tables of K.3 by class, then destination.
-var typicalTables = sync.OnceValue(func() (typical [2][2]*huffmanTable) {
+var typicalTables = sync.OnceValue(func() (typical [2][2]*huffman.Table) {
 	for i, specification := range []string{luminanceDC, chrominanceDC, luminanceAC, chrominanceAC} {
-		typical[i/2][i%2], _ = parseHuffmanTable([]byte(specification))
+		typical[i/2][i%2], _ = huffman.Parse([]byte(specification))
 	}
 	return typical
 })

@@ -1,5 +1,7 @@
 package jpeg
 
+import "sherd/formats/internal/huffman"
+
 // dataUnit is one decoded block: its non-zero quantised coefficients, DC always first.
 type dataUnit struct {
 	count  int
@@ -24,22 +26,22 @@ func (c *cursor) readUnit(w *window, plan *scanPlan, block *dataUnit) (bool, err
 	count := uint(1)
 	for k := uint(1); k <= plan.se; k++ {
 		next := w.peek(position)
-		code := unit.ac.decode(next)
-		if code.length == 0 {
-			return false, c.fail(w, position+maxCodeLength, errCode)
+		code := unit.ac.Decode(next)
+		if code.Length == 0 {
+			return false, c.fail(w, position+huffman.MaxLength, errCode)
 		}
-		position += uint(code.length) + code.size()
-		if code.symbol == eob {
+		position += uint(code.Length) + code.Size()
+		if code.Symbol == eob {
 			break
 		}
 		if !legalAC(code, plan.maxAC) {
 			return false, c.fail(w, position, errAC)
 		}
-		k += code.run()
+		k += code.Run()
 		if k >= coefficients {
 			return false, c.fail(w, position, errPosition)
 		}
-		block.zigzag[count%coefficients], block.value[count%coefficients] = uint8(k), int16(extend(next<<(code.length&63), code.size()))
+		block.zigzag[count%coefficients], block.value[count%coefficients] = uint8(k), int16(extend(next<<(code.Length&63), code.Size()))
 		count++
 	}
 	if position > w.limit {

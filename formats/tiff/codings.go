@@ -11,6 +11,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/guest"
 	"sherd/formats/internal/runreader"
+	"sherd/formats/internal/threshold"
 )
 
 // Values of Compression.
@@ -30,11 +31,8 @@ const (
 	zstandard    = 50000
 )
 
-// maxPadding is how many bytes of a strip may follow its coded data.
-const maxPadding = 3
-
-// maxWindow is the most that RFC 8878 asks a Zstandard decoder to support.
-const maxWindow = 8 << 20
+// zstdOptions allow the largest window that RFC 8878 asks a decoder to support.
+var zstdOptions = []zstd.DOption{zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(8 << 20)}
 
 var (
 	errUnknownCoding = errors.New("unknown coding")
@@ -55,10 +53,10 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 	var size int64
 	var err error
 	switch {
-	case p.dir.value(content, fillOrder, 1) != 1:
+	case p.dir.Value(content, fillOrder, 1) != 1:
 		return errUnknownCoding
 	case p.method == packBits:
-		size, err = unpackBits(in, strip.End())
+		size, err = unpackBits(in)
 	case p.method == lzw:
 		size, err = countLZW(in, content.Bytes(strip.Offset, 1)[0] == 0)
 	case p.method == deflate || p.method == oldDeflate:
@@ -69,7 +67,7 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 		}
 	case p.method == zstandard:
 		var out *zstd.Decoder
-		out, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxWindow))
+		out, err = zstd.NewReader(in, zstdOptions...)
 		if err == nil {
 			size, err = count(out, whole)
 			out.Close()
@@ -77,7 +75,7 @@ func (p *picture) decode(content core.Content, strip core.Run) error {
 	default:
 		return errUnknownCoding
 	}
-	return corruptUnless(err == nil && (size == exact || size == whole) && strip.End()-in.At() <= maxPadding)
+	return corruptUnless(err == nil && (size == exact || size == whole) && in.Left() <= threshold.TIFFPaddingBytes)
 }
 
 func corruptUnless(sound bool) error {
@@ -102,7 +100,7 @@ func (p *picture) decodeJPEG(content core.Content, strip core.Run) error {
 		}
 		return errCorrupt
 	}
-	tables := p.dir.head(content, jpegTables, longestTables)
+	tables := p.dir.Head(content, jpegTables, longestTables)
 	lossless := isLosslessJPEG(part)
 	if !lossless && len(tables) < 4 {
 		return corruptUnless(isJPEG(part))
@@ -115,4 +113,23 @@ func (p *picture) decodeJPEG(content core.Content, strip core.Run) error {
 		return corruptUnless(parseLosslessJPEG(data))
 	}
 	return corruptUnless(isJPEG(guest.Bytes(slices.Concat(tables[:len(tables)-2], data[2:]))))
+}
+
+// unpackBits returns the size to which a strip decodes (section 9).
+func unpackBits(in *runreader.Reader) (size int64, err error) {
+	const nothing = 128
+	var literals [128]byte
+	for in.Left() > 0 && err == nil {
+		code, _ := in.ReadByte()
+		switch {
+		case code == 0 && in.Left() == 0: // padding
+		case code < nothing:
+			_, err = io.ReadFull(in, literals[:code+1])
+			size += int64(code) + 1
+		case code > nothing:
+			_, err = in.ReadByte()
+			size += 257 - int64(code)
+		}
+	}
+	return size, err
 }

@@ -2,6 +2,7 @@ package tiff
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/ifd"
 	"sherd/formats/internal/slack"
 )
 
@@ -17,20 +18,18 @@ func extent(content core.Content) (length int64, ok bool) {
 	}
 	var lastTable int64
 	for work := int64(0); len(v.links) > 0; v.links = v.links[1:] {
-		table, entries := v.dialect.extent(content, v.links[0].offset)
-		if entries < 1 || entries > maxEntries || table.End() > content.Len() {
+		table := v.dialect.Table(content, v.links[0].offset)
+		if !isWhole(content, table) {
 			return 0, false
 		}
-		dir := v.dialect.parse(content, table)
-		work += entries + dir.fields[stripOffsets].count + dir.fields[tileOffsets].count + dir.fields[subIFDs].count
-		if mostlySound := int64(dir.malformed) <= entries/4; !mostlySound || dir.end > content.Len() || work > maxMeasured {
+		dir := v.links[0].parse(table)
+		work += table.Count + dir.Fields[stripOffsets].Count + dir.Fields[tileOffsets].Count + dir.Fields[subIFDs].Count
+		if dir.Malformed > table.Count/4 || dir.End > content.Len() || work > maxMeasured {
 			return 0, false
-		}
-		if v.links[0].metadata {
-			dir.next = 0
 		}
 		v.followLinks(content, dir)
-		v.end, lastTable = max(v.end, dir.end, dir.pixelsEnd(content)), max(lastTable, table.End())
+		v.end = max(v.end, dir.End, pixelsEnd(content, dir))
+		lastTable = max(lastTable, table.End())
 	}
 	if v.Status == core.Broken || lastTable == 0 || v.end > content.Len() {
 		return 0, false
@@ -39,10 +38,11 @@ func extent(content core.Content) (length int64, ok bool) {
 }
 
 // pixelsEnd is where the last strip, tile or preview of a directory ends.
-func (d *directory) pixelsEnd(content core.Content) (end int64) {
-	for _, pair := range [][2]tag{{stripOffsets, stripByteCounts}, {tileOffsets, tileByteCounts}, {jpegOffset, jpegLength}} {
-		for i := range min(d.fields[pair[0]].count, maxMeasured) {
-			end = max(end, d.item(content, pair[0], i)+d.item(content, pair[1], i))
+func pixelsEnd(content core.Content, d *ifd.Directory) (end int64) {
+	pairs := [][2]ifd.Tag{{stripOffsets, stripByteCounts}, {tileOffsets, tileByteCounts}, {ifd.JPEGOffset, ifd.JPEGLength}}
+	for _, pair := range pairs {
+		for i := range min(d.Fields[pair[0]].Count, maxMeasured) {
+			end = max(end, d.Item(content, pair[0], i)+d.Item(content, pair[1], i))
 		}
 	}
 	return end

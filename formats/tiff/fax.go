@@ -8,17 +8,18 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/runreader"
+	"sherd/formats/internal/threshold"
 )
 
 // isUndecodedFax reports the kinds of Group 3 data (section 11) that the ccitt package does not take.
 func (p *picture) isUndecodedFax(content core.Content) bool {
 	const twoDimensional, byteAligned = 1, 4
-	return p.method == group3 && p.dir.value(content, t4Options, 0)&(twoDimensional|byteAligned) != 0
+	return p.method == group3 && p.dir.Value(content, t4Options, 0)&(twoDimensional|byteAligned) != 0
 }
 
 func (p *picture) decodeFax(content core.Content, strip core.Run) error {
 	const widest, returnToControl = 1 << 20, 6
-	in, rows, reversed := runreader.New(content, strip), p.nextRows(), p.dir.value(content, fillOrder, 1) == 2
+	in, rows, reversed := runreader.New(content, strip), p.nextRows(), p.dir.Value(content, fillOrder, 1) == 2
 	if p.isUndecodedFax(content) {
 		extra, ok := countEOLs(in, reversed)
 		extra -= rows
@@ -45,7 +46,7 @@ func countEOLs(in io.ByteReader, reversed bool) (n int64, ok bool) {
 	for zeros := 0; zeros < longestFill; {
 		b, err := in.ReadByte()
 		if err != nil {
-			return n, zeros <= 8*(maxPadding+1)
+			return n, zeros <= 8*(threshold.TIFFPaddingBytes+1)
 		}
 		if reversed {
 			b = bits.Reverse8(b)

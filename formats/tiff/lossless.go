@@ -2,11 +2,14 @@ package tiff
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/huffman"
+	"sherd/formats/internal/threshold"
 )
 
-// This file and differences.go parse the lossless JPEG of ITU-T T.81, annex H, in which DNG and CR2 hold sensor data.
+// This file parses the lossless JPEG of ITU-T T.81, annex H, in which DNG and CR2 hold sensor data.
 
 // Markers (table B.1).
 const sof3, dht, rst0, eoi, sos, dri = 0xc3, 0xc4, 0xd0, 0xd9, 0xda, 0xdd
@@ -45,8 +48,10 @@ func parseLosslessJPEG(data []byte) bool {
 			f.header = segment
 		case marker == dri && len(segment) == 2:
 			f.interval = int(binary.BigEndian.Uint16(segment))
-		case marker == dht && !f.defineTables(segment):
-			return false
+		case marker == dht:
+			if !f.defineTables(segment) {
+				return false
+			}
 		case marker == sos:
 			return f.parseScan(segment, data)
 		}
@@ -55,19 +60,15 @@ func parseLosslessJPEG(data []byte) bool {
 }
 
 func (f *losslessFrame) defineTables(segment []byte) bool {
-	for len(segment) > longestCode {
-		destination, counts, rest := int(segment[0]), segment[1:1+longestCode], segment[1+longestCode:]
-		total := 0
-		for _, count := range counts {
-			total += int(count)
-		}
-		if total > len(rest) {
+	for len(segment) > huffman.MaxLength {
+		table, size := huffman.Parse(segment[1:])
+		if size == 0 {
 			return false
 		}
-		segment = rest[total:]
-		if destination < len(f.tables) { // FFmpeg also writes tables for AC coefficients
-			f.tables[destination] = newDifferenceCode(counts, rest)
+		if destination := int(segment[0]); destination < len(f.tables) { // FFmpeg also writes tables for AC coefficients
+			f.tables[destination] = newDifferenceCode(table)
 		}
+		segment = segment[1+size:]
 	}
 	return len(segment) == 0
 }
@@ -109,4 +110,66 @@ func (f *losslessFrame) parseScan(header, data []byte) bool {
 		}
 	}
 	return lines > 0 && width > 0
+}
+
+// differenceCode is a Huffman code whose symbols count the bits that follow them (table H.2).
+type differenceCode struct {
+	*huffman.Table
+	// lengths holds that of each short code together with its bits, so that passing one takes a single load.
+	lengths [1 << huffman.LookupBits]uint8
+}
+
+// newDifferenceCode returns nil if the table is nil, or has a symbol that is no count.
+func newDifferenceCode(table *huffman.Table) *differenceCode {
+	const widest = 16
+	if table == nil || slices.ContainsFunc(table.Symbols, func(symbol byte) bool { return symbol > widest }) {
+		return nil
+	}
+	c := &differenceCode{Table: table}
+	for i, code := range table.Lookup {
+		c.lengths[i] = code.Length + uint8(code.Size())
+	}
+	return c
+}
+
+// skipDifferences passes over so many MCUs. It returns the marker that comes right after them, or zero, and the rest.
+func skipDifferences(data []byte, unit []*differenceCode, units int) (marker byte, rest []byte) {
+	var held uint64 // from the top down
+	count, next := 0, 0
+	for range units {
+		for _, code := range unit {
+			if count < 32 {
+				held, count, next = refill(data, held, count, next)
+			}
+			length := int(code.lengths[held>>(64-huffman.LookupBits)])
+			if length == 0 {
+				long := code.Decode(held)
+				length = int(long.Length) + int(long.Size())
+			}
+			if length == 0 || length > count {
+				return 0, nil
+			}
+			held, count = held<<(length&63), count-length
+		}
+	}
+	_, count, next = refill(data, held, count, next)
+	if count > threshold.TIFFFillBits || next+2 > len(data) {
+		return 0, nil
+	}
+	return data[next+1], data[next+2:]
+}
+
+// refill takes bytes up to the next marker, less the zero after each 0xFF (F.1.2.3).
+func refill(data []byte, held uint64, count, next int) (uint64, int, int) {
+	for ; count <= 56 && next+1 < len(data); count, next = count+8, next+1 {
+		b := data[next]
+		if b == 0xff {
+			if data[next+1] != 0 {
+				break
+			}
+			next++
+		}
+		held |= uint64(b) << (56 - count)
+	}
+	return held, count, next
 }

@@ -7,24 +7,6 @@ import (
 	"sherd/formats/internal/runreader"
 )
 
-// unpackBits returns the size to which a strip that ends at the given offset decodes (section 9).
-func unpackBits(in *runreader.Reader, end int64) (size int64, err error) {
-	const nothing = 128
-	var literals [128]byte
-	for in.At() < end && err == nil {
-		switch code, _ := in.ReadByte(); {
-		case code == 0 && in.At() == end: // padding
-		case code < nothing:
-			_, err = io.ReadFull(in, literals[:code+1])
-			size += int64(code) + 1
-		case code > nothing:
-			_, err = in.ReadByte()
-			size += 257 - int64(code)
-		}
-	}
-	return size, err
-}
-
 // countLZW returns the size to which a strip decodes (section 13), for which the lengths of the strings are enough.
 // The coding of TIFF 5.0 packs its codes from the low bit up, and widens them one code later.
 func countLZW(in *runreader.Reader, old bool) (size int64, err error) {

@@ -28,7 +28,7 @@ func (v *validator) readStrip(content core.Content) bool {
 	switch {
 	case strip.Offset == 0 && strip.Length == 0: // GDAL may leave blank tiles out, but that looks like overwritten lists
 		v.Suspect("a strip or tile is left out")
-	case strip.Offset < 2*v.dialect.word || strip.Length == 0:
+	case strip.Offset < v.dialect.HeaderSize() || strip.Length == 0:
 		return v.Fail(v.end, "a strip has no place in the file")
 	case strip == p.last:
 	case p.method == uncompressed && v.isPlain(content, strip):
@@ -64,7 +64,8 @@ func (v *validator) beginPixels(content core.Content, strip core.Run) bool {
 			p.next--
 			break
 		}
-		p.last, rows.Length = following, rows.Length+p.size(p.nextRows())
+		p.last = following
+		rows.Length += p.size(p.nextRows())
 	}
 	v.holds(content, p.last.End())
 	if v.Status != core.NeedsMore {
@@ -73,12 +74,14 @@ func (v *validator) beginPixels(content core.Content, strip core.Run) bool {
 	v.spend(rows.Length, 0)
 	v.pixels.Begin(rows, p.model(content))
 	v.addBlindSpot(rows)
-	p.inStrip, v.pixelsEnd = true, max(v.pixelsEnd, rows.End())
+	p.inStrip = true
+	v.pixelsEnd = max(v.pixelsEnd, rows.End())
 	return true
 }
 
 func (v *validator) decodeStrip(content core.Content, strip core.Run) {
-	switch err := v.picture.decode(content, strip); {
+	err := v.picture.decode(content, strip)
+	switch {
 	case err == nil:
 		v.vouched = max(v.vouched, strip.End())
 		v.Score += stripBits
@@ -90,13 +93,13 @@ func (v *validator) decodeStrip(content core.Content, strip core.Run) {
 	case v.picture.method == uncompressed && v.Extension == "" && v.picture.model(content).Followed():
 		v.Suspect("a strip or tile is shorter than its pixels")
 	default:
-		v.plain = true
+		v.undecoded = true
 		v.Suspect("the pixels are in a coding that is not decoded")
 	}
 }
 
 func (v *validator) addBlindSpot(run core.Run) {
-	v.plain = true
+	v.undecoded = true
 	if last := len(v.blind) - 1; last >= 0 && v.blind[last].End() == run.Offset {
 		v.blind[last].Length += run.Length
 	} else if len(v.blind) < maxBlindSpots {

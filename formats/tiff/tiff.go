@@ -5,6 +5,7 @@ package tiff
 import (
 	"sherd/core"
 	"sherd/formats/internal/guest"
+	"sherd/formats/internal/ifd"
 	"sherd/formats/jpeg"
 )
 
@@ -18,12 +19,8 @@ const (
 	maxCopied = 256 << 20
 )
 
-// The first four bytes.
-const (
-	littleTIFF, bigTIFF       = "II*\x00", "MM\x00*"
-	littleBigTIFF, bigBigTIFF = "II+\x00", "MM\x00+"
-	panasonic                 = "IIU\x00"
-)
+// These take the place of the first four bytes.
+const panasonic = "IIU\x00"
 
 var olympus = []string{"IIRO", "IIRS", "MMOR"}
 
@@ -33,8 +30,8 @@ var jpegGuest = guest.Of(jpeg.Format())
 // Format declares TIFF to the engine.
 func Format() core.Format {
 	headers := []core.Signature{
-		{Literal: littleTIFF}, {Literal: bigTIFF}, {Literal: panasonic},
-		{Literal: littleBigTIFF + "\x08\x00\x00\x00"}, {Literal: bigBigTIFF + "\x00\x08\x00\x00"},
+		{Literal: ifd.Little}, {Literal: ifd.Big}, {Literal: panasonic},
+		{Literal: ifd.Little64 + "\x08\x00\x00\x00"}, {Literal: ifd.Big64 + "\x00\x08\x00\x00"},
 	}
 	for _, magic := range olympus {
 		headers = append(headers, core.Signature{Literal: magic})
@@ -43,15 +40,24 @@ func Format() core.Format {
 		Name:        "tiff",
 		Description: "TIFF and BigTIFF pictures, and DNG, CR2, NEF, ARW, ORF and RW2 camera files",
 		Extensions:  []string{"tif", "dng", "cr2", "nef", "arw", "orf", "rw2"},
-		Checks:      "every directory and value is in place, previews decode, and every strip and tile decodes to its size or does not break at a sector boundary",
+		Checks: "every directory and value is in place, previews decode, and every strip and tile decodes to its size or " +
+			"does not break at a sector boundary",
 		Limits: []string{
-			"Uncompressed pixels have no checksum. Foreign data is found by statistics, which miss some and doubt a few true files: see [raw data](raw-data.md).",
-			"PackBits, LZW, Deflate, Zstandard, JPEG, lossless JPEG and CCITT Group 4 and one-dimensional Group 3 are decoded. Of these only Deflate has a checksum. The Group 4 decoder refuses a few sound files, which are then PROMISING.",
-			"Other Group 3 data is checked by its count of lines. A file in any other coding is PROMISING, and so are compressed NEF and ARW files, ORF and RW2.",
-			"No whole camera file has been met, only the starts of real CR2, NEF, ARW, DNG and RW2 files; no real ORF at all. The length of RW2 data is inferred from the sensor's size, at rates that no whole file has confirmed.",
-			"A file ends with the last part that a directory names. Padding and editors' trailers after it are left out; bytes between parts and most metadata are not checked.",
-			"A file is PROMISING if it ends in pixels that are too noisy or too blank to show a cut, or in a sector that holds only unchecked metadata.",
-			"A file may have 131,072 directories of 4,096 entries. It is PROMISING if it leaves tiles out, decodes to more than 256 MiB plus 2,048 times its size, or has a JPEG strip over 256 MiB or a Zstandard window over 8 MiB.",
+			"Uncompressed pixels have no checksum. Foreign data is found by statistics, which miss some and doubt a few true " +
+				"files: see [raw data](raw-data.md).",
+			"PackBits, LZW, Deflate, Zstandard, JPEG, lossless JPEG and CCITT Group 4 and one-dimensional Group 3 are " +
+				"decoded. Of these only Deflate has a checksum. The Group 4 decoder refuses a few sound files, which are then " +
+				"PROMISING.",
+			"Other Group 3 data is checked by its count of lines. A file in any other coding is PROMISING, and so are " +
+				"compressed NEF and ARW files, ORF and RW2.",
+			"No whole camera file has been met, only the starts of real CR2, NEF, ARW, DNG and RW2 files; no real ORF at all. " +
+				"The length of RW2 data is inferred from the sensor's size, at rates that no whole file has confirmed.",
+			"A file ends with the last part that a directory names. Padding and editors' trailers after it are left out; " +
+				"bytes between parts and most metadata are not checked.",
+			"A file is PROMISING if it ends in pixels that are too noisy or too blank to show a cut, or in a sector that " +
+				"holds only unchecked metadata.",
+			"A file may have 131,072 directories of 4,096 entries. It is PROMISING if it leaves tiles out, decodes to more " +
+				"than 256 MiB plus 2,048 times its size, or has a JPEG strip over 256 MiB or a Zstandard window over 8 MiB.",
 			"A header without a picture of its own, as in Exif data, is no file. Fragments are not searched for.",
 		},
 		MaxSize:        maxSize,

@@ -10,6 +10,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/ifd"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("tiff", 1)) }
@@ -26,7 +27,7 @@ func sample(name string) []byte {
 }
 
 // entry returns the last directory entry of a little-endian file that gives a tag the type LONG.
-func entry(file []byte, t tag) []byte {
+func entry(file []byte, t ifd.Tag) []byte {
 	return file[bytes.LastIndex(file, []byte{byte(t), byte(t >> 8), 4, 0}):][:12]
 }
 
@@ -164,9 +165,9 @@ func TestPrimariesOfAGreyPictureMayBeZero(t *testing.T) {
 func TestResolutionsThatLiePastTheEndAreNotTakenFromTheSlack(t *testing.T) {
 	const ratioSize = 8
 	file := sample("plain")
-	for i, replaced := range []tag{compression, photometric} {
+	for i, replaced := range []ifd.Tag{compression, photometric} {
 		field := binary.LittleEndian.AppendUint16(nil, uint16(xResolution)+uint16(i))
-		field = append(field, typeRational, 0, 1, 0, 0, 0)
+		field = append(field, ifd.Rational, 0, 1, 0, 0, 0)
 		copy(entry(file, replaced), binary.LittleEndian.AppendUint32(field, uint32(len(file)+i*ratioSize)))
 	}
 	formattest.WantRefused(t, Format(), append(file, make([]byte, 2*ratioSize)...), "the metadata")

@@ -2,11 +2,11 @@ package tiff
 
 import (
 	"cmp"
-	"encoding/binary"
 	"maps"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/ifd"
 	"sherd/formats/internal/signal"
 	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
@@ -19,10 +19,21 @@ type link struct {
 	metadata bool
 }
 
+// parse reads the directory that the link leads to. An Exif directory has no next one, whatever it says.
+func (l link) parse(table ifd.Table) *ifd.Directory {
+	dir := table.Parse()
+	if l.metadata {
+		dir.Next = 0
+	}
+	return dir
+}
+
+var _ core.BlindSpotter = (*validator)(nil)
+
 // validator follows the links between directories. It checks each one's strips before it goes on to the next.
 type validator struct {
 	stepwise.Validation
-	dialect dialect
+	dialect ifd.Dialect
 	links   []link
 	seen    map[int64]bool
 	// maker is the extension that the first directory's Make implies, should sensor data turn up.
@@ -30,7 +41,7 @@ type validator struct {
 	// photoshop pads its Exif directory, with the values, to a multiple of four bytes. It often comes last.
 	photoshop bool
 	// waiting is a directory whose values are not all there, and picture one whose strips are being read.
-	waiting *directory
+	waiting *ifd.Directory
 	picture picture
 	// previews are JPEG pictures that are still to be decoded.
 	previews []core.Run
@@ -42,8 +53,8 @@ type validator struct {
 	valuesEnd, pixelsEnd int64
 	// read and decoded are the bytes worked on, which strips that overlap could make endless.
 	read, decoded int64
-	// plain says that some strip was not decoded.
-	plain            bool
+	// undecoded says that some strip was not decoded.
+	undecoded        bool
 	pixels, profiles signal.Watch
 	blind            []core.Run
 }
@@ -69,7 +80,7 @@ func (v *validator) step(content core.Content) bool {
 	case v.end == 0:
 		return v.readHeader(content)
 	case v.waiting != nil:
-		return v.holds(content, v.waiting.end) && v.readValues(content)
+		return v.holds(content, v.waiting.End) && v.readValues(content)
 	case len(v.previews) > 0:
 		return v.readPreview(content)
 	case v.picture.next < v.picture.strips:
@@ -80,7 +91,7 @@ func (v *validator) step(content core.Content) bool {
 		return v.Fail(v.end, "there is no picture")
 	}
 	v.Suspect(cmp.Or(v.pixels.Doubt(), v.profiles.Doubt(), v.endDoubt()))
-	if v.plain {
+	if v.undecoded {
 		return v.Finish(content, v.end, core.ByStructure)
 	}
 	return v.Finish(content, v.end, core.ByDecode)
@@ -111,25 +122,23 @@ func (v *validator) readHeader(content core.Content) bool {
 	if head == nil {
 		return false
 	}
-	v.dialect = dialect{order: binary.LittleEndian, word: 4}
-	if head[0] == 'M' {
-		v.dialect.order = binary.BigEndian
-	}
+	v.dialect = ifd.NewDialect(head[0], 0)
 	switch magic := string(head[:4]); {
-	case magic == littleBigTIFF || magic == bigBigTIFF:
-		v.dialect.word = 8
+	case magic == ifd.Little64 || magic == ifd.Big64:
+		v.dialect.Word = 8
 	case magic == panasonic:
 		v.Extension = "rw2"
 	case slices.Contains(olympus, magic):
 		v.Extension = "orf"
-	case magic != littleTIFF && magic != bigTIFF:
+	case magic != ifd.Little && magic != ifd.Big:
 		return v.Fail(4, "no TIFF header")
 	case string(head[8:11]) == "CR\x02":
 		v.Extension = "cr2"
 	}
-	v.end, v.seen = 2*v.dialect.word, map[int64]bool{}
+	v.end = v.dialect.HeaderSize()
+	v.seen = map[int64]bool{}
 	v.Confirm(4, 32)
-	return v.follow(link{offset: v.dialect.number(head[v.dialect.word:v.end])})
+	return v.follow(link{offset: v.dialect.First(content)})
 }
 
 func (v *validator) follow(l link) bool {
@@ -139,7 +148,8 @@ func (v *validator) follow(l link) bool {
 	if len(v.seen) == maxDirectories {
 		return v.Fail(v.end, "there are too many directories")
 	}
-	v.seen[l.offset], v.links = true, append(v.links, l)
+	v.seen[l.offset] = true
+	v.links = append(v.links, l)
 	return true
 }
 
@@ -159,37 +169,37 @@ func (v *validator) spend(read, decoded int64) bool {
 
 func (v *validator) readDirectory(content core.Content) bool {
 	l := v.links[0]
-	table, entries := v.dialect.extent(content, l.offset)
-	sane := entries <= maxEntries && l.offset >= 2*v.dialect.word
+	table := v.dialect.Table(content, l.offset)
+	sane := table.Count <= maxEntries && l.offset >= v.dialect.HeaderSize()
 	if sane && !v.holds(content, table.End()) {
 		return false
 	}
-	var dir *directory
+	var dir *ifd.Directory
 	v.links = v.links[1:]
 	if sane && v.spend(table.Length, 0) {
-		dir = v.dialect.parse(content, table)
+		dir = l.parse(table)
 	}
 	switch {
-	case dir != nil && dir.malformed == 0 && (entries > 0 || l.metadata):
+	case dir != nil && dir.Malformed == 0 && (table.Count > 0 || l.metadata):
 	case l.metadata:
 		v.Suspect("an Exif directory is malformed")
 		return true
 	default:
 		// Exif data starts with its directory. A picture that comes before its own has most likely been cut off from it.
 		v.Promising = v.Promising || l.offset > core.SectorSize && l.offset%2 == 0
-		return v.Fail(max(v.end, l.offset+v.dialect.countSize()), "a directory is malformed")
+		return v.Fail(max(v.end, l.offset+table.CountSize()), "a directory is malformed")
 	}
-	if first := !v.Promising; first && !dir.has(stripOffsets) && !dir.has(tileOffsets) && !dir.has(subIFDs) && v.Extension == "" {
+	first, hasPicture := !v.Promising, dir.Has(stripOffsets) || dir.Has(tileOffsets) || dir.Has(subIFDs)
+	if first && !hasPicture && v.Extension == "" {
 		return v.Fail(v.end, "the first directory has no picture")
 	}
-	if l.metadata {
-		dir.next = 0
+	if l.metadata && v.photoshop && dir.End >= v.end {
+		dir.End += (table.Offset - dir.End) & 3
 	}
-	if l.metadata && v.photoshop && dir.end >= v.end {
-		dir.end += (table.Offset - dir.end) & 3
-	}
-	v.waiting, v.Promising, v.vouched = dir, true, max(v.vouched, table.End()-v.dialect.word)
-	v.Score += 12 * float64(entries)
+	v.waiting = dir
+	v.Promising = true
+	v.vouched = max(v.vouched, table.End()-table.Word)
+	v.Score += 12 * float64(table.Count)
 	return true
 }
 
@@ -197,23 +207,23 @@ func (v *validator) readDirectory(content core.Content) bool {
 func (v *validator) readValues(content core.Content) bool {
 	dir := v.waiting
 	v.waiting = nil
-	if !v.spend(dir.fields[subIFDs].Length+dir.fields[makerNote].Length, 0) {
+	if !v.spend(dir.Fields[subIFDs].Length+dir.Fields[ifd.MakerNote].Length, 0) {
 		return false
 	}
 	v.followLinks(content, dir)
-	v.photoshop = v.photoshop || dir.startsWith(content, software, "Adobe Photoshop")
+	v.photoshop = v.photoshop || dir.StartsWith(content, software, "Adobe Photoshop")
 	v.name(content, dir)
 	v.findPreviews(content, dir)
 	v.checkMetadata(content, dir)
 	return v.beginPicture(content, dir)
 }
 
-func (v *validator) followLinks(content core.Content, dir *directory) {
-	for i := range dir.fields[subIFDs].count {
-		v.follow(link{offset: dir.item(content, subIFDs, i)})
+func (v *validator) followLinks(content core.Content, dir *ifd.Directory) {
+	for i := range dir.Fields[subIFDs].Count {
+		v.follow(link{offset: dir.Item(content, subIFDs, i)})
 	}
-	for _, t := range []tag{exifIFD, gpsIFD, interoperabilityIFD} {
-		v.follow(link{offset: dir.value(content, t, 0), metadata: true})
+	for _, t := range []ifd.Tag{ifd.Exif, ifd.GPS, interoperabilityIFD} {
+		v.follow(link{offset: dir.Value(content, t, 0), metadata: true})
 	}
-	v.follow(link{offset: dir.next})
+	v.follow(link{offset: dir.Next})
 }

@@ -7,17 +7,19 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 func profileWith(tag string) []byte {
 	const start = HeaderSize + 4 + entrySize
-	header := formattest.Over(formattest.Over(make([]byte, HeaderSize), 36, []byte("acsp")), 0, be.AppendUint32(nil, uint32(start+len(tag))))
-	return slices.Concat(header, be.AppendUint32(be.AppendUint32([]byte("\x00\x00\x00\x01rTRC"), start), uint32(len(tag))), []byte(tag))
+	header := formattest.Over(make([]byte, HeaderSize), 36, []byte("acsp"))
+	be.PutUint32(header, uint32(start+len(tag)))
+	table := be.AppendUint32(be.AppendUint32([]byte("\x00\x00\x00\x01rTRC"), start), uint32(len(tag)))
+	return slices.Concat(header, table, []byte(tag))
 }
 
 func sure(profile []byte) bool {
-	all := core.Run{Length: int64(len(profile))}
-	return EndIsSure(core.NewBlockvector(core.MemoryImage(profile), all), all)
+	return EndIsSure(guest.Bytes(profile), core.Run{Length: int64(len(profile))})
 }
 
 func TestOnlyATrueEndIsSure(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"sherd/core"
+	"sherd/formats/internal/guest"
 )
 
 const short, long, width, latitude = 3, 4, 256, 2
@@ -13,10 +13,6 @@ const short, long, width, latitude = 3, 4, 256, 2
 var dialects = map[string]Dialect{
 	"little": NewDialect('I', 0), "big": NewDialect('M', 0), "maker note": NewDialect('M', 10),
 	"little BigTIFF": {Order: binary.LittleEndian, Word: 8}, "big BigTIFF": {Order: binary.BigEndian, Word: 8},
-}
-
-func contentOf(data []byte) core.Content {
-	return core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
 }
 
 // numbers writes integers of one size.
@@ -54,12 +50,14 @@ func photo(d Dialect) []byte {
 
 func TestValuesAreReadInEveryDialect(t *testing.T) {
 	for name, d := range dialects {
-		content := contentOf(photo(d))
+		content := guest.Bytes(photo(d))
 		dir := d.Table(content, d.First(content)).Parse()
 		if len(dir.Fields) != 3 || dir.Malformed != 1 || dir.Next != 400 || dir.End != d.Base+310 {
 			t.Errorf("%s: got %+v", name, dir)
 		}
-		got := []int64{dir.Value(content, width, 1), dir.Item(content, width, 1), dir.Item(content, width, 2), dir.Value(content, Exif, 9)}
+		got := []int64{
+			dir.Value(content, width, 1), dir.Item(content, width, 1), dir.Item(content, width, 2), dir.Value(content, Exif, 9),
+		}
 		if !slices.Equal(got, []int64{640, 480, 0, 9}) {
 			t.Errorf("%s: the integers are %v", name, got)
 		}
@@ -75,7 +73,7 @@ func TestValuesAreReadInEveryDialect(t *testing.T) {
 
 func TestFindTakesTheFirstEntryWhateverItsType(t *testing.T) {
 	for name, d := range dialects {
-		content := contentOf(photo(d))
+		content := guest.Bytes(photo(d))
 		table := d.Table(content, d.First(content))
 		if got := table.Find(width); got.Count != 1 || got.At != table.Offset+d.CountSize() {
 			t.Errorf("%s: the width is %+v", name, got)
@@ -89,9 +87,25 @@ func TestFindTakesTheFirstEntryWhateverItsType(t *testing.T) {
 	}
 }
 
+func TestLinksAreFollowed(t *testing.T) {
+	for name, d := range dialects {
+		content := guest.Bytes(photo(d))
+		table := d.Table(content, d.First(content))
+		if got := table.Child(GPS).Find(latitude); d.Word == 4 && got.Offset != d.Base+320 {
+			t.Errorf("%s: the latitude is %+v", name, got)
+		}
+		if got := table.Bytes(table.Find(Make).Word, 5); string(got) != "NIKON" || table.Bytes(0, 5) != nil {
+			t.Errorf("%s: the make is %q, or there are bytes at zero", name, got)
+		}
+		if got := table.Sibling(); got.Offset != d.Base+400 || got.Count != 0 {
+			t.Errorf("%s: the next table is at %+v", name, got.Run)
+		}
+	}
+}
+
 func TestNothingIsFoundAtOffsetZero(t *testing.T) {
 	d := dialects["little"]
-	content := contentOf(slices.Concat(numbers(d, 2, 1), entry(d, width, long, 1, numbers(d, 4, 640))))
+	content := guest.Bytes(slices.Concat(numbers(d, 2, 1), entry(d, width, long, 1, numbers(d, 4, 640))))
 	if got := d.Table(content, 0).Find(width); got != (Entry{}) {
 		t.Errorf("got %+v", got)
 	}
@@ -101,8 +115,8 @@ func TestTableThatIsCutOffYieldsItsWholeEntries(t *testing.T) {
 	for name, d := range dialects {
 		data := photo(d)
 		start := d.Base + d.HeaderSize() + d.CountSize()
-		for size := range d.Table(contentOf(data), d.HeaderSize()).End() {
-			table := d.Table(contentOf(data[:size]), d.HeaderSize())
+		for size := range d.Table(guest.Bytes(data), d.HeaderSize()).End() {
+			table := d.Table(guest.Bytes(data[:size]), d.HeaderSize())
 			got := int64(len(slices.Collect(table.Entries())))
 			if got != max(size-start, 0)/d.entrySize() || table.End() <= size || table.Next() != 0 {
 				t.Fatalf("%s in %d bytes: %d entries in %+v", name, size, got, table.Run)
@@ -116,7 +130,7 @@ func FuzzTable(f *testing.F) {
 		f.Add(photo(d)[d.Base:], d.Order == binary.BigEndian, d.Word == 8)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, bigEndian, wide bool) {
-		d, content := dialects["little"], contentOf(data)
+		d, content := dialects["little"], guest.Bytes(data)
 		if bigEndian {
 			d.Order = binary.BigEndian
 		}

@@ -156,3 +156,17 @@ func (t Table) Find(tag Tag) Entry {
 	}
 	return Entry{}
 }
+
+// Child returns the table to which a tag's entry links.
+func (t Table) Child(tag Tag) Table { return t.Table(t.content, t.Find(tag).Word) }
+
+// Sibling returns the next table.
+func (t Table) Sibling() Table { return t.Table(t.content, t.Next()) }
+
+// Bytes returns n bytes at an offset from the base. It returns nil if they are not all there, or the offset is zero.
+func (t Table) Bytes(offset, n int64) []byte {
+	if offset == 0 {
+		return nil
+	}
+	return t.content.Bytes(t.Base+offset, int(n))
+}
