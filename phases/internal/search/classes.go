@@ -37,7 +37,8 @@ func (d *Disk) ClassifyPage(number int, classify func(blocks [][]byte) ([]core.C
 			continue
 		}
 		if first, _ := d.firstCopy(b, func(core.Block) bool { return true }); first == b {
-			chosen, batch = append(chosen, b), append(batch, d.Bytes(b))
+			chosen = append(chosen, b)
+			batch = append(batch, d.Bytes(b))
 		}
 	}
 	if batch == nil {

@@ -13,8 +13,8 @@ import (
 const (
 	maxSnapshots    = 32
 	snapshotSpacing = 32 << 10
-	// largestGallop bounds one feed, so that a search can yield in time.
-	largestGallop = 1 << 20
+	// largestFeed bounds one feed, so that a search can yield in time.
+	largestFeed = 1 << 20
 )
 
 // cursor is a validator at the end of a layout. It can go back to any block boundary without starting over.
@@ -83,8 +83,7 @@ func (s *state) feed(layout *core.Blockvector) float64 {
 }
 
 func newCursor(ctx context.Context, image core.Image, grid core.Grid, format *core.Format) *cursor {
-	c := &cursor{ctx: ctx, grid: grid, spacing: snapshotSpacing}
-	c.byBlock = format.NewGuide != nil
+	c := &cursor{ctx: ctx, grid: grid, byBlock: format.NewGuide != nil, spacing: snapshotSpacing}
 	if c.byBlock {
 		c.validator = format.NewGuide()
 	} else {
@@ -95,9 +94,14 @@ func newCursor(ctx context.Context, image core.Image, grid core.Grid, format *co
 	return c
 }
 
+func (p *Pool) newCursor(ctx context.Context) *cursor {
+	return newCursor(ctx, p.Image(), p.Grid(), p.format)
+}
+
 // branch returns a cursor at the same place that can only go forward.
 func (c *cursor) branch() *cursor {
-	return &cursor{ctx: c.ctx, grid: c.grid, byBlock: c.byBlock, state: c.fork(), trail: trail{c.layout.Clone(), nil, []state{{}}}, spacing: math.MaxInt64}
+	bare := trail{layout: c.layout.Clone(), snapshots: []state{{}}}
+	return &cursor{ctx: c.ctx, grid: c.grid, byBlock: c.byBlock, state: c.fork(), trail: bare, spacing: math.MaxInt64}
 }
 
 // interrupted unwinds a search whose context has ended. Every step changes the search only after its last feed,
@@ -136,23 +140,23 @@ func (c *cursor) seek(runs []core.Run) bool {
 	return true
 }
 
-// extend feeds runs until the validator stops, and tells visit the score of each block.
-func (c *cursor) extend(runs []core.Run, visit func(start int64, score float64)) {
+// extend feeds runs until the validator stops. It appends the score of each block to a list, if it is given one.
+func (c *cursor) extend(runs []core.Run, scored *[]boundary) {
 	for _, run := range runs {
-		// Galloping: without a guide, each feed that holds is followed by one twice as long.
+		// Without a guide, each feed that holds is followed by one twice as long.
 		for blocks := core.Block(1); run.Length > 0 && c.verdict.Status == core.NeedsMore; {
 			first := c.grid.BlockAt(run.Offset)
 			step := core.Run{Offset: run.Offset, Length: min(c.grid.Start(first+blocks), run.End()) - run.Offset}
-			c.feedStep(step, visit)
+			c.feedStep(step, scored)
 			run = core.Run{Offset: step.End(), Length: run.Length - step.Length}
-			if !c.byBlock && step.Length < largestGallop {
+			if !c.byBlock && step.Length < largestFeed {
 				blocks *= 2
 			}
 		}
 	}
 }
 
-func (c *cursor) feedStep(step core.Run, visit func(start int64, score float64)) {
+func (c *cursor) feedStep(step core.Run, scored *[]boundary) {
 	c.yieldIfAsked()
 	start := c.size
 	if start-c.snapshots[len(c.snapshots)-1].size >= c.spacing {
@@ -164,13 +168,20 @@ func (c *cursor) feedStep(step core.Run, visit func(start int64, score float64))
 	if c.byBlock {
 		c.scores = append(c.scores, boundary{start, score})
 	}
-	if visit == nil {
+	if scored == nil {
 		return
 	}
 	first, end := c.grid.Touched(core.Run{Offset: step.Offset, Length: min(max(c.verdict.ValidatesTo-start, 0)+1, step.Length)})
 	for b := first; b < end; b++ {
-		visit(start+max(c.grid.Start(b)-step.Offset, 0), score/float64(end-first))
+		*scored = append(*scored, boundary{start + max(c.grid.Start(b)-step.Offset, 0), score / float64(end-first)})
 	}
+}
+
+// scoreAll feeds a whole layout to a new cursor, which keeps no way back. It returns the scores and the final verdict.
+func (c *cursor) scoreAll(runs []core.Run) (blocks []boundary, verdict core.Verdict) {
+	c.spacing = math.MaxInt64
+	c.extend(runs, &blocks)
+	return blocks, c.verdictAtEnd()
 }
 
 // verdictAtEnd returns the verdict if no more bytes come. A format that looks past its last byte needs that to finish.
@@ -193,7 +204,8 @@ func (c *cursor) snapshot() {
 			c.snapshots[i] = c.snapshots[2*i]
 		}
 		clear(c.snapshots[maxSnapshots/2:])
-		c.snapshots, c.spacing = c.snapshots[:maxSnapshots/2], max(c.spacing, 2*c.size/maxSnapshots)
+		c.snapshots = c.snapshots[:maxSnapshots/2]
+		c.spacing = max(c.spacing, 2*c.size/maxSnapshots)
 	}
 	c.snapshots = append(c.snapshots, c.fork())
 }

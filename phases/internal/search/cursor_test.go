@@ -48,7 +48,8 @@ func TestSeekingEqualsReadingFromTheStart(t *testing.T) {
 			want := fresh()
 			c.seek(layout.Runs())
 			want.seek(layout.Runs())
-			if c.verdict != want.verdict || !slices.Equal(c.scores, want.scores) || !slices.Equal(c.layout.Runs(), layout.Runs()) {
+			arrived := slices.Equal(c.layout.Runs(), layout.Runs())
+			if !arrived || c.verdict != want.verdict || !slices.Equal(c.scores, want.scores) {
 				t.Fatalf("at %v it has %+v, want %+v", layout.Runs(), c.verdict, want.verdict)
 			}
 		}

@@ -15,54 +15,52 @@ func (s *Search) start() {
 	if s.pinned != nil {
 		s.startPinned()
 	} else {
-		s.addPath(&path{}, s.gallop([]core.Run{first}))
+		s.addPath(&path{}, s.follow([]core.Run{first}))
 	}
-	s.started, s.tried = true, map[uint64]float64{}
+	s.tried = map[uint64]float64{}
 }
 
-func (s *Search) followBestLead() {
-	l := s.leads[0]
-	if !s.cursor.seek(l.cut.prefix()) {
-		s.leads = s.leads[1:]
+func (s *Search) followBestMove() {
+	m := s.moves[0]
+	if !s.cursor.seek(m.cut.prefix()) {
+		s.moves = s.moves[1:]
 		return
 	}
-	blocks := s.gallop(l.runs)
-	p := l.path()
+	blocks := s.follow(m.runs)
 	hadBest := len(s.cuts) > 0
 	var best cut
 	if hadBest {
 		best = *s.cuts[0]
 	}
-	s.addPath(p, blocks)
-	s.leads = slices.DeleteFunc(s.leads, func(other *lead) bool { return other == l })
-	s.idle++
+	s.addPath(m.path(), blocks)
+	s.moves = slices.DeleteFunc(s.moves, func(other *move) bool { return other == m })
+	s.fruitless++
 	if hadBest && s.cuts[0].cost < best.cost-1 && s.cuts[0].at > best.at {
-		s.idle = 0
+		s.fruitless = 0
 	}
 }
 
-// path returns the path that takes the lead, before it is followed.
-func (l *lead) path() *path {
-	parent := l.cut.path
-	kept := slices.DeleteFunc(slices.Clone(parent.joins), func(j *join) bool { return j.cut.at >= l.cut.at })
-	p := &path{joins: append(kept, &l.join), lent: parent.lent}
-	if l.lent {
-		p.lent = slices.Concat(p.lent, l.runs)
+// path returns the path that takes the move, before it is followed.
+func (m *move) path() *path {
+	parent := m.cut.path
+	kept := slices.DeleteFunc(slices.Clone(parent.joins), func(j *join) bool { return j.cut.at >= m.cut.at })
+	p := &path{joins: append(kept, &m.join), embedded: parent.embedded}
+	if m.embedded {
+		p.embedded = slices.Concat(p.embedded, m.runs)
 	}
 	return p
 }
 
-// gallop feeds the given runs, and then the blocks that follow them on the disk, to the dead end.
-func (s *Search) gallop(runs []core.Run) (blocks []boundary) {
+// follow feeds the given runs, and then the blocks that follow them on the disk, to the dead end.
+func (s *Search) follow(runs []core.Run) (blocks []boundary) {
 	c := s.cursor
-	visit := func(start int64, score float64) { blocks = append(blocks, boundary{start, score}) }
-	c.extend(runs, visit)
+	c.extend(runs, &blocks)
 	for c.verdict.Status == core.NeedsMore && c.size <= s.pool.format.MaxSize {
-		next := s.onward(c.layout.Runs(), max(c.size, largestGallop))
+		next := s.onward(c.layout.Runs(), max(c.size, largestFeed))
 		if next.Length == 0 {
 			break
 		}
-		c.extend([]core.Run{next}, visit)
+		c.extend([]core.Run{next}, &blocks)
 	}
 	return blocks
 }
@@ -80,7 +78,7 @@ func (s *Search) onward(runs []core.Run, limit int64) core.Run {
 		}
 	}
 	for _, d := range s.decisions {
-		if !d.Accepted && d.Offset >= at && d.Offset-at == d.At-core.NewBlockvector(s.pool.Image(), runs...).Len() {
+		if !d.Accepted && d.Offset >= at && d.Offset-at == d.At-s.pool.layout(runs).Len() {
 			end = min(end, d.Offset)
 		}
 	}
@@ -147,40 +145,40 @@ func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut
 	return cuts
 }
 
-// propose asks the format's strategy about a path.
-func (s *Search) propose(p *path) {
+// propose asks the format's strategy about a path, of which it is given the cuts, best first.
+func (s *Search) propose(cuts []*cut) {
 	if s.strategy == nil {
 		s.strategy = s.pool.newStrategy()
 	}
+	p := cuts[0].path
 	end := core.DeadEnd{
-		Layout: core.NewBlockvector(s.pool.Image(), p.runs...), Verdict: p.verdict, Effort: s.effort,
+		Layout: s.pool.layout(p.runs), Verdict: p.verdict, Effort: s.effort,
 		Interrupted: func() bool { return s.cursor.ctx.Err() != nil },
 	}
-	var own []*cut
-	for _, c := range s.cuts {
-		if c.path == p {
-			own, end.Cuts = append(own, c), append(end.Cuts, c.at)
-		}
+	for _, c := range cuts {
+		end.Cuts = append(end.Cuts, c.at)
 	}
 	proposal := s.strategy.Propose(end)
 	s.cursor.yieldIfAsked()
 	const workAtFirstEffort = 100 // as the Strategy contract has it, since the time taken must not count
 	s.trials += workAtFirstEffort << (2 * s.effort)
-	p.proposed, p.noScan, p.noNearby, p.doubt = s.effort+1, proposal.NoScan, proposal.NoNearby, proposal.Doubt
-	if s.whole != nil {
-		s.whole.judged = false
+	p.proposed = s.effort + 1
+	p.noScan, p.noNearby, p.doubt = proposal.NoScan, proposal.NoNearby, proposal.Doubt
+	if s.best != nil {
+		s.best.judged = false
 	}
-	for _, move := range proposal.Moves {
+	for _, m := range proposal.Moves {
 		// The strategy's score covers the choice of the cut too.
-		at := &cut{path: p, at: move.Keep, cost: own[0].cost, tier: tiers}
-		if move.Keep > 0 && s.fits(at.prefix(), move.Runs, nil) {
-			s.addLead(&lead{join: join{at, Option{Offset: move.Runs[0].Offset, Fit: move.Odds}, true}, runs: move.Runs})
+		at := &cut{path: p, at: m.Keep, cost: cuts[0].cost, tier: tierCount}
+		if m.Keep > 0 && s.fits(at.prefix(), m.Runs, nil) {
+			option := Option{Offset: m.Runs[0].Offset, Fit: m.Odds}
+			s.addMove(&move{join: join{cut: at, Option: option, proposed: true}, runs: m.Runs})
 		}
 	}
 }
 
-// fits reports that runs can follow a layout: they take only free or lent blocks, each once.
-func (s *Search) fits(layout, runs, lent []core.Run) bool {
+// fits reports that runs can follow a layout: they take only free blocks or those of embedded files, each once.
+func (s *Search) fits(layout, runs, embedded []core.Run) bool {
 	for _, run := range runs {
 		first, end := s.pool.Grid().Touched(run)
 		if run.Length <= 0 || run.Offset < 0 || first < s.pool.First || end > s.pool.End || overlaps(layout, run) {
@@ -188,5 +186,5 @@ func (s *Search) fits(layout, runs, lent []core.Run) bool {
 		}
 		layout = append(layout, run)
 	}
-	return len(runs) > 0 && s.usable(runs, lent)
+	return len(runs) > 0 && s.usable(runs, embedded)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"iter"
 	"slices"
-	"sort"
 
 	"sherd/core"
 )
@@ -18,8 +17,8 @@ const (
 
 // PairWithFooters tries to finish the file with a run that ends in an unused footer. That finds the second half of a
 // file whose validator notices nothing until the end.
-func (s *Search) PairWithFooters(ctx context.Context, crew *IdleWorkers) (outcome Outcome, work int64) {
-	return s.turn(ctx, crew, func() Outcome {
+func (s *Search) PairWithFooters(ctx context.Context, workers *IdleWorkers) (outcome Outcome, work int64) {
+	return s.turn(ctx, workers, func() Outcome {
 		s.judge()
 		if s.solved() {
 			return Solved
@@ -32,7 +31,7 @@ func (s *Search) PairWithFooters(ctx context.Context, crew *IdleWorkers) (outcom
 			if tails > maxTails || s.work() > maxTailWork {
 				break
 			}
-			known := s.whole != nil && s.whole.covers(core.NewBlockvector(s.pool.Image(), append(c.prefix(), run)...))
+			known := s.best != nil && s.best.covers(s.pool.layout(append(c.prefix(), run)))
 			if !known && s.fits(c.prefix(), []core.Run{run}, nil) {
 				batch = append(batch, tail{cut: c, run: run})
 			}
@@ -56,7 +55,6 @@ type tail struct {
 	cut       *cut
 	run       core.Run
 	completes bool
-	fed       int64
 }
 
 // tryTails reports whether one of the tails solves the file. They are fed cut by cut, so that the cursor only goes forward.
@@ -84,7 +82,7 @@ func (s *Search) tryTails(tails []tail) (solved bool) {
 		if s.cursor.verdict.Status != core.Complete {
 			continue
 		}
-		p := (&lead{join: join{cut: t.cut, Option: Option{Offset: t.run.Offset}}}).path()
+		p := (&move{join: join{cut: t.cut, Option: Option{Offset: t.run.Offset}}}).path()
 		p.runs, p.verdict = slices.Clone(s.cursor.layout.Runs()), s.cursor.verdict
 		s.consider(p)
 		s.judge()
@@ -97,19 +95,17 @@ func (s *Search) tryTails(tails []tail) (solved bool) {
 
 // feedTails tries tails after the cursor, on every worker that is idle.
 func (s *Search) feedTails(tails []*tail) {
-	s.branches(len(tails), func(i int, base *cursor) {
+	s.cursor.fed += s.branches(len(tails), func(i int, base *cursor) int64 {
 		trial := base.branch()
 		trial.extend([]core.Run{tails[i].run}, nil)
-		tails[i].completes, tails[i].fed = trial.verdict.Status == core.Complete, trial.fed
+		tails[i].completes = trial.verdict.Status == core.Complete
+		return trial.fed
 	})
-	for _, t := range tails {
-		s.cursor.fed += t.fed
-	}
 }
 
-// covers reports that a layout is this finding, or the start of it.
-func (f *finding) covers(layout *core.Blockvector) bool {
-	return SharedLength(f.runs, layout.Runs()) >= min(layout.Len(), f.verdict.ValidatesTo)
+// covers reports that a layout is this arrangement, or the start of it.
+func (a *arrangement) covers(layout *core.Blockvector) bool {
+	return SharedLength(a.runs, layout.Runs()) >= min(layout.Len(), a.verdict.ValidatesTo)
 }
 
 // tails yields the runs that end with a footer, each with the cut that it should follow. A file often declares its
@@ -134,7 +130,8 @@ func (s *Search) tails() iter.Seq2[*cut, core.Run] {
 			}
 		}
 		for blocks := core.Block(0); len(footers) > 0 && len(cuts) > 0; blocks++ {
-			footers = slices.DeleteFunc(footers, func(footer int64) bool { return !s.pool.Available(grid.BlockAt(footer) - blocks) })
+			blocked := func(footer int64) bool { return !s.pool.Available(grid.BlockAt(footer) - blocks) }
+			footers = slices.DeleteFunc(footers, blocked)
 			for _, footer := range footers {
 				for _, c := range cuts {
 					if !yield(c, s.tailFrom(grid.BlockAt(footer)-blocks, footer)) {
@@ -158,14 +155,14 @@ func (s *Search) tailFrom(first core.Block, footer int64) core.Run {
 
 // boundariesOf returns the path's ranked cuts, and then the unconfirmed boundaries that did not make the ranking.
 func (s *Search) boundariesOf(p *path) []*cut {
-	cuts := slices.DeleteFunc(slices.Clone(s.cuts), func(c *cut) bool { return c.path != p })
+	cuts := s.cutsOf(p)
 	earliest := slices.MinFunc(cuts, func(a, b *cut) int { return int(a.at - b.at) }).at
 	floor := p.verdict.Confirmed
 	if len(p.joins) > 0 {
 		floor = max(floor, p.joins[len(p.joins)-1].cut.at)
 	}
 	for at := earliest - s.pool.Grid().BlockSize; at > floor && len(cuts) < maxTails; at -= s.pool.Grid().BlockSize {
-		cuts = append(cuts, &cut{path: p, at: at, cost: cuts[0].cost, tier: tiers})
+		cuts = append(cuts, &cut{path: p, at: at, cost: cuts[0].cost, tier: tierCount})
 	}
 	return cuts
 }
@@ -173,7 +170,7 @@ func (s *Search) boundariesOf(p *path) []*cut {
 // unusedFooters returns the footers in free blocks, starting with the first after an image offset.
 func (s *Search) unusedFooters(offset int64) (footers []int64) {
 	all := s.pool.footers
-	first := sort.Search(len(all), func(i int) bool { return all[i] > offset })
+	first, _ := slices.BinarySearch(all, offset+1)
 	for i := 0; i < len(all) && len(footers) < maxTails; i++ {
 		if footer := all[(first+i)%len(all)]; s.pool.Available(s.pool.Grid().BlockAt(footer)) {
 			footers = append(footers, footer)

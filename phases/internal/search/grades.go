@@ -90,6 +90,7 @@ func (p *Pool) Restore(grades Grades) error {
 		page.Confidence, page.State = core.CloneTable(p, page.Confidence), core.CloneTable(p, page.State)
 		p.pages[page.First/PageBlocks] = &page
 	}
-	p.runStarts, p.restored = grades.RunStarts, true
+	p.runStarts = grades.RunStarts
+	p.restored = true
 	return nil
 }

@@ -6,72 +6,8 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/fileMirror"
 	"sherd/vecscan"
 )
-
-// Disk is what all searches share. It changes only while none of them runs.
-type Disk struct {
-	// Allocator holds the tables of the disk and of its pools.
-	core.Allocator
-	Image    core.Image
-	Blockmap *fileMirror.Blockmap
-	// First and End bound the blocks that may be used.
-	First, End core.Block
-	// DeadEnds counts the runs of candidates that end just before each block. Another fragment may start there.
-	DeadEnds map[core.Block]int
-	// fileIn holds the runs of the first validated file that starts in a block, and fileStarts those blocks.
-	fileIn     map[core.Block][]core.Run
-	fileStarts []core.Block
-	// classes holds the scores of each page, once the classifier has run.
-	classes [][]byte
-}
-
-// NewDisk returns the part of an image that lies in a window.
-func NewDisk(image core.Image, blockmap *fileMirror.Blockmap, window core.Run, memory core.Allocator) *Disk {
-	d := &Disk{Allocator: memory, Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]int{}, fileIn: map[core.Block][]core.Run{}}
-	d.First, d.End = d.Grid().Touched(window)
-	d.classes = make([][]byte, d.Pages())
-	return d
-}
-
-// AddFile notes a validated file, which may yet turn out to lie inside a container.
-func (d *Disk) AddFile(runs []core.Run) {
-	if b := d.Grid().BlockAt(runs[0].Offset); d.fileIn[b] == nil {
-		d.fileIn[b], d.fileStarts = runs, append(d.fileStarts, b)
-	}
-}
-
-// Available implements core.Pool.
-func (d *Disk) Available(b core.Block) bool {
-	return b >= d.First && b < d.End && !d.Blockmap.Covered(b)
-}
-
-// Grid implements core.Pool.
-func (d *Disk) Grid() core.Grid { return d.Blockmap.Grid() }
-
-// Bytes implements core.Pool.
-func (d *Disk) Bytes(b core.Block) []byte { return core.Read(d.Image, d.Grid().Run(b, b+1)) }
-
-// availableFrom yields the available blocks from b on.
-func (d *Disk) availableFrom(b core.Block) iter.Seq[core.Block] {
-	return func(yield func(core.Block) bool) {
-		const step = 256
-		grid := d.Grid()
-		for at := grid.Start(max(b, d.First)); ; {
-			run := d.Blockmap.UncoveredRun(at, step*grid.BlockSize)
-			if run.Length == 0 {
-				return
-			}
-			for b, end := grid.Touched(run); b < end; b++ {
-				if b >= d.End || !yield(b) {
-					return
-				}
-			}
-			at = run.End()
-		}
-	}
-}
 
 // PageBlocks is how many blocks are validated and stored together. Pages without a usable block take no memory.
 const PageBlocks = 1024
@@ -102,7 +38,8 @@ type Pool struct {
 
 // NewPool returns an empty pool. Fill must be called for every page, and then SharedRead.Prepare.
 func NewPool(disk *Disk, format *core.Format, footers []int64) *Pool {
-	return &Pool{Disk: disk, ValidateBlock: format.ValidateBlock, format: format, footers: footers, pages: make([]*GradedPage, disk.Pages())}
+	pages := make([]*GradedPage, disk.Pages())
+	return &Pool{Disk: disk, ValidateBlock: format.ValidateBlock, format: format, footers: footers, pages: pages}
 }
 
 // Format is the one whose verdicts the pool holds.
@@ -139,7 +76,7 @@ func (p *Pool) validate(block []byte, prior core.Confidence) (core.Confidence, c
 
 // prepare orders the blocks for the search, and lets the format build its index on a view of the pool.
 func (p *Pool) prepare(ctx context.Context, view core.Pool) {
-	p.preparing, p.ranked = ctx, nil
+	p.preparing = ctx
 	defer func() { p.preparing = nil }()
 	p.blankConfidence, p.blankState = p.validate(make([]byte, p.Grid().BlockSize), core.Certain)
 	// The ranking ignores coverage since the pages were filled, so that places in it mean the same after a resume.
@@ -234,14 +171,4 @@ func (p *Pool) startsRun(b core.Block) bool {
 	}
 	before := p.pageOf(b - 1)
 	return before == nil || before.ends(int((b-1)%PageBlocks)) || p.Confidence(b-1) <= p.Confidence(b)/2
-}
-
-// firstCopy returns the first available block with the bytes of b that passes a test.
-func (d *Disk) firstCopy(b core.Block, test func(core.Block) bool) (core.Block, bool) {
-	copies := d.Blockmap.Copies(b)
-	if copies == nil {
-		return b, d.Available(b) && test(b)
-	}
-	i := slices.IndexFunc(copies, func(c core.Block) bool { return d.Available(c) && test(c) })
-	return copies[max(i, 0)], i >= 0
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"fmt"
 	"math"
 
 	"sherd/core"
@@ -20,10 +19,10 @@ type Result struct {
 
 // Best returns the best complete layout, or else the best prefix. It is false if there is neither.
 func (s *Search) Best() (Result, bool) {
-	if f := s.whole; f != nil {
-		result := Result{Runs: f.runs, Verdict: f.verdict, Doubts: f.doubts, Joins: s.describe(f.joins)}
-		if !f.judged && len(f.doubts) == 0 {
-			result.Doubts = []string{"the run ended before its joins were checked"}
+	if a := s.best; a != nil {
+		result := Result{Runs: a.runs, Verdict: a.verdict, Doubts: a.doubts, Joins: s.describe(a.joins)}
+		if !a.judged && len(a.doubts) == 0 {
+			result.Doubts = []string{uncheckedDoubt}
 		}
 		return result, true
 	}
@@ -41,7 +40,7 @@ func (s *Search) Best() (Result, bool) {
 	}
 	for _, j := range best.path.joins {
 		if doubt := j.cut.path.doubt; doubt != "" {
-			result.Doubts = append(result.Doubts, fmt.Sprintf(disputeDoubt, j.cut.at, doubt))
+			result.Doubts = append(result.Doubts, disputeDoubt(j.cut.at, doubt))
 			result.Verdict.Confirmed = min(result.Verdict.Confirmed, j.cut.at)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"sherd/core"
 	"sherd/phases/internal/threshold"
@@ -15,37 +16,37 @@ const (
 	largestBatch, batchesWanted = 256, 64
 	// finalists is how many blocks of a scan are followed into the blocks after them.
 	finalists = 24
-	// leadsPerScan is how many of those become leads.
-	leadsPerScan = 12
+	// movesPerScan is how many of those become moves.
+	movesPerScan = 12
 	// copiesTried is how many places of one duplicated block are told apart by what follows them.
 	copiesTried = 4
 )
 
-// scan tries the next part of a cut's tier, and queues the best blocks as leads.
+// scan tries the next part of a cut's tier, and queues the best blocks as moves.
 func (s *Search) scan(c *cut) {
 	layout := c.prefix()
 	if !s.cursor.seek(layout) {
-		c.tier = tiers
+		c.tier = tierCount
 		return
 	}
 	n := s.around(layout)
 	blocks, resumeAt := n.blocksOf(c.tier, c.resumeAt)
-	leads := s.probeAll(c, n, s.withCopies(n, s.sift(n, blocks)))
+	moves := s.probeAll(c, n, s.withCopies(n, s.shortlist(n, blocks)))
 	if resumeAt == 0 {
-		leads = append(leads, s.lend(c, n)...)
+		moves = append(moves, s.embeddedMoves(c, n)...)
 		c.tier++
 	}
 	c.resumeAt = resumeAt
-	slices.SortStableFunc(leads, func(a, b *lead) int { return cmp.Compare(b.score(), a.score()) })
-	for _, l := range leads[:min(len(leads), leadsPerScan)] {
-		c.note(l.Option)
-		s.addLead(l)
+	slices.SortStableFunc(moves, func(a, b *move) int { return cmp.Compare(b.score(), a.score()) })
+	for _, m := range moves[:min(len(moves), movesPerScan)] {
+		c.note(m.Option)
+		s.addMove(m)
 	}
 	s.demoteOutdone(c)
 }
 
-// sift tries each block after the cursor, and returns the best.
-func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
+// shortlist tries each block after the cursor, and returns the best.
+func (s *Search) shortlist(n neighbourhood, blocks []core.Block) []core.Block {
 	type survivor struct {
 		block core.Block
 		score float64
@@ -54,19 +55,18 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 		c       = s.cursor
 		batches = slices.Collect(slices.Chunk(blocks, min(len(blocks)/batchesWanted+1, largestBatch)))
 		results = make([][]survivor, len(batches))
-		trials  = make([]int64, len(batches))
 	)
 	// One block is all that is tried at first, unless the guide says when it has seen enough.
 	enough := math.Inf(-1)
 	if _, ok := c.validator.(core.Settler); ok {
 		enough = threshold.ConvincingScore
 	}
-	s.branches(len(batches), func(i int, base *cursor) {
+	trials := s.branches(len(batches), func(i int, base *cursor) (trials int64) {
 		screener, _ := base.validator.(core.Screener)
 		var b core.Block
-		ahead := &lookahead{image: n.Image()}
+		prefetch := &prefetcher{image: n.Image()}
 		read := func() []byte {
-			ahead.cover(n.Grid().Run(b, b+1))
+			prefetch.cover(n.Grid().Run(b, b+1))
 			return n.Bytes(b)
 		}
 		for _, b = range batches[i] {
@@ -74,18 +74,16 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 			if screener != nil && !screener.Admits(read, n.State(b)) {
 				continue
 			}
-			fit, alive, cost := s.try(base.state, base.layout, []core.Run{n.Grid().Run(b, b+1)}, enough, ahead)
-			trials[i] += cost
+			fit, alive, cost := s.try(base, []core.Run{n.Grid().Run(b, b+1)}, enough, prefetch)
+			trials += cost
 			if alive {
 				results[i] = append(results[i], survivor{b, fit - n.prior(b)})
 			}
 		}
+		return trials
 	})
 	const screeningsPerTrial = 32
-	s.trials += int64(len(blocks) / screeningsPerTrial)
-	for _, count := range trials {
-		s.trials += count
-	}
+	s.trials += trials + int64(len(blocks)/screeningsPerTrial)
 	survivors := slices.Concat(results...)
 	slices.SortStableFunc(survivors, func(a, b survivor) int { return cmp.Compare(b.score, a.score) })
 	best := make([]core.Block, min(len(survivors), finalists))
@@ -95,34 +93,34 @@ func (s *Search) sift(n neighbourhood, blocks []core.Block) []core.Block {
 	return best
 }
 
-// probeAll returns a lead for each block that passes its probe.
-func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*lead {
-	leads, trials := make([]*lead, len(blocks)), make([]int64, len(blocks))
-	s.branches(len(blocks), func(i int, base *cursor) {
+// probeAll returns a move for each block that passes its probe.
+func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*move {
+	moves := make([]*move, len(blocks))
+	s.trials += s.branches(len(blocks), func(i int, base *cursor) int64 {
 		runs := []core.Run{n.Grid().Run(blocks[i], blocks[i]+1)}
-		fit, alive, cost := s.try(base.state, base.layout, runs, threshold.DecisiveFit, &lookahead{image: n.Image()})
-		trials[i] = cost
+		fit, alive, trials := s.try(base, runs, threshold.DecisiveFit, &prefetcher{image: n.Image()})
 		if alive {
-			leads[i] = &lead{join: join{cut: c, Option: Option{runs[0].Offset, fit, n.prior(blocks[i])}}, runs: runs}
+			moves[i] = &move{join: join{cut: c, Option: Option{runs[0].Offset, fit, n.prior(blocks[i])}}, runs: runs}
 		}
+		return trials
 	})
-	for _, count := range trials {
-		s.trials += count
-	}
-	return slices.DeleteFunc(leads, func(l *lead) bool { return l == nil })
+	return slices.DeleteFunc(moves, func(m *move) bool { return m == nil })
 }
 
-// branches runs do for 0 to n-1 on every worker that is idle. Each has one branch of the cursor, which do must fork to feed.
-func (s *Search) branches(n int, do func(i int, base *cursor)) {
+// branches runs do for 0 to n-1 on every worker that is idle, and adds up the work that it reports. Each worker has
+// one branch of the cursor, which do must fork to feed.
+func (s *Search) branches(n int, do func(i int, base *cursor) (work int64)) int64 {
 	var forking sync.Mutex // a format's code never sees one validator from two threads
-	s.crew.share(n, func() func(int) {
+	var work atomic.Int64
+	s.workers.share(n, func() func(int) {
 		base := sync.OnceValue(func() *cursor {
 			forking.Lock()
 			defer forking.Unlock()
 			return s.cursor.branch()
 		})
-		return func(i int) { do(i, base()) }
+		return func(i int) { work.Add(do(i, base())) }
 	})
+	return work.Load()
 }
 
 // withCopies adds other places of the blocks that are duplicates.
@@ -131,7 +129,8 @@ func (s *Search) withCopies(n neighbourhood, blocks []core.Block) []core.Block {
 		added := 0
 		n.firstCopy(b, func(other core.Block) bool {
 			if n.free(other) && !slices.Contains(blocks, other) {
-				blocks, added = append(blocks, other), added+1
+				blocks = append(blocks, other)
+				added++
 			}
 			return added == copiesTried
 		})
@@ -141,14 +140,16 @@ func (s *Search) withCopies(n neighbourhood, blocks []core.Block) []core.Block {
 
 // probe returns the fit of runs after the cursor, going on into the blocks after them for as long as it is in doubt.
 func (s *Search) probe(runs []core.Run) (fit float64, alive bool) {
-	fit, alive, trials := s.try(s.cursor.state, s.cursor.layout.Clone(), runs, threshold.DecisiveFit, &lookahead{image: s.pool.Image()})
+	base := &cursor{state: s.cursor.state, trail: trail{layout: s.cursor.layout.Clone()}}
+	fit, alive, trials := s.try(base, runs, threshold.DecisiveFit, &prefetcher{image: s.pool.Image()})
 	s.trials += trials
 	return fit, alive
 }
 
-// try feeds runs to a fork of base, whose layout it is given to change, until their fit is settled or reaches enough.
-func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enough float64, ahead *lookahead) (fit float64, alive bool, trials int64) {
-	size, trial := s.pool.Grid().BlockSize, base.fork()
+// try feeds runs to a fork of base, until their fit is settled or reaches enough. It leaves them in the layout of base.
+func (s *Search) try(base *cursor, runs []core.Run, enough float64, fetch *prefetcher) (fit float64, alive bool, trials int64) {
+	size := s.pool.Grid().BlockSize
+	trial, layout := base.fork(), base.layout
 	settler, _ := trial.validator.(core.Settler)
 	horizon := int64(threshold.FitHorizon)
 	if settler != nil {
@@ -160,7 +161,7 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 		s.cursor.yieldIfAsked()
 		trials++
 		block := core.Run{Offset: next.Offset, Length: min(next.Length, size)}
-		ahead.cover(block)
+		fetch.cover(block)
 		layout.Append(block)
 		score := trial.feed(layout)
 		if trial.verdict.Status == core.Broken {
@@ -170,7 +171,7 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 		if !f.add(score) || f.fit >= enough || trial.verdict.Status == core.Complete || settler != nil && settler.Settled() {
 			break
 		}
-		next = (core.Run{Offset: block.End(), Length: next.Length - block.Length})
+		next = core.Run{Offset: block.End(), Length: next.Length - block.Length}
 		if next.Length == 0 && len(runs) == 1 {
 			next = s.onward(layout.Runs(), size)
 		}
@@ -178,15 +179,11 @@ func (s *Search) try(base state, layout *core.Blockvector, runs []core.Run, enou
 	return f.fit, f.started && f.fit > threshold.RefutedScore, trials
 }
 
-// lend returns the leads that take a whole recovered file, as a container does with a member that it stores.
-func (s *Search) lend(c *cut, n neighbourhood) (leads []*lead) {
+// embeddedMoves returns the moves that take a whole recovered file, as a container does with a member that it stores.
+func (s *Search) embeddedMoves(c *cut, n neighbourhood) (moves []*move) {
 	const priorInPlace, priorElsewhere = 1, 16
-	grid := s.pool.Grid()
-	for _, b := range n.lendable(c.tier) {
-		var runs []core.Run
-		for _, run := range s.pool.fileIn[b] {
-			runs = append(runs, grid.Run(grid.Touched(run)))
-		}
+	for _, b := range n.embeddable(c.tier) {
+		runs := n.wholeBlocks(n.fileIn[b])
 		if runs == nil || slices.ContainsFunc(runs, func(run core.Run) bool { return overlaps(n.layout, run) }) {
 			continue
 		}
@@ -196,8 +193,8 @@ func (s *Search) lend(c *cut, n neighbourhood) (leads []*lead) {
 		}
 		if fit, alive := s.probe(runs); alive {
 			option.Fit = fit
-			leads = append(leads, &lead{join: join{cut: c, Option: option}, runs: runs, lent: true})
+			moves = append(moves, &move{join: join{cut: c, Option: option}, runs: runs, embedded: true})
 		}
 	}
-	return leads
+	return moves
 }

@@ -33,8 +33,9 @@ type fitter struct {
 func (f *fitter) add(score float64) bool {
 	f.sum += score
 	if !f.started || f.sum > f.fit {
-		f.fit, f.started = f.sum, true
+		f.fit = f.sum
 	}
+	f.started = true
 	return f.sum > threshold.RefutedScore && f.fit < threshold.DecisiveFit
 }
 

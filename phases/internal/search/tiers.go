@@ -21,7 +21,8 @@ const (
 	unreserved
 	// reserved are the rest, with the recovered files, which may lie inside this one.
 	reserved
-	tiers
+	// tierCount is also the tier of a cut at which nothing is left to try.
+	tierCount
 )
 
 const (
@@ -112,13 +113,14 @@ func (n neighbourhood) blocksOf(t tier, from int) (blocks []core.Block, resumeAt
 // blocks only the first and the last few are worth a trial.
 func (n neighbourhood) stretch(place core.Block, skip, count int) (blocks []core.Block) {
 	const blankMargin = 8
+	zero := n.Blockmap.Zero
 	seen := 0
 	for b := range n.availableFrom(place) {
 		seen++
 		if seen > count {
 			break
 		}
-		deepInBlank := n.Blockmap.Zero(b) && seen > 1 && b+blankMargin < n.End && n.Blockmap.Zero(b+blankMargin) && n.Blockmap.Zero(b-1)
+		deepInBlank := zero(b) && seen > 1 && b+blankMargin < n.End && zero(b+blankMargin) && zero(b-1)
 		if seen > skip && !deepInBlank && n.free(b) {
 			blocks = append(blocks, b)
 		}
@@ -139,8 +141,8 @@ func (n neighbourhood) blank() []core.Block {
 	return nil
 }
 
-// lendable returns the blocks, among those of the tier, in which a recovered file starts that could lie inside this one.
-func (n neighbourhood) lendable(t tier) []core.Block {
+// embeddable returns the blocks, among those of the tier, in which a recovered file starts that could lie inside this one.
+func (n neighbourhood) embeddable(t tier) []core.Block {
 	if t == reserved {
 		return n.fileStarts
 	}

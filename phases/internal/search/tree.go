@@ -9,11 +9,11 @@ import (
 	"sherd/phases/internal/threshold"
 )
 
-// A search keeps only its most likely cuts and leads, which bounds its memory.
+// A search keeps only its most likely cuts and moves, which bounds its memory.
 const (
-	maxCuts     = 160
-	maxLeads    = 96
-	maxRunnerUp = 6
+	maxCuts   = 160
+	maxMoves  = 96
+	maxRivals = 6
 )
 
 // path is a layout that was followed to its dead end.
@@ -22,8 +22,8 @@ type path struct {
 	joins   []*join
 	verdict core.Verdict
 	cost    float64
-	// lent lists the covered runs that the path may hold: recovered files that lie inside this one.
-	lent []core.Run
+	// embedded lists the covered runs that the path may hold: recovered files that lie inside this one.
+	embedded []core.Run
 
 	// height is the highest score along it.
 	height float64
@@ -57,6 +57,8 @@ type Option struct {
 
 func (o Option) score() float64 { return o.Fit - o.Prior }
 
+func (o Option) convincing() bool { return o.score() >= threshold.ConvincingScore }
+
 // join is an option that a path has taken.
 type join struct {
 	cut *cut
@@ -65,12 +67,12 @@ type join struct {
 	proposed bool
 }
 
-// lead is an option that has not been followed yet.
-type lead struct {
+// move is an option that has not been followed yet.
+type move struct {
 	join
 	runs []core.Run
-	// lent is set if the runs are those of a recovered file.
-	lent bool
+	// embedded is set if the runs are those of a recovered file.
+	embedded bool
 }
 
 // maxReward is how far one convincing join can put a path ahead of its parent. It is small enough that the parent's
@@ -83,7 +85,7 @@ func (j *join) cost() float64 { return max(j.cut.cost-j.score(), j.cut.path.cost
 func (j *join) followedCost(gain, height float64) float64 {
 	// A run that holds up for long speaks for its join, though less than the join's own fit does.
 	const gainPerBit, mostForGain = 8, 12
-	// Among thousands of blocks some fit a little by chance. Such a join must not lead while it explains less than
+	// Among thousands of blocks some fit a little by chance. Such a join must not come first while it explains less than
 	// the path that it left.
 	const forLosingGround = 4
 	parent := j.cut.path
@@ -101,11 +103,16 @@ func (c *cut) note(option Option) {
 	c.options = slices.DeleteFunc(c.options, func(o Option) bool { return o.Offset == option.Offset })
 	c.options = append(c.options, option)
 	slices.SortStableFunc(c.options, func(a, b Option) int { return cmp.Compare(b.score(), a.score()) })
-	c.options = c.options[:min(len(c.options), maxRunnerUp+1)]
+	c.options = c.options[:min(len(c.options), maxRivals+1)]
 }
 
 // byPromise puts cheap cuts first, and of equally cheap ones the later.
 func byPromise(a, b *cut) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(b.at, a.at)) }
+
+// cutsOf returns the ranked cuts of one path, in a new slice.
+func (s *Search) cutsOf(p *path) []*cut {
+	return slices.DeleteFunc(slices.Clone(s.cuts), func(c *cut) bool { return c.path != p })
+}
 
 func (s *Search) addCuts(cuts []*cut) {
 	s.cuts = append(s.cuts, cuts...)
@@ -113,23 +120,23 @@ func (s *Search) addCuts(cuts []*cut) {
 	s.cuts = keep(s.cuts, maxCuts)
 }
 
-// addLead queues a lead, unless the same layout was queued before.
-func (s *Search) addLead(l *lead) {
-	layout := core.NewBlockvector(s.pool.Image(), slices.Concat(l.cut.prefix(), l.runs)...)
+// addMove queues a move, unless the same layout was queued before.
+func (s *Search) addMove(m *move) {
+	layout := s.pool.layout(slices.Concat(m.cut.prefix(), m.runs))
 	key := fingerprint(layout.Runs())
-	if score, seen := s.tried[key]; seen && score >= l.score()-1 || s.decisions != nil && !s.allows(layout.Runs()) {
+	if score, seen := s.tried[key]; seen && score >= m.score()-1 || s.decisions != nil && !s.allows(layout.Runs()) {
 		return
 	}
-	s.tried[key] = l.score()
-	s.leads = append(s.leads, l)
-	s.sortLeads()
+	s.tried[key] = m.score()
+	s.moves = append(s.moves, m)
+	s.sortMoves()
 }
 
-func (s *Search) sortLeads() {
-	slices.SortStableFunc(s.leads, func(a, b *lead) int {
+func (s *Search) sortMoves() {
+	slices.SortStableFunc(s.moves, func(a, b *move) int {
 		return cmp.Or(cmp.Compare(a.cost(), b.cost()), cmp.Compare(a.cut.cost-a.score(), b.cut.cost-b.score()))
 	})
-	s.leads = keep(s.leads, maxLeads)
+	s.moves = keep(s.moves, maxMoves)
 }
 
 // keep cuts a list to its first n entries, and frees the rest.

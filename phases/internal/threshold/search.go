@@ -19,9 +19,9 @@ const (
 	// A true picture can change abruptly too, so shallow dips must pass. Chosen, not measured.
 	DeepestDip = 48
 
-	// SlideBlocks is how many blocks each join is moved both ways, in search of another whole file. Such layouts share
+	// ShiftBlocks is how many blocks each join is moved both ways, in search of another whole file. Such layouts share
 	// nearly all their bytes with the one found, so the nearest are the likeliest to be whole too. Chosen, not measured.
-	SlideBlocks = 2
+	ShiftBlocks = 2
 )
 
 // How the fit of a join is taken: it is the highest running sum of the scores of the blocks after it.

@@ -9,26 +9,26 @@ import (
 // IdleWorkers lends idle workers to the searches that are still running.
 type IdleWorkers struct{ idle atomic.Int32 }
 
-// Lend adds a worker that has nothing else to do.
-func (c *IdleWorkers) Add() { c.idle.Add(1) }
+// Add takes in a worker that has nothing else to do.
+func (w *IdleWorkers) Add() { w.idle.Add(1) }
 
-func (c *IdleWorkers) borrow() bool {
-	idle := c.idle.Load()
-	return idle > 0 && c.idle.CompareAndSwap(idle, idle-1)
+func (w *IdleWorkers) borrow() bool {
+	idle := w.idle.Load()
+	return idle > 0 && w.idle.CompareAndSwap(idle, idle-1)
 }
 
 // share runs a job for 0 to n-1, here and on every worker that is or becomes idle. Each gets its own from newJob.
 // A helper's panic is raised here.
-func (c *IdleWorkers) share(n int, newJob func() func(i int)) {
+func (w *IdleWorkers) share(n int, newJob func() func(i int)) {
 	var (
 		next    atomic.Int64
 		helpers sync.WaitGroup
 		failure sync.Once
 		raise   func()
 	)
-	take := func() (int, bool) { i := int(next.Add(1)) - 1; return i, i < n }
+	take := func() int { return int(next.Add(1)) - 1 }
 	help := func() {
-		defer c.Add()
+		defer w.Add()
 		defer func() {
 			if value := recover(); value != nil {
 				failure.Do(func() { raise = func() { panic(value) } })
@@ -36,7 +36,7 @@ func (c *IdleWorkers) share(n int, newJob func() func(i int)) {
 		}()
 		debug.SetPanicOnFault(true)
 		do := newJob()
-		for i, ok := take(); ok; i, ok = take() {
+		for i := take(); i < n; i = take() {
 			do(i)
 		}
 	}
@@ -48,8 +48,8 @@ func (c *IdleWorkers) share(n int, newJob func() func(i int)) {
 		}
 	}()
 	do := newJob()
-	for i, ok := take(); ok; i, ok = take() {
-		if i+1 < n && c.borrow() {
+	for i := take(); i < n; i = take() {
+		if i+1 < n && w.borrow() {
 			helpers.Go(help)
 		}
 		do(i)

@@ -16,7 +16,7 @@ type watchedImage struct {
 	furthest, lag int64
 }
 
-func (*watchedImage) Size() int64 { return 64 * convoyStretch }
+func (*watchedImage) Size() int64 { return 64 * sharedStretch }
 
 func (w *watchedImage) Span(offset, limit int64) []byte {
 	w.lock.Lock()
@@ -26,7 +26,7 @@ func (w *watchedImage) Span(offset, limit int64) []byte {
 }
 
 func sweepingPool(image core.Image) *Pool {
-	grid := core.Grid{BlockSize: convoyStretch / 8, ImageSize: image.Size()}
+	grid := core.Grid{BlockSize: sharedStretch / 8, ImageSize: image.Size()}
 	disk := NewDisk(image, fileMirror.NewBlockmap(grid, nil), core.Run{Length: image.Size()}, nil)
 	return NewPool(disk, &core.Format{Plan: func(pool core.Pool) func() core.Strategy {
 		for b := range grid.Blocks() {
@@ -43,12 +43,12 @@ func TestPlannersShareOneSweep(t *testing.T) {
 			image   watchedImage
 			running sync.WaitGroup
 		)
-		convoy := NewSharedRead(planners, workers)
+		shared := NewSharedRead(planners, workers)
 		for i := range planners {
-			running.Go(func() { convoy.Prepare(t.Context(), i, sweepingPool(&image)) })
+			running.Go(func() { shared.Prepare(t.Context(), i, sweepingPool(&image)) })
 		}
 		running.Wait()
-		if image.lag > 2*convoyStretch || image.furthest < image.Size()-convoyStretch {
+		if image.lag > 2*sharedStretch || image.furthest < image.Size()-sharedStretch {
 			t.Errorf("%d workers read up to %d, and as much as %d bytes apart", workers, image.furthest, image.lag)
 		}
 	}
@@ -60,7 +60,7 @@ func TestInterruptEndsTheWaitForAPlannerThatNeverStarts(t *testing.T) {
 		ctx, interrupt := context.WithCancel(t.Context())
 		go NewSharedRead(2, 2).Prepare(ctx, 0, sweepingPool(&image))
 		synctest.Wait()
-		if image.furthest >= 2*convoyStretch {
+		if image.furthest >= 2*sharedStretch {
 			t.Errorf("it has run ahead to %d", image.furthest)
 		}
 		interrupt() // the test fails if the goroutine is left blocked

@@ -9,8 +9,8 @@ import (
 	"sherd/core"
 )
 
-// convoyStretch is the unit in which planners go over the image. None is more than one ahead of the last.
-const convoyStretch = 8 << 20
+// sharedStretch is the unit in which planners go over the image. None is more than one ahead of the last.
+const sharedStretch = 8 << 20
 
 // SharedRead keeps the planners of several pools close together on the image, so that the disk is read once for all.
 type SharedRead struct {
@@ -25,58 +25,61 @@ func NewSharedRead(planners, workers int) *SharedRead {
 	return &SharedRead{changed: sync.NewCond(new(sync.Mutex)), places: make([]int64, planners), idle: workers}
 }
 
-// Prepare prepares the pool that has a number in the convoy. If ctx ends, the pool is unusable.
-func (c *SharedRead) Prepare(ctx context.Context, number int, p *Pool) {
-	defer context.AfterFunc(ctx, func() { c.update(func() {}) })() // a planner that is waited for may never start
+// Prepare prepares the pool that has a number among the planners. If ctx ends, the pool is unusable.
+func (r *SharedRead) Prepare(ctx context.Context, number int, p *Pool) {
+	defer context.AfterFunc(ctx, func() { r.update(func() {}) })() // a planner that is waited for may never start
 	view := &pacedPool{Pool: p}
-	wait := func() {
-		c.update(func() {
-			for (c.idle <= 0 || view.place-1 > slices.Min(c.places)) && ctx.Err() == nil {
-				c.changed.Wait()
+	enter := func() {
+		r.update(func() {
+			for (r.idle <= 0 || view.place-1 > slices.Min(r.places)) && ctx.Err() == nil {
+				r.changed.Wait()
 			}
-			c.idle--
+			r.idle--
 		})
 	}
-	leave := func(place int64) { c.update(func() { c.places[number], c.idle = place, c.idle+1 }) }
-	view.move = func() {
-		leave(view.place)
-		wait()
+	leave := func(place int64) {
+		r.update(func() {
+			r.places[number] = place
+			r.idle++
+		})
 	}
-	wait()
+	view.wait = func() {
+		leave(view.place)
+		enter()
+	}
+	enter()
 	defer func() {
-		view.move = nil
+		view.wait = nil
 		leave(math.MaxInt64)
 	}()
 	p.prepare(ctx, view)
 }
 
-func (c *SharedRead) update(change func()) {
-	c.changed.L.Lock()
-	defer c.changed.L.Unlock()
+func (r *SharedRead) update(change func()) {
+	r.changed.L.Lock()
+	defer r.changed.L.Unlock()
 	change()
-	c.changed.Broadcast()
+	r.changed.Broadcast()
 }
 
-// pacedPool is a pool whose reads wait for the convoy, until its planner has returned.
+// pacedPool is a pool whose reads wait for the other planners, until its planner has returned.
 type pacedPool struct {
 	*Pool
 	place int64
-	move  func()
+	wait  func()
 }
 
 func (p *pacedPool) reach(offset int64) {
 	// A look back over the border of a stretch is no move.
-	if place := offset / convoyStretch; place != p.place && place != p.place-1 {
+	if place := offset / sharedStretch; p.wait != nil && place != p.place && place != p.place-1 {
 		p.place = place
-		p.move()
+		p.wait()
 	}
 }
 
 // Bytes implements core.Pool.
 func (p *pacedPool) Bytes(b core.Block) []byte {
-	if p.move != nil {
-		p.reach(p.Grid().Start(b))
-	}
+	p.reach(p.Grid().Start(b))
 	return p.Pool.Bytes(b)
 }
 
@@ -89,8 +92,6 @@ type pacedImage struct {
 }
 
 func (i pacedImage) Span(offset, limit int64) []byte {
-	if i.pool.move != nil {
-		i.pool.reach(offset)
-	}
+	i.pool.reach(offset)
 	return i.Image.Span(offset, limit)
 }

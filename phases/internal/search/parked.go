@@ -18,26 +18,27 @@ type Parked struct {
 	Strategy core.Strategy
 }
 
-// The stored form of a search. Paths, cuts and joins refer to each other by their places in the three lists.
+// The stored form of a search, whose tags never change. Paths, cuts and joins refer to each other by their places in
+// the three lists.
 type (
 	savedSearch struct {
-		Paths    []savedPath   `cbor:"paths"`
-		Cuts     []savedCut    `cbor:"cuts"`
-		Joins    []savedJoin   `cbor:"joins"`
-		Open     []int         `cbor:"open"`
-		Leads    []savedLead   `cbor:"leads"`
-		Whole    *savedFinding `cbor:"whole,omitempty"`
-		Second   *savedFinding `cbor:"second,omitempty"`
-		Crowded  bool          `cbor:"crowded,omitempty"`
-		Tried    []uint64      `cbor:"tried"`
-		Odds     []float64     `cbor:"odds"`
-		Idle     int           `cbor:"idle"`
-		Effort   int           `cbor:"effort"`
-		Strategy []byte        `cbor:"strategy,omitempty"`
+		Paths      []savedPath       `cbor:"paths"`
+		Cuts       []savedCut        `cbor:"cuts"`
+		Joins      []savedJoin       `cbor:"joins"`
+		Open       []int             `cbor:"open"`
+		Moves      []savedMove       `cbor:"leads"`
+		Best       *savedArrangement `cbor:"whole,omitempty"`
+		RunnerUp   *savedArrangement `cbor:"second,omitempty"`
+		CloseThird bool              `cbor:"crowded,omitempty"`
+		Tried      []uint64          `cbor:"tried"`
+		Odds       []float64         `cbor:"odds"`
+		Fruitless  int               `cbor:"idle"`
+		Effort     int               `cbor:"effort"`
+		Strategy   []byte            `cbor:"strategy,omitempty"`
 	}
 	savedPath struct {
 		Runs     []core.Run   `cbor:"runs"`
-		Lent     []core.Run   `cbor:"lent,omitempty"`
+		Embedded []core.Run   `cbor:"lent,omitempty"`
 		Joins    []int        `cbor:"joins,omitempty"`
 		Verdict  core.Verdict `cbor:"verdict"`
 		Cost     float64      `cbor:"cost"`
@@ -61,17 +62,17 @@ type (
 		Option   Option `cbor:"option"`
 		Proposed bool   `cbor:"proposed,omitempty"`
 	}
-	savedLead struct {
-		Join savedJoin  `cbor:"join"`
-		Runs []core.Run `cbor:"runs"`
-		Lent bool       `cbor:"lent,omitempty"`
+	savedMove struct {
+		Join     savedJoin  `cbor:"join"`
+		Runs     []core.Run `cbor:"runs"`
+		Embedded bool       `cbor:"lent,omitempty"`
 	}
-	savedFinding struct {
-		Path   int      `cbor:"path"`
-		Flaws  []string `cbor:"flaws,omitempty"`
-		Doubts []string `cbor:"doubts,omitempty"`
-		Total  float64  `cbor:"total"`
-		Slid   int      `cbor:"slid"`
+	savedArrangement struct {
+		Path    int      `cbor:"path"`
+		Lasting []string `cbor:"flaws,omitempty"`
+		Doubts  []string `cbor:"doubts,omitempty"`
+		Total   float64  `cbor:"total"`
+		Shifted int      `cbor:"slid"`
 	}
 )
 
@@ -84,48 +85,48 @@ type numbering[T any] struct {
 func (n *numbering[T]) of(item *T) int {
 	place, ok := n.places[item]
 	if !ok {
-		if n.places == nil {
-			n.places = map[*T]int{}
-		}
-		place, n.places[item], n.list = len(n.list), len(n.list), append(n.list, item)
+		place = len(n.list)
+		n.places[item] = place
+		n.list = append(n.list, item)
 	}
 	return place
 }
 
 // Park returns the state of the search.
 func (s *Search) Park() (Parked, error) {
-	if !s.started {
+	if s.tried == nil {
 		return Parked{}, nil
 	}
 	var (
-		paths numbering[path]
-		cuts  numbering[cut]
-		joins numbering[join]
-		saved = savedSearch{Crowded: s.crowded, Idle: s.idle, Effort: s.effort, Tried: slices.Sorted(maps.Keys(s.tried))}
+		paths = numbering[path]{places: map[*path]int{}}
+		cuts  = numbering[cut]{places: map[*cut]int{}}
+		joins = numbering[join]{places: map[*join]int{}}
+		saved = savedSearch{CloseThird: s.closeThird, Fruitless: s.fruitless, Effort: s.effort}
 	)
 	saveJoin := func(j *join) savedJoin { return savedJoin{cuts.of(j.cut), j.Option, j.proposed} }
-	saveFinding := func(f *finding) *savedFinding {
-		if f == nil {
+	saveArrangement := func(a *arrangement) *savedArrangement {
+		if a == nil {
 			return nil
 		}
-		return &savedFinding{paths.of(f.path), f.flaws, f.doubts, f.total, f.slid}
+		return &savedArrangement{paths.of(a.path), a.lasting, a.doubts, a.total, a.shifted}
 	}
+	saved.Tried = slices.Sorted(maps.Keys(s.tried))
 	for _, key := range saved.Tried {
 		saved.Odds = append(saved.Odds, s.tried[key])
 	}
 	for _, c := range s.cuts {
 		saved.Open = append(saved.Open, cuts.of(c))
 	}
-	for _, l := range s.leads {
-		saved.Leads = append(saved.Leads, savedLead{saveJoin(&l.join), l.runs, l.lent})
+	for _, m := range s.moves {
+		saved.Moves = append(saved.Moves, savedMove{saveJoin(&m.join), m.runs, m.embedded})
 	}
-	saved.Whole, saved.Second = saveFinding(s.whole), saveFinding(s.second)
+	saved.Best, saved.RunnerUp = saveArrangement(s.best), saveArrangement(s.runnerUp)
 	for len(saved.Paths) < len(paths.list) || len(saved.Cuts) < len(cuts.list) || len(saved.Joins) < len(joins.list) {
 		for _, c := range cuts.list[len(saved.Cuts):] {
-			saved.Cuts = append(saved.Cuts, savedCut{Path: paths.of(c.path), At: c.at, Cost: c.cost, Tier: c.tier, ResumeAt: c.resumeAt, Options: c.options})
+			saved.Cuts = append(saved.Cuts, savedCut{struct{}{}, paths.of(c.path), c.at, c.cost, c.tier, c.resumeAt, c.options})
 		}
 		for _, p := range paths.list[len(saved.Paths):] {
-			stored := savedPath{p.runs, p.lent, nil, p.verdict, p.cost, p.height, p.proposed, p.noScan, p.noNearby, p.doubt}
+			stored := savedPath{p.runs, p.embedded, nil, p.verdict, p.cost, p.height, p.proposed, p.noScan, p.noNearby, p.doubt}
 			for _, j := range p.joins {
 				stored.Joins = append(stored.Joins, joins.of(j))
 			}
@@ -148,7 +149,7 @@ func (s *Search) Park() (Parked, error) {
 
 // Open returns the search for the file whose header is at an image offset, where it was parked.
 func Open(pool *Pool, header int64, parked Parked) (*Search, error) {
-	s := &Search{pool: pool, header: header, strategy: parked.Strategy}
+	s := &Search{pool: pool, header: header, progress: progress{strategy: parked.Strategy}}
 	if parked.State == nil {
 		return s, nil
 	}
@@ -181,20 +182,24 @@ func (s *Search) restore(saved *savedSearch) bool {
 	ok := len(saved.Tried) == len(saved.Odds)
 	paths, cuts, joins := make([]path, len(saved.Paths)), make([]cut, len(saved.Cuts)), make([]join, len(saved.Joins))
 	openJoin := func(j savedJoin) join { return join{pick(cuts, j.Cut, &ok), j.Option, j.Proposed} }
-	openFinding := func(f *savedFinding) *finding {
-		if f == nil {
+	openArrangement := func(a *savedArrangement) *arrangement {
+		if a == nil {
 			return nil
 		}
-		return &finding{path: pick(paths, f.Path, &ok), flaws: f.Flaws, doubts: f.Doubts, total: f.Total, slid: f.Slid}
+		p := pick(paths, a.Path, &ok)
+		return &arrangement{path: p, lasting: a.Lasting, doubts: a.Doubts, total: a.Total, shifted: a.Shifted}
 	}
 	for i, p := range saved.Paths {
-		paths[i] = path{runs: p.Runs, lent: p.Lent, verdict: p.Verdict, cost: p.Cost, height: p.Height, proposed: p.Proposed, noScan: p.NoScan, noNearby: p.NoNearby, doubt: p.Doubt}
+		paths[i] = path{
+			runs: p.Runs, embedded: p.Embedded, verdict: p.Verdict, cost: p.Cost, height: p.Height,
+			proposed: p.Proposed, noScan: p.NoScan, noNearby: p.NoNearby, doubt: p.Doubt,
+		}
 		for _, j := range p.Joins {
 			paths[i].joins = append(paths[i].joins, pick(joins, j, &ok))
 		}
 	}
 	for i, c := range saved.Cuts {
-		cuts[i] = cut{path: pick(paths, c.Path, &ok), at: c.At, cost: c.Cost, tier: c.Tier, resumeAt: c.ResumeAt, options: c.Options}
+		cuts[i] = cut{pick(paths, c.Path, &ok), c.At, c.Cost, c.Tier, c.ResumeAt, c.Options}
 	}
 	for i, j := range saved.Joins {
 		joins[i] = openJoin(j)
@@ -202,11 +207,12 @@ func (s *Search) restore(saved *savedSearch) bool {
 	for _, place := range saved.Open {
 		s.cuts = append(s.cuts, pick(cuts, place, &ok))
 	}
-	for _, l := range saved.Leads {
-		s.leads = append(s.leads, &lead{openJoin(l.Join), l.Runs, l.Lent})
+	for _, m := range saved.Moves {
+		s.moves = append(s.moves, &move{openJoin(m.Join), m.Runs, m.Embedded})
 	}
-	s.whole, s.second, s.crowded = openFinding(saved.Whole), openFinding(saved.Second), saved.Crowded
-	s.idle, s.effort, s.started, s.tried = saved.Idle, saved.Effort, true, map[uint64]float64{}
+	s.best, s.runnerUp, s.closeThird = openArrangement(saved.Best), openArrangement(saved.RunnerUp), saved.CloseThird
+	s.fruitless, s.effort = saved.Fruitless, saved.Effort
+	s.tried = map[uint64]float64{}
 	for i := 0; ok && i < len(saved.Tried); i++ {
 		s.tried[saved.Tried[i]] = saved.Odds[i]
 	}

@@ -16,15 +16,15 @@ func (f *fetchCounter) ReadAhead(run core.Run) {
 	f.requests, f.bytes = f.requests+1, f.bytes+run.Length
 }
 
-func TestLookaheadFetchesLittleForScatteredBlocksAndSeldomForDenseOnes(t *testing.T) {
+func TestPrefetcherFetchesLittleForScatteredBlocksAndSeldomForDenseOnes(t *testing.T) {
 	const size, blocks = 4096, 1000
 	fetch := func(stride int64) *fetchCounter {
 		image := new(fetchCounter)
-		ahead := lookahead{image: image}
+		prefetch := prefetcher{image: image}
 		for i := range int64(blocks) {
 			run := core.Run{Offset: i * stride * size, Length: size}
-			ahead.cover(run)
-			if run.Offset < ahead.fetched.Offset || run.End() > ahead.fetched.End() {
+			prefetch.cover(run)
+			if run.Offset < prefetch.fetched.Offset || run.End() > prefetch.fetched.End() {
 				t.Fatalf("%+v is not fetched", run)
 			}
 		}

@@ -2,9 +2,7 @@ package search
 
 import (
 	"context"
-	"regexp"
 	"slices"
-	"strconv"
 
 	"sherd/core"
 	"sherd/phases/internal/threshold"
@@ -18,7 +16,8 @@ func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, look
 	if verdict.Status == core.Complete && verdict.Evidence == core.ByChecksum {
 		return nil
 	}
-	offsets, weak := joinOffsets(runs, scored), map[int64]bool{}
+	offsets := joinOffsets(runs, scored)
+	weak := map[int64]bool{}
 	for _, join := range scored {
 		weak[join.At] = !outscores(join, threshold.SureScore)
 	}
@@ -30,7 +29,7 @@ func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, look
 }
 
 // joinOffsets returns the file offsets of all joins, in order. Phase C scores none, and a strategy only the first of a
-// move. A scored one lies inside a run if it leads into a recovered file that follows on the disk.
+// move. A scored one lies inside a run if it goes into a recovered file that follows on the disk.
 func joinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
 	var at int64
 	for i := 1; i < len(runs); i++ {
@@ -42,16 +41,6 @@ func joinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
 	}
 	slices.Sort(offsets)
 	return slices.Compact(offsets)
-}
-
-var joinName = regexp.MustCompile(`join at byte (\d+)`)
-
-// JoinNamedIn returns the file offset of the join that a doubt is about, or 0.
-func JoinNamedIn(doubt string) (at int64) {
-	if match := joinName.FindStringSubmatch(doubt); match != nil {
-		at, _ = strconv.ParseInt(match[1], 10, 64)
-	}
-	return at
 }
 
 // outscores reports that a join reaches a score, and has no close rival.
@@ -85,7 +74,7 @@ func guidedFit(image core.Image, grid core.Grid, format *core.Format, runs []cor
 	if format.NewGuide == nil {
 		return 0, 0
 	}
-	blocks, _ := scoreBlocks(context.Background(), image, grid, format, runs)
+	blocks, _ := newCursor(context.Background(), image, grid, format).scoreAll(runs)
 	first := slices.IndexFunc(blocks, func(b boundary) bool { return b.offset == at })
 	if first < 0 {
 		return 0, 0

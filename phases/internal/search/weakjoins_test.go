@@ -13,14 +13,14 @@ func strayed(odds float64) (s *Search, first, last *cut) {
 	second := &cut{path: &path{joins: []*join{weak}, cost: -5}, at: 8192, cost: -5}
 	last = &cut{path: &path{joins: []*join{weak, {cut: second, Option: Option{Fit: 90}}}, cost: -11}, at: 1 << 16, cost: -11}
 	first.note(weak.Option)
-	return &Search{pool: &Pool{format: &core.Format{}}, cuts: []*cut{last, second, first}}, first, last
+	return &Search{pool: &Pool{format: &core.Format{}}, progress: progress{cuts: []*cut{last, second, first}}}, first, last
 }
 
 func TestAWeakJoinUnderALongPathIsSearchedAgain(t *testing.T) {
-	if s, first, _ := strayed(6); s.unscannedWeakJoin(plans[1]) != first || s.unscannedWeakJoin(plans[0]) != nil {
+	if s, first, _ := strayed(6); s.unscannedWeakJoin(breadths[1]) != first || s.unscannedWeakJoin(breadths[0]) != nil {
 		t.Error("the weak join is not due at the effort that has its tier, and only there")
 	}
-	if s, _, _ := strayed(60); s.unscannedWeakJoin(plans[1]) != nil {
+	if s, _, _ := strayed(60); s.unscannedWeakJoin(breadths[1]) != nil {
 		t.Error("a convincing join is searched again")
 	}
 }

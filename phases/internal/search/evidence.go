@@ -1,0 +1,144 @@
+package search
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"slices"
+	"sort"
+
+	"sherd/core"
+)
+
+func (s *Search) solved() bool { return s.best != nil && s.best.judged && len(s.best.doubts) == 0 }
+
+// judge brings the verdict on the best arrangement up to date. It is asked at every turn, since a rival stops counting
+// once another file has taken it.
+func (s *Search) judge() {
+	for a := s.best; a != nil && !a.judged; a = s.best {
+		for ; a.verdict.Evidence != core.ByChecksum && a == s.best && a.shifted < len(a.joins); a.shifted++ {
+			s.shiftJoin(a, a.shifted)
+		}
+		doubts := s.gather(a).doubts()
+		if len(doubts) == 0 && s.decisions != nil {
+			doubts = s.unsteeredDoubts(a)
+			a.lasting = append(a.lasting, doubts...) // too costly to find again at every turn
+		}
+		a.doubts = doubts
+		a.judged = true
+	}
+}
+
+// gather collects the evidence on an arrangement. It spends no trials on what could not change the doubts.
+func (s *Search) gather(a *arrangement) *evidence {
+	e := &evidence{byChecksum: a.verdict.Evidence == core.ByChecksum, lasting: a.lasting, own: a.standing()}
+	for _, j := range a.joins {
+		known := joinEvidence{at: j.cut.at, score: j.score(), dispute: j.cut.path.doubt}
+		if s.pool.format.Lookalikes && !e.excuses(known) && e.doubtOf(known) == "" {
+			known.midRun, known.passedOver = s.signsOfSplice(a, j)
+		}
+		e.joins = append(e.joins, known)
+	}
+	if other := s.runnerUp; other != nil && s.usable(other.runs, other.embedded) && !s.sameBytes(a.runs, other.runs) {
+		standing := other.standing()
+		e.runnerUp, e.partsAt = &standing, SharedLength(a.runs, other.runs)
+	}
+	for i := 0; i < len(a.joins) && !e.byChecksum && len(e.doubts()) == 0; i++ {
+		e.joins[i].rival = s.bestRival(a.joins[i])
+	}
+	return e
+}
+
+// signsOfSplice returns what suggests that a join goes into a lookalike: nothing shows that a fragment starts where it
+// lands, or the file was going on well where it was cut.
+func (s *Search) signsOfSplice(a *arrangement, j *join) (midRun bool, passedOver float64) {
+	grid := s.pool.Grid()
+	b := grid.BlockAt(j.Offset)
+	if !s.pool.Available(b) {
+		return false, 0
+	}
+	if !s.pool.startsRun(b) && !overlaps(a.runs, grid.Run(b-1, b)) {
+		return true, 0
+	}
+	head := Before(a.runs, j.cut.at)
+	onward := s.onward(head, grid.BlockSize)
+	unused := onward.Length > 0 && !overlaps(a.runs, onward)
+	if unused && !bytes.Equal(core.Read(s.pool.Image(), onward), s.pool.Bytes(b)) && s.cursor.seek(head) {
+		passedOver, _ = s.probe([]core.Run{onward})
+	}
+	return false, passedOver
+}
+
+// bestRival searches the pool at a join that needs it, and returns the best of its rivals, or nil.
+func (s *Search) bestRival(j *join) *Option {
+	for !j.proposed && !j.convincing() && j.cut.tier < tierCount {
+		s.scan(j.cut)
+	}
+	if rivals := s.rivalsOf(j); len(rivals) > 0 {
+		return &rivals[0]
+	}
+	return nil
+}
+
+// rivalsOf returns the other options at a join that are still free and hold other bytes, best first.
+func (s *Search) rivalsOf(j *join) []Option {
+	grid := s.pool.Grid()
+	taken := s.pool.Bytes(grid.BlockAt(j.Offset))
+	return slices.DeleteFunc(slices.Clone(j.cut.options), func(o Option) bool {
+		b := grid.BlockAt(o.Offset)
+		return !s.pool.Available(b) || bytes.Equal(s.pool.Bytes(b), taken)
+	})
+}
+
+// unsteeredDoubts searches once more without the decisions, since they may have hidden the very rival that puts an
+// arrangement in doubt.
+func (s *Search) unsteeredDoubts(a *arrangement) []string {
+	const quota = 120_000
+	free := Search{pool: s.pool, header: s.header, workers: s.workers, cursor: s.pool.newCursor(s.cursor.ctx)}
+	free.start()
+	for effort, breadth := range breadths {
+		free.effort = effort
+		free.fruitless = 0
+		free.judge()
+		for !free.solved() && free.work() < quota && free.step(breadth) {
+			free.judge()
+		}
+	}
+	s.trials += free.work()
+	switch other := free.best; {
+	case other == nil:
+	case s.sameBytes(a.runs, other.runs):
+		return other.doubts
+	case len(other.lasting) == 0 && a.standing().rivalledBy(other.standing()):
+		return []string{fmt.Sprintf(ruledOutDoubt, SharedLength(a.runs, other.runs))}
+	}
+	return nil
+}
+
+// Audit returns the doubts about a complete layout whose joins only step over covered blocks. The next free block is
+// so likely that no rival is looked for, but it still has to fit.
+func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.Format, runs []core.Run) (doubts []string) {
+	if format.ContiguousOnly {
+		return []string{"it lies around other files, and its format cannot check a join"}
+	}
+	defer func() {
+		if value := recover(); value == (interrupted{}) {
+			doubts = []string{uncheckedDoubt}
+		} else if value != nil {
+			panic(value)
+		}
+	}()
+	blocks, verdict := newCursor(ctx, image, grid, format).scoreAll(runs)
+	if verdict.Status == core.Broken {
+		return []string{verdict.Reason}
+	}
+	var e evidence
+	if verdict.Doubt != "" {
+		e.lasting = []string{verdict.Doubt}
+	}
+	for _, at := range core.NewBlockvector(image, runs...).Joins() {
+		i := sort.Search(len(blocks), func(i int) bool { return blocks[i].offset >= at })
+		e.joins = append(e.joins, joinEvidence{at: at, score: fitOf(blocks[i:])})
+	}
+	return append(e.doubts(), dipDoubts(blocks)...)
+}
