@@ -18,6 +18,8 @@ type Disk struct {
 	First, End core.Block
 	// DeadEnds counts the runs of candidates that end just before each block. Another fragment may start there.
 	DeadEnds map[core.Block]int
+	// Hints is optional.
+	Hints HintSource
 	// fileIn holds the runs of the first validated file that starts in a block, and fileStarts those blocks.
 	fileIn     map[core.Block][]core.Run
 	fileStarts []core.Block

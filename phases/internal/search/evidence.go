@@ -3,7 +3,6 @@ package search
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"slices"
 	"sort"
 
@@ -20,9 +19,13 @@ func (s *Search) judge() {
 			s.shiftJoin(a, a.shifted)
 		}
 		doubts := s.gather(a).doubts()
-		if len(doubts) == 0 && s.decisions != nil {
+		switch {
+		case len(doubts) > 0:
+		case s.decisions != nil:
 			doubts = s.unsteeredDoubts(a)
 			a.lasting = append(a.lasting, doubts...) // too costly to find again at every turn
+		case s.restsOnHint(a):
+			doubts = s.unhintedDoubts(a)
 		}
 		a.doubts = doubts
 		a.judged = true
@@ -71,13 +74,20 @@ func (s *Search) signsOfSplice(a *arrangement, j *join) (midRun bool, passedOver
 
 // bestRival searches the pool at a join that needs it, and returns the best of its rivals, or nil.
 func (s *Search) bestRival(j *join) *Option {
-	for !j.proposed && !j.convincing() && j.cut.tier < tierCount {
+	for j.owesScan() {
 		s.scan(j.cut)
 	}
 	if rivals := s.rivalsOf(j); len(rivals) > 0 {
 		return &rivals[0]
 	}
 	return nil
+}
+
+// owesScan reports that more of the pool must be searched for a join's rivals. A convincing join is spared that, but
+// not before the scans have come to its block by themselves, past all the likelier ones.
+func (j *join) owesScan() bool {
+	early := j.hinted && !slices.ContainsFunc(j.cut.options, func(o Option) bool { return o.Offset == j.Offset })
+	return !j.proposed && j.cut.tier < tierCount && (early || !j.convincing())
 }
 
 // rivalsOf returns the other options at a join that are still free and hold other bytes, best first.
@@ -90,11 +100,10 @@ func (s *Search) rivalsOf(j *join) []Option {
 	})
 }
 
-// unsteeredDoubts searches once more without the decisions, since they may have hidden the very rival that puts an
-// arrangement in doubt.
-func (s *Search) unsteeredDoubts(a *arrangement) []string {
+// afresh returns a new search for the file that has run without decisions and hints, as far as a quota allows.
+func (s *Search) afresh() *Search {
 	const quota = 120_000
-	free := Search{pool: s.pool, header: s.header, workers: s.workers, cursor: s.pool.newCursor(s.cursor.ctx)}
+	free := &Search{pool: s.pool, header: s.header, unhinted: true, workers: s.workers, cursor: s.pool.newCursor(s.cursor.ctx)}
 	free.start()
 	for effort, breadth := range breadths {
 		free.effort = effort
@@ -105,14 +114,7 @@ func (s *Search) unsteeredDoubts(a *arrangement) []string {
 		}
 	}
 	s.trials += free.work()
-	switch other := free.best; {
-	case other == nil:
-	case s.sameBytes(a.runs, other.runs):
-		return other.doubts
-	case len(other.lasting) == 0 && a.standing().rivalledBy(other.standing()):
-		return []string{fmt.Sprintf(ruledOutDoubt, SharedLength(a.runs, other.runs))}
-	}
-	return nil
+	return free
 }
 
 // Audit returns the doubts about a complete layout whose joins only step over covered blocks. The next free block is

@@ -107,7 +107,9 @@ func (s *Search) addPath(p *path, blocks []boundary) {
 	if p.verdict.Status == core.Complete {
 		s.consider(p)
 	}
-	s.addCuts(p.cuts(blocks, costs, c.size))
+	cuts := p.cuts(blocks, costs, c.size)
+	s.queueHints(p, cuts)
+	s.addCuts(cuts)
 }
 
 // LuckyBytes is how many foreign bytes can pass for the last confirmed ones.
@@ -152,7 +154,7 @@ func (s *Search) propose(cuts []*cut) {
 	}
 	p := cuts[0].path
 	end := core.DeadEnd{
-		Layout: s.pool.layout(p.runs), Verdict: p.verdict, Effort: s.effort,
+		Layout: s.pool.layout(p.runs), Verdict: p.verdict, Effort: s.effort, Hints: s.hintsFor(p),
 		Interrupted: func() bool { return s.cursor.ctx.Err() != nil },
 	}
 	for _, c := range cuts {

@@ -1,10 +1,7 @@
 package search
 
 import (
-	"encoding/binary"
 	"slices"
-
-	"github.com/zeebo/xxh3"
 
 	"sherd/core"
 )
@@ -45,14 +42,4 @@ func SharedLength(a, b []core.Run) (size int64) {
 
 func overlaps(runs []core.Run, other core.Run) bool {
 	return slices.ContainsFunc(runs, func(run core.Run) bool { return run.Offset < other.End() && other.Offset < run.End() })
-}
-
-// fingerprint stands for a layout in the set of tried choices.
-func fingerprint(runs []core.Run) uint64 {
-	data := make([]byte, 0, 16*len(runs))
-	for _, run := range runs {
-		data = binary.LittleEndian.AppendUint64(data, uint64(run.Offset))
-		data = binary.LittleEndian.AppendUint64(data, uint64(run.Length))
-	}
-	return xxh3.Hash(data)
 }

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"fmt"
 	"slices"
 
 	"sherd/core"
@@ -60,4 +61,17 @@ func (s *Search) filesIn(layout []core.Run) (runs []core.Run) {
 		}
 	}
 	return runs
+}
+
+// unsteeredDoubts searches once more without the decisions, since they may have hidden the very rival that puts an
+// arrangement in doubt.
+func (s *Search) unsteeredDoubts(a *arrangement) []string {
+	switch other := s.afresh().best; {
+	case other == nil:
+	case s.sameBytes(a.runs, other.runs):
+		return other.doubts
+	case len(other.lasting) == 0 && a.standing().rivalledBy(other.standing()):
+		return []string{fmt.Sprintf(ruledOutDoubt, SharedLength(a.runs, other.runs))}
+	}
+	return nil
 }

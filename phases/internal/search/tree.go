@@ -2,8 +2,11 @@ package search
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/zeebo/xxh3"
 
 	"sherd/core"
 	"sherd/phases/internal/threshold"
@@ -65,6 +68,8 @@ type join struct {
 	Option
 	// proposed marks a move of the format's strategy, whose score already allows for its rivals.
 	proposed bool
+	// hinted marks a block that was tried out of its turn, because of a hint.
+	hinted bool
 }
 
 // move is an option that has not been followed yet.
@@ -120,16 +125,30 @@ func (s *Search) addCuts(cuts []*cut) {
 	s.cuts = keep(s.cuts, maxCuts)
 }
 
-// addMove queues a move, unless the same layout was queued before.
 func (s *Search) addMove(m *move) {
-	layout := s.pool.layout(slices.Concat(m.cut.prefix(), m.runs))
-	key := fingerprint(layout.Runs())
-	if score, seen := s.tried[key]; seen && score >= m.score()-1 || s.decisions != nil && !s.allows(layout.Runs()) {
-		return
+	if s.isNew(m) {
+		s.tried[s.fingerprint(m)] = m.score()
+		s.moves = append(s.moves, m)
+		s.sortMoves()
 	}
-	s.tried[key] = m.score()
-	s.moves = append(s.moves, m)
-	s.sortMoves()
+}
+
+// isNew reports that the operator allows a move, and that its layout was not tried before with about that score.
+func (s *Search) isNew(m *move) bool {
+	if score, seen := s.tried[s.fingerprint(m)]; seen && score >= m.score()-1 {
+		return false
+	}
+	return s.decisions == nil || s.allows(append(m.cut.prefix(), m.runs...))
+}
+
+// fingerprint stands for a move's layout among those that were tried.
+func (s *Search) fingerprint(m *move) uint64 {
+	var data []byte
+	for _, run := range s.pool.layout(append(m.cut.prefix(), m.runs...)).Runs() {
+		data = binary.LittleEndian.AppendUint64(data, uint64(run.Offset))
+		data = binary.LittleEndian.AppendUint64(data, uint64(run.Length))
+	}
+	return xxh3.Hash(data)
 }
 
 func (s *Search) sortMoves() {
