@@ -24,10 +24,9 @@ type bcj2 struct {
 const oddsBits, adaptation = 11, 5
 
 func openBCJ2(c coder, in []io.Reader) (io.Reader, error) {
-	b := &bcj2{
-		code: bufio.NewReader(in[0]), calls: bufio.NewReader(in[1]), jumps: bufio.NewReader(in[2]), choices: bufio.NewReader(in[3]),
-		span: 1<<32 - 1, left: c.size,
-	}
+	b := &bcj2{span: 1<<32 - 1, left: c.size}
+	b.code, b.calls = bufio.NewReader(in[0]), bufio.NewReader(in[1])
+	b.jumps, b.choices = bufio.NewReader(in[2]), bufio.NewReader(in[3])
 	for i := range b.odds {
 		b.odds[i] = 1 << (oddsBits - 1)
 	}
@@ -43,10 +42,14 @@ func (b *bcj2) Read(p []byte) (n int, err error) {
 		b.left--
 		if len(b.pending) > 0 {
 			p[n], b.pending = b.pending[0], b.pending[1:]
-		} else if p[n], err = b.code.ReadByte(); err != nil {
-			return n, err
-		} else if b.left > 0 {
-			err = b.after(p[n])
+		} else {
+			p[n], err = b.code.ReadByte()
+			if err != nil {
+				return n, err
+			}
+			if b.left > 0 {
+				err = b.after(p[n])
+			}
 		}
 		b.previous = uint32(p[n])
 	}
@@ -65,10 +68,11 @@ func (b *bcj2) after(opcode byte) error {
 	default:
 		return nil
 	}
-	if taken, err := b.choice(odds); !taken {
+	taken, err := b.choice(odds)
+	if !taken {
 		return err
 	}
-	_, err := io.ReadFull(targets, b.target[:])
+	_, err = io.ReadFull(targets, b.target[:])
 	b.pending = le.AppendUint32(b.target[:0], binary.BigEndian.Uint32(b.target[:])-b.position-4)
 	return err
 }

@@ -9,11 +9,9 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/runreader"
+	"sherd/formats/internal/threshold"
 	"sherd/formats/internal/unpack"
 )
-
-// unreadTail is how much of a packed stream its decoder may leave: an end marker, and the last bytes of a range coder.
-const unreadTail = 16
 
 var errCRC = errors.New("member fails its CRC")
 
@@ -25,8 +23,8 @@ func (v *validator) checkFolder(content core.Content, d *folder) error {
 	if err := v.decode(content, d, io.Discard); err != nil {
 		return err
 	}
-	if !v.Hides && v.verdict.Doubt == "" {
-		v.verdict.Confirmed = d.extent().End()
+	if !v.Hides && v.Doubt == "" {
+		v.Confirmed = d.extent().End()
 	}
 	return nil
 }
@@ -40,7 +38,7 @@ func (v *validator) decodeHeader(content core.Content, d *folder) ([]byte, error
 	return header.Bytes(), err
 }
 
-// decode unpacks a folder, and holds its members against their CRCs.
+// decode unpacks a folder, and holds its members against their CRCs. Any error but ErrLimit has broken the verdict.
 func (v *validator) decode(content core.Content, d *folder, out io.Writer) error {
 	for _, c := range d.coders {
 		v.output += c.cost()
@@ -63,14 +61,17 @@ func (v *validator) decode(content core.Content, d *folder, out io.Writer) error
 	case errors.Is(err, unpack.ErrLimit):
 		return err
 	case errors.Is(err, errCRC):
-		return failure{last.At(), err.Error()}
+		v.Fail(max(last.At(), v.Confirmed), err.Error())
+		return err
 	case err != nil:
-		return failure{last.At(), "packed data does not decode"}
-	case slices.ContainsFunc(readers, func(r *runreader.Reader) bool { return r.Left() > unreadTail }):
-		v.verdict.Doubt = "a packed stream goes on after its last member"
+		v.Fail(max(last.At(), v.Confirmed), "packed data does not decode")
+		return err
+	case slices.ContainsFunc(readers, func(r *runreader.Reader) bool { return r.Left() > threshold.SevenZipUnreadBytes }):
+		v.Doubt = "a packed stream goes on after its last member"
 	}
-	if slices.ContainsFunc(d.members, func(m member) bool { return !m.defined && m.size > 0 }) || len(d.members) == 0 && d.size() > 0 {
-		v.verdict.Doubt = "some data has no CRC"
+	lacksCRC := func(m member) bool { return !m.defined && m.size > 0 }
+	if slices.ContainsFunc(d.members, lacksCRC) || len(d.members) == 0 && d.size() > 0 {
+		v.Doubt = "some data has no CRC"
 	}
 	return nil
 }
@@ -94,7 +95,7 @@ func (v *validator) checkMembers(d *folder, output io.Reader, out io.Writer) err
 			return errCRC
 		}
 	}
-	v.verdict.Score += checkBits
+	v.Score += checkBits
 	return nil
 }
 
@@ -106,12 +107,16 @@ func (d *folder) open(index int, packed []*runreader.Reader) (io.Reader, error) 
 		return nil, errMalformed
 	}
 	for i := range inputs {
-		var err error
-		if source := d.sources[c.firstInput+i]; source == fromPacked {
+		source := d.sources[c.firstInput+i]
+		if source == fromPacked {
 			inputs[i] = packed[slices.Index(d.packedInputs, c.firstInput+i)]
-		} else if inputs[i], err = d.open(source, packed); err != nil {
+			continue
+		}
+		input, err := d.open(source, packed)
+		if err != nil {
 			return nil, err
 		}
+		inputs[i] = input
 	}
 	output, err := method.open(c, inputs)
 	return io.LimitReader(output, c.size), err

@@ -28,22 +28,24 @@ func branchy(size int) []byte {
 
 func TestWhat7ZipWrites(t *testing.T) {
 	tool, dir := testenv.Tool(t, "7z", "p7zip-full"), t.TempDir()
-	for name, data := range map[string][]byte{"code": branchy(30_001), "text": []byte(strings.Repeat("a line\n", 300)), "empty": nil} {
+	members := map[string][]byte{"code": branchy(30_001), "text": []byte(strings.Repeat("a line\n", 300)), "empty": nil}
+	for name, data := range members {
 		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
 	for evidence, all := range map[core.Evidence][]string{
 		core.ByChecksum: {
-			"-mx1", "-ms=off", "-mhc=off", "-m0=Copy", "-m0=LZMA", "-m0=LZMA:eos", "-m0=PPMd", "-m0=Deflate", "-m0=BZip2", "-mf=Delta:4",
-			"-mf=Delta:256", "-mf=BCJ", "-mf=BCJ2", "-mf=ARM", "-mf=ARMT", "-mf=ARM64", "-mf=PPC", "-mf=SPARC",
+			"-mx1", "-ms=off", "-mhc=off", "-m0=Copy", "-m0=LZMA", "-m0=LZMA:eos", "-m0=PPMd", "-m0=Deflate", "-m0=BZip2",
+			"-mf=Delta:4", "-mf=Delta:256", "-mf=BCJ", "-mf=BCJ2", "-mf=ARM", "-mf=ARMT", "-mf=ARM64", "-mf=PPC", "-mf=SPARC",
 		},
 		core.ByStructure: {"-psecret", "-psecret -mhe=on", "-m0=Deflate64"},
 	} {
 		for _, options := range all {
 			t.Run(options, func(t *testing.T) {
 				path := filepath.Join(t.TempDir(), "out.7z")
-				out, err := exec.CommandContext(t.Context(), tool, append(append([]string{"a"}, strings.Fields(options)...), path, dir)...).CombinedOutput()
+				arguments := append(append([]string{"a"}, strings.Fields(options)...), path, dir)
+				out, err := exec.CommandContext(t.Context(), tool, arguments...).CombinedOutput()
 				if err != nil && options == "-mf=ARM64" {
 					t.Skip("7-Zip has this filter from version 23 on")
 				}
@@ -56,7 +58,8 @@ func TestWhat7ZipWrites(t *testing.T) {
 				if !whole || formattest.Validated(got) != (evidence == core.ByChecksum) {
 					t.Errorf("got %+v", got)
 				}
-				if evidence == core.ByChecksum && formattest.Validates(Format(), formattest.Over(file, 2048, formattest.Noise(3, 512))) {
+				spoiled := formattest.Over(file, 2048, formattest.Noise(3, 512))
+				if evidence == core.ByChecksum && formattest.Validates(Format(), spoiled) {
 					t.Error("validated with a foreign sector")
 				}
 			})

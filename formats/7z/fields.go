@@ -1,6 +1,7 @@
 package sevenzip
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/bits"
@@ -16,16 +17,21 @@ type fields struct {
 	err  error
 }
 
-func (f *fields) fail(err error) {
+func (f *fields) stop(err error) {
 	f.data = nil
-	if f.err == nil {
-		f.err = err
-	}
+	f.err = cmp.Or(f.err, err)
 }
 
 func (f *fields) require(ok bool) {
 	if !ok {
-		f.fail(errMalformed)
+		f.stop(errMalformed)
+	}
+}
+
+// limit stops at a count of items that is too costly to check.
+func (f *fields) limit(items int64) {
+	if items > maxItems {
+		f.stop(unpack.ErrLimit)
 	}
 }
 
@@ -70,9 +76,7 @@ func (f *fields) number() int64 {
 func (f *fields) count() int {
 	n := f.number()
 	f.require(n <= int64(len(f.data))+1)
-	if n > maxItems {
-		f.fail(unpack.ErrLimit)
-	}
+	f.limit(n)
 	if f.err != nil {
 		return 0
 	}

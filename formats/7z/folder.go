@@ -40,7 +40,8 @@ type member struct {
 func (f *fields) folder() (d folder) {
 	const idLength, isComplex, hasProperties, reserved = 0x0f, 0x10, 0x20, 0xc0
 	n := f.count()
-	for f.require(n > 0 && n <= maxCoders); len(d.coders) < n && f.err == nil; {
+	f.require(n > 0 && n <= maxCoders)
+	for len(d.coders) < n && f.err == nil {
 		flags := f.byte()
 		c := coder{method: string(f.bytes(int64(flags & idLength))), firstInput: len(d.sources), inputs: 1}
 		if flags&isComplex != 0 {
@@ -52,12 +53,13 @@ func (f *fields) folder() (d folder) {
 		}
 		f.require(flags&reserved == 0 && c.inputs > 0 && c.firstInput+c.inputs <= maxCoders)
 		if f.err == nil {
-			d.coders, d.sources = append(d.coders, c), append(d.sources, slices.Repeat([]int{fromPacked}, c.inputs)...)
+			d.coders = append(d.coders, c)
+			d.sources = append(d.sources, slices.Repeat([]int{fromPacked}, c.inputs)...)
 		}
 	}
 	for i := 1; i < n && f.err == nil; i++ { // the bind pairs
 		in, out := f.number(), f.number()
-		f.require(in < int64(len(d.sources)) && out < int64(n) && d.sources[in] == fromPacked && !slices.Contains(d.sources, int(out)))
+		f.require(d.unbound(in) && out < int64(n) && !slices.Contains(d.sources, int(out)))
 		if f.err == nil {
 			d.sources[in] = int(out)
 		}
@@ -70,12 +72,17 @@ func (f *fields) folder() (d folder) {
 		if packed > 1 {
 			in = f.number()
 		}
-		f.require(in < int64(len(d.sources)) && d.sources[in] == fromPacked && !slices.Contains(d.packedInputs, int(in)))
+		f.require(d.unbound(in) && !slices.Contains(d.packedInputs, int(in)))
 		d.packedInputs = append(d.packedInputs, int(in))
 	}
 	// No output is used twice, so a cycle cannot be reached from the main coder, and shows as coders left over.
 	f.require(f.err == nil && d.reached(d.main) == n)
 	return d
+}
+
+// unbound reports an input that no coder feeds.
+func (d *folder) unbound(in int64) bool {
+	return in < int64(len(d.sources)) && d.sources[in] == fromPacked
 }
 
 func (d *folder) reached(from int) (coders int) {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/unpack"
 )
 
 // Property IDs.
@@ -74,7 +73,8 @@ func (f *fields) packInfo(dataEnd int64) (packed []core.Run) {
 	for len(packed) < n && f.err == nil {
 		run := core.Run{Offset: at, Length: f.number()}
 		f.require(run.End() <= dataEnd)
-		packed, at = append(packed, run), run.End()
+		packed = append(packed, run)
+		at = run.End()
 	}
 	if f.accept(idCRC) {
 		f.digests(n)
@@ -90,9 +90,7 @@ func (f *fields) unpackInfo() (folders []folder) {
 	for coders := 0; len(folders) < n && f.err == nil; {
 		folders = append(folders, f.folder())
 		coders += len(folders[len(folders)-1].coders)
-		if coders > maxItems {
-			f.fail(unpack.ErrLimit)
-		}
+		f.limit(int64(coders))
 	}
 	f.require(f.accept(idCodersUnpackSize))
 	if f.err != nil {
@@ -119,13 +117,11 @@ func (f *fields) subStreamsInfo(folders []folder) {
 		for i := range counts {
 			counts[i] = f.count()
 			total += counts[i]
-			if total > maxItems {
-				f.fail(unpack.ErrLimit)
-			}
+			f.limit(int64(total))
 		}
 	}
 	sized := f.accept(idSize)
-	var unsummed []*member
+	var withoutCRC []*member
 	for i := 0; i < len(folders) && f.err == nil; i++ {
 		folder := &folders[i]
 		f.require(sized || counts[i] <= 1)
@@ -134,13 +130,13 @@ func (f *fields) subStreamsInfo(folders []folder) {
 		}
 		for j := range folder.members {
 			if !folder.members[j].defined {
-				unsummed = append(unsummed, &folder.members[j])
+				withoutCRC = append(withoutCRC, &folder.members[j])
 			}
 		}
 	}
 	if f.accept(idCRC) {
-		for i, sum := range f.digests(len(unsummed)) {
-			unsummed[i].digest = sum
+		for i, sum := range f.digests(len(withoutCRC)) {
+			withoutCRC[i].digest = sum
 		}
 	}
 	f.require(f.accept(idEnd))
@@ -154,7 +150,8 @@ func (f *fields) memberSizes(count int, left int64) (members []member) {
 			size = f.number()
 		}
 		f.require(size <= left)
-		members, left = append(members, member{size: size}), left-size
+		members = append(members, member{size: size})
+		left -= size
 	}
 	return members
 }

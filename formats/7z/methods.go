@@ -1,7 +1,6 @@
 package sevenzip
 
 import (
-	"bytes"
 	"compress/bzip2"
 	"compress/flate"
 	"io"
@@ -51,26 +50,11 @@ func (c coder) cost() int64 {
 	return c.size + setup
 }
 
-// window is the dictionary that a coder needs, which is never more than its output.
-func (c coder) window(declared int64) (int, error) {
-	size := max(min(declared, c.size), lzma.MinDictCap)
-	if size > unpack.MaxWindow {
-		return 0, unpack.ErrLimit
-	}
-	return int(size), nil
-}
-
 func openLZMA(c coder, in []io.Reader) (io.Reader, error) {
 	if len(c.properties) < 5 {
 		return nil, errMalformed
 	}
-	window, err := c.window(int64(le.Uint32(c.properties[1:])))
-	if err != nil {
-		return nil, err
-	}
-	// The library wants the header of a .lzma file.
-	header := le.AppendUint64(le.AppendUint32([]byte{c.properties[0]}, uint32(window)), uint64(c.size))
-	return lzma.ReaderConfig{DictCap: window}.NewReader(io.MultiReader(bytes.NewReader(header), in[0]))
+	return unpack.OpenLZMA(in[0], c.properties, c.size)
 }
 
 func openLZMA2(c coder, in []io.Reader) (io.Reader, error) {
@@ -79,7 +63,7 @@ func openLZMA2(c coder, in []io.Reader) (io.Reader, error) {
 		return nil, errMalformed
 	}
 	code := c.properties[0]
-	window, err := c.window(int64(2|code&1) << (code/2 + 11))
+	window, err := unpack.Window(int64(2|code&1)<<(code/2+11), c.size)
 	if err != nil {
 		return nil, err
 	}

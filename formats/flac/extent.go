@@ -4,10 +4,11 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/id3v1"
 )
 
-// longestDamage bounds the search for sound frames, in all of one file.
+// longestDamage bounds the search for intact frames, in all of one file.
 const longestDamage = 1 << 20
 
 // extent follows the frames up to the declared total. A frame has no length, so the one after damage is searched for.
@@ -16,7 +17,7 @@ func extent(content core.Content) (length int64, ok bool) {
 	if !v.passMetadata(content) || v.info.total == 0 || v.info.largestFrame == 0 {
 		return 0, false
 	}
-	for budget := int64(longestDamage); v.stage == inSound; {
+	for budget := int64(longestDamage); v.stage == inFrames; {
 		from := v.at
 		if v.readFrame(content) {
 			continue
@@ -32,13 +33,10 @@ func extent(content core.Content) (length int64, ok bool) {
 
 // passMetadata reads STREAMINFO, and only the lengths of the other blocks.
 func (v *validator) passMetadata(content core.Content) bool {
-	for v.stage == atMarker {
-		if !v.readMarker(content) {
+	for v.stage < inMetadata {
+		if !v.step(content) {
 			return false
 		}
-	}
-	if !v.readBlock(content) {
-		return false
 	}
 	for v.stage == inMetadata {
 		head := content.Bytes(v.at, blockHeaderSize)
@@ -47,13 +45,13 @@ func (v *validator) passMetadata(content core.Content) bool {
 		}
 		v.at += blockHeaderSize + blockSize(head)
 		if head[0]&lastBlock != 0 {
-			v.stage = inSound
+			v.stage = inFrames
 		}
 	}
 	return v.at < content.Len()
 }
 
-// findFrame moves on to the next sound frame, if the frames that were lost fit the bytes before it.
+// findFrame moves on to the next intact frame, if the frames that were lost fit the bytes before it.
 func (v *validator) findFrame(content core.Content, budget int64) bool {
 	// maxTrials is far above the one or two headers that pass by chance in the whole budget.
 	const maxTrials = 16
@@ -69,7 +67,7 @@ func (v *validator) findFrame(content core.Content, budget int64) bool {
 		}
 		trials++
 		data, size, ok := frameAt(content, at, h, v.info.depth, nil)
-		if ok && size == len(data) && crc16.holds(data) {
+		if ok && size == len(data) && crc.Of16Bits.Holds(data) {
 			return !bytes.Contains(ahead[:distance], []byte(marker)) && v.passLostFrames(h, int64(distance))
 		}
 	}
@@ -86,6 +84,8 @@ func (v *validator) passLostFrames(next header, distance int64) bool {
 	if lost < 1 || distance < lost*int64(v.info.smallestFrame) || distance > lost*int64(v.info.largestFrame) {
 		return false
 	}
-	v.at, v.frames, v.samples = v.at+distance, v.frames+lost, samples
+	v.at += distance
+	v.frames += lost
+	v.samples = samples
 	return true
 }

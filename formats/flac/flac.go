@@ -22,7 +22,8 @@ func Format() core.Format {
 		Checks: "the metadata chain and seek table; every frame's number, subframes, CRC-8 and CRC-16; the total of samples; " +
 			"the MD5 of the sound, unless the file is in one piece and has the declared smallest and largest frame",
 		Limits: []string{
-			"No checksum covers tags or metadata. A JPEG or PNG picture is validated, and a join in any metadata but padding leaves a file PROMISING.",
+			"No checksum covers tags or metadata. A JPEG or PNG picture is validated, " +
+				"and a join in any metadata but padding leaves a file PROMISING.",
 			"So do 4 KiB or more of an ID3v2 tag, of an application's block, or of a picture in another format.",
 			"Without an MD5, a join at the start of a frame leaves a file PROMISING.",
 			"A damaged file is measured only if it states its total and the sizes of its frames, its last frame is sound, and " +

@@ -102,7 +102,8 @@ func TestADamagedPictureIsDoubted(t *testing.T) {
 	file, picture := sample(1, 0), samples.Of("png", 1)[0].Data
 	with := func() []byte {
 		size := func(n int) []byte { return []byte{byte(n >> 16), byte(n >> 8), byte(n)} }
-		return slices.Concat(file[:42], []byte{pictureBlock}, size(32+len(picture)), make([]byte, 29), size(len(picture)), picture, file[42:])
+		head := slices.Concat([]byte{pictureBlock}, size(32+len(picture)), make([]byte, 29), size(len(picture)))
+		return slices.Concat(file[:42], head, picture, file[42:])
 	}
 	formattest.WantWhole(t, Format(), with(), nil)
 	clear(picture[512:1024])
@@ -152,7 +153,8 @@ func TestEncoders(t *testing.T) {
 func TestSoundBeyond4GiB(t *testing.T) {
 	const afterStreamInfo = 42
 	file, filler := sample(1, 0), append([]byte{paddingBlock, 0x10, 0, 0}, make([]byte, 1<<20)...)
-	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file[:afterStreamInfo], Body: filler, Times: 4200, Tail: file[afterStreamInfo:]})
+	long := formattest.Looped{Head: file[:afterStreamInfo], Body: filler, Times: 4200, Tail: file[afterStreamInfo:]}
+	formattest.WantStreamed(t, Format(), long)
 }
 
 // Any block reads as the rest of a frame, so a scan would follow each one.

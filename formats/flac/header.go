@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/crc"
 )
 
 const longestHeader = 16
@@ -58,8 +59,9 @@ func parseHeader(data []byte, info *streamInfo) (h header, ok bool) {
 		rate = 10 * r.Read(16)
 	}
 	h.size = r.At/8 + 1
-	agrees := info == nil || h.channels() == info.channels && (depth == 0 || depth == info.depth) && (rate == 0 || rate == info.rate)
-	return h, ok && agrees && h.size <= len(data) && crc8.holds(data[:h.size]) && h.samples > 0 && h.assignment <= midSide
+	agrees := info == nil ||
+		h.channels() == info.channels && (depth == 0 || depth == info.depth) && (rate == 0 || rate == info.rate)
+	return h, ok && agrees && h.size <= len(data) && crc.Of8Bits.Holds(data[:h.size]) && h.samples > 0 && h.assignment <= midSide
 }
 
 // readNumber reads the code of section 9.1.5, which is UTF-8 stretched to 36 bits.
@@ -72,7 +74,8 @@ func readNumber(r *bitstream.Reader) (number int64, ok bool) {
 	number, ok = r.Read(7-ones), true
 	for range ones - 1 {
 		next := r.Read(8)
-		number, ok = number<<6|next&0x3f, ok && next>>6 == 2
+		number = number<<6 | next&0x3f
+		ok = ok && next>>6 == 2
 	}
 	return number, ok
 }

@@ -2,7 +2,6 @@ package flac
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/md5"
 	"encoding/binary"
 	"unicode/utf8"
@@ -11,6 +10,7 @@ import (
 	"sherd/formats/internal/bitstream"
 	"sherd/formats/internal/guest"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -74,7 +74,7 @@ func (v *validator) readMarker(content core.Content) bool {
 		}
 	default:
 		// Most tags are those of MP3 files, which must not be taken for damaged FLAC.
-		return v.fail(min(v.at+int64(len(marker)), id3v2HeaderSize), "no FLAC marker at the start")
+		return v.Fail(min(v.at+int64(len(marker)), id3v2HeaderSize), "no FLAC marker at the start")
 	}
 	return true
 }
@@ -89,7 +89,7 @@ func (v *validator) readBlock(content core.Content) bool {
 	kind, start := head[0]&^lastBlock, v.at+blockHeaderSize
 	end := start + blockSize(head)
 	if kind == forbiddenBlock || (kind == streamInfoBlock) != (v.stage == atStreamInfo) {
-		return v.fail(start, "a metadata block is out of place")
+		return v.Fail(start, "a metadata block is out of place")
 	}
 	body := content.Bytes(start, int(end-start))
 	if body == nil {
@@ -99,20 +99,20 @@ func (v *validator) readBlock(content core.Content) bool {
 	switch kind {
 	case streamInfoBlock:
 		v.info, ok = parseStreamInfo(body)
-		v.verdict.Promising = ok
+		v.Promising = ok
 	case seekTableBlock:
 		v.seekPoints, ok = body, len(body)%seekPointSize == 0
 	case commentBlock:
 		ok, checked = readComments(body)
 	case pictureBlock:
-		var sound bool
-		sound, checked = checkPicture(body)
-		if !sound {
-			v.doubt = cmp.Or(v.doubt, "a picture in the metadata is damaged")
+		var intact bool
+		intact, checked = checkPicture(body)
+		if !intact {
+			v.Suspect("a picture in the metadata is damaged")
 		}
 	case paddingBlock:
 		if !texture.Blank(body) {
-			v.doubt = cmp.Or(v.doubt, "the padding holds other data")
+			v.Suspect("the padding holds other data")
 		}
 	default:
 		checked = false
@@ -121,29 +121,28 @@ func (v *validator) readBlock(content core.Content) bool {
 		v.unchecked.Add(core.Run{Offset: start, Length: end - start})
 	}
 	if !ok {
-		return v.fail(end, "a metadata block is malformed")
+		return v.Fail(end, "a metadata block is malformed")
 	}
 	if kind != paddingBlock {
 		v.metadataEnd = end
 	}
 	v.at, v.stage = end, inMetadata
 	if head[0]&lastBlock != 0 {
-		v.stage, v.soundStart = inSound, end
+		v.stage, v.framesStart = inFrames, end
 	}
 	return true
 }
 
 // readComments checks the lengths of section 8.6, and whether all long comments are UTF-8, which foreign data is not.
 func readComments(body []byte) (fit, text bool) {
-	// Old taggers write titles in other encodings.
-	const lengthSize, longestTitle = 4, 1024
+	const lengthSize = 4
 	text = true
 	skip := func() bool {
 		if len(body) < lengthSize || int64(binary.LittleEndian.Uint32(body)) > int64(len(body)-lengthSize) {
 			return false
 		}
 		comment := body[lengthSize:][:binary.LittleEndian.Uint32(body)]
-		text = text && (len(comment) <= longestTitle || utf8.Valid(comment) && bytes.IndexByte(comment, 0) < 0)
+		text = text && (len(comment) <= threshold.FLACTitleBytes || utf8.Valid(comment) && bytes.IndexByte(comment, 0) < 0)
 		body = body[lengthSize+len(comment):]
 		return true
 	}
@@ -151,14 +150,15 @@ func readComments(body []byte) (fit, text bool) {
 		return false, false
 	}
 	count := binary.LittleEndian.Uint32(body)
-	for body = body[lengthSize:]; count > 0 && skip(); {
+	body = body[lengthSize:]
+	for count > 0 && skip() {
 		count--
 	}
 	return count == 0, text
 }
 
 // checkPicture checks the lengths of section 8.8, and the picture if it is of a known format.
-func checkPicture(body []byte) (sound, checked bool) {
+func checkPicture(body []byte) (intact, checked bool) {
 	var field []byte
 	// The type comes before the media type, nothing before the description, and four numbers before the data.
 	for _, before := range []int{4, 0, 16} {
@@ -179,11 +179,12 @@ func checkPicture(body []byte) (sound, checked bool) {
 
 // checkSeekPoints holds the next frame against the points that name its first sample (section 8.5).
 func (v *validator) checkSeekPoints() {
-	for ; len(v.seekPoints) > 0 && binary.BigEndian.Uint64(v.seekPoints) <= uint64(v.samples); v.seekPoints = v.seekPoints[seekPointSize:] {
+	for len(v.seekPoints) > 0 && binary.BigEndian.Uint64(v.seekPoints) <= uint64(v.samples) {
 		sample, offset := binary.BigEndian.Uint64(v.seekPoints), binary.BigEndian.Uint64(v.seekPoints[8:])
+		v.seekPoints = v.seekPoints[seekPointSize:]
 		// An encoder that writes to a pipe leaves the offsets zero.
-		if sample == uint64(v.samples) && offset != 0 && offset != uint64(v.at-v.soundStart) {
-			v.doubt = cmp.Or(v.doubt, "the seek table does not agree with the frames")
+		if sample == uint64(v.samples) && offset != 0 && offset != uint64(v.at-v.framesStart) {
+			v.Suspect("the seek table does not agree with the frames")
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 )
 
 const (
@@ -22,6 +23,8 @@ const (
 
 // anchor is a frame header on the disk.
 type anchor struct{ number, offset int64 }
+
+func byNumber(a, b anchor) int { return cmp.Compare(a.number, b.number) }
 
 // strategy finds the rest of a broken frame before a header with the next number. It keeps no state of its own.
 type strategy struct {
@@ -49,24 +52,22 @@ func plan(pool core.Pool) func() core.Strategy {
 			}
 		}
 	}
-	slices.SortStableFunc(s.anchors, func(a, b anchor) int { return cmp.Compare(a.number, b.number) })
+	slices.SortStableFunc(s.anchors, byNumber)
 	return func() core.Strategy { return s }
 }
 
 // Propose implements core.Strategy.
 func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	at, joins := end.Verdict.Confirmed, end.Layout.Joins()
-	// Any bytes read as Rice codes, so every block that a scan tries is a lead, and would get scans of its own.
+	// Any bytes read as Rice codes, so every block that a scan tries would pass, and get scans of its own.
 	anchorsOnly := core.Proposal{NoScan: true, NoNearby: true}
 	if guessing := len(joins) > 0 && joins[len(joins)-1] > at; guessing || end.Verdict.Status == core.Complete {
 		return anchorsOnly
 	}
 	v := &validator{}
-	for more := v.readMarker(end.Layout) && (v.stage != atMarker || v.readMarker(end.Layout)); more && v.stage != inSound; {
-		more = v.readBlock(end.Layout)
-	}
+	v.Run(end.Layout, func(content core.Content) bool { return v.stage < inFrames && v.step(content) })
 	h, ok := headerAt(end.Layout, at, &v.info)
-	if !ok || v.stage != inSound {
+	if !ok || v.stage != inFrames {
 		return core.Proposal{NoScan: end.Effort >= scanEfforts}
 	}
 	next, firstSample := h.number+1, h.number*int64(v.info.largestBlock)
@@ -76,8 +77,8 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	if firstSample+int64(h.samples) == v.info.total { // no header follows the last frame
 		return core.Proposal{}
 	}
-	f := brokenFrame{end.Layout, at, h, &v.info, int64(min(cmp.Or(v.info.largestFrame, math.MaxInt), h.longestFrame(v.info.depth)))}
-	anchorsOnly.Moves = s.mend(f, next, end)
+	longest := min(cmp.Or(v.info.largestFrame, math.MaxInt), h.longestFrame(v.info.depth))
+	anchorsOnly.Moves = s.findRest(brokenFrame{end.Layout, at, h, &v.info, int64(longest)}, next, end)
 	return anchorsOnly
 }
 
@@ -90,28 +91,32 @@ type brokenFrame struct {
 	longest int64
 }
 
-// mend runs the CRC-16 forward to each cut and backward from each anchor, and looks where the two meet.
-func (s *strategy) mend(f brokenFrame, next int64, end core.DeadEnd) (moves []core.Move) {
+// findRest runs the CRC-16 forward to each cut and backward from each anchor, and looks where the two meet.
+func (s *strategy) findRest(f brokenFrame, next int64, end core.DeadEnd) (moves []core.Move) {
 	grid, cuts, cutCount := s.Grid(), map[uint16][]int64{}, 0
-	var crc uint16
+	var sum uint16
 	for from := f.at; from < min(f.at+f.longest, f.layout.Len()); cutCount++ {
 		place := f.layout.Locate(from)
 		size := min(grid.Start(grid.BlockAt(place)+1)-place, f.layout.Len()-from)
-		crc, from = crc16.update(crc, f.layout.Bytes(from, int(size))), from+size
-		cuts[crc] = append(cuts[crc], from)
+		sum = crc.Of16Bits.Update(sum, f.layout.Bytes(from, int(size)))
+		from += size
+		cuts[sum] = append(cuts[sum], from)
 	}
-	first, _ := slices.BinarySearchFunc(s.anchors, next, func(a anchor, number int64) int { return cmp.Compare(a.number, number) })
+	first, _ := slices.BinarySearchFunc(s.anchors, anchor{number: next}, byNumber)
 	tries, work := 0, int64(anchorBytes)<<(2*end.Effort)
 	for _, a := range s.anchors[first:] {
 		if a.number != next || work < 0 || end.Interrupted() {
 			break
 		}
-		crc, work = 0, work-f.longest
-		for b, to := grid.BlockAt(a.offset), a.offset; b >= 0 && s.Available(b) && a.offset-to < f.longest; b, to = b-1, grid.Start(b) {
-			crc, tries = rewind(crc, s.Bytes(b)[:to-grid.Start(b)]), tries+cutCount
-			for _, cut := range cuts[crc] {
+		sum = 0
+		work -= f.longest
+		for b, to := grid.BlockAt(a.offset), a.offset; b >= 0 && s.Available(b) && a.offset-to < f.longest; b-- {
+			sum = crc.Rewind16(sum, s.Bytes(b)[:to-grid.Start(b)])
+			to = grid.Start(b)
+			tries += cutCount
+			for _, cut := range cuts[sum] {
 				work -= f.longest
-				if work >= -f.longest && f.endsWith(cut, core.Run{Offset: grid.Start(b), Length: a.offset - grid.Start(b)}) {
+				if work >= -f.longest && f.endsWith(cut, core.Run{Offset: to, Length: a.offset - to}) {
 					moves = append(moves, core.Move{Keep: cut, Runs: []core.Run{grid.Run(b, grid.BlockAt(a.offset)+1)}})
 				}
 			}

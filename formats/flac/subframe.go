@@ -113,11 +113,13 @@ func (s *subframe) readResidual(order int) bool {
 		return false
 	}
 	for from, to := order, size; to <= s.samples && !s.Failed(); from, to = to, to+size {
-		if parameter := int(s.Read(width)); parameter == 1<<width-1 {
+		parameter := int(s.Read(width))
+		switch {
+		case parameter == 1<<width-1:
 			s.readPlain(from, to, int(s.Read(5)))
-		} else if s.out == nil {
+		case s.out == nil:
 			s.skipRice(to-from, parameter)
-		} else {
+		default:
 			s.readRice(s.out[from:to], parameter)
 		}
 	}
@@ -149,7 +151,8 @@ func (s *subframe) readRice(out []int64, parameter int) {
 	for i := range out {
 		quotient, zeros := 0, bits.LeadingZeros64(s.Window())
 		for ; zeros >= bitstream.WindowBits && !s.Failed(); zeros = bits.LeadingZeros64(s.Window()) {
-			quotient, s.At = quotient+bitstream.WindowBits, s.At+bitstream.WindowBits
+			quotient += bitstream.WindowBits
+			s.At += bitstream.WindowBits
 		}
 		s.At += zeros + 1
 		folded := int64(quotient+zeros)<<parameter | s.Read(parameter)

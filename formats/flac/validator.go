@@ -8,7 +8,9 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/id3v1"
+	"sherd/formats/internal/stepwise"
 )
 
 // stage is the part of the file that comes next.
@@ -18,7 +20,7 @@ const (
 	atMarker stage = iota
 	atStreamInfo
 	inMetadata
-	inSound
+	inFrames
 	atEnd
 )
 
@@ -33,21 +35,20 @@ const (
 
 // validator reads one block or frame at a time.
 type validator struct {
-	verdict core.Verdict
-	stage   stage
-	at      int64
-	doubt   string
+	stepwise.Validation
+	stage stage
+	at    int64
 
 	info streamInfo
 	// seekPoints are those that are still to be met.
 	seekPoints []byte
 	// metadataEnd is where the last block ends that is not padding.
-	metadataEnd, soundStart int64
+	metadataEnd, framesStart int64
 
 	// unchecked follows the metadata of which nothing is known.
 	unchecked codec.Unchecked
-	// seam is the first join that the frames' CRCs do not tie, since similar files share the bytes before it, or 0.
-	seam int64
+	// untiedJoin is the first join that the frames' CRCs do not tie, since similar files share the bytes before it, or 0.
+	untiedJoin int64
 
 	// admitted says that the next frame's header has passed.
 	admitted bool
@@ -58,32 +59,24 @@ type validator struct {
 }
 
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(*v) }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	for more := true; more; {
-		switch v.stage {
-		case atMarker:
-			more = v.readMarker(content)
-		case atStreamInfo, inMetadata:
-			more = v.readBlock(content)
-		case inSound:
-			more = v.readFrame(content)
-		default:
-			more = v.finish(content)
-		}
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
+
+func (v *validator) step(content core.Content) bool {
+	switch v.stage {
+	case atMarker:
+		return v.readMarker(content)
+	case atStreamInfo, inMetadata:
+		return v.readBlock(content)
+	case inFrames:
+		return v.readFrame(content)
+	default:
+		return v.readEnd(content)
 	}
-	if v.verdict.Status == core.NeedsMore {
-		v.verdict.ValidatesTo = content.Len()
-	}
-	return v.verdict
 }
 
-// readFrame, like the other steps, reports whether to go on.
 func (v *validator) readFrame(content core.Content) bool {
 	h, ok := headerAt(content, v.at, &v.info)
 	there := v.at+int64(h.size) <= content.Len()
@@ -95,13 +88,13 @@ func (v *validator) readFrame(content core.Content) bool {
 	case !there:
 		return false
 	case !ok:
-		return v.fail(v.at+int64(h.size), "no frame where the next should start")
+		return v.Fail(v.at+int64(h.size), "no frame where the next should start")
 	case !v.comesNext(h):
-		return v.fail(v.at+int64(h.size), "a frame is out of sequence")
+		return v.Fail(v.at+int64(h.size), "a frame is out of sequence")
 	case !v.admitted:
 		// One foreign frame in 65,536 passes its CRC, so it takes the next header to confirm it.
-		v.admitted, v.verdict.Confirmed = true, v.at
-		v.verdict.Score += headerBits
+		v.admitted = true
+		v.Confirm(v.at, headerBits)
 	}
 	data, size, ok := frameAt(content, v.at, h, v.info.depth, nil)
 	end := v.at + int64(size)
@@ -109,30 +102,32 @@ func (v *validator) readFrame(content core.Content) bool {
 	case size > len(data):
 		return false
 	case !ok:
-		return v.fail(end, "a frame is malformed")
-	case !crc16.holds(data):
-		return v.fail(end, "a frame fails its CRC")
+		return v.Fail(end, "a frame is malformed")
+	case !crc.Of16Bits.Holds(data):
+		return v.Fail(end, "a frame fails its CRC")
 	}
 	v.checkSeekPoints()
-	v.noteSeam(content.Joins())
-	v.frames, v.samples, v.last, v.admitted = v.frames+1, v.samples+int64(h.samples), h, false
+	v.noteUntiedJoin(content.Joins())
+	v.frames++
+	v.samples += int64(h.samples)
+	v.last, v.admitted = h, false
 	v.smallestFrame, v.largestFrame = min(cmp.Or(v.smallestFrame, size), size), max(v.largestFrame, size)
 	v.at = end
-	v.verdict.Score += crcBits
+	v.Score += crcBits
 	if v.samples == v.info.total {
 		v.stage = atEnd
 	}
 	return true
 }
 
-// noteSeam looks for a join in the next frame's header, or before the first frame.
-func (v *validator) noteSeam(joins []int64) {
+// noteUntiedJoin looks for a join in the next frame's header, or before the first frame.
+func (v *validator) noteUntiedJoin(joins []int64) {
 	i := 0
 	if v.frames > 0 {
 		i, _ = slices.BinarySearch(joins, v.at)
 	}
-	if v.seam == 0 && i < len(joins) && joins[i] <= v.at+longestHeader {
-		v.seam = joins[i]
+	if v.untiedJoin == 0 && i < len(joins) && joins[i] <= v.at+longestHeader {
+		v.untiedJoin = joins[i]
 	}
 }
 
@@ -147,51 +142,46 @@ func (v *validator) endWithoutTotal(content core.Content) bool {
 	next := content.Bytes(v.at, 1)
 	short := !v.last.variable && v.last.samples < v.info.largestBlock
 	if !short && (v.at%core.SectorSize == 0 || next != nil && next[0] == 0xff) {
-		v.doubt = cmp.Or(v.doubt, "there is no total, and nothing shows that the last frame is the true one")
+		v.Suspect("there is no total, and nothing shows that the last frame is the true one")
 	}
 	v.stage = atEnd
 	return true
 }
 
-func (v *validator) finish(content core.Content) bool {
+func (v *validator) readEnd(content core.Content) bool {
 	end, tagDoubt, ready := id3v1.After(content, v.at)
 	if !ready {
 		return false
 	}
 	joins := content.Joins()
-	pieced := len(joins) > 0 && joins[0] < v.at
+	fragmented := len(joins) > 0 && joins[0] < v.at
 	confirmed := v.at
-	if pieced && joins[0] < v.metadataEnd {
+	if fragmented && joins[0] < v.metadataEnd {
 		confirmed = joins[0]
-		v.doubt = cmp.Or(v.doubt, fmt.Sprintf("no check covers a join in the metadata, at byte %d", confirmed))
+		v.Suspect(fmt.Sprintf("no check covers a join in the metadata, at byte %d", confirmed))
 	}
 	// The sizes of the frames tie the metadata to the sound, at no cost.
-	tied := !pieced && v.smallestFrame == v.info.smallestFrame && v.largestFrame == v.info.largestFrame
+	tied := !fragmented && v.smallestFrame == v.info.smallestFrame && v.largestFrame == v.info.largestFrame
 	evidence := core.ByChecksum
 	switch {
 	case tied:
-	case v.info.digest == [md5.Size]byte{} && pieced:
+	case v.info.digest == [md5.Size]byte{} && fragmented:
 		evidence = core.ByDecode
-		if v.seam > 0 && v.seam < v.at {
-			confirmed = v.seam
-			v.doubt = cmp.Or(v.doubt, fmt.Sprintf("without an MD5 nothing ties the pieces at byte %d", confirmed))
+		if v.untiedJoin > 0 && v.untiedJoin < v.at {
+			confirmed = v.untiedJoin
+			v.Suspect(fmt.Sprintf("without an MD5 nothing ties the pieces at byte %d", confirmed))
 		}
 	case v.info.digest == [md5.Size]byte{}:
 		if v.info.smallestFrame > v.smallestFrame || v.info.largestFrame > 0 && v.info.largestFrame < v.largestFrame {
-			v.doubt = cmp.Or(v.doubt, "the frames are not of the declared sizes")
+			v.Suspect("the frames are not of the declared sizes")
 		}
 	case v.samples*int64(v.info.channels) > freeSamples+samplesPerByte*v.at:
-		v.doubt = cmp.Or(v.doubt, "the sound is too long for its size to check its MD5")
-	case soundDigest(content, v.soundStart, v.at, &v.info) != v.info.digest:
-		v.verdict.Confirmed = 0
-		return v.fail(v.at, "the sound fails its MD5")
+		v.Suspect("the sound is too long for its size to check its MD5")
+	case soundDigest(content, v.framesStart, v.at, &v.info) != v.info.digest:
+		v.Confirmed = 0
+		return v.Fail(v.at, "the sound fails its MD5")
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, confirmed
-	v.verdict.Evidence, v.verdict.Doubt = evidence, cmp.Or(v.doubt, tagDoubt, v.unchecked.Doubt())
-	return false
-}
-
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
+	v.Suspect(cmp.Or(tagDoubt, v.unchecked.Doubt()))
+	v.Confirmed = confirmed
+	return v.Finish(content, end, evidence)
 }

@@ -45,7 +45,8 @@ func memberOf(length int) []byte {
 }
 
 func TestFilesThatTouchAreNotMerged(t *testing.T) {
-	if got := conformance.Validate(Format(), slices.Concat(memberOf(4096), memberOf(700))); got.ValidatesTo != 4096 || got.Doubt == "" {
+	got := conformance.Validate(Format(), slices.Concat(memberOf(4096), memberOf(700)))
+	if got.ValidatesTo != 4096 || got.Doubt == "" {
 		t.Errorf("a member that may be a file, or the first of two, got %+v", got)
 	}
 	formattest.WantWhole(t, Format(), sample("bgzf"), make([]byte, 100))
@@ -87,7 +88,8 @@ func TestAFurtherMemberThatIsCutOffKeepsTheFirstFromValidating(t *testing.T) {
 }
 
 func TestALongHeaderWithoutACRCCastsDoubt(t *testing.T) {
-	formattest.WantRefused(t, Format(), compress(stock.Header{Extra: formattest.Noise(1, 5000)}, 1, []byte("text")), "long header")
+	long := stock.Header{Extra: formattest.Noise(1, 5000)}
+	formattest.WantRefused(t, Format(), compress(long, 1, []byte("text")), "long header")
 }
 
 func TestADamagedFileIsMeasured(t *testing.T) {
@@ -111,7 +113,8 @@ func TestASizeOverFourGiBWraps(t *testing.T) {
 
 func TestABombStopsAtTheLimit(t *testing.T) {
 	v, bomb := &validator{inflated: maxInflated - 1000}, compress(stock.Header{}, flate.BestSpeed, make([]byte, 1<<20))
-	if got := v.Feed(core.NewBlockvector(core.MemoryImage(bomb), core.Run{Length: int64(len(bomb))})); got.Reason != pastLimit || !got.Promising {
+	got := v.Feed(core.NewBlockvector(core.MemoryImage(bomb), core.Run{Length: int64(len(bomb))}))
+	if got.Reason != pastLimit || !got.Promising {
 		t.Errorf("got %+v", got)
 	}
 }

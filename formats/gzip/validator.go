@@ -7,7 +7,7 @@ import (
 	"sherd/formats/internal/inflate"
 	"sherd/formats/internal/layouts"
 	"sherd/formats/internal/stepwise"
-	"sherd/formats/internal/unpack"
+	"sherd/formats/internal/threshold"
 )
 
 // stage is the part of the file that comes next.
@@ -172,7 +172,7 @@ func (v *validator) readTrailer(content core.Content) bool {
 	if v.size == 0 && h.blockSize == 0 && layouts.JoinWithin(content, h.start, end) {
 		v.Suspect("an empty member is fragmented")
 	}
-	if h.style[0]&hasHeaderCRC == 0 && h.dataStart-h.start >= unpack.LargeStretch {
+	if h.style[0]&hasHeaderCRC == 0 && h.dataStart-h.start >= threshold.ArchiveUncheckedBytes {
 		v.Suspect("nothing checks the long header of a member")
 	}
 	v.at, v.stage = end, afterMember

@@ -61,7 +61,8 @@ func encode(t *testing.T, tool, debianPackage, extension string, arguments ...st
 	if err := os.WriteFile(in, source.Bytes(), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if log, err := exec.Command(testenv.Tool(t, tool, debianPackage), append(arguments, in, "-o", out)...).CombinedOutput(); err != nil {
+	command := exec.Command(testenv.Tool(t, tool, debianPackage), append(arguments, in, "-o", out)...)
+	if log, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, log)
 	}
 	file, err := os.ReadFile(out)
@@ -92,7 +93,8 @@ func TestPictureOfLibheif(t *testing.T) {
 	}
 	const block = core.SectorSize
 	tail := slices.Concat(file[6*block:], make([]byte, -len(file)&(block-1)))
-	got := carvetest.Carve(t, slices.Concat(formattest.Noise(0, 2*block), tail, file[:6*block], formattest.Noise(0, len(file))), Format(), block)
+	disk := slices.Concat(formattest.Noise(0, 2*block), tail, file[:6*block], formattest.Noise(0, len(file)))
+	got := carvetest.Carve(t, disk, Format(), block)
 	if !slices.EqualFunc(got[core.Validated], [][]byte{file}, bytes.Equal) {
 		t.Error("it is not put together from two pieces")
 	}

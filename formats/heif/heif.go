@@ -22,7 +22,8 @@ func Format() core.Format {
 		Name:        "heif",
 		Description: "HEIC and AVIF pictures, with tiles, thumbnails or a sequence",
 		Extensions:  []string{"heic", "avif", "heif"},
-		Checks:      "the box tree, the item tables against each other and the data, H.265 decoded to the length of each item, and the sizes of AV1 units",
+		Checks: "the box tree, the item tables against each other and the data, H.265 decoded to the length of each item, " +
+			"and the sizes of AV1 units",
 		Limits: []string{
 			"AV1 is not decoded, so all but the smallest AVIF pictures are PROMISING.",
 			"The same holds for H.265 with dependent slices or range extension tools, and after its first 32 MiB.",
@@ -31,9 +32,11 @@ func Format() core.Format {
 			"Tiles inside one H.265 picture have met no real file.",
 			"A file may list 65,536 items, and those of its first 1,024 configurations are checked.",
 		},
-		Headers: []core.Signature{{Literal: bmff.BrandLead, Discover: func(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }}},
+		Headers: []core.Signature{{Literal: bmff.BrandPrefix, Discover: opens}},
 	})
 }
+
+func opens(data []byte) bool { return bmff.IsImageBrand(bmff.Brand(data)) }
 
 // extension goes by the first brand that names a codec.
 func extension(brands []byte) string {

@@ -8,7 +8,7 @@ import (
 
 // chain is a row of legal frames within one block.
 type chain struct {
-	front      int // the offset of the first
+	start      int // the offset of the first
 	frames     int // at most sureChain
 	parameters uint8
 	// opens says that the first frame could be the first of a stream.
@@ -17,12 +17,12 @@ type chain struct {
 
 const (
 	sureChain = 3
-	// farthestFront is the largest offset that the block state holds.
-	farthestFront = 1<<20 - 1
+	// farthestStart is the largest offset that the block state holds.
+	farthestStart = 1<<20 - 1
 )
 
 func (c chain) state() core.BlockState {
-	state := core.BlockState(c.front<<12 | c.frames<<9 | int(c.parameters))
+	state := core.BlockState(c.start<<12 | c.frames<<9 | int(c.parameters))
 	if c.opens {
 		state |= 1 << 8
 	}
@@ -30,7 +30,7 @@ func (c chain) state() core.BlockState {
 }
 
 func chainOf(state core.BlockState) chain {
-	return chain{front: int(state >> 12), frames: int(state >> 9 & 7), parameters: uint8(state), opens: state>>8&1 == 1}
+	return chain{start: int(state >> 12), frames: int(state >> 9 & 7), parameters: uint8(state), opens: state>>8&1 == 1}
 }
 
 // validateBlock rules nothing out, since a tag can hold anything.
@@ -53,20 +53,20 @@ func findChain(block []byte) (best chain, open bool) {
 	for at := 0; best.frames < sureChain; at++ {
 		skip := bytes.IndexByte(block[at:], 0xff)
 		at += skip
-		if skip < 0 || at > farthestFront {
+		if skip < 0 || at > farthestStart {
 			break
 		}
 		if c, reachesEnd := followChain(block, at); c.frames > best.frames {
 			best, open = c, reachesEnd && at < maxFrameSize
 		}
 	}
-	best.opens = best.frames > 0 && startsStream(block[best.front:])
+	best.opens = best.frames > 0 && startsStream(block[best.start:])
 	return best, open
 }
 
 func followChain(block []byte, at int) (c chain, reachesEnd bool) {
 	first := headerAt(block, at)
-	c = chain{front: at, parameters: first.parameters()}
+	c = chain{start: at, parameters: first.parameters()}
 	for ; c.frames < sureChain && at+headerSize <= len(block); c.frames++ {
 		h := headerAt(block, at)
 		if !h.continues(first) {

@@ -3,9 +3,12 @@ package mp3
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 	"strconv"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -16,8 +19,8 @@ const (
 	maxAPEItems, maxAPEItemSize = 1024, 16 << 20
 )
 
-// reading is the outcome of reading a closing tag. End is where the tag ends, or how far a Broken one was read.
-type reading struct {
+// tagResult is the outcome of reading a closing tag. End is where the tag ends, or how far a Broken one was read.
+type tagResult struct {
 	status core.Status
 	end    int64
 	// unchecked is the size of its largest item that nothing checks.
@@ -30,7 +33,7 @@ func (v *validator) readClosingTag(content core.Content) bool {
 	if !ready {
 		return false
 	}
-	var tag reading
+	var tag tagResult
 	switch appended, isID3v2 := parseID3v2(head, v.at); {
 	case hasPrefix(head, id3v1Marker):
 		tag = v.readID3v1(content)
@@ -45,75 +48,77 @@ func (v *validator) readClosingTag(content core.Content) bool {
 		tag = readAPE(content, v.at, false)
 		if tag.status == core.Broken || tag.status == core.NeedsMore && content.Ended() {
 			if tag.status == core.NeedsMore || tag.end > v.at+int64(toBoundary(v.at)) {
-				v.doubt("an APE tag may have been cut off")
+				v.Suspect("an APE tag may have been cut off")
 			}
-			return v.finish(content, head)
+			return v.endFile(content, head)
 		}
 	default:
-		return v.finish(content, head)
+		return v.endFile(content, head)
 	}
 	switch tag.status {
 	case core.NeedsMore:
 		return false
 	case core.Broken:
-		return v.fail(tag.end, "a closing tag is malformed")
+		return v.Fail(tag.end, "a closing tag is malformed")
 	case core.Complete:
-		v.pass(v.at, 24)
+		v.credit(v.at, 24)
 		v.leaveUnchecked(tag.unchecked)
 		v.at = tag.end
 	}
 	return true
 }
 
-func (v *validator) finish(content core.Content, slack []byte) bool {
+func (v *validator) endFile(content core.Content, slack []byte) bool {
 	s := &v.stream
-	if v.at == s.end && v.verdict.Evidence != core.ByChecksum && !s.endIsSure(content, slack) {
+	if v.at == s.end && v.Evidence != core.ByChecksum && !s.endIsSure(content, slack) {
 		v.cutOff = true
-		v.doubt("the stream may be cut off in its last frame")
+		v.Suspect("the stream may be cut off in its last frame")
 	}
 	if cutInMarker(slack, toBoundary(v.at), v.at > s.end || s.totalsMet()) {
 		v.cutOff = true
-		v.doubt("the file seems cut off at the start of a frame or tag")
+		v.Suspect("the file seems cut off at the start of a frame or tag")
 	}
-	return v.complete(content)
+	v.auditJoins(content)
+	v.credit(v.at, 0)
+	return v.Finish(content, v.at, v.Evidence)
 }
 
 // expect reads a fixed text at an offset.
-func expect(content core.Content, at int64, text string) reading {
+func expect(content core.Content, at int64, text string) tagResult {
 	switch found := content.Bytes(at, len(text)); {
 	case found == nil:
-		return reading{}
+		return tagResult{}
 	case string(found) != text:
-		return reading{status: core.Broken, end: at + int64(len(text))}
+		return tagResult{status: core.Broken, end: at + int64(len(text))}
 	}
-	return reading{status: core.Complete, end: at + int64(len(text))}
+	return tagResult{status: core.Complete, end: at + int64(len(text))}
 }
 
-func (v *validator) readID3v1(content core.Content) reading {
+func (v *validator) readID3v1(content core.Content) tagResult {
 	tag := content.Bytes(v.at, id3v1Size)
 	if tag == nil {
-		return reading{}
+		return tagResult{}
 	}
 	if tag[3] == '+' { // the enhanced tag, which an ordinary one follows; or a title that starts so
 		const enhancedSize = 227
 		next, ready := peek(content, v.at+enhancedSize, len(id3v1Marker))
 		if !ready {
-			return reading{}
+			return tagResult{}
 		}
 		if string(next) == id3v1Marker {
-			return reading{status: core.Complete, end: v.at + enhancedSize}
+			return tagResult{status: core.Complete, end: v.at + enhancedSize}
 		}
 	}
 	if boundary := toBoundary(v.at); boundary > 0 && boundary < id3v1Size && !id3v1GoesOn(tag, boundary) {
-		v.doubt("the ID3v1 tag may be cut off")
+		v.Suspect("the ID3v1 tag may be cut off")
 	}
-	return reading{status: core.Complete, end: v.at + id3v1Size}
+	return tagResult{status: core.Complete, end: v.at + id3v1Size}
 }
 
 // id3v1GoesOn reports whether the bytes of a tag from an offset on look like its own: padded text, and not all zeros.
 func id3v1GoesOn(tag []byte, from int) bool {
 	const trackAt = 126
-	if leadingRun(tag[from:], 0) == len(tag)-from || from < trackAt && hasControls(tag[from:trackAt]) {
+	if texture.Blank(tag[from:]) || from < trackAt && hasControls(tag[from:trackAt]) {
 		return false
 	}
 	for i := from; i < trackAt; i++ {
@@ -135,20 +140,18 @@ func apeItemSize(data []byte) int64 {
 	if size > maxAPEItemSize || flags > 7 || len(key) < 2 || !ended && len(data) > slackSample {
 		return 0
 	}
-	for _, c := range key {
-		if c < ' ' || c > '~' {
-			return 0
-		}
+	if slices.ContainsFunc(key, func(c byte) bool { return c < ' ' || c > '~' }) {
+		return 0
 	}
 	return 8 + int64(len(key)) + 1 + int64(size)
 }
 
 // readAPE walks the items of an APE tag to its footer, which must count them and their bytes.
-func readAPE(content core.Content, at int64, hasHeader bool) reading {
+func readAPE(content core.Content, at int64, hasHeader bool) tagResult {
 	if hasHeader {
 		head := content.Bytes(at, apeHeadSize)
 		if head == nil {
-			return reading{}
+			return tagResult{}
 		}
 		if isHeader := head[23]&0x20 != 0; isHeader { // or else the footer of an empty tag
 			at += apeHeadSize
@@ -159,28 +162,28 @@ func readAPE(content core.Content, at int64, hasHeader bool) reading {
 	for start, items := at, uint32(0); ; items++ {
 		footer := content.Bytes(at, apeHeadSize)
 		if footer == nil {
-			return reading{}
+			return tagResult{}
 		}
 		if hasPrefix(footer, apeMarker) {
 			size, count := binary.LittleEndian.Uint32(footer[12:]), binary.LittleEndian.Uint32(footer[16:])
 			at += apeHeadSize
-			if int64(size) != at-start || count != items || leadingRun(footer[24:], 0) < 8 {
-				return reading{status: core.Broken, end: at}
+			if int64(size) != at-start || count != items || !texture.Blank(footer[24:]) {
+				return tagResult{status: core.Broken, end: at}
 			}
-			return reading{status: core.Complete, end: at, unchecked: unchecked}
+			return tagResult{status: core.Complete, end: at, unchecked: unchecked}
 		}
 		head, ready := footer, true
 		if bytes.IndexByte(head[8:], 0) < 0 {
 			head, ready = peek(content, at, longestItemHead)
 		}
 		if !ready {
-			return reading{}
+			return tagResult{}
 		}
 		size := apeItemSize(head)
 		if size == 0 || items == maxAPEItems {
-			return reading{status: core.Broken, end: at + int64(len(head))}
+			return tagResult{status: core.Broken, end: at + int64(len(head))}
 		}
-		if size >= largeItem && at+size <= content.Len() {
+		if size >= threshold.MP3UncheckedBytes && at+size <= content.Len() {
 			if checked, intact := checkPicture(content.Bytes(at, int(size))); !checked || !intact {
 				unchecked = max(unchecked, size)
 			}
@@ -190,13 +193,13 @@ func readAPE(content core.Content, at int64, hasHeader bool) reading {
 }
 
 // readLyrics3 reads a tag of version 2, which is a list of sized fields, or of version 1, which is plain text.
-func readLyrics3(content core.Content, start int64) reading {
+func readLyrics3(content core.Content, start int64) tagResult {
 	const fieldHeadSize, lengthSize, maxSize = 8, 6, 999_999
 	first := start + int64(len(lyricsMarker))
 	for at := first; ; {
 		head := content.Bytes(at, fieldHeadSize)
 		if head == nil {
-			return reading{}
+			return tagResult{}
 		}
 		if length, err := strconv.ParseInt(string(head[:lengthSize]), 10, 32); err == nil && length == at-start {
 			return expect(content, at+lengthSize, "LYRICS200")
@@ -208,20 +211,20 @@ func readLyrics3(content core.Content, start int64) reading {
 		case at == first:
 			return readLyricsText(content, at)
 		default:
-			return reading{status: core.Broken, end: at + fieldHeadSize}
+			return tagResult{status: core.Broken, end: at + fieldHeadSize}
 		}
 	}
 }
 
-func readLyricsText(content core.Content, at int64) reading {
+func readLyricsText(content core.Content, at int64) tagResult {
 	const endMarker = "LYRICSEND"
 	const maxSize = int64(5100 + len(endMarker))
 	text := content.Bytes(at, int(min(maxSize, content.Len()-at)))
 	if end := bytes.Index(text, []byte(endMarker)); end >= 0 {
-		return reading{status: core.Complete, end: at + int64(end+len(endMarker))}
+		return tagResult{status: core.Complete, end: at + int64(end+len(endMarker))}
 	}
 	if int64(len(text)) < maxSize {
-		return reading{}
+		return tagResult{}
 	}
-	return reading{status: core.Broken, end: at + maxSize}
+	return tagResult{status: core.Broken, end: at + maxSize}
 }

@@ -1,35 +1,28 @@
 package mp3
 
-import "sherd/core"
-
-const (
-	// slackSample is how many bytes after the last frame are looked at.
-	slackSample = 32
-	// rareRestarts is the number of frames, at least, for each that finds the reservoir empty, in a stream whose
-	// start is believed for that reason.
-	rareRestarts = 100
-	// habitualMisfits is the share of granules, as one in so many, beyond which the encoder is to blame: damage
-	// that wide would have hit a header.
-	habitualMisfits = 8
-	// maxSplices is the number of breaks in the reservoir beyond which they are the encoder's habit.
-	maxSplices = 4
+import (
+	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
+
+// slackSample is how many bytes after the last frame are looked at.
+const slackSample = 32
 
 // endAudio judges the stream once next, the word after its last frame, does not continue it.
 func (v *validator) endAudio(content core.Content, next header) bool {
 	s := &v.stream
 	met := s.totalsMet()
 	switch {
-	case s.frames == 0 || !met && s.frames < sureFrames && !s.veryShort():
-		return v.fail(min(v.at+headerSize, content.Len()), "too few frames for a stream")
+	case s.frames == 0 || !met && s.frames < threshold.MP3SureFrames && !s.veryShort():
+		return v.Fail(min(v.at+headerSize, content.Len()), "too few frames for a stream")
 	case !met && s.totals.missedBy(s.frames, s.end-s.start):
-		return v.fail(min(v.at+headerSize, content.Len()), "the stream ends before its stated length")
-	case !met && s.frames < sureFrames:
-		v.doubt("it has too few frames to be sure that they are a whole stream")
+		return v.Fail(min(v.at+headerSize, content.Len()), "the stream ends before its stated length")
+	case !met && s.frames < threshold.MP3SureFrames:
+		v.Suspect("it has too few frames to be sure that they are a whole stream")
 	case !met && s.totals.stated():
-		v.doubt("the stream disagrees with its stated length")
+		v.Suspect("the stream disagrees with its stated length")
 	case !met && next.valid() && toBoundary(v.at) != 0:
-		v.doubt("frames of another kind follow the stream")
+		v.Suspect("frames of another kind follow the stream")
 	}
 	v.stage = afterAudio
 	if s.totals.musicCRC != 0 {
@@ -47,32 +40,32 @@ func (s *stream) veryShort() bool {
 }
 
 func (v *validator) weighChecksum() {
-	v.verdict.Evidence = core.ByChecksum
+	v.Evidence = core.ByChecksum
 	if v.stream.musicCRC != v.stream.totals.musicCRC {
-		v.verdict.Evidence, v.verdict.Confirmed = core.ByStructure, v.stream.start
-		v.doubt("the sound fails the LAME tag's music CRC")
+		v.Evidence, v.Confirmed = core.ByStructure, v.stream.start
+		v.Suspect("the sound fails the LAME tag's music CRC")
 	}
-	v.pass(v.stream.end, 16)
+	v.credit(v.stream.end, 16)
 }
 
 func (v *validator) weighDecoding() {
 	s := &v.stream
-	v.verdict.Evidence = core.ByDecode
+	v.Evidence = core.ByDecode
 	if s.misfits > 0 {
-		v.verdict.Evidence = core.ByStructure
-		if s.misfits >= 64 && s.misfits*habitualMisfits > s.fits {
-			v.verdict.Note = "the encoder does not fill granules exactly, so decoding proves nothing"
+		v.Evidence = core.ByStructure
+		if s.misfits >= threshold.MP3HabitualMisfits && s.misfits*threshold.MP3FitsPerMisfit > s.fits {
+			v.Note = "the encoder does not fill granules exactly, so decoding proves nothing"
 		} else {
-			v.verdict.Confirmed = s.start
-			v.doubt("Huffman data does not end where the side information says")
+			v.Confirmed = s.start
+			v.Suspect("Huffman data does not end where the side information says")
 		}
 	}
 	// A stream can stay in phase across a loss, and its granules can fit by chance.
-	if n := s.reservoir.orphans; n > 0 && n <= maxSplices {
-		v.doubt("the bit reservoir breaks as it does at a splice")
+	if n := s.reservoir.dataGaps; n > 0 && n <= threshold.MP3Splices {
+		v.Suspect("the bit reservoir breaks as it does at a splice")
 	}
-	if s.bare() && (!s.opensQuietly || int64(s.restarts)*rareRestarts > s.frames) {
-		v.doubt("nothing shows that the stream starts here")
+	if s.bare() && (!s.opensQuietly || int64(s.restarts)*threshold.MP3FramesPerRestart > s.frames) {
+		v.Suspect("nothing shows that the stream starts here")
 	}
 }
 
@@ -107,18 +100,20 @@ func (s *stream) endIsSure(content core.Content, slack []byte) bool {
 	last := frame[len(frame)-1]
 	padding := min(trailingRun(frame, last), s.reservoir.free)
 	paddingStops := leadingRun(slack, last) < min(4, len(slack))
-	zeroSlack := leadingRun(slack, 0) >= max(8, min(toBoundary(s.end), len(slack)))
+	zeroSlack := leadingRun(slack, 0) >= max(threshold.MP3SlackZeros, min(toBoundary(s.end), len(slack)))
+	unexplained := s.reservoir.free - padding
 	switch {
-	case (last == 0x55 || last == 0xaa) && padding >= 4 && paddingStops:
+	case (last == 0x55 || last == 0xaa) && padding >= threshold.MP3AncillaryBytes && paddingStops:
 		return true // ancillary bits alternate
-	case padding >= suspect+8 && (met || last != 0 && paddingStops):
+	case padding >= suspect+threshold.MP3PaddingAcross && (met || last != 0 && paddingStops):
 		return true // other padding runs across the boundary
-	case padding-suspect >= s.reservoir.widestGap+16:
+	case padding-suspect >= s.reservoir.widestGap+threshold.MP3GapMargin:
 		return true // the next frame's main data would have started before the boundary
-	case last != 0 && zeroSlack && s.reservoir.free-padding < 4:
+	case last != 0 && zeroSlack && unexplained < threshold.MP3ClosedBytes:
 		return true // the reservoir is closed, and the slack starts just where the frame ends
 	}
-	return last != 0 && s.reservoir.free-padding < 16 && s.lastSide.granulesWithin(suspect-s.reservoir.free) >= 3
+	return last != 0 && unexplained < threshold.MP3OpenBytes &&
+		s.lastSide.granulesWithin(suspect-s.reservoir.free) >= threshold.MP3LastGranules
 }
 
 // granulesWithin counts the granules with sound that reach into the last n bytes of the frame's main data.

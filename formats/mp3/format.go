@@ -2,11 +2,7 @@
 // with their tags.
 package mp3
 
-import (
-	"encoding/binary"
-
-	"sherd/core"
-)
+import "sherd/core"
 
 // Format declares MP3 to the engine.
 func Format() core.Format {
@@ -43,10 +39,7 @@ func Format() core.Format {
 
 // startsStream reports whether data starts with a frame that needs no earlier one.
 func startsStream(data []byte) bool {
-	if len(data) < headerSize || data[0] != 0xff {
-		return false
-	}
-	h := header(binary.BigEndian.Uint32(data))
+	h := headerAt(data, 0)
 	if !h.valid() || len(data) < h.slotStart() {
 		return false
 	}

@@ -23,10 +23,10 @@ const (
 // any song, and counts for nothing. Like the validator, it holds no reference.
 type guide struct {
 	validator
-	seam     seam
+	boundary boundary
 	habits   habits
 	spectrum spectrum
-	rear     rear
+	demand   demand
 
 	fed   int64
 	total float64
@@ -38,38 +38,30 @@ type guide struct {
 	suspectAt int64
 }
 
+var _ core.Screener = (*guide)(nil)
+var _ core.Settler = (*guide)(nil)
+
 // Fork implements core.Validator.
-func (g *guide) Fork() core.Validator {
-	fork := *g
-	return &fork
-}
+func (g *guide) Fork() core.Validator { return new(*g) }
 
 // Settled implements core.Settler.
-func (g *guide) Settled() bool { return !g.seam.open }
+func (g *guide) Settled() bool { return !g.boundary.open }
 
 // Feed implements core.Validator. The new bytes are scored as one block.
 func (g *guide) Feed(content core.Content) core.Verdict {
 	// The blocks after a join agree with each other wherever it leads, so they speak only of the join until it is settled.
-	if _, join := slices.BinarySearch(content.Joins(), g.fed); content.Len() > g.fed && (join || !g.seam.open) {
-		g.seam = seam{at: g.fed, open: join, before: g.total}
+	_, join := slices.BinarySearch(content.Joins(), g.fed)
+	if content.Len() > g.fed && (join || !g.boundary.open) {
+		g.boundary = boundary{at: g.fed, open: join, before: g.total}
 	}
 	before := g.total
-	for g.verdict.Status == core.NeedsMore {
-		if !g.advance(content) {
-			g.verdict.ValidatesTo = content.Len()
-			break
-		}
-	}
-	g.fed, g.rear = content.Len(), rear{}
-	if g.verdict.Status == core.Complete {
-		g.weighEnd(content)
-	}
-	verdict := g.verdict
+	verdict := g.read(content, g.advance)
+	g.fed, g.demand = content.Len(), demand{}
 	switch {
 	case verdict.Status == core.Broken:
 		g.total = min(g.total, before) + contradicted
 	case verdict.Status == core.NeedsMore && g.stage == inAudio:
-		g.rear = g.stream.rearOf(content, g.at)
+		g.demand = g.stream.demandAt(content, g.at)
 	}
 	if g.suspectAt > 0 && verdict.Status != core.Complete {
 		verdict.Confirmed = min(verdict.Confirmed, max(0, g.suspectAt-lookBack))
@@ -83,16 +75,16 @@ func (g *guide) advance(content core.Content) bool {
 	s := &g.stream
 	at, frames, stage := g.at, s.frames, g.stage
 	var h header
-	open := g.seam.open
+	open := g.boundary.open
 	if stage == inAudio && !s.totalsMet() {
 		h = headerAt(content.Bytes(at, headerSize), 0)
 		if h.continues(s.first) {
 			g.weighFrame(h, content.Bytes(at, int(min(int64(h.frameSize()), content.Len()-at))))
 		}
 	}
-	if open && !g.seam.open {
-		if g.total < g.seam.before { // following it would only lead through another song, to more joins
-			return g.fail(min(at+int64(h.frameSize()), content.Len()), "the sound after a join does not continue the stream")
+	if open && !g.boundary.open {
+		if g.total < g.boundary.before { // following it would only lead through another song, to more joins
+			return g.Fail(min(at+int64(h.frameSize()), content.Len()), "the sound after a join does not continue the stream")
 		}
 		if !s.totals.stated() {
 			g.total += uncounted
@@ -106,11 +98,14 @@ func (g *guide) advance(content core.Content) bool {
 		g.slots += int64(h.frameSize() - h.slotStart())
 	}
 	if t := &s.totals; t.frames > 0 && s.frames > t.frames && len(content.Joins()) > 0 {
-		return g.fail(g.at, "the stream goes on past its stated length")
+		return g.Fail(g.at, "the stream goes on past its stated length")
 	}
-	if stage == afterAudio && g.at > at && s.end >= g.seam.at {
+	if stage == afterAudio && g.at > at && s.end >= g.boundary.at {
 		const markerInPlace = 12
 		g.total += markerInPlace
+	}
+	if g.Status == core.Complete {
+		g.weighEnd(content)
 	}
 	return advanced
 }
@@ -120,18 +115,18 @@ func (g *guide) weighEnd(content core.Content) {
 	const countsMet, checksumMet = 8, 16
 	s := &g.stream
 	switch met := s.totalsMet(); {
-	case g.verdict.Evidence == core.ByChecksum:
+	case g.Evidence == core.ByChecksum:
 		g.total += checksumMet
 	case s.totals.musicCRC != 0 && met:
 		g.total += contradicted
 	case s.lastMisfit && s.misfits <= s.lastSide.count,
 		!met && s.totals.stated() && len(content.Joins()) > 0,
 		!met && g.at == s.end && g.cutOff:
-		g.fail(min(s.end+headerSize, content.Len()), "the stream breaks off")
-		g.verdict.Confirmed = min(g.verdict.Confirmed, max(0, s.end-lookBack))
+		g.Fail(min(s.end+headerSize, content.Len()), "the stream breaks off")
+		g.Confirmed = min(g.Confirmed, max(0, s.end-lookBack))
 	case met:
 		g.total += countsMet
-	case g.at == s.end && s.lastFrame < g.seam.at:
+	case g.at == s.end && s.lastFrame < g.boundary.at:
 		g.total += unannouncedEnd
 	}
 }

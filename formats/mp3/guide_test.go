@@ -41,7 +41,7 @@ func joinScore(g *guide, head, tail []byte) (float64, bool) {
 			break
 		}
 	}
-	return fork.total - g.total, fork.verdict.Status != core.Broken
+	return fork.total - g.total, fork.Status != core.Broken
 }
 
 func TestScreenerAdmitsTrueBlocksAndLittleNoise(t *testing.T) {
@@ -57,7 +57,7 @@ func TestScreenerAdmitsTrueBlocksAndLittleNoise(t *testing.T) {
 				if !admits(g, data[at:at+size]) {
 					t.Errorf("%s: the %d-byte block at %d is refused", file.Name, size, at)
 				}
-				if g.rear.known && g.rear.next+headerSize <= size {
+				if g.demand.known && g.demand.next+headerSize <= size {
 					tried++
 					if admits(g, noise(byte(tried), size)) {
 						admitted++
@@ -96,7 +96,8 @@ func TestBlockConfidenceFollowsTheChain(t *testing.T) {
 	data := sample("bare")
 	confidence, state := validateBlock(data[1000:][:4096], core.Certain)
 	first := headerAt(data, 0)
-	if c := chainOf(state); confidence != core.Certain || c.front != 3*first.frameSize()-1000 || c.parameters != first.parameters() {
+	c := chainOf(state)
+	if confidence != core.Certain || c.start != 3*first.frameSize()-1000 || c.parameters != first.parameters() {
 		t.Errorf("sound gets %d and %+v", confidence, c)
 	}
 	if confidence, _ := validateBlock(noise(1, 4096), core.Certain); confidence > core.Certain/4 {

@@ -2,21 +2,21 @@ package mp3
 
 import (
 	"bytes"
-	"encoding/binary"
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/threshold"
 )
 
 const (
 	id3v2HeaderSize = 10
 	// maxStrayZeros is how much padding may lie outside the tag, where some taggers leave it.
 	maxStrayZeros = 64 << 10
-
-	// largeItem is the size from which an item of a tag that nothing checks is a payload of its own, and keeps the
-	// file PROMISING. The notes that players and editors leave are smaller.
-	largeItem = 64 << 10
 
 	malformedTag = "the ID3v2 tag is malformed"
 )
@@ -61,9 +61,9 @@ func (v *validator) findAudio(content core.Content) bool {
 		return false
 	}
 	tag, isTag := parseID3v2(head, v.at)
-	h := header(binary.BigEndian.Uint32(head))
+	h := headerAt(head, 0)
 	if v.at > 0 && toBoundary(v.at) == 0 && (isTag || h.valid() && v.at > v.tag.limit()) {
-		v.doubt("the leading tag may belong to another file")
+		v.Suspect("the leading tag may belong to another file")
 	}
 	switch {
 	case isTag:
@@ -74,10 +74,10 @@ func (v *validator) findAudio(content core.Content) bool {
 	case head[0] == 0 && v.at > 0 && v.at < v.tag.end+maxStrayZeros:
 		v.at += int64(leadingRun(head, 0))
 	case h>>21 == 0x7ff && h>>17&3 != 1 || hasPrefix(head, "fLaC"):
-		v.verdict.Promising = false
-		return v.fail(v.at+headerSize, "the sound is not Layer III")
+		v.Promising = false
+		return v.Fail(v.at+headerSize, "the sound is not Layer III")
 	default:
-		return v.fail(min(v.at, v.tag.limit())+headerSize, "no frame where the sound should start")
+		return v.Fail(min(v.at, v.tag.limit())+headerSize, "no frame where the sound should start")
 	}
 	return true
 }
@@ -101,7 +101,8 @@ func (v *validator) readID3v2(content core.Content) bool {
 		return v.readUnsynchronised(content)
 	case t.compressed:
 		v.leaveUnchecked(t.end - v.at)
-		v.verdict.Note, v.at = "the ID3v2 tag is compressed, and was not checked", t.end
+		v.Note = "the ID3v2 tag is compressed, and was not checked"
+		v.at = t.end
 		return true
 	case t.padding:
 		span := content.Span(v.at)
@@ -109,7 +110,7 @@ func (v *validator) readID3v2(content core.Content) bool {
 		zeros := leadingRun(span, 0)
 		v.at += int64(zeros)
 		if zeros < len(span) {
-			return v.spoilTag(content, v.at+1)
+			return v.skipMalformedTag(content, v.at+1)
 		}
 		return zeros > 0
 	}
@@ -146,17 +147,17 @@ func (v *validator) readID3v2Frame(content core.Content, head []byte) bool {
 		}
 	}
 	if !isFrameID(id) || start+size > t.end {
-		return v.spoilTag(content, start)
+		return v.skipMalformedTag(content, start)
 	}
-	v.verdict.Promising = true
+	v.Promising = true
 	if content.Len() < start+size {
 		return false
 	}
-	v.pass(v.at, 16)
+	v.credit(v.at, 16)
 	if size > core.SectorSize {
 		checked, intact := checkID3v2Frame(string(id), t.plainBody(content.Bytes(start, int(size)), flags))
 		if !intact {
-			return v.spoilTag(content, start+size)
+			return v.skipMalformedTag(content, start+size)
 		}
 		if !checked {
 			v.leaveUnchecked(size)
@@ -205,16 +206,13 @@ func (v *validator) readUnsynchronised(content core.Content) bool {
 	plain := validator{stage: inID3v2, tag: v.tag}
 	plain.tag.end, plain.tag.unsynchronised = int64(len(body)), false
 	// The walk looks at a whole frame header even where only padding is left.
-	padded := slices.Concat(body, make([]byte, id3v2HeaderSize))
-	copied := core.NewBlockvector(core.MemoryImage(padded), core.Run{Length: int64(len(padded))})
-	for more := true; more && plain.stage == inID3v2; {
-		more = plain.readID3v2(copied)
-	}
+	padded := guest.Bytes(slices.Concat(body, make([]byte, id3v2HeaderSize)))
+	plain.Run(padded, func(copied core.Content) bool { return plain.stage == inID3v2 && plain.readID3v2(copied) })
 	switch {
 	case plain.tagFlawAt == 0:
-		v.doubt(plain.verdict.Doubt)
+		v.Suspect(plain.Doubt)
 	case len(stored) > core.SectorSize: // a smaller one cannot hold a foreign sector, and taggers misuse the flag
-		return v.spoilTag(content, v.tag.end)
+		return v.skipMalformedTag(content, v.tag.end)
 	}
 	v.at = v.tag.end
 	return true
@@ -222,20 +220,18 @@ func (v *validator) readUnsynchronised(content core.Content) bool {
 
 // leaveUnchecked doubts the file if so many bytes of a tag, from the next on, are a payload.
 func (v *validator) leaveUnchecked(size int64) {
-	if size >= largeItem {
-		v.doubt(fmt.Sprintf("nothing checks an item of %d bytes in a tag", size))
+	if size >= threshold.MP3UncheckedBytes {
+		v.Suspect(fmt.Sprintf("nothing checks an item of %d bytes in a tag", size))
 	}
 }
 
-// spoilTag skips the rest of a tag that makes no sense before an offset.
-func (v *validator) spoilTag(content core.Content, at int64) bool {
-	if joins := content.Joins(); len(joins) > 0 && joins[0] < at {
-		return v.fail(at, malformedTag)
+// skipMalformedTag skips the rest of a tag that makes no sense before an offset.
+func (v *validator) skipMalformedTag(content core.Content, at int64) bool {
+	if layouts.JoinWithin(content, 0, at) {
+		return v.Fail(at, malformedTag)
 	}
-	if v.tagFlawAt == 0 {
-		v.tagFlawAt = at
-	}
-	v.doubt(malformedTag)
+	v.tagFlawAt = cmp.Or(v.tagFlawAt, at)
+	v.Suspect(malformedTag)
 	v.at = v.tag.end
 	return true
 }
@@ -257,10 +253,5 @@ func isText(body []byte) bool {
 }
 
 func hasControls(text []byte) bool {
-	for _, c := range text {
-		if c != 0 && c < ' ' && c != '\t' && c != '\n' && c != '\r' && c != 0x1b {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(text, func(c byte) bool { return c < ' ' && strings.IndexByte("\x00\t\n\r\x1b", c) < 0 })
 }

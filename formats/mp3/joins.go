@@ -6,6 +6,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // auditLink looks at a frame whose main_data_begin is the first after a join. Without totals nothing else would show
@@ -33,8 +34,8 @@ func (v *validator) auditJoins(content core.Content) {
 
 // doubtJoin takes back what was confirmed after a join.
 func (v *validator) doubtJoin(join int64, why string) {
-	v.doubt(fmt.Sprintf("%s the join at byte %d", why, join))
-	v.verdict.Confirmed = min(v.verdict.Confirmed, join)
+	v.Suspect(fmt.Sprintf("%s the join at byte %d", why, join))
+	v.Confirmed = min(v.Confirmed, join)
 }
 
 // checksAcross reports whether the bytes after a join were tested against those before it. That is never so in a
@@ -43,25 +44,23 @@ func (v *validator) checksAcross(content core.Content, join int64) bool {
 	s := &v.stream
 	sound := s.start + s.totals.frameSize
 	switch {
-	case v.verdict.Evidence == core.ByDecode: // the engine weighs such joins by the guide's score
+	case v.Evidence == core.ByDecode: // the engine weighs such joins by the guide's score
 		return join > sound+headerSize && join <= s.lastFrame && !inPadding(content, join)
-	case v.verdict.Evidence != core.ByChecksum || join >= s.end:
+	case v.Evidence != core.ByChecksum || join >= s.end:
 		return false
 	case join < sound: // the counts tie the head to the sound, and no checksum covers the filling after the LAME tag
 		filling := content.Bytes(s.start, int(s.totals.frameSize))[max(s.totals.lameEnd, join-s.start):]
-		return join >= s.start+s.totals.countsEnd && leadingRun(filling, 0) == len(filling)
+		return join >= s.start+s.totals.countsEnd && texture.Blank(filling)
 	case join <= s.lastFrame || v.at > s.end:
 		return true
 	}
-	// Many blocks start with the same few bytes, or with padding, and a wrong one would hide a closing tag.
-	const fewBytes = 4
+	// Many blocks start with padding, and a wrong one would hide a closing tag.
 	rest := content.Bytes(join, int(min(s.end+1, content.Len())-join))
-	return s.end-join >= fewBytes && leadingRun(rest, rest[0]) < len(rest)
+	return s.end-join >= threshold.MP3LastBytes && !texture.Uniform(rest)
 }
 
 // inPadding reports a join amid equal bytes, as in silence. Any song of the encoder has them, and they carry no state.
 func inPadding(content core.Content, join int64) bool {
-	const reach = 32 // on each side; coded sound hardly ever repeats one byte so often
-	around := content.Bytes(join-reach, 2*reach)
+	around := content.Bytes(join-threshold.MP3PaddingBytes, 2*threshold.MP3PaddingBytes)
 	return around != nil && texture.Uniform(around)
 }

@@ -20,7 +20,8 @@ func runLAME(t *testing.T, data []byte, name, options string) (output []byte, me
 	if err := os.WriteFile(in, data, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	said, err := exec.CommandContext(t.Context(), testenv.Tool(t, "lame", "lame"), append(strings.Fields(options), in, out)...).CombinedOutput()
+	lame := testenv.Tool(t, "lame", "lame")
+	said, err := exec.CommandContext(t.Context(), lame, append(strings.Fields(options), in, out)...).CombinedOutput()
 	if err == nil {
 		output, err = os.ReadFile(out)
 	}

@@ -12,11 +12,11 @@ import (
 // nothing else covers. Only PNG and JPEG are checked.
 func checkPicture(body []byte) (checked, intact bool) {
 	const pngSignature = "\x89PNG\r\n\x1a\n"
-	lead := body[:min(len(body), 256)] // the picture follows its type and description
-	if at := bytes.Index(lead, []byte(pngSignature)); at >= 0 {
+	opening := body[:min(len(body), 256)] // the picture follows its type and description
+	if at := bytes.Index(opening, []byte(pngSignature)); at >= 0 {
 		return true, chunksHold(body[at+len(pngSignature):])
 	}
-	if at := bytes.Index(lead, []byte("\xff\xd8\xff")); at >= 0 {
+	if at := bytes.Index(opening, []byte("\xff\xd8\xff")); at >= 0 {
 		return true, markersHold(body[at+2:])
 	}
 	return false, true

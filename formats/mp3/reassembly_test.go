@@ -80,7 +80,11 @@ func TestBreakInLeadingTagIsMendedButDoubted(t *testing.T) {
 	for name, test := range map[string]struct {
 		song       string
 		block, cut int
-	}{"cover": {"picture", 4096, 8192}, "cover in sectors": {"picture", sector, 9 * sector}, "padding": {"tagged", sector, sector}} {
+	}{
+		"cover":            {"picture", 4096, 8192},
+		"cover in sectors": {"picture", sector, 9 * sector},
+		"padding":          {"tagged", sector, sector},
+	} {
 		t.Run(name, func(t *testing.T) {
 			data, decoy := song(1, test.song), song(2, "xing")
 			wantOnly(t, carve(t, test.block, data[test.cut:], decoy[test.block:], data[:test.cut]), core.Promising, data)

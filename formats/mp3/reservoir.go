@@ -1,6 +1,10 @@
 package mp3
 
-import "strings"
+import (
+	"strings"
+
+	"sherd/formats/internal/threshold"
+)
 
 const maxMainDataBegin = 511
 
@@ -11,8 +15,8 @@ type reservoir struct {
 	free   int                    // bytes at the end of the slots that no frame has used
 	// widestGap is the most bytes that lay unused between the main data of two frames.
 	widestGap int
-	// orphans counts the gaps that hold data and not padding, as the start of a lost frame's main data would.
-	orphans int
+	// dataGaps counts the gaps that hold data and not padding, as the start of a lost frame's main data would.
+	dataGaps int
 	// begins holds the latest values of main_data_begin, as a ring.
 	begins [32]uint16
 	frames int
@@ -71,7 +75,7 @@ func (r *reservoir) decode(h header, side *sideInfo, slot []byte) (fits, misfits
 // add takes in an admitted frame.
 func (r *reservoir) add(side *sideInfo, slot []byte) {
 	if r.skipsData(side) {
-		r.orphans++
+		r.dataGaps++
 	}
 	r.begins[r.frames%len(r.begins)] = uint16(side.mainDataBegin)
 	r.frames++
@@ -104,6 +108,5 @@ func isPadding(unused []byte) bool {
 // links reports whether a frame's main data starts just where the last frame's ended, at a place that another
 // song would hit only by chance.
 func (r *reservoir) links(side *sideInfo) bool {
-	const seldom = 2
-	return side.mainDataBegin == r.free && r.repeats(side, 0) <= seldom
+	return side.mainDataBegin == r.free && r.repeats(side, 0) <= threshold.MP3ReservoirRepeats
 }

@@ -1,9 +1,12 @@
 package mp3
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/texture"
+)
 
-// rear is what the end of the content demands of the next block.
-type rear struct {
+// demand is what the end of the content demands of the next block.
+type demand struct {
 	known bool
 	// next is the offset of the next header in that block. It is negative if the header has begun.
 	next int
@@ -15,60 +18,62 @@ type rear struct {
 	counted bool
 }
 
-// rearOf is called when the validator waits for more than the content holds.
-func (s *stream) rearOf(content core.Content, at int64) rear {
-	r := rear{known: true, next: int(at - content.Len())}
+// demandAt is called when the validator waits for more than the content holds.
+func (s *stream) demandAt(content core.Content, at int64) demand {
+	d := demand{known: true, next: int(at - content.Len())}
 	frames := s.frames
 	if word := content.Bytes(at, headerSize); word != nil {
 		if s.totalsMet() || at == s.start { // slack that looks like a header, or totals that are still unread
-			return rear{}
+			return demand{}
 		}
 		size := headerAt(word, 0).frameSize()
-		r.next, at, frames = r.next+size, at+int64(size), frames+1
+		d.next += size
+		at += int64(size)
+		frames++
 	} else {
-		copy(r.begun[:], content.Bytes(at, -r.next))
+		copy(d.begun[:], content.Bytes(at, -d.next))
 	}
-	r.counted = s.totals.stated()
-	r.mayEnd = !r.counted || !s.totals.missedBy(frames, at-s.start) || s.totals.metBy(frames, at-s.start, s.start)
-	return r
+	d.counted = s.totals.stated()
+	d.mayEnd = !d.counted || !s.totals.missedBy(frames, at-s.start) || s.totals.metBy(frames, at-s.start, s.start)
+	return d
 }
 
 // Admits implements core.Screener. A frame must start in the block just where the last one ends.
 func (g *guide) Admits(read func() []byte, state core.BlockState) bool {
-	r, c, block := &g.rear, chainOf(state), read()
-	if !r.known || r.next+headerSize > len(block) {
+	d, c, block := &g.demand, chainOf(state), read()
+	if !d.known || d.next+headerSize > len(block) {
 		return true
 	}
-	return r.goesOn(g.stream.first, block, c) || r.endsIn(block, c)
+	return d.goesOn(g.stream.first, block, c) || d.endsIn(block, c)
 }
 
 // goesOn answers from the block's state where it can, which spares reading the block.
-func (r *rear) goesOn(first header, block []byte, c chain) bool {
+func (d *demand) goesOn(first header, block []byte, c chain) bool {
 	switch {
-	case r.next < 0:
-		word := r.begun
-		copy(word[-r.next:], block)
+	case d.next < 0:
+		word := d.begun
+		copy(word[-d.next:], block)
 		return headerAt(word[:], 0).continues(first)
 	case c.frames == 0:
 		return false
-	case c.front == r.next:
+	case c.start == d.next:
 		return c.parameters == first.parameters()
 	}
-	return headerAt(block, r.next).continues(first)
+	return headerAt(block, d.next).continues(first)
 }
 
 // endsIn reports whether the stream could stop in a block. Slack may hold anything, but frames that start before it
 // belong to another stream. Without totals the end must show by padding, a tag or blank slack: a last block that has
 // none of them cannot be told from noise.
-func (r *rear) endsIn(block []byte, c chain) bool {
+func (d *demand) endsIn(block []byte, c chain) bool {
 	const marked = 3
-	if !r.mayEnd || c.frames == sureChain && c.front < r.next {
+	if !d.mayEnd || c.frames == sureChain && c.start < d.next {
 		return false
 	}
-	if r.counted || r.next < 0 {
-		return r.counted || r.begun[0] != 0xff
+	if d.counted || d.next < 0 {
+		return d.counted || d.begun[0] != 0xff
 	}
-	last, after := block[:r.next], block[r.next:]
-	return leadingRun(after[:headerSize], 0) == headerSize || len(last) >= marked && trailingRun(last[len(last)-marked:], last[len(last)-1]) == marked ||
+	last, after := block[:d.next], block[d.next:]
+	return texture.Blank(after[:headerSize]) || len(last) >= marked && texture.Uniform(last[len(last)-marked:]) ||
 		hasPrefix(after, id3v1Marker) || hasPrefix(after, apeMarker[:marked]) || hasPrefix(after, lyricsMarker[:marked])
 }

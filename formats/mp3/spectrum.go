@@ -1,6 +1,10 @@
 package mp3
 
-import "math"
+import (
+	"math"
+
+	"sherd/formats/internal/threshold"
+)
 
 // features sketch the spectrum of a frame from its side information alone: the step size, the levels of the low and
 // middle regions, and the width of the big values. Levels are in units of global_gain, which are 1.5 dB.
@@ -20,7 +24,8 @@ func featuresOf(side *sideInfo) (f features) {
 	const pairsPerUnit = 8
 	for _, g := range side.granules[:side.count] {
 		gain := float64(g.globalGain)
-		for i, value := range (features{gain, gain + tableLevels[g.tableSelect[0]], gain + tableLevels[g.tableSelect[1]], float64(g.bigValues) / pairsPerUnit}) {
+		low, middle := gain+tableLevels[g.tableSelect[0]], gain+tableLevels[g.tableSelect[1]]
+		for i, value := range (features{gain, low, middle, float64(g.bigValues) / pairsPerUnit}) {
 			f[i] += value / float64(side.count)
 		}
 	}
@@ -57,7 +62,7 @@ func (s *spectrum) score(now features) float64 {
 		attack   = 0.1
 		mostBits = 4
 	)
-	if s.frames < sureFrames {
+	if s.frames < threshold.MP3SureFrames {
 		return 0
 	}
 	var nats float64

@@ -1,14 +1,12 @@
 package mp3
 
 import (
-	"slices"
-
 	"sherd/core"
+	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/threshold"
 )
 
 const (
-	// sureFrames in a row are more than noise or a table of numbers will pass for.
-	sureFrames = 8
 	// fewestFrames make a very short sound, which is kept in doubt. Noise passes for them less than once in 2^50 sectors.
 	fewestFrames = 3
 	// joinReach is how far after a join a frame can start and still draw on the bytes before it, at usual bit rates.
@@ -61,29 +59,32 @@ func (v *validator) readFrame(content core.Content) bool {
 		return false
 	}
 	if v.at == s.start || toBoundary(v.at) == 0 {
-		if t, found := parseTotals(h, frame); found && v.at == s.start {
+		t, found := parseTotals(h, frame)
+		if found && v.at == s.start {
 			return v.takeTotals(t)
-		} else if found { // the next file on the disk
+		}
+		if found { // the next file on the disk
 			return v.endAudio(content, 0)
 		}
 	}
-	switch reach, reason := v.takeFrame(content, h, frame); {
+	reach, reason := v.takeFrame(content, h, frame)
+	switch {
 	case reason == "":
 	case met: // slack that looks like a header
 		return v.endAudio(content, 0)
 	default:
-		return v.fail(v.at+int64(reach), reason)
+		return v.Fail(v.at+int64(reach), reason)
 	}
 	return true
 }
 
 func (v *validator) takeTotals(t totals) bool {
-	v.pass(v.at, frameBits+32)
+	v.credit(v.at, frameBits+32)
 	v.at += t.frameSize
 	v.stream.totals, v.stream.end = t, v.at
-	v.verdict.Promising = true
+	v.Promising = true
 	if t.tagCRCFails {
-		v.doubt("the LAME tag fails its CRC")
+		v.Suspect("the LAME tag fails its CRC")
 	}
 	return true
 }
@@ -105,7 +106,8 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 	}
 	// Decoding is slow, and adds little to a music CRC unless a search has had many tries at it.
 	var fits, misfits int
-	if joined := nearJoin(content, v.at, len(frame)); joined || s.totals.musicCRC == 0 {
+	joined := layouts.JoinWithin(content, v.at-joinReach, v.at+int64(len(frame)))
+	if joined || s.totals.musicCRC == 0 {
 		fits, misfits = s.reservoir.decode(h, &side, slot)
 		if joined && misfits > 0 && s.misfits == 0 {
 			return len(frame), "Huffman data does not fit across a join"
@@ -115,7 +117,7 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 	if s.frames > 0 && side.mainDataBegin == 0 {
 		s.restarts++
 	}
-	if s.restarts == sureFrames-1 && s.frames == sureFrames-1 && s.bare() && !s.opensQuietly {
+	if s.restarts == threshold.MP3SureFrames-1 && s.frames == threshold.MP3SureFrames-1 && s.bare() && !s.opensQuietly {
 		// Without a reservoir every frame looks like a start, and a song would yield hundreds of pieces.
 		return reach, "the stream starts in mid-sound"
 	}
@@ -124,18 +126,17 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 		s.musicCRC = lameCRC(s.musicCRC, frame)
 	}
 	if h.protected() {
-		v.verdict.Score += frameCRCBits
+		v.Score += frameCRCBits
 	}
 	// A foreign stream can be in phase by chance, so a frame vouches only for those before its predecessor.
-	v.pass(max(s.start, s.lastFrame), float64(frameBits+granuleBits*fits))
-	s.fits, s.misfits, s.lastMisfit = s.fits+fits, s.misfits+misfits, misfits > 0
-	s.lastFrame, s.lastSide = v.at, side
+	v.credit(max(s.start, s.lastFrame), float64(frameBits+granuleBits*fits))
+	s.fits += fits
+	s.misfits += misfits
+	s.lastFrame, s.lastSide, s.lastMisfit = v.at, side, misfits > 0
 	v.at += int64(len(frame))
 	s.end = v.at
 	s.frames++
-	if s.frames >= sureFrames {
-		v.verdict.Promising = true
-	}
+	v.Promising = v.Promising || s.frames >= threshold.MP3SureFrames
 	return 0, ""
 }
 
@@ -149,7 +150,7 @@ func (v *validator) openStream(h header, side *sideInfo) {
 	// An editor that cuts a song without decoding it leaves such a start, and so does a gap on the disk.
 	s.reservoir.free = side.mainDataBegin
 	if s.totals.musicCRC == 0 {
-		v.doubt("the first frame draws on sound that is missing")
+		v.Suspect("the first frame draws on sound that is missing")
 	}
 }
 
@@ -163,10 +164,4 @@ func opensQuietly(h header, side *sideInfo) bool {
 		}
 	}
 	return true
-}
-
-func nearJoin(content core.Content, at int64, size int) bool {
-	joins := content.Joins()
-	i, _ := slices.BinarySearch(joins, at-joinReach)
-	return i < len(joins) && joins[i] < at+int64(size)
 }

@@ -1,6 +1,9 @@
 package mp3
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/stepwise"
+)
 
 type stage uint8
 
@@ -13,10 +16,10 @@ const (
 
 // validator reads leading tags, then frames, then closing tags. It holds no reference, so a copy is a fork.
 type validator struct {
-	stage   stage
-	at      int64 // the next byte to read
-	verdict core.Verdict
-	tag     id3v2
+	stepwise.Validation
+	stage stage
+	at    int64 // the next byte to read
+	tag   id3v2
 	// tagFlawAt is where a leading tag first stopped making sense. Sloppy taggers are common, so reading goes on.
 	tagFlawAt int64
 	stream    stream
@@ -25,23 +28,25 @@ type validator struct {
 }
 
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(*v) }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	for v.verdict.Status == core.NeedsMore {
-		if !v.step(content) {
-			v.verdict.ValidatesTo = content.Len()
-			break
-		}
+func (v *validator) Feed(content core.Content) core.Verdict { return v.read(content, v.step) }
+
+// read takes steps. A file that breaks between a flawed tag and its first frame is taken to break at that flaw.
+func (v *validator) read(content core.Content, step func(core.Content) bool) core.Verdict {
+	verdict := v.Run(content, step)
+	verdict.Note = v.Note
+	switch {
+	case v.Status == core.NeedsMore: // a search weighs the doubts so far
+		verdict.Doubt = v.Doubt
+	case v.Status == core.Broken && v.tagFlawAt != 0 && v.stream.frames == 0:
+		verdict.ValidatesTo, verdict.Reason = v.tagFlawAt, malformedTag
+		verdict.Confirmed = min(v.Confirmed, v.tagFlawAt)
 	}
-	return v.verdict
+	return verdict
 }
 
-// step reads one structure, and reports whether it advanced.
 func (v *validator) step(content core.Content) bool {
 	switch v.stage {
 	case beforeAudio:
@@ -55,36 +60,12 @@ func (v *validator) step(content core.Content) bool {
 	}
 }
 
-// fail ends with the foreign data at or before an offset. Like every step, it reports whether it advanced.
-func (v *validator) fail(at int64, reason string) bool {
-	if v.tagFlawAt != 0 && v.stream.frames == 0 {
-		at, reason = v.tagFlawAt, malformedTag
+// credit scores a check, which vouches for the bytes before an offset unless earlier ones are in doubt.
+func (v *validator) credit(at int64, bits float64) {
+	v.Score += bits
+	if v.Doubt == "" {
+		v.Confirmed = at
 	}
-	v.verdict.Status, v.verdict.Reason, v.verdict.ValidatesTo = core.Broken, reason, at
-	v.verdict.Confirmed, v.verdict.Doubt = min(v.verdict.Confirmed, at), ""
-	return true
-}
-
-// doubt keeps the first reason not to call the file VALIDATED.
-func (v *validator) doubt(reason string) {
-	if v.verdict.Doubt == "" {
-		v.verdict.Doubt = reason
-	}
-}
-
-// pass credits a check, which vouches for the bytes before an offset unless earlier ones are in doubt.
-func (v *validator) pass(at int64, bits float64) {
-	v.verdict.Score += bits
-	if v.verdict.Doubt == "" {
-		v.verdict.Confirmed = at
-	}
-}
-
-func (v *validator) complete(content core.Content) bool {
-	v.auditJoins(content)
-	v.pass(v.at, 0)
-	v.verdict.Status, v.verdict.Promising, v.verdict.ValidatesTo = core.Complete, true, v.at
-	return true
 }
 
 // peek returns n bytes from an offset, or fewer if the content has ended. It reports false while more may come.

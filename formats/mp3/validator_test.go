@@ -15,6 +15,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/threshold"
 )
 
 const sector = core.SectorSize
@@ -49,7 +50,8 @@ func requireWhole(t *testing.T, data, slack []byte) core.Verdict {
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), files) }
 
 func FuzzValidator(f *testing.F) {
-	conformance.Fuzz(f, Format(), slices.DeleteFunc(slices.Clone(files), func(s samples.Sample) bool { return len(s.Data) > 16<<10 }))
+	large := func(s samples.Sample) bool { return len(s.Data) > 16<<10 }
+	conformance.Fuzz(f, Format(), slices.DeleteFunc(slices.Clone(files), large))
 }
 
 func TestEverySeedGivesWholeFiles(t *testing.T) {
@@ -164,7 +166,8 @@ func TestJoinInPaddingIsDoubted(t *testing.T) {
 func TestOverwrittenJPEGCoverIsNoticed(t *testing.T) {
 	var body bytes.Buffer
 	body.WriteString("\x00image/jpeg\x00\x03\x00")
-	if err := jpeg.Encode(&body, &image.Gray{Pix: noise(1, 200*200), Stride: 200, Rect: image.Rect(0, 0, 200, 200)}, nil); err != nil {
+	cover := &image.Gray{Pix: noise(1, 200*200), Stride: 200, Rect: image.Rect(0, 0, 200, 200)}
+	if err := jpeg.Encode(&body, cover, nil); err != nil {
 		t.Fatal(err)
 	}
 	if checked, intact := checkPicture(body.Bytes()); !checked || !intact {
@@ -210,12 +213,13 @@ func TestUnsynchronisedCoverIsChecked(t *testing.T) {
 
 func TestLargeUncheckedTagItemIsDoubted(t *testing.T) {
 	requireWhole(t, slices.Concat(tagWith("GEOB", noise(1, 5000), false), sample("vbr")), nil)
-	item := slices.Concat(binary.LittleEndian.AppendUint64(nil, largeItem), []byte("Data\x00"), noise(1, largeItem))
+	const large = threshold.MP3UncheckedBytes
+	item := slices.Concat(binary.LittleEndian.AppendUint64(nil, large), []byte("Data\x00"), noise(1, large))
 	footer := []byte(apeMarker)
 	for _, field := range []int{2000, len(item) + apeHeadSize, 1, 0, 0, 0} {
 		footer = binary.LittleEndian.AppendUint32(footer, uint32(field))
 	}
-	leading := tagWith("GEOB", noise(1, largeItem), false)
+	leading := tagWith("GEOB", noise(1, large), false)
 	formattest.WantRefused(t, Format(), slices.Concat(leading, sample("vbr")), "nothing checks")
 	formattest.WantRefused(t, Format(), slices.Concat(sample("vbr"), item, footer), "nothing checks")
 }

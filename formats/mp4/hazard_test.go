@@ -61,7 +61,8 @@ func TestTheNextMovieIsNoTrailer(t *testing.T) {
 }
 
 func TestUnknownLastBoxIsNotDroppedInSilence(t *testing.T) {
-	if got := conformance.Validate(Format(), append(sample(1, "moov first"), box("abcd", formattest.Noise(1, 30))...)); got.Doubt == "" {
+	got := conformance.Validate(Format(), append(sample(1, "moov first"), box("abcd", formattest.Noise(1, 30))...))
+	if got.Doubt == "" {
 		t.Errorf("%+v", got)
 	}
 }
@@ -128,7 +129,8 @@ func TestDeepNestingEnds(t *testing.T) {
 
 func TestMediaDataOnASectorIsNoMovieOfItsOwn(t *testing.T) {
 	file := sample(1, "moov last")
-	if got := conformance.Validate(Format(), file[bytes.Index(file, []byte("mdat"))-4:]); got.Status == core.Complete || got.Promising {
+	got := conformance.Validate(Format(), file[bytes.Index(file, []byte("mdat"))-4:])
+	if got.Status == core.Complete || got.Promising {
 		t.Errorf("%+v", got)
 	}
 }
@@ -140,7 +142,8 @@ func TestSamplesThatNothingChecksAreBlindSpots(t *testing.T) {
 		content.End()
 		got := validator.Feed(content)
 		spots := validator.(core.BlindSpotter).BlindSpots()
-		if len(spots) > 0 != wanted || got.Evidence == core.ByStructure != wanted || strings.Contains(got.Note, "not decoded") != wanted {
+		noted := strings.Contains(got.Note, "not decoded")
+		if len(spots) > 0 != wanted || got.Evidence == core.ByStructure != wanted || noted != wanted {
 			t.Errorf("%s: %v, %+v", name, spots, got)
 		}
 	}

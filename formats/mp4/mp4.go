@@ -31,11 +31,14 @@ func Format() core.Format {
 				"range extension tools, MPEG-4 with data partitioning or global motion, and H.263 with its annexes.",
 			"ProRes, AMR and MP3 are checked by their headers, and PCM by statistics: see [raw data](raw-data.md).",
 			"Bytes that no table lists and small boxes of unknown content are not checked.",
-			"A movie that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector, and always if all its tracks have a constant rate.",
-			"Where a free box is zeros on both sides of a break, its middle is taken to be zeros too. The manifest's note says so.",
+			"A movie that ends in unchecked data is PROMISING unless zeros start at its very end and fill the sector, " +
+				"and always if all its tracks have a constant rate.",
+			"Where a free box is zeros on both sides of a break, its middle is taken to be zeros too. " +
+				"The manifest's note says so.",
 			"AAC with coupling channels is PROMISING, and AAC LTP is not decoded.",
 			"Nothing checks the samples of a PCM block in H.264 or H.265, which encoders seldom write.",
-			"A recording that was cut off before its moov box was written, and a movie that refers to other files, are not recovered.",
+			"A recording that was cut off before its moov box was written, and a movie that refers to other files, " +
+				"are not recovered.",
 			"A fragmented movie without an mfra or sidx box is taken to end with its last fragment in a row.",
 			"A moov, meta or moof box may hold 256 MiB, and boxes may nest 10 deep. The same goes for HEIF and CR3.",
 			"A compressed moov box may inflate to 4 MiB, and has met no real file. Nor have H.264 field pictures and " +

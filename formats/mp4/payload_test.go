@@ -16,7 +16,8 @@ func TestLargeSamplesThatAreNotDecodedAreDoubted(t *testing.T) {
 	for _, options := range []string{"-c:v libvpx-vp9 -cpu-used 8 -b:v 2M -an", "-vn -c:a alac", "-vn -c:a libopus -b:a 200k"} {
 		file := encode(t, "mp4", options)
 		got := conformance.Validate(Format(), file)
-		if got.Status != core.Complete || got.ValidatesTo != int64(len(file)) || !strings.Contains(got.Doubt, "were not decoded") {
+		doubted := strings.Contains(got.Doubt, "were not decoded")
+		if got.Status != core.Complete || got.ValidatesTo != int64(len(file)) || !doubted {
 			t.Errorf("%s: %+v", options, got)
 		}
 	}

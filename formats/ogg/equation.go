@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 )
 
 // equation is a page whose header is known, as a row of slots of one block each. With zeros before and after the page
@@ -14,8 +15,8 @@ type equation struct {
 	head []core.Block
 	// used is how many bytes of the last slot belong to the page.
 	used int64
-	// weights holds the factor of each slot, and owed[i] what the slots from i on must add up to after head[:i].
-	weights, owed []sum
+	// weights holds the factor of each slot, and needed[i] what the slots from i on must add up to after head[:i].
+	weights, needed []sum
 	// padding is the factor that fills the last slot.
 	padding sum
 }
@@ -25,16 +26,16 @@ func newEquation(x *index, first core.Block, offset int64, h header) *equation {
 	size, end := x.grid.BlockSize, offset+int64(h.pageSize())
 	slots := int((end + size - 1) / size)
 	e := &equation{index: x, head: x.walk(first, 1, slots), used: end - int64(slots-1)*size, weights: make([]sum, slots)}
-	e.padding = over(size - e.used)
-	for i, weight, step := slots-1, one, over(size); i >= 0; i, weight = i-1, weight.times(step) {
+	e.padding = crc.Over(size - e.used)
+	for i, weight, step := slots-1, crc.One, crc.Over(size); i >= 0; i, weight = i-1, weight.Times(step) {
 		e.weights[i] = weight
 	}
 	// The checksum field may lie across two slots, so it is cancelled by a term of its own.
-	field := sum(0).update(h[checksumAt:checksumEnd]).times(over(int64(h.pageSize() - checksumEnd)))
-	owed := (h.sum() ^ field).times(e.padding)
-	e.owed = []sum{owed, owed ^ sum(0).update(x.Bytes(first)[offset:]).times(e.weights[0])}
+	field := update(0, h[checksumAt:checksumEnd]).Times(crc.Over(int64(h.pageSize() - checksumEnd)))
+	needed := (h.sum() ^ field).Times(e.padding)
+	e.needed = []sum{needed, needed ^ update(0, x.Bytes(first)[offset:]).Times(e.weights[0])}
 	for i := 1; i < min(len(e.head), slots-1); i++ {
-		e.owed = append(e.owed, e.owed[i]^x.sumOf(e.head[i]).times(e.weights[i]))
+		e.needed = append(e.needed, e.needed[i]^x.sumOf(e.head[i]).Times(e.weights[i]))
 	}
 	return e
 }
@@ -48,9 +49,9 @@ type tail struct {
 func (e *equation) tailTo(last core.Block) tail {
 	t := tail{blocks: e.walk(last, -1, len(e.weights)-1)}
 	data := e.Bytes(last)
-	t.terms = append(make([]sum, 0, len(t.blocks)), sum(0).update(data[:min(int64(len(data)), e.used)]).times(e.padding))
+	t.terms = append(make([]sum, 0, len(t.blocks)), update(0, data[:min(int64(len(data)), e.used)]).Times(e.padding))
 	for i := 1; i < len(t.blocks); i++ {
-		t.terms = append(t.terms, t.terms[i-1]^e.sumOf(t.blocks[i]).times(e.weights[len(e.weights)-1-i]))
+		t.terms = append(t.terms, t.terms[i-1]^e.sumOf(t.blocks[i]).Times(e.weights[len(e.weights)-1-i]))
 	}
 	return t
 }
@@ -71,9 +72,9 @@ type filling struct {
 // inTwo returns the ways in which the head and a tail make up the page, and the number tried.
 func (e *equation) inTwo(t tail) (found []filling, tries int) {
 	for i, term := range t.terms {
-		if cut := len(e.weights) - 1 - i; cut < len(e.owed) {
+		if cut := len(e.weights) - 1 - i; cut < len(e.needed) {
 			tries++
-			if term == e.owed[cut] {
+			if term == e.needed[cut] {
 				found = append(found, filling{slices.Concat(e.head[:cut], t.last(i+1)), cut, len(e.weights)})
 			}
 		}
@@ -87,12 +88,12 @@ func (e *equation) inThree(t tail, starts []core.Block, interrupted func() bool)
 		length int
 		sum    sum
 	}
-	slots, step := len(e.weights), over(e.grid.BlockSize)
+	slots, step := len(e.weights), crc.Over(e.grid.BlockSize)
 	cuts, ofLength := map[gap]int{}, make([]int, slots)
 	for i, term := range t.terms {
-		resume, back := slots-1-i, over(-int64(i+1)*e.grid.BlockSize)
-		for cut := 1; cut < min(resume, len(e.owed)); cut++ {
-			cuts[gap{resume - cut, (e.owed[cut] ^ term).times(back)}] = cut
+		resume, back := slots-1-i, crc.Over(-int64(i+1)*e.grid.BlockSize)
+		for cut := 1; cut < min(resume, len(e.needed)); cut++ {
+			cuts[gap{resume - cut, (e.needed[cut] ^ term).Times(back)}] = cut
 			ofLength[resume-cut]++
 		}
 	}
@@ -102,11 +103,12 @@ func (e *equation) inThree(t tail, starts []core.Block, interrupted func() bool)
 		}
 		var run gap
 		for b := start; run.length < slots-2 && e.Available(b); b++ {
-			run = gap{run.length + 1, run.sum.times(step) ^ e.sumOf(b)}
+			run = gap{run.length + 1, run.sum.Times(step) ^ e.sumOf(b)}
 			tries += ofLength[run.length]
 			if cut, ok := cuts[run]; ok {
 				resume := cut + run.length
-				found = append(found, filling{slices.Concat(e.head[:cut], e.walk(start, 1, run.length), t.last(slots-resume)), cut, resume})
+				blocks := slices.Concat(e.head[:cut], e.walk(start, 1, run.length), t.last(slots-resume))
+				found = append(found, filling{blocks, cut, resume})
 			}
 		}
 	}

@@ -45,7 +45,8 @@ func withSerial(file []byte, serial uint32) []byte {
 
 // lonePage returns a whole stream of 29 to 282 bytes.
 func lonePage(size int) []byte {
-	page := slices.Concat([]byte(capturePattern+"\x00\x06"), make([]byte, 20), []byte{1, byte(size - 28)}, formattest.Noise(1, size-28))
+	packet := formattest.Noise(1, size-28)
+	page := slices.Concat([]byte(capturePattern+"\x00\x06"), make([]byte, 20), []byte{1, byte(size - 28)}, packet)
 	reseal(page)
 	return page
 }
@@ -69,7 +70,8 @@ func TestALostPageIsNoticed(t *testing.T) {
 }
 
 func TestAStreamWithoutItsLastPageDoesNotRunIntoTheNextFile(t *testing.T) {
-	formattest.WantRefused(t, Format(), slices.Concat(slices.Concat(pagesOf(sample(1, 0))[:4]...), sample(2, 0)), "before the others have ended")
+	unfinished := slices.Concat(pagesOf(sample(1, 0))[:4]...)
+	formattest.WantRefused(t, Format(), slices.Concat(unfinished, sample(2, 0)), "before the others have ended")
 }
 
 func TestPagesAfterAnEarlyEndMarkAreKept(t *testing.T) {

@@ -60,7 +60,8 @@ func TestBreaksAreMended(t *testing.T) {
 		"twice in one page":  {long, []int{10, 25}},
 		"in the last page":   {long, []int{len(long)/testBlock - 1}},
 	}
-	for name, before := range map[string]int{"between pages": 0, "in a serial number": 16, "in a checksum": 24, "in a segment table": 30} {
+	breaks := map[string]int{"between pages": 0, "in a serial number": 16, "in a checksum": 24, "in a segment table": 30}
+	for name, before := range breaks {
 		file, block := withPageAt(before)
 		layouts[name] = layout{file, []int{block}}
 	}

@@ -7,6 +7,8 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/id3v1"
+	"sherd/formats/internal/stepwise"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -18,13 +20,12 @@ const (
 
 // validator reads one page at a time. Verdict.Confirmed is where the next one starts.
 type validator struct {
-	verdict core.Verdict
-	link    link
+	stepwise.Validation
+	link link
 	// admitted says that the next page's fixed header has passed.
 	admitted bool
 	chained  bool
 	codec    int
-	doubt    string
 	// untiedJoin is the offset of the first join that nothing ties, or 0.
 	untiedJoin int64
 }
@@ -37,19 +38,11 @@ func (v *validator) Fork() core.Validator {
 }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	for v.readPage(content) {
-		v.verdict.Promising, v.verdict.Extension = true, codecs[v.codec].extension
-	}
-	if v.verdict.Status == core.NeedsMore {
-		v.verdict.ValidatesTo = content.Len()
-	}
-	return v.verdict
-}
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.readPage) }
 
 // readPage reports whether it took a page.
 func (v *validator) readPage(content core.Content) bool {
-	at := v.verdict.Confirmed
+	at := v.Confirmed
 	if !v.admitted && (v.link.ended() && !v.goesOn(content) || !v.admit(content)) {
 		return false
 	}
@@ -63,48 +56,51 @@ func (v *validator) readPage(content core.Content) bool {
 	}
 	end := at + int64(len(page))
 	if !intact(page) {
-		return v.fail(end, "a page fails its CRC")
+		return v.Fail(end, "a page fails its CRC")
 	}
 	v.checkJoins(content.Joins(), h, end)
 	if h.is(firstPage) {
-		v.codec, v.chained = max(v.codec, codecOf(page[h.size():])), v.chained || v.link.ended()
+		v.codec = max(v.codec, codecOf(page[h.size():]))
+		v.chained = v.chained || v.link.ended()
 	}
 	v.link.enter(h)
-	v.verdict.Confirmed, v.admitted = end, false
-	v.verdict.Score += crcBits
+	v.admitted = false
+	v.Promising, v.Extension = true, codecs[v.codec].extension
+	v.Confirm(end, crcBits)
 	return true
 }
 
 func (v *validator) admit(content core.Content) bool {
-	h := header(content.Bytes(v.verdict.Confirmed, fixedSize))
+	h := header(content.Bytes(v.Confirmed, fixedSize))
 	if h == nil {
 		return false
 	}
-	if objection := v.link.objection(h); objection != "" {
-		return v.fail(v.verdict.Confirmed+fixedSize, objection)
+	if refusal := v.link.refusal(h); refusal != "" {
+		return v.Fail(v.Confirmed+fixedSize, refusal)
 	}
 	v.admitted = true
-	v.verdict.Score += headerBits
+	v.Score += headerBits
 	return true
 }
 
 // checkJoins doubts a join in the next page that neither its CRC nor its serial number ties to this file.
 func (v *validator) checkJoins(joins []int64, h header, end int64) {
-	at := v.verdict.Confirmed
+	at := v.Confirmed
 	i, _ := slices.BinarySearch(joins, at)
 	if i == len(joins) || joins[i] >= end || v.untiedJoin > 0 {
 		return
 	}
-	if offset := joins[i] - at; h.serial() < guessableSerials && v.link.untied(h, offset) || h.is(firstPage) && offset < checksumEnd {
+	offset := joins[i] - at
+	if h.serial() < threshold.OggGuessableSerials && v.link.untied(h, offset) || h.is(firstPage) && offset < checksumEnd {
 		v.untiedJoin = joins[i]
-		v.doubt = fmt.Sprintf("no CRC reaches across a join at byte %d, and %s", joins[i], similarFile)
+		v.Suspect(fmt.Sprintf("no CRC reaches across a join at byte %d, and %s", joins[i], similarFile))
 	}
 }
 
 // goesOn stands after the last page of a link, and completes the file unless another page follows. Files start on
 // sector boundaries, so a stream that begins on one is taken for another file.
 func (v *validator) goesOn(content core.Content) bool {
-	at := v.verdict.Confirmed
+	at := v.Confirmed
 	next := header(content.Bytes(at, fixedSize))
 	if next == nil && !content.Ended() {
 		return false
@@ -113,25 +109,21 @@ func (v *validator) goesOn(content core.Content) bool {
 	if inSector > 0 && string(content.Bytes(at, inSector)) == capturePattern[:inSector] {
 		return true
 	}
-	if next != nil && v.link.objection(next) == "" {
+	if next != nil && v.link.refusal(next) == "" {
 		switch {
 		case !next.is(firstPage):
 			return true
 		case v.chained:
-			v.doubt = cmp.Or(v.doubt, "the stream that follows on a sector boundary may be a further link of the chain")
+			v.Suspect("the stream that follows on a sector boundary may be a further link of the chain")
 		default:
-			v.verdict.Note = "the stream that follows on a sector boundary is taken for another file"
+			v.Note = "the stream that follows on a sector boundary is taken for another file"
 		}
 	}
 	end, doubt, ready := id3v1.After(content, at)
-	if ready {
-		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, end, core.ByChecksum
-		v.verdict.Doubt, v.verdict.Confirmed = cmp.Or(v.doubt, doubt), cmp.Or(v.untiedJoin, at)
+	if !ready {
+		return false
 	}
-	return false
-}
-
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
+	v.Suspect(doubt)
+	v.Confirmed = cmp.Or(v.untiedJoin, at)
+	return v.Finish(content, end, core.ByChecksum)
 }

@@ -143,7 +143,8 @@ func TestABlockThatNothingChecksCastsDoubt(t *testing.T) {
 	} {
 		file := document(text, object, text)
 		for _, v := range []core.Verdict{validate(file), validate(file[:len(file)-20], make([]byte, 600))} {
-			if v.Confirmed > usualBlock || v.Status == core.Complete && (!strings.Contains(v.Doubt, "nothing checks") || !v.DoubtStands) {
+			doubted := strings.Contains(v.Doubt, "nothing checks")
+			if v.Confirmed > usualBlock || v.Status == core.Complete && (!doubted || !v.DoubtStands) {
 				t.Errorf("%s: %+v", name, v)
 			}
 		}

@@ -114,7 +114,8 @@ func TestNoiseCannotHideInAString(t *testing.T) {
 
 func TestRawSamplesAreABlindSpot(t *testing.T) {
 	pixels := noise(1, 3000)
-	file := document(streamOf("/Subtype/Image/Width 1000", string(pixels)), streamOf("/Type/EmbeddedFile", string(noise(2, 3000))))
+	attachment := streamOf("/Type/EmbeddedFile", string(noise(2, 3000)))
+	file := document(streamOf("/Subtype/Image/Width 1000", string(pixels)), attachment)
 	content := core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))})
 	content.End()
 	v := Format().NewValidator()
@@ -130,8 +131,9 @@ func TestHostileCountsAndDepthsAreRefused(t *testing.T) {
 		"nesting":     strings.Repeat("[", 100000),
 		"entry count": streamOf("/Type/XRef/W[1 2 1]/Size 9999999999999", "\x01\x00\x09\x00"),
 		"no width":    streamOf("/Type/XRef/W[0 0 0]/Size 9999999999999", "\x01\x00\x09\x00"),
-		"columns":     streamOf("/Type/XRef/W[1 2 1]/Size 1/DecodeParms<</Predictor 12/Columns 99999999999>>", "\x01\x00\x09\x00"),
-		"members":     streamOf("/Type/ObjStm/N 9999999999999/First 9999999999999", "1 0 null"),
+		"columns": streamOf("/Type/XRef/W[1 2 1]/Size 1/DecodeParms<</Predictor 12/Columns 99999999999>>",
+			"\x01\x00\x09\x00"),
+		"members": streamOf("/Type/ObjStm/N 9999999999999/First 9999999999999", "1 0 null"),
 	} {
 		if v := validate(document(object)); accepted(v) {
 			t.Errorf("%s: %+v", name, v)
@@ -162,7 +164,9 @@ func TestAFileOverFourGibibytes(t *testing.T) {
 	h := hollow{gap: 5 << 30, zeros: make([]byte, 1<<20)}
 	h.head = fmt.Appendf(nil, "%%PDF-1.7\n1 0 obj\n<</Width 1/Length %d>>stream\n", h.gap)
 	const closing = "\nendstream\nendobj\n"
-	h.tail = fmt.Appendf(nil, "%sxref\n1 1\n0000000009 00000 n \ntrailer<</Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n", closing, h.Size()+int64(len(closing)))
+	table := h.Size() + int64(len(closing))
+	h.tail = fmt.Appendf(nil, "%sxref\n1 1\n0000000009 00000 n \ntrailer<</Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n",
+		closing, table)
 	content := core.NewBlockvector(h, core.Run{Length: h.Size()})
 	content.End()
 	if v := Format().NewValidator().Feed(content); v.Status != core.Complete || v.ValidatesTo != h.Size() {

@@ -22,7 +22,8 @@ func Format() core.Format {
 		Name:        "pdf",
 		Description: "PDF documents: plain, linearized, incrementally updated and encrypted",
 		Extensions:  []string{"pdf"},
-		Checks:      "the syntax of every object, every cross-reference entry against its object, Flate streams' Adler-32, and JPEG streams decode",
+		Checks: "the syntax of every object, every cross-reference entry against its object, Flate streams' Adler-32, " +
+			"and JPEG streams decode",
 		Limits: []string{
 			"No checksum covers dictionaries and strings, or unfiltered text and LZW streams. Zeros or noise in " +
 				"those are noticed, and other text mostly is not. " +
@@ -32,8 +33,10 @@ func Format() core.Format {
 				"filter makes it text. On a disk with smaller blocks, foreign data can go unnoticed in a shorter one.",
 			"An encrypted file is decrypted only if its user password is empty. Otherwise it is checked by structure, " +
 				"and is PROMISING if it has joins or a stream of 4 KiB or more.",
-			"A file whose update is cut off is PROMISING. If a revision ends exactly with a sector, an update that lies elsewhere goes unnoticed.",
-			"No check tells apart the runs of two files whose objects lie at the same offsets up to the cut. A join is PROMISING if the disk shows any sign of such a twin, and can be wrong if it shows none.",
+			"A file whose update is cut off is PROMISING. If a revision ends exactly with a sector, " +
+				"an update that lies elsewhere goes unnoticed.",
+			"No check tells apart the runs of two files whose objects lie at the same offsets up to the cut. " +
+				"A join is PROMISING if the disk shows any sign of such a twin, and can be wrong if it shows none.",
 			"A file whose cross-reference entries or lengths are wrong is PROMISING, although readers repair it.",
 			"A damaged file comes out whole if its objects lead to its trailer, or if a trailer within 64 MiB of the damage " +
 				"points back at its table.",

@@ -58,7 +58,8 @@ func document(objects ...string) []byte {
 		out = fmt.Appendf(out, "%d 0 obj\n%s\nendobj\n", i+1, text)
 	}
 	size := len(objects) + 2
-	return fmt.Appendf(out, "xref\n0 %d\n0000000000 65535 f \n%strailer\n<</Size %d/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n", size, table, size, len(out))
+	const ending = "xref\n0 %d\n0000000000 65535 f \n%strailer\n<</Size %d/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n"
+	return fmt.Appendf(out, ending, size, table, size, len(out))
 }
 
 func validate(parts ...[]byte) core.Verdict {
@@ -104,7 +105,8 @@ func TestDamageIsNeverAccepted(t *testing.T) {
 			damaged = slices.Concat(damaged[:cut+core.SectorSize], file[min(cut+core.SectorSize, len(file)):])
 		}
 		v := validate(damaged)
-		if accepted(v) && !bytes.HasPrefix(file, damaged[:v.ValidatesTo]) || accepted(v) && v.ValidatesTo != int64(len(file)) && v.ValidatesTo != int64(cut) {
+		endsRight := v.ValidatesTo == int64(len(file)) || v.ValidatesTo == int64(cut)
+		if accepted(v) && (!endsRight || !bytes.HasPrefix(file, damaged[:v.ValidatesTo])) {
 			t.Fatalf("%s: %+v", files[which].Name, v)
 		}
 	})

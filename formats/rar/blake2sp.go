@@ -23,7 +23,8 @@ func (b *blake2sp) add(data []byte) {
 	for len(data) > 0 {
 		n := min(len(data), blakeBlock-int(b.length%blakeBlock))
 		b.leaves[b.length/blakeBlock%blakeLeaves].add(data[:n])
-		data, b.length = data[n:], b.length+uint64(n)
+		data = data[n:]
+		b.length += uint64(n)
 	}
 }
 

@@ -48,7 +48,7 @@ type block struct {
 type outcome uint8
 
 const (
-	sound outcome = iota
+	intact outcome = iota
 	incomplete
 	// noHeader means that the first bytes rule a header out, and flawed that the rest does.
 	noHeader

@@ -91,7 +91,7 @@ func readBlock4(content core.Content, start int64) (block, outcome) {
 	switch {
 	case b.data.Length < 0:
 	case holds(covered) || holds(length):
-		return b, sound
+		return b, intact
 	case headType == typeSubBlock && b.data.Length <= longestOwner:
 		return b.withOwner(content)
 	}
@@ -108,7 +108,7 @@ func (b block) withOwner(content core.Content) (block, outcome) {
 	case uint16(crc32.ChecksumIEEE(header[2:])) != le.Uint16(header):
 		return b, flawed
 	}
-	return b, sound
+	return b, intact
 }
 
 func (b *block) readMember4(header []byte) (nameEnd int) {

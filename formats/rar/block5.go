@@ -32,13 +32,13 @@ const (
 // shortestHeader has a CRC, and a size, a type and flags of one byte. It also holds the longest size.
 const shortestHeader = 7
 
-// vints reads a header. Past its end it yields zeros.
-type vints struct {
+// fieldReader reads a header, whose numbers are vints. Past its end it yields zeros.
+type fieldReader struct {
 	data []byte
 	bad  bool
 }
 
-func (v *vints) next() int64 {
+func (v *fieldReader) next() int64 {
 	value, n := binary.Uvarint(v.data)
 	if n <= 0 {
 		v.data, v.bad = nil, true
@@ -48,7 +48,7 @@ func (v *vints) next() int64 {
 	return int64(min(value, 1<<62))
 }
 
-func (v *vints) bytes(n int64) []byte {
+func (v *fieldReader) bytes(n int64) []byte {
 	if n > int64(len(v.data)) {
 		n, v.bad = int64(len(v.data)), true
 	}
@@ -58,7 +58,7 @@ func (v *vints) bytes(n int64) []byte {
 }
 
 // nextIf reads a field that is there only if its flag is set.
-func (v *vints) nextIf(flag int64) int64 {
+func (v *fieldReader) nextIf(flag int64) int64 {
 	if flag == 0 {
 		return 0
 	}
@@ -89,20 +89,20 @@ func readBlock5(content core.Content, start int64) (block, outcome) {
 		return b, incomplete
 	}
 	b.data.Offset = start + int64(len(header))
-	if !b.readFields5(&vints{data: header[4+n:]}) || crc32.ChecksumIEEE(header[4:]) != le.Uint32(header) {
+	if !b.readFields5(&fieldReader{data: header[4+n:]}) || crc32.ChecksumIEEE(header[4:]) != le.Uint32(header) {
 		return b, flawed
 	}
-	return b, sound
+	return b, intact
 }
 
-func (b *block) readFields5(v *vints) (ok bool) {
+func (b *block) readFields5(v *fieldReader) (ok bool) {
 	headType, flags := v.next(), v.next()
 	extraSize := v.nextIf(flags & hasExtra)
 	b.data.Length = v.nextIf(flags & hasData)
 	if extraSize > int64(len(v.data)) {
 		return false
 	}
-	fields := &vints{data: v.bytes(int64(len(v.data)) - extraSize)}
+	fields := &fieldReader{data: v.bytes(int64(len(v.data)) - extraSize)}
 	switch headType {
 	case headMain:
 		b.kind, b.solid = mainBlock, fields.next()&solidArchive != 0
@@ -112,7 +112,8 @@ func (b *block) readFields5(v *vints) (ok bool) {
 		b.kind, b.padded = endBlock, fields.next()&notLastVolume != 0
 	case headFile, headService:
 		b.kind, b.splitBefore, b.splitAfter = fileBlock, flags&continued != 0, flags&continues != 0
-		if name := b.readMember5(fields); headType == headService {
+		name := b.readMember5(fields)
+		if headType == headService {
 			b.kind, b.recoveryRecord, b.quickOpen = serviceBlock, name == "RR", name == "QO"
 		}
 		b.readExtra5(v)
@@ -120,7 +121,7 @@ func (b *block) readFields5(v *vints) (ok bool) {
 	return !v.bad && !fields.bad
 }
 
-func (b *block) readMember5(v *vints) (name string) {
+func (b *block) readMember5(v *fieldReader) (name string) {
 	flags := v.next()
 	b.size, b.sizeUnknown = v.next(), flags&unknownSize != 0
 	v.next() // attributes
@@ -137,9 +138,10 @@ func (b *block) readMember5(v *vints) (name string) {
 	return string(v.bytes(v.next()))
 }
 
-func (b *block) readExtra5(v *vints) {
+func (b *block) readExtra5(v *fieldReader) {
 	for len(v.data) > 0 {
-		switch record := (&vints{data: v.bytes(v.next())}); record.next() {
+		record := fieldReader{data: v.bytes(v.next())}
+		switch record.next() {
 		case recordEncryption:
 			b.encrypted = true
 		case recordHash:

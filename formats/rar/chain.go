@@ -29,7 +29,7 @@ func (c *chain) add(b *block) {
 	}
 }
 
-// continuedBy reports that the chain may go on at or after a block.
+// continuesChain reports that the chain may go on at or after a block.
 func (v *validator) continuesChain(b block) bool {
 	if b.compressed() {
 		return b.solid && b.decodable()
@@ -42,14 +42,15 @@ var errChecksum = errors.New(failsChecksum)
 // decodeChain checks the members of the chain, and reports whether they pass.
 func (v *validator) decodeChain(content core.Content) bool {
 	c := v.chain
-	v.chain = (chain{})
+	v.chain = chain{}
 	if c.Length == 0 {
 		return true
 	}
 	const clearingSpeed = 16 // against that of decoding
 	v.output += c.window / clearingSpeed
 	packed := runreader.New(content, c.Run)
-	switch err := runreader.Guard([]*runreader.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) }); {
+	err := runreader.Guard([]*runreader.Reader{packed}, func() error { return v.decodeMembers(content, c.Run, packed) })
+	switch {
 	case errors.Is(err, unpack.ErrLimit), errors.Is(err, rardecode.ErrDictionaryTooLarge):
 		v.Suspect("a member is past the limit on memory or unpacked size, and was not checked")
 	case errors.Is(err, errChecksum):

@@ -5,8 +5,8 @@ import (
 	"sherd/formats/internal/unpack"
 )
 
-// summedAsItLies reports that the block's checksum is of the very bytes in the archive.
-func (b *block) summedAsItLies() bool {
+// sumsPackedBytes reports that the block's checksum is of the very bytes in the archive.
+func (b *block) sumsPackedBytes() bool {
 	return b.sum != "" && !b.encrypted && !b.recoveryRecord && !b.quickOpen && (b.splitAfter || b.stored && !b.splitBefore)
 }
 
@@ -23,7 +23,8 @@ func (b *block) opaque() unpack.Opaque {
 	case b.encrypted:
 		return unpack.Encrypted
 	case b.kind != fileBlock || b.sum == "":
-		return unpack.Opaque{Note: "recovery records and other data without a usable checksum are checked by structure only", Plain: b.stored}
+		const note = "recovery records and other data without a usable checksum are checked by structure only"
+		return unpack.Opaque{Note: note, Plain: b.stored}
 	case b.unknownMethod && !b.stored:
 		return unpack.Opaque{Note: "members that are packed by an unknown method are checked by structure only"}
 	}
@@ -33,7 +34,7 @@ func (b *block) opaque() unpack.Opaque {
 func (v *validator) readData(content core.Content) bool {
 	b := &v.block
 	end := min(b.data.End(), content.Len())
-	if !b.summedAsItLies() {
+	if !b.sumsPackedBytes() {
 		v.at = end
 	}
 	v.at = v.sum.addFrom(content, v.at, end)
@@ -43,9 +44,9 @@ func (v *validator) readData(content core.Content) bool {
 	v.stage, v.endsChecked = atHeader, true
 	switch {
 	case b.data.Length == 0:
-	case b.summedAsItLies() && !v.sum.is(b.sum):
+	case b.sumsPackedBytes() && !v.sum.is(b.sum):
 		return v.Fail(v.at, failsChecksum)
-	case b.summedAsItLies():
+	case b.sumsPackedBytes():
 		v.Score += sumBits
 	case b.quickOpen && b.stored && !b.encrypted:
 		if end, ok := checkQuickOpen(content, b); !ok {
@@ -63,26 +64,24 @@ func (v *validator) readData(content core.Content) bool {
 		v.endsChecked = false
 		v.Add(content, b.data, b.opaque())
 	}
-	v.confirm()
+	v.confirmIfChecked()
 	return true
 }
 
 const failsChecksum = "member fails its checksum"
 
-// gapOf returns the data of the last block that has a sound header.
+// gapOf returns the data of the last block that has an intact header.
 func gapOf(layout *core.Blockvector) (unpack.Gap, bool) {
 	var v, before validator
-	for v.Status == core.NeedsMore {
+	v.Run(layout, func(content core.Content) bool {
 		if v.stage == inData {
 			before = v
 		}
-		if !v.advance(layout) {
-			break
-		}
-	}
+		return v.step(content)
+	})
 	headerAt := func(content core.Content, offset int64) bool {
 		b, outcome := v.version.readBlock(content, offset)
-		return outcome == sound && b.kind != mainBlock
+		return outcome == intact && b.kind != mainBlock
 	}
 	return unpack.Gap{Run: before.block.data, HeaderAt: headerAt, From: &before}, before.block.data.Length > 0
 }

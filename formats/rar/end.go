@@ -6,13 +6,9 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 	"sherd/formats/internal/unpack"
 )
-
-func (v *validator) complete() bool {
-	v.Verdict = v.Complete(v.Verdict, v.at)
-	return false
-}
 
 func (v *validator) readEnd(content core.Content) bool {
 	b := &v.block
@@ -27,17 +23,16 @@ func (v *validator) readEnd(content core.Content) bool {
 		v.stage = inPadding
 		return true
 	}
-	return v.complete()
+	return v.Conclude(&v.Validation, content, v.at)
 }
 
 // readPadding takes the zeros that fill a RAR 5 volume up to the size that was asked for. They look like slack, so
 // that size has to be guessed: it is given in thousands of bytes or in KiB.
 func (v *validator) readPadding(content core.Content) bool {
-	const mostPadding = 64
 	padding := int64(-1)
 	for _, unit := range [...]int64{1000, 1024} {
 		n := (unit - v.at%unit) % unit
-		if n > mostPadding {
+		if n > threshold.RARPaddingBytes {
 			continue
 		}
 		zeros := content.Bytes(v.at, int(n))
@@ -56,35 +51,33 @@ func (v *validator) readPadding(content core.Content) bool {
 		v.Suspect(unknownPadding)
 	}
 	v.at += max(padding, 0)
-	return v.complete()
+	return v.Conclude(&v.Validation, content, v.at)
 }
 
 const unknownPadding = "nothing shows how many zeros fill the volume after its end block"
 
-// meetBadHeader ends the archive. Before RAR 3 there was no end block, and it is still optional in that format: the
+// endAtBadHeader ends the archive. Before RAR 3 there was no end block, and it is still optional in that format: the
 // archive is whole if the sector that holds its last checked byte shows that no header follows.
-func (v *validator) meetBadHeader(content core.Content, b block, outcome outcome) bool {
-	inSector := v.at%core.SectorSize > looseTail && v.at%core.SectorSize+baseLength <= core.SectorSize
-	whole := v.version == rar4 && v.block.kind != mainBlock && v.endsChecked && !v.block.splitAfter && inSector &&
-		(outcome == noHeader || v.at == content.Len()) &&
-		!texture.Uniform(content.Bytes(v.at-looseTail, looseTail)) // or a blank sector could have passed for the last one
+func (v *validator) endAtBadHeader(content core.Content, b block, outcome outcome) bool {
+	const loose = threshold.RARLooseBytes
+	inSector := v.at%core.SectorSize > loose && v.at%core.SectorSize+baseLength <= core.SectorSize
+	mayEnd := v.version == rar4 && v.block.kind != mainBlock && !v.block.splitAfter && inSector &&
+		!texture.Uniform(content.Bytes(v.at-loose, loose)) // or a blank sector could have passed for the last one
 	// RAR 2 writes nothing after its recovery record, which may well end in zeros.
-	if v.block.parity.sectors > 0 && v.endsChecked && (outcome == noHeader || v.at == content.Len()) {
-		whole = true
-	}
+	whole := (mayEnd || v.block.parity.sectors > 0) && v.endsChecked && (outcome == noHeader || v.at == content.Len())
 	// Decoding shows better than the header where the layout went wrong, but a search cannot pay for it at each try.
 	if (whole || len(content.Joins()) == 0) && !v.decodeChain(content) {
 		return false
 	}
 	if whole {
-		v.complete()
+		v.Conclude(&v.Validation, content, v.at)
 		v.Note = strings.TrimSuffix("the archive has no end block; "+v.Note, "; ")
 		return false
 	}
 	if outcome == incomplete {
 		return false
 	}
-	v.confirm()
+	v.confirmIfChecked()
 	if outcome == noHeader {
 		return v.Fail(b.data.Offset, "no header follows")
 	}
@@ -111,7 +104,7 @@ func (v *validator) readCiphertext(content core.Content) bool {
 		v.at += int64(n)
 		if n < core.SectorSize {
 			v.Suspect("the headers are encrypted, so nothing can be checked and the end is a guess")
-			return v.complete()
+			return v.Conclude(&v.Validation, content, min(v.at, content.Len()))
 		}
 	}
 }

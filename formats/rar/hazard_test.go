@@ -28,7 +28,8 @@ func header5(fields ...[]byte) []byte {
 }
 
 func file5(flags, packed, size, compression int, crc uint32, extra []byte) []byte {
-	return header5(le.AppendUint32(numbers(headFile, flags|hasExtra|hasData, len(extra), packed, hasCRC, size, 0), crc), numbers(compression, 1, 1, 'a'), extra)
+	sizes := numbers(headFile, flags|hasExtra|hasData, len(extra), packed, hasCRC, size, 0)
+	return header5(le.AppendUint32(sizes, crc), numbers(compression, 1, 1, 'a'), extra)
 }
 
 func stored5(flags int, data []byte, extra ...byte) []byte {
@@ -36,7 +37,8 @@ func stored5(flags int, data []byte, extra ...byte) []byte {
 }
 
 func archive5(endFlags int, blocks ...[]byte) []byte {
-	return slices.Concat([]byte(signature5), header5(numbers(headMain, 0, 0)), slices.Concat(blocks...), header5(numbers(headEnd, 0, endFlags)))
+	end := header5(numbers(headEnd, 0, endFlags))
+	return slices.Concat([]byte(signature5), header5(numbers(headMain, 0, 0)), slices.Concat(blocks...), end)
 }
 
 func header4(headType byte, flags uint16, fields []byte) []byte {
@@ -66,7 +68,8 @@ func TestEncryptedHeadersAreDoubted(t *testing.T) {
 		append([]byte(signature5), header5(numbers(headEncryption, 0, 0, 0, 15), make([]byte, 16))...),
 	} {
 		file := slices.Concat(opening, formattest.Noise(1, 3008))
-		if got := conformance.Validate(Format(), slices.Concat(file, make([]byte, 900))); got.Doubt == "" || got.ValidatesTo != int64(len(file)) {
+		got := conformance.Validate(Format(), slices.Concat(file, make([]byte, 900)))
+		if got.Doubt == "" || got.ValidatesTo != int64(len(file)) {
 			t.Errorf("%d bytes got %+v", len(file), got)
 		}
 	}
@@ -79,8 +82,10 @@ func TestAVolumeKeepsItsPadding(t *testing.T) {
 }
 
 func TestTheCRCOfAVolumeCoversASplitMember(t *testing.T) {
-	fields := slices.Concat(le.AppendUint32(le.AppendUint32(nil, 2000), 9000), make([]byte, 9), []byte{29, methodStore, 1, 0, 0, 0, 0, 0, 'a'})
-	body := slices.Concat([]byte(signature4), header4(typeMain, 1, make([]byte, 6)), header4(typeFile, longBlock|fileSplitBefore, fields), formattest.Noise(1, 2000))
+	sizes := le.AppendUint32(le.AppendUint32(nil, 2000), 9000)
+	fields := slices.Concat(sizes, make([]byte, 9), []byte{29, methodStore, 1, 0, 0, 0, 0, 0, 'a'})
+	split := header4(typeFile, longBlock|fileSplitBefore, fields)
+	body := slices.Concat([]byte(signature4), header4(typeMain, 1, make([]byte, 6)), split, formattest.Noise(1, 2000))
 	volume := slices.Concat(body, header4(typeEnd, endHasCRC, le.AppendUint32(nil, crc32.ChecksumIEEE(body))))
 	if got := formattest.WantWhole(t, Format(), volume, nil); got.Evidence != core.ByChecksum {
 		t.Errorf("got %+v", got)
@@ -120,7 +125,8 @@ func TestOverFourGiB(t *testing.T) {
 		crc = crc32.Update(crc, crc32.IEEETable, body)
 	}
 	frame, end := archive5(0, file5(0, times<<20, times<<20, 0, crc, nil)), header5(numbers(headEnd, 0, 0))
-	formattest.WantStreamed(t, Format(), formattest.Looped{Head: frame[:len(frame)-len(end)], Body: body, Times: times, Tail: end})
+	file := formattest.Looped{Head: frame[:len(frame)-len(end)], Body: body, Times: times, Tail: end}
+	formattest.WantStreamed(t, Format(), file)
 }
 
 func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
@@ -131,7 +137,8 @@ func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
 	fields := slices.Clone(source[first+baseLength : b.data.Offset])
 	le.PutUint32(fields, uint32(b.data.Length+loose))
 	fields = append(fields, make([]byte, -b.data.End()&(core.SectorSize-1))...)
-	cutShort := slices.Concat(source[:first], header4(typeFile, longBlock, fields), source[b.data.Offset:b.data.End()], make([]byte, 600))
+	packed := source[b.data.Offset:b.data.End()]
+	cutShort := slices.Concat(source[:first], header4(typeFile, longBlock, fields), packed, make([]byte, 600))
 	formattest.WantRefused(t, Format(), cutShort, "no header follows")
 }
 
@@ -139,7 +146,8 @@ func TestABlankSectorDoesNotEndTheArchive(t *testing.T) {
 	data := append(formattest.Noise(1, 900), make([]byte, 300)...)
 	fields := le.AppendUint32(append(le.AppendUint32(le.AppendUint32(nil, 1200), 1200), 0), crc32.ChecksumIEEE(data))
 	fields = append(fields, 0, 0, 0, 0, 20, methodStore, 1, 0, 0, 0, 0, 0, 'a')
-	file := slices.Concat([]byte(signature4), header4(typeMain, 0, make([]byte, 6)), header4(typeFile, longBlock, fields), data, header4(typeEnd, 0, nil))
+	main := header4(typeMain, 0, make([]byte, 6))
+	file := slices.Concat([]byte(signature4), main, header4(typeFile, longBlock, fields), data, header4(typeEnd, 0, nil))
 	formattest.WantWhole(t, Format(), file, nil)
 	formattest.WantRefused(t, Format(), formattest.Over(file, 1024, make([]byte, 512)), "no header follows")
 }

@@ -22,7 +22,7 @@ func checkQuickOpen(content core.Content, b *block) (end int64, ok bool) {
 		}
 		record := content.Bytes(at, 4+n+int(size))
 		end = max(at+int64(len(record)), end)
-		fields := vints{data: record[4+n:]}
+		fields := fieldReader{data: record[4+n:]}
 		fields.next() // flags
 		original, header := b.start-fields.next(), fields.bytes(fields.next())
 		if crc32.ChecksumIEEE(record[4:]) != le.Uint32(record) || !bytes.Equal(content.Bytes(original, len(header)), header) {

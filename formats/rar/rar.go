@@ -30,8 +30,10 @@ func Format() core.Format {
 			"A damaged archive comes out whole unless a header is overwritten.",
 			"An archive with encrypted headers is PROMISING, and ends where it stops looking random.",
 			"A RAR 5 volume is PROMISING unless its padding leads to a multiple of 1000 or 1024 bytes, or it is the last.",
-			"An archive without an end block is PROMISING if it ends near a sector boundary, in a run of one byte, or in data that cannot be checked.",
-			"Only quick open records tie members to their archive. Without them, if two archives hold one member at the same offset, and only the start of one and the end of the other survive, they pass as one.",
+			"An archive without an end block is PROMISING if it ends near a sector boundary, in a run of one byte, " +
+				"or in data that cannot be checked.",
+			"Only quick open records tie members to their archive. Without them, if two archives hold one member at the same " +
+				"offset, and only the start of one and the end of the other survive, they pass as one.",
 			"A member, or a solid run of them, is decoded in one step, which cannot be interrupted.",
 			"One break in a member, or in a solid run of them, is reassembled; one in a header leaves the archive PROMISING.",
 			"Self-extractors are not recovered. RAR 2 compression and recovery records have met one real file; " +

@@ -31,7 +31,8 @@ func TestUnarAcceptsTheSamples(t *testing.T) {
 		if err := os.WriteFile(path, file.Data, 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if out, err := exec.CommandContext(t.Context(), tool, "-t", path).CombinedOutput(); err != nil || !strings.Contains(string(out), "3 passed") {
+		out, err := exec.CommandContext(t.Context(), tool, "-t", path).CombinedOutput()
+		if err != nil || !strings.Contains(string(out), "3 passed") {
 			t.Errorf("%s: %v: %s", file.Name, err, out)
 		}
 	}
@@ -50,7 +51,8 @@ func TestABreakInEachMember(t *testing.T) {
 	const block = 1024
 	files := samples.Of("rar", 1)
 	plain, solid := formattest.Padded(files[0].Data, block), formattest.Padded(files[5].Data, block)
-	disk := slices.Concat(plain[30*block:], solid[:2*block], plain[:5*block], formattest.Noise(1, block), solid[2*block:], plain[5*block:30*block])
+	gap := formattest.Noise(1, block)
+	disk := slices.Concat(plain[30*block:], solid[:2*block], plain[:5*block], gap, solid[2*block:], plain[5*block:30*block])
 	formattest.WantCarved(t, Format(), disk, block, files[0].Data, files[5].Data)
 }
 

@@ -4,6 +4,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/layouts"
 	"sherd/formats/internal/stepwise"
+	"sherd/formats/internal/threshold"
 	"sherd/formats/internal/unpack"
 )
 
@@ -18,13 +19,10 @@ const (
 	inCiphertext
 )
 
-const (
-	// The scores of a header's CRC and of a member's.
-	headerBits, sumBits = 16, 32
-	// looseTail is how many of a member's last bytes its checksum may not depend on, such as an end marker's.
-	looseTail = 24
-)
+// The scores of a header's CRC and of a member's.
+const headerBits, sumBits = 16, 32
 
+// validator reads a header or the data after it at a step. A copy of it is a fork.
 type validator struct {
 	stepwise.Validation
 	version *version
@@ -43,20 +41,19 @@ type validator struct {
 	unpack.Unchecked
 }
 
+var _ core.BlindSpotter = (*validator)(nil)
+var _ core.Expander = (*validator)(nil)
+
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(*v) }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.advance) }
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 // Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return v.output }
 
-// advance reads one header or the data after it. It and the methods that it calls report whether to go on.
-func (v *validator) advance(content core.Content) bool {
+func (v *validator) step(content core.Content) bool {
 	switch v.stage {
 	case atSignature:
 		return v.readSignature(content)
@@ -92,8 +89,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	switch first := !v.Promising; {
 	case outcome == incomplete && !content.Ended():
 		return false
-	case outcome != sound:
-		return v.meetBadHeader(content, b, outcome)
+	case outcome != intact:
+		return v.endAtBadHeader(content, b, outcome)
 	case first != (b.kind == mainBlock):
 		return v.Fail(b.data.Offset, "the main header is not the first, or not the only one")
 	}
@@ -101,7 +98,7 @@ func (v *validator) readHeader(content core.Content) bool {
 	if b.data.Length > maxSize {
 		return v.Fail(b.data.Offset, "member is larger than the size limit")
 	}
-	if layouts.JoinWithin(content, b.start-looseTail, b.data.Offset) {
+	if layouts.JoinWithin(content, b.start-threshold.RARLooseBytes, b.data.Offset) {
 		v.Suspect("the archive is fragmented at a header, where little ties the pieces")
 	}
 	v.Score += headerBits
@@ -109,8 +106,9 @@ func (v *validator) readHeader(content core.Content) bool {
 	if !v.continuesChain(b) && !v.decodeChain(content) {
 		return false
 	}
-	v.block, v.sum, v.at, v.stage = b, newChecksum(b.sum), b.data.Offset, inData
-	v.confirm()
+	v.block, v.sum = b, newChecksum(b.sum)
+	v.at, v.stage = b.data.Offset, inData
+	v.confirmIfChecked()
 	switch {
 	case b.hidesHeaders:
 		v.stage = inCiphertext
@@ -120,8 +118,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	return true
 }
 
-// confirm notes that all so far has passed, unless some of it has not been checked.
-func (v *validator) confirm() {
+// confirmIfChecked notes that all so far has passed, unless some of it has not been checked.
+func (v *validator) confirmIfChecked() {
 	if v.chain.Length == 0 && !v.Hides && v.Doubt == "" {
 		v.Confirmed = v.at
 	}

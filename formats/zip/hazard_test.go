@@ -10,7 +10,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/formattest"
-	"sherd/formats/internal/unpack"
+	"sherd/formats/internal/threshold"
 )
 
 // joinedAt returns data as content that is fragmented at the given offsets.
@@ -58,9 +58,13 @@ func TestLostOrForeignSectorIsNoticed(t *testing.T) {
 
 func TestEveryCheckedFieldIsChecked(t *testing.T) {
 	for name, records := range map[string]map[string][]int{
-		"reversed directory": {localFileHeader: {8, 14, 18, 22, 30}, directoryHeader: {8, 10, 16, 20, 24, 42, 46}, endRecord: {4, 6, 8, 10, 12, 16}},
-		"descriptors":        {dataDescriptor: {0, 4, 8, 12}, directoryHeader: {16, 20, 24}},
-		"zip64":              {zip64EndRecord: {4, 16, 20, 24, 32, 40, 48}, zip64EndLocator: {0, 4, 8}},
+		"reversed directory": {
+			localFileHeader: {8, 14, 18, 22, 30},
+			directoryHeader: {8, 10, 16, 20, 24, 42, 46},
+			endRecord:       {4, 6, 8, 10, 12, 16},
+		},
+		"descriptors": {dataDescriptor: {0, 4, 8, 12}, directoryHeader: {16, 20, 24}},
+		"zip64":       {zip64EndRecord: {4, 16, 20, 24, 32, 40, 48}, zip64EndLocator: {0, 4, 8}},
 	} {
 		for signature, fields := range records {
 			for _, field := range fields {
@@ -83,7 +87,8 @@ func TestHeaderInsideAnotherArchiveStartsNoFile(t *testing.T) {
 				break
 			}
 			data = data[1+next:]
-			if got := validate(data); got.Status != core.Broken || got.Promising || !strings.Contains(got.Reason, "another archive") {
+			got := validate(data)
+			if got.Status != core.Broken || got.Promising || !strings.Contains(got.Reason, "another archive") {
 				t.Errorf("the last %d bytes of %s: %+v", len(data), name, got)
 			}
 		}
@@ -138,7 +143,7 @@ func TestOpaqueMembersAreNotedAndDoubtedWhenFragmented(t *testing.T) {
 }
 
 func TestALargeStretchWithoutACheckCastsDoubt(t *testing.T) {
-	large := noise(unpack.LargeStretch)
+	large := noise(threshold.ArchiveUncheckedBytes)
 	for words, data := range map[string][]byte{
 		"is encrypted":      archive(t, "", part{stock.FileHeader{Name: "a", Flags: flagEncrypted}, large}),
 		"cannot be decoded": archive(t, "", part{stock.FileHeader{Name: "a", Method: 9}, large}),

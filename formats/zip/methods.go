@@ -1,14 +1,12 @@
 package zip
 
 import (
-	"bytes"
 	"compress/bzip2"
 	"errors"
 	"hash/crc32"
 	"io"
 
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz/lzma"
 
 	"sherd/core"
 	"sherd/formats/internal/runreader"
@@ -27,18 +25,13 @@ var unpackers = map[uint16]unpacker{
 	},
 }
 
-// openLZMA turns the header of section 5.8.8 into that of a .lzma file, which the library wants.
+// openLZMA reads the header of section 5.8.8.
 func openLZMA(packed io.Reader, size int64) (io.Reader, error) {
 	var opening [9]byte // the encoder's version, the length of the properties, and those
 	if _, err := io.ReadFull(packed, opening[:]); err != nil {
 		return nil, err
 	}
-	window := max(min(int64(le.Uint32(opening[5:])), size), lzma.MinDictCap)
-	if window > unpack.MaxWindow {
-		return nil, unpack.ErrLimit
-	}
-	header := le.AppendUint64(le.AppendUint32([]byte{opening[4]}, uint32(window)), uint64(size))
-	return lzma.ReaderConfig{DictCap: int(window)}.NewReader(io.MultiReader(bytes.NewReader(header), packed))
+	return unpack.OpenLZMA(packed, opening[4:], size)
 }
 
 // unpackMember fills in the sums of a member that is packed by a rare method. It returns unpack.ErrLimit for one

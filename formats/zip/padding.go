@@ -5,7 +5,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
-	"sherd/formats/internal/unpack"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -59,7 +59,7 @@ func (v *validator) readSigningBlock(content core.Content) bool {
 		}
 		longest, filled := longestPair(content, start+sizeLength, end-signingTrailer)
 		if le.Uint64(trailer) == size && string(trailer[sizeLength:]) == signingMagic && filled {
-			if longest >= unpack.LargeStretch {
+			if longest >= threshold.ArchiveUncheckedBytes {
 				v.doubt("nothing checks a long part of the APK signing block")
 			}
 			if layouts.JoinWithin(content, start, end) {

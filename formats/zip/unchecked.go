@@ -9,7 +9,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
-	"sherd/formats/internal/unpack"
+	"sherd/formats/internal/threshold"
 )
 
 // remarks is the set of parts of an archive that no check covers.
@@ -56,11 +56,11 @@ func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64
 	if sectorAfter(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
 		v.doubt("a long extra field or member comment is fragmented, and nothing vouches for it")
 	}
-	if end-start < unpack.LargeStretch {
+	if end-start < threshold.ArchiveUncheckedBytes {
 		return
 	}
 	unpadded := bytes.TrimRight(content.Bytes(start, int(end-start)), "\x00") // aligners pad extra fields with zeros
-	if len(unpadded) >= unpack.LargeStretch {
+	if len(unpadded) >= threshold.ArchiveUncheckedBytes {
 		v.doubt(fmt.Sprintf("nothing checks the long extra field or member comment at byte %d", start))
 	}
 }
@@ -70,7 +70,7 @@ func (v *validator) noteOpaqueMember(content core.Content) {
 	if layouts.JoinWithin(content, m.dataStart, v.at+1) {
 		v.doubt("a member that cannot be checked is fragmented")
 	}
-	if m.found.compressed >= unpack.LargeStretch {
+	if m.found.compressed >= threshold.ArchiveUncheckedBytes {
 		v.doubt(fmt.Sprintf("the member at byte %d is encrypted or cannot be decoded, so nothing checks its data", m.offset))
 	}
 	if !m.encrypted() {
@@ -104,7 +104,7 @@ func (v *validator) judgeComment(content core.Content, start, end int64) {
 	for len(head) > 0 && len(head) > int(boundary-start)-utf8.UTFMax && !utf8.RuneStart(comment[len(head)]) {
 		head = head[:len(head)-1] // the boundary may split a character
 	}
-	if hasControls(head) && len(comment) >= unpack.LargeStretch {
+	if hasControls(head) && len(comment) >= threshold.ArchiveUncheckedBytes {
 		v.doubt("nothing checks the long binary comment of the archive")
 	}
 	if !hasControls(head) && (hasControls(comment) || utf8.Valid(head) && !utf8.Valid(comment)) {

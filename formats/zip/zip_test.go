@@ -101,7 +101,9 @@ func TestSamplesOpenWithArchiveZip(t *testing.T) {
 func TestInfoZIP(t *testing.T) {
 	zip, dir := testenv.Tool(t, "zip", "zip"), t.TempDir()
 	must(t, os.MkdirAll(filepath.Join(dir, "in", "folder"), 0o700))
-	for name, data := range map[string][]byte{"text": bytes.Repeat([]byte("rim sherd\n"), 300), "empty": nil, "inner.zip": sample("descriptors")} {
+	text := bytes.Repeat([]byte("rim sherd\n"), 300)
+	members := map[string][]byte{"text": text, "empty": nil, "inner.zip": sample("descriptors")}
+	for name, data := range members {
 		must(t, os.WriteFile(filepath.Join(dir, "in", name), data, 0o600))
 	}
 	for options, evidence := range map[string]core.Evidence{

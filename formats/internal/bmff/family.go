@@ -57,8 +57,8 @@ func Brand(data []byte) string {
 	return string(data[8:12])
 }
 
-// BrandLead starts all data that has a Brand, since its box is small.
-const BrandLead = "\x00"
+// BrandPrefix starts all data that has a Brand, since its box is small.
+const BrandPrefix = "\x00"
 
 // CanonBrand marks a CR3 file.
 const CanonBrand = "crx "

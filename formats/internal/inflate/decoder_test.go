@@ -89,7 +89,8 @@ func compare(t *testing.T, in []byte, step int) {
 			n-- // the stop came inside the offending byte
 		}
 		if s != state || n != consumed || !bytes.Equal(again, out) {
-			t.Fatalf("in steps of %d: state %d at %d with %d out, want %d at %d with %d", step, s, n, len(again), state, consumed, len(out))
+			t.Fatalf("in steps of %d: state %d at %d with %d out, want %d at %d with %d",
+				step, s, n, len(again), state, consumed, len(out))
 		}
 	}
 }
@@ -121,7 +122,8 @@ func TestForksShareNothingMutable(t *testing.T) {
 		head, _, _ := decode(parent, stream[:cut], len(stream), false)
 		reused.CopyFrom(parent)
 		for _, d := range []*Decoder{parent.Fork(), parent, reused} {
-			if tail, _, state := decode(d, stream[cut:], len(stream), false); state != Done || !bytes.Equal(append(head, tail...), want) {
+			tail, _, state := decode(d, stream[cut:], len(stream), false)
+			if state != Done || !bytes.Equal(append(head, tail...), want) {
 				t.Fatalf("forked at %d: state %d", cut, state)
 			}
 			d.Reset()

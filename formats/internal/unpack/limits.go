@@ -11,10 +11,6 @@ const (
 	// MaxWindow bounds the memory of one decoder.
 	MaxWindow = 1 << 30
 
-	// LargeStretch is the block of most file systems, and so the least that a later file overwrites. That much data
-	// without a check keeps a file PROMISING. A foreign block over anything shorter reaches a check beside it.
-	LargeStretch = 4096
-
 	// An archive may unpack to freeOutput, and to outputPerByte more for each of its bytes.
 	freeOutput, outputPerByte = 1 << 30, 256
 )
@@ -23,4 +19,5 @@ const (
 func Allowance(size int64) int64 { return freeOutput + outputPerByte*size }
 
 // Limits is for Format.Limits.
-const Limits = "An archive is PROMISING if it needs a dictionary over 1 GiB, or unpacks to more than 1 GiB plus 256 times its size."
+const Limits = "An archive is PROMISING if it needs a dictionary over 1 GiB, " +
+	"or unpacks to more than 1 GiB plus 256 times its size."

@@ -8,7 +8,9 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // Opaque is a kind of data that no checksum reaches.
@@ -42,7 +44,7 @@ func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 	if layouts.JoinWithin(content, stretch.Offset, stretch.End()+1) {
 		u.doubt = cmp.Or(u.doubt, "data that cannot be checked is fragmented")
 	}
-	if stretch.Length >= LargeStretch && u.large == "" {
+	if stretch.Length >= threshold.ArchiveUncheckedBytes && u.large == "" {
 		u.large = fmt.Sprintf("nothing checks the %d bytes from byte %d", stretch.Length, stretch.Offset)
 	}
 	if !slices.Contains(u.notes, kind.Note) {
@@ -78,15 +80,15 @@ func (u *Unchecked) Any() bool { return len(u.notes) > 0 }
 // BlindSpots implements core.BlindSpotter.
 func (u *Unchecked) BlindSpots() []core.Run { return u.spots }
 
-// Complete returns the verdict on an archive of the given length that has passed all its checks.
-func (u *Unchecked) Complete(v core.Verdict, length int64) core.Verdict {
-	v.Status, v.ValidatesTo, v.Evidence = core.Complete, length, core.ByStructure
-	v.Note, v.Doubt = strings.Join(u.notes, "; "), cmp.Or(v.Doubt, u.doubt, u.large)
+// Conclude makes the verdict Complete, for an archive of the given length that has passed all its checks.
+func (u *Unchecked) Conclude(v *stepwise.Validation, content core.Content, length int64) bool {
+	v.Note = strings.Join(u.notes, "; ")
+	v.Suspect(cmp.Or(u.doubt, u.large))
 	if !u.Hides && v.Doubt == "" {
 		v.Confirmed = length
 	}
-	if !u.Any() {
-		v.Evidence = core.ByChecksum
+	if u.Any() {
+		return v.Finish(content, length, core.ByStructure)
 	}
-	return v
+	return v.Finish(content, length, core.ByChecksum)
 }

@@ -2,23 +2,23 @@ package mp3
 
 import "math"
 
-// seam is the block boundary that is being scored.
-type seam struct {
+// boundary is the block boundary that is being scored.
+type boundary struct {
 	at int64
 	// open marks a join that later bytes can still speak of.
 	open bool
-	// before is the guide's score when it came to the seam.
+	// before is the guide's score when it came to the boundary.
 	before float64
 	// slot is its place among the slots, once placed.
 	slot   int64
 	placed bool
-	// phased and linked say that a header, and a main_data_begin, have been seen after it.
-	phased, linked bool
+	// sawHeader and sawBegin say that a header, and a main_data_begin, have been seen after it.
+	sawHeader, sawBegin bool
 }
 
 // habits counts what this encoder does, so that a check is worth only as much as the stream has kept to it.
 type habits struct {
-	granules, misfits int // across seams
+	granules, misfits int // across boundaries
 	gaps              int // frames that do not start their main data where the last one ended
 	bitrateIndex      int
 	variable          bool
@@ -32,13 +32,13 @@ func share(times, tries int) float64 {
 
 // weighFrame scores the parts of the current frame that have come in, of which there may be only a few bytes.
 func (g *guide) weighFrame(h header, frame []byte) {
-	s, m := &g.stream, &g.seam
+	s, b := &g.stream, &g.boundary
 	slotAt := g.at + int64(h.slotStart())
-	if !m.placed && m.at <= g.at+int64(h.frameSize()) {
-		m.slot, m.placed = g.slots+max(0, m.at-slotAt), true
+	if !b.placed && b.at <= g.at+int64(h.frameSize()) {
+		b.slot, b.placed = g.slots+max(0, b.at-slotAt), true
 	}
-	if !m.phased && g.at+headerSize > m.at {
-		m.phased = true
+	if !b.sawHeader && g.at+headerSize > b.at {
+		b.sawHeader = true
 		g.total += g.phaseBits(h)
 	}
 	if len(frame) < h.slotStart() || s.frames == 0 {
@@ -69,20 +69,20 @@ func (g *guide) phaseBits(h header) float64 {
 
 func (g *guide) weighSideInfo(h header, side *sideInfo) {
 	const legalByChance = 2
-	m, r := &g.seam, &g.stream.reservoir
+	b, r := &g.boundary, &g.stream.reservoir
 	slotAt := g.at + int64(h.slotStart())
-	if g.at+headerSize < m.at && m.at < slotAt {
+	if g.at+headerSize < b.at && b.at < slotAt {
 		g.total += legalByChance
 		if h.protected() {
-			g.total += float64(min(frameCRCBits, 4*(slotAt-m.at)))
+			g.total += float64(min(frameCRCBits, 4*(slotAt-b.at)))
 		}
 	}
 	if h.bitrateIndex() != g.habits.bitrateIndex {
 		g.habits.variable, g.habits.bitrateIndex = g.habits.bitrateIndex != 0, h.bitrateIndex()
 	}
 	now := featuresOf(side)
-	if !m.linked && slotAt-int64(h.sideInfoSize()) >= m.at {
-		m.linked = true
+	if !b.sawBegin && slotAt-int64(h.sideInfoSize()) >= b.at {
+		b.sawBegin = true
 		g.weighLink(side)
 		g.total += g.spectrum.score(now)
 	}
@@ -92,7 +92,7 @@ func (g *guide) weighSideInfo(h header, side *sideInfo) {
 	}
 }
 
-// weighLink scores where the first frame after the seam starts its main data.
+// weighLink scores where the first frame after the boundary starts its main data.
 func (g *guide) weighLink(side *sideInfo) {
 	r := &g.stream.reservoir
 	gapRate := (float64(g.habits.gaps) + 0.5) / float64(r.frames+1)
@@ -102,7 +102,7 @@ func (g *guide) weighLink(side *sideInfo) {
 		lately := float64(r.repeats(side, 0)) + float64(r.repeats(side, near))/(2*near+1)
 		g.total += math.Log2((1 - gapRate) / (anyValue + lately/float64(len(r.begins))))
 	case r.skipsData(side):
-		g.contradict(r.orphans, r.frames)
+		g.contradict(r.dataGaps, r.frames)
 	default:
 		const admitted = 0.5 // the share of foreign frames that start late enough
 		const firstGap = -3  // a quiet passage fills any reservoir
@@ -110,15 +110,15 @@ func (g *guide) weighLink(side *sideInfo) {
 	}
 }
 
-// weighGranules decodes the granules whose side information and data do not all lie on one side of the seam.
+// weighGranules decodes the granules whose side information and data do not all lie on one side of the boundary.
 func (g *guide) weighGranules(h header, side *sideInfo, slot []byte) {
-	m, r := &g.seam, &g.stream.reservoir
-	seamBit := 8 * int(m.slot-g.slots+int64(side.mainDataBegin)) // counted from the start of the main data
-	sideBefore, sideAfter := g.at+int64(h.slotStart()) <= m.at, g.at+headerSize >= m.at
-	if sideAfter && seamBit <= 0 {
-		m.open = false
+	b, r := &g.boundary, &g.stream.reservoir
+	boundaryBit := 8 * int(b.slot-g.slots+int64(side.mainDataBegin)) // counted from the start of the main data
+	sideBefore, sideAfter := g.at+int64(h.slotStart()) <= b.at, g.at+headerSize >= b.at
+	if sideAfter && boundaryBit <= 0 {
+		b.open = false
 	}
-	if !m.placed || sideAfter && seamBit <= 0 || side.mainDataBegin > r.held {
+	if !b.placed || sideAfter && boundaryBit <= 0 || side.mainDataBegin > r.held {
 		return
 	}
 	var data mainData
@@ -133,11 +133,11 @@ func (g *guide) weighGranules(h header, side *sideInfo, slot []byte) {
 			continue
 		}
 		g.weighed++
-		if end > start && (!sideBefore || end > seamBit) && (!sideAfter || start < seamBit) {
+		if end > start && (!sideBefore || end > boundaryBit) && (!sideAfter || start < boundaryBit) {
 			g.weighFit(granule.fits(h, i%h.channels(), data[:], start))
 		}
-		if sideAfter && end >= seamBit {
-			m.open = false
+		if sideAfter && end >= boundaryBit {
+			b.open = false
 		}
 	}
 }

@@ -1,0 +1,60 @@
+package crc
+
+import (
+	"encoding/binary"
+	"slices"
+)
+
+// Tables compute a CRC of up to 16 bits that takes the high bit first, and hold it in the top of a word. Table k is
+// for a byte with k more after it.
+type Tables [8][256]uint16
+
+// Of8Bits is x^8 + x^2 + x + 1, and Of16Bits is x^16 + x^15 + x^2 + 1, as in FLAC and MPEG audio.
+var Of8Bits, Of16Bits = newTables(0x07 << 8), newTables(0x8005)
+
+func newTables(polynomial uint16) *Tables {
+	var t Tables
+	for b := range 256 {
+		sum := uint16(b) << 8
+		for k := range t {
+			for range 8 {
+				sum = sum<<1 ^ polynomial&-(sum>>15)
+			}
+			t[k][b] = sum
+		}
+	}
+	return &t
+}
+
+// Holds checks data that ends in its own CRC.
+func (t *Tables) Holds(data []byte) bool { return t.Update(0, data) == 0 }
+
+// Update continues a CRC over data.
+func (t *Tables) Update(sum uint16, data []byte) uint16 {
+	for ; len(data) >= 8; data = data[8:] {
+		w := binary.BigEndian.Uint64(data) ^ uint64(sum)<<48
+		sum = t[7][w>>56] ^ t[6][byte(w>>48)] ^ t[5][byte(w>>40)] ^ t[4][byte(w>>32)] ^
+			t[3][byte(w>>24)] ^ t[2][byte(w>>16)] ^ t[1][byte(w>>8)] ^ t[0][byte(w)]
+	}
+	for _, b := range data {
+		sum = sum<<8 ^ t[0][byte(sum>>8)^b]
+	}
+	return sum
+}
+
+// byLowByte finds an entry of the first table of Of16Bits, whose low bytes all differ.
+var byLowByte = func() (entries [256]byte) {
+	for i, sum := range Of16Bits[0] {
+		entries[byte(sum)] = byte(i)
+	}
+	return entries
+}()
+
+// Rewind16 undoes Of16Bits.Update: it returns the CRC that data turns into the given one.
+func Rewind16(sum uint16, data []byte) uint16 {
+	for _, b := range slices.Backward(data) {
+		i := byLowByte[byte(sum)]
+		sum = uint16(i^b)<<8 | (sum^Of16Bits[0][i])>>8
+	}
+	return sum
+}
