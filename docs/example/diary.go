@@ -54,7 +54,8 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 			// Any byte of the entry may be the foreign one, so it lies between Confirmed and this end.
 			return v.verdict(core.Broken, end)
 		}
-		v.next, v.entries = end, v.entries+1
+		v.next = end
+		v.entries++
 		if len(text) == 0 {
 			return v.verdict(core.Complete, end)
 		}
@@ -64,7 +65,8 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 func (v *validator) verdict(status core.Status, validatesTo int64) core.Verdict {
 	verdict := core.Verdict{Status: status, Promising: v.entries > 0, ValidatesTo: validatesTo}
 	if v.entries > 0 {
-		verdict.Confirmed, verdict.Score = v.next, float64(32*v.entries)
+		verdict.Confirmed = v.next
+		verdict.Score = float64(32 * v.entries)
 	}
 	switch status {
 	case core.Broken:

@@ -53,7 +53,8 @@ func (t tile) fill(left, top, right, bottom int, colour color.RGBA) {
 
 func (t tile) glyph(c cell, faces fonts) {
 	if c.glyph != ' ' && !t.block(c.glyph) && !t.braille(c.glyph) && !t.boxLine(c.glyph) {
-		pen := font.Drawer{Dst: t.screen, Src: image.NewUniform(t.front), Face: faces.faceFor(c), Dot: fixed.P(t.corner.X, t.corner.Y+baseline)}
+		origin := fixed.P(t.corner.X, t.corner.Y+baseline)
+		pen := font.Drawer{Dst: t.screen, Src: image.NewUniform(t.front), Face: faces.faceFor(c), Dot: origin}
 		pen.DrawString(string(c.glyph))
 	}
 	if c.underline {
