@@ -3,6 +3,7 @@ package avi
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/codec"
 	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
@@ -12,8 +13,6 @@ const (
 	maxSize = 256 << 30
 	// maxStreams is as many as the two digits of a chunk's ID can number.
 	maxStreams = 100
-	// maxDepth bounds the nesting of lists, counting the RIFF chunk. Real files reach 3.
-	maxDepth = 8
 	// maxFrame bounds a compressed frame that is looked into.
 	maxFrame = 64 << 20
 	// maxWork is about how many bytes of H.264 and AAC are parsed, which is slow. A parameter set counts as setWork.
@@ -43,7 +42,7 @@ func Format() core.Format {
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}AVI `}},
-		NewValidator:   func() core.Validator { return &validator{} },
+		NewValidator:   chunked.Validator(&description),
 		Extent:         extent,
 		ContiguousOnly: true,
 	}

@@ -148,7 +148,7 @@ func TestSyncWordsVouchForALongChunkOfSound(t *testing.T) {
 		"-f mp3 -b:a 64k -id3v2_version 0 -write_xing 0":  {Tag: riff.TagMP3, SampleRate: 22050, ByteRate: 8000},
 	} {
 		sound := formattest.FFmpeg(t, fmt.Sprintf("%s-ar %d %s", formattest.Sound, format.SampleRate, options))[333:]
-		c := cadenceOf(format)
+		c := syncPatternOf(format)
 		if !c.holdsIn(sound) || c.holdsIn(formattest.Over(sound, 4096, formattest.Noise(1, 4096))) {
 			t.Errorf("%s: the sync words do not tell sound from noise", options)
 		}

@@ -47,7 +47,8 @@ func (v *validator) parseUnits(s *stream, data []byte) bitstream.Outcome {
 			outcomes[bitstream.Unsupported]++
 		case len(unit) == 0:
 		case unit[0]&31 == sequenceSet || unit[0]&31 == pictureSet:
-			s.avc, v.work = s.avc.With(unit), v.work+setWork
+			s.avc = s.avc.With(unit)
+			v.work += setWork
 		case unit[0]&31 <= lastSliceType:
 			result := s.avc.Parse(unit)
 			v.work += result.Work
@@ -72,7 +73,8 @@ func isJPEGFrame(content core.Content, frame core.Run) bool {
 			return false
 		}
 		frame = core.Run{Offset: frame.Offset + verdict.ValidatesTo, Length: frame.Length - verdict.ValidatesTo}
-		gap := int64(bytes.Index(content.Bytes(frame.Offset, int(min(frame.Length, longestFieldGap))), []byte("\xff\xd8\xff")))
+		rest := content.Bytes(frame.Offset, int(min(frame.Length, longestFieldGap)))
+		gap := int64(bytes.Index(rest, []byte("\xff\xd8\xff")))
 		if gap < 0 {
 			break
 		}

@@ -2,6 +2,7 @@ package avi
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/riff"
 )
 
@@ -30,7 +31,7 @@ func holds(content core.Content, offset int64, id []byte, size, limit int64) boo
 }
 
 // checkOldIndex checks idx1, whose offsets count from the movi list or, in some files, from the start.
-func (v *validator) checkOldIndex(content core.Content, index riff.Chunk) bool {
+func (v *validator) checkOldIndex(content core.Content, index chunked.Chunk) bool {
 	if index.Length%oldEntrySize != 0 || v.movie == 0 {
 		return v.Fail(index.Offset, "the index is malformed")
 	}
@@ -58,7 +59,7 @@ type superIndex struct{ at, end int64 }
 
 func (s superIndex) pending() bool { return s.at < s.end }
 
-func parseSuperIndex(content core.Content, chunk riff.Chunk) (index superIndex, ok bool) {
+func parseSuperIndex(content core.Content, chunk chunked.Chunk) (index superIndex, ok bool) {
 	head := chunk.Head(content, indexHeaderSize)
 	if len(head) < indexHeaderSize || head[3] != indexOfIndexes || riff.Long(head[4:]) == 0 {
 		return index, true
@@ -73,19 +74,19 @@ func (v *validator) checkSuperIndexes(content core.Content) bool {
 	for i := range v.streams {
 		for index := &v.streams[i].index; index.pending(); index.at += superEntrySize {
 			offset := riff.Quad(content.Bytes(index.at, superEntrySize))
-			if offset >= v.at {
+			if offset >= v.At {
 				break
 			}
 			chunk, ok := riff.Read(content, offset)
-			if !ok || chunk.End() > v.at || !v.checkStandardIndex(content, chunk) {
-				return v.Fail(v.at, misplaced)
+			if !ok || chunk.End() > v.At || !v.checkStandardIndex(content, chunk) {
+				return v.Fail(v.At, misplaced)
 			}
 		}
 	}
 	return true
 }
 
-func (v *validator) checkStandardIndex(content core.Content, index riff.Chunk) bool {
+func (v *validator) checkStandardIndex(content core.Content, index chunked.Chunk) bool {
 	head := index.Head(content, indexHeaderSize)
 	if len(head) < indexHeaderSize || head[3] != indexOfChunks {
 		return false
@@ -93,14 +94,14 @@ func (v *validator) checkStandardIndex(content core.Content, index riff.Chunk) b
 	const leastEntrySize = 8
 	entrySize, count, id, base := 4*int64(riff.Short(head)), riff.Long(head[4:]), head[8:12], riff.Quad(head[12:])
 	v.lookups += count
-	if entrySize < leastEntrySize || indexHeaderSize+count*entrySize > index.Length || v.lookups > v.at/leastEntrySize {
+	if entrySize < leastEntrySize || indexHeaderSize+count*entrySize > index.Length || v.lookups > v.At/leastEntrySize {
 		return false
 	}
 	for i := range count {
 		entry := content.Bytes(index.Offset+indexHeaderSize+i*entrySize, leastEntrySize)
 		offset, size := base+riff.Long(entry), riff.Long(entry[4:])&^deltaFrame
 		dropped := size == 0 && i < count-1
-		if !dropped && !holds(content, offset-riff.HeaderSize, id, size, v.at) {
+		if !dropped && !holds(content, offset-riff.HeaderSize, id, size, v.At) {
 			return false
 		}
 		v.Score += entryBits

@@ -6,6 +6,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/aac"
 	"sherd/formats/internal/avc"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/mpeg4"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
@@ -25,13 +26,13 @@ type stream struct {
 	kind  string // fccType
 	codec coding
 	// model is set for plain sound and pixels.
-	model   signal.Model
-	avc     avc.Stream
-	aac     aac.Stream
-	visual  mpeg4.Stream
-	cadence cadence
-	watch   signal.Watch
-	index   superIndex
+	model  signal.Model
+	avc    avc.Stream
+	aac    aac.Stream
+	visual mpeg4.Stream
+	sync   syncPattern
+	watch  signal.Watch
+	index  superIndex
 }
 
 // streamOf returns the stream whose number starts a chunk's ID, or nil.
@@ -44,11 +45,12 @@ func (v *validator) streamOf(id string) *stream {
 }
 
 // readStreamHeader reads a chunk of a strl list.
-func (v *validator) readStreamHeader(content core.Content, chunk riff.Chunk) bool {
+func (v *validator) readStreamHeader(content core.Content, chunk chunked.Chunk) bool {
 	s := &v.streams[len(v.streams)-1]
 	switch {
 	case chunk.ID == "strh":
-		s.kind, v.Promising = string(chunk.Head(content, 4)), true
+		s.kind = string(chunk.Head(content, 4))
+		v.Promising = true
 	case chunk.ID == "strf" && s.kind == "auds":
 		s.readWaveFormat(chunk.Head(content, longestFormat))
 	case chunk.ID == "strf" && s.kind == "vids" && chunk.Length >= bitmapHeaderSize:
@@ -75,7 +77,7 @@ func (s *stream) readWaveFormat(data []byte) {
 	if !ok {
 		return
 	}
-	s.model, s.cadence = format.Model(), cadenceOf(format)
+	s.model, s.sync = format.Model(), syncPatternOf(format)
 	if format.Tag == riff.TagRawAAC && len(data) > waveHeaderSize {
 		s.aac, ok = aac.New(data[waveHeaderSize:])
 		if ok {

@@ -4,33 +4,34 @@ import (
 	"slices"
 
 	"sherd/formats/internal/riff"
+	"sherd/formats/internal/threshold"
 )
 
 // Format tags (RFC 2361, appendix A) of sound whose frames start with a sync word.
 const tagMPEG, tagAC3 = 0x0050, 0x2000
 
-// cadence is how sound of a constant rate repeats its sync word. Writers put the first half second of it into one
+// syncPattern is how sound of a constant rate repeats its sync word. Writers put the first half second of it into one
 // chunk, which is cut without regard to the frames.
-type cadence struct {
+type syncPattern struct {
 	word, mask uint16
 	// period is the length of a frame, or zero if it is not known.
 	period int
 }
 
-func cadenceOf(format riff.WaveFormat) cadence {
+func syncPatternOf(format riff.WaveFormat) syncPattern {
 	const mpegSamples, ac3Samples, leastFullRate, shortestFrame = 1152, 1536, 32000, 24
-	c, samples := cadence{word: 0xffe0, mask: 0xffe0}, mpegSamples
+	c, samples := syncPattern{word: 0xffe0, mask: 0xffe0}, mpegSamples
 	switch {
 	case format.Tag == tagAC3:
-		c, samples = cadence{word: 0x0b77, mask: 0xffff}, ac3Samples
+		c, samples = syncPattern{word: 0x0b77, mask: 0xffff}, ac3Samples
 	case format.Tag == riff.TagMP3 && format.SampleRate < leastFullRate:
 		samples /= 2
 	case format.Tag != riff.TagMP3 && format.Tag != tagMPEG:
-		return cadence{}
+		return syncPattern{}
 	}
 	c.period = format.ByteRate * samples / format.SampleRate
 	if c.period < shortestFrame || c.period > longestFrame {
-		return cadence{}
+		return syncPattern{}
 	}
 	return c
 }
@@ -38,14 +39,13 @@ func cadenceOf(format riff.WaveFormat) cadence {
 const (
 	// longestFrame is that of AC-3.
 	longestFrame = 3840
-	// drift is by how many bytes padding and a rounded rate move the next frame.
-	drift = 2
 	// maxStarts bounds the places that are tried for the first frame. Most hold the sync word by chance.
 	maxStarts = 8
 )
 
 // holdsIn reports that the sync word comes at every period, from one end of a chunk to the other.
-func (c cadence) holdsIn(data []byte) bool {
+func (c syncPattern) holdsIn(data []byte) bool {
+	const drift = threshold.AVISyncDrift
 	isSync := func(at int) bool { return (uint16(data[at])<<8|uint16(data[at+1]))&c.mask == c.word }
 	tried := 0
 	for start := 0; start <= c.period+drift && start+1 < len(data) && tried < maxStarts; start++ {

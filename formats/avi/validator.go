@@ -1,32 +1,18 @@
 package avi
 
 import (
+	"cmp"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/codec"
 	"sherd/formats/internal/riff"
-	"sherd/formats/internal/stepwise"
 )
 
-// unclosed, like zero, is the length of a recording that was never closed. Its chunks are followed as far as they go.
-const unclosed = 1<<32 - 1
-
-// list is a RIFF or LIST chunk that is being read.
-type list struct {
-	kind string
-	end  int64
-	// next is the offset after its pad byte.
-	next int64
-}
-
-// validator walks the tree of chunks in file order. It keeps no list of them: an index is checked by reading the
-// chunk headers again.
+// validator is the state of the walk through a file's chunks. An index is checked by reading their headers again.
 type validator struct {
-	stepwise.Validation
-	at      int64
-	lists   [maxDepth]list
-	depth   int
+	chunked.Walker
 	streams []stream
 	// movie is the offset of the first movi list's type, from which idx1 counts.
 	movie int64
@@ -35,146 +21,136 @@ type validator struct {
 	// lookups counts index entries, so that indexes cannot name each other without end.
 	lookups int64
 	// work is what H.264 and AAC have cost so far.
-	work int
-	// openEnd is the doubt if the file ends with the latest chunk.
-	openEnd   string
-	blind     []core.Run
+	work      int
 	unchecked codec.Unchecked
 }
 
-// Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	fork.streams, fork.blind = slices.Clone(v.streams), slices.Clone(v.blind)
-	return &fork
+var description = chunked.Description[*validator]{
+	Framing: riff.Framing,
+	Eager:   true,
+	Begin:   func(v *validator, content core.Content) bool { return v.enterRIFF(content, "AVI ", true) },
+	Rules: []chunked.Rule[*validator]{
+		{ID: "LIST", Correct: (*validator).correctList, Read: (*validator).enterList, Streamed: true},
+		{When: (*validator).isStray, Read: (*validator).refuseStray, Streamed: true},
+		{When: (*validator).isPayload, Read: (*validator).readPayload},
+		{ID: "idx1", Read: (*validator).checkOldIndex},
+		{When: (*validator).inStreamList, Read: (*validator).readStreamHeader},
+		{Read: (*validator).readOther},
+	},
+	End:     (*validator).afterRIFF,
+	Unshare: func(v *validator) { v.streams = slices.Clone(v.streams) },
 }
 
-// Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
+func (v *validator) inMovie() bool { return v.Parent().Type == "movi" || v.Parent().Type == "rec " }
 
-// BlindSpots implements core.BlindSpotter.
-func (v *validator) BlindSpots() []core.Run { return v.blind }
+func (v *validator) inStreamList(chunked.Chunk) bool { return v.Parent().Type == "strl" }
 
-func (v *validator) step(content core.Content) bool {
-	if v.depth == 0 {
-		return v.readSegment(content)
-	}
-	parent := v.lists[v.depth-1]
-	if v.at >= parent.end {
-		if content.Len() < parent.next {
-			return false
-		}
-		v.at, v.depth = parent.next, v.depth-1
-		return v.depth > 0 || v.checkSuperIndexes(content)
-	}
-	chunk, ok := riff.Read(content, v.at)
-	if !ok {
-		return false
-	}
-	if chunk.ID == "LIST" && v.depth == 1 && (chunk.Length <= 4 || chunk.Length == unclosed) && parent.end > maxSize {
-		chunk.Length = parent.end - chunk.Offset
-	}
-	if flaw := chunk.Flaw(parent.end); flaw != "" {
-		return v.Fail(chunk.Offset, flaw)
-	}
-	if chunk.ID == "LIST" {
-		return v.enter(content, chunk, parent.end)
-	}
-	inMovie := parent.kind == "movi" || parent.kind == "rec "
-	s := v.streamOf(chunk.ID)
-	if inMovie && s == nil && !isAside(chunk.ID) {
-		return v.Fail(chunk.Offset, "a chunk in the movie belongs to no stream")
-	}
-	if content.Len() < chunk.End() {
-		return false
-	}
-	v.openEnd = ""
-	v.Confirm(chunk.Offset, riff.HeaderBits)
-	switch {
-	case inMovie && s != nil && chunk.ID[2:] != "ix":
-		v.readPayload(content, s, chunk)
-	case chunk.ID == "idx1":
-		ok = v.checkOldIndex(content, chunk)
-	case parent.kind == "strl":
-		ok = v.readStreamHeader(content, chunk)
-	default:
-		v.Suspect(chunk.Doubt(content))
-		if chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" && chunk.OpenEnded(content) {
-			v.openEnd = riff.OpenEnd
-		}
-	}
-	v.at = chunk.Next(parent.end)
-	return ok
+func (v *validator) isPayload(chunk chunked.Chunk) bool {
+	return v.inMovie() && v.streamOf(chunk.ID) != nil && chunk.ID[2:] != "ix"
+}
+
+func (v *validator) isStray(chunk chunked.Chunk) bool {
+	return v.inMovie() && v.streamOf(chunk.ID) == nil && !isAside(chunk.ID)
 }
 
 // isAside reports the chunks of a movie that hold no stream's data.
 func isAside(id string) bool { return id == "JUNK" || id[:2] == "ix" || id == "7Fxx" }
 
-func (v *validator) enter(content core.Content, chunk riff.Chunk, limit int64) bool {
-	kind := content.Bytes(chunk.Offset, 4)
-	switch {
-	case kind == nil:
-		return false
-	case chunk.Length < 4 || v.depth == maxDepth:
-		return v.Fail(chunk.Offset+4, "a list is too short or too deep")
+func (v *validator) refuseStray(_ core.Content, chunk chunked.Chunk) bool {
+	return v.Fail(chunk.Offset, "a chunk in the movie belongs to no stream")
+}
+
+func (v *validator) readOther(content core.Content, chunk chunked.Chunk) bool {
+	v.Suspect(riff.Doubt(content, chunk))
+	if chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" {
+		v.OpenEnd = riff.OpenEnd(content, chunk)
 	}
-	switch string(kind) {
+	return true
+}
+
+// correctList follows the chunks of a recording that was never closed as far as they go.
+func (v *validator) correctList(chunk *chunked.Chunk) bool {
+	if v.Depth() == 1 && (chunk.Length <= 4 || chunk.Length == riff.Unsized) && chunk.Limit > maxSize {
+		chunk.Length = chunk.Limit - chunk.Offset
+	}
+	return true
+}
+
+func (v *validator) enterList(content core.Content, chunk chunked.Chunk) bool {
+	kind := string(content.Bytes(chunk.Offset, 4))
+	if kind == "" || !v.Enter(kind, chunk.Offset+4, chunk.End()) {
+		return false
+	}
+	switch kind {
 	case "strl":
 		if len(v.streams) == maxStreams {
-			return v.Fail(chunk.Offset+4, "there are too many streams")
+			return v.Fail(v.At, "there are too many streams")
 		}
 		v.streams = append(v.streams, stream{})
 	case "odml":
 		v.openDML = true
 	case "movi":
-		if v.movie == 0 {
-			v.movie = chunk.Offset
-		}
+		v.movie = cmp.Or(v.movie, chunk.Offset)
 	}
-	v.lists[v.depth] = list{string(kind), chunk.End(), chunk.Next(limit)}
-	v.at, v.depth = chunk.Offset+4, v.depth+1
 	v.Confirm(chunk.Offset, 32)
 	return true
 }
 
-// readSegment starts on a RIFF chunk, or ends the file if no more is due.
-func (v *validator) readSegment(content core.Content) bool {
-	want, due := "AVI ", true
-	if v.at > 0 {
-		want, due = "AVIX", slices.ContainsFunc(v.streams, func(s stream) bool { return s.index.pending() })
-		indexed := slices.ContainsFunc(v.streams, func(s stream) bool { return s.index.end > 0 })
-		if !due && (indexed || !v.openDML) {
-			return v.finish(content)
-		}
+// afterRIFF ends the file, unless its header allows for another RIFF chunk.
+func (v *validator) afterRIFF(content core.Content) bool {
+	if !v.checkSuperIndexes(content) {
+		return false
 	}
-	start := v.at + v.at&1
+	due := slices.ContainsFunc(v.streams, func(s stream) bool { return s.index.pending() })
+	indexed := slices.ContainsFunc(v.streams, func(s stream) bool { return s.index.end > 0 })
+	if !due && (indexed || !v.openDML) {
+		return v.finish(content)
+	}
+	return v.enterRIFF(content, "AVIX", due)
+}
+
+// enterRIFF starts on a RIFF chunk. If there is none, and none is due, it ends the file.
+func (v *validator) enterRIFF(content core.Content, kind string, due bool) bool {
+	start := v.At + v.At&1
 	head := content.Bytes(start, riff.ListHeaderSize)
 	switch {
 	case head == nil && (due || !content.Ended()):
 		return false
-	case head != nil && string(head[:4]) == "RIFF" && string(head[8:]) == want:
+	case head != nil && string(head[:4]) == "RIFF" && string(head[8:]) == kind:
 	case due:
 		return v.Fail(start+riff.ListHeaderSize, "no RIFF chunk starts where one is due")
 	default:
 		return v.finish(content)
 	}
 	chunk, _ := riff.Read(content, start)
-	if chunk.Length == 0 || chunk.Length == unclosed {
+	if chunk.Length == 0 || chunk.Length == riff.Unsized {
 		chunk.Length = maxSize
 	}
-	return v.enter(content, chunk, chunk.End())
+	return v.enterList(content, chunk)
 }
 
 func (v *validator) finish(content core.Content) bool {
 	if v.movie == 0 || len(v.streams) == 0 {
-		return v.Fail(v.at, "there is no movie")
+		return v.Fail(v.At, "there is no movie")
 	}
 	for i := range v.streams {
 		if watch := &v.streams[i].watch; watch.Suspect() != 0 { // a blank stream is in its place, as its chunks show
 			v.Suspect(watch.Doubt())
 		}
 	}
-	v.Suspect(v.openEnd)
-	v.Suspect(v.unchecked.Doubt())
-	return v.Finish(content, v.at, core.ByStructure)
+	v.OpenEnd = cmp.Or(v.OpenEnd, v.unchecked.Doubt())
+	return v.Close(content, core.ByStructure)
+}
+
+// extent measures a damaged file by its last RIFF chunk.
+func extent(content core.Content) (length int64, ok bool) {
+	last, ok := riff.Read(content, 0)
+	for ok {
+		next, found := riff.Framing.ReadValid(content, riff.Framing.Next(last), maxSize)
+		if !found || next.ID != "RIFF" || string(next.Head(content, 4)) != "AVIX" {
+			break
+		}
+		last = next
+	}
+	return last.End(), ok && riff.Framing.EndsAsDeclared(content, last.Offset+4, last.Run)
 }

@@ -6,6 +6,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/riff"
+	"sherd/formats/internal/threshold"
 )
 
 // Each ADPCM code makes the step size grow or shrink. These are the changes, in about eighths of a bit. True codes keep
@@ -20,9 +21,6 @@ var microsoftFactors = [16]int{230, 230, 230, 230, 307, 409, 512, 614, 768, 614,
 
 // lastStep is the highest index into IMA's table of step sizes, and leastStep is Microsoft's smallest size.
 const lastStep, leastStep = 88, 16
-
-// stepRange is the most by which a channel's step can grow, with some room for sound that clips.
-const stepRange = 128
 
 // blockHeaderSize is that of an ADPCM block, or zero for other codings.
 func (v *validator) blockHeaderSize() int {
@@ -44,13 +42,14 @@ func (v *validator) blockHeaderSize() int {
 func (v *validator) readBlocks(content core.Content) bool {
 	const lastPredictor = 6
 	s, size := &v.sound, v.blockHeaderSize()
+	microsoft := v.format.Tag == riff.TagADPCM
 	for ; size > 0 && s.block+int64(size) <= s.End(); s.block += int64(v.format.BlockAlign) {
 		block := content.Bytes(s.block, int(min(int64(v.format.BlockAlign), s.End()-s.block)))
 		if block == nil {
 			break
 		}
 		for c := range v.format.Channels {
-			if v.format.Tag == riff.TagADPCM && block[c] > lastPredictor || v.format.Tag == riff.TagIMAADPCM && riff.Short(block[4*c+2:]) > lastStep {
+			if microsoft && block[c] > lastPredictor || !microsoft && riff.Short(block[4*c+2:]) > lastStep {
 				return v.Fail(s.block+int64(size), "an ADPCM block header is malformed")
 			}
 		}
@@ -73,7 +72,7 @@ func (v *validator) runsAway(codes []byte) bool {
 	}
 	for _, b := range codes {
 		growth = max(growth+changes[b>>4]+changes[b&15], 0)
-		if growth > stepRange*v.format.Channels {
+		if growth > threshold.WAVStepGrowth*v.format.Channels {
 			return true
 		}
 	}

@@ -2,6 +2,7 @@ package wav
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/guest"
 	"sherd/formats/internal/riff"
 	"sherd/formats/internal/signal"
@@ -20,21 +21,29 @@ type sound struct {
 	mp3     core.Validator
 }
 
-func (v *validator) beginSound(chunk riff.Chunk) bool {
+func (v *validator) hasSound() bool { return v.sound.Offset != 0 }
+
+func isFirstSound(v *validator, _ chunked.Chunk) bool { return !v.hasSound() }
+
+// beginSound settles the length of the sound, and lets the RIFF chunk grow to hold it.
+func (v *validator) beginSound(chunk *chunked.Chunk) bool {
 	if v.format.Channels == 0 {
 		return v.Fail(chunk.Offset, "no format chunk comes before the data")
 	}
-	if chunk.Length == unknownSize && v.dataSize > 0 {
+	if chunk.Length == riff.Unsized && v.dataSize > 0 {
 		chunk.Length = v.dataSize
 	}
-	unsized := chunk.Length == unknownSize || chunk.Length == 0 && v.end == riff.HeaderSize+unknownSize
+	file := v.Outermost()
+	unsized := chunk.Length == riff.Unsized || chunk.Length == 0 && file.End == riff.HeaderSize+riff.Unsized
 	if unsized {
-		chunk.Length, v.end = unknownSize, chunk.Offset+unknownSize
+		chunk.Length = riff.Unsized
+		file.End = chunk.End()
 		v.Suspect("the length of the sound was never written")
-	} else if chunk.End() > v.end {
-		v.end = chunk.End()
+	} else if chunk.End() > file.End {
+		file.End = chunk.End()
 		v.Suspect("the data chunk runs past the end of the RIFF chunk")
 	}
+	chunk.Limit = file.End
 	model := v.format.Model()
 	v.sound = sound{Run: chunk.Run, checked: model.Followed() || v.blockHeaderSize() > 0, unsized: unsized, block: chunk.Offset}
 	if v.format.Tag == riff.TagMP3 {
@@ -42,18 +51,19 @@ func (v *validator) beginSound(chunk riff.Chunk) bool {
 	}
 	v.sound.watch.Begin(chunk.Run, model)
 	v.Confirm(chunk.Offset, 32)
-	v.at, v.inSound = chunk.Next(v.end), true
 	return true
 }
 
-func (v *validator) readSound(content core.Content) bool {
+func (v *validator) readSound(content core.Content, _ chunked.Chunk) bool {
 	s := &v.sound
 	if !v.readBlocks(content) {
 		return false
 	}
 	if s.mp3 != nil {
-		if verdict := s.mp3.Feed(guest.Part(content, s.Run)); verdict.Status != core.NeedsMore {
-			s.checked, s.mp3 = verdict.Status == core.Complete && verdict.ValidatesTo == s.Length, nil
+		verdict := s.mp3.Feed(guest.Part(content, s.Run))
+		if verdict.Status != core.NeedsMore {
+			s.mp3 = nil
+			s.checked = verdict.Status == core.Complete && verdict.ValidatesTo == s.Length
 			if !s.checked {
 				v.Suspect("the MP3 frames do not fill the data chunk")
 			}
@@ -64,13 +74,10 @@ func (v *validator) readSound(content core.Content) bool {
 	if s.unsized && s.watch.Suspect() != 0 {
 		return v.Fail(s.watch.Suspect(), "the length of the sound was never written, and "+s.watch.Doubt())
 	}
-	if !done || content.Len() < v.at {
+	if !done || !v.Arrived(content) {
 		return false
 	}
-	if v.at > s.End() && v.at < v.end && content.Bytes(s.End(), 1)[0] > ' ' { // no pad byte
-		v.at--
-	}
 	v.Suspect(s.watch.Doubt())
-	v.inSound, v.openEnd = false, s.watch.EndDoubt()
+	v.OpenEnd = s.watch.EndDoubt()
 	return true
 }

@@ -4,128 +4,109 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/riff"
-	"sherd/formats/internal/stepwise"
 )
 
-// unknownSize stands for a size that is in the ds64 chunk, or that a writer could not go back to fill in.
-const unknownSize = 1<<32 - 1
-
-// validator walks the chunks, and hands the data chunk to sound.
+// validator is the state of the walk through a file's chunks.
 type validator struct {
-	stepwise.Validation
-	at, end  int64
-	listEnd  int64 // of the INFO list being read
+	chunked.Walker
 	dataSize int64 // from the ds64 chunk
 	format   riff.WaveFormat
 	sound    sound
-	inSound  bool
-	// openEnd is the doubt if the file ends with the latest chunk.
-	openEnd string
 }
 
-// Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	if v.sound.mp3 != nil {
-		fork.sound.mp3 = v.sound.mp3.Fork()
-	}
-	return &fork
+var description = chunked.Description[*validator]{
+	Framing: framing(),
+	Begin:   (*validator).readHeader,
+	Rules: []chunked.Rule[*validator]{
+		{ID: "data", When: isFirstSound, Correct: (*validator).beginSound, Read: (*validator).readSound, Streamed: true},
+		{ID: "fmt ", Read: (*validator).readFormat},
+		{ID: "LIST", Read: (*validator).readList},
+		{Read: (*validator).readOther},
+	},
+	Stops: func(v *validator, _ core.Content) bool {
+		return v.hasSound() && v.At+riff.HeaderSize > v.Outermost().End
+	},
+	End: (*validator).finish,
+	Unshare: func(v *validator) {
+		if v.sound.mp3 != nil {
+			v.sound.mp3 = v.sound.mp3.Fork()
+		}
+	},
 }
 
-// Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
-
-// BlindSpots implements core.BlindSpotter.
-func (v *validator) BlindSpots() []core.Run {
-	if v.format.Tag == riff.TagMP3 {
-		return nil
-	}
-	return []core.Run{v.sound.Run}
-}
-
-func (v *validator) step(content core.Content) bool {
-	switch {
-	case v.at == 0:
-		return v.readHeader(content)
-	case v.inSound:
-		return v.readSound(content)
-	case v.at < v.end && (v.sound.Offset == 0 || v.at+riff.HeaderSize <= v.end):
-		return v.readChunk(content)
-	case v.sound.Offset == 0:
-		return v.Fail(v.end, "there is no data chunk")
-	case v.at < v.end:
-		v.Suspect("the RIFF chunk is longer than the chunks in it")
-		v.end = v.at
-	case !v.sound.checked && v.end > core.SectorSize:
-		v.Suspect("nothing vouches for sound in this coding")
-	}
-	v.Suspect(v.openEnd)
-	return v.Finish(content, v.end, core.ByStructure)
+func framing() chunked.Framing {
+	f := riff.Framing
+	f.PadOptional = true
+	return f
 }
 
 func (v *validator) readHeader(content core.Content) bool {
 	head := content.Bytes(0, 36)
+	var end int64
 	switch {
 	case head == nil:
 		return false
 	case string(head[8:12]) != "WAVE":
 	case string(head[:4]) == "RIFF":
-		v.end = riff.HeaderSize + riff.Long(head[4:])
+		end = riff.HeaderSize + riff.Long(head[4:])
 	case slices.Contains([]string{"RF64", "BW64"}, string(head[:4])) && string(head[12:16]) == "ds64":
-		v.end, v.dataSize = riff.HeaderSize+riff.Quad(head[20:]), riff.Quad(head[28:])
+		end, v.dataSize = riff.HeaderSize+riff.Quad(head[20:]), riff.Quad(head[28:])
 	}
-	if v.end == 0 {
+	if end == 0 {
 		return v.Fail(16, "no WAVE header")
 	}
-	v.at = riff.ListHeaderSize
-	if v.end <= int64(len(head)) {
-		v.end = riff.HeaderSize + unknownSize
+	if end <= int64(len(head)) {
+		end = riff.HeaderSize + riff.Unsized
 	}
-	v.Confirm(v.at, 64)
+	v.Confirm(riff.ListHeaderSize, 64)
+	return v.Enter("WAVE", riff.ListHeaderSize, end)
+}
+
+func (v *validator) readFormat(content core.Content, chunk chunked.Chunk) (ok bool) {
+	v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize))
+	if !ok {
+		return v.Fail(chunk.End(), "the format chunk is malformed")
+	}
+	v.Promising = true
 	return true
 }
 
-func (v *validator) readChunk(content core.Content) bool {
-	chunk, ok := riff.Read(content, v.at)
-	if !ok {
-		return false
+func (v *validator) readList(content core.Content, chunk chunked.Chunk) bool {
+	if kind := string(chunk.Head(content, 4)); chunk.Limit == v.Outermost().End && (kind == "INFO" || kind == "adtl") {
+		return v.EnterGroup(chunk.Offset + 4)
 	}
-	if chunk.ID == "data" && v.sound.Offset == 0 {
-		return v.beginSound(chunk)
-	}
-	limit := v.end
-	if v.at < v.listEnd {
-		limit = v.listEnd
-	}
-	if flaw := chunk.Flaw(limit); flaw != "" {
-		return v.Fail(chunk.Offset, flaw)
-	}
-	next := chunk.Next(limit)
-	if content.Len() < next {
-		return false
-	}
-	// Some writers leave out the pad byte.
-	if next > chunk.End() && next < limit && content.Bytes(chunk.End(), 1)[0] > ' ' {
-		next--
-	}
-	v.openEnd = ""
-	switch {
-	case chunk.ID == "fmt ":
-		v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize))
-		if !ok {
-			return v.Fail(chunk.End(), "the format chunk is malformed")
-		}
-		v.Promising = true
-	case chunk.ID == "LIST" && limit == v.end && slices.Contains([]string{"INFO", "adtl"}, string(chunk.Head(content, 4))):
-		v.listEnd, next = next, chunk.Offset+4
-	default:
-		v.Suspect(chunk.Doubt(content))
-		if chunk.OpenEnded(content) {
-			v.openEnd = riff.OpenEnd
-		}
-	}
-	v.Confirm(chunk.Offset, riff.HeaderBits)
-	v.at = next
+	return v.readOther(content, chunk)
+}
+
+func (v *validator) readOther(content core.Content, chunk chunked.Chunk) bool {
+	v.Suspect(riff.Doubt(content, chunk))
+	v.OpenEnd = riff.OpenEnd(content, chunk)
 	return true
+}
+
+func (v *validator) finish(content core.Content) bool {
+	switch {
+	case !v.hasSound():
+		return v.Fail(v.At, "there is no data chunk")
+	case v.At < v.Outermost().End:
+		v.Suspect("the RIFF chunk is longer than the chunks in it")
+	case !v.sound.checked && v.At > core.SectorSize:
+		v.Suspect("nothing vouches for sound in this coding")
+	}
+	if v.format.Tag != riff.TagMP3 {
+		v.Blind = []core.Run{v.sound.Run}
+	}
+	return v.Close(content, core.ByStructure)
+}
+
+// extent measures a damaged file by the size in its header, or in its ds64 chunk.
+func extent(content core.Content) (length int64, ok bool) {
+	var v validator
+	if !v.readHeader(content) {
+		return 0, false
+	}
+	whole := core.Run{Offset: riff.HeaderSize, Length: v.Outermost().End - riff.HeaderSize}
+	return whole.End(), riff.Framing.EndsAsDeclared(content, v.At, whole)
 }

@@ -3,6 +3,7 @@ package wav
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/guest"
 	"sherd/formats/mp3"
 )
@@ -35,7 +36,7 @@ func Format() core.Format {
 			{Pattern: `RF64[\x00-\xff]{4}WAVEds64`},
 			{Pattern: `BW64[\x00-\xff]{4}WAVEds64`},
 		},
-		NewValidator:   func() core.Validator { return &validator{} },
+		NewValidator:   chunked.Validator(&description),
 		Extent:         extent,
 		ContiguousOnly: true,
 	}

@@ -2,11 +2,13 @@ package webp
 
 import (
 	"math/bits"
-	"slices"
+
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
-// booleans is the boolean entropy decoder of RFC 6386, section 7, on one partition.
-type booleans struct {
+// boolDecoder is the boolean entropy decoder of RFC 6386, section 7, on one partition.
+type boolDecoder struct {
 	data []byte
 	next int // may pass the end of data, after which zeros are read
 	// value is the code less the bottom of the interval, with spare bits below the eight that span compares to.
@@ -15,9 +17,9 @@ type booleans struct {
 	span  uint64
 }
 
-func newBooleans(data []byte) booleans { return booleans{data: data, spare: -8, span: 255} }
+func newBoolDecoder(data []byte) boolDecoder { return boolDecoder{data: data, spare: -8, span: 255} }
 
-func (d *booleans) bit(probability byte) bool {
+func (d *boolDecoder) bit(probability byte) bool {
 	if d.spare < 0 {
 		d.value, d.spare = d.value<<8, d.spare+8
 		if d.next < len(d.data) {
@@ -36,9 +38,9 @@ func (d *booleans) bit(probability byte) bool {
 	return one
 }
 
-func (d *booleans) flag() bool { return d.bit(128) }
+func (d *boolDecoder) flag() bool { return d.bit(128) }
 
-func (d *booleans) literal(width int) (value int) {
+func (d *boolDecoder) literal(width int) (value int) {
 	for range width {
 		value <<= 1
 		if d.flag() {
@@ -49,7 +51,7 @@ func (d *booleans) literal(width int) (value int) {
 }
 
 // skipOptional passes over so many fields that each come after a flag.
-func (d *booleans) skipOptional(fields, width int) {
+func (d *boolDecoder) skipOptional(fields, width int) {
 	for range fields {
 		if d.flag() {
 			d.literal(width)
@@ -57,12 +59,11 @@ func (d *booleans) skipOptional(fields, width int) {
 	}
 }
 
-func (d *booleans) overrun() bool { return d.next > len(d.data)+1 }
+func (d *boolDecoder) overrun() bool { return d.next > len(d.data)+1 }
 
 // atEnd reports that the partition ends as encoders end it: with the very bottom of the last interval, and a few
 // zeros. Foreign data that happens to last just as long seldom does.
-func (d *booleans) atEnd() bool {
-	const longestFlush = 5
+func (d *boolDecoder) atEnd() bool {
 	rest := d.data[min(d.next, len(d.data)):]
-	return !d.overrun() && d.value == 0 && len(rest) <= longestFlush && !slices.ContainsFunc(rest, func(b byte) bool { return b != 0 })
+	return !d.overrun() && d.value == 0 && len(rest) <= threshold.WebPFlushBytes && texture.Blank(rest)
 }

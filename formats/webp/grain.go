@@ -1,21 +1,16 @@
 package webp
 
-import "math"
+import (
+	"math"
+
+	"sherd/formats/internal/threshold"
+)
 
 // Prefix codes fall back into step after foreign data, and in a photograph the count of pixels often does too. What
 // tells true data apart is its grain: a pixel that is costly to code lies below others that are. Foreign bytes know
-// nothing of the rows. docs/raw-data.md has the error rates.
-const (
-	// grainBlock is the block of most file systems, and so the least that a later file overwrites.
-	grainBlock = 4096
-	// leastGrain is in standard deviations. Foreign data reaches it once in 700 tries.
-	leastGrain = 3
-	// reach is how many pixels to either side of the one above count, and aside how far off those lie that stand for
-	// the row at large.
-	reach, aside = 2, 100
-)
-
-// grain follows the pixels of one picture, a block of the file at a time.
+// nothing of the rows.
+//
+// A grain follows the pixels of one picture, a block of the file at a time.
 type grain struct {
 	// start is the offset of the coded data in the file.
 	start int64
@@ -30,16 +25,22 @@ type grain struct {
 	unsure int64
 }
 
-// margin keeps all that a pixel is compared with inside a row.
-const margin = aside + reach
+const (
+	// reach is how many pixels to either side of the one above count, and aside how far off those lie that stand for
+	// the row at large.
+	reach, aside = 2, 100
+	// margin keeps all that a pixel is compared with inside a row.
+	margin = aside + reach
+)
 
 func (g *grain) begin(r *bitReader, width int) {
 	g.rows = [2][]float32{make([]float32, margin+width+margin), make([]float32, margin+width+margin)}
-	g.block, r.excess = g.blockOf(r), 0
+	g.block = g.blockOf(r)
+	r.excess = 0
 }
 
 func (g *grain) blockOf(r *bitReader) int64 {
-	return (g.start + int64(r.next) - int64(r.count/8)) / grainBlock
+	return (g.start + int64(r.next) - int64(r.count/8)) / threshold.WebPGrainBlock
 }
 
 // add takes the literal or the copy that has just been read.
@@ -69,9 +70,9 @@ func (g *grain) add(r *bitReader, x, y, length int) {
 
 // enter judges the block that has ended.
 func (g *grain) enter(block int64) {
-	sure := g.sum > leastGrain*math.Sqrt(g.squares)
+	sure := g.sum > threshold.WebPGrain*math.Sqrt(g.squares)
 	if g.entered && !sure && g.unsure == 0 {
-		g.unsure = g.block * grainBlock
+		g.unsure = g.block * threshold.WebPGrainBlock
 	}
 	g.block, g.entered = block, true
 	g.sum, g.squares = 0, 0

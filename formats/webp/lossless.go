@@ -5,6 +5,7 @@ import (
 	"image"
 
 	"sherd/formats/internal/riff"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -66,7 +67,8 @@ func parseLossless(data []byte, size image.Point, main *grain) error {
 		return err
 	}
 	// Old encoders add a few zeros.
-	if left := r.left(); left < 0 || left >= 32 || r.read(left) != 0 {
+	left := r.left()
+	if left < 0 || left >= threshold.WebPPaddingBits || r.read(left) != 0 {
 		return errLossless
 	}
 	return nil

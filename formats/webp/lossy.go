@@ -1,7 +1,6 @@
 package webp
 
 import (
-	"errors"
 	"image"
 
 	"sherd/formats/internal/riff"
@@ -10,8 +9,6 @@ import (
 // The section numbers in this file and in tokens.go are those of RFC 6386.
 
 const lossyHeaderSize = 10
-
-var errLossy = errors.New("a lossy picture does not end where its data does")
 
 // lossySize reads the header of a key frame (section 9.1).
 func lossySize(data []byte) (size image.Point, ok bool) {
@@ -24,8 +21,8 @@ func lossySize(data []byte) (size image.Point, ok bool) {
 
 // keyFrame is what the frame header says of how macroblocks are coded.
 type keyFrame struct {
-	modes      booleans
-	partitions []booleans
+	modes      boolDecoder
+	partitions []boolDecoder
 	segmented  bool
 	segments   [3]byte
 	skips      bool
@@ -40,14 +37,15 @@ type edge struct {
 	coded [9]byte
 }
 
-func parseLossy(data []byte, size image.Point) error {
+// parseLossy reports that a picture ends where its data does.
+func parseLossy(data []byte, size image.Point) bool {
 	firstSize, data := triple(data)>>5, data[lossyHeaderSize:]
 	if firstSize > len(data) {
-		return errLossy
+		return false
 	}
-	f := keyFrame{modes: newBooleans(data[:firstSize])}
+	f := keyFrame{modes: newBoolDecoder(data[:firstSize])}
 	if !f.readHeader(data[firstSize:]) {
-		return errLossy
+		return false
 	}
 	above := make([]edge, (size.X+15)/16)
 	for y := range (size.Y + 15) / 16 {
@@ -57,15 +55,15 @@ func parseLossy(data []byte, size image.Point) error {
 			f.readMacroblock(partition, &above[x], &left)
 		}
 		if f.modes.overrun() || partition.overrun() {
-			return errLossy
+			return false
 		}
 	}
 	for _, partition := range append(f.partitions, f.modes) {
 		if !partition.atEnd() {
-			return errLossy
+			return false
 		}
 	}
-	return nil
+	return true
 }
 
 // readHeader follows section 19.2. The partitions of tokens are in rest.
@@ -87,7 +85,8 @@ func (f *keyFrame) readHeader(rest []byte) bool {
 		}
 	}
 	d.literal(1 + 6 + 3) // the loop filter
-	if adjusted := d.flag(); adjusted && d.flag() {
+	adjusted := d.flag()
+	if adjusted && d.flag() {
 		d.skipOptional(8, 6+1)
 	}
 	if !f.split(rest, 1<<d.literal(2)) {
@@ -122,9 +121,9 @@ func (f *keyFrame) split(data []byte, count int) bool {
 		if size > len(data) {
 			return false
 		}
-		f.partitions, data = append(f.partitions, newBooleans(data[:size])), data[size:]
+		f.partitions, data = append(f.partitions, newBoolDecoder(data[:size])), data[size:]
 	}
-	f.partitions = append(f.partitions, newBooleans(data))
+	f.partitions = append(f.partitions, newBoolDecoder(data))
 	return true
 }
 
@@ -145,7 +144,7 @@ var (
 	subblockTree = []int8{0, 2, -1, 4, -2, 6, 8, 12, -3, 10, -4, -5, -6, 14, -7, 16, -8, -9}
 )
 
-func readTree[P string | []byte](d *booleans, tree []int8, probabilities P) byte {
+func readTree[P string | []byte](d *boolDecoder, tree []int8, probabilities P) byte {
 	for node := int8(0); ; {
 		if d.bit(probabilities[node/2]) {
 			node++
@@ -158,7 +157,7 @@ func readTree[P string | []byte](d *booleans, tree []int8, probabilities P) byte
 }
 
 // readMacroblock follows section 19.3, with the probabilities of section 11.2.
-func (f *keyFrame) readMacroblock(partition *booleans, above, left *edge) {
+func (f *keyFrame) readMacroblock(partition *boolDecoder, above, left *edge) {
 	d := &f.modes
 	if f.segmented {
 		readTree(d, segmentTree, f.segments[:])

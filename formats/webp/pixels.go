@@ -55,7 +55,8 @@ func (r *bitReader) pixels(c *coding, size image.Point, kept []uint32) error {
 		}
 		var colour uint32
 		length, distance := 1, 0
-		switch symbol := r.symbol(&g[0]); {
+		symbol := r.symbol(&g[0])
+		switch {
 		case symbol < literals:
 			colour = uint32(symbol<<8 | r.symbol(&g[1])<<16 | r.symbol(&g[2]) | r.symbol(&g[3])<<24)
 		case symbol < literals+lengthSymbols:
@@ -71,7 +72,8 @@ func (r *bitReader) pixels(c *coding, size image.Point, kept []uint32) error {
 			if distance > 0 {
 				colour = kept[i-distance]
 			}
-			kept[i], cache[colour*cacheMultiplier>>(32-c.cacheBits)] = colour, colour
+			kept[i] = colour
+			cache[colour*cacheMultiplier>>(32-c.cacheBits)] = colour
 		}
 		if c.grain != nil {
 			c.grain.add(r, x, y, length)

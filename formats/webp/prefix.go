@@ -110,7 +110,8 @@ var codeLengthOrder = [...]byte{17, 18, 0, 1, 2, 3, 4, 5, 16, 6, 7, 8, 9, 10, 11
 
 func (r *bitReader) prefixCode(alphabet int) (c prefixCode, ok bool) {
 	lengths := make([]byte, max(alphabet, 256))
-	if simple := r.read(1) == 1; simple {
+	simple := r.read(1) == 1
+	if simple {
 		two := r.read(1) == 1
 		lengths[r.read(1+7*r.read(1))] = 1
 		if two {
@@ -138,7 +139,8 @@ func (r *bitReader) codeLengths(lengths []byte) bool {
 	}
 	for last := byte(8); tokens > 0 && len(lengths) > 0; tokens-- {
 		length, repeat := byte(0), 1
-		switch symbol := r.symbol(&code); symbol {
+		symbol := r.symbol(&code)
+		switch symbol {
 		case 0:
 		case 16:
 			length, repeat = last, 3+r.read(2)

@@ -24,7 +24,7 @@ var extraBits = [6][]byte{
 // largeTree is the part of the token tree for values over one. Leaves from 3 on are the categories.
 var largeTree = []int8{2, 6, 0, 4, -1, -2, 8, 10, -3, -4, 12, 14, -5, -6, -7, -8}
 
-func (f *keyFrame) readResidue(d *booleans, above, left *edge, hasY2, skipped bool) {
+func (f *keyFrame) readResidue(d *boolDecoder, above, left *edge, hasY2, skipped bool) {
 	if skipped {
 		count := y2
 		if hasY2 {
@@ -53,7 +53,7 @@ func (f *keyFrame) readResidue(d *booleans, above, left *edge, hasY2, skipped bo
 }
 
 // readBlock passes over a block's tokens, and returns 1 unless the first was the end of the block.
-func (f *keyFrame) readBlock(d *booleans, plane int, context byte) (coded byte) {
+func (f *keyFrame) readBlock(d *boolDecoder, plane int, context byte) (coded byte) {
 	i, afterZero := 0, false
 	if plane == planeYAfterY2 {
 		i = 1
@@ -63,14 +63,16 @@ func (f *keyFrame) readBlock(d *booleans, plane int, context byte) (coded byte) 
 		if !afterZero && !d.bit(p[0]) {
 			break
 		}
-		coded, context, afterZero = 1, 0, !d.bit(p[1])
+		coded, context = 1, 0
+		afterZero = !d.bit(p[1])
 		if afterZero {
 			continue
 		}
 		context = 1
 		if d.bit(p[2]) {
 			context = 2
-			if leaf := readTree(d, largeTree, p[3:]); leaf >= 3 {
+			leaf := readTree(d, largeTree, p[3:])
+			if leaf >= 3 {
 				for _, probability := range extraBits[leaf-3] {
 					d.bit(probability)
 				}

@@ -4,6 +4,7 @@ package webp
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/riff"
 )
 
@@ -29,8 +30,8 @@ func Format() core.Format {
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}WEBPVP8[ LX]`}},
-		NewValidator:   func() core.Validator { return &validator{} },
-		Extent:         riff.Extent,
+		NewValidator:   chunked.Validator(&description),
+		Extent:         riff.Framing.Extent,
 		ContiguousOnly: true,
 	}
 }

@@ -10,10 +10,12 @@ import (
 	"testing"
 
 	"golang.org/x/image/webp"
+
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/threshold"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("webp", 1)) }
@@ -52,7 +54,7 @@ func TestFrameMustFitItsCanvas(t *testing.T) {
 
 func TestHugeLossyPictureEndsWithItsData(t *testing.T) {
 	frame := slices.Concat([]byte("\x10\x08\x00\x9d\x01\x2a\xff\x3f\xff\x3f"), make([]byte, 100))
-	if err := parseLossy(frame, image.Pt(16383, 16383)); err == nil {
+	if parseLossy(frame, image.Pt(16383, 16383)) {
 		t.Error("a frame of 110 bytes passed for 268 megapixels")
 	}
 }
@@ -92,10 +94,11 @@ func TestDamagedPictureIsMeasured(t *testing.T) {
 }
 
 func TestNoBlockOfALosslessPhotographCanBeReplaced(t *testing.T) {
+	const block = threshold.WebPGrainBlock
 	file, inStep := samples.Of("webp", 1)[0].Data, 0
 	for seed := range 400 {
-		at := grainBlock * (1 + seed%(len(file)/grainBlock-1))
-		noise := formattest.Noise(byte(seed), 2*grainBlock)[seed>>8*grainBlock:][:grainBlock]
+		at := block * (1 + seed%(len(file)/block-1))
+		noise := formattest.Noise(byte(seed), 2*block)[seed>>8*block:][:block]
 		got := conformance.Validate(Format(), formattest.Over(file, at, noise))
 		if got.Status != core.Complete {
 			continue

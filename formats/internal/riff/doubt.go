@@ -4,47 +4,51 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/signal"
 	"sherd/formats/internal/texture"
 )
 
-func (c Chunk) isPadding() bool { return c.ID == "JUNK" || c.ID == "PAD " || c.ID == "FLLR" }
+func isPadding(id string) bool { return id == "JUNK" || id == "PAD " || id == "FLLR" }
 
-func (c Chunk) isText() bool {
-	return c.ID[0] == 'I' && c.ID != "ICCP" && c.ID != "ID3 " || c.ID == "iXML" || c.ID == "axml" || c.ID == "_PMX" || c.ID == "XMP "
+func isText(id string) bool {
+	return id[0] == 'I' && id != "ICCP" && id != "ID3 " || id == "iXML" || id == "axml" || id == "_PMX" || id == "XMP "
 }
 
 // Doubt looks into a chunk of text or padding, which must be all there, and says if it holds foreign data.
-func (c Chunk) Doubt(content core.Content) string {
+func Doubt(content core.Content, c chunked.Chunk) string {
 	switch {
-	case c.isPadding() && signal.BreaksPadding(content, c.Run):
+	case isPadding(c.ID) && signal.BreaksPadding(content, c.Run):
 		return "a padding chunk holds foreign data"
-	case c.isText() && signal.BreaksText(content, c.Run):
+	case isText(c.ID) && signal.BreaksText(content, c.Run):
 		return "a text chunk holds foreign data"
 	}
 	return ""
 }
 
-// OpenEnd is the doubt about a file whose last chunk is OpenEnded.
-const OpenEnd = "nothing vouches for the end of the last chunk"
+// OpenEnd returns the doubt about a file that ends in a chunk of metadata, which must be all there. There is none unless
+// the chunk's last sector could be any other.
+func OpenEnd(content core.Content, c chunked.Chunk) string {
+	if showsItsEnd(content, c) {
+		return ""
+	}
+	return "nothing vouches for the end of the last chunk"
+}
 
-// OpenEnded reports that a chunk of metadata, which must be all there, ends in a sector that could be any other.
-func (c Chunk) OpenEnded(content core.Content) bool {
-	const lead = 4
+func showsItsEnd(content core.Content, c chunked.Chunk) bool {
+	const overlap = 4
 	boundary := texture.LastBoundary(c.End())
-	if boundary < c.Offset-lead || c.Length == 0 || c.isText() { // so much of its header lies in that sector
-		return false
+	if boundary < c.Offset-overlap || c.Length == 0 || isText(c.ID) { // so much of its header lies in that sector
+		return true
 	}
-	tail := content.Bytes(boundary-lead, int(c.End()-boundary+lead))
+	tail := content.Bytes(boundary-overlap, int(c.End()-boundary+overlap))
 	switch {
-	case texture.ClosesPicture(tail[lead:]):
-		return false
-	case c.isPadding():
-		return !texture.Uniform(tail[max(c.Offset-boundary+lead, 0):])
+	case texture.ClosesPicture(tail[overlap:]):
+		return true
+	case isPadding(c.ID):
+		return texture.Uniform(tail[max(c.Offset-boundary+overlap, 0):])
 	case strings.EqualFold(c.ID, "id3 "):
-		return !c.tagReaches(content, boundary)
-	case c.ID == "EXIF":
-		return !c.exifReaches(content, boundary)
+		return tagReaches(content, c, boundary)
 	}
-	return true
+	return c.ID == "EXIF" && exifReaches(content, c, boundary)
 }

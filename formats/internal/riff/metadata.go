@@ -6,11 +6,15 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/ifd"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // tagReaches reports that an ID3v2.3 or 2.4 tag has a frame's header after a boundary, or only its padding.
-func (c Chunk) tagReaches(content core.Content, boundary int64) bool {
+func tagReaches(content core.Content, c chunked.Chunk, boundary int64) bool {
 	const headerSize, idLetters = 10, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 	head := c.Head(content, headerSize)
 	if len(head) < headerSize || string(head[:3]) != "ID3" {
@@ -19,7 +23,8 @@ func (c Chunk) tagReaches(content core.Content, boundary int64) bool {
 	for at := c.Offset + headerSize; at+headerSize <= c.End(); {
 		frame := content.Bytes(at, headerSize)
 		if strings.Trim(string(frame[:4]), idLetters) != "" {
-			return at+headerSize <= boundary && texture.Blank(frame) && texture.Blank(content.Bytes(boundary, int(c.End()-boundary)))
+			rest := content.Bytes(boundary, int(c.End()-boundary))
+			return at+headerSize <= boundary && texture.Blank(frame) && texture.Blank(rest)
 		}
 		size := int64(binary.BigEndian.Uint32(frame[4:]))
 		if head[3] == 4 { // seven bits to a byte
@@ -34,42 +39,39 @@ func (c Chunk) tagReaches(content core.Content, boundary int64) bool {
 }
 
 // exifReaches reports that Exif data has a well-formed entry after a boundary, or the end of a text, or a modest ratio.
-func (c Chunk) exifReaches(content core.Content, boundary int64) bool {
-	const (
-		longest, mostDirectories, modest = 1 << 20, 4, 1 << 16
-		entrySize, exifIFD, gpsIFD       = 12, 0x8769, 0x8825
-		ascii, rational, lastType        = 2, 5, 13
-	)
+func exifReaches(content core.Content, c chunked.Chunk, boundary int64) bool {
+	const longest, mostDirectories, entrySize, lastType = 1 << 20, 4, 12, 13
 	whole := c.Head(content, longest)
 	data := bytes.TrimPrefix(whole, []byte("Exif\x00\x00"))
 	size, cut := int64(len(data)), boundary-c.Offset-int64(len(whole)-len(data))
 	if size < 8 {
 		return false
 	}
-	var order binary.ByteOrder = binary.LittleEndian
-	if data[0] == 'M' {
-		order = binary.BigEndian
-	}
-	long := func(at int64) int64 { return int64(order.Uint32(data[at:])) }
-	directories := []int64{long(4)}
+	exif, dialect := guest.Bytes(data), ifd.NewDialect(data[0], 0)
+	long := func(at int64) int64 { return dialect.Number(exif.Bytes(at, 4)) }
+	directories := []int64{dialect.First(exif)}
 	for i := 0; i < min(len(directories), mostDirectories) && directories[i]+2 <= size; i++ {
-		at := directories[i] + 2
-		for end := min(at+entrySize*int64(order.Uint16(data[at-2:])), size); at+entrySize <= end; at += entrySize {
-			tag, kind, count, value := order.Uint16(data[at:]), order.Uint16(data[at+2:]), long(at+4), long(at+8)
-			switch end := value + count; {
-			case at+2 >= cut:
-				return kind >= 1 && kind <= lastType && count > 0 && count <= size
-			case tag == exifIFD || tag == gpsIFD:
-				directories = append(directories, value)
-			case kind == rational && value >= cut && value+8 <= size && long(value+4) > 0 && max(long(value), long(value+4)) < modest:
+		link := directories[i] + 2
+		for e := range dialect.Table(exif, directories[i]).Entries() {
+			link += entrySize
+			switch end := e.Word + e.Count; {
+			case e.At+2 >= cut:
+				return e.Type >= 1 && e.Type <= lastType && e.Count > 0 && e.Count <= size
+			case e.Tag == ifd.Exif || e.Tag == ifd.GPS:
+				directories = append(directories, e.Word)
+			case e.Type == ifd.Rational && e.Word >= cut && isModestRatio(long(e.Word), long(e.Word+4)):
 				return true
-			case kind == ascii && count > 4 && end <= size && end-1 > cut:
-				return data[end-1] == 0 && texture.ASCII(data[value:end-1])
+			case e.Type == ifd.ASCII && e.Count > 4 && end <= size && end-1 > cut:
+				return data[end-1] == 0 && texture.ASCII(data[e.Word:end-1])
 			}
 		}
-		if at+4 <= size && long(at) != 0 {
-			directories = append(directories, long(at))
+		if next := long(link); next != 0 {
+			directories = append(directories, next)
 		}
 	}
 	return false
+}
+
+func isModestRatio(numerator, denominator int64) bool {
+	return denominator > 0 && max(numerator, denominator) < threshold.RIFFExifRatio
 }

@@ -1,11 +1,13 @@
-// Package riff reads the chunks that WAV, AVI and WebP files are made of (Multimedia Programming Interface and Data
-// Specifications 1.0, chapter 2).
+// Package riff holds what WAV, AVI and WebP files share: their framing and their common chunks (Multimedia Programming
+// Interface and Data Specifications 1.0, chapter 2).
 package riff
 
 import (
 	"encoding/binary"
+	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 )
 
 const (
@@ -13,44 +15,25 @@ const (
 	HeaderSize = 8
 	// ListHeaderSize includes the type of a RIFF or LIST chunk.
 	ListHeaderSize = 12
-	// HeaderBits is the score of a printable ID with a size that fits.
-	HeaderBits = 12
+	// Unsized stands for a size that a writer could not go back to fill in, or that does not fit the field.
+	Unsized = 1<<32 - 1
 )
 
-// Chunk is a chunk's ID, and the place of its data in the file.
-type Chunk struct {
-	ID string
-	core.Run
+// Framing is little-endian, with IDs of four printable characters.
+var Framing = chunked.Framing{
+	HeaderSize: HeaderSize,
+	ID:         chunked.Field{At: 0, Size: 4},
+	Length:     chunked.Field{At: 4, Size: 4},
+	Padded:     true,
+	ListID:     "LIST",
+	Valid: func(c chunked.Chunk) bool {
+		return c.ID[0] != ' ' && !strings.ContainsFunc(c.ID, func(r rune) bool { return r < ' ' || r > '~' })
+	},
 }
 
 // Read returns the chunk at an offset, if its header is there.
-func Read(content core.Content, offset int64) (Chunk, bool) {
-	header := content.Bytes(offset, HeaderSize)
-	if header == nil {
-		return Chunk{}, false
-	}
-	return Chunk{string(header[:4]), core.Run{Offset: offset + HeaderSize, Length: Long(header[4:])}}, true
-}
-
-// Next is the offset after the chunk and its pad byte. The last chunk of a parent that ends at limit may lack that.
-func (c Chunk) Next(limit int64) int64 { return min(c.End()+c.Length&1, limit) }
-
-// Flaw says what is wrong with the chunk as the child of one that ends at limit, or nothing.
-func (c Chunk) Flaw(limit int64) string {
-	for i := range len(c.ID) {
-		if c.ID[i] < ' ' || c.ID[i] > '~' || c.ID[0] == ' ' {
-			return "no chunk starts where the last one ends"
-		}
-	}
-	if c.End() > limit {
-		return "a chunk runs past the end of its parent"
-	}
-	return ""
-}
-
-// Head returns the first n bytes of the chunk's data, or all if it has fewer. It is nil until they are there.
-func (c Chunk) Head(content core.Content, n int) []byte {
-	return content.Bytes(c.Offset, int(min(int64(n), c.Length)))
+func Read(content core.Content, at int64) (chunked.Chunk, bool) {
+	return Framing.Read(content, at, chunked.NoLimit)
 }
 
 // Short reads a 16-bit field.

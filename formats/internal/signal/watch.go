@@ -64,6 +64,12 @@ func (w *Watch) Feed(content core.Content) bool {
 	return content.Len() >= w.stretch.End()
 }
 
+// Read takes a stretch that is all there.
+func (w *Watch) Read(content core.Content, stretch core.Run, model Model) {
+	w.Begin(stretch, model)
+	w.Feed(content)
+}
+
 // TakeScore returns the bits earned since the last call, by sectors that look like what the stretch should hold.
 func (w *Watch) TakeScore() (bits float64) {
 	bits, w.score = w.score, 0
