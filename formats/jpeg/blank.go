@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // zerosAreData reports whether an encoder could have a reason to write a whole sector of zeros in a scan.
@@ -12,11 +13,10 @@ import (
 // If that code is an end of block they are a flat area. If it is a coefficient they are block after block with one
 // value in every place, which only a narrow band of a real picture shows.
 func zerosAreData(frame *frameHeader, scan *scanHeader) bool {
-	const narrowBand = 4
 	if !frame.decodable() {
 		return false // a flat lossless picture cannot be told from one with a hole
 	}
-	if scan.se-scan.ss < narrowBand {
+	if scan.se-scan.ss < threshold.JPEGNarrowBand {
 		return true
 	}
 	for _, c := range scan.components {

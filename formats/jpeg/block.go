@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/huffman"
 )
 
 func validateBlock(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
@@ -44,4 +45,73 @@ func grade(block []byte) core.Confidence {
 		return unmarked
 	}
 	return core.Certain
+}
+
+// interruption is a block's state: how it would interrupt a scan that runs into it, and above stopBits where.
+type interruption core.BlockState
+
+const (
+	noStop interruption = iota
+	stopsAtRestart
+	stopsAtEnd
+	stopsIllegally
+
+	stopBits = 2
+)
+
+// firstStop looks for the first 0xFF that is not stuffed.
+func firstStop(block []byte) interruption {
+	for at := 0; ; {
+		i := bytes.IndexByte(block[at:], 0xff)
+		at += i + 1
+		if i < 0 || at == len(block) {
+			return noStop
+		}
+		switch code := marker(block[at]); {
+		case code == 0 || code == fill:
+		case code.isRestart():
+			return interruption(at)<<stopBits | stopsAtRestart
+		case code == eoi || canFollowScan(code, block[at+1:]):
+			return interruption(at)<<stopBits | stopsAtEnd
+		default:
+			return stopsIllegally
+		}
+	}
+}
+
+// Admits implements core.Screener. Inside a scan, the block's first marker must be one that can come next.
+func (g *guide) Admits(_ func() []byte, state core.BlockState) bool {
+	scan, kind, at := &g.primary.scan, interruption(state)%(1<<stopBits), int64(state>>stopBits)
+	if kind == noStop || scan.plan == nil || g.midMarker || !g.primary.frame.decodable() || g.primary.frame.lines == 0 {
+		return true
+	}
+	legal := kind == stopsAtEnd || kind == stopsAtRestart && scan.plan.restartInterval > 0
+	return legal && scan.canStopWithin(g.size-g.primary.offset+at)
+}
+
+// canStopWithin reports whether the rest of an interval may fit in so many bytes. Only an AC scan can code a block in
+// less than a bit.
+func (s *scanState) canStopWithin(size int64) bool {
+	return s.plan.ss > 0 || int64((s.stop-s.mcu)*len(s.plan.unitPlans)-s.unit) <= 8*size
+}
+
+// canFollowScan looks at the length of a segment (B.2).
+func canFollowScan(code marker, rest []byte) bool {
+	if legal := code.hasSegment() && !code.isFrame(); !legal || len(rest) < 2 {
+		return legal
+	}
+	// Tables may be defined more than once in a segment, but no encoder fills every destination twice.
+	const longestTables = 2 * 2 * destinations * (1 + huffman.MaxLength + 256)
+	length := be16(rest)
+	switch {
+	case length < 2:
+		return false
+	case code.isMetadata(): // rare between scans, and then it has a name or a text
+		return !bytes.ContainsFunc(rest[2:min(len(rest), length, 6)], func(r rune) bool { return r > '~' })
+	case code == sos:
+		return length <= 6+2*maxComponents
+	case code == dri || code == dnl:
+		return length == 4
+	}
+	return length <= longestTables
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"sherd/core"
+	"sherd/formats/internal/stepwise"
+	"sherd/formats/internal/threshold"
 )
 
 // What each passed check adds to the score, in bits.
@@ -16,10 +18,16 @@ const (
 // promisingSegments is how many marker segments in a row are more than chance.
 const promisingSegments = 2
 
+// progress is how far a check has come, and what it has found.
+type progress struct {
+	stepwise.Validation
+	offset  int64 // of the next byte to read
+	remarks remarks
+}
+
 // codestream checks one picture, from SOI to EOI (B.2.1). Between calls of feed a copy is independent.
 type codestream struct {
 	progress
-	start    int64
 	segments int
 	embedded bool // the picture lies inside or after the primary one, so its metadata is ignored
 
@@ -45,33 +53,43 @@ type scanReader interface {
 
 // codestreamAt returns a codestream for a picture inside or after the primary one, whose SOI the caller has seen.
 func codestreamAt(offset int64) codestream {
-	return codestream{progress: progress{offset: offset + 2}, start: offset, embedded: true}
+	return codestream{progress: progress{offset: offset + 2}, embedded: true}
 }
 
 // feed reads on until the picture ends or breaks, or the content runs out.
-func (s *codestream) feed(content core.Content) {
-	for more := true; more && s.status == core.NeedsMore; {
-		switch {
-		case s.offset == s.start:
-			more = s.readSOI(content)
-		case s.scan.plan != nil:
-			more = s.readScan(content)
-		default:
-			more = s.readSegment(content)
-		}
-	}
+func (s *codestream) feed(content core.Content) core.Verdict {
+	verdict := s.Run(content, s.step)
 	for i := range s.history {
 		s.history[i].freeze()
 	}
+	return verdict
+}
+
+// stoppedAt returns where the picture has ended or broken, or else the next byte to read.
+func (s *codestream) stoppedAt() int64 {
+	if s.Status == core.Broken {
+		return s.ValidatesTo
+	}
+	return s.offset
+}
+
+func (s *codestream) step(content core.Content) bool {
+	switch {
+	case s.offset == 0:
+		return s.readSOI(content)
+	case s.scan.plan != nil:
+		return s.readScan(content)
+	}
+	return s.readSegment(content)
 }
 
 func (s *codestream) readSOI(content core.Content) bool {
-	head := content.Bytes(s.start, len(signature))
+	head := content.Bytes(0, len(signature))
 	if head == nil {
 		return false
 	}
 	if string(head) != signature {
-		return s.refuse(s.start+int64(len(head)), "no SOI marker")
+		return s.Fail(int64(len(head)), "no SOI marker")
 	}
 	s.offset += 2
 	return true
@@ -83,17 +101,17 @@ func (s *codestream) readSegment(content core.Content) bool {
 	if !ok {
 		return false
 	}
-	if at-s.offset > maxStray {
-		return s.refuse(at, "no marker follows a segment")
+	if at-s.offset > threshold.JPEGStrayBytes {
+		return s.Fail(at, "no marker follows a segment")
 	}
 	code, body, ok := readMarker(content, at)
 	switch {
 	case !ok:
 		return false
 	case code == eoi:
-		return s.finish(at, body)
+		return s.readEOI(content, at, body)
 	case !code.hasSegment():
-		return s.refuse(body, "illegal marker between segments")
+		return s.Fail(body, "illegal marker between segments")
 	}
 	field := content.Bytes(body, 2)
 	if field == nil {
@@ -101,15 +119,16 @@ func (s *codestream) readSegment(content core.Content) bool {
 	}
 	length := be16(field)
 	if length < 2 {
-		return s.refuse(body+2, "segment length is too small")
+		return s.Fail(body+2, "segment length is too small")
 	}
 	end := body + int64(length)
 	if end > content.Len() {
 		s.reachMarker(at, 0)
 		return false
 	}
-	if err := s.interpret(code, content.Bytes(body+2, length-2), body+2); err != nil {
-		return s.refuse(end, err.Error())
+	err := s.interpret(code, content.Bytes(body+2, length-2), body+2)
+	if err != nil {
+		return s.Fail(end, err.Error())
 	}
 	s.reachMarker(at, markerScore)
 	s.offset = end
@@ -122,14 +141,14 @@ func (s *codestream) reachMarker(at int64, score float64) {
 	switch {
 	case at > s.offset:
 		s.remarks |= strayBytes
-	case !s.afterOpaqueScan():
-		s.confirm(at, score)
+	case !s.afterUndecodedScan():
+		s.Confirm(at, score)
 	}
 }
 
-// afterOpaqueScan reports whether scans have been passed without decoding. Noise ends such a scan at a legal marker
+// afterUndecodedScan reports whether scans have been passed without decoding. Noise ends such a scan at a legal marker
 // too often for that to confirm anything.
-func (s *codestream) afterOpaqueScan() bool {
+func (s *codestream) afterUndecodedScan() bool {
 	return s.frame != nil && s.frame.arithmetic && s.progression != progression{}
 }
 
@@ -179,16 +198,17 @@ func (s *codestream) interpretScanHeader(data []byte, end int64) error {
 	return nil
 }
 
-// finish ends the picture at the EOI marker between two offsets.
-func (s *codestream) finish(at, end int64) bool {
+// readEOI ends the picture at the marker between two offsets.
+func (s *codestream) readEOI(content core.Content, at, end int64) bool {
 	if s.frame == nil || s.frame.lines == 0 || !s.progression.covers(s.frame) {
-		return s.refuse(end, "EOI comes before every component has been scanned")
+		return s.Fail(end, "EOI comes before every component has been scanned")
 	}
 	s.reachMarker(at, 0)
 	if s.frame.arithmetic {
 		s.remarks |= arithmeticCoding
 	}
-	s.confirm(end, markerScore)
-	s.offset, s.status, s.history = end, core.Complete, [maxComponents]history{}
-	return true
+	s.Confirm(end, markerScore)
+	s.offset = end
+	clear(s.history[:])
+	return s.Finish(content, end, core.ByDecode)
 }

@@ -3,20 +3,18 @@ package jpeg
 import (
 	"bytes"
 	"image"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/picture"
+	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/threshold"
 )
 
-func noise(n int) []byte {
-	data := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(data) // it never fails
-	return data
-}
+func noise(n int) []byte { return formattest.Noise(0, n) }
 
 func TestForeignBlocksAreNoticed(t *testing.T) {
 	const block = 4096
@@ -32,7 +30,7 @@ func TestForeignBlocksAreNoticed(t *testing.T) {
 			for what, put := range foreign {
 				for _, lost := range []int{0, block} {
 					got := validate(data[:at], put, data[at+lost:])
-					if lost+len(put) > 0 && (validated(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at)+8) {
+					if lost+len(put) > 0 && (guest.Sound(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at)+8) {
 						t.Errorf("%s with %s for %d bytes at %d: %+v", name, what, lost, at, got)
 					}
 				}
@@ -71,7 +69,7 @@ func TestContradictionsAreNamed(t *testing.T) {
 		{"component never scanned", "EOI comes before every component has been scanned",
 			append(scans[:bytes.LastIndex(scans, []byte{0xff, byte(sos)})], 0xff, byte(eoi))},
 		{"many bytes before a marker", "scan goes on after its last MCU",
-			slices.Insert(restarts, find(restarts, rst0), make([]byte, maxStray+1)...)},
+			slices.Insert(restarts, find(restarts, rst0), make([]byte, threshold.JPEGStrayBytes+1)...)},
 	} {
 		if got := validate(c.data); got.Status != core.Broken || got.Reason != c.reason {
 			t.Errorf("%s: %+v\nwant %q", c.hazard, got, c.reason)
@@ -102,7 +100,7 @@ func TestEndOfScan(t *testing.T) {
 		"four ZRLs in a block":  {[]byte{0x3f, 0xcf, 0xf9, 0xff, 0, 0x3f, 0xe7}, false},
 		"three ZRLs in a block": {[]byte{0x3f, 0xcf, 0xf9, 0xff, 0, 0x26, 0xbf}, true},
 	} {
-		if got := validate(headers, c.scan, []byte{0xff, byte(eoi)}); validated(got) != c.whole {
+		if got := validate(headers, c.scan, []byte{0xff, byte(eoi)}); guest.Sound(got) != c.whole {
 			t.Errorf("%s: %+v", hazard, got)
 		}
 	}

@@ -28,7 +28,7 @@ type edgeTerm struct {
 
 // newProjection returns the projection on the top and bottom borders, or on the left and right ones.
 func newProjection(quant *quantTable, shift uint, sideways bool) *projection {
-	const reach = 0.25 // how far a sample is carried on towards the neighbour, along its slope
+	const reach = 0.25 // how far a sample is sinceJoin on towards the neighbour, along its slope
 	p := new(projection)
 	for k, place := range zigzagPlaces {
 		lane, depth := place%blockSide, place/blockSide

@@ -47,8 +47,8 @@ func checkThumbnail(data []byte) remarks {
 		return 0
 	}
 	thumbnail := codestreamAt(0)
-	thumbnail.feed(guest.Bytes(data))
-	if thumbnail.status == core.Broken || thumbnail.status == core.NeedsMore && bytes.HasSuffix(data, []byte{0xff, byte(eoi)}) {
+	status := thumbnail.feed(guest.Bytes(data)).Status
+	if status == core.Broken || status == core.NeedsMore && bytes.HasSuffix(data, []byte{0xff, byte(eoi)}) {
 		return brokenThumbnail
 	}
 	return 0

@@ -13,23 +13,22 @@ func extent(content core.Content) (length int64, ok bool) {
 	if !primary.passDamage(content) {
 		return 0, false
 	}
-	for t := newTrailer(&primary); ; {
-		t.feed(content)
-		if t.status == core.Complete {
-			return t.offset, true
-		}
+	var t trailer
+	t.begin(&primary)
+	for t.Run(content, t.step).Status != core.Complete {
 		end, ok := t.endOfDamagedPicture(content)
 		if !ok {
 			return 0, false
 		}
-		t.status, t.picture = core.NeedsMore, codestream{}
+		t.Status, t.picture = core.NeedsMore, codestream{}
 		t.endPart(end)
 	}
+	return t.offset, true
 }
 
 // endOfDamagedPicture measures the appended picture at which a trailer has stopped.
 func (t *trailer) endOfDamagedPicture(content core.Content) (end int64, ok bool) {
-	if t.picture.status != core.Broken {
+	if t.picture.Status != core.Broken {
 		return 0, false
 	}
 	if !t.parts[0].declared() {
@@ -42,22 +41,23 @@ func (t *trailer) endOfDamagedPicture(content core.Content) (end int64, ok bool)
 
 // passDamage reads on to the end of a picture that is broken inside a scan, and reports that this end is its own.
 func (s *codestream) passDamage(content core.Content) bool {
-	if s.status == core.Broken && s.scan.plan != nil && s.frame.progressive {
+	if s.Status == core.Broken && s.scan.plan != nil && s.frame.progressive {
 		return s.passProgressiveDamage(content)
 	}
-	for s.status == core.Broken && s.scan.plan != nil && s.frame.decodable() {
-		end, ok := recount(content, &s.scan)
+	for s.Status == core.Broken && s.scan.plan != nil && s.frame.decodable() {
+		end, ok := countToEnd(content, &s.scan)
 		if !ok {
 			return false
 		}
 		s.resume(content, end)
 	}
-	return s.status == core.Complete
+	return s.Status == core.Complete
 }
 
 // resume drops the current scan, and reads on from the marker at an offset.
 func (s *codestream) resume(content core.Content, offset int64) {
-	s.status, s.offset, s.scan = core.NeedsMore, offset, scanState{}
+	s.Status = core.NeedsMore
+	s.offset, s.scan = offset, scanState{}
 	s.feed(content)
 }
 
@@ -66,7 +66,7 @@ func (s *codestream) resume(content core.Content, offset int64) {
 func (s *codestream) passProgressiveDamage(content core.Content) bool {
 	const mostIllegal = 256 // markers, as many as 64 KiB of noise hold
 	damaged, before := s.scan.plan, len(s.scans)
-	for illegal := mostIllegal; s.status == core.Broken; illegal = 0 {
+	for illegal := mostIllegal; s.Status == core.Broken; illegal = 0 {
 		plan := s.scan.plan
 		if plan == nil || plan != damaged && (plan.ah == 0 || plan.components[0].index != damaged.components[0].index) {
 			return false
@@ -79,7 +79,7 @@ func (s *codestream) passProgressiveDamage(content core.Content) bool {
 		}
 		s.resume(content, end)
 	}
-	return s.status == core.Complete && s.refinedAcross(before)
+	return s.Status == core.Complete && s.refinedAcross(before)
 }
 
 // findScanEnd returns the offset of the first marker that can end a scan, if at most so many illegal ones come before it.

@@ -9,14 +9,10 @@ import (
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
-func ended(parts ...[]byte) core.Content {
-	data := slices.Concat(parts...)
-	content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-	content.End()
-	return content
-}
+func ended(parts ...[]byte) core.Content { return guest.Bytes(slices.Concat(parts...)) }
 
 // wantExtent holds that a damaged file is not validated, and is measured although another photo follows it.
 func wantExtent(t *testing.T, name string, damaged []byte) {

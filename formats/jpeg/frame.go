@@ -92,3 +92,32 @@ func (f *frameHeader) mcuGrid(scan *scanHeader) (across, down int) {
 }
 
 func divideUp(a, b int) int { return (a + b - 1) / b }
+
+// geometry says where the blocks of a scan lie. It is immutable.
+type geometry struct {
+	width  int // in MCUs
+	places []unitPlace
+}
+
+// unitPlace is where a data unit lies among the h by v blocks that its component has in an MCU.
+type unitPlace struct{ x, y, h, v int }
+
+func newGeometry(frame *frameHeader, scan *scanHeader) (g geometry) {
+	g.width, _ = frame.mcuGrid(scan)
+	if len(scan.components) == 1 {
+		return geometry{g.width, []unitPlace{{h: 1, v: 1}}}
+	}
+	for _, selected := range scan.components {
+		c := frame.components[selected.index]
+		for i := range c.h * c.v {
+			g.places = append(g.places, unitPlace{x: i % c.h, y: i / c.h, h: c.h, v: c.v})
+		}
+	}
+	return g
+}
+
+// position returns the column and row of a data unit among the blocks of its component.
+func (g *geometry) position(mcu, unit int) (x, y int) {
+	place := g.places[unit]
+	return mcu%g.width*place.h + place.x, mcu/g.width*place.v + place.y
+}

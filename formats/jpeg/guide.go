@@ -4,6 +4,13 @@ import (
 	"fmt"
 
 	"sherd/core"
+	"sherd/formats/internal/guest"
+)
+
+var (
+	_ core.Screener = (*guide)(nil)
+	_ core.Settler  = (*guide)(nil)
+	_ guest.Nester  = (*guide)(nil)
 )
 
 // guide is the validator with a score that tells a true continuation from a foreign one.
@@ -52,7 +59,7 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 	verdict := g.validator.Feed(content)
 	if after, stillWaiting := g.pendingSegment(); !stillWaiting || after != segment {
 		g.inThumbnail, g.joinedSegment = false, 0
-		if waiting && g.primary.confirmed > start {
+		if waiting && g.primary.Confirmed > start {
 			p.reachMarker(segmentEndScore)
 		}
 		// Whatever else the block holds, its own tables and scan agree with each other in any JPEG.
@@ -65,7 +72,9 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 	}
 	p.freeze()
 	score := p.score()
-	g.size, g.score, p.carried = content.Len(), g.score+score, p.carried+score
+	g.score += score
+	p.joinScore += score
+	g.size = content.Len()
 	g.midMarker = g.size > 0 && content.Span(g.size - 1)[0] == 0xff
 	p.onTrial = p.onTrial && (g.joinedSegment != 0 && !g.inThumbnail || !p.passedJoin(&g.active().scan.cursor))
 
@@ -86,7 +95,7 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 // judged without the bytes after it.
 func (g *guide) mayEndHere(content core.Content) bool {
 	t := &g.trailer
-	return t.status == core.Complete || t.status == core.NeedsMore && t.offset == content.Len()
+	return t.Status == core.Complete || t.Status == core.NeedsMore && t.offset == content.Len()
 }
 
 // Settled implements core.Settler.
@@ -97,7 +106,7 @@ func (g *guide) active() *codestream {
 	switch {
 	case g.inThumbnail:
 		return &g.thumbnail
-	case g.primary.status == core.Complete:
+	case g.primary.Status == core.Complete:
 		return &g.trailer.picture
 	}
 	return &g.primary
@@ -106,7 +115,7 @@ func (g *guide) active() *codestream {
 // pendingSegment returns the offset of the marker segment that the content ends in, if it ends outside a scan.
 func (g *guide) pendingSegment() (offset int64, waiting bool) {
 	s := &g.primary
-	if s.status != core.NeedsMore || s.scan.plan != nil || s.offset == 0 {
+	if s.Status != core.NeedsMore || s.scan.plan != nil || s.offset == 0 {
 		return 0, false
 	}
 	return s.offset, true

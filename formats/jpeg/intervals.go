@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // scanState is how far the entropy-coded data of a scan has been read.
@@ -44,16 +45,17 @@ func (s *codestream) readScan(content core.Content) bool {
 	defer windows.Put(w)
 	for s.scan.plan != nil {
 		w.load(content, s.offset)
-		if err := s.decode(w, &s.scan.cursor); err != nil {
-			return s.refuse(w.offsetOf(min(s.scan.position+7, w.limit)), err.Error())
+		err := s.decode(w, &s.scan.cursor)
+		if err != nil {
+			return s.Fail(w.offsetOf(min(s.scan.position+7, w.limit)), err.Error())
 		}
-		if s.scan.mcu == s.scan.stop && (w.limit-s.scan.position)/8 > maxStray {
-			return s.refuse(w.offsetOf(s.scan.position+7+maxStray*8), "scan goes on after its last MCU")
+		if s.scan.mcu == s.scan.stop && (w.limit-s.scan.position)/8 > threshold.JPEGStrayBytes {
+			return s.Fail(w.offsetOf(s.scan.position+7+threshold.JPEGStrayBytes*8), "scan goes on after its last MCU")
 		}
 		if w.marked && s.endInterval(content, w) {
 			continue
 		}
-		if s.status == core.Broken {
+		if s.Status == core.Broken {
 			return false
 		}
 		s.advance(content, w.offsetOf(s.scan.position))
@@ -87,7 +89,7 @@ func (s *codestream) advance(content core.Content, offset int64) {
 		s.remarks |= blankSector
 	}
 	if s.frame.decodable() {
-		s.score += float64(offset-s.offset) * decodedByteScore
+		s.Score += float64(offset-s.offset) * decodedByteScore
 	}
 	s.offset = offset
 }
@@ -109,19 +111,19 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 	last := scan.mcu == scan.total
 	switch {
 	case scan.mcu != scan.stop || scan.unit != 0:
-		return s.refuse(end, "marker interrupts the MCUs of a scan")
+		return s.Fail(end, "marker interrupts the MCUs of a scan")
 	case code.isRestart() && (scan.plan.restartInterval == 0 || code != rst0+marker(scan.restarts%8)):
-		return s.refuse(end, "restart marker is out of order")
+		return s.Fail(end, "restart marker is out of order")
 	case !code.isRestart() && !last:
-		return s.refuse(end, "restart marker is missing")
+		return s.Fail(end, "restart marker is missing")
 	case !code.isRestart() && code != eoi && !code.hasSegment():
-		return s.refuse(end, "scan ends at an illegal marker")
+		return s.Fail(end, "scan ends at an illegal marker")
 	case !s.checkTail(w):
-		return s.refuse(end, "scan goes on after its last MCU")
+		return s.Fail(end, "scan goes on after its last MCU")
 	}
 	s.advance(content, w.end)
 	if !s.frame.arithmetic || code.isRestart() {
-		s.confirm(w.end, intervalScore)
+		s.Confirm(w.end, intervalScore)
 		if s.reader != nil {
 			s.reader.reachInterval(w.end, last)
 		}
@@ -145,14 +147,14 @@ func (s *codestream) defineLines(content core.Content, offset int64) bool {
 		return false
 	}
 	if be16(segment[2:]) == 0 {
-		return s.refuse(offset+4, "DNL segment is malformed")
+		return s.Fail(offset+4, "DNL segment is malformed")
 	}
 	s.frame = s.frame.withLines(be16(segment[2:]))
 	across, down := s.frame.mcuGrid(s.scan.plan.scanHeader)
 	s.scan.total = across * down
 	s.scan.stop = min(s.scan.stop, s.scan.total)
 	if s.frame.arithmetic && s.scan.mcu >= s.scan.total {
-		return s.refuse(offset+4, "scan goes on after its last MCU")
+		return s.Fail(offset+4, "scan goes on after its last MCU")
 	}
 	return true
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // Outside its scans a JPEG is made of parts that know nothing of each other, and the photos of one camera have them at
@@ -13,10 +14,7 @@ import (
 
 const untiedDoubt = "nothing ties the data after the join at byte %d to the data before it: it may be another photo's"
 
-// leastCoded is the least entropy-coded data that ties anything. Fewer bytes may well be the same in another picture.
-const leastCoded = 32
-
-// pastFlat returns the offset from which a join in a scan has leastCoded different bytes before it, or else its end.
+// pastFlat returns the offset from which a join in a scan has enough different bytes before it, or else its end.
 // A flat start, such as a white sky or the margin of a page, repeats a few bytes, and is the same in many pictures.
 func pastFlat(content core.Content, scan wholeScan) int64 {
 	var seen [256]bool
@@ -24,11 +22,12 @@ func pastFlat(content core.Content, scan wholeScan) int64 {
 	for at < scan.end {
 		span := content.Span(at)
 		for _, b := range span[:min(int64(len(span)), scan.end-at)] {
-			if different == leastCoded {
+			if different == threshold.JPEGTyingBytes {
 				return at
 			}
 			if !seen[b] {
-				seen[b], different = true, different+1
+				seen[b] = true
+				different++
 			}
 			at++
 		}
@@ -52,9 +51,9 @@ func firstIn(joins []int64, from, to int64) int64 { return cmp.Or(between(joins,
 func (s *codestream) headerEnd() int64 {
 	switch {
 	case len(s.scans) > 0:
-		return s.scans[0].start + leastCoded
+		return s.scans[0].start + threshold.JPEGTyingBytes
 	case s.scan.plan != nil:
-		return s.scan.start + leastCoded
+		return s.scan.start + threshold.JPEGTyingBytes
 	}
 	return math.MaxInt64
 }
@@ -74,7 +73,7 @@ func (s *codestream) untiedJoin(content core.Content) int64 {
 // untiedScanJoin returns the first such join between two scans, or in segments after the last.
 func (s *codestream) untiedScanJoin(joins []int64) int64 {
 	for i := 1; i < len(s.scans); i++ {
-		join := firstIn(joins, s.scans[i-1].end, min(s.scans[i].start+leastCoded, s.scans[i].end))
+		join := firstIn(joins, s.scans[i-1].end, min(s.scans[i].start+threshold.JPEGTyingBytes, s.scans[i].end))
 		if join > 0 && !s.refinedAcross(i) {
 			return join
 		}
@@ -82,16 +81,18 @@ func (s *codestream) untiedScanJoin(joins []int64) int64 {
 	return firstIn(joins, s.scans[len(s.scans)-1].end, s.offset-eoiSize)
 }
 
+func (s wholeScan) canTie() bool { return s.end-s.start >= threshold.JPEGTyingBytes }
+
 // refinedAcross reports that a scan from the given one on refines AC coefficients that a scan before it has coded.
 // It decodes only if both are of one picture (G.1.2.3).
 func (s *codestream) refinedAcross(first int) bool {
 	for _, later := range s.scans[first:] {
-		if later.ss == 0 || later.ah == 0 || later.end-later.start < leastCoded {
+		if later.ss == 0 || later.ah == 0 || !later.canTie() {
 			continue
 		}
 		for _, earlier := range s.scans[:first] {
 			overlaps := earlier.ss <= later.se && earlier.se >= later.ss
-			if overlaps && earlier.components[0].index == later.components[0].index && earlier.end-earlier.start >= leastCoded {
+			if overlaps && earlier.components[0].index == later.components[0].index && earlier.canTie() {
 				return true
 			}
 		}

@@ -16,8 +16,8 @@ const maxSize = 1 << 30
 // pngGuest checks an appended depth map.
 var pngGuest = guest.Of(png.Format())
 
-// newMovieGuest returns what checks the video of a motion photo. It is not mp4.Format, of which JPEG is a guest.
-func newMovieGuest() *guest.Format {
+// newVideoGuest returns what checks the video of a motion photo. It is not mp4.Format, of which JPEG is a guest.
+func newVideoGuest() *guest.Format {
 	frames := guest.Of(core.Format{NewValidator: func() core.Validator { return &validator{} }})
 	family := bmff.Family{
 		Index:     "moov",
@@ -29,7 +29,7 @@ func newMovieGuest() *guest.Format {
 
 // Format declares JPEG to the engine.
 func Format() core.Format {
-	movie := newMovieGuest()
+	fresh := validator{trailer: trailer{videoGuest: newVideoGuest()}}
 	return core.Format{
 		Name:        "jpeg",
 		Description: "JPEG pictures: baseline, progressive, MPO and motion photos",
@@ -56,8 +56,8 @@ func Format() core.Format {
 		MaxSize:       maxSize,
 		Headers:       []core.Signature{{Literal: signature}},
 		Footers:       []core.Signature{{Literal: "\xff\xd9"}},
-		NewValidator:  func() core.Validator { return &validator{movie: movie} },
-		NewGuide:      func() core.Validator { return &guide{validator: validator{movie: movie}} },
+		NewValidator:  func() core.Validator { return new(fresh) },
+		NewGuide:      func() core.Validator { return &guide{validator: fresh} },
 		Extent:        extent,
 		Preview:       preview,
 		Lookalikes:    true,

@@ -12,6 +12,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/guest"
 )
 
 var allSamples = sync.OnceValue(func() []samples.Sample { return samples.Of("jpeg", 1) })
@@ -26,11 +27,9 @@ func validate(parts ...[]byte) core.Verdict {
 	return conformance.Validate(Format(), slices.Concat(parts...))
 }
 
-func validated(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
-
 func wantWhole(t *testing.T, got core.Verdict, length int, note remarks) {
 	t.Helper()
-	if !validated(got) || got.ValidatesTo != int64(length) || got.Note != note.String() {
+	if !guest.Sound(got) || got.ValidatesTo != int64(length) || got.Note != note.String() {
 		t.Errorf("got %+v\nwant %d bytes and the note %q", got, length, note)
 	}
 }

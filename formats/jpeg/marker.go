@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // marker is the byte that follows 0xFF (Table B.1).
@@ -34,13 +35,8 @@ const (
 // signature is SOI and the first byte of the next marker.
 const signature = "\xff\xd8\xff"
 
-const (
-	// maxStray is how many bytes that belong to nothing may precede a marker. T.81 allows none, but some encoders
-	// flush a whole machine word or miscount a segment.
-	maxStray = 16
-	// maxFill bounds the fill bytes of B.1.1.2, so that a sector of erased flash is not taken for them.
-	maxFill = core.SectorSize - 1
-)
+// maxFill bounds the fill bytes of B.1.1.2, so that a sector of erased flash is not taken for them.
+const maxFill = core.SectorSize - 1
 
 func (m marker) isRestart() bool { return m >= rst0 && m <= rst7 }
 
@@ -67,10 +63,10 @@ func readMarker(content core.Content, offset int64) (code marker, end int64, ok 
 	return 0, 0, false
 }
 
-// findMarker returns the offset of the first 0xFF from offset on, or gives up just past maxStray other bytes.
+// findMarker returns the offset of the first 0xFF from offset on, or gives up after too many stray bytes.
 func findMarker(content core.Content, offset int64) (at int64, ok bool) {
 	for at = offset; at < content.Len(); at++ {
-		if at-offset > maxStray || content.Span(at)[0] == 0xff {
+		if at-offset > threshold.JPEGStrayBytes || content.Span(at)[0] == 0xff {
 			return at, true
 		}
 	}

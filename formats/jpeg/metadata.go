@@ -42,7 +42,7 @@ const (
 	picturePart partKind = iota
 	previewPart          // a picture whose first byte is overwritten
 	videoPart
-	opaquePart // of another type, which is checked only if it is PNG
+	otherPart // of another type, which is checked only if it is PNG
 )
 
 // read takes in an APPn or COM segment whose data starts at offset, and returns what is wrong with it.

@@ -9,9 +9,9 @@ import (
 // scanPlan is what the skipping loops derive from a scan header. It is immutable.
 type scanPlan struct {
 	*scanHeader
-	layout []unitPlan // one for each data unit of an MCU
-	maxAC  uint       // the largest size of an AC coefficient
-	band   *bandTable // in a progressive AC scan
+	unitPlans []unitPlan // one for each data unit of an MCU
+	maxAC     uint       // the largest size of an AC coefficient
+	band      *bandTable // in a progressive AC scan
 	// In a sequential scan, skipOrder says where the skips of each data unit are, for an MCU and a batch more.
 	skips     skipTables
 	skipOrder []uint16
@@ -36,7 +36,7 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 	}
 	if frame.lossless {
 		for _, place := range scan.units {
-			plan.layout = append(plan.layout, unitPlan{dc: scan.components[place].dc, component: place})
+			plan.unitPlans = append(plan.unitPlans, unitPlan{dc: scan.components[place].dc, component: place})
 		}
 	}
 	if !frame.decodable() {
@@ -51,7 +51,7 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 		if scan.ss == 0 && scan.ah == 0 && differences[c.dc] == nil {
 			differences[c.dc] = newDCTable(c.dc)
 		}
-		plan.layout = append(plan.layout, unitPlan{
+		plan.unitPlans = append(plan.unitPlans, unitPlan{
 			dc: c.dc, ac: c.ac, differences: differences[c.dc], component: place,
 			dcLimit: dcLimit(frame.precision, c.quant)>>scan.al + 1,
 		})
@@ -63,9 +63,10 @@ func newScanPlan(frame *frameHeader, scan *scanHeader) *scanPlan {
 }
 
 func (p *scanPlan) addSkips() {
-	places, mcu := map[[2]*huffman.Table]uint16{}, make([]uint16, len(p.layout))
-	p.skips = make(skipTables, 0, min(len(p.components), 2)*2*skipSize) // the chroma components nearly always share their codes
-	for i, unit := range p.layout {
+	places, mcu := map[[2]*huffman.Table]uint16{}, make([]uint16, len(p.unitPlans))
+	// The chroma components nearly always share their codes.
+	p.skips = make(skipTables, 0, min(len(p.components), 2)*2*skipSize)
+	for i, unit := range p.unitPlans {
 		codes := [2]*huffman.Table{unit.dc, unit.ac}
 		if _, known := places[codes]; !known {
 			places[codes], p.skips = uint16(len(p.skips)), p.skips.with(unit.dc, unit.ac, p.maxAC)

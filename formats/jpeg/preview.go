@@ -24,8 +24,7 @@ type painter struct {
 	samples      [maxComponents][]uint8
 	drawn        []bool
 
-	places []unitPlace
-	width  int // in MCUs
+	geometry
 	active bool
 	// scansEnd is the offset after the last whole scan.
 	scansEnd int64
@@ -54,14 +53,14 @@ func (p *painter) beginScan(s *codestream) {
 	frame, scan := s.frame, s.scan.plan.scanHeader
 	if p.frame == nil && frame.decodable() && frame.lines > 0 {
 		p.frame, p.shrink = frame, core.Shrink(image.Pt(frame.width, frame.lines), p.side)
-		p.bounds = image.Rect(0, 0, divideUp(frame.width, p.shrink), divideUp(frame.lines, p.shrink))
+		p.bounds = image.Rectangle{Max: p.shrunk(image.Pt(frame.width, frame.lines))}
 		p.drawn = make([]bool, p.bounds.Dx()*p.bounds.Dy())
 		for i := range p.samples {
 			p.samples[i] = bytes.Repeat([]byte{128}, len(p.drawn))
 		}
 	}
-	p.active, p.places = p.frame != nil && scan.ss == 0 && scan.ah == 0, unitPlaces(frame, scan)
-	p.width, _ = frame.mcuGrid(scan)
+	p.active = p.frame != nil && scan.ss == 0 && scan.ah == 0
+	p.geometry = newGeometry(frame, scan)
 }
 
 func (p *painter) takesScan() bool { return p.active }
@@ -75,10 +74,11 @@ func (p *painter) reachInterval(end int64, last bool) {
 func (p *painter) decode(s *codestream, w *window, c *cursor) error {
 	var block dataUnit
 	for plan := s.scan.plan; c.mcu < c.stop; c.nextUnit(plan) {
-		if ok, err := c.readUnit(w, plan, &block); !ok {
+		whole, err := c.readUnit(w, plan, &block)
+		if !whole {
 			return err
 		}
-		component := plan.components[plan.units[c.unit]]
+		component := plan.component(c.unit)
 		p.draw(&block, component, plan.al, p.area(component.index, c))
 	}
 	return nil
@@ -86,8 +86,8 @@ func (p *painter) decode(s *codestream, w *window, c *cursor) error {
 
 // area returns the pixels of the picture that the block at a cursor stands for.
 func (p *painter) area(component int, c *cursor) image.Rectangle {
-	place, sampling := p.places[c.unit], p.frame.components[component]
-	x, y := c.mcu%p.width*place.h+place.x, c.mcu/p.width*place.v+place.y
+	sampling := p.frame.components[component]
+	x, y := p.position(c.mcu, c.unit)
 	wide, high := blockSide*p.frame.hMax, blockSide*p.frame.vMax
 	return image.Rect(x*wide/sampling.h, y*high/sampling.v, (x+1)*wide/sampling.h, (y+1)*high/sampling.v)
 }
@@ -97,23 +97,28 @@ func (p *painter) place(s *codestream) image.Point {
 	if p.frame == nil || s.scan.plan == nil {
 		return image.Point{}
 	}
-	return p.area(s.scan.plan.components[s.scan.plan.units[s.scan.unit%len(s.scan.plan.units)]].index, &s.scan.cursor).Min.Div(p.shrink)
+	return p.area(s.scan.plan.component(s.scan.unit%len(s.scan.plan.units)).index, &s.scan.cursor).Min.Div(p.shrink)
 }
 
-func (p *painter) draw(block *dataUnit, component scanComponent, shift uint, area image.Rectangle) {
+// shrunk returns the first pixel of the preview that is at or after a pixel of the picture.
+func (p *painter) shrunk(at image.Point) image.Point {
+	return image.Pt(divideUp(at.X, p.shrink), divideUp(at.Y, p.shrink))
+}
+
+func (p *painter) draw(block *dataUnit, component *scanComponent, shift uint, area image.Rectangle) {
 	count := block.count
 	if p.shrink >= blockSide {
 		count = 1 // the mean is a better sample than any one pixel
 	}
 	scale := float32(int(1)<<shift) / float32(int(1)<<(p.frame.precision-8))
-	pixels := image.Rect(divideUp(area.Min.X, p.shrink), divideUp(area.Min.Y, p.shrink), divideUp(area.Max.X, p.shrink), divideUp(area.Max.Y, p.shrink)).Intersect(p.bounds)
+	pixels := image.Rectangle{Min: p.shrunk(area.Min), Max: p.shrunk(area.Max)}.Intersect(p.bounds)
 	for y := pixels.Min.Y; y < pixels.Max.Y; y++ {
 		for x := pixels.Min.X; x < pixels.Max.X; x++ {
 			column, row := (x*p.shrink-area.Min.X)*blockSide/area.Dx(), (y*p.shrink-area.Min.Y)*blockSide/area.Dy()
 			var sample float32
 			for i, k := range block.zigzag[:count] {
-				place := zigzagPlaces[k]
-				sample += float32(block.value[i]) * float32(component.quant[k]) * dctBasis[place%blockSide][column] * dctBasis[place/blockSide][row]
+				place, value := zigzagPlaces[k], float32(block.value[i])*float32(component.quant[k])
+				sample += value * dctBasis[place%blockSide][column] * dctBasis[place/blockSide][row]
 			}
 			at := y*p.bounds.Dx() + x
 			p.samples[component.index][at], p.drawn[at] = uint8(min(max(sample*scale+128.5, 0), 255)), true

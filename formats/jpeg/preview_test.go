@@ -9,16 +9,13 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/formats/internal/guest"
 )
-
-func contentOf(data []byte) core.Content {
-	return core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-}
 
 func TestPreviewMatchesTheStockDecoder(t *testing.T) {
 	for _, name := range []string{"baseline", "grey", "restarts", "several-scans", "progressive"} {
 		want, err := stock.Decode(bytes.NewReader(sample(name)))
-		got, ok := preview(contentOf(sample(name)), 1000)
+		got, ok := preview(guest.Bytes(sample(name)), 1000)
 		if err != nil || !ok || got.Size != want.Bounds().Size() {
 			t.Fatalf("%s: size %v, %v", name, got.Size, err)
 		}
@@ -36,14 +33,15 @@ func TestPreviewShowsTheRowsSoFarAndTheJoins(t *testing.T) {
 	data := sample("baseline")
 	third := int64(len(data) / 3)
 	disk := slices.Concat(data[:third], noise(512), data[third:])
-	got, _ := preview(core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: third}, core.Run{Offset: third + 512, Length: third}), 160)
+	runs := []core.Run{{Length: third}, {Offset: third + 512, Length: third}}
+	got, _ := preview(core.NewBlockvector(core.MemoryImage(disk), runs...), 160)
 	if got.Image.Rect.Size() != image.Pt(160, 120) || len(got.Joins) != 1 || got.Joins[0].Y < 20 {
 		t.Fatalf("a preview of %v with joins %v", got.Image.Rect, got.Joins)
 	}
 	if got.Image.RGBAAt(159, got.Joins[0].Y+4).A == 0 || got.Image.RGBAAt(0, 119).A != 0 {
 		t.Error("want pixels after the join, and none in the last row")
 	}
-	if _, ok := preview(contentOf(data[:100]), 160); ok {
+	if _, ok := preview(guest.Bytes(data[:100]), 160); ok {
 		t.Error("a preview before the frame header")
 	}
 }
@@ -62,7 +60,7 @@ func FuzzPreview(f *testing.F) {
 	f.Add(sample("progressive"))
 	f.Add(sample("odd-sampling"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if got, ok := preview(contentOf(data), 64); ok && max(got.Image.Rect.Dx(), got.Image.Rect.Dy()) > 64 {
+		if got, ok := preview(guest.Bytes(data), 64); ok && max(got.Image.Rect.Dx(), got.Image.Rect.Dy()) > 64 {
 			t.Errorf("the preview is %v", got.Image.Rect)
 		}
 	})

@@ -22,13 +22,8 @@ func (c *cursor) progressive(w *window, plan *scanPlan, past *history) error {
 			c.eobrun, c.mcu = c.eobrun-count, c.mcu+count
 			continue
 		}
-		var err error
-		blocks, end := past.edit(c.mcu)[:count], c.mcu+count
-		if plan.ah == 0 {
-			err = c.firstAC(w, plan, blocks)
-		} else {
-			err = c.refineAC(w, plan, blocks)
-		}
+		end := c.mcu + count
+		err := c.acBlocks(w, plan, past.edit(c.mcu)[:count])
 		if err != nil || c.mcu < end {
 			return err
 		}
@@ -38,7 +33,7 @@ func (c *cursor) progressive(w *window, plan *scanPlan, past *history) error {
 
 func (c *cursor) firstDC(w *window, plan *scanPlan) error {
 	for c.mcu < c.stop {
-		unit := &plan.layout[c.unit]
+		unit := &plan.unitPlans[c.unit]
 		next := w.peek(c.position)
 		dc, n := unit.differences.difference(next)
 		if n == 0 {
@@ -60,15 +55,23 @@ func (c *cursor) firstDC(w *window, plan *scanPlan) error {
 
 // refineDC counts blocks, each of which has one bit that may have either value (G.1.2.1).
 func (c *cursor) refineDC(w *window, plan *scanPlan) {
-	units := len(plan.layout)
+	units := len(plan.unitPlans)
 	n := min(int(w.limit-c.position), (c.stop-c.mcu)*units-c.unit)
 	c.position += uint(n)
 	c.mcu, c.unit = c.mcu+(c.unit+n)/units, (c.unit+n)%units
 }
 
+// acBlocks decodes the blocks of an AC scan whose history is given, and brings that up to date.
+func (c *cursor) acBlocks(w *window, plan *scanPlan, blocks []uint64) error {
+	if plan.ah == 0 {
+		return c.firstAC(w, plan, blocks)
+	}
+	return c.refineAC(w, plan, blocks)
+}
+
 // firstAC decodes the first scan of a band (G.1.2.2).
 func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
-	ac, end := plan.layout[0].ac, plan.se+1
+	ac, end := plan.unitPlans[0].ac, plan.se+1
 	for i := 0; i < len(blocks); {
 		if c.eobrun > 0 {
 			n := min(c.eobrun, len(blocks)-i)
@@ -112,7 +115,7 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 // refineAC decodes a later scan of a band (G.1.2.3). A run counts only coefficients that are still zero, and each
 // of the others that it passes has one correction bit.
 func (c *cursor) refineAC(w *window, plan *scanPlan, blocks []uint64) error {
-	ac, end, counts := plan.layout[0].ac, plan.se+1, correctionCounts()
+	ac, end, counts := plan.unitPlans[0].ac, plan.se+1, correctionCounts()
 	band := uint64(1)<<end - 1<<plan.ss
 	for i, nonzero := range blocks {
 		position, k, eobrun := c.position, plan.ss, max(c.eobrun-1, 0)

@@ -14,6 +14,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
+	"sherd/formats/internal/guest"
 )
 
 // disk is an image on which pieces lie in random order, with a little noise between them.
@@ -64,7 +65,8 @@ func (d *disk) wantExact(t *testing.T, file []byte) {
 	t.Helper()
 	got := d.carve(t)
 	other := func(data []byte) bool { return !bytes.Equal(data, file) }
-	if slices.ContainsFunc(got[core.Validated], other) || len(slices.DeleteFunc(slices.Concat(got[core.Validated], got[core.Promising]), other)) != 1 {
+	exact := slices.DeleteFunc(slices.Concat(got[core.Validated], got[core.Promising]), other)
+	if slices.ContainsFunc(got[core.Validated], other) || len(exact) != 1 {
 		t.Error("the file is not exact, or another is VALIDATED")
 	}
 }
@@ -95,7 +97,7 @@ func TestCutInTheFirstRowOfMCUs(t *testing.T) {
 	data, d := strip(1), disk{block: 512}
 	d.add(data, 4)
 	d.addRemains(strip(2))
-	if got, _ := preview(contentOf(data[:4*512]), 640); got.Image.RGBAAt(639, 0).A != 0 {
+	if got, _ := preview(guest.Bytes(data[:4*512]), 640); got.Image.RGBAAt(639, 0).A != 0 {
 		t.Fatal("the cut is not in the first row")
 	}
 	d.wantExact(t, data)
@@ -105,7 +107,8 @@ func TestCutInFlatSky(t *testing.T) {
 	cloudless := func(seed uint64) []byte {
 		scene := picture.Landscape(seed, 1000, 750)
 		for y := range 500 {
-			draw.Draw(scene, image.Rect(0, y, 1000, y+1), image.NewUniform(color.RGBA{uint8(90 + y/9), uint8(140 + seed*9), 230, 255}), image.Point{}, draw.Src)
+			sky := image.NewUniform(color.RGBA{uint8(90 + y/9), uint8(140 + seed*9), 230, 255})
+			draw.Draw(scene, image.Rect(0, y, 1000, y+1), sky, image.Point{}, draw.Src)
 		}
 		return encode(t, scene, 85)
 	}

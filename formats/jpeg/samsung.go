@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // Samsung phones append an SEF trailer that no metadata declares. It has no public specification. All its numbers
@@ -30,7 +31,7 @@ func (t *trailer) beginSamsungTrailer(content core.Content) bool {
 	}
 	t.samsung = false
 	if head != nil && be16(head) == 0 && le32(head[4:]) >= 4 && le32(head[4:]) <= sefMaxName && printable(head[8:]) {
-		t.step, t.reached = (*trailer).findSamsungDirectory, t.offset
+		t.check, t.reached = (*trailer).findSamsungDirectory, t.offset
 	}
 	return true
 }
@@ -54,12 +55,14 @@ func (t *trailer) findSamsungDirectory(content core.Content) bool {
 	}
 	t.remarks |= samsungTrailerKept
 	t.leaveUntied(content, t.reached)
-	if t.reached-t.offset-t.checkMovie(content, samsungVideo(content, fields)) >= largePayload {
+	passed := t.checkVideo(content, samsungVideo(content, fields))
+	if t.reached-t.offset-passed >= threshold.JPEGUncheckedBytes {
 		t.remarks |= uncheckedSamsungTrailer
 		t.leaveUnchecked(t.offset)
 	}
-	t.confirm(t.reached, intervalScore)
-	t.offset, t.parts, t.step = t.reached, nil, nil
+	t.Confirm(t.reached, intervalScore)
+	t.offset = t.reached
+	t.parts, t.check = nil, nil
 	return true
 }
 
@@ -67,7 +70,7 @@ func (t *trailer) findSamsungDirectory(content core.Content) bool {
 func samsungVideo(content core.Content, fields []core.Run) core.Run {
 	const nameAt = 8
 	for _, field := range fields {
-		if field.Length < largePayload {
+		if field.Length < threshold.JPEGUncheckedBytes {
 			continue
 		}
 		data := field.Offset + nameAt + min(le32(content.Bytes(field.Offset+4, 4)), sefMaxName)
@@ -95,7 +98,8 @@ func samsungFields(content core.Content, start, end int64) (fields []core.Run, o
 		if field.End() > at || !bytes.Equal(content.Bytes(field.Offset, 4), entry[:4]) {
 			return nil, false
 		}
-		first, fields = min(first, field.Offset), append(fields, field)
+		first = min(first, field.Offset)
+		fields = append(fields, field)
 	}
 	return fields, first == start
 }

@@ -65,6 +65,9 @@ func parseScanHeader(data []byte, frame *frameHeader, installed *tables) (*scanH
 	return s, nil
 }
 
+// component returns the one to which a data unit of an MCU belongs.
+func (s *scanHeader) component(unit int) *scanComponent { return &s.components[s.units[unit]] }
+
 // selected returns the frame's first component with the given identifier that the scan does not hold yet, or -1.
 // Some encoders give all components the same identifier.
 func (s *scanHeader) selected(frame *frameHeader, id byte) int {

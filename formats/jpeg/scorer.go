@@ -7,15 +7,15 @@ const maxScoredBlocks = 1 << 22
 // scorer is a scanReader that judges how well each new block of the disk continues the picture.
 // A copy made by fork is independent.
 type scorer struct {
-	tally
-	coherence coherence
+	blockScore
+	discontinuity discontinuity
 
 	frame *frameHeader
-	// means holds the DC coefficients of a progressive picture, and spent the bits of the first AC scans.
-	means, spent planes
+	// means holds the DC coefficients of a progressive picture, and bitsUsed the bits of the first AC scans.
+	means, bitsUsed planes
 	// One of these is in use while a scan is being read.
-	seams  seamScan
-	layers *layerScan
+	first seamScan
+	later *laterScan
 	// dense says that the block being fed looks like random bits.
 	dense bool
 	// shifted says that the brightness or colour took a lasting step at some join.
@@ -27,75 +27,75 @@ func (p *scorer) beginScan(s *codestream) {
 	if p.frame != frame {
 		p.frame = frame
 		p.means = planes{stride: divideUp(frame.width, blockSide*frame.hMax) * frame.hMax}
-		p.spent = p.means
+		p.bitsUsed = p.means
 	}
 	p.endScan()
 	switch {
 	case !frame.decodable() || frame.progressive && frame.width*frame.lines/coefficients > maxScoredBlocks:
 	case scan.ss == 0 && scan.ah == 0:
-		p.seams = newSeamScan(frame, scan)
+		p.first = newSeamScan(frame, scan)
 	default:
-		p.layers = newLayerScan(frame, scan)
+		p.later = newLaterScan(frame, scan)
 	}
 }
 
-func (p *scorer) endScan() { p.seams, p.layers, p.coherence.lost = seamScan{}, nil, 0 }
+func (p *scorer) endScan() { p.first, p.later, p.discontinuity.lost = seamScan{}, nil, 0 }
 
-func (p *scorer) takesScan() bool { return p.seams.seamPlan != nil || p.layers != nil }
+func (p *scorer) takesScan() bool { return p.first.seamPlan != nil || p.later != nil }
 
 // decode stands in for the skipping loops.
 func (p *scorer) decode(s *codestream, w *window, c *cursor) error {
 	switch plan := s.scan.plan; {
-	case p.layers == nil:
-		return p.seams.read(p, w, c, plan)
+	case p.later == nil:
+		return p.first.read(p, w, c, plan)
 	case plan.ss == 0:
-		return p.layers.readMeans(p, w, c, plan)
+		return p.later.readMeans(p, w, c, plan)
 	default:
-		return p.layers.readBand(p, w, c, plan, &s.history[plan.components[0].index])
+		return p.later.readBand(p, w, c, plan, &s.history[plan.components[0].index])
 	}
 }
 
 func (p *scorer) reachInterval(_ int64, last bool) {
 	if last {
-		p.reachMarker(scanEndScore * (1 - p.coherence.lost/2))
+		p.reachMarker(scanEndScore * (1 - p.discontinuity.lost/2))
 		p.endScan()
 	} else {
-		p.reachMarker(restartScore * (1 - p.coherence.lost))
+		p.reachMarker(restartScore * (1 - p.discontinuity.lost))
 	}
 }
 
 // beginBlock prepares for the bytes of the next block of the disk.
 func (p *scorer) beginBlock(c *cursor, join bool) {
 	if join {
-		p.onTrial, p.carried = true, 0
+		p.onTrial, p.joinScore = true, 0
 	}
 	p.across, p.within, p.marker = 0, 0, 0
-	if p.seams.seamPlan != nil && (join || !p.onTrial) {
-		p.seams.mark(c, join)
+	if p.first.seamPlan != nil && (join || !p.onTrial) {
+		p.first.mark(c, join)
 	}
-	if p.layers != nil && join {
-		p.layers.sinceJoin = 0
+	if p.later != nil && join {
+		p.later.sinceJoin = 0
 	}
 }
 
 // passedJoin reports that the scan has nothing more to say about the last join.
 func (p *scorer) passedJoin(c *cursor) bool {
 	const enoughBlocks = 8192
-	if p.layers != nil {
-		return p.layers.sinceJoin > enoughBlocks
+	if p.later != nil {
+		return p.later.sinceJoin > enoughBlocks
 	}
-	return !p.takesScan() || !p.seams.touches(c.mcu)
+	return !p.takesScan() || !p.first.touches(c.mcu)
 }
 
 func (p *scorer) freeze() {
-	p.seams.freeze()
+	p.first.freeze()
 	p.means.freeze()
-	p.spent.freeze()
+	p.bitsUsed.freeze()
 }
 
 func (p *scorer) fork() {
-	if p.layers != nil {
-		layers := *p.layers
-		p.layers = &layers
+	if p.later != nil {
+		later := *p.later
+		p.later = &later
 	}
 }

@@ -1,175 +1,144 @@
 package jpeg
 
-import "math"
+import "sherd/formats/internal/threshold"
 
-const edgePage = 16
-
-// seamScan compares each block of a sequential or a first DC scan with the blocks above and beside it.
-// A copy is independent after freeze.
-type seamScan struct {
-	*seamPlan
-	// above holds, for each component of the scan, the bottom edges of the last row of MCUs.
-	above  [maxComponents]paged[[edgePage]edge]
-	trails [maxComponents]trail
-	// last holds the latest block at each place of an MCU.
-	last [maxUnits]dataUnit
-
-	// boundary is the number of the first block after the boundary that is being judged.
-	boundary int
-	// joinRowEnd is the MCU count one row after the last join.
-	joinRowEnd int
-	// across and within are the ratios of the MCU so far.
-	across, within float64
-}
-
-// seamPlan is the geometry of a scan. It is immutable.
-type seamPlan struct {
-	width    int // in MCUs
-	places   []unitPlace
-	down     [maxComponents]*projection
-	sideways [maxComponents]*projection
-}
-
-// unitPlace is where a data unit lies among the h by v blocks that its component has in an MCU.
-type unitPlace struct{ x, y, h, v int }
-
-func newSeamScan(frame *frameHeader, scan *scanHeader) seamScan {
-	plan := &seamPlan{places: unitPlaces(frame, scan)}
-	plan.width, _ = frame.mcuGrid(scan)
-	for i, c := range scan.components {
-		plan.down[i], plan.sideways[i] = newProjection(c.quant, scan.al, false), newProjection(c.quant, scan.al, true)
-	}
-	// Nothing comes before a scan's first block, so the block that is being fed can only be compared with itself.
-	return seamScan{seamPlan: plan, boundary: math.MinInt / 2, across: 1, within: 1}
-}
-
-func unitPlaces(frame *frameHeader, scan *scanHeader) (places []unitPlace) {
-	if len(scan.components) == 1 {
-		return []unitPlace{{h: 1, v: 1}}
-	}
-	for _, selected := range scan.components {
-		c := frame.components[selected.index]
-		for i := range c.h * c.v {
-			places = append(places, unitPlace{x: i % c.h, y: i / c.h, h: c.h, v: c.v})
-		}
-	}
-	return places
-}
-
-// mark notes that the next block is the first with bytes from after a boundary.
-func (s *seamScan) mark(c *cursor, join bool) {
-	s.boundary = c.mcu*len(s.places) + c.unit
-	if join {
-		s.joinRowEnd = c.mcu + s.width
-		for i := range s.trails {
-			s.trails[i].drift.sinceJoin = sum{}
-		}
-	}
-}
-
-// touches reports whether an MCU may touch a block from before the boundary. Only the first row after it does.
-func (s *seamScan) touches(mcu int) bool { return mcu <= s.boundary/len(s.places)+s.width }
-
-func (s *seamScan) freeze() {
-	for i := range s.above {
-		s.above[i].freeze()
-	}
-}
-
-// read decodes and scores the blocks of a window.
-func (s *seamScan) read(p *scorer, w *window, c *cursor, plan *scanPlan) error {
-	var block dataUnit
-	for c.mcu < c.stop {
-		if ok, err := c.readUnit(w, plan, &block); !ok {
-			return err
-		}
-		if plan.se == 0 {
-			p.means.set(plan.components[plan.units[c.unit]].index, p.means.index(s.places[c.unit], c.mcu, s.width), int(block.value[0]))
-		}
-		s.compare(p, c, int(plan.units[c.unit]), &block)
-		c.nextUnit(plan)
-		if c.unit > 0 {
-			continue
-		}
-		if err := s.closeMCU(p, c.mcu-1); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Foreign bits start out of step with the codes, which spoils the first few blocks even if they come from a picture
-// like this one. So each of those blocks is evidence for merely being judged, and loses it again if it looks wrong.
+// These shares turn the roughness of two blocks into the mismatch that is normal between them. They were chosen to
+// part true continuations from foreign ones in photographs and renderings, and matter little within a factor of two.
 const (
-	outOfStepBlocks = 4
-	inStepRatio     = 6
+	ownRoughness, otherRoughness = 0.2, 0.03 // for the detail along a border
+	meanRoughness, meanSlope     = 0.05, 0.65
+	// stepSlack and outlierSlack are multiples of the normal mismatch of the means.
+	stepSlack, outlierSlack = 2.5, 2.2
 )
 
-func (s *seamScan) compare(p *scorer, c *cursor, component int, block *dataUnit) {
-	trail, place, units := &s.trails[component], s.places[c.unit], len(s.places)
-	column, sinceBoundary := c.mcu%s.width*place.h+place.x, c.mcu*units+c.unit-s.boundary
-	trail.learning, trail.meansOnly = !p.onTrial, p.frame.progressive
-	if sinceBoundary < outOfStepBlocks {
-		s.across *= inStepRatio
-	}
-	nearBoundary := sinceBoundary < 2*max(units, outOfStepBlocks)
-	if column > 0 && (nearBoundary || c.mcu < s.width) && !p.frame.progressive {
-		s.compareSideways(c, component, block, sinceBoundary, nearBoundary)
-	}
-	s.last[c.unit] = *block
-
-	var top, bottom edge
-	projection, above := s.down[component], &s.above[component]
-	projection.project(block, &top, &bottom)
-	if place.y == 0 && c.mcu >= s.width {
-		facing := &above.page(column / edgePage)[column%edgePage]
-		s.across *= trail.matchDetail(projection, &top, facing) * trail.followMean(projection, &top, facing, column == 0)
-	}
-	if place.y == place.v-1 {
-		above.editPage(column / edgePage)[column%edgePage] = bottom
-	}
+// seam follows one component along a border, and says how much likelier each edge is if it continues the one that
+// it faces than if it is foreign.
+//
+// All evidence in favour comes from signs. Foreign data is as likely to be its own negative, so whatever the picture,
+// it averages a ratio of at most one, and seldom gains many bits.
+type seam struct {
+	// mean is that of the last block, and facingMean that of the block it faced.
+	mean, facingMean float32
+	// unrest is how far the means have lately been apart beyond what is normal.
+	unrest float32
+	// distrust holds, for each level, how little its signs have been worth in this picture.
+	distrust [blockSide]float32
+	// meansOnly is set in a DC scan, and swing is then the recent size of the steps.
+	meansOnly bool
+	swing     float32
+	meanShift meanShift
+	// learning is off while data is on trial.
+	learning bool
 }
 
-// compareSideways compares a block with its left neighbour: all there is to go by in the first row.
-func (s *seamScan) compareSideways(c *cursor, component int, block *dataUnit, sinceBoundary int, nearBoundary bool) {
-	trail, place, projection := &s.trails[component], s.places[c.unit], s.sideways[component]
-	left, distance := c.unit-1, 1
-	if place.x == 0 {
-		left, distance = c.unit+place.h-1, len(s.places)-place.h+1
+// matchDetail returns the ratio for all levels but the mean.
+func (s *seam) matchDetail(p *projection, e, facing *edge) float64 {
+	shared, ratio := otherRoughness*(e.roughness+facing.roughness), float32(1)
+	for lane := 1; lane < blockSide; lane++ {
+		if a, b := e.level[lane], facing.level[lane]; a*b != 0 {
+			ratio *= s.bet(lane, a, b, ownRoughness*(e.rough[lane]+facing.rough[lane])+shared+p.noise[lane])
+		}
 	}
-	var own, facing, unused edge
-	projection.project(block, &own, &unused)
-	projection.project(&s.last[left], &unused, &facing)
-	detail, mean := trail.matchDetail(projection, &own, &facing), trail.meetMean(projection, &own, &facing)
-	switch {
-	case distance > sinceBoundary:
-		s.across *= detail * mean
-	case nearBoundary:
-		s.across *= min(detail, 1) * mean
-	default:
-		s.within *= detail * mean
-	}
+	return float64(ratio)
 }
 
-// closeMCU enters the evidence of a whole MCU.
-func (s *seamScan) closeMCU(p *scorer, mcu int) error {
-	if s.touches(mcu) {
-		p.across += p.weigh(s.across)
-		if s.within != 1 {
-			p.within += math.Log2(s.within)
-		}
-	} else {
-		p.within += p.weigh(s.across * s.within)
-	}
-	s.across, s.within = 1, 1
-	for i := 0; i < len(s.trails) && (mcu+1 == s.joinRowEnd || (mcu+1)%s.width == 0); i++ {
-		drift := &s.trails[i].drift
-		if mcu+1 == s.joinRowEnd {
-			p.shifted = p.shifted || drift.shiftedAtJoin()
-		}
-		if (mcu+1)%s.width == 0 {
-			drift.closeRow(mcu >= s.joinRowEnd+s.width || s.joinRowEnd == 0)
+// followMean returns the ratio for the mean level. Means are coded as steps from the block before, so the sign that
+// counts is that of the step. Foreign data also keeps a wrong offset, block after block.
+func (s *seam) followMean(p *projection, e, facing *edge, first bool) float64 {
+	mean, target := e.level[0], facing.level[0]
+	normal, ratio := normalMismatch(p, e, facing), float32(1)
+	if first && s.meansOnly {
+		normal += abs(mean - target)
+	} else if !first {
+		step, facingStep := mean-s.mean, target-s.facingMean
+		ratio = s.bet(0, step, facingStep, stepSlack*normal)
+		normal += meanSlope * min(abs(step), abs(facingStep))
+		if s.meansOnly { // the steps are all that shows how rough the picture is
+			s.swing += (abs(facingStep) - s.swing) / 8
+			normal += (abs(step)+abs(facingStep))/2 + s.swing
 		}
 	}
-	return p.verdict()
+	s.meanShift.add((mean - target) / normal)
+	limit := outlierSlack * (normal + s.unrest)
+	// Unrest grows slowly, or the steady offset of foreign data would soon pass for it.
+	s.unrest += (min(max(abs(mean-target)-normal, 0), limit/2) - s.unrest) / 32
+	s.mean, s.facingMean = mean, target
+	return float64(ratio * outlier(mean-target, limit))
+}
+
+// meetMean returns the ratio for the mean level where there is no step to go by.
+func (s *seam) meetMean(p *projection, e, facing *edge) float64 {
+	return float64(outlier(e.level[0]-facing.level[0], outlierSlack*(normalMismatch(p, e, facing)+s.unrest)))
+}
+
+func normalMismatch(p *projection, e, facing *edge) float32 {
+	return meanRoughness*(e.rough[0]+facing.rough[0]+e.roughness+facing.roughness) + p.noise[0]
+}
+
+// bet weighs the mismatch of two values against the one that the opposite sign would have given, under a
+// heavy-tailed law. It stakes only as much on that as such signs have earned in this picture.
+func (s *seam) bet(lane int, a, b, scale float32) float32 {
+	const (
+		mostStake, leastStake = 0.7, 0.1
+		learningRate          = 0.01
+	)
+	mirrored, seen := scale*scale+(a+b)*(a+b), scale*scale+(a-b)*(a-b)
+	mirrored, seen = mirrored*mirrored, seen*seen
+	gain, distrust := (mirrored-seen)/(mirrored+seen), &s.distrust[lane%blockSide]
+	ratio := 1 + (mostStake-*distrust)*gain
+	if next := *distrust - learningRate*gain/ratio; s.learning && next >= 0 && next <= mostStake-leastStake {
+		*distrust = next
+	}
+	return ratio
+}
+
+// outlier is 1 for an error within its limit, and falls off beyond it.
+func outlier(err, limit float32) float32 {
+	const least = 0.1
+	err = abs(err)
+	if err <= limit {
+		return 1
+	}
+	x := limit / err
+	return max(x*x*x, least)
+}
+
+// meanShift watches the average mismatch of the means along whole rows. Another shot of the same scene can match in every
+// detail, but its means are coded from its own past, so from the join on they are all off by the same small step.
+// No single block shows that, and a row of them does.
+type meanShift struct {
+	row, sinceJoin sum
+	// squares adds up the squared averages of earlier rows, the recent ones counting most, and rows their weights.
+	squares, rows float32
+}
+
+type sum struct{ total, count float32 }
+
+func (s sum) mean() float32 { return s.total / max(s.count, 1) }
+
+// add takes a block's mismatch, as a multiple of the normal one.
+func (d *meanShift) add(mismatch float32) {
+	if mismatch > 1 {
+		mismatch = 1
+	} else if mismatch < -1 {
+		mismatch = -1
+	}
+	d.row = sum{d.row.total + mismatch, d.row.count + 1}
+	d.sinceJoin = sum{d.sinceJoin.total + mismatch, d.sinceJoin.count + 1}
+}
+
+// closeRow ends a row, which teaches what is normal unless a join may have touched it.
+func (d *meanShift) closeRow(learn bool) {
+	const memory = 0.9
+	if learn && d.row.count > 0 {
+		d.squares, d.rows = d.squares*memory+d.row.mean()*d.row.mean(), d.rows*memory+1
+	}
+	d.row = sum{}
+}
+
+// shiftedAtJoin reports that the row after the last join is off by far more than the rows before it.
+func (d *meanShift) shiftedAtJoin() bool {
+	const deviations = threshold.JPEGShiftDeviations
+	normal := (d.squares+threshold.JPEGShiftPrior)/(d.rows+1) + threshold.JPEGShiftFloor/max(d.sinceJoin.count, 1)
+	return d.sinceJoin.mean()*d.sinceJoin.mean() > deviations*deviations*normal
 }

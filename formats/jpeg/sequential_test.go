@@ -22,7 +22,7 @@ func sequentialScans() (scans []openedScan) {
 	for _, sample := range samples.Of("jpeg", 1) {
 		var s codestream
 		content := core.NewBlockvector(core.MemoryImage(sample.Data))
-		for s.scan.plan == nil && s.status == core.NeedsMore && content.Len() < int64(len(sample.Data)) {
+		for s.scan.plan == nil && s.Status == core.NeedsMore && content.Len() < int64(len(sample.Data)) {
 			content.Append(core.Run{Offset: content.Len(), Length: 1})
 			s.feed(content)
 		}
@@ -59,12 +59,13 @@ func TestBatchesAgreeWithDecodingBlockByBlock(t *testing.T) {
 		var native, portable batch
 		native.reset(0, scan.plan.skipOrder)
 		portable.reset(0, scan.plan.skipOrder)
-		for more := true; more; more = native.blocks < batchBlocks && native.step(&w, scan.plan, 0) && portable.step(&w, scan.plan, 0) {
+		for more := true; more; {
 			native.skip(&w, scan.plan.skips, batchBlocks)
 			portable.skipPortably(&w, scan.plan.skips, batchBlocks)
 			if native != portable {
 				t.Fatalf("this processor's loop ends at bit %d, and the portable one at %d", native.position, portable.position)
 			}
+			more = native.blocks < batchBlocks && native.step(&w, scan.plan, 0) && portable.step(&w, scan.plan, 0)
 		}
 	})
 }

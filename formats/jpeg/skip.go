@@ -53,8 +53,11 @@ type narrowTables [skipSize]skipEntry
 
 func (n *narrowTables) of(width uint) []skipEntry { return n[1<<width : 2<<width] }
 
-// fill makes a table that starts with one of codes. high gives the high byte of its entry, or 0 if it is illegal.
-func (n *narrowTables) fill(free []skipEntry, width uint, codes *huffman.Table, high func(huffman.Code) skipEntry, none skipEntry) {
+// highByte gives the high byte of the entry for a code, or 0 if it is illegal.
+type highByte func(huffman.Code) skipEntry
+
+// fill makes a table that starts with one of codes.
+func (n *narrowTables) fill(free []skipEntry, width uint, codes *huffman.Table, high highByte, none skipEntry) {
 	for code := range codes.Codes(uint8(width)) {
 		share := free[:1<<(width-uint(code.Length))]
 		free = free[len(share):]

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -17,9 +18,6 @@ const (
 	cells = 48
 	// paintedSide gives each cell enough samples for a fair mean.
 	paintedSide = 12 * cells
-	// leastLikeness is how well the edges of a thumbnail must correlate with those of the picture. Cameras' own
-	// thumbnails were seen to reach 0.93 or more, and those of retouched copies of the picture 0.85 at most.
-	leastLikeness = 0.9
 )
 
 // thumbnail is a whole picture inside the metadata.
@@ -40,10 +38,10 @@ func thumbnailsTie(content core.Content, joins []int64, headerEnd int64) bool {
 	var start int64
 	for _, join := range joins {
 		ties := func(t thumbnail) bool {
-			if join < t.varied || min(t.end, join)-max(t.start, start) < leastCoded {
+			if join < t.varied || min(t.end, join)-max(t.start, start) < threshold.JPEGTyingBytes {
 				return false
 			}
-			return join < t.end || likeness(t.painted, picture()) >= leastLikeness
+			return join < t.end || likeness(t.painted, picture()) >= threshold.JPEGThumbnailLikeness
 		}
 		if !slices.ContainsFunc(thumbnails, ties) {
 			return false
@@ -61,10 +59,10 @@ func findThumbnails(header core.Content) (found []thumbnail) {
 			break
 		}
 		s, painted := paint(header, at+int64(i))
-		if s.status == core.Complete {
+		if s.Status == core.Complete {
 			found = append(found, thumbnail{s.scans[0].start, pastFlat(header, s.scans[0]), s.scans[0].end, painted})
 		}
-		at = s.offset
+		at = s.stoppedAt()
 	}
 	return found
 }

@@ -2,21 +2,16 @@ package jpeg
 
 import (
 	"cmp"
+	"strings"
 
 	"sherd/core"
 	"sherd/formats/internal/guest"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
-
-// maxGap is the most bytes that may lie unexplained before a part. Cameras align parts, and nothing vouches for
-// what they leave between.
-const maxGap = 1 << 20
 
 // maxAlignment is how far after its predecessor a part with a stale offset is looked for.
 const maxAlignment = 4096
-
-// largePayload is the size, a usual cluster, from which data that nothing checks keeps a file PROMISING.
-const largePayload = 4096
 
 // trailer checks the parts that follow the primary picture. Its offset is the end of the last whole one.
 // A copy made by fork is independent.
@@ -25,8 +20,8 @@ type trailer struct {
 	parts   []part // still to come; never changed in place
 	samsung bool   // a Samsung trailer may come too
 
-	// step is the check that is under way, or nil between parts. It returns false if it cannot go on.
-	step    func(*trailer, core.Content) bool
+	// check is the one that is under way, or nil between parts. It returns false if it cannot go on.
+	check   func(*trailer, core.Content) bool
 	start   int64   // of the part being checked
 	reached int64   // in a video, a Samsung trailer or padding
 	missing remarks // what to say if the part is not found
@@ -40,14 +35,16 @@ type trailer struct {
 	// because nothing checks it. Each is 0 if there is none.
 	untied, unchecked int64
 
-	movie      *guest.Format
-	movieFault string // why a video did not pass it
+	// videoGuest checks an appended video. It is nil if the picture lies inside another file.
+	videoGuest *guest.Format
+	videoFault string // why a video did not pass it
 }
 
-func newTrailer(primary *codestream) trailer {
-	t := trailer{progress: primary.progress, parts: primary.metadata.parts(), samsung: primary.metadata.samsung, reader: primary.reader}
-	t.status, t.frame = core.NeedsMore, primary.frame
-	return t
+// begin takes over from a whole primary picture.
+func (t *trailer) begin(primary *codestream) {
+	t.offset, t.remarks, t.frame = primary.offset, primary.remarks, primary.frame
+	t.parts, t.samsung = primary.metadata.parts(), primary.metadata.samsung
+	t.Confirm(primary.Confirmed, primary.Score)
 }
 
 func (t *trailer) fork() {
@@ -56,19 +53,16 @@ func (t *trailer) fork() {
 	}
 }
 
-func (t *trailer) feed(content core.Content) {
-	for more := true; more && t.status == core.NeedsMore; {
-		switch {
-		case t.step != nil:
-			more = t.step(t, content)
-		case t.samsung && (len(t.parts) == 0 || t.parts[0].kind != picturePart):
-			more = t.beginSamsungTrailer(content)
-		case len(t.parts) > 0:
-			more = t.beginPart(content)
-		default:
-			more = t.beginUndeclaredPart(content)
-		}
+func (t *trailer) step(content core.Content) bool {
+	switch {
+	case t.check != nil:
+		return t.check(t, content)
+	case t.samsung && (len(t.parts) == 0 || t.parts[0].kind != picturePart):
+		return t.beginSamsungTrailer(content)
+	case len(t.parts) > 0:
+		return t.beginPart(content)
 	}
+	return t.beginUndeclaredPart(content)
 }
 
 // beginPart looks whether the next part starts where it should.
@@ -82,7 +76,7 @@ func (t *trailer) beginPart(content core.Content) bool {
 		return t.endEarly(partMissing)
 	}
 	t.missing, t.moved = partMissing, false
-	if t.start >= t.offset && t.start-t.offset <= maxGap {
+	if t.start >= t.offset && t.start-t.offset <= threshold.JPEGGapBytes {
 		head := content.Bytes(t.start, boxHeaderSize)
 		if head == nil && !content.Ended() {
 			return false
@@ -94,7 +88,7 @@ func (t *trailer) beginPart(content core.Content) bool {
 			t.missing = partElsewhere // the file may be fragmented between the two
 		}
 	}
-	t.step, t.reached = (*trailer).findMovedPart, t.offset
+	t.check, t.reached = (*trailer).findMovedPart, t.offset
 	return true
 }
 
@@ -102,13 +96,14 @@ func (t *trailer) beginPart(content core.Content) bool {
 func (t *trailer) open(head []byte) bool {
 	switch kind := t.parts[0].kind; {
 	case kind == videoPart && opensVideo(head):
-		t.step, t.reached, t.boxes = (*trailer).readBox, t.start, boxesSeen{}
-	case kind == picturePart && string(head[:3]) == signature, kind == previewPart && string(head[1:3]) == signature[1:]:
-		t.step, t.picture = (*trailer).readPicture, codestreamAt(t.start)
-	case kind == opaquePart && string(head) == pngSignature:
-		t.step, t.png = (*trailer).readPNG, pngGuest.NewValidator()
-	case kind == opaquePart && t.start%core.SectorSize != 0 && !texture.Uniform(head):
-		t.step = (*trailer).readOpaque
+		t.check, t.reached, t.boxes = (*trailer).readBox, t.start, boxesSeen{}
+	case kind == picturePart && string(head[:3]) == signature,
+		kind == previewPart && string(head[1:3]) == signature[1:]:
+		t.check, t.picture = (*trailer).readPicture, codestreamAt(t.start)
+	case kind == otherPart && string(head) == pngSignature:
+		t.check, t.png = (*trailer).readPNG, pngGuest.NewValidator()
+	case kind == otherPart && t.start%core.SectorSize != 0 && !texture.Uniform(head):
+		t.check = (*trailer).keepUnchecked
 	default:
 		return false
 	}
@@ -138,19 +133,19 @@ func (t *trailer) readPicture(content core.Content) bool {
 	picture.feed(content)
 	if !next.declared() && picture.frame != nil && picture.frame.sameShape(t.frame) {
 		// It is the next frame of a film, where a preview or a depth map would be smaller or grey.
-		if firstIn(content.Joins(), t.start, min(picture.headerEnd(), picture.offset)) > 0 {
-			return t.refuse(picture.offset, "appended picture: a join leads into the header of another photo")
+		if firstIn(content.Joins(), t.start, min(picture.headerEnd(), picture.stoppedAt())) > 0 {
+			return t.Fail(picture.stoppedAt(), "appended picture: a join leads into the header of another photo")
 		}
 		t.picture = codestream{}
-		return t.finish(wentOn)
+		return t.endFile(content, bytesLeftOut)
 	}
-	if t.moved && (picture.status != core.Complete || picture.offset != t.start+next.length) {
+	if t.moved && (picture.Status != core.Complete || picture.offset != t.start+next.length) {
 		// Only its exact length tells a moved part from the thumbnail of the next file.
-		return (picture.status != core.NeedsMore || content.Ended()) && t.endEarly(t.missing)
+		return (picture.Status != core.NeedsMore || content.Ended()) && t.endEarly(t.missing)
 	}
-	if picture.status != core.Complete {
-		t.confirmed = max(t.confirmed, picture.confirmed)
-		return picture.status == core.Broken && t.refuse(picture.offset, "appended picture: "+picture.reason)
+	if picture.Status != core.Complete {
+		t.Confirm(picture.Confirmed, 0)
+		return picture.Status == core.Broken && t.Fail(picture.ValidatesTo, "appended picture: "+picture.Reason)
 	}
 	// The declared length may include padding to a sector.
 	end := next.end(t.start, picture.offset)
@@ -162,7 +157,7 @@ func (t *trailer) readPicture(content core.Content) bool {
 	}
 	t.untied = cmp.Or(t.untied, t.untiedPictureJoin(content.Joins(), end))
 	t.remarks |= picture.remarks
-	t.score += picture.score
+	t.Score += picture.Score
 	t.picture = codestream{}
 	return t.endPart(end)
 }
@@ -175,7 +170,7 @@ func (t *trailer) readPNG(content core.Content) bool {
 	case verdict.Status == core.NeedsMore:
 		return false
 	case verdict.Status == core.Broken:
-		return t.refuse(end, "appended picture: "+verdict.Reason)
+		return t.Fail(end, "appended picture: "+verdict.Reason)
 	case end != t.parts[0].end(t.start, end):
 		return t.reject(content, end)
 	}
@@ -190,11 +185,11 @@ func (t *trailer) reject(content core.Content, end int64) bool {
 	if t.start%core.SectorSize == 0 && firstIn(content.Joins(), t.start, end) == 0 {
 		return t.endEarly(partMissing)
 	}
-	return t.refuse(end, "appended picture: it does not have its declared length")
+	return t.Fail(end, "appended picture: it does not have its declared length")
 }
 
-// readOpaque keeps a declared part of a type that cannot be checked.
-func (t *trailer) readOpaque(content core.Content) bool {
+// keepUnchecked keeps a declared part of a type that cannot be checked.
+func (t *trailer) keepUnchecked(content core.Content) bool {
 	end := t.start + t.parts[0].length
 	if end > content.Len() {
 		return content.Ended() && t.endEarly(partMissing)
@@ -211,22 +206,32 @@ func (t *trailer) endPart(end int64) bool {
 	if !t.parts[0].declared() {
 		t.remarks |= undeclaredPart
 	}
-	t.confirm(end, markerScore)
-	t.offset, t.parts, t.step = end, t.parts[1:], nil
+	t.Confirm(end, markerScore)
+	t.offset = end
+	t.parts, t.check = t.parts[1:], nil
 	return true
 }
 
 // endEarly gives up the declared parts that are still to come. Editors drop trailing parts and keep the metadata.
 func (t *trailer) endEarly(why remarks) bool {
-	t.parts, t.samsung, t.step, t.moved = nil, false, nil, false
-	t.picture, t.png, t.confirmed = codestream{}, nil, t.offset
+	t.parts, t.samsung = nil, false
+	t.check, t.moved = nil, false
+	t.picture, t.png = codestream{}, nil
+	t.Confirmed = t.offset
 	t.remarks |= why
 	return true
 }
 
-// finish ends the file after its last whole part.
-func (t *trailer) finish(why remarks) bool {
-	t.status, t.confirmed = core.Complete, t.offset
+// endFile ends the file after its last whole part.
+func (t *trailer) endFile(content core.Content, why remarks) bool {
+	t.Confirmed = t.offset
 	t.remarks |= why
-	return true
+	t.Doubt, t.Note = (t.remarks & doubtful).String(), (t.remarks &^ doubtful).String()
+	if t.videoFault != "" {
+		t.Doubt = strings.TrimPrefix(t.Doubt+"; appended video: "+t.videoFault, "; ")
+	}
+	if t.remarks&undecoded != 0 {
+		return t.Finish(content, t.offset, core.ByStructure)
+	}
+	return t.Finish(content, t.offset, core.ByDecode)
 }

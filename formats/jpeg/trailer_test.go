@@ -13,6 +13,7 @@ import (
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
+	"sherd/formats/internal/threshold"
 )
 
 var withParts = []string{"mpo", "gain-map", "motion-photo", "micro-video", "minolta-preview"}
@@ -27,7 +28,7 @@ func TestStaleMetadataEndsAtEOI(t *testing.T) {
 		for _, next := range [][]byte{nil, make([]byte, 50000), sample("grey")} {
 			wantWhole(t, validate(formattest.Padded(data, core.SectorSize), next), len(data), partMissing)
 		}
-		wantWhole(t, validate(data, noise(50000)), len(data), partMissing|wentOn)
+		wantWhole(t, validate(data, noise(50000)), len(data), partMissing|bytesLeftOut)
 	}
 }
 
@@ -51,8 +52,8 @@ func TestPartThatStartsInTheLastSectorIsKept(t *testing.T) {
 				note |= videoKept
 			}
 			wantWhole(t, validate(file, make([]byte, 600)), len(file), note)
-			wantWhole(t, validate(file, noise(600)), len(file), note|wentOn)
-			if got := validate(file[:len(file)-1024], noise(5000)); validated(got) {
+			wantWhole(t, validate(file, noise(600)), len(file), note|bytesLeftOut)
+			if got := validate(file[:len(file)-1024], noise(5000)); guest.Sound(got) {
 				t.Errorf("%s that is cut off: %+v", name, got)
 			}
 		}
@@ -70,9 +71,9 @@ func TestPartOnASectorBoundaryIsAnotherFile(t *testing.T) {
 
 func TestOtherBytesAfterEOIAreNoted(t *testing.T) {
 	data := endingAt(100)
-	wantWhole(t, validate(data, []byte("depth data")), len(data), wentOn)
-	wantWhole(t, validate(data, []byte("old"), sample("grey")), len(data), wentOn)
-	wantWhole(t, validate(data, sample("baseline")), len(data), wentOn) // the next frame of a film
+	wantWhole(t, validate(data, []byte("depth data")), len(data), bytesLeftOut)
+	wantWhole(t, validate(data, []byte("old"), sample("grey")), len(data), bytesLeftOut)
+	wantWhole(t, validate(data, sample("baseline")), len(data), bytesLeftOut) // the next frame of a film
 	wantWhole(t, validate(data, bytes.Repeat([]byte{0xff}, 1000)), len(data), 0)
 }
 
@@ -100,9 +101,9 @@ func TestLargeUncheckedPartIsDoubted(t *testing.T) {
 	data = sample("samsung-trailer")
 	directory := bytes.LastIndex(data, []byte("SEFH"))
 	for _, field := range [][]byte{data[directory+16:], data[directory+20:]} {
-		le.PutUint32(field, le.Uint32(field)+largePayload)
+		le.PutUint32(field, le.Uint32(field)+threshold.JPEGUncheckedBytes)
 	}
-	data = slices.Insert(data, directory, noise(largePayload)...)
+	data = slices.Insert(data, directory, noise(threshold.JPEGUncheckedBytes)...)
 	wantDoubted(t, asGuest.Check(guest.Bytes(data)), len(data), uncheckedSamsungTrailer)
 }
 
@@ -112,7 +113,7 @@ func TestSamsungPictureNeedsNoTrailer(t *testing.T) {
 	for _, next := range [][]byte{nil, make([]byte, 512)} {
 		wantWhole(t, validate(data, next), len(data), 0)
 	}
-	wantWhole(t, validate(data, noise(512)), len(data), wentOn)
+	wantWhole(t, validate(data, noise(512)), len(data), bytesLeftOut)
 }
 
 func TestDamagedPartIsNoticed(t *testing.T) {
@@ -124,7 +125,7 @@ func TestDamagedPartIsNoticed(t *testing.T) {
 			"zeros inserted": validate(data[:at], make([]byte, 4096), data[at:]),
 			"a sector lost":  validate(data[:at], data[at+512:], noise(512)),
 		} {
-			if validated(got) {
+			if guest.Sound(got) {
 				t.Errorf("%s, %s: %+v", name, hazard, got)
 			}
 		}
@@ -187,7 +188,7 @@ func TestPartIsFoundAfterAnEditorMovedIt(t *testing.T) {
 	data := sample("minolta-preview")
 	tables := find(data, dqt)
 	edited := slices.Concat(data[:tables], []byte("\xff\xfe\x00\x07hello"), data[tables:])
-	wantWhole(t, validate(edited, noise(5000)), len(edited), wentOn)
+	wantWhole(t, validate(edited, noise(5000)), len(edited), bytesLeftOut)
 }
 
 func TestPartThatCouldBeInAnotherFragmentIsDoubted(t *testing.T) {

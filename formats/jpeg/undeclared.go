@@ -18,7 +18,7 @@ func (t *trailer) beginUndeclaredPart(content core.Content) bool {
 	}
 	// A lone 0xFF may be the start of SOI.
 	if texture.Blank(rest) || len(rest) > 1 && rest[0] == 0xff && texture.Uniform(rest) {
-		return t.finish(0)
+		return t.endFile(content, 0)
 	}
 	for i, first := range rest {
 		padding := first == 0 || first == 0xff // also how a box and a JPEG start
@@ -38,7 +38,7 @@ func (t *trailer) beginUndeclaredPart(content core.Content) bool {
 			break
 		}
 	}
-	return t.finish(wentOn)
+	return t.endFile(content, bytesLeftOut)
 }
 
 // isCutAt reports that a guide's content stops just where the file may end. A guide is fed whole blocks, and is never told
@@ -57,5 +57,5 @@ func kindOf(head []byte) (kind partKind, known bool) {
 	case opensVideo(head):
 		return videoPart, true
 	}
-	return opaquePart, string(head) == pngSignature
+	return otherPart, string(head) == pngSignature
 }

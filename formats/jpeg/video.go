@@ -1,10 +1,13 @@
 package jpeg
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -18,8 +21,8 @@ var laterBoxes = []string{"free", "skip", "wide", "uuid", "udta", "meta", "moof"
 // boxesSeen is what the top-level boxes of a video have shown so far.
 type boxesSeen struct {
 	moov, mdat bool
-	// anchored means that a box header follows the last mdat, so that its data has the length that it should.
-	anchored bool
+	// endsInData means that no box header follows the last mdat, to show that its data has the length that it should.
+	endsInData bool
 }
 
 func opensVideo(head []byte) bool { return string(head[4:]) == "ftyp" }
@@ -53,30 +56,31 @@ func (t *trailer) readBox(content core.Content) bool {
 		size, headerEnd = binary.BigEndian.Uint64(largesize), headerEnd+8
 	}
 	if size < uint64(headerEnd-t.reached) || size > uint64(max(end-t.reached, 0)) || !printable(boxType) {
-		return t.refuse(headerEnd, "appended video has a malformed box")
+		return t.Fail(headerEnd, "appended video has a malformed box")
 	}
-	t.confirm(t.reached, boxScore)
-	seen.moov, seen.anchored = seen.moov || string(boxType) == "moov", string(boxType) != "mdat"
-	seen.mdat = seen.mdat || !seen.anchored
+	t.Confirm(t.reached, boxScore)
+	seen.moov = seen.moov || string(boxType) == "moov"
+	seen.endsInData = string(boxType) == "mdat"
+	seen.mdat = seen.mdat || seen.endsInData
 	t.reached += int64(size)
 	return true
 }
 
 func (t *trailer) endVideo(content core.Content) bool {
 	if !t.boxes.moov {
-		return t.refuse(t.reached, "appended video has no moov box")
+		return t.Fail(t.reached, "appended video has no moov box")
 	}
 	t.leaveUntied(content, t.reached)
 	video := core.Run{Offset: t.start, Length: t.reached - t.start}
-	passed := t.checkMovie(content, video)
-	if passed < video.Length && t.movieFault == "" {
+	passed := t.checkVideo(content, video)
+	if passed < video.Length && t.videoFault == "" {
 		t.remarks |= videoKept
 	}
 	switch {
-	case video.Length-passed >= largePayload:
+	case video.Length-passed >= threshold.JPEGUncheckedBytes:
 		t.remarks |= uncheckedVideo
 		t.leaveUnchecked(t.start + passed)
-	case !t.boxes.anchored:
+	case t.boxes.endsInData:
 		t.remarks |= openEndedVideo
 	}
 	return t.endPart(t.reached)
@@ -84,4 +88,24 @@ func (t *trailer) endVideo(content core.Content) bool {
 
 func printable(text []byte) bool {
 	return !slices.ContainsFunc(text, func(b byte) bool { return b < ' ' || b > '~' })
+}
+
+var _ guest.Nester = (*validator)(nil)
+
+// BecomeGuest implements guest.Nester. A large video then casts a doubt.
+func (v *validator) BecomeGuest() { v.trailer.videoGuest = nil }
+
+// checkVideo holds an appended video to the checks of a file of its own, and returns how many of its bytes pass.
+// It is called after leaveUntied: a file with an untied join is in doubt anyway, and a search tries many of those.
+func (t *trailer) checkVideo(content core.Content, video core.Run) (passed int64) {
+	if t.videoGuest == nil || t.untied > 0 || video.Length < threshold.JPEGUncheckedBytes {
+		return 0
+	}
+	verdict := t.videoGuest.Check(guest.Part(content, video))
+	// Samples that are not decoded are judged sector by sector, and the video's sectors are not those of the disk.
+	if !guest.Sound(verdict) || verdict.Evidence != core.ByDecode {
+		t.videoFault = cmp.Or(t.videoFault, verdict.Reason, verdict.Doubt, "not all of its samples are decoded")
+		return 0
+	}
+	return verdict.ValidatesTo
 }

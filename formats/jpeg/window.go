@@ -62,7 +62,8 @@ func (w *window) load(content core.Content, offset int64) {
 		n, offset, span = n+1, offset+2, span[1:]
 	}
 	clear(w.data[n:][:8])
-	w.limit, w.end, w.full = uint(n)*8, offset, n == windowSize
+	w.limit, w.end = uint(n)*8, offset
+	w.full = n == windowSize
 }
 
 // peek returns the bits from a position on, first bit highest.

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"regexp"
 	"strconv"
+
+	"sherd/formats/internal/threshold"
 )
 
 var (
@@ -35,7 +37,7 @@ func containerItems(directory string) (items []part) {
 		for _, match := range itemProperty.FindAllStringSubmatch(text, -1) {
 			properties[match[1]] = match[2]
 		}
-		item := part{kind: opaquePart, padding: padding, length: byteCount(properties["Length"])}
+		item := part{kind: otherPart, padding: padding, length: byteCount(properties["Length"])}
 		switch properties["Mime"] {
 		case "image/jpeg":
 			item.kind = picturePart
@@ -63,14 +65,13 @@ func byteCount(text string) int64 {
 // checkText looks for a foreign sector in XML, which may hold no control characters. Writers do leave a few, and
 // some fill the end of the segment with zeros.
 func checkText(text []byte) remarks {
-	const tolerated = 24 // a sector of noise has about 58
 	controls := 0
 	for _, b := range bytes.TrimRight(text, "\x00") {
 		if b < ' ' && b != '\t' && b != '\n' && b != '\r' {
 			controls++
 		}
 	}
-	if controls > tolerated {
+	if controls > threshold.JPEGControlBytes {
 		return brokenXMP
 	}
 	return 0

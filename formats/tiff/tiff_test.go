@@ -34,7 +34,8 @@ func entry(file []byte, t ifd.Tag) []byte {
 func TestRealEncoder(t *testing.T) {
 	for _, arguments := range []string{
 		"-compress None TIFF", "-compress LZW TIFF64", "-compress Zip -interlace plane TIFF", "-compress RLE -colors 200 TIFF",
-		"-compress JPEG TIFF", "-compress Zstd TIFF", "-compress Group4 TIFF", "-compress Fax TIFF", "( +clone ) -compress LZW TIFF",
+		"-compress JPEG TIFF", "-compress Zstd TIFF", "-compress Group4 TIFF", "-compress Fax TIFF",
+		"( +clone ) -compress LZW TIFF",
 		"-compress None -define tiff:tile-geometry=64x64 -define tiff:endian=msb -depth 16 TIFF",
 	} {
 		t.Run(arguments, func(t *testing.T) { formattest.CheckEncoded(t, Format(), formattest.Convert(t, arguments)) })

@@ -1,31 +1,6 @@
 package jpeg
 
-import (
-	"strings"
-
-	"sherd/core"
-)
-
-// progress is how far a check has come, and what it has found.
-type progress struct {
-	status    core.Status
-	offset    int64 // of the next byte to read; once the check is over, where it ended or broke
-	confirmed int64
-	score     float64
-	reason    string
-	remarks   remarks
-}
-
-// refuse breaks off the check: foreign data starts at or before offset. It returns false, for "do not go on".
-func (p *progress) refuse(offset int64, reason string) bool {
-	p.status, p.offset, p.reason = core.Broken, offset, reason
-	return false
-}
-
-func (p *progress) confirm(offset int64, score float64) {
-	p.confirmed = offset
-	p.score += score
-}
+import "strings"
 
 // remarks is a set of findings that do not break a file.
 type remarks uint32
@@ -36,7 +11,7 @@ const (
 	samsungTrailerKept
 	partMissing
 	undeclaredPart
-	wentOn
+	bytesLeftOut
 
 	// The rest cast a doubt.
 	arithmeticCoding
@@ -61,7 +36,7 @@ var remarkTexts = map[remarks]string{
 	samsungTrailerKept:      "the Samsung trailer is checked by its directory",
 	partMissing:             "the metadata declares a trailing part that is not there",
 	undeclaredPart:          "a picture or video that starts right after the end marker is kept as part of the file",
-	wentOn:                  "its last sector goes on with bytes that are not kept: appended data, or older data",
+	bytesLeftOut:            "its last sector goes on with bytes that are not kept: appended data, or older data",
 	arithmeticCoding:        "arithmetic-coded scans are not decoded, so nothing checks the pixels",
 	partElsewhere:           "the metadata declares a trailing part in a later sector, and it is not there",
 	uncheckedVideo:          "the picture decodes, but nothing vouches for the data of the appended video",

@@ -25,13 +25,12 @@ func (g *guide) scoreMetadata(content core.Content, start int64) {
 		}
 	}
 	if g.inThumbnail {
-		g.thumbnail.feed(core.Prefix(content, end))
-		g.inThumbnail = g.thumbnail.status == core.NeedsMore
+		g.inThumbnail = g.thumbnail.feed(core.Prefix(content, end)).Status == core.NeedsMore
 		if !g.inThumbnail {
 			p.endScan()
 			g.searched = g.thumbnail.offset
 		}
-		if g.thumbnail.status == core.Broken {
+		if g.thumbnail.Status == core.Broken {
 			p.across, p.within, p.marker = min(p.across, brokenPartScore), 0, 0
 			g.searched = end
 		}
@@ -50,13 +49,12 @@ func (g *guide) findThumbnail(content core.Content, segment int64) {
 			g.searched = max(content.Len()-int64(len(signature))+1, from)
 			return
 		}
-		kept := g.scorer.tally
+		kept := g.scorer.blockScore
 		g.scorer.onTrial = false
 		g.thumbnail = codestreamAt(from + int64(i))
 		g.thumbnail.reader = &g.scorer
-		g.thumbnail.feed(content)
-		g.scorer.tally = kept
-		g.inThumbnail = g.thumbnail.status == core.NeedsMore
+		g.inThumbnail = g.thumbnail.feed(content).Status == core.NeedsMore
+		g.scorer.blockScore = kept
 		if !g.inThumbnail {
 			g.scorer.endScan()
 		}

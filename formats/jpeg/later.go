@@ -2,34 +2,35 @@ package jpeg
 
 import (
 	"math/bits"
+
+	"sherd/formats/internal/huffman"
 )
 
-// The sizes of a layerScan's model.
+// The sizes of a laterScan's model.
 const (
-	layerSymbols  = 8
-	layerClasses  = 8 // of what is known without the earlier scans
-	layerContexts = 48
+	laterSymbols  = 8
+	laterClasses  = 8 // of what is known without the earlier scans
+	laterContexts = 48
 )
 
-// layerScan judges the later scans of a progressive picture by the earlier ones. A block that was busy in those is
+// laterScan judges the later scans of a progressive picture by the earlier ones. A block that was busy in those is
 // busy in this one, wherever the data is cut. It learns, as it goes, to predict one symbol for each block from the
 // block before, with and without what the earlier scans say, and the evidence is the ratio of the two.
 // A copy is independent.
-type layerScan struct {
-	width  int // in MCUs
-	places []unitPlace
-	// escapes is set in a refinement scan.
-	escapes *escapes
+type laterScan struct {
+	geometry
+	// survivalOdds is set in a refinement scan.
+	survivalOdds *survivalOdds
 
-	informed [layerContexts][layerClasses]symbolCounts
-	blind    [layerClasses]symbolCounts
+	informed [laterContexts][laterClasses]symbolCounts
+	blind    [laterClasses]symbolCounts
 	previous uint8
 	alphabet float32 // how many symbols there are
 	// stake is how much the informed model has lately deserved to be believed.
 	stake float32
 
 	// signs bets on the signs in a first scan. The block before took lastLength bits, and lastBefore in earlier scans.
-	signs                  trail
+	signs                  seam
 	lastLength, lastBefore int
 
 	ratio           float64
@@ -37,33 +38,32 @@ type layerScan struct {
 }
 
 // symbolCounts holds a count for each symbol, and then their sum.
-type symbolCounts [layerSymbols + 1]uint16
+type symbolCounts [laterSymbols + 1]uint16
 
 func (c *symbolCounts) add(symbol uint8, memory uint16) {
 	c[symbol]++
-	c[layerSymbols]++
-	if c[layerSymbols] >= memory {
-		c[layerSymbols] = 0
-		for i := range layerSymbols {
+	c[laterSymbols]++
+	if c[laterSymbols] >= memory {
+		c[laterSymbols] = 0
+		for i := range laterSymbols {
 			c[i] /= 2
-			c[layerSymbols] += c[i]
+			c[laterSymbols] += c[i]
 		}
 	}
 }
 
-func newLayerScan(frame *frameHeader, scan *scanHeader) *layerScan {
-	s := &layerScan{places: unitPlaces(frame, scan), ratio: 1, alphabet: layerSymbols, stake: 0.5}
-	s.width, _ = frame.mcuGrid(scan)
+func newLaterScan(frame *frameHeader, scan *scanHeader) *laterScan {
+	s := &laterScan{geometry: newGeometry(frame, scan), ratio: 1, alphabet: laterSymbols, stake: 0.5}
 	if scan.ss == 0 {
 		s.alphabet = 2
 	} else if scan.ah > 0 {
-		s.escapes = newEscapes(scan.components[0].ac)
+		s.survivalOdds = newSurvivalOdds(scan.components[0].ac)
 	}
 	return s
 }
 
 // observe takes the symbol of the next block.
-func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
+func (s *laterScan) observe(p *scorer, context int, symbol uint8) {
 	const (
 		trust   = 12   // blocks that a context must have seen to count as much as the blind guess
 		group   = 8    // blocks that are weighed together
@@ -76,8 +76,8 @@ func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
 		informedMemory, blindMemory = 1024, 512
 	)
 	informed, blind := &s.informed[context][s.previous], &s.blind[s.previous]
-	guess := (float32(blind[symbol]) + unseen) / (float32(blind[layerSymbols]) + unseen*s.alphabet)
-	ratio := (float32(informed[symbol]) + trust*guess) / ((float32(informed[layerSymbols]) + trust) * guess)
+	guess := (float32(blind[symbol]) + unseen) / (float32(blind[laterSymbols]) + unseen*s.alphabet)
+	ratio := (float32(informed[symbol]) + trust*guess) / ((float32(informed[laterSymbols]) + trust) * guess)
 	gain := min(ratio, mostRatio) - 1
 	s.ratio *= float64(1 + s.stake*gain)
 	if !p.onTrial || s.seen-s.sinceJoin < trained {
@@ -85,7 +85,9 @@ func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
 		informed.add(symbol, informedMemory)
 	}
 	blind.add(symbol, blindMemory)
-	s.previous, s.seen, s.sinceJoin = (symbol+1)/2, s.seen+1, s.sinceJoin+1
+	s.previous = (symbol + 1) / 2
+	s.seen++
+	s.sinceJoin++
 	if s.seen%group == 0 {
 		p.across += p.weigh(s.ratio)
 		s.ratio = 1
@@ -93,21 +95,16 @@ func (s *layerScan) observe(p *scorer, context int, symbol uint8) {
 }
 
 // readBand decodes a window of an AC scan block by block, and scores what each block gains.
-func (s *layerScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, past *history) error {
+func (s *laterScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, past *history) error {
 	component, band := plan.components[0].index, uint64(1)<<(plan.se+1)-1<<plan.ss
 	for c.mcu < c.stop {
 		block, start, mask := c.mcu, c.position, past.edit(c.mcu)[:1]
 		known := mask[0]
-		var err error
-		if plan.ah == 0 {
-			err = c.firstAC(w, plan, mask)
-		} else {
-			err = c.refineAC(w, plan, mask)
-		}
+		err := c.acBlocks(w, plan, mask)
 		if err != nil || c.mcu == block {
 			return err
 		}
-		gained, place := mask[0]&^known, p.means.index(s.places[0], block, s.width)
+		gained, place := mask[0]&^known, p.means.index(s.position(block, 0))
 		_, contrast := p.means.around(component, place)
 		context := min(bits.Len(uint(contrast)), 7)
 		if count := bits.OnesCount64(known); count > 0 { // earlier coefficients say more than the means do
@@ -115,11 +112,11 @@ func (s *layerScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, pa
 		}
 		if plan.ah == 0 {
 			s.ratio *= s.matchFirst(p, w, plan, start, c.position-start, place, contrast)
-		} else if p.dense && gained != 0 && bits.OnesCount64(known&band) >= leastToDerail {
-			s.ratio *= s.escapes[bits.OnesCount64(band&^known)]
+		} else if p.dense && gained != 0 && bits.OnesCount64(known&band) >= leastKnown {
+			s.ratio *= s.survivalOdds[bits.OnesCount64(band&^known)]
 		}
 		s.observe(p, context, magnitude(bits.OnesCount64(gained)))
-		if err := p.verdict(); err != nil {
+		if err := p.misfit(); err != nil {
 			return err
 		}
 	}
@@ -129,13 +126,13 @@ func (s *layerScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, pa
 // matchFirst returns the ratio for a block of a band's first scan, whose code has the given start and length. Counts
 // of coefficients say nothing where all are in use. But the two lowest follow the slope of the means, and a block
 // that took more bits than its neighbour before will do so again.
-func (s *layerScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, length uint, place, contrast int) float64 {
+func (s *laterScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, length uint, place, contrast int) float64 {
 	const lengthSlack = 8 // bits
 	component, ratio := plan.components[0].index, float32(1)
 	s.signs.learning = !p.onTrial
 	for k := plan.ss; k <= 2 && length > 0; k++ {
 		next := w.peek(position)
-		code := plan.layout[0].ac.Decode(next)
+		code := plan.unitPlans[0].ac.Decode(next)
 		k += code.Run()
 		if code.Size() == 0 || k > 2 {
 			break
@@ -146,37 +143,86 @@ func (s *layerScan) matchFirst(p *scorer, w *window, plan *scanPlan, position, l
 		ratio *= s.signs.bet(int(k), value/abs(value), slope/(abs(slope)+1), 1)
 		position += uint(code.Length) + code.Size()
 	}
-	spent := p.spent.at(component, place)
+	spent := p.bitsUsed.at(component, place)
 	before := spent + 4*bits.Len(uint(contrast))
 	if own, expected := float32(int(length)-s.lastLength), float32(before-s.lastBefore); own*expected != 0 {
 		ratio *= s.signs.bet(0, own/(abs(own)+lengthSlack), expected/(abs(expected)+lengthSlack), 0.7)
 	}
 	s.lastLength, s.lastBefore = int(length), before
 	if length > 0 {
-		p.spent.set(component, place, min(spent+int(length), 1<<14))
+		p.bitsUsed.set(component, place, min(spent+int(length), 1<<14))
 	}
 	return float64(ratio)
 }
 
-// magnitude sorts a count into one of the layerSymbols.
+// magnitude sorts a count into one of the laterSymbols.
 func magnitude(count int) uint8 {
 	return [...]uint8{0, 1, 2, 3, 3, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 6, 7}[min(count, 17)]
 }
 
 // readMeans scores a DC refinement scan, which is one raw bit for each block (G.1.2.1). In smooth areas the
 // neighbours tell which it will be.
-func (s *layerScan) readMeans(p *scorer, w *window, c *cursor, plan *scanPlan) error {
+func (s *laterScan) readMeans(p *scorer, w *window, c *cursor, plan *scanPlan) error {
 	for c.mcu < c.stop && c.position < w.limit {
-		component := plan.components[plan.units[c.unit]].index
-		pull, contrast := p.means.around(component, p.means.index(s.places[c.unit], c.mcu, s.width))
+		component := plan.component(c.unit).index
+		pull, contrast := p.means.around(component, p.means.index(s.position(c.mcu, c.unit)))
 		context := (min(max(pull, -2), 2)+2)*3 + min(contrast/3, 2)
 		s.previous = s.previous%2 + 2*uint8(component)
 		s.observe(p, context, uint8(w.peek(c.position)>>63))
 		c.position++
 		c.nextUnit(plan)
-		if err := p.verdict(); err != nil {
+		if err := p.misfit(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// survivalOdds holds, for each number of zero coefficients in a block's band, the odds against random bits getting through
+// the block without a run that overshoots it. It is immutable.
+//
+// A refinement scan can be parsed only with the very history that it was written for, so any other data is as good
+// as random there. In busy blocks, where little else tells, getting through is strong evidence.
+type survivalOdds [coefficients]float64
+
+// leastKnown is how many known coefficients a block needs for foreign data to lose its place in it.
+const leastKnown = 4
+
+func newSurvivalOdds(ac *huffman.Table) *survivalOdds {
+	var (
+		runs    [16]float64 // the chance that random bits spell each run
+		failing [coefficients]float64
+		e       survivalOdds
+	)
+	for code := range ac.Codes(huffman.MaxLength) {
+		if !endsBand(code) {
+			runs[code.Run()] += 1 / float64(int(1)<<code.Length)
+		}
+	}
+	for zeros := range e {
+		for run := 0; run < len(runs) && zeros > 0; run++ {
+			if run < zeros {
+				failing[zeros] += runs[run] * failing[zeros-run-1]
+			} else {
+				failing[zeros] += runs[run]
+			}
+		}
+		e[zeros] = 1 / max(1-failing[zeros], 0.5)
+	}
+	return &e
+}
+
+// looksDense reports that bytes are as varied as entropy-coded data of a busy picture. Text, tables and padding are
+// not, and can pass for one symbol over and over.
+func looksDense(data []byte) bool {
+	const sample, least = 256, 120 // random bytes show about 162 values
+	var seen [256]bool
+	distinct := 0
+	for _, b := range data[:min(len(data), sample)] {
+		if !seen[b] {
+			seen[b] = true
+			distinct++
+		}
+	}
+	return distinct >= least
 }

@@ -50,3 +50,41 @@ func (h *history) blank(block int) bool { return h.page(block/pageBlocks) == nil
 
 // edit returns the words from a block to the end of its page, for writing.
 func (h *history) edit(block int) []uint64 { return h.editPage(block / pageBlocks)[block%pageBlocks:] }
+
+// planes holds a number for every block of a progressive picture. A copy is independent after freeze.
+type planes struct {
+	blocks [maxComponents]paged[[pageBlocks]int16]
+	stride int // blocks in a row, for every component
+}
+
+// index returns the number of the block in a column and row.
+func (m *planes) index(x, y int) int { return y*m.stride + x }
+
+func (m *planes) set(component, i, value int) {
+	m.blocks[component].editPage(i / pageBlocks)[i%pageBlocks] = int16(value)
+}
+
+func (m *planes) at(component, i int) int {
+	if i >= 0 {
+		if page := m.blocks[component].page(i / pageBlocks); page != nil {
+			return int(page[i%pageBlocks])
+		}
+	}
+	return 0
+}
+
+// around returns by how much the four neighbours of a block exceed it: in sum, and in the sum of the sizes.
+func (m *planes) around(component, i int) (sum, size int) {
+	own := m.at(component, i)
+	for _, neighbour := range [...]int{i - 1, i + 1, i - m.stride, i + m.stride} {
+		difference := m.at(component, neighbour) - own
+		sum, size = sum+difference, size+max(difference, -difference)
+	}
+	return sum, size
+}
+
+func (m *planes) freeze() {
+	for i := range m.blocks {
+		m.blocks[i].freeze()
+	}
+}

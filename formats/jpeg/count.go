@@ -17,16 +17,16 @@ const (
 	densityMemory = 16
 )
 
-// census counts the data units of a damaged sequential scan. Huffman codes fall back into step within a few blocks, so
+// unitCount counts the data units of a damaged sequential scan. Huffman codes fall back into step within a few blocks, so
 // the pieces after the damage can be counted too, and those that fail are estimated from their size.
-type census struct {
+type unitCount struct {
 	total, perMCU float64
 	counted, lost float64
 	// recentUnits and recentBytes are fading sums over the sound pieces.
 	recentUnits, recentBytes float64
 }
 
-func (c *census) add(units int, size int64, sound bool) {
+func (c *unitCount) add(units int, size int64, sound bool) {
 	if !sound {
 		c.lost += float64(size) * c.recentUnits / max(c.recentBytes, 1)
 		return
@@ -36,42 +36,43 @@ func (c *census) add(units int, size int64, sound bool) {
 	c.recentBytes += float64(size) - c.recentBytes/densityMemory
 }
 
-func (c *census) tolerance() float64 { return c.lost/2 + c.total*countSlack + c.perMCU*slackMCUs }
+func (c *unitCount) tolerance() float64 { return c.lost/2 + c.total*countSlack + c.perMCU*slackMCUs }
 
-func (c *census) fits() bool { return math.Abs(c.counted+c.lost-c.total) <= c.tolerance() }
+func (c *unitCount) fits() bool { return math.Abs(c.counted+c.lost-c.total) <= c.tolerance() }
 
-func (c *census) hopeless() bool {
+func (c *unitCount) hopeless() bool {
 	return c.lost > c.total*mostLost || c.counted+c.lost > c.total+c.tolerance()
 }
 
-// recount returns the offset of the marker at which a damaged scan has about as many MCUs as it should.
-func recount(content core.Content, scan *scanState) (end int64, ok bool) {
+// countToEnd returns the offset of the marker at which a damaged scan has about as many MCUs as it should.
+func countToEnd(content core.Content, scan *scanState) (end int64, ok bool) {
 	plan := withoutDCLimits(scan.plan)
-	count := census{total: float64(scan.total * len(plan.layout)), perMCU: float64(len(plan.layout))}
+	count := unitCount{total: float64(scan.total * len(plan.unitPlans)), perMCU: float64(len(plan.unitPlans))}
 	w := windows.Get().(*window)
 	defer windows.Put(w)
 	c, inStep := cursor{stop: math.MaxInt32}, true
 	for offset := scan.start; offset < content.Len(); {
 		// A piece is about a sector, which is more than any block takes.
 		w.load(core.Prefix(content, offset+core.SectorSize), offset)
-		before := c.mcu*len(plan.layout) + c.unit
+		before := c.mcu*len(plan.unitPlans) + c.unit
 		c.pred = [maxComponents]int{}
 		sound := c.sequential(w, plan) == nil && (plan.zerosAreData || !endsBlankSector(content, offset, w.end))
-		units, next := c.mcu*len(plan.layout)+c.unit-before, w.offsetOf(c.position)
+		units, next := c.mcu*len(plan.unitPlans)+c.unit-before, w.offsetOf(c.position)
 		atEnd := sound && w.limit-c.position < 8
 		c.position %= 8
 		if w.marked {
 			code, after, whole := readMarker(content, w.end)
-			switch {
-			case !whole || startsPicture(content, w.end):
+			if !whole || startsPicture(content, w.end) {
 				return 0, false
-			case atEnd && inStep && endsScan(content, code, after):
+			}
+			if atEnd && inStep && endsScan(content, code, after) {
 				count.add(units, w.end-offset, true)
 				return w.end, count.fits() && !count.hopeless()
 			}
 			sound = atEnd && code.isRestart() && plan.restartInterval > 0
 			next, c.position, c.unit = after, 0, 0
-		} else if sound = sound && next > offset; !sound {
+		} else if !sound || next <= offset {
+			sound = false
 			next, c.position = max(w.end, offset+1), 0
 		}
 		count.add(units, next-offset, sound)
@@ -87,9 +88,9 @@ func recount(content core.Content, scan *scanState) (end int64, ok bool) {
 func withoutDCLimits(plan *scanPlan) *scanPlan {
 	const anyDC = 1 << 19 // but for the value that stands for an undefined code
 	loose := *plan
-	loose.layout = slices.Clone(plan.layout)
-	for i := range loose.layout {
-		loose.layout[i].dcLimit = anyDC
+	loose.unitPlans = slices.Clone(plan.unitPlans)
+	for i := range loose.unitPlans {
+		loose.unitPlans[i].dcLimit = anyDC
 	}
 	return &loose
 }

@@ -3,12 +3,12 @@ package jpeg
 import (
 	"errors"
 	"math"
+
+	"sherd/formats/internal/threshold"
 )
 
 // All scores are in bits.
 const (
-	// refutedScore ends the trial of a block after a join.
-	refutedScore = -13
 	// mostPerBlock keeps one block from outweighing all that follow it.
 	mostPerBlock = 100
 	// These bound what data earns by agreeing with itself: any picture of the same width does, and a drawing may not.
@@ -19,45 +19,46 @@ const (
 
 var errMisfit = errors.New("the picture does not continue after a join")
 
-// tally collects the evidence on the block that is being fed.
-type tally struct {
+// blockScore collects the evidence on the block that is being fed.
+type blockScore struct {
 	// across comes from comparing the block with what came before it, and within from comparing it with itself.
 	across, within float64
 	marker         float64
 
-	// onTrial says that the last join is still being judged, and carried is what the blocks before this one gave it.
-	onTrial bool
-	carried float64
+	// onTrial says that the last join is still being judged, and joinScore is what the blocks before this one gave it.
+	onTrial   bool
+	joinScore float64
 }
 
-func (t *tally) score() float64 {
+func (t *blockScore) score() float64 {
 	within := max(min(t.within, mostForSelfAgreement), leastForSelfAgreement)
-	if t.across < 0 || t.onTrial && t.carried != 0 {
+	if t.across < 0 || t.onTrial && t.joinScore != 0 {
 		within = min(within, 0)
 	}
 	return max(min(t.across+within+t.marker, mostPerBlock), -mostPerBlock)
 }
 
-func (t *tally) reachMarker(score float64) { t.marker = max(t.marker, score) }
+func (t *blockScore) reachMarker(score float64) { t.marker = max(t.marker, score) }
 
-func (t *tally) verdict() error {
-	if t.onTrial && t.carried+t.across < refutedScore {
+// misfit returns an error once the evidence refutes the join that is on trial.
+func (t *blockScore) misfit() error {
+	if t.onTrial && t.joinScore+t.across < -threshold.JPEGRefutingBits {
 		return errMisfit
 	}
 	return nil
 }
 
-// coherence allows for the stretches in which a true picture does not resemble itself, such as a sharp line along a
+// discontinuity allows for the stretches in which a true picture does not resemble itself, such as a sharp line along a
 // block border. It is a two-state hidden Markov model: inside such a stretch the picture looks foreign, so the whole
 // stretch costs about as much as the odds against entering it. Those odds are learned from the picture.
-type coherence struct {
+type discontinuity struct {
 	lost          float64 // the probability of being in such a stretch
 	steps, losses float64
 }
 
 // weigh turns the likelihood ratio of one step into bits.
 func (p *scorer) weigh(ratio float64) float64 {
-	c := &p.coherence
+	c := &p.discontinuity
 	const (
 		priorLosses, priorSteps = 1.0 / 256, 1024
 		recovery                = 1.0 / 48

@@ -1,0 +1,159 @@
+package jpeg
+
+import "math"
+
+const edgePage = 16
+
+// seamScan compares each block of a sequential or a first DC scan with the blocks above and beside it.
+// A copy is independent after freeze.
+type seamScan struct {
+	*seamPlan
+	// above holds, for each component of the scan, the bottom edges of the last row of MCUs.
+	above [maxComponents]paged[[edgePage]edge]
+	seams [maxComponents]seam
+	// last holds the latest block at each place of an MCU.
+	last [maxUnits]dataUnit
+
+	// boundary is the number of the first block after the boundary that is being judged.
+	boundary int
+	// joinRowEnd is the MCU count one row after the last join.
+	joinRowEnd int
+	// across and within are the ratios of the MCU so far.
+	across, within float64
+}
+
+// seamPlan is what a seamScan derives from a scan header. It is immutable.
+type seamPlan struct {
+	geometry
+	down     [maxComponents]*projection
+	sideways [maxComponents]*projection
+}
+
+func newSeamScan(frame *frameHeader, scan *scanHeader) seamScan {
+	plan := &seamPlan{geometry: newGeometry(frame, scan)}
+	for i, c := range scan.components {
+		plan.down[i], plan.sideways[i] = newProjection(c.quant, scan.al, false), newProjection(c.quant, scan.al, true)
+	}
+	// Nothing comes before a scan's first block, so the block that is being fed can only be compared with itself.
+	return seamScan{seamPlan: plan, boundary: math.MinInt / 2, across: 1, within: 1}
+}
+
+// mark notes that the next block is the first with bytes from after a boundary.
+func (s *seamScan) mark(c *cursor, join bool) {
+	s.boundary = c.mcu*len(s.places) + c.unit
+	if join {
+		s.joinRowEnd = c.mcu + s.width
+		for i := range s.seams {
+			s.seams[i].meanShift.sinceJoin = sum{}
+		}
+	}
+}
+
+// touches reports whether an MCU may touch a block from before the boundary. Only the first row after it does.
+func (s *seamScan) touches(mcu int) bool { return mcu <= s.boundary/len(s.places)+s.width }
+
+func (s *seamScan) freeze() {
+	for i := range s.above {
+		s.above[i].freeze()
+	}
+}
+
+// read decodes and scores the blocks of a window.
+func (s *seamScan) read(p *scorer, w *window, c *cursor, plan *scanPlan) error {
+	var block dataUnit
+	for c.mcu < c.stop {
+		whole, err := c.readUnit(w, plan, &block)
+		if !whole {
+			return err
+		}
+		if plan.se == 0 {
+			p.means.set(plan.component(c.unit).index, p.means.index(s.position(c.mcu, c.unit)), int(block.value[0]))
+		}
+		s.compare(p, c, int(plan.units[c.unit]), &block)
+		c.nextUnit(plan)
+		if c.unit > 0 {
+			continue
+		}
+		s.closeMCU(p, c.mcu-1)
+		if err := p.misfit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Foreign bits start out of step with the codes, which spoils the first few blocks even if they come from a picture
+// like this one. So each of those blocks is evidence for merely being judged, and loses it again if it looks wrong.
+const (
+	outOfStepBlocks = 4
+	inStepRatio     = 6
+)
+
+func (s *seamScan) compare(p *scorer, c *cursor, component int, block *dataUnit) {
+	seam, place, units := &s.seams[component], s.places[c.unit], len(s.places)
+	column, sinceBoundary := c.mcu%s.width*place.h+place.x, c.mcu*units+c.unit-s.boundary
+	seam.learning = !p.onTrial
+	seam.meansOnly = p.frame.progressive
+	if sinceBoundary < outOfStepBlocks {
+		s.across *= inStepRatio
+	}
+	nearBoundary := sinceBoundary < 2*max(units, outOfStepBlocks)
+	if column > 0 && (nearBoundary || c.mcu < s.width) && !p.frame.progressive {
+		s.compareSideways(c, component, block, sinceBoundary, nearBoundary)
+	}
+	s.last[c.unit] = *block
+
+	var top, bottom edge
+	projection, above := s.down[component], &s.above[component]
+	projection.project(block, &top, &bottom)
+	if place.y == 0 && c.mcu >= s.width {
+		facing := &above.page(column / edgePage)[column%edgePage]
+		s.across *= seam.matchDetail(projection, &top, facing) * seam.followMean(projection, &top, facing, column == 0)
+	}
+	if place.y == place.v-1 {
+		above.editPage(column / edgePage)[column%edgePage] = bottom
+	}
+}
+
+// compareSideways compares a block with its left neighbour: all there is to go by in the first row.
+func (s *seamScan) compareSideways(c *cursor, component int, block *dataUnit, sinceBoundary int, nearBoundary bool) {
+	seam, place, projection := &s.seams[component], s.places[c.unit], s.sideways[component]
+	left, distance := c.unit-1, 1
+	if place.x == 0 {
+		left, distance = c.unit+place.h-1, len(s.places)-place.h+1
+	}
+	var own, facing, unused edge
+	projection.project(block, &own, &unused)
+	projection.project(&s.last[left], &unused, &facing)
+	detail, mean := seam.matchDetail(projection, &own, &facing), seam.meetMean(projection, &own, &facing)
+	switch {
+	case distance > sinceBoundary:
+		s.across *= detail * mean
+	case nearBoundary:
+		s.across *= min(detail, 1) * mean
+	default:
+		s.within *= detail * mean
+	}
+}
+
+// closeMCU enters the evidence of a whole MCU.
+func (s *seamScan) closeMCU(p *scorer, mcu int) {
+	if s.touches(mcu) {
+		p.across += p.weigh(s.across)
+		if s.within != 1 {
+			p.within += math.Log2(s.within)
+		}
+	} else {
+		p.within += p.weigh(s.across * s.within)
+	}
+	s.across, s.within = 1, 1
+	for i := 0; i < len(s.seams) && (mcu+1 == s.joinRowEnd || (mcu+1)%s.width == 0); i++ {
+		meanShift := &s.seams[i].meanShift
+		if mcu+1 == s.joinRowEnd {
+			p.shifted = p.shifted || meanShift.shiftedAtJoin()
+		}
+		if (mcu+1)%s.width == 0 {
+			meanShift.closeRow(mcu >= s.joinRowEnd+s.width || s.joinRowEnd == 0)
+		}
+	}
+}
