@@ -4,16 +4,12 @@ import (
 	"bytes"
 	"debug/elf"
 	"slices"
+
+	"sherd/formats/internal/threshold"
 )
 
-const (
-	// maxStrayCalls allows for bytes that only read as calls, in functions that cannot be decoded.
-	maxStrayCalls = 10
-	// strayWindow is how many bytes of code the stray calls must lie within.
-	strayWindow = 4096
-	// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
-	callReach = 1 << 21
-)
+// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
+const callReach = 1 << 21
 
 // call is what reads as a direct call. Its opcode ends at from.
 type call struct {
@@ -25,10 +21,10 @@ type call struct {
 type callAudit struct {
 	*file
 	text  piece
-	load  extent
+	load  region
 	stray []call
 	// starts marks the instructions of the function that was last decoded.
-	function extent
+	function region
 	starts   []bool
 }
 
@@ -38,7 +34,7 @@ func (f *file) callsAstray(set instructionSet, text *section, code []byte) bool 
 	if load == nil {
 		return false
 	}
-	a := callAudit{file: f, text: piece{text.offset, code}, load: load.extent}
+	a := callAudit{file: f, text: piece{text.offset, code}, load: load.region}
 	for at, sector := range sectors(text.offset, code) {
 		for after, target := set.nextCall(sector); after > 0; after, target = set.nextCall(sector) {
 			c := call{from: at + int64(after), to: at + target}
@@ -65,12 +61,12 @@ func (a *callAudit) take(c call) (good bool) {
 	case callee.size > 0 && callee.offset == c.to, a.isStub(c.to):
 		a.stray = a.stray[:0]
 		return true
-	case !a.text.extent().holds(c.to) || callee.size > 0 && callee != caller:
+	case !a.text.region().holds(c.to) || callee.size > 0 && callee != caller:
 		if callee.size > 0 {
 			c.to = callee.offset // a routine that saves registers has an entry for each, and counts once
 		}
-		a.stray = slices.DeleteFunc(a.stray, func(old call) bool { return old.to == c.to || old.from < c.from-strayWindow })
-		a.stray = append(a.stray, c)
+		stale := func(old call) bool { return old.to == c.to || old.from < c.from-threshold.ELFStrayCallBytes }
+		a.stray = append(slices.DeleteFunc(a.stray, stale), c)
 	}
 	return false
 }
@@ -81,9 +77,11 @@ func (a *callAudit) isStub(offset int64) bool {
 		return false
 	}
 	if len(a.sections) > 0 {
-		return !a.text.extent().holds(offset) && a.sectionAt(offset).flags&elf.SHF_EXECINSTR != 0
+		i := a.firstAfter(offset)
+		inCode := i < len(a.inOrder) && a.inOrder[i].holds(offset) && a.inOrder[i].flags&elf.SHF_EXECINSTR != 0
+		return inCode && !a.text.region().holds(offset)
 	}
-	if !a.text.extent().holds(offset) { // two segments may claim one address
+	if !a.text.region().holds(offset) { // two segments may cover one address
 		return false
 	}
 	// On x86 it jumps through the GOT, after a marker for the processor. Other machines list no function for it.
@@ -97,20 +95,20 @@ func (a *callAudit) isStub(offset int64) bool {
 
 // isConvinced reports too many stray calls. Decoding is slow, so only then does it weed out the false ones.
 func (a *callAudit) isConvinced() bool {
-	if len(a.stray) > maxStrayCalls && a.isX86() {
+	if len(a.stray) > threshold.ELFStrayCalls && a.isX86() {
 		a.stray = slices.DeleteFunc(a.stray, func(c call) bool { return !c.decoded && a.isOperand(c.from-1) })
 		for i := range a.stray {
 			a.stray[i].decoded = true
 		}
 	}
-	return len(a.stray) > maxStrayCalls
+	return len(a.stray) > threshold.ELFStrayCalls
 }
 
 // isOperand reports whether a byte lies inside an instruction, in a function that decodes from end to end.
 func (a *callAudit) isOperand(offset int64) bool {
 	function := a.text.within(a.functionAt(offset))
-	if function.extent() != a.function {
-		a.function, a.starts = function.extent(), nil
+	if function.region() != a.function {
+		a.function, a.starts = function.region(), nil
 		if a.spend(a.function.size) {
 			a.starts = x86Starts(function.data, a.machine == elf.EM_X86_64)
 		}

@@ -8,11 +8,11 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const (
-	// maxOddEndings allows for real functions that end oddly, though not so many in a row.
-	maxOddEndings = 4
+	// longestEnding is how many of a function's last bytes tell whether it ends there.
 	longestEnding = 8
 	// takeOperand lists common x86 opcodes after which a byte names registers.
 	takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b"
@@ -24,7 +24,7 @@ func (f *file) codeIsSpoiled() bool {
 	for _, x := range f.code() {
 		for at, sector := range sectors(x.offset, f.read(x)) {
 			text := len(f.functions) > 0 && texture.ASCII(sector)
-			suspect := len(sector) == core.SectorSize && (isBlank(sector) || isNoise(sector) || text)
+			suspect := len(sector) == core.SectorSize && (texture.Blank(sector) || isNoise(sector) || text)
 			if suspect && (len(f.functions) == 0 || f.functionAt(at+core.SectorSize/2).size > 0) {
 				return true
 			}
@@ -33,25 +33,25 @@ func (f *file) codeIsSpoiled() bool {
 	return false
 }
 
-func (f *file) code() (code []extent) {
+func (f *file) code() (code []region) {
 	for _, s := range f.inOrder {
 		if s.flags&elf.SHF_EXECINSTR != 0 && s.flags&elf.SHF_WRITE == 0 {
-			code = append(code, s.extent)
+			code = append(code, s.region)
 		}
 	}
 	for _, s := range f.loads {
 		if len(f.sections) == 0 && len(f.functions) > 0 && s.flags&elf.PF_X != 0 {
-			code = append(code, s.extent)
+			code = append(code, s.region)
 		}
 	}
 	return code
 }
 
 // functionAt returns the function that holds an offset, or an empty range.
-func (f *file) functionAt(offset int64) extent {
+func (f *file) functionAt(offset int64) region {
 	i := sort.Search(len(f.functions), func(i int) bool { return f.functions[i].offset > offset })
 	if i == 0 || offset >= f.functions[i-1].end() {
-		return extent{}
+		return region{}
 	}
 	return f.functions[i-1]
 }
@@ -123,7 +123,8 @@ func endsX86(code []byte) bool {
 		}
 	}
 	return strings.IndexByte("\xc3\xcc\xf4\x90", back(1)) >= 0 || back(2) == 0xeb || back(3) == 0xc2 ||
-		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b || bytes.Contains(code[len(code)-longestEnding:], []byte("\x0f\x1f"))
+		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b ||
+		bytes.Contains(code[len(code)-longestEnding:], []byte("\x0f\x1f"))
 }
 
 // codeIsForeign looks for a stretch of code that knows nothing of the functions which the unwind index lists.
@@ -133,8 +134,8 @@ func (f *file) codeIsForeign() bool {
 		return false
 	}
 	text := f.text()
-	code := f.read(text.extent)
-	return len(code) > 0 && (f.endsOddly(set, text.extent, code) || f.callsAstray(set, text, code))
+	code := f.read(text.region)
+	return len(code) > 0 && (f.endsOddly(set, text.region, code) || f.callsAstray(set, text, code))
 }
 
 // text returns the section that holds the functions. Without a section table, that is the segment that does.
@@ -147,13 +148,13 @@ func (f *file) text() *section {
 	}
 	for _, s := range f.loads {
 		if s.flags&elf.PF_X != 0 {
-			return &section{extent: s.extent, addr: s.vaddr}
+			return &section{region: s.region, addr: s.vaddr}
 		}
 	}
 	return &section{}
 }
 
-func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
+func (f *file) endsOddly(set instructionSet, text region, code []byte) bool {
 	odd := 0
 	for _, function := range f.functions {
 		switch {
@@ -162,7 +163,7 @@ func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
 			odd = 0
 		default:
 			odd++
-			if odd > maxOddEndings {
+			if odd > threshold.ELFOddEndings {
 				return true
 			}
 		}
@@ -170,11 +171,22 @@ func (f *file) endsOddly(set instructionSet, text extent, code []byte) bool {
 	return false
 }
 
-// sectionAt returns the section that holds an offset, or an empty one.
-func (f *file) sectionAt(offset int64) *section {
-	i := sort.Search(len(f.inOrder), func(i int) bool { return f.inOrder[i].end() > offset })
-	if i == len(f.inOrder) || offset < f.inOrder[i].offset {
-		return &section{}
+// endsFunction judges the last longestEnding bytes of a function, where it has them and knows the machine.
+func (h *header) endsFunction(code []byte) (ends, known bool) {
+	if code == nil {
+		return false, false
 	}
-	return f.inOrder[i]
+	last := h.word(code[len(code)-4:])
+	switch h.machine {
+	case elf.EM_X86_64, elf.EM_386:
+		return endsX86(code), true
+	case elf.EM_AARCH64:
+		return endsAArch64(last), true
+	case elf.EM_PPC:
+		return endsPowerPC(last), true
+	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR
+		return last&0x77 == 0x67 || last>>16&0xe003 == 0xa001 || last>>16&0xe07f == 0x8002, true
+	default:
+		return false, false
+	}
 }

@@ -5,6 +5,8 @@ import (
 	"compress/zlib"
 	"debug/elf"
 	"io"
+
+	"sherd/formats/internal/texture"
 )
 
 // hasPendingLengths reports whether the lengths in unwind and debug records may be left to relocations, as they
@@ -19,7 +21,7 @@ func (f *file) checkUnits(s *section) *flaw {
 	if f.hasPendingLengths() {
 		return nil
 	}
-	data, units := f.read(s.extent), 0
+	data, units := f.read(s.region), 0
 	for at := int64(0); at+6 <= int64(len(data)); units++ {
 		length, version := int64(f.word(data[at:])), f.half(data[at+4:])
 		if length == dwarf64 {
@@ -28,7 +30,7 @@ func (f *file) checkUnits(s *section) *flaw {
 		if at+4+length > s.size || length != 0 && (version < 2 || version > lastVersion) {
 			return &flaw{s.offset + at + 6, "a unit of debugging information is malformed"}
 		}
-		if length == 0 && s.size-at >= 64 && isBlank(data[at:at+64]) {
+		if length == 0 && s.size-at >= 64 && texture.Blank(data[at:at+64]) {
 			f.blankTable = true
 			return nil
 		}
@@ -40,14 +42,15 @@ func (f *file) checkUnits(s *section) *flaw {
 
 // checkCompressed inflates a section, whose Adler-32 is the only checksum that the format has.
 func (f *file) checkCompressed(s *section) *flaw {
-	data, chdrSize := f.read(s.extent), f.pick(12, 24)
+	data, chdrSize := f.read(s.region), f.pick(12, 24)
 	if len(data) < chdrSize {
 		return nil
 	}
 	malformed := &flaw{s.end(), "a compressed section does not inflate"}
-	if kind := elf.CompressionType(f.word(data)); kind == elf.COMPRESS_ZSTD || kind >= elf.COMPRESS_LOOS {
+	switch kind := elf.CompressionType(f.word(data)); {
+	case kind == elf.COMPRESS_ZSTD || kind >= elf.COMPRESS_LOOS:
 		return nil
-	} else if kind != elf.COMPRESS_ZLIB {
+	case kind != elf.COMPRESS_ZLIB:
 		return malformed
 	}
 	// Inflating is paid for at a discount, which admits the ratios of real sections and not those of a bomb.
@@ -59,8 +62,9 @@ func (f *file) checkCompressed(s *section) *flaw {
 	if err != nil {
 		return malformed
 	}
-	if n, err := io.Copy(io.Discard, io.LimitReader(stream, int64(size)+1)); err != nil || n != int64(size) {
+	n, err := io.Copy(io.Discard, io.LimitReader(stream, int64(size)+1))
+	if err != nil || n != int64(size) {
 		return malformed
 	}
-	return f.passStrictly(s.extent, 2)
+	return f.passStrictly(s.region, 2)
 }

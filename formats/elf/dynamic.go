@@ -11,7 +11,7 @@ const (
 type dynamicTags map[elf.DynTag]uint64
 
 // readDynamic reads the table up to DT_NULL.
-func (f *file) readDynamic(x extent) (dynamicTags, *flaw) {
+func (f *file) readDynamic(x region) (dynamicTags, *flaw) {
 	const lastGeneric, reason = 63, "the dynamic table is malformed"
 	data, w := f.read(x), f.addrSize()
 	tags := dynamicTags{}
@@ -27,7 +27,7 @@ func (f *file) readDynamic(x extent) (dynamicTags, *flaw) {
 		if _, ok := tags[elf.DT_STRTAB]; !ok || f.loadAt(tags[elf.DT_STRTAB]) == nil && len(f.loads) > 0 {
 			return nil, &flaw{end, reason}
 		}
-		f.passStrictly(extent{x.offset, end - x.offset}, len(tags))
+		f.passStrictly(region{x.offset, end - x.offset}, len(tags))
 		return tags, nil
 	}
 	if data == nil {
@@ -38,7 +38,7 @@ func (f *file) readDynamic(x extent) (dynamicTags, *flaw) {
 
 // checkDynamic holds the dynamic table against the sections that it names.
 func (f *file) checkDynamic(s *section) *flaw {
-	tags, bad := f.readDynamic(s.extent)
+	tags, bad := f.readDynamic(s.region)
 	if tags == nil {
 		return bad
 	}
@@ -62,17 +62,17 @@ func (f *file) checkLinkerTables() *flaw {
 	if segment == nil {
 		return nil
 	}
-	tags, bad := f.readDynamic(segment.extent)
+	tags, bad := f.readDynamic(segment.region)
 	if tags == nil {
 		return bad
 	}
 	const stringsIndex, symbolsIndex = 1, 2
-	f.layout = layout{sections: make([]section, 1), implied: true}
-	defer func() { f.layout = layout{} }()
+	f.sectionMap = sectionMap{sections: make([]section, 1), implied: true}
+	defer func() { f.sectionMap = sectionMap{} }()
 	add := func(kind elf.SectionType, tag elf.DynTag, size uint64, link uint32) {
 		s := section{kind: kind, flags: elf.SHF_ALLOC, addr: tags[tag], length: size, link: link}
 		if place := f.locate(s.addr); s.addr != 0 && size <= uint64(place.size) {
-			s.extent = extent{place.offset, int64(size)}
+			s.region = region{place.offset, int64(size)}
 		}
 		f.sections = append(f.sections, s)
 	}

@@ -6,11 +6,11 @@ import "sherd/core"
 // that end, since a file that was cut off declares the same.
 func measure(content core.Content) (length int64, ok bool) {
 	var v validator
-	if done, _ := v.readProgram(content); !done {
+	if !v.readProgram(content) {
 		return 0, false
 	}
 	p := v.program
-	l := p.salvageLayout(content)
+	l := p.readDamagedSections(content)
 	if l == nil {
 		return 0, false
 	}
@@ -19,8 +19,8 @@ func measure(content core.Content) (length int64, ok bool) {
 		return 0, false
 	}
 	f := newFile(p, content, length)
-	f.layout = *l
-	f.names = f.read(f.sectionNames().extent)
+	f.sectionMap = *l
+	f.names = f.read(f.sectionNames().region)
 	switch {
 	case p.shoff == 0:
 		f.checkLinkerTables()
@@ -30,17 +30,18 @@ func measure(content core.Content) (length int64, ok bool) {
 	if !f.endIsSure(length) {
 		return 0, false
 	}
-	v.verdict.Extension, v.length = f.extension(), length
+	v.Extension = f.extension()
+	v.length = length
 	v.zeros, _ = f.trailingZeros(length)
 	v.readZeros(content)
 	v.readSignature(content)
 	return v.length, true
 }
 
-// salvageLayout reads the section table without its damaged entries. Most must be sound, and so must the last.
-func (p *program) salvageLayout(content core.Content) *layout {
+// readDamagedSections reads the section table without its damaged entries. Most must be sound, and so must the last.
+func (p *program) readDamagedSections(content core.Content) *sectionMap {
 	if p.shoff == 0 {
-		return &layout{}
+		return &sectionMap{}
 	}
 	size := p.shdrSize()
 	if p.sectionTable().end() > content.Len() {
@@ -54,10 +55,10 @@ func (p *program) salvageLayout(content core.Content) *layout {
 			if 2*damaged > index+core.SectorSize/int64(size) || index == p.shnum-1 {
 				return nil
 			}
-			entry = zeroSector[:size]
+			entry = make([]byte, size)
 		}
 		table = append(table, entry...)
 	}
-	l, _ := p.parseLayout(table)
+	l, _ := p.parseSections(table)
 	return l
 }

@@ -19,7 +19,8 @@ func Format() core.Format {
 		Limits: []string{
 			"No checksum covers the file: overwritten data, or a short stretch of overwritten code, can go unnoticed.",
 			"Calls are checked on x86, AArch64 and 32-bit PowerPC only, in files with an unwind index.",
-			"Reassembly needs the section table and a file of at most 64 MiB. A join in data that nothing refers to is PROMISING.",
+			"Reassembly needs the section table and a file of at most 64 MiB. " +
+				"A join in data that nothing refers to is PROMISING.",
 			"Bytes appended after the last section are not recovered, except a module's signature and patchelf's zero byte.",
 			"A file that patchelf has changed is PROMISING if it does not show whether that byte was added, as after two runs " +
 				"of a version before 0.17.",

@@ -1,6 +1,10 @@
 package elf
 
-import "debug/elf"
+import (
+	"debug/elf"
+
+	"sherd/formats/internal/texture"
+)
 
 const hashBad = "a symbol hash table is malformed"
 
@@ -32,7 +36,7 @@ type hashed struct {
 func (f *file) hashedBy(s *section) (hashed, bool) {
 	symbols := f.linked(s.link, elf.SHT_DYNSYM, elf.SHT_SYMTAB)
 	names := f.linked(symbols.link, elf.SHT_STRTAB)
-	t := hashed{f.look(symbols.extent), f.look(names.extent), f.symbolCount(symbols), max(s.end(), symbols.end(), names.end())}
+	t := hashed{f.look(symbols.region), f.look(names.region), f.symbolCount(symbols), max(s.end(), symbols.end(), names.end())}
 	return t, len(t.symbols) > 0 && len(t.names) > 0
 }
 
@@ -49,7 +53,7 @@ func (h *header) hasWideHash() bool {
 // checkHash holds that each chain lists symbols whose names hash to its bucket.
 func (f *file) checkHash(s *section) *flaw {
 	t, ok := f.hashedBy(s)
-	data := f.read(s.extent)
+	data := f.read(s.region)
 	if !ok || len(data) < 8 || f.hasWideHash() {
 		return nil
 	}
@@ -72,7 +76,7 @@ func (f *file) checkHash(s *section) *flaw {
 	if at, found := blankSector(s.offset+8, data[8:8+4*nbucket]); found && 2*nchain > nbucket {
 		return &flaw{at, hashBad}
 	}
-	return f.pass(s.extent, int(nchain))
+	return f.pass(s.region, int(nchain))
 }
 
 // gnuHashParts finds the buckets and chains of SHT_GNU_HASH, which follow a header and a Bloom filter.
@@ -91,7 +95,7 @@ func (f *file) gnuHashParts(data []byte) (buckets, chains []byte, symoffset int6
 // checkGNUHash holds that each symbol's name has the stored hash, and is found through the filter and its bucket.
 func (f *file) checkGNUHash(s *section) *flaw {
 	t, ok := f.hashedBy(s)
-	data := f.read(s.extent)
+	data := f.read(s.region)
 	if !ok || data == nil {
 		return nil
 	}
@@ -99,7 +103,7 @@ func (f *file) checkGNUHash(s *section) *flaw {
 	if !ok {
 		return &flaw{s.offset + 16, hashBad}
 	}
-	if isBlank(buckets) && len(chains) <= 4 {
+	if texture.Blank(buckets) && len(chains) <= 4 {
 		return nil // nothing is exported
 	}
 	w, filterWords, nbuckets := uint32(f.addrSize()), f.word(data[8:]), uint32(len(buckets)/4)
@@ -115,7 +119,7 @@ func (f *file) checkGNUHash(s *section) *flaw {
 		}
 		starts = stored&1 == 1
 	}
-	return f.passStrictly(s.extent, int(max(0, count)))
+	return f.passStrictly(s.region, int(max(0, count)))
 }
 
 // countSymbols finds the number of dynamic symbols, which only the hash tables tell, and the size of the GNU one.

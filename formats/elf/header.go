@@ -109,24 +109,24 @@ func parseHeader(e encoding, b []byte) (header, bool) {
 		segmentsSane && sectionsSane
 }
 
-// extent is a range of offsets in the file.
-type extent struct{ offset, size int64 }
+// region is a range of offsets in the file.
+type region struct{ offset, size int64 }
 
-func (x extent) end() int64 { return x.offset + x.size }
+func (x region) end() int64 { return x.offset + x.size }
 
-func (x extent) holds(offset int64) bool { return offset >= x.offset && offset < x.end() }
+func (x region) holds(offset int64) bool { return offset >= x.offset && offset < x.end() }
 
-func (x extent) overlaps(y extent) bool { return x.offset < y.end() && y.offset < x.end() }
+func (x region) overlaps(y region) bool { return x.offset < y.end() && y.offset < x.end() }
 
-// newExtent reports false for a range that no file holds. An empty range may claim any offset.
-func newExtent(offset, size uint64) (extent, bool) {
+// newRegion reports false for a range that no file holds. An empty range may give any offset.
+func newRegion(offset, size uint64) (region, bool) {
 	if size == 0 {
-		return extent{}, true
+		return region{}, true
 	}
-	return extent{int64(offset), int64(size)}, offset < maxSize && size <= maxSize-offset
+	return region{int64(offset), int64(size)}, offset < maxSize && size <= maxSize-offset
 }
 
-func (h *header) segmentTable() extent { return extent{h.phoff, h.phnum * int64(h.phdrSize())} }
-func (h *header) sectionTable() extent { return extent{h.shoff, h.shnum * int64(h.shdrSize())} }
+func (h *header) segmentTable() region { return region{h.phoff, h.phnum * int64(h.phdrSize())} }
+func (h *header) sectionTable() region { return region{h.shoff, h.shnum * int64(h.shdrSize())} }
 
 func isAlignment(n uint64) bool { return n&(n-1) == 0 }

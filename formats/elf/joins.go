@@ -4,23 +4,25 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // usualBlock is the most that is taken to lie together beside a join.
 const usualBlock = 4096
 
-// witnessed returns the cross-references of a whole file, or nil if it is too long or has no section table.
-func (f *file) witnessed(length int64) *witness {
-	if len(f.sections) == 0 || length > largestWitnessed {
+// gatherCrossRefs returns the cross-references of a whole file, or nil if it is too long or has no section table.
+func (f *file) gatherCrossRefs(length int64) *crossRefs {
+	if len(f.sections) == 0 || length > maxCrossReferenced {
 		return nil
 	}
-	return newWitness(f.program, &f.layout, f.content.Bytes(0, int(length)), func() bool { return false })
+	return newCrossRefs(f.program, &f.sectionMap, f.content.Bytes(0, int(length)), func() bool { return false })
 }
 
 // firstUnconfirmedJoin returns zero if each join has checked entries of one table on both sides, or cross-references
 // that confirm both.
-func (f *file) firstUnconfirmedJoin(w *witness, length int64) int64 {
-	const margin = 64
+func (f *file) firstUnconfirmedJoin(xr *crossRefs, length int64) int64 {
+	const margin = threshold.ELFTableMargin
 	joins, block := f.content.Joins(), int64(usualBlock)
 	for _, join := range joins {
 		if join%usualBlock != 0 {
@@ -28,8 +30,8 @@ func (f *file) firstUnconfirmedJoin(w *witness, length int64) int64 {
 		}
 	}
 	for _, join := range joins {
-		spans := func(x extent) bool { return x.offset+margin <= join && join+margin <= x.end() }
-		if join < length && !slices.ContainsFunc(f.strict, spans) && (w == nil || !w.confirmsJoin(join, block)) {
+		spans := func(x region) bool { return x.offset+margin <= join && join+margin <= x.end() }
+		if join < length && !slices.ContainsFunc(f.strict, spans) && (xr == nil || !xr.confirmsJoin(join, block)) {
 			return join
 		}
 	}
@@ -38,28 +40,27 @@ func (f *file) firstUnconfirmedJoin(w *witness, length int64) int64 {
 
 // confirmsJoin reports whether the nearest block on each side that is not padding is in its place. Its sector next
 // to the join must speak for itself, in case the disk was cut finer than the joins suggest.
-func (w *witness) confirmsJoin(join, block int64) bool {
-	const leastForSector = 2.5
+func (xr *crossRefs) confirmsJoin(join, block int64) bool {
 	confirmed := func(at, step int64) bool {
-		sector := w.whole.within(extent{at, core.SectorSize})
-		for len(sector.data) > 0 && w.isPadding(sector.extent()) && isBlank(sector.data) {
+		sector := xr.whole.within(region{at, core.SectorSize})
+		for len(sector.data) > 0 && xr.isPadding(sector.region()) && texture.Blank(sector.data) {
 			at += step
-			sector = w.whole.within(extent{at, core.SectorSize})
+			sector = xr.whole.within(region{at, core.SectorSize})
 		}
-		near, around := w.weigh(sector), w.weigh(w.whole.within(extent{at - at%block, block}))
-		return at == 0 || near.net()-near.con >= leastForSector && (around.confirms() || at < block)
+		near, around := xr.weigh(sector), xr.weigh(xr.whole.within(region{at - at%block, block}))
+		return at == 0 || near.net()-near.con >= threshold.ELFSectorBits && (around.confirms() || at < block)
 	}
 	return confirmed(join-core.SectorSize, -core.SectorSize) && confirmed(join, core.SectorSize)
 }
 
-// survey weighs the whole file. It returns the sum, and the most that any stretch has against it.
-func (w *witness) survey() (sum, worst float64) {
+// weighWhole weighs the whole file. It returns the sum, and the most that any stretch has against it.
+func (xr *crossRefs) weighWhole() (sum, worst float64) {
 	loss := 0.0
-	for at, sector := range sectors(0, w.whole.data) {
-		t := w.weigh(piece{at, sector})
-		// Each sector is forgiven a little, so that a long table of odd constants does not add up.
-		loss = max(loss-t.net()-2, 0)
-		sum, worst = sum+t.net(), max(worst, loss)
+	for at, sector := range sectors(0, xr.whole.data) {
+		t := xr.weigh(piece{at, sector})
+		loss = max(loss-t.net()-threshold.ELFForgivenBits, 0)
+		sum += t.net()
+		worst = max(worst, loss)
 	}
 	return sum, worst
 }

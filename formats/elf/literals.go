@@ -4,22 +4,23 @@ import (
 	"debug/elf"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // literalsAreForeign looks for a stretch of .rodata whose strings start elsewhere than the code says. It is the one
 // cross-reference that is cheap enough for contiguous files, if they are small. Part of the code would not do, since it may
 // use only the suffixes that the linker has merged into other strings.
 func (f *file) literalsAreForeign() bool {
-	const mostCode, fewestMisses, ratio = 128 << 10, 24, 4
+	const mostCode = 128 << 10
 	text, data := f.text(), f.constants()
 	if f.kind == elf.ET_REL || text.size > mostCode || data.size < 2*core.SectorSize {
 		return false
 	}
 	type count struct{ hits, misses int }
 	var total count
-	literals, perSector := f.look(data.extent), make([]count, data.size/core.SectorSize+2)
+	literals, perSector := f.look(data.region), make([]count, data.size/core.SectorSize+2)
 	seen := map[uint64]bool{}
-	f.references(f.look(text.extent), text.addr, func(kind use, target uint64) {
+	f.references(f.look(text.region), text.addr, func(kind use, target uint64) {
 		at := target - data.addr
 		if kind != takesAddress || at == 0 || at >= uint64(max(len(literals)-4, 0)) || seen[at] {
 			return
@@ -35,12 +36,12 @@ func (f *file) literalsAreForeign() bool {
 	})
 	var stretch count
 	for _, c := range perSector {
-		stretch = (count{stretch.hits + c.hits, stretch.misses + c.misses})
-		if stretch.misses <= ratio*stretch.hits || c.misses == 0 {
+		stretch = count{stretch.hits + c.hits, stretch.misses + c.misses}
+		if stretch.misses <= threshold.ELFMissesPerHit*stretch.hits || c.misses == 0 {
 			stretch = count{}
 		}
 		// Some languages do not terminate their strings, which shows in the rest of the file.
-		if stretch.misses >= fewestMisses && total.hits > fewestMisses+(total.misses-stretch.misses) {
+		if stretch.misses >= threshold.ELFStringMisses && total.hits > threshold.ELFStringMisses+(total.misses-stretch.misses) {
 			return true
 		}
 	}
@@ -57,7 +58,7 @@ func (f *file) constants() *section {
 	if load == nil || !load.holds(index.offset) {
 		return &section{}
 	}
-	return &section{extent: extent{load.offset, index.offset - load.offset}, addr: load.vaddr}
+	return &section{region: region{load.offset, index.offset - load.offset}, addr: load.vaddr}
 }
 
 func (f *file) named(name string) *section {

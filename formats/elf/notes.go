@@ -1,10 +1,14 @@
 package elf
 
-import "debug/elf"
+import (
+	"debug/elf"
+
+	"sherd/formats/internal/texture"
+)
 
 // checkNoteSection passes over notes that are not loaded and not GNU's, since some tools put other things in them.
 func (f *file) checkNoteSection(s *section) *flaw {
-	bad := f.checkNotes(s.extent, s.addralign)
+	bad := f.checkNotes(s.region, s.addralign)
 	if name := f.name(s); s.flags&elf.SHF_ALLOC == 0 && name != ".note.stapsdt" && name != ".gnu.build.attributes" {
 		return nil
 	}
@@ -12,7 +16,7 @@ func (f *file) checkNoteSection(s *section) *flaw {
 }
 
 // checkNotes holds that notes fill a range. Files disagree on whether an alignment of 8 applies to their fields.
-func (f *file) checkNotes(x extent, align uint64) *flaw {
+func (f *file) checkNotes(x region, align uint64) *flaw {
 	data := f.read(x)
 	if f.notesFill(data, 4) || align == 8 && f.notesFill(data, 8) {
 		return f.pass(x, 32)
@@ -30,5 +34,5 @@ func (f *file) notesFill(data []byte, align int64) bool {
 		}
 		data = data[min((end+align-1)&-align, int64(len(data))):]
 	}
-	return isBlank(data)
+	return texture.Blank(data)
 }

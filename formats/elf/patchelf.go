@@ -73,7 +73,7 @@ func (f *file) wasSorted(round []*section) bool {
 	}
 	before, last := f.loads[len(f.loads)-2], f.loads[len(f.loads)-1]
 	holdsVariables := func(s *section) bool {
-		return s.kind == elf.SHT_PROGBITS && s.flags&elf.SHF_WRITE != 0 && s.overlaps(before.extent)
+		return s.kind == elf.SHT_PROGBITS && s.flags&elf.SHF_WRITE != 0 && s.overlaps(before.region)
 	}
 	return last.offset == round[0].offset && slices.ContainsFunc(f.inOrder, holdsVariables)
 }
@@ -85,7 +85,7 @@ func (f *file) hasPatchelfFill() bool {
 		if i > 0 {
 			start = max(start, f.inOrder[i-1].end())
 		}
-		gap := f.look(extent{start, max(s.offset-start, 0)})
+		gap := f.look(region{start, max(s.offset-start, 0)})
 		for _, fill := range []byte(patchelfFills) {
 			if bytes.Contains(gap, bytes.Repeat([]byte{fill}, telling)) {
 				return true

@@ -15,6 +15,7 @@ import (
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/guest"
 )
 
 var compiled = map[string][]byte{}
@@ -36,7 +37,8 @@ func compile(t *testing.T, seed uint64, flags ...string) []byte {
 	for i := 1; i < 200; i++ {
 		fmt.Fprintf(&text, "int f%d(int x) {", i)
 		for range 1 + rng.IntN(5) {
-			fmt.Fprintf(&text, "if (f%d(x + %d)) puts(\"step %x%s\");", rng.IntN(i), rng.IntN(999), rng.Uint32(), " failed badly"[:rng.IntN(13)])
+			const statement = `if (f%d(x + %d)) puts("step %x%s");`
+			fmt.Fprintf(&text, statement, rng.IntN(i), rng.IntN(999), rng.Uint32(), " failed badly"[:rng.IntN(13)])
 		}
 		text.WriteString("return x; }\n")
 	}
@@ -184,7 +186,7 @@ func TestOverwrittenMiddleIsNoticed(t *testing.T) {
 	for _, name := range []string{".text", ".rodata"} {
 		damaged := slices.Clone(data)
 		copy(damaged[middle(t, data, name)&^(sector-1):][:4*sector], other[firstSector(t, other, name):])
-		if validated(validate(damaged)) {
+		if guest.Sound(validate(damaged)) {
 			t.Errorf("foreign bytes in %s go unnoticed", name)
 		}
 	}
@@ -209,7 +211,10 @@ type interrupting struct {
 
 func (s interrupting) Propose(end core.DeadEnd) core.Proposal {
 	broken, polls := end, 0
-	broken.Interrupted = func() bool { polls++; return polls > 3 }
+	broken.Interrupted = func() bool {
+		polls++
+		return polls > 3
+	}
 	if proposal := s.Strategy.Propose(broken); polls > 3 && len(proposal.Moves) > 0 {
 		s.t.Error("an interrupted call proposed a move")
 	}

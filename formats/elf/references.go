@@ -34,7 +34,6 @@ func (h *header) references(code []byte, address uint64, visit func(use, uint64)
 		riscvReferences(code, address, visit)
 	case elf.EM_MIPS:
 		h.mipsReferences(code, address, visit)
-	default:
 	}
 }
 
@@ -51,7 +50,7 @@ func x86References(code []byte, address uint64, wide bool, visit func(use, uint6
 		switch before, modrm := code[at-1], code[at+1]; {
 		case opcode&^1 == 0xe8:
 			// After 0x45 and its like, 0xe8 is more often a local variable's place in the frame.
-			if distance := e.word(code[at+1:]); distance > 8 && strings.IndexByte(takeOperand, before) < 0 && before&0xc7 != 0x45 {
+			if e.word(code[at+1:]) > 8 && strings.IndexByte(takeOperand, before) < 0 && before&0xc7 != 0x45 {
 				visit(use(opcode&1), e.relative(next, code[at+1:]))
 			}
 		case !wide || modrm&0xc7 != 5:
@@ -73,10 +72,12 @@ func aarch64References(code []byte, address uint64, visit func(use, uint64)) {
 		case w&0x9f000000 == 0x90000000:
 			kind, target := takesPage, here&^0xfff+uint64(int64(int32(w<<8)>>13<<2|int32(w>>29&3))<<12)
 			for next := at + 4; next+4 <= min(len(code), at+pairReach); next += 4 {
-				if add := e.word(code[next:]); add&0xffc00000 == 0x91000000 && add>>5&31 == w&31 {
+				add := e.word(code[next:])
+				if add&0xffc00000 == 0x91000000 && add>>5&31 == w&31 {
 					kind, target = takesAddress, target+uint64(add>>10&0xfff)
 					break
-				} else if add&31 == w&31 {
+				}
+				if add&31 == w&31 {
 					break
 				}
 			}
@@ -119,106 +120,5 @@ func (h *header) mipsReferences(code []byte, address uint64, visit func(use, uin
 		case w>>16 == luiGP && h.word(code[at+4:])>>16 == addiuGP && h.word(code[at+8:]) == adduT9:
 			visit(setsGlobalPointer, here+uint64(int32(w<<16))+uint64(int16(h.word(code[at+4:]))))
 		}
-	}
-}
-
-// isNear reports whether a target is close enough to be meant. Stray bytes mostly give distant ones.
-func (w *witness) isNear(from, target uint64) bool {
-	return min(target-from, from-target) < max(callReach, uint64(len(w.whole.data)))
-}
-
-func (w *witness) looksLikeCode(sector []byte) bool {
-	found := 0
-	w.references(sector, 0, func(kind use, target uint64) {
-		if kind <= jumps && min(target, -target) < 1<<17 {
-			found++
-		}
-	})
-	return found >= 5
-}
-
-func (w *witness) weighCode(t *tally, s *section, p piece) {
-	if w.kind == elf.ET_REL {
-		return // its addresses are left to relocations
-	}
-	const globalPointerBias = 0x7ff0
-	var recent [16]uint64 // a target that is used again is no new evidence
-	address := s.addressOf(p.offset)
-	w.references(p.data, address, func(kind use, target uint64) {
-		seen := &recent[(target>>2^target>>6)%uint64(len(recent))]
-		if *seen == target || !w.isNear(address, target) {
-			return
-		}
-		*seen = target
-		switch to := w.holding(target); {
-		case kind == setsGlobalPointer:
-			got := w.holding(target - globalPointerBias)
-			t.note(got != nil && got.addr == target-globalPointerBias, 16, 16)
-		case kind == takesPage:
-			t.note(w.loadAt(target) != nil || w.loadAt(target+0xfff) != nil, 0.5, 4)
-		case w.starts[target]:
-			t.pro += 5
-		case kind <= jumps && (to == nil || to.flags&elf.SHF_EXECINSTR == 0):
-			t.con += 4
-		case kind == calls:
-			w.weighUnlistedCall(t, s, to, target)
-		case kind == jumps:
-		case to == nil:
-			t.note(w.loadAt(target-1) != nil, 0, 3)
-		case to.flags&elf.SHF_WRITE != 0:
-			t.pro += 0.5
-		case to.flags&elf.SHF_EXECINSTR != 0:
-			t.note(len(w.starts) == 0, 0, 1)
-		case kind == takesAddress:
-			if around := w.at(to.offsetOf(target)-1, 5); around != nil {
-				w.weighTarget(t, target, around)
-			}
-		}
-	})
-}
-
-// weighUnlistedCall judges a call to a stub of the linker, or to a function that no table lists.
-func (w *witness) weighUnlistedCall(t *tally, from, to *section, target uint64) {
-	before := w.at(to.offsetOf(target)-longestEnding, longestEnding)
-	switch ends, known := w.endsFunction(before); {
-	case to != from:
-		t.note(target%4 == 0, 1, 4)
-	case known:
-		t.note(ends, 1.5, 4)
-	case w.functionAt(to.offsetOf(target)).size > 0:
-		t.con += 2
-	}
-}
-
-// endsFunction judges the last longestEnding bytes of a function, where it has them and knows the machine.
-func (h *header) endsFunction(code []byte) (ends, known bool) {
-	if code == nil {
-		return false, false
-	}
-	last := h.word(code[len(code)-4:])
-	switch h.machine {
-	case elf.EM_X86_64, elf.EM_386:
-		return endsX86(code), true
-	case elf.EM_AARCH64:
-		return endsAArch64(last), true
-	case elf.EM_PPC:
-		return endsPowerPC(last), true
-	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR
-		return last&0x77 == 0x67 || last>>16&0xe003 == 0xa001 || last>>16&0xe07f == 0x8002, true
-	default:
-		return false, false
-	}
-}
-
-// weighTarget judges what an address points at, given the byte before it and four from it: a string should start
-// there, and a table of jumps should lead into code.
-func (w *witness) weighTarget(t *tally, address uint64, around []byte) {
-	switch distance := w.word(around[1:]); {
-	case int32(distance) < 0 && w.isCode(w.relative(address, around[1:])):
-		t.pro++ // any entry of any table would do as well
-	case startsString(around):
-		t.pro += 3
-	case splitsString(around) && !w.unterminated:
-		t.con += 2 // only the linker's merging of suffixes does this
 	}
 }

@@ -62,7 +62,7 @@ func (f *file) checkRelocations(s *section) *flaw {
 	symbols := f.linked(s.link, elf.SHT_SYMTAB, elf.SHT_DYNSYM)
 	relative, checkPlaces := f.relativeType()
 	atRunTime := s.flags&elf.SHF_ALLOC != 0 && f.dynamic
-	data, count := f.read(s.extent), f.symbolCount(symbols)
+	data, count := f.read(s.region), f.symbolCount(symbols)
 	unused := false
 	for at := 0; at+size <= len(data); at += size {
 		offset, end := f.addr(data[at:]), s.offset+int64(at+size)
@@ -83,7 +83,7 @@ func (f *file) checkRelocations(s *section) *flaw {
 		}
 	}
 	if !unused {
-		return f.passStrictly(s.extent, len(data)/size)
+		return f.passStrictly(s.region, len(data)/size)
 	}
 	if _, found := blankSector(s.offset, data); found {
 		f.blankTable = true
@@ -111,7 +111,7 @@ func (f *file) pointerAt(address uint64) (value uint64, end int64) {
 
 // checkPackedRelocations reads SHT_RELR: addresses, each followed by bitmaps of the words after it.
 func (f *file) checkPackedRelocations(s *section) *flaw {
-	data, w := f.read(s.extent), f.addrSize()
+	data, w := f.read(s.region), f.addrSize()
 	var next uint64
 	for at := 0; at+w <= len(data); at += w {
 		entry, end := f.addr(data[at:]), s.offset+int64(at+w)
@@ -134,5 +134,5 @@ func (f *file) checkPackedRelocations(s *section) *flaw {
 			f.noteAddress(address, false)
 		}
 	}
-	return f.pass(s.extent, len(data))
+	return f.pass(s.region, len(data))
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // role is what a section is expected to hold.
@@ -37,83 +38,82 @@ var (
 	}
 )
 
-func (w *witness) assignRoles() {
-	index := w.find(elf.PT_GNU_EH_FRAME)
+func (xr *crossRefs) assignRoles() {
+	index := xr.find(elf.PT_GNU_EH_FRAME)
 	var frames *section // the index points at .eh_frame, which helps while the names are not placed
-	for i := range w.sections {
-		s := &w.sections[i]
-		if s.flags&elf.SHF_ALLOC != 0 && s.length > 0 && w.kind != elf.ET_REL && (s.size > 0 || s.flags&elf.SHF_TLS == 0) {
-			w.mapped = append(w.mapped, s)
+	for i := range xr.sections {
+		s := &xr.sections[i]
+		if s.flags&elf.SHF_ALLOC != 0 && s.length > 0 && xr.kind != elf.ET_REL && (s.size > 0 || s.flags&elf.SHF_TLS == 0) {
+			xr.mapped = append(xr.mapped, s)
 		}
 	}
-	slices.SortStableFunc(w.mapped, func(a, b *section) int { return cmp.Compare(a.addr, b.addr) })
+	slices.SortStableFunc(xr.mapped, func(a, b *section) int { return cmp.Compare(a.addr, b.addr) })
 	if index != nil {
-		if head := w.at(index.offset, 8); head != nil && head[0] == 1 {
-			frames = w.holding(w.relative(index.vaddr+4, head[4:]))
+		if head := xr.at(index.offset, 8); head != nil && head[0] == 1 {
+			frames = xr.holding(xr.relative(index.vaddr+4, head[4:]))
 		}
 	}
-	for _, s := range w.inOrder {
-		r := cmp.Or(rolesByKind[s.kind], rolesByName[w.name(s)])
+	for _, s := range xr.inOrder {
+		r := cmp.Or(rolesByKind[s.kind], rolesByName[xr.name(s)])
 		switch {
 		case s.flags&elf.SHF_COMPRESSED != 0:
 			r = holdsUnknown
 		case r != holdsUnknown:
-		case index != nil && s.extent == index.extent:
+		case index != nil && s.region == index.region:
 			r = holdsFrameIndex
-		case s == frames && isBlank(w.names):
+		case s == frames && texture.Blank(xr.names):
 			r = holdsFrames
 		case s.flags&(elf.SHF_EXECINSTR|elf.SHF_WRITE) == elf.SHF_EXECINSTR:
 			r = holdsCode
 		case s.flags&elf.SHF_ALLOC != 0 && s.kind == elf.SHT_PROGBITS:
 			r = holdsData
 		}
-		w.roles = append(w.roles, r)
+		xr.roles = append(xr.roles, r)
 	}
 }
 
 // roleAt returns the role of the first section that ends after an offset.
-func (w *witness) roleAt(offset int64) role {
-	if i := w.firstAfter(offset); i < len(w.roles) {
-		return w.roles[i]
+func (xr *crossRefs) roleAt(offset int64) role {
+	if i := xr.firstAfter(offset); i < len(xr.roles) {
+		return xr.roles[i]
 	}
 	return holdsUnknown
 }
 
 // withRole returns the first section that has a role, or an empty one.
-func (w *witness) withRole(r role) *section {
-	if i := slices.Index(w.roles, r); i >= 0 {
-		return w.inOrder[i]
+func (xr *crossRefs) withRole(r role) *section {
+	if i := slices.Index(xr.roles, r); i >= 0 {
+		return xr.inOrder[i]
 	}
 	return &section{}
 }
 
-func (w *witness) weighSection(t *tally, s *section, r role, p piece) {
+func (xr *crossRefs) weighSection(t *tally, s *section, r role, p piece) {
 	for at, sector := range sectors(p.offset, p.data) {
-		w.weighTexture(t, r, at, sector)
+		xr.weighTexture(t, r, at, sector)
 	}
 	switch r {
 	case holdsCode:
-		w.weighCode(t, s, p)
+		xr.weighCode(t, s, p)
 	case holdsSymbols:
-		w.weighSymbols(t, s, p)
+		xr.weighSymbols(t, s, p)
 	case holdsRelocations:
-		w.weighRelocations(t, s, p)
+		xr.weighRelocations(t, s, p)
 	case holdsVersions:
-		w.weighVersionIndexes(t, s, p)
+		xr.weighVersionIndexes(t, s, p)
 	case holdsDynamic:
-		w.weighDynamic(t, s, p)
+		xr.weighDynamic(t, s, p)
 	case holdsFrames:
-		w.weighFrames(t, s, p)
+		xr.weighFrames(t, s, p)
 	case holdsFrameIndex:
-		w.weighFrameIndex(t, s, p)
+		xr.weighFrameIndex(t, s, p)
 	case holdsDebugLink:
-		w.weighDebugLink(t, s, p)
-	default:
+		xr.weighDebugLink(t, s, p)
 	}
 }
 
 // weighTexture holds the look of a sector against its role. Data can look like anything, so there it counts little.
-func (w *witness) weighTexture(t *tally, r role, at int64, sector []byte) {
+func (xr *crossRefs) weighTexture(t *tally, r role, at int64, sector []byte) {
 	switch {
 	case r == holdsUnknown:
 	case r == holdsStrings:
@@ -121,8 +121,8 @@ func (w *witness) weighTexture(t *tally, r role, at int64, sector []byte) {
 	case r == holdsData:
 		t.note(!isNoise(sector), 0, 0.25)
 		t.note(!isBlankSector(sector), 0, 0.125)
-		t.note(!w.looksLikeCode(sector), 0, 6)
-	case r == holdsCode && len(w.functions) > 0 && w.functionAt(at+core.SectorSize/2).size == 0:
+		t.note(!xr.looksLikeCode(sector), 0, 6)
+	case r == holdsCode && len(xr.functions) > 0 && xr.functionAt(at+core.SectorSize/2).size == 0:
 		t.note(!isBlankSector(sector) && !isNoise(sector), 0, 2) // constants can lie between functions
 	case r == holdsCode && len(sector) == core.SectorSize && controls(sector[:64]) == 0 && controls(sector) == 0:
 		t.con += 12
@@ -132,10 +132,10 @@ func (w *witness) weighTexture(t *tally, r role, at int64, sector []byte) {
 }
 
 // classes returns what the learned classifier should take a section for, or nothing if it has no such class.
-func (w *witness) classes(r role) []core.Class {
+func (xr *crossRefs) classes(r role) []core.Class {
 	switch r {
 	case holdsCode:
-		return []core.Class{codeClass(w.machine)}
+		return []core.Class{codeClass(xr.machine)}
 	case holdsData:
 		return []core.Class{core.ClassData, core.ClassStrings, core.ClassText}
 	case holdsStrings:

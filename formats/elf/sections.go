@@ -5,6 +5,9 @@ import (
 	"cmp"
 	"debug/elf"
 	"slices"
+	"sort"
+
+	"sherd/formats/internal/texture"
 )
 
 const (
@@ -13,17 +16,17 @@ const (
 	sectionHeaderBad = "a section header is malformed"
 )
 
-// section is a section header. Its extent is empty if it takes no room in the file.
+// section is a section header. Its region is empty if it takes no room in the file.
 type section struct {
-	extent
+	region
 	nameIndex, link, info            uint32
 	kind                             elf.SectionType
 	flags                            elf.SectionFlag
 	addr, length, addralign, entsize uint64
 }
 
-// layout is the section table. It does not change once it is read.
-type layout struct {
+// sectionMap is the section table. It does not change once it is read.
+type sectionMap struct {
 	sections []section
 	inOrder  []*section // those that take room, by offset
 	end      int64
@@ -45,7 +48,7 @@ func (e encoding) parseSection(b []byte) (section, bool) {
 	}
 	ok := true
 	if s.kind != elf.SHT_NULL && s.kind != elf.SHT_NOBITS {
-		s.extent, ok = newExtent(e.addr(b[8+2*w:]), s.length)
+		s.region, ok = newRegion(e.addr(b[8+2*w:]), s.length)
 	}
 	const generic, llvmCrel = 32, 0x40000014
 	known := s.kind < generic || s.kind == llvmCrel || s.kind >= elf.SHT_LOOS
@@ -72,7 +75,7 @@ func (h *header) extend(zero []byte) bool {
 func (p *program) checkSectionHeader(index int64, entry []byte) string {
 	s, ok := p.parseSection(entry)
 	switch {
-	case !ok || isBlank(entry) || int64(s.link) >= p.shnum && s.link < uint32(elf.SHN_LORESERVE):
+	case !ok || texture.Blank(entry) || int64(s.link) >= p.shnum && s.link < uint32(elf.SHN_LORESERVE):
 		return sectionHeaderBad
 	case index == p.shstrndx && (s.kind != elf.SHT_STRTAB || s.size == 0):
 		return "the section names are not a string table"
@@ -93,9 +96,9 @@ func (p *program) maps(s *section) bool {
 	return first.offset == s.offset && (first.size >= s.size || last.size > 0 && last.offset == s.end()-1)
 }
 
-// parseLayout reads a table whose entries have each passed, and checks that nothing overlaps.
-func (p *program) parseLayout(table []byte) (*layout, *flaw) {
-	l := &layout{sections: make([]section, p.shnum), end: p.sectionTable().end()}
+// parseSections reads a table whose entries have each passed, and checks that nothing overlaps.
+func (p *program) parseSections(table []byte) (*sectionMap, *flaw) {
+	l := &sectionMap{sections: make([]section, p.shnum), end: p.sectionTable().end()}
 	for i := 1; i < len(l.sections); i++ {
 		l.sections[i], _ = p.parseSection(table[i*p.shdrSize():])
 		if l.sections[i].size > 0 {
@@ -112,6 +115,11 @@ func (p *program) parseLayout(table []byte) (*layout, *flaw) {
 	}
 	l.end = max(l.end, reached)
 	return l, nil
+}
+
+// firstAfter returns the index in inOrder of the first section that ends after an offset.
+func (l *sectionMap) firstAfter(offset int64) int {
+	return sort.Search(len(l.inOrder), func(i int) bool { return l.inOrder[i].end() > offset })
 }
 
 // linked returns the section that another refers to, or an empty one if it is not of one of the given kinds.
@@ -138,7 +146,7 @@ func (f *file) name(s *section) string {
 func (f *file) checkSections() *flaw {
 	var first *flaw
 	names := f.sectionNames()
-	f.names = f.read(names.extent)
+	f.names = f.read(names.region)
 	for i := range f.sections {
 		if index := int64(f.sections[i].nameIndex); names.size > 0 && index >= names.size {
 			return &flaw{f.shoff + int64((i+1)*f.shdrSize()), sectionHeaderBad}
@@ -179,7 +187,6 @@ func (f *file) checkSection(s *section) *flaw {
 		return f.checkVersions(s)
 	case elf.SHT_GROUP:
 		return f.checkGroup(s)
-	default:
 	}
 	switch f.name(s) {
 	case ".eh_frame":
@@ -197,4 +204,17 @@ func earlier(a, b *flaw) *flaw {
 		return b
 	}
 	return a
+}
+
+// parseTable returns the sections that a whole section table gives, or nil if it does not hold.
+func (p *program) parseTable(table []byte) *sectionMap {
+	for index := int64(1); index < p.shnum; index++ {
+		if p.checkSectionHeader(index, table[index*int64(p.shdrSize()):][:p.shdrSize()]) != "" {
+			return nil
+		}
+	}
+	if l, _ := p.parseSections(table); l != nil && l.end <= maxCrossReferenced {
+		return l
+	}
+	return nil
 }

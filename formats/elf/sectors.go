@@ -1,13 +1,12 @@
 package elf
 
 import (
-	"bytes"
 	"iter"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
-
-var zeroSector [core.SectorSize]byte
 
 // sectors yields the pieces into which sector boundaries cut data that lies at an offset. Damage on a disk comes
 // in whole sectors.
@@ -23,17 +22,14 @@ func sectors(offset int64, data []byte) iter.Seq2[int64, []byte] {
 	}
 }
 
-func isBlank(data []byte) bool {
-	for len(data) > core.SectorSize && bytes.Equal(data[:core.SectorSize], zeroSector[:]) {
-		data = data[core.SectorSize:]
-	}
-	return bytes.HasPrefix(zeroSector[:], data)
+func isBlankSector(sector []byte) bool {
+	return len(sector) == core.SectorSize && texture.Blank(sector)
 }
 
 // blankSector returns the end of the first whole sector of zeros in data that lies at an offset.
 func blankSector(offset int64, data []byte) (end int64, found bool) {
 	for at, piece := range sectors(offset, data) {
-		if len(piece) == core.SectorSize && isBlank(piece) {
+		if isBlankSector(piece) {
 			return at + core.SectorSize, true
 		}
 	}
@@ -42,8 +38,6 @@ func blankSector(offset int64, data []byte) (end int64, found bool) {
 
 // isNoise reports whether the bytes of a whole sector are spread as evenly as compressed or encrypted data.
 func isNoise(sector []byte) bool {
-	// Uniform bytes give 511 equal pairs, give or take 23. Machine code gives well over a thousand.
-	const evenPairs = 800
 	if len(sector) < core.SectorSize {
 		return false
 	}
@@ -51,7 +45,7 @@ func isNoise(sector []byte) bool {
 	pairs := 0
 	for _, b := range sector {
 		pairs += int(counts[b])
-		if pairs > evenPairs {
+		if pairs > threshold.ELFNoisePairs {
 			return false
 		}
 		counts[b]++

@@ -9,7 +9,7 @@ import (
 
 // segment is a program header.
 type segment struct {
-	extent
+	region
 	kind                elf.ProgType
 	flags               elf.ProgFlag
 	vaddr, memsz, align uint64
@@ -62,7 +62,7 @@ func (e encoding) parseSegment(b []byte) (segment, bool) {
 		return segment{}, true
 	}
 	var ok bool
-	s.extent, ok = newExtent(e.addr(b[w:]), e.addr(b[4*w:]))
+	s.region, ok = newRegion(e.addr(b[w:]), e.addr(b[4*w:]))
 	known := s.kind <= elf.PT_TLS || s.kind >= elf.PT_LOOS && s.kind <= elf.PT_HIPROC
 	return s, ok && known && isAlignment(s.align) && (s.kind != elf.PT_LOAD || uint64(s.size) <= s.memsz)
 }
@@ -85,13 +85,13 @@ func (p *program) loadAt(address uint64) *segment {
 }
 
 // locate returns the part of the file from an address to the end of its segment. It is empty if none is mapped there.
-func (p *program) locate(address uint64) extent {
+func (p *program) locate(address uint64) region {
 	load := p.loadAt(address)
 	if load == nil || address-load.vaddr >= uint64(load.size) {
-		return extent{}
+		return region{}
 	}
 	into := int64(address - load.vaddr)
-	return extent{load.offset + into, load.size - into}
+	return region{load.offset + into, load.size - into}
 }
 
 // find returns the first segment of a kind other than PT_LOAD, or nil.
@@ -106,17 +106,16 @@ func (p *program) find(kind elf.ProgType) *segment {
 func (f *file) checkSegment(s segment) *flaw {
 	switch s.kind {
 	case elf.PT_INTERP:
-		if path := f.read(s.extent); len(path) > 0 && (path[len(path)-1] != 0 || controls(path) > 0) {
+		if path := f.read(s.region); len(path) > 0 && (path[len(path)-1] != 0 || controls(path) > 0) {
 			return &flaw{s.end(), "the interpreter's path is malformed"}
 		}
 	case elf.PT_NOTE:
-		return f.checkNotes(s.extent, s.align)
+		return f.checkNotes(s.region, s.align)
 	case elf.PT_DYNAMIC:
-		_, bad := f.readDynamic(s.extent)
+		_, bad := f.readDynamic(s.region)
 		return bad
 	case elf.PT_GNU_EH_FRAME:
 		return f.checkFrameIndex(s)
-	default:
 	}
 	return nil
 }

@@ -3,8 +3,6 @@ package elf
 import (
 	"bytes"
 	"debug/elf"
-
-	"sherd/core"
 )
 
 // controls counts the bytes that no name or path holds.
@@ -19,19 +17,19 @@ func controls(text []byte) int {
 
 // checkText holds that a section is a list of strings.
 func (f *file) checkText(s *section) *flaw {
-	data := f.read(s.extent)
+	data := f.read(s.region)
 	// Installers blank a long search path in the loaded table, whose names the hash table covers.
 	mayBeBlank := s.flags&elf.SHF_ALLOC != 0
 	for at, piece := range sectors(s.offset, data) {
-		if controls(piece) > 2+len(piece)/32 || !mayBeBlank && len(piece) == core.SectorSize && isBlank(piece) {
+		if controls(piece) > 2+len(piece)/32 || !mayBeBlank && isBlankSector(piece) {
 			return &flaw{at + int64(len(piece)), "a string table holds something other than text"}
 		}
 	}
-	return f.pass(s.extent, len(data)/8)
+	return f.pass(s.region, len(data)/8)
 }
 
 func (f *file) checkStrings(s *section) *flaw {
-	if data := f.look(s.extent); len(data) > 0 && data[len(data)-1] != 0 {
+	if data := f.look(s.region); len(data) > 0 && data[len(data)-1] != 0 {
 		return &flaw{s.end(), "a string table is not terminated"}
 	}
 	return f.checkText(s)

@@ -26,7 +26,7 @@ func (f *file) checkSymbols(s *section) *flaw {
 	if s.size%int64(size) != 0 {
 		return &flaw{f.sectionTable().end(), sectionHeaderBad}
 	}
-	data, text := f.read(s.extent), f.look(names.extent)
+	data, text := f.read(s.region), f.look(names.region)
 	for at := 0; at < len(data); at += size {
 		sym, end := f.parseSymbol(data[at:]), s.offset+int64(at+size)
 		switch {
@@ -41,7 +41,7 @@ func (f *file) checkSymbols(s *section) *flaw {
 	if at, found := blankSector(s.offset, data); found {
 		return &flaw{at, "a symbol table is blank"}
 	}
-	return f.passStrictly(s.extent, len(data)/size)
+	return f.passStrictly(s.region, len(data)/size)
 }
 
 func (f *file) symbolIsSane(sym symbol) bool {
@@ -66,11 +66,11 @@ func (f *file) symbolIsSane(sym symbol) bool {
 
 // checkGroup holds that a section group lists sections.
 func (f *file) checkGroup(s *section) *flaw {
-	data := f.read(s.extent)
+	data := f.read(s.region)
 	for at := 4; at+4 <= len(data); at += 4 {
 		if member := int64(f.word(data[at:])); member == 0 || member >= f.shnum {
 			return &flaw{s.offset + int64(at+4), "a section group is malformed"}
 		}
 	}
-	return f.pass(s.extent, 4*len(data))
+	return f.pass(s.region, 4*len(data))
 }

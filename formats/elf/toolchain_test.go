@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/guest"
 )
 
 const source = `#include <stdio.h>
@@ -45,7 +46,8 @@ func TestFilesFromTheToolchain(t *testing.T) {
 				t.Fatal(err)
 			}
 			requireWhole(t, data, filepath.Ext(name)[1:])
-			if last := (len(data) - 32) &^ (sector - 1); last > 0 && validated(validate(slices.Clone(data[:last]), make([]byte, block))) {
+			last := (len(data) - 32) &^ (sector - 1)
+			if last > 0 && guest.Sound(validate(slices.Clone(data[:last]), make([]byte, block))) {
 				t.Error("the file passes without its last sector")
 			}
 		})

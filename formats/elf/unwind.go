@@ -10,7 +10,7 @@ const (
 
 // checkFrames walks .eh_frame: each record is a CIE, or an FDE that points back at one.
 func (f *file) checkFrames(s *section) *flaw {
-	data := f.read(s.extent)
+	data := f.read(s.region)
 	cies, records := map[int64]bool{}, 0
 	for at := int64(0); at+8 <= int64(len(data)); records++ {
 		length, id := int64(f.word(data[at:])), int64(f.word(data[at+4:]))
@@ -35,13 +35,13 @@ func (f *file) checkFrames(s *section) *flaw {
 		f.blankTable = true
 		return nil
 	}
-	return f.passStrictly(s.extent, records)
+	return f.passStrictly(s.region, records)
 }
 
 // checkFrameIndex holds .eh_frame_hdr against the FDEs that it lists, and notes where the functions lie.
 func (f *file) checkFrameIndex(s segment) *flaw {
 	const headSize, entrySize, reason = 12, 8, "the unwind index is malformed"
-	data, load := f.read(s.extent), f.loadAt(s.vaddr)
+	data, load := f.read(s.region), f.loadAt(s.vaddr)
 	switch {
 	case len(data) < headSize || load == nil:
 		return nil
@@ -54,8 +54,8 @@ func (f *file) checkFrameIndex(s segment) *flaw {
 	if headSize+count*entrySize > s.size {
 		return &flaw{s.offset + headSize, reason}
 	}
-	image, previous := f.look(load.extent), int32(-1<<31)
-	f.functions = make([]extent, 0, count)
+	image, previous := f.look(load.region), int32(-1<<31)
+	f.functions = make([]region, 0, count)
 	for at := int64(headSize); at < headSize+count*entrySize; at += entrySize {
 		start, end := int32(f.word(data[at:])), s.offset+at+entrySize
 		function, fde := f.relative(s.vaddr, data[at:]), f.relative(s.vaddr, data[at+4:])
@@ -72,10 +72,10 @@ func (f *file) checkFrameIndex(s segment) *flaw {
 			return &flaw{max(end, load.offset+int64(into)+24), "the unwind index disagrees with its records"}
 		}
 		if place := f.locate(function); place.size > 0 {
-			f.functions = append(f.functions, extent{place.offset, int64(min(size, uint64(place.size)))})
+			f.functions = append(f.functions, region{place.offset, int64(min(size, uint64(place.size)))})
 		}
 	}
-	return f.passStrictly(extent{s.offset, headSize + count*entrySize}, int(count))
+	return f.passStrictly(region{s.offset, headSize + count*entrySize}, int(count))
 }
 
 // relative reads a signed 32-bit distance from an address.

@@ -4,34 +4,30 @@ import (
 	"bytes"
 	"debug/elf"
 	"encoding/binary"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 const sector, block = core.SectorSize, 4096
 
 var files = samples.Of("elf", 1)
 
-func noise(n int) []byte {
-	data := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte{byte(n)}).Read(data)
-	return data
-}
+func noise(n int) []byte { return formattest.Noise(byte(n), n) }
 
 func validate(parts ...[]byte) core.Verdict {
 	return conformance.Validate(Format(), slices.Concat(parts...))
 }
 
-func validated(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
-
 func requireWhole(t *testing.T, data []byte, extension string) {
 	t.Helper()
-	if got := validate(data, noise(sector)); !validated(got) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
+	got := validate(data, noise(sector))
+	if !guest.Sound(got) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
 		t.Fatalf("a whole %s file of %d bytes got %+v", extension, len(data), got)
 	}
 }
@@ -81,7 +77,7 @@ func TestFileCutAtAnySectorIsNotValidated(t *testing.T) {
 	for _, file := range files[1:] {
 		for cut := sector; cut < len(file.Data); cut += sector {
 			for _, rest := range [][]byte{make([]byte, len(file.Data)), noise(len(file.Data))} {
-				if got := validate(file.Data[:cut], rest); validated(got) || !got.Promising {
+				if got := validate(file.Data[:cut], rest); guest.Sound(got) || !got.Promising {
 					t.Fatalf("%s cut at %d of %d: %+v", file.Name, cut, len(file.Data), got)
 				}
 			}
@@ -100,7 +96,7 @@ func TestDamagedBlockIsNoticed(t *testing.T) {
 			"zeros":        validate(head, make([]byte, block), tail),
 			"foreign code": validate(head, other[block:2*block], tail),
 		} {
-			if validated(got) || got.ValidatesTo < int64(at) {
+			if guest.Sound(got) || got.ValidatesTo < int64(at) {
 				t.Errorf("%s at %d: %+v", name, at, got)
 			}
 		}
@@ -117,7 +113,8 @@ func TestChangedSymbolNameFailsItsHash(t *testing.T) {
 
 func TestLostSectionTableIsBroken(t *testing.T) {
 	data := files[0].Data
-	if got := validate(data[:binary.LittleEndian.Uint64(data[40:])], make([]byte, block)); got.Status != core.Broken || !got.Promising {
+	got := validate(data[:binary.LittleEndian.Uint64(data[40:])], make([]byte, block))
+	if got.Status != core.Broken || !got.Promising {
 		t.Fatalf("%+v", got)
 	}
 }
@@ -140,7 +137,7 @@ func TestJoinNeedsATableOrCrossReferences(t *testing.T) {
 		disk := core.MemoryImage(slices.Concat(data[join:], data[:join]))
 		rest := int64(len(data)) - join
 		content := core.NewBlockvector(disk, core.Run{Offset: rest, Length: join}, core.Run{Length: rest})
-		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || validated(got) != want {
+		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || guest.Sound(got) != want {
 			t.Errorf("joined in %s: %+v", name, got)
 		}
 	}
@@ -163,7 +160,7 @@ func TestHostileFieldsCauseNoPanic(*testing.T) {
 
 func BenchmarkValidate(b *testing.B) {
 	data := files[0].Data
-	content := core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
+	content := guest.Bytes(data)
 	b.SetBytes(content.Len())
 	for b.Loop() {
 		(&validator{}).Feed(content)

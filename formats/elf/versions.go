@@ -8,20 +8,20 @@ func (f *file) checkVersionIndexes(s *section) *flaw {
 	if symbols := f.linked(s.link, elf.SHT_DYNSYM); symbols.size > 0 && s.size/2 < f.symbolCount(symbols) {
 		return &flaw{f.sectionTable().end(), sectionHeaderBad}
 	}
-	data := f.read(s.extent)
+	data := f.read(s.region)
 	for at := 0; at+2 <= len(data); at += 2 {
 		if index := f.half(data[at:]); index&^hidden >= plausible && index < reserved {
 			return &flaw{s.offset + int64(at+2), "a symbol's version is malformed"}
 		}
 	}
-	return f.pass(s.extent, len(data))
+	return f.pass(s.region, len(data))
 }
 
 // checkVersions walks the versions that a file defines or needs. Each has a hash of its name.
 func (f *file) checkVersions(s *section) *flaw {
 	const verdefSize, verneedSize, verdauxSize, vernauxSize = 20, 16, 8, 16
 	names := f.linked(s.link, elf.SHT_STRTAB)
-	data, text := f.read(s.extent), f.look(names.extent)
+	data, text := f.read(s.region), f.look(names.region)
 	if len(data) == 0 || len(text) == 0 {
 		return nil
 	}
@@ -52,5 +52,5 @@ func (f *file) checkVersions(s *section) *flaw {
 		}
 		next = int64(f.word(data[at+12:]))
 	}
-	return f.passStrictly(s.extent, len(data)/verdefSize)
+	return f.passStrictly(s.region, len(data)/verdefSize)
 }

@@ -53,7 +53,8 @@ func (in *x86Instruction) next() byte {
 func (in *x86Instruction) readOpcode() (form byte) {
 	const escape, operandSize, rex, rexW = 0x0f, 0x66, 0x40, 8
 	for {
-		switch opcode := in.next(); {
+		opcode := in.next()
+		switch {
 		case in.wide && opcode&0xf0 == rex:
 			in.rexW = opcode&rexW != 0
 		case x86OneByte[opcode] == 'p':

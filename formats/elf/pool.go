@@ -6,8 +6,8 @@ import (
 	"sherd/core"
 )
 
-// index is what all strategies of a pool share.
-type index struct {
+// poolIndex is what all strategies of a pool share.
+type poolIndex struct {
 	core.Pool
 	// plain lists the blocks that are not compressed data throughout. The others can be part of a run, but nothing
 	// could show where they belong.
@@ -15,31 +15,27 @@ type index struct {
 }
 
 func plan(pool core.Pool) func() core.Strategy {
-	x, grid := &index{Pool: pool}, pool.Grid()
+	plain, grid := core.NewBlockvector(pool.Image()), pool.Grid()
 	for b := range pool.Blocks() {
 		data, run := pool.Bytes(b), grid.Run(b, b+1)
-		if run.Length < grid.BlockSize || isNoise(data[:core.SectorSize]) && isNoise(data[len(data)-core.SectorSize:]) {
-			continue
-		}
-		if last := len(x.plain) - 1; last >= 0 && x.plain[last].End() == run.Offset {
-			x.plain[last].Length += run.Length
-		} else {
-			x.plain = append(x.plain, run)
+		if run.Length == grid.BlockSize && (!isNoise(data[:core.SectorSize]) || !isNoise(data[len(data)-core.SectorSize:])) {
+			plain.Append(run)
 		}
 	}
-	return func() core.Strategy { return &strategy{index: x} }
+	x := &poolIndex{pool, plain.Runs()}
+	return func() core.Strategy { return &strategy{poolIndex: x} }
 }
 
-// clearestEdge is the most that the look of two neighbours says for a fragment's end between them, in bits.
-const clearestEdge = 6
+// clearestBreak is the most that the look of two neighbours says for a fragment's end between them, in bits.
+const clearestBreak = 6
 
-// edge returns the evidence that a block does not go on from the one before it on the disk.
-func (x *index) edge(b core.Block) float64 {
+// breakBits returns the evidence that a block does not go on from the one before it on the disk.
+func (x *poolIndex) breakBits(b core.Block) float64 {
 	if !x.Available(b-1) || !x.Available(b) {
-		return clearestEdge
+		return clearestBreak
 	}
 	before, after := x.Bytes(b-1), x.Bytes(b)
-	return clearestEdge * unlikeness(before[max(len(before)-core.SectorSize, 0):], after[:min(len(after), core.SectorSize)])
+	return clearestBreak * unlikeness(before[max(len(before)-core.SectorSize, 0):], after[:min(len(after), core.SectorSize)])
 }
 
 // unlikeness is the Hellinger distance of two samples' bytes, from 0 to 1.
@@ -59,7 +55,7 @@ func unlikeness(a, b []byte) float64 {
 
 // classBits returns what the classifier says against a block holding one of some classes. It is kept small, since
 // the classifier orders the search and must not overrule a cross-reference.
-func (x *index) classBits(b core.Block, classes []core.Class) float64 {
+func (x *poolIndex) classBits(b core.Block, classes []core.Class) float64 {
 	if len(classes) == 0 {
 		return 0
 	}

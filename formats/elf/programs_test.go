@@ -15,6 +15,8 @@ import (
 
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
+	"sherd/formats/internal/threshold"
 )
 
 // edit runs a tool on a copy of a file, whose path is the last argument. It returns the file and what the tool printed.
@@ -91,7 +93,7 @@ func FuzzX86Length(f *testing.F) {
 func TestOperandsAreNoCalls(t *testing.T) {
 	program := func(instructions string) []byte {
 		var text strings.Builder
-		for i := range 4 * maxStrayCalls {
+		for i := range 4 * threshold.ELFStrayCalls {
 			fmt.Fprintf(&text, "void f%d(void) { asm(\".byte %s, %d, 9, 0\"); }\n", i, instructions, i)
 		}
 		return build(t, text.String(), "-shared")
@@ -106,7 +108,7 @@ func TestFilesFromPatchelf(t *testing.T) {
 	for extension, data := range map[string][]byte{"so": library, "elf": program} {
 		patched, _ := edit(t, data, patchelf, "--set-rpath", "$ORIGIN/../"+strings.Repeat("long/", 900))
 		got := validate(patched, make([]byte, sector))
-		if !validated(got) || got.ValidatesTo != int64(len(patched)) || got.Extension != extension {
+		if !guest.Sound(got) || got.ValidatesTo != int64(len(patched)) || got.Extension != extension {
 			t.Errorf("a file of %d bytes got %+v", len(patched), got)
 		}
 	}
@@ -151,13 +153,13 @@ func TestFileWithoutSectionTable(t *testing.T) {
 	requireWhole(t, data, "elf")
 	requireWhole(t, withoutSections(t, other), "elf")
 	for name, filler := range formattest.Fillers("elf", 4*sector) {
-		if validated(validate(formattest.Over(data, (len(data)-1)&^(sector-1), filler))) {
+		if guest.Sound(validate(formattest.Over(data, (len(data)-1)&^(sector-1), filler))) {
 			t.Errorf("%s in the last sector goes unnoticed", name)
 		}
 	}
 	for _, name := range []string{".text", ".rodata"} {
 		foreign := other[firstSector(t, other, name):][:4*sector]
-		if validated(validate(formattest.Over(data, middle(t, whole, name)&^(sector-1), foreign))) {
+		if guest.Sound(validate(formattest.Over(data, middle(t, whole, name)&^(sector-1), foreign))) {
 			t.Errorf("foreign bytes in %s go unnoticed", name)
 		}
 	}
@@ -182,7 +184,7 @@ func TestOneLuckyPointerConfirmsNoEnd(t *testing.T) {
 }
 
 func TestAStubLiesInTheSegmentThatWasRead(t *testing.T) {
-	overlaid := callAudit{file: &file{program: &program{}}, text: piece{0, make([]byte, 16)}, load: extent{0, 64}}
+	overlaid := callAudit{file: &file{program: &program{}}, text: piece{0, make([]byte, 16)}, load: region{0, 64}}
 	if overlaid.isStub(32) {
 		t.Error("an offset past the code holds a stub")
 	}

@@ -14,7 +14,7 @@ const (
 )
 
 const (
-	// joinCost is the odds against a join, before the edges of its two runs speak for it.
+	// joinCost is the odds against a join, before the ends of its two runs speak for it.
 	joinCost = 28
 	// tableJoinCost is added inside the section table. Its entries fit anywhere in it, so the most telling ones
 	// would otherwise be repeated.
@@ -25,31 +25,31 @@ const (
 type cell struct {
 	block core.Block
 	tally
-	// score is what the block adds to a layout. enter and leave are the edges on its two sides.
+	// score is what the block adds to a layout. enter and leave are the signs of a break on its two sides.
 	score, enter, leave float64
 	// upTo is the score of the best layout that ends with it, and onward that of the best rest after it.
 	upTo, onward float64
 	from         int
-	// anchors is set if the block holds section headers that fit.
-	anchors bool
+	// holdsHeaders is set if the block holds section headers that fit.
+	holdsHeaders bool
 }
 
-// lattice holds the cells of each place.
-type lattice [][]cell
+// trellis holds the cells of each place, which is the position of a block in the file.
+type trellis [][]cell
 
 func (c *cell) follows(before *cell) bool {
 	return before.block >= 0 && c.block == before.block+1 || c.block < 0 && c.block == before.block
 }
 
-func step(from, to *cell) float64 {
+func joinScore(from, to *cell) float64 {
 	if to.follows(from) {
 		return 0
 	}
 	return from.leave + to.enter - joinCost
 }
 
-// closeRanks makes it costly to part two neighbours that both fit. They are of one file, this one or a lookalike.
-func (l lattice) closeRanks() {
+// bindNeighbours makes it costly to part two neighbours that both fit. They are of one file, this one or a lookalike.
+func (l trellis) bindNeighbours() {
 	for place := 1; place < len(l); place++ {
 		for i := range l[place] {
 			c := &l[place][i]
@@ -62,7 +62,7 @@ func (l lattice) closeRanks() {
 
 // best returns the layout with the highest score, by the Viterbi algorithm. It is also run backwards, so that
 // each cell knows the best layout through it.
-func (l lattice) best() []*cell {
+func (l trellis) best() []*cell {
 	for place, cells := range l {
 		for i := range cells {
 			c := &cells[i]
@@ -73,7 +73,7 @@ func (l lattice) best() []*cell {
 			c.upTo = math.Inf(-1)
 			for j := range l[place-1] {
 				before := &l[place-1][j]
-				if sum := before.upTo + step(before, c) + c.score; sum > c.upTo {
+				if sum := before.upTo + joinScore(before, c) + c.score; sum > c.upTo {
 					c.upTo, c.from = sum, j
 				}
 			}
@@ -85,7 +85,7 @@ func (l lattice) best() []*cell {
 			c.onward = math.Inf(-1)
 			for j := range l[place+1] {
 				after := &l[place+1][j]
-				c.onward = max(c.onward, step(c, after)+after.score+after.onward)
+				c.onward = max(c.onward, joinScore(c, after)+after.score+after.onward)
 			}
 		}
 	}
@@ -104,7 +104,7 @@ func (l lattice) best() []*cell {
 
 // bestDistinct returns the best layout that it finds without a block in two places. Of two runs that want one, the
 // section table or else the longer keeps it. Blocks without evidence either way are padding, for which others can stand in.
-func (l lattice) bestDistinct() []*cell {
+func (l trellis) bestDistinct() []*cell {
 	const attempts, barred = 16, -1 << 20
 	type holder struct {
 		*cell
@@ -119,14 +119,16 @@ func (l lattice) bestDistinct() []*cell {
 			}
 			for _, c := range path[start:end] {
 				winner := holder{c, end - start}
-				if c.anchors {
+				if c.holdsHeaders {
 					winner.weight += len(path)
 				}
-				if loser, taken := holders[c.block]; taken && c.block >= 0 && (c.tally != tally{} || loser.tally != tally{}) {
+				loser, taken := holders[c.block]
+				if taken && c.block >= 0 && (c.tally != tally{} || loser.tally != tally{}) {
 					if loser.weight > winner.weight || loser.weight == winner.weight && loser.score >= winner.score {
 						winner, loser = loser, winner
 					}
-					loser.score, clashes = barred, true
+					loser.score = barred
+					clashes = true
 				}
 				holders[c.block] = winner
 			}
@@ -139,8 +141,8 @@ func (l lattice) bestDistinct() []*cell {
 	return path
 }
 
-// find returns the cell of a block in a place, or nil. Seeds outlast a lattice, so the place may lie past its end.
-func (l lattice) find(place int, b core.Block) *cell {
+// find returns the cell of a block in a place, or nil. Seeds outlast a trellis, so the place may lie past its end.
+func (l trellis) find(place int, b core.Block) *cell {
 	if place >= len(l) {
 		return nil
 	}
