@@ -41,9 +41,8 @@ const longestEndMarker = 64
 // into step again soon after a wrong bit, and gains or loses no more than some long matches on the way.
 func memberEnd(content core.Content, at int64, inflated *int64) (int64, bool) {
 	const mostSlip = 2 << 10
-	decoder, before := inflate.Take(), *inflated
+	decoder, before := inflate.New(), *inflated
 	defer decoder.Release()
-	decoder.Reset()
 	state := inflate.NeedsInput
 	for state == inflate.NeedsInput && at < content.Len() {
 		var used int

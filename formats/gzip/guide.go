@@ -16,6 +16,8 @@ type guide struct {
 	started, careless bool
 }
 
+var _ core.Expander = (*guide)(nil)
+
 // Fork implements core.Validator.
 func (g *guide) Fork() core.Validator {
 	return &guide{validator: *g.fork(), started: g.started, careless: g.careless}

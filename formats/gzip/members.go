@@ -5,13 +5,11 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // Nothing marks a member as the last (section 2.2). But files start on sectors, so a member that follows another
 // inside a sector belongs to the same file, and only one that starts on a sector may be a file of its own.
-
-// manyMembers is the number after which one more of the same style is far likelier than a new file.
-const manyMembers = 16
 
 // lookPastMember decides whether the file goes on.
 func (v *validator) lookPastMember(content core.Content) bool {
@@ -26,36 +24,29 @@ func (v *validator) lookPastMember(content core.Content) bool {
 	case len(next) < fixedLength && (follows || agreed == len(next)) && !content.Ended():
 		return false
 	case inBGZF && v.size == 0 && (inSector == 0 || !follows): // the end marker
-		return v.complete()
 	case follows && (inSector > 0 || inBGZF):
+		v.stage = atHeader
+		return true
 	case follows && v.members == 1:
 		v.Suspect("another member starts on the next sector, and may belong to this file")
-		return v.complete()
 	case follows:
-		if v.members < manyMembers || len(next) < fixedLength || v.header.style != [3]byte{next[3], next[8], next[9]} {
+		sameStyle := len(next) == fixedLength && v.header.style == [3]byte{next[3], next[8], next[9]}
+		if v.members < threshold.GzipManyMembers || !sameStyle {
 			v.Suspect("a member starts on a sector, and may be another file")
 		}
+		v.stage = atHeader
+		return true
 	case inSector > 0 && agreed >= inSector:
 		return v.Fail(v.at+int64(min(agreed+1, len(next))), "the next member's header breaks off")
 	case inBGZF:
 		v.Suspect("the BGZF end marker is missing")
-		return v.complete()
 	case v.members > 1 && v.at%core.SectorSize <= luckyBytes && v.at > core.SectorSize/2:
 		v.Suspect("the last of several members ends at a sector boundary, so more may lie elsewhere")
-		return v.complete()
-	default:
-		return v.complete()
 	}
-	v.stage = atHeader
-	return true
-}
-
-func (v *validator) complete() bool {
-	if v.header.blockSize != 0 && !v.opening.startsBGZF() {
+	if inBGZF && !v.opening.startsBGZF() {
 		v.Suspect("nothing shows that the first BGZF block is the start of a file")
 	}
-	v.Status, v.ValidatesTo, v.Evidence = core.Complete, v.at, core.ByChecksum
-	return false
+	return v.Finish(content, v.at, core.ByChecksum)
 }
 
 const (
@@ -88,6 +79,6 @@ func (o *opening) startsBGZF() bool {
 	case text[0] == '>' && len(lines) > 1 && len(lines[1]) > 0 && strings.Trim(lines[1], "ACGTUNacgtun\r\x00") == "":
 		return true
 	}
-	return slices.ContainsFunc([]string{"BCF\x02", "TBI\x01", "CSI\x01", "@HD\t", "##fileformat", "##gff-version", "#CHROM", "#chrom"},
-		func(mark string) bool { return strings.HasPrefix(text, mark) })
+	marks := []string{"BCF\x02", "TBI\x01", "CSI\x01", "@HD\t", "##fileformat", "##gff-version", "#CHROM", "#chrom"}
+	return slices.ContainsFunc(marks, func(mark string) bool { return strings.HasPrefix(text, mark) })
 }

@@ -24,13 +24,13 @@ const (
 	trailerLength = 8
 	// The scores of a trailer, and of a stored or dynamic block header.
 	trailerBits, blockHeaderBits = 64, 16
-	// luckyBytes is how many foreign bytes next to a check may be equal to the true ones.
-	luckyBytes = 4
+	luckyBytes                   = threshold.GzipLuckyBytes
 
 	pastLimit = "file inflates past the limit"
 	failsCRC  = "member fails its CRC"
 )
 
+// validator reads a header, a span of data or a trailer at a step.
 type validator struct {
 	stepwise.Validation
 	stage stage
@@ -52,6 +52,8 @@ type validator struct {
 	shortMatches int
 }
 
+var _ core.Expander = (*validator)(nil)
+
 // Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return v.inflated }
 
@@ -60,49 +62,37 @@ func (v *validator) Fork() core.Validator { return v.fork() }
 
 func (v *validator) fork() *validator {
 	fork := *v
-	if v.decoder != nil {
-		fork.decoder = inflate.Take()
-		fork.decoder.CopyFrom(v.decoder)
-	}
+	fork.decoder = v.decoder.Fork()
 	return &fork
 }
 
 func (v *validator) release() {
-	if v.decoder != nil {
-		v.decoder.Release()
-		v.decoder = nil
-	}
+	v.decoder.Release()
+	v.decoder = nil
 }
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
-	v.read(content)
-	verdict := v.Verdict
+	verdict := v.Run(content, v.step)
 	verdict.Extension = v.opening.extension()
-	if verdict.Status == core.NeedsMore {
-		verdict.ValidatesTo = content.Len()
-	} else {
+	if verdict.Status != core.NeedsMore {
 		v.release()
-	}
-	if verdict.Status != core.Complete {
-		verdict.Doubt = ""
 	}
 	return verdict
 }
 
-// read goes as far as it can. The methods that it calls report whether to go on.
-func (v *validator) read(content core.Content) {
-	for more := v.Status == core.NeedsMore; more; {
-		switch v.stage {
-		case atHeader:
-			more = v.startMember(content)
-		case inData:
-			more = v.readData(content)
-		case atTrailer:
-			more = v.readTrailer(content)
-		case afterMember:
-			more = v.lookPastMember(content)
-		}
+func (v *validator) read(content core.Content) { v.Run(content, v.step) }
+
+func (v *validator) step(content core.Content) bool {
+	switch v.stage {
+	case atHeader:
+		return v.startMember(content)
+	case inData:
+		return v.readData(content)
+	case atTrailer:
+		return v.readTrailer(content)
+	default:
+		return v.lookPastMember(content)
 	}
 }
 
@@ -114,9 +104,9 @@ func (v *validator) startMember(content core.Content) bool {
 	if flaw != "" {
 		return v.Fail(h.dataStart, flaw)
 	}
-	v.header, v.at, v.stage, v.crc, v.size = h, h.dataStart, inData, 0, 0
-	v.decoder = inflate.Take()
-	v.decoder.Reset()
+	v.header, v.crc, v.size = h, 0, 0
+	v.at, v.stage = h.dataStart, inData
+	v.decoder = inflate.New()
 	v.decoder.Demand(v.demands)
 	if v.audited {
 		v.decoder.Audit()
@@ -129,7 +119,7 @@ func (v *validator) readData(content core.Content) bool {
 	consumed, state := v.decoder.Feed(content.Span(v.at), v.take)
 	v.at += int64(consumed)
 	v.shortMatches += v.decoder.ShortMatches() - short
-	v.pass(v.decoder.CheckedHeaders()-headers, blockHeaderBits)
+	v.credit(v.decoder.CheckedHeaders()-headers, blockHeaderBits)
 	switch state {
 	case inflate.Corrupt:
 		return v.Fail(v.at, "member does not inflate")
@@ -180,11 +170,11 @@ func (v *validator) readTrailer(content core.Content) bool {
 		v.Confirmed = end
 	}
 	v.members++
-	v.pass(1, trailerBits)
+	v.credit(1, trailerBits)
 	return true
 }
 
-func (v *validator) pass(checks int, bitsEach float64) {
+func (v *validator) credit(checks int, bitsEach float64) {
 	v.checks += checks
 	v.Score += float64(checks) * bitsEach
 	v.Promising = v.checks > 0

@@ -92,7 +92,8 @@ func (v *validator) openObject(t token) {
 	v.current = object{number.start, uint32(number.value), uint16(generation.value), v.gapBefore(number)}
 	v.objects.add(v.current)
 	v.tie(number.start, t.end)
-	v.numbered, v.score = 0, v.score+objectScore
+	v.numbered = 0
+	v.score += objectScore
 	v.stage, v.nesting, v.first = inObject, nesting{}, token{}
 }
 

@@ -3,6 +3,7 @@ package pdf
 import (
 	"sherd/core"
 	"sherd/formats/internal/guest"
+	"sherd/formats/internal/threshold"
 )
 
 // dct checks a JPEG picture (7.4.8) with that format's validator.
@@ -40,7 +41,8 @@ func (d *dct) picture(from source, ended bool) guest.Window {
 }
 
 func (d *dct) progress() progress {
-	return progress{score: d.verdict.Score, unread: d.size - d.verdict.ValidatesTo, fault: "is no valid JPEG: " + d.verdict.Reason}
+	fault := "is no valid JPEG: " + d.verdict.Reason
+	return progress{score: d.verdict.Score, unread: d.size - d.verdict.ValidatesTo, fault: fault}
 }
 
 func (d *dct) close(from source) result {
@@ -75,7 +77,7 @@ func (d *dct) fork() filter {
 
 // seamless reports whether a picture fits together at its joins. Foreign blocks decode to the right count too often.
 func seamless(picture guest.Window) bool {
-	const step, horizon, leastFit, deepestDip = 1 << 10, 8 << 10, 12, 48
+	const step = 1 << 10
 	guide, joins, size := jpegGuest.NewGuide(), picture.Joins(), picture.Length
 	var verdict core.Verdict
 	var peak, atJoin, fit float64
@@ -85,7 +87,8 @@ func seamless(picture guest.Window) bool {
 			if open != unknown {
 				return false
 			}
-			open, atJoin, fit, joins = joins[0], verdict.Score, 0, joins[1:]
+			open, joins = joins[0], joins[1:]
+			atJoin, fit = verdict.Score, 0
 		}
 		picture.Length = min(picture.Length+step, size)
 		if len(joins) > 0 {
@@ -94,10 +97,10 @@ func seamless(picture guest.Window) bool {
 		picture.Final = picture.Length == size
 		verdict = guide.Feed(picture)
 		peak, fit = max(peak, verdict.Score), max(fit, verdict.Score-atJoin)
-		if fit >= leastFit {
+		if fit >= threshold.PDFPictureFit {
 			open = unknown
 		}
-		if peak-verdict.Score > deepestDip || open != unknown && picture.Length-open > horizon {
+		if peak-verdict.Score > threshold.PDFPictureDip || open != unknown && picture.Length-open > threshold.PDFPictureHorizon {
 			return false
 		}
 	}

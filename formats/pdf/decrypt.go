@@ -5,6 +5,7 @@ import (
 	"crypto/cipher"
 	"crypto/md5"
 	"crypto/rc4"
+	"encoding/binary"
 	"slices"
 )
 
@@ -24,7 +25,8 @@ func (k *fileKey) decrypting(o object, next filter) filter {
 	if k.method == "/AESV3" {
 		return &decrypter{next: next, block: newAES(k.key)}
 	}
-	seed := append(slices.Clip(k.key), byte(o.number), byte(o.number>>8), byte(o.number>>16), byte(o.generation), byte(o.generation>>8))
+	seed := append(slices.Clip(k.key), byte(o.number), byte(o.number>>8), byte(o.number>>16))
+	seed = binary.LittleEndian.AppendUint16(seed, o.generation)
 	if k.method == "/AESV2" {
 		key := md5.Sum(append(seed, "sAlT"...))
 		return &decrypter{next: next, block: newAES(key[:])}

@@ -37,12 +37,12 @@ var (
 
 func (v *validator) endRevision(marker token) {
 	v.lexer, v.stage = lexer{}, betweenObjects
-	if v.skims {
-		v.skimRevision(marker)
+	if v.framingOnly {
+		v.passRevision(marker)
 		return
 	}
 	// The first-page section of a linearized file ends in a %%EOF too, but points past it (F.3.4).
-	ahead := v.settleClaims(marker.end)
+	ahead := v.settlePending(marker.end)
 	if (ahead || v.startxref.value == 0) && v.linearLength > marker.end {
 		return
 	}
@@ -50,7 +50,7 @@ func (v *validator) endRevision(marker token) {
 	if ahead {
 		return
 	}
-	v.land(entry{kind: sectionEntry, place: v.startxref.value}, marker.end)
+	v.checkEntry(entry{kind: sectionEntry, place: v.startxref.value}, marker.end)
 	if !v.rooted || v.landed == 0 {
 		v.fail("the file lists no objects, or has no /Root", marker.end)
 	}
@@ -81,8 +81,8 @@ func (v *validator) readEnding() bool {
 	if !ended && (len(rest) < inSector || updateSoFar.Match(rest)) {
 		return false
 	}
-	if v.furthestClaim >= v.at {
-		v.fail(fmt.Sprintf("a cross-reference entry points at byte %d, past the end", v.furthestClaim), v.at)
+	if v.furthestEntry >= v.at {
+		v.fail(fmt.Sprintf("a cross-reference entry points at byte %d, past the end", v.furthestEntry), v.at)
 		return true
 	}
 	ending := lineEnding(rest)

@@ -19,9 +19,9 @@ const (
 	driftShare = 16
 )
 
-// skim is the state of a validator that follows only the framing: it decodes no stream and checks no entry.
-type skim struct {
-	skims bool
+// framing is the state of a validator that follows only the framing: it decodes no stream and checks no entry.
+type framing struct {
+	framingOnly bool
 	// resumed says that the framing has broken, and was taken up again at a startxref.
 	resumed bool
 	// head is the offset of the last object before the first break.
@@ -30,7 +30,7 @@ type skim struct {
 
 // extent follows the framing to the last %%EOF. Where that breaks, it goes on from the next startxref.
 func extent(content core.Content) (int64, bool) {
-	v := &validator{skim: skim{skims: true}}
+	v := &validator{framing: framing{framingOnly: true}}
 	from, searchable := int64(0), int64(maxSearched)
 	for range maxTrailers {
 		verdict := v.Feed(content)
@@ -45,8 +45,11 @@ func extent(content core.Content) (int64, bool) {
 		if !found {
 			break
 		}
-		from, searchable = at+1, searchable-(at-from)
-		v.status, v.stage, v.at, v.lexer, v.numbered, v.resumed = core.NeedsMore, betweenObjects, at, lexer{}, 0, true
+		searchable -= at - from
+		from = at + 1
+		v.status, v.resumed = core.NeedsMore, true
+		v.at, v.stage = at, betweenObjects
+		v.lexer, v.numbered = lexer{}, 0
 	}
 	return 0, false
 }
@@ -71,8 +74,8 @@ func nextTrailer(content core.Content, from, limit int64) (int64, bool) {
 	return 0, false
 }
 
-// skimRevision goes on past a %%EOF, if it can be this file's.
-func (v *validator) skimRevision(marker token) {
+// passRevision goes on past a %%EOF, if it can be this file's.
+func (v *validator) passRevision(marker token) {
 	firstPage := v.startxref.value == 0 || v.sections.len() == 1 && !v.resumed
 	switch {
 	case firstPage && v.linearLength > marker.end+lengthSlip:

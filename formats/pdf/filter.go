@@ -76,7 +76,7 @@ func (v *validator) newFilter(dictionary value) filter {
 	kind, filters := dictionary.get("/Type"), dictionary.get("/Filter").list()
 	var k keeper
 	switch {
-	case v.skims:
+	case v.framingOnly:
 		return &opaque{}
 	case kind.is("/XRef"): // never encrypted (7.5.8.2)
 		return chain(dictionary, filters, keeper{limit: maxKept})
@@ -101,7 +101,7 @@ func chain(dictionary value, filters []value, k keeper) filter {
 	if len(filters) == 0 {
 		return newUnfiltered(dictionary, k)
 	}
-	if len(filters) > 1 && !armours(filters[0]) {
+	if len(filters) > 1 && !isASCIIFilter(filters[0]) {
 		k.limit = 0
 	}
 	const maxFilters = 8
@@ -114,12 +114,12 @@ func chain(dictionary value, filters []value, k keeper) filter {
 		return newLZW(dictionary.get("/DecodeParms"))
 	case name == "/CCITTFaxDecode":
 		return &opaque{expect: notBlank}
-	case armours(filters[0]) && len(filters) <= maxFilters:
-		return &armour{base85: name == "/ASCII85Decode" || name == "/A85", next: chain(dictionary, filters[1:], k)}
+	case isASCIIFilter(filters[0]) && len(filters) <= maxFilters:
+		return &asciiFilter{base85: name == "/ASCII85Decode" || name == "/A85", next: chain(dictionary, filters[1:], k)}
 	}
 	return &opaque{mayEmbed: filters[0].is("/JPXDecode") || filters[0].reference}
 }
 
-func armours(name value) bool {
+func isASCIIFilter(name value) bool {
 	return name.is("/ASCII85Decode") || name.is("/A85") || name.is("/ASCIIHexDecode") || name.is("/AHx")
 }

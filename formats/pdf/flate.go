@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"hash"
 	"hash/adler32"
-	"sync"
 
 	"sherd/core"
 	"sherd/formats/internal/inflate"
@@ -16,9 +15,6 @@ const (
 	inflatedPerByte = 64
 )
 
-// Expanded implements core.Expander.
-func (v *validator) Expanded() int64 { return v.inflated }
-
 // overinflated breaks a file that is past the limit.
 func (v *validator) overinflated() bool {
 	over := v.inflated > maxInflated+inflatedPerByte*v.at
@@ -29,8 +25,6 @@ func (v *validator) overinflated() bool {
 }
 
 const blockHeaderScore = 12
-
-var decoders = sync.Pool{New: func() any { return inflate.New() }}
 
 // flate checks zlib data (7.4.4, RFC 1950).
 type flate struct {
@@ -44,11 +38,7 @@ type flate struct {
 	inflated bool
 }
 
-func newFlate(k keeper) *flate {
-	f := &flate{decoder: decoders.Get().(*inflate.Decoder), sum: adler32.New(), keeper: k}
-	f.decoder.Reset()
-	return f
-}
+func newFlate(k keeper) *flate { return &flate{decoder: inflate.New(), sum: adler32.New(), keeper: k} }
 
 func (f *flate) write(_ source, data []byte) (used int, ok bool) {
 	for used < len(data) {
@@ -67,7 +57,8 @@ func (f *flate) write(_ source, data []byte) (used int, ok bool) {
 		default:
 			n, state := f.decoder.Feed(data[used:], f.take)
 			used += n
-			f.state.score += sectorScore*float64(n)/core.SectorSize + blockHeaderScore*float64(f.decoder.CheckedHeaders()-f.state.landmarks)
+			headers := f.decoder.CheckedHeaders() - f.state.landmarks
+			f.state.score += sectorScore*float64(n)/core.SectorSize + blockHeaderScore*float64(headers)
 			f.state.landmarks, f.state.verbatim = f.decoder.CheckedHeaders(), f.decoder.StoredLeft() > 0
 			f.state.shortMatches = f.decoder.ShortMatches()
 			f.inflated = state == inflate.Done
@@ -111,10 +102,8 @@ func (f *flate) close(source) result {
 }
 
 func (f *flate) release() {
-	if f.decoder != nil {
-		decoders.Put(f.decoder)
-		f.decoder = nil
-	}
+	f.decoder.Release()
+	f.decoder = nil
 }
 
 // flateIn returns the Flate filter of a chain, or nil.
@@ -124,7 +113,7 @@ func flateIn(chain filter) *flate {
 		return f
 	case *decrypter:
 		return flateIn(f.next)
-	case *armour:
+	case *asciiFilter:
 		return flateIn(f.next)
 	}
 	return nil
@@ -132,8 +121,7 @@ func flateIn(chain filter) *flate {
 
 func (f *flate) fork() filter {
 	fork := *f
-	fork.decoder, fork.keeper = decoders.Get().(*inflate.Decoder), f.keeper.fork()
-	fork.decoder.CopyFrom(f.decoder)
+	fork.decoder, fork.keeper = f.decoder.Fork(), f.keeper.fork()
 	sum, _ := f.sum.(hash.Cloner).Clone() // never fails for the standard library's hashes
 	fork.sum = sum.(hash.Hash32)
 	return &fork

@@ -40,17 +40,24 @@ func (l *lexer) next(data []byte, offset int64) (t token, used int) {
 		}
 		if b != 0 {
 			l.zeros = 0
-		} else if l.zeros++; l.zeros > maxZerosInString || l.zeros > maxZerosInSpace && l.mode != inLiteral {
-			return token{kind: badToken, start: at, end: at}, i
+		} else {
+			l.zeros++
+			if l.zeros > maxZerosInString || l.zeros > maxZerosInSpace && l.mode != inLiteral {
+				return token{kind: badToken, start: at, end: at}, i
+			}
 		}
 		var kind tokenKind
 		if l.mode == inSpace {
 			if classOf[b] == space {
 				continue
 			}
-			l.start, kind = at, l.begin(b)
-		} else if kind = l.extend(b); at-l.start > maxToken {
-			kind = badToken
+			l.start = at
+			kind = l.begin(b)
+		} else {
+			kind = l.extend(b)
+			if at-l.start > maxToken {
+				kind = badToken
+			}
 		}
 		if kind != noToken {
 			return token{kind: kind, start: l.start, end: at + 1}, i + 1

@@ -1,12 +1,12 @@
 package pdf
 
+import "sherd/formats/internal/threshold"
+
 const (
 	clearTable   = 256
 	endOfData    = 257
 	firstLZWCode = 258
 	lzwCodes     = 4096
-	// maxSurplus is how late an encoder may clear a full table.
-	maxSurplus = 2
 )
 
 // lzw checks that every code is in the table by the time it is used (7.4.4.2). It needs no output for that.
@@ -42,7 +42,8 @@ func (l *lzw) write(_ source, data []byte) (used int, ok bool) {
 		if b != 0 {
 			l.zeros = 0
 		}
-		l.bits, l.count = l.bits<<8|uint32(b), l.count+8
+		l.bits = l.bits<<8 | uint32(b)
+		l.count += 8
 		width := 9
 		for width < 12 && l.next+l.early >= 1<<width {
 			width++
@@ -64,7 +65,7 @@ func (l *lzw) take(code int) bool {
 	switch {
 	case code == clearTable:
 		l.next, l.fresh = firstLZWCode, true
-		if l.surplus <= maxSurplus {
+		if l.surplus <= threshold.PDFLateLZWCodes {
 			l.surplus = 0
 		}
 	case code == endOfData:
@@ -90,10 +91,7 @@ func (l *lzw) close(source) result {
 	if l.unread > lengthSlip {
 		return result{fault: "goes on after its LZW data"}
 	}
-	return result{screened: l.ended && l.surplus <= maxSurplus}
+	return result{screened: l.ended && l.surplus <= threshold.PDFLateLZWCodes}
 }
 
-func (l *lzw) fork() filter {
-	fork := *l
-	return &fork
-}
+func (l *lzw) fork() filter { return new(*l) }

@@ -2,8 +2,8 @@ package pdf
 
 import "fmt"
 
-// container is an object stream (7.5.7), and where the numbers of its members are in references.members.
-type container struct {
+// objectStream is an object stream (7.5.7), and where the numbers of its members are in references.members.
+type objectStream struct {
 	number       uint32
 	first, count int
 	// unread marks one that could not be decoded, as in an encrypted file.
@@ -11,7 +11,7 @@ type container struct {
 }
 
 func (v *validator) readObjectStream(dictionary value, index []byte, end int64) {
-	c := container{number: v.current.number, first: v.members.len(), unread: index == nil}
+	c := objectStream{number: v.current.number, first: v.members.len(), unread: index == nil}
 	p := parser{data: append(index[:len(index):len(index)], ' ')}
 	for ; !c.unread && int64(c.count) < dictionary.get("/N").count(0); c.count++ {
 		number, offset := p.next(), p.next()
@@ -21,23 +21,23 @@ func (v *validator) readObjectStream(dictionary value, index []byte, end int64) 
 		}
 		v.members.add(uint32(number.value))
 	}
-	v.containers.add(c)
+	v.objectStreams.add(c)
 }
 
 // checkMembers holds the entries of compressed objects against the object streams.
 func (v *validator) checkMembers(end int64) {
-	type member struct{ container, number int64 }
+	type member struct{ stream, number int64 }
 	var held map[member]bool
 	const anyMember = -1
-	for i := range v.claims.len() {
-		e := v.claims.at(i)
+	for i := range v.pending.len() {
+		e := v.pending.at(i)
 		if e.kind != memberEntry {
 			continue
 		}
 		if held == nil {
 			held = map[member]bool{}
-			for k := v.settledContainers; k < v.containers.len(); k++ {
-				c := v.containers.at(k)
+			for k := v.settledStreams; k < v.objectStreams.len(); k++ {
+				c := v.objectStreams.at(k)
 				held[member{int64(c.number), anyMember}] = c.unread
 				for m := range c.count {
 					held[member{int64(c.number), int64(v.members.at(c.first + m))}] = true
@@ -46,10 +46,10 @@ func (v *validator) checkMembers(end int64) {
 		}
 		// An update may list again what lies in the object streams of earlier revisions.
 		unread, known := held[member{e.place, anyMember}]
-		if !held[member{e.place, e.number}] && !unread && (known || v.settledContainers == 0) {
+		if !held[member{e.place, e.number}] && !unread && (known || v.settledStreams == 0) {
 			v.fail(fmt.Sprintf("object %d is not in object stream %d", e.number, e.place), end)
 			return
 		}
 	}
-	v.settledContainers = v.containers.len()
+	v.settledStreams = v.objectStreams.len()
 }

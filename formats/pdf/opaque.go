@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // expectation is what can be said of data that is not decoded.
@@ -20,17 +21,8 @@ const (
 	textIfSoFar
 )
 
-const (
-	// leastText is how much text shows that a stream is text.
-	leastText = 48
-	// A stretch of sampleLength random bytes has about 162 different ones, and fewer than leastVariety once in 2^60.
-	sampleLength = 256
-	leastVariety = 110
-	// noiseVariety is more than text has, even with strings of glyph numbers.
-	noiseVariety = 144
-	// maxControls is how many control characters a sample of text may have outside strings.
-	maxControls = 4
-)
+// sampleLength is the stretch in which different bytes and control characters are counted.
+const sampleLength = 256
 
 // opaque takes data that has no check of its own, and notices only what is plainly of another kind.
 type opaque struct {
@@ -59,7 +51,8 @@ type textState struct {
 func newUnfiltered(dictionary value, k keeper) *opaque {
 	o := &opaque{keeper: k, expect: textIfSoFar}
 	kind := dictionary.get("/Type")
-	described := kind.is("/Metadata") || kind.is("/ObjStm") || kind.is("/CMap") || kind.is("/Pattern") || dictionary.get("/Subtype").is("/Form")
+	described := kind.is("/Metadata") || kind.is("/ObjStm") || kind.is("/CMap") || kind.is("/Pattern") ||
+		dictionary.get("/Subtype").is("/Form")
 	o.text.declared, o.text.markup = described, kind.is("/Metadata")
 	if bare := len(dictionary.items) == 2; !bare && !described {
 		o.expect = anything
@@ -94,10 +87,12 @@ func (o *opaque) take(b byte) bool {
 		return true
 	}
 	variety := 0
-	for i, word := range o.seen {
-		variety, o.seen[i] = variety+bits.OnesCount64(word), 0
+	for _, word := range o.seen {
+		variety += bits.OnesCount64(word)
 	}
-	return (o.expect != random || variety >= leastVariety) && (o.expect != textIfSoFar || variety < noiseVariety)
+	clear(o.seen[:])
+	return (o.expect != random || variety >= threshold.PDFCipherVariety) &&
+		(o.expect != textIfSoFar || variety < threshold.PDFNoiseVariety)
 }
 
 func (o *opaque) takeText(b byte) bool {
@@ -108,13 +103,13 @@ func (o *opaque) takeText(b byte) bool {
 	}
 	control := b < ' ' && (b == 0 || classOf[b] != space)
 	// XMP starts with a byte-order mark.
-	odd := o.size <= leastText && t.parens == 0 && (control || b > '~' && strings.IndexByte(byteOrderMark, b) < 0)
+	odd := o.size <= threshold.PDFTextBytes && t.parens == 0 &&
+		(control || b > '~' && strings.IndexByte(byteOrderMark, b) < 0)
 	switch {
 	case odd && t.declared:
 		return false
 	case t.markup && !control:
-	case odd,
-		t.parens == 0 && t.recent>>8&0xffff == 'I'<<8|'D' && classOf[b] == space && classOf[byte(t.recent>>24)] != regular: // an inline image (8.9.7)
+	case odd, t.parens == 0 && opensInlineImage(t.recent):
 		o.expect = anything
 	case t.escaped:
 		t.escaped = false
@@ -127,7 +122,12 @@ func (o *opaque) takeText(b byte) bool {
 	case control && t.parens == 0:
 		t.controls++
 	}
-	return t.controls <= maxControls
+	return t.controls <= threshold.PDFTextControls
+}
+
+// opensInlineImage reports that four bytes end in the keyword ID and a space (8.9.7).
+func opensInlineImage(recent uint32) bool {
+	return recent>>8&0xffff == 'I'<<8|'D' && classOf[byte(recent)] == space && classOf[byte(recent>>24)] != regular
 }
 
 func (o *opaque) progress() progress {

@@ -86,8 +86,8 @@ func modernKey(user, wrapped []byte, hardened bool) []byte {
 	if len(user) < 48 || len(wrapped) < 32 || !bytes.Equal(passwordHash(user[32:40], hardened), user[:32]) {
 		return nil
 	}
-	key := make([]byte, 32)
-	cipher.NewCBCDecrypter(newAES(passwordHash(user[40:48], hardened)), make([]byte, aes.BlockSize)).CryptBlocks(key, wrapped[:32])
+	key, wrapper := make([]byte, 32), newAES(passwordHash(user[40:48], hardened))
+	cipher.NewCBCDecrypter(wrapper, make([]byte, aes.BlockSize)).CryptBlocks(key, wrapped[:32])
 	return key
 }
 

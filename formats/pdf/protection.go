@@ -20,9 +20,9 @@ type protection struct {
 	encrypt  value
 	id       []byte
 	key      *fileKey
-	// blameless is how far the file had been read when its key was found.
-	blameless int64
-	tried     bool
+	// readWithoutKey is how far the file had been read when its key was found.
+	readWithoutKey int64
+	tried          bool
 }
 
 func (p *protection) locked() bool { return p.encrypt.kind != noToken && p.key == nil }
@@ -38,7 +38,8 @@ func (v *validator) seal() bool {
 	if _, ok := v.newFilter(s.dictionary).write(source{}, start); ok && v.at-s.start > sealWithin {
 		return false
 	}
-	v.sealed, v.sealedBy, v.at = true, v.current.number, s.start
+	v.sealed, v.sealedBy = true, v.current.number
+	v.at = s.start
 	s.filter = v.newFilter(s.dictionary)
 	return true
 }
@@ -71,7 +72,8 @@ func (v *validator) unlock(end int64) {
 	case v.encrypt.kind == noToken && v.sealed:
 		v.fail(v.sealFault()+", and the file is not encrypted", end)
 	case v.encrypt.kind != noToken && v.key == nil && !v.tried:
-		v.tried, v.key = true, openWithEmptyPassword(v.resolve(v.encrypt), v.id)
+		v.tried = true
+		v.key = openWithEmptyPassword(v.resolve(v.encrypt), v.id)
 		if v.key != nil {
 			v.stage = startingOver
 		}

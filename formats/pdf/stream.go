@@ -33,6 +33,9 @@ type stream struct {
 	summed        bool
 }
 
+// latestEnd is where endstream must have ended, if the length is known.
+func (s *stream) latestEnd() int64 { return s.start + s.length + lengthSlip + int64(len(endstream)) }
+
 // openStream passes the line ending after the keyword.
 func (v *validator) openStream() bool {
 	ahead := v.bytesAt(v.at, lengthSlip)
@@ -81,10 +84,10 @@ func (v *validator) readStream() bool {
 		s.searched, s.end = s.end+1, unknown // the keyword is part of a stored block
 	case s.end != unknown:
 		v.closeStream()
-	case s.length != unknown && v.content.Len() >= s.start+s.length+lengthSlip+int64(len(endstream)):
-		v.fail(fmt.Sprintf("the stream of object %d does not end at its /Length", v.current.number), s.start+s.length+lengthSlip+int64(len(endstream)))
+	case s.length != unknown && v.content.Len() >= s.latestEnd():
+		v.fail(v.streamFault("does not end at its /Length"), s.latestEnd())
 	case s.length == unknown && v.at-s.start > maxUnsized:
-		v.fail(fmt.Sprintf("the stream of object %d does not end within %d bytes", v.current.number, maxUnsized), v.at)
+		v.fail(v.streamFault(fmt.Sprintf("does not end within %d bytes", maxUnsized)), v.at)
 	default:
 		return moved
 	}
@@ -96,7 +99,7 @@ func (v *validator) findEnd() int64 {
 	s := &v.stream
 	if s.length != unknown {
 		from := s.start + max(s.length-lengthSlip, 0)
-		near := v.bytesAt(from, s.start+s.length+lengthSlip+int64(len(endstream))-from)
+		near := v.bytesAt(from, s.latestEnd()-from)
 		exact := int(min(s.start+s.length-from, int64(len(near))))
 		for _, skip := range [...]int{exact, 0} {
 			i := bytes.Index(near[skip:], []byte(endstream))
@@ -136,7 +139,7 @@ func (v *validator) decode(data []byte) {
 	v.inflated += after.output - before.output
 	switch {
 	case v.overinflated():
-	case ok && s.length == unknown && after.unread > maxUnsizedUnread && !v.skims:
+	case ok && s.length == unknown && after.unread > maxUnsizedUnread && !v.framingOnly:
 		v.fail(v.streamFault(fmt.Sprintf("cannot be checked, and does not end within %d bytes", maxUnsizedUnread)), v.at)
 	case ok, v.seal():
 	case v.sealed && v.encrypt.kind == noToken:

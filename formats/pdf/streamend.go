@@ -22,7 +22,7 @@ func (v *validator) closeStream() {
 	switch kind := s.dictionary.get("/Type"); {
 	case kind.is("/XRef"):
 		v.readXRefStream(s.dictionary, result.kept, after)
-	case kind.is("/ObjStm") && !v.skims:
+	case kind.is("/ObjStm") && !v.framingOnly:
 		v.readObjectStream(s.dictionary, result.kept, after)
 	}
 	if v.status == core.NeedsMore {
@@ -56,7 +56,7 @@ func (v *validator) holdLength(length, at int64) {
 	slip := max(s.end-s.start-length, length-s.end+s.start)
 	harmless := s.summed || s.start/core.SectorSize == s.end/core.SectorSize
 	v.sloppy = true
-	if slip > lengthSlip || !harmless && !v.skims && (v.sealed || slip > int64(len("\r\n"))) {
+	if slip > lengthSlip || !harmless && !v.framingOnly && (v.sealed || slip > int64(len("\r\n"))) {
 		v.fail(v.streamFault("does not have its declared length"), at)
 	}
 }
@@ -90,7 +90,8 @@ func (v *validator) account(r result) {
 		v.confirmStream(checked, r)
 	}
 	if r.grade == summed {
-		v.summed, v.score = v.summed+checked-s.start, v.score+checksumScore
+		v.summed += checked - s.start
+		v.score += checksumScore
 		v.summedJoins += len(v.joinsIn(s.start, checked-lengthSlip))
 	} else {
 		v.decoded += checked - s.start

@@ -54,8 +54,8 @@ type validator struct {
 	references
 	revision
 	protection
-	seams
-	skim
+	trust
+	framing
 
 	status    core.Status
 	reason    string
@@ -67,6 +67,12 @@ type validator struct {
 	// overhear, if set, is given the entries instead of their being checked.
 	overhear func(entry)
 }
+
+var _ core.BlindSpotter = (*validator)(nil)
+var _ core.Expander = (*validator)(nil)
+
+// Expanded implements core.Expander.
+func (v *validator) Expanded() int64 { return v.inflated }
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
@@ -89,12 +95,13 @@ func (v *validator) step() bool {
 	case afterEOF:
 		return v.readEnding()
 	case startingOver:
-		*v = validator{content: v.content, audits: v.audits, protection: protection{key: v.key, blameless: v.at}}
+		*v = validator{content: v.content, audits: v.audits, protection: protection{key: v.key, readWithoutKey: v.at}}
 	}
 	span := v.content.Span(v.at)
 	for rest := span; len(rest) > 0 && v.status == core.NeedsMore; {
 		t, used := v.lexer.next(rest, v.at)
-		rest, v.at = rest[used:], v.at+int64(used)
+		rest = rest[used:]
+		v.at += int64(used)
 		if t.kind != noToken {
 			v.take(t)
 		}
@@ -134,8 +141,8 @@ func (v *validator) Fork() core.Validator { return v.fork() }
 
 func (v *validator) fork() *validator {
 	fork := *v
-	fork.objects, fork.containers, fork.members = v.objects.fork(), v.containers.fork(), v.members.fork()
-	fork.sections, fork.claims, fork.blind = v.sections.fork(), v.claims.fork(), v.blind.fork()
+	fork.objects, fork.objectStreams, fork.members = v.objects.fork(), v.objectStreams.fork(), v.members.fork()
+	fork.sections, fork.pending, fork.blind = v.sections.fork(), v.pending.fork(), v.blind.fork()
 	fork.listed = v.listed.fork()
 	if v.stream.filter != nil {
 		fork.stream.filter = v.stream.filter.fork()
@@ -151,7 +158,7 @@ func (v *validator) fail(reason string, at int64) {
 	if v.whole > 0 && at >= v.whole {
 		reason = fmt.Sprintf("%s, in an update to the whole revision of %d bytes", reason, v.whole)
 	}
-	v.status, v.reason, v.at = core.Broken, reason, max(at, v.blameless)
+	v.status, v.reason, v.at = core.Broken, reason, max(at, v.readWithoutKey)
 }
 
 // bytesAt returns up to limit bytes from an offset.

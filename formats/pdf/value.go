@@ -134,7 +134,8 @@ func unescape(text []byte) (plain []byte) {
 			digits++
 		}
 		if code, err := strconv.ParseUint(string(text[i:i+digits]), 8, 16); err == nil {
-			plain, i = append(plain, byte(code)), i+digits-1
+			plain = append(plain, byte(code))
+			i += digits - 1
 		} else if letter := strings.IndexByte("nrtbf", text[i]); letter >= 0 {
 			plain = append(plain, "\n\r\t\b\f"[letter])
 		} else if ending := lineEnding(text[i:]); ending > 0 {

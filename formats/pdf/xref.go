@@ -23,16 +23,16 @@ type entry struct {
 
 // references is what the cross-reference sections have said, and what it is held against.
 type references struct {
-	sections   ledger[object]
-	containers ledger[container]
-	members    ledger[uint32]
-	// claims are the entries that cannot be checked before the revision ends.
-	claims        ledger[entry]
-	furthestClaim int64
+	sections      ledger[object]
+	objectStreams ledger[objectStream]
+	members       ledger[uint32]
+	// pending are the entries that cannot be checked before the revision ends.
+	pending       ledger[entry]
+	furthestEntry int64
 	landed        int
 	rooted        bool
-	// settledContainers counts those of earlier revisions.
-	settledContainers int
+	// settledStreams counts those of earlier revisions.
+	settledStreams int
 }
 
 // table is the state inside a cross-reference table (7.5.4). It is read by tokens, since lines of 19 and 21 bytes occur.
@@ -49,17 +49,18 @@ func (v *validator) takeInTable(t token) {
 	isEntry := v.numbered == 2 && (v.isKeyword(t, "n") || v.isKeyword(t, "f"))
 	if isEntry {
 		v.table.left--
-		if v.table.left < 0 && !v.skims {
+		if v.table.left < 0 && !v.framingOnly {
 			v.fail("the cross-reference table has more entries than it declares", t.end)
 		}
 		if v.lexer.word.is("n") {
 			v.enter(entry{kind: objectEntry, number: v.table.number, place: v.numbers[0].value}, t.end)
 			v.tie(v.numbers[0].start, t.end)
 		}
-		v.numbered, v.table.number = 0, v.table.number+1
+		v.numbered = 0
+		v.table.number++
 		return
 	}
-	if v.table.left > 0 && !v.skims && (v.numbered == 2 || t.kind != integer) {
+	if v.table.left > 0 && !v.framingOnly && (v.numbered == 2 || t.kind != integer) {
 		v.fail("the cross-reference table has fewer entries than it declares", t.end)
 	}
 	if v.numbered == 2 {
@@ -81,24 +82,24 @@ func (v *validator) enter(e entry, end int64) {
 	switch {
 	case v.overhear != nil:
 		v.overhear(e)
-	case v.skims:
+	case v.framingOnly:
 	case e.place < 0:
 		v.fail("a cross-reference entry has an impossible offset", end)
 	case e.place == 0: // several writers list unused numbers so
 	case e.kind != memberEntry && e.place < end:
-		v.land(e, end)
-	case v.claims.len() == maxObjects:
+		v.checkEntry(e, end)
+	case v.pending.len() == maxObjects:
 		v.fail("too many cross-reference entries", end)
 	default:
-		v.claims.add(e)
+		v.pending.add(e)
 		if e.kind != memberEntry {
-			v.furthestClaim = max(v.furthestClaim, e.place)
+			v.furthestEntry = max(v.furthestEntry, e.place)
 		}
 	}
 }
 
-// land holds an entry against what lies at its offset. Some writers point at the line ending before it.
-func (v *validator) land(e entry, end int64) {
+// checkEntry holds an entry against what lies at its offset. Some writers point at the line ending before it.
+func (v *validator) checkEntry(e entry, end int64) {
 	list := &v.objects
 	if e.kind == sectionEntry {
 		list = &v.sections
@@ -146,17 +147,17 @@ func (v *validator) readTrailer(trailer value, end int64) {
 	}
 }
 
-// settleClaims checks the entries that were kept, and reports whether any still points ahead.
-func (v *validator) settleClaims(end int64) (ahead bool) {
-	if v.furthestClaim >= end {
+// settlePending checks the entries that were kept, and reports whether any still points ahead.
+func (v *validator) settlePending(end int64) (ahead bool) {
+	if v.furthestEntry >= end {
 		return true
 	}
-	for i := range v.claims.len() {
-		if e := v.claims.at(i); e.kind != memberEntry {
-			v.land(e, end)
+	for i := range v.pending.len() {
+		if e := v.pending.at(i); e.kind != memberEntry {
+			v.checkEntry(e, end)
 		}
 	}
 	v.checkMembers(end)
-	v.claims = ledger[entry]{}
+	v.pending = ledger[entry]{}
 	return false
 }

@@ -37,7 +37,8 @@ func streamEntries(dictionary value, data []byte) (entries iter.Seq[entry], ok b
 		for i := 1; i < len(index); i += 2 {
 			for row := range index[i].count(0) {
 				kind, e := field(0), entry{number: index[i-1].count(0) + row}
-				e.place, _ = field(1), field(2)
+				e.place = field(1)
+				field(2)
 				if kind == 2 {
 					e.kind = memberEntry
 				}
@@ -95,7 +96,7 @@ func predict(method byte, left, above, corner int) byte {
 
 func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 	v.openSection(v.current)
-	if v.skims {
+	if v.framingOnly {
 		return
 	}
 	v.readTrailer(dictionary, end)

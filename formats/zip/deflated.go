@@ -10,10 +10,8 @@ import (
 const bytesPerBit = 8 << 10
 
 func (v *validator) releaseDecoder() {
-	if v.decoder != nil {
-		v.decoder.Release()
-		v.decoder = nil
-	}
+	v.decoder.Release()
+	v.decoder = nil
 }
 
 func (v *validator) readDeflatedData(content core.Content) bool {

@@ -14,12 +14,12 @@ type directory struct {
 	zip64      bool   // a ZIP64 end record has vouched for it
 }
 
-// tally stands for a set of members, in any order: two tallies agree only if the sets do, but for a chance of 2^-64.
-type tally struct {
+// memberSet stands for a set of members, in any order: two of them agree only if the sets do, but for a chance of 2^-64.
+type memberSet struct {
 	count, digest uint64
 }
 
-func (t *tally) add(offset int64, s sums) {
+func (t *memberSet) add(offset int64, s sums) {
 	var digest uint64
 	for _, word := range [...]uint64{uint64(offset), uint64(s.crc), s.compressed, s.uncompressed} {
 		digest = (digest + word + 1) * 0x9e3779b97f4a7c15
@@ -90,10 +90,10 @@ func (v *validator) readEntry(content core.Content) bool {
 	v.doubtUncheckedSectors(content, v.at+int64(nameEnd), end)
 	if !local.filler() {
 		v.directory.count++
-	}
-	// An update need not list the members of earlier revisions, which their own directories have vouched for.
-	if !local.filler() && int64(e.offset) >= v.earlier.end() {
-		v.entries.add(int64(e.offset), e.sums)
+		// An update need not list the members of earlier revisions, which their own directories have vouched for.
+		if int64(e.offset) >= v.earlier.end() {
+			v.entries.add(int64(e.offset), e.sums)
+		}
 	}
 	v.verdict.Score += 2 * checkBits
 	v.at = end
@@ -114,7 +114,8 @@ func sameNameByte(a, b byte) bool { return a == b || a == '/' && b == '\\' || a 
 
 // describes reports whether an entry agrees with the local header, or with the data descriptor if there is one.
 func (v *validator) describes(content core.Content, e *entry, local *localHeader) bool {
-	if e.method != local.method || e.encrypted() != local.encrypted() || e.compressed > uint64(v.directory.start-local.dataStart) {
+	room := uint64(v.directory.start - local.dataStart)
+	if e.method != local.method || e.encrypted() != local.encrypted() || e.compressed > room {
 		return false
 	}
 	if !local.deferred() {

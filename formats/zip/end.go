@@ -25,9 +25,9 @@ func (v *validator) readZip64End(content core.Content) bool {
 		return false
 	}
 	extensible := le.Uint64(record[4:]) - (zip64EndRecordLength - zip64SizeBase)
-	disks, count := le.Uint64(record[16:]), v.directory.count
-	if extensible > maxExtensibleData || disks != 0 || le.Uint64(record[24:]) != count || le.Uint64(record[32:]) != count ||
-		le.Uint64(record[40:]) != uint64(v.directory.end-v.directory.start) || le.Uint64(record[48:]) != uint64(v.directory.start) {
+	disks, d := le.Uint64(record[16:]), v.directory
+	if extensible > maxExtensibleData || disks != 0 || le.Uint64(record[24:]) != d.count || le.Uint64(record[32:]) != d.count ||
+		le.Uint64(record[40:]) != uint64(d.end-d.start) || le.Uint64(record[48:]) != uint64(d.start) {
 		return v.fail(v.at+zip64EndRecordLength, "ZIP64 "+endMismatch)
 	}
 	recordEnd := v.at + zip64EndRecordLength + int64(extensible)

@@ -9,16 +9,16 @@ import (
 const (
 	// maxSearched bounds the bytes in which one damaged archive's next record is looked for.
 	maxSearched = 64 << 20
-	// maxStrangers is how many end records of archives that start on another sector are passed. A few may lie in
+	// maxForeignEnds is how many end records of archives that start on another sector are passed. A few may lie in
 	// overwritten sectors, but more show that the search has left the file.
-	maxStrangers = 4
+	maxForeignEnds = 4
 )
 
 // extent goes from record to record, searching where a length is unknown or leads nowhere, up to an end record that
 // places the directory just before itself.
 func extent(content core.Content) (int64, bool) {
-	searchable, strangers := int64(maxSearched), 0
-	for at := int64(0); searchable > 0 && strangers <= maxStrangers; {
+	searchable, foreignEnds := int64(maxSearched), 0
+	for at := int64(0); searchable > 0 && foreignEnds <= maxForeignEnds; {
 		record := content.Bytes(at, endRecordLength)
 		if record == nil {
 			break
@@ -34,7 +34,7 @@ func extent(content core.Content) (int64, bool) {
 				return next, next <= content.Len()
 			}
 			if !own && shift%core.SectorSize == 0 {
-				strangers++
+				foreignEnds++
 			}
 		}
 		if recordEnd(content, next) == next {

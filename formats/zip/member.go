@@ -41,8 +41,7 @@ func (v *validator) readLocalHeader(content core.Content) bool {
 	v.at = local.dataStart
 	switch {
 	case local.method == methodDeflated && !local.encrypted() && (local.deferred() || local.compressed > 0):
-		v.stage, v.decoder = inDeflatedData, inflate.Take()
-		v.decoder.Reset()
+		v.stage, v.decoder = inDeflatedData, inflate.New()
 	case local.deferred():
 		v.stage = inUnsizedData
 	default:

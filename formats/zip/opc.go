@@ -67,9 +67,8 @@ func (t *traits) notePackage(content core.Content, m *member) {
 func (m *member) markup(content core.Content) string {
 	data := content.Bytes(m.dataStart, int(min(m.found.compressed, maxIndex)))
 	if m.method == methodDeflated {
-		packed, decoder := data, inflate.Take()
+		packed, decoder := data, inflate.New()
 		defer decoder.Release()
-		decoder.Reset()
 		data = nil
 		decoder.Feed(packed, func(out []byte) bool {
 			data = append(data, out...)

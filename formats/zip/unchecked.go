@@ -9,14 +9,15 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
 
-// remarks is the set of parts of an archive that no check covers.
-type remarks uint8
+// uncheckedParts is the set of parts of an archive that no check covers.
+type uncheckedParts uint8
 
 const (
-	encryptedMembers remarks = 1 << iota
+	encryptedMembers uncheckedParts = 1 << iota
 	otherMethods
 	signingBlock
 	longComment
@@ -25,7 +26,7 @@ const (
 )
 
 // String is the verdict's Note.
-func (r remarks) String() string {
+func (r uncheckedParts) String() string {
 	var notes []string
 	for bit, note := range []string{
 		"encrypted members are checked by structure only",
@@ -78,8 +79,8 @@ func (v *validator) noteOpaqueMember(content core.Content) {
 		return
 	}
 	v.unchecked |= encryptedMembers
-	for at := sectorAfter(m.dataStart); at+core.SectorSize <= v.at; at += core.SectorSize {
-		if sector := content.Bytes(at, core.SectorSize); bytes.Equal(sector[1:], sector[:core.SectorSize-1]) {
+	for _, sector := range texture.Sectors(content, core.Run{Offset: m.dataStart, Length: v.at - m.dataStart}) {
+		if len(sector) == core.SectorSize && texture.Uniform(sector) {
 			v.doubt("an encrypted member holds a blank sector, which no cipher writes")
 			return
 		}
@@ -88,13 +89,10 @@ func (v *validator) noteOpaqueMember(content core.Content) {
 
 // judgeComment looks at the archive comment, the one part with no check after it to show that it is the right one.
 func (v *validator) judgeComment(content core.Content, start, end int64) {
-	// The comment's length is as unchecked as the comment. So in effect is the half of the directory offset before
-	// it, which is mostly zero.
-	const weakFields = 4
-	if layouts.JoinWithin(content, start-weakFields, end) {
+	if layouts.JoinWithin(content, start-threshold.ZIPWeakBytes, end) {
 		v.doubt("the archive comment or its length is fragmented, and nothing vouches for it")
 	}
-	boundary := max(start, sectorAfter(start-weakFields))
+	boundary := max(start, sectorAfter(start-threshold.ZIPWeakBytes))
 	if boundary >= end {
 		return
 	}

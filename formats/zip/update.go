@@ -50,7 +50,7 @@ func (v *validator) readAfterEnd(content core.Content) bool {
 		return v.endWith(whole)
 	}
 	v.earlier, v.stage = whole, betweenMembers
-	v.members, v.entries, v.directory = tally{}, tally{}, directory{}
+	v.members, v.entries, v.directory = memberSet{}, memberSet{}, directory{}
 	return true
 }
 

@@ -37,14 +37,16 @@ type validator struct {
 	inflatable int64            // what is left of maxInflated
 	gapStart   int64            // where the latest padding starts, or zero if there has been none
 
-	earlier          revision // the last one that an update has followed
-	members, entries tally    // of this revision: as found before the directory, and as listed in it
-	memberCount      uint64   // of all revisions
+	earlier          revision  // the last one that an update has followed
+	members, entries memberSet // of this revision: as found before the directory, and as listed in it
+	memberCount      uint64    // of all revisions
 	directory        directory
 	traits           traits
-	unchecked        remarks
+	unchecked        uncheckedParts
 	checksummed      bool // some member's CRC has held
 }
+
+var _ core.Expander = (*validator)(nil)
 
 // Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return maxInflated - v.inflatable }
@@ -54,10 +56,7 @@ func (v *validator) Fork() core.Validator { return v.fork() }
 
 func (v *validator) fork() *validator {
 	fork := *v
-	if v.decoder != nil {
-		fork.decoder = inflate.Take()
-		fork.decoder.CopyFrom(v.decoder)
-	}
+	fork.decoder = v.decoder.Fork()
 	return &fork
 }
 

@@ -49,10 +49,13 @@ func (b box) children(skip int) iter.Seq[box] {
 	return func(yield func(box) bool) {
 		for at := int64(skip); at < int64(len(b.data)); {
 			h, ok := readHeader(b.data[at:], b.body+at)
-			if !ok || h.end < h.body || h.end-b.body > int64(len(b.data)) || !yield(box{h, b.data[h.body-b.body : h.end-b.body]}) {
+			if !ok || h.end < h.body || h.end-b.body > int64(len(b.data)) {
 				return
 			}
 			at = h.end - b.body
+			if !yield(box{h, b.data[h.body-b.body : at]}) {
+				return
+			}
 		}
 	}
 }

@@ -84,7 +84,8 @@ func (c *cursor) peek() sample {
 }
 
 func (c *cursor) advance() {
-	c.sample, c.passed = c.sample+1, c.passed+c.peek().size
+	c.passed += c.peek().size
+	c.sample++
 	if c.passed >= c.chunks[0].length {
 		*c = cursor{chunks: c.chunks[1:]}
 	}

@@ -8,6 +8,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/slack"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // finish stands at the end of the last box. The header and its bytes are what follows.
@@ -17,7 +18,7 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 		v.need = sectorOf(v.at-1) + core.SectorSize
 		return false
 	}
-	v.doubtSequel(next, data)
+	v.doubtNextBox(next, data)
 	v.close(content.Joins(), v.at)
 	v.doubtUnlinked(content.Joins(), v.at)
 	// Movies of one steady rate and duration all end at the same byte.
@@ -43,19 +44,17 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 
 // endsBlind reports that the checks that reach into the last sector are too few to show that it is this file's.
 func (v *validator) endsBlind() bool {
-	const leastBits = 24
 	if v.padding.end == v.at && v.tied == v.at { // zeros are right, whoever wrote them
 		return false
 	}
-	return v.tied <= sectorOf(v.at-1) || v.sectorBits < leastBits
+	return v.tied <= sectorOf(v.at-1) || v.sectorBits < threshold.BMFFLastSectorBits
 }
 
-// doubtSequel raises a doubt if the bytes after the last box may have been the start of another.
-func (v *validator) doubtSequel(h header, data []byte) {
-	const likelySize = 1 << 20
+// doubtNextBox raises a doubt if the bytes after the last box may have been the start of another.
+func (v *validator) doubtNextBox(h header, data []byte) {
 	inSector := -v.at & (core.SectorSize - 1)
 	if inSector >= headerSize {
-		if h.end >= h.body && h.end-h.start < likelySize && isType(h.kind[:]) {
+		if h.end >= h.body && h.end-h.start < threshold.BMFFStrayBoxBytes && isType(h.kind[:]) {
 			v.raise("what looks like a box of an unknown type follows the file")
 		}
 		return
@@ -64,7 +63,7 @@ func (v *validator) doubtSequel(h header, data []byte) {
 	stub := data[:min(inSector, int64(len(data)))]
 	switch {
 	case len(data) == 0 || inSector >= 4 && texture.Blank(stub):
-	case v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.promised:
+	case v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.indexedEnd:
 		v.raise("the last movie fragment ends with a sector, so more may lie elsewhere")
 	case v.lacksIndex():
 		v.raise("it ends with a sector, and tables that its brands announce may lie elsewhere")

@@ -1,21 +1,25 @@
 package bmff
 
-import "math/bits"
+import (
+	"math/bits"
 
-// sane bounds the sizes and counts in a table. Text is above it, and so is nearly all noise.
-const sane = 1 << 29
+	"sherd/formats/internal/threshold"
+)
+
+// largestEntry bounds the sizes and counts in a table. Text is above it, and so is nearly all noise.
+const largestEntry = 1 << 29
 
 // checkEntries looks for foreign data in a table of a track. It returns the end of the first entry that shows it,
 // or zero. A table that is not checked passes.
 func checkEntries(b box) (reach int, checked bool) {
 	var fits entryTest
 	countAt, stride := 4, 4
-	rises := func(last, entry []byte) bool { return u32(entry) > u32(last) && u32(entry) < sane }
+	rises := func(last, entry []byte) bool { return u32(entry) > u32(last) && u32(entry) < largestEntry }
 	switch string(b.kind[:]) {
 	case "stts":
-		stride, fits = 8, notOften(func(_, entry []byte) bool { return u32(entry) == 0 || u32(entry) >= sane })
+		stride, fits = 8, notOften(func(_, entry []byte) bool { return u32(entry) == 0 || u32(entry) >= largestEntry })
 	case "ctts":
-		stride, fits = 8, notOften(func(_, entry []byte) bool { return u32(entry) == 0 || u32(entry) >= sane>>8 })
+		stride, fits = 8, notOften(func(_, entry []byte) bool { return u32(entry) == 0 || u32(entry) >= largestEntry>>8 })
 	case "stss":
 		fits = notOften(func(last, entry []byte) bool { return !rises(last, entry) })
 	case "stsc":
@@ -33,7 +37,7 @@ func checkEntries(b box) (reach int, checked bool) {
 		if len(b.data) == 0 || b.data[0] != 0 {
 			return 0, false
 		}
-		countAt, stride, fits = 8, 8, func(_, entry []byte) bool { return u32(entry) < sane && u32(entry[4:]) < 1<<17 }
+		countAt, stride, fits = 8, 8, func(_, entry []byte) bool { return u32(entry) < largestEntry && u32(entry[4:]) < 1<<17 }
 	case "trun":
 		r, ok := readRun(b.data)
 		if !ok {
@@ -65,7 +69,7 @@ func firstMisfit(entries []byte, count, stride int, fits entryTest, before int) 
 	return 0
 }
 
-// notOften lets odd entries pass, as long as they are no more than a quarter of the last 32.
+// notOften lets odd entries pass, as long as few of the last 32 are.
 func notOften(isOdd entryTest) entryTest {
 	var recent uint32
 	return func(last, entry []byte) bool {
@@ -73,7 +77,7 @@ func notOften(isOdd entryTest) entryTest {
 		if isOdd(last, entry) {
 			recent++
 		}
-		return bits.OnesCount32(recent) <= 8
+		return bits.OnesCount32(recent) <= threshold.BMFFOddEntries
 	}
 }
 
@@ -85,6 +89,6 @@ func plausibleSizes() entryTest {
 		if u32(entry) > 0 {
 			empty = 0
 		}
-		return u32(entry) < sane && empty < 30
+		return u32(entry) < largestEntry && empty < threshold.BMFFEmptySamples
 	}
 }

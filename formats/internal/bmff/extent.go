@@ -32,7 +32,8 @@ func (f *Family) extent(content core.Content) (length int64, ok bool) {
 		} else if h.is("mdat") {
 			media = h
 		}
-		last, fragmented = h, fragmented || h.is("moof")
+		last = h
+		fragmented = fragmented || h.is("moof")
 	}
 	switch {
 	case index.end == 0 || media.end == 0:

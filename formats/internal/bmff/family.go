@@ -18,8 +18,6 @@ const (
 	maxChunks = 1 << 22
 	// maxSample bounds a sample that is checked.
 	maxSample = 256 << 20
-	// maxMetadata is the most that Exif data takes in a JPEG file. An unchecked box or item that is larger is payload.
-	maxMetadata = 64 << 10
 )
 
 // Family is a kind of file that is built from boxes.
@@ -64,9 +62,7 @@ const BrandPrefix = "\x00"
 const CanonBrand = "crx "
 
 // IsImageBrand reports a brand of HEIF (ISO/IEC 23008-12) or AVIF.
-func IsImageBrand(brand string) bool {
-	return brand != "" && slices.Contains(imageBrands, brand)
-}
+func IsImageBrand(brand string) bool { return brand != "" && slices.Contains(imageBrands, brand) }
 
 var imageBrands = strings.Fields("heic heix heim heis hevc hevx hevm hevs mif1 mif2 msf1 avif avis avci")
 

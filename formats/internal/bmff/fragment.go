@@ -62,7 +62,8 @@ func (m *movie) readFragment(moof box) (chunks []chunk, err error) {
 				next = base + run.offset
 			}
 			k := newChunk(next, run.count, d.codec, common, run.sizes(), run.stride)
-			chunks, next = append(chunks, k), min(next+k.length, maxSize)
+			chunks = append(chunks, k)
+			next = min(next+k.length, maxSize)
 			if len(chunks) > maxChunks {
 				return nil, errTooManyChunks
 			}

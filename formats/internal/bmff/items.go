@@ -103,7 +103,8 @@ func appendExtents(chunks []chunk, meta box, items map[int64]*item) ([]chunk, er
 		extents += count
 		if it == nil || it.located || f.short {
 			return nil, errItems
-		} else if extents > maxChunks {
+		}
+		if extents > maxChunks {
 			return nil, errTooManyChunks
 		}
 		it.located = true
@@ -114,7 +115,8 @@ func appendExtents(chunks []chunk, meta box, items map[int64]*item) ([]chunk, er
 				return nil, errItems
 			}
 			if method == inFile && !external && length > 0 {
-				chunks = append(chunks, chunk{offset: offset, length: length, common: length, codec: codecs.of(it, count), item: true})
+				k := chunk{offset: offset, length: length, common: length, codec: codecs.of(it, count), item: true}
+				chunks = append(chunks, k)
 			}
 		}
 	}

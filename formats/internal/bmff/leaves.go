@@ -5,6 +5,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/threshold"
 )
 
 // The extended types of uuid boxes that hold XMP, and Canon's preview.
@@ -39,7 +40,7 @@ func (v *validator) readLeaf(content core.Content) bool {
 	case b.is("ftyp") && b.start == 0 && len(b.data) >= 8:
 		v.brands = b.data
 	case b.is("sidx") && v.depth == 0:
-		v.promised = max(v.promised, segmentsEnd(b))
+		v.indexedEnd = max(v.indexedEnd, segmentsEnd(b))
 	case b.is("mfro") && v.depth == 1:
 		if len(b.data) != 8 || u32(b.data[4:]) != v.open[0].end-v.open[0].start {
 			return v.fail(b.end, "the mfra box does not end in its size")
@@ -55,7 +56,7 @@ func (v *validator) readLeaf(content core.Content) bool {
 			return v.fail(b.body+int64(reach), "the "+string(b.kind[:])+" table holds foreign data")
 		}
 		if checked {
-			v.credit(content, b.body, b.end, float64(min(len(b.data), leastRunBits)))
+			v.credit(content, b.body, b.end, float64(min(len(b.data), threshold.BMFFRunBits)))
 		}
 	case sectorStarts(b.body, b.end-1) > 0: // metadata is often malformed, so it is only checked where it could break
 		if c, from, to := embedded(b); c != nil && from < to {
@@ -72,7 +73,7 @@ func (v *validator) passLeaf(content core.Content) bool {
 	if !v.leave(content) {
 		return false
 	}
-	if h.end-h.body > maxMetadata && (v.depth == 0 || h.is("idat")) && !neutral[h.kind] {
+	if h.end-h.body > threshold.BMFFMetadataBytes && (v.depth == 0 || h.is("idat")) && !neutral[h.kind] {
 		v.unchecked.Add(core.Run{Offset: h.body, Length: h.end - h.body})
 	}
 	return true

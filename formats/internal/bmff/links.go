@@ -28,7 +28,7 @@ func (v *validator) link(content core.Content, h header) {
 	if !linking[h.kind] {
 		return
 	}
-	opensFragment := h.is("trun") && v.linkEnd <= v.open[0].start && v.promised < h.end
+	opensFragment := h.is("trun") && v.linkEnd <= v.open[0].start && v.indexedEnd < h.end
 	if (!v.linked || opensFragment) && v.linkEnd < h.start {
 		v.doubtUnlinked(content.Joins(), h.body)
 	}

@@ -6,6 +6,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/codec"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/threshold"
 )
 
 // decoding decides which samples are worth the costly checks, and keeps what they have said about later ones.
@@ -71,8 +72,8 @@ func (v *validator) pass(content core.Content, s sample) {
 		v.undecoded += s.size
 	}
 	if s.codec.Plain.Followed() {
-		v.listen(content, s)
-	} else if !s.codec.Metadata || s.size > maxMetadata {
+		v.followSound(content, s)
+	} else if !s.codec.Metadata || s.size > threshold.BMFFMetadataBytes {
 		v.unchecked.Add(core.Run{Offset: s.offset, Length: s.size})
 	}
 }
@@ -129,7 +130,8 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 	} else {
 		c.Check(&s, v.family.Guests)
 	}
-	v.work, v.verdict.Score = v.work+s.Work, v.verdict.Score+s.Bits
+	v.work += s.Work
+	v.verdict.Score += s.Bits
 	if s.Fault != "" {
 		return v.fail(offset+int64(s.Reach), s.Fault)
 	}

@@ -75,10 +75,11 @@ func readMovie(moov box, chunks []chunk) (*movie, []chunk, error) {
 			continue
 		}
 		t, stbl, handler := &track{}, trak.find("mdia", "minf", "stbl"), trak.find("mdia", "hdlr").data
+		sound := len(handler) >= 12 && string(handler[8:12]) == "soun"
 		for entry := range stbl.find("stsd").children(8) {
 			m.descriptions++
 			if m.descriptions <= maxDescriptions {
-				t.descriptions = append(t.descriptions, readDescription(entry, len(handler) >= 12 && string(handler[8:12]) == "soun"))
+				t.descriptions = append(t.descriptions, readDescription(entry, sound))
 			}
 		}
 		var err error

@@ -47,8 +47,8 @@ func soundModel(entry box, config func(kind string) []byte) signal.Model {
 	return model
 }
 
-// listen follows a chunk of plain sound, which is all there. It pins down no join, so a search goes without it.
-func (v *validator) listen(content core.Content, s sample) {
+// followSound follows a chunk of plain sound, which is all there. It pins down no join, so a search goes without it.
+func (v *validator) followSound(content core.Content, s sample) {
 	if v.searching {
 		return
 	}

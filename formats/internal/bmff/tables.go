@@ -40,11 +40,13 @@ func (v *validator) readTables(content core.Content, h header) bool {
 	if h.is("moof") {
 		return v.readFragment(b)
 	}
-	if packed := b.find("cmov", "cmvd"); len(packed.data) > 4 && packed.body >= v.tied { // it is refused below unless its checksum holds
+	// A compressed box is refused below unless its checksum holds.
+	if packed := b.find("cmov", "cmvd"); len(packed.data) > 4 && packed.body >= v.tied {
 		v.credit(content, packed.body, packed.end, typeBits)
 	}
 	if i := slices.IndexFunc(v.sources, func(source box) bool { return source.kind == h.kind }); i >= 0 {
-		return v.sources[i].start != h.start || bytes.Equal(v.sources[i].data, b.data) || v.refuse(h, "the tables differ from those that were followed")
+		differs := v.sources[i].start == h.start && !bytes.Equal(v.sources[i].data, b.data)
+		return !differs || v.refuse(h, "the tables differ from those that were followed")
 	}
 	m, all, err := readIndex(b, slices.Clone(v.all))
 	if err != nil {

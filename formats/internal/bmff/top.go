@@ -1,8 +1,6 @@
 package bmff
 
-import (
-	"sherd/core"
-)
+import "sherd/core"
 
 // typeBits is the score of a box header of a known type.
 const typeBits = 32
@@ -18,17 +16,17 @@ func (v *validator) peekHeader(content core.Content, limit int64) (h header, dat
 	return h, data, ok
 }
 
-// owes reports that the file cannot end here.
-func (v *validator) owes() bool {
-	return !v.indexed || !v.done() || v.at < max(v.promised, v.tablesEnd()) || v.firstMedia == nil && v.movie != nil
+// mustGoOn reports that the file cannot end here.
+func (v *validator) mustGoOn() bool {
+	return !v.indexed || !v.done() || v.at < max(v.indexedEnd, v.tablesEnd()) || v.firstMedia == nil && v.movie != nil
 }
 
 func (v *validator) readTopBox(content core.Content) bool {
 	h, data, ok := v.peekHeader(content, 2*maxSize)
-	switch owes := v.owes(); {
-	case !ok && (owes || !content.Ended()):
+	switch mustGoOn := v.mustGoOn(); {
+	case !ok && (mustGoOn || !content.Ended()):
 		return false
-	case !owes && (!ok || !v.continues(h, data)):
+	case !mustGoOn && (!ok || !v.continues(h, data)):
 		return v.finish(content, h, data)
 	case h.is("mdat") && h.end == h.start && h.body == h.start+headerSize:
 		return v.readOpenEnded(content, h)

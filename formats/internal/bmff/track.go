@@ -31,7 +31,8 @@ func (t *track) appendChunks(chunks []chunk, stbl box) ([]chunk, error) {
 		if samples == 0 && u32(runs[4:]) > 0 {
 			return nil, errTablesDisagree
 		}
-		if offset := list.next(width); d.sound && common == 1 {
+		offset := list.next(width)
+		if d.sound && common == 1 {
 			size := max(samples/max(d.frames, 1)*d.bytes, min(samples, 1))
 			chunks = append(chunks, newChunk(offset, 1, d.unframed(), size, nil, 0))
 		} else {

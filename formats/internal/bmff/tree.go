@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // enter goes into a box whose header has been accepted.
@@ -34,7 +35,8 @@ func (v *validator) enter(content core.Content, h header) bool {
 	v.at = h.body + int64(preamble)
 	switch {
 	case container:
-		v.open[v.depth], v.depth = h, v.depth+1
+		v.open[v.depth] = h
+		v.depth++
 	case h.is("free") || h.is("skip"):
 		v.current, v.stage = h, inPadding
 		v.watch(h.body)
@@ -75,7 +77,8 @@ func (v *validator) closeBox(content core.Content, h header) bool {
 	if len(bytes.TrimLeft(content.Bytes(v.at, int(h.end-v.at)), "\x00")) > 0 && sectorStarts(v.tied, h.end-1) > 0 {
 		return v.fail(h.end, "a box does not fit its parent")
 	}
-	v.at, v.depth = h.end, v.depth-1
+	v.at = h.end
+	v.depth--
 	if v.depth > 0 {
 		return true
 	}
@@ -104,7 +107,7 @@ func (v *validator) readPadding(content core.Content) bool {
 		return true
 	}
 	sure := v.sure
-	v.credit(content, v.at, end, float64(min(len(data), leastRunBits)))
+	v.credit(content, v.at, end, float64(min(len(data), threshold.BMFFRunBits)))
 	v.at, v.sure, v.padding = end, sure, v.current
 	if holdsAny(content.Joins(), v.current.body, end) {
 		v.verdict.Note = "the zeros of a free box are taken from blank blocks that may not be its own"

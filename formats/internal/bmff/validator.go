@@ -1,8 +1,6 @@
 package bmff
 
-import (
-	"sherd/core"
-)
+import "sherd/core"
 
 // stage is what comes next.
 type stage uint8
@@ -29,7 +27,7 @@ type validator struct {
 	depth    int
 	// current is the latest box that is no container, and padding the latest free box that starts with zeros.
 	current, padding header
-	ledger
+	ties
 	links
 	tables
 	cursor
@@ -41,12 +39,14 @@ type validator struct {
 	brands []byte
 	// firstMedia is the state at the first mdat box, to go back to when tables that come later are known.
 	firstMedia *validator
-	// promised is where a sidx box says that the file goes on to.
-	promised int64
+	// indexedEnd is where a sidx box says that the file goes on to.
+	indexedEnd int64
 	// sequence is the number of the latest movie fragment, and closed says that an index shows it to be the last.
 	sequence int64
 	closed   bool
 }
+
+var _ core.BlindSpotter = (*validator)(nil)
 
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {

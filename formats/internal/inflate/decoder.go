@@ -2,6 +2,8 @@
 // pieces, and can be forked between any two of them. It refuses every stream that zlib refuses.
 package inflate
 
+import "sync"
+
 // State is why Feed returned.
 type State uint8
 
@@ -68,9 +70,21 @@ type progress struct {
 	uses    symbolUses
 }
 
+var spares = sync.Pool{New: func() any { return new(Decoder) }}
+
+// Take returns a decoder in no particular state, for CopyFrom. It is cheap if others have been released.
+func Take() *Decoder { return spares.Get().(*Decoder) }
+
+// Release hands the decoder, if there is one, to a later Take, New or Fork. It must not be used again.
+func (d *Decoder) Release() {
+	if d != nil {
+		spares.Put(d)
+	}
+}
+
 // New returns a decoder at the start of a stream.
 func New() *Decoder {
-	d := new(Decoder)
+	d := Take()
 	d.Reset()
 	return d
 }
@@ -81,19 +95,23 @@ func (d *Decoder) Reset() { d.progress = progress{window: maxWindow} }
 // SetWindow refuses distances beyond size bytes, as a zlib header declares (RFC 1950, CINFO). Call it before Feed.
 func (d *Decoder) SetWindow(size int) { d.window = max(0, min(size, maxWindow)) }
 
-// Fork returns an independent decoder in the same state.
+// Fork returns an independent decoder in the same state, or nil for nil.
 func (d *Decoder) Fork() *Decoder {
-	fork := new(Decoder)
+	if d == nil {
+		return nil
+	}
+	fork := Take()
 	fork.CopyFrom(d)
 	return fork
 }
 
 // CopyFrom makes d a fork of src without allocating.
 func (d *Decoder) CopyFrom(src *Decoder) {
-	live := src.liveWindow()
+	live := src.History()
 	d.progress, d.codes = src.progress, src.codes.share()
 	d.dropped += d.written - len(live)
-	d.written, d.slid = copy(d.buffer[:], live), false
+	d.written = copy(d.buffer[:], live)
+	d.slid = false
 }
 
 // Revert is a cheaper CopyFrom, for a d that was last copied from this src and has only been fed since.
@@ -103,7 +121,7 @@ func (d *Decoder) Revert(src *Decoder) {
 		return
 	}
 	d.progress, d.codes = src.progress, src.codes
-	d.written = len(src.liveWindow())
+	d.written = len(src.History())
 	d.dropped += src.written - d.written
 }
 
@@ -111,7 +129,7 @@ func (d *Decoder) Revert(src *Decoder) {
 func (d *Decoder) StoredLeft() int { return d.stored }
 
 // History returns the output that a match can still refer to. It is read-only, and valid until the next Feed.
-func (d *Decoder) History() []byte { return d.liveWindow() }
+func (d *Decoder) History() []byte { return d.buffer[max(0, d.written-d.window):d.written] }
 
 // CheckedHeaders counts the stored and dynamic block headers so far, which foreign bits rarely pass for.
 func (d *Decoder) CheckedHeaders() int { return d.checked }
@@ -125,8 +143,6 @@ func (d *Decoder) InFinalBlock() bool { return d.final }
 // PadHistory makes every distance legal, for input that may come later in the stream. The output is then meaningless.
 func (d *Decoder) PadHistory() { d.written, d.slid = max(d.written, d.window), true }
 
-func (d *Decoder) liveWindow() []byte { return d.buffer[max(0, d.written-d.window):d.written] }
-
 // Feed decodes in, and hands all the output that it determines to sink, about 4 KiB at a time. A piece is never
 // empty, is read-only, and is valid only during the call. Once Done or Corrupt, a decoder stays so and consumes nothing.
 func (d *Decoder) Feed(in []byte, sink func(out []byte) bool) (consumed int, state State) {
@@ -139,8 +155,9 @@ func (d *Decoder) Feed(in []byte, sink func(out []byte) bool) (consumed int, sta
 	r := bitReader{in: in, bits: d.bits, count: d.count}
 	for state = running; state == running; {
 		if d.written+pieceSize+overshoot > bufferSize {
-			d.dropped += d.written - len(d.liveWindow())
-			d.written, d.slid = copy(d.buffer[:], d.liveWindow()), true
+			d.dropped += d.written - len(d.History())
+			d.written = copy(d.buffer[:], d.History())
+			d.slid = true
 		}
 		start := d.written
 		for state == running && d.written < start+pieceSize {

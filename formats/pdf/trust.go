@@ -6,16 +6,14 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // usualBlock is the block size of most file systems.
 const usualBlock = 4096
 
-// leastLengths is how many streams make a run's offsets its own. Two files of one kind often agree in one length.
-const leastLengths = 2
-
-// seams is what decides how far the file, and above all its joins, can be trusted.
-type seams struct {
+// trust is what decides how far the file, and above all its joins, can be trusted.
+type trust struct {
 	// tied is where the last bytes end that belong at their offset: an object's header, an entry or a checked stream.
 	tied int64
 	// summedJoins counts the joins inside streams whose checksums hold.
@@ -30,7 +28,7 @@ type seams struct {
 
 	// listed holds the offsets of the objects after the first join that have an entry.
 	listed ledger[int64]
-	// streams counts those that have ended, and lengthsEnd is where the last of the first leastLengths did.
+	// streams counts those that have ended, and lengthsEnd is where enough of them had to tie the first run.
 	streams    int
 	lengthsEnd int64
 	// firstJoinChecked says that a checked stream spans the first join.
@@ -80,10 +78,9 @@ func (v *validator) leaveUnchecked(start, end int64, text bool) {
 	}
 }
 
-// leaveUnvouched notes data in which another file's remains would pass. A foreign block over anything shorter than
-// itself reaches the syntax beside it.
+// leaveUnvouched notes data in which another file's remains would pass.
 func (v *validator) leaveUnvouched(start, end int64) {
-	if end-start >= usualBlock && v.unvouched == "" {
+	if end-start >= threshold.PDFUncheckedBytes && v.unvouched == "" {
 		v.unvouched = fmt.Sprintf("nothing checks %d bytes of object %d, from byte %d", end-start, v.current.number, start)
 		v.unvouchedFrom = start
 	}
@@ -104,10 +101,10 @@ func (v *validator) passString(t token) {
 // passStream notes a stream that has ended, and how far from its start it was checked.
 func (v *validator) passStream(start, checked, end int64) {
 	v.streams++
-	if v.streams == leastLengths {
+	if v.streams == threshold.PDFFirstRunStreams {
 		v.lengthsEnd = end
 	}
-	if joins := v.content.Joins(); len(joins) > 0 && joins[0] >= start+leastText && joins[0] < checked {
+	if joins := v.content.Joins(); len(joins) > 0 && joins[0] >= start+threshold.PDFTextBytes && joins[0] < checked {
 		v.firstJoinChecked = true
 	}
 }
@@ -123,7 +120,7 @@ func (v *validator) judgeJoins() {
 	case !v.allListedAfter(joins):
 		v.suspect("the object after a join has no cross-reference entry")
 	// A key or a table in front ties the first run too.
-	case !v.firstJoinChecked && (v.lengthsEnd == 0 || v.lengthsEnd > joins[0]) && v.key == nil && v.furthestClaim < joins[0]:
+	case !v.firstJoinChecked && (v.lengthsEnd == 0 || v.lengthsEnd > joins[0]) && v.key == nil && v.furthestEntry < joins[0]:
 		v.suspect("the first run holds too little to tell it from that of a similar file")
 	}
 }
@@ -160,7 +157,8 @@ func (v *validator) note() string {
 	case v.locked():
 		return "encrypted with a password, so its streams are not decoded"
 	case v.unchecked > 0:
-		return fmt.Sprintf("%d of %d bytes of stream data have no checksum and are not decoded", v.unchecked, v.unchecked+v.summed+v.decoded)
+		all := v.unchecked + v.summed + v.decoded
+		return fmt.Sprintf("%d of %d bytes of stream data have no checksum and are not decoded", v.unchecked, all)
 	case v.key != nil:
 		return "encrypted, and checked with the empty password"
 	}

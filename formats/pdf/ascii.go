@@ -3,12 +3,11 @@ package pdf
 import (
 	"encoding/binary"
 
-	"sherd/core"
-	"sherd/formats/internal/guest"
+	"sherd/formats/internal/layouts"
 )
 
-// armour decodes ASCIIHexDecode or ASCII85Decode (7.4.2, 7.4.3) for the next filter.
-type armour struct {
+// asciiFilter decodes ASCIIHexDecode or ASCII85Decode (7.4.2, 7.4.3) for the next filter.
+type asciiFilter struct {
 	base85 bool
 	next   filter
 	group  uint32
@@ -17,7 +16,7 @@ type armour struct {
 	bad    bool
 }
 
-func (a *armour) write(_ source, data []byte) (used int, ok bool) {
+func (a *asciiFilter) write(_ source, data []byte) (used int, ok bool) {
 	plain := make([]byte, 0, len(data))
 	for ; used < len(data) && !a.bad; used++ {
 		plain = a.take(plain, data[used])
@@ -30,7 +29,7 @@ func (a *armour) write(_ source, data []byte) (used int, ok bool) {
 	return len(data), true
 }
 
-func (a *armour) take(plain []byte, b byte) []byte {
+func (a *asciiFilter) take(plain []byte, b byte) []byte {
 	switch {
 	case b != 0 && classOf[b] == space:
 	case a.ended:
@@ -39,14 +38,16 @@ func (a *armour) take(plain []byte, b byte) []byte {
 		a.ended = true
 		return a.flush(plain)
 	case !a.base85 && isHex(b):
-		a.group, a.digits = a.group<<4|uint32(b&15+9*(b>>6)), a.digits+1
+		a.group = a.group<<4 | uint32(b&15+9*(b>>6))
+		a.digits++
 		if a.digits == 2 {
 			return a.flush(plain)
 		}
 	case a.base85 && b == 'z' && a.digits == 0:
 		return append(plain, 0, 0, 0, 0)
 	case a.base85 && b >= '!' && b <= 'u':
-		a.group, a.digits = a.group*85+uint32(b-'!'), a.digits+1
+		a.group = a.group*85 + uint32(b-'!')
+		a.digits++
 		if a.digits == 5 {
 			return a.flush(plain)
 		}
@@ -57,7 +58,7 @@ func (a *armour) take(plain []byte, b byte) []byte {
 }
 
 // flush ends a group, which may be a short last one.
-func (a *armour) flush(plain []byte) []byte {
+func (a *asciiFilter) flush(plain []byte) []byte {
 	group, digits := a.group, a.digits
 	a.group, a.digits = 0, 0
 	switch {
@@ -72,7 +73,7 @@ func (a *armour) flush(plain []byte) []byte {
 	return binary.BigEndian.AppendUint32(plain, group)[:len(plain)+digits-1]
 }
 
-func (a *armour) progress() progress {
+func (a *asciiFilter) progress() progress {
 	p := a.next.progress()
 	p.verbatim, p.unread = false, 0
 	if a.bad {
@@ -81,7 +82,7 @@ func (a *armour) progress() progress {
 	return p
 }
 
-func (a *armour) close(from source) result {
+func (a *asciiFilter) close(from source) result {
 	r := closeInner(a.next, from)
 	if r.grade == unchecked {
 		r.grade, r.mayEmbed = textual, false
@@ -89,7 +90,7 @@ func (a *armour) close(from source) result {
 	return r
 }
 
-func (a *armour) fork() filter {
+func (a *asciiFilter) fork() filter {
 	fork := *a
 	fork.next = a.next.fork()
 	return &fork
@@ -98,8 +99,7 @@ func (a *armour) fork() filter {
 // closeInner closes a filter that does not see the file, and so knows nothing of its joins.
 func closeInner(inner filter, from source) result {
 	r := inner.close(source{})
-	stream := guest.Window{Host: from.content, Run: core.Run{Offset: from.start, Length: from.at - from.start}}
-	if from.content != nil && r.grade == decoded && len(stream.Joins()) > 0 {
+	if from.content != nil && r.grade == decoded && layouts.JoinWithin(from.content, from.start+1, from.at) {
 		r.doubt = "has a join that no checksum covers"
 	}
 	return r
