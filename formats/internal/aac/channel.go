@@ -125,7 +125,8 @@ func (f *frame) skipNoiseShaping(short bool) {
 		}
 		for range filters {
 			f.Skip(lengthBits)
-			if order := f.Bits(orderBits); order > 0 {
+			order := f.Bits(orderBits)
+			if order > 0 {
 				f.Skip(1)
 				f.Skip(order * (resolution - f.Bits(1)))
 			}

@@ -13,15 +13,7 @@ var firstModels = [...]struct {
 	{93, 247, [2]int{134, 306}, [2]int{195, 367}},
 	{97, 257, [2]int{149, 321}, [2]int{210, 382}},
 	{101, 266, [2]int{152, 324}, [2]int{213, 385}},
-	{1012, 426, [2]int{402, 436}, [2]int{417, 451}},
-	{460, 952, [2]int{484, 776}, [2]int{572, 864}},
-	{464, 962, [2]int{499, 791}, [2]int{587, 879}},
-	{468, 972, [2]int{513, 805}, [2]int{601, 893}},
-	{1016, 708, [2]int{660, 675}, [2]int{690, 699}},
-	{472, 982, [2]int{528, 820}, [2]int{616, 908}},
-	{476, 992, [2]int{543, 835}, [2]int{631, 923}},
-	{480, 1002, [2]int{557, 849}, [2]int{645, 937}},
-	{1020, 766, [2]int{718, 733}, [2]int{748, 757}},
+	{listedContexts, 426, [2]int{402, 436}, [2]int{417, 451}},
 }
 
 // The model of each position in a block (section 9.3.3.1.3 and Table 9-43). The numbers for 8x8 blocks, in frames and in
@@ -46,7 +38,7 @@ var (
 func (s *slice) decodeBlock(kind category, size, left, above int) uint8 {
 	intra := s.current.traits&isIntra != 0
 	coded := func(count int) int { return bitstream.Bit(count > 0 || count == absent && intra) }
-	if s.bin(firstModels[kind].coded+coded(left)+2*coded(above)) == 0 {
+	if s.bin(s.planeModels+firstModels[kind].coded+coded(left)+2*coded(above)) == 0 {
 		return 0
 	}
 	s.decodeCoefficients(kind, size)
@@ -54,9 +46,9 @@ func (s *slice) decodeBlock(kind category, size, left, above int) uint8 {
 }
 
 // decode8x8 has a coded_block_flag only in 4:4:4.
-func (s *slice) decode8x8(kind category, plane, x, y int) uint8 {
+func (s *slice) decode8x8(plane, x, y int) uint8 {
 	if s.chromaFormat != fullChroma {
-		s.decodeCoefficients(kind, 64)
+		s.decodeCoefficients(luma8x8, 64)
 		return 1
 	}
 	left, above := s.countsAround(plane, x, y)
@@ -66,7 +58,7 @@ func (s *slice) decode8x8(kind category, plane, x, y int) uint8 {
 	if y == 0 {
 		above = s.countFor8x8(above, s.above.traits)
 	}
-	return s.decodeBlock(kind, 64, left, above)
+	return s.decodeBlock(luma8x8, 64, left, above)
 }
 
 // countFor8x8 takes a neighbour with another transform to be empty (section 9.3.3.1.1.9).
@@ -93,7 +85,8 @@ func (s *slice) decodeCoefficients(kind category, size int) {
 		significantAt, lastAt = inPairs, inPairs
 	}
 	coder, first := &s.coder, firstModels[kind]
-	significant, last, levels := s.models[first.significant[field]:], s.models[first.last[field]:], s.models[first.level:]
+	models := s.models[s.planeModels:]
+	significant, last, levels := models[first.significant[field]:], models[first.last[field]:], models[first.level:]
 	count := 1
 	for i, model := range significantAt[:size-1] {
 		if coder.Bin(&significant[model]) == 1 {

@@ -26,7 +26,8 @@ var (
 	}
 	subTypes = [2][]partition{
 		{{2, 2, 1}, {2, 1, 1}, {1, 2, 1}, {1, 1, 1}},
-		{{2, 2, 0}, {2, 2, 1}, {2, 2, 2}, {2, 2, 3}, {2, 1, 1}, {1, 2, 1}, {2, 1, 2}, {1, 2, 2}, {2, 1, 3}, {1, 2, 3}, {1, 1, 1}, {1, 1, 2}, {1, 1, 3}},
+		{{2, 2, 0}, {2, 2, 1}, {2, 2, 2}, {2, 2, 3}, {2, 1, 1}, {1, 2, 1}, {2, 1, 2}, {1, 2, 2},
+			{2, 1, 3}, {1, 2, 3}, {1, 1, 1}, {1, 1, 2}, {1, 1, 3}},
 	}
 )
 
@@ -52,7 +53,7 @@ func (s *slice) readInter(kind int) (may8x8 bool) {
 	may8x8 = true
 	for i := range count {
 		areas[i] = area{i * whole.w & 3, i * whole.w >> 2 * whole.h, whole.w, whole.h}
-		parts[i] = (partition{whole.w, whole.h, whole.lists[i&1]})
+		parts[i] = partition{whole.w, whole.h, whole.lists[i&1]}
 		if count == 4 {
 			parts[i] = subTypes[s.kind][s.readSubType()]
 			may8x8 = may8x8 && parts[i].w+parts[i].h == 4 && (parts[i].lists != 0 || s.direct8x8)

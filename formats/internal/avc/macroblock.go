@@ -97,7 +97,9 @@ func (s *slice) skipPCM() {
 		s.Require(s.coder.Start(s.Data, s.At/8))
 	}
 	m := &s.current
-	m.traits, m.pattern, m.dc, s.qpChanged = m.traits|isIntra|isWhole|isPCM, 0x2f, [3]uint8{1, 1, 1}, false
+	m.traits |= isIntra | isWhole | isPCM
+	m.pattern, m.dc = 0x2f, [3]uint8{1, 1, 1}
+	s.qpChanged = false
 	for plane := range m.counts {
 		fill(&m.counts[plane], area{0, 0, 4, 4}, 16)
 	}

@@ -88,7 +88,8 @@ func (s sets[T]) with(id int, set T, usable bool) sets[T] {
 func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	profile := r.Bits(8)
 	r.Skip(16)
-	id, s = r.Golomb(31), sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8, switching: profile == 88}
+	id = r.Golomb(31)
+	s = sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8, switching: profile == 88}
 	if profile != 66 && profile != 77 && profile != 88 {
 		s.chromaFormat = r.Golomb(3)
 		if s.chromaFormat == fullChroma {
@@ -116,7 +117,8 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	s.width, s.height = 1+r.Golomb(maxSide), 1+r.Golomb(maxSide)
 	s.framesOnly = r.Flag()
 	if !s.framesOnly {
-		s.height, s.adaptive = 2*s.height, r.Flag()
+		s.height *= 2
+		s.adaptive = r.Flag()
 	}
 	s.direct8x8 = r.Flag()
 	return id, s

@@ -3,10 +3,8 @@ package avc
 // category is ctxBlockCat (Table 9-42).
 type category uint8
 
-const chromaDC, chromaAC category = 3, 4
-
-// fullPlanes holds the categories of each plane that is not subsampled.
-var fullPlanes = [3]struct{ dc, ac, all4x4, all8x8 category }{{0, 1, 2, 5}, {6, 7, 8, 9}, {10, 11, 12, 13}}
+// The chroma planes of 4:4:4 are coded in the categories of luma.
+const lumaDC, lumaAC, luma4x4, chromaDC, chromaAC, luma8x8 category = 0, 1, 2, 3, 4, 5
 
 // absent stands for the count of a block outside the slice.
 const absent = -1
@@ -32,18 +30,19 @@ func (s *slice) readResidual() {
 
 // readFullPlane follows section 7.3.5.3.1.
 func (s *slice) readFullPlane(plane int) {
-	m, kinds := &s.current, fullPlanes[plane]
-	kind, size := kinds.all4x4, 16
+	s.planeModels = plane * planeContexts
+	m := &s.current
+	kind, size := luma4x4, 16
 	if m.traits&isWhole != 0 {
-		s.readDC(kinds.dc, plane, 16)
-		kind, size = kinds.ac, 15
+		s.readDC(lumaDC, plane, 16)
+		kind, size = lumaAC, 15
 	}
 	for quarter := range 4 {
 		x, y := quarter&1*2, quarter&2
 		switch {
 		case m.pattern>>quarter&1 == 0:
 		case s.cabac && m.traits&has8x8Transform != 0:
-			fill(&m.counts[plane], area{x, y, 2, 2}, s.decode8x8(kinds.all8x8, plane, x, y))
+			fill(&m.counts[plane], area{x, y, 2, 2}, s.decode8x8(plane, x, y))
 		default:
 			for i := range 4 {
 				s.readBlock(kind, size, plane, x+i&1, y+i>>1)

@@ -2,8 +2,9 @@ package avc
 
 import "sherd/formats/internal/bitstream"
 
-// How many CABAC models there are, and how many of them are used outside 4:4:4.
-const contexts, commonContexts = 1024, 460
+// How many CABAC models contextInit lists, and how many a plane has. The standard numbers those of the chroma planes in
+// 4:4:4 apart, but they start as luma's do. The other four are the coded_block_flag of 8x8 blocks.
+const listedContexts, planeContexts = 460, 464
 
 // slice is the state of parsing one slice.
 type slice struct {
@@ -18,7 +19,9 @@ type slice struct {
 	entered int
 
 	coder  bitstream.Arithmetic
-	models [contexts]bitstream.Context
+	models [3 * planeContexts]bitstream.Context
+	// planeModels is where those of the current plane start.
+	planeModels int
 	// qpChanged says that the previous macroblock had an mb_qp_delta other than zero.
 	qpChanged bool
 	// oldX264 asks for the way in which older versions of x264 code 4:4:4, against the standard.
@@ -58,13 +61,14 @@ func (s *slice) read(stream Stream, nal []byte) bitstream.Result {
 	if !s.Failed() {
 		s.readData()
 	}
-	result := s.Result(len(nal), commonContexts/8+len(s.row)+s.entered/2)
+	result := s.Result(len(nal), listedContexts/8+len(s.row)+s.entered/2)
 	result.EndsPicture = s.next == s.width*s.height
 	return result
 }
 
 func (s *slice) readData() {
-	s.row, s.next = make([]macroblock, s.width<<bitstream.Bit(s.paired)), s.first
+	s.row = make([]macroblock, s.width<<bitstream.Bit(s.paired))
+	s.next = s.first
 	if s.cabac {
 		s.readCABAC()
 	} else {
@@ -78,8 +82,13 @@ func (s *slice) readCABAC() {
 	for s.At&7 != 0 {
 		s.Require(s.Flag())
 	}
-	for i := range max(commonContexts, contexts*(s.chromaFormat/fullChroma)) {
+	for i := range listedContexts {
 		s.models[i] = bitstream.NewContext(int(contextInit[s.model][2*i]), int(contextInit[s.model][2*i+1]), s.qp)
+	}
+	if s.chromaFormat == fullChroma {
+		copy(s.models[firstModels[luma8x8].coded:planeContexts], s.models[firstModels[luma4x4].coded:])
+		copy(s.models[planeContexts:], s.models[:planeContexts])
+		copy(s.models[2*planeContexts:], s.models[:planeContexts])
 	}
 	s.Require(s.coder.Start(s.Data, s.At/8))
 	for ended := false; !ended && s.enter(); {

@@ -46,19 +46,19 @@ func TestEachPatternHasOneCode(t *testing.T) {
 }
 
 func TestCoefficientsUseEachModelForOnePurpose(t *testing.T) {
-	var uses [contexts]int
+	var uses [planeContexts]int
 	use := func(first, count int) {
 		for i := range count {
 			uses[first+i]++
 		}
 	}
 	for kind, first := range firstModels {
-		significant := []int{15, 14, 15, 3, 14, 15, 15, 14, 15, 15, 15, 14, 15, 15}[kind]
+		significant := []int{15, 14, 15, 3, 14, 15}[kind]
 		last, levels := significant, 10
 		switch category(kind) {
 		case chromaDC:
 			levels = 9
-		case fullPlanes[0].all8x8, fullPlanes[1].all8x8, fullPlanes[2].all8x8:
+		case luma8x8:
 			significant = 1 + int(slices.Max(slices.Concat(significant8x8[:]...)))
 			last = 1 + int(slices.Max(last8x8))
 		}
@@ -76,31 +76,6 @@ func TestCoefficientsUseEachModelForOnePurpose(t *testing.T) {
 	for model, count := range uses {
 		if count != 1 {
 			t.Errorf("model %d has %d uses", model, count)
-		}
-	}
-}
-
-// The models of Cb and Cr in 4:4:4 start as those of luma do (Tables 9-25 to 9-33).
-func TestAllPlanesStartWithTheSameModels(t *testing.T) {
-	start := func(table *[2 * contexts]int8, kind category) (values []int8) {
-		first := firstModels[kind]
-		values = slices.Concat(table[2*first.coded:][:2*4], table[2*first.level:][:2*10])
-		for field := range 2 {
-			values = slices.Concat(values, table[2*first.significant[field]:][:2*14], table[2*first.last[field]:][:2*9])
-		}
-		return values
-	}
-	for i := range contextInit {
-		table, luma := &contextInit[i], fullPlanes[0]
-		for _, plane := range fullPlanes[1:] {
-			twins := map[category]category{
-				plane.dc: luma.dc, plane.ac: luma.ac, plane.all4x4: luma.all4x4, plane.all8x8: luma.all8x8,
-			}
-			for kind, twin := range twins {
-				if !slices.Equal(start(table, kind), start(table, twin)) {
-					t.Errorf("table %d: category %d does not start as %d does", i, kind, twin)
-				}
-			}
 		}
 	}
 }

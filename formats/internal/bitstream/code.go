@@ -21,12 +21,12 @@ func NewCode(words []uint32) Code {
 		}
 		table, left := 0, bits.Len32(word)-1
 		for ; left > 8; left -= 8 {
-			lead := uint8(word >> (left - 8))
-			if code[table][lead].value == 0 {
+			head := uint8(word >> (left - 8))
+			if code[table][head].value == 0 {
 				code = append(code, [256]step{})
-				code[table][lead].value = uint16(len(code) - 1)
+				code[table][head].value = uint16(len(code) - 1)
 			}
-			table = int(code[table][lead].value)
+			table = int(code[table][head].value)
 		}
 		for rest := range 1 << (8 - left) {
 			code[table][uint8(word<<(8-left))|uint8(rest)] = step{uint16(value), uint8(left)}

@@ -97,7 +97,8 @@ func (r *Reader) Golomb(limit int) int {
 		return 0
 	}
 	r.Skip(zeros)
-	if value := r.Bits(zeros+1) - 1; r.Require(value <= limit) {
+	value := r.Bits(zeros+1) - 1
+	if r.Require(value <= limit) {
 		return value
 	}
 	return 0

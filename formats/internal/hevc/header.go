@@ -66,7 +66,8 @@ func (s *slice) readInterHeader(used int, temporal bool) {
 		s.model = 1 + s.kind
 	}
 	if temporal {
-		if count := lists[bitstream.Bit(s.kind == sliceB && !s.Flag())]; count > 1 {
+		count := lists[bitstream.Bit(s.kind == sliceB && !s.Flag())]
+		if count > 1 {
 			s.Golomb(count - 1)
 		}
 	}
@@ -85,7 +86,8 @@ func (s *slice) skipHeaderEnd() {
 	}
 	s.Skip(bitstream.Bit(s.filterAcross && (s.lumaSAO || s.chromaSAO || !s.filterOff)))
 	if s.tiled || s.wavefront {
-		if entryPoints := s.Golomb(s.across * s.down); entryPoints > 0 {
+		entryPoints := s.Golomb(s.across * s.down)
+		if entryPoints > 0 {
 			s.Skip(entryPoints * (1 + s.Golomb(31)))
 		}
 	}

@@ -17,10 +17,11 @@ type picture struct {
 
 // readPicture follows section 7.3.2.3.
 func readPicture(r *bitstream.Reader) (id int, p *picture) {
-	id, p = r.Golomb(63), &picture{}
-	p.sequenceID, p.dependents, p.outputFlag, p.extraBits = r.Golomb(15), r.Flag(), r.Flag(), r.Bits(3)
+	id = r.Golomb(63)
+	p = &picture{sequenceID: r.Golomb(15), dependents: r.Flag(), outputFlag: r.Flag(), extraBits: r.Bits(3)}
 	p.signHiding, p.initFlag = r.Flag(), r.Flag()
-	p.references, p.qp = [2]int{1 + r.Golomb(14), 1 + r.Golomb(14)}, 26+r.Signed(74)
+	p.references = [2]int{1 + r.Golomb(14), 1 + r.Golomb(14)}
+	p.qp = 26 + r.Signed(74)
 	r.Skip(1)
 	p.transformSkip, p.qpDeltas = r.Flag(), r.Flag()
 	if p.qpDeltas {
@@ -31,7 +32,7 @@ func readPicture(r *bitstream.Reader) (id int, p *picture) {
 	p.bypass, p.tiled, p.wavefront = r.Flag(), r.Flag(), r.Flag()
 	if p.tiled {
 		p.columns, p.rows = make([]int, r.Golomb(39)), make([]int, r.Golomb(43))
-		if even := r.Flag(); !even {
+		if !r.Flag() { // the tiles are not spaced evenly
 			for _, sizes := range [][]int{p.columns, p.rows} {
 				for i := range sizes {
 					sizes[i] = 1 + r.Golomb(maxSide)

@@ -19,6 +19,15 @@ type reference struct {
 // indexBits is the length of an index into so many things.
 func indexBits(count int) int { return bits.Len(uint(max(count, 1) - 1)) }
 
+// choose reads an index into a list. One outside it is a fault.
+func choose[T any](r *bitstream.Reader, list []T) (chosen T) {
+	i := r.Bits(indexBits(len(list)))
+	if r.Require(i < len(list)) {
+		chosen = list[i]
+	}
+	return chosen
+}
+
 // readShortTermSet follows sections 7.3.7 and 7.4.8. Earlier pictures come first, and of each kind the nearest.
 func readShortTermSet(r *bitstream.Reader, earlier [][]reference, inSlice bool) (set []reference) {
 	const farthest = 1 << 15
@@ -38,7 +47,8 @@ func readShortTermSet(r *bitstream.Reader, earlier [][]reference, inSlice bool) 
 	}
 	shift := (1 - 2*r.Bits(1)) * (1 + r.Golomb(farthest))
 	for _, old := range append(slices.Clone(earlier[len(earlier)-1-back]), reference{}) {
-		if used := r.Flag(); (used || r.Flag()) && old.distance+shift != 0 {
+		used := r.Flag()
+		if (used || r.Flag()) && old.distance+shift != 0 {
 			set = append(set, reference{old.distance + shift, used})
 		}
 	}
@@ -50,10 +60,10 @@ func readShortTermSet(r *bitstream.Reader, earlier [][]reference, inSlice bool) 
 // readReferenceSets reads those of a slice, and returns NumPicTotalCurr.
 func (s *slice) readReferenceSets() (used int) {
 	var set []reference
-	if !s.Flag() {
+	if s.Flag() {
+		set = choose(&s.Reader, s.shortTermSets)
+	} else {
 		set = readShortTermSet(&s.Reader, s.shortTermSets, true)
-	} else if i := s.Bits(indexBits(len(s.shortTermSets))); s.Require(i < len(s.shortTermSets)) {
-		set = s.shortTermSets[i]
 	}
 	for _, picture := range set {
 		used += bitstream.Bit(picture.used)
@@ -69,8 +79,8 @@ func (s *slice) readReferenceSets() (used int) {
 		if i >= listed {
 			s.Skip(s.orderBits)
 			used += s.Bits(1)
-		} else if j := s.Bits(indexBits(len(s.longTermUsed))); s.Require(j < len(s.longTermUsed)) {
-			used += bitstream.Bit(s.longTermUsed[j])
+		} else {
+			used += bitstream.Bit(choose(&s.Reader, s.longTermUsed))
 		}
 		s.SkipGolombs(s.Bits(1))
 	}

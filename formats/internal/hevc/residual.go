@@ -97,7 +97,10 @@ func (s *slice) readLevels(found uint16, set int) bool {
 		above[i] = s.bin(aboveOne + 4*set + model)
 		if above[i] == 0 {
 			model = min(model+min(model, 1), 3)
-		} else if model = 0; firstLarge < 0 {
+			continue
+		}
+		model = 0
+		if firstLarge < 0 {
 			firstLarge = i
 		}
 	}

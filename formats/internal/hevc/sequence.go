@@ -32,16 +32,16 @@ func (s *Stream) With(nal []byte) *Stream {
 	next, r := *s, &bitstream.Reader{Data: bitstream.Unescape(nal[2:])}
 	if kind == nalSPS {
 		id, set := readSequence(r)
-		next.sequences[id] = set
 		if r.Failed() {
-			next.sequences[id] = nil
+			set = nil
 		}
+		next.sequences[id] = set
 	} else {
 		id, set := readPicture(r)
-		next.pictures[id] = set
 		if r.Failed() {
-			next.pictures[id] = nil
+			set = nil
 		}
+		next.pictures[id] = set
 	}
 	return &next
 }
@@ -52,14 +52,13 @@ func baseLayerType(nal []byte) (kind int, ok bool) {
 
 // sequence is what a slice needs of its sequence parameter set. Block sizes are logarithms.
 type sequence struct {
-	chromaFormat, width, height, lumaDepth, orderBits int
-	minCoding, tree, minTransform, maxTransform       int
-	interDepth, intraDepth                            int
-	minPCM, maxPCM, pcmLumaDepth, pcmChromaDepth      int
-	asymmetric, offsets, longTerm, temporalVectors    bool
-	chromaDepth                                       int
-	shortTermSets                                     [][]reference
-	longTermUsed                                      []bool
+	chromaFormat, width, height, lumaDepth, chromaDepth, orderBits int
+	minCoding, tree, minTransform, maxTransform                    int
+	interDepth, intraDepth                                         int
+	minPCM, maxPCM, pcmLumaDepth, pcmChromaDepth                   int
+	asymmetric, offsets, longTerm, temporalVectors                 bool
+	shortTermSets                                                  [][]reference
+	longTermUsed                                                   []bool
 }
 
 // readSequence follows section 7.3.2.2.
@@ -68,8 +67,8 @@ func readSequence(r *bitstream.Reader) (id int, s *sequence) {
 	subLayers := r.Bits(3)
 	r.Skip(1)
 	skipProfile(r, subLayers)
-	id, s = r.Golomb(15), &sequence{}
-	s.chromaFormat = r.Golomb(3)
+	id = r.Golomb(15)
+	s = &sequence{chromaFormat: r.Golomb(3)}
 	if s.chromaFormat == 3 {
 		r.Require(!r.Flag()) // separate planes are not parsed
 	}
@@ -83,7 +82,8 @@ func readSequence(r *bitstream.Reader) (id int, s *sequence) {
 	s.maxTransform = s.minTransform + r.Golomb(5-s.minTransform)
 	s.interDepth, s.intraDepth = r.Golomb(4), r.Golomb(4)
 	r.Require(s.width > 0 && s.height > 0 && (s.width|s.height)&(1<<s.minCoding-1) == 0)
-	if scaled := r.Flag(); scaled && r.Flag() {
+	scaled := r.Flag()
+	if scaled && r.Flag() {
 		skipScalingLists(r)
 	}
 	s.asymmetric, s.offsets = r.Flag(), r.Flag()

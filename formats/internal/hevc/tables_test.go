@@ -43,7 +43,8 @@ func TestNarrowModesKeepTheirOrderAndTheirAxes(t *testing.T) {
 // No encoder at hand writes tiles.
 func TestTilesCoverEachColumnOnce(t *testing.T) {
 	for _, c := range []struct{ sizes, bounds []int }{
-		{nil, []int{0, 10}}, {[]int{0, 0}, []int{0, 3, 6, 10}}, {[]int{1, 7}, []int{0, 1, 8, 10}}, {[]int{4, 40}, []int{0, 4, 10}},
+		{nil, []int{0, 10}}, {[]int{0, 0}, []int{0, 3, 6, 10}}, {[]int{1, 7}, []int{0, 1, 8, 10}},
+		{[]int{4, 40}, []int{0, 4, 10}},
 	} {
 		for x := range 10 {
 			i, _ := slices.BinarySearch(c.bounds, x+1)

@@ -35,7 +35,8 @@ func (s *slice) readUnit(x, y, size int) {
 	u.intra = s.kind == sliceI || s.bin(predictionMode) == 1
 	if !u.intra {
 		s.record(x, y, size, own)
-		if merged := s.readInter(size); (merged && u.parts == 1) || s.bin(rootCoded) == 1 {
+		merged := s.readInter(size)
+		if merged && u.parts == 1 || s.bin(rootCoded) == 1 {
 			s.readTransformTree(size, 0, 0, 0, 0)
 		}
 		return
@@ -97,7 +98,10 @@ func likelyModes(a, b uint8) [3]uint8 {
 }
 
 // narrowModes is Table 8-3, for 4:2:2.
-var narrowModes = [...]uint8{0, 1, 2, 2, 2, 2, 3, 5, 7, 8, 10, 11, 13, 15, 16, 18, 19, 20, 21, 22, 23, 23, 24, 24, 25, 25, 26, 27, 27, 28, 28, 29, 29, 30, 31}
+var narrowModes = [...]uint8{
+	0, 1, 2, 2, 2, 2, 3, 5, 7, 8, 10, 11, 13, 15, 16, 18, 19, 20, 21, 22, 23, 23, 24, 24,
+	25, 25, 26, 27, 27, 28, 28, 29, 29, 30, 31,
+}
 
 // readChromaModes follows section 8.4.3.
 func (s *slice) readChromaModes() {

@@ -38,7 +38,8 @@ func skipBuffering(r *bitstream.Reader, subLayers int) {
 	}
 	for range 1 + subLayers {
 		buffers, lowDelay := 1, false
-		if general := r.Flag(); general || r.Flag() {
+		general := r.Flag()
+		if general || r.Flag() {
 			r.SkipGolombs(1)
 		} else {
 			lowDelay = r.Flag()
