@@ -25,7 +25,7 @@ const (
 // checkBlock follows section 10.1.
 func (v *validator) checkBlock(content core.Content, block element) (fault string) {
 	const timestampAndFlags = 3
-	head := block.opening(content, longestSize+timestampAndFlags)
+	head := block.head(content, longestSize+timestampAndFlags)
 	number, width := varint(head)
 	t := v.track(number)
 	if width+timestampAndFlags > len(head) || width > longestSize || t == nil {
@@ -34,7 +34,7 @@ func (v *validator) checkBlock(content core.Content, block element) (fault strin
 	data := element{body: block.body + int64(width+timestampAndFlags), end: block.end}
 	frames := []element{data}
 	if lacing := head[width+2] >> 1 & 3; lacing != noLacing {
-		frames = unlace(data, data.opening(content, longestLacing), lacing)
+		frames = unlace(data, data.head(content, longestLacing), lacing)
 		if frames == nil {
 			return "a block's lacing does not fit it"
 		}
@@ -46,7 +46,7 @@ func (v *validator) checkBlock(content core.Content, block element) (fault strin
 	}
 	v.noteBlind(content, t, data)
 	for _, frame := range frames {
-		t.decoder = v.payload.check(content, t.decoder, frame)
+		t.codec = v.payload.check(content, t.codec, frame)
 	}
 	return ""
 }
@@ -110,10 +110,10 @@ func lacedSizes(table []byte, size int64, lacing byte) (sizes []int64, tableSize
 
 // noteBlind deals with frames that no CRC-32 covers.
 func (v *validator) noteBlind(content core.Content, t *track, frames element) {
-	first := (frames.body + core.SectorSize - 1) &^ (core.SectorSize - 1)
-	for at := first; t.dense() && v.doubt == "" && at+core.SectorSize <= frames.end; at += core.SectorSize {
+	first := texture.NextBoundary(frames.body)
+	for at := first; t.dense() && v.Doubt == "" && at+core.SectorSize <= frames.end; at += core.SectorSize {
 		if texture.Blank(content.Bytes(at, core.SectorSize)) {
-			v.doubt = "a compressed frame holds a sector of zeros"
+			v.Doubt = "a compressed frame holds a sector of zeros"
 		}
 	}
 	if first >= frames.end {
@@ -122,10 +122,11 @@ func (v *validator) noteBlind(content core.Content, t *track, frames element) {
 	// A frame of another codec may itself be a file, such as a JPEG, so a spot never spans one.
 	switch last := len(v.blind) - 1; {
 	case !t.opaque():
-		v.blindBroken = true
-	case last >= 0 && !v.blindBroken:
+		v.blindClosed = true
+	case last >= 0 && !v.blindClosed:
 		v.blind[last].Length = frames.end - v.blind[last].Offset
 	case last+1 < maxBlindSpots:
-		v.blind, v.blindBroken = append(v.blind, core.Run{Offset: frames.body, Length: frames.size()}), false
+		v.blind = append(v.blind, core.Run{Offset: frames.body, Length: frames.size()})
+		v.blindClosed = false
 	}
 }

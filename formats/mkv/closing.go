@@ -18,11 +18,12 @@ const untiedJoin = "no CRC-32 covers a join"
 // leave closes the innermost open element.
 func (v *validator) leave(content core.Content) bool {
 	l := v.parent()
-	v.open, l.end = v.open[:len(v.open)-1], v.at
+	l.end = v.at
+	v.open = v.open[:len(v.open)-1]
 	if l.summedFrom > 0 {
 		l.sumTo(content, l.end)
 		if l.sum != l.storedSum {
-			return v.fail(l.end, "an element fails its CRC-32")
+			return v.Fail(l.end, "an element fails its CRC-32")
 		}
 		v.passSum(content.Joins(), l)
 	}
@@ -30,25 +31,25 @@ func (v *validator) leave(content core.Content) bool {
 	case ebmlID:
 		v.docType = l.child(content, docTypeID).text(content)
 		if v.docType != "matroska" && v.docType != "webm" {
-			return v.fail(l.end, "the document type is not Matroska")
+			return v.Fail(l.end, "the document type is not Matroska")
 		}
-		v.verdict.Extension = v.extension()
+		v.Extension = v.extension()
 	case trackEntryID:
 		if len(v.tracks) == maxTracks {
-			return v.fail(l.end, "there are more than 1,024 tracks")
+			return v.Fail(l.end, "there are more than 1,024 tracks")
 		}
 		v.tracks = append(v.tracks, readTrack(content, l.element))
 	case tracksID:
-		v.verdict.Extension = v.extension()
+		v.Extension = v.extension()
 	case seekHeadID, cuesID:
 		if len(v.indexes) == maxIndexes {
-			return v.fail(l.end, "there are too many indexes")
+			return v.Fail(l.end, "there are too many indexes")
 		}
 		v.indexes = append(v.indexes, l.element)
 	case clusterID:
 		v.clusters++
 	case attachmentsID:
-		v.blindBroken = true
+		v.blindClosed = true
 	}
 	return true
 }
@@ -57,9 +58,9 @@ func (v *validator) leave(content core.Content) bool {
 // files of one encoder share much.
 func (v *validator) passSum(joins []int64, l level) {
 	v.uncheckedFrom = 0
-	v.verdict.Score += crcBits
+	v.Score += crcBits
 	if !v.summed() {
-		v.verdict.Confirmed = l.end
+		v.Confirmed = l.end
 	}
 	if l.id == clusterID || l.id == cuesID {
 		first, _ := slices.BinarySearch(joins, l.summedFrom)
@@ -90,30 +91,29 @@ func (v *validator) finish(content core.Content) bool {
 		return false
 	}
 	if v.clusters == 0 {
-		return v.fail(v.at, "the segment has no cluster")
+		return v.Fail(v.at, "the segment has no cluster")
 	}
 	if fault := v.checkIndexes(content); fault != "" {
-		v.verdict.Confirmed = 0
-		return v.fail(v.at, fault)
+		v.Confirmed = 0
+		return v.Fail(v.at, fault)
 	}
-	confirmed := cmp.Or(v.payload.damagedFrom, v.at)
+	v.Confirmed = cmp.Or(v.payload.damagedFrom, v.at)
 	switch untied := content.Joins()[v.tiedJoins:]; {
 	case len(untied) > 0 && untied[0] < v.at:
-		v.doubt, confirmed = fmt.Sprintf("%s at byte %d", untiedJoin, untied[0]), min(confirmed, untied[0])
-	case live && (v.strayEnd || v.at%core.SectorSize == 0 || len(rest) > 0 && opensElement(rest[0])):
-		v.doubt = cmp.Or(v.doubt, "the size is unknown, and nothing shows where the recording ends")
+		v.Doubt = fmt.Sprintf("%s at byte %d", untiedJoin, untied[0])
+		v.Confirmed = min(v.Confirmed, untied[0])
+	case live && (v.weakEnd || v.at%core.SectorSize == 0 || len(rest) > 0 && opensElement(rest[0])):
+		v.Suspect("the size is unknown, and nothing shows where the recording ends")
 	case unchecked && !slack.ShowsEnd(content, v.at):
-		v.doubt = cmp.Or(v.doubt, slack.Doubt)
+		v.Suspect(slack.Doubt)
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, v.at, confirmed
-	v.verdict.Doubt = cmp.Or(v.doubt, v.payload.doubt())
-	v.verdict.DoubtStands = v.verdict.Doubt != "" && v.verdict.Doubt == v.payload.unchecked.Doubt()
+	v.Suspect(v.payload.damage)
+	v.SuspectUnchecked(v.payload.unchecked.Doubt())
 	// A recording of unknown size has no index that would show a lost cluster.
-	v.verdict.Evidence = core.ByChecksum
-	if v.bareCluster || live {
-		v.verdict.Evidence = core.ByStructure
+	if v.clusterLacksCRC || live {
+		return v.Finish(content, v.at, core.ByStructure)
 	}
-	return false
+	return v.Finish(content, v.at, core.ByChecksum)
 }
 
 // opensElement reports a byte with which a child of a cluster or of the segment can start.

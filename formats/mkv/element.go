@@ -53,8 +53,9 @@ func (i id) mayLieIn(parent id) bool {
 	case i == voidID || i == crcID && parent != root:
 		return true
 	case parent == clusterID:
-		return i == simpleBlockID || i == blockGroupID || i == timestampID || i == position || i == prevSize || i == silentTracks || i == encryptedBlock
-	case parent == root || parent == segmentID || parent == cuesID || parent == seekHeadID || parent == tagsID || parent == attachmentsID:
+		return i == simpleBlockID || i == blockGroupID || i == timestampID || i == position || i == prevSize ||
+			i == silentTracks || i == encryptedBlock
+	case parent == root, parent == segmentID, parent == cuesID, parent == seekHeadID, parent == tagsID, parent == attachmentsID:
 		return i.isMasterIn(parent)
 	}
 	return true
@@ -127,14 +128,14 @@ func (e element) child(content core.Content, wanted id) element {
 	return element{}
 }
 
-// opening returns the first bytes of the body.
-func (e element) opening(content core.Content, limit int64) []byte {
+// head returns the first bytes of the body.
+func (e element) head(content core.Content, limit int64) []byte {
 	return content.Bytes(e.body, int(min(e.size(), limit)))
 }
 
 // number returns an unsigned integer, of which 56 bits are enough.
 func (e element) number(content core.Content) (value int64) {
-	for _, b := range e.opening(content, 8) {
+	for _, b := range e.head(content, 8) {
 		value = value<<8&(1<<56-1) | int64(b)
 	}
 	return value
@@ -142,5 +143,5 @@ func (e element) number(content core.Content) (value int64) {
 
 func (e element) text(content core.Content) string {
 	const longest = 32
-	return strings.TrimRight(string(e.opening(content, longest)), "\x00")
+	return strings.TrimRight(string(e.head(content, longest)), "\x00")
 }

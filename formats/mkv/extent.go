@@ -17,18 +17,18 @@ func extent(content core.Content) (length int64, ok bool) {
 	if !ok || segment.id != segmentID || segment.end > content.Len() {
 		return 0, false
 	}
-	var landings []int64
+	var targets []int64
 	for at := segment.body; at < segment.end; {
 		child, ok := elementAt(content, at)
-		i, listed := slices.BinarySearch(landings, at)
+		i, listed := slices.BinarySearch(targets, at)
 		switch {
 		case ok && child.end <= segment.end && (listed || child.id.mayLieIn(segmentID)):
-			if child.id == seekHeadID && landings == nil {
-				landings = landingsOf(content, segment, child)
+			if child.id == seekHeadID && targets == nil {
+				targets = seekTargets(content, segment, child)
 			}
 			at = child.end
-		case !listed && i < len(landings):
-			at = landings[i]
+		case !listed && i < len(targets):
+			at = targets[i]
 		default:
 			return 0, false
 		}
@@ -36,14 +36,14 @@ func extent(content core.Content) (length int64, ok bool) {
 	return segment.end, true
 }
 
-// landingsOf returns, in order, the offsets that hold the element that a SeekHead lists for them.
-func landingsOf(content core.Content, segment, head element) (landings []int64) {
+// seekTargets returns, in order, the offsets that hold the element that a SeekHead lists for them.
+func seekTargets(content core.Content, segment, head element) (targets []int64) {
 	for at, target := range seeks(content, segment, head) {
 		e, ok := elementAt(content, min(at, segment.end))
 		if ok && at < segment.end && e.id == target {
-			landings = append(landings, at)
+			targets = append(targets, at)
 		}
 	}
-	slices.Sort(landings)
-	return landings
+	slices.Sort(targets)
+	return targets
 }

@@ -6,8 +6,8 @@ import (
 	"sherd/core"
 )
 
-// maxStrangers bounds how often the SeekHeads are searched.
-const maxStrangers = 16
+// maxUnknown bounds how often the SeekHeads are searched.
+const maxUnknown = 16
 
 // seeks yields the offset and the ID of each element that a SeekHead lists.
 func seeks(content core.Content, segment, head element) iter.Seq2[int64, id] {
@@ -24,15 +24,15 @@ func seeks(content core.Content, segment, head element) iter.Seq2[int64, id] {
 	}
 }
 
-// admitStranger lets in an element of a maker's own, as DivX writes, if a SeekHead has announced it at this very place.
-func (v *validator) admitStranger(content core.Content, e element) bool {
-	if v.strangers == maxStrangers {
+// admitUnknown lets in an element of a maker's own, as DivX writes, if a SeekHead has announced it at this very place.
+func (v *validator) admitUnknown(content core.Content, e element) bool {
+	if v.unknown == maxUnknown {
 		return false
 	}
 	for _, index := range v.indexes {
 		for at, target := range seeks(content, v.segment, index) {
 			if at == v.at && target == e.id {
-				v.strangers++
+				v.unknown++
 				return true
 			}
 		}
@@ -44,7 +44,7 @@ func (v *validator) admitStranger(content core.Content, e element) bool {
 func (v *validator) checkIndexes(content core.Content) (fault string) {
 	for _, index := range v.indexes {
 		for at, target := range seeks(content, v.segment, index) {
-			if v.pointee(content, at).id != target {
+			if v.pointedTo(content, at).id != target {
 				return "the SeekHead points to no such element"
 			}
 		}
@@ -57,8 +57,8 @@ func (v *validator) checkIndexes(content core.Content) (fault string) {
 	return ""
 }
 
-// pointee returns the element at an offset, or an empty one.
-func (v *validator) pointee(content core.Content, at int64) element {
+// pointedTo returns the element at an offset, or an empty one.
+func (v *validator) pointedTo(content core.Content, at int64) element {
 	if e, ok := elementAt(content, min(at, v.at)); ok && e.body <= v.at {
 		e.end = min(e.end, v.at)
 		return e
@@ -74,13 +74,13 @@ func (v *validator) cueLands(content core.Content, point element) bool {
 		if positions.id != cuePositionsID {
 			continue
 		}
-		cluster := v.pointee(content, v.segment.body+positions.child(content, cueClusterID).number(content))
+		cluster := v.pointedTo(content, v.segment.body+positions.child(content, cueClusterID).number(content))
 		if cluster.id != clusterID || v.track(positions.child(content, cueTrackID).number(content)) == nil {
 			return false
 		}
 		// Some muxers write 0 for a position that they do not know.
 		if relative := positions.child(content, cueRelativeID).number(content); relative > 0 {
-			if block := v.pointee(content, cluster.body+relative); block.id != simpleBlockID && block.id != blockGroupID {
+			if block := v.pointedTo(content, cluster.body+relative); block.id != simpleBlockID && block.id != blockGroupID {
 				return false
 			}
 		}

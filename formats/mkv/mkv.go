@@ -3,14 +3,14 @@ package mkv
 
 import (
 	"sherd/core"
-	samplecodec "sherd/formats/internal/codec"
+	"sherd/formats/internal/codec"
 	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
 
 // guests check the frames and attachments that are pictures.
-var guests = samplecodec.Guests{JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format())}
+var guests = codec.Guests{JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format())}
 
 // Format declares Matroska to the engine.
 func Format() core.Format {
@@ -28,9 +28,12 @@ func Format() core.Format {
 				"unseen.",
 			"A child of the segment that the standard does not know must be listed in a SeekHead before it. There may be 16.",
 			"A file is reassembled only where a CRC-32 covers each join. Any other join leaves it PROMISING.",
-			"A file that ends in unchecked data, as a live recording does, is PROMISING unless zeros fill the rest of its last sector.",
-			"A live recording that ends on a sector boundary is PROMISING, and one that has lost whole clusters can go unnoticed.",
-			"At a constant bit rate, a similar file that takes over at the same offset shows only inside a cluster with a CRC-32.",
+			"A file that ends in unchecked data, as a live recording does, is PROMISING unless zeros fill the rest of its " +
+				"last sector.",
+			"A live recording that ends on a sector boundary is PROMISING, and one that has lost whole clusters can go " +
+				"unnoticed.",
+			"At a constant bit rate, a similar file that takes over at the same offset shows only inside a cluster with a " +
+				"CRC-32.",
 			"WebM that a browser has recorded has met no real file.",
 			"A file ends with its first segment.",
 			"Elements may nest 32 deep, and a file may have 1,024 tracks and hold 256 GiB.",

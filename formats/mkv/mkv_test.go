@@ -10,6 +10,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("mkv", 1)) }
@@ -34,7 +35,8 @@ const unknownSize = 1<<56 - 1
 func liveOpening() []byte {
 	file := sample(1, 1)
 	upTo := func(i id) int { return bytes.Index(file, mark(i)) }
-	return slices.Concat(file[:upTo(segmentID)], opening(segmentID, unknownSize), file[upTo(infoID):upTo(clusterID)], opening(clusterID, unknownSize))
+	header, tracks := file[:upTo(segmentID)], file[upTo(infoID):upTo(clusterID)]
+	return slices.Concat(header, opening(segmentID, unknownSize), tracks, opening(clusterID, unknownSize))
 }
 
 func videoBlock(size int) []byte {
@@ -56,7 +58,8 @@ func TestALiveRecordingThatEndsOnASectorIsDoubted(t *testing.T) {
 }
 
 func TestSlackThatReadsAsAnElementIsNotValidated(t *testing.T) {
-	formattest.WantRefused(t, Format(), slices.Concat(liveOpening(), videoBlock(9), []byte{0xec, 0x82, 7, 7, 0}), "size is unknown")
+	file := slices.Concat(liveOpening(), videoBlock(9), []byte{0xec, 0x82, 7, 7, 0})
+	formattest.WantRefused(t, Format(), file, "size is unknown")
 }
 
 func TestAWrongIndexIsNoticed(t *testing.T) {
@@ -81,7 +84,7 @@ func TestOverwrittenFramesAreNoticed(t *testing.T) {
 func TestFramesWithoutACRCAreBlindSpots(t *testing.T) {
 	for variant, want := range []int{0, 1} {
 		file, v := sample(1, variant), &validator{}
-		v.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))}))
+		v.Feed(guest.Bytes(file))
 		if got := v.BlindSpots(); len(got) != want {
 			t.Errorf("variant %d has the blind spots %v", variant, got)
 		}

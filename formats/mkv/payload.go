@@ -6,15 +6,14 @@ import (
 	"strings"
 
 	"sherd/core"
-	samplecodec "sherd/formats/internal/codec"
+	"sherd/formats/internal/codec"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const (
 	// largestChecked bounds a frame or an attachment that is read whole.
 	largestChecked = 64 << 20
-	// earlyEnd spares the tables of Vorbis. What ends before it shares each of its 4 KiB blocks with an element's header.
-	earlyEnd = 8 << 10
 	// longestConfig is far above the parameter sets of any codec that is checked.
 	longestConfig = 64 << 10
 )
@@ -25,36 +24,35 @@ var sampleEntries = map[string]string{
 	"A_AC3": "ac-3", "A_EAC3": "ec-3", "A_FLAC": "fLaC", "A_MPEG/L2": ".mp3", "A_MPEG/L3": ".mp3",
 }
 
-func decoderFor(name string, config []byte) *samplecodec.Codec {
+func codecFor(name string, config []byte) *codec.Codec {
 	if name == "A_AAC" {
-		return samplecodec.NewAAC(config)
+		return codec.NewAAC(config)
 	}
-	return samplecodec.New(sampleEntries[name], func(string) []byte { return config })
+	return codec.New(sampleEntries[name], func(string) []byte { return config })
 }
 
 // payload checks the data that no CRC-32 covers. A copy of it is a fork.
 type payload struct {
-	unchecked samplecodec.Unchecked
+	unchecked codec.Unchecked
 	work      int
 	// damage names the first part that has failed its check, which starts at damagedFrom.
 	damage      string
 	damagedFrom int64
 }
 
-func (p *payload) doubt() string { return cmp.Or(p.damage, p.unchecked.Doubt()) }
-
 // check has a codec check a frame, and returns the codec for the next. Damage is only a doubt, since the framing goes
 // on and no search could place a join here.
-func (p *payload) check(content core.Content, c *samplecodec.Codec, frame element) *samplecodec.Codec {
+func (p *payload) check(content core.Content, c *codec.Codec, frame element) *codec.Codec {
 	if !c.Checks() || frame.size() == 0 || frame.size() > largestChecked || p.damage != "" {
 		p.skip(frame)
 		return c
 	}
-	s := samplecodec.Sample{Data: frame.opening(content, largestChecked), Offset: frame.body, Decode: p.work < samplecodec.Budget}
+	s := codec.Sample{Data: frame.head(content, largestChecked), Offset: frame.body, Decode: p.work < codec.Budget}
 	p.unchecked.Check(c, &s, &guests)
 	p.work += s.Work
 	if s.Fault != "" {
-		p.damage, p.damagedFrom = fmt.Sprintf("the data at byte %d is damaged: %s", frame.body, s.Fault), frame.body
+		p.damage = fmt.Sprintf("the data at byte %d is damaged: %s", frame.body, s.Fault)
+		p.damagedFrom = frame.body
 	}
 	return cmp.Or(s.Next, c)
 }
@@ -63,13 +61,13 @@ func (p *payload) skip(e element) { p.unchecked.Add(core.Run{Offset: e.body, Len
 
 // checkLeaf checks an element that is no block, if it is a picture or empty room.
 func (p *payload) checkLeaf(content core.Content, e element) {
-	switch head := string(e.opening(content, 4)); {
-	case e.id == voidID && e.size() <= largestChecked && texture.Blank(e.opening(content, largestChecked)):
+	switch head := string(e.head(content, 4)); {
+	case e.id == voidID && e.size() <= largestChecked && texture.Blank(e.head(content, largestChecked)):
 	case e.id == fileDataID && strings.HasPrefix(head, "\xff\xd8\xff"):
-		p.check(content, samplecodec.New("jpeg", nil), e)
+		p.check(content, codec.New("jpeg", nil), e)
 	case e.id == fileDataID && head == "\x89PNG":
-		p.check(content, samplecodec.New("png ", nil), e)
-	case e.end >= earlyEnd:
+		p.check(content, codec.New("png ", nil), e)
+	case e.end >= threshold.MKVEarlyEnd:
 		p.skip(e)
 	}
 }

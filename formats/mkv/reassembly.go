@@ -12,23 +12,24 @@ func (g *guide) Fork() core.Validator { return &guide{g.clone()} }
 // Feed implements core.Validator.
 func (g *guide) Feed(content core.Content) core.Verdict {
 	verdict := g.validator.Feed(content)
-	if joins := content.Joins(); g.bareCluster && len(joins) > 0 {
+	if joins := content.Joins(); g.clusterLacksCRC && len(joins) > 0 {
 		verdict.Status, verdict.Reason, verdict.Score = core.Broken, untiedJoin, 0
 		verdict.ValidatesTo, verdict.Confirmed = joins[0], min(verdict.Confirmed, joins[0])
 	}
 	return verdict
 }
 
-func plan(core.Pool) func() core.Strategy { return func() core.Strategy { return thrift{} } }
+func plan(core.Pool) func() core.Strategy { return func() core.Strategy { return searchGate{} } }
 
-// thrift spares such a file the scans of the pool.
-type thrift struct{}
+// searchGate spares such a file the scans of the pool.
+type searchGate struct{}
 
 // Propose implements core.Strategy.
-func (thrift) Propose(end core.DeadEnd) core.Proposal {
+func (searchGate) Propose(end core.DeadEnd) core.Proposal {
 	const enoughForFirstCluster = 1 << 20
-	opening, v := end.Layout.Clone(), &validator{}
+	opening := end.Layout.Clone()
 	opening.Truncate(enoughForFirstCluster)
+	var v validator
 	v.Feed(opening)
-	return core.Proposal{NoScan: v.bareCluster, NoNearby: v.bareCluster}
+	return core.Proposal{NoScan: v.clusterLacksCRC, NoNearby: v.clusterLacksCRC}
 }

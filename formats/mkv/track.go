@@ -2,7 +2,7 @@ package mkv
 
 import (
 	"sherd/core"
-	samplecodec "sherd/formats/internal/codec"
+	"sherd/formats/internal/codec"
 )
 
 const (
@@ -10,11 +10,11 @@ const (
 	audioTrack = 2
 )
 
-// codec is one whose frames are known.
-type codec uint8
+// coding is a codec whose frames are known.
+type coding uint8
 
 const (
-	otherCodec codec = iota
+	otherCoding coding = iota
 	avc
 	hevc
 	vp8
@@ -24,7 +24,7 @@ const (
 	plainSound
 )
 
-var codecs = map[string]codec{
+var codings = map[string]coding{
 	"V_MPEG4/ISO/AVC": avc, "V_MPEGH/ISO/HEVC": hevc, "V_VP8": vp8, "V_VP9": vp9, "V_AV1": av1,
 	"A_OPUS": plainSound, "A_VORBIS": plainSound, "A_AAC": plainSound, "A_AC3": plainSound, "A_FLAC": plainSound,
 	"A_PCM/INT/LIT": plainSound,
@@ -32,24 +32,24 @@ var codecs = map[string]codec{
 
 type track struct {
 	number, kind int64
-	codec        codec
+	coding       coding
 	// lengthSize is that of the field before each NAL unit, or 0 if it is not known.
 	lengthSize int64
-	// decoder checks the frames that no CRC-32 covers.
-	decoder *samplecodec.Codec
+	// codec checks the frames that no CRC-32 covers.
+	codec *codec.Codec
 }
 
 func readTrack(content core.Content, entry element) track {
-	t := track{number: entry.child(content, trackNumberID).number(content), kind: entry.child(content, trackTypeID).number(content)}
-	t.decoder = samplecodec.Opaque
+	t := track{codec: codec.Opaque, kind: entry.child(content, trackTypeID).number(content)}
+	t.number = entry.child(content, trackNumberID).number(content)
 	if entry.child(content, contentEncodingsID).id != root { // compressed, stripped or encrypted
 		return t
 	}
 	name := entry.child(content, codecID).text(content)
-	record := entry.child(content, codecPrivateID).opening(content, longestConfig)
-	t.codec, t.decoder = codecs[name], decoderFor(name, record)
+	record := entry.child(content, codecPrivateID).head(content, longestConfig)
+	t.coding, t.codec = codings[name], codecFor(name, record)
 	// The configuration records of ISO/IEC 14496-15 hold lengthSizeMinusOne.
-	at := map[codec]int{avc: 4, hevc: 21}[t.codec]
+	at := map[coding]int{avc: 4, hevc: 21}[t.coding]
 	if at > 0 && len(record) > at && record[0] == 1 {
 		t.lengthSize = int64(record[at]&3) + 1
 	}
@@ -57,20 +57,20 @@ func readTrack(content core.Content, entry element) track {
 }
 
 // opaque reports that no file can start in a frame, and dense that it holds no long run of zeros either.
-func (t *track) opaque() bool { return t.codec != otherCodec }
-func (t *track) dense() bool  { return t.opaque() && t.codec != plainSound }
+func (t *track) opaque() bool { return t.coding != otherCoding }
+func (t *track) dense() bool  { return t.opaque() && t.coding != plainSound }
 
 func (t *track) frameHolds(content core.Content, frame element) bool {
-	head := frame.opening(content, 6)
+	head := frame.head(content, 6)
 	switch {
 	case t.lengthSize > 0:
 		return unitsFit(content, frame, t.lengthSize)
-	case t.codec == vp8 && len(head) == 6: // RFC 6386, section 9.1
+	case t.coding == vp8 && len(head) == 6: // RFC 6386, section 9.1
 		firstPartition := int64(head[0])>>5 | int64(head[1])<<3 | int64(head[2])<<11
 		return firstPartition < frame.size() && (head[0]&1 == 1 || string(head[3:]) == "\x9d\x01\x2a")
-	case t.codec == vp9:
+	case t.coding == vp9:
 		return head[0]>>6 == 2 // the frame marker
-	case t.codec == av1:
+	case t.coding == av1:
 		return head[0]&0x81 == 0 // the forbidden and the reserved bit
 	}
 	return true

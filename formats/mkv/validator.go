@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/stepwise"
 )
 
 const (
@@ -24,12 +25,11 @@ type level struct {
 
 // validator walks the element tree. It keeps no list of clusters: what the indexes point to is read again at the end.
 type validator struct {
-	verdict core.Verdict
-	at      int64 // of the next element
-	open    []level
+	stepwise.Validation
+	at   int64 // of the next element
+	open []level
 	// leaf is the element before at, if its body is still to be checked.
 	leaf    element
-	doubt   string
 	payload payload
 
 	docType string
@@ -37,27 +37,26 @@ type validator struct {
 	tracks  []track
 	indexes []element
 	blind   []core.Run
-	// blindBroken says that the last blind spot cannot grow.
-	blindBroken bool
+	// blindClosed says that the last blind spot cannot grow.
+	blindClosed bool
 
 	clusters int
-	// bareCluster says that some cluster has no CRC-32.
-	bareCluster bool
+	// clusterLacksCRC says that some cluster has no CRC-32.
+	clusterLacksCRC bool
 	// uncheckedFrom is the start of the last leaf, if no check has reached its end, and else 0.
 	uncheckedFrom int64
-	// strayEnd says that the last leaf has no check and no parent of known size, so noise could have made it.
-	strayEnd bool
+	// weakEnd says that the last leaf has no check and no parent of known size, so noise could have made it.
+	weakEnd bool
 	// tiedJoins counts the leading joins that lie in data whose CRC-32 holds.
 	tiedJoins int
-	// strangers counts the children of the segment that the standard does not know.
-	strangers int
+	// unknown counts the children of the segment that the standard does not know.
+	unknown int
 }
 
+var _ core.BlindSpotter = (*validator)(nil)
+
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := v.clone()
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(v.clone()) }
 
 func (v *validator) clone() validator {
 	fork := *v
@@ -68,16 +67,13 @@ func (v *validator) clone() validator {
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
-	for more := true; more; {
-		more = v.advance(content)
-	}
-	if v.verdict.Status == core.NeedsMore {
-		v.verdict.ValidatesTo = content.Len()
+	verdict := v.Run(content, v.step)
+	if verdict.Status == core.NeedsMore {
 		for i := range v.open {
 			v.open[i].sumTo(content, min(v.at, content.Len()))
 		}
 	}
-	return v.verdict
+	return verdict
 }
 
 func (v *validator) parent() level {
@@ -87,8 +83,8 @@ func (v *validator) parent() level {
 	return v.open[len(v.open)-1]
 }
 
-// advance takes one step. It and the methods that it calls report whether to go on.
-func (v *validator) advance(content core.Content) bool {
+// step reads one header, or checks or closes one element. It and the methods that it calls report whether to go on.
+func (v *validator) step(content core.Content) bool {
 	parent := v.parent()
 	switch {
 	case v.at > content.Len():
@@ -104,7 +100,7 @@ func (v *validator) advance(content core.Content) bool {
 	if e.body > content.Len() && !content.Ended() {
 		return false
 	}
-	known := ok && (e.id.mayLieIn(parent.id) || parent.id == segmentID && v.admitStranger(content, e))
+	known := ok && (e.id.mayLieIn(parent.id) || parent.id == segmentID && v.admitUnknown(content, e))
 	fits := known && (e.end <= v.limit() || e.end == endless && e.body <= v.limit() && e.id == clusterID)
 	switch {
 	case fits && (e.end != endless || e.id.isMasterIn(parent.id) && (e.id == segmentID || e.id == clusterID)):
@@ -114,7 +110,7 @@ func (v *validator) advance(content core.Content) bool {
 	case e.body > content.Len():
 		return false
 	}
-	return v.fail(e.body, "no element where the next should start")
+	return v.Fail(e.body, "no element where the next should start")
 }
 
 // limit is the end of the innermost open element whose size is known.
@@ -131,43 +127,46 @@ func (v *validator) enter(e element) bool {
 	parent := v.parent()
 	switch {
 	case parent.id == root && (e.id == ebmlID) != (v.at == 0):
-		return v.fail(e.body, "the file does not have one EBML header")
+		return v.Fail(e.body, "the file does not have one EBML header")
 	case v.at == parent.body && parent.id == clusterID && e.id != crcID:
-		v.bareCluster = true
+		v.clusterLacksCRC = true
 	}
-	v.verdict.Score += elementBits
+	v.Score += elementBits
 	if !e.id.isMasterIn(parent.id) {
 		v.leaf, v.at = e, e.end
 		return true
 	}
 	if len(v.open) == maxDepth {
-		return v.fail(e.body, "elements nest more than 32 deep")
+		return v.Fail(e.body, "elements nest more than 32 deep")
 	}
 	if e.id == segmentID {
-		v.segment, v.verdict.Promising = e, true
+		v.segment = e
+		v.Promising = true
 	}
 	if parent.id == segmentID && parent.summedFrom == 0 {
-		v.verdict.Confirmed = v.at
+		v.Confirmed = v.at
 	}
-	v.open, v.at, v.uncheckedFrom = append(v.open, level{element: e}), e.body, 0
+	v.open = append(v.open, level{element: e})
+	v.at, v.uncheckedFrom = e.body, 0
 	return true
 }
 
 func (v *validator) checkLeaf(content core.Content) bool {
 	e, parent := v.leaf, v.parent()
 	v.leaf, v.uncheckedFrom = element{}, e.body
-	v.strayEnd = parent.end == endless && e.id != simpleBlockID
+	v.weakEnd = parent.end == endless && e.id != simpleBlockID
 	switch {
 	case e.id == crcID && e.size() == crc32.Size && parent.summedFrom == 0:
 		l := &v.open[len(v.open)-1]
-		l.summedFrom, l.summedTo, l.storedSum = e.end, e.end, binary.LittleEndian.Uint32(e.opening(content, crc32.Size))
+		l.summedFrom, l.summedTo = e.end, e.end
+		l.storedSum = binary.LittleEndian.Uint32(e.head(content, crc32.Size))
 	case e.id == simpleBlockID && parent.id == clusterID || e.id == blockID && parent.id == blockGroupID:
 		if fault := v.checkBlock(content, e); fault != "" {
-			return v.fail(e.end, fault)
+			return v.Fail(e.end, fault)
 		}
-		v.verdict.Score += blockBits
+		v.Score += blockBits
 		if !v.summed() {
-			v.verdict.Confirmed = max(v.verdict.Confirmed, e.body-longestID-longestSize)
+			v.Confirm(e.body-longestID-longestSize, 0)
 		}
 	case !v.summed():
 		v.payload.checkLeaf(content, e)
@@ -187,11 +186,7 @@ func (l *level) sumTo(content core.Content, end int64) {
 	for l.summedFrom > 0 && l.summedTo < end {
 		span := content.Span(l.summedTo)
 		span = span[:min(int64(len(span)), end-l.summedTo)]
-		l.sum, l.summedTo = crc32.Update(l.sum, crc32.IEEETable, span), l.summedTo+int64(len(span))
+		l.sum = crc32.Update(l.sum, crc32.IEEETable, span)
+		l.summedTo += int64(len(span))
 	}
-}
-
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
 }

@@ -1,51 +1,53 @@
 package mpeg
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // stop stands where the chain of packs ends without an end code. The file is whole if its streams are.
 func (v *validator) stop(content core.Content, reason string) bool {
 	unfinished := func(s stream) bool {
-		fault, _ := s.codec.close()
+		fault, _ := s.checker.close()
 		return fault != ""
 	}
 	v.admitShortFilm()
-	if !v.verdict.Promising || v.at == v.packAt+int64(v.pack.size) || slices.ContainsFunc(v.streams, unfinished) {
-		return v.fail(min(v.at+codeSize, content.Len()), reason)
+	if !v.Promising || v.at == v.packAt+int64(v.pack.size) || slices.ContainsFunc(v.streams, unfinished) {
+		return v.Fail(min(v.at+codeSize, content.Len()), reason)
 	}
 	return v.finish(content, v.at, false)
 }
 
 func (v *validator) finish(content core.Content, end int64, endCode bool) bool {
 	v.admitShortFilm()
-	doubt, confirmed := cmp.Or(v.doubt, v.startDoubt()), end
+	v.Suspect(v.startDoubt())
+	confirmed := end
 	if untied := content.Joins()[v.tiedJoins:]; len(untied) > 0 && untied[0] < end {
-		doubt, confirmed = fmt.Sprintf("no slice of video reaches across a join at byte %d", untied[0]), untied[0]
+		v.Doubt = fmt.Sprintf("no slice of video reaches across a join at byte %d", untied[0])
+		confirmed = untied[0]
 	}
 	for _, s := range v.streams {
-		fault, streamDoubt := s.codec.close()
+		fault, doubt := s.checker.close()
 		if fault != "" {
-			return v.fail(end, fault)
+			return v.Fail(end, fault)
 		}
-		doubt = cmp.Or(doubt, streamDoubt)
+		v.Suspect(doubt)
 	}
-	if !v.verdict.Promising {
-		return v.fail(end, "no stream starts at its start")
+	if !v.Promising {
+		return v.Fail(end, "no stream starts at its start")
 	}
 	if !endCode {
-		doubt = cmp.Or(doubt, v.endDoubt())
+		v.Suspect(v.endDoubt())
 	}
 	if !slices.ContainsFunc(v.streams, stream.isVideo) {
-		doubt = cmp.Or(doubt, "there is no video, and the sound of a similar file could go on from any pack")
+		v.Suspect("there is no video, and the sound of a similar file could go on from any pack")
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Confirmed = core.Complete, end, confirmed
-	v.verdict.Evidence, v.verdict.Doubt = core.ByStructure, cmp.Or(doubt, v.unchecked.Doubt())
-	return false
+	v.Suspect(v.unchecked.Doubt())
+	v.Confirmed = confirmed
+	return v.Finish(content, end, core.ByStructure)
 }
 
 // endDoubt guards against a file that was cut between two packs. A muxer fills its packets for as long as there is
@@ -58,7 +60,7 @@ func (v *validator) endDoubt() string {
 	}
 	full := 0
 	for _, s := range v.streams {
-		if !s.flushed && !s.endsInCode() && s.codec != subtitles {
+		if !s.flushed && !s.endsInCode() && s.checker != subtitles {
 			full++
 		}
 	}
@@ -72,15 +74,16 @@ func (v *validator) endDoubt() string {
 func (s stream) isVideo() bool { return s.id >= firstVideo && s.id <= lastVideo }
 
 func (s stream) endsInCode() bool {
-	film, ok := s.codec.(*video)
+	film, ok := s.checker.(*video)
 	return ok && film.code == sequenceEnd
 }
 
 func (v *validator) flushedAsNeverBefore(s stream) bool {
-	film, ok := s.codec.(*video)
+	film, ok := s.checker.(*video)
 	if !ok {
-		return !s.oftenFlushed && s.codec != subtitles
+		return !s.oftenFlushed && s.checker != subtitles
 	}
 	// A group of pictures that is much shorter than all before it is the rest of the film.
-	return film.pictures-s.pictures < s.fewest-2 || !s.oftenFlushed && (!v.navigated && !v.pack.mpeg2 || film.groups > 1)
+	short := film.pictures-s.pictures < s.fewest-threshold.MPEGShortGroup
+	return short || !s.oftenFlushed && (!v.navigated && !v.pack.mpeg2 || film.groups > 1)
 }

@@ -18,22 +18,22 @@ const (
 // extent follows the packs to an end that shows, without decoding the video. No length is declared, so only the clock
 // and the chain of sound frames keep it from going on into a similar file.
 func extent(content core.Content) (length int64, ok bool) {
-	v := &validator{skims: true}
+	v := &validator{framingOnly: true}
 	var packSize int64
 	for budget := int64(longestDamage); ; {
 		before := v.pack.clock
-		more := v.advance(content)
+		more := v.step(content)
 		packSize = cmp.Or(packSize, v.packAt)
 		switch {
 		case v.packAt > 0 && v.pack.clock > before+lawfulStep:
 			return 0, false
 		case more:
 			continue
-		case v.verdict.Status == core.Complete && (v.verdict.ValidatesTo > v.at || v.endDoubt() == ""):
-			return v.verdict.ValidatesTo, true
+		case v.Status == core.Complete && (v.ValidatesTo > v.at || v.endDoubt() == ""):
+			return v.ValidatesTo, true
 		}
 		from := v.at
-		if v.verdict.Reason == noSoundFrame || !v.findPack(content, packSize, budget) {
+		if v.Reason == noSoundFrame || !v.findPack(content, packSize, budget) {
 			return 0, false
 		}
 		budget -= v.at - from
@@ -52,7 +52,8 @@ func (v *validator) findPack(content core.Content, packSize, budget int64) bool 
 			continue
 		}
 		p, ok := parsePack(head)
-		v.at, v.verdict.Status = at, core.NeedsMore
+		v.at = at
+		v.Status = core.NeedsMore
 		return ok && p.clock > v.pack.clock && p.clock <= v.pack.clock+lawfulStep
 	}
 	return false
@@ -61,8 +62,8 @@ func (v *validator) findPack(content core.Content, packSize, budget int64) bool 
 // dropSound stops following the frames of sound, of which lost packs may have held some.
 func (v *validator) dropSound() {
 	for i, s := range v.streams {
-		if _, isSound := s.codec.(*sound); isSound {
-			v.streams[i].codec = unknownCodec
+		if _, isSound := s.checker.(*sound); isSound {
+			v.streams[i].checker = unknownCodec
 		}
 	}
 }

@@ -10,8 +10,9 @@ func Format() core.Format {
 		Name:        "mpeg",
 		Description: "MPEG-1 and MPEG-2 program streams, and DVD video objects",
 		Extensions:  []string{"mpg", "vob"},
-		Checks: "the chain of packs and packets, and their clock; every macroblock of MPEG-1 and MPEG-2 video; " +
-			"the frame chain of MPEG, AC-3 and DTS sound, the samples of Layer II and the CRC of AC-3; that every stream starts and ends whole",
+		Checks: "the chain of packs and packets, and their clock; every macroblock of MPEG-1 and MPEG-2 video; the frame " +
+			"chain of MPEG, AC-3 and DTS sound, the samples of Layer II and the CRC of AC-3; that every stream starts " +
+			"and ends whole",
 		Limits: []string{
 			"A file is found only if it opens with a system header, and its clock is under one second or its time code starts " +
 				"at zero. Later parts of a split DVD title are not.",
@@ -25,8 +26,10 @@ func Format() core.Format {
 			"A file without video is PROMISING, since the sound of a similar file can go on from any pack.",
 			"Nothing vouches for the inside of Layer I, Layer III and DTS frames, of subtitles or of navigation packets.",
 			"A file ends where its clock starts again, so titles that were joined without remuxing come out one by one.",
-			"The loss of whole groups of pictures from a silent film, or of packs that hold only padding, navigation or the end code, can go unnoticed.",
-			"A loss inside one slice, or a piece of a similar file from the same offset, can decode by chance, above all in the last sound frames.",
+			"The loss of whole groups of pictures from a silent film, or of packs that hold only padding, navigation or the " +
+				"end code, can go unnoticed.",
+			"A loss inside one slice, or a piece of a similar file from the same offset, can decode by chance, above all in " +
+				"the last sound frames.",
 			"Pieces are not reassembled: files of one encoder have their packs in the same places.",
 			"Field pictures, pressed DVDs and DTS have met no real file.",
 			"The clock may step by a minute, a slice may hold 8 MiB, and a file 64 GiB.",

@@ -72,7 +72,8 @@ func TestASliceWithoutEndIsBounded(t *testing.T) {
 func TestOver4GiB(t *testing.T) {
 	file := sample(1, 3)
 	filler := append([]byte{0, 0, 1, paddingStream, 0xff, 0xff}, bytes.Repeat([]byte{0xff}, 0xffff)...)
-	formattest.WantStreamed(t, Format(), formattest.Looped{Head: file[:packSize], Body: filler, Times: 70_000, Tail: file[packSize:]})
+	image := formattest.Looped{Head: file[:packSize], Body: filler, Times: 70_000, Tail: file[packSize:]}
+	formattest.WantStreamed(t, Format(), image)
 }
 
 func TestALargePacketThatNothingChecksIsDoubted(t *testing.T) {

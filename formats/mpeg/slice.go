@@ -1,6 +1,9 @@
 package mpeg
 
-import "sherd/formats/internal/bitstream"
+import (
+	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/texture"
+)
 
 // The values of picture_coding_type.
 const (
@@ -45,7 +48,7 @@ func (p *picture) readSlice(r *bitstream.Reader, row int) bool {
 		return false
 	}
 	if p.mpeg2 && p.height > tallPicture {
-		row += int(r.Read(3)) << 7
+		row += r.Bits(3) << 7
 	}
 	for r.At += 5; r.Flag(); {
 		r.At += 8
@@ -62,17 +65,14 @@ func (p *picture) readSlice(r *bitstream.Reader, row int) bool {
 		}
 		p.next = address + 1
 	}
-	if r.Failed() {
-		return false
-	}
-	stuffing := r.Data[(r.At+7)/8:]
-	return leading(stuffing, 0) == len(stuffing)
+	return !r.Failed() && texture.Blank(r.Data[(r.At+7)/8:]) // stuffing
 }
 
 // readIncrement returns 0 for an invalid code.
 func readIncrement(r *bitstream.Reader) (step int) {
 	for {
-		switch value, ok := increments.read(r); {
+		value, ok := increments.read(r)
+		switch {
 		case !ok:
 			return 0
 		case value == incrementEscape:
@@ -89,10 +89,10 @@ func (p *picture) readMacroblock(r *bitstream.Reader) bool {
 	intra := parts&isIntra != 0
 	vectors := motion{count: 1, selectsField: !p.frame}
 	if parts&(hasForward|hasBackward) != 0 && (!p.frame || !p.framesOnly) {
-		if code := r.Read(2); p.frame {
-			vectors = frameMotions[code]
+		if p.frame {
+			vectors = frameMotions[r.Read(2)]
 		} else {
-			vectors = fieldMotions[code]
+			vectors = fieldMotions[r.Read(2)]
 		}
 	}
 	if p.frame && !p.framesOnly && parts&(isIntra|hasPattern) != 0 {
@@ -124,7 +124,7 @@ type motion struct {
 
 var (
 	frameMotions = [4]motion{1: {count: 2, selectsField: true}, 2: {count: 1}, 3: {count: 1, dualPrime: true}}
-	fieldMotions = [4]motion{1: {count: 1, selectsField: true}, 2: {count: 2, selectsField: true}, 3: {count: 1, dualPrime: true}}
+	fieldMotions = [4]motion{1: {count: 1, selectsField: true}, 2: {count: 2, selectsField: true}, 3: frameMotions[3]}
 )
 
 // read follows section 6.2.5.2. The codes of table B-10 are those of table B-1, with 1 for no motion.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	samplecodec "sherd/formats/internal/codec"
+	"sherd/formats/internal/codec"
 )
 
 // soundHeaderSize is enough of a frame to tell its size in every codec, and less than any frame.
@@ -35,7 +35,8 @@ func (s *sound) write(payload []byte) (passed bool, fault string) {
 			if s.size < soundHeaderSize {
 				return false, noSoundFrame
 			}
-			s.frames, passed = s.frames+1, s.frames > 0
+			passed = s.frames > 0
+			s.frames++
 		}
 		if len(s.frame) == s.size {
 			if s.holds != nil && !s.holds(s.frame) {
@@ -54,7 +55,7 @@ func (s *sound) close() (fault, doubt string) {
 	return "", s.doubt
 }
 
-func (s *sound) fork() codec {
+func (s *sound) fork() checker {
 	fork := *s
 	fork.frame = slices.Clone(s.frame)
 	return &fork
@@ -109,8 +110,8 @@ func ac3FrameSize(h soundHeader) int {
 }
 
 func ac3FrameHolds(frame []byte) bool {
-	sample := samplecodec.Sample{Data: frame}
-	samplecodec.New("ac-3", nil).Check(&sample, nil)
+	sample := codec.Sample{Data: frame}
+	codec.New("ac-3", nil).Check(&sample, nil)
 	return sample.Fault == ""
 }
 

@@ -27,7 +27,8 @@ func TestForeignBitsInASoundFrameAreNoticed(t *testing.T) {
 			file := formattest.FFmpeg(t, formattest.Film+formattest.Sound+c.options+" -f mpeg")
 			formattest.WantWhole(t, Format(), file, nil)
 			inFirstFrame := bytes.Index(file, append([]byte(startPrefix), c.stream)) + 100
-			formattest.WantRefused(t, Format(), formattest.Over(file, inFirstFrame, bytes.Repeat([]byte{0xff}, 64)), "sound frame is damaged")
+			spoiled := formattest.Over(file, inFirstFrame, bytes.Repeat([]byte{0xff}, 64))
+			formattest.WantRefused(t, Format(), spoiled, "sound frame is damaged")
 		})
 	}
 }

@@ -1,16 +1,17 @@
 package mpeg
 
-// firstVideoWithin is ample for the packs of sound, padding and navigation that can come before the first picture.
-const firstVideoWithin = 64 << 10
+import "sherd/formats/internal/threshold"
 
 // startsLate reports a clock that is not that of a first pack, unless the muxer was told an offset. A file that is
-// only skimmed has had its start judged before.
-func (v *validator) startsLate() bool { return v.firstClock >= ticksPerSecond && !v.skims }
+// only measured has had its start judged before.
+func (v *validator) startsLate() bool {
+	return v.firstClock >= threshold.MPEGLateStart*ticksPerSecond && !v.framingOnly
+}
 
 // film returns the first stream of video, or an empty one.
 func (v *validator) film() *video {
 	for _, s := range v.streams {
-		if film, ok := s.codec.(*video); ok {
+		if film, ok := s.checker.(*video); ok {
 			return film
 		}
 	}
@@ -22,16 +23,16 @@ func (v *validator) film() *video {
 func (v *validator) judgeLateStart() bool {
 	film := v.film()
 	if film.groups == 0 {
-		return v.at < firstVideoWithin
+		return v.at < threshold.MPEGFirstVideoWithin
 	}
 	possible := film.opensTitle && film.zeroCodes == 1
-	v.verdict.Promising = possible && film.groups > 1
+	v.Promising = possible && film.groups > 1
 	return possible
 }
 
 // admitShortFilm stands at the end of a file, which may have had no second group to show that its time code counts.
 func (v *validator) admitShortFilm() {
-	v.verdict.Promising = v.verdict.Promising || v.startsLate() && v.film().groups == 1
+	v.Promising = v.Promising || v.startsLate() && v.film().groups == 1
 }
 
 // startDoubt guards against a file that has lost its first packs.

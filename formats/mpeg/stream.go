@@ -6,21 +6,21 @@ import (
 	"slices"
 )
 
-// codec checks one elementary stream.
-type codec interface {
+// checker checks one elementary stream.
+type checker interface {
 	// write takes the next payload. It reports whether a whole slice or frame has passed, or else any fault.
 	write(payload []byte) (passed bool, fault string)
-	// close says what is wrong if the stream ends here. It does not change the codec.
+	// close says what is wrong if the stream ends here. It does not change the checker.
 	close() (fault, doubt string)
-	fork() codec
+	fork() checker
 }
 
-// unchecked is a codec that is not understood. Its value is the doubt that this leaves, if any.
+// unchecked stands for a codec that is not understood. Its value is the doubt that this leaves, if any.
 type unchecked string
 
 func (unchecked) write([]byte) (passed bool, fault string) { return true, "" }
 func (u unchecked) close() (fault, doubt string)           { return "", string(u) }
-func (u unchecked) fork() codec                            { return u }
+func (u unchecked) fork() checker                          { return u }
 
 const (
 	subtitles    unchecked = ""
@@ -31,9 +31,9 @@ const (
 // stream is an elementary stream, and how its packets were filled.
 type stream struct {
 	id, subID byte
-	codec     codec
-	// soundTo is the file offset before which all its payloads have passed.
-	soundTo int64
+	checker   checker
+	// passedTo is the file offset before which all its payloads have passed.
+	passedTo int64
 	// flushed says that its last packet was left short, and oftenFlushed that an earlier one was too.
 	flushed, oftenFlushed bool
 	// pictures counts those of its video up to the last flush, and fewest is the least number between two flushes.
@@ -56,32 +56,33 @@ func (v *validator) deliver(id byte, body []byte, joins []int64) string {
 	v.latest = slices.IndexFunc(v.streams, func(s stream) bool { return s.id == id && s.subID == subID })
 	if v.latest < 0 {
 		v.latest = len(v.streams)
-		v.streams = append(v.streams, stream{id: id, subID: subID, codec: codecFor(id, subID, p.payload), soundTo: v.at})
+		v.streams = append(v.streams, stream{id: id, subID: subID, checker: checkerFor(id, subID, p.payload), passedTo: v.at})
 	}
 	s := &v.streams[v.latest]
 	end := v.at + packetHeaderSize + int64(len(body))
-	switch film, isFilm := s.codec.(*video); {
+	switch film, isFilm := s.checker.(*video); {
 	case isFilm:
-		film.skims = v.skims
+		film.framingOnly = v.framingOnly
 		goesOn := film.inSlice() && !s.flushed && !bytes.HasPrefix(p.payload, []byte(startPrefix))
 		v.tieJoins(joins, end-int64(len(p.payload)), end, goesOn)
-	case s.codec == subtitles:
+	case s.checker == subtitles:
 		v.skip(end)
 	}
 	if s.flushed {
 		s.resume()
 	}
-	s.flushed, v.inPack = p.stuffed, true
+	s.flushed = p.stuffed
+	v.inPack = true
 	if p.scrambled {
-		s.codec = scrambled
+		s.checker = scrambled
 	}
-	passed, fault := s.codec.write(p.payload)
+	passed, fault := s.checker.write(p.payload)
 	if passed {
-		s.soundTo = v.at
+		s.passedTo = v.at
 	}
 	// Video that opens with a sequence header, or a chain of sound frames, shows that a file starts here.
-	if _, blind := s.codec.(unchecked); passed && fault == "" && !v.startsLate() && (!blind || v.firstClock == 0) {
-		v.verdict.Promising = true
+	if _, blind := s.checker.(unchecked); passed && fault == "" && !v.startsLate() && (!blind || v.firstClock == 0) {
+		v.Promising = true
 	}
 	return fault
 }
@@ -98,7 +99,7 @@ func (v *validator) tieJoins(joins []int64, from, to int64, sliceGoesOn bool) {
 
 // resume notes that a stream goes on after a short packet.
 func (s *stream) resume() {
-	if film, ok := s.codec.(*video); ok {
+	if film, ok := s.checker.(*video); ok {
 		since := film.pictures - s.pictures
 		s.pictures, s.fewest = film.pictures, min(cmp.Or(s.fewest, since), since)
 	}
@@ -123,7 +124,7 @@ func splitPrivate(payload []byte) (subID byte, rest []byte) {
 	return 0, payload
 }
 
-func codecFor(id, subID byte, payload []byte) codec {
+func checkerFor(id, subID byte, payload []byte) checker {
 	zeros := leading(payload, 0)
 	switch {
 	case id >= firstAudio && id < firstVideo && len(payload) > 1 && payload[0] == 0xff && payload[1]&0xf6 == 0xf0:

@@ -31,15 +31,15 @@ type video struct {
 	picture  picture
 	pictures int
 	groups   int
-	// halves counts the fields of this group, and lowest and highest are the numbers of its pictures.
-	halves, lowest, highest int
-	gappy                   bool
+	// fields counts the fields of this group, and lowest and highest are the numbers of its pictures.
+	fields, lowest, highest int
+	lacksPictures           bool
 	// opensTitle says that the first group needs no earlier one, and has a time code on the whole minute.
 	opensTitle bool
 	// zeroCodes counts the leading groups whose time code is zero. Some encoders write no other.
 	zeroCodes int
-	// skims says that pictures and groups are only counted.
-	skims bool
+	// framingOnly says that pictures and groups are only counted.
+	framingOnly bool
 }
 
 type sequence struct {
@@ -65,7 +65,8 @@ func (v *video) write(payload []byte) (passed bool, fault string) {
 			}
 			passed = true
 		}
-		v.code, v.begun, rest, from = rest[from+i+len(startPrefix)], true, rest[from+i+codeSize:], 0
+		v.code, v.begun = rest[from+i+len(startPrefix)], true
+		rest, from = rest[from+i+codeSize:], 0
 	}
 	if len(rest) < len(v.unit) {
 		v.unit = append(v.unit[:0], rest...)
@@ -77,7 +78,7 @@ func (v *video) write(payload []byte) (passed bool, fault string) {
 }
 
 func (v *video) close() (fault, doubt string) {
-	if v.skims {
+	if v.framingOnly {
 		return "", ""
 	}
 	last := *v
@@ -86,13 +87,13 @@ func (v *video) close() (fault, doubt string) {
 		return "the last picture is cut short", ""
 	}
 	last.endGroup()
-	if last.gappy {
+	if last.lacksPictures {
 		return "", "pictures are missing from a group"
 	}
 	return "", ""
 }
 
-func (v *video) fork() codec {
+func (v *video) fork() checker {
 	fork := *v
 	fork.unit = slices.Clone(v.unit)
 	return &fork
@@ -104,7 +105,7 @@ func (v *video) inSlice() bool { return v.code != pictureStart && v.code <= last
 func (v *video) read(unit []byte) (fault string) {
 	r := &bitstream.Reader{Data: unit}
 	switch {
-	case v.skims:
+	case v.framingOnly:
 		v.pictures += bitstream.Bit(v.code == pictureStart)
 		v.groups += bitstream.Bit(v.code == groupStart)
 	case v.inSlice():
@@ -119,7 +120,7 @@ func (v *video) read(unit []byte) (fault string) {
 	case v.code == pictureStart:
 		v.readPicture(r)
 	case v.code == sequenceHeader:
-		v.sequence = sequence{width: int(r.Read(12)), height: int(r.Read(12))}
+		v.sequence = sequence{width: r.Bits(12), height: r.Bits(12)}
 	case v.code == groupStart:
 		v.readGroup(r)
 	case v.code != sequenceEnd:
@@ -133,18 +134,20 @@ func (v *video) read(unit []byte) (fault string) {
 
 // readPicture follows section 6.2.3. The ranges of motion vectors are those of MPEG-1, until an extension sets them.
 func (v *video) readPicture(r *bitstream.Reader) {
-	number := int(r.Read(10))
-	v.picture = picture{sequence: v.sequence, kind: int(r.Read(3)), frame: true, framesOnly: true}
+	number := r.Bits(10)
+	v.picture = picture{sequence: v.sequence, kind: r.Bits(3), frame: true, framesOnly: true}
 	r.At += 16
 	for direction := 0; direction < v.picture.kind-intraCoded && direction < 2; direction++ {
 		code := int(r.Read(4) & 7)
 		v.picture.ranges[direction] = [2]int{code, code}
 	}
 	v.picture.measure()
-	if v.halves == 0 {
+	if v.fields == 0 {
 		v.lowest, v.highest = number, number
 	}
-	v.pictures, v.halves, v.lowest, v.highest = v.pictures+1, v.halves+2, min(v.lowest, number), max(v.highest, number)
+	v.lowest, v.highest = min(v.lowest, number), max(v.highest, number)
+	v.pictures++
+	v.fields += 2
 }
 
 // readGroup follows section 6.2.2.6.
@@ -165,22 +168,25 @@ func (v *video) readGroup(r *bitstream.Reader) {
 
 // endGroup checks that the pictures since the last group header have left out no number. The numbers wrap at 1024.
 func (v *video) endGroup() {
-	v.gappy = v.gappy || v.halves > 0 && v.highest-v.lowest+1 > v.halves/2
-	v.halves = 0
+	v.lacksPictures = v.lacksPictures || v.fields > 0 && v.highest-v.lowest+1 > v.fields/2
+	v.fields = 0
 }
 
 // readExtension follows sections 6.2.2.3 and 6.2.3.1.
 func (v *video) readExtension(r *bitstream.Reader) {
 	const sequenceExtension, pictureCodingExtension, framePicture = 1, 8, 3
-	switch id := r.Read(4); {
+	id := r.Read(4)
+	switch {
 	case id == sequenceExtension && v.picture.whole():
 		s := &v.sequence
 		r.At += 8
-		s.mpeg2, s.interlaced, s.extraBlocks = true, !r.Flag(), [4]int{0, 0, 2, 6}[r.Read(2)]
-		s.width, s.height = s.width|int(r.Read(2))<<12, s.height|int(r.Read(2))<<12
+		s.mpeg2 = true
+		s.interlaced = !r.Flag()
+		s.extraBlocks = [4]int{0, 0, 2, 6}[r.Read(2)]
+		s.width, s.height = s.width|r.Bits(2)<<12, s.height|r.Bits(2)<<12
 	case id == pictureCodingExtension && v.picture.mpeg2 && v.picture.next == 0:
 		p := &v.picture
-		p.ranges = [2][2]int{{int(r.Read(4)), int(r.Read(4))}, {int(r.Read(4)), int(r.Read(4))}}
+		p.ranges = [2][2]int{{r.Bits(4), r.Bits(4)}, {r.Bits(4), r.Bits(4)}}
 		r.At += 2
 		p.frame = r.Read(2) == framePicture
 		r.At++
@@ -189,7 +195,7 @@ func (v *video) readExtension(r *bitstream.Reader) {
 		p.intraTable = r.Flag()
 		p.measure()
 		if !p.frame {
-			v.halves--
+			v.fields--
 		}
 	}
 }

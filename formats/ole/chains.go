@@ -57,7 +57,8 @@ func (a *allocation) chain(first uint32) (part coverage.Part, ok bool) {
 func (a *allocation) leaks(except int64) bool {
 	for at, entries := range a.table.Sectors() {
 		for i := 0; i+4 <= len(entries); i += 4 {
-			if sector := (at + int64(i)) / 4; le.Uint32(entries[i:]) != freeSector && !a.taken(uint32(sector)) && sector != except {
+			sector := (at + int64(i)) / 4
+			if le.Uint32(entries[i:]) != freeSector && !a.taken(uint32(sector)) && sector != except {
 				return true
 			}
 		}

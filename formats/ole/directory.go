@@ -71,7 +71,7 @@ func (f *file) readDirectory(directory coverage.Part) (reason string) {
 	}
 	for id, inTree := range reached {
 		kind := directory.Bytes(int64(id)*entrySize, entrySize)[entryKind]
-		f.require(inTree || kind == unallocated, "a directory entry is not in the tree")
+		f.Require(inTree || kind == unallocated, "a directory entry is not in the tree")
 	}
 	return ""
 }

@@ -1,6 +1,9 @@
 package ole
 
-import "sherd/formats/internal/coverage"
+import (
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/threshold"
+)
 
 // Record types ([MS-XLS] section 2.3).
 const (
@@ -31,11 +34,11 @@ func (f *file) checkWorkbook(stream coverage.Part) {
 	w := workbook{stream: stream, sheets: map[int64]bool{}, drawings: f.Part()}
 	for w.depth > 0 || u16(stream, w.at) == bofRecord {
 		if !w.readRecord() {
-			f.suspect("the workbook's chain of records is broken")
+			f.Suspect("the workbook's chain of records is broken")
 			return
 		}
 	}
-	f.require(w.at > 0 && len(w.sheets) == 0, "a sheet of the workbook is not in its place")
+	f.Require(w.at > 0 && len(w.sheets) == 0, "a sheet of the workbook is not in its place")
 	f.checkPadding(stream.From(w.at))
 	if w.encrypted {
 		f.remark("the content is encrypted, and only the chain of its records is checked")
@@ -44,8 +47,7 @@ func (f *file) checkWorkbook(stream coverage.Part) {
 }
 
 func (w *workbook) readRecord() bool {
-	// Some writers use the type zero of BIFF2, though not as often as a sector of zeros does.
-	const maxSheets, maxUntyped = 1 << 16, 4
+	const maxSheets = 1 << 16
 	header := w.stream.Bytes(w.at, biffHeaderSize)
 	if header == nil {
 		return false
@@ -55,7 +57,7 @@ func (w *workbook) readRecord() bool {
 	w.at = body + size
 	if kind == 0 {
 		w.untyped++
-		return w.untyped <= maxUntyped && size <= maxRecordSize
+		return w.untyped <= threshold.OLEUntypedRecords && size <= maxRecordSize
 	}
 	w.untyped = 0
 	if kind > lastRecordType || size > maxRecordSize || w.at > w.stream.Len() {

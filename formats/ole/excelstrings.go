@@ -3,6 +3,7 @@ package ole
 import (
 	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // readStrings takes the shared strings ([MS-XLS] section 2.4.265), whose records are too long for the chain to vouch for.
@@ -10,7 +11,7 @@ func (w *workbook) readStrings(record coverage.Part) bool {
 	const wide, phonetic, rich = 1, 4, 8
 	r := stringReader{workbook: w, record: record, at: 8}
 	for count := u32(record, 4); count > 0; count-- {
-		if r.at >= r.record.Len() && !r.turn() {
+		if r.at >= r.record.Len() && !r.nextRecord() {
 			return true // some writers overstate the count
 		}
 		header := r.record.Bytes(r.at, 3)
@@ -20,23 +21,23 @@ func (w *workbook) readStrings(record coverage.Part) bool {
 		r.at += 3
 		extra := int64(0)
 		if header[2]&rich != 0 {
-			extra, r.at = 4*u16(r.record, r.at), r.at+2
+			extra = 4 * u16(r.record, r.at)
+			r.at += 2
 		}
 		if header[2]&phonetic != 0 {
-			extra, r.at = extra+u32(r.record, r.at), r.at+4
+			extra += u32(r.record, r.at)
+			r.at += 4
 		}
-		if le.Uint16(header) == 0 {
+		length := int64(le.Uint16(header))
+		if length == 0 {
 			r.empty++
 		}
-		if r.empty > maxEmptyStrings || !r.readCharacters(int64(le.Uint16(header)), int64(header[2]&wide)) || !r.skip(extra) {
+		if r.empty > threshold.OLEEmptyStrings || !r.readCharacters(length, int64(header[2]&wide)) || !r.skip(extra) {
 			return false
 		}
 	}
 	return r.at == r.record.Len()
 }
-
-// maxEmptyStrings is fewer than a sector of zeros reads as. Excel stores no string twice.
-const maxEmptyStrings = 64
 
 type stringReader struct {
 	*workbook
@@ -45,7 +46,7 @@ type stringReader struct {
 	empty  int
 }
 
-func (r *stringReader) turn() (ok bool) {
+func (r *stringReader) nextRecord() (ok bool) {
 	r.at = 0
 	r.record, ok = r.continuation()
 	return ok
@@ -53,14 +54,13 @@ func (r *stringReader) turn() (ok bool) {
 
 // readCharacters takes text that may go on in the next record, with another width.
 func (r *stringReader) readCharacters(count, wide int64) bool {
-	const telling = 32
 	for r.at <= r.record.Len() {
 		here := min(count, (r.record.Len()-r.at)>>wide)
 		foreign := unlikeText
 		if wide == 1 {
 			foreign = unlikeShiftedUTF16
 		}
-		if here < telling {
+		if here < threshold.OLEJudgedCharacters {
 			r.record.Vouch(r.at-1, 1)
 		} else if !r.record.Slice(r.at, here<<wide).Inspect(foreign) {
 			return false
@@ -69,7 +69,7 @@ func (r *stringReader) readCharacters(count, wide int64) bool {
 		if count == 0 {
 			return true
 		}
-		if !r.turn() || r.record.Len() == 0 {
+		if !r.nextRecord() || r.record.Len() == 0 {
 			return false
 		}
 		r.at, wide = 1, int64(r.record.Bytes(0, 1)[0]&1)
@@ -80,7 +80,7 @@ func (r *stringReader) readCharacters(count, wide int64) bool {
 func (r *stringReader) skip(n int64) bool {
 	for n > r.record.Len()-r.at {
 		n -= r.record.Len() - r.at
-		if !r.turn() {
+		if !r.nextRecord() {
 			return false
 		}
 	}

@@ -1,7 +1,6 @@
 package ole
 
 import (
-	"cmp"
 	"slices"
 
 	"sherd/core"
@@ -19,26 +18,12 @@ type file struct {
 	entries              []entry
 	// read is the end of the last table, and dataEnd that of the last table or stream.
 	read, dataEnd int64
-	doubt         string
 	notes         []string
 }
-
-func newFile(h header, content core.Content, length int64) *file {
-	return &file{header: h, File: coverage.New(content, length)}
-}
-
-func (f *file) suspect(doubt string) { f.doubt = cmp.Or(f.doubt, doubt) }
 
 func (f *file) remark(note string) {
 	if !slices.Contains(f.notes, note) {
 		f.notes = append(f.notes, note)
-	}
-}
-
-// require doubts the file unless a check on one of its streams has passed.
-func (f *file) require(sound bool, doubt string) {
-	if !sound {
-		f.suspect(doubt)
 	}
 }
 
@@ -61,11 +46,9 @@ func (f *file) open(fat, difats []uint32) (reason string) {
 	f.noteTable(table)
 	f.noteTable(list)
 	f.sectors = newAllocation(table, f.Whole().From(f.sectorSize), f.sectorSize)
-	for _, sectors := range [][]uint32{fat, difats} {
-		for _, sector := range sectors {
-			if !f.sectors.claim(sector) || f.sectors.next(sector) < difatSector {
-				return "the FAT does not set its own sectors aside"
-			}
+	for _, sector := range slices.Concat(fat, difats) {
+		if !f.sectors.claim(sector) || f.sectors.next(sector) < difatSector {
+			return "the FAT does not set its own sectors aside"
 		}
 	}
 	directory, ok := f.sectors.chain(f.directory)
@@ -86,7 +69,8 @@ func (f *file) open(fat, difats []uint32) (reason string) {
 			return "a stream's chain is broken"
 		}
 	}
-	f.require(!f.sectors.leaks(rangeLock/f.sectorSize-1) && !f.miniSectors.leaks(-1), "some allocated sectors belong to no stream")
+	leaks := f.sectors.leaks(rangeLock/f.sectorSize-1) || f.miniSectors.leaks(-1)
+	f.Require(!leaks, "some allocated sectors belong to no stream")
 	return ""
 }
 

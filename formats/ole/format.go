@@ -39,10 +39,11 @@ func Format() core.Format {
 			"properties, property sets, pictures and cabinets hold",
 		Limits: []string{
 			"No checksum covers the file: foreign data can go unnoticed in free sectors, in text or a thumbnail that it " +
-				"resembles, and in up to 64 KiB in a row of other data, such as a thumbnail or macros. In real files, about one " +
-				"4 KiB block in seven could be swapped for another OLE file's unnoticed, most of them in summary information.",
-			"The file is taken to end with its last allocated sector. Free sectors after that make it PROMISING if they hold old tables, " +
-				"and are otherwise lost without notice.",
+				"resembles, and in up to 64 KiB in a row of other data, such as a thumbnail or macros. In real files, about " +
+				"one 4 KiB block in seven could be swapped for another OLE file's unnoticed, most of them in summary " +
+				"information.",
+			"The file is taken to end with its last allocated sector. Free sectors after that make it PROMISING if they hold " +
+				"old tables, and are otherwise lost without notice.",
 			"A short last sector is filled up from the disk. If that adds anything but one repeated byte, the file is " +
 				"PROMISING, or has a note if it ends in the mini stream.",
 			"A line break after the last sector is kept if zeros follow it, and makes the file PROMISING. " +

@@ -28,11 +28,11 @@ func (f *file) checkMessageValue(tag string, stream coverage.Part) {
 	const notText, transportHTML, compressedRTF = "a message's text is not text", "10130102", "10090102"
 	switch kind := tag[min(4, len(tag)):]; {
 	case kind == "001f":
-		f.require(stream.Inspect(texture.UnlikeUTF16), notText)
+		f.Require(stream.Inspect(texture.UnlikeUTF16), notText)
 	case kind == "001e", tag == transportHTML && string(stream.Bytes(0, 2)) == "<h":
-		f.require(stream.Inspect(unlikeText), notText)
+		f.Require(stream.Inspect(unlikeText), notText)
 	case tag == compressedRTF:
-		f.require(checkCompressedRTF(stream), "a message's body fails its CRC")
+		f.Require(checkCompressedRTF(stream), "a message's body fails its CRC")
 	default:
 		f.checkOpaque(stream)
 	}

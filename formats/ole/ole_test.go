@@ -13,6 +13,7 @@ import (
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 var files = samples.Of("ole", 1)
@@ -41,13 +42,15 @@ func TestFaultsAreNamed(t *testing.T) {
 	word := func(n uint32) []byte { return le.AppendUint32(nil, n) }
 	const fat = 512
 	directory := len(data) - 512
+	leaked := append(formattest.Over(data, fat+4*(directory/512), word(endOfChain)), make([]byte, 512)...)
+	orphaned := formattest.Over(data, directory+3*entrySize+66, []byte{streamObject})
 	for fault, spoiled := range map[string][]byte{
 		"a stream's chain is broken":                         formattest.Over(data, fat+4*5, word(1)),
 		"the directory's chain is broken":                    formattest.Over(data, fat+4*(directory/512-1), word(0)),
 		"the directory is not a tree":                        formattest.Over(data, directory+2*entrySize+72, word(1)),
-		"a directory entry is not in the tree":               formattest.Over(data, directory+3*entrySize+66, []byte{streamObject}),
+		"a directory entry is not in the tree":               orphaned,
 		"the header is malformed":                            formattest.Over(data, 44, word(1<<31)),
-		"some allocated sectors belong to no stream":         append(formattest.Over(data, fat+4*(directory/512), word(endOfChain)), make([]byte, 512)...),
+		"some allocated sectors belong to no stream":         leaked,
 		"free sectors seem to follow the last allocated one": slices.Concat(data, data[directory:]),
 	} {
 		if got := conformance.Validate(Format(), spoiled); got.Reason+got.Doubt != fault {
@@ -58,10 +61,9 @@ func TestFaultsAreNamed(t *testing.T) {
 
 func TestOnlyStreamsThatHoldNoFilesAreBlindSpots(t *testing.T) {
 	spots := func(data []byte) []core.Run {
-		validator, content := Format().NewValidator(), core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
-		content.End()
-		validator.Feed(content)
-		return validator.(core.BlindSpotter).BlindSpots()
+		var v validator
+		v.Feed(guest.Bytes(data))
+		return v.BlindSpots()
 	}
 	unused := formattest.Noise(1, 8192)
 	records := slices.Concat(biff(bofRecord, nil), biff(1, unused), biff(eofRecord, nil))
@@ -116,7 +118,7 @@ func TestOver4GiB(t *testing.T) {
 	copy(entries[2*entrySize:], wide("Workbook")) // which is as long as the name there
 	workbook := formattest.Over(blank, 0, append(biff(bofRecord, nil), biff(eofRecord, nil)...))
 	tables := slices.Concat(entries, formattest.Over(blank, 0, list[headerSize-headerDIFAT:]), fat)
-	formattest.WantStreamed(t, Format(), formattest.Generated{Length: (1 + sectors) * size, PageSize: size, Page: func(i int64) []byte {
+	pageAt := func(i int64) []byte {
 		if i == 0 {
 			return head
 		}
@@ -127,7 +129,8 @@ func TestOver4GiB(t *testing.T) {
 			return tables[(i-1-directory)*size:][:size]
 		}
 		return blank
-	}})
+	}
+	formattest.WantStreamed(t, Format(), formattest.Generated{Length: (1 + sectors) * size, PageSize: size, Page: pageAt})
 }
 
 // Over 7 MB, the header no longer holds the whole DIFAT.

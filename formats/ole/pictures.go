@@ -21,7 +21,7 @@ const secondUID = 0x10
 // checkPictures searches a stream for picture records, since Word scatters them among data of many other kinds.
 func (f *file) checkPictures(stream coverage.Part) {
 	const typeByte, typeOffset = 0xf0, 3
-	for at := int64(typeOffset); at < stream.Len() && f.doubt == ""; {
+	for at := int64(typeOffset); at < stream.Len() && f.Doubt == ""; {
 		span := stream.Span(at)
 		i := bytes.IndexByte(span, typeByte)
 		if i < 0 {
@@ -32,7 +32,7 @@ func (f *file) checkPictures(stream coverage.Part) {
 		start := at - 1 - typeOffset
 		kind, ok := blipKinds[uint32(u32(stream, start))&^secondUID]
 		if size := u32(stream, start+4); ok && stream.Holds(start+recordHeaderSize, size) {
-			f.require(checkBlip(stream.Slice(start, recordHeaderSize+size), kind.metafile), "a picture is damaged")
+			f.Require(checkBlip(stream.Slice(start, recordHeaderSize+size), kind.metafile), "a picture is damaged")
 			at += recordHeaderSize + size - 1
 		}
 	}

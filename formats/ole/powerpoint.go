@@ -24,13 +24,13 @@ func (f *file) checkPresentation(stream coverage.Part, siblings storage) {
 	stream.MayEmbed() // sounds and objects
 	switch u32(user, 12) {
 	case encryptedToken:
-		f.suspect(encrypted)
+		f.Suspect(encrypted)
 		return
 	case plainToken:
 		vouchForUser(user)
-		f.require(u16(stream, u32(user, 16)+2) == userEditAtom, "the latest edit of the presentation is not in its place")
+		f.Require(u16(stream, u32(user, 16)+2) == userEditAtom, "the latest edit of the presentation is not in its place")
 	default: // an embedded presentation has no such stream
-		f.require(user.Len() == 0, "the presentation is damaged, or older than PowerPoint 97")
+		f.Require(user.Len() == 0, "the presentation is damaged, or older than PowerPoint 97")
 		return
 	}
 	for _, records := range []coverage.Part{stream, pictures} {
@@ -40,7 +40,7 @@ func (f *file) checkPresentation(stream coverage.Part, siblings storage) {
 			f.checkPadding(records.Slice(end, miniCutoff-end))
 			end, ok = checkRecords(records, miniCutoff, records.Len(), 0)
 		}
-		f.require(ok, "the presentation's chain of records is broken")
+		f.Require(ok, "the presentation's chain of records is broken")
 		f.checkPadding(records.From(end))
 	}
 	f.checkPictures(pictures)
@@ -71,7 +71,8 @@ func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, o
 			break
 		}
 		body := at + recordHeaderSize
-		if kind == 0 || kind > lastOwnType && kind < firstDrawingType || kind > lastDrawingType || size > end-body || depth > maxNesting {
+		known := kind > 0 && kind <= lastOwnType || kind >= firstDrawingType && kind <= lastDrawingType
+		if !known || size > end-body || depth > maxNesting {
 			return at, false
 		}
 		stream.Vouch(at, recordHeaderSize)

@@ -22,7 +22,7 @@ func (f *file) checkPropertySets(stream coverage.Part) {
 	)
 	count := u32(stream, setList-4)
 	if u16(stream, 0) != byteOrder || count > 2 {
-		f.suspect(malformed)
+		f.Suspect(malformed)
 		return
 	}
 	end := setList + listEntry*count
@@ -30,7 +30,7 @@ func (f *file) checkPropertySets(stream coverage.Part) {
 	for i := range count {
 		start := u32(stream, setList+listEntry*i+16)
 		size := u32(stream, start)
-		f.require(start >= setList && stream.Holds(start, size) && checkPropertySet(stream.Slice(start, size)), malformed)
+		f.Require(start >= setList && stream.Holds(start, size) && checkPropertySet(stream.Slice(start, size)), malformed)
 		end = max(end, start+size)
 	}
 	f.checkPadding(stream.From(end))
@@ -69,7 +69,7 @@ func checkPropertySet(set coverage.Part) bool {
 			if kind == blob {
 				vouchForHyperlinks(value)
 			} else {
-				admitThumbnail(value)
+				markThumbnail(value)
 			}
 		case kind != 0:
 			set.Vouch(at, 4)
@@ -93,12 +93,12 @@ func vouchForHyperlinks(links coverage.Part) {
 	}
 }
 
-// admitThumbnail looks for noise or text in an uncompressed picture of a page. A busy one fails too, and goes unchecked.
-func admitThumbnail(picture coverage.Part) {
+// markThumbnail looks for noise or text in an uncompressed picture of a page. A busy one fails too, and goes unchecked.
+func markThumbnail(picture coverage.Part) {
 	for _, piece := range picture.Sectors() {
 		if texture.Noise(piece) || len(piece) == core.SectorSize && texture.ASCII(piece) {
 			return
 		}
 	}
-	picture.Admit()
+	picture.MarkPlausible()
 }

@@ -9,11 +9,8 @@ import (
 	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/embedded"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
-
-// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file. Other formats allow less than 4 KiB, but
-// ordinary documents have longer ones, such as a preview: that limit would doubt a fifth of 689 real files that pass this one.
-const largestUnchecked = 64 << 10
 
 // Names of streams, in lower case.
 const (
@@ -29,10 +26,7 @@ const (
 	installerStrings = "\u4840\u3f3f\u4577\u446c\u3b6a\u45e4\u4824"
 )
 
-const (
-	encrypted = "the content is encrypted, so nothing can check it"
-	punctured = "compressed data gives way to sectors of zeros or text"
-)
+const encrypted = "the content is encrypted, so nothing can check it"
 
 // storage finds the streams of one storage by name. One that is not there is empty.
 type storage func(name string) coverage.Part
@@ -46,12 +40,12 @@ func (f *file) checkStreams() {
 	for _, e := range f.entries {
 		if e.kind == streamObject {
 			_, twice := streams[path{e.parent, e.name}]
-			f.require(!twice, "two streams have the same name")
+			f.Require(!twice, "two streams have the same name")
 			streams[path{e.parent, e.name}] = e.data
 		}
 	}
 	if _, found := streams[path{0, packageStream}]; found {
-		f.suspect(encrypted)
+		f.Suspect(encrypted)
 	}
 	for _, e := range f.entries {
 		siblings := func(name string) coverage.Part {
@@ -61,7 +55,7 @@ func (f *file) checkStreams() {
 			return f.Part()
 		}
 		switch {
-		case f.doubt != "":
+		case f.Doubt != "":
 		case e.kind != streamObject || e.size == 0:
 		case f.entries[e.parent].name == messageNames:
 			vouchForNames(strings.TrimPrefix(e.name, valuePrefix), e.data, siblings)
@@ -71,10 +65,10 @@ func (f *file) checkStreams() {
 	}
 	for _, e := range f.entries {
 		if e.kind == streamObject {
-			f.suspect(e.data.DoubtUnchecked(largestUnchecked))
+			e.data.LimitUnchecked(threshold.OLEUncheckedBytes)
 		}
 	}
-	f.require(f.EndIsSure(f.dataEnd), "nothing confirms the end of the file")
+	f.CheckEnd(f.dataEnd)
 }
 
 func (f *file) checkStream(name string, stream coverage.Part, siblings storage) {
@@ -86,21 +80,21 @@ func (f *file) checkStream(name string, stream coverage.Part, siblings storage) 
 	case name == slidesStream:
 		f.checkPresentation(stream, siblings)
 	case name == messageProperties:
-		f.require(checkMessageProperties(stream), "a message's property list is malformed")
+		f.Require(checkMessageProperties(stream), "a message's property list is malformed")
 	case strings.HasPrefix(name, valuePrefix):
 		f.checkMessageValue(strings.TrimPrefix(name, valuePrefix), stream)
 	case name == "\x05summaryinformation" || name == "\x05documentsummaryinformation":
 		f.checkPropertySets(stream)
 	case name == installerStrings:
-		f.require(stream.Inspect(unlikeText), "the installer's strings are not text")
+		f.Require(stream.Inspect(unlikeText), "the installer's strings are not text")
 	case name == visioStream:
 		stream.MayEmbed()
-		f.require(checkDrawing(stream), "the drawing's tree of parts is damaged")
+		f.Require(checkDrawing(stream), "the drawing's tree of parts is damaged")
 	case name == "contents" && string(stream.Bytes(0, len(quillMagic))) == quillMagic:
-		f.require(checkQuill(stream), "the publication's text or its tables are damaged")
+		f.Require(checkQuill(stream), "the publication's text or its tables are damaged")
 	case name == "escherdelaystm":
 		f.checkPictures(stream)
-		f.require(!stream.Punctured(), punctured)
+		stream.CheckForHoles()
 	case name == "\x01compobj":
 		checkClassNames(stream)
 	case name != "0table" && name != "1table" && name != "data" && name != "pictures":
@@ -114,15 +108,15 @@ func (f *file) checkOpaque(stream coverage.Part) {
 	stream.MayEmbed()
 	start := stream.Bytes(0, int(min(stream.Len(), core.SectorSize)))
 	if bytes.HasPrefix(start, []byte("MZ")) && bytes.Contains(start, []byte("PE\x00\x00")) {
-		f.require(embedded.Validate(stream, peGuest), damaged)
+		f.Require(embedded.Validate(stream, peGuest), damaged)
 		return
 	}
 	// Thumbs.db puts 12 or 24 bytes before each picture.
 	if at := bytes.Index(start, []byte("\xff\xd8\xff\xe0\x00\x10JFIF")); at == 12 || at == 24 {
 		stream = stream.From(int64(at))
 	}
-	f.require(guests.Check(stream), damaged)
-	f.require(!stream.Punctured(), punctured)
+	f.Require(guests.Check(stream), damaged)
+	stream.CheckForHoles()
 }
 
 // checkClassNames vouches for a CompObjStream ([MS-OLEDS] section 2.3.8), the last stream of many documents.
@@ -148,7 +142,7 @@ func (f *file) checkLastSector() {
 		return e.kind == streamObject && e.size >= miniCutoff && endOf(e.data) == f.dataEnd
 	}
 	if slices.ContainsFunc(f.entries, isLastAndRegular) {
-		f.suspect(unsure)
+		f.Suspect(unsure)
 	} else {
 		f.remark(unsure)
 	}
@@ -157,10 +151,9 @@ func (f *file) checkLastSector() {
 // checkPadding takes what follows the content of a stream. Office fills short streams up with zeros, and some
 // other writers with anything.
 func (f *file) checkPadding(padding coverage.Part) {
-	const telling = 8
 	for at, piece := range padding.Sectors() {
 		if !texture.Blank(piece) {
-			f.require(at < telling && len(piece) < core.SectorSize, "the padding of a stream holds data")
+			f.Require(at < threshold.OLEStrayPadding && len(piece) < core.SectorSize, "the padding of a stream holds data")
 			return
 		}
 		padding.Vouch(at, int64(len(piece)))
@@ -168,7 +161,9 @@ func (f *file) checkPadding(padding coverage.Part) {
 }
 
 // unlikeText judges a piece of 8-bit text, which may hold a few control characters.
-func unlikeText(piece []byte) bool { return texture.Controls(piece) > 2+len(piece)/32 }
+func unlikeText(piece []byte) bool {
+	return texture.Controls(piece) > threshold.OLETextControls+len(piece)/threshold.OLETextBytesPerControl
+}
 
 // u16 and u32 read zero outside a part.
 func u16(part coverage.Part, offset int64) int64 {

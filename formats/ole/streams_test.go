@@ -37,14 +37,7 @@ func compound(t *testing.T, streams map[string][]byte) []byte {
 	slices.Sort(tops)
 	command := exec.Command(testenv.Tool(t, "gsf", "libgsf-bin"), append([]string{"createole", out}, slices.Compact(tops)...)...)
 	command.Dir = dir
-	if output, err := command.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	data, err := os.ReadFile(out)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
+	return formattest.Written(t, command, out)
 }
 
 func words(values ...int) (data []byte) {
@@ -110,7 +103,8 @@ func quill() []byte {
 	const boxes, start = 22, 512
 	properties := append(words(44), formattest.Noise(1, 40)...)
 	text := wide(prose)
-	cells := slices.Concat(words(boxes, boxes), make([]byte, 4*boxes), bytes.Repeat(slices.Concat(properties, words(1), properties), boxes))
+	box := slices.Concat(properties, words(1), properties)
+	cells := slices.Concat(words(boxes, boxes), make([]byte, 4*boxes), bytes.Repeat(box, boxes))
 	entry := func(name string, at, size int) []byte {
 		return slices.Concat(halves(24), []byte(name), halves(0, 1, 0), []byte(name), words(at, size))
 	}
@@ -181,9 +175,11 @@ func TestStructuresThatConfirmAnEnd(t *testing.T) {
 		"drawing":     {visio(), func(p coverage.Part) { checkDrawing(p) }},
 		"publication": {quill(), func(p coverage.Part) { checkQuill(p) }},
 		"strings":     {slices.Concat(halves(0xffff, 18, 0, 300), wide(prose[:300]), make([]byte, 34)), vouchForStrings},
-		"old strings": {slices.Concat(halves(620), bytes.Repeat(append([]byte{200}, name...), 3), make([]byte, 15)), vouchForOldStrings},
-		"links":       {append(words(200), bytes.Repeat(words(integer, 7, wideString, 1, 0), 100)...), vouchForHyperlinks},
-		"user":        {slices.Concat(make([]byte, 20), words(200, 0), []byte(name), words(8), wide(name)), vouchForUser},
+		"old strings": {
+			slices.Concat(halves(620), bytes.Repeat(append([]byte{200}, name...), 3), make([]byte, 15)), vouchForOldStrings,
+		},
+		"links": {append(words(200), bytes.Repeat(words(integer, 7, wideString, 1, 0), 100)...), vouchForHyperlinks},
+		"user":  {slices.Concat(make([]byte, 20), words(200, 0), []byte(name), words(8), wide(name)), vouchForUser},
 		"names": {entries, func(p coverage.Part) {
 			vouchForNames("00030102", p, func(string) coverage.Part { return p })
 		}},
@@ -193,7 +189,8 @@ func TestStructuresThatConfirmAnEnd(t *testing.T) {
 		for name, want := range map[string]bool{"nothing": true, "zeros": false, "noise": false} {
 			f := account(formattest.Over(test.data, last, fillers[name]))
 			test.vouch(f.Whole())
-			if f.EndIsSure(int64(len(test.data))) != want {
+			f.CheckEnd(int64(len(test.data)))
+			if sure := f.Doubt == ""; sure != want {
 				t.Errorf("%s under %s: the end is sure: %t", kind, name, !want)
 			}
 		}
@@ -210,7 +207,7 @@ func FuzzStream(f *testing.F) {
 		itself := func(string) coverage.Part { return doc.Whole() }
 		doc.checkStream(name, doc.Whole(), itself)
 		vouchForNames(name, doc.Whole(), itself)
-		if name == visioStream && doc.doubt == "" && !bytes.HasPrefix(data, []byte(visioMagic)) {
+		if name == visioStream && doc.Doubt == "" && !bytes.HasPrefix(data, []byte(visioMagic)) {
 			t.Fatal("anything passes for a drawing")
 		}
 	})
@@ -228,7 +225,8 @@ func TestHabitsOfWriters(t *testing.T) {
 	const token = 0xe391c05f
 	styles := record(0xf, tableStylesAtom, storedZIP(t, 2000))
 	untyped := func(n int) []byte {
-		return compound(t, map[string][]byte{"Book": slices.Concat(biff(bofRecord, nil), make([]byte, 4*n), biff(eofRecord, nil))})
+		book := slices.Concat(biff(bofRecord, nil), make([]byte, 4*n), biff(eofRecord, nil))
+		return compound(t, map[string][]byte{"Book": book})
 	}
 	formattest.WantWhole(t, Format(), presentation(t, token, styles), nil)
 	formattest.WantRefused(t, Format(), presentation(t, token, formattest.Over(styles, 999, []byte("other"))), "chain of records")
@@ -240,14 +238,17 @@ func TestHabitsOfWriters(t *testing.T) {
 
 func TestWhatNothingChecksIsDoubted(t *testing.T) {
 	word := files[0].Data
-	formattest.WantRefused(t, Format(), formattest.Over(word, bytes.Index(word, []byte("\xec\xa5\xc1\x00"))+11, []byte{3}), encrypted)
+	fib := bytes.Index(word, []byte("\xec\xa5\xc1\x00"))
+	formattest.WantRefused(t, Format(), formattest.Over(word, fib+11, []byte{3}), encrypted)
 	formattest.WantRefused(t, Format(), presentation(t, 0xf3d1c4df, nil), encrypted)
 	formattest.WantRefused(t, Format(), compound(t, map[string][]byte{"EncryptedPackage": formattest.Noise(1, 9000)}), encrypted)
-	formattest.WantRefused(t, Format(), compound(t, map[string][]byte{"Contents": formattest.Noise(1, 70000)}), "no check reaches")
+	unknown := compound(t, map[string][]byte{"Contents": formattest.Noise(1, 70000)})
+	formattest.WantRefused(t, Format(), unknown, "no check reaches")
 
 	summary := func(picture []byte) []byte {
 		set := append(words(24+len(picture), 1, 17, 16, thumbnail, len(picture)), picture...)
-		return compound(t, map[string][]byte{"\x05SummaryInformation": append(words(0xfffe, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 48), set...)})
+		header := words(0xfffe, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 48)
+		return compound(t, map[string][]byte{"\x05SummaryInformation": append(header, set...)})
 	}
 	page := bytes.Repeat([]byte{0xff}, 70000)
 	formattest.WantWhole(t, Format(), summary(page), nil)
@@ -256,7 +257,8 @@ func TestWhatNothingChecksIsDoubted(t *testing.T) {
 
 func TestAppendedLineBreakIsKept(t *testing.T) {
 	data := append(slices.Clone(files[0].Data), '\n')
-	if got := conformance.Validate(Format(), formattest.Padded(data, 4096)); got.Doubt == "" || got.ValidatesTo != int64(len(data)) {
+	padded := formattest.Padded(data, 4096)
+	if got := conformance.Validate(Format(), padded); got.Doubt == "" || got.ValidatesTo != int64(len(data)) {
 		t.Errorf("%d bytes got %+v", len(data), got)
 	}
 	got := formattest.WantWhole(t, Format(), files[0].Data, []byte("\nThe next file"))
@@ -311,7 +313,8 @@ func TestExtent(t *testing.T) {
 	word, other := files[0].Data, files[5].Data // one ends in its FAT, and the other starts with it
 	formattest.WantMeasured(t, Format(), formattest.Over(other, 512+4*5, words(1)), word)
 	formattest.WantMeasured(t, Format(), formattest.Over(other, 512+4*5+2, []byte{0x7f}), word)
-	formattest.WantMeasured(t, Format(), formattest.Over(word, len(word)-2*core.SectorSize, formattest.Noise(1, core.SectorSize)), word)
+	damaged := formattest.Over(word, len(word)-2*core.SectorSize, formattest.Noise(1, core.SectorSize))
+	formattest.WantMeasured(t, Format(), damaged, word)
 	formattest.WantUnmeasured(t, Format(), slices.Concat(word[:4096], word))
 	formattest.WantUnmeasured(t, Format(), slices.Concat(other[:4096], other))
 }

@@ -6,7 +6,10 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // tableBits is the score of a well-formed header or sector of the FAT.
@@ -16,7 +19,7 @@ const tableBits = 64
 // lead anywhere.
 type validator struct {
 	header
-	verdict core.Verdict
+	stepwise.Validation
 	// fat and difats list the sectors of those tables, as far as they are known.
 	fat, difats []uint32
 	scanned     int    // sectors of the FAT
@@ -24,6 +27,8 @@ type validator struct {
 	read        int64  // the end of the last table that was read
 	blindSpots  []core.Run
 }
+
+var _ core.BlindSpotter = (*validator)(nil)
 
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
@@ -36,19 +41,17 @@ func (v *validator) Fork() core.Validator {
 func (v *validator) BlindSpots() []core.Run { return v.blindSpots }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	v.verdict.ValidatesTo = content.Len()
-	if (v.verdict.Promising || v.readHeader(content)) && v.readFAT(content) {
-		if past := content.Len() - v.end(v.last); past >= entrySize || past >= 0 && content.Ended() {
-			v.judge(content)
-		}
-	}
-	return v.verdict
-}
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
-func (v *validator) fail(reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, v.read, reason
-	return false
+func (v *validator) step(content core.Content) bool {
+	if !v.Promising {
+		return v.readHeader(content)
+	}
+	if !v.readFAT(content) {
+		return false
+	}
+	past := content.Len() - v.end(v.last)
+	return (past >= entrySize || past >= 0 && content.Ended()) && v.judge(content)
 }
 
 func (v *validator) readHeader(content core.Content) bool {
@@ -57,11 +60,11 @@ func (v *validator) readHeader(content core.Content) bool {
 		return false
 	}
 	v.read = headerSize
-	v.header, v.verdict.Promising = parseHeader(data)
-	if !v.verdict.Promising {
-		return v.fail("the header is malformed")
+	v.header, v.Promising = parseHeader(data)
+	if !v.Promising {
+		return v.Fail(v.read, "the header is malformed")
 	}
-	v.verdict.Confirmed, v.verdict.Score = headerSize, tableBits
+	v.Confirm(headerSize, tableBits)
 	return v.listFAT(data[headerDIFAT:])
 }
 
@@ -70,9 +73,10 @@ func (v *validator) listFAT(list []byte) bool {
 	for ; len(list) > 0 && len(v.fat) < int(v.fatSectors); list = list[4:] {
 		sector := le.Uint32(list)
 		if int64(sector) >= v.capacity() || len(v.fat) > 0 && sector == v.fat[len(v.fat)-1] {
-			return v.fail("the list of FAT sectors is malformed")
+			return v.Fail(v.read, "the list of FAT sectors is malformed")
 		}
-		v.fat, v.last = append(v.fat, sector), max(v.last, sector)
+		v.fat = append(v.fat, sector)
+		v.last = max(v.last, sector)
 	}
 	return true
 }
@@ -96,13 +100,13 @@ func (v *validator) readFAT(content core.Content) bool {
 		}
 		allocated, malformed := v.scanFAT(data)
 		if malformed > 0 {
-			return v.fail("a sector of the FAT is malformed")
+			return v.Fail(v.read, "a sector of the FAT is malformed")
 		}
 		if allocated > 0 {
 			v.last = max(v.last, uint32(v.scanned*len(data)/4+allocated-1))
 		}
 		v.scanned++
-		v.verdict.Score += tableBits
+		v.Score += tableBits
 	}
 	return true
 }
@@ -124,41 +128,41 @@ func (h *header) scanFAT(data []byte) (allocated, malformed int) {
 
 func (v *validator) readDIFAT(content core.Content) bool {
 	if int64(v.difat) >= v.capacity() {
-		return v.fail("the list of FAT sectors ends early")
+		return v.Fail(v.read, "the list of FAT sectors ends early")
 	}
 	data := v.table(content, v.difat)
 	if data == nil {
 		return false
 	}
-	v.difats, v.last, v.difat = append(v.difats, v.difat), max(v.last, v.difat), le.Uint32(data[len(data)-4:])
+	v.difats = append(v.difats, v.difat)
+	v.last = max(v.last, v.difat)
+	v.difat = le.Uint32(data[len(data)-4:])
 	return v.listFAT(data[:len(data)-4])
 }
 
-func (v *validator) judge(content core.Content) {
+func (v *validator) judge(content core.Content) bool {
 	length := v.end(v.last)
-	f := newFile(v.header, content, length)
+	f := &file{header: v.header, File: coverage.New(content, length)}
 	reason := f.open(v.fat, v.difats)
-	v.verdict.Extension = f.extension()
+	v.Extension = f.extension()
 	if reason != "" {
-		v.read = max(v.read, f.read)
-		v.fail(reason)
-		return
+		return v.Fail(max(v.read, f.read), reason)
 	}
-	f.require(!isLeftover(content.Bytes(length, entrySize)), "free sectors seem to follow the last allocated one")
+	f.Require(!isLeftover(content.Bytes(length, entrySize)), "free sectors seem to follow the last allocated one")
 	f.checkStreams()
 	f.checkLastSector()
 	switch size, alone := lineBreakAt(content, length); {
 	case alone:
-		f.suspect("a line break follows the last sector, and may not belong to the file")
+		f.Suspect("a line break follows the last sector, and may not belong to the file")
 		length += size
 	case size > 0:
 		f.remark("a line break and other data follow the last sector, and are left out")
 	}
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, length, core.ByStructure
-	v.verdict.Doubt, v.verdict.Note = f.doubt, strings.Join(f.notes, "; ")
-	if f.doubt == "" {
-		v.verdict.Confirmed, v.blindSpots = length, f.BlindSpots()
+	v.Doubt, v.Note = f.Doubt, strings.Join(f.notes, "; ")
+	if f.Doubt == "" {
+		v.Confirmed, v.blindSpots = length, f.BlindSpots()
 	}
+	return v.Finish(content, length, core.ByStructure)
 }
 
 // lineBreakAt returns the size of a line break, and whether only zeros follow it. Web servers and mailers append one.
@@ -184,6 +188,6 @@ func isLeftover(start []byte) bool {
 		}
 	}
 	nameSize, kind := le.Uint16(start[nameField:]), start[entryKind]
-	return links >= len(start)/8 || nameSize > 2 && nameSize <= nameField && le.Uint16(start[nameSize-2:]) == 0 &&
+	return links >= threshold.OLELeftoverLinks || nameSize > 2 && nameSize <= nameField && le.Uint16(start[nameSize-2:]) == 0 &&
 		start[0] != 0 && start[67] <= 1 && (kind == storageObject || kind == streamObject || kind == rootStorage)
 }

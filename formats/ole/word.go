@@ -1,6 +1,9 @@
 package ole
 
-import "sherd/formats/internal/coverage"
+import (
+	"sherd/formats/internal/coverage"
+	"sherd/formats/internal/threshold"
+)
 
 // Places in the FIB's list of tables ([MS-DOC] section 2.5.6).
 const (
@@ -39,10 +42,10 @@ func (f *file) checkWord(main coverage.Part, siblings storage) {
 	flags, data := u16(main, 10), siblings("data")
 	switch family := u16(main, 0) >> 8; {
 	case family != word97>>8 && family != farEast:
-		f.suspect("the document does not start with its FIB")
+		f.Suspect("the document does not start with its FIB")
 		return
 	case flags&isEncrypted != 0:
-		f.suspect(encrypted)
+		f.Suspect(encrypted)
 		return
 	case u16(main, 0) != word97 || u16(main, 2) < firstWord97Version:
 		f.checkOldWord(main, family == farEast)
@@ -52,13 +55,13 @@ func (f *file) checkWord(main coverage.Part, siblings storage) {
 	if flags&usesTable1 != 0 {
 		d.tables = siblings("1table")
 	}
-	f.require(d.checkPieces(), damagedText)
-	f.require(d.checkBins(characterBins) && d.checkBins(paragraphBins), damagedFormatting)
-	f.require(d.checkStyles() && d.checkFonts(), "the document's styles or fonts are damaged")
+	f.Require(d.checkPieces(), damagedText)
+	f.Require(d.checkBins(characterBins) && d.checkBins(paragraphBins), damagedFormatting)
+	f.Require(d.checkStyles() && d.checkFonts(), "the document's styles or fonts are damaged")
 	for index, entrySize := range positionTables {
 		table := d.table(index)
 		_, ok := positions(table, entrySize)
-		f.require(ok || table.Len() == 0, "a table of the document is out of order")
+		f.Require(ok || table.Len() == 0, "a table of the document is out of order")
 	}
 	for _, index := range stringTables {
 		vouchForStrings(d.table(index))
@@ -68,7 +71,7 @@ func (f *file) checkWord(main coverage.Part, siblings storage) {
 	f.checkPictures(d.tables)
 	f.checkWordData(data)
 	f.checkPictures(data)
-	f.require(!data.Punctured(), punctured)
+	data.CheckForHoles()
 }
 
 // checkOldWord takes a document of Word 6 or 95. The versions for the Far East mix widths in their text.
@@ -78,11 +81,11 @@ func (f *file) checkOldWord(main coverage.Part, farEast bool) {
 	switch start := u32(main, textStart); {
 	case farEast:
 	case d.table(pieceTable).Len() > 0:
-		f.require(d.checkPieces(), damagedText)
+		f.Require(d.checkPieces(), damagedText)
 	default:
-		f.require(main.Slice(start, u32(main, textEnd)-start).Inspect(unlikeWordText), damagedText)
+		f.Require(main.Slice(start, u32(main, textEnd)-start).Inspect(unlikeWordText), damagedText)
 	}
-	f.require(d.checkBins(characterBins) && d.checkBins(paragraphBins), damagedFormatting)
+	f.Require(d.checkBins(characterBins) && d.checkBins(paragraphBins), damagedFormatting)
 	vouchForOldStrings(d.table(associatedStrings))
 }
 
@@ -110,7 +113,7 @@ func (f *file) checkWordData(data coverage.Part) {
 			size = -1
 		}
 		if !data.Holds(at, size) {
-			f.suspect("the chain of the document's pictures is broken")
+			f.Suspect("the chain of the document's pictures is broken")
 			return
 		}
 		at += size
@@ -133,7 +136,6 @@ func (d *document) table(index int64) coverage.Part {
 
 // positions checks a PLC (section 2.2.2): rising positions, then one entry for each stretch between them.
 func positions(plc coverage.Part, entrySize int64) (entries int64, ok bool) {
-	const maxRepeats = 32
 	if plc.Len() < 4 || (plc.Len()-4)%(4+entrySize) != 0 {
 		return 0, false
 	}
@@ -145,7 +147,7 @@ func positions(plc coverage.Part, entrySize int64) (entries int64, ok bool) {
 		if here != before {
 			repeats = 0
 		}
-		if here < before || repeats > maxRepeats {
+		if here < before || repeats > threshold.OLERepeatedPositions {
 			return 0, false
 		}
 	}
@@ -189,10 +191,10 @@ func (d *document) checkPieces() bool {
 
 // unlikeWordText counts the control characters to which Word gives no meaning.
 func unlikeWordText(piece []byte) bool {
-	const meaningless, tolerated = 1<<0 | 1<<6 | 1<<'\n' | 0xf<<0x0f | 0xff<<0x16, 3
+	const meaningless = 1<<0 | 1<<6 | 1<<'\n' | 0xf<<0x0f | 0xff<<0x16
 	n := 0
 	for _, b := range piece {
 		n += int(uint32(meaningless) >> b & 1)
 	}
-	return n > tolerated
+	return n > threshold.OLEWordControls
 }

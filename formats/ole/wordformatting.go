@@ -17,7 +17,8 @@ func (d *document) checkBins(index int64) bool {
 			return false
 		}
 		runs := int(page[pageSize-1])
-		if runs == 0 || 5*runs+4 >= pageSize || int64(le.Uint32(page)) != u32(plc, 4*i) && int64(le.Uint32(page[4*runs:])) != u32(plc, 4*i+4) {
+		if runs == 0 || 5*runs+4 >= pageSize ||
+			int64(le.Uint32(page)) != u32(plc, 4*i) && int64(le.Uint32(page[4*runs:])) != u32(plc, 4*i+4) {
 			return false
 		}
 		for run := range runs {

@@ -5,6 +5,7 @@ import (
 	"debug/pe"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 func (f *file) isAssembly() bool {
@@ -34,7 +35,8 @@ func (f *file) checkAssembly() bool {
 		}
 		name, _, _ := bytes.Cut(list[8:], []byte{0})
 		stream := runOf(list)
-		if stream.End() > metadata.Length || !f.checkStream(string(name), core.Run{Offset: metadata.Offset + stream.Offset, Length: stream.Length}) {
+		stream.Offset += metadata.Offset
+		if stream.End() > metadata.End() || !f.checkStream(string(name), stream) {
 			return false
 		}
 		list = list[min(len(list), 12+len(name)&^3):]
@@ -49,7 +51,7 @@ func (f *file) checkStream(name string, stream core.Run) bool {
 	case "#Strings":
 		return f.part(stream).Inspect(unlikeNames)
 	case "#US", "#Blob":
-		f.part(stream).Admit()
+		f.part(stream).MarkPlausible()
 		return f.checkBlobs(stream, name == "#US")
 	}
 	return true
@@ -57,7 +59,6 @@ func (f *file) checkStream(name string, stream core.Run) bool {
 
 // checkBlobs takes a heap of values that each follow their length (II.24.2.4). A string ends in a flag.
 func (f *file) checkBlobs(heap core.Run, strings bool) bool {
-	const longestPadding = 16
 	for at, empty := heap.Offset, 0; at < heap.End(); {
 		start := f.read(at, min(4, heap.End()-at))
 		if start == nil {
@@ -69,11 +70,12 @@ func (f *file) checkBlobs(heap core.Run, strings bool) bool {
 		} else if size >= 0x80 && len(start) > 1 {
 			size, skip = size&0x7f<<8|int64(start[1]), 2
 		}
-		at, empty = at+skip+size, empty+1
+		at += skip + size
+		empty++
 		if size > 0 {
 			empty = 0
 		}
-		if at > heap.End() || empty > longestPadding {
+		if at > heap.End() || empty > threshold.PEHeapZeros {
 			return false
 		}
 		if strings && size > 0 {

@@ -1,6 +1,10 @@
 package pe
 
-import "strings"
+import (
+	"strings"
+
+	"sherd/formats/internal/threshold"
+)
 
 // operands gives what follows each opcode (ECMA-335, partition III): a digit for so many bytes, t for a token, s for a
 // table of jumps, e for a second opcode, and a dash if there is no such instruction.
@@ -37,7 +41,6 @@ func (f *file) checkMethodBody(address int64) bool {
 
 // decodes reports that code is a whole number of instructions. Zero is nop, of which compilers write few in a row.
 func decodes(code []byte) bool {
-	const maxNops = 128
 	at, nops := int64(0), 0
 	for end := int64(len(code)); at < end; {
 		nops++
@@ -50,7 +53,7 @@ func decodes(code []byte) bool {
 			operand, at = extendedOperands[code[at]], at+1
 		}
 		switch {
-		case nops > maxNops:
+		case nops > threshold.PENops:
 			return false
 		case operand >= '0' && operand <= '8':
 			at += int64(operand - '0')

@@ -32,10 +32,10 @@ func (f *file) checkChecksum() bool {
 	const modulus = 0xffff
 	stored := int64(f.checksum) - f.length
 	if stored > modulus {
-		return f.require(false, "the header's checksum is that of a longer file")
+		return f.Require(false, "the header's checksum is that of a longer file")
 	}
 	var s onesSum
 	f.copy(&s, 0, f.checksumAt)
 	f.copy(&s, f.checksumAt+4, f.length)
-	return f.require(stored > 0 && uint64(stored)%modulus == s.sum%modulus, "the header's checksum does not hold")
+	return f.Require(stored > 0 && uint64(stored)%modulus == s.sum%modulus, "the header's checksum does not hold")
 }

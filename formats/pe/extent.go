@@ -57,9 +57,10 @@ func (e *extent) addSymbols(h *header, content core.Content) bool {
 	if field == nil {
 		return false
 	}
-	e.symbolNames = (core.Run{Offset: start, Length: max(u32(field), 4)})
+	e.symbolNames = core.Run{Offset: start, Length: max(u32(field), 4)}
 	if e.symbolNames.Length > maxDebugSize {
-		e.length, e.fault = max(e.length, start+4), "the symbols' names have no plausible size"
+		e.length = max(e.length, start+4)
+		e.fault = "the symbols' names have no plausible size"
 		return false
 	}
 	e.length = max(e.length, e.symbolNames.End())

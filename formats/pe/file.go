@@ -1,7 +1,6 @@
 package pe
 
 import (
-	"cmp"
 	"debug/pe"
 	"io"
 
@@ -23,66 +22,56 @@ type file struct {
 	// tableEnds holds the addresses at which the relocations and the resources end.
 	tableEnds []int64
 
-	evidence    core.Evidence
-	doubt, note string
+	note string
 }
 
 func newFile(h *header, e extent, content core.Content) *file {
 	const passes = 16
 	account := coverage.New(content, e.length)
-	return &file{header: h, extent: e, File: account, content: content, whole: account.Whole(), budget: passes * e.length, evidence: core.ByStructure}
+	return &file{header: h, extent: e, File: account, content: content, whole: account.Whole(), budget: passes * e.length}
 }
 
-func (f *file) suspect(doubt string) { f.doubt = cmp.Or(f.doubt, doubt) }
-
-// require doubts the file unless a check has passed, and reports whether it has.
-func (f *file) require(sound bool, doubt string) bool {
-	if !sound {
-		f.suspect(doubt)
-	}
-	return sound
-}
-
-func (f *file) check() {
+// check returns the kind of evidence that vouches for the file, unless it is in doubt.
+func (f *file) check() core.Evidence {
 	signed := f.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY].Length > 0
 	// An installer keeps the checksum of its stub, if any.
 	summed := f.checksum != 0 && f.installer.Length == 0 && f.checkChecksum()
 	switch {
 	case signed && f.checkSignature(summed), f.checkInstaller():
-		f.evidence = core.ByChecksum
 		f.whole.Vouch(0, f.length)
-		return
+		return core.ByChecksum
 	case !signed:
 		f.checkOverlay()
 	}
 	// The checksum is blind to sectors that have changed places, so the tables count even then.
 	f.whole.Vouch(0, f.tableEnd)
-	if f.doubt == "" {
+	if f.Doubt == "" {
 		f.checkTables()
 	}
 	if summed {
 		f.note = "the header's 16-bit checksum holds"
 		f.whole.Vouch(0, f.length)
-	} else if f.doubt == "" {
+	} else if f.Doubt == "" {
 		f.checkSections()
 	}
+	return core.ByStructure
 }
 
 func (f *file) checkTables() {
-	f.require(f.checkImports(), "the imports are malformed")
-	f.require(f.checkExports(), "the exports are malformed")
-	f.require(f.checkRelocations(), "the relocations disagree with the sections")
-	f.require(f.checkUnwindTable(), "the unwind table disagrees with the code")
-	f.require(f.checkResources(), "the resources are damaged")
-	f.require(f.checkSymbols(), "the symbols are malformed")
-	f.require(f.checkDebugData(), "the debug data is not in its place")
-	f.require(f.checkAssembly(), "the .NET metadata or code is malformed")
+	f.Require(f.checkImports(), "the imports are malformed")
+	f.Require(f.checkExports(), "the exports are malformed")
+	f.Require(f.checkRelocations(), "the relocations disagree with the sections")
+	f.Require(f.checkUnwindTable(), "the unwind table disagrees with the code")
+	f.Require(f.checkResources(), "the resources are damaged")
+	f.Require(f.checkSymbols(), "the symbols are malformed")
+	f.Require(f.checkDebugData(), "the debug data is not in its place")
+	f.Require(f.checkAssembly(), "the .NET metadata or code is malformed")
 }
 
 // spend reports that the budget allows for reading so many bytes.
 func (f *file) spend(n int64) bool {
 	f.budget -= n
-	return f.require(f.budget >= 0, "the tables refer to the same data too often")
+	return f.Require(f.budget >= 0, "the tables refer to the same data too often")
 }
 
 // read returns the n bytes at an address, or nil if they are not all stored.

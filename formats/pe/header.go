@@ -92,7 +92,9 @@ func (h *header) parseSections(table []byte) bool {
 		if s.address < last || s.address == 0 || s.address > h.imageSize || s.stored.End() > maxSize {
 			return false
 		}
-		last, h.sections, h.sectionsEnd = s.address, append(h.sections, s), max(h.sectionsEnd, s.stored.End())
+		last = s.address
+		h.sections = append(h.sections, s)
+		h.sectionsEnd = max(h.sectionsEnd, s.stored.End())
 	}
 	return true
 }

@@ -69,7 +69,8 @@ func (f *file) checkExports() bool {
 		return false
 	}
 	functions, names := u32(directory[20:]), u32(directory[24:])
-	addresses, pointers, ordinals := f.read(u32(directory[28:]), 4*functions), f.read(u32(directory[32:]), 4*names), f.read(u32(directory[36:]), 2*names)
+	addresses := f.read(u32(directory[28:]), 4*functions)
+	pointers, ordinals := f.read(u32(directory[32:]), 4*names), f.read(u32(directory[36:]), 2*names)
 	if int64(len(addresses)+len(pointers)+len(ordinals)) != 4*functions+6*names {
 		return false
 	}
@@ -87,61 +88,4 @@ func (f *file) checkExports() bool {
 	f.vouch(entry.Offset, directorySize)
 	f.vouch(u32(directory[32:]), 4*names)
 	return true
-}
-
-// checkRelocations holds that each place which the loader adjusts has an address in or near the image. In 32-bit code
-// there is one in nearly every sector.
-func (f *file) checkRelocations() bool {
-	const blockHeaderSize, pageSize, padding, highLow, highAdjust, dir64 = 8, 4096, 0, 3, 4, 10
-	table := f.directory[pe.IMAGE_DIRECTORY_ENTRY_BASERELOC]
-	for at := table.Offset; at+blockHeaderSize <= table.End(); {
-		start := f.read(at, blockHeaderSize)
-		if start == nil {
-			return false
-		}
-		page, size := u32(start), u32(start[4:])
-		block := f.read(at, size)
-		if size < blockHeaderSize || size > 4*pageSize || block == nil || page > f.imageSize {
-			return false
-		}
-		for entries := block[blockHeaderSize:]; len(entries) >= 2; entries = entries[2:] {
-			place := page + int64(le.Uint16(entries)%pageSize)
-			var ok bool
-			switch entries[1] >> 4 {
-			case padding:
-				ok = len(entries) <= blockHeaderSize
-			case highLow:
-				ok = f.checkPointer(place, 4)
-			case dir64:
-				ok = f.checkPointer(place, 8)
-			case highAdjust: // takes two entries
-				entries = entries[min(2, len(entries)-2):]
-				fallthrough
-			default:
-				ok = f.machine != pe.IMAGE_FILE_MACHINE_I386 && f.machine != pe.IMAGE_FILE_MACHINE_AMD64
-			}
-			if !ok {
-				return false
-			}
-		}
-		f.vouch(at, size)
-		at += size
-	}
-	f.tableEnds = append(f.tableEnds, table.End())
-	return true
-}
-
-func (f *file) checkPointer(place, size int64) bool {
-	// Compilers fold constants into addresses, as in a table that is indexed from 1000.
-	const reach = 1 << 20
-	data := f.read(place, size)
-	if data == nil {
-		return place < f.imageSize
-	}
-	pointer := uint64(le.Uint32(data))
-	if size == 8 {
-		pointer = le.Uint64(data)
-	}
-	f.vouch(place, size)
-	return pointer-f.base+reach <= uint64(f.imageSize)+2*reach && (pointer != 0 || f.base == 0)
 }

@@ -8,6 +8,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -17,14 +18,16 @@ const (
 
 // payloadMarks start the overlays of self-extractors, installers, launchers and old debuggers.
 var payloadMarks = []string{
-	"PK\x03\x04", "7z\xbc\xaf", "Rar!", "MSCF", "\x1f\x8b\x08", "\xfd7zXZ", "\xd0\xcf\x11\xe0", "zlb\x1a", "idska32", "Inno Setup",
-	";!@Install@", "\xef\xbb\xbf;!@", "InstallShield", "ISSetupStream", "\xa3HK\xbe", "#!", "NB09", "NB10", "NB11", "FB09", "FB0A",
+	"PK\x03\x04", "7z\xbc\xaf", "Rar!", "MSCF", "\x1f\x8b\x08", "\xfd7zXZ", "\xd0\xcf\x11\xe0", "zlb\x1a",
+	"idska32", "Inno Setup", ";!@Install@", "\xef\xbb\xbf;!@", "InstallShield", "ISSetupStream", "\xa3HK\xbe", "#!",
+	"NB09", "NB10", "NB11", "FB09", "FB0A",
 }
 
 // stubMarks are found in programs that are of no use without an overlay. The section .ndata is that of NSIS.
 var stubMarks = []string{
 	"Inno Setup Setup Data", ".ndata\x00\x00", "_MEIPASS", "_PYI_ARCHIVE_FILE", ";!@InstallEnd@!", "WinRAR SFX",
-	"7\x00z\x00 \x00S\x00F\x00X", "7\x00z\x00 \x00C\x00o\x00n\x00s\x00o\x00l\x00e\x00 \x00S\x00F\x00X", ".wixburn", "Launch4j", "InstallShield",
+	"7\x00z\x00 \x00S\x00F\x00X", "7\x00z\x00 \x00C\x00o\x00n\x00s\x00o\x00l\x00e\x00 \x00S\x00F\x00X",
+	".wixburn", "Launch4j", "InstallShield",
 }
 
 // bundleMark follows the offset of a single-file .NET application's bundle, which is zero in other hosts.
@@ -46,26 +49,26 @@ func (f *file) checkInstaller() bool {
 		return false
 	}
 	if u32(f.content.Bytes(f.installer.Offset, 4))&noCRC != 0 {
-		f.suspect("nothing covers the installer's payload")
+		f.Suspect("nothing covers the installer's payload")
 		return false
 	}
-	f.require(!slices.Contains(f.content.Joins(), core.SectorSize), "nothing ties the first sector to the join at byte 512")
+	f.Require(!slices.Contains(f.content.Joins(), core.SectorSize), "nothing ties the first sector to the join at byte 512")
 	crc, end := crc32.NewIEEE(), f.installer.End()-crc32.Size
 	f.copy(crc, core.SectorSize, end)
-	return f.require(crc.Sum32() == le.Uint32(f.content.Bytes(end, crc32.Size)), "the installer fails its CRC")
+	return f.Require(crc.Sum32() == le.Uint32(f.content.Bytes(end, crc32.Size)), "the installer fails its CRC")
 }
 
 // checkOverlay looks for signs that the file goes on. The bytes after it may be those of the next file, but to call
 // a part the whole is the worse mistake.
 func (f *file) checkOverlay() {
-	const doubt, telling = "data of unknown length seems to be appended to the program", 8
+	const doubt = "data of unknown length seems to be appended to the program"
 	after := f.content.Bytes(f.length, int(min(lookAhead, f.content.Len()-f.length)))
-	f.require(!slices.ContainsFunc(payloadMarks, func(mark string) bool { return bytes.HasPrefix(after, []byte(mark)) }), doubt)
+	f.Require(!slices.ContainsFunc(payloadMarks, func(mark string) bool { return bytes.HasPrefix(after, []byte(mark)) }), doubt)
 	// File systems fill up a file's last sector with zeros.
-	if slack := min(-f.length&(core.SectorSize-1), telling); len(after) == lookAhead {
-		f.require(texture.Blank(after[:slack]) || texture.Noise(after), doubt)
+	if slack := min(-f.length&(core.SectorSize-1), threshold.PESlackZeros); len(after) == lookAhead {
+		f.Require(texture.Blank(after[:slack]) || texture.Noise(after), doubt)
 	}
-	f.require(f.flags&pe.IMAGE_FILE_DLL != 0 || !f.isStub(), "the program is a stub that needs appended data")
+	f.Require(f.flags&pe.IMAGE_FILE_DLL != 0 || !f.isStub(), "the program is a stub that needs appended data")
 }
 
 func (f *file) isStub() bool {

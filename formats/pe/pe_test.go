@@ -2,7 +2,6 @@ package pe
 
 import (
 	"bytes"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -47,18 +46,21 @@ func TestDoubtsAreNamed(t *testing.T) {
 		return slices.Concat(data[:4096], data[8192:12288], data[4096:8192], data[12288:])
 	}
 	firstType := bytes.Index(plain, []byte("\x03\x00\x00\x00\x18\x00\x00\x80"))
+	stub := formattest.Over(plain, 900, []byte("Inno Setup Setup Data"))
+	overlaid := formattest.Over(library, checksumAt+2, []byte{9})
+	damaged := formattest.Over(installer, len(installer)-99, []byte("other"))
 	for name, test := range map[string]struct {
 		data  []byte
 		doubt string
 	}{
 		"self-extractor":           {slices.Concat(plain, []byte("7z\xbc\xaf\x27\x1c")), appended},
 		"overlay in a last sector": {slices.Concat(symbols, bytes.Repeat([]byte("key=value\n"), 40)), appended},
-		"stub":                     {formattest.Over(plain, 900, []byte("Inno Setup Setup Data")), "the program is a stub that needs appended data"},
-		"checksum with an overlay": {formattest.Over(library, checksumAt+2, []byte{9}), "the header's checksum is that of a longer file"},
+		"stub":                     {stub, "the program is a stub that needs appended data"},
+		"checksum with an overlay": {overlaid, "the header's checksum is that of a longer file"},
 		"changed byte":             {formattest.Over(library, code+9, []byte{0xcc}), "the header's checksum does not hold"},
 		"swapped blocks":           {swapped(library), "the unwind table disagrees with the code"},
 		"swapped and signed":       {swapped(signed), "the Authenticode digest does not hold"},
-		"damaged payload":          {formattest.Over(installer, len(installer)-99, []byte("other")), "the installer fails its CRC"},
+		"damaged payload":          {damaged, "the installer fails its CRC"},
 		"cyclic resources":         {formattest.Over(plain, firstType+4, []byte{0}), "the resources are damaged"},
 	} {
 		if got := conformance.Validate(Format(), test.data); got.Status != core.Complete || got.Doubt != test.doubt {
@@ -83,14 +85,7 @@ func minGW(t *testing.T, source, extension, options string) []byte {
 	path := filepath.Join(t.TempDir(), "made."+extension)
 	command := exec.Command(testenv.Tool(t, "x86_64-w64-mingw32-gcc", "gcc-mingw-w64-x86-64-win32"), "-x", "c", "-", "-o", path)
 	command.Args, command.Stdin = append(command.Args, strings.Fields(options)...), strings.NewReader(source)
-	if output, err := command.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
+	return formattest.Written(t, command, path)
 }
 
 func withoutChecksum(data []byte) []byte {
@@ -98,12 +93,12 @@ func withoutChecksum(data []byte) []byte {
 }
 
 func TestProgramsOfMinGW(t *testing.T) {
-	const source = "#include <stdio.h>\n__declspec(dllexport) int main(int n, char **words) { return printf(\"%s\", words[n-1]); }"
+	const source = "#include <stdio.h>\n" +
+		"__declspec(dllexport) int main(int n, char **words) { return printf(\"%s\", words[n-1]); }"
 	for options, extension := range map[string]string{"-Wl,-S": "exe", "-s -O2": "exe", "-shared -Wl,-S": "dll"} {
 		data := minGW(t, source, extension, options)
 		for _, data := range [][]byte{data, withoutChecksum(data)} {
-			got := conformance.Validate(Format(), data)
-			if !formattest.Validates(Format(), data) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
+			if got := formattest.WantWhole(t, Format(), data, nil); got.Extension != extension {
 				t.Errorf("%s: %d bytes got %+v", options, len(data), got)
 			}
 		}

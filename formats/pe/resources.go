@@ -6,6 +6,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // Types of resource.
@@ -65,7 +66,7 @@ func (r *resources) checkDirectory(at, kind int64, depth int) bool {
 func (r *resources) checkLabel(at int64) {
 	if length := r.read(at, 2); length != nil {
 		label := core.Run{Offset: at + 2, Length: 2 * int64(le.Uint16(length))}
-		r.require(r.part(label).Inspect(texture.UnlikeUTF16), "a resource's name is not text")
+		r.Require(r.part(label).Inspect(texture.UnlikeUTF16), "a resource's name is not text")
 		r.end = max(r.end, label.End())
 	}
 }
@@ -88,7 +89,7 @@ func (r *resources) checkLeaf(at, kind int64) bool {
 }
 
 func checkResource(data coverage.Part, kind int64) bool {
-	const bitmapHeaderSize, groupHeaderSize, groupEntrySize, telling = 40, 6, 14, 32
+	const bitmapHeaderSize, groupHeaderSize, groupEntrySize = 40, 6, 14
 	start := data.Bytes(0, 6)
 	switch {
 	case start == nil:
@@ -98,13 +99,15 @@ func checkResource(data coverage.Part, kind int64) bool {
 		return u32(start) == bitmapHeaderSize
 	case kind == iconGroupResource:
 		data.Vouch(0, data.Len())
-		return string(start[:4]) == "\x00\x00\x01\x00" && groupHeaderSize+groupEntrySize*int64(le.Uint16(start[4:])) <= data.Len()
+		size := groupHeaderSize + groupEntrySize*int64(le.Uint16(start[4:]))
+		return string(start[:4]) == "\x00\x00\x01\x00" && size <= data.Len()
 	case kind == stringsResource:
 		return checkStringBlock(data)
 	case kind == versionResource:
 		// It is mostly UTF-16 in the Latin alphabet.
 		return data.Inspect(func(piece []byte) bool {
-			return len(piece) >= 2*telling && (texture.Blank(piece) || texture.Controls(piece) < len(piece)/4)
+			fewControls := texture.Controls(piece) < len(piece)/threshold.PEVersionBytesPerControl
+			return len(piece) >= threshold.PEVersionPiece && (texture.Blank(piece) || fewControls)
 		})
 	case kind == manifestResource && start[1] != 0 && start[3] != 0:
 		return data.Slice(0, data.Len()-4).Inspect(func(piece []byte) bool { return texture.Controls(piece) > 0 })
@@ -115,7 +118,7 @@ func checkResource(data coverage.Part, kind int64) bool {
 
 // checkStringBlock takes sixteen strings, each after its length.
 func checkStringBlock(data coverage.Part) bool {
-	const count, largestPadding = 16, 8
+	const count = 16
 	at := int64(0)
 	for range count {
 		length := data.Bytes(at, 2)
@@ -125,5 +128,5 @@ func checkStringBlock(data coverage.Part) bool {
 		at += 2 + 2*int64(le.Uint16(length))
 	}
 	data.Vouch(0, data.Len())
-	return at <= data.Len() && data.Len()-at < largestPadding
+	return at <= data.Len() && data.Len()-at < threshold.PEStringPadding
 }

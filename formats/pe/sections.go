@@ -9,16 +9,14 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/embedded"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
-
-// largestUnchecked is the longest stretch that may go unchecked in a VALIDATED file: just under a usual cluster.
-const largestUnchecked = 4<<10 - 1
 
 // checkSections goes by the look of what no table describes, in a file that no checksum covers.
 func (f *file) checkSections() {
 	dataEnd := max(f.tableEnd, f.symbolNames.End())
 	for _, data := range f.debug {
-		f.require(data.End() <= f.sectionsEnd || f.length%core.SectorSize == 0, "padding may follow the debug data")
+		f.Require(data.End() <= f.sectionsEnd || f.length%core.SectorSize == 0, "padding may follow the debug data")
 		dataEnd = max(dataEnd, data.End())
 	}
 	for i := range f.sections {
@@ -30,17 +28,18 @@ func (f *file) checkSections() {
 		data := f.Part(s.stored).Slice(0, s.used)
 		switch start := data.Bytes(0, 12); {
 		case s.isCode() && s.flags&pe.IMAGE_SCN_MEM_WRITE == 0 && !f.isAssembly():
-			f.require(f.checkCode(s), "code holds a sector of zeros, noise or text")
-			data.Admit()
+			f.Require(f.checkCode(s), "code holds a sector of zeros, noise or text")
+			data.MarkPlausible()
 		case bytes.HasPrefix(start, []byte("ZLIB")):
-			f.require(embedded.CheckZlib(data.From(12), int64(binary.BigEndian.Uint64(start[4:]))), "compressed debug information is damaged")
+			size := int64(binary.BigEndian.Uint64(start[4:]))
+			f.Require(embedded.CheckZlib(data.From(12), size), "compressed debug information is damaged")
 		case s.name != ".rsrc":
 			data.MayEmbed()
 		}
-		f.require(!data.Punctured(), "compressed data gives way to sectors of zeros or text")
+		data.CheckForHoles()
 	}
-	f.suspect(f.whole.DoubtUnchecked(largestUnchecked))
-	f.require(f.EndIsSure(dataEnd), "nothing confirms the end of the file")
+	f.whole.LimitUnchecked(threshold.PEUncheckedBytes)
+	f.CheckEnd(dataEnd)
 }
 
 // checkPadding looks at the rest of a section, which linkers fill with one byte or with a word. It returns where that
@@ -55,16 +54,17 @@ func (f *file) checkPadding(s *section) (start int64) {
 			stored.Vouch(s.used+at, int64(len(piece)))
 			start = s.used + at + int64(len(piece))
 		default:
-			f.suspect("the padding of a section holds data")
+			f.Suspect("the padding of a section holds data")
 		}
 	}
 	if start > 0 {
 		return start
 	}
 	// Some linkers count the padding after a table as used.
+	holdsData := func(piece []byte) bool { return !texture.Blank(piece) }
 	for _, end := range f.tableEnds {
 		end -= s.address
-		if end > 0 && end < s.used && stored.Slice(end, s.used-end).Inspect(func(piece []byte) bool { return !texture.Blank(piece) }) {
+		if end > 0 && end < s.used && stored.Slice(end, s.used-end).Inspect(holdsData) {
 			return end
 		}
 	}
@@ -74,9 +74,8 @@ func (f *file) checkPadding(s *section) (start int64) {
 // checkCode looks for sectors that cannot be instructions. Code sections also hold tables, so where the functions are
 // known only they count.
 func (f *file) checkCode(s *section) bool {
-	const longestOperand = 8
 	for at, piece := range f.Part(s.stored).Slice(0, s.used).Sectors() {
-		foreign := len(f.functions) > 0 && len(piece) > longestOperand && texture.Blank(piece) || unlikeTables(piece)
+		foreign := len(f.functions) > 0 && len(piece) > threshold.PECodeZeros && texture.Blank(piece) || unlikeTables(piece)
 		if foreign && f.inFunction(s.address+at+int64(len(piece)/2)) {
 			return false
 		}

@@ -26,19 +26,19 @@ var digests = map[int]func() hash.Hash{
 func (f *file) checkSignature(summed bool) bool {
 	const malformed = "the certificate table is malformed"
 	table := f.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY]
-	if !f.require(table.Offset >= f.sectionsEnd && table.End() == f.length && table.Length <= maxCertificates, malformed) {
+	if !f.Require(table.Offset >= f.sectionsEnd && table.End() == f.length && table.Length <= maxCertificates, malformed) {
 		return false
 	}
 	want := firstDigest(f.content.Bytes(table.Offset, int(table.Length)))
-	if !f.require(digests[len(want)] != nil, malformed) {
+	if !f.Require(digests[len(want)] != nil, malformed) {
 		return false
 	}
-	f.require(summed, "no checksum covers the certificates")
+	f.Require(summed, "no checksum covers the certificates")
 	entry, digest := f.directoriesAt+8*pe.IMAGE_DIRECTORY_ENTRY_SECURITY, digests[len(want)]()
 	f.copy(digest, 0, f.checksumAt)
 	f.copy(digest, f.checksumAt+4, entry)
 	f.copy(digest, entry+8, table.Offset)
-	return f.require(bytes.Equal(digest.Sum(nil), want), "the Authenticode digest does not hold")
+	return f.Require(bytes.Equal(digest.Sum(nil), want), "the Authenticode digest does not hold")
 }
 
 // firstDigest returns the digest that the first entry of a certificate table signs, or nil.

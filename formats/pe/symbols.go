@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const symbolSize = 18
@@ -18,8 +19,7 @@ func (f *file) checkSymbols() bool {
 	for at := f.symbols.Offset; at < f.symbols.End(); {
 		symbol := f.content.Bytes(at, symbolSize)
 		at += symbolSize * (1 + int64(symbol[auxiliaryCount]))
-		if at > f.symbols.End() ||
-			int16(le.Uint16(symbol[12:])) < debugSection || texture.Blank(symbol) {
+		if at > f.symbols.End() || int16(le.Uint16(symbol[12:])) < debugSection || texture.Blank(symbol) {
 			return false
 		}
 		if name := u32(symbol[4:]); u32(symbol) == 0 && name != 0 && name >= f.symbolNames.Length {
@@ -33,9 +33,8 @@ func (f *file) checkSymbols() bool {
 
 // unlikeNames judges a piece of a list of strings that each end in NUL.
 func unlikeNames(piece []byte) bool {
-	const longestPadding = 16
-	return texture.Controls(piece) > bytes.Count(piece, []byte{0}) || bytes.Contains(piece, make([]byte, longestPadding)) ||
-		bytes.IndexByte(piece, '\n') >= 0
+	return texture.Controls(piece) > bytes.Count(piece, []byte{0}) ||
+		bytes.Contains(piece, make([]byte, threshold.PEHeapZeros)) || bytes.IndexByte(piece, '\n') >= 0
 }
 
 // checkDebugData holds that a CodeView record, which names the file of symbols, is where the debug directory says.

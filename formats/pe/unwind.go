@@ -18,14 +18,14 @@ func (f *file) checkUnwindTable() bool {
 	default:
 		return true
 	}
-	last, roomy := int64(0), f.isLinkedIncrementally()
+	last, incremental := int64(0), f.isLinkedIncrementally()
 	for at := directory.Offset; at+entrySize <= directory.End(); at += entrySize {
 		entry := f.read(at, entrySize)
 		if entry == nil {
 			return false
 		}
 		start := u32(entry)
-		if start == 0 && last == 0 && roomy {
+		if start == 0 && last == 0 && incremental {
 			continue
 		}
 		if start == 0 || start < last || start > f.imageSize {

@@ -1,6 +1,9 @@
 package pe
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/stepwise"
+)
 
 // headerBits is the score of well-formed headers.
 const headerBits = 64
@@ -8,36 +11,30 @@ const headerBits = 64
 // validator finds the length as the bytes arrive. The checks wait for the whole file, since the tables point anywhere.
 type validator struct {
 	*header
-	verdict    core.Verdict
+	stepwise.Validation
 	blindSpots []core.Run
 }
 
+var _ core.BlindSpotter = (*validator)(nil)
+
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(*v) }
 
 // BlindSpots implements core.BlindSpotter.
 func (v *validator) BlindSpots() []core.Run { return v.blindSpots }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	v.verdict.ValidatesTo = content.Len()
-	if v.header == nil && !v.readHeader(content) {
-		return v.verdict
-	}
-	if e, known := measure(v.header, content); e.fault != "" {
-		v.fail(e.length, e.fault)
-	} else if known {
-		v.judge(newFile(v.header, e, content))
-	}
-	return v.verdict
-}
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
+func (v *validator) step(content core.Content) bool {
+	if v.header == nil {
+		return v.readHeader(content)
+	}
+	e, known := measure(v.header, content)
+	if e.fault != "" {
+		return v.Fail(e.length, e.fault)
+	}
+	return known && v.judge(newFile(v.header, e, content))
 }
 
 func (v *validator) readHeader(content core.Content) bool {
@@ -48,14 +45,14 @@ func (v *validator) readHeader(content core.Content) bool {
 	}
 	offset := u32(dos[dosHeaderSize-4:])
 	if string(dos[:2]) != "MZ" || offset == 0 || offset > maxStubSize {
-		return v.fail(dosHeaderSize, noHeader)
+		return v.Fail(dosHeaderSize, noHeader)
 	}
 	coff := content.Bytes(offset, coffHeaderSize)
 	if coff == nil {
 		return false
 	}
 	if string(coff[:4]) != "PE\x00\x00" {
-		return v.fail(max(dosHeaderSize, offset+4), noHeader)
+		return v.Fail(max(dosHeaderSize, offset+4), noHeader)
 	}
 	data := content.Bytes(offset, coffHeaderSize+int(le.Uint16(coff[20:]))+sectionHeaderSize*int(le.Uint16(coff[6:])))
 	if data == nil {
@@ -63,19 +60,20 @@ func (v *validator) readHeader(content core.Content) bool {
 	}
 	h, ok := parseHeader(data, offset)
 	if !ok {
-		return v.fail(max(dosHeaderSize, offset+int64(len(data))), "the headers are malformed")
+		return v.Fail(max(dosHeaderSize, offset+int64(len(data))), "the headers are malformed")
 	}
 	v.header = h
-	v.verdict.Promising, v.verdict.Confirmed, v.verdict.Score, v.verdict.Extension = true, offset+4, headerBits, h.extension()
+	v.Promising, v.Extension = true, h.extension()
+	v.Confirm(offset+4, headerBits)
 	return true
 }
 
 // judge never calls a file Broken. Packers and obfuscators break every rule, and an examiner wants those files whole.
-func (v *validator) judge(f *file) {
-	f.check()
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, f.length, f.evidence
-	v.verdict.Doubt, v.verdict.Note = f.doubt, f.note
-	if f.doubt == "" {
-		v.verdict.Confirmed, v.blindSpots = f.length, f.BlindSpots()
+func (v *validator) judge(f *file) bool {
+	evidence := f.check()
+	v.Doubt, v.Note = f.Doubt, f.note
+	if f.Doubt == "" {
+		v.Confirmed, v.blindSpots = f.length, f.BlindSpots()
 	}
+	return v.Finish(f.content, f.length, evidence)
 }

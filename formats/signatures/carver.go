@@ -19,10 +19,7 @@ type carver struct {
 }
 
 // Fork implements core.Validator.
-func (c *carver) Fork() core.Validator {
-	fork := *c
-	return &fork
-}
+func (c *carver) Fork() core.Validator { return new(*c) }
 
 // Feed implements core.Validator.
 func (c *carver) Feed(content core.Content) core.Verdict {

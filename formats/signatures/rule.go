@@ -75,7 +75,8 @@ func parseRule(words []string, wildcard byte) (*rule, error) {
 	if len(words) == 6 {
 		r.ending = keywords[strings.ToUpper(words[5])]
 		if r.ending == atLimit {
-			return nil, fmt.Errorf(`unknown keyword %q: choose from FORWARD, REVERSE, NEXT, ASCII; a space in a footer is \s`, words[5])
+			const choices = "FORWARD, REVERSE, NEXT, ASCII"
+			return nil, fmt.Errorf(`unknown keyword %q: choose from %s; a space in a footer is \s`, words[5], choices)
 		}
 	}
 	return r, nil

@@ -102,7 +102,8 @@ func TestAFooterIsFoundAcrossAnyWindowAndStep(t *testing.T) {
 		data := make([]byte, 1<<16)
 		copy(data, "HEAD")
 		copy(data[at:], "TAIL")
-		if got := feed(format, data, rapid.Int64Range(100, 40000).Draw(t, "step")); got.Status != core.Complete || got.ValidatesTo != int64(at+4) {
+		got := feed(format, data, rapid.Int64Range(100, 40000).Draw(t, "step"))
+		if got.Status != core.Complete || got.ValidatesTo != int64(at+4) {
 			t.Fatalf("footer at %d: %+v", at, got)
 		}
 	})
@@ -114,7 +115,8 @@ func FuzzParse(f *testing.F) {
 		formats, _ := signatures.Parse(text)
 		for _, format := range formats {
 			whole := feed(format, data, 1<<30)
-			if whole.ValidatesTo > min(int64(len(data)), format.MaxSize) || whole != feed(format, data, 3) || strings.Contains(format.Name, "/") {
+			longest := min(int64(len(data)), format.MaxSize)
+			if whole.ValidatesTo > longest || whole != feed(format, data, 3) || strings.Contains(format.Name, "/") {
 				t.Fatalf("%s: %+v", format.Name, whole)
 			}
 		}

@@ -17,7 +17,7 @@ func measure(content core.Content) (length int64, ok bool) {
 	if !ok || h.pages == 0 || h.end(h.pages) > min(content.Len(), maxSize) {
 		return 0, false
 	}
-	w, lead, wiped := &walk{header: h}, 0, uint32(0)
+	w, balance, wiped := &walk{header: h}, 0, uint32(0)
 	for page := h.pages; page > 1 && h.pages-page < examined; page-- {
 		data := content.Bytes(h.start(page), h.usable)
 		// Free and overflow pages start with a link.
@@ -29,12 +29,12 @@ func measure(content core.Content) (length int64, ok bool) {
 			_, sound = w.parseNode(page, data)
 		}
 		if sound {
-			lead++
+			balance++
 		} else {
-			lead--
+			balance--
 		}
 	}
-	return h.end(h.pages), lead >= 0 && !h.holdsAnother(content)
+	return h.end(h.pages), balance >= 0 && !h.holdsAnother(content)
 }
 
 func (h *header) holdsAnother(content core.Content) bool {

@@ -20,8 +20,10 @@ func Format() core.Format {
 		Checks: "every page has exactly one use; cells fill their pages and records their cells; keys are in order; " +
 			"overflow chains, the freelist and pointer maps hold; indexes agree with their tables; text is text",
 		Limits: []string{
-			"No checksum covers the file: foreign data inside a long value, in a free page or in a page's unused space can go unnoticed.",
-			"A file is PROMISING if it ends in a sector that nothing checks, such as part of a blob or of a free page. Other text can pass for the end of a text value, and zeros for unused space.",
+			"No checksum covers the file: foreign data inside a long value, in a free page or in a page's unused space can " +
+				"go unnoticed.",
+			"A file is PROMISING if it ends in a sector that nothing checks, such as part of a blob or of a free page. Other " +
+				"text can pass for the end of a text value, and zeros for unused space.",
 			"A page of an older copy, or of a twin database, is noticed only if its keys or indexed values differ.",
 			"Partial indexes, indexed expressions and indexes of WITHOUT ROWID tables are not compared with their tables, " +
 				"nor is the order of descending or collated keys checked.",

@@ -1,25 +1,28 @@
 package sqlite
 
-import "sherd/formats/internal/texture"
+import (
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
+)
 
 // walkFreelist follows the trunk pages, each of which lists leaves (section 1.5).
 func (w *walk) walkFreelist() {
 	const trunkHeaderSize, neverListed = 8, 24
-	count, trail := uint32(0), uint32(1)
+	count, furthest := uint32(0), uint32(1)
 	for trunk := w.firstTrunk; trunk != 0; {
-		data := w.claim(trunk, asFree, 0, trail)
+		data := w.claim(trunk, asFree, 0, furthest)
 		if data == nil {
 			return
 		}
-		trail = max(trail, trunk)
+		furthest = max(furthest, trunk)
 		leaves := be.Uint32(data[4:])
 		if leaves > uint32(len(data)-trunkHeaderSize)/4 {
-			w.fail(trail, "a freelist trunk is malformed")
+			w.blame(furthest, "a freelist trunk is malformed")
 			return
 		}
 		for i := range leaves {
 			page := be.Uint32(data[trunkHeaderSize+4*i:])
-			if leaf := w.claim(page, asFree, 0, trail); leaf != nil {
+			if leaf := w.claim(page, asFree, 0, furthest); leaf != nil {
 				w.inspectFreePage(page, leaf)
 			}
 		}
@@ -30,28 +33,28 @@ func (w *walk) walkFreelist() {
 		count, trunk = count+1+leaves, be.Uint32(data)
 	}
 	if count != w.freePages {
-		w.fail(trail, "the freelist is not as long as the header says")
+		w.blame(furthest, "the freelist is not as long as the header says")
 	}
 }
 
 // inspectFreePage holds that a leaf is wiped, or still looks like what it was: a b-tree page, or one that starts with
-// a link, which may lead past the end of a file that has since shrunk.
+// a link, which may balance past the end of a file that has since shrunk.
 func (w *walk) inspectFreePage(page uint32, data []byte) {
-	const shrinkage = 64
 	if texture.Blank(data) {
 		return
 	}
 	w.leftovers.inFreePages = true
 	switch link := be.Uint32(data); {
 	case w.resemblesNode(data):
-		if n, ok := w.parseNode(page, data); !ok {
+		n, ok := w.parseNode(page, data)
+		if !ok {
 			w.suspect("a free page is part of a b-tree page and part something else")
-		} else {
-			for i := range n.cells() {
-				w.checked(w.start(page) + int64(be.Uint16(n.pointers[2*i:])) + 1)
-			}
+			break
 		}
-	case link/shrinkage > max(w.pages, page):
+		for i := range n.cells() {
+			w.checked(w.start(page) + int64(be.Uint16(n.pointers[2*i:])) + 1)
+		}
+	case link/threshold.SQLiteShrinkage > max(w.pages, page):
 		w.suspect("a free page holds data that no database page would")
 	}
 	w.inspectSlack(page, data, 0, len(data))

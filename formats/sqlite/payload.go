@@ -21,11 +21,11 @@ type scratch struct {
 // payload reads a cell's content, through its overflow pages (section 1.7).
 type payload struct {
 	*walk
-	rest              []byte // what is unread in the current page
-	at                int64  // the file offset of that
-	left              int64
-	page, next, trail uint32
-	overflowed        bool
+	rest                 []byte // what is unread in the current page
+	at                   int64  // the file offset of that
+	left                 int64
+	page, next, furthest uint32
+	overflowed           bool
 }
 
 // piece returns up to limit bytes that lie together, or nil if the chain cannot be followed.
@@ -43,18 +43,20 @@ func (p *payload) turnPage() bool {
 	if p.overflowed {
 		as = asLaterOverflow
 	}
-	data := p.claim(p.next, as, p.page, p.trail)
+	data := p.claim(p.next, as, p.page, p.furthest)
 	if data == nil {
 		return false
 	}
-	p.page, p.next, p.trail, p.overflowed = p.next, be.Uint32(data), max(p.trail, p.next), true
+	p.page, p.next = p.next, be.Uint32(data)
+	p.furthest = max(p.furthest, p.page)
+	p.overflowed = true
 	p.rest, p.at = data[linkSize:], p.start(p.page)+linkSize
 	if p.left > int64(len(p.rest)) {
 		p.checked(p.at)
 		return true
 	}
 	if p.next != 0 {
-		return p.fail(p.trail, "an overflow chain is too long")
+		return p.blame(p.furthest, "an overflow chain is too long")
 	}
 	p.inspectAfterPayload(p.page, data, linkSize+int(p.left))
 	p.rest = p.rest[:p.left]
@@ -87,7 +89,7 @@ func (p *payload) record(keep int) (values []value, ok bool) {
 	const malformed = "a record is malformed"
 	size, skip := varint(p.rest)
 	if skip == 0 || size < int64(skip) || size > min(p.left, maxRecordHeader) {
-		return nil, p.fail(p.trail, malformed)
+		return nil, p.blame(p.furthest, malformed)
 	}
 	types, ok := p.read(size, maxRecordHeader, nil)
 	if !ok {
@@ -98,7 +100,7 @@ func (p *payload) record(keep int) (values []value, ok bool) {
 		var v value
 		v.serial, skip = varint(types)
 		if skip == 0 || v.size() < 0 || v.size() > p.left {
-			return nil, p.fail(p.trail, malformed)
+			return nil, p.blame(p.furthest, malformed)
 		}
 		var inspect *inspector
 		if v.serial >= firstBlob && (p.at%core.SectorSize+v.size() > core.SectorSize || v.size() > int64(len(p.rest))) {
@@ -111,5 +113,5 @@ func (p *payload) record(keep int) (values []value, ok bool) {
 		values = append(values, v)
 	}
 	p.scratch.values = values
-	return values, p.left == 0 || p.fail(p.trail, malformed)
+	return values, p.left == 0 || p.blame(p.furthest, malformed)
 }

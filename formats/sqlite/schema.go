@@ -28,27 +28,29 @@ type traits struct {
 // object is a table or an index that has a b-tree (section 2.6).
 type object struct {
 	traits
-	root, trail uint32
-	owner       uint64 // the hash of its table's name
-	index       bool
+	root, furthest uint32
+	owner          uint64 // the hash of its table's name
+	index          bool
 }
 
 func (w *walk) walkSchema() {
 	var tables []object
 	indexes, count := map[uint64][]object{}, 0
-	w.walkTree(&tree{keep: maxStatement, visit: func(_ int64, row []value, trail uint32) {
+	w.walkTree(&tree{keep: maxStatement, visit: func(_ int64, row []value, furthest uint32) {
 		o, ok := w.parseObject(row)
-		o.trail = trail
+		o.furthest = furthest
 		switch {
 		case !ok:
-			w.fail(trail, "a row of the schema is malformed")
+			w.blame(furthest, "a row of the schema is malformed")
 		case o.root == 0:
 		case count == maxObjects:
-			w.fail(trail, "the schema is larger than the limit")
+			w.blame(furthest, "the schema is larger than the limit")
 		case o.index:
-			indexes[o.owner], count = append(indexes[o.owner], o), count+1
+			indexes[o.owner] = append(indexes[o.owner], o)
+			count++
 		default:
-			tables, count = append(tables, o), count+1
+			tables = append(tables, o)
+			count++
 		}
 	}}, 1, 1)
 	for _, table := range tables {
@@ -78,8 +80,8 @@ func (w *walk) parseObject(row []value) (o object, ok bool) {
 
 // plainNames reports that a list of indexed columns holds neither operators nor numbers.
 func plainNames(columns string) bool {
-	return !strings.ContainsAny(columns, "(+-*/%|&<>=!~'") &&
-		!slices.ContainsFunc(strings.Split(columns, ","), func(term string) bool { return strings.IndexAny(strings.TrimSpace(term), ".0123456789") == 0 })
+	isNumber := func(term string) bool { return strings.IndexAny(strings.TrimSpace(term), ".0123456789") == 0 }
+	return !strings.ContainsAny(columns, "(+-*/%|&<>=!~'") && !slices.ContainsFunc(strings.Split(columns, ","), isNumber)
 }
 
 // lowered returns text in which ASCII, at least, reads the same in every encoding.

@@ -37,7 +37,8 @@ func TestAnyPageOfAnotherDatabase(t *testing.T) {
 		at := pageSize * rapid.IntRange(1, len(data)/pageSize-1).Draw(t, "page")
 		page := other[pageSize*rapid.IntRange(0, len(other)/pageSize-1).Draw(t, "other page"):][:pageSize]
 		// Overflow and free pages, which start with a link, say nothing of where they belong.
-		if spoiled := formattest.Over(data, at, page); data[at] != 0 && !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
+		spoiled := formattest.Over(data, at, page)
+		if data[at] != 0 && !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
 			t.Fatal("validated")
 		}
 	})
@@ -47,10 +48,11 @@ func TestFaultsAreNamed(t *testing.T) {
 	data, mapped := files[0].Data, files[1].Data
 	word := func(n uint32) []byte { return be.AppendUint32(nil, n) }
 	const tableRoot, trunk = 4096, 3 * 4096
+	longer := append(formattest.Over(data, 28, word(uint32(len(data)/4096+1))), make([]byte, 4096)...)
 	for reason, spoiled := range map[string][]byte{
 		"a page has two uses":                            formattest.Over(data, tableRoot+8, word(2)),
 		"a page number is out of range":                  formattest.Over(data, tableRoot+8, word(1<<31)),
-		"a page has no use":                              append(formattest.Over(data, 28, word(uint32(len(data)/4096+1))), make([]byte, 4096)...),
+		"a page has no use":                              longer,
 		"the freelist is not as long as the header says": formattest.Over(data, 36, word(3)),
 		"a freelist trunk is malformed":                  formattest.Over(data, trunk+4, word(1<<30)),
 		"a pointer map disagrees with a page's use":      formattest.Over(mapped, 1024+5, []byte{byte(asChild)}),
@@ -90,12 +92,13 @@ func TestOver4GiB(t *testing.T) {
 		link = formattest.Over(blank, 4, list)
 		written[int64(group[0]-1)] = link
 	}
-	formattest.WantStreamed(t, Format(), formattest.Generated{Length: pages * pageSize, PageSize: pageSize, Page: func(i int64) []byte {
+	pageAt := func(i int64) []byte {
 		if page, ok := written[i]; ok {
 			return page
 		}
 		return blank
-	}})
+	}
+	formattest.WantStreamed(t, Format(), formattest.Generated{Length: pages * pageSize, PageSize: pageSize, Page: pageAt})
 }
 
 // run returns a database after some SQL, with what that printed.
@@ -139,9 +142,7 @@ func TestDatabasesOfSQLite(t *testing.T) {
 		"encoding='UTF-16le'", "encoding='UTF-16be'",
 	} {
 		data, _ := run(t, nil, fmt.Sprintf("PRAGMA %s; %s %s", setting, fill, more))
-		if got := conformance.Validate(Format(), data); got.Status != core.Complete || got.Doubt != "" || got.ValidatesTo != int64(len(data)) {
-			t.Errorf("%s: %d bytes got %+v", setting, len(data), got)
-		}
+		t.Run(setting, func(t *testing.T) { formattest.WantWhole(t, Format(), data, nil) })
 	}
 }
 

@@ -6,10 +6,8 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
-
-// telling is how many bytes it takes for their look to mean something.
-const telling = 16
 
 // leftovers is what the unused parts of a database show of its writer, who either wipes them or does not.
 type leftovers struct {
@@ -27,13 +25,15 @@ type leftovers struct {
 // inspectSlack looks at the unused space of a page. That may hold anything that the page once did, but such
 // leftovers do not keep to sector boundaries.
 func (w *walk) inspectSlack(page uint32, data []byte, start, end int) {
+	const edge = threshold.SQLiteJudgedBytes
 	opened := false
 	for at := start + -start&(core.SectorSize-1); at < end; at += core.SectorSize {
-		before, after := data[max(start, at-telling):at], data[at:min(end, at+telling)]
-		if len(before) < telling || len(after) < telling {
+		before, after := data[max(start, at-edge):at], data[at:min(end, at+edge)]
+		if len(before) < edge || len(after) < edge {
 			continue
 		}
-		opens, closes := texture.Blank(before) && after[0]|after[1] != 0, texture.Blank(after) && before[telling-1]|before[telling-2] != 0
+		opens := texture.Blank(before) && after[0]|after[1] != 0
+		closes := texture.Blank(after) && before[edge-1]|before[edge-2] != 0
 		if opens && page == w.pages || opened && closes {
 			w.suspect("whole sectors of a page's unused space hold other data")
 		}
@@ -71,8 +71,8 @@ func (in *inspector) take(at int64, data []byte) {
 		switch {
 		case in.text:
 			in.takeText(at, piece)
-		case len(piece) < telling:
-		case texture.Blank(piece) || len(piece) >= 4*telling && texture.Controls(piece[:4*telling]) == 0 && utf8.Valid(piece):
+		case len(piece) < threshold.SQLiteJudgedBytes:
+		case texture.Blank(piece) || isText(piece):
 			if texture.Noise(in.latest) {
 				in.leftovers.turnEnd = max(in.leftovers.turnEnd, at)
 			}
@@ -82,15 +82,21 @@ func (in *inspector) take(at int64, data []byte) {
 	}
 }
 
+func isText(piece []byte) bool {
+	const n = threshold.SQLiteTextBytes
+	return len(piece) >= n && texture.Controls(piece[:n]) == 0 && utf8.Valid(piece)
+}
+
 func (in *inspector) takeText(end int64, piece []byte) {
 	binary, legacy := in.oddities(piece)
 	switch {
 	case !in.started:
 		in.started, in.binary = true, binary
 	case in.binary:
-	case binary && (texture.Blank(piece) && len(piece) > 1 || legacy || bytes.Count(piece, []byte{0}) > len(piece)/8 && in.encoding < utf16le):
+	case binary && (texture.Blank(piece) && len(piece) > 1 || legacy ||
+		in.encoding < utf16le && bytes.Count(piece, []byte{0}) > len(piece)/threshold.SQLiteBytesPerNUL):
 		in.suspect("a text value turns into binary data at a sector boundary")
-	case !binary && !legacy && len(piece) >= telling:
+	case !binary && !legacy && len(piece) >= threshold.SQLiteJudgedBytes:
 		in.checked(end)
 	}
 }
@@ -112,7 +118,7 @@ func (in *inspector) oddities(piece []byte) (binary, legacy bool) {
 // judgeTail looks at what follows the last checked byte, since a file that is cut there contradicts nothing.
 func (w *walk) judgeTail() {
 	end, left := w.end(w.pages), &w.leftovers
-	tail := w.checkedTo + -w.checkedTo&(core.SectorSize-1)
+	tail := texture.NextBoundary(w.checkedTo)
 	if tail >= end {
 		return
 	}
@@ -137,5 +143,6 @@ func (w *walk) endsAsItShould(tail int64, sector []byte) bool {
 		return texture.Blank(sector)
 	}
 	value, unused := left.valueTail, sector[len(sector)-int(min(end-left.valueEnd, int64(len(sector)))):]
-	return texture.ClosesPicture(value) || len(unused) >= telling/2 && texture.Blank(unused) && !texture.Blank(value[max(len(value)-telling, 0):])
+	padded := len(unused) >= threshold.EndPadding && texture.Blank(unused)
+	return texture.ClosesPicture(value) || padded && !texture.Blank(value[max(len(value)-threshold.EndData, 0):])
 }

@@ -1,6 +1,9 @@
 package sqlite
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/stepwise"
+)
 
 const (
 	// pageBits is the score of a b-tree page's header.
@@ -12,17 +15,16 @@ const (
 
 type validator struct {
 	header
-	verdict  core.Verdict
+	stepwise.Validation
 	scored   uint32 // pages that count in the score
 	nextWalk int64
 	tail     core.Run
 }
 
+var _ core.BlindSpotter = (*validator)(nil)
+
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(*v) }
 
 // BlindSpots implements core.BlindSpotter. Before the last checked byte, a file is more likely a stored value than a
 // sign of damage.
@@ -34,10 +36,11 @@ func (v *validator) BlindSpots() []core.Run {
 }
 
 // Feed implements core.Validator.
-func (v *validator) Feed(content core.Content) core.Verdict {
-	v.verdict.ValidatesTo = content.Len()
-	if !v.verdict.Promising && !v.readHeader(content) {
-		return v.verdict
+func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
+
+func (v *validator) step(content core.Content) bool {
+	if !v.Promising {
+		return v.readHeader(content)
 	}
 	present := uint32(min(content.Len(), maxSize) / int64(v.pageSize))
 	if v.pages > 0 {
@@ -45,14 +48,14 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	}
 	for ; v.scored < present; v.scored++ {
 		if start := content.Bytes(v.start(v.scored+1), leafHeaderSize); v.resemblesNode(start) {
-			v.verdict.Score += pageBits
+			v.Score += pageBits
 		}
 	}
 	early := content.Len() >= v.nextWalk && (v.pages == 0 || present <= v.pages/4)
 	if present > 0 && (present == v.pages || early || content.Ended()) {
 		v.judge(newWalk(v.header, content, present))
 	}
-	return v.verdict
+	return false
 }
 
 func (v *validator) readHeader(content core.Content) bool {
@@ -60,32 +63,32 @@ func (v *validator) readHeader(content core.Content) bool {
 	if data == nil {
 		return false
 	}
-	v.header, v.verdict.Promising = parseHeader(data)
-	if !v.verdict.Promising {
-		v.verdict = core.Verdict{Status: core.Broken, ValidatesTo: headerSize, Reason: "the header is malformed"}
-		return false
+	v.header, v.Promising = parseHeader(data)
+	if !v.Promising {
+		return v.Fail(headerSize, "the header is malformed")
 	}
-	v.verdict.Confirmed, v.nextWalk = headerSize, firstWalk
+	v.Confirmed = headerSize
+	v.nextWalk = firstWalk
 	return true
 }
 
 func (v *validator) judge(w *walk) {
 	w.run()
-	v.verdict.Confirmed = w.confirmed()
+	v.Confirmed = w.confirmed()
 	switch {
 	case w.reason != "":
-		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, v.end(w.blamed), w.reason
+		v.Fail(v.end(w.blamed), w.reason)
 	case !w.whole() && v.pages == 0:
 		v.nextWalk = 2 * w.content.Len()
 	case !w.whole():
 		v.nextWalk = walkSpacing * w.content.Len()
 	default:
-		v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Evidence = core.Complete, v.end(w.pages), core.ByStructure
+		v.Finish(w.content, v.end(w.pages), core.ByStructure)
 		v.tail = core.Run{Offset: w.checkedTo, Length: v.end(w.pages) - w.checkedTo}
 		w.judgeTail()
-		v.verdict.Doubt = w.doubt
+		v.Doubt = w.doubt
 		if v.logged {
-			v.verdict.Note = "the latest changes may be in a write-ahead log, which is a separate file"
+			v.Note = "the latest changes may be in a write-ahead log, which is a separate file"
 		}
 	}
 }

@@ -40,7 +40,8 @@ type walk struct {
 }
 
 func newWalk(h header, content core.Content, present uint32) *walk {
-	return &walk{header: h, content: content, present: present, used: make([]uint64, present/64+1), sound: make([]uint64, present/64+1)}
+	words := present/64 + 1
+	return &walk{header: h, content: content, present: present, used: make([]uint64, words), sound: make([]uint64, words)}
 }
 
 func (w *walk) run() {
@@ -54,7 +55,7 @@ func (w *walk) run() {
 	}
 	for page := uint32(1); page <= w.pages; page++ {
 		if !has(w.used, page) && !w.reserved(page) {
-			w.fail(w.pages, "a page has no use")
+			w.blame(w.pages, "a page has no use")
 			return
 		}
 	}
@@ -69,42 +70,42 @@ func (w *walk) reserved(page uint32) bool {
 func has(set []uint64, page uint32) bool { return set[page/64]>>(page%64)&1 != 0 }
 func add(set []uint64, page uint32)      { set[page/64] |= 1 << (page % 64) }
 
-// fail records a fault, given the last page among all that led to it.
-func (w *walk) fail(blamed uint32, reason string) bool {
-	if w.reason == "" || blamed < w.blamed {
-		w.reason, w.blamed = reason, blamed
+// blame records a fault, given the last page among all that led to it.
+func (w *walk) blame(page uint32, reason string) bool {
+	if w.reason == "" || page < w.blamed {
+		w.reason, w.blamed = reason, page
 	}
 	return false
 }
 
 func (w *walk) suspect(doubt string) { w.doubt = cmp.Or(w.doubt, doubt) }
 
-// claim gives a page its one use, and returns its usable bytes. It returns nil if it cannot. The trail is the last
+// claim gives a page its one use, and returns its usable bytes. It returns nil if it cannot. Furthest is the last
 // page among those that led here.
-func (w *walk) claim(page uint32, as use, parent, trail uint32) []byte {
+func (w *walk) claim(page uint32, as use, parent, furthest uint32) []byte {
 	switch {
 	case page == 0 || w.pages > 0 && page > w.pages || w.end(page) > maxSize && w.pages == 0 || w.reserved(page):
-		w.fail(trail, "a page number is out of range")
+		w.blame(furthest, "a page number is out of range")
 	case page > w.present:
 		w.partial = true
 	case has(w.used, page):
-		w.fail(max(trail, w.highest), "a page has two uses")
+		w.blame(max(furthest, w.highest), "a page has two uses")
 	default:
 		add(w.used, page)
 		w.highest = max(w.highest, page)
 		if w.pointerMaps && page > 1 {
-			w.checkMap(page, as, parent, trail)
+			w.checkMap(page, as, parent, furthest)
 		}
 		return w.content.Bytes(w.start(page), w.usable)
 	}
 	return nil
 }
 
-func (w *walk) checkMap(page uint32, as use, parent, trail uint32) {
+func (w *walk) checkMap(page uint32, as use, parent, furthest uint32) {
 	home := w.mapOf(page)
 	entry := w.content.Bytes(w.start(home)+int64(page-home-1)*mapEntrySize, mapEntrySize)
 	if use(entry[0]) != as || be.Uint32(entry[1:]) != parent {
-		w.fail(max(trail, home), "a pointer map disagrees with a page's use")
+		w.blame(max(furthest, home), "a pointer map disagrees with a page's use")
 	}
 }
 

@@ -32,7 +32,8 @@ func amr(sizes [16]int) *Codec {
 			header := s.Data[at]
 			size := sizes[header>>3&15]
 			// A header of zero would be a damaged frame, which no encoder writes.
-			if !s.require(header&0x83 == 0 && header != 0 && size > 0 && at+size <= len(s.Data), at+1, "an AMR frame does not fit its sample") {
+			fits := header&0x83 == 0 && header != 0 && size > 0 && at+size <= len(s.Data)
+			if !s.require(fits, at+1, "an AMR frame does not fit its sample") {
 				return
 			}
 			at += size
@@ -80,7 +81,8 @@ func checkAC3(_ *Codec, s *Sample) {
 
 // checkFLAC checks a frame (RFC 9639, section 9).
 func checkFLAC(_ *Codec, s *Sample) {
-	if s.require(len(s.Data) > 2 && number(s.Data[:2])&^1 == 0xfff8, 2, "a FLAC frame lacks its sync code") && s.requireCRC(0, len(s.Data)) {
+	synced := len(s.Data) > 2 && number(s.Data[:2])&^1 == 0xfff8
+	if s.require(synced, 2, "a FLAC frame lacks its sync code") && s.requireCRC(0, len(s.Data)) {
 		s.tie(0, len(s.Data), 32)
 	}
 }

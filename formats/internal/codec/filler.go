@@ -1,6 +1,10 @@
 package codec
 
-import "bytes"
+import (
+	"bytes"
+
+	"sherd/formats/internal/threshold"
+)
 
 // checkFiller checks filler data, with which encoders keep to a constant rate.
 func (s *Sample) checkFiller(c *Codec, start, end int) {
@@ -25,10 +29,10 @@ func (s *Sample) checkBanner(start, end int) {
 	rest := bytes.TrimLeftFunc(data[from:], func(r rune) bool { return r >= ' ' && r <= '~' })
 	to := end - len(rest)
 	// Another message may follow, so only a sector that starts with the end of the text is suspect.
-	const fewBytes = 16
 	if bytes.HasPrefix(bytes.TrimPrefix(rest, []byte{0}), []byte{0x80}) {
 		s.tie(start+from, to, 8)
 	} else {
-		s.require(s.nextSector(max(to-fewBytes, start+from)) > to, to+2, "an encoder's banner gives way to other data")
+		near := max(to-threshold.SampleBannerEnd, start+from)
+		s.require(s.nextSector(near) > to, to+2, "an encoder's banner gives way to other data")
 	}
 }

@@ -6,10 +6,13 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // nextSector returns the first place from at on where a sector starts.
-func (s *Sample) nextSector(at int) int { return at + int(-(s.Offset+int64(at))&(core.SectorSize-1)) }
+func (s *Sample) nextSector(at int) int {
+	return int(texture.NextBoundary(s.Offset+int64(at)) - s.Offset)
+}
 
 // isPadding reports zeros in which no sector starts. Where one does, they cannot be told from a wiped disk.
 func (s *Sample) isPadding(from, to int) bool {
@@ -18,11 +21,10 @@ func (s *Sample) isPadding(from, to int) bool {
 
 // requireDense looks for sectors that an entropy coder would not write: zeros, text, or the data of a JPEG file.
 func (s *Sample) requireDense(from, to int) {
-	const shortest, stuffedRun = 24, 12
 	stuffed := 0
 	for at := s.nextSector(from); at < to && s.Fault == ""; at += core.SectorSize {
 		sector := s.Data[at:min(at+core.SectorSize, to)]
-		long := len(sector) >= shortest
+		long := len(sector) >= threshold.SampleTextBytes
 		s.require(!texture.Blank(sector) || len(sector) < 2, at+len(sector), "coded data gives way to zeros")
 		s.require(!long || !isProse(sector), at+len(sector), "coded data gives way to text")
 		// JPEG puts a zero after every 0xff. Looking at the first of each sector is enough.
@@ -32,7 +34,7 @@ func (s *Sample) requireDense(from, to int) {
 				stuffed = 0
 			}
 		}
-		s.require(stuffed < stuffedRun, at+len(sector), "coded data gives way to JPEG data")
+		s.require(stuffed < threshold.SampleStuffedSectors, at+len(sector), "coded data gives way to JPEG data")
 	}
 }
 
@@ -45,10 +47,11 @@ func isProse(data []byte) bool {
 			return false
 		}
 		if !seen[b] {
-			seen[b], variety = true, variety+1
+			seen[b] = true
+			variety++
 		}
 	}
-	return variety >= 10
+	return variety >= threshold.SampleTextVariety
 }
 
 func isControl(r rune) bool { return r < ' ' && r != '\n' && r != '\r' && r != '\t' }
@@ -56,5 +59,6 @@ func isControl(r rune) bool { return r < ' ' && r != '\n' && r != '\r' && r != '
 // checkText checks UTF-8, which may be padded.
 func checkText(_ *Codec, s *Sample) {
 	text := bytes.TrimRight(s.Data, "\x00")
-	s.require(s.isPadding(len(text), len(s.Data)) && utf8.Valid(text) && !bytes.ContainsFunc(text, isControl), len(s.Data), "text gives way to other data")
+	isText := utf8.Valid(text) && !bytes.ContainsFunc(text, isControl)
+	s.require(isText && s.isPadding(len(text), len(s.Data)), len(s.Data), "text gives way to other data")
 }

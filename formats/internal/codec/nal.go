@@ -6,13 +6,11 @@ import (
 
 	"sherd/formats/internal/bitstream"
 	"sherd/formats/internal/hevc"
+	"sherd/formats/internal/threshold"
 )
 
 // maxWork bounds the decoding of one sample.
 const maxWork = 64 << 20
-
-// frameAlignment is the multiple to which some phones fill each frame with zeros. A sector may well start in those.
-const frameAlignment = 16
 
 // startCode stands before each unit of a byte stream (H.264 Annex B).
 const startCode = "\x00\x00\x01"
@@ -23,7 +21,8 @@ func newAVC(record []byte) *Codec {
 		return Opaque
 	}
 	c := &Codec{check: checkUnits, opens: opensUnits, lengthSize: int(record[4]&3) + 1}
-	if rest := c.learnAll(record[6:], int(record[5]&31)); len(rest) > 0 {
+	rest := c.learnAll(record[6:], int(record[5]&31))
+	if len(rest) > 0 {
 		c.learnAll(rest[1:], int(rest[0]))
 	}
 	return c
@@ -144,7 +143,7 @@ func (c *Codec) checkSlice(s *Sample, start, end int) {
 	if at := forbiddenZeros(s.Data[start:last]); at >= 0 {
 		s.require(false, start+at+3, "a slice holds bytes that emulation prevention forbids")
 	}
-	padded := stop-last < frameAlignment || s.isPadding(last, stop)
+	padded := stop-last < threshold.SampleAlignment || s.isPadding(last, stop)
 	var result bitstream.Result
 	switch {
 	case !s.Decode || s.Work > maxWork:

@@ -20,19 +20,19 @@ func New(kind string, config func(kind string) []byte) *Codec {
 			return &Codec{check: checkCRX, opens: opensCRX}
 		}
 		if config("JPEG") != nil {
-			return plain["jpeg"]
+			return unconfigured["jpeg"]
 		}
 	case "apco", "apcs", "apcn", "apch", "ap4h", "ap4x":
 		return &Codec{check: checkProRes, opens: opensProRes, thorough: true}
 	}
-	if c, ok := plain[kind]; ok {
+	if c, ok := unconfigured[kind]; ok {
 		return c
 	}
 	return Opaque
 }
 
-// plain holds the codecs that have no configuration.
-var plain = map[string]*Codec{
+// unconfigured holds the codecs that have no configuration.
+var unconfigured = map[string]*Codec{
 	"av01": {check: checkAV1, opens: opensAV1},
 	"vp09": {check: checkVP9},
 	"s263": {check: checkH263, opens: h263Start.opens, Fast: true},
@@ -89,11 +89,11 @@ func newElementary(esds []byte) *Codec {
 	case 0x60, 0x61, 0x62, 0x63, 0x64, 0x65, 0x6a: // MPEG-1 and MPEG-2 video may be padded with zeros
 		return marked("\x00\x00", 16, false)
 	case 0x69, 0x6b:
-		return plain[".mp3"]
+		return unconfigured[".mp3"]
 	case 0x6c:
-		return plain["jpeg"]
+		return unconfigured["jpeg"]
 	case 0x6d:
-		return plain["png "]
+		return unconfigured["png "]
 	}
 	return Opaque
 }

@@ -4,13 +4,7 @@ import (
 	"fmt"
 
 	"sherd/core"
-)
-
-const (
-	// largeStretch is the block of most file systems, and so the least that a later file overwrites.
-	largeStretch = 4096
-	// noticeBits is what weak checks, such as sync words, must add up to before they end a stretch.
-	noticeBits = 16
+	"sherd/formats/internal/threshold"
 )
 
 // Unchecked follows the payload of one file, front to back, for stretches in which another file's compressed data
@@ -31,10 +25,10 @@ func (u *Unchecked) Add(stretch core.Run) {
 	}
 	counted := u.open.Length
 	u.open.Length += stretch.Length
-	if u.open.Length < largeStretch {
+	if u.open.Length < threshold.SampleUncheckedBytes {
 		return
 	}
-	if counted < largeStretch {
+	if counted < threshold.SampleUncheckedBytes {
 		counted = 0
 	}
 	if u.total == 0 {
@@ -64,7 +58,7 @@ func (u *Unchecked) Check(c *Codec, s *Sample, guests *Guests) {
 		return
 	}
 	u.bits += s.Bits
-	if u.bits >= noticeBits {
+	if u.bits >= threshold.SampleWeakBits {
 		u.restart(s.Offset + int64(tied))
 	}
 	addUpTo(len(s.Data))

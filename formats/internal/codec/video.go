@@ -48,7 +48,8 @@ func checkAV1(_ *Codec, s *Sample) {
 func checkVP9(_ *Codec, s *Sample) {
 	header := s.Data[0]
 	key := header&0x0c == 0 && header&0x30 != 0x30
-	if s.require(header>>6 == 2 && (!key || len(s.Data) > 4 && number(s.Data[1:4]) == 0x498342), 4, "a VP9 frame lacks its marker") {
+	synced := !key || len(s.Data) > 4 && number(s.Data[1:4]) == 0x498342
+	if s.require(header>>6 == 2 && synced, 4, "a VP9 frame lacks its marker") {
 		s.Bits += 2
 		s.requireDense(0, len(s.Data))
 	}

@@ -1,8 +1,11 @@
 package coverage
 
 import (
+	"cmp"
+
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // File is the account of one file, all of which is there.
@@ -12,6 +15,8 @@ type File struct {
 	checked, embedding sectorSet
 	// plausible holds the sectors that only look right.
 	plausible sectorSet
+	// Doubt is the first reason not to call the file VALIDATED.
+	Doubt string
 }
 
 type sectorSet []uint64
@@ -22,7 +27,8 @@ func (s sectorSet) has(offset int64) bool {
 }
 
 func (s sectorSet) add(run core.Run) {
-	for sector, last := run.Offset/core.SectorSize, (run.End()-1)/core.SectorSize; sector <= last && sector/64 < int64(len(s)); sector++ {
+	last := (run.End() - 1) / core.SectorSize
+	for sector := run.Offset / core.SectorSize; sector <= last && sector/64 < int64(len(s)); sector++ {
 		if sector%64 == 0 && last-sector >= 63 {
 			s[sector/64] = ^uint64(0)
 			sector += 63
@@ -35,7 +41,18 @@ func (s sectorSet) add(run core.Run) {
 // New opens the account of the first length bytes of content.
 func New(content core.Content, length int64) *File {
 	words := length/core.SectorSize/64 + 1
-	return &File{content, length, make(sectorSet, words), make(sectorSet, words), make(sectorSet, words)}
+	return &File{content, length, make(sectorSet, words), make(sectorSet, words), make(sectorSet, words), ""}
+}
+
+// Suspect keeps the first doubt that is not empty.
+func (f *File) Suspect(doubt string) { f.Doubt = cmp.Or(f.Doubt, doubt) }
+
+// Require doubts the file unless a check has passed, and reports whether it has.
+func (f *File) Require(passed bool, doubt string) bool {
+	if !passed {
+		f.Suspect(doubt)
+	}
+	return passed
 }
 
 // Part returns the given runs of the file.
@@ -57,10 +74,14 @@ func (f *File) BlindSpots() []core.Run {
 	return spots.Runs()
 }
 
-// EndIsSure reports that the file is not a true start followed by something else, given where its data ends and its
+// CheckEnd doubts the file unless its end is confirmed.
+func (f *File) CheckEnd(dataEnd int64) {
+	f.Require(f.endIsSure(dataEnd), "nothing confirms the end of the file")
+}
+
+// endIsSure reports that the file is not a true start followed by something else, given where its data ends and its
 // padding starts. Either a check has reached that far, or the data stops and the padding starts just where they should.
-func (f *File) EndIsSure(dataEnd int64) bool {
-	const telling = 16
+func (f *File) endIsSure(dataEnd int64) bool {
 	sector := texture.LastBoundary(dataEnd)
 	for _, piece := range f.Whole().From(sector + core.SectorSize).Sectors() {
 		if !texture.Uniform(piece) {
@@ -72,5 +93,6 @@ func (f *File) EndIsSure(dataEnd int64) bool {
 	}
 	last := f.content.Bytes(sector, int(min(core.SectorSize, f.length-sector)))
 	data, padding := last[:dataEnd-sector], last[dataEnd-sector:]
-	return len(padding) >= telling/2 && texture.Uniform(padding) && !texture.Uniform(last[max(0, len(data)-telling):])
+	padded := len(padding) >= threshold.EndPadding && texture.Uniform(padding)
+	return padded && !texture.Uniform(last[max(0, len(data)-threshold.EndData):])
 }

@@ -8,6 +8,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // Part is some stretches of a file, read as one. As Content it stands for a whole and contiguous file.
@@ -99,8 +100,8 @@ func (p Part) MayEmbed() {
 	}
 }
 
-// Admit records that the part has the look of its kind. That spares it DoubtUnchecked, but confirms no end.
-func (p Part) Admit() {
+// MarkPlausible records that the part has the look of its kind. LimitUnchecked passes it, but it confirms no end.
+func (p Part) MarkPlausible() {
 	for _, run := range p.Runs() {
 		p.file.plausible.add(run)
 	}
@@ -117,31 +118,31 @@ func (p Part) Inspect(foreign func(piece []byte) bool) (sound bool) {
 	return true
 }
 
-// Punctured reports that the part is compressed or encrypted on both sides of some whole sectors of zeros or text.
-// Nothing but damage keeps to sector boundaries like that.
-func (p Part) Punctured() bool {
-	const edge = core.SectorSize - 16
+// CheckForHoles doubts the file if the part is compressed or encrypted on both sides of some whole sectors of zeros or
+// text. Nothing but damage keeps to sector boundaries like that.
+func (p Part) CheckForHoles() {
 	var before []byte
 	inHole := false
 	for _, piece := range p.Sectors() {
 		switch {
 		case len(piece) < core.SectorSize:
 			before, inHole = nil, false
-		case plain(piece):
+		case blankOrText(piece):
 			inHole = true
-		case inHole && texture.Noise(before) && texture.Noise(piece) && !plain(before[edge:]) && !plain(piece[:core.SectorSize-edge]):
-			return true
+		case inHole && texture.Noise(before) && texture.Noise(piece) &&
+			!blankOrText(before[core.SectorSize-threshold.HoleEdge:]) && !blankOrText(piece[:threshold.HoleEdge]):
+			p.file.Suspect("compressed data gives way to sectors of zeros or text")
+			return
 		default:
 			before, inHole = piece, false
 		}
 	}
-	return false
 }
 
-func plain(data []byte) bool { return texture.Blank(data) || texture.ASCII(data) }
+func blankOrText(data []byte) bool { return texture.Blank(data) || texture.ASCII(data) }
 
-// DoubtUnchecked returns a doubt if no check has reached a stretch of the part that is longer than the given length.
-func (p Part) DoubtUnchecked(largestUnchecked int64) string {
+// LimitUnchecked doubts the file if no check has reached a stretch of the part that is longer than the given length.
+func (p Part) LimitUnchecked(longest int64) {
 	var start, length int64
 	for _, run := range p.Runs() {
 		for at, size := run.Offset, int64(0); at < run.End(); at += size {
@@ -153,10 +154,10 @@ func (p Part) DoubtUnchecked(largestUnchecked int64) string {
 			if p.file.checked.has(at) || p.file.plausible.has(at) {
 				length = 0
 			}
-			if length > largestUnchecked {
-				return fmt.Sprintf("no check reaches %d KiB or more of data from byte %d on", length>>10, start)
+			if length > longest {
+				p.file.Suspect(fmt.Sprintf("no check reaches %d KiB or more of data from byte %d on", length>>10, start))
+				return
 			}
 		}
 	}
-	return ""
 }

@@ -6,18 +6,13 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/guest"
 )
-
-func measure(format core.Format, disk []byte) (int64, bool) {
-	content := core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: int64(len(disk))})
-	content.End()
-	return format.Extent(content)
-}
 
 // WantMeasured holds that Extent gives the length of a damaged file, when zeros and then other data follow it.
 func WantMeasured(t *testing.T, format core.Format, damaged, following []byte) {
 	t.Helper()
-	got, ok := measure(format, slices.Concat(Padded(damaged, core.SectorSize), following))
+	got, ok := format.Extent(guest.Bytes(slices.Concat(Padded(damaged, core.SectorSize), following)))
 	if !ok || got != int64(len(damaged)) {
 		t.Errorf("a damaged file of %d bytes has the extent %d, %t", len(damaged), got, ok)
 	}
@@ -26,7 +21,7 @@ func WantMeasured(t *testing.T, format core.Format, damaged, following []byte) {
 // WantUnmeasured holds that Extent finds no end.
 func WantUnmeasured(t *testing.T, format core.Format, disk []byte) {
 	t.Helper()
-	if got, ok := measure(format, disk); ok {
+	if got, ok := format.Extent(guest.Bytes(disk)); ok {
 		t.Errorf("a file without its end has the extent %d", got)
 	}
 }
@@ -40,7 +35,8 @@ func CheckMeasures(t *testing.T, format core.Format, file, sibling []byte, at in
 	WantMeasured(t, format, Over(file, sector, Noise(1, core.SectorSize)), sibling)
 	WantMeasured(t, format, Over(file, sector, make([]byte, core.SectorSize)), sibling)
 	WantUnmeasured(t, format, slices.Concat(file[:sector], sibling, Noise(1, len(file))))
-	WantUnmeasured(t, format, slices.Concat(file[:sector], sibling[min(sector+core.SectorSize, len(sibling)):], Noise(1, len(file))))
+	headless := sibling[min(sector+core.SectorSize, len(sibling)):]
+	WantUnmeasured(t, format, slices.Concat(file[:sector], headless, Noise(1, len(file))))
 }
 
 // FuzzMeasure is the body of a fuzz target for Extent, whose answer must lie within the content.
@@ -49,7 +45,7 @@ func FuzzMeasure(f *testing.F, format core.Format) {
 		f.Add(file.Data)
 	}
 	f.Fuzz(func(t *testing.T, disk []byte) {
-		if got, ok := measure(format, disk); ok && (got <= 0 || got > int64(len(disk))) {
+		if got, ok := format.Extent(guest.Bytes(disk)); ok && (got <= 0 || got > int64(len(disk))) {
 			t.Fatalf("%d bytes have the extent %d", len(disk), got)
 		}
 	})

@@ -37,7 +37,8 @@ func newCoefficients(table [2][][]uint32) *coefficients {
 func (c *coefficients) read(p *plane, room int) {
 	for {
 		var e event
-		if value := p.Word(c.code); value < len(c.events) {
+		value := p.Word(c.code)
+		if value < len(c.events) {
 			e = c.events[value]
 			p.Skip(1)
 		} else {
@@ -65,7 +66,8 @@ func (c *coefficients) readEscape(p *plane) (e event) {
 		p.Require(p.Flag() && p.Bits(12) != 0 && p.Flag())
 		return e
 	}
-	if value := p.Word(c.code); p.Require(value < len(c.events)) {
+	value := p.Word(c.code)
+	if p.Require(value < len(c.events)) {
 		e = c.events[value]
 	}
 	p.Skip(1)

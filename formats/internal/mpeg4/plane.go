@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/threshold"
 )
 
 // The values of vop_coding_type.
@@ -19,8 +20,6 @@ const (
 	macroblocksPerWork = 32
 	// maxWork bounds the planes of one frame.
 	maxWork = 64 << 20
-	// maxTrailingBits allows for the stuffing after a plane, and a byte more that some encoders add.
-	maxTrailingBits = 16
 )
 
 // plane is a video object plane, which is one picture, as it is being read.
@@ -127,7 +126,7 @@ func (p *plane) readPacketHeaders(least, most int) {
 }
 
 func (p *plane) finish(work int) bitstream.Result {
-	p.Require(8*len(p.Data)-p.At <= maxTrailingBits)
+	p.Require(8*len(p.Data)-p.At <= threshold.MPEG4TrailingBits)
 	return p.Result(len(p.Data), work)
 }
 

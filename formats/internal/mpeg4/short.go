@@ -1,6 +1,9 @@
 package mpeg4
 
-import "sherd/formats/internal/bitstream"
+import (
+	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/threshold"
+)
 
 // shortFormats holds the macroblocks of each source format, from sub-QCIF to 16CIF (table 6-25).
 var shortFormats = [8]int{1: 48, 2: 99, 3: 396, 4: 1584, 5: 6336}
@@ -29,7 +32,8 @@ func ParseShort(frame []byte) bitstream.Result {
 		}
 		p.readMacroblock()
 	}
-	if p.zeros() >= groupZeros && 8*len(frame)-p.At <= 2*maxTrailingBits+8 { // the end of a sequence, or padding
+	// The end of a sequence, or padding, may follow.
+	if p.zeros() >= groupZeros && 8*len(frame)-p.At <= 2*threshold.MPEG4TrailingBits+8 {
 		p.At = max(p.At, 8*len(frame))
 	}
 	return p.finish(p.macroblocks / macroblocksPerWork)

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/threshold"
 )
 
 // The start codes (table 6-3).
@@ -15,9 +16,6 @@ const (
 	firstLayer, lastLayer = 0x20, 0x2f
 	planeCode             = 0xb6
 )
-
-// maxAside is the most that a frame may hold beside its planes, such as headers and an encoder's name.
-const maxAside = 384
 
 // Stream is what earlier frames have said about later ones. A copy of it is a fork.
 type Stream struct {
@@ -36,7 +34,7 @@ type layer struct {
 // are. Unless decode is set, only the headers are read.
 func (s *Stream) Parse(frame []byte, decode bool) bitstream.Result {
 	var outcomes [bitstream.Corrupt + 1]int
-	at, aside, work := 0, 0, 0
+	at, other, work := 0, 0, 0
 	for unit := range bytes.SplitSeq(frame, []byte(startCode)) {
 		isPlane := at > 0 && len(unit) > 0 && unit[0] == planeCode
 		switch {
@@ -55,11 +53,11 @@ func (s *Stream) Parse(frame []byte, decode bool) bitstream.Result {
 			s.readLayer(unit[1:])
 			fallthrough
 		default:
-			aside += len(bytes.TrimRight(unit, "\xff")) // encoders fill up to a constant rate with ones
+			other += len(bytes.TrimRight(unit, "\xff")) // encoders fill up to a constant rate with ones
 		}
 		at += len(unit) + len(startCode)
 	}
-	if outcomes[bitstream.Exact] == 0 || outcomes[bitstream.Unsupported] > 0 || aside > maxAside {
+	if outcomes[bitstream.Exact] == 0 || outcomes[bitstream.Unsupported] > 0 || other > threshold.MPEG4OtherBytes {
 		return bitstream.Result{Work: work}
 	}
 	return bitstream.Result{Outcome: bitstream.Exact, Reach: len(frame), Work: work}

@@ -16,6 +16,7 @@ func (v *Validation) Run(content core.Content, step func(core.Content) bool) cor
 		verdict.Reason = ""
 	}
 	if verdict.Status != core.Complete {
+		verdict.DoubtStands = false
 		verdict.Doubt, verdict.Note = "", ""
 	}
 	if verdict.Status == core.NeedsMore {
@@ -43,6 +44,13 @@ func (v *Validation) Suspect(doubt string) {
 	if v.Doubt == "" {
 		v.Doubt = doubt
 	}
+}
+
+// SuspectUnchecked takes a doubt about data that goes unchecked, which no other layout would lift. It comes after all
+// other doubts, and spares the file a search only if there is none.
+func (v *Validation) SuspectUnchecked(doubt string) {
+	v.DoubtStands = v.Doubt == "" && doubt != ""
+	v.Suspect(doubt)
 }
 
 // Finish makes the verdict Complete, once the content holds the whole file.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // Sectors yields the pieces into which sector boundaries cut a stretch of content, with their offsets. Damage on a
@@ -26,6 +27,9 @@ func Sectors(content core.Content, run core.Run) iter.Seq2[int64, []byte] {
 // LastBoundary is the start of the sector that holds the last byte before end. A file that is cut anywhere has lost it.
 func LastBoundary(end int64) int64 { return (end - 1) &^ (core.SectorSize - 1) }
 
+// NextBoundary is the first sector boundary at or after an offset.
+func NextBoundary(offset int64) int64 { return offset + -offset&(core.SectorSize-1) }
+
 // Uniform reports that all bytes are the same.
 func Uniform(data []byte) bool { return len(data) == 0 || bytes.Equal(data[1:], data[:len(data)-1]) }
 
@@ -34,11 +38,10 @@ func Blank(data []byte) bool { return len(data) == 0 || data[0] == 0 && Uniform(
 
 // Noise reports that a piece of 128 to 512 bytes is spread as evenly as compressed or encrypted data.
 func Noise(piece []byte) bool {
-	if len(piece) < 128 {
+	if len(piece) < threshold.NoiseBytes {
 		return false
 	}
-	// One pair of uniform bytes in 256 is equal. Code, text and tables have twice as many at the least.
-	even := len(piece)*len(piece)*3/1024 + 16
+	even := len(piece)*len(piece)*threshold.NoisePairs/1024 + threshold.NoiseSparePairs
 	var counts [256]uint16
 	pairs := 0
 	for _, b := range piece {
@@ -84,14 +87,13 @@ func ASCII(data []byte) bool {
 // UnlikeUTF16 reports that a piece of up to 512 bytes is not little-endian UTF-16 text. It may split a surrogate pair
 // at either end, and hold a few NULs.
 func UnlikeUTF16(piece []byte) bool {
-	const tolerated = 3
 	odd := oddUnits(piece)
-	return odd > tolerated || odd > 0 && Noise(piece) || len(piece) == core.SectorSize && ASCII(piece)
+	return odd > threshold.UTF16OddUnits || odd > 0 && Noise(piece) || len(piece) == core.SectorSize && ASCII(piece)
 }
 
 // ClosesPicture reports that data ends as a JPEG or PNG file does, but for a few zeros.
 func ClosesPicture(data []byte) bool {
-	const padding = 3
 	trimmed := bytes.TrimRight(data, "\x00")
-	return len(data)-len(trimmed) <= padding && (bytes.HasSuffix(trimmed, []byte("\xff\xd9")) || bytes.HasSuffix(trimmed, []byte("IEND\xaeB`\x82")))
+	closes := bytes.HasSuffix(trimmed, []byte("\xff\xd9")) || bytes.HasSuffix(trimmed, []byte("IEND\xaeB`\x82"))
+	return closes && len(data)-len(trimmed) <= threshold.PictureEndZeros
 }
