@@ -6,6 +6,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/slack"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // extent measures a damaged file by the size in its header, if the code that ends its pixels or the slack bears that out.
@@ -17,7 +18,7 @@ func extent(content core.Content) (length int64, ok bool) {
 	}
 	h := v.header
 	extra := h.fileSize - max(h.pixels.End(), h.profile.End())
-	if extra < 0 || extra > maxPadding || h.fileSize > content.Len() {
+	if extra < 0 || extra > threshold.BMPPaddingBytes || h.fileSize > content.Len() {
 		return 0, false
 	}
 	const reach = 12 // as long as the last chunk of a PNG picture

@@ -62,7 +62,8 @@ func parseHeader(data []byte) (h header, ok bool) {
 	if size == coreHeader {
 		h.width, h.height, h.depth = short(info[4:]), short(info[6:]), short(info[10:])
 	} else {
-		h.width, h.height, planes, h.depth = int64(int32(long(info[4:]))), int64(int32(long(info[8:]))), short(info[12:]), short(info[14:])
+		h.width, h.height = int64(int32(long(info[4:]))), int64(int32(long(info[8:])))
+		planes, h.depth = short(info[12:]), short(info[14:])
 		h.height = max(h.height, -h.height)
 		h.compression, h.pixels.Length = compression(long(info[16:])), long(info[20:])
 	}

@@ -12,14 +12,14 @@ const (
 // longestCode leaves out the literal pixels, which are not looked at.
 const longestCode = 4
 
-// runs is the place of the run-length decoder, in the file and in the picture.
-type runs struct {
+// rlePlace is the place of the run-length decoder, in the file and in the picture.
+type rlePlace struct {
 	at, x, y int64
 }
 
-// readRuns decodes up to the end-of-bitmap code, and reports whether it came there.
-func (v *validator) readRuns(content core.Content) bool {
-	r, h := &v.runs, v.header
+// readRunLengths decodes up to the end-of-bitmap code, and reports whether it came there.
+func (v *validator) readRunLengths(content core.Content) bool {
+	r, h := &v.rle, v.header
 	// Some encoders code the padding of a row too.
 	rowPixels := h.stride() * 8 / h.depth
 	var span []byte
@@ -46,12 +46,15 @@ func (v *validator) readRuns(content core.Content) bool {
 			r.at += size
 			return true
 		case code == delta && len(span) >= longestCode:
-			size, r.x, r.y = 4, r.x+int64(span[2]), r.y+int64(span[3])
+			size = 4
+			r.x, r.y = r.x+int64(span[2]), r.y+int64(span[3])
 		default:
 			size, pixels = 2+(code*h.depth+15)/16*2, code
 		}
 		seen := r.at + min(size, longestCode, int64(len(span)))
-		r.at, r.x, span = r.at+size, r.x+pixels, span[min(size, int64(len(span))):]
+		span = span[min(size, int64(len(span))):]
+		r.at += size
+		r.x += pixels
 		if r.x > rowPixels || r.y > h.height || r.y == h.height && r.x > 0 {
 			return v.Fail(seen, "a run leaves the picture")
 		}

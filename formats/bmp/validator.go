@@ -9,20 +9,20 @@ import (
 	"sherd/formats/internal/signal"
 	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
-
-// maxPadding is how much longer than its parts a file may be. Photoshop adds two bytes.
-const maxPadding = 4
 
 type validator struct {
 	stepwise.Validation
 	header   header
 	watch    signal.Watch
-	runs     runs
+	rle      rlePlace
 	embedded core.Validator
 	// evidence is set once the pixels have been read.
 	evidence core.Evidence
 }
+
+var _ core.BlindSpotter = (*validator)(nil)
 
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
@@ -60,10 +60,10 @@ func (v *validator) step(content core.Content) bool {
 			v.evidence = core.ByStructure
 		}
 		return done
-	case !v.readRuns(content):
+	case !v.readRunLengths(content):
 		return false
-	case v.header.pixels.End()-v.runs.at > maxPadding:
-		return v.Fail(v.runs.at, "the runs end before their declared size")
+	case v.header.pixels.End()-v.rle.at > threshold.BMPPaddingBytes:
+		return v.Fail(v.rle.at, "the runs end before their declared size")
 	}
 	v.evidence = core.ByDecode
 	return true
@@ -94,7 +94,8 @@ func (v *validator) readHeader(content core.Content) bool {
 	case h.compression == huffman || h.isPlain() && !h.model().Followed():
 		v.Suspect("nothing vouches for the pixels")
 	}
-	v.header, v.runs.at, v.Promising = h, h.pixels.Offset, true
+	v.header, v.rle.at = h, h.pixels.Offset
+	v.Promising = true
 	v.watch.Begin(h.pixels, h.model())
 	v.Confirm(int64(len(head)), 64)
 	return true
@@ -103,14 +104,14 @@ func (v *validator) readHeader(content core.Content) bool {
 func (v *validator) readEmbedded(content core.Content) bool {
 	pixels := v.header.pixels
 	part := guest.Part(content, pixels)
-	switch verdict := v.embedded.Feed(part); {
+	verdict := v.embedded.Feed(part)
+	switch {
 	case verdict.Status == core.NeedsMore && !part.Ended():
 		return false
-	case verdict.Status != core.Complete || pixels.Length-verdict.ValidatesTo > maxPadding:
+	case verdict.Status != core.Complete || pixels.Length-verdict.ValidatesTo > threshold.BMPPaddingBytes:
 		return v.Fail(pixels.Offset+verdict.ValidatesTo, "the embedded picture does not decode")
-	default:
-		v.Suspect(verdict.Doubt)
 	}
+	v.Suspect(verdict.Doubt)
 	v.evidence = core.ByDecode
 	return true
 }
@@ -127,10 +128,11 @@ func (v *validator) finish(content core.Content) bool {
 		}
 	}
 	switch {
-	case extra >= 0 && extra <= maxPadding:
+	case extra >= 0 && extra <= threshold.BMPPaddingBytes:
 		end = h.fileSize
 	case icc.Size(profile) == extra: // ImageMagick appends a colour profile even if the header has no field for it
-		end, h.profile = h.fileSize, core.Run{Offset: end, Length: extra}
+		h.profile = core.Run{Offset: end, Length: extra}
+		end = h.fileSize
 	case h.fileSize > h.pixels.Offset: // OS/2 may give the size of the headers, and some writers none
 		v.Suspect("the declared size is not that of the picture")
 	}
@@ -148,7 +150,8 @@ func (v *validator) endDoubt(content core.Content, profile core.Run, end int64) 
 	case profile.End() > max(boundary, pixels.End()) && icc.EndIsSure(content, profile):
 	case pixels.End() > boundary && v.header.isPlain():
 		return v.watch.EndDoubt()
-	case pixels.End() <= boundary && !texture.Blank(content.Bytes(boundary, int(end-boundary))), profile.End() > boundary && pixels.End() <= boundary:
+	case pixels.End() > boundary:
+	case profile.End() > boundary || !texture.Blank(content.Bytes(boundary, int(end-boundary))):
 		return "nothing vouches for what follows the pixels"
 	}
 	return ""

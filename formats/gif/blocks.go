@@ -13,12 +13,10 @@ func (v *validator) header(b []byte) (reason string) {
 		return "no GIF signature"
 	}
 	v.screen = parseLogicalScreen(descriptor)
-	v.verdict.Promising = v.screen.ordinary()
+	v.Promising = v.screen.ordinary()
 	v.structure += score(len(signature)) * oneByte
 	v.state, v.tableLeft = inGlobalColorTable, 3*v.screen.colors
-	if v.tableLeft == 0 {
-		v.state = atBlock
-	}
+	v.skipColorTable(nil, atBlock) // there may be none
 	return ""
 }
 
@@ -71,10 +69,10 @@ func (v *validator) readExtension(data []byte) (n int, reason string) {
 		return n, reason
 	}
 	if v.extension.likeNoise() && v.crossesSector(n) {
-		v.doubt("an extension looks like foreign data")
+		v.Suspect("an extension looks like foreign data")
 	}
-	if v.extension.elastic() && v.joins.passed > v.blockJoins {
-		v.doubt(fmt.Sprintf("the join at byte %d lies in a long extension, whose length nothing checks", v.joins.last))
+	if v.extension.couldLoseSectors() && v.joins.passed > v.blockJoins {
+		v.Suspect(fmt.Sprintf("the join at byte %d lies in a long extension, whose length nothing checks", v.joins.last))
 	}
 	v.annotated = v.annotated || !v.extension.loops()
 	if v.extension.label == plainTextLabel {
@@ -96,11 +94,9 @@ func (v *validator) imageDescriptor(b []byte) (reason string) {
 	} else {
 		v.quirks |= frameOutsideScreen
 	}
-	v.auditFrame()
+	v.checkFrameAfterJoin()
 	v.state, v.tableLeft = inLocalColorTable, 3*v.image.colors
-	if v.tableLeft == 0 {
-		v.state = atMinCodeSize
-	}
+	v.skipColorTable(nil, atMinCodeSize) // there may be none
 	return ""
 }
 
@@ -119,10 +115,7 @@ func (v *validator) startImageData(minCodeSize byte) (reason string) {
 	if !legalMinCodeSize(minCodeSize) {
 		return "LZW minimum code size is out of range"
 	}
-	colors := v.image.colors
-	if colors == 0 {
-		colors = v.screen.colors
-	}
+	_, colors := v.colorTable()
 	if colors == 0 {
 		colors = maxColors
 		v.quirks |= noColorTable
@@ -132,22 +125,24 @@ func (v *validator) startImageData(minCodeSize byte) (reason string) {
 	if v.guide != nil {
 		v.guide.startFrame()
 	}
-	v.state, v.control, v.verdict.Promising = inImageData, graphicControl{}, true
+	v.state, v.control = inImageData, graphicControl{}
+	v.Promising = true
 	v.structure += 4 * oneBit
 	return ""
 }
 
 func (v *validator) readImageData(data []byte) (n int, reason string) {
 	n, reason = v.data.read(data)
-	if v.data.ended {
-		v.state = atBlock
-		if v.image.pixels() > 0 {
-			if v.guide != nil {
-				v.guide.endFrame(v.offset + int64(n))
-			}
-			v.frames++
-			v.confirm(v.offset + int64(n))
+	if !v.data.ended {
+		return n, reason
+	}
+	v.state = atBlock
+	if v.image.pixels() > 0 {
+		if v.guide != nil {
+			v.guide.endFrame(v.offset + int64(n))
 		}
+		v.frames++
+		v.vouch(v.offset + int64(n))
 	}
 	return n, reason
 }
@@ -160,12 +155,13 @@ func (v *validator) finish() (reason string) {
 	if v.control.present {
 		v.quirks |= unusedGraphicControl
 		if v.blockStart%core.SectorSize == 0 {
-			v.doubt("the trailer starts a sector where a frame should")
+			v.Suspect("the trailer starts a sector where a frame should")
 		}
 	}
 	v.structure += oneByte
 	v.endRun()
-	v.confirm(v.offset + 1)
-	v.verdict.Status, v.verdict.Evidence, v.verdict.Note = core.Complete, core.ByDecode, (v.quirks | v.data.quirks).note()
+	v.vouch(v.offset + 1)
+	v.Status, v.Evidence = core.Complete, core.ByDecode
+	v.Note = (v.quirks | v.data.quirks).note()
 	return ""
 }

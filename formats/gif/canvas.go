@@ -40,7 +40,8 @@ func (c *canvas) turnPage() {
 	const longestString = tableSize
 	if len(c.tail) >= pageSize {
 		page := [pageSize]byte(c.tail)
-		c.pages, c.tail = append(c.pages, &page), c.tail[:copy(c.tail, c.tail[pageSize:])]
+		c.pages = append(c.pages, &page)
+		c.tail = c.tail[:copy(c.tail, c.tail[pageSize:])]
 	}
 	if cap(c.tail) < pageSize+longestString {
 		c.tail = append(make([]byte, 0, pageSize+longestString), c.tail...)

@@ -72,7 +72,8 @@ func startsBlock(b byte) bool { return b == extensionIntroducer || b == imageSep
 
 // Admits implements core.Screener.
 func (g *guide) Admits(read func() []byte, state core.BlockState) bool {
-	switch block := read(); g.state {
+	block := read()
+	switch g.state {
 	case inImageData:
 		return g.data.inPhase(block, state)
 	case inGlobalColorTable, atBlock:

@@ -3,13 +3,15 @@ package gif
 import (
 	"math"
 	"math/bits"
+
+	"sherd/formats/internal/bitstream"
 )
 
 const (
 	// seamPixels is the most pixels of a block that are compared with those before it.
 	seamPixels = 768
-	// lessonPixels is the length of the stretches that the model learns from.
-	lessonPixels = 48
+	// learnedPixels is the length of the stretches that the model learns from.
+	learnedPixels = 48
 	// memory is about how many pixels the model remembers, so that it follows a picture that changes.
 	memory = 16 << 10
 
@@ -34,7 +36,8 @@ func (m *matches) add(p *picture, s stretch, above int) {
 			bin = min(bits.Len(uint(d>>3))+1, distanceBins-1)
 		}
 		if i > 0 {
-			m[min((leftBin+1)/2, 3)*2+edge(over, aboveLeft)][bin*2+edge(here, left)]++
+			context := min((leftBin+1)/2, 3)*2 + bitstream.Bit(over != aboveLeft)
+			m[context][bin*2+bitstream.Bit(here != left)]++
 		}
 		left, aboveLeft, leftBin = here, over, bin
 	}
@@ -51,13 +54,6 @@ func (m *matches) pooled() *[outcomes]int32 {
 	return &sums
 }
 
-func edge(a, b byte) int {
-	if a == b {
-		return 0
-	}
-	return 1
-}
-
 // rowModel knows how this file's rows match the rows above them, and how they match when they are displaced sideways.
 // The displaced rows stand for the most deceptive foreign data: the right colours and textures in the wrong place.
 type rowModel struct {
@@ -68,9 +64,9 @@ type rowModel struct {
 // learn takes about budget pixels, spread over those from a position on.
 func (m *rowModel) learn(p *picture, from, budget int) {
 	end := p.decoded()
-	stride := max((end-from)/(budget/lessonPixels+1), lessonPixels)
+	stride := max((end-from)/(budget/learnedPixels+1), learnedPixels)
 	for position := from; position < end; position += stride {
-		s := p.stretchAt(position, min(lessonPixels, p.width/2))
+		s := p.stretchAt(position, min(learnedPixels, p.width/2))
 		if s.above < 0 || s.length < 2 {
 			continue
 		}

@@ -2,7 +2,6 @@ package gif
 
 import (
 	"bytes"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -10,6 +9,8 @@ import (
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/chunked"
+	"sherd/formats/internal/formattest"
 )
 
 // afterGlobalTable is the first sector boundary that the samples' colour table does not reach.
@@ -33,7 +34,7 @@ func TestForeignSectorIsNoticed(t *testing.T) {
 			}
 			for name, data := range damaged {
 				got := conformance.Validate(Format(), data)
-				if validated(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at) {
+				if formattest.Validated(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at) {
 					t.Errorf("%s, %s at %d: %+v", file.Name, name, at, got)
 				}
 			}
@@ -47,7 +48,7 @@ func TestNoiseInAnExtensionIsNoticed(t *testing.T) {
 	for at := afterGlobalTable; at < bytes.Index(data, []byte(control)); at += len(sector) {
 		for range 300 {
 			_, _ = noise.Read(sector)
-			if got := conformance.Validate(Format(), slices.Concat(data[:at], sector, data[at:])); validated(got) {
+			if got := conformance.Validate(Format(), slices.Concat(data[:at], sector, data[at:])); formattest.Validated(got) {
 				t.Fatalf("at %d: %+v", at, got)
 			}
 		}
@@ -92,7 +93,7 @@ func TestCommentIsNotTiedToThePixelsAfterAJoin(t *testing.T) {
 	data := slices.Insert(slices.Clone(sample("still")), tableEnd, []byte(comment)...)
 	join := int64(tableEnd + len(comment))
 	got := Format().NewValidator().Feed(contentOf(data, join))
-	if got.Doubt != fmt.Sprintf(untiedDoubt, join) || got.Confirmed != join {
+	if got.Doubt != chunked.Untied(core.Verdict{Status: core.Complete}, join).Doubt || got.Confirmed != join {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -42,7 +42,7 @@ func (d *decoder) startFrame(t *stringTable, pixels int64) {
 }
 
 func (d *decoder) clear(t *stringTable) {
-	d.disinherit()
+	d.endInheriting()
 	clear(d.slots[:])
 	d.clears++
 	d.next, d.cleared = t.endOfInformation()+1, true
@@ -52,7 +52,7 @@ func (d *decoder) startBlock(inImageData bool) {
 	d.total, d.inherited, d.inheriting = repeats{}, repeats{}, inImageData
 }
 
-func (d *decoder) disinherit() { d.inherited, d.inheriting = d.acrossBoundary(), false }
+func (d *decoder) endInheriting() { d.inherited, d.inheriting = d.acrossBoundary(), false }
 
 // acrossBoundary returns the counts that tie the block to the one before it.
 func (d *decoder) acrossBoundary() repeats {

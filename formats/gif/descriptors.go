@@ -66,7 +66,8 @@ type graphicControl struct {
 }
 
 func parseGraphicControl(b []byte) (control graphicControl, ok bool) {
-	return graphicControl{present: true, transparent: b[1]&1 != 0, transparentIndex: b[4], disposal: b[1] >> 2 & 7}, b[0] == 4 && b[5] == 0
+	control = graphicControl{present: true, transparent: b[1]&1 != 0, transparentIndex: b[4], disposal: b[1] >> 2 & 7}
+	return control, b[0] == 4 && b[5] == 0
 }
 
 // colorTableSize reads the flag and the size, which both descriptors pack alike.

@@ -42,13 +42,13 @@ func (g *guide) markBlockStart() *blockStart {
 	return &blockStart{
 		offset: g.offset, state: g.state, score: g.score(), subBlocks: g.data.subBlocks, uneven: g.data.uneven,
 		frames: g.frames, pixels: g.decoder.canvas.size(), finished: g.finished,
-		doubted: g.verdict.Doubt != "", noisy: g.extension.likeNoise(),
+		doubted: g.Doubt != "", noisy: g.extension.likeNoise(),
 	}
 }
 
 // scoreBlock weighs the block just read, and then learns from it.
 func (g *guide) scoreBlock() float64 {
-	if g.verdict.Status == core.Broken {
+	if g.Status == core.Broken {
 		return -mostPerBlock
 	}
 	latest := g.current()
@@ -62,7 +62,7 @@ func (g *guide) formEvidence() float64 {
 	const newDoubt, noisyExtension, orderlyExtension = -8, -16, 2
 	b := g.block
 	evidence, most := (g.score() - b.score).bits(), float64(mostForForm)
-	if g.frames > b.frames && b.state == inImageData || g.verdict.Status == core.Complete {
+	if g.frames > b.frames && b.state == inImageData || g.Status == core.Complete {
 		most += mostForFrameEnd
 	}
 	if uneven := g.data.uneven - b.uneven; uneven > 0 && g.habits.subBlocks > 0 {
@@ -70,7 +70,7 @@ func (g *guide) formEvidence() float64 {
 	}
 	evidence = min(evidence, most)
 	switch {
-	case g.verdict.Doubt != "" && !b.doubted && b.state != inExtension:
+	case g.Doubt != "" && !b.doubted && b.state != inExtension:
 		evidence += newDoubt
 	case b.state == inExtension && g.extension.likeNoise() && !b.noisy:
 		evidence += noisyExtension
@@ -106,11 +106,11 @@ func (g *guide) pixelEvidence(latest *picture) (evidence float64) {
 	if b.pixels < first.width && b.finished != nil {
 		evidence = likeness(first, b.finished)
 	}
-	return evidence + temper(g.rows.seam(first, b.pixels))
+	return evidence + damp(g.rows.seam(first, b.pixels))
 }
 
-// temper shrinks large evidence, because pixels are not independent and a true picture can change abruptly.
-func temper(evidence float64) float64 {
+// damp shrinks large evidence, because pixels are not independent and a true picture can change abruptly.
+func damp(evidence float64) float64 {
 	const forKnee, againstKnee = 20, 5
 	if evidence > 0 {
 		return forKnee * math.Log1p(evidence/forKnee)

@@ -90,7 +90,7 @@ func (e *extension) loops() bool { return string(e.identifier[:]) == loopIdentif
 // likeNoise reports a chain that is neither text nor cut evenly.
 func (e *extension) likeNoise() bool { return e.uneven && e.notText && !e.isXMP }
 
-// elastic reports a chain that would read as well with whole sectors left out.
-func (e *extension) elastic() bool { return e.isXMP || e.firstSize >= fullSubBlock }
+// couldLoseSectors reports a chain that would read as well with whole sectors left out.
+func (e *extension) couldLoseSectors() bool { return e.isXMP || e.firstSize >= fullSubBlock }
 
 func isText(b byte) bool { return b >= ' ' || b == '\t' || b == '\n' || b == '\r' }

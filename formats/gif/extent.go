@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 const (
 	// mostLostSubBlocks bounds an overwritten stretch, at about 64 KiB.
 	mostLostSubBlocks = 256
-	// inPhase is how many sub-blocks of the usual size in a row are no chance.
-	inPhase = 3
+	// steadySubBlocks is how many sub-blocks of the usual size in a row are no chance.
+	steadySubBlocks = 3
 	// countSlack is the share of a frame's pixels by which changed codes may put their count off, and mostLost the
 	// share that may be lost before the count is too vague to tell two pictures apart.
 	countSlack, mostLost = 1.0 / 256, 1.0 / 4
@@ -24,7 +25,7 @@ const (
 func extent(content core.Content) (length int64, ok bool) {
 	var v validator
 	v.readTo(content, content.Len())
-	if v.verdict.Status != core.Broken || v.state != inImageData || v.data.usualSize == 0 {
+	if v.Status != core.Broken || v.state != inImageData || v.data.usualSize == 0 {
 		return 0, false
 	}
 	frame, ok := followSubBlocks(content, v.dataStart, v.data.usualSize)
@@ -32,10 +33,11 @@ func extent(content core.Content) (length int64, ok bool) {
 	if !ok || !v.pixelsAddUp(content, frame) {
 		return 0, false
 	}
-	v.verdict.Status, v.state, v.offset = core.NeedsMore, atBlock, frame.end
+	v.Status = core.NeedsMore
+	v.state, v.offset = atBlock, frame.end
 	v.frames++
 	v.readTo(content, content.Len())
-	return v.offset, v.verdict.Status == core.Complete
+	return v.offset, v.Status == core.Complete
 }
 
 // subBlocks is where the data of a damaged frame lies.
@@ -57,19 +59,15 @@ func followSubBlocks(content core.Content, start int64, usual byte) (frame subBl
 		if size > 0 {
 			frame.end += int64(size) + 1
 		}
-		settled := lost == 0 || at-frame.sound >= inPhase*stride
-		if size < usual && settled && closesFrame(content.Bytes(frame.end-1, 2)) {
+		steady := lost == 0 || at-frame.sound >= steadySubBlocks*stride
+		closing := content.Bytes(frame.end-1, 2) // a terminator and the start of a block
+		if size < usual && steady && closing != nil && closing[0] == 0 && startsBlock(closing[1]) {
 			return frame, true
 		}
 		frame.sound = at + stride
 		lost++
 	}
 	return frame, false
-}
-
-// closesFrame reports a terminator and the start of a block.
-func closesFrame(b []byte) bool {
-	return b != nil && b[0] == 0 && (b[1] == extensionIntroducer || b[1] == imageSeparator || b[1] == trailer)
 }
 
 // pixelsAddUp counts the pixels up to where the validator broke, and from the next Clear code on. It estimates the rest.
@@ -119,5 +117,5 @@ func countToEnd(table stringTable, codes []byte, bit uint) (pixels int64, ok boo
 		bit, reason = table.decode(&buffer, bit-start, 8*uint(size))
 		bit += start
 	}
-	return math.MaxInt64 - table.pixelsLeft, bit+maxTail >= 8*uint(len(codes))
+	return math.MaxInt64 - table.pixelsLeft, bit+threshold.GIFTailBits >= 8*uint(len(codes))
 }

@@ -1,6 +1,10 @@
 package gif
 
-import "math"
+import (
+	"math"
+
+	"sherd/formats/internal/threshold"
+)
 
 // likeness returns the evidence that a frame follows another: its pixels are nearer to those at the same place than
 // to those elsewhere on the line. An animation can cut to a new scene, so unlikeness counts for little.
@@ -32,7 +36,7 @@ func likeness(p, before *picture) float64 {
 // after it. With the right table, a pixel's neighbour often has one of the colours nearest to its own. Tables from one
 // encoder are sorted alike, so where the join splits the table only pairs with a colour from each side count.
 func (p *picture) suitsColors(early, colors int) bool {
-	const samples, leastPairs, mostPairs, nearest, leastShare = 1 << 16, 32, 1024, 4, 0.2
+	const samples, mostPairs = 1 << 16, 1024
 	pairs, near := 0, 0
 	for i := uint32(0); i < samples && pairs < mostPairs && p.decoded() > 1; i++ {
 		position := int(uint64(scramble(i)) * uint64(p.decoded()-1) >> 32)
@@ -41,11 +45,11 @@ func (p *picture) suitsColors(early, colors int) bool {
 			continue
 		}
 		pairs++
-		if p.palette.nearerThan(low, high, colors) < nearest {
+		if p.palette.nearerThan(low, high, colors) < threshold.GIFNearColors {
 			near++
 		}
 	}
-	return pairs >= leastPairs && float64(near) >= leastShare*float64(pairs)
+	return pairs >= threshold.GIFLeastPairs && float64(near) >= threshold.GIFNearShare*float64(pairs)
 }
 
 // nearerThan counts the other colours that are nearer to a than b is.

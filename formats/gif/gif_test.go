@@ -21,8 +21,6 @@ func sample(name string) []byte {
 	return files()[slices.IndexFunc(files(), func(s samples.Sample) bool { return s.Name == name })].Data
 }
 
-func validated(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
-
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), files()) }
 
 func TestStandardDecoderReadsTheSamples(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
+	"sherd/formats/internal/formattest"
 )
 
 // The codes of a frame whose minimum code size is 2.
@@ -59,7 +60,7 @@ func TestQuirksLeaveAFileWhole(t *testing.T) {
 		"no colour table":          {[]byte("GIF87a\x01\x00\x01\x00\x00\x00\x00" + whole + ";"), noColorTable},
 	} {
 		got := conformance.Validate(Format(), test.data)
-		if !validated(got) || got.ValidatesTo != int64(len(test.data)) || got.Note != test.note.note() {
+		if !formattest.Validated(got) || got.ValidatesTo != int64(len(test.data)) || got.Note != test.note.note() {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}

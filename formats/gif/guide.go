@@ -28,6 +28,8 @@ type guide struct {
 	block   *blockStart  // during Feed
 }
 
+var _ core.Screener = (*guide)(nil)
+
 func newGuide() core.Validator { return new(guide).attach() }
 
 func (g *guide) attach() *guide {
@@ -54,16 +56,17 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 		g.content, g.block = nil, nil
 	}
 	verdict := g.report()
-	verdict.Score, verdict.Confirmed = g.total, min(verdict.Confirmed, verdict.ValidatesTo)
+	verdict.Score = g.total
+	verdict.Confirmed = min(verdict.Confirmed, verdict.ValidatesTo)
 	return verdict
 }
 
 // readTrial reads the block after a join, and gives up as soon as its codes are plainly foreign.
 func (g *guide) readTrial() {
-	for g.verdict.Status == core.NeedsMore && g.offset < g.content.Len() {
+	for g.Status == core.NeedsMore && g.offset < g.content.Len() {
 		g.readTo(g.content, min(g.offset+trialStep, g.content.Len()))
-		if g.verdict.Status == core.NeedsMore && g.formEvidence()+g.tableEvidence() < hopeless {
-			g.verdict.Status, g.verdict.Reason = core.Broken, "image data after a join does not continue the frame"
+		if g.Status == core.NeedsMore && g.formEvidence()+g.tableEvidence() < hopeless {
+			g.Fail(g.offset-1, "image data after a join does not continue the frame")
 		}
 	}
 }
@@ -81,7 +84,8 @@ func (g *guide) startFrame() {
 	g.frame = picture{imageDescriptor: g.image, palette: newPalette(g.content.Bytes(start, 3*colors), g.control)}
 	g.decoder.startFrame(&g.data.table, g.image.pixels())
 
-	g.earlyColors, g.gap.Length = 0, g.offset-g.gap.Offset
+	g.gap.Length = g.offset - g.gap.Offset
+	g.earlyColors = 0
 	// A table that the frame before has used needs no other proof.
 	if g.joins.passed > 0 && (g.finished == nil || g.image.colors > 0 && *g.finished.palette != *g.frame.palette) {
 		join := g.content.Joins()[g.joins.passed-1]
@@ -96,6 +100,6 @@ func (g *guide) endFrame(end int64) {
 	if g.block.firstFinished == nil {
 		g.block.firstFinished = g.finished
 	}
-	g.auditGap(before)
+	g.checkGap(before)
 	g.gap = core.Run{Offset: end}
 }

@@ -1,9 +1,10 @@
 package gif
 
-import "encoding/binary"
+import (
+	"encoding/binary"
 
-// maxTail is the most bits that may follow a frame's last pixel: a Clear code, End of Information and some padding.
-const maxTail = 56
+	"sherd/formats/internal/threshold"
+)
 
 // imageData checks Table Based Image Data (section 22) from its first sub-block to its terminator.
 type imageData struct {
@@ -22,7 +23,8 @@ type imageData struct {
 
 func (d *imageData) start(minCodeSize uint, colors int, control graphicControl, pixels int64) {
 	d.table.start(minCodeSize, colors, control, pixels)
-	d.left, d.usualSize, d.ended, d.carry, d.carryBits = 0, 0, false, 0, 0
+	d.left, d.usualSize, d.ended = 0, 0, false
+	d.carry, d.carryBits = 0, 0
 }
 
 // read consumes data up to the terminator or the first byte that is wrong, and that byte too.
@@ -62,16 +64,16 @@ func (d *imageData) startSubBlock(size byte) (reason string) {
 
 // decode passes part of a sub-block to the table, up to the byte that holds the frame's last pixel.
 func (d *imageData) decode(buffer *codeBuffer, piece []byte) (n int, reason string) {
-	const lead = 16 // bits of room for the carry
-	binary.LittleEndian.PutUint16(buffer[:], uint16(d.carry<<(lead-d.carryBits)))
-	end := lead + 8*uint(copy(buffer[lead/8:], piece))
-	bit, reason := d.table.decode(buffer, lead-d.carryBits, end)
+	const room = 16 // for the carry, in bits
+	binary.LittleEndian.PutUint16(buffer[:], uint16(d.carry<<(room-d.carryBits)))
+	end := room + 8*uint(copy(buffer[room/8:], piece))
+	bit, reason := d.table.decode(buffer, room-d.carryBits, end)
 	if reason != "" || d.table.pixelsLeft == 0 {
 		end = (bit + 7) &^ 7
 	}
 	d.carryBits = end - bit
 	d.carry = uint64(buffer.codeAt(bit)) & (1<<d.carryBits - 1)
-	n = int(end-lead) / 8
+	n = int(end-room) / 8
 	d.left -= n
 	return n, reason
 }
@@ -80,7 +82,7 @@ func (d *imageData) extendTail(b byte) (reason string) {
 	d.carry |= uint64(b) << d.carryBits
 	d.carryBits += 8
 	d.left--
-	if d.carryBits > maxTail {
+	if d.carryBits > threshold.GIFTailBits {
 		return "image data goes on after the last pixel"
 	}
 	return ""

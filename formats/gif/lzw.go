@@ -70,7 +70,8 @@ func (t *stringTable) decode(buffer *codeBuffer, bit, end uint) (next uint, reas
 		if bit < stop && t.pixelsLeft > 0 {
 			code := buffer.codeAt(bit) & (1<<t.width - 1)
 			bit += t.width
-			if reason := t.control(code); reason != "" {
+			reason = t.control(code)
+			if reason != "" {
 				return bit, reason
 			}
 		} else if t.highest == 1<<t.width && t.width < maxCodeWidth {

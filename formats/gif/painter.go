@@ -45,7 +45,8 @@ func (p *painter) startFrame(screen logicalScreen, frame picture, disposal byte)
 	case restorePrevious:
 		draw.Draw(p.screen, p.area, p.under, p.area.Min, draw.Src)
 	}
-	p.frame, p.disposal, p.x, p.row = frame, disposal, 0, 0
+	p.frame, p.disposal = frame, disposal
+	p.x, p.row = 0, 0
 	p.area = p.samplesIn(frame.left, frame.top, right, bottom).Intersect(p.screen.Rect)
 	draw.Draw(p.under, p.area, p.screen, p.area.Min, draw.Src)
 }

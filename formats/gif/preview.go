@@ -33,14 +33,14 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 	if v.painter.screen == nil {
 		return core.Preview{}, false
 	}
-	if v.verdict.Status == core.Complete {
+	if v.Status == core.Complete {
 		v.painter.finish()
 	}
 	return core.Preview{Image: v.painter.screen, Size: v.painter.size, Joins: joins}, true
 }
 
 func (v *viewer) drawTo(end int64) {
-	for v.verdict.Status == core.NeedsMore && v.offset < end && v.painter.work+stepCost*int64(v.decoder.clears) < maxPainted {
+	for v.Status == core.NeedsMore && v.offset < end && v.painter.work+stepCost*int64(v.decoder.clears) < maxPainted {
 		data := v.content.Span(v.offset)
 		before, control := v.state, v.control
 		n, reason := v.step(data[:min(int64(len(data)), end-v.offset, viewStep)])
@@ -51,7 +51,7 @@ func (v *viewer) drawTo(end int64) {
 			v.startFrame(control)
 		}
 		if reason != "" {
-			v.verdict.Status = core.Broken
+			v.Fail(v.offset, reason)
 		}
 		v.offset += int64(n)
 		v.painter.work += stepCost

@@ -175,7 +175,7 @@ func TestBreakInGlobalColorTable(t *testing.T) {
 	d.wantOnly(t, core.Validated, data)
 }
 
-func TestBreakInLongExtensionIsMendedButDoubted(t *testing.T) {
+func TestBreakInLongExtensionIsReassembledButDoubted(t *testing.T) {
 	data, d := named("extensions")(1), disk{block: core.SectorSize}
 	d.add(named("still")(5)[d.block:])
 	d.scatter(data, nil, 2*d.block)

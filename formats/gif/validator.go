@@ -1,9 +1,9 @@
 package gif
 
 import (
-	"fmt"
-
 	"sherd/core"
+	"sherd/formats/internal/chunked"
+	"sherd/formats/internal/stepwise"
 )
 
 // state is the part of the grammar (appendix B) to which the next byte belongs.
@@ -24,9 +24,9 @@ const (
 
 // validator holds no mutable references of its own, so a copy is a fork.
 type validator struct {
-	verdict core.Verdict
-	state   state
-	offset  int64 // of the next byte
+	stepwise.Validation
+	state  state
+	offset int64 // of the next byte
 
 	field     [headerSize]byte // a fixed part, as far as it has come
 	fieldSize int
@@ -34,7 +34,7 @@ type validator struct {
 
 	blockStart int64
 	blockJoins int // joins passed at blockStart
-	joins      joinAudit
+	joins      joinLog
 	untied     int64 // the first join that nothing ties across, or 0
 	annotated  bool  // a comment or other metadata has been read
 
@@ -66,7 +66,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 
 func (v *validator) readTo(content core.Content, end int64) {
 	joins := content.Joins()
-	for v.verdict.Status == core.NeedsMore && v.offset < end {
+	for v.Status == core.NeedsMore && v.offset < end {
 		if v.joins.passed < len(joins) && joins[v.joins.passed] <= v.offset {
 			v.passJoin()
 			continue
@@ -81,31 +81,25 @@ func (v *validator) readTo(content core.Content, end int64) {
 }
 
 func (v *validator) report() core.Verdict {
-	verdict := v.verdict
-	verdict.Score, verdict.ValidatesTo = v.score().bits(), v.offset
-	if verdict.Status == core.Broken {
-		verdict.ValidatesTo-- // the byte that showed it
+	verdict := v.Verdict
+	verdict.Score = v.score().bits()
+	if verdict.Status != core.Broken {
+		verdict.ValidatesTo = v.offset
 	}
-	if v.untied > 0 {
-		verdict.Confirmed = min(verdict.Confirmed, v.untied)
-	}
-	switch {
-	case verdict.Status != core.Complete:
+	if verdict.Status != core.Complete {
 		verdict.Doubt = ""
-	case verdict.Doubt == "" && v.untied > 0:
-		verdict.Doubt = fmt.Sprintf(untiedDoubt, v.untied)
 	}
-	return verdict
+	return chunked.Untied(verdict, v.untied)
 }
 
 // consume reads bytes that lie in one run.
 func (v *validator) consume(data []byte) {
-	for len(data) > 0 && v.verdict.Status == core.NeedsMore {
+	for len(data) > 0 && v.Status == core.NeedsMore {
 		n, reason := v.step(data)
 		v.offset += int64(n)
 		data = data[n:]
 		if reason != "" {
-			v.verdict.Status, v.verdict.Reason = core.Broken, reason
+			v.Fail(v.offset-1, reason) // the byte that showed it
 		}
 	}
 }
@@ -150,16 +144,9 @@ func (v *validator) readField(data []byte, size int, parse func(*validator, []by
 
 func (v *validator) score() score { return v.structure + v.data.table.score }
 
-// doubt keeps the first reason for which the file cannot be VALIDATED.
-func (v *validator) doubt(why string) {
-	if v.verdict.Doubt == "" {
-		v.verdict.Doubt = why
-	}
-}
-
-// confirm vouches for the bytes before end, unless some of them are in doubt.
-func (v *validator) confirm(end int64) {
-	if v.verdict.Doubt == "" {
-		v.verdict.Confirmed = end
+// vouch confirms the bytes before end, unless some of them are in doubt.
+func (v *validator) vouch(end int64) {
+	if v.Doubt == "" {
+		v.Confirmed = end
 	}
 }

@@ -1,5 +1,7 @@
 package gif
 
+import "sherd/formats/internal/threshold"
+
 // magicTrailerSize counts the bytes 1, 255, 254, ... 1, 0 and the Block Terminator.
 const magicTrailerSize = 258
 
@@ -22,6 +24,6 @@ func (x *xmpPacket) accepts(b byte, last bool) bool {
 	if int(b) != max(0, magicTrailerSize-1-x.trailerBytes) {
 		x.mismatches++
 	}
-	// One wrong byte does not trouble readers, so it is let pass. Foreign data makes many.
-	return x.mismatches <= 1 && x.trailerBytes <= magicTrailerSize && (!last || x.trailerBytes == magicTrailerSize)
+	fits := x.trailerBytes == magicTrailerSize || x.trailerBytes < magicTrailerSize && !last
+	return fits && x.mismatches <= threshold.GIFXMPMismatches
 }

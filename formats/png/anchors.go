@@ -19,14 +19,14 @@ type anchor struct {
 }
 
 // addAnchorsOf takes the headers that end in a block. It is given the last bytes of the block before, and returns its own.
-func (x *index) addAnchorsOf(block []byte, r rank, seam []byte) []byte {
+func (x *index) addAnchorsOf(block []byte, r rank, carried []byte) []byte {
 	const overhang = chunkHeaderSize - 1
 	if len(block) < chunkHeaderSize {
-		return seam[:0]
+		return carried[:0]
 	}
-	x.addAnchors(append(seam, block[:overhang]...), r-1, int(x.blockSize)-overhang)
+	x.addAnchors(append(carried, block[:overhang]...), r-1, int(x.blockSize)-overhang)
 	x.addAnchors(block, r, 0)
-	return append(slices.Grow(seam[:0], 2*overhang), block[len(block)-overhang:]...)
+	return append(slices.Grow(carried[:0], 2*overhang), block[len(block)-overhang:]...)
 }
 
 // addAnchors takes the headers that lie whole in data, which starts at an offset in a block.

@@ -3,39 +3,40 @@ package png
 // The APNG chunks (section 11.3.6) count only after an acTL chunk that precedes the image. Otherwise they are
 // ancillary chunks like any other.
 
-func (l *layout) admitFrameControl(h chunkHeader) (r role, reason string) {
-	if reason := l.closeStream(); reason != "" {
+func (g *grammar) admitFrameControl(h chunkHeader) (r role, reason string) {
+	reason = g.closeStream()
+	if reason != "" {
 		return r, reason
 	}
 	return wholeChunk(h, frameControlSize)
 }
 
-func (l *layout) admitFrameData(h chunkHeader) (r role, reason string) {
-	if !l.streamOpen {
+func (g *grammar) admitFrameData(h chunkHeader) (r role, reason string) {
+	if !g.streamOpen {
 		return r, misplaced(h)
 	}
-	return l.extendStream(h, sequenceNumberSize)
+	return g.extendStream(h, sequenceNumberSize)
 }
 
-func (l *layout) parseAnimation(kind chunkType, b []byte) (reason string) {
+func (g *grammar) parseAnimation(kind chunkType, b []byte) (reason string) {
 	if kind == typeACTL {
-		l.animated, l.declaredFrames = true, integer(b)
+		g.animated, g.declaredFrames = true, integer(b)
 		return ""
 	}
-	if integer(b) != l.sequence {
+	if integer(b) != g.sequence {
 		return kind.String() + " chunk has the wrong sequence number"
 	}
-	l.sequence++
+	g.sequence++
 	if kind == typeFDAT {
 		return ""
 	}
-	frame, ok := l.image.frame(b)
+	frame, ok := g.image.frame(b)
 	if !ok {
 		return "fcTL chunk declares a frame outside the image"
 	}
-	l.frames++
-	if l.stage == afterImage { // before the image, fcTL only makes that the first frame
-		l.openStream(frame)
+	g.frames++
+	if g.stage == afterImage { // before the image, fcTL only makes that the first frame
+		g.openStream(frame)
 	}
 	return ""
 }

@@ -3,7 +3,7 @@ package png
 import (
 	"encoding/binary"
 
-	"sherd/core"
+	"sherd/formats/internal/chunked"
 )
 
 // Sizes of the fixed parts of a chunk (section 5.3), and of the chunk data that is parsed.
@@ -62,15 +62,16 @@ func parseChunkHeader(b []byte) (header chunkHeader, ok bool) {
 	return header, header.length <= maxInteger && header.kind.valid()
 }
 
-// chunkAt reads the header of the chunk at an offset.
-func chunkAt(content core.Content, offset int64) (header chunkHeader, ok bool) {
-	if b := content.Bytes(offset, chunkHeaderSize); b != nil {
-		return parseChunkHeader(b)
-	}
-	return chunkHeader{}, false
+// framing serves the walks that step from header to header.
+var framing = chunked.Framing{
+	HeaderSize:  chunkHeaderSize,
+	TrailerSize: crcSize,
+	Length:      chunked.Field{At: 0, Size: 4},
+	ID:          chunked.Field{At: 4, Size: 4},
+	BigEndian:   true,
+	Valid:       func(c chunked.Chunk) bool { return c.Length <= maxInteger && kindOf(c).valid() },
 }
 
-// size is that of the whole chunk.
-func (h chunkHeader) size() int64 { return chunkHeaderSize + h.length + crcSize }
+func kindOf(c chunked.Chunk) chunkType { return chunkType([]byte(c.ID)) }
 
 func integer(b []byte) int64 { return int64(binary.BigEndian.Uint32(b)) }

@@ -40,7 +40,8 @@ type shifter [4][256]uint32
 func (s *shifter) set(size int64) {
 	term := shiftFactor(size)
 	for bit := 31; bit >= 0; bit-- {
-		s[bit/8][1<<(bit%8)], term = term, timesX(term)
+		s[bit/8][1<<(bit%8)] = term
+		term = timesX(term)
 	}
 	for i := range s {
 		for b := 3; b < 256; b++ {

@@ -25,8 +25,8 @@ type equation struct {
 	rest int64
 	// heads holds the CRC at each boundary that the layout reaches without a contradiction.
 	heads []uint32
-	// home is the rank that follows the likeliest cut on the disk.
-	home rank
+	// afterCut is the rank that follows the likeliest cut on the disk.
+	afterCut rank
 }
 
 // tail is a block in which the chunk may end.
@@ -52,13 +52,14 @@ func newEquation(x *index, end core.DeadEnd) (e *equation, ok bool) {
 	e.last, e.rest = rank(beyond/x.blockSize), beyond%x.blockSize
 	crc, at := uint32(0), data-int64(len(e.header.kind))
 	for k := rank(0); k <= e.last && e.offset(k) <= end.Verdict.ValidatesTo && !end.Interrupted(); k++ {
-		crc, at = crc32.Update(crc, crc32.IEEETable, end.Layout.Bytes(at, int(e.offset(k)-at))), e.offset(k)
+		crc = crc32.Update(crc, crc32.IEEETable, end.Layout.Bytes(at, int(e.offset(k)-at)))
+		at = e.offset(k)
 		e.heads = append(e.heads, crc)
 	}
 	if len(e.heads) == 0 {
 		return nil, false
 	}
-	e.home = x.rankFrom(x.pool.Grid().BlockAt(end.Layout.Locate(e.offset(e.likelyCuts(end.Cuts)[0])-1)) + 1)
+	e.afterCut = e.rankAfter(e.likelyCuts(end.Cuts)[0])
 	return e, true
 }
 
@@ -70,6 +71,11 @@ func (x *index) boundaryFrom(layout *core.Blockvector, offset int64) int64 {
 
 func (e *equation) offset(boundary rank) int64 { return e.first + int64(boundary)*e.blockSize }
 
+// rankAfter returns the rank that follows, on the disk, the layout's block before a boundary.
+func (e *equation) rankAfter(boundary rank) rank {
+	return e.rankFrom(e.pool.Grid().BlockAt(e.layout.Locate(e.offset(boundary)-1)) + 1)
+}
+
 // likelyCuts returns the boundaries among the engine's ranked cuts, and at least one. The engine ranks only those
 // after the last join, but a join inside the chunk is a guess, so the first and the last of them come next to the best.
 func (e *equation) likelyCuts(ranked []int64) (cuts []rank) {
@@ -77,7 +83,8 @@ func (e *equation) likelyCuts(ranked []int64) (cuts []rank) {
 		ranked = slices.Insert(slices.Clone(ranked), min(1, len(ranked)), guesses[0], guesses[len(guesses)-1])
 	}
 	for _, offset := range ranked {
-		if k := (offset - e.first) / e.blockSize; offset >= e.first && k < int64(len(e.heads)) && !slices.Contains(cuts, rank(k)) {
+		k := (offset - e.first) / e.blockSize
+		if offset >= e.first && k < int64(len(e.heads)) && !slices.Contains(cuts, rank(k)) {
 			cuts = append(cuts, rank(k))
 		}
 	}
@@ -109,14 +116,14 @@ func (e *equation) anchored() (blocks []rank) {
 	return blocks
 }
 
-// distance counts ranks from home onwards, and round to the start of the disk.
-func (e *equation) distance(r rank) rank { return (r - e.home + e.size()) % e.size() }
+// distance counts ranks from afterCut onwards, and round to the start of the disk.
+func (e *equation) distance(r rank) rank { return (r - e.afterCut + e.size()) % e.size() }
 
 // near returns the first count ranks by distance, as spans.
 func (e *equation) near(count int64) [2]span {
 	total := rank(min(count, int64(e.size())))
-	ahead := min(total, e.size()-e.home)
-	return [2]span{{e.home, ahead}, {0, total - ahead}}
+	ahead := min(total, e.size()-e.afterCut)
+	return [2]span{{e.afterCut, ahead}, {0, total - ahead}}
 }
 
 // tailAt works back from the CRC that a block stores, for as long as the blocks before it are available.

@@ -22,72 +22,70 @@ func extent(content core.Content) (length int64, ok bool) {
 	return length, !slices.ContainsFunc(image[:len(image)-1], damaged) || inflatesToItsEnd(content, image)
 }
 
-// followChunks follows the lengths to the end of IEND, and lists the IDAT chunks. It heeds no CRC on the way.
+// followChunks follows the lengths to the end of IEND, and lists the data of the IDAT chunks. It heeds no CRC on the way.
 func followChunks(content core.Content) (end int64, image []core.Run, ok bool) {
 	for at := int64(len(signature)); ; {
-		chunk, ok := chunkAt(content, at)
+		chunk, ok := framing.ReadValid(content, at, content.Len())
 		switch {
-		case !ok || at+chunk.size() > content.Len():
-			image, ok = bridge(content, image, at)
+		case !ok:
+			image, ok = skipLostHeaders(content, image, at)
 			if !ok {
 				return 0, nil, false
 			}
-			at = image[len(image)-1].End()
-			continue
-		case chunk.kind == typeIEND:
-			return at + chunk.size(), image, chunk.length == 0
-		case chunk.kind == typeIDAT:
-			image = append(image, core.Run{Offset: at, Length: chunk.size()})
+			chunk.Run = image[len(image)-1]
+		case chunk.ID == "IEND":
+			return chunk.End() + crcSize, image, chunk.Length == 0
+		case chunk.ID == "IDAT":
+			image = append(image, chunk.Run)
 		}
-		at += chunk.size()
+		at = chunk.End() + crcSize
 	}
 }
 
-// bridge extends the IDAT chunks over a header that is lost at an offset, up to a sound chunk. Encoders give all but
-// the last one size. It changes the list in place, since a file may need a bridge at every other chunk.
-func bridge(content core.Content, image []core.Run, lost int64) (longer []core.Run, ok bool) {
-	if len(image) == 0 || image[len(image)-1].End() != lost {
+// skipLostHeaders extends the IDAT chunks over a header that is lost at an offset, up to a sound chunk. Encoders give
+// all but the last one size. It changes the list in place, since a file may lose every other header.
+func skipLostHeaders(content core.Content, image []core.Run, lost int64) (longer []core.Run, ok bool) {
+	if len(image) == 0 || image[len(image)-1].End()+crcSize != lost {
 		return nil, false
 	}
-	longer = image
-	longer[len(longer)-1].Length = image[0].Length // its own may be what is damaged
+	usual := image[0].Length
+	image[len(image)-1].Length = usual // its own may be what is damaged
 	for range mostLostChunks + 1 {
-		next := core.Run{Offset: longer[len(longer)-1].End(), Length: image[0].Length}
-		chunk, ok := chunkAt(content, next.Offset)
-		found := core.Run{Offset: next.Offset, Length: chunk.size()}
-		if ok && chunk.kind == typeIDAT && found.Length <= next.Length && crcHolds(content, found) {
-			return append(longer, found), true
+		at := image[len(image)-1].End() + crcSize
+		chunk, ok := framing.ReadValid(content, at, content.Len())
+		if ok && chunk.ID == "IDAT" && chunk.Length <= usual && crcHolds(content, chunk.Run) {
+			return append(image, chunk.Run), true
 		}
-		longer = append(longer, next)
+		image = append(image, core.Run{Offset: at + chunkHeaderSize, Length: usual})
 	}
 	return nil, false
 }
 
-func crcHolds(content core.Content, chunk core.Run) bool {
-	const lengthSize = 4
-	data := content.Bytes(chunk.Offset, int(chunk.Length))
-	end := len(data) - crcSize
-	return data != nil && int64(crc32.ChecksumIEEE(data[lengthSize:end])) == integer(data[end:])
+// crcHolds takes the data of a chunk that is all there.
+func crcHolds(content core.Content, data core.Run) bool {
+	const typeSize = 4
+	covered := content.Bytes(data.Offset-typeSize, typeSize+int(data.Length))
+	return int64(crc32.ChecksumIEEE(covered)) == integer(content.Bytes(data.End(), crcSize))
 }
 
 // inflatesToItsEnd reports that the stream ends in the last bytes of the image data, whatever it yields. Huffman codes
 // fall back into step after damage, but not in another file's data, which was written with other codes.
 func inflatesToItsEnd(content core.Content, image []core.Run) bool {
-	const zlibHeaderSize, adlerSize = 2, 4
 	var left, produced int64
 	for _, chunk := range image {
-		left += chunk.Length - chunkHeaderSize - crcSize
+		left += chunk.Length
 	}
 	decoder, skip, state := inflate.New(), zlibHeaderSize, inflate.NeedsInput
 	for i := 0; i < len(image) && state == inflate.NeedsInput; i++ {
-		data := content.Bytes(image[i].Offset+chunkHeaderSize, int(image[i].Length-chunkHeaderSize-crcSize))
+		data := content.Bytes(image[i].Offset, int(image[i].Length))
 		header := min(skip, len(data))
 		var n int
 		n, state = decoder.Feed(data[header:], func(out []byte) bool {
 			produced += int64(len(out))
 			return produced <= maxInflated
 		})
-		skip, left = skip-header, left-int64(header+n)
+		skip -= header
+		left -= int64(header + n)
 	}
 	return state == inflate.Done && left == adlerSize
 }

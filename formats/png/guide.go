@@ -13,10 +13,15 @@ type guide struct {
 	lastJoin int64
 }
 
+var _ interface {
+	core.Screener
+	core.Settler
+} = (*guide)(nil)
+
 // spareDecoders lets a block be tried without allocating a window.
 var spareDecoders sync.Pool
 
-func newGuide() *guide { return &guide{walker: walker{audit: audit{enabled: true}}} }
+func newGuide() *guide { return &guide{walker: walker{inflation: inflation{enabled: true}}} }
 
 // Fork implements core.Validator.
 func (g *guide) Fork() core.Validator { return &guide{g.walker.fork(), g.lastJoin} }
@@ -27,12 +32,12 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 		g.lastJoin = joins[len(joins)-1]
 	}
 	g.walker.walk(content, content.Len())
-	return g.walker.verdict
+	return g.walker.Verdict
 }
 
 // Settled implements core.Settler. A block may hold no filter type at all, so every scanline counts until a CRC decides.
 func (g *guide) Settled() bool {
-	return g.walker.verdict.Confirmed > g.lastJoin || g.walker.position == inChunkData && !g.walker.role.compressed
+	return g.walker.Confirmed > g.lastJoin || g.walker.position == inChunkData && !g.walker.role.compressed
 }
 
 // Admits implements core.Screener. Where the chunk ends in the block, its CRC and the next header decide at a
@@ -41,7 +46,7 @@ func (g *guide) Admits(read func() []byte, _ core.BlockState) bool {
 	block := read()
 	if w := &g.walker; w.position != inChunkData || w.left+crcSize <= int64(len(block)) {
 		trial := *w
-		trial.audit = audit{}
+		trial.inflation = inflation{}
 		return trial.survives(block)
 	}
 	spare, ok := spareDecoders.Get().(*inflate.Decoder)
@@ -49,28 +54,16 @@ func (g *guide) Admits(read func() []byte, _ core.BlockState) bool {
 		spare = inflate.New()
 	}
 	defer spareDecoders.Put(spare)
-	trial := g.walker.throwaway(spare)
+	trial := g.walker.screeningCopy(spare)
 	return trial.survives(block)
 }
 
-// throwaway is a fork that borrows a decoder and keeps no Adler-32.
-func (w *walker) throwaway(spare *inflate.Decoder) walker {
+// screeningCopy is a fork that borrows a decoder and keeps no Adler-32.
+func (w *walker) screeningCopy(spare *inflate.Decoder) walker {
 	trial := *w
-	if stream := &trial.audit.stream; stream.decoder != nil {
+	if stream := &trial.inflation.stream; stream.decoder != nil {
 		spare.CopyFrom(stream.decoder)
 		stream.decoder, stream.unsummed = spare, true
 	}
 	return trial
-}
-
-// survives reads data, and reports that it contradicts nothing.
-func (w *walker) survives(data []byte) bool {
-	for len(data) > 0 && w.verdict.Status == core.NeedsMore {
-		n, reason := w.step(data)
-		if reason != "" {
-			return false
-		}
-		data, w.offset = data[n:], w.offset+int64(n)
-	}
-	return true
 }

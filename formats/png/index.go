@@ -56,7 +56,8 @@ func newIndex(pool core.Pool) *index {
 		if b != next {
 			x.segments = append(x.segments, segment{b, x.size()})
 		}
-		x.prefix, next = append(x.prefix, x.forward.shift(x.prefix[x.size()])^uint32(pool.State(b))), b+1
+		x.prefix = append(x.prefix, x.forward.shift(x.prefix[x.size()])^uint32(pool.State(b)))
+		next = b + 1
 	}
 	x.sortByCRC()
 	x.findAnchorsAndRunStarts()
@@ -74,7 +75,8 @@ func indexed(pool core.Pool) iter.Seq[core.Block] {
 					return
 				}
 			}
-			next, count = b+1, count+1
+			next = b + 1
+			count++
 			if !yield(b) || count > math.MaxInt32/2 {
 				return
 			}
@@ -97,14 +99,14 @@ func (x *index) sortByCRC() {
 // findAnchorsAndRunStarts is the one pass that reads the blocks.
 func (x *index) findAnchorsAndRunStarts() {
 	var (
-		slack [16]byte
-		seam  []byte
+		slack   [16]byte
+		carried []byte
 	)
 	next, afterSlack := core.Block(-1), false
 	for r := range x.size() {
 		b := x.block(r)
 		block := x.pool.Bytes(b)
-		seam = x.addAnchorsOf(block, r, seam)
+		carried = x.addAnchorsOf(block, r, carried)
 		endsBlank := bytes.HasSuffix(block, slack[:])
 		if (b != next || afterSlack) && !endsBlank {
 			x.runStarts = append(x.runStarts, r)

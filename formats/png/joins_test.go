@@ -1,11 +1,11 @@
 package png
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 )
 
 func TestJoinThatASiblingWouldPassIsDoubted(t *testing.T) {
@@ -34,7 +34,7 @@ func TestJoinThatASiblingWouldPassIsDoubted(t *testing.T) {
 		data, join := slices.Concat(head, slices.Concat(test.after...)), int64(len(head)+test.into)
 		content := core.NewBlockvector(core.MemoryImage(slices.Concat(data, data)),
 			core.Run{Length: join}, core.Run{Offset: int64(len(data)) + join, Length: int64(len(data))})
-		doubt, confirmed := fmt.Sprintf(untiedDoubt, join), join
+		doubt, confirmed := chunked.Untied(core.Verdict{Status: core.Complete}, join).Doubt, join
 		if test.tied {
 			doubt, confirmed = "", int64(len(data))
 		}

@@ -63,7 +63,8 @@ func (p *painter) nextLine() bool {
 	if !rest.more() {
 		return false
 	}
-	p.row, p.line, p.above = p.row+1, p.above[:0], p.line
+	p.row++
+	p.line, p.above = p.above[:0], p.line
 	if rest.nextPass != p.scanlines.nextPass {
 		p.row, p.above = 0, p.above[:0]
 	}

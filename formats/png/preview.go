@@ -4,16 +4,15 @@ import (
 	"image"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/inflate"
 )
-
-const zlibHeaderSize = 2
 
 // viewer reads the chunks of the default image for a painter. Unlike a walker it trusts them, because what a wrong
 // block decodes to is worth seeing.
 type viewer struct {
 	content core.Content
-	layout  layout
+	grammar grammar
 	pixels  pixelFormat
 
 	painter *painter // from the first IDAT chunk on
@@ -28,8 +27,8 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 	if !ok {
 		return core.Preview{}, false
 	}
-	v.painter, v.decoder = newPainter(v.layout.image, &v.pixels, side), inflate.New()
-	if !v.layout.apple {
+	v.painter, v.decoder = newPainter(v.grammar.image, &v.pixels, side), inflate.New()
+	if !v.grammar.apple {
 		v.skip = zlibHeaderSize
 	}
 	v.readImage(first)
@@ -43,37 +42,29 @@ func (v *viewer) readToImage() (offset int64, ok bool) {
 		return 0, false
 	}
 	for offset = int64(len(signature)); ; {
-		h, ok := v.headerAt(offset)
-		if !ok {
+		chunk, ok := framing.ReadValid(v.content, offset, chunked.NoLimit)
+		if ok && chunk.ID == "IDAT" {
+			return offset, v.grammar.stage == beforeImage
+		}
+		if !ok || !v.readChunk(chunk) {
 			return 0, false
 		}
-		if h.kind == typeIDAT {
-			return offset, v.layout.stage == beforeImage
-		}
-		if _, reason := v.layout.admit(h); reason != "" || !v.readChunk(h, offset+chunkHeaderSize) {
-			return 0, false
-		}
-		offset += chunkHeaderSize + h.length + crcSize
+		offset = framing.Next(chunk)
 	}
 }
 
-func (v *viewer) headerAt(offset int64) (h chunkHeader, ok bool) {
-	if offset+chunkHeaderSize > v.content.Len() {
-		return h, false
-	}
-	return parseChunkHeader(v.content.Bytes(offset, chunkHeaderSize))
-}
-
-// readChunk takes what drawing needs from a chunk that the layout has admitted.
-func (v *viewer) readChunk(h chunkHeader, offset int64) bool {
-	if offset+h.length > v.content.Len() {
+// readChunk takes what drawing needs from a chunk, if the grammar admits it.
+func (v *viewer) readChunk(chunk chunked.Chunk) bool {
+	h := chunkHeader{chunk.Length, kindOf(chunk)}
+	_, reason := v.grammar.admit(h)
+	if reason != "" || chunk.End() > v.content.Len() {
 		return false
 	}
-	data := v.content.Bytes(offset, int(min(h.length, 3*paletteSize)))
+	data := chunk.Head(v.content, 3*paletteSize)
 	switch h.kind {
 	case typeIHDR:
-		v.pixels = newPixelFormat(data, v.layout.apple)
-		return v.layout.parse(h.kind, data) == ""
+		v.pixels = newPixelFormat(data, v.grammar.apple)
+		return v.grammar.parse(h.kind, data) == ""
 	case typePLTE:
 		v.pixels.setPalette(data)
 	case typeTRNS:
@@ -86,11 +77,11 @@ func (v *viewer) readChunk(h chunkHeader, offset int64) bool {
 // as the one before, since encoders cut their data evenly.
 func (v *viewer) readImage(offset int64) {
 	for length := int64(0); offset < v.content.Len(); offset += length + crcSize {
-		if h, ok := v.headerAt(offset); ok {
-			if h.kind != typeIDAT {
+		if chunk, ok := framing.ReadValid(v.content, offset, chunked.NoLimit); ok {
+			if chunk.ID != "IDAT" {
 				return
 			}
-			length = h.length
+			length = chunk.Length
 		}
 		offset += chunkHeaderSize
 		if !v.inflate(offset, min(offset+length, v.content.Len())) {
@@ -106,7 +97,8 @@ func (v *viewer) inflate(offset, end int64) bool {
 	for offset += skipped; offset < end; {
 		data := v.content.Span(offset)
 		data = data[:min(int64(len(data)), min(end, v.markJoins(offset))-offset)]
-		if _, state := v.decoder.Feed(data, v.painter.read); state != inflate.NeedsInput {
+		_, state := v.decoder.Feed(data, v.painter.read)
+		if state != inflate.NeedsInput {
 			return false
 		}
 		offset += int64(len(data))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 // Work is counted in steps, each one shift of a CRC and one look into a table.
@@ -16,31 +17,23 @@ const (
 	maxTableEntries = 1 << 19
 )
 
-const (
-	crcBits = 32
-	// maxUnauditedTries bounds the layouts tried for a chunk that only its CRC vouches for. Where the true one is lost,
-	// each way of solving then meets a false one less than once in 4,096 chunks.
-	maxUnauditedTries = 1 << 20
-	// convincingOdds need no inflating before a move is proposed.
-	convincingOdds = 10
-	maxSolutions   = 8
-)
+const crcBits, maxSolutions = 32, 8
 
-// solver looks for the layouts that satisfy an equation, with the fewest breaks.
-type solver struct {
+// crcSolver looks for the layouts that satisfy an equation, with the fewest breaks.
+type crcSolver struct {
 	*equation
 	interrupted func() bool
 	// steps bounds the work of each way of solving.
 	steps int64
-	// audited says that inflating and Adler-32 will expose a CRC that holds by chance.
-	audited bool
-	cuts    []rank // likeliest first
-	tails   []tail
+	// summed says that inflating and Adler-32 will expose a CRC that holds by chance.
+	summed bool
+	cuts   []rank // likeliest first
+	tails  []tail
 
-	tries     float64 // layouts that the current way of solving covers
-	spent     int64
-	rehearsal rehearsal
-	solutions []solution
+	tries       float64 // layouts that the current way of solving covers
+	spent       int64
+	trialReader trialReader
+	solutions   []solution
 }
 
 type solution struct {
@@ -49,36 +42,38 @@ type solution struct {
 }
 
 // setTails takes as many of the blocks as the work allows.
-func (s *solver) setTails(blocks []rank) {
+func (s *crcSolver) setTails(blocks []rank) {
 	undoRest := shiftFactor(-s.rest)
 	s.tails = nil
-	for steps, entries, i := int64(0), 0, 0; i < len(blocks) && steps < s.steps && entries < 4*maxTableEntries && !s.interrupted(); i++ {
+	steps, entries := int64(0), 0
+	for i := 0; i < len(blocks) && steps < s.steps && entries < 4*maxTableEntries && !s.interrupted(); i++ {
 		if t, ok := s.tailAt(blocks[i], undoRest); ok {
-			s.tails, entries = append(s.tails, t), entries+len(t.needs)
+			s.tails = append(s.tails, t)
+			entries += len(t.needs)
 			steps += stepsPerTail + int64(len(t.needs))
 		}
 	}
 }
 
 // begin starts one way of solving, and reports whether it may cover so many layouts.
-func (s *solver) begin(tries float64) bool {
+func (s *crcSolver) begin(tries float64) bool {
 	s.tries = tries
 	return len(s.solutions) == 0 && tries > 0 && tries <= s.maxTries()
 }
 
-func (s *solver) maxTries() float64 {
-	if !s.audited {
-		return maxUnauditedTries
+func (s *crcSolver) maxTries() float64 {
+	if !s.summed {
+		return threshold.PNGCRCOnlyTries
 	}
 	return float64(s.steps) / stepsPerInflate * (1 << crcBits) // each chance match is inflated
 }
 
-func (s *solver) stopped() bool {
+func (s *crcSolver) stopped() bool {
 	return len(s.solutions) >= maxSolutions || s.spent > 2*s.steps || s.interrupted()
 }
 
 // oneBreak joins the layout straight to a tail.
-func (s *solver) oneBreak() {
+func (s *crcSolver) oneBreak() {
 	if !s.begin(float64(len(s.heads) * len(s.tails))) {
 		return
 	}
@@ -93,7 +88,7 @@ func (s *solver) oneBreak() {
 }
 
 // oneBlock looks up the single block that would lead from a cut to a tail.
-func (s *solver) oneBlock() {
+func (s *crcSolver) oneBlock() {
 	const stepsPerLookUp = 64
 	cuts := s.cuts[:min(int64(len(s.cuts)), 1+s.steps/stepsPerLookUp/int64(len(s.tails)+1))]
 	if !s.begin(float64(len(cuts)*len(s.tails)) * float64(s.size())) {
@@ -111,7 +106,7 @@ func (s *solver) oneBlock() {
 	}
 }
 
-func (s *solver) acceptAnyCopy(cut rank, t tail, copies []rank) {
+func (s *crcSolver) acceptAnyCopy(cut rank, t tail, copies []rank) {
 	for _, r := range copies {
 		if s.stopped() || s.available(r) && s.accept(cut, t, cut+1, span{r, 1}) {
 			return
@@ -120,29 +115,30 @@ func (s *solver) acceptAnyCopy(cut rank, t tail, copies []rank) {
 }
 
 // accept takes the layout up to a cut, then the middle spans, then a tail from a boundary, unless it cannot be.
-func (s *solver) accept(cut rank, t tail, boundary rank, middle ...span) bool {
+func (s *crcSolver) accept(cut rank, t tail, boundary rank, middle ...span) bool {
 	if s.stopped() || slices.ContainsFunc(s.solutions, func(other solution) bool { return other.tail == t.block }) {
 		return false
 	}
 	s.spent += stepsPerTail + int64(s.last-cut)
-	move := core.Move{Keep: s.offset(cut), Runs: s.runs(append(middle, s.spanOf(t, boundary))...), Odds: crcBits - math.Log2(s.tries)}
+	runs := s.runs(append(middle, s.spanOf(t, boundary))...)
+	move := core.Move{Keep: s.offset(cut), Runs: runs, Odds: crcBits - math.Log2(s.tries)}
 	moved, ok := s.apply(move)
 	if !ok {
 		return false
 	}
-	if move.Odds < convincingOdds {
+	if move.Odds < threshold.PNGConvincingOdds {
 		s.spent += stepsPerInflate
-		if _, ok := s.rehearsal.walkTo(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted); !ok {
+		if _, ok := s.trialReader.walkTo(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted); !ok {
 			return false
 		}
-		move.Odds = convincingOdds
+		move.Odds = threshold.PNGConvincingOdds
 	}
 	s.solutions = append(s.solutions, solution{move, t.block})
 	return true
 }
 
 // apply returns the layout after a move, unless that takes a block twice, or one that is covered.
-func (s *solver) apply(move core.Move) (moved *core.Blockvector, ok bool) {
+func (s *crcSolver) apply(move core.Move) (moved *core.Blockvector, ok bool) {
 	moved = s.layout.Clone()
 	moved.Truncate(move.Keep)
 	for _, run := range move.Runs {
@@ -151,7 +147,8 @@ func (s *solver) apply(move core.Move) (moved *core.Blockvector, ok bool) {
 				return nil, false
 			}
 		}
-		if slices.ContainsFunc(moved.Runs(), func(own core.Run) bool { return max(own.Offset, run.Offset) < min(own.End(), run.End()) }) {
+		overlaps := func(own core.Run) bool { return max(own.Offset, run.Offset) < min(own.End(), run.End()) }
+		if slices.ContainsFunc(moved.Runs(), overlaps) {
 			return nil, false
 		}
 		moved.Append(run)

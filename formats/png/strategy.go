@@ -7,14 +7,15 @@ import (
 )
 
 // efforts gives the work for one dead end, the number of the likeliest cuts from which runs are solved for, and the
-// number of blocks that may be inflated in pursuit of a long run. The widest pursuit comes before the costliest meet.
+// number of blocks that may be inflated in search of a long run. The widest such search comes before the costliest
+// meeting in the middle.
 var efforts = [core.MaxEffort + 1]struct {
-	steps   int64
-	cuts    int
-	pursued int64
+	steps    int64
+	cuts     int
+	inflated int64
 }{{1 << 18, 2, 0}, {1 << 20, 3, 1 << 10}, {1 << 22, 4, 1 << 12}, {1 << 23, 8, 1 << 17}, {1 << 25, 16, 1 << 14}}
 
-// lastScanEffort is the last at which the engine scans a long chunk. After it the pursuit inflates the same blocks,
+// lastScanEffort is the last at which the engine scans a long chunk. After it findLongRuns inflates the same blocks,
 // once for the best layout instead of once for every guess.
 const lastScanEffort = 2
 
@@ -28,8 +29,8 @@ type strategy struct {
 	turns, effort int
 	chunk         int64
 
-	// leader is the dead end that has come furthest, with the last effort that it was given.
-	leader core.DeadEnd
+	// furthest is the dead end that has come furthest, with the last effort that it was given.
+	furthest core.DeadEnd
 }
 
 func plan(pool core.Pool) func() core.Strategy {
@@ -43,9 +44,10 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 		return core.Proposal{}
 	}
 	before := *s
-	proposal := s.propose(end, s.takeLead(end))
+	isFurthest := s.recordFurthest(end)
+	proposal := s.propose(end, isFurthest)
 	if len(proposal.Moves) == 0 {
-		proposal.Moves = s.reviveLeader(end)
+		proposal.Moves = s.retryFurthest(end)
 	}
 	if end.Interrupted() {
 		*s = before // the answer is dropped, and the dead end will come again
@@ -53,21 +55,21 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	return proposal
 }
 
-func (s *strategy) propose(end core.DeadEnd, leads bool) core.Proposal {
+func (s *strategy) propose(end core.DeadEnd, isFurthest bool) core.Proposal {
 	e, ok := newEquation(s.index, end)
 	if !ok {
-		return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
+		return core.Proposal{NoScan: !s.mayBreakBetweenChunks(end)}
 	}
 	anchored := e.anchored()
 	found := s.solve(e, end, anchored)
 	if len(found.solutions) == 0 {
 		switch {
 		case !found.scanMayHelp(len(anchored) > 0, end.Effort):
-			return core.Proposal{NoScan: !s.mayBreakInSeam(end)}
-		case leads:
-			return core.Proposal{Moves: found.pursue(efforts[end.Effort].pursued), NoScan: end.Effort > lastScanEffort}
+			return core.Proposal{NoScan: !s.mayBreakBetweenChunks(end)}
+		case isFurthest:
+			return core.Proposal{Moves: found.findLongRuns(efforts[end.Effort].inflated), NoScan: end.Effort > lastScanEffort}
 		}
-		return core.Proposal{NoScan: end.Effort > lastScanEffort || end.Verdict.Score < s.leader.Verdict.Score-leadMargin}
+		return core.Proposal{NoScan: end.Effort > lastScanEffort || end.Verdict.Score < s.furthest.Verdict.Score-furthestMargin}
 	}
 	proposal := core.Proposal{NoScan: true}
 	if found.disputed() { // until the other file takes its own end
@@ -79,16 +81,17 @@ func (s *strategy) propose(end core.DeadEnd, leads bool) core.Proposal {
 	return proposal
 }
 
-func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver {
-	effort := efforts[s.grant(end)]
+func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *crcSolver {
+	effort := efforts[s.allottedEffort(end)]
 	cuts := e.likelyCuts(end.Cuts)
 	apple := chunkType(end.Layout.Bytes(int64(len(signature))+4, 4)) == typeCgBI
-	v := &solver{equation: e, interrupted: end.Interrupted, steps: effort.steps, cuts: cuts, audited: e.header.kind.imageData() && !apple}
-	v.rehearsal.shared = e.offset(slices.Min(cuts))
+	v := &crcSolver{equation: e, interrupted: end.Interrupted, steps: effort.steps, cuts: cuts}
+	v.summed = e.header.kind.imageData() && !apple
+	v.trialReader.shared = e.offset(slices.Min(cuts))
 	v.setTails(anchored)
 	v.oneBreak()
 	// Searching on from each of the scan's guesses would multiply the chances of a false CRC.
-	if !v.audited && len(e.guesses()) > 0 {
+	if !v.summed && len(e.guesses()) > 0 {
 		return v
 	}
 	v.oneBlock()
@@ -105,8 +108,8 @@ func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *solver
 	return v
 }
 
-// grant returns the effort whose work a dead end gets.
-func (s *strategy) grant(end core.DeadEnd) int {
+// allottedEffort returns the effort whose work a dead end gets.
+func (s *strategy) allottedEffort(end core.DeadEnd) int {
 	if s.chunk != end.Verdict.Confirmed || s.effort != end.Effort {
 		s.chunk, s.effort, s.turns = end.Verdict.Confirmed, end.Effort, 0
 	}
@@ -117,9 +120,9 @@ func (s *strategy) grant(end core.DeadEnd) int {
 	return end.Effort
 }
 
-// mayBreakInSeam reports a boundary in the last good CRC or in the header after it. A break there leaves no length to
+// mayBreakBetweenChunks reports a boundary in the last good CRC or in the header after it. A break there leaves no length to
 // solve with, and the guide screens blocks for it cheaply.
-func (s *strategy) mayBreakInSeam(end core.DeadEnd) bool {
+func (s *strategy) mayBreakBetweenChunks(end core.DeadEnd) bool {
 	start := end.Verdict.Confirmed
 	if end.Verdict.Status == core.Complete {
 		return false
@@ -138,7 +141,7 @@ func (s *strategy) mayBreakInSeam(end core.DeadEnd) bool {
 }
 
 // scanMayHelp reports that the chunk can have more breaks than were solved for, and that inflating can follow them.
-func (s *solver) scanMayHelp(anchored bool, effort int) bool {
+func (s *crcSolver) scanMayHelp(anchored bool, effort int) bool {
 	const firstEffort = 1 // before that, the CRC is the cheaper way for most candidates
 	if !s.header.kind.imageData() || effort < firstEffort {
 		return false

@@ -2,6 +2,8 @@ package png
 
 import "sherd/formats/internal/inflate"
 
+const zlibHeaderSize, adlerSize = 2, 4
+
 // streamPart is the part of a zlib stream (RFC 1950) that comes next.
 type streamPart uint8
 
@@ -16,7 +18,7 @@ const (
 type imageStream struct {
 	part      streamPart
 	bare      bool // no zlib header and no Adler-32
-	unsummed  bool // a throwaway copy that screens a block, and saves the cost of Adler-32
+	unsummed  bool // a copy that screens a block, and saves the cost of Adler-32
 	decoder   *inflate.Decoder
 	scanlines scanlines
 	sum       adler
@@ -26,7 +28,8 @@ type imageStream struct {
 }
 
 func (s *imageStream) start(r raster, bare bool) {
-	*s = imageStream{part: inZlibHeader, bare: bare, decoder: s.decoder, scanlines: scanlines{raster: r}, sum: adlerStart, produced: s.produced}
+	*s = imageStream{decoder: s.decoder, produced: s.produced, bare: bare, scanlines: scanlines{raster: r}, sum: adlerStart}
+	s.part = inZlibHeader
 	if bare {
 		s.part = inDeflate
 	}
@@ -55,12 +58,12 @@ func (s *imageStream) read(data []byte) (n int, reason string) {
 	s.field = s.field<<8 | uint32(data[0])
 	s.fieldSize++
 	switch {
-	case s.part == inZlibHeader && s.fieldSize == 2:
+	case s.part == inZlibHeader && s.fieldSize == zlibHeaderSize:
 		if !validZlibHeader(s.field) {
 			return 1, "image data has a bad zlib header"
 		}
 		s.part, s.fieldSize = inDeflate, 0
-	case s.part == inAdler && s.fieldSize == 4:
+	case s.part == inAdler && s.fieldSize == adlerSize:
 		if !s.unsummed && adler(s.field) != s.sum {
 			return 1, "image data fails its Adler-32"
 		}

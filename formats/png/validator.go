@@ -1,12 +1,11 @@
 package png
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"sync"
 
 	"sherd/core"
+	"sherd/formats/internal/chunked"
 )
 
 // validator checks CRCs alone while the content is contiguous. From the first join on it inflates as well, because
@@ -14,25 +13,27 @@ import (
 type validator struct {
 	walker walker
 	// prefix stands for the bytes read so far, until there is a join.
-	prefix *auditedPrefix
-	// narrowed is what was inflated to find a fault.
-	narrowed int64
+	prefix *inflatedPrefix
+	// faultSearch is what was inflated to find a fault.
+	faultSearch int64
 }
 
-// auditedPrefix is the state of a walker that has inflated a prefix. It is worked out once, when it is first needed,
+// inflatedPrefix is the state of a walker that has inflated a prefix. It is worked out once, when it is first needed,
 // and never changes after. So of all the forks that try a block after that prefix, only one pays for catching up.
-type auditedPrefix struct {
+type inflatedPrefix struct {
 	once   sync.Once
 	walker walker
 }
 
+var _ core.Expander = (*validator)(nil)
+
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
-	return &validator{walker: v.walker.fork(), prefix: v.prefix, narrowed: v.narrowed}
+	return &validator{walker: v.walker.fork(), prefix: v.prefix, faultSearch: v.faultSearch}
 }
 
 // Expanded implements core.Expander.
-func (v *validator) Expanded() int64 { return max(v.narrowed, v.walker.audit.stream.produced) }
+func (v *validator) Expanded() int64 { return max(v.faultSearch, v.walker.inflation.stream.produced) }
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
@@ -40,29 +41,26 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	if verdict.Status != core.Complete {
 		return verdict
 	}
-	if join := untiedJoin(content, verdict.ValidatesTo); join > 0 {
-		verdict.Doubt, verdict.Confirmed = cmp.Or(verdict.Doubt, fmt.Sprintf(untiedDoubt, join)), join
-	}
-	return verdict
+	return chunked.Untied(verdict, untiedJoin(content, verdict.ValidatesTo))
 }
 
 func (v *validator) feed(content core.Content) core.Verdict {
 	w := &v.walker
-	if joins := content.Joins(); len(joins) > 0 && !w.audit.enabled {
+	if joins := content.Joins(); len(joins) > 0 && !w.inflation.enabled {
 		return v.feedFirstJoin(content, joins[0])
 	}
 	before := w.offset
 	w.walk(content, content.Len())
-	if w.audit.enabled {
-		return w.verdict
+	if w.inflation.enabled {
+		return w.Verdict
 	}
 	if w.offset > before {
-		v.prefix = new(auditedPrefix)
+		v.prefix = new(inflatedPrefix)
 	}
-	if w.inCompressedChunk() && (w.verdict.Status == core.Broken || content.Ended()) {
-		v.narrow(content)
+	if w.inCompressedChunk() && (w.Status == core.Broken || content.Ended()) {
+		v.locateFault(content)
 	}
-	return w.verdict
+	return w.Verdict
 }
 
 // feedFirstJoin starts to inflate, unless the file ends before the join.
@@ -70,35 +68,35 @@ func (v *validator) feedFirstJoin(content core.Content, join int64) core.Verdict
 	w := &v.walker
 	contiguous := *w
 	contiguous.walk(content, join)
-	if contiguous.verdict.Status == core.Complete {
+	if contiguous.Status == core.Complete {
 		*w = contiguous
-		return w.verdict
+		return w.Verdict
 	}
 	if v.prefix == nil {
-		*w = audited(content, 0)
+		*w = inflatedTo(content, 0)
 	} else {
-		v.prefix.once.Do(func() { v.prefix.walker = audited(content, w.offset) })
-		*w, v.prefix = v.prefix.walker.fork(), nil
+		v.prefix.once.Do(func() { v.prefix.walker = inflatedTo(content, w.offset) })
+		*w = v.prefix.walker.fork()
+		v.prefix = nil
 	}
-	w.audit.scoreFrom = join
+	w.inflation.scoreFrom = join
 	w.walk(content, content.Len())
-	return w.verdict
+	return w.Verdict
 }
 
-// narrow inflates to find where a chunk that failed its CRC, or that will never reach it, went wrong.
-func (v *validator) narrow(content core.Content) {
-	verdict := &v.walker.verdict
-	found := audited(content, v.walker.offset)
-	v.narrowed = found.audit.stream.produced
+// locateFault inflates to find where a chunk that failed its CRC, or that will never reach it, went wrong.
+func (v *validator) locateFault(content core.Content) {
+	found := inflatedTo(content, v.walker.offset)
+	v.faultSearch = found.inflation.stream.produced
 	// A fault in an earlier chunk, whose CRC held, is the encoder's and says nothing about foreign data.
-	if found.verdict.Status == core.Broken && found.verdict.Confirmed == verdict.Confirmed {
-		*verdict = found.verdict
+	if found.Status == core.Broken && found.Confirmed == v.walker.Confirmed {
+		v.walker.Verdict = found.Verdict
 	}
 }
 
-// audited returns a walker that has read and inflated content up to end.
-func audited(content core.Content, end int64) walker {
-	w := walker{audit: audit{enabled: true, scoreFrom: math.MaxInt64}}
+// inflatedTo returns a walker that has read and inflated content up to end.
+func inflatedTo(content core.Content, end int64) walker {
+	w := walker{inflation: inflation{enabled: true, scoreFrom: math.MaxInt64}}
 	w.walk(content, end)
 	return w
 }

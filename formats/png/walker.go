@@ -4,6 +4,7 @@ import (
 	"hash/crc32"
 
 	"sherd/core"
+	"sherd/formats/internal/stepwise"
 )
 
 // position is the part of the datastream (section 5) to which the next byte belongs.
@@ -24,9 +25,10 @@ const (
 	checksumScore    = 32
 )
 
-// walker reads the chunks in order and checks their CRCs.
+// walker reads the chunks in order and checks their CRCs. Unlike the kit's walker it takes bytes as they come, so that a
+// block can be tried before it is part of any content.
 type walker struct {
-	verdict  core.Verdict
+	stepwise.Validation
 	offset   int64 // of the next byte
 	position position
 
@@ -38,33 +40,36 @@ type walker struct {
 	left  int64 // bytes that the CRC has yet to cover
 	crc   uint32
 
-	layout layout
-	audit  audit
+	grammar   grammar
+	inflation inflation
 }
 
 func (w *walker) fork() walker {
 	fork := *w
-	fork.audit.stream = w.audit.stream.fork()
+	fork.inflation.stream = w.inflation.stream.fork()
 	return fork
 }
 
 // walk reads on to end, or until the verdict is final.
 func (w *walker) walk(content core.Content, end int64) {
-	var data []byte
-	for w.verdict.Status == core.NeedsMore && w.offset < end {
-		if len(data) == 0 {
-			data = content.Span(w.offset)
-			data = data[:min(int64(len(data)), end-w.offset)]
-		}
+	for w.Status == core.NeedsMore && w.offset < end {
+		data := content.Span(w.offset)
+		w.survives(data[:min(int64(len(data)), end-w.offset)])
+	}
+}
+
+// survives reads the next bytes, and reports that they contradict nothing.
+func (w *walker) survives(data []byte) bool {
+	for len(data) > 0 && w.Status == core.NeedsMore {
 		n, reason := w.step(data)
 		data = data[n:]
 		w.offset += int64(n)
-		w.verdict.ValidatesTo = w.offset
+		w.ValidatesTo = w.offset
 		if reason != "" {
-			w.verdict.Status, w.verdict.Reason = core.Broken, reason
-			w.verdict.ValidatesTo-- // the byte that showed it
+			return w.Fail(w.offset-1, reason) // the byte that showed it
 		}
 	}
+	return true
 }
 
 // step reads no further than the end of the current position.
@@ -99,8 +104,7 @@ func (w *walker) signature(b []byte) (reason string) {
 		return "no PNG signature"
 	}
 	w.position = inChunkHeader
-	w.verdict.Score += signatureScore
-	w.verdict.Confirmed = int64(len(signature))
+	w.Confirm(int64(len(signature)), signatureScore)
 	return ""
 }
 
@@ -109,16 +113,17 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 	if !ok {
 		return "no chunk starts where one should"
 	}
-	w.role, reason = w.layout.admit(header)
+	w.role, reason = w.grammar.admit(header)
 	if reason != "" {
 		return reason
 	}
-	reason = w.audit.follow(&w.layout, w.role, header)
+	reason = w.inflation.follow(&w.grammar, w.role, header)
 	if reason != "" {
 		return reason
 	}
-	w.verdict.Score += chunkHeaderScore
-	w.chunk, w.left, w.crc = header, int64(len(header.kind))+header.length, 0
+	w.Score += chunkHeaderScore
+	w.chunk, w.crc = header, 0
+	w.left = int64(len(header.kind)) + header.length
 	w.cover(b[4:])
 	if w.role.parsed > 0 {
 		w.position = inParsedData
@@ -128,19 +133,19 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 
 func (w *walker) parsedData(b []byte) (reason string) {
 	w.cover(b)
-	reason = w.layout.parse(w.chunk.kind, b)
+	reason = w.grammar.parse(w.chunk.kind, b)
 	if reason == "" {
-		w.verdict.Promising = true // IHDR is the first chunk to be parsed
+		w.Promising = true // IHDR is the first chunk to be parsed
 	}
 	return reason
 }
 
 func (w *walker) chunkData(data []byte) (n int, reason string) {
 	n = len(data)
-	if w.role.compressed && w.audit.stream.open() {
+	if w.role.compressed && w.inflation.stream.open() {
 		var score float64
-		n, score, reason = w.audit.read(data, w.offset)
-		w.verdict.Score += score
+		n, score, reason = w.inflation.read(data, w.offset)
+		w.Score += score
 	}
 	w.cover(data[:n])
 	return n, reason
@@ -161,9 +166,8 @@ func (w *walker) storedCRC(b []byte) (reason string) {
 		return w.chunk.kind.String() + " chunk fails its CRC"
 	}
 	w.position = inChunkHeader
-	w.verdict.Score += checksumScore
-	w.verdict.Confirmed += chunkHeaderSize + w.chunk.length + crcSize
-	if w.layout.stage == afterEnd {
+	w.Confirm(w.Confirmed+chunkHeaderSize+w.chunk.length+crcSize, checksumScore)
+	if w.grammar.stage == afterEnd {
 		w.finish()
 	}
 	return ""

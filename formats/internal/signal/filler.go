@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // filler is a kind of content that shows in the bytes alone, whatever they should mean.
@@ -16,43 +17,41 @@ const (
 	text
 )
 
-// Shorter pieces than these tell nothing.
-const leastBlank, leastText, leastNoise = 4, 64, 256
-
 func (f filler) sign() string {
 	return [...]string{zeros: "zeros start", ones: "erased bytes start", text: "text starts"}[f]
 }
 
 func fillerOf(piece []byte) filler {
 	switch {
-	case len(piece) < leastBlank:
+	case len(piece) < threshold.SignalBlankBytes:
 	case zeros.covers(piece):
 		return zeros
 	case ones.covers(piece):
 		return ones
-	case len(piece) >= leastText && text.covers(piece) && isProse(piece):
+	case len(piece) >= threshold.SignalTextBytes && text.covers(piece) && isProse(piece):
 		return text
 	}
 	return noFiller
 }
 
 func (f filler) covers(data []byte) bool {
-	if f != text {
-		value := [...]byte{zeros: 0, ones: 0xff}[f]
-		return f != noFiller && data[0] == value && texture.Uniform(data)
+	switch f {
+	case zeros:
+		return texture.Blank(data)
+	case ones:
+		return data[0] == 0xff && texture.Uniform(data)
 	}
-	return texture.ASCII(data)
+	return f == text && texture.ASCII(data)
 }
 
 // isProse tells text from dark pixels, which are printable too but lie close to their neighbours.
 func isProse(piece []byte) bool {
-	const leastStep = 14
 	for lag := 1; lag <= 4; lag++ {
-		if meanStep(piece, lag, 1) < leastStep {
+		if meanStep(piece, lag, 1) < threshold.SignalProseStep {
 			return false
 		}
 	}
-	return bytes.Count(piece, []byte(" ")) > len(piece)/16
+	return bytes.Count(piece, []byte(" ")) > len(piece)/threshold.SignalProseWord
 }
 
 // disorder is how near some bytes come to being as even and as unrelated as compressed or encrypted ones. Even loud
@@ -61,16 +60,16 @@ type disorder uint8
 
 const (
 	orderly disorder = iota
-	murky
+	nearNoise
 	noise
 )
 
 func disorderOf(piece []byte, m Model) disorder {
-	const murkyStep, noiseStep = 40, 52 // of 64 between random bytes
-	size, lag, step := (m.Bits+7)/8, min(m.unitBytes(), 32), 64
+	size, lag := (m.Bits+7)/8, min(m.unitBytes(), 32)
+	step := 64 // as between random bytes
 	for lane := range size {
-		step = min(step, meanStep(piece[lane:min(len(piece), size*leastNoise/2)], lag, size))
-		if step < murkyStep {
+		step = min(step, meanStep(piece[lane:min(len(piece), size*threshold.SignalNoiseBytes/2)], lag, size))
+		if step < threshold.SignalNearNoiseStep {
 			return orderly
 		}
 	}
@@ -80,11 +79,12 @@ func disorderOf(piece []byte, m Model) disorder {
 		pairs += int(counts[b])
 		counts[b]++
 	}
-	switch even := len(piece) * (len(piece) - 1) / 2 / 256; {
-	case pairs > 2*even:
+	even := len(piece) * (len(piece) - 1) / 2 / 256
+	switch {
+	case pairs > threshold.SignalOrderlyPairs*even:
 		return orderly
-	case pairs > even*9/8 || step < noiseStep:
-		return murky
+	case pairs > even*threshold.SignalNoisePairs/8 || step < threshold.SignalNoiseStep:
+		return nearNoise
 	}
 	return noise
 }

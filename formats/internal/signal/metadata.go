@@ -5,6 +5,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // maxText is how much of the end of a text BreaksText reads.
@@ -33,11 +34,11 @@ func BreaksText(content core.Content, stretch core.Run) bool {
 // BreaksPadding reports that a stretch which repeats one byte up to a sector boundary stops doing so right there.
 // The stretch must be all there.
 func BreaksPadding(content core.Content, stretch core.Run) bool {
-	const reach = 16
-	for boundary := (stretch.Offset+leastBlank-1)&^(sector-1) + sector; boundary < stretch.End(); boundary += sector {
-		before := content.Bytes(boundary-min(reach, boundary-stretch.Offset), int(min(reach, boundary-stretch.Offset)))
-		after := content.Bytes(boundary, int(min(leastBlank, stretch.End()-boundary)))
-		if bytes.Count(before, before[:1]) < len(before) {
+	for boundary := (stretch.Offset+threshold.SignalBlankBytes-1)&^(sector-1) + sector; boundary < stretch.End(); boundary += sector {
+		size := min(threshold.SignalPaddingReach, boundary-stretch.Offset)
+		before := content.Bytes(boundary-size, int(size))
+		after := content.Bytes(boundary, int(min(threshold.SignalBlankBytes, stretch.End()-boundary)))
+		if !texture.Uniform(before) {
 			return false
 		}
 		if bytes.Count(after, before[:1]) < len(after) {

@@ -123,31 +123,19 @@ func (m Model) decodeFloats(samples []float32, data []byte) {
 // expand returns the linear value of a G.711 code.
 func (m Model) expand(code byte) float32 {
 	var size int
-	if m.Coding == MuLaw {
+	switch aLaw := code ^ 0x55; {
+	case m.Coding == MuLaw:
 		size = (int(^code&15)<<1+33)<<(^code>>4&7) - 33
-	} else if code ^= 0x55; code&0x70 == 0 {
-		size = int(code&15)<<1 + 1
-	} else {
-		size = (int(code&15)<<1 + 33) << (code>>4&7 - 1)
+	case aLaw&0x70 == 0:
+		size = int(aLaw&15)<<1 + 1
+	default:
+		size = (int(aLaw&15)<<1 + 33) << (aLaw>>4&7 - 1)
 	}
 	if code&0x80 == 0 {
 		size = -size
 	}
 	return float32(size) / 2
 }
-
-// grow returns a slice of n values, in the memory of the given one if that is large enough.
-func grow(values []float32, n int) []float32 {
-	if cap(values) < n {
-		return make([]float32, n)
-	}
-	return values[:n]
-}
-
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
-
-// log2 is exact at powers of two, and linear between them.
-func log2(x float32) float32 { return float32(int32(math.Float32bits(x))-127<<23) / (1 << 23) }
 
 // Bitmap returns the model of a Windows bitmap, whose rows are padded to four bytes.
 func Bitmap(width, depth int) Model {
@@ -161,9 +149,9 @@ func Bitmap(width, depth int) Model {
 	return model
 }
 
-// shade is the least difference between pixels that counts. Deep colour is often 8-bit colour scaled up, while sensors
+// leastDifference is the least difference between pixels that counts. Deep colour is often 8-bit colour scaled up, while sensors
 // and instruments use only a part of their range.
-func (m Model) shade() float32 {
+func (m Model) leastDifference() float32 {
 	switch {
 	case m.Bits <= 8:
 		return 1

@@ -1,12 +1,15 @@
 package signal
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/threshold"
+)
 
 // A seam that starts near the end of a row is like a natural edge, so only its place speaks against it. One that
 // starts further in has a step, which few natural edges have.
 var (
-	edgeRule = rule{floor: 1.5, margin: 0.25, chance: 0.02}
-	stepRule = rule{floor: 0.75, margin: 0.25, chance: 0.01, slope: 2}
+	edgeRule = rule{floor: threshold.SignalEdgeBits, chance: threshold.SignalEdgeChance}
+	stepRule = rule{floor: threshold.SignalStepBits, chance: threshold.SignalStepChance, slope: threshold.SignalStepSlope}
 )
 
 // grid is a size of the units that a disk is written in.
@@ -16,17 +19,7 @@ type grid struct {
 	blurBits float32
 }
 
-// Most file systems write blocks of 4 KiB. Their boundaries are rarer, so a seam need not fit one as closely.
-var grids = [...]grid{{sector, 3}, {4096, 24}}
-
-const (
-	// leastSide is the fewest pixels that can show a seam.
-	leastSide = 24
-	// slackStep is suspect anywhere if zeros follow. A file that lacks some sectors ends early, not on a boundary.
-	slackStep = 1.5
-	// onsetBits is by how much errors must rise in a row that cannot show a seam.
-	onsetBits = 3
-)
+var grids = [...]grid{{sector, threshold.SignalSectorBlur}, {4096, threshold.SignalBlockBlur}}
 
 // rows holds the samples of the latest rows, and how far each of their pixels is from its prediction, in bits.
 type rows struct {
@@ -39,7 +32,8 @@ type rows struct {
 func (w *Watch) readRows(content core.Content) {
 	m, stride := w.model, int64(w.model.Stride)
 	height := int(w.stretch.Length / stride)
-	first, end := int((w.sampled-w.stretch.Offset)/stride), min(height, int(max(content.Len()-w.stretch.Offset, 0)/stride))
+	first := int((w.sampled - w.stretch.Offset) / stride)
+	end := min(height, int(max(content.Len()-w.stretch.Offset, 0)/stride))
 	var r rows
 	for y := max(first-3, 0); y < end && first < end; y++ {
 		offset := w.stretch.Offset + int64(y)*stride
@@ -53,7 +47,7 @@ func (w *Watch) readRows(content core.Content) {
 		}
 		// Some writers of palette pictures pad with stale memory, which can change just as suddenly.
 		if m.Channels > 1 && w.padding.changes(data[m.rowBytes():]) {
-			w.note(offset, "the padding of the rows has changed")
+			w.report(offset, "the padding of the rows has changed")
 		}
 		w.weighRow(r.errors[y%3])
 		if y >= 3 {
@@ -77,7 +71,7 @@ func (r *rows) add(m Model, data []byte, y int) {
 		clear(errors)
 		errors = errors[:len(neighbours)/m.Channels]
 	}
-	share := 1 / (float32(m.Channels) * m.shade())
+	share := 1 / (float32(m.Channels) * m.leastDifference())
 	for x, i := 0, 0; x < len(errors); x++ {
 		var sum float32
 		for end := i + m.Channels; i < end; i++ {
@@ -101,27 +95,29 @@ func (w *Watch) findSeam(content core.Content, offset int64, sums, above, row, b
 			peak, cut = sum, x+1
 		}
 	}
-	side := max(width/8, leastSide)
-	edge := (2*peak - sum) / float32(max(width, 2*leastSide))
+	side := max(width/8, threshold.SignalSeamPixels)
+	edge := (2*peak - sum) / float32(max(width, 2*threshold.SignalSeamPixels))
 	step := min(peak/float32(max(cut, side)), (peak-sum)/float32(max(width-cut, side)))
 	if edge < edgeRule.floor && step < stepRule.floor {
 		return
 	}
 	bits := w.model.Channels * w.model.Bits
-	if at := offset + int64((cut+1)*bits/8); step >= slackStep && cut < width && zeros.covers(content.Bytes(at, w.model.Stride)) {
-		w.note(at, "the picture gives way to zeros")
+	at := offset + int64((cut+1)*bits/8)
+	if step >= threshold.SignalSlackStepBits && cut < width && zeros.covers(content.Bytes(at, w.model.Stride)) {
+		w.report(at, "the picture gives way to zeros")
 	}
 	for i, g := range grids {
 		boundary, blur := w.place(g, offset, sums[:width+1], cut)
-		w.judge(&w.edges[i], edgeRule, edge, blur, boundary, "the picture breaks")
-		w.judge(&w.steps[i], stepRule, step, blur, boundary, "the picture breaks")
+		w.weighBreak(&w.edges[i], edgeRule, edge, blur, boundary, "the picture breaks")
+		w.weighBreak(&w.steps[i], stepRule, step, blur, boundary, "the picture breaks")
 	}
 }
 
 // place returns the boundary of a grid at which a seam may start, or zero, and how many bytes of a sector would give
 // the same chance of that.
 func (w *Watch) place(g grid, offset int64, sums []float32, cut int) (boundary int64, blur int) {
-	bits, width, least := w.model.Channels*w.model.Bits, len(sums)-1, sums[cut]-g.blurBits
+	bits, width := w.model.Channels*w.model.Bits, len(sums)-1
+	least := sums[cut] - g.blurBits
 	for x, s := range sums[:width] {
 		if s < least {
 			continue
@@ -141,7 +137,7 @@ func (w *Watch) place(g grid, offset int64, sums []float32, cut int) (boundary i
 
 // findOnset is for the rows that lack the neighbours to show a seam. It looks for errors that rise and stay high.
 func (w *Watch) findOnset(offset int64, errors []float32) {
-	const reach, near = 128, 6
+	const reach, near, onsetBits = threshold.SignalOnsetReach, threshold.SignalOnsetNear, threshold.SignalOnsetBits
 	bits := w.model.Channels * w.model.Bits
 	for boundary := offset&^(sector-1) + sector; ; boundary += sector {
 		x := int(boundary-offset) * 8 / bits
@@ -150,14 +146,7 @@ func (w *Watch) findOnset(offset int64, errors []float32) {
 		}
 		before, after := errors[max(x-reach, 0):x], errors[x:min(x+reach, len(errors))]
 		if x > near && mean(after)-mean(before) >= onsetBits && mean(after[:near])-mean(before[len(before)-near:]) >= onsetBits-1 {
-			w.note(boundary, "the picture breaks")
+			w.report(boundary, "the picture breaks")
 		}
 	}
-}
-
-func mean(values []float32) (sum float32) {
-	for _, value := range values {
-		sum += value
-	}
-	return sum / float32(len(values))
 }

@@ -11,6 +11,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/picture"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 const headerSize = 44
@@ -24,8 +25,7 @@ func doubtOf(model Model, file []byte) string { return watch(model, file).Doubt(
 
 func watch(model Model, file []byte) *Watch {
 	var w Watch
-	w.Begin(core.Run{Offset: headerSize, Length: int64(len(file) - headerSize)}, model)
-	w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))}))
+	w.Read(guest.Bytes(file), core.Run{Offset: headerSize, Length: int64(len(file) - headerSize)}, model)
 	return &w
 }
 
@@ -89,8 +89,7 @@ func TestTrueSignalsAreNotDoubted(t *testing.T) {
 func TestPayloadMustShowItsKindInTheFirstSector(t *testing.T) {
 	for _, file := range [][]byte{make([]byte, 1<<15), formattest.Noise(1, 1<<15)} {
 		var w Watch
-		w.Begin(core.Run{Offset: 4096, Length: 1 << 14}, rgba)
-		w.Feed(core.NewBlockvector(core.MemoryImage(file), core.Run{Length: 1 << 15}))
+		w.Read(guest.Bytes(file), core.Run{Offset: 4096, Length: 1 << 14}, rgba)
 		if w.Doubt() == "" {
 			t.Errorf("a picture that starts with %x in a later sector is not doubted", file[4096:4100])
 		}

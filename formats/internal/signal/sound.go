@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
 var soundRules = [directions]rule{
-	forwards:  {floor: 1.25, margin: 0.25, chance: 0.02},
-	backwards: {floor: 1.125, margin: 0.25, chance: 0.02},
+	forwards:  {floor: threshold.SignalForwardJumpBits, chance: threshold.SignalJumpChance},
+	backwards: {floor: threshold.SignalBackwardJumpBits, chance: threshold.SignalJumpChance},
 }
 
 // Sound is predicted both ways: a change to something louder shows forwards, and one to something softer backwards.
@@ -36,7 +37,8 @@ func (w *Watch) readFrames(content core.Content) {
 		offset := w.sampled
 		left := (stretch.End() - offset) / size
 		past, fresh := min(historyFrames, (offset-stretch.Offset)/size), min(batchFrames, left)
-		frames, start := int(past+min(fresh+historyFrames, left)), offset-past*size
+		frames := int(past + min(fresh+historyFrames, left))
+		start := offset - past*size
 		if fresh == 0 || w.isPast(offset) || start+int64(frames)*size > content.Len() {
 			return
 		}
@@ -89,5 +91,5 @@ func jumpsIn(errors []float32, first int, model Model, r rule) (jumps []jump) {
 
 // countJump enters a jump between the frame at offset and the one before it.
 func (w *Watch) countJump(direction int, strength float32, offset int64, size int) {
-	w.judge(&w.jumps[direction], soundRules[direction], strength, size, boundaryIn(offset, size), "the sound jumps")
+	w.weighBreak(&w.jumps[direction], soundRules[direction], strength, size, boundaryIn(offset, size), "the sound jumps")
 }

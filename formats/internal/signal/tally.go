@@ -1,12 +1,12 @@
 package signal
 
+import "sherd/formats/internal/threshold"
+
 // rule says when a break on a boundary is suspect. Strengths are in bits.
 type rule struct {
 	// floor is the least strength of a break.
 	floor float32
-	// margin is how much weaker an earlier break may be and still count as its like.
-	margin float32
-	// chance is how many of its like may be expected on a boundary, for a break of the least strength. It doubles
+	// chance is how many like it may be expected on a boundary, for a break of the least strength. It doubles
 	// slope times with each further bit.
 	chance, slope float32
 }
@@ -28,11 +28,8 @@ func (t *tally) add(strength float32, blur int) { t[grade(strength)] += min(floa
 // explains reports whether a break, once added, may lie on a boundary by chance.
 func (t *tally) explains(r rule, strength float32) bool {
 	var expected float32
-	for _, share := range t[grade(strength-r.margin):] {
+	for _, share := range t[grade(strength-threshold.SignalLikeBits):] {
 		expected += share
 	}
 	return expected > r.chance*exp2(min(r.slope*(strength-r.floor), 8))
 }
-
-// exp2 is the inverse of log2, for x of at least zero.
-func exp2(x float32) float32 { return float32(int(1)<<int(max(x, 0))) * (1 + x - float32(int(x))) }

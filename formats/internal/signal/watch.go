@@ -10,6 +10,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const sector = core.SectorSize
@@ -18,8 +19,8 @@ const sector = core.SectorSize
 type Watch struct {
 	model   Model
 	stretch core.Run
-	// sampled and sorted are how far the samples and the sectors of the stretch have been read.
-	sampled, sorted int64
+	// sampled and scanned are how far the samples and the sectors of the stretch have been read.
+	sampled, scanned int64
 
 	jumps        [directions]tally
 	edges, steps [len(grids)]tally
@@ -33,8 +34,8 @@ type Watch struct {
 	// suspect is the first offset at which foreign data seems to start, and sign is what shows there.
 	suspect int64
 	sign    string
-	// settled says that it lay in an earlier stretch, so no more need be read.
-	settled bool
+	// finished says that it lay in an earlier stretch, so no more need be read.
+	finished bool
 }
 
 // Begin starts on a stretch.
@@ -45,14 +46,15 @@ func (w *Watch) Begin(stretch core.Run, model Model) {
 	if model.Bits < 8 && model.Stride > 0 { // bytes are compared, which is coarser and much faster
 		model = Model{Bits: 8, Channels: 1, Width: model.rowBytes(), Stride: model.Stride}
 	}
-	w.model, w.stretch, w.sampled, w.sorted = model, stretch, stretch.Offset, stretch.Offset
+	w.model, w.stretch = model, stretch
+	w.sampled, w.scanned = stretch.Offset, stretch.Offset
 	w.sectors.run, w.sectors.start = noFiller, 0
-	w.settled = w.suspect != 0
+	w.finished = w.suspect != 0
 }
 
 // Feed reads on as far as content allows, and reports whether it has read the whole stretch.
 func (w *Watch) Feed(content core.Content) bool {
-	if texture.LastBoundary(w.stretch.End()) >= w.stretch.Offset && !w.settled {
+	if texture.LastBoundary(w.stretch.End()) >= w.stretch.Offset && !w.finished {
 		switch {
 		case w.model.Stride > 0:
 			w.readRows(content)
@@ -81,13 +83,13 @@ func (w *Watch) Suspect() int64 { return w.suspect }
 
 // Doubt says what is wrong with the stretches read so far, or nothing.
 func (w *Watch) Doubt() string {
-	if w.suspect == 0 {
-		if s := w.sectors; s.filled > fewRuns && s.unfilled == 0 && !s.own {
-			return "all the samples are blank"
-		}
-		return ""
+	switch s := &w.sectors; {
+	case w.suspect != 0:
+		return fmt.Sprintf("%s at byte %d", w.sign, w.suspect)
+	case s.filled > threshold.SignalFewRuns && s.unfilled == 0 && !s.kindShown:
+		return "all the samples are blank"
 	}
-	return fmt.Sprintf("%s at byte %d", w.sign, w.suspect)
+	return ""
 }
 
 // isPast reports that no finding from an offset on can come before the one that there is.
@@ -95,21 +97,21 @@ func (w *Watch) isPast(offset int64) bool {
 	return w.suspect != 0 && offset > w.suspect+sector+int64(w.model.unitBytes())
 }
 
-// note keeps the same finding in whatever order the findings come.
-func (w *Watch) note(offset int64, sign string) {
+// report keeps the same finding in whatever order the findings come.
+func (w *Watch) report(offset int64, sign string) {
 	if w.suspect == 0 || offset < w.suspect || offset == w.suspect && sign > w.sign {
 		w.suspect, w.sign = offset, sign
 	}
 }
 
-// judge enters a break, which lies on the given boundary unless that is zero.
-func (w *Watch) judge(t *tally, r rule, strength float32, blur int, boundary int64, sign string) {
+// weighBreak enters a break, which lies on the given boundary unless that is zero.
+func (w *Watch) weighBreak(t *tally, r rule, strength float32, blur int, boundary int64, sign string) {
 	if strength < r.floor {
 		return
 	}
 	t.add(strength, blur)
 	if boundary != 0 && !t.explains(r, strength) {
-		w.note(boundary, sign)
+		w.report(boundary, sign)
 	}
 }
 

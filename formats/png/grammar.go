@@ -11,9 +11,9 @@ const (
 	afterEnd
 )
 
-// layout holds the chunks to their order and their sizes. It leaves the order of ancillary chunks alone, as
+// grammar holds the chunks to their order and their sizes. It leaves the order of ancillary chunks alone, as
 // decoders do, because editors put them anywhere.
-type layout struct {
+type grammar struct {
 	stage      stage
 	image      raster
 	apple      bool
@@ -33,121 +33,122 @@ type layout struct {
 
 // role says what to do with a chunk's data.
 type role struct {
-	parsed     int  // leading bytes that go to layout.parse
+	parsed     int  // leading bytes that go to grammar.parse
 	compressed bool // the rest belongs to the stream
 	first      bool // nothing of the stream has come before
 }
 
 // admit takes the next chunk header.
-func (l *layout) admit(h chunkHeader) (r role, reason string) {
-	if l.stage == inImage && h.kind != typeIDAT {
-		l.stage = afterImage
-		if reason := l.closeStream(); reason != "" {
+func (g *grammar) admit(h chunkHeader) (r role, reason string) {
+	if g.stage == inImage && h.kind != typeIDAT {
+		g.stage = afterImage
+		reason = g.closeStream()
+		if reason != "" {
 			return r, reason
 		}
 	}
 	switch {
-	case l.stage == beforeHeader:
-		return l.admitFirst(h)
+	case g.stage == beforeHeader:
+		return g.admitFirst(h)
 	case h.kind == typeIDAT:
-		return l.admitImageData(h)
+		return g.admitImageData(h)
 	case h.kind == typeIEND:
-		return r, l.admitEnd(h)
+		return r, g.admitEnd(h)
 	case h.kind == typePLTE:
-		return r, l.admitPalette(h)
+		return r, g.admitPalette(h)
 	case h.kind == typeIHDR:
 		return r, misplaced(h)
-	case h.kind == typeACTL && l.stage == beforeImage:
+	case h.kind == typeACTL && g.stage == beforeImage:
 		return wholeChunk(h, animationSize)
-	case h.kind == typeFCTL && l.animated:
-		return l.admitFrameControl(h)
-	case h.kind == typeFDAT && l.animated:
-		return l.admitFrameData(h)
+	case h.kind == typeFCTL && g.animated:
+		return g.admitFrameControl(h)
+	case h.kind == typeFDAT && g.animated:
+		return g.admitFrameData(h)
 	case h.length > maxOtherChunk:
 		return r, wrongLength(h)
 	}
-	l.unknown = l.unknown || h.kind.critical()
+	g.unknown = g.unknown || h.kind.critical()
 	return r, ""
 }
 
 // parse takes the bytes that admit asked for.
-func (l *layout) parse(kind chunkType, b []byte) (reason string) {
+func (g *grammar) parse(kind chunkType, b []byte) (reason string) {
 	if kind != typeIHDR {
-		return l.parseAnimation(kind, b)
+		return g.parseAnimation(kind, b)
 	}
 	image, ok := parseImageHeader(b)
 	if !ok {
 		return "IHDR chunk declares an impossible image"
 	}
-	l.image, l.stage = image, beforeImage
+	g.image, g.stage = image, beforeImage
 	return ""
 }
 
-func (l *layout) admitFirst(h chunkHeader) (r role, reason string) {
+func (g *grammar) admitFirst(h chunkHeader) (r role, reason string) {
 	switch {
 	case h.kind == typeIHDR:
 		return wholeChunk(h, imageHeaderSize)
-	case h.kind == typeCgBI && h.length == 4 && !l.apple:
-		l.apple = true
+	case h.kind == typeCgBI && h.length == 4 && !g.apple:
+		g.apple = true
 		return r, ""
 	}
 	return r, "first chunk is not IHDR"
 }
 
-func (l *layout) admitPalette(h chunkHeader) (reason string) {
+func (g *grammar) admitPalette(h chunkHeader) (reason string) {
 	switch {
-	case l.hasPalette || l.stage != beforeImage:
+	case g.hasPalette || g.stage != beforeImage:
 		return misplaced(h)
 	case h.length%3 != 0 || h.length > 3*256:
 		return wrongLength(h)
 	}
-	l.hasPalette = true
+	g.hasPalette = true
 	return ""
 }
 
-func (l *layout) admitImageData(h chunkHeader) (r role, reason string) {
+func (g *grammar) admitImageData(h chunkHeader) (r role, reason string) {
 	switch {
-	case l.stage == afterImage:
+	case g.stage == afterImage:
 		return r, misplaced(h)
-	case l.image.indexed && !l.hasPalette:
+	case g.image.indexed && !g.hasPalette:
 		return r, "indexed image has no palette"
-	case l.stage == beforeImage:
-		l.stage = inImage
-		l.openStream(l.image)
+	case g.stage == beforeImage:
+		g.stage = inImage
+		g.openStream(g.image)
 	}
-	return l.extendStream(h, 0)
+	return g.extendStream(h, 0)
 }
 
-func (l *layout) admitEnd(h chunkHeader) (reason string) {
+func (g *grammar) admitEnd(h chunkHeader) (reason string) {
 	switch {
-	case l.stage != afterImage:
+	case g.stage != afterImage:
 		return misplaced(h)
 	case h.length != 0:
 		return wrongLength(h)
 	}
-	l.stage = afterEnd
-	return l.closeStream()
+	g.stage = afterEnd
+	return g.closeStream()
 }
 
-func (l *layout) openStream(r raster) { l.stream, l.streamOpen, l.streamBytes = r, true, 0 }
+func (g *grammar) openStream(r raster) { g.stream, g.streamOpen, g.streamBytes = r, true, 0 }
 
 // extendStream refuses a length that the raster cannot need, before the length is followed.
-func (l *layout) extendStream(h chunkHeader, parsed int) (r role, reason string) {
-	r = role{parsed: parsed, compressed: true, first: l.streamBytes == 0}
+func (g *grammar) extendStream(h chunkHeader, parsed int) (r role, reason string) {
+	r = role{parsed: parsed, compressed: true, first: g.streamBytes == 0}
 	size := h.length - int64(parsed)
-	if _, most := l.stream.compressedBounds(); size < 0 || size > most {
+	if _, most := g.stream.compressedBounds(); size < 0 || size > most {
 		return r, wrongLength(h)
 	}
-	l.streamBytes += size
+	g.streamBytes += size
 	return r, ""
 }
 
-func (l *layout) closeStream() (reason string) {
-	if !l.streamOpen {
+func (g *grammar) closeStream() (reason string) {
+	if !g.streamOpen {
 		return ""
 	}
-	l.streamOpen = false
-	if least, _ := l.stream.compressedBounds(); l.streamBytes < least {
+	g.streamOpen = false
+	if least, _ := g.stream.compressedBounds(); g.streamBytes < least {
 		return "image data is too short"
 	}
 	return ""

@@ -50,7 +50,7 @@ func animation(declared, first, second, third uint32) []byte {
 	return file(header, animationControl(declared), frameControl(first, 0), idat, frameControl(second, 0), chunk("fdAT", be(third)+pixels))
 }
 
-func TestBadLayoutIsRefused(t *testing.T) {
+func TestBadGrammarIsRefused(t *testing.T) {
 	for reason, data := range map[string][]byte{
 		"first chunk is not IHDR":                       file(idat),
 		"IHDR chunk declares an impossible image":       file(grey(0, 2), idat),

@@ -6,16 +6,16 @@ import "slices"
 // reach are matched against those that the tails can be reached from. Where the work does not allow runs from the
 // whole pool, they come from the blocks nearest to the cut.
 
-// leastReach is the number of blocks below which a meet is not worth setting up.
+// leastReach is the number of blocks below which such a search is not worth setting up.
 const leastReach = 16
 
 // reach returns how many blocks can be tried for each run, given how many times the pool is walked.
-func (s *solver) reach(walks int64) int64 {
+func (s *crcSolver) reach(walks int64) int64 {
 	return min(s.steps/max(walks, 1)-stepsPerShifter, int64(s.size()), maxTableEntries)
 }
 
 // walksFrom counts the lengths that a run from each of the cuts can have.
-func (s *solver) walksFrom(cuts []rank) (walks int64) {
+func (s *crcSolver) walksFrom(cuts []rank) (walks int64) {
 	for _, cut := range cuts {
 		walks += int64(s.last - cut)
 	}
@@ -23,13 +23,13 @@ func (s *solver) walksFrom(cuts []rank) (walks int64) {
 }
 
 // cutsWithRoom returns the likeliest cuts that leave room for a number of runs before the tail.
-func (s *solver) cutsWithRoom(runs rank, most int) []rank {
+func (s *crcSolver) cutsWithRoom(runs rank, most int) []rank {
 	cuts := slices.DeleteFunc(slices.Clone(s.cuts), func(cut rank) bool { return cut+runs > s.last })
 	return cuts[:min(len(cuts), most)]
 }
 
 // twoBreaks tries one run between a cut and a tail.
-func (s *solver) twoBreaks(cuts []rank) {
+func (s *crcSolver) twoBreaks(cuts []rank) {
 	walks := s.walksFrom(cuts)
 	layouts := float64(walks) * float64(len(s.tails))
 	reach := min(s.reach(walks), int64(s.maxTries()/max(layouts, 1)))
@@ -48,20 +48,22 @@ func (s *solver) twoBreaks(cuts []rank) {
 		}
 		for i := 0; reached && i < len(cuts); i++ {
 			if cut := cuts[i]; cut < k {
-				s.matchRuns(s.heads[cut], k-cut, false, reach, &needs, func(run span, i int) { s.accept(cut, s.tails[i], k, run) })
+				accept := func(run span, tail int) { s.accept(cut, s.tails[tail], k, run) }
+				s.matchRuns(s.heads[cut], k-cut, false, reach, &needs, accept)
 			}
 		}
 	}
 }
 
 // threeBreaks tries two runs between a cut and a tail.
-func (s *solver) threeBreaks(cuts []rank) {
+func (s *crcSolver) threeBreaks(cuts []rank) {
 	const stepsPerEntry = 4 // the table is too large for the fastest cache
 	var walks, layouts int64
 	for _, cut := range cuts {
 		blocks := int64(s.last - cut)
 		pairs := blocks * (blocks - 1) / 2 * int64(len(s.tails))
-		walks, layouts = max(walks, pairs), layouts+pairs
+		walks = max(walks, pairs)
+		layouts += pairs
 	}
 	reach := min(s.reach(stepsPerEntry*(walks+s.walksFrom(cuts))), maxTableEntries/int64(max(len(cuts), 1)))
 	for float64(layouts)*float64(reach)*float64(reach) > s.maxTries() && reach >= leastReach {
@@ -79,7 +81,7 @@ func (s *solver) threeBreaks(cuts []rank) {
 }
 
 // fillFirstRuns tables the CRCs at a boundary after one run from a cut, by the run's distance and the cut's place.
-func (s *solver) fillFirstRuns(table *crcTable, cuts []rank, boundary rank, reach int64) (filled bool) {
+func (s *crcSolver) fillFirstRuns(table *crcTable, cuts []rank, boundary rank, reach int64) (filled bool) {
 	var forward shifter
 	for i, cut := range cuts {
 		if cut >= boundary {
@@ -100,7 +102,7 @@ func (s *solver) fillFirstRuns(table *crcTable, cuts []rank, boundary rank, reac
 	return filled
 }
 
-func (s *solver) matchSecondRuns(firstRuns *crcTable, cuts []rank, boundary rank, reach int64) {
+func (s *crcSolver) matchSecondRuns(firstRuns *crcTable, cuts []rank, boundary rank, reach int64) {
 	for _, t := range s.tails {
 		for k := s.last; k > boundary; k-- {
 			need, ok := s.needAt(t, k)
@@ -108,7 +110,7 @@ func (s *solver) matchSecondRuns(firstRuns *crcTable, cuts []rank, boundary rank
 				break
 			}
 			s.matchRuns(need, k-boundary, true, reach, firstRuns, func(second span, value int) {
-				cut, first := cuts[value%len(cuts)], (s.home+rank(value/len(cuts)))%s.size()
+				cut, first := cuts[value%len(cuts)], (s.afterCut+rank(value/len(cuts)))%s.size()
 				s.accept(cut, t, k, span{first, boundary - cut}, second)
 			})
 		}
@@ -116,7 +118,7 @@ func (s *solver) matchSecondRuns(firstRuns *crcTable, cuts []rank, boundary rank
 }
 
 // matchRuns takes a CRC over each near run of count blocks, or back over it, and visits the matches in a table.
-func (s *solver) matchRuns(crc uint32, count rank, backward bool, reach int64, table *crcTable, visit func(run span, value int)) {
+func (s *crcSolver) matchRuns(crc uint32, count rank, backward bool, reach int64, table *crcTable, visit func(span, int)) {
 	if s.stopped() {
 		return
 	}

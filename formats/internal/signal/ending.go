@@ -4,29 +4,22 @@ import (
 	"math"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
 
-// Cover is signal in which a cut would not show: that which is about as rough as foreign bytes are when they are
-// read as samples, and blank runs.
-const (
-	// Sound is rough if its mean error over roughFrames is above roughShare of full scale.
-	roughFrames, roughShare = 128, 0.4
-	// A row is rough if its mean error comes within roughBits of the range of its samples. It takes roughRows of them,
-	// with roughPixels in all, since ruled lines and lettering make a few.
-	roughBits, roughRows, roughPixels = 3, 8, 256
-	// blankShare is how much of a stretch may be a blank run at its end.
-	blankShare = 0.2
-)
+// A cut would not show in a blank run, nor in a rough signal: one that varies about as much as foreign bytes do when they
+// are read as samples.
 
 // EndDoubt is for a file that ends in the latest stretch, where nothing else would show a cut. It says why this watch
 // could not have seen one either, or nothing.
 func (w *Watch) EndDoubt() string {
-	switch s := &w.sectors; {
+	s := &w.sectors
+	switch {
 	case w.rough:
 		return "the samples are too noisy to show where foreign data starts"
 	case s.endsEarly:
 		return "the samples give way to zeros a whole number of sectors before their end"
-	case s.run != noFiller && float64(w.stretch.End()-s.opened) > blankShare*float64(w.stretch.Length):
+	case s.run != noFiller && float64(w.stretch.End()-s.opened) > threshold.SignalBlankShare*float64(w.stretch.Length):
 		return "the samples end in a long blank run, which may stand for lost data"
 	}
 	return ""
@@ -35,13 +28,15 @@ func (w *Watch) EndDoubt() string {
 // slackBefore reports that the zeros which reach a boundary start at the same place in their sector as the end of the
 // stretch has in its own.
 func (w *Watch) slackBefore(content core.Content, boundary int64) bool {
-	lead := int64(max(w.model.unitBytes(), leastBlank))
+	before := int64(max(w.model.unitBytes(), threshold.SignalBlankBytes))
 	start := boundary - sector + w.stretch.End()%sector
-	return start-lead >= w.stretch.Offset && zeros.covers(content.Bytes(start, int(boundary-start))) && !zeros.covers(content.Bytes(start-lead, int(lead)))
+	return start-before >= w.stretch.Offset && zeros.covers(content.Bytes(start, int(boundary-start))) &&
+		!zeros.covers(content.Bytes(start-before, int(before)))
 }
 
 func (w *Watch) weighFrames(errors []float32) {
-	limit := roughShare * w.model.fullScale() * float32(w.model.Channels)
+	const roughFrames = threshold.SignalRoughFrames
+	limit := threshold.SignalRoughShare * w.model.fullScale() * float32(w.model.Channels)
 	for ; len(errors) >= roughFrames && !w.rough; errors = errors[roughFrames:] {
 		w.rough = mean(errors[:roughFrames]) > limit
 	}
@@ -49,10 +44,10 @@ func (w *Watch) weighFrames(errors []float32) {
 
 func (w *Watch) weighRow(errors []float32) {
 	w.roughRows++
-	if mean(errors) < log2(2*w.model.fullScale()/w.model.shade())-roughBits {
+	if mean(errors) < log2(2*w.model.fullScale()/w.model.leastDifference())-threshold.SignalRoughBits {
 		w.roughRows = 0
 	}
-	w.rough = w.rough || w.roughRows >= roughRows && w.roughRows*len(errors) >= roughPixels
+	w.rough = w.rough || w.roughRows >= threshold.SignalRoughRows && w.roughRows*len(errors) >= threshold.SignalRoughPixels
 }
 
 // fullScale is the largest value that decode gives for a sample of sound, and half the range of any.

@@ -2,15 +2,15 @@ package png
 
 import "sherd/core"
 
-// rehearsal inflates layouts that share a prefix, to weed out CRCs that hold by chance.
-type rehearsal struct {
+// trialReader inflates layouts that share a prefix, to weed out CRCs that hold by chance.
+type trialReader struct {
 	// base has read the shared prefix, which ends at shared.
 	base   *walker
 	shared int64
 }
 
 // walkTo reads a layout up to end, unless it breaks before. Its bytes before keep are those of the dead end.
-func (r *rehearsal) walkTo(layout *core.Blockvector, keep, end int64, interrupted func() bool) (w walker, ok bool) {
+func (r *trialReader) walkTo(layout *core.Blockvector, keep, end int64, interrupted func() bool) (w walker, ok bool) {
 	if r.base == nil || r.base.offset > keep {
 		r.base = &newGuide().walker
 	}
@@ -25,8 +25,8 @@ func (r *rehearsal) walkTo(layout *core.Blockvector, keep, end int64, interrupte
 // reaches walks to end in steps that are short enough to be interrupted.
 func (w *walker) reaches(content core.Content, end int64, interrupted func() bool) bool {
 	const step = 16 << 10
-	for w.offset < end && w.verdict.Status == core.NeedsMore && !interrupted() {
+	for w.offset < end && w.Status == core.NeedsMore && !interrupted() {
 		w.walk(content, min(w.offset+step, end))
 	}
-	return w.offset >= end && w.verdict.Status == core.NeedsMore
+	return w.offset >= end && w.Status == core.NeedsMore
 }
