@@ -38,7 +38,8 @@ func Format() core.Format {
 			"Plain sound and pixels are checked by statistics: see [raw data](raw-data.md).",
 			"A file that ends in a frame or chunk which nothing checks, or whose lengths were never written, is PROMISING.",
 			"No camera's own file has been met whole.",
-			"A file may have 100 streams, and lists 8 deep. Bytes after the last RIFF chunk are left out, and fragments are not searched for.",
+			"A file may have 100 streams, and lists 8 deep. Bytes after the last RIFF chunk are left out, and " +
+				"fragments are not searched for.",
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}AVI `}},

@@ -26,8 +26,9 @@ func TestForeignSectorIsNoticed(t *testing.T) {
 		data, other := file.Data, others[i].Data
 		for at := afterGlobalTable; at+size < min(len(data), len(other)); at += size {
 			damaged := map[string][]byte{"removed": slices.Concat(data[:at], data[at+size:])}
-			foreign := map[string][]byte{"zeros": make([]byte, size), "noise": make([]byte, size), "another GIF": other[at:][:size]}
-			_, _ = noise.Read(foreign["noise"])
+			random := make([]byte, size)
+			_, _ = noise.Read(random)
+			foreign := map[string][]byte{"zeros": make([]byte, size), "noise": random, "another GIF": other[at:][:size]}
 			for name, sector := range foreign {
 				damaged[name+" inserted"] = slices.Concat(data[:at], sector, data[at:])
 				damaged[name+" written over"] = slices.Concat(data[:at], sector, data[at+size:])
@@ -80,8 +81,7 @@ func TestUnconfirmedJoinCastsDoubt(t *testing.T) {
 		"in a last comment":             {tiny(frame(4, 1, 6, 1, endCode), "\x21\xfe\x05hello\x00"), []int64{38}, true},
 		"before another picture's body": {slices.Concat(still[:512], sample("87a")[512:]), []int64{512}, true},
 	} {
-		content := core.NewBlockvector(core.MemoryImage(test.data), core.Run{Length: int64(len(test.data))})
-		got := Format().NewValidator().Feed(joined{content, test.joins})
+		got := Format().NewValidator().Feed(contentOf(test.data, test.joins...))
 		if got.Status != core.Complete || (got.Doubt != "") != test.doubt {
 			t.Errorf("%s: %+v", name, got)
 		}

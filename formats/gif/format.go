@@ -22,7 +22,8 @@ func Format() core.Format {
 			"A join outside image data keeps a file PROMISING, unless the next pixels suit the colour table or the last frame.",
 			"A damaged file is written whole only if a small part of one frame's data is hit, and the other pixels add up.",
 			"A pixel index beyond the colour table counts as damage, unless it is the transparent index.",
-			"A file whose frames hold too few or too many pixels, or that has no trailer, is not VALIDATED even if viewers show it.",
+			"A file whose frames hold too few or too many pixels, or that has no trailer, is not VALIDATED " +
+				"even if viewers show it.",
 		},
 		MaxSize:       1 << 30,
 		Headers:       []core.Signature{{Literal: signature87a}, {Literal: signature89a}},

@@ -41,7 +41,8 @@ func TestRealEncoders(t *testing.T) {
 		{"gifsicle", "gifsicle", "--careful --colors 2"},
 	} {
 		t.Run(test.command+" "+test.arguments, func(t *testing.T) {
-			encoder := exec.CommandContext(t.Context(), testenv.Tool(t, test.command, test.debianPackage), strings.Fields(test.arguments)...)
+			tool := testenv.Tool(t, test.command, test.debianPackage)
+			encoder := exec.CommandContext(t.Context(), tool, strings.Fields(test.arguments)...)
 			encoder.Stdin = bytes.NewReader(sample("animated"))
 			data, err := encoder.Output()
 			if err != nil {

@@ -66,7 +66,8 @@ func TestTrueBlocksAreAdmittedAndFit(t *testing.T) {
 				block := blockAt(file.Data, at, size)
 				_, state := validateBlock(block, core.Certain)
 				score, status := trial(g, file.Data[:at], block)
-				if !g.Admits(func() []byte { return block }, state) || status == core.Broken || score < -mostForForm || score > mostPerBlock+1e-6 {
+				admitted := g.Admits(func() []byte { return block }, state)
+				if !admitted || status == core.Broken || score < -mostForForm || score > mostPerBlock+1e-6 {
 					t.Errorf("%s, %d bytes at %d: score %.0f, status %d", file.Name, size, at, score, status)
 				}
 			})

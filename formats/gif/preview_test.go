@@ -40,7 +40,9 @@ func TestPreviewMatchesTheStandardDecoder(t *testing.T) {
 func TestPreviewDisposesOfFrames(t *testing.T) {
 	red, blue := color.RGBA{R: 0xff, A: 0xff}, color.RGBA{B: 0xff, A: 0xff}
 	strip := func(indexes ...byte) *image.Paletted {
-		return &image.Paletted{Pix: indexes, Stride: len(indexes), Rect: image.Rect(0, 0, len(indexes), 1), Palette: color.Palette{color.RGBA{}, red, blue}}
+		frame := image.NewPaletted(image.Rect(0, 0, len(indexes), 1), color.Palette{color.RGBA{}, red, blue})
+		frame.Pix = indexes
+		return frame
 	}
 	for disposal, want := range map[byte][]color.RGBA{
 		stdgif.DisposalNone:       {blue, red, backdrop, backdrop},
@@ -49,8 +51,8 @@ func TestPreviewDisposesOfFrames(t *testing.T) {
 	} {
 		var data bytes.Buffer
 		if err := stdgif.EncodeAll(&data, &stdgif.GIF{
-			Image: []*image.Paletted{strip(1, 1, 0), strip(2), strip(0, 0)}, Delay: make([]int, 3), Disposal: []byte{0, disposal, 0},
-			Config: image.Config{Width: 4, Height: 1},
+			Image: []*image.Paletted{strip(1, 1, 0), strip(2), strip(0, 0)}, Delay: make([]int, 3),
+			Disposal: []byte{0, disposal, 0}, Config: image.Config{Width: 4, Height: 1},
 		}); err != nil {
 			t.Fatal(err)
 		}
@@ -96,11 +98,9 @@ func FuzzPreview(f *testing.F) {
 	f.Add(sample("interlaced")[:1200])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got, ok := preview(contentOf(data, int64(len(data)*7/8)), 64)
-		if !ok {
-			return
-		}
-		if size := got.Image.Rect.Size(); max(size.X, size.Y) > 64 || slices.ContainsFunc(got.Joins, func(p image.Point) bool { return !p.In(got.Image.Rect) }) {
-			t.Errorf("a preview of %v with joins %v", size, got.Joins)
+		outside := func(join image.Point) bool { return !join.In(got.Image.Rect) }
+		if ok && (max(got.Image.Rect.Dx(), got.Image.Rect.Dy()) > 64 || slices.ContainsFunc(got.Joins, outside)) {
+			t.Errorf("a preview of %v with joins %v", got.Image.Rect, got.Joins)
 		}
 	})
 }

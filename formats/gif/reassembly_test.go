@@ -15,6 +15,7 @@ import (
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
 	"sherd/formats/gif"
+	"sherd/formats/internal/formattest"
 )
 
 // maker returns a file. Other seeds give decoys: other pictures of the same size from the same encoder.
@@ -69,7 +70,8 @@ func aligned(data []byte, offset int) ([]byte, int) {
 		if left > longest+shortest {
 			size = longest
 		}
-		comments = slices.Concat(comments, []byte{0x21, 0xfe, byte(size - overhead)}, bytes.Repeat([]byte("c"), size-overhead), []byte{0})
+		text := bytes.Repeat([]byte("c"), size-overhead)
+		comments = slices.Concat(comments, []byte{0x21, 0xfe, byte(len(text))}, text, []byte{0})
 		left -= size
 	}
 	at := 13
@@ -86,9 +88,8 @@ type disk struct {
 }
 
 func (d *disk) add(piece []byte) {
-	noise := make([]byte, 2*d.block)
-	_, _ = rand.NewChaCha8([32]byte{byte(len(d.image) / d.block)}).Read(noise)
-	d.image = slices.Concat(d.image, piece, make([]byte, -len(piece)&(d.block-1)), noise)
+	noise := formattest.Noise(byte(len(d.image)/d.block), 2*d.block)
+	d.image = slices.Concat(d.image, formattest.Padded(piece, d.block), noise)
 }
 
 // scatter lays a file's pieces out last first. The first is followed at once by the rest of a decoy from the same

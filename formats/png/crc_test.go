@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/formats/internal/formattest"
 )
 
 const sector = core.SectorSize
@@ -21,6 +22,8 @@ func (p wholeImage) Available(b core.Block) bool { return b >= 0 && b < p.Grid()
 func (p wholeImage) Bytes(b core.Block) []byte   { return core.Read(p.Image(), p.Grid().Run(b, b+1)) }
 func (wholeImage) Allocate(n int) []byte         { return make([]byte, n) }
 func (p wholeImage) Footers() []int64            { return nil }
+
+func (wholeImage) Classes(core.Block) core.ClassScores { return core.ClassScores{} }
 
 func (p wholeImage) State(b core.Block) core.BlockState {
 	return core.BlockState(crc32.ChecksumIEEE(p.Bytes(b)))
@@ -36,11 +39,7 @@ func (p wholeImage) Blocks() iter.Seq[core.Block] {
 	}
 }
 
-func randomImage(sectors int) wholeImage {
-	image := make(wholeImage, sectors*sector)
-	_, _ = rand.NewChaCha8([32]byte{1}).Read(image)
-	return image
-}
+func randomImage(sectors int) wholeImage { return formattest.Noise(1, sectors*sector) }
 
 func TestShiftsAddUpAndUndo(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
@@ -48,7 +47,8 @@ func TestShiftsAddUpAndUndo(t *testing.T) {
 		crc, a, b := random.Uint32(), random.Int64N(1<<40)-1<<39, random.Int64N(1<<40)-1<<39
 		var by shifter
 		by.set(a)
-		if multiply(by.shift(crc), shiftFactor(b)) != multiply(crc, shiftFactor(a+b)) || multiply(by.shift(crc), shiftFactor(-a)) != crc {
+		shifted := by.shift(crc)
+		if multiply(shifted, shiftFactor(b)) != multiply(crc, shiftFactor(a+b)) || multiply(shifted, shiftFactor(-a)) != crc {
 			t.Fatalf("crc %#x, sizes %d and %d", crc, a, b)
 		}
 	}
@@ -164,5 +164,3 @@ func TestRebasedMoveGivesTheSameLayout(t *testing.T) {
 		}
 	}
 }
-
-func (wholeImage) Classes(core.Block) core.ClassScores { return core.ClassScores{} }

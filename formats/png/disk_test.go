@@ -12,6 +12,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
+	"sherd/formats/internal/formattest"
 	"sherd/formats/png"
 )
 
@@ -21,16 +22,9 @@ const (
 	oneChunk  = 1 << 30
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func chunk(kind string, data []byte) []byte {
-	body := append([]byte(kind), data...)
-	return slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(data))), body, binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(body)))
+	chunk := slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(data))), []byte(kind), data)
+	return binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
 }
 
 func noise(seed uint64, size int) []byte {
@@ -49,7 +43,9 @@ func photo(t *testing.T, seed uint64, width, height, chunkSize int) []byte {
 		}
 	}
 	var encoded bytes.Buffer
-	must(t, (&stdpng.Encoder{CompressionLevel: stdpng.BestSpeed}).Encode(&encoded, source))
+	if err := (&stdpng.Encoder{CompressionLevel: stdpng.BestSpeed}).Encode(&encoded, source); err != nil {
+		t.Fatal(err)
+	}
 	var stream []byte
 	for rest := encoded.Bytes()[headerEnd:]; len(rest) > 0; {
 		size := binary.BigEndian.Uint32(rest)
@@ -95,8 +91,7 @@ func (d *disk) put(pieces ...[]byte) {
 		decoy := d.remains[:min(3*d.blockSize, len(d.remains))]
 		d.remains = d.remains[len(decoy):]
 		for _, data := range [][]byte{piece, decoy, noise(uint64(len(d.image)/d.blockSize), 2*d.blockSize)} {
-			d.image = append(d.image, data...)
-			d.image = append(d.image, make([]byte, -len(d.image)&(d.blockSize-1))...)
+			d.image = append(d.image, formattest.Padded(data, d.blockSize)...)
 		}
 	}
 }
@@ -118,10 +113,6 @@ func (d *disk) carve() (validated [][]byte) {
 // want requires the VALIDATED files to be exactly the given ones.
 func (d *disk) want(files ...[]byte) {
 	d.Helper()
-	got := d.carve()
-	slices.SortFunc(got, bytes.Compare)
-	slices.SortFunc(files, bytes.Compare)
-	if !slices.EqualFunc(got, files, bytes.Equal) {
-		d.Errorf("the %d VALIDATED files are not the %d expected", len(got), len(files))
-	}
+	d.put(d.remains)
+	formattest.WantCarved(d.T, png.Format(), d.image, d.blockSize, files...)
 }

@@ -32,8 +32,10 @@ func Format() core.Format {
 			"A contiguous file whose CRCs all hold is not inflated, so a fault that its encoder made is not noticed.",
 			"Only its CRC vouches for a chunk that holds no image data, and such a chunk may be at most 128 MiB.",
 			"At most 2 GiB is inflated for one file, and a reassembled file that needs more stays PROMISING.",
-			"A chunk without image data is reassembled across at most three breaks, and the more it has, the nearer its pieces must lie.",
-			"Files with the same image data that differ both before and after it can be joined to each other's end if the true one is lost, or the wrong one is the next free block.",
+			"A chunk without image data is reassembled across at most three breaks, and the more it has, the " +
+				"nearer its pieces must lie.",
+			"Files with the same image data that differ both before and after it can be joined to each other's end if the " +
+				"true one is lost, or the wrong one is the next free block.",
 			"A join outside the image data keeps a file PROMISING if another file could go on from it and pass every CRC.",
 			"A damaged file is written whole only if its lengths lead to IEND, and it inflates across a damaged inner IDAT.",
 			"Bytes after IEND are not part of the file.",

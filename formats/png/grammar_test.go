@@ -47,7 +47,8 @@ func animationControl(frames uint32) string { return chunk("acTL", be(frames)+be
 
 // animation has two frames, whatever it declares.
 func animation(declared, first, second, third uint32) []byte {
-	return file(header, animationControl(declared), frameControl(first, 0), idat, frameControl(second, 0), chunk("fdAT", be(third)+pixels))
+	frame := frameControl(second, 0) + chunk("fdAT", be(third)+pixels)
+	return file(header, animationControl(declared), frameControl(first, 0), idat, frame)
 }
 
 func TestBadGrammarIsRefused(t *testing.T) {
@@ -75,7 +76,7 @@ func TestBadGrammarIsRefused(t *testing.T) {
 
 // A wrong reassembly whose CRCs hold by chance looks like these files.
 func TestJoinIsNotTrustedToCRCs(t *testing.T) {
-	badSum := pixels[:len(pixels)-4] + be(1)
+	badSum := chunk("fdAT", be(1)+pixels[:len(pixels)-4]+be(1))
 	for reason, data := range map[string][]byte{
 		"image data has a bad zlib header":    file(header, chunk("IDAT", "\x78\x00"+pixels[2:])),
 		"image data does not inflate":         file(header, chunk("IDAT", "\x78\x9c\x07")),
@@ -83,7 +84,7 @@ func TestJoinIsNotTrustedToCRCs(t *testing.T) {
 		"image data is too short":             file(header, chunk("IDAT", deflated("\x00ab\x00c"))),
 		"image data is too long":              file(header, chunk("IDAT", deflated(string(make([]byte, 1<<20))))),
 		"image data is cut short":             file(header, chunk("IDAT", pixels[:len(pixels)-1])),
-		"image data fails its Adler-32":       file(header, animationControl(1), idat, frameControl(0, 0), chunk("fdAT", be(1)+badSum)),
+		"image data fails its Adler-32":       file(header, animationControl(1), idat, frameControl(0, 0), badSum),
 	} {
 		if got := conformance.Validate(Format(), data); got.Status != core.Complete {
 			t.Errorf("%s, contiguous: %+v", reason, got)

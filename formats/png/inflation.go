@@ -14,36 +14,36 @@ type inflation struct {
 }
 
 // follow begins and ends streams as the grammar does, given the chunk that it has just admitted.
-func (f *inflation) follow(g *grammar, r role, h chunkHeader) (reason string) {
-	f.chunkLeft = h.length - int64(r.parsed)
+func (c *inflation) follow(g *grammar, r role, h chunkHeader) (reason string) {
+	c.chunkLeft = h.length - int64(r.parsed)
 	switch {
-	case !f.enabled || f.inflated > maxInflated:
-	case !g.streamOpen && f.stream.open():
+	case !c.enabled || c.inflated > maxInflated:
+	case !g.streamOpen && c.stream.open():
 		return "image data is cut short"
-	case !r.compressed || f.chunkLeft == 0:
+	case !r.compressed || c.chunkLeft == 0:
 	case r.first:
-		f.inflated += g.stream.filteredSize()
-		if f.inflated <= maxInflated {
-			f.stream.start(g.stream, g.apple)
+		c.inflated += g.stream.filteredSize()
+		if c.inflated <= maxInflated {
+			c.stream.start(g.stream, g.apple)
 		}
-	case !f.stream.open():
-		f.padded = true
+	case !c.stream.open():
+		c.padded = true
 	}
 	return ""
 }
 
 // read passes data from a file offset to the open stream. It stops at the end of the sector, so that a fault in the
 // output is blamed on the sector that caused it.
-func (f *inflation) read(data []byte, offset int64) (n int, score float64, reason string) {
-	before := f.stream.scanlines.filters.score
-	n, reason = f.stream.read(data[:min(len(data), int(core.SectorSize-offset%core.SectorSize))])
-	f.chunkLeft -= int64(n)
-	score = f.stream.scanlines.filters.score - before
-	if !f.stream.open() {
-		f.padded = f.padded || f.chunkLeft > 0
+func (c *inflation) read(data []byte, offset int64) (n int, score float64, reason string) {
+	before := c.stream.scanlines.filters.score
+	n, reason = c.stream.read(data[:min(len(data), int(core.SectorSize-offset%core.SectorSize))])
+	c.chunkLeft -= int64(n)
+	score = c.stream.scanlines.filters.score - before
+	if !c.stream.open() {
+		c.padded = c.padded || c.chunkLeft > 0
 		score += checksumScore
 	}
-	if offset < f.scoreFrom {
+	if offset < c.scoreFrom {
 		score = 0
 	}
 	return n, score, reason

@@ -59,7 +59,8 @@ func TestStandardDecoderReadsTheSamples(t *testing.T) {
 func TestImageMagick(t *testing.T) {
 	convert := testenv.Tool(t, "convert", "imagemagick")
 	for _, options := range []string{
-		"-interlace PNG png48:-", "-colors 13 png8:-", "-monochrome png:-", "-quality 0 png32:-", "-resize 3x2! -interlace PNG png:-",
+		"-interlace PNG png48:-", "-colors 13 png8:-", "-monochrome png:-", "-quality 0 png32:-",
+		"-resize 3x2! -interlace PNG png:-",
 	} {
 		command := exec.CommandContext(t.Context(), convert, strings.Fields("png:- "+options)...)
 		command.Stdin = bytes.NewReader(named("ancillary").Data)
@@ -73,7 +74,8 @@ func TestImageMagick(t *testing.T) {
 
 func TestBlockStateIsTheCRC(t *testing.T) {
 	block := files()[0].Data[4096:8192]
-	if confidence, state := Format().ValidateBlock(block, 40); confidence != 40 || state != core.BlockState(crc32.ChecksumIEEE(block)) {
+	confidence, state := Format().ValidateBlock(block, 40)
+	if confidence != 40 || state != core.BlockState(crc32.ChecksumIEEE(block)) {
 		t.Errorf("confidence %d, state %#x", confidence, state)
 	}
 }

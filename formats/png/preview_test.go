@@ -6,7 +6,6 @@ import (
 	"image/color"
 	"image/draw"
 	stdpng "image/png"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -14,10 +13,12 @@ import (
 	"sherd/core"
 	"sherd/fixtures/picture"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 func previewOf(data []byte, side int) (core.Preview, bool) {
-	return Format().Preview(core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))}), side)
+	return Format().Preview(guest.Bytes(data), side)
 }
 
 // colourCases adds what the samples lack: every filter type, partial alpha, tRNS chunks and empty passes.
@@ -34,11 +35,12 @@ func colourCases(t *testing.T) []samples.Sample {
 	}
 	header := func(fields string) string { return chunk("IHDR", be(2)+be(2)+fields) }
 	data := func(filtered string) string { return chunk("IDAT", deflated(filtered)) }
+	truecolour, interlaced := header("\x08\x02\x00\x00\x00"), header("\x08\x03\x00\x00\x01")+chunk("PLTE", "abcxyz")
 	return []samples.Sample{
 		{Name: "translucent", Data: encoded.Bytes()},
 		{Name: "grey key", Data: file(grey(2, 3), chunk("tRNS", "\x00\x20"), data("\x01\x20\x70\x03\x09\x50\x04\x07\x30"))},
-		{Name: "colour key", Data: file(header("\x08\x02\x00\x00\x00"), chunk("tRNS", "\x00a\x00b\x00c"), data("\x00abcabd\x00cbaabc"))},
-		{Name: "palette alpha", Data: file(header("\x08\x03\x00\x00\x01"), chunk("PLTE", "abcxyz"), chunk("tRNS", "\x40"), data("\x00\x01\x00\x00\x00\x00\x01"))},
+		{Name: "colour key", Data: file(truecolour, chunk("tRNS", "\x00a\x00b\x00c"), data("\x00abcabd\x00cbaabc"))},
+		{Name: "palette alpha", Data: file(interlaced, chunk("tRNS", "\x40"), data("\x00\x01\x00\x00\x00\x00\x01"))},
 	}
 }
 
@@ -70,10 +72,10 @@ func TestPreviewMatchesTheStandardDecoder(t *testing.T) {
 func TestPreviewGoesOnThroughForeignData(t *testing.T) {
 	// The noise covers the CRC of the first IDAT chunk and the header of the second.
 	const join, foreign = 3072, 3072
-	disk := slices.Concat(named("stored").Data, make([]byte, foreign))
+	disk := slices.Concat(named("stored").Data, formattest.Noise(0, foreign))
 	end := int64(len(disk) - foreign)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(disk[end:])
-	got, _ := preview(core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: join}, core.Run{Offset: end, Length: foreign}), 100)
+	content := core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: join}, core.Run{Offset: end, Length: foreign})
+	got, _ := preview(content, 100)
 	if want := []image.Point{{20, 12}}; !slices.Equal(got.Joins, want) {
 		t.Errorf("joins at %v, want %v", got.Joins, want)
 	}
@@ -127,7 +129,8 @@ func FuzzPreview(f *testing.F) {
 		}
 		got, ok := preview(content, 64)
 		outside := func(join image.Point) bool { return !join.In(got.Image.Rect) }
-		if ok && (!got.Image.Rect.In(image.Rect(0, 0, 64, 64)) || len(got.Joins) != len(content.Joins()) || slices.ContainsFunc(got.Joins, outside)) {
+		misplaced := len(got.Joins) != len(content.Joins()) || slices.ContainsFunc(got.Joins, outside)
+		if ok && (misplaced || !got.Image.Rect.In(image.Rect(0, 0, 64, 64))) {
 			t.Errorf("a preview of %v with joins %v", got.Image.Rect, got.Joins)
 		}
 	})

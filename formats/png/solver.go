@@ -128,7 +128,8 @@ func (s *crcSolver) accept(cut rank, t tail, boundary rank, middle ...span) bool
 	}
 	if move.Odds < threshold.PNGConvincingOdds {
 		s.spent += stepsPerInflate
-		if _, ok := s.trialReader.walkTo(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted); !ok {
+		_, ok = s.trialReader.walkTo(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted)
+		if !ok {
 			return false
 		}
 		move.Odds = threshold.PNGConvincingOdds

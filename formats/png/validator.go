@@ -14,8 +14,8 @@ type validator struct {
 	walker walker
 	// prefix stands for the bytes read so far, until there is a join.
 	prefix *inflatedPrefix
-	// faultSearch is what was inflated to find a fault.
-	faultSearch int64
+	// inflatedForFault is the number of bytes that locateFault has inflated.
+	inflatedForFault int64
 }
 
 // inflatedPrefix is the state of a walker that has inflated a prefix. It is worked out once, when it is first needed,
@@ -29,11 +29,13 @@ var _ core.Expander = (*validator)(nil)
 
 // Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
-	return &validator{walker: v.walker.fork(), prefix: v.prefix, faultSearch: v.faultSearch}
+	return &validator{walker: v.walker.fork(), prefix: v.prefix, inflatedForFault: v.inflatedForFault}
 }
 
 // Expanded implements core.Expander.
-func (v *validator) Expanded() int64 { return max(v.faultSearch, v.walker.inflation.stream.produced) }
+func (v *validator) Expanded() int64 {
+	return max(v.inflatedForFault, v.walker.inflation.stream.produced)
+}
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
@@ -87,7 +89,7 @@ func (v *validator) feedFirstJoin(content core.Content, join int64) core.Verdict
 // locateFault inflates to find where a chunk that failed its CRC, or that will never reach it, went wrong.
 func (v *validator) locateFault(content core.Content) {
 	found := inflatedTo(content, v.walker.offset)
-	v.faultSearch = found.inflation.stream.produced
+	v.inflatedForFault = found.inflation.stream.produced
 	// A fault in an earlier chunk, whose CRC held, is the encoder's and says nothing about foreign data.
 	if found.Status == core.Broken && found.Confirmed == v.walker.Confirmed {
 		v.walker.Verdict = found.Verdict

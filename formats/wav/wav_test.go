@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
@@ -77,9 +76,7 @@ func TestFileInsideSilenceIsNotHidden(t *testing.T) {
 	binary.LittleEndian.PutUint32(inner[4:], uint32(len(inner)-8))
 	binary.LittleEndian.PutUint32(inner[40:], uint32(len(inner)-headerSize))
 	copy(outer[4096:], inner)
-	if got := carvetest.Carve(t, formattest.Padded(outer, 512), Format(), 512)[core.Validated]; len(got) != 1 || !bytes.Equal(got[0], inner) {
-		t.Errorf("%d files are validated, want only the inner one", len(got))
-	}
+	formattest.WantCarved(t, Format(), formattest.Padded(outer, 512), 512, inner)
 }
 
 func TestRF64Over4GiB(t *testing.T) {
@@ -107,7 +104,8 @@ func withChunk(id, data string) []byte {
 func TestLastChunkMustShowItsEnd(t *testing.T) {
 	const tag, frame = "ID3\x03\x00\x00\x00\x00\x00\x3c", "TIT2\x00\x00\x00\x0a\x00\x00\x00Some song"
 	blank := string(make([]byte, 100))
-	for _, file := range [][]byte{withChunk("id3 ", tag+frame+frame+frame), withChunk("id3 ", tag+frame+blank), withChunk("JUNK", blank)} {
+	framed, padded := withChunk("id3 ", tag+frame+frame+frame), withChunk("id3 ", tag+frame+blank)
+	for _, file := range [][]byte{framed, padded, withChunk("JUNK", blank)} {
 		formattest.WantWhole(t, Format(), file, nil)
 		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: "tagged", Data: file}})
 	}
@@ -119,7 +117,8 @@ func TestLastADPCMBlockIsChecked(t *testing.T) {
 	for _, coding := range []string{"adpcm_ms", "adpcm_ima_wav"} {
 		file := formattest.FFmpeg(t, formattest.Sound+"-block_size 2048 -f wav -c:a "+coding)
 		formattest.WantWhole(t, Format(), file, nil)
-		formattest.WantRefused(t, Format(), formattest.Over(file, len(file)&^511-512, formattest.Noise(1, 1024)), "no encoder would write")
+		damaged := formattest.Over(file, len(file)&^511-512, formattest.Noise(1, 1024))
+		formattest.WantRefused(t, Format(), damaged, "no encoder would write")
 	}
 }
 
@@ -142,7 +141,7 @@ func TestDamagedRecordingIsMeasured(t *testing.T) {
 func TestADPCMBlocksOfAnotherRecordingAreNoContinuation(t *testing.T) {
 	for _, coding := range []string{"adpcm_ms", "adpcm_ima_wav"} {
 		file := formattest.FFmpeg(t, formattest.Sound+"-f wav -c:a "+coding)
-		other := formattest.FFmpeg(t, "-f lavfi -i sine=d=1.2 -f wav -c:a "+coding)
-		formattest.WantRefused(t, Format(), formattest.Over(file, 8192, other[8192:][:4096]), "does not go on from the one before")
+		other := formattest.FFmpeg(t, "-f lavfi -i sine=d=1.2 -f wav -c:a "+coding)[8192:][:4096]
+		formattest.WantRefused(t, Format(), formattest.Over(file, 8192, other), "does not go on from the one before")
 	}
 }

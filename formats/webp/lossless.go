@@ -63,7 +63,8 @@ func parseLossless(data []byte, size image.Point, main *grain) error {
 			return err
 		}
 	}
-	if err := r.image(size, main, nil); err != nil {
+	err := r.image(size, main, nil)
+	if err != nil {
 		return err
 	}
 	// Old encoders add a few zeros.
@@ -107,7 +108,8 @@ func (r *bitReader) image(size image.Point, main *grain, pixels []uint32) error 
 			return errLimit
 		}
 		c.tiles, c.across = make([]uint32, tiles.X*tiles.Y), tiles.X
-		if err := r.image(tiles, nil, c.tiles); err != nil {
+		err := r.image(tiles, nil, c.tiles)
+		if err != nil {
 			return err
 		}
 		for _, tile := range c.tiles {

@@ -95,8 +95,7 @@ func (f *keyFrame) readHeader(rest []byte) bool {
 	d.literal(7) // the quantiser and its deltas
 	d.skipOptional(5, 4+1)
 	d.flag() // refresh_entropy_probs
-	for i := range len(tokenProbabilities) {
-		probability := tokenProbabilities[i]
+	for i, probability := range tokenProbabilities {
 		if d.bit(updateProbabilities[i]) {
 			probability = byte(d.literal(8))
 		}

@@ -23,9 +23,13 @@ func Format() core.Format {
 		Checks:      "the chunk chain, and every frame and alpha plane decodes to its size and ends at its last bit",
 		Limits: []string{
 			"WebP has no checksum, and a lossless picture can fall back into step after an overwritten stretch. That is found " +
-				"by statistics, which doubt some true files, and often miss a stretch shorter than 4 KiB: see [raw data](raw-data.md).",
-			"In Exif data, colour profiles and unknown chunks only zeros and text are noticed. A file that ends in one is PROMISING, unless its last sector holds an Exif entry or ratio, or the end of a thumbnail or text. Uncompressed alpha is checked by statistics.",
-			"A file is PROMISING if its frames have more than 2^29 pixels plus 256 for each of its bytes, or if a lossless one has over 4096 groups of codes or 2^22 tiles for them.",
+				"by statistics, which doubt some true files, and often miss a stretch shorter than 4 KiB: see " +
+				"[raw data](raw-data.md).",
+			"In Exif data, colour profiles and unknown chunks only zeros and text are noticed. " +
+				"A file that ends in one is PROMISING, unless its last sector holds an Exif entry or ratio, or the end of " +
+				"a thumbnail or text. Uncompressed alpha is checked by statistics.",
+			"A file is PROMISING if its frames have more than 2^29 pixels plus 256 for each of its bytes, or if a " +
+				"lossless one has over 4096 groups of codes or 2^22 tiles for them.",
 			"Fragments are not searched for.",
 		},
 		MaxSize:        maxSize,

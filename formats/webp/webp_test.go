@@ -35,7 +35,8 @@ func TestStockDecoderReadsTheSample(t *testing.T) {
 func TestRealEncoder(t *testing.T) {
 	const alpha = "( +clone -colorspace gray ) -compose CopyOpacity -composite "
 	for _, arguments := range []string{
-		"-quality 90 WEBP", "-define webp:partitions=2 -define webp:method=0 WEBP", alpha + "WEBP", alpha + "-define webp:alpha-compression=0 WEBP",
+		"-quality 90 WEBP", "-define webp:partitions=2 -define webp:method=0 WEBP",
+		alpha + "WEBP", alpha + "-define webp:alpha-compression=0 WEBP",
 		"-define webp:lossless=true WEBP", "-colors 4 -define webp:lossless=true WEBP",
 	} {
 		t.Run(arguments, func(t *testing.T) { formattest.CheckEncoded(t, Format(), formattest.Convert(t, arguments)) })
@@ -65,7 +66,8 @@ func TestHugeAlphaPlaneIsNotDecoded(t *testing.T) {
 }
 
 func withChunk(id, data string) []byte {
-	file := slices.Concat(samples.Of("webp", 1)[0].Data, []byte(id), binary.LittleEndian.AppendUint32(nil, uint32(len(data))), []byte(data))
+	header := binary.LittleEndian.AppendUint32([]byte(id), uint32(len(data)))
+	file := slices.Concat(samples.Of("webp", 1)[0].Data, header, []byte(data))
 	binary.LittleEndian.PutUint32(file[4:], uint32(len(file)-8))
 	return file
 }
@@ -79,7 +81,8 @@ func TestExifDataMustShowItsEnd(t *testing.T) {
 	const header, entry = "II*\x00\x08\x00\x00\x00", "\x12\x01\x03\x00\x01\x00\x00\x00\x01\x00\x00\x00"
 	opaque := header + "\x00\x00" + string(formattest.Noise(3, 1200))
 	formattest.WantRefused(t, Format(), withExif(opaque), "the last chunk")
-	for name, exif := range map[string]string{"thumbnail": opaque + "\xff\xd9", "entries": header + "\x64\x00" + strings.Repeat(entry, 100)} {
+	entries := header + "\x64\x00" + strings.Repeat(entry, 100)
+	for name, exif := range map[string]string{"thumbnail": opaque + "\xff\xd9", "entries": entries} {
 		formattest.WantWhole(t, Format(), withExif(exif), nil)
 		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: withExif(exif)}})
 	}

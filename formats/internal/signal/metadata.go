@@ -34,7 +34,8 @@ func BreaksText(content core.Content, stretch core.Run) bool {
 // BreaksPadding reports that a stretch which repeats one byte up to a sector boundary stops doing so right there.
 // The stretch must be all there.
 func BreaksPadding(content core.Content, stretch core.Run) bool {
-	for boundary := (stretch.Offset+threshold.SignalBlankBytes-1)&^(sector-1) + sector; boundary < stretch.End(); boundary += sector {
+	first := texture.LastBoundary(stretch.Offset+threshold.SignalBlankBytes) + sector
+	for boundary := first; boundary < stretch.End(); boundary += sector {
 		size := min(threshold.SignalPaddingReach, boundary-stretch.Offset)
 		before := content.Bytes(boundary-size, int(size))
 		after := content.Bytes(boundary, int(min(threshold.SignalBlankBytes, stretch.End()-boundary)))

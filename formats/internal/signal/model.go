@@ -149,7 +149,7 @@ func Bitmap(width, depth int) Model {
 	return model
 }
 
-// leastDifference is the least difference between pixels that counts. Deep colour is often 8-bit colour scaled up, while sensors
+// leastDifference is the least between pixels that counts. Deep colour is often 8-bit colour scaled up, while sensors
 // and instruments use only a part of their range.
 func (m Model) leastDifference() float32 {
 	switch {

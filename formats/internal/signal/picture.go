@@ -145,7 +145,8 @@ func (w *Watch) findOnset(offset int64, errors []float32) {
 			return
 		}
 		before, after := errors[max(x-reach, 0):x], errors[x:min(x+reach, len(errors))]
-		if x > near && mean(after)-mean(before) >= onsetBits && mean(after[:near])-mean(before[len(before)-near:]) >= onsetBits-1 {
+		staysHigh := x > near && mean(after)-mean(before) >= onsetBits
+		if staysHigh && mean(after[:near])-mean(before[len(before)-near:]) >= onsetBits-1 {
 			w.report(boundary, "the picture breaks")
 		}
 	}
