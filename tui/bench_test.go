@@ -38,13 +38,13 @@ func BenchmarkFrame(b *testing.B) {
 		time.Sleep(10 * time.Millisecond)
 	}
 	a := newApp(b.Context(), engine, nil)
-	if len(a.atlas.Candidates) != candidates || a.atlas.Grid.Blocks() != blocks {
-		b.Fatalf("%d candidates on %+v", len(a.atlas.Candidates), a.atlas.Grid)
+	if len(a.disk.Candidates) != candidates || a.disk.Grid.Blocks() != blocks {
+		b.Fatalf("%d candidates on %+v", len(a.disk.Candidates), a.disk.Grid)
 	}
-	for tab, screen := range a.tabs {
+	for tab, view := range a.tabs {
 		a.show(tab)
 		a.Update(tea.WindowSizeMsg{Width: 200, Height: 60})
-		b.Run(screen.title(), func(b *testing.B) {
+		b.Run(view.title(), func(b *testing.B) {
 			for b.Loop() {
 				a.Update(frame{})
 				a.View()
@@ -71,11 +71,13 @@ func BenchmarkCarve(b *testing.B) {
 			var carving time.Duration
 			for b.Loop() {
 				var engine *phases.Engine
-				engine, _ = openEngine(b, nil, phases.Options{Image: path, ListOnly: true, ContiguousOnly: true, OnEvent: func(event phases.Event) {
+				options := phases.Options{Image: path, ListOnly: true, ContiguousOnly: true}
+				options.OnEvent = func(event phases.Event) {
 					if event.Phase == core.PhaseDone && event.Kind == phases.EventPhase {
 						go func() { _, _ = engine.Do(b.Context(), phases.Command{Action: phases.Stop}) }()
 					}
-				}})
+				}
+				engine, _ = openEngine(b, nil, options)
 				if name == "headless" {
 					must(b, engine.Run(b.Context()))
 				} else {

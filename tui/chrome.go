@@ -24,12 +24,11 @@ func (a *app) View() string {
 			a.snapshot.Phase, a.snapshot.Sum().Validated, minWidth, minHeight), a.width, true)
 	}
 	width, height := a.bodySize()
-	var body []string
+	draw := a.currentView().draw
 	if a.helping {
-		body = a.help(width, height)
-	} else {
-		body = a.screen().view(a, width, height)
+		draw = drawHelp
 	}
+	body := draw(a, width, height)
 	return strings.Join(slices.Concat([]string{a.tabBar(), a.statusBar()}, body, []string{a.footer()}), "\n")
 }
 
@@ -38,10 +37,7 @@ func (a *app) bodySize() (width, height int) {
 }
 
 func (a *app) tabLabel(i int) string {
-	if label := fmt.Sprintf("%d %s", i+1, a.tabs[i].title()); i != a.tab {
-		return " " + label + " "
-	}
-	return fmt.Sprintf("[%d %s]", i+1, a.tabs[i].title())
+	return fmt.Sprintf(either(i == a.tab, "[%d %s]", " %d %s "), i+1, a.tabs[i].title())
 }
 
 func (a *app) tabAt(x int) int {
@@ -58,11 +54,7 @@ func (a *app) tabAt(x int) int {
 func (a *app) tabBar() string {
 	bar := strong.of(brand)
 	for i := range a.tabs {
-		if i == a.tab {
-			bar += current.of(a.tabLabel(i))
-		} else {
-			bar += faint.of(a.tabLabel(i))
-		}
+		bar += either(i == a.tab, current, faint).of(a.tabLabel(i))
 	}
 	name := ansi.Truncate(printable(filepath.Base(a.snapshot.Image)), max(a.width-ansi.StringWidth(bar)-12, 1), "…")
 	return spread(bar, name+" "+faint.of(bytesText(a.snapshot.Total))+" ", a.width)
@@ -96,7 +88,7 @@ func (a *app) statusBar() string {
 func (a *app) footer() string {
 	switch {
 	case a.prompt != nil:
-		return fit(" "+a.prompt.view(), a.width)
+		return fit(" "+a.prompt.draw(), a.width)
 	case a.quitting:
 		return fit(" Writing a checkpoint…", a.width)
 	case a.snapshot.DiskFull:
@@ -109,11 +101,12 @@ func (a *app) footer() string {
 		}
 		return spread(" "+printable(n.text), always, a.width)
 	}
-	keys, general := " ", a.actions()
+	keys := " "
+	general := a.actions()
 	if a.snapshot.Pace == 0 && !a.snapshot.Paused {
 		general = slices.Delete(general, 1, 4) // the trainer's keys
 	}
-	for _, action := range slices.Concat(a.screen().actions(a), general) {
+	for _, action := range slices.Concat(a.currentView().actions(a), general) {
 		help := action.Help()
 		if help.Key == "tab" || ansi.StringWidth(keys+keyHelp(help.Key, help.Desc)+always) > a.width {
 			break
@@ -127,7 +120,7 @@ func (a *app) footer() string {
 
 func keyHelp(key, help string) string { return strong.of(key) + " " + faint.of(help) + "  " }
 
-func (a *app) help(width, height int) []string {
+func drawHelp(a *app, width, height int) []string {
 	list := func(actions []action) (lines []string) {
 		for _, action := range actions {
 			if help := action.Help(); help.Key != "" {
@@ -136,11 +129,13 @@ func (a *app) help(width, height int) []string {
 		}
 		return lines
 	}
-	own := list(a.screen().actions(a))
+	own := list(a.currentView().actions(a))
 	if own == nil {
 		own = []string{faint.of("no keys of its own")}
 	}
 	general := append(list(a.actions()), strong.of(fit("ctrl+c", 8))+"interrupt", "",
-		faint.of("h j k l work as the arrows do."), faint.of("The mouse selects and scrolls."), faint.of("Any key closes this help."))
-	return beside(panel(a.screen().title(), own, width/2, height), panel("Everywhere", general, width-width/2, height))
+		faint.of("h j k l work as the arrows do."), faint.of("The mouse selects and scrolls."),
+		faint.of("Any key closes this help."))
+	left := panel(a.currentView().title(), own, width/2, height)
+	return beside(left, panel("Everywhere", general, width-width/2, height))
 }

@@ -19,10 +19,11 @@ const alternativeReach = 4 << 20
 // detail is the analyst's view of one candidate or file.
 type detail struct {
 	subject
-	atlas *phases.Atlas // that subject was taken from
+	disk *diskMap // that subject was taken from
 
-	// place is the run whose start is selected, or the number of runs for the frontier. -1 follows the frontier.
-	place  int
+	// place is the run whose start is selected, or the number of runs for the frontier.
+	place int
+	// placed says that the analyst has selected a place. Until then it is the last, and follows the frontier.
 	placed bool
 	// choice is the selected alternative there.
 	choice  int
@@ -31,14 +32,14 @@ type detail struct {
 	rows map[int]func()
 }
 
-// joint is a place where the analyst can choose how the file goes on.
-type joint struct {
+// choicePoint is a place where the analyst can choose how the file goes on.
+type choicePoint struct {
 	at int64
 	// choices are ranked. If taken is set, the first is the one that the layout has.
 	choices []core.Choice
 	taken   bool
-	// weighed says that a search has scored them.
-	weighed bool
+	// scored says that a search has scored them.
+	scored bool
 }
 
 func (d *detail) title() string { return "Candidate" }
@@ -51,43 +52,41 @@ func (d *detail) places() int {
 }
 
 func (d *detail) follow(a *app) tea.Cmd {
-	if d.atlas != a.atlas {
-		d.subject, d.atlas = d.latest(a.atlas), a.atlas
+	if d.disk != a.disk {
+		d.disk = a.disk
+		d.subject = d.latest(d.disk)
 	}
 	if !d.placed {
 		d.place = d.places() - 1
 	}
 	d.place = max(min(d.place, d.places()-1), 0)
-	d.choice = max(min(d.choice, len(d.joint().choices)-1), 0)
+	d.choice = max(min(d.choice, len(d.choicePoint().choices)-1), 0)
 	width, height := a.bodySize()
 	return a.pictures.want(a, d.format, d.layout(), max(width-d.leftWidth(width), height))
 }
 
-func (d *detail) joint() joint {
+func (d *detail) choicePoint() choicePoint {
 	if d.place == 0 {
-		return joint{}
+		return choicePoint{}
 	}
-	var j joint
-	for _, run := range d.runs[:d.place] {
-		j.at += run.Length
-	}
+	j := choicePoint{at: core.TotalLength(d.runs[:d.place])}
 	if d.place == len(d.runs) {
 		// Bytes can hold up into a foreign block, and a join can only be at its start.
-		last, grid := d.runs[d.place-1], d.atlas.Grid
+		last, grid := d.runs[d.place-1], d.disk.Grid
 		j.at -= min(last.End()-grid.Start(grid.BlockAt(last.End())), last.Length)
-		j.choices, j.weighed = d.candidate.Frontier, true
+		j.choices, j.scored = d.candidate.Frontier, true
 		return j
 	}
 	j.choices, j.taken = []core.Choice{{Offset: d.runs[d.place].Offset}}, true
 	if i := slices.IndexFunc(d.joins, func(join core.Join) bool { return join.At == j.at }); i >= 0 {
-		j.choices, j.weighed = append([]core.Choice{d.joins[i].Choice}, d.joins[i].Rivals...), true
+		j.choices, j.scored = append([]core.Choice{d.joins[i].Choice}, d.joins[i].Rivals...), true
 	}
 	return j
 }
 
 // layout returns the runs with the selected alternative in place.
 func (d *detail) layout() []core.Run {
-	j := d.joint()
+	j := d.choicePoint()
 	if len(j.choices) == 0 || j.taken && d.choice == 0 || !j.taken && !d.placed {
 		return d.runs
 	}
@@ -99,33 +98,31 @@ func (d *detail) through(at, offset int64) (runs []core.Run) {
 	for _, run := range d.runs {
 		run.Length = min(run.Length, at)
 		if run.Length > 0 {
-			runs, at = append(runs, run), at-run.Length
+			runs = append(runs, run)
+			at -= run.Length
 		}
 	}
-	if length := min(alternativeReach, d.atlas.Grid.ImageSize-offset); length > 0 {
+	if length := min(alternativeReach, d.disk.Grid.ImageSize-offset); length > 0 {
 		runs = append(runs, core.Run{Offset: offset, Length: length})
 	}
 	return runs
 }
 
+func (d *detail) selectAt(place, choice int) { d.place, d.choice, d.placed = place, choice, true }
+
 func (d *detail) actions(a *app) []action {
-	j := d.joint()
+	j := d.choicePoint()
 	move := func(places, choices int) func() tea.Cmd {
-		return quietly(func() {
-			d.choice += choices
-			if places != 0 || !d.placed {
-				d.choice = 0
-			}
-			d.place, d.placed = d.place+places, true
-		})
+		choice := either(places == 0 && d.placed, d.choice+choices, 0)
+		return quietly(func() { d.selectAt(d.place+places, choice) })
 	}
 	decide := func(action phases.Action, at, offset int64) tea.Cmd {
 		d.placed = false
-		return a.order(phases.Command{Action: action, ID: d.id, At: at, Offset: offset})()
+		return a.send(phases.Command{Action: action, ID: d.id, At: at, Offset: offset})
 	}
-	actions := []action{act("↓↑", "join", move(1, 0), "down", "j"), act("", "", move(-1, 0), "up", "k")}
+	actions := []action{act("↓↑", "join", move(1, 0), "down", "j"), unlisted(move(-1, 0), "up", "k")}
 	if len(j.choices) > 0 {
-		actions = append(actions, act("←→", "alternative", move(0, 1), "right", "l"), act("", "", move(0, -1), "left", "h"))
+		actions = append(actions, act("←→", "alternative", move(0, 1), "right", "l"), unlisted(move(0, -1), "left", "h"))
 	}
 	if d.candidate != nil && len(j.choices) > 0 {
 		offset := j.choices[min(d.choice, len(j.choices)-1)].Offset
@@ -166,13 +163,14 @@ func parseJoin(text string, usual int64) (at, offset int64, err error) {
 
 // openViewer hands the terminal to real graphics. The candidate's own layout is seen to grow there.
 func (d *detail) openViewer(a *app) tea.Cmd {
-	runs, live := d.layout(), d.candidate != nil && slices.Equal(d.layout(), d.runs)
+	runs := d.layout()
+	live := d.candidate != nil && slices.Equal(runs, d.runs)
 	id, format, place := d.id, d.format, d.place
 	return tea.Exec(graphics.NewViewer(a.protocol, d.headline(), func(side int) (*image.RGBA, []graphics.Mark, bool) {
-		if reply, err := a.engine.Do(a.ctx, phases.Command{Action: phases.Show, ID: id}); live && err == nil {
+		if reply, err := a.source.Do(a.ctx, phases.Command{Action: phases.Show, ID: id}); live && err == nil {
 			runs = reply.Candidates[0].Runs
 		}
-		preview, ok := a.engine.Preview(format, runs, side)
+		preview, ok := a.source.Preview(format, runs, side)
 		return preview.Image, marksOf(preview, place), ok && a.ctx.Err() == nil
 	}), nil)
 }
@@ -181,11 +179,10 @@ func (d *detail) point(a *app, mouse tea.MouseMsg) {
 	width, _ := a.bodySize()
 	switch click := d.rows[mouse.Y]; {
 	case mouse.Button == tea.MouseButtonWheelUp:
-		d.place, d.placed, d.choice = d.place-1, true, 0
+		d.selectAt(d.place-1, 0)
 	case mouse.Button == tea.MouseButtonWheelDown:
-		d.place, d.placed, d.choice = d.place+1, true, 0
+		d.selectAt(d.place+1, 0)
 	case click != nil && mouse.X < d.leftWidth(width):
 		click()
-		d.placed = true
 	}
 }

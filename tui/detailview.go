@@ -9,9 +9,10 @@ import (
 
 func (*detail) leftWidth(width int) int { return min(max(width*2/5, 43), 76) }
 
-func (d *detail) view(a *app, width, height int) []string {
+func (d *detail) draw(a *app, width, height int) []string {
 	const roomy, hexHeight = 36, 12
-	left, j := d.leftWidth(width), d.joint()
+	left := d.leftWidth(width)
+	j := d.choicePoint()
 	facts := d.facts(left - 4)
 	if d.file != nil && height >= roomy {
 		facts = append(facts, wrapped("path     ", printable(d.file.Path), left-4)...)
@@ -27,19 +28,20 @@ func (d *detail) view(a *app, width, height int) []string {
 		d.choicesPanel(j, left, choicesHeight, factsHeight+runsHeight+1))
 
 	right := width - left
-	switch {
-	case d.showHex:
+	if d.showHex {
 		return beside(column, d.hexPanel(a, j, right, height))
-	case height >= roomy:
-		return beside(column, slices.Concat(a.pictures.panel(a, d.subject, d.layout(), d.place, right, height-hexHeight), d.hexPanel(a, j, right, hexHeight)))
 	}
-	return beside(column, a.pictures.panel(a, d.subject, d.layout(), d.place, right, height))
+	picture := a.pictures.panel(a, d.subject, d.layout(), d.place, right, either(height >= roomy, height-hexHeight, height))
+	if height >= roomy {
+		picture = append(picture, d.hexPanel(a, j, right, hexHeight)...)
+	}
+	return beside(column, picture)
 }
 
 // vectorLines lists the runs, under a strip that shows their places on the disk. firstRow is its line in the view.
 func (d *detail) vectorLines(width, height, firstRow int) []string {
 	const wide = 60
-	grid := d.atlas.Grid
+	grid := d.disk.Grid
 	row := func(marker, number, at, actual, apparent, blocks, score string) string {
 		if width < wide {
 			return fmt.Sprintf("%s%-3s %9s %9s %6s %6s", marker, number, actual, apparent, blocks, score)
@@ -55,10 +57,10 @@ func (d *detail) vectorLines(width, height, firstRow int) []string {
 			first, end := grid.Touched(d.runs[place])
 			apparent, score := "covered", ""
 			if d.candidate != nil {
-				apparent = digits(d.atlas.Apparent(first))
+				apparent = digits(d.disk.Apparent(first))
 			}
 			if i := slices.IndexFunc(d.joins, func(j core.Join) bool { return j.At == at }); i >= 0 {
-				score = fmt.Sprintf("%+.0f", d.joins[i].Odds) + map[bool]string{true: "*"}[d.joins[i].ByOperator]
+				score = fmt.Sprintf("%+.0f", d.joins[i].Odds) + either(d.joins[i].ByOperator, "*", "")
 			}
 			text = row("", digits(int64(place+1)), digits(at), digits(int64(first)), apparent, digits(int64(end-first)), score)
 			at += d.runs[place].Length
@@ -66,7 +68,7 @@ func (d *detail) vectorLines(width, height, firstRow int) []string {
 		if place < top {
 			continue
 		}
-		d.rows[firstRow+len(lines)] = func() { d.place, d.choice = place, 0 }
+		d.rows[firstRow+len(lines)] = func() { d.selectAt(place, 0) }
 		lines = append(lines, listLine(text, place == d.place, width))
 	}
 	return lines
@@ -81,36 +83,33 @@ func listLine(text string, isSelected bool, width int) string {
 
 // strip draws the whole disk as a line, with each run's number at its place.
 func (d *detail) strip(width int) string {
-	window, line := d.atlas.Window, slices.Repeat([]glyph{{"─", faint}}, width)
+	window, line := d.disk.Window, slices.Repeat([]glyph{{"─", faint}}, width)
 	for i, run := range d.runs {
 		x := min(max(int(float64(run.Offset-window.Offset)/float64(window.Length)*float64(width)), 0), width-1)
 		for x < width-1 && line[x].ink != faint && len(d.runs) < width/2 {
 			x++ // runs that lie close together are still told apart
 		}
-		line[x] = (glyph{"+", reassembled})
-		if i < 9 {
-			line[x].text = digits(int64(i + 1))
-		}
+		line[x] = glyph{either(i < 9, digits(int64(i+1)), "+"), reassembled}
 	}
 	return glyphLine(width, func(x int) glyph { return line[x] })
 }
 
-func (d *detail) choicesPanel(j joint, width, height, firstRow int) []string {
+func (d *detail) choicesPanel(j choicePoint, width, height, firstRow int) []string {
 	var lines []string
 	for i := max(d.choice-(height-3), 0); i < len(j.choices); i++ {
 		choice := j.choices[i]
 		text := fmt.Sprintf("offset %-11d", choice.Offset)
-		if j.weighed {
+		if j.scored {
 			text += fmt.Sprintf(" %+6.1f bits", choice.Odds)
 		}
 		ruled := slices.IndexFunc(d.decisions, func(r core.Decision) bool { return r.At == j.at && r.Offset == choice.Offset })
 		switch {
 		case ruled >= 0:
-			text += map[bool]string{true: " accepted", false: " rejected"}[d.decisions[ruled].Accepted]
+			text += either(d.decisions[ruled].Accepted, " accepted", " rejected")
 		case j.taken && i == 0:
 			text += " taken"
 		}
-		d.rows[firstRow+len(lines)] = func() { d.choice = i }
+		d.rows[firstRow+len(lines)] = func() { d.selectAt(d.place, i) }
 		lines = append(lines, listLine(text, i == d.choice && (j.taken || d.placed), width-4))
 	}
 	switch {
@@ -125,10 +124,12 @@ func (d *detail) choicesPanel(j joint, width, height, firstRow int) []string {
 }
 
 // hexPanel shows the bytes on both sides of the selected join. At the frontier, what follows is the disk's next bytes.
-func (d *detail) hexPanel(a *app, j joint, width, height int) []string {
-	runs, mark, title := d.layout(), j.at, fmt.Sprintf("Bytes at %d", j.at)
+func (d *detail) hexPanel(a *app, j choicePoint, width, height int) []string {
+	runs := d.layout()
+	mark, title := j.at, fmt.Sprintf("Bytes at %d", j.at)
 	if d.place > 0 && d.place == len(d.runs) && slices.Equal(runs, d.runs) {
-		runs, mark, title = d.through(d.size, runs[len(runs)-1].End()), d.size, fmt.Sprintf("Bytes at the frontier, %d", d.size)
+		runs = d.through(d.size, runs[len(runs)-1].End())
+		mark, title = d.size, fmt.Sprintf("Bytes at the frontier, %d", d.size)
 	}
 	return panel(title, hexLines(a, runs, mark, width-4, height-2), width, height)
 }

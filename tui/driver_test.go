@@ -19,10 +19,10 @@ import (
 	"sherd/phases"
 )
 
-// driver runs the real program on the real engine, and types to it as a terminal would.
+// driver runs the real program, and types to it as a terminal would.
 type driver struct {
 	*testing.T
-	engine   *phases.Engine
+	source   source
 	out      string
 	keyboard *io.PipeWriter
 	ended    chan error
@@ -69,12 +69,20 @@ func openEngine(t testing.TB, image []byte, options phases.Options) (*phases.Eng
 	return engine, options.Out
 }
 
+// drive puts the screen on the real engine.
 func drive(t *testing.T, image []byte, options phases.Options, lesson []string) *driver {
+	engine, out := openEngine(t, image, options)
+	d := driveSource(t, engine, lesson)
+	d.out = out
+	return d
+}
+
+func driveSource(t *testing.T, from source, lesson []string) *driver {
 	input, keyboard := io.Pipe()
-	d := &driver{T: t, keyboard: keyboard, ended: make(chan error, 1), size: tea.WindowSizeMsg{Width: 80, Height: 24}}
-	d.engine, d.out = openEngine(t, image, options)
+	d := &driver{T: t, source: from, keyboard: keyboard, ended: make(chan error, 1)}
+	d.resize(80, 24)
 	go func() {
-		d.ended <- run(t.Context(), d.engine, func(a *app) tea.Model {
+		d.ended <- run(t.Context(), from, func(a *app) tea.Model {
 			a.openLesson(lesson)
 			return watched{a, d}
 		}, tea.WithInput(input), tea.WithOutput(io.Discard))
@@ -117,8 +125,10 @@ func (d *driver) see(texts ...string) string {
 		d.lock.Unlock()
 		screen := ansi.Strip(raw)
 		lines := strings.Split(screen, "\n")
-		if len(lines) == size.Height && !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(screen, text) }) {
-			if strings.Contains(raw, "\x1b]") || slices.ContainsFunc(lines, func(line string) bool { return ansi.StringWidth(line) != size.Width }) {
+		absent := func(text string) bool { return !strings.Contains(screen, text) }
+		misfits := func(line string) bool { return ansi.StringWidth(line) != size.Width }
+		if len(lines) == size.Height && !slices.ContainsFunc(texts, absent) {
+			if strings.Contains(raw, "\x1b]") || slices.ContainsFunc(lines, misfits) {
 				d.Fatalf("a line is not %d wide, or a name is not escaped:\n%s", size.Width, screen)
 			}
 			return screen

@@ -7,7 +7,6 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"sherd/core"
-	"sherd/phases"
 )
 
 // gutter is the width of the offsets at the left of the map.
@@ -25,7 +24,7 @@ type heatmap struct {
 
 // geometry is the map at one size and zoom.
 type geometry struct {
-	*phases.Atlas
+	*diskMap
 	columns, rows int64
 	first, end    core.Block
 	// perCell is the number of blocks in a cell.
@@ -35,7 +34,7 @@ type geometry struct {
 func (h *heatmap) geometry(a *app) geometry {
 	const belowMap = 2 // the legend and the cursor's line
 	width, height := a.bodySize()
-	g := geometry{Atlas: a.atlas, columns: int64(width - 4 - gutter), rows: int64(height - 2 - belowMap)}
+	g := geometry{diskMap: a.disk, columns: int64(width - 4 - gutter), rows: int64(height - 2 - belowMap)}
 	g.first, g.end = g.Grid.Touched(g.Window)
 	g.perCell = (int64(g.end-g.first) + g.columns*g.rows - 1) / (g.columns * g.rows)
 	for range h.zoom {
@@ -71,16 +70,17 @@ func (h *heatmap) actions(a *app) []action {
 		return quietly(func() { h.cursor = g.run(min(max(g.cellAt(h.cursor)+cells, 0), g.cells()-1)).Offset })
 	}
 	return []action{
-		act("+", "zoom in", quietly(func() { h.changeZoom(a, 1) }), "+", "="), act("-", "out", quietly(func() { h.changeZoom(a, -1) })),
-		act("v", "layer", quietly(func() { h.changeLayer(a, 1) })), act("", "", quietly(func() { h.changeLayer(a, -1) }), "V"),
+		act("+", "zoom in", quietly(func() { h.changeZoom(a, 1) }), "+", "="),
+		act("-", "out", quietly(func() { h.changeZoom(a, -1) })),
+		act("v", "layer", quietly(func() { h.changeLayer(a, 1) })), unlisted(quietly(func() { h.changeLayer(a, -1) }), "V"),
 		act("g", "go to", quietly(func() {
 			a.ask("Go to offset (4096, 0x1000, 1.5G, 63s):", "", func(text string) tea.Cmd { return h.goTo(a, text) })
 		})),
 		act("enter", "open owner", quietly(func() { h.open(a) })),
-		act("←↓↑→", "move", move(1), "right", "l"), act("", "", move(-1), "left", "h"),
-		act("", "", move(g.columns), "down", "j"), act("", "", move(-g.columns), "up", "k"),
-		act("", "", move(g.columns*g.rows), "pgdown"), act("", "", move(-g.columns*g.rows), "pgup"),
-		act("", "", move(-g.cells()), "home"), act("", "", move(g.cells()), "end", "G"),
+		act("←↓↑→", "move", move(1), "right", "l"), unlisted(move(-1), "left", "h"),
+		unlisted(move(g.columns), "down", "j"), unlisted(move(-g.columns), "up", "k"),
+		unlisted(move(g.columns*g.rows), "pgdown"), unlisted(move(-g.columns*g.rows), "pgup"),
+		unlisted(move(-g.cells()), "home"), unlisted(move(g.cells()), "end", "G"),
 		act("0", "whole disk", quietly(func() { h.zoom = 0 })),
 	}
 }
@@ -98,13 +98,13 @@ func (h *heatmap) currentLayer(layers []layer) int {
 }
 
 func (h *heatmap) changeLayer(a *app, by int) {
-	layers := layersOf(a.atlas, a.snapshot.Types)
+	layers := layersOf(a.disk, a.snapshot.Types)
 	h.layer = layers[(h.currentLayer(layers)+by+len(layers))%len(layers)].name
 }
 
 func (h *heatmap) goTo(a *app, text string) tea.Cmd {
 	offset, err := core.ParseSize(text)
-	if window := a.atlas.Window; err != nil {
+	if window := a.disk.Window; err != nil {
 		a.complain(err.Error())
 	} else if offset < window.Offset || offset >= window.End() {
 		a.complain(fmt.Sprintf("the map goes from offset %d to %d", window.Offset, window.End()-1))
@@ -160,8 +160,8 @@ func (h *heatmap) point(a *app, mouse tea.MouseMsg) {
 	}
 }
 
-func (h *heatmap) view(a *app, width, height int) []string {
-	g, layers := h.geometry(a), layersOf(a.atlas, a.snapshot.Types)
+func (h *heatmap) draw(a *app, width, height int) []string {
+	g, layers := h.geometry(a), layersOf(a.disk, a.snapshot.Types)
 	l, cursor := layers[h.currentLayer(layers)], g.cellAt(h.cursor)
 	lines := make([]string, g.rows, g.rows+2)
 	for y := range lines {
@@ -188,7 +188,9 @@ func (h *heatmap) view(a *app, width, height int) []string {
 func (h *heatmap) describeCursor(a *app, g geometry, l layer) string {
 	run := g.run(g.cellAt(h.cursor))
 	tile := g.Tile(run)
-	what := map[glyph]string{unreadGlyph: "not read yet", unreadableGlyph: "unreadable", blankGlyph: "blank", dataGlyph: "other data"}[ground(tile)]
+	what := map[glyph]string{
+		unreadGlyph: "not read yet", unreadableGlyph: "unreadable", blankGlyph: "blank", dataGlyph: "other data",
+	}[background(tile)]
 	if owner, ok := h.owner(a); ok {
 		what = owner.headline()
 	}

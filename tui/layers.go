@@ -21,17 +21,23 @@ var (
 	duplicateGlyph   = glyph{"=", promising}
 )
 
-// keyed is an entry of a legend.
-type keyed struct {
+// legendEntry is an entry of a legend.
+type legendEntry struct {
 	glyph glyph
 	name  string
 }
 
-var coverageKey = []keyed{
-	{validatedGlyph, "validated"}, {reassembledGlyph, "reassembled"}, {candidateGlyph, "promising"}, {dataGlyph, "other data"}, {blankGlyph, "blank"},
+var coverageLegend = []legendEntry{
+	{validatedGlyph, "validated"}, {reassembledGlyph, "reassembled"}, {candidateGlyph, "promising"},
+	{dataGlyph, "other data"}, {blankGlyph, "blank"},
 }
 
-func legend(entries []keyed) string {
+var reservationLegend = []legendEntry{
+	{reservationGlyph(1), "one candidate"}, {reservationGlyph(2), "two"}, {reservationGlyph(10), "over nine"},
+	{dataGlyph, "free"}, {blankGlyph, "other"},
+}
+
+func legend(entries []legendEntry) string {
 	texts := make([]string, len(entries))
 	for i, entry := range entries {
 		texts[i] = entry.glyph.String() + " " + entry.name
@@ -52,59 +58,54 @@ func fileGlyph(file *core.Record) glyph {
 // layer is one way to colour the map.
 type layer struct {
 	name   string
-	legend []keyed
+	legend []legendEntry
 	paint  func(run core.Run, tile phases.Tile) glyph
 }
 
 // layersOf returns the layers that there is something to show for.
-func layersOf(atlas *phases.Atlas, types []phases.TypeCount) []layer {
+func layersOf(disk *diskMap, types []phases.TypeCount) []layer {
 	layers := []layer{
-		{"coverage", coverageKey, func(_ core.Run, t phases.Tile) glyph {
-			return orGround(t, func() glyph { return fileGlyph(&atlas.Files[t.File]) }, func() glyph { return candidateGlyph })
+		{"coverage", coverageLegend, func(_ core.Run, t phases.Tile) glyph {
+			switch {
+			case showsFile(t):
+				return fileGlyph(&disk.Files[t.File])
+			case showsCandidate(t):
+				return candidateGlyph
+			}
+			return background(t)
 		}},
-		typeLayer(atlas, types),
-		{"reservations", []keyed{{reservationGlyph(1), "one candidate"}, {reservationGlyph(2), "two"}, {reservationGlyph(10), "over nine"}, {dataGlyph, "free"}, {blankGlyph, "other"}},
-			func(_ core.Run, t phases.Tile) glyph {
-				if t.Held > 0 {
-					return reservationGlyph(t.Reservations)
-				}
-				return orGround(t, func() glyph { return blankGlyph }, nil)
-			}},
-		{"blank and duplicate", []keyed{{blankGlyph, "blank"}, {duplicateGlyph, "has a duplicate"}, {dataGlyph, "unique"}},
-			func(_ core.Run, t phases.Tile) glyph {
-				if t.Duplicate > 0 {
-					return duplicateGlyph
-				}
-				return ground(t)
-			}},
+		typeLayer(disk, types),
+		{"reservations", reservationLegend, func(_ core.Run, t phases.Tile) glyph {
+			if t.Held > 0 {
+				return reservationGlyph(t.Reservations)
+			}
+			return either(showsFile(t), blankGlyph, background(t))
+		}},
+		{"blank and duplicate", []legendEntry{{blankGlyph, "blank"}, {duplicateGlyph, "has a duplicate"}, {dataGlyph, "unique"}},
+			func(_ core.Run, t phases.Tile) glyph { return either(t.Duplicate > 0, duplicateGlyph, background(t)) }},
 	}
-	if len(atlas.Unreadable) > 0 {
-		key := keyed{unreadableGlyph, "unreadable"}
-		layers[0].legend = append([]keyed{key}, coverageKey...)
-		layers = append(layers, layer{"unreadable", []keyed{key, {dataGlyph, "data"}, {blankGlyph, "blank"}},
-			func(_ core.Run, t phases.Tile) glyph { return ground(t) }})
+	if len(disk.Unreadable) > 0 {
+		key := legendEntry{unreadableGlyph, "unreadable"}
+		layers[0].legend = append([]legendEntry{key}, coverageLegend...)
+		layers = append(layers, layer{"unreadable", []legendEntry{key, {dataGlyph, "data"}, {blankGlyph, "blank"}},
+			func(_ core.Run, t phases.Tile) glyph { return background(t) }})
 	}
 	for _, count := range types {
-		if atlas.Graded(count.Type) {
-			layers = append(layers, confidenceLayer(atlas, count.Type))
+		if disk.Graded(count.Type) {
+			layers = append(layers, confidenceLayer(disk, count.Type))
 		}
 	}
 	return layers
 }
 
-// orGround shows the files or the candidates in a tile if they take a fair part of it.
-func orGround(t phases.Tile, file, candidate func() glyph) glyph {
-	const fairPart = 0.25
-	switch {
-	case t.Validated >= fairPart && t.Validated >= t.Held:
-		return file()
-	case t.Held >= fairPart:
-		return candidate()
-	}
-	return ground(t)
-}
+// fairPart is how much of a tile its files or its candidates must take to be shown.
+const fairPart = 0.25
 
-func ground(t phases.Tile) glyph {
+func showsFile(t phases.Tile) bool      { return t.Validated >= fairPart && t.Validated >= t.Held }
+func showsCandidate(t phases.Tile) bool { return t.Held >= fairPart }
+
+// background shows a tile apart from its files and candidates.
+func background(t phases.Tile) glyph {
 	switch {
 	case t.Unreadable:
 		return unreadableGlyph
@@ -117,45 +118,53 @@ func ground(t phases.Tile) glyph {
 }
 
 func reservationGlyph(count int) glyph {
-	const digits = "0123456789+"
-	count = min(count, len(digits)-1)
-	if count > 1 {
-		return glyph{digits[count : count+1], reassembled}
+	if count <= 1 {
+		return glyph{"1", promising}
 	}
-	return glyph{"1", promising}
+	return glyph{either(count > 9, "+", digits(int64(count))), reassembled}
 }
 
 // typeLayer gives each type on the disk a letter, of its name if one is free: a capital in a validated file, and a
 // small one in a candidate.
-func typeLayer(atlas *phases.Atlas, types []phases.TypeCount) layer {
-	l, taken := layer{name: "file type"}, ""
-	letters := map[string][2]glyph{}
+func typeLayer(disk *diskMap, types []phases.TypeCount) layer {
+	l := layer{name: "file type"}
+	small, capital := map[string]glyph{}, map[string]glyph{}
+	taken := ""
+	isFree := func(r rune) bool { return unicode.IsLetter(r) && !strings.ContainsRune(taken, r) }
 	for i, count := range types {
-		if count.Validated+count.Promising == 0 && !slices.ContainsFunc(atlas.Candidates, func(c phases.Candidate) bool { return c.Type == count.Type }) {
+		ofType := func(c phases.Candidate) bool { return c.Type == count.Type }
+		if count.Validated+count.Promising == 0 && !slices.ContainsFunc(disk.Candidates, ofType) {
 			continue
 		}
 		choices := count.Type + "abcdefghijklmnopqrstuvwxyz"
-		at := max(strings.IndexFunc(choices, func(r rune) bool { return unicode.IsLetter(r) && !strings.ContainsRune(taken, r) }), 0)
-		letter, ink := choices[at:at+1], typeInks[i%len(typeInks)]
-		letters[count.Type], taken = [2]glyph{{strings.ToUpper(letter), ink}, {letter, ink}}, taken+letter
-		l.legend = append(l.legend, keyed{letters[count.Type][0], count.Type})
+		letter := choices[max(strings.IndexFunc(choices, isFree), 0):][:1]
+		taken += letter
+		ink := typeInks[i%len(typeInks)]
+		small[count.Type], capital[count.Type] = glyph{letter, ink}, glyph{strings.ToUpper(letter), ink}
+		l.legend = append(l.legend, legendEntry{capital[count.Type], count.Type})
 	}
-	l.legend = append(l.legend, keyed{glyph{"a", faint}, "small: candidate"})
+	l.legend = append(l.legend, legendEntry{glyph{"a", faint}, "small: candidate"})
 	l.paint = func(_ core.Run, t phases.Tile) glyph {
-		return orGround(t, func() glyph { return letters[atlas.Files[t.File].Type][0] }, func() glyph { return letters[atlas.Candidates[t.Candidate].Type][1] })
+		switch {
+		case showsFile(t):
+			return capital[disk.Files[t.File].Type]
+		case showsCandidate(t):
+			return small[disk.Candidates[t.Candidate].Type]
+		}
+		return background(t)
 	}
 	return l
 }
 
-func confidenceLayer(atlas *phases.Atlas, format string) layer {
+func confidenceLayer(disk *diskMap, format string) layer {
 	bounds := []core.Confidence{0, 10, 40, 70, core.Certain}
 	scale := []glyph{blankGlyph, {"▁", faint}, {"▃", promising}, {"▅", reassembled}, {"█", validated}}
-	l := layer{name: format + " confidence", legend: []keyed{{blankGlyph, "none"}}}
+	l := layer{name: format + " confidence", legend: []legendEntry{{blankGlyph, "none"}}}
 	for i := 1; i < len(bounds); i++ {
-		l.legend = append(l.legend, keyed{scale[i], fmt.Sprintf("%d to %d", bounds[i-1]+1, bounds[i])})
+		l.legend = append(l.legend, legendEntry{scale[i], fmt.Sprintf("%d to %d", bounds[i-1]+1, bounds[i])})
 	}
 	l.paint = func(run core.Run, _ phases.Tile) glyph {
-		level, _ := slices.BinarySearch(bounds, atlas.Confidence(run, format))
+		level, _ := slices.BinarySearch(bounds, disk.Confidence(run, format))
 		return scale[level]
 	}
 	return l

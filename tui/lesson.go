@@ -17,48 +17,59 @@ type lesson struct{ labels []string }
 
 func (a *app) openLesson(labels []string) {
 	if labels != nil {
-		a.tabs = slices.Insert(a.tabs, 0, screen(&lesson{labels}))
+		a.tabs = slices.Insert(a.tabs, 0, view(&lesson{labels}))
 	}
 }
 
 func (*lesson) title() string { return "Lesson" }
 
-// follow makes the app keep its atlas fresh, for the queue.
+// follow makes the app keep its disk map fresh, for the queue.
 func (*lesson) follow(*app) tea.Cmd { return nil }
 
 func (*lesson) actions(a *app) []action {
 	if a.snapshot.Phase == core.PhaseDone {
 		return nil
 	}
-	return []action{act("→", "next step", a.order(phases.Command{Action: phases.Step}), "right", "l", "enter", "n", " ")}
+	return []action{act("→", "next step", a.sending(phases.Step, ""), "right", "l", "enter", "n", " ")}
 }
 
 // narrate returns the paper's number for the step that the engine has just taken, and a sentence on it.
 func narrate(s phases.Snapshot) (step, sentence string) {
-	switch reassembling := s.Phase == core.PhaseF1 || s.Phase == core.PhaseF2; {
+	reassembling := s.Phase == core.PhaseF1 || s.Phase == core.PhaseF2
+	isClaimed := func(b phases.BlockStatus) bool { return b.Claimed }
+	switch {
 	case s.Phase == core.PhaseDone:
-		return "The end", "The queue is empty and no header or footer is unused, so F2 never runs. All three files are under Files."
+		return "The end", "The queue is empty and no header or footer is unused, so F2 never runs. " +
+			"All three files are under Files."
 	case s.Milestone == phases.Surveyed:
-		return "Step 1", "The survey reads each block once: it hashes them, and finds headers in blocks 1, 3 and 6, which give the grid."
+		return "Step 1", "The survey reads each block once: it hashes them, and finds headers in blocks 1, 3 and 6, " +
+			"which give the grid."
 	case s.Milestone == phases.Indexed:
-		return "Step 1", "Blocks 8 and 12 are equal. 8 becomes the exemplar (D, E) and counts both copies in R; 12 only points to it."
+		return "Step 1", "Blocks 8 and 12 are equal. 8 becomes the exemplar (D, " +
+			"E) and counts both copies in R; 12 only points to it."
 	case s.Milestone == phases.Merged && reassembling:
-		return "Step 5", "The merge covers 6, 7, 10 and 11 and releases their reservations. The filler's exemplar is left, with R = 2."
+		return "Step 5", "The merge covers 6, 7, 10 and 11 and releases their reservations. " +
+			"The filler's exemplar is left, with R = 2."
 	case s.Milestone == phases.Merged && s.Pass <= 1:
-		return "Step 2", "The JPEG validates and is covered (C), so block 5 is now apparent 3. Both PNGs fail, are cut, and reserve (T) their first blocks."
+		return "Step 2", "The JPEG validates and is covered (C), so block 5 is now apparent 3. " +
+			"Both PNGs fail, are cut, and reserve (T) their first blocks."
 	case s.Milestone == phases.Passed:
-		return "Step 3", "C runs again. In the apparent image PNG-1 is contiguous, so it validates with no search. Its blocks go to the shadow map (s)."
+		return "Step 3", "C runs again. In the apparent image PNG-1 is contiguous, so it validates with no search. " +
+			"Its blocks go to the shadow map (s)."
 	case s.Milestone == phases.Merged:
-		return "Step 3", "The shadow map is merged: 1, 2 and 5 are covered, and PNG-1's stale entry leaves the queue. Only <6,7> is left."
-	case s.Milestone == phases.Searched && slices.ContainsFunc(s.Blocks, func(b phases.BlockStatus) bool { return b.Claimed }):
-		return "Step 4", "F1 solves the open chunk's CRC: blocks 8 and 9 cannot fit, 10 does, and 11 follows with IEND. PNG-2 validates."
+		return "Step 3", "The shadow map is merged: 1, 2 and 5 are covered, and PNG-1's stale entry leaves the queue. " +
+			"Only <6,7> is left."
+	case s.Milestone == phases.Searched && slices.ContainsFunc(s.Blocks, isClaimed):
+		return "Step 4", "F1 solves the open chunk's CRC: blocks 8 and 9 cannot fit, 10 does, and 11 follows with IEND. " +
+			"PNG-2 validates."
 	case s.Milestone == phases.Searched:
 		return "Step 4", "F1 takes <6,7> from the queue, and ranks the places where it may have gone wrong."
 	}
-	return "The image", "Fourteen blocks of 16 KiB. PNG-1 is split around a JPEG, and PNG-2 around a filler block and unrelated data. Press → for each step."
+	return "The image", "Fourteen blocks of 16 KiB. PNG-1 is split around a JPEG, " +
+		"and PNG-2 around a filler block and unrelated data. Press → for each step."
 }
 
-func (l *lesson) view(a *app, width, height int) []string {
+func (l *lesson) draw(a *app, width, height int) []string {
 	const imageHeight, mapHeight, queueHeight = 6, 7, 4
 	s := a.snapshot
 	cell := min((width-4-4)/len(l.labels), 12)
@@ -92,7 +103,7 @@ func (l *lesson) view(a *app, width, height int) []string {
 			return glyph{"·", faint}
 		})
 	}
-	letter := func(set bool, text string) string { return map[bool]string{true: text}[set] }
+	letter := func(set bool, text string) string { return either(set, text, "") }
 	flags := []string{faint.of("The blockmap is made once the grid is known.")}
 	if s.Blocks != nil {
 		flags = []string{
@@ -105,18 +116,19 @@ func (l *lesson) view(a *app, width, height int) []string {
 	}
 	step, sentence := narrate(s)
 	sayHeight := min(max(height-imageHeight-mapHeight-queueHeight, 3), 5)
+	flagsHeight := min(mapHeight, height-sayHeight-imageHeight-3)
 	return slices.Concat(
 		panel(step, wrapped("", sentence, width-4), width, sayHeight),
 		panel("The actual image, and the apparent one", []string{
 			row("act", len(l.labels), number), row("", len(l.labels), block),
 			row("app", len(visible), number), row("", len(visible), func(i int) glyph { return block(visible[i]) }),
 		}, width, imageHeight),
-		panel("Blockmap: Covered, Duplicate, Exemplar, Reference, reservaTions", flags, width, min(mapHeight, height-sayHeight-imageHeight-3)),
+		panel("Blockmap: Covered, Duplicate, Exemplar, Reference, reservaTions", flags, width, flagsHeight),
 		panel("Promising queue", l.queueLines(a), width, max(height-sayHeight-imageHeight-mapHeight, 3)))
 }
 
 func (l *lesson) queueLines(a *app) []string {
-	grid := a.atlas.Grid
+	grid := a.disk.Grid
 	if grid.Blocks() != core.Block(len(l.labels)) { // candidates are queued only once there is a blockmap
 		return []string{faint.of("empty")}
 	}
@@ -130,11 +142,12 @@ func (l *lesson) queueLines(a *app) []string {
 		return l.labels[grid.BlockAt(runs[0].Offset)] + " " + strong.of("<"+strings.Join(blocks, ",")+">")
 	}
 	var queued, recovered []string
-	for _, c := range a.atlas.Candidates {
+	for _, c := range a.disk.Candidates {
 		queued = append(queued, vector(c.Runs, false))
 	}
-	for _, file := range a.atlas.Files {
+	for _, file := range a.disk.Files {
 		recovered = append(recovered, vector(file.Runs, true))
 	}
-	return []string{cmp.Or(strings.Join(queued, "   "), faint.of("empty")), faint.of("recovered: ") + strings.Join(recovered, "   ")}
+	queue := cmp.Or(strings.Join(queued, "   "), faint.of("empty"))
+	return []string{queue, faint.of("recovered: ") + strings.Join(recovered, "   ")}
 }

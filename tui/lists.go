@@ -2,7 +2,6 @@ package tui
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -17,26 +16,25 @@ func textColumn[Row any](name string, width int, text func(*Row) string) column[
 }
 
 func numberColumn[Row any](name string, width int, show func(int64) string, number func(*Row) int64) column[Row] {
-	return column[Row]{name, -width, func(r *Row) string { return show(number(r)) }, func(a, b *Row) int { return cmp.Compare(number(a), number(b)) }}
+	text := func(r *Row) string { return show(number(r)) }
+	return column[Row]{name, -width, text, func(a, b *Row) int { return cmp.Compare(number(a), number(b)) }}
 }
-
-func digits(n int64) string { return fmt.Sprint(n) }
 
 // list is a table of subjects, with the selected one at its side where there is room.
 type list[Row any] struct {
 	table[Row]
 	name, whenEmpty string
-	rows            func(*phases.Atlas) []Row
+	rows            func(*diskMap) []Row
 	subject         func(*Row) subject
 	// tableWidth is what the table keeps of the width, which must be at least sideFrom for the side to be shown.
 	tableWidth, sideFrom int
 }
 
-func newQueue() screen {
+func newQueue() view {
 	type row = phases.Candidate
 	return &list[row]{
 		name: "Queue", whenEmpty: "No header is waiting for a file.", tableWidth: 116, sideFrom: 160, subject: ofCandidate,
-		rows: func(a *phases.Atlas) []row { return a.Candidates },
+		rows: func(disk *diskMap) []row { return disk.Candidates },
 		table: table[row]{
 			id:    func(c *row) string { return c.ID },
 			words: func(c *row) []string { return []string{c.ID, c.Type, string(c.State), c.Reason} },
@@ -53,11 +51,11 @@ func newQueue() screen {
 	}
 }
 
-func newFiles() screen {
+func newFiles() view {
 	type row = core.Record
 	return &list[row]{
 		name: "Files", whenEmpty: "No file has been recovered yet.", subject: ofFile,
-		rows: func(a *phases.Atlas) []row { return a.Files },
+		rows: func(disk *diskMap) []row { return disk.Files },
 		table: table[row]{
 			id: func(f *row) string { return f.Candidate },
 			words: func(f *row) []string {
@@ -92,7 +90,7 @@ func (l *list[Row]) split(width int) int {
 }
 
 func (l *list[Row]) follow(a *app) tea.Cmd {
-	l.load(a.atlas, l.rows(a.atlas))
+	l.load(a.disk, l.rows(a.disk))
 	width, height := a.bodySize()
 	if row := l.current(); row != nil && l.split(width) < width {
 		s := l.subject(row)
@@ -118,9 +116,9 @@ func (l *list[Row]) point(a *app, mouse tea.MouseMsg) {
 	}
 }
 
-func (l *list[Row]) view(a *app, width, height int) []string {
+func (l *list[Row]) draw(a *app, width, height int) []string {
 	left := l.split(width)
-	lines := l.table.view(l.name, l.whenEmpty, left, height)
+	lines := l.table.draw(l.name, l.whenEmpty, left, height)
 	if left == width {
 		return lines
 	}

@@ -16,32 +16,31 @@ type overview struct{}
 func (*overview) title() string         { return "Overview" }
 func (*overview) actions(*app) []action { return nil }
 
-func (*overview) view(a *app, width, height int) []string {
-	const typesWidth, phasesHeight, roomy = 47, 6, 30
+func (*overview) draw(a *app, width, height int) []string {
+	const typesWidth, phasesHeight, tall, roomy = 47, 6, 18, 30
 	s := a.snapshot
 	lines := []string{" " + progressLine(s, width-2) + " "}
 	height--
 	if height >= roomy {
 		rows := height/3 - 3
 		title := fmt.Sprintf("Coverage, %s a cell", bytesText(max(s.Total/int64((width-4)*rows), 1)))
-		lines = append(lines, panel(title, append(coverageRows(s.Coverage, width-4, rows), legend(coverageKey)), width, rows+3)...)
+		coverage := append(coverageRows(s.Coverage, width-4, rows), legend(coverageLegend))
+		lines = append(lines, panel(title, coverage, width, rows+3)...)
 		height -= rows + 3
 	}
 	lines = append(lines, panel("Phases", phaseLines(s, width-4), width, phasesHeight)...)
 	height -= phasesHeight
 
-	left := min(max(len(s.TypesFound()), 1)+4, height-4)
 	right := width - typesWidth
-	if height < 18 { // side by side: the types, and the rest
-		runHeight := height - left
-		return append(lines, beside(
-			slices.Concat(panel("Files", typeTable(s, left-4), typesWidth, left), panel("Run", runLines(s), typesWidth, runHeight)),
-			slices.Concat(curvePanel(s, right, height/2), panel("Events", eventLines(s.Events, right), right, height-height/2)))...)
+	filesHeight, curveHeight := min(max(len(s.TypesFound()), 1)+4, height-4), height/2
+	if height >= tall { // the upper panels are of one height
+		filesHeight = max(min(filesHeight, height*2/3), height/2)
+		curveHeight = filesHeight
 	}
-	upper := max(min(left, height*2/3), height/2)
-	return slices.Concat(lines,
-		beside(panel("Files", typeTable(s, upper-4), typesWidth, upper), curvePanel(s, right, upper)),
-		beside(panel("Run", runLines(s), typesWidth, height-upper), panel("Events", eventLines(s.Events, right), right, height-upper)))
+	files := panel("Files", typeTable(s, filesHeight-4), typesWidth, filesHeight)
+	run := panel("Run", runLines(s), typesWidth, height-filesHeight)
+	events := panel("Events", eventLines(s.Events, right), right, height-curveHeight)
+	return append(lines, beside(append(files, run...), append(curvePanel(s, right, curveHeight), events...))...)
 }
 
 func progressLine(s phases.Snapshot, width int) string {
@@ -90,11 +89,13 @@ func phaseLines(s phases.Snapshot, width int) (lines []string) {
 func typeTable(s phases.Snapshot, rows int) []string {
 	const row = "%-7.7s %9s %6s %9s %8s"
 	text := func(t phases.TypeCount) string {
-		return fmt.Sprintf(row, t.Type, countText(t.Validated), countText(t.Reassembled), countText(t.Promising), bytesText(t.Bytes))
+		return fmt.Sprintf(row, t.Type, countText(t.Validated), countText(t.Reassembled), countText(t.Promising),
+			bytesText(t.Bytes))
 	}
 	found := s.TypesFound()
 	if own := max(rows-1, 0); len(found) > rows {
-		slices.SortStableFunc(found, func(a, b phases.TypeCount) int { return b.Validated + b.Promising - a.Validated - a.Promising })
+		files := func(t phases.TypeCount) int { return t.Validated + t.Promising }
+		slices.SortStableFunc(found, func(a, b phases.TypeCount) int { return files(b) - files(a) })
 		rest := phases.Snapshot{Types: found[own:]}.Sum()
 		rest.Type = fmt.Sprintf("%d more", len(found)-own)
 		found = append(found[:own], rest)
@@ -137,7 +138,8 @@ func eventLines(events []phases.Event, width int) (lines []string) {
 		text := printable(event.Message)
 		switch file := event.File; event.Kind {
 		case phases.EventFile:
-			text = fmt.Sprintf("%s %-4s %8s %s", fileGlyph(file), file.Extension, bytesText(file.Size), faint.of(string(file.Phase)))
+			text = fmt.Sprintf("%s %-4s %8s ", fileGlyph(file), file.Extension, bytesText(file.Size))
+			text += faint.of(string(file.Phase))
 			if width >= wideEvents {
 				text += faint.of(fmt.Sprintf("  at offset %d", file.Runs[0].Offset))
 			}
@@ -155,18 +157,22 @@ func eventLines(events []phases.Event, width int) (lines []string) {
 
 // curvePanel draws the validated files over time.
 func curvePanel(s phases.Snapshot, width, height int) []string {
-	columns, rows, total := width-4, height-2, s.Sum().Validated
+	columns, rows := width-4, height-2
+	total := s.Sum().Validated
 	eighths := []string{" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"}
 	levels := make([]int, columns)
-	for x, next, count := 0, 0, 0; x < columns; x++ {
-		for ; next < len(s.Curve) && (x == columns-1 || s.Curve[next].Elapsed <= s.Elapsed/time.Duration(columns)*time.Duration(x+1)); next++ {
+	next, count := 0, 0
+	for x := range levels {
+		until := s.Elapsed / time.Duration(columns) * time.Duration(x+1)
+		for ; next < len(s.Curve) && (x == columns-1 || s.Curve[next].Elapsed <= until); next++ {
 			count = s.Curve[next].Validated
 		}
 		levels[x] = 8 * rows * count / max(total, 1)
 	}
 	lines := make([]string, rows)
 	for y := range lines {
-		lines[y] = glyphLine(columns, func(x int) glyph { return glyph{eighths[min(max(levels[x]-8*(rows-1-y), 0), 8)], validated} })
+		below := 8 * (rows - 1 - y)
+		lines[y] = glyphLine(columns, func(x int) glyph { return glyph{eighths[min(max(levels[x]-below, 0), 8)], validated} })
 	}
 	return panel(fmt.Sprintf("Recovery: %s in %s", countText(total), s.Elapsed.Round(time.Second)), lines, width, height)
 }

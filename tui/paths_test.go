@@ -31,9 +31,9 @@ func click(x, y int) string { return fmt.Sprintf("\x1b[<0;%d;%dM", x+1, y+1) }
 
 // stepTo takes single steps until a run that started paused has come to a milestone.
 func (d *driver) stepTo(milestone phases.Milestone) {
-	for s := d.engine.Snapshot(); s.Milestone != milestone; {
+	for s := d.source.Snapshot(); s.Milestone != milestone; {
 		d.press(".")
-		for before := s.Steps; s.Steps == before; s = d.engine.Snapshot() {
+		for before := s.Steps; s.Steps == before; s = d.source.Snapshot() {
 			time.Sleep(time.Millisecond)
 		}
 	}
@@ -87,7 +87,7 @@ func TestTheMapZoomsToABlockAndOpensItsOwner(t *testing.T) {
 	t.Parallel()
 	d := drive(t, demoDisk(), phases.Options{Workers: 1}, nil)
 	d.see("[done]")
-	files := d.engine.Atlas().Files
+	files := d.source.Atlas().Files
 	joined := files[slices.IndexFunc(files, func(f core.Record) bool { return f.Phase == core.PhaseF1 })]
 	d.press(click(22, 0))
 	d.see("[2 Map]", "8.0 KiB a cell", "█", "▓", "▒", "░", "·")
@@ -95,7 +95,9 @@ func TestTheMapZoomsToABlockAndOpensItsOwner(t *testing.T) {
 	d.see("the map goes from offset 0")
 	d.press("g", fmt.Sprint(joined.Runs[1].Offset), enter)
 	d.see("single blocks", fmt.Sprintf("block %d: VALIDATED", joined.Runs[1].Offset/4096))
-	for _, layer := range [][]string{{"file type", "PPP", "jjj"}, {"reservations", "111"}, {"blank and duplicate", "==="}, {"png confidence", "71 to 100"}} {
+	for _, layer := range [][]string{
+		{"file type", "PPP", "jjj"}, {"reservations", "111"}, {"blank and duplicate", "==="}, {"png confidence", "71 to 100"},
+	} {
 		d.press("v")
 		d.see(layer...)
 	}
@@ -114,7 +116,8 @@ func TestTheMapShowsWhatIsUnreadable(t *testing.T) {
 	t.Parallel()
 	var options phases.Options
 	options.Evidence.RescueMap = filepath.Join(t.TempDir(), "disk.map")
-	must(t, os.WriteFile(options.Evidence.RescueMap, []byte("0x0 ? 1\n0x0 0x10000 +\n0x10000 0x10000 -\n0x20000 0x20000 +\n"), 0o600))
+	const rescued = "0x0 ? 1\n0x0 0x10000 +\n0x10000 0x10000 -\n0x20000 0x20000 +\n"
+	must(t, os.WriteFile(options.Evidence.RescueMap, []byte(rescued), 0o600))
 	d := drive(t, make([]byte, 0x40000), options, nil)
 	d.see("[done]")
 	d.press("2")
@@ -183,10 +186,10 @@ func TestTheTrainerSetsThePaceAndQuitsWithACheckpoint(t *testing.T) {
 	d.press("<")
 	d.see("5s a step")
 	// The screen shows the pace at once, and the key to quit could overtake the command.
-	for deadline := time.Now().Add(time.Minute); d.engine.Snapshot().Pace != 5*time.Second && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(time.Minute); d.source.Snapshot().Pace != 5*time.Second && time.Now().Before(deadline); {
 		time.Sleep(time.Millisecond)
 	}
-	if c := d.quit(); c.Checkpointed.IsZero() || c.Phase == core.PhaseDone || d.engine.Snapshot().Pace != 5*time.Second {
+	if c := d.quit(); c.Checkpointed.IsZero() || c.Phase == core.PhaseDone || d.source.Snapshot().Pace != 5*time.Second {
 		t.Errorf("got %+v", c)
 	}
 }

@@ -36,7 +36,7 @@ func (p *pictures) want(a *app, format string, runs []core.Run, across int) tea.
 	p.decoding = true
 	return func() tea.Msg {
 		picture := newPicture{runs: runs, side: side}
-		picture.preview, picture.ok = a.engine.Preview(format, runs, side)
+		picture.preview, picture.ok = a.source.Preview(format, runs, side)
 		return picture
 	}
 }
@@ -46,11 +46,8 @@ func (p *pictures) arrive(picture newPicture) { p.shown, p.decoding, p.lines = p
 // marksOf labels each join with the number of the run that it starts.
 func marksOf(preview core.Preview, chosen int) (marks []graphics.Mark) {
 	for i, at := range preview.Joins {
-		mark := graphics.Mark{At: at, Label: '+', Selected: i+1 == chosen}
-		if i+2 <= 9 {
-			mark.Label = rune('2' + i)
-		}
-		marks = append(marks, mark)
+		label := either(i+2 <= 9, rune('2'+i), '+')
+		marks = append(marks, graphics.Mark{At: at, Label: label, Selected: i+1 == chosen})
 	}
 	return marks
 }
@@ -65,7 +62,9 @@ func (p *pictures) panel(a *app, s subject, runs []core.Run, chosen, width, heig
 		return panel("First bytes of the "+s.format, hexLines(a, runs, 0, width-4, height-2), width, height)
 	}
 	if key := [3]int{width, height, chosen}; p.lines == nil || p.drawnFor != key {
-		p.lines, p.drawnFor = graphics.HalfBlocks(p.shown.preview.Image, marksOf(p.shown.preview, chosen), width-4, height-2, lipgloss.ColorProfile()), key
+		p.drawnFor = key
+		marks := marksOf(p.shown.preview, chosen)
+		p.lines = graphics.HalfBlocks(p.shown.preview.Image, marks, width-4, height-2, lipgloss.ColorProfile())
 	}
 	return panel(fmt.Sprintf("Picture, %d×%d", p.shown.preview.Size.X, p.shown.preview.Size.Y), p.lines, width, height)
 }
@@ -78,17 +77,12 @@ func hexLines(a *app, runs []core.Run, mark int64, width, height int) (lines []s
 		perLine *= 2
 	}
 	start := max(mark/int64(perLine)-int64(height/2), 0) * int64(perLine)
-	for chunk := range slices.Chunk(a.engine.Read(runs, start, perLine*max(height, 0)), perLine) {
+	for chunk := range slices.Chunk(a.source.Read(runs, start, perLine*max(height, 0)), perLine) {
 		hex, text := "", ""
 		for i, b := range chunk {
-			separator, ink := " ", plain
-			if at := start + int64(i); mark > 0 && at >= mark {
-				ink = promising
-				if at == mark {
-					separator = "▶"
-				}
-			}
-			hex += separator + ink.of(fmt.Sprintf("%02x", b))
+			at := start + int64(i)
+			marked := mark > 0 && at >= mark
+			hex += either(marked && at == mark, "▶", " ") + either(marked, promising, plain).of(fmt.Sprintf("%02x", b))
 			if b < ' ' || b > '~' {
 				b = '.'
 			}

@@ -41,7 +41,7 @@ func (p *prompt) press(a *app, msg tea.KeyMsg) tea.Cmd {
 	return nil
 }
 
-func (p *prompt) view() string {
+func (p *prompt) draw() string {
 	if p.yesOrNo {
 		return strong.of(p.question) + "  " + keyHelp("y", "yes") + keyHelp("n", "no")
 	}

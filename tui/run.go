@@ -1,4 +1,4 @@
-// Package tui is the workstation: it shows a running engine on the terminal, and sends it the operator's commands.
+// Package tui is the workstation: it shows a case on the terminal, and passes on the operator's commands.
 // It reads only snapshots, so a slow screen never holds up a carve.
 package tui
 
@@ -25,11 +25,15 @@ func init() { noquery.Restore() }
 // after the run has ended, until the operator quits. With lesson labels, one for each block of the paper's example,
 // it shows that lesson.
 func Run(ctx context.Context, engine *phases.Engine, lessonLabels []string) error {
+	return runOnTerminal(ctx, engine, lessonLabels)
+}
+
+func runOnTerminal(ctx context.Context, from source, lessonLabels []string) error {
 	protocol := graphics.Detect(os.Stdin, os.Stdout)
 	ctx, quit := context.WithCancel(ctx)
 	defer quit()
-	go quitWhenAbandoned(ctx, engine, quit)
-	return run(ctx, engine, func(a *app) tea.Model {
+	go quitWhenAbandoned(ctx, from, quit)
+	return run(ctx, from, func(a *app) tea.Model {
 		a.protocol = protocol
 		a.openLesson(lessonLabels)
 		return a
@@ -38,9 +42,9 @@ func Run(ctx context.Context, engine *phases.Engine, lessonLabels []string) erro
 
 // quitWhenAbandoned ends a run that is done and has lost its terminal, as one that ignores SIGHUP can. Nobody could
 // press q, and it would keep the case locked for good.
-func quitWhenAbandoned(ctx context.Context, engine *phases.Engine, quit func()) {
+func quitWhenAbandoned(ctx context.Context, from source, quit func()) {
 	const lookEvery = time.Second
-	for term.IsTerminal(int(os.Stdin.Fd())) || engine.Snapshot().Phase != core.PhaseDone {
+	for term.IsTerminal(int(os.Stdin.Fd())) || from.Snapshot().Phase != core.PhaseDone {
 		select {
 		case <-ctx.Done():
 			return
@@ -50,13 +54,13 @@ func quitWhenAbandoned(ctx context.Context, engine *phases.Engine, quit func()) 
 	quit()
 }
 
-func run(ctx context.Context, engine *phases.Engine, prepare func(*app) tea.Model, options ...tea.ProgramOption) error {
+func run(ctx context.Context, from source, prepare func(*app) tea.Model, options ...tea.ProgramOption) error {
 	ctx, interrupt := context.WithCancel(ctx)
 	defer interrupt()
-	program := tea.NewProgram(prepare(newApp(ctx, engine, interrupt)), append(options, tea.WithoutSignalHandler())...)
+	program := tea.NewProgram(prepare(newApp(ctx, from, interrupt)), append(options, tea.WithoutSignalHandler())...)
 	result := make(chan error, 1)
 	go func() {
-		result <- engine.Run(ctx)
+		result <- from.Run(ctx)
 		program.Quit()
 	}()
 	_, screenErr := program.Run()

@@ -1,14 +1,16 @@
 package tui
 
 import (
+	"strconv"
 	"strings"
 	"sync"
-	"unicode"
 
 	"github.com/charmbracelet/lipgloss"
 	"github.com/charmbracelet/x/ansi"
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
+
+	"sherd/tui/internal/graphics"
 )
 
 // ink is a style whose escape codes are worked out once, since a map has thousands of cells.
@@ -42,7 +44,8 @@ var (
 	selected    = newInk(lipgloss.NewStyle().Reverse(true))
 	current     = newInk(coloured("32", "12").Bold(true).Reverse(true))
 	alarm       = newInk(coloured("172", "3").Bold(true).Reverse(true))
-	typeInks    = []*ink{validated, promising, newInk(coloured("35", "2")), reassembled, newInk(coloured("37", "6")), newInk(coloured("160", "1"))}
+	green       = newInk(coloured("35", "2"))
+	typeInks    = []*ink{validated, promising, green, reassembled, newInk(coloured("37", "6")), newInk(coloured("160", "1"))}
 )
 
 // panel frames lines in a titled box of exactly the given size.
@@ -61,13 +64,11 @@ func panel(title string, lines []string, width, height int) []string {
 	return append(rows, faint.of("╰"+strings.Repeat("─", width-2)+"╯"))
 }
 
-// beside puts blocks of equally many lines side by side.
-func beside(blocks ...[]string) []string {
-	lines := make([]string, len(blocks[0]))
-	for _, block := range blocks {
-		for i := range lines {
-			lines[i] += block[i]
-		}
+// beside puts two blocks of equally many lines side by side.
+func beside(left, right []string) []string {
+	lines := make([]string, len(left))
+	for i := range lines {
+		lines[i] = left[i] + right[i]
 	}
 	return lines
 }
@@ -110,20 +111,22 @@ func spread(left, right string, width int) string {
 func wrapped(label, text string, width int) []string {
 	lines := strings.Split(ansi.Wrap(text, max(width-len(label), 8), ""), "\n")
 	for i := range lines {
-		lines[i], label = faint.of(label)+lines[i], strings.Repeat(" ", len(label))
+		lines[i] = faint.of(label) + lines[i]
+		label = strings.Repeat(" ", len(label))
 	}
 	return lines
 }
 
-// printable keeps a file name or a message from sending commands to the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, text)
+var printable = graphics.Printable
+
+func either[T any](condition bool, ifSo, ifNot T) T {
+	if condition {
+		return ifSo
+	}
+	return ifNot
 }
+
+func digits(n int64) string { return strconv.FormatInt(n, 10) }
 
 func bytesText(n int64) string { return humanize.IBytes(uint64(n)) }
 
@@ -145,12 +148,11 @@ func (g glyph) String() string { return g.ink.of(g.text) }
 func glyphLine(width int, at func(x int) glyph) string {
 	var line strings.Builder
 	var last *ink
-	off := ""
+	var on, off string
 	for x := range width {
 		g := at(x)
 		if g.ink != last {
 			line.WriteString(off)
-			var on string
 			on, off = g.ink.codes()
 			line.WriteString(on)
 			last = g.ink

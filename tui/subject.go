@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"sherd/core"
 	"sherd/phases"
 )
@@ -31,17 +29,17 @@ func ofFile(f *core.Record) subject {
 	return subject{f.Candidate, f.Type, f.Size, f.Runs, f.Joins, f.Decisions, nil, f}
 }
 
-// latest returns what an atlas knows of the same header. A PROMISING file is shown as its candidate, which can be steered.
-func (s subject) latest(atlas *phases.Atlas) subject {
+// latest returns what a disk map knows of the same header. A PROMISING file is shown as its candidate, which can be steered.
+func (s subject) latest(disk *diskMap) subject {
 	if s.file != nil && s.file.Status == core.Validated {
 		return s
 	}
-	if i := slices.IndexFunc(atlas.Candidates, func(c phases.Candidate) bool { return c.ID == s.id }); i >= 0 {
-		return ofCandidate(&atlas.Candidates[i])
+	if i := slices.IndexFunc(disk.Candidates, func(c phases.Candidate) bool { return c.ID == s.id }); i >= 0 {
+		return ofCandidate(&disk.Candidates[i])
 	}
-	for i := range slices.Backward(atlas.Files) {
-		if atlas.Files[i].Candidate == s.id {
-			return ofFile(&atlas.Files[i])
+	for i := range slices.Backward(disk.Files) {
+		if disk.Files[i].Candidate == s.id {
+			return ofFile(&disk.Files[i])
 		}
 	}
 	return s
@@ -70,8 +68,8 @@ func (s subject) facts(width int) (lines []string) {
 	}
 	c := s.candidate
 	add("valid to", fmt.Sprintf("%d (confirmed to %d)", c.ValidatesTo, c.Confirmed))
-	add(map[bool]string{false: "stopped", true: "doubt"}[c.Whole], c.Reason)
-	add("search", fmt.Sprintf("effort %d, %s trials", c.Effort, countText(c.Service)))
+	add(either(c.Whole, "doubt", "stopped"), c.Reason)
+	add("search", fmt.Sprintf("effort %d, %s", c.Effort, countOf(c.Service, "trial")))
 	add("doubts", strings.Join(slices.DeleteFunc(slices.Clone(c.Doubts), func(d string) bool { return d == c.Reason }), "; "))
 	return lines
 }
@@ -86,19 +84,19 @@ func (s subject) runLines() (lines []string) {
 
 // actions are the keys that work wherever the subject is selected.
 func (s subject) actions(a *app) (actions []action) {
-	order := func(action phases.Action) func() tea.Cmd { return a.order(phases.Command{Action: action, ID: s.id}) }
 	if s.candidate != nil {
+		question := fmt.Sprintf("Kill %s candidate %.8s?", s.format, s.id)
 		actions = []action{
-			act("K", "kill", quietly(func() { a.confirm(fmt.Sprintf("Kill %s candidate %.8s?", s.format, s.id), order(phases.Kill)) })),
-			act("P", "prioritize", order(phases.Prioritize)),
-			act("i", "save to INPROGRESS", order(phases.Publish)),
+			act("K", "kill", quietly(func() { a.confirm(question, a.sending(phases.Kill, s.id)) })),
+			act("P", "prioritize", a.sending(phases.Prioritize, s.id)),
+			act("i", "save to INPROGRESS", a.sending(phases.Publish, s.id)),
 		}
 	}
 	if len(s.runs) == 0 {
 		return actions
 	}
 	return append(actions, act("m", "find on the map", quietly(func() {
-		a.show(slices.Index(a.tabs, screen(a.heatmap)))
+		a.show(slices.Index(a.tabs, view(a.heatmap)))
 		a.heatmap.focus(a, s.runs[0].Offset)
 	})))
 }

@@ -1,13 +1,12 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
-
-	"sherd/phases"
 )
 
 // column is one column of a table of rows of type Row.
@@ -31,7 +30,7 @@ type table[Row any] struct {
 	reversed bool
 	filter   string
 
-	atlas    *phases.Atlas // that shown was made from
+	disk     *diskMap // that shown was made from
 	all      int
 	shown    []*Row
 	selected string
@@ -39,16 +38,17 @@ type table[Row any] struct {
 	height   int
 }
 
-// load takes the rows of an atlas, unless it has them.
-func (t *table[Row]) load(atlas *phases.Atlas, rows []Row) {
-	if t.atlas == atlas {
+// load takes the rows of a disk map, unless it has them.
+func (t *table[Row]) load(disk *diskMap, rows []Row) {
+	if t.disk == disk {
 		return
 	}
-	t.atlas, t.all, t.shown = atlas, len(rows), t.shown[:0]
+	t.disk = disk
+	t.all, t.shown = len(rows), t.shown[:0]
 	terms := strings.Fields(strings.ToLower(t.filter))
 	for i := range rows {
 		lacks := func(term string) bool {
-			return !slices.ContainsFunc(t.words(&rows[i]), func(word string) bool { return strings.Contains(strings.ToLower(word), term) })
+			return !strings.Contains(strings.ToLower(strings.Join(t.words(&rows[i]), " ")), term)
 		}
 		if !slices.ContainsFunc(terms, lacks) {
 			t.shown = append(t.shown, &rows[i])
@@ -56,12 +56,7 @@ func (t *table[Row]) load(atlas *phases.Atlas, rows []Row) {
 	}
 	if t.sortBy > 0 {
 		compare := t.columns[t.sortBy-1].compare
-		slices.SortFunc(t.shown, func(a, b *Row) int {
-			if order := compare(a, b); order != 0 {
-				return order
-			}
-			return strings.Compare(t.id(a), t.id(b))
-		})
+		slices.SortFunc(t.shown, func(a, b *Row) int { return cmp.Or(compare(a, b), strings.Compare(t.id(a), t.id(b))) })
 	}
 	if t.reversed {
 		slices.Reverse(t.shown)
@@ -88,16 +83,16 @@ func (t *table[Row]) current() *Row {
 
 func (t *table[Row]) actions(a *app) []action {
 	move := func(rows int) func() tea.Cmd { return quietly(func() { t.moveTo(t.at + rows) }) }
-	rearrange := func(change func()) func() tea.Cmd { return quietly(func() { change(); t.atlas = nil }) }
+	rearrange := func(change func()) func() tea.Cmd { return quietly(func() { change(); t.disk = nil }) }
 	return []action{
 		act("/", "filter", quietly(func() {
 			a.ask("Filter:", t.filter, func(text string) tea.Cmd { return rearrange(func() { t.filter = text })() })
 		})),
 		act("s", "sort", rearrange(func() { t.sortBy = (t.sortBy + 1) % (len(t.columns) + 1) })),
 		act("S", "reverse", rearrange(func() { t.reversed = !t.reversed })),
-		act("↓↑", "move", move(1), "down", "j"), act("", "", move(-1), "up", "k"),
-		act("", "", move(t.height), "pgdown"), act("", "", move(-t.height), "pgup"),
-		act("", "", move(-len(t.shown)), "home", "g"), act("", "", move(len(t.shown)), "end", "G"),
+		act("↓↑", "move", move(1), "down", "j"), unlisted(move(-1), "up", "k"),
+		unlisted(move(t.height), "pgdown"), unlisted(move(-t.height), "pgup"),
+		unlisted(move(-len(t.shown)), "home", "g"), unlisted(move(len(t.shown)), "end", "G"),
 		act("esc", "clear the filter", rearrange(func() { t.filter = "" })),
 	}
 }
@@ -115,7 +110,8 @@ func (t *table[Row]) point(mouse tea.MouseMsg) (again bool) {
 		for i, c := range t.columns {
 			x -= max(c.width, -c.width) + 1
 			if x < 0 || c.width == 0 {
-				t.reversed, t.sortBy, t.atlas = t.sortBy == i+1 && !t.reversed, i+1, nil
+				t.sortBy, t.reversed = i+1, t.sortBy == i+1 && !t.reversed
+				t.disk = nil
 				break
 			}
 		}
@@ -126,7 +122,7 @@ func (t *table[Row]) point(mouse tea.MouseMsg) (again bool) {
 	return again
 }
 
-func (t *table[Row]) view(name, whenEmpty string, width, height int) []string {
+func (t *table[Row]) draw(name, whenEmpty string, width, height int) []string {
 	t.height = height - 3
 	t.top = max(min(max(t.top, t.at-t.height+1), t.at, len(t.shown)-t.height), 0)
 	line := func(marker string, text func(i int) string) string {
@@ -145,12 +141,9 @@ func (t *table[Row]) view(name, whenEmpty string, width, height int) []string {
 		}
 		return fit(marker, width-4)
 	}
-	lines := []string{faint.of(line("  ", func(i int) string {
-		if i+1 == t.sortBy {
-			return t.columns[i].name + map[bool]string{false: "▴", true: "▾"}[t.reversed]
-		}
-		return t.columns[i].name
-	}))}
+	arrow := either(t.reversed, "▾", "▴")
+	heading := func(i int) string { return t.columns[i].name + either(i+1 == t.sortBy, arrow, "") }
+	lines := []string{faint.of(line("  ", heading))}
 	for at := t.top; at < min(t.top+t.height, len(t.shown)); at++ {
 		text := func(i int) string { return t.columns[i].text(t.shown[at]) }
 		if at == t.at {
@@ -161,7 +154,8 @@ func (t *table[Row]) view(name, whenEmpty string, width, height int) []string {
 	}
 	title := fmt.Sprintf("%s: %s", name, countText(t.all))
 	if t.filter != "" {
-		title, whenEmpty = fmt.Sprintf("%s: %s of %s match %q", name, countText(len(t.shown)), countText(t.all), t.filter), "Nothing matches. esc clears the filter."
+		title = fmt.Sprintf("%s: %s of %s match %q", name, countText(len(t.shown)), countText(t.all), t.filter)
+		whenEmpty = "Nothing matches. esc clears the filter."
 	}
 	if len(t.shown) == 0 {
 		lines = append(lines, "", "  "+faint.of(whenEmpty))

@@ -35,12 +35,15 @@ var deviceAttributes = regexp.MustCompile(`\x1b\[\?\d+([\d;]*)c`)
 // Detect returns the terminal's best protocol, or the one that SHERD_GRAPHICS names. It may wait 200 ms for an
 // answer on in, so call it before Bubble Tea starts to read.
 func Detect(in, out *os.File) Protocol {
-	if chosen, ok := map[string]Protocol{"none": None, "kitty": Kitty, "sixel": Sixel}[strings.ToLower(os.Getenv("SHERD_GRAPHICS"))]; ok {
+	names := map[string]Protocol{"none": None, "kitty": Kitty, "sixel": Sixel}
+	if chosen, ok := names[strings.ToLower(os.Getenv("SHERD_GRAPHICS"))]; ok {
 		return chosen
 	}
 	name := os.Getenv("TERM")
-	multiplexed := os.Getenv("TMUX") != "" || os.Getenv("STY") != "" || strings.HasPrefix(name, "tmux") || strings.HasPrefix(name, "screen")
-	if runtime.GOOS == "windows" || multiplexed || name == "dumb" || name == "linux" || os.Getenv("NO_COLOR") != "" || !term.IsTerminal(int(out.Fd())) {
+	multiplexed := os.Getenv("TMUX") != "" || os.Getenv("STY") != "" ||
+		strings.HasPrefix(name, "tmux") || strings.HasPrefix(name, "screen")
+	textOnly := runtime.GOOS == "windows" || name == "dumb" || name == "linux" || os.Getenv("NO_COLOR") != ""
+	if multiplexed || textOnly || !term.IsTerminal(int(out.Fd())) {
 		return None
 	}
 	answer := ask(in, out)
@@ -61,7 +64,8 @@ func ask(in, out *os.File) (answer string) {
 	}
 	defer func() { _ = term.Restore(int(in.Fd()), mode) }()
 	_, err = out.WriteString(kittyQuery + ansi.RequestPrimaryDeviceAttributes)
-	for deadline := time.Now().Add(answerTimeout); err == nil && time.Now().Before(deadline) && !deviceAttributes.MatchString(answer); {
+	deadline := time.Now().Add(answerTimeout)
+	for err == nil && time.Now().Before(deadline) && !deviceAttributes.MatchString(answer) {
 		var input []byte
 		input, err = readWithin(in, time.Until(deadline))
 		answer += string(input)

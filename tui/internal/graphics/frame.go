@@ -99,7 +99,9 @@ func drawBox(canvas *image.RGBA, at image.Point, selected bool) {
 	}
 	for inset, colour := range []color.Color{color.Black, light, light, color.Black} {
 		r := markRadius - inset
-		for _, side := range []image.Rectangle{image.Rect(-r, -r, r+1, 1-r), image.Rect(-r, r, r+1, r+1), image.Rect(-r, -r, 1-r, r), image.Rect(r, -r, r+1, r)} {
+		top, bottom := image.Rect(-r, -r, r+1, 1-r), image.Rect(-r, r, r+1, r+1)
+		left, right := image.Rect(-r, -r, 1-r, r), image.Rect(r, -r, r+1, r)
+		for _, side := range []image.Rectangle{top, bottom, left, right} {
 			draw.Draw(canvas, side.Add(at), image.NewUniform(colour), image.Point{}, draw.Src)
 		}
 	}

@@ -39,7 +39,8 @@ func TestLinesFillTheirBoxExactly(t *testing.T) {
 		}
 		for _, line := range lines {
 			last := strings.LastIndexByte(line, ansi.ESC)
-			if ansi.StringWidth(line) != columns || last >= 0 && (profile == termenv.Ascii || !strings.HasPrefix(line[last:], reset)) {
+			if ansi.StringWidth(line) != columns ||
+				last >= 0 && (profile == termenv.Ascii || !strings.HasPrefix(line[last:], reset)) {
 				t.Fatalf("%q", line)
 			}
 		}
@@ -49,7 +50,9 @@ func TestLinesFillTheirBoxExactly(t *testing.T) {
 func TestMissingPixelsKeepTheTerminalsBackground(t *testing.T) {
 	picture := image.NewRGBA(image.Rect(0, 0, 2, 2))
 	picture.SetRGBA(0, 0, color.RGBA{255, 0, 0, 255})
-	for i, want := range []string{" \x1b[38;2;255;0;0m▀" + reset + "  ", " \x1b[38;5;196m▀" + reset + "  ", " \x1b[91m▀" + reset + "  ", " ░  "} {
+	for i, want := range []string{
+		" \x1b[38;2;255;0;0m▀" + reset + "  ", " \x1b[38;5;196m▀" + reset + "  ", " \x1b[91m▀" + reset + "  ", " ░  ",
+	} {
 		if got := HalfBlocks(picture, nil, 4, 1, profiles[i])[0]; got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}

@@ -2,6 +2,7 @@ package graphics
 
 import (
 	"image"
+	"slices"
 
 	"github.com/charmbracelet/x/ansi"
 )
@@ -39,13 +40,7 @@ func (m Mark) highlighted() string {
 
 // selectedLast returns the marks in drawing order.
 func selectedLast(marks []Mark) []Mark {
-	var plain, selected []Mark
-	for _, mark := range marks {
-		if mark.Selected {
-			selected = append(selected, mark)
-		} else {
-			plain = append(plain, mark)
-		}
-	}
+	plain := slices.DeleteFunc(slices.Clone(marks), func(m Mark) bool { return m.Selected })
+	selected := slices.DeleteFunc(slices.Clone(marks), func(m Mark) bool { return !m.Selected })
 	return append(plain, selected...)
 }

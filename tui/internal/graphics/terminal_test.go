@@ -130,13 +130,17 @@ func TestViewerRedrawsOnlyWhatChangedAndCleansUp(t *testing.T) {
 		if len(frames) != 2 || frames[1].Bounds() != picture.Rect {
 			t.Fatalf("protocol %d: %d frames", protocol, len(frames))
 		}
-		for at, want := range map[image.Point]rgb{{240, 120}: {127, 127, 90}, {105, 100}: {255, 255, 0}, {0, 239}: {120, 120, 120}} {
+		for at, want := range map[image.Point]rgb{
+			{240, 120}: {127, 127, 90}, {105, 100}: {255, 255, 0}, {0, 239}: {120, 120, 120},
+		} {
 			r, g, b, _ := frames[1].At(at.X, at.Y).RGBA()
 			if got := (rgb{int(r >> 8), int(g >> 8), int(b >> 8)}); got.distance(want) > 2500 {
 				t.Errorf("protocol %d: %v is %v, want %v", protocol, at, got, want)
 			}
 		}
-		if end := written[len(written)-60:]; strings.Contains(written, "\a") || !strings.Contains(end, erase) || !strings.HasSuffix(end, ansi.ResetModeAltScreenSaveCursor) {
+		end := written[len(written)-60:]
+		if strings.Contains(written, "\a") || !strings.Contains(end, erase) ||
+			!strings.HasSuffix(end, ansi.ResetModeAltScreenSaveCursor) {
 			t.Errorf("protocol %d: ends with %q", protocol, end)
 		}
 	}

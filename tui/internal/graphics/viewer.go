@@ -22,13 +22,17 @@ const refreshInterval = 500 * time.Millisecond
 // NewViewer returns a full-screen viewer for tea.Exec, which a key ends. Twice a second it calls next with the longer
 // side of the room for the picture, in pixels. A nil picture leaves the screen as it is, and false ends the viewer.
 func NewViewer(p Protocol, title string, next func(side int) (*image.RGBA, []Mark, bool)) tea.ExecCommand {
-	printable := func(r rune) rune {
+	return &viewer{protocol: p, title: Printable(ansi.Strip(title)), next: next, in: os.Stdin, out: os.Stdout}
+}
+
+// Printable keeps a file name or a message from sending commands to the terminal.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
 		if unicode.IsPrint(r) {
 			return r
 		}
 		return unicode.ReplacementChar
-	}
-	return &viewer{protocol: p, title: strings.Map(printable, ansi.Strip(title)), next: next, in: os.Stdin, out: os.Stdout}
+	}, text)
 }
 
 type viewer struct {
