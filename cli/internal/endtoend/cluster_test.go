@@ -27,7 +27,7 @@ const mebibyte = 1 << 20
 
 // bordersLab holds a disk of four windows. A photo crosses the first border, an archive with a stored picture in it
 // the second, and a picture has its halves in the last window and the first.
-func bordersLab(t *testing.T) hybridLab {
+func bordersLab(t *testing.T) lab {
 	image := make([]byte, 4*mebibyte)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(image[3*mebibyte:])
 	split, stored := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
@@ -36,7 +36,7 @@ func bordersLab(t *testing.T) hybridLab {
 	copy(image[3*mebibyte+4096:], split[:8192])
 	copy(image[12288:], split[8192:])
 	copy(image[2*mebibyte+81*4096:], samples.Of("gif", 1)[0].Data[:8192])
-	l := newHybridLab(t, image)
+	l := newMappedLab(t, image)
 	l.sherd("carve disk.img --out single")
 	return l
 }
@@ -54,31 +54,22 @@ func storedAt(t *testing.T, offset int, member []byte) []byte {
 }
 
 // manifestOf describes the files of a case.
-func (l hybridLab) manifestOf(dir string) (files []string) {
-	text, err := os.ReadFile(filepath.Join(l.dir, dir, "manifest.jsonl"))
-	must(l.T, err)
-	for line := range strings.Lines(string(text)) {
+func (l lab) manifestOf(dir string) (files []string) {
+	for line := range bytes.Lines(l.contents(dir + "/manifest.jsonl")) {
 		var record core.Record
-		must(l.T, json.Unmarshal([]byte(line), &record))
+		must(l.T, json.Unmarshal(line, &record))
 		files = append(files, fmt.Sprint(record.Path, record.Runs, record.Evidence, record.Phase))
 	}
 	return files
 }
 
-func (l hybridLab) expectSameAsSingle(dir string) {
+func (l lab) expectSameAsSingle(dir string) {
 	l.Helper()
 	if got, want := l.manifestOf(dir), l.manifestOf("single"); !slices.Equal(got, want) || len(want) != 4 {
 		l.Errorf("the shards gave\n%s\nand a single run\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
 	}
-	if got := run(l.T, l.dir, binary, "verify", dir); got.code != 0 {
+	if got := l.try("verify", dir); got.code != 0 {
 		l.Errorf("%+v", got)
-	}
-}
-
-func (l hybridLab) expectFailure(args, message string) {
-	l.Helper()
-	if got := run(l.T, l.dir, binary, strings.Fields(args)...); got.code != 1 || !strings.Contains(got.stderr, message) {
-		l.Errorf("%s: %+v\nwant exit 1 and %q", args, got, message)
 	}
 }
 
@@ -105,27 +96,27 @@ func TestShardsByHandGiveTheFilesOfASingleRun(t *testing.T) {
 
 func TestAFinishedCaseNeedsItsShardsNoMore(t *testing.T) {
 	l := bordersLab(t)
-	must(t, os.WriteFile(l.path("map"), []byte("0 +\n0 4096 -\n4096 4190208 +\n"), 0o600))
+	l.write("map", []byte("0 +\n0 4096 -\n4096 4190208 +\n"))
 	l.sherd("cluster submit disk.img --out case --shards 1 --no-submit --rescue-map map")
-	busyCase(l).expect(3, "cluster shard case --index 1")
-	busyCase(l).expect(3, "cluster merge case")
+	l.expect(3, "cluster shard case --index 1")
+	l.expect(3, "cluster merge case")
 	must(t, os.RemoveAll(l.path("case/shards")))
 	if shards, err := phases.UnfinishedShards(l.path("case")); shards != nil || err != nil {
 		t.Errorf("resubmit would run the shards %v, %v", shards, err)
 	}
-	must(t, os.WriteFile(l.path("map"), []byte("0 +\n0 4194304 +\n"), 0o600))
-	busyCase(l).expect(0, "resume case", "can be read now")
+	l.write("map", []byte("0 +\n0 4194304 +\n"))
+	l.expect(0, "resume case", "can be read now")
 	l.expectSameAsSingle("case")
 }
 
 func TestAShardTakesItsCasesBlockmapThoughAPageHasFailedSince(t *testing.T) {
-	c := newBusyCase(t)
-	file := c.serveFailing("disk.img")
-	c.expect(0, "blockmap create disk.img disk.map --no-scan")
-	c.expect(0, "cluster submit failing/disk.img --out case --shards 1 --no-submit --blockmap disk.map")
+	l := newBusyLab(t)
+	file := l.serveFailing("disk.img")
+	l.expect(0, "blockmap create disk.img disk.map --no-scan")
+	l.expect(0, "cluster submit failing/disk.img --out case --shards 1 --no-submit --blockmap disk.map")
 	file.failAt(0)
-	c.expect(3, "cluster shard case --index 1", "unreadable at offset 0")
-	c.expect(3, "cluster merge case")
+	l.expect(3, "cluster shard case --index 1", "unreadable at offset 0")
+	l.expect(3, "cluster merge case")
 }
 
 func TestAShardOfAnotherCaseIsRefused(t *testing.T) {
@@ -141,7 +132,7 @@ func TestKilledShardsAndMergesGoOn(t *testing.T) {
 	l := bordersLab(t)
 	l.sherd("cluster submit disk.img --out case --shards 2 --no-submit --checkpoint-every 1ns")
 	for _, step := range []string{"shard case --index 1", "shard case --index 2", "merge case"} {
-		if got := run(t, l.dir, "env", append([]string{"SHERD_FAILPOINT=kill slot-rename 1", binary, "cluster"}, strings.Fields(step)...)...); got.code != -1 {
+		if got := l.tryFailing("kill slot-rename 1", strings.Fields("cluster "+step)...); got.code != killed {
 			t.Fatalf("%s was not killed: %+v", step, got)
 		}
 		l.sherd("cluster " + step)
@@ -164,9 +155,9 @@ type slurmJobs struct {
 	Logs   string   `json:"logs"`
 }
 
-func (l hybridLab) submit(args ...string) (jobs slurmJobs) {
+func (l lab) submit(args ...string) (jobs slurmJobs) {
 	l.Helper()
-	got := run(l.T, l.dir, binary, slices.Concat([]string{"cluster"}, args, []string{"--json"})...)
+	got := l.try(slices.Concat([]string{"cluster"}, args, []string{"--json"})...)
 	if json.Unmarshal([]byte(got.stdout), &jobs) != nil {
 		l.Fatalf("%+v", got)
 	}
@@ -174,7 +165,7 @@ func (l hybridLab) submit(args ...string) (jobs slurmJobs) {
 	return jobs
 }
 
-func (l hybridLab) awaitJob(id string) {
+func (l lab) awaitJob(id string) {
 	l.Helper()
 	await(l.T, "the end of job "+id, func() bool {
 		time.Sleep(300 * time.Millisecond)
@@ -187,11 +178,11 @@ func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
 	const out = `it's a "case" $HOME %j \n;`
 	l := bordersLab(t)
 	must(t, os.Rename(l.path("disk.img"), l.path(out+".img")))
-	got := run(t, l.dir, binary, "cluster", "submit", out+".img", "--out", out, "--shards", "4", "--sbatch=--partition=none")
+	got := l.try("cluster", "submit", out+".img", "--out", out, "--shards", "4", "--sbatch=--partition=none")
 	if got.code != 1 || !strings.Contains(got.stderr, "cluster resubmit") {
 		t.Fatalf("a refused job: %+v", got)
 	}
-	got = run(t, l.dir, binary, "cluster", "shard", out, "--index", "2")
+	got = l.try("cluster", "shard", out, "--index", "2")
 	if got.code != 0 {
 		t.Fatalf("%+v", got)
 	}
@@ -216,16 +207,15 @@ func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
 // The warning is sent by hand, since Slurm's shortest time limit is a minute.
 func TestSlurmRequeuesAJobAtTheWarningOfItsTimeLimit(t *testing.T) {
 	needSlurm(t)
-	c := endlessCase(t)
-	l := hybridLab(c)
+	l := endlessLab(t)
 	jobs := l.submit("submit", "disk.img", "--out", "case", "--shards", "1", "--workers", "1")
-	c.pauseInF1()
+	l.pauseInF1()
 	l.succeed("scancel", "--batch --signal=USR1 "+jobs.Merge)
 	await(t, "the merge to go on from a checkpoint", func() bool {
 		log, _ := os.ReadFile(filepath.Join(jobs.Logs, "merge.log"))
 		return bytes.Contains(log, []byte("from the checkpoint"))
 	})
-	c.pauseInF1()
-	c.ctl("stop")
+	l.pauseInF1()
+	l.ctl("stop")
 	l.awaitJob(jobs.Merge)
 }

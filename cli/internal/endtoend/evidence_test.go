@@ -38,12 +38,12 @@ func TestEveryKindOfEvidenceGivesTheSameFiles(t *testing.T) {
 		"device": {"mount", "losetup --read-only --sector-size 4096 --find --show disk.img", ""},
 	} {
 		t.Run(kind, func(t *testing.T) {
-			c := newBusyCase(t)
-			if printed := convertDisk(t, c.dir, test.debianPackage, test.command); test.image == "" {
+			l := newBusyLab(t)
+			if printed := convertDisk(t, l.dir, test.debianPackage, test.command); test.image == "" {
 				test.image = printed
-				defer run(t, c.dir, "losetup", "--detach", printed)
+				defer run(t, l.dir, "losetup", "--detach", printed)
 			}
-			c.finish("case", "carve", test.image, "--out", "case", "--block-size", "4K")
+			l.finish("case", "carve", test.image, "--out", "case", "--block-size", "4K")
 		})
 	}
 }
@@ -77,46 +77,48 @@ func TestAFileWithUnreadableBytesIsNotValidated(t *testing.T) {
 
 func TestARescuedImageThatLacksItsEndSaysSo(t *testing.T) {
 	dir, _ := workspace(t)
-	c := busyCase{t, dir}
+	l := lab{t, dir}
 	convertDisk(t, dir, "coreutils", "truncate -s 1M disk.img")
-	must(t, os.WriteFile(c.path("disk.map"), []byte("0 + 1\n0 0x100000 +\n0x100000 0x300000 -\n"), 0o600))
-	c.expect(3, "carve disk.img --rescue-map disk.map --out case", "ends 3145728 bytes before the disk", "3.0 MiB   75.0%")
-	c.expect(0, "verify case", "Faults: 0")
+	l.write("disk.map", []byte("0 + 1\n0 0x100000 +\n0x100000 0x300000 -\n"))
+	l.expect(3, "carve disk.img --rescue-map disk.map --out case", "ends 3145728 bytes before the disk", "3.0 MiB   75.0%")
+	l.expect(0, "verify case", "Faults: 0")
 }
 
 func TestFilesCanBeExtractedFromACaseThatTakesNoWrite(t *testing.T) {
 	dir, _ := workspace(t)
-	c := busyCase{t, dir}
-	c.expect(0, "carve disk.img --out case")
-	must(t, os.Remove(c.path("case/sherd.log")))
-	must(t, os.Mkdir(c.path("case/sherd.log"), 0o700)) // which stops root too
-	c.expect(1, "extract case", "cannot write")
-	c.expect(0, "extract case --to elsewhere", "Files extracted: 1.")
+	l := lab{t, dir}
+	l.expect(0, "carve disk.img --out case")
+	must(t, os.Remove(l.path("case/sherd.log")))
+	must(t, os.Mkdir(l.path("case/sherd.log"), 0o700)) // which stops root too
+	l.expect(1, "extract case", "cannot write")
+	l.expect(0, "extract case --to elsewhere", "Files extracted: 1.")
 }
 
 func TestAFileTooLargeForTheDestinationIsListedAndCanBeExtracted(t *testing.T) {
-	c := newBusyCase(t)
+	l := newBusyLab(t)
 	limited := func(args string) result { // PNG files pass the limit, and the checkpoints do not
-		return run(t, c.dir, testenv.Tool(t, "prlimit", "util-linux"), slices.Concat([]string{"--fsize=131072", binary}, strings.Fields(args))...)
+		prlimit := testenv.Tool(t, "prlimit", "util-linux")
+		return run(t, l.dir, prlimit, slices.Concat([]string{"--fsize=131072", binary}, strings.Fields(args))...)
 	}
-	if got := limited("carve disk.img --out case --block-size 4K"); got.code != 0 || !strings.Contains(got.stderr, "is too large for") {
+	got := limited("carve disk.img --out case --block-size 4K")
+	if got.code != 0 || !strings.Contains(got.stderr, "is too large for") {
 		t.Fatalf("%+v", got)
 	}
-	c.expect(0, "verify case", "Faults: 0")
+	l.expect(0, "verify case", "Faults: 0")
 	if got := limited("extract case"); got.code != 1 || !strings.Contains(got.stdout, "with --to") {
 		t.Errorf("%+v", got)
 	}
-	c.expect(0, "extract case --types png --status validated --to elsewhere", "Files extracted: 3.")
-	paths, _ := filepath.Glob(c.path("elsewhere/*/*/*"))
+	l.expect(0, "extract case --types png --status validated --to elsewhere", "Files extracted: 3.")
+	paths, _ := filepath.Glob(l.path("elsewhere/*/*/*"))
 	_, originals := busyDisk()
 	for _, path := range paths {
 		if data, _ := os.ReadFile(path); !slices.Contains(originals, fmt.Sprintf("%x", sha256.Sum256(data))) {
 			t.Errorf("%s is no original", path)
 		}
 	}
-	c.expect(0, "extract case", "Faults: 0")
-	c.expect(0, "resume case --reopen --no-tui")
-	if files, _ := filepath.Glob(c.path("case/VALIDATED/png/*")); len(files) != 3 || len(paths) != 3 {
+	l.expect(0, "extract case", "Faults: 0")
+	l.expect(0, "resume case --reopen --no-tui")
+	if files, _ := filepath.Glob(l.path("case/VALIDATED/png/*")); len(files) != 3 || len(paths) != 3 {
 		t.Errorf("%d files in the case, and %d outside", len(files), len(paths))
 	}
 }

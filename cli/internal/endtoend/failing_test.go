@@ -72,26 +72,26 @@ func (f *failingFile) failAt(offsets ...int) {
 }
 
 // serveFailing shows a file of the case's folder as failing/NAME.
-func (c busyCase) serveFailing(name string) *failingFile {
-	data, err := os.ReadFile(c.path(name))
-	must(c.T, err)
-	must(c.T, os.Mkdir(c.path("failing"), 0o700))
+func (l lab) serveFailing(name string) *failingFile {
+	data, err := os.ReadFile(l.path(name))
+	must(l.T, err)
+	must(l.T, os.Mkdir(l.path("failing"), 0o700))
 	file, root := &failingFile{data: data, direct: name != "disk.img"}, &fs.Inode{}
-	server, err := fs.Mount(c.path("failing"), root, &fs.Options{
+	server, err := fs.Mount(l.path("failing"), root, &fs.Options{
 		MountOptions: fuse.MountOptions{DirectMount: true},
 		OnAdd: func(ctx context.Context) {
 			root.AddChild(name, root.NewPersistentInode(ctx, file, fs.StableAttr{}), false)
 		},
 	})
 	if err != nil {
-		testenv.Skip(c.T, fmt.Sprint("FUSE is not available (Debian package fuse3): ", err))
+		testenv.Skip(l.T, fmt.Sprint("FUSE is not available (Debian package fuse3): ", err))
 	}
-	c.Cleanup(func() { _ = server.Unmount() })
+	l.Cleanup(func() { _ = server.Unmount() })
 	return file
 }
 
 // forEachContainer runs a test on busyDisk in containers that keep its bytes as they are, so that a test can find them.
-func forEachContainer(t *testing.T, test func(c busyCase, file *failingFile, carve string)) {
+func forEachContainer(t *testing.T, test func(l lab, file *failingFile, carve string)) {
 	for name, convert := range map[string][2]string{
 		"disk.img":   {"coreutils", "true"},
 		"disk.E01":   {"ewf-tools", "ewfacquire -u -q -t disk -c empty-block disk.img"},
@@ -99,111 +99,111 @@ func forEachContainer(t *testing.T, test func(c busyCase, file *failingFile, car
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			c := newBusyCase(t)
+			l := newBusyLab(t)
 			if name != "disk.img" { // or the pages that identify the image would bring all of it into the cache
-				must(t, os.Truncate(c.path("disk.img"), 40<<20))
+				must(t, os.Truncate(l.path("disk.img"), 40<<20))
 			}
-			convertDisk(t, c.dir, convert[0], convert[1])
-			test(c, c.serveFailing(name), "carve failing/"+name+" --out case --block-size 4K")
+			convertDisk(t, l.dir, convert[0], convert[1])
+			test(l, l.serveFailing(name), "carve failing/"+name+" --out case --block-size 4K")
 		})
 	}
 }
 
 // expectOnlyTrueClaims requires that each VALIDATED file is one of busyDisk's and that none is blank, and counts the former.
-func (c busyCase) expectOnlyTrueClaims() (validated int) {
-	c.Helper()
+func (l lab) expectOnlyTrueClaims() (validated int) {
+	l.Helper()
 	_, originals := busyDisk()
-	paths, _ := filepath.Glob(c.path("case/[VP]*/*/*"))
+	paths, _ := filepath.Glob(l.path("case/[VP]*/*/*"))
 	for _, path := range paths {
 		data, err := os.ReadFile(path)
-		must(c.T, err)
+		must(l.T, err)
 		if len(bytes.Trim(data, "\x00")) == 0 {
-			c.Errorf("%s is blank", path)
+			l.Errorf("%s is blank", path)
 		}
 		if !strings.Contains(path, "VALIDATED") {
 			continue
 		}
 		validated++
 		if !slices.Contains(originals, fmt.Sprintf("%x", sha256.Sum256(data))) {
-			c.Errorf("%s is wrongly VALIDATED", path)
+			l.Errorf("%s is wrongly VALIDATED", path)
 		}
 	}
 	return validated
 }
 
 func TestAPageThatFailsInF1CostsOneFileUntilItHeals(t *testing.T) {
-	forEachContainer(t, func(c busyCase, file *failingFile, carve string) {
-		c.expect(0, carve+" --budget 1ns", "Not finished")
+	forEachContainer(t, func(l lab, file *failingFile, carve string) {
+		l.expect(0, carve+" --budget 1ns", "Not finished")
 		file.failAt(bytes.Index(file.data, samples.Of("png", 2)[0].Data[4096:][:64]))
-		c.expect(3, "resume case --budget 0", "unreadable at offset")
-		if _, originals := busyDisk(); c.expectOnlyTrueClaims() != len(originals)-1 {
-			c.Error("not just the damaged file is missing")
+		l.expect(3, "resume case --budget 0", "unreadable at offset")
+		if _, originals := busyDisk(); l.expectOnlyTrueClaims() != len(originals)-1 {
+			l.Error("not just the damaged file is missing")
 		}
-		c.expect(0, "verify case", "Faults: 0")
-		c.expect(0, "resume case", "still unreadable", "nothing to resume")
+		l.expect(0, "verify case", "Faults: 0")
+		l.expect(0, "resume case", "still unreadable", "nothing to resume")
 		file.failAt()
-		c.expect(0, "verify case", "Faults: 0")
-		c.finish("case", "resume", "case")
-		c.expect(0, "verify case", "Faults: 0")
+		l.expect(0, "verify case", "Faults: 0")
+		l.finish("case", "resume", "case")
+		l.expect(0, "verify case", "Faults: 0")
 	})
 }
 
 func TestEvidenceThatGoesAwayStopsTheRunResumably(t *testing.T) {
-	forEachContainer(t, func(c busyCase, file *failingFile, carve string) {
+	forEachContainer(t, func(l lab, file *failingFile, carve string) {
 		// The log says "carving" once in each run, when the evidence has been opened.
 		failInRun := func(number int) {
 			file.failWhen(func(core.Run) bool {
-				log, _ := os.ReadFile(c.path("case/sherd.log"))
+				log, _ := os.ReadFile(l.path("case/sherd.log"))
 				return strings.Count(string(log), "carving") == number
 			})
 		}
 		failInRun(1)
-		c.expect(1, carve, "has gone away", "sherd resume")
-		c.expectOnlyTrueClaims()
+		l.expect(1, carve, "has gone away", "sherd resume")
+		l.expectOnlyTrueClaims()
 		file.failAt()
-		c.expect(0, "resume case --budget 1ns", "Not finished")
+		l.expect(0, "resume case --budget 1ns", "Not finished")
 		failInRun(3)
-		c.expect(1, "resume case --budget 0", "has gone away")
-		c.expectOnlyTrueClaims()
-		c.expect(1, "verify case", "cannot be")
+		l.expect(1, "resume case --budget 0", "has gone away")
+		l.expectOnlyTrueClaims()
+		l.expect(1, "verify case", "cannot be")
 		file.failAt()
-		c.finish("case", resumeArgs...)
-		c.expect(0, "verify case", "Faults: 0")
+		l.finish("case", resumeArgs...)
+		l.expect(0, "verify case", "Faults: 0")
 	})
 }
 
 func TestAContainerWithAnUnreadableHeaderIsNotCarvedAsRaw(t *testing.T) {
-	c := newBusyCase(t)
-	must(t, os.Rename(c.path("disk.img"), c.path("disk.E01")))
-	c.serveFailing("disk.E01").failAt(0)
-	c.expect(1, "carve failing/disk.E01 --out case", "header cannot be read", "--raw")
+	l := newBusyLab(t)
+	must(t, os.Rename(l.path("disk.img"), l.path("disk.E01")))
+	l.serveFailing("disk.E01").failAt(0)
+	l.expect(1, "carve failing/disk.E01 --out case", "header cannot be read", "--raw")
 }
 
 // The map marks the offsets at which the last part has all its bytes, though not the place of those bytes on the disk.
 func TestAPartThatGoesAwayIsNoticedWhateverTheRescueMapMarks(t *testing.T) {
-	c := busyCase{t, t.TempDir()}
-	must(t, os.WriteFile(c.path("part"), make([]byte, mebibyte), 0o600))
-	must(t, os.WriteFile(c.path("map"), []byte("0 +\n0 0x100000 -\n0x100000 0x100000 +\n"), 0o600))
-	must(t, errors.Join(os.Symlink("part", c.path("disk.001")), os.Symlink("failing/part", c.path("disk.002"))))
-	c.serveFailing("part").failWhen(func(core.Run) bool { return true })
-	c.expect(1, "carve disk.001 --out case --rescue-map map", "has gone away")
+	l := lab{t, t.TempDir()}
+	l.write("part", make([]byte, mebibyte))
+	l.write("map", []byte("0 +\n0 0x100000 -\n0x100000 0x100000 +\n"))
+	must(t, errors.Join(os.Symlink("part", l.path("disk.001")), os.Symlink("failing/part", l.path("disk.002"))))
+	l.serveFailing("part").failWhen(func(core.Run) bool { return true })
+	l.expect(1, "carve disk.001 --out case --rescue-map map", "has gone away")
 }
 
 func TestBadSectorsAtBothEndsRefuseNothing(t *testing.T) {
 	dir, _ := workspace(t)
-	c := busyCase{t, dir}
+	l := lab{t, dir}
 	convertDisk(t, dir, "coreutils", "truncate -s 1M disk.img")
-	file := c.serveFailing("disk.img")
+	file := l.serveFailing("disk.img")
 	file.failAt(0, len(file.data)-1)
-	c.expect(3, "carve failing/disk.img --out case --hash-image", "unreadable at offset 0", "8192  8.0 KiB", "hashed as zeros")
-	c.expect(0, "verify case", "Files rebuilt from the image: 1", "Faults: 0")
-	c.expect(0, "partitions failing/disk.img", "unreadable, the first at offset 0")
+	l.expect(3, "carve failing/disk.img --out case --hash-image", "unreadable at offset 0", "8192  8.0 KiB", "hashed as zeros")
+	l.expect(0, "verify case", "Files rebuilt from the image: 1", "Faults: 0")
+	l.expect(0, "partitions failing/disk.img", "unreadable, the first at offset 0")
 	file.failAt(len(file.data) / 2)
-	c.expect(0, "verify case", "Faults: 0")
-	c.expect(3, "resume case", "can be read now", "4096  4.0 KiB")
+	l.expect(0, "verify case", "Faults: 0")
+	l.expect(3, "resume case", "can be read now", "4096  4.0 KiB")
 	file.failAt(8192 + 4096)
-	c.expect(1, "verify case", "image-mismatch", "unreadable at image offset 12288")
+	l.expect(1, "verify case", "image-mismatch", "unreadable at image offset 12288")
 	file.failWhen(func(core.Run) bool { return true })
-	c.expect(1, "partitions failing/disk.img", "has gone away")
-	c.expect(1, "blockmap create failing/disk.img new.map --no-scan", "has gone away")
+	l.expect(1, "partitions failing/disk.img", "has gone away")
+	l.expect(1, "blockmap create failing/disk.img new.map --no-scan", "has gone away")
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -16,69 +15,18 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/testenv"
 )
 
-// hybridLab is a folder with disk.img, and with disk.map in which nothing is covered.
-type hybridLab struct {
-	*testing.T
-	dir string
-}
-
-func newHybridLab(t *testing.T, image []byte) hybridLab {
-	l := hybridLab{t, t.TempDir()}
+// newMappedLab has disk.img, and disk.map in which nothing is covered.
+func newMappedLab(t *testing.T, image []byte) lab {
+	l := lab{t, t.TempDir()}
 	l.write("disk.img", image)
 	l.sherd("blockmap create disk.img disk.map")
 	return l
 }
 
-func (l hybridLab) path(name string) string { return filepath.Join(l.dir, name) }
-
-func (l hybridLab) write(name string, data []byte) {
-	must(l.T, os.WriteFile(l.path(name), data, 0o600))
-}
-
-func (l hybridLab) succeed(command, args string) string {
-	l.Helper()
-	got := run(l.T, l.dir, command, strings.Fields(args)...)
-	if got.code != 0 {
-		l.Fatalf("%s %s: %+v", command, args, got)
-	}
-	return got.stdout
-}
-
-func (l hybridLab) sherd(args string) string {
-	l.Helper()
-	return l.succeed(binary, args)
-}
-
-func (l hybridLab) tool(debianPackage, line string) {
-	l.Helper()
-	command, args, _ := strings.Cut(line, " ")
-	l.succeed(testenv.Tool(l.T, command, debianPackage), args)
-}
-
-func (l hybridLab) expect(args, want string) {
-	l.Helper()
-	if got := l.sherd(args); got != want {
-		l.Errorf("%s printed\n%swant\n%s", args, got, want)
-	}
-}
-
-// expectOnly requires that a pattern matches one file, with the given bytes.
-func (l hybridLab) expectOnly(pattern string, want []byte) {
-	l.Helper()
-	paths, _ := filepath.Glob(l.path(pattern))
-	if len(paths) != 1 {
-		l.Fatalf("%s matches %v", pattern, paths)
-	}
-	if got, _ := os.ReadFile(paths[0]); !bytes.Equal(got, want) {
-		l.Errorf("%s has the wrong bytes", paths[0])
-	}
-}
-
 // mount mounts disk.img on rest. Containers often lack FUSE, so that skips the test even in strict mode.
-func (l hybridLab) mount(blockmap string) (unmount func(signal os.Signal, code int)) {
+func (l lab) mount(blockmap string) (unmount func(signal os.Signal, code int)) {
 	must(l.T, os.MkdirAll(l.path("rest"), 0o700))
 	var stderr bytes.Buffer
 	cmd := exec.Command(binary, "mount", "disk.img", "rest", "--blockmap", blockmap)
@@ -128,17 +76,17 @@ func TestHybridImportCoversExactlyWhatEachToolRecovered(t *testing.T) {
 		{"scalpel", "scalpel -c png.conf -o carved disk.img", "carved/audit.txt"},
 	} {
 		t.Run(test.report, func(t *testing.T) {
-			l := newHybridLab(t, slices.Concat(front, padded(second, gap), make([]byte, gap)))
+			l := newMappedLab(t, slices.Concat(front, padded(second, gap), make([]byte, gap)))
 			l.write("png.conf", []byte(`png y 2000000 \x89PNG IEND\xae\x42\x60\x82`+"\n"))
 			l.tool(test.debianPackage, test.command)
 			l.sherd("blockmap import disk.map " + test.report)
-			l.expect("blockmap show disk.map --covered", sectorsOf(gap, first)+sectorsOf(len(front), second))
+			l.expectOutput("blockmap show disk.map --covered", sectorsOf(gap, first)+sectorsOf(len(front), second))
 		})
 	}
 }
 
 func TestHybridImportOfFiwalkHidesTheLiveFilesOfAVolume(t *testing.T) {
-	l := newHybridLab(t, []byte{0})
+	l := newMappedLab(t, []byte{0})
 	live, loose := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
 	must(t, os.Mkdir(l.path("root"), 0o700))
 	l.write("root/live.png", live)
@@ -153,7 +101,7 @@ func TestHybridImportOfFiwalkHidesTheLiveFilesOfAVolume(t *testing.T) {
 
 func TestHybridImportOfFiwalkHidesCompressedNTFSFiles(t *testing.T) {
 	const volumeSize = 4 << 20
-	l := newHybridLab(t, []byte{0})
+	l := newMappedLab(t, []byte{0})
 	// The photo does not compress, so it lies on the volume as it is. The text leaves holes between its clusters.
 	photo, loose := samples.Of("jpeg", 1)[0].Data, samples.Of("png", 2)[0].Data
 	l.write("live.jpg", photo)
@@ -167,7 +115,7 @@ func TestHybridImportOfFiwalkHidesCompressedNTFSFiles(t *testing.T) {
 		t.Fatal("the files were not compressed")
 	}
 	l.sherd("blockmap create volume.img volume.map")
-	if got := run(t, l.dir, binary, "blockmap", "import", "volume.map", "live.xml"); strings.Contains(got.stderr, "img_offset") {
+	if got := l.try("blockmap", "import", "volume.map", "live.xml"); strings.Contains(got.stderr, "img_offset") {
 		t.Errorf("%+v", got)
 	}
 	l.sherd("carve volume.img --blockmap volume.map --out case")
@@ -181,7 +129,7 @@ func TestHybridCreateMarksBlankAndDuplicateBlocks(t *testing.T) {
 	copy(image[4096:], photo[:8192])
 	copy(image[far:], photo[4096:8192])
 	image[len(image)-1] = 1
-	l := newHybridLab(t, image)
+	l := newMappedLab(t, image)
 	l.sherd("blockmap create disk.img coarse.map --block-size 2K --offset 1K")
 	l.sherd("blockmap create disk.img bare.map --no-scan")
 	l.sherd("blockmap cover disk.map 0+1s 8K+1s") // edits keep the marks
@@ -203,7 +151,7 @@ func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {
 	// The photo interrupts the GIF, so foremost can recover that only from the mount.
 	front := slices.Concat(padded(png, 4096), make([]byte, 4096))
 	image := slices.Concat(front, gif[:4096], padded(photo, 4096), padded(gif[4096:], 4096), make([]byte, 8192))
-	l := newHybridLab(t, image)
+	l := newMappedLab(t, image)
 	l.tool("testdisk", "photorec /d recup /cmd disk.img partition_none,fileopt,everything,disable,png,enable,search")
 	l.expectOnly("recup.1/*.png", png)
 	l.sherd("blockmap import disk.map recup.1/report.xml")
@@ -215,18 +163,19 @@ func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {
 	l.expectOnly("third/*/*", gif)
 
 	tail := len(front) + 4096 + len(padded(photo, 4096))
-	l.expect(fmt.Sprintf("blockmap locate case 4096 4096+%d", len(gif)),
+	l.expectOutput(fmt.Sprintf("blockmap locate case 4096 4096+%d", len(gif)),
 		fmt.Sprintf("%d\n%[1]d-%d %d-%d\n", len(front), len(front)+4096, tail, tail+len(gif)-4096))
-	if got := run(t, l.dir, binary, "blockmap", "import", "disk.map", "third/audit.txt"); !strings.Contains(got.stderr, "--mounted") {
+	if got := l.try("blockmap", "import", "disk.map", "third/audit.txt"); !strings.Contains(got.stderr, "--mounted") {
 		t.Errorf("a report on the mount passed for one on the image: %+v", got)
 	}
 	l.sherd("blockmap import disk.map third/audit.txt --mounted case")
-	l.expect("blockmap show disk.map --covered", sectorsOf(0, png)+sectorsOf(len(front), gif[:4096])+sectorsOf(tail, gif[4096:]))
+	l.expectOutput("blockmap show disk.map --covered",
+		sectorsOf(0, png)+sectorsOf(len(front), gif[:4096])+sectorsOf(tail, gif[4096:]))
 }
 
 func TestHybridMountIsReadOnlyAndEndsWhileInUse(t *testing.T) {
 	image := samples.Of("jpeg", 1)[0].Data
-	l := newHybridLab(t, image)
+	l := newMappedLab(t, image)
 	l.sherd("blockmap cover disk.map 0+1s 3s-5s")
 	unmount := l.mount("disk.map")
 	l.expectOnly("rest/*", slices.Concat(image[512:1536], image[2560:]))
@@ -240,7 +189,7 @@ func TestHybridMountIsReadOnlyAndEndsWhileInUse(t *testing.T) {
 }
 
 func TestHybridMountFailsOnceItsEvidenceHasGoneAway(t *testing.T) {
-	l := newHybridLab(t, samples.Of("jpeg", 1)[0].Data)
+	l := newMappedLab(t, samples.Of("jpeg", 1)[0].Data)
 	l.sherd("blockmap cover disk.map 0+1s")
 	unmount := l.mount("disk.map")
 	must(t, errors.Join(os.Chmod(l.path("disk.img"), 0o600), os.Truncate(l.path("disk.img"), 0)))
@@ -251,12 +200,12 @@ func TestHybridMountFailsOnceItsEvidenceHasGoneAway(t *testing.T) {
 }
 
 func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
-	l := newHybridLab(t, slices.Concat(make([]byte, 8192), samples.Of("jpeg", 1)[0].Data))
+	l := newMappedLab(t, slices.Concat(make([]byte, 8192), samples.Of("jpeg", 1)[0].Data))
 	l.sherd("blockmap create disk.img coarse.map --block-size 4K --offset 63s")
 	l.sherd("blockmap cover disk.map 4096+1")
 	l.sherd("blockmap merge coarse.map disk.map")
 	l.sherd("blockmap cover disk.map 0+1")
-	l.expect("blockmap diff disk.map coarse.map", "- 0-512\n+ 3584-4096\n+ 4608-7680\n")
+	l.expectOutput("blockmap diff disk.map coarse.map", "- 0-512\n+ 3584-4096\n+ 4608-7680\n")
 
 	l.sherd("blockmap cover disk.map 0-")
 	l.sherd("carve disk.img --blockmap disk.map --out case")
@@ -264,7 +213,8 @@ func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
 		t.Fatalf("recovered %v from a covered image", found)
 	}
 	l.sherd("blockmap uncover case 4K-")
-	if got := run(t, l.dir, binary, "resume", "case"); !strings.Contains(got.stderr, "no longer covers") || len(checkCase(t, l.path("case"))) != 1 {
+	got := l.try("resume", "case")
+	if !strings.Contains(got.stderr, "no longer covers") || len(checkCase(t, l.path("case"))) != 1 {
 		t.Errorf("the edit went unnoticed: %+v", got)
 	}
 	if covered := l.sherd("blockmap show case --covered"); !strings.HasPrefix(covered, "0-4096\n") {
@@ -273,7 +223,7 @@ func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
 }
 
 func TestHybridMistakesChangeNothing(t *testing.T) {
-	l := newHybridLab(t, make([]byte, 8192))
+	l := newMappedLab(t, make([]byte, 8192))
 	l.write("twin.img", bytes.Repeat([]byte{1}, 8192))
 	l.write("good.txt", []byte("0-512"))
 	l.write("beyond.txt", []byte("1M+1"))
@@ -296,9 +246,9 @@ func TestHybridMistakesChangeNothing(t *testing.T) {
 		"mount disk.img . --blockmap disk.map":          "not empty",
 		"mount disk.img . --blockmap twin":              "another image",
 	} {
-		if got := run(t, l.dir, binary, strings.Fields(args)...); got.code == 0 || !strings.Contains(got.stderr, says) {
+		if got := l.try(strings.Fields(args)...); got.code == 0 || !strings.Contains(got.stderr, says) {
 			t.Errorf("%s: %+v", args, got)
 		}
 	}
-	l.expect("blockmap show disk.map --covered", "")
+	l.expectOutput("blockmap show disk.map --covered", "")
 }

@@ -13,14 +13,12 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
-
-	"sherd/fixtures/testenv"
 )
 
 const lockFile = "case/checkpoint/lock"
 
 // lockAsAnotherMachine takes the one lock that a network file system would show of a run elsewhere.
-func (l hybridLab) lockAsAnotherMachine() *os.File {
+func (l lab) lockAsAnotherMachine() *os.File {
 	file, err := os.OpenFile(l.path(lockFile), os.O_RDWR, 0)
 	must(l.T, err)
 	l.Cleanup(func() { file.Close() })
@@ -28,9 +26,9 @@ func (l hybridLab) lockAsAnotherMachine() *os.File {
 	return file
 }
 
-func finishedLab(t *testing.T) hybridLab {
+func finishedLab(t *testing.T) lab {
 	dir, _ := workspace(t)
-	l := hybridLab{t, dir}
+	l := lab{t, dir}
 	l.sherd("carve disk.img --out case")
 	return l
 }
@@ -48,25 +46,25 @@ func TestARunOnAnotherMachineKeepsEveryCommandOut(t *testing.T) {
 }
 
 func TestARunHoldsBothLocks(t *testing.T) {
-	c := endlessCase(t)
+	l := endlessLab(t)
 	for _, args := range []string{"carve disk.img --out case --workers 1", "resume case"} {
 		cmd := exec.CommandContext(t.Context(), binary, strings.Fields(args)...)
-		cmd.Dir = c.dir
+		cmd.Dir = l.dir
 		must(t, cmd.Start())
-		c.pauseInF1()
-		c.ctl("checkpoint")
-		file, err := os.OpenFile(c.path(lockFile), os.O_RDWR, 0)
+		l.pauseInF1()
+		l.ctl("checkpoint")
+		file, err := os.OpenFile(l.path(lockFile), os.O_RDWR, 0)
 		must(t, err)
-		folder, err := os.Open(c.path("case"))
+		folder, err := os.Open(l.path("case"))
 		must(t, err)
 		onFile := unix.FcntlFlock(file.Fd(), unix.F_SETLK, &unix.Flock_t{Type: unix.F_RDLCK})
 		onFolder := unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB)
 		if !errors.Is(onFile, unix.EAGAIN) || !errors.Is(onFolder, unix.EAGAIN) {
 			t.Errorf("during %s the file's lock gave %v, and the folder's %v", args, onFile, onFolder)
 		}
-		c.ctl("stop")
+		l.ctl("stop")
 		// The first release made no lock file.
-		must(t, errors.Join(cmd.Wait(), file.Close(), folder.Close(), os.Remove(c.path(lockFile))))
+		must(t, errors.Join(cmd.Wait(), file.Close(), folder.Close(), os.Remove(l.path(lockFile))))
 	}
 }
 
@@ -100,11 +98,7 @@ func TestLookingAndRefusingMakeNoLockFile(t *testing.T) {
 func TestACaseOnReadOnlyMediaCanBeVerified(t *testing.T) {
 	l := finishedLab(t)
 	const script = `mount --bind -o ro case case || exit 77; "$0" verify case && "$0" inspect case && "$0" resume case`
-	got := run(t, l.dir, testenv.Tool(t, "unshare", "util-linux"), "--map-root-user", "--mount", "sh", "-c", script, binary)
-	if got.code == 77 || strings.HasPrefix(got.stderr, "unshare:") {
-		testenv.Skip(t, "cannot make a read-only mount: "+got.stderr)
-	}
-	if got.code != 0 {
+	if got := l.withOwnMounts(script); got.code != 0 {
 		t.Errorf("%+v", got)
 	}
 }

@@ -156,7 +156,8 @@ func TestBadInputGetsOneClearLine(t *testing.T) {
 		{"carv disk.img", `did you mean "carve"`, 2},
 	} {
 		got := run(t, dir, binary, strings.Fields(test.args)...)
-		if got.code != test.code || !strings.Contains(got.stderr, test.says) || strings.Count(got.stderr, "\n") != 1 || got.stdout != "" {
+		oneLine := strings.Count(got.stderr, "\n") == 1 && got.stdout == ""
+		if got.code != test.code || !strings.Contains(got.stderr, test.says) || !oneLine {
 			t.Errorf("sherd %s: %+v", test.args, got)
 		}
 	}
@@ -170,10 +171,7 @@ func TestAFullDestinationEndsTheRunAndLeavesNoTornFile(t *testing.T) {
 	must(t, os.Mkdir(filepath.Join(dir, "small"), 0o700))
 	const script = `mount -t tmpfs -o size=48k none small || exit 77
 		"$0" carve disk.img --out small/case; code=$?; find small -name '*.jpg'; exit $code`
-	got := run(t, dir, testenv.Tool(t, "unshare", "util-linux"), "--map-root-user", "--mount", "sh", "-c", script, binary)
-	if got.code == 77 || strings.HasPrefix(got.stderr, "unshare:") {
-		testenv.Skip(t, "cannot mount a small tmpfs: "+got.stderr)
-	}
+	got := lab{t, dir}.withOwnMounts(script)
 	if got.code != 1 || !strings.Contains(got.stderr, "is full") || got.stdout != "" {
 		t.Errorf("%+v", got)
 	}
@@ -233,21 +231,21 @@ func terminal(t *testing.T, dir, script string) (tmux func(args ...string) strin
 }
 
 func TestAFullDestinationPausesTheScreenUntilThereIsRoom(t *testing.T) {
-	c, unshare := newBusyCase(t), testenv.Tool(t, "unshare", "util-linux")
-	must(t, os.Mkdir(c.path("small"), 0o700))
-	if got := run(t, c.dir, unshare, "--map-root-user", "--mount", "mount", "-t", "tmpfs", "none", "small"); got.code != 0 {
+	l, unshare := newBusyLab(t), testenv.Tool(t, "unshare", "util-linux")
+	must(t, os.Mkdir(l.path("small"), 0o700))
+	if got := run(t, l.dir, unshare, "--map-root-user", "--mount", "mount", "-t", "tmpfs", "none", "small"); got.code != 0 {
 		testenv.Skip(t, "cannot mount a small tmpfs: "+got.stderr)
 	}
-	tmux, waitFor := terminal(t, c.dir, unshare+` --map-root-user --mount sh -c '
+	tmux, waitFor := terminal(t, l.dir, unshare+` --map-root-user --mount sh -c '
 		mount -t tmpfs -o size=300k none small
 		(until [ -e room ]; do sleep 0.05; done; mount -o remount,size=50m small) &
 		"$0" carve disk.img --out small/case && cp -r small/case .; echo "exit $?"; read line' "$0"`)
 	waitFor("DESTINATION FULL", "Make room")
-	must(t, os.WriteFile(c.path("room"), nil, 0o600))
+	l.write("room", nil)
 	waitFor("[done]")
 	tmux("send-keys", "q")
 	waitFor("exit 0")
-	c.finish("case", "resume", "case")
+	l.finish("case", "resume", "case")
 }
 
 func TestTheScreenOnARealTerminal(t *testing.T) {

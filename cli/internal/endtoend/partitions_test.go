@@ -16,7 +16,8 @@ import (
 func partitionedDisk(t *testing.T) string {
 	dir, disk := t.TempDir(), make([]byte, 4<<20)
 	copy(disk[510:], "\x55\xaa")
-	for i, content := range [][]byte{samples.Of("jpeg", 1)[0].Data, []byte("LUKS\xba\xbe\x00\x02"), []byte("\xeb\x58\x90-FVE-FS-")} {
+	photo := samples.Of("jpeg", 1)[0].Data
+	for i, content := range [][]byte{photo, []byte("LUKS\xba\xbe\x00\x02"), []byte("\xeb\x58\x90-FVE-FS-")} {
 		entry := disk[446+16*i:]
 		entry[4], entry[9], entry[13] = 0x83, byte(8*(i+1)), 8 // in units of 256 sectors
 		copy(disk[(i+1)<<20:], content)
@@ -36,7 +37,8 @@ func TestPartitionsAreListed(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 	dir, _ = workspace(t)
-	if got := run(t, dir, binary, "partitions", "disk.img"); got.code != 0 || !strings.Contains(got.stdout, "No partition table") {
+	got := run(t, dir, binary, "partitions", "disk.img")
+	if got.code != 0 || !strings.Contains(got.stdout, "No partition table") {
 		t.Errorf("%+v", got)
 	}
 }
@@ -53,7 +55,8 @@ func TestOnePartitionIsCarvedWithOffsetsFromTheImageStart(t *testing.T) {
 func TestLockedAndMissingPartitionsAreExplained(t *testing.T) {
 	dir := partitionedDisk(t)
 	for number, says := range map[string]string{"2": "--type luks", "3": "--type bitlk", "4": "choose from 1, 2, 3"} {
-		if got := run(t, dir, binary, "carve", "disk.img", "--partition", number); got.code != 1 || !strings.Contains(got.stderr, says) {
+		got := run(t, dir, binary, "carve", "disk.img", "--partition", number)
+		if got.code != 1 || !strings.Contains(got.stderr, says) {
 			t.Errorf("partition %s: %+v", number, got)
 		}
 	}

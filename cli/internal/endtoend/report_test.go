@@ -42,27 +42,10 @@ type reportXML struct {
 	} `xml:"fileobject"`
 }
 
-func (c busyCase) report() (r reportXML) {
-	c.Helper()
-	must(c.T, xml.Unmarshal(c.contents("case/report.xml"), &r))
+func (l lab) report() (r reportXML) {
+	l.Helper()
+	must(l.T, xml.Unmarshal(l.contents("case/report.xml"), &r))
 	return r
-}
-
-func (c busyCase) contents(name string) []byte {
-	c.Helper()
-	data, err := os.ReadFile(c.path(name))
-	must(c.T, err)
-	return data
-}
-
-// expect runs sherd, and requires an exit code and some texts in its output.
-func (c busyCase) expect(code int, args string, texts ...string) string {
-	c.Helper()
-	got := c.sherd("", strings.Fields(args)...)
-	if got.code != code || slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(got.stdout+got.stderr, text) }) {
-		c.Fatalf("sherd %s: want exit %d and %q, got %+v", args, code, texts, got)
-	}
-	return got.stdout
 }
 
 func allDigests(data []byte) []reportValue {
@@ -74,10 +57,10 @@ func allDigests(data []byte) []reportValue {
 }
 
 // checkReport recomputes the digests, and the state of every byte, from the image and the report's runs alone.
-func (c busyCase) checkReport(events string) {
-	c.Helper()
+func (l lab) checkReport(events string) {
+	l.Helper()
 	image, _ := busyDisk()
-	report, grades := c.report(), make([]byte, len(image))
+	report, grades := l.report(), make([]byte, len(image))
 	for _, file := range report.Files {
 		var data []byte
 		for _, run := range file.Runs {
@@ -86,8 +69,8 @@ func (c busyCase) checkReport(events string) {
 				grades[run.Offset+i] = max(grades[run.Offset+i], file.Status[0])
 			}
 		}
-		if !slices.Equal(file.Digests, allDigests(data)) || !bytes.Equal(data, c.contents("case/"+file.Name)) {
-			c.Errorf("%s disagrees with its runs", file.Name)
+		if !slices.Equal(file.Digests, allDigests(data)) || !bytes.Equal(data, l.contents("case/"+file.Name)) {
+			l.Errorf("%s disagrees with its runs", file.Name)
 		}
 	}
 	var want phases.Account
@@ -103,32 +86,33 @@ func (c busyCase) checkReport(events string) {
 	}
 	var summary struct{ Bytes phases.Account }
 	lines := slices.Collect(strings.Lines(events))
-	must(c.T, json.Unmarshal([]byte(lines[len(lines)-1]), &summary))
+	must(l.T, json.Unmarshal([]byte(lines[len(lines)-1]), &summary))
 	if summary.Bytes != want || want.Promising == 0 || want.Blank == 0 {
-		c.Errorf("the summary has %+v, and the image %+v", summary.Bytes, want)
+		l.Errorf("the summary has %+v, and the image %+v", summary.Bytes, want)
 	}
 	for state, bytes := range want.All() {
 		if !slices.Contains(report.Account, reportValue{State: state, Text: fmt.Sprint(bytes)}) {
-			c.Errorf("the report lacks %d %s bytes: %v", bytes, state, report.Account)
+			l.Errorf("the report lacks %d %s bytes: %v", bytes, state, report.Account)
 		}
 	}
-	if !slices.Equal(report.Digests, allDigests(image)) || !strings.Contains(report.CommandLine, "carve disk.img") || report.Started == "" {
-		c.Errorf("digests %v of a run of %q at %q", report.Digests, report.CommandLine, report.Started)
+	describesRun := strings.Contains(report.CommandLine, "carve disk.img") && report.Started != ""
+	if !slices.Equal(report.Digests, allDigests(image)) || !describesRun {
+		l.Errorf("digests %v of a run of %q at %q", report.Digests, report.CommandLine, report.Started)
 	}
 }
 
 func TestTheReportAccountsForEveryByteAlsoAfterAKill(t *testing.T) {
 	args := append(slices.Clone(carveArgs), "--hash", "MD5,sha-1", "--hash-image", "--json")
-	c := newBusyCase(t)
-	c.checkReport(c.finish("case", args...).stdout)
+	l := newBusyLab(t)
+	l.checkReport(l.finish("case", args...).stdout)
 	for _, plan := range []string{"kill in-survey 6", "kill image-hash 9"} {
-		c = newBusyCase(t)
-		if got := c.sherd(plan, args...); got.code != killed {
+		l = newBusyLab(t)
+		if got := l.tryFailing(plan, args...); got.code != killed {
 			t.Fatalf("%s: %+v", plan, got)
 		}
-		c.checkReport(c.finish("case", "resume", "case", "--json").stdout)
+		l.checkReport(l.finish("case", "resume", "case", "--json").stdout)
 	}
-	c.expect(2, "carve disk.img --hash crc32", "choose from md5")
+	l.expect(2, "carve disk.img --hash crc32", "choose from md5")
 }
 
 func TestAHostileImageNameLeavesTheReportWellFormed(t *testing.T) {
@@ -137,75 +121,78 @@ func TestAHostileImageNameLeavesTheReportWellFormed(t *testing.T) {
 	const name = "a <b> & \"c\" \x01\xff]]>.img"
 	must(t, os.Rename(filepath.Join(dir, "disk.img"), filepath.Join(dir, name)))
 	run(t, dir, binary, "carve", name, "--out", "case")
-	if got := run(t, dir, xmllint, "--xpath", "count(//*[local-name()='fileobject'])", "case/report.xml"); strings.TrimSpace(got.stdout) != "1" || got.stderr != "" {
+	got := run(t, dir, xmllint, "--xpath", "count(//*[local-name()='fileobject'])", "case/report.xml")
+	if strings.TrimSpace(got.stdout) != "1" || got.stderr != "" {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestVerifyNamesEachFault(t *testing.T) {
-	c := newBusyCase(t)
-	c.expect(0, "carve disk.img --out case --hash md5")
-	c.expect(0, "verify case --json", `"faults": []`)
-	files := c.report().Files
-	must(t, os.WriteFile(c.path("case/"+files[0].Name), []byte("other"), 0o600))
-	must(t, os.Remove(c.path("case/"+files[1].Name)))
-	must(t, os.WriteFile(c.path("case/VALIDATED/stray"), nil, 0o600))
-	image := c.contents("disk.img")
+	l := newBusyLab(t)
+	l.expect(0, "carve disk.img --out case --hash md5")
+	l.expect(0, "verify case --json", `"faults": []`)
+	files := l.report().Files
+	l.write("case/"+files[0].Name, []byte("other"))
+	must(t, os.Remove(l.path("case/"+files[1].Name)))
+	l.write("case/VALIDATED/stray", nil)
+	image := l.contents("disk.img")
 	image[files[2].Runs[0].Offset+100]++
-	must(t, os.WriteFile(c.path("changed.img"), image, 0o600))
-	lines := slices.Collect(bytes.Lines(c.contents("case/manifest.jsonl")))
+	l.write("changed.img", image)
+	lines := slices.Collect(bytes.Lines(l.contents("case/manifest.jsonl")))
 	lines[3] = []byte("{torn\n")
 	lines[4] = bytes.Replace(lines[4], []byte(`"path":"`), []byte(`"path":"../`), 1)
-	must(t, os.WriteFile(c.path("case/manifest.jsonl"), slices.Concat(lines...), 0o600))
-	log := c.contents("case/sherd.log")
+	l.write("case/manifest.jsonl", slices.Concat(lines...))
+	log := l.contents("case/sherd.log")
 
-	c.expect(1, "verify case --image changed.img", `copy-mismatch "`+files[0].Name, `missing "`+files[1].Name, `image-mismatch "`+files[2].Name,
+	l.expect(1, "verify case --image changed.img",
+		`copy-mismatch "`+files[0].Name, `missing "`+files[1].Name, `image-mismatch "`+files[2].Name,
 		`unlisted "VALIDATED/stray"`, "line 4 is not a whole record", "line 5 has a path", "lacks VALIDATED files")
-	if !bytes.Equal(log, c.contents("case/sherd.log")) {
+	if !bytes.Equal(log, l.contents("case/sherd.log")) {
 		t.Error("verify wrote to the case")
 	}
-	c.expect(1, "verify case --image nowhere.img", "is not there")
-	c.expect(1, "verify .", "holds no case")
+	l.expect(1, "verify case --image nowhere.img", "is not there")
+	l.expect(1, "verify .", "holds no case")
 }
 
 func TestExtractedFilesSurviveAResumeAndNothingIsOverwritten(t *testing.T) {
-	c := newBusyCase(t)
-	c.expect(0, "carve disk.img --out case --list-only --contiguous-only")
-	c.expect(0, "verify case", "Copies checked: 0")
-	first := c.report().Files[0]
-	c.expect(0, fmt.Sprint("extract case --offset ", first.Runs[0].Offset), first.Name, "extracted: 1.")
-	c.expect(0, "extract case --id "+strings.Split(first.Name, "-")[1], "extracted: 0. Already there: 1.")
-	c.expect(1, "extract case --offset 1", "no chosen file")
-	c.expect(2, "extract case --status good", "choose from")
-	if out := c.expect(0, "extract case --status promising --types gif", "PROMISING/gif"); strings.Contains(out, "VALIDATED") || strings.Contains(out, "png") {
+	l := newBusyLab(t)
+	l.expect(0, "carve disk.img --out case --list-only --contiguous-only")
+	l.expect(0, "verify case", "Copies checked: 0")
+	first := l.report().Files[0]
+	l.expect(0, fmt.Sprint("extract case --offset ", first.Runs[0].Offset), first.Name, "extracted: 1.")
+	l.expect(0, "extract case --id "+strings.Split(first.Name, "-")[1], "extracted: 0. Already there: 1.")
+	l.expect(1, "extract case --offset 1", "no chosen file")
+	l.expect(2, "extract case --status good", "choose from")
+	out := l.expect(0, "extract case --status promising --types gif", "PROMISING/gif")
+	if strings.Contains(out, "VALIDATED") || strings.Contains(out, "png") {
 		t.Error(out)
 	}
-	before, _ := filepath.Glob(c.path("case/*/*/0*-*"))
-	c.expect(0, "resume case --contiguous-only=false")
-	if after, _ := filepath.Glob(c.path("case/*/*/0*-*")); !slices.Equal(before, after) {
+	before, _ := filepath.Glob(l.path("case/*/*/0*-*"))
+	l.expect(0, "resume case --contiguous-only=false")
+	if after, _ := filepath.Glob(l.path("case/*/*/0*-*")); !slices.Equal(before, after) {
 		t.Errorf("a resume turned %v into %v", before, after)
 	}
-	c.expect(0, "verify case", "superseded")
+	l.expect(0, "verify case", "superseded")
 
-	must(t, os.WriteFile(c.path("case/"+first.Name), []byte("mine"), 0o600))
-	c.expect(1, "extract case", "move it away")
-	if string(c.contents("case/"+first.Name)) != "mine" {
+	l.write("case/"+first.Name, []byte("mine"))
+	l.expect(1, "extract case", "move it away")
+	if string(l.contents("case/"+first.Name)) != "mine" {
 		t.Error("extract overwrote a file")
 	}
-	must(t, os.Remove(c.path("case/"+first.Name)))
-	c.expect(0, "extract case", "extracted: 1.")
-	c.expect(0, "verify case", fmt.Sprintf("Copies checked: %d.", len(c.report().Files)))
+	must(t, os.Remove(l.path("case/"+first.Name)))
+	l.expect(0, "extract case", "extracted: 1.")
+	l.expect(0, "verify case", fmt.Sprintf("Copies checked: %d.", len(l.report().Files)))
 }
 
 func TestUnreadableBytesAreNotBlankAndTaintTheImageHash(t *testing.T) {
 	dir, _ := workspace(t)
-	c := busyCase{t, dir}
-	image := c.contents("disk.img")
+	l := lab{t, dir}
+	image := l.contents("disk.img")
 	rescued := fmt.Sprintf("0x0 + 1\n0x0 0x1000 -\n0x1000 %#x +\n", len(image)-0x1000)
-	must(t, os.WriteFile(c.path("disk.map"), []byte(rescued), 0o600))
-	c.expect(3, "carve disk.img --out case --rescue-map disk.map --hash-image --json",
+	l.write("disk.map", []byte(rescued))
+	l.expect(3, "carve disk.img --out case --rescue-map disk.map --hash-image --json",
 		`"unreadable":4096,`, `"unreadable_as_zeros":true`, fmt.Sprintf("%x", sha256.Sum256(image)))
-	if report := c.contents("case/report.xml"); !bytes.Contains(report, []byte(`<sherd:unreadable img_offset="0" len="4096"/>`)) {
+	if report := l.contents("case/report.xml"); !bytes.Contains(report, []byte(`<sherd:unreadable img_offset="0" len="4096"/>`)) {
 		t.Errorf("%s", report)
 	}
 }

@@ -21,7 +21,6 @@ import (
 	"sherd/fileMirror"
 	"sherd/fixtures/fragment"
 	"sherd/fixtures/samples"
-	"sherd/fixtures/testenv"
 )
 
 // busyDisk gives every phase work: whole files, files split around those, scattered ones, and one with a run lost.
@@ -57,46 +56,33 @@ var busyDisk = sync.OnceValues(func() (image []byte, recoverable []string) {
 	return append(out.Bytes(), nested...), recoverable
 })
 
-// busyCase is a folder that holds busyDisk as disk.img. Its case is "case".
-type busyCase struct {
-	*testing.T
-	dir string
-}
-
-func newBusyCase(t *testing.T) busyCase {
+// newBusyLab has busyDisk as disk.img.
+func newBusyLab(t *testing.T) lab {
 	image, _ := busyDisk()
-	c := busyCase{t, t.TempDir()}
-	must(t, os.WriteFile(c.path("disk.img"), image, 0o600))
-	return c
+	l := lab{t, t.TempDir()}
+	l.write("disk.img", image)
+	return l
 }
-
-func (c busyCase) path(name string) string { return filepath.Join(c.dir, name) }
 
 var carveArgs = []string{"carve", "disk.img", "--out", "case", "--block-size", "4K", "--checkpoint-every", "1ms"}
 
-// sherd runs the binary with a planned failure, such as "kill slot-rename 2", or with none.
-func (c busyCase) sherd(plan string, args ...string) result {
-	c.Helper()
-	return run(c.T, c.dir, "env", append([]string{"SHERD_FAILPOINT=" + plan, binary}, args...)...)
-}
-
 // goOn resumes the case, or starts it if it never got as far as its settings.
-func (c busyCase) goOn() []string {
-	if _, err := os.Stat(c.path("case/checkpoint/settings")); err != nil {
+func (l lab) goOn() []string {
+	if _, err := os.Stat(l.path("case/checkpoint/settings")); err != nil {
 		return carveArgs
 	}
 	return []string{"resume", "case"}
 }
 
-func (c busyCase) finish(dir string, args ...string) result {
-	c.Helper()
-	got := c.sherd("", args...)
+func (l lab) finish(dir string, args ...string) result {
+	l.Helper()
+	got := l.try(args...)
 	if got.code != 0 {
-		c.Fatalf("%v: %+v", args, got)
+		l.Fatalf("%v: %+v", args, got)
 	}
 	_, want := busyDisk()
-	if validated := checkCase(c.T, c.path(dir)); !slices.Equal(validated, want) {
-		c.Errorf("%d files are VALIDATED, and an unbroken run has %d", len(validated), len(want))
+	if validated := checkCase(l.T, l.path(dir)); !slices.Equal(validated, want) {
+		l.Errorf("%d files are VALIDATED, and an unbroken run has %d", len(validated), len(want))
 	}
 	return got
 }
@@ -120,7 +106,8 @@ func checkCase(t *testing.T, dir string) (validated []string) {
 		}
 	}
 	must(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		own := slices.Contains([]string{"manifest.jsonl", "sherd.log", "blockmap", "report.xml"}, path) || strings.HasPrefix(path, "checkpoint/") && !strings.HasSuffix(path, ".new")
+		own := slices.Contains([]string{"manifest.jsonl", "sherd.log", "blockmap", "report.xml"}, path) ||
+			strings.HasPrefix(path, "checkpoint/") && !strings.HasSuffix(path, ".new")
 		if err == nil && !entry.IsDir() && !own && !paths[path] {
 			t.Errorf("%s is left over", path)
 		}
@@ -135,17 +122,17 @@ const killed = -1 // the exit code of a process that a signal ended
 func TestSeededKillsInEveryPhaseLoseNothing(t *testing.T) {
 	rng, kills := rand.New(rand.NewPCG(1, 1)), map[string]int{}
 	for total := 0; total < 60; {
-		c := newBusyCase(t)
+		l := newBusyLab(t)
 		for _, phase := range []string{"survey", "survey", "C", "C", "F1", "F1", "F2", "F2"} {
 			steps := map[string]int{"survey": 8, "C": 3, "F1": 12, "F2": 2}[phase]
-			if got := c.sherd(fmt.Sprintf("kill in-%s %d", phase, 1+rng.IntN(steps)), c.goOn()...); got.code == killed {
+			if got := l.tryFailing(fmt.Sprintf("kill in-%s %d", phase, 1+rng.IntN(steps)), l.goOn()...); got.code == killed {
 				kills[phase]++
 				total++
 			} else if got.code != 0 {
 				t.Fatalf("%+v", got)
 			}
 		}
-		c.finish("case", c.goOn()...)
+		l.finish("case", l.goOn()...)
 	}
 	if len(kills) != 4 {
 		t.Errorf("kills by phase: %v", kills)
@@ -153,46 +140,47 @@ func TestSeededKillsInEveryPhaseLoseNothing(t *testing.T) {
 }
 
 func TestKillsAtArbitraryMomentsLoseNothing(t *testing.T) {
-	c, rng := newBusyCase(t), rand.New(rand.NewPCG(2, 2))
+	l, rng := newBusyLab(t), rand.New(rand.NewPCG(2, 2))
 	for range 25 {
-		cmd := exec.Command(binary, c.goOn()...)
-		cmd.Dir = c.dir
+		cmd := exec.Command(binary, l.goOn()...)
+		cmd.Dir = l.dir
 		must(t, cmd.Start())
 		time.Sleep(time.Duration(rng.IntN(60_000)) * time.Microsecond)
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
 	}
-	c.finish("case", c.goOn()...)
+	l.finish("case", l.goOn()...)
 }
 
 func TestAFailureAtEachStepOfTheWriteOrderLosesNothing(t *testing.T) {
 	for _, step := range []string{
 		"settings-write 1", "settings-sync 1", "settings-rename 1", "manifest.jsonl-sync 1",
 		"file-write 4", "file-rename 4", "manifest-append 3", "manifest-append 12", "volume-sync 1",
-		"table-write 2", "table-sync 2", "table-rename 2", "slot-write 2", "slot-sync 2", "slot-rename 2", "sweep 2", "blockmap-sync 1",
+		"table-write 2", "table-sync 2", "table-rename 2", "slot-write 2", "slot-sync 2", "slot-rename 2",
+		"sweep 2", "blockmap-sync 1",
 	} {
 		for action, code := range map[string]int{"kill": killed, "fail": 1} {
 			t.Run(action+" "+step, func(t *testing.T) {
 				t.Parallel()
-				c := newBusyCase(t)
-				if got := c.sherd(action+" "+step, carveArgs...); got.code != code {
+				l := newBusyLab(t)
+				if got := l.tryFailing(action+" "+step, carveArgs...); got.code != code {
 					t.Fatalf("%+v", got)
 				}
-				c.finish("case", c.goOn()...)
+				l.finish("case", l.goOn()...)
 			})
 		}
 	}
 }
 
 // stopped returns a case that has reached its budget with two checkpoints and some PROMISING files.
-func stopped(t *testing.T) busyCase {
-	c := newBusyCase(t)
+func stopped(t *testing.T) lab {
+	l := newBusyLab(t)
 	for _, args := range [][]string{append(slices.Clone(carveArgs), "--budget", "1ns"), {"resume", "case"}} {
-		if got := c.sherd("", args...); got.code != 0 || !strings.Contains(got.stdout, "Not finished: the budget") {
+		if got := l.try(args...); got.code != 0 || !strings.Contains(got.stdout, "Not finished: the budget") {
 			t.Fatalf("%+v", got)
 		}
 	}
-	return c
+	return l
 }
 
 var resumeArgs = []string{"resume", "case", "--budget", "0"}
@@ -211,26 +199,24 @@ func TestDamagedSlotsAndATornManifestAreSurvived(t *testing.T) {
 		{[]string{"manifest.jsonl"}, func(data []byte) []byte { return data[:len(data)-9] }, ""},
 		{[]string{"manifest.jsonl"}, func(data []byte) []byte { return data[:700] }, "has lost lines"},
 	} {
-		c := stopped(t)
+		l := stopped(t)
 		for _, name := range test.files {
-			data, err := os.ReadFile(c.path("case/" + name))
-			must(t, err)
-			must(t, os.WriteFile(c.path("case/"+name), test.damage(data), 0o600))
+			l.write("case/"+name, test.damage(l.contents("case/"+name)))
 		}
-		if got := c.finish("case", resumeArgs...); !strings.Contains(got.stderr, test.says) {
+		if got := l.finish("case", resumeArgs...); !strings.Contains(got.stderr, test.says) {
 			t.Errorf("%v: %s", test.files, got.stderr)
 		}
 	}
 }
 
 func TestResumeFollowsAMovedCaseAndRefusesOtherEvidence(t *testing.T) {
-	c := stopped(t)
+	l := stopped(t)
 	image, _ := busyDisk()
-	must(t, os.Mkdir(c.path("archive"), 0o700))
-	must(t, os.Rename(c.path("case"), c.path("archive/moved")))
-	must(t, os.Rename(c.path("disk.img"), c.path("renamed.img")))
-	must(t, os.WriteFile(c.path("shorter.img"), image[1:], 0o600))
-	must(t, os.WriteFile(c.path("other.img"), slices.Concat([]byte{^image[0]}, image[1:]), 0o600))
+	must(t, os.Mkdir(l.path("archive"), 0o700))
+	must(t, os.Rename(l.path("case"), l.path("archive/moved")))
+	must(t, os.Rename(l.path("disk.img"), l.path("renamed.img")))
+	l.write("shorter.img", image[1:])
+	l.write("other.img", slices.Concat([]byte{^image[0]}, image[1:]))
 	for args, says := range map[string]string{
 		"resume archive/moved":                     "with --image",
 		"resume archive/moved --image shorter.img": "the case's image had",
@@ -239,89 +225,80 @@ func TestResumeFollowsAMovedCaseAndRefusesOtherEvidence(t *testing.T) {
 		"carve renamed.img --out archive/moved":    "sherd resume",
 		"ctl archive/moved status":                 "no sherd is working",
 	} {
-		if got := c.sherd("", strings.Fields(args)...); got.code != 1 || !strings.Contains(got.stderr, says) {
+		if got := l.try(strings.Fields(args)...); got.code != 1 || !strings.Contains(got.stderr, says) {
 			t.Errorf("sherd %s: %+v", args, got)
 		}
 	}
-	c.finish("archive/moved", "resume", "archive/moved", "--image", "renamed.img", "--budget", "0", "--workers", "5")
-	if got := run(t, "/", binary, "resume", c.path("archive/moved")); got.code != 0 || !strings.Contains(got.stdout, "is finished") {
+	l.finish("archive/moved", "resume", "archive/moved", "--image", "renamed.img", "--budget", "0", "--workers", "5")
+	got := run(t, "/", binary, "resume", l.path("archive/moved"))
+	if got.code != 0 || !strings.Contains(got.stdout, "is finished") {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestResumeHonoursAnEditedBlockmap(t *testing.T) {
-	c := stopped(t)
+	l := stopped(t)
 	edit := func(change func(whole core.Run) fileMirror.Edits) {
-		data, err := os.ReadFile(c.path("case/blockmap"))
+		data, err := os.ReadFile(l.path("case/blockmap"))
 		must(t, err)
 		blockmap, err := fileMirror.DecodeBlockmap(data, nil)
 		must(t, err)
 		blockmap.Apply(change(core.Run{Length: blockmap.Grid().ImageSize}))
 		data, err = blockmap.Encode()
 		must(t, err)
-		must(t, os.WriteFile(c.path("case/blockmap"), data, 0o600))
+		l.write("case/blockmap", data)
 	}
-	before := checkCase(t, c.path("case"))
+	before := checkCase(t, l.path("case"))
 	edit(func(whole core.Run) fileMirror.Edits { return fileMirror.Edits{Covered: []core.Run{whole}} })
-	if got := c.sherd("", resumeArgs...); !strings.Contains(got.stderr, "was edited") || !slices.Equal(checkCase(t, c.path("case")), before) {
+	got := l.try(resumeArgs...)
+	if !strings.Contains(got.stderr, "was edited") || !slices.Equal(checkCase(t, l.path("case")), before) {
 		t.Errorf("files were found in covered blocks: %+v", got)
 	}
 	edit(func(whole core.Run) fileMirror.Edits { return fileMirror.Edits{Uncovered: []core.Run{whole}} })
-	c.finish("case", resumeArgs...)
+	l.finish("case", resumeArgs...)
 }
 
 func TestAFullDestinationResumesOnceThereIsRoom(t *testing.T) {
-	c := newBusyCase(t)
-	must(t, os.Mkdir(c.path("small"), 0o700))
+	l := newBusyLab(t)
+	must(t, os.Mkdir(l.path("small"), 0o700))
 	const script = `mount -t tmpfs -o size=300k none small || exit 77
 		"$0" carve disk.img --out small/case; echo "first $?"
 		mount -o remount,size=50m small && "$0" resume small/case && cp -r small/case .`
-	got := run(t, c.dir, testenv.Tool(t, "unshare", "util-linux"), "--map-root-user", "--mount", "sh", "-c", script, binary)
-	if got.code == 77 || strings.HasPrefix(got.stderr, "unshare:") {
-		testenv.Skip(t, "cannot mount a small tmpfs: "+got.stderr)
-	}
+	got := l.withOwnMounts(script)
 	if got.code != 0 || !strings.Contains(got.stdout, "first 1") || !strings.Contains(got.stderr, "is full") {
 		t.Fatalf("%+v", got)
 	}
-	c.finish("case", "resume", "case")
+	l.finish("case", "resume", "case")
 }
 
 // startSlow starts a carve that cannot finish soon, in a case whose path is too long for a socket address.
-func startSlow(t *testing.T) (c busyCase, dir string, process *exec.Cmd) {
-	c, dir = newBusyCase(t), strings.Repeat("a long folder name/", 12)+"case"
-	photo, image := samples.Of("jpeg", 1)[0].Data, []byte(nil)
-	for i := range 300 {
-		image = slices.Concat(image, photo[:4096], photo[(2+i%9)*4096+i:][:3*4096])
-	}
-	must(t, os.WriteFile(c.path("disk.img"), image, 0o600))
+func startSlow(t *testing.T) (l lab, dir string, process *exec.Cmd) {
+	l = endlessLab(t)
+	dir = strings.Repeat("a long folder name/", 12) + "case"
 	process = exec.Command(binary, "carve", "disk.img", "--out", dir)
-	process.Dir = c.dir
+	process.Dir = l.dir
 	must(t, process.Start())
 	t.Cleanup(func() { _ = process.Process.Kill() })
-	for deadline := time.Now().Add(time.Minute); !strings.Contains(c.sherd("", "ctl", dir, "status").stdout, "F1"); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("the run never reached F1")
-		}
-	}
-	return c, dir, process
+	l.awaitF1(dir)
+	return l, dir, process
 }
 
 func TestCtlSteersARunAndASecondProcessIsRefused(t *testing.T) {
-	c, dir, process := startSlow(t)
+	l, dir, process := startSlow(t)
 	ctl := func(says string, args ...string) string {
 		t.Helper()
-		got := c.sherd("", append([]string{"ctl", dir}, args...)...)
+		got := l.try(append([]string{"ctl", dir}, args...)...)
 		if !strings.Contains(got.stdout+got.stderr, says) {
 			t.Fatalf("ctl %v: %+v", args, got)
 		}
 		return got.stdout
 	}
-	if info, err := os.Stat(c.path(dir + "/control.sock")); err != nil || info.Mode().Perm() != 0o600 {
+	if info, err := os.Stat(l.path(dir + "/control.sock")); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("the socket: %v, %v", info, err)
 	}
 	ctl("paused", "pause")
 	for _, args := range [][]string{{"resume", dir}, {"carve", "disk.img", "--out", dir}} {
-		if got := c.sherd("", args...); got.code != 1 || !strings.Contains(got.stderr, "another sherd") {
+		if got := l.try(args...); got.code != 1 || !strings.Contains(got.stderr, "another sherd") {
 			t.Errorf("%v: %+v", args, got)
 		}
 	}
@@ -341,16 +318,17 @@ func TestCtlSteersARunAndASecondProcessIsRefused(t *testing.T) {
 	ctl("stopped", "stop")
 	must(t, process.Wait())
 
-	if published, _ := filepath.Glob(c.path(dir + "/INPROGRESS/jpeg/*")); len(published) != 300 {
+	if published, _ := filepath.Glob(l.path(dir + "/INPROGRESS/jpeg/*")); len(published) != 300 {
 		t.Errorf("%d snapshots", len(published))
 	}
-	if log, _ := os.ReadFile(c.path(dir + "/sherd.log")); !strings.Contains(string(log), "Z F1 operator: killed candidate "+victim) {
+	if log := l.contents(dir + "/sherd.log"); !strings.Contains(string(log), "Z F1 operator: killed candidate "+victim) {
 		t.Errorf("the log is\n%s", log)
 	}
 	for args, says := range map[string]string{
-		"": "The first 10 of 300", "--queue": victim[:8] + "  jpeg", "--headers": "killed", "--confidences=jpeg": "confidence", "--json": `"priority": 1`,
+		"": "The first 10 of 300", "--queue": victim[:8] + "  jpeg", "--headers": "killed",
+		"--confidences=jpeg": "confidence", "--json": `"priority": 1`,
 	} {
-		if got := c.sherd("", append([]string{"inspect", dir}, strings.Fields(args)...)...); !strings.Contains(got.stdout, says) {
+		if got := l.try(append([]string{"inspect", dir}, strings.Fields(args)...)...); !strings.Contains(got.stdout, says) {
 			t.Errorf("inspect %s: %+v", args, got)
 		}
 	}
@@ -358,10 +336,10 @@ func TestCtlSteersARunAndASecondProcessIsRefused(t *testing.T) {
 
 func TestEachSignalLeavesACheckpoint(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
-		c, dir, process := startSlow(t)
+		l, dir, process := startSlow(t)
 		must(t, process.Process.Signal(signal))
 		_ = process.Wait()
-		if process.ProcessState.ExitCode() != 130 || !strings.Contains(c.sherd("", "inspect", dir).stdout, "F1, pass") {
+		if process.ProcessState.ExitCode() != 130 || !strings.Contains(l.try("inspect", dir).stdout, "F1, pass") {
 			t.Errorf("%v: %v", signal, process.ProcessState)
 		}
 	}

@@ -14,7 +14,7 @@ import (
 
 func TestSignatureCarvesArePromisingAndOutliveTheirFile(t *testing.T) {
 	page, photo := []byte("<HTML>"+strings.Repeat("text ", 300)+"</html>"), samples.Of("jpeg", 1)[0].Data
-	l := newHybridLab(t, slices.Concat(padded(photo, 4096), padded(page, 4096)))
+	l := newMappedLab(t, slices.Concat(padded(photo, 4096), padded(page, 4096)))
 	l.write("own.conf", []byte("\ufeffhtm n 50000 <html </html>\r\njpg y 999999 \\xff\\xd8\\xff \\xff\\xd9\r\n"))
 	l.sherd("carve disk.img --out case --signatures own.conf --types jpeg --list-only --contiguous-only")
 	must(t, os.Remove(l.path("own.conf")))
@@ -32,7 +32,8 @@ func TestSignatureCarvesArePromisingAndOutliveTheirFile(t *testing.T) {
 
 func TestSignatureCarvesEqualScalpels(t *testing.T) {
 	pad := func(text string) []byte { return padded([]byte(text), 512) }
-	l := newHybridLab(t, slices.Concat(pad("%AB 1 end 2 end"), pad("@one"), pad("@two"), pad("<x> </X> </x>"), pad("Q1Q bare"), make([]byte, 9000)))
+	files := slices.Concat(pad("%AB 1 end 2 end"), pad("@one"), pad("@two"), pad("<x> </X> </x>"), pad("Q1Q bare"))
+	l := newMappedLab(t, append(files, make([]byte, 9000)...))
 	l.write("s.conf", []byte("a y 400 %AB end REVERSE\nb y 2000 @ @ NEXT\nc n 400 <X> </x>\nd y 100 Q?Q\n"))
 	l.tool("scalpel", "scalpel -c s.conf -o theirs disk.img")
 	l.sherd("carve disk.img --out ours --signatures s.conf")
@@ -56,7 +57,7 @@ func TestEveryLineOfTheStockSignatureFilesIsRead(t *testing.T) {
 		text, err := os.ReadFile(path)
 		must(t, err)
 		commented := regexp.MustCompile(`(?m)^#([ \t]+\w+[ \t]+[yn][ \t]+\d)`)
-		l := hybridLab{t, t.TempDir()}
+		l := lab{t, t.TempDir()}
 		l.write("all.conf", commented.ReplaceAll(text, []byte("$1")))
 		got, want := strings.Count(l.sherd("formats --signatures all.conf"), "\nsig-"), len(commented.FindAll(text, -1))
 		if got != want || want < 40 {

@@ -12,8 +12,6 @@ import (
 	"syscall"
 	"testing"
 	"time"
-
-	"sherd/fixtures/samples"
 )
 
 // Tests that run under nohup or in the background would pass ignored signals on to sherd. A caught one is not inherited.
@@ -25,51 +23,30 @@ func init() {
 	}
 }
 
-// await waits until something holds, which it must do in the end.
-func await(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited in vain for %s", what)
-		}
-	}
-}
-
-// endlessCase is a busyCase whose disk holds so many broken photos that a carve stays in F1.
-func endlessCase(t *testing.T) busyCase {
-	c := busyCase{t, t.TempDir()}
-	photo, image := samples.Of("jpeg", 1)[0].Data, []byte(nil)
-	for i := range 300 {
-		image = append(append(image, photo[:4096]...), photo[(2+i%9)*4096+i:][:3*4096]...)
-	}
-	must(t, os.WriteFile(c.path("disk.img"), image, 0o600))
-	return c
-}
-
 // pauseInF1 waits for the run in "case" to begin reassembly, and holds it there.
-func (c busyCase) pauseInF1() {
-	c.Helper()
-	await(c.T, "F1", func() bool { return strings.Contains(c.sherd("", "ctl", "case", "status").stdout, "F1") })
-	c.ctl("pause")
+func (l lab) pauseInF1() {
+	l.Helper()
+	l.awaitF1("case")
+	l.ctl("pause")
 }
 
-func (c busyCase) ctl(action string) {
-	c.Helper()
-	if got := c.sherd("", "ctl", "case", action); got.code != 0 {
-		c.Fatalf("ctl %s: %+v", action, got)
+func (l lab) ctl(action string) {
+	l.Helper()
+	if got := l.try("ctl", "case", action); got.code != 0 {
+		l.Fatalf("ctl %s: %+v", action, got)
 	}
 }
 
 // processIn returns the id that a script wrote to a file, and kills that process after the test.
-func (c busyCase) processIn(name string) (pid int) {
-	await(c.T, name, func() bool {
-		text, _ := os.ReadFile(c.path(name))
+func (l lab) processIn(name string) (pid int) {
+	await(l.T, name, func() bool {
+		text, _ := os.ReadFile(l.path(name))
 		pid, _ = strconv.Atoi(strings.TrimSpace(string(text)))
 		return pid > 0
 	})
 	process, err := os.FindProcess(pid)
-	must(c.T, err)
-	c.Cleanup(func() { _ = process.Kill() })
+	must(l.T, err)
+	l.Cleanup(func() { _ = process.Kill() })
 	return pid
 }
 
@@ -85,46 +62,47 @@ func TestABackgroundRunOutlivesItsTerminal(t *testing.T) {
 		"disowned": `"$SHERD" carve disk.img --out case --workers 1 & echo $! >carver; disown`,
 	} {
 		t.Run(name, func(t *testing.T) {
-			c := endlessCase(t)
-			tmux, _ := terminal(t, c.dir, `echo $$ >shell; SHERD=$0 HISTFILE= exec bash --norc`)
-			shell := c.processIn("shell")
+			l := endlessLab(t)
+			tmux, _ := terminal(t, l.dir, `echo $$ >shell; SHERD=$0 HISTFILE= exec bash --norc`)
+			shell := l.processIn("shell")
 			tmux("send-keys", line, "Enter")
-			c.processIn("carver")
-			c.pauseInF1()
+			l.processIn("carver")
+			l.pauseInF1()
 			tmux("kill-server")
 			await(t, "the shell's end", func() bool { return hasEnded(shell) })
-			c.ctl("checkpoint")
-			c.ctl("stop")
+			l.ctl("checkpoint")
+			l.ctl("stop")
 		})
 	}
 }
 
 func TestAScreenThatIgnoresTheHangupEndsWithItsRun(t *testing.T) {
-	c := newBusyCase(t)
-	tmux, waitFor := terminal(t, c.dir, `trap "" HUP; echo $$ >carver; exec "$0" carve disk.img --out case --block-size 4K`)
-	carver := c.processIn("carver")
+	l := newBusyLab(t)
+	tmux, waitFor := terminal(t, l.dir, `trap "" HUP; echo $$ >carver; exec "$0" carve disk.img --out case --block-size 4K`)
+	carver := l.processIn("carver")
 	waitFor("validated")
 	tmux("kill-server")
 	await(t, "the run's end", func() bool { return hasEnded(carver) })
-	if got := c.finish("case", "resume", "case"); !strings.Contains(got.stdout, "is finished") {
+	if got := l.finish("case", "resume", "case"); !strings.Contains(got.stdout, "is finished") {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestIgnoredSignalsAndAClosedPipeLeaveARunAlone(t *testing.T) {
-	c := endlessCase(t)
+	l := endlessLab(t)
 	reader, writer, err := os.Pipe()
 	must(t, err)
 	must(t, reader.Close())
 	defer writer.Close()
-	cmd := exec.CommandContext(t.Context(), "sh", "-c", `trap "" HUP INT; exec "$0" carve disk.img --out case --workers 1`, binary)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = c.dir, writer, writer
+	const script = `trap "" HUP INT; exec "$0" carve disk.img --out case --workers 1`
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", script, binary)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = l.dir, writer, writer
 	must(t, cmd.Start())
-	c.pauseInF1()
+	l.pauseInF1()
 	must(t, cmd.Process.Signal(syscall.SIGHUP))
 	must(t, cmd.Process.Signal(syscall.SIGINT))
-	c.ctl("checkpoint")
-	c.ctl("stop")
+	l.ctl("checkpoint")
+	l.ctl("stop")
 	must(t, cmd.Wait())
 }
 
@@ -141,23 +119,23 @@ func pester(t *testing.T, cmd *exec.Cmd, s os.Signal) {
 
 func TestRepeatedHangupsAndTerminationsKeepTheCheckpoint(t *testing.T) {
 	for _, s := range []os.Signal{syscall.SIGHUP, syscall.SIGTERM} {
-		c := endlessCase(t)
+		l := endlessLab(t)
 		cmd := exec.CommandContext(t.Context(), binary, "carve", "disk.img", "--out", "case", "--workers", "1")
-		cmd.Dir = c.dir
+		cmd.Dir = l.dir
 		must(t, cmd.Start())
-		c.pauseInF1()
+		l.pauseInF1()
 		pester(t, cmd, s)
-		if got := c.sherd("", "inspect", "case"); !strings.Contains(got.stdout, "F1, pass") {
+		if got := l.try("inspect", "case"); !strings.Contains(got.stdout, "F1, pass") {
 			t.Errorf("%v: %+v", s, got)
 		}
-		if _, err := os.Stat(c.path("case/report.xml")); err != nil {
+		if _, err := os.Stat(l.path("case/report.xml")); err != nil {
 			t.Errorf("%v: %v", s, err)
 		}
 	}
 }
 
 func TestASecondInterruptKillsACommandThatIsStuck(t *testing.T) {
-	l := newHybridLab(t, make([]byte, 512))
+	l := newMappedLab(t, make([]byte, 512))
 	must(t, syscall.Mkfifo(l.path("report"), 0o600))
 	cmd := exec.CommandContext(t.Context(), binary, "blockmap", "import", l.path("disk.map"), l.path("report"))
 	must(t, cmd.Start())

@@ -50,7 +50,8 @@ func onSilentTerminal(t *testing.T, dir string, args ...string) string {
 
 func TestHeadlessCommandsAskTheTerminalNothing(t *testing.T) {
 	dir, _ := workspace(t)
-	for _, args := range []string{"--version", "--help", "formats", "carve disk.img --no-tui", "carve disk.img --json --out json"} {
+	commands := []string{"--version", "--help", "formats", "carve disk.img --no-tui", "carve disk.img --json --out json"}
+	for _, args := range commands {
 		if written := onSilentTerminal(t, dir, strings.Fields(args)...); written == "" || terminalQuery.MatchString(written) {
 			t.Errorf("sherd %s wrote %q", args, written)
 		}
