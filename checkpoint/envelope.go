@@ -64,7 +64,8 @@ func unseal(kind string, data []byte) ([]byte, error) {
 		storedKind    string
 		storedVersion int
 	)
-	if _, err := fmt.Fscanf(bytes.NewReader(data[:split]), heading, &storedKind, &storedVersion); err != nil || storedKind != kind {
+	_, err := fmt.Fscanf(bytes.NewReader(data[:split]), heading, &storedKind, &storedVersion)
+	if err != nil || storedKind != kind {
 		return nil, ErrDamaged
 	}
 	if storedVersion > version {
@@ -88,7 +89,7 @@ func readSealed[T any](path, kind string) (value T, err error) {
 // replace puts data under a path so that, after any crash, the path holds either its old content or all of the new.
 // step names the kind of file for tests.
 func replace(path, step string, data []byte) error {
-	temporary := path + temporarySuffix
+	temporary := path + ".new"
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err
@@ -109,5 +110,3 @@ func replace(path, step string, data []byte) error {
 	}
 	return nil
 }
-
-const temporarySuffix = ".new"

@@ -56,11 +56,10 @@ func WriteSettings[T any](s *Store, settings T) error {
 	if err := os.MkdirAll(filepath.Join(s.dir, tablesFolder), 0o700); err != nil {
 		return err
 	}
-	path := filepath.Join(s.dir, settingsKind)
-	if err := replace(path, settingsKind, data); err != nil {
+	if err := replace(filepath.Join(s.dir, settingsKind), settingsKind, data); err != nil {
 		return err
 	}
-	return SyncFolder(filepath.Dir(path))
+	return SyncFolder(s.dir)
 }
 
 // ReadSettings returns what WriteSettings stored.
@@ -85,14 +84,13 @@ func Save[Head any](s *Store, head Head, tables map[string][]*Table) error {
 		return err
 	}
 	target := 1 - s.newest
-	path := filepath.Join(s.dir, slotNames[target])
 	if err := SyncFolder(s.tablePath("")); err != nil {
 		return err
 	}
-	if err := replace(path, "slot", data); err != nil {
+	if err := replace(filepath.Join(s.dir, slotNames[target]), "slot", data); err != nil {
 		return err
 	}
-	if err := SyncFolder(filepath.Dir(path)); err != nil {
+	if err := SyncFolder(s.dir); err != nil {
 		return err
 	}
 	s.sequence, s.newest, s.held[target] = next.Sequence, target, held
@@ -145,7 +143,8 @@ func Load[Head any](s *Store) (found *Checkpoint[Head], damaged []string, err er
 		slots[i], err = readSealed[slot[Head]](filepath.Join(s.dir, name), slotKind)
 		switch {
 		case err == nil:
-			order, s.sequence = append(order, i), max(s.sequence, slots[i].Sequence)
+			order = append(order, i)
+			s.sequence = max(s.sequence, slots[i].Sequence)
 		case errors.Is(err, ErrDamaged):
 			damaged = append(damaged, name)
 		case !errors.Is(err, fs.ErrNotExist):
@@ -190,7 +189,8 @@ func (s *Store) readTables(names map[string][]string) (map[string][]*Table, map[
 			if room < 0 {
 				body = nil
 			}
-			tables[list], held[name] = append(tables[list], &Table{name: name, path: path, body: body}), true
+			tables[list] = append(tables[list], &Table{name: name, path: path, body: body})
+			held[name] = true
 		}
 	}
 	return tables, held, nil

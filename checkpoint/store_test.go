@@ -67,7 +67,8 @@ func TestAnyDamageToTheNewestSlotFallsBackToTheOther(t *testing.T) {
 			flipped[i] ^= 1 << (i % 8)
 			for _, data := range [][]byte{flipped, whole[:i]} {
 				must(t, os.WriteFile(path, data, 0o600))
-				if found, damaged, err := Load[int](NewStore(dir)); err != nil || found.Head != 2 || !slices.Equal(damaged, []string{"slot-a"}) {
+				found, damaged, err := Load[int](NewStore(dir))
+				if err != nil || found.Head != 2 || !slices.Equal(damaged, []string{"slot-a"}) {
 					t.Fatalf("byte %d: got %+v, %v, %v", i, found, damaged, err)
 				}
 			}

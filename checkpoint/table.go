@@ -35,16 +35,7 @@ func ReadTable[T any](t *Table) (T, error) {
 }
 
 // ReadList returns the entries of several tables of slices, in order.
-func ReadList[T any](tables []*Table) (list []T, err error) {
-	for _, t := range tables {
-		part, err := ReadTable[[]T](t)
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, part...)
-	}
-	return list, nil
-}
+func ReadList[T any](tables []*Table) (list []T, err error) { return new(Log[T]).Restore(tables, nil) }
 
 // Log cuts a list that only grows into tables, so that each checkpoint writes only the new entries.
 type Log[T any] struct {

@@ -18,12 +18,7 @@ func newBlockmapCommand() *cobra.Command {
   sherd blockmap import disk.map recup_dir.1/report.xml
   sherd carve disk.img --blockmap disk.map`,
 		Args: cobra.ArbitraryArgs,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return cmd.Help()
-			}
-			return usageErrorf("unknown command %q: see 'sherd blockmap --help'", args[0])
-		},
+		RunE: needSubcommand("see 'sherd blockmap --help'"),
 	}
 	cmd.AddCommand(newBlockmapCreateCommand(), newBlockmapShowCommand(), newBlockmapCoverCommand(), newBlockmapUncoverCommand(),
 		newBlockmapImportCommand(), newBlockmapDiffCommand(), newBlockmapMergeCommand(), newBlockmapLocateCommand())

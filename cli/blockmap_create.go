@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -59,10 +60,10 @@ Covering, carving and mounting do not need those marks, so --no-scan saves that 
 			var blockmap *fileMirror.Blockmap
 			if noScan {
 				blockmap = fileMirror.NewBlockmap(grid, nil)
-			} else if blockmap, err = scanBlocks(cmd, evidence, grid, filepath.Dir(args[1])); err != nil {
-				return err
+			} else {
+				blockmap, err = scanBlocks(cmd, evidence, grid, filepath.Dir(args[1]))
 			}
-			if err := evidence.CheckPresence(tryAgain); err != nil {
+			if err := cmp.Or(err, evidence.CheckPresence(tryAgain)); err != nil {
 				return err
 			}
 			blockmap.Sample = sample
@@ -72,16 +73,18 @@ Covering, carving and mounting do not need those marks, so --no-scan saves that 
 			return summarize(blockmap).print(cmd.OutOrStdout())
 		},
 	}
-	cmd.Flags().Var((*sizeFlag)(&grid.BlockSize), "block-size", "the size of a block (default 512, or 4KiB for an image over 1TiB)")
+	cmd.Flags().Var((*sizeFlag)(&grid.BlockSize), "block-size",
+		"the size of a block (default 512, or 4KiB for an image over 1TiB)")
 	cmd.Flags().Var((*sizeFlag)(&grid.Offset), "offset", "an offset at which a block starts")
 	cmd.Flags().BoolVar(&noScan, "no-scan", false, "do not read the image for blank and duplicate blocks")
 	addEvidenceFlags(cmd.Flags(), &options)
 	return cmd
 }
 
-func scanBlocks(cmd *cobra.Command, evidence *fileMirror.Evidence, grid core.Grid, scratch string) (*fileMirror.Blockmap, error) {
+// scanBlocks keeps its scratch files in dir.
+func scanBlocks(cmd *cobra.Command, evidence *fileMirror.Evidence, grid core.Grid, dir string) (*fileMirror.Blockmap, error) {
 	started, wait := time.Now(), firstTick
-	blockmap, err := phases.MapBlocks(cmd.Context(), evidence, grid, scratch, func(offset int64) {
+	blockmap, err := phases.MapBlocks(cmd.Context(), evidence, grid, dir, func(offset int64) {
 		if elapsed := time.Since(started); elapsed >= wait {
 			fmt.Fprintf(cmd.ErrOrStderr(), "read %d%% of %s\n", 100*offset/grid.ImageSize, bytesText(grid.ImageSize))
 			wait = elapsed + min(elapsed, slowTick)
@@ -91,8 +94,7 @@ func scanBlocks(cmd *cobra.Command, evidence *fileMirror.Evidence, grid core.Gri
 		return nil, interruptedError(err)
 	}
 	if lost := evidence.Unreadable(); len(lost) > 0 {
-		const warning = "warning: %d bytes of the image are unreadable, the first at offset %d: they count as blank\n"
-		fmt.Fprintf(cmd.ErrOrStderr(), warning, core.TotalLength(lost), lost[0].Offset)
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: they count as blank\n", unreadableText(lost))
 	}
 	return blockmap, nil
 }

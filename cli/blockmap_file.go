@@ -120,9 +120,9 @@ func writeBlockmap(path string, blockmap *fileMirror.Blockmap) error {
 		defer os.Remove(partial.Name())
 		_, err = partial.Write(data)
 		err = errors.Join(err, partial.Sync(), partial.Close())
-		if err == nil {
-			err = os.Rename(partial.Name(), path)
-		}
+	}
+	if err == nil {
+		err = os.Rename(partial.Name(), path)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write %q (%w): check that its folder is writable and has room", path, err)

@@ -71,6 +71,7 @@ func importReport(cmd *cobra.Command, path string, seen *fileMirror.Rest) (runs 
 	for _, warning := range report.Warnings {
 		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", path, warning)
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "%s: %s, %d listed, %s\n", path, report.Kind, len(report.Files), bytesText(core.TotalLength(runs)))
+	size := bytesText(core.TotalLength(runs))
+	fmt.Fprintf(cmd.OutOrStdout(), "%s: %s, %d listed, %s\n", path, report.Kind, len(report.Files), size)
 	return runs, nil
 }

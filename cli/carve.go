@@ -79,12 +79,14 @@ func (f *carveFlags) add(cmd *cobra.Command) {
 	flags.StringVarP(&options.Out, "out", "o", "", "output `folder`, new or empty (default sherd-NAME, after the image)")
 	flags.StringSliceVar(&f.only, "types", nil, "carve only these `types`, such as jpeg,png (see 'sherd formats')")
 	flags.StringSliceVar(&f.except, "skip-types", nil, "carve all but these `types`")
-	flags.StringVar(&f.signatureFile, "signatures", "", "also carve the header and footer types of a scalpel.conf or foremost.conf `file`")
+	flags.StringVar(&f.signatureFile, "signatures", "",
+		"also carve the header and footer types of a scalpel.conf or foremost.conf `file`")
 	flags.Var((*sizeFlag)(&options.MinSize), "min-size", "leave out files smaller than this")
 	flags.Var((*rangeFlag)(&options.Range), "range", "carve only files that start from byte A up to byte B")
 	flags.IntVar(&options.Partition, "partition", 0, "carve only the partition with this `number` (see 'sherd partitions')")
 	flags.StringVar(&options.Blockmap, "blockmap", "", "leave out the blocks that this blockmap `file` covers")
-	flags.BoolVar(&options.Unaligned, "unaligned", false, "also find files that start off a sector boundary, or inside other files")
+	flags.BoolVar(&options.Unaligned, "unaligned", false,
+		"also find files that start off a sector boundary, or inside other files")
 	addEvidenceFlags(flags, &options.Evidence)
 	flags.StringSliceVar(&options.Hashes, "hash", nil, "take these `digests` of each file beside SHA-256: md5, sha1")
 	flags.BoolVar(&options.HashImage, "hash-image", false, "take the same digests of the whole evidence")
@@ -96,7 +98,8 @@ func (f *carveFlags) add(cmd *cobra.Command) {
 
 // addEvidenceFlags adds the flags of every command that opens an image.
 func addEvidenceFlags(flags *pflag.FlagSet, options *fileMirror.Options) {
-	flags.StringVar(&options.RescueMap, "rescue-map", "", "a ddrescue map or ewfrecover log `file` that marks the unreadable ranges")
+	flags.StringVar(&options.RescueMap, "rescue-map", "",
+		"a ddrescue map or ewfrecover log `file` that marks the unreadable ranges")
 	flags.BoolVar(&options.Raw, "raw", false, "take the image for a raw disk, whatever it looks like")
 	flags.BoolVar(&options.FollowBacking, "follow-backing", false, "let a qcow2 image read the backing files that it names")
 }
@@ -111,7 +114,8 @@ func addRunFlags(flags *pflag.FlagSet, options *phases.Options) {
 	flags.Var((*sizeFlag)(&options.Memory), "memory", "keep the memory in use, page cache aside, below this (default no limit)")
 	flags.BoolVar(&options.NoClassifier, "no-classifier", false, "order the search without the learned classifier")
 	flags.StringVar(&options.Classifier.Model, "model", "", "an ONNX `file` to use in place of the built-in classifier")
-	flags.StringVar(&options.Classifier.Library, "onnx-lib", "", "the ONNX Runtime library `file` (default looked for, else built-in code)")
+	flags.StringVar(&options.Classifier.Library, "onnx-lib", "",
+		"the ONNX Runtime library `file` (default looked for, else built-in code)")
 	flags.StringVar(&options.Classifier.Provider, "provider", "", "where ONNX Runtime runs the model: cpu, cuda or coreml")
 	flags.DurationVar(&options.CheckpointEvery, "checkpoint-every", 0, "time between restart checkpoints (default 5m)")
 }

@@ -20,12 +20,7 @@ func newClusterCommand() *cobra.Command {
 		Long: `Each task of a Slurm array job surveys one window of the image and recovers its contiguous files. A last job
 merges them, and reassembles across the windows. The image, the case and sherd must lie on shared storage.`,
 		Args: cobra.ArbitraryArgs,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return cmd.Help()
-			}
-			return usageErrorf("unknown command %q: choose from submit, resubmit, shard, merge", args[0])
-		},
+		RunE: needSubcommand("choose from submit, resubmit, shard, merge"),
 	}
 	cmd.AddCommand(newSubmitCommand(), newResubmitCommand(), newShardCommand(), newMergeCommand())
 	return cmd
@@ -33,9 +28,9 @@ merges them, and reassembles across the windows. The image, the case and sherd m
 
 func newSubmitCommand() *cobra.Command {
 	var (
-		carve     carveFlags
-		jobs      jobFlags
-		printOnly bool
+		carve    carveFlags
+		jobs     jobFlags
+		noSubmit bool
 	)
 	cmd := &cobra.Command{
 		Use:   "submit IMAGE --shards N",
@@ -51,7 +46,7 @@ func newSubmitCommand() *cobra.Command {
 			if err == nil {
 				err = jobs.parse(options.Shards)
 			}
-			if err == nil && !printOnly {
+			if err == nil && !noSubmit {
 				err = slurm.Check()
 			}
 			if err == nil {
@@ -60,8 +55,9 @@ func newSubmitCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if printOnly {
-				_, err := fmt.Fprintf(cmd.ErrOrStderr(), "run 'sherd cluster shard' on %q with --index 1 to %d, and then 'sherd cluster merge'\n", options.Out, options.Shards)
+			if noSubmit {
+				const advice = "run 'sherd cluster shard' on %q with --index 1 to %d, and then 'sherd cluster merge'\n"
+				_, err := fmt.Fprintf(cmd.ErrOrStderr(), advice, options.Out, options.Shards)
 				return err
 			}
 			return jobs.submit(cmd, options)
@@ -69,7 +65,7 @@ func newSubmitCommand() *cobra.Command {
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().IntVar(&carve.Shards, "shards", 0, "cut the image into this `number` of windows")
-	cmd.Flags().BoolVar(&printOnly, "no-submit", false, "only create the case, to run its shards by hand")
+	cmd.Flags().BoolVar(&noSubmit, "no-submit", false, "only create the case, to run its shards by hand")
 	jobs.add(cmd)
 	carve.add(cmd)
 	return cmd
@@ -118,7 +114,8 @@ func newShardCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			err = display.run(cmd, options, func(options phases.Options) (*phases.Engine, error) { return phases.OpenShard(options, number) })
+			open := func(options phases.Options) (*phases.Engine, error) { return phases.OpenShard(options, number) }
+			err = display.run(cmd, options, open)
 			switch {
 			case errors.Is(err, phases.ErrFinished):
 				_, err = fmt.Fprintf(cmd.ErrOrStderr(), "shard %d is finished already\n", number)
@@ -194,10 +191,11 @@ func (f *jobFlags) submit(cmd *cobra.Command, options phases.Options) error {
 	if jobs.Queued > 0 {
 		fmt.Fprintf(out, "%d of %d shards are queued already, and keep their jobs and options\n", jobs.Queued, options.Shards)
 	}
+	submitted := len(shards) - jobs.Queued
 	if len(jobs.Arrays) == 1 {
-		fmt.Fprintf(out, "job %s runs %d of %d shards\n", jobs.Shards, len(shards)-jobs.Queued, options.Shards)
+		fmt.Fprintf(out, "job %s runs %d of %d shards\n", jobs.Shards, submitted, options.Shards)
 	} else if len(jobs.Arrays) > 1 {
-		fmt.Fprintf(out, "jobs %s run %d of %d shards\n", strings.Join(jobs.Arrays, ", "), len(shards)-jobs.Queued, options.Shards)
+		fmt.Fprintf(out, "jobs %s run %d of %d shards\n", strings.Join(jobs.Arrays, ", "), submitted, options.Shards)
 	}
 	_, err = fmt.Fprintf(out, "job %s merges them; the logs go to %q\n", jobs.Merge, jobs.Logs)
 	return err

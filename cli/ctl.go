@@ -46,10 +46,13 @@ func newCtlCommand() *cobra.Command {
 		long += fmt.Sprintf("\n  %-21s %s", a.form(), a.help)
 	}
 	cmd := &cobra.Command{
-		Use:     "ctl DIR ACTION [ID]",
-		Short:   "Watch and steer a running carve",
-		Long:    long,
-		Example: "  sherd ctl case-17 status\n  sherd ctl case-17 queue --json\n  sherd ctl case-17 kill 3fa8\n  sherd ctl case-17 stop",
+		Use:   "ctl DIR ACTION [ID]",
+		Short: "Watch and steer a running carve",
+		Long:  long,
+		Example: `  sherd ctl case-17 status
+  sherd ctl case-17 queue --json
+  sherd ctl case-17 kill 3fa8
+  sherd ctl case-17 stop`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			command, err := parseCtl(args)
 			if err != nil {
@@ -119,12 +122,13 @@ func printReply(w io.Writer, action phases.Action, reply phases.Reply, asJSON bo
 }
 
 func printStatus(w io.Writer, s phases.Snapshot) error {
-	state, checkpointed := s.Reason, "none yet"
+	state := s.Reason
 	if s.Paused {
 		state = "paused"
 	} else if s.DiskFull {
 		state = "waiting for room in the case folder"
 	}
+	checkpointed := "none yet"
 	if !s.Checkpointed.IsZero() {
 		checkpointed = time.Since(s.Checkpointed).Round(time.Second).String() + " ago"
 	}

@@ -95,9 +95,11 @@ func carveGenerated(cmd *cobra.Command, display display, options phases.Options,
 }
 
 func unusedName(base string) string {
-	for n, name := 2, base; ; n, name = n+1, fmt.Sprintf("%s-%d", base, n) {
+	name := base
+	for n := 2; ; n++ {
 		if _, err := os.Lstat(name); err != nil {
 			return name
 		}
+		name = fmt.Sprintf("%s-%d", base, n)
 	}
 }

@@ -37,22 +37,23 @@ func (d *display) wantsTUI(cmd *cobra.Command) bool {
 func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phases.Options) (*phases.Engine, error)) error {
 	signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the carve
 	defer tuneCollector(options)()
-	var report reporter = &textReporter{progress: cmd.ErrOrStderr(), results: cmd.OutOrStdout()}
+	var report reporter = &textReporter{progress: &syncWriter{to: cmd.ErrOrStderr()}, results: cmd.OutOrStdout()}
 	if d.json {
-		report = newJSONReporter(cmd.OutOrStdout())
+		report = &jsonReporter{syncWriter{to: cmd.OutOrStdout()}}
 	}
-	show := func(ctx context.Context, engine *phases.Engine) error { return runHeadless(ctx, engine, report) }
-	if d.wantsTUI(cmd) {
-		options.Interactive = true
-		show = func(ctx context.Context, engine *phases.Engine) error { return tui.Run(ctx, engine, d.lesson) }
-	} else {
+	options.Interactive = d.wantsTUI(cmd)
+	if !options.Interactive {
 		options.OnEvent = report.event
 	}
 	engine, err := open(options)
 	if err != nil {
 		return err
 	}
-	err = show(cmd.Context(), engine)
+	if options.Interactive {
+		err = tui.Run(cmd.Context(), engine, d.lesson)
+	} else {
+		err = runHeadless(cmd.Context(), engine, report)
+	}
 	interrupted := errors.Is(err, context.Canceled)
 	if err == nil || interrupted {
 		report.summary(engine.Snapshot(), interrupted)
@@ -61,7 +62,8 @@ func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phas
 		return interruption{options.Out}
 	}
 	if err == nil && len(engine.Unreadable()) > 0 {
-		return fmt.Errorf("%w: report.xml in %q lists the ranges, and 'sherd resume' tries them again", ErrUnreadable, options.Out)
+		const details = "%w: report.xml in %q lists the ranges, and 'sherd resume' tries them again"
+		return fmt.Errorf(details, ErrUnreadable, options.Out)
 	}
 	return err
 }

@@ -32,8 +32,7 @@ A file must match every flag that is given; without flags all are fetched. Nothi
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, caseErr := flags.options(args[0])
 			selection, err := choice.selection(options.Formats)
-			err = cmp.Or(err, caseErr)
-			if err != nil {
+			if err := cmp.Or(err, caseErr); err != nil {
 				return err
 			}
 			result, err := phases.Extract(cmd.Context(), options, selection)

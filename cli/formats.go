@@ -45,8 +45,8 @@ func newFormatsCommand() *cobra.Command {
 func printFormatTable(w io.Writer, formats []core.Format) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "type\tlargest\treassembled\tfiles")
-	for _, format := range formats {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", format.Name, bytesText(format.MaxSize), yesOrNo(format.Reassembles()), format.Description)
+	for _, f := range formats {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", f.Name, bytesText(f.MaxSize), yesOrNo(f.Reassembles()), f.Description)
 	}
 	fmt.Fprintln(table, "\n'sherd formats TYPE' shows what is checked, and the limits.")
 	return table.Flush()
@@ -54,11 +54,11 @@ func printFormatTable(w io.Writer, formats []core.Format) error {
 
 // describeFormats writes Markdown that reads well on a terminal too. docs/formats.md is made from it.
 func describeFormats(formats []core.Format) string {
+	const section = "## %s\n\n%s\n\n- Extensions: %s\n- Largest file: %s\n- Reassembled: %s\n- Checked: %s\n\nLimits:\n\n- %s\n"
 	sections := make([]string, len(formats))
 	for i, format := range formats {
-		sections[i] = fmt.Sprintf("## %s\n\n%s\n\n- Extensions: %s\n- Largest file: %s\n- Reassembled: %s\n- Checked: %s\n\nLimits:\n\n- %s\n",
-			format.Name, format.Description, strings.Join(format.Extensions, ", "), bytesText(format.MaxSize),
-			yesOrNo(format.Reassembles()), format.Checks, strings.Join(format.Limits, "\n- "))
+		sections[i] = fmt.Sprintf(section, format.Name, format.Description, strings.Join(format.Extensions, ", "),
+			bytesText(format.MaxSize), yesOrNo(format.Reassembles()), format.Checks, strings.Join(format.Limits, "\n- "))
 	}
 	return strings.Join(sections, "\n")
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"sherd/fixtures/fragment"
@@ -13,7 +12,7 @@ import (
 
 func newFragmentCommand() *cobra.Command {
 	var force bool
-	command := &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "fragment CONFIG.frg",
 		Short: "Build a test image with controlled fragmentation",
 		Long: `Build the disk image that a .frg file describes, and beside it a key that says
@@ -48,11 +47,11 @@ For each file:
 				return err
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Image   %s\nKey     %s\nSize    %s\nBlocks  %d of %s\nFiles   %d\n",
-				image, image+fragment.KeySuffix, humanize.IBytes(uint64(key.ImageSize)),
-				key.ImageSize/key.BlockSize, humanize.IBytes(uint64(key.BlockSize)), len(key.Files))
+				image, image+fragment.KeySuffix, bytesText(key.ImageSize),
+				key.ImageSize/key.BlockSize, bytesText(key.BlockSize), len(key.Files))
 			return err
 		},
 	}
-	command.Flags().BoolVar(&force, "force", false, "replace an existing image and key (never a source)")
-	return command
+	cmd.Flags().BoolVar(&force, "force", false, "replace an existing image and key (never a source)")
+	return cmd
 }

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"sherd/core"
 	"sherd/phases"
 )
@@ -41,17 +43,24 @@ func runHeadless(ctx context.Context, engine *phases.Engine, report reporter) er
 	}
 }
 
+// syncWriter lets several goroutines write a line each.
+type syncWriter struct {
+	lock sync.Mutex
+	to   io.Writer
+}
+
+func (w *syncWriter) Write(line []byte) (int, error) {
+	w.lock.Lock()
+	defer w.lock.Unlock()
+	return w.to.Write(line)
+}
+
 type textReporter struct {
-	lock              sync.Mutex
 	progress, results io.Writer
 	announced         []core.Phase
 }
 
-func (r *textReporter) line(label, text string) {
-	r.lock.Lock()
-	defer r.lock.Unlock()
-	fmt.Fprintf(r.progress, "%-8s %s\n", label, text)
-}
+func (r *textReporter) line(label, text string) { fmt.Fprintf(r.progress, "%-8s %s\n", label, text) }
 
 func (r *textReporter) event(event phases.Event) {
 	switch event.Kind {
@@ -73,7 +82,8 @@ func (r *textReporter) tick(s phases.Snapshot) {
 }
 
 func progressText(s phases.Snapshot) string {
-	text := fmt.Sprintf("%d validated, %d candidates, %s elapsed", s.Sum().Validated, s.Candidates, s.Elapsed.Round(time.Second))
+	text := fmt.Sprintf("%d validated, %s, %s elapsed",
+		s.Sum().Validated, countOf(s.Candidates, "candidate"), s.Elapsed.Round(time.Second))
 	if s.Hashing > 0 {
 		return fmt.Sprintf("hashing the image, %d%% done, %s", int(100*s.Hashing), text)
 	}
@@ -90,7 +100,8 @@ func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
 		_ = printAccount(r.results, s)
 	}
 	if s.PassedOver.Headers > 0 {
-		fmt.Fprintf(r.results, "%d headers were passed over at a limit: report.xml lists where.\n", s.PassedOver.Headers)
+		headers := english.Plural(s.PassedOver.Headers, "header was", "headers were")
+		fmt.Fprintf(r.results, "%s passed over at a limit: report.xml lists where.\n", headers)
 	}
 	printImageHash(r.results, s.ImageHash)
 	fmt.Fprintf(r.results, "Read %s at %s/s; %s in all. The results are in %s\n",
@@ -100,10 +111,8 @@ func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
 	}
 }
 
-type jsonReporter struct {
-	lock    sync.Mutex
-	encoder *json.Encoder
-}
+// jsonReporter ignores errors: the manifest is the record, and the stream a courtesy.
+type jsonReporter struct{ syncWriter }
 
 // statusEvent is the JSON form of progress, status and the summary.
 type statusEvent struct {
@@ -132,26 +141,15 @@ type statusEvent struct {
 	PassedOver phases.PassedOver `json:"passed_over,omitzero"`
 }
 
-func newJSONReporter(w io.Writer) *jsonReporter { return &jsonReporter{encoder: json.NewEncoder(w)} }
-
-func (r *jsonReporter) event(event phases.Event) {
-	r.lock.Lock()
-	defer r.lock.Unlock()
-	_ = r.encoder.Encode(event) // the manifest is the record; the stream is a courtesy
+func (r *jsonReporter) event(event phases.Event) { _ = json.NewEncoder(r).Encode(event) }
+func (r *jsonReporter) tick(s phases.Snapshot) {
+	_ = json.NewEncoder(r).Encode(newStatusEvent("progress", s))
 }
-
-func (r *jsonReporter) tick(s phases.Snapshot) { r.status(newStatusEvent("progress", s)) }
 
 func (r *jsonReporter) summary(s phases.Snapshot, interrupted bool) {
 	event := newStatusEvent("summary", s)
 	event.Interrupted, event.Account, event.ImageHash, event.PassedOver = interrupted, s.Account, s.ImageHash, s.PassedOver
-	r.status(event)
-}
-
-func (r *jsonReporter) status(event statusEvent) {
-	r.lock.Lock()
-	defer r.lock.Unlock()
-	_ = r.encoder.Encode(event)
+	_ = json.NewEncoder(r).Encode(event)
 }
 
 func newStatusEvent(kind string, s phases.Snapshot) statusEvent {

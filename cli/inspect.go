@@ -54,7 +54,8 @@ func newInspectCommand() *cobra.Command {
 
 func printCase(w io.Writer, c *phases.Case) error {
 	const shownCandidates = 10
-	s, table := c.Settings, newTable(w)
+	s := c.Settings
+	table := newTable(w)
 	fmt.Fprintf(table, "image\t%s, %s\nsettings\t%s\n", s.Image, bytesText(s.ImageSize), settingsText(s))
 	for _, remark := range c.Remarks {
 		fmt.Fprintf(table, "warning\t%s\n", remark)
@@ -66,28 +67,27 @@ func printCase(w io.Writer, c *phases.Case) error {
 	if c.Grid.BlockSize > 0 {
 		fmt.Fprintf(table, "grid\tblocks of %d bytes from offset %d\n", c.Grid.BlockSize, c.Grid.Offset)
 	}
+	validated, candidates := map[string]int{}, map[string]int{}
+	for _, file := range c.Files {
+		if file.Status == core.Validated {
+			validated[file.Type]++
+		}
+	}
+	for _, candidate := range c.Candidates {
+		candidates[candidate.Type]++
+	}
 	fmt.Fprintln(table, "\ntype\tvalidated\tcandidates\tunused footers\tfree blocks by confidence")
 	for _, name := range s.Types {
-		var validated, candidates int
-		for _, file := range c.Files {
-			if file.Type == name && file.Status == core.Validated {
-				validated++
-			}
-		}
-		for _, candidate := range c.Candidates {
-			if candidate.Type == name {
-				candidates++
-			}
-		}
-		if validated+candidates+c.Footers[name] > 0 {
-			fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", name, validated, candidates, c.Footers[name], confidenceText(c.Confidences[name]))
+		if validated[name]+candidates[name]+c.Footers[name] > 0 {
+			confidences := confidenceText(c.Confidences[name])
+			fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", name, validated[name], candidates[name], c.Footers[name], confidences)
 		}
 	}
 	if err := table.Flush(); err != nil || len(c.Candidates) == 0 {
 		return err
 	}
 	shown := c.Candidates[:min(len(c.Candidates), shownCandidates)]
-	fmt.Fprintf(w, "\nThe first %d of %d candidates:\n", len(shown), len(c.Candidates))
+	fmt.Fprintf(w, "\nThe first %d of %s:\n", len(shown), countOf(len(c.Candidates), "candidate"))
 	return printCandidates(w, shown)
 }
 

@@ -38,8 +38,10 @@ func newManualCommand() *cobra.Command {
 		Hidden: true,
 		Args:   exactArgs(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			root, page := cmd.Root(), new(strings.Builder)
-			fmt.Fprintf(page, ".TH SHERD 1 \"\" \"sherd %s\"\n.SH NAME\nsherd \\- %s\n", roff(root.Version), strings.ToLower(root.Short))
+			root := cmd.Root()
+			page := new(strings.Builder)
+			fmt.Fprintf(page, ".TH SHERD 1 \"\" \"sherd %s\"\n", roff(root.Version))
+			fmt.Fprintf(page, ".SH NAME\nsherd \\- %s\n", strings.ToLower(root.Short))
 			fmt.Fprintf(page, ".SH SYNOPSIS\n.nf\n%s\n.fi\n.SH COMMANDS\n", roff(root.Example))
 			describeCommands(page, root)
 			_, err := io.WriteString(cmd.OutOrStdout(), page.String()+manualEnd)

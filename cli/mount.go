@@ -36,18 +36,20 @@ read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its off
 			}
 			defer evidence.Close()
 			if err := blockmap.CheckImage(evidence.Size(), evidence.Sample()); err != nil {
-				return cmp.Or(evidence.CheckPresence(tryAgain), fmt.Errorf("the blockmap %q %w: name the image's own blockmap", mapPath, err))
+				err = fmt.Errorf("the blockmap %q %w: name the image's own blockmap", mapPath, err)
+				return cmp.Or(evidence.CheckPresence(tryAgain), err)
 			}
 			rest := blockmap.Rest()
+			stderr := cmd.ErrOrStderr()
 			err = mount.Serve(cmd.Context(), evidence, rest, args[1], func(path string) {
-				fmt.Fprintf(cmd.ErrOrStderr(), "mounted %s of %s; Ctrl-C unmounts\n", bytesText(rest.Size()), bytesText(evidence.Size()))
+				fmt.Fprintf(stderr, "mounted %s of %s; Ctrl-C unmounts\n", bytesText(rest.Size()), bytesText(evidence.Size()))
 				fmt.Fprintln(cmd.OutOrStdout(), path)
 			})
 			if gone := evidence.CheckPresence(tryAgain); gone != nil {
 				return cmp.Or(err, gone)
 			}
 			for _, run := range evidence.Unreadable() {
-				fmt.Fprintf(cmd.ErrOrStderr(), "warning: bytes %s of the image are unreadable, and read as zeros\n", rangeText(run))
+				fmt.Fprintf(stderr, "warning: bytes %s of the image are unreadable, and read as zeros\n", rangeText(run))
 			}
 			if err == nil && len(evidence.Unreadable()) > 0 {
 				return fmt.Errorf("%w: distrust any file that was carved from those bytes", ErrUnreadable)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fileMirror/partition"
 	"sherd/phases"
@@ -33,8 +32,7 @@ func newPartitionsCommand() *cobra.Command {
 			defer evidence.Close()
 			table, err := phases.ReadPartitions(evidence)
 			if lost := evidence.Unreadable(); len(lost) > 0 {
-				const warning = "%d bytes of the image are unreadable, the first at offset %d: a table or a signature there is missed"
-				table.Warnings = append(table.Warnings, fmt.Sprintf(warning, core.TotalLength(lost), lost[0].Offset))
+				table.Warnings = append(table.Warnings, unreadableText(lost)+": a table or a signature there is missed")
 			}
 			err = cmp.Or(evidence.CheckPresence(tryAgain), err)
 			switch {
@@ -56,7 +54,8 @@ func printPartitions(w io.Writer, t partition.Table) error {
 	if t.Scheme == partition.None {
 		fmt.Fprintln(table, "No partition table was found. 'sherd carve' needs none.")
 	} else {
-		fmt.Fprintf(table, "%s with sectors of %d bytes\n\nnumber\tsector\toffset\tsize\ttype\tcontent\tname\n", strings.ToUpper(string(t.Scheme)), t.SectorSize)
+		fmt.Fprintf(table, "%s with sectors of %d bytes\n\n", strings.ToUpper(string(t.Scheme)), t.SectorSize)
+		fmt.Fprintln(table, "number\tsector\toffset\tsize\ttype\tcontent\tname")
 	}
 	for _, p := range t.Partitions {
 		content, name := cmp.Or(string(p.Content), "-"), "-"
@@ -66,7 +65,8 @@ func printPartitions(w io.Writer, t partition.Table) error {
 		if p.Name != "" {
 			name = strconv.Quote(p.Name)
 		}
-		fmt.Fprintf(table, "%d\t%d\t%d\t%s\t%s\t%s\t%s\n", p.Number, p.Offset/t.SectorSize, p.Offset, bytesText(p.Length), p.Type, content, name)
+		fmt.Fprintf(table, "%d\t%d\t%d\t%s\t%s\t%s\t%s\n",
+			p.Number, p.Offset/t.SectorSize, p.Offset, bytesText(p.Length), p.Type, content, name)
 	}
 	for _, warning := range t.Warnings {
 		fmt.Fprintln(table, "warning:", warning)

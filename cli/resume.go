@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -77,9 +78,12 @@ func override(flags *pflag.FlagSet, options, given *phases.Options) {
 
 func (d *display) finished(cmd *cobra.Command, dir string) error {
 	if d.json {
-		newJSONReporter(cmd.OutOrStdout()).event(phases.Event{Kind: phases.EventPhase, Time: time.Now().UTC(), Phase: core.PhaseDone, Message: phases.ErrFinished.Error()})
+		done := phases.Event{Kind: phases.EventPhase, Time: time.Now().UTC(), Phase: core.PhaseDone}
+		done.Message = phases.ErrFinished.Error()
+		_ = json.NewEncoder(cmd.OutOrStdout()).Encode(done)
 		return nil
 	}
-	_, err := fmt.Fprintf(cmd.OutOrStdout(), "The case in %s is finished: there is nothing to resume. --reopen opens it on the screen.\n", dir)
+	const finished = "The case in %s is finished: there is nothing to resume. --reopen opens it on the screen.\n"
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), finished, dir)
 	return err
 }

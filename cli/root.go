@@ -48,23 +48,28 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:               true,
 		SuggestionsMinimumDistance: 2,
 		Args:                       cobra.ArbitraryArgs,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return cmd.Help()
-			}
-			if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
-				return usageErrorf("unknown command %q: did you mean %q?", args[0], similar[0])
-			}
-			return usageErrorf("unknown command %q: to carve an image use 'sherd carve IMAGE', or see 'sherd --help'", args[0])
-		},
+		RunE:                       needSubcommand("to carve an image use 'sherd carve IMAGE', or see 'sherd --help'"),
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return usageErrorf("%w (see '%s --help')", err, cmd.CommandPath())
 	})
 	root.AddCommand(newCarveCommand(), newResumeCommand(), newCtlCommand(), newInspectCommand(),
-		newVerifyCommand(), newExtractCommand(), newPartitionsCommand(), newBlockmapCommand(), newMountCommand(), newClusterCommand(),
-		newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand(), newManualCommand())
+		newVerifyCommand(), newExtractCommand(), newPartitionsCommand(), newBlockmapCommand(), newMountCommand(),
+		newClusterCommand(), newDemoCommand(), newFormatsCommand(), newFragmentCommand(), newScoreCommand(), newManualCommand())
 	return root
+}
+
+// needSubcommand is the action of a command that only holds others.
+func needSubcommand(cure string) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return cmd.Help()
+		}
+		if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 && !cmd.HasParent() {
+			return usageErrorf("unknown command %q: did you mean %q?", args[0], similar[0])
+		}
+		return usageErrorf("unknown command %q: %s", args[0], cure)
+	}
 }
 
 // exactArgs requires one argument for each name.

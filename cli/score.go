@@ -13,7 +13,7 @@ import (
 
 func newScoreCommand() *cobra.Command {
 	var asJSON bool
-	command := &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "score KEY DIR",
 		Short: "Grade recovered files against a test image's key",
 		Long: `Grade every file in a key from "sherd fragment" by its best output in DIR:
@@ -48,8 +48,8 @@ carver's folder. VALIDATED files that equal no original are listed too.`,
 			return report.WriteTable(cmd.OutOrStdout())
 		},
 	}
-	command.Flags().BoolVar(&asJSON, "json", false, "print the report, with every file's grade, as JSON")
-	return command
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the report, with every file's grade, as JSON")
+	return cmd
 }
 
 func loadImageKey(path string) (*fragment.Key, error) {
@@ -60,7 +60,7 @@ func loadImageKey(path string) (*fragment.Key, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the key: %w", err)
 	}
-	defer func() { _ = file.Close() }()
+	defer file.Close()
 	key, err := fragment.ReadKey(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)

@@ -7,11 +7,19 @@ import (
 	"text/tabwriter"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
+	"sherd/core"
 	"sherd/phases"
 )
 
 func bytesText(n int64) string { return humanize.IBytes(uint64(n)) }
+
+func countOf[N int | int64](n N, noun string) string { return english.Plural(int(n), noun, "") }
+
+func unreadableText(lost []core.Run) string {
+	return fmt.Sprintf("%d bytes of the image are unreadable, the first at offset %d", core.TotalLength(lost), lost[0].Offset)
+}
 
 func newTable(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
 
@@ -24,8 +32,8 @@ func printJSON[T any](w io.Writer, value T) error {
 func printTypeCounts(w io.Writer, s phases.Snapshot) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "type\tvalidated\treassembled\tpromising\tsize\t")
-	for _, count := range append(s.TypesFound(), s.Sum()) {
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\t\n", count.Type, count.Validated, count.Reassembled, count.Promising, bytesText(count.Bytes))
+	for _, t := range append(s.TypesFound(), s.Sum()) {
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\t\n", t.Type, t.Validated, t.Reassembled, t.Promising, bytesText(t.Bytes))
 	}
 	return table.Flush()
 }
@@ -65,8 +73,8 @@ func printCandidates(w io.Writer, candidates []phases.Candidate) error {
 
 func printCandidate(w io.Writer, c phases.Candidate) error {
 	table := newTable(w)
-	fmt.Fprintf(table, "id\t%s\ntype\t%s\nstate\t%s, effort %d, priority %d, %d trials\nvalidates to\t%d, confirmed to %d\nreason\t%s\n",
-		c.ID, c.Type, c.State, c.Effort, c.Priority, c.Service, c.ValidatesTo, c.Confirmed, c.Reason)
+	fmt.Fprintf(table, "id\t%s\ntype\t%s\nstate\t%s, effort %d, priority %d, %s\nvalidates to\t%d, confirmed to %d\nreason\t%s\n",
+		c.ID, c.Type, c.State, c.Effort, c.Priority, countOf(c.Service, "trial"), c.ValidatesTo, c.Confirmed, c.Reason)
 	for _, doubt := range c.Doubts {
 		fmt.Fprintf(table, "doubt\t%s\n", doubt)
 	}
@@ -85,7 +93,8 @@ func printCandidate(w io.Writer, c phases.Candidate) error {
 		fmt.Fprintf(table, "next\tbyte %d: image offset %d, %.1f bits\n", c.ValidatesTo, choice.Offset, choice.Odds)
 	}
 	for _, d := range c.Decisions {
-		fmt.Fprintf(table, "decision\tbyte %d: image offset %d is %s\n", d.At, d.Offset, map[bool]string{true: "accepted", false: "rejected"}[d.Accepted])
+		word := map[bool]string{true: "accepted", false: "rejected"}[d.Accepted]
+		fmt.Fprintf(table, "decision\tbyte %d: image offset %d is %s\n", d.At, d.Offset, word)
 	}
 	return table.Flush()
 }

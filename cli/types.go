@@ -59,9 +59,9 @@ func recordedOptions(dir string) (phases.Options, error) {
 	all := formats.All()
 	if text != "" {
 		all, err = formatsWith(text)
-		if err != nil {
-			return phases.Options{}, fmt.Errorf("the signatures that the case %q keeps: %w", dir, err)
-		}
+	}
+	if err != nil {
+		return phases.Options{}, fmt.Errorf("the signatures that the case %q keeps: %w", dir, err)
 	}
 	return phases.RecordedOptions(dir, all)
 }
@@ -76,7 +76,8 @@ func chooseFormats(all []core.Format, only, except []string) ([]core.Format, err
 	if err != nil {
 		return nil, err
 	}
-	picksSignatures := slices.ContainsFunc(all, func(f core.Format) bool { return f.Unchecked && slices.Contains(wanted, f.Name) })
+	isWantedSignature := func(f core.Format) bool { return f.Unchecked && slices.Contains(wanted, f.Name) }
+	picksSignatures := slices.ContainsFunc(all, isWantedSignature)
 	return slices.DeleteFunc(slices.Clone(all), func(f core.Format) bool {
 		picky := len(wanted) > 0 && (picksSignatures || !f.Unchecked)
 		return picky && !slices.Contains(wanted, f.Name) || slices.Contains(unwanted, f.Name)
@@ -92,7 +93,8 @@ func formatNames(all []core.Format, words []string) (names []string, err error) 
 		for _, format := range all {
 			known = append(known, format.Name)
 			switch {
-			case word == format.Name, format.Unchecked && word == allSignatures, !format.Unchecked && word == format.Extensions[0]:
+			case word == format.Name, format.Unchecked && word == allSignatures,
+				!format.Unchecked && word == format.Extensions[0]:
 				names = append(names, format.Name)
 			case owner == "" && slices.Contains(format.Extensions, word):
 				owner = format.Name

@@ -5,55 +5,6 @@ import (
 	"sort"
 )
 
-// Image is read-only evidence.
-type Image interface {
-	// Size is the length in bytes.
-	Size() int64
-	// Span returns between one and limit bytes from offset, which must lie inside the image.
-	Span(offset, limit int64) []byte
-}
-
-// MemoryImage is an Image held in a byte slice.
-type MemoryImage []byte
-
-// Size implements Image.
-func (m MemoryImage) Size() int64 { return int64(len(m)) }
-
-// Span implements Image.
-func (m MemoryImage) Span(offset, limit int64) []byte {
-	end := offset + min(limit, m.Size()-offset)
-	return m[offset:end:end]
-}
-
-// Read returns the part of a run that lies inside an image, without copying if it lies together in memory.
-func Read(image Image, run Run) []byte {
-	run.Length = min(run.Length, image.Size()-run.Offset)
-	if run.Length <= 0 {
-		return nil
-	}
-	if span := image.Span(run.Offset, run.Length); int64(len(span)) == run.Length {
-		return span
-	}
-	return NewBlockvector(image, run).Bytes(0, int(run.Length))
-}
-
-// Run is a stretch of the image, in bytes from its start.
-type Run struct {
-	Offset int64 `json:"offset"`
-	Length int64 `json:"length"`
-}
-
-// End is the offset just past the run.
-func (r Run) End() int64 { return r.Offset + r.Length }
-
-// TotalLength is the number of bytes in the runs.
-func TotalLength(runs []Run) (length int64) {
-	for _, run := range runs {
-		length += run.Length
-	}
-	return length
-}
-
 // Blockvector is the layout of a candidate: the runs of an image that make it up, in file order.
 // It is the Content that those runs hold.
 type Blockvector struct {
@@ -167,4 +118,35 @@ func (v *Blockvector) runAt(offset int64) (index int, start int64) {
 		start = v.joins[index-1]
 	}
 	return index, start
+}
+
+// Prefix returns the first size bytes of some content.
+func Prefix(content Content, size int64) Content { return prefix{content, min(size, content.Len())} }
+
+type prefix struct {
+	whole Content
+	size  int64
+}
+
+func (p prefix) Len() int64  { return p.size }
+func (p prefix) Ended() bool { return p.whole.Ended() && p.size == p.whole.Len() }
+
+func (p prefix) Joins() []int64 {
+	joins := p.whole.Joins()
+	for len(joins) > 0 && joins[len(joins)-1] >= p.size {
+		joins = joins[:len(joins)-1]
+	}
+	return joins
+}
+
+func (p prefix) Span(offset int64) []byte {
+	span := p.whole.Span(offset)
+	return span[:max(min(int64(len(span)), p.size-offset), 0)]
+}
+
+func (p prefix) Bytes(offset int64, n int) []byte {
+	if int64(n) > p.size-offset {
+		return nil
+	}
+	return p.whole.Bytes(offset, n)
 }

@@ -63,7 +63,8 @@ func TestGridBlocksTileTheImage(t *testing.T) {
 		for b := range grid.Blocks() {
 			run := grid.Run(b, b+1)
 			first, end := grid.Touched(run)
-			if run.Offset != next || run.Length <= 0 || first != b || end != b+1 || b > 0 && run.Offset%grid.BlockSize != grid.Offset {
+			if run.Offset != next || run.Length <= 0 || first != b || end != b+1 ||
+				b > 0 && run.Offset%grid.BlockSize != grid.Offset {
 				t.Fatalf("%+v: block %d is %+v", grid, b, run)
 			}
 			next = run.End()

@@ -17,10 +17,12 @@ type Grid struct {
 func (g Grid) Blocks() Block { return g.BlockAt(g.ImageSize-1) + 1 }
 
 // BlockAt returns the block that holds an image offset.
-func (g Grid) BlockAt(offset int64) Block { return Block((offset + g.lead()) / g.BlockSize) }
+func (g Grid) BlockAt(offset int64) Block { return Block((offset + g.shortfall()) / g.BlockSize) }
 
 // Start returns the image offset of a block. For the block after the last it is the size of the image.
-func (g Grid) Start(b Block) int64 { return min(max(int64(b)*g.BlockSize-g.lead(), 0), g.ImageSize) }
+func (g Grid) Start(b Block) int64 {
+	return min(max(int64(b)*g.BlockSize-g.shortfall(), 0), g.ImageSize)
+}
 
 // Run returns the bytes of the blocks from first up to, but not including, end.
 func (g Grid) Run(first, end Block) Run {
@@ -32,8 +34,8 @@ func (g Grid) Touched(run Run) (first, end Block) {
 	return g.BlockAt(run.Offset), g.BlockAt(run.End()-1) + 1
 }
 
-// lead is how many bytes the first block lacks.
-func (g Grid) lead() int64 {
+// shortfall is how many bytes the first block lacks.
+func (g Grid) shortfall() int64 {
 	if g.Offset == 0 {
 		return 0
 	}

@@ -18,34 +18,3 @@ type Preview struct {
 
 // Shrink returns the smallest whole factor that brings a size within side pixels both ways.
 func Shrink(size image.Point, side int) int { return max((max(size.X, size.Y)+side-1)/max(side, 1), 1) }
-
-// Prefix returns the first size bytes of some content.
-func Prefix(content Content, size int64) Content { return prefix{content, min(size, content.Len())} }
-
-type prefix struct {
-	whole Content
-	size  int64
-}
-
-func (p prefix) Len() int64  { return p.size }
-func (p prefix) Ended() bool { return p.whole.Ended() && p.size == p.whole.Len() }
-
-func (p prefix) Joins() []int64 {
-	joins := p.whole.Joins()
-	for len(joins) > 0 && joins[len(joins)-1] >= p.size {
-		joins = joins[:len(joins)-1]
-	}
-	return joins
-}
-
-func (p prefix) Span(offset int64) []byte {
-	span := p.whole.Span(offset)
-	return span[:max(min(int64(len(span)), p.size-offset), 0)]
-}
-
-func (p prefix) Bytes(offset int64, n int) []byte {
-	if int64(n) > p.size-offset {
-		return nil
-	}
-	return p.whole.Bytes(offset, n)
-}

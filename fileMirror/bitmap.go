@@ -1,7 +1,6 @@
 package fileMirror
 
 import (
-	"iter"
 	"math/bits"
 
 	"sherd/core"
@@ -11,7 +10,7 @@ import (
 type bitmap struct {
 	words []uint64
 	size  core.Block
-	// except, if set, holds bits that next and ranges take for clear.
+	// except, if set, holds bits that next and list take for clear.
 	except []uint64
 }
 
@@ -36,13 +35,6 @@ func (m bitmap) fill(first, end core.Block, with uint64) {
 // without returns a view of the bits that are set here and not in the other bitmap, for listing them.
 func (m bitmap) without(other bitmap) bitmap { return bitmap{m.words, m.size, other.words} }
 
-func (m bitmap) list() (list []blockRange) {
-	for first, end := range m.ranges() {
-		list = append(list, blockRange{first, end})
-	}
-	return list
-}
-
 // next returns the first block in [from, end) whose bit equals want, or end.
 func (m bitmap) next(from, end core.Block, want bool) core.Block {
 	var flip uint64
@@ -62,15 +54,12 @@ func (m bitmap) next(from, end core.Block, want bool) core.Block {
 	return end
 }
 
-// ranges yields each stretch of set bits as its first block and the block after its last.
-func (m bitmap) ranges() iter.Seq2[core.Block, core.Block] {
-	return func(yield func(first, end core.Block) bool) {
-		for first := m.next(0, m.size, true); first < m.size; {
-			end := m.next(first, m.size, false)
-			if !yield(first, end) {
-				return
-			}
-			first = m.next(end, m.size, true)
-		}
+// list returns each stretch of set bits.
+func (m bitmap) list() (list []blockRange) {
+	for first := m.next(0, m.size, true); first < m.size; {
+		end := m.next(first, m.size, false)
+		list = append(list, blockRange{first, end})
+		first = m.next(end, m.size, true)
 	}
+	return list
 }

@@ -1,6 +1,9 @@
 package fileMirror
 
 import (
+	"bytes"
+	"errors"
+	"fmt"
 	"iter"
 
 	"sherd/core"
@@ -51,9 +54,10 @@ func NewBlockmap(grid core.Grid, memory core.Allocator) *Blockmap {
 	if memory == nil {
 		memory = heap{}
 	}
+	empty := func() bitmap { return newBitmap(memory, blocks) }
 	m := &Blockmap{
-		grid: grid, primary: newBitmap(memory, blocks), shadow: newBitmap(memory, blocks), carved: newBitmap(memory, blocks), zero: newBitmap(memory, blocks),
-		duplicates:   duplicates{member: newBitmap(memory, blocks), memory: memory, places: map[core.Block][]int64{}, firstZero: blocks},
+		grid: grid, primary: empty(), shadow: empty(), carved: empty(), zero: empty(),
+		duplicates:   duplicates{member: empty(), memory: memory, places: map[core.Block][]int64{}, firstZero: blocks},
 		reservations: map[core.Block]*[reservationPage]uint32{},
 	}
 	m.rank()
@@ -66,6 +70,18 @@ func (heap) Allocate(n int) []byte { return make([]byte, (n+7)&^7)[:n] }
 
 // Grid returns the grid that numbers the blocks.
 func (m *Blockmap) Grid() core.Grid { return m.grid }
+
+// CheckImage says why the blockmap is not of the image with this size and Evidence.Sample, if it is not. Without a
+// sample on both sides the size decides.
+func (m *Blockmap) CheckImage(size int64, sample []byte) error {
+	switch {
+	case m.grid.ImageSize != size:
+		return fmt.Errorf("is for an image of %d bytes, and this one has %d", m.grid.ImageSize, size)
+	case m.Sample != nil && sample != nil && !bytes.Equal(m.Sample, sample):
+		return errors.New("is for another image of the same size, or for this one with other unreadable ranges")
+	}
+	return nil
+}
 
 // Entry returns the state of a block in the primary map.
 func (m *Blockmap) Entry(b core.Block) Entry {

@@ -133,7 +133,8 @@ func TestDuplicatesSurviveStorage(t *testing.T) {
 			order[i] = core.Block(b)
 		}
 		var groups [][]core.Block
-		for _, size := range rapid.SliceOfN(rapid.SampledFrom([]int{2, 3, 9, 1<<slabBits - 4, 1 << slabBits}), 0, 8).Draw(t, "sizes") {
+		sizes := rapid.SampledFrom([]int{2, 3, 9, 1<<slabBits - 4, 1 << slabBits})
+		for _, size := range rapid.SliceOfN(sizes, 0, 8).Draw(t, "sizes") {
 			if size <= len(order) {
 				groups, order = append(groups, slices.Sorted(slices.Values(order[:size]))), order[size:]
 				m.MarkDuplicates(groups[len(groups)-1])

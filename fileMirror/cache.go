@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"sherd/core"
+	"sherd/fileMirror/internal/qcow"
 )
 
 const (
@@ -21,6 +22,11 @@ type source interface {
 	// Unit is the size of the aligned pieces that fail as a whole.
 	Unit() int64
 }
+
+// sparseSource is a source that knows where it stores no data.
+type sparseSource interface{ IsHole(core.Run) bool }
+
+var _ sparseSource = (*qcow.Image)(nil)
 
 // cache keeps the latest pages of a source. Callers read and decode on their own goroutines, outside the lock. No
 // buffer is ever reused, so a span stays valid after its page is evicted.
@@ -61,7 +67,7 @@ func (c *cache) Span(offset, limit int64) []byte {
 }
 
 func (c *cache) isHole(run core.Run) bool {
-	sparse, ok := c.source.(interface{ IsHole(core.Run) bool })
+	sparse, ok := c.source.(sparseSource)
 	return ok && sparse.IsHole(clip(run, c.Size()))
 }
 

@@ -2,11 +2,7 @@ package fileMirror
 
 import (
 	"errors"
-	"fmt"
-	"io"
-	"os"
 
-	"sherd/core/textfile"
 	"sherd/fileMirror/internal/ewf"
 )
 
@@ -38,43 +34,7 @@ func (e *Evidence) Warning() string {
 	return ""
 }
 
-// openWithLog opens evidence whose rescue map may be a log of ewfrecover.
-func (e *Evidence) openWithLog(path string, options Options) error {
-	logPath := options.RescueMap
-	log := readRecoveryLog(logPath)
-	if log == "" {
-		return e.open(path, options)
-	}
-	options.RescueMap = ""
-	if err := e.open(path, options); err != nil {
-		return err
-	}
-	if err := e.markUnrecovered(log); err != nil {
-		return fmt.Errorf("does not fit the log %q: %w", logPath, err)
-	}
-	return nil
-}
-
-// readRecoveryLog returns "" for anything but a log of ewfrecover. It leaves a pipe, and all errors, to the reader of maps.
-func readRecoveryLog(path string) string {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return ""
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return ""
-	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, maxRescueMapBytes))
-	if err == nil {
-		text, err = textfile.Decode(text)
-	}
-	if err != nil || !ewf.IsRecoveryLog(string(text)) {
-		return ""
-	}
-	return string(text)
-}
-
+// markUnrecovered marks as unreadable what a log of ewfrecover lists.
 func (e *Evidence) markUnrecovered(log string) error {
 	image := e.e01()
 	if image == nil {

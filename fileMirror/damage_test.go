@@ -80,7 +80,10 @@ func TestADamagedE01ChunkIsUnreadable(t *testing.T) {
 func TestMarksMergeAndStayInsideTheImage(t *testing.T) {
 	disk := rawDisk(t)
 	e := openEvidence(t, "disk.raw", Options{})
-	e.MarkUnreadable([]core.Run{{Offset: 30, Length: 10}, {Offset: e.Size() - 1, Length: 9}, {Offset: 10, Length: 20}, {Offset: 15, Length: 1}, {Offset: 99}})
+	e.MarkUnreadable([]core.Run{
+		{Offset: 30, Length: 10}, {Offset: e.Size() - 1, Length: 9}, {Offset: 10, Length: 20},
+		{Offset: 15, Length: 1}, {Offset: 99},
+	})
 	expectDisk(t, e, disk, core.Run{Offset: 10, Length: 30}, core.Run{Offset: e.Size() - 1, Length: 1})
 }
 
@@ -168,7 +171,8 @@ func FuzzRescueMap(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if slices.ContainsFunc(m.rescued, func(run core.Run) bool { return run.Offset < 0 || run.Length <= 0 || run.End() > m.size }) {
+		isOutside := func(run core.Run) bool { return run.Offset < 0 || run.Length <= 0 || run.End() > m.size }
+		if slices.ContainsFunc(m.rescued, isOutside) {
 			t.Error(m)
 		}
 	})

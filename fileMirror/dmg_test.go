@@ -27,7 +27,8 @@ func dmg(kind uint32, chunk []byte, resourceFork bool) []byte {
 		"<array><dict><key>Data</key><data>\n\t"+text[:52]+"\n\t"+text[52:]+"\n\t</data></dict></array></dict></dict></plist>")
 	if resourceFork {
 		size := be.AppendUint32(nil, uint32(len(table)))
-		field, index = 40, slices.Concat(be.AppendUint64(nil, 16<<32), be.AppendUint64(nil, uint64(4+len(table))<<32), size, table)
+		field = 40
+		index = slices.Concat(be.AppendUint64(nil, 16<<32), be.AppendUint64(nil, uint64(4+len(table))<<32), size, table)
 	}
 	trailer := make([]byte, 512)
 	copy(trailer, "koly\x00\x00\x00\x04\x00\x00\x02\x00")

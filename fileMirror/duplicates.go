@@ -47,7 +47,8 @@ func (m *Blockmap) MarkDuplicates(group []core.Block) {
 	d := &m.duplicates
 	last := len(d.slabs) - 1
 	if last < 0 || len(d.slabs[last])+1+len(group) > cap(d.slabs[last]) {
-		d.slabs, last = append(d.slabs, core.NewTable[core.Block](d.memory, max(1<<slabBits, 1+len(group)))[:0]), last+1
+		d.slabs = append(d.slabs, core.NewTable[core.Block](d.memory, max(1<<slabBits, 1+len(group)))[:0])
+		last++
 	}
 	place := int64(last)<<slabBits | int64(len(d.slabs[last]))
 	d.slabs[last] = append(append(d.slabs[last], core.Block(len(group))), group...)

@@ -21,6 +21,12 @@ type Evidence struct {
 	damage damage
 }
 
+// The packages mount and partition look for these.
+var _ interface {
+	io.ReaderAt
+	SectorSize() int64
+} = (*Evidence)(nil)
+
 // access is a way to reach the bytes of a disk: a mapping or a cache.
 type access interface {
 	core.Image

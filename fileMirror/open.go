@@ -24,7 +24,7 @@ var containerName = regexp.MustCompile(`(?i)\.(ex?01|s01|qcow2?|vmdk|vhdx|vdi|qe
 // It refuses containers and encrypted volumes whose bytes would only be noise to a carver.
 func Open(path string, options Options) (*Evidence, error) {
 	e := &Evidence{damage: damage{news: make(chan struct{}, 1)}}
-	if err := e.openWithLog(path, options); err != nil {
+	if err := e.open(path, options); err != nil {
 		_ = e.Close()
 		return nil, fmt.Errorf("image %q %w", path, err)
 	}
@@ -37,16 +37,13 @@ func (e *Evidence) open(path string, options Options) error {
 	if err != nil {
 		return err
 	}
-	var rescue *rescueMap
-	if options.RescueMap != "" {
-		rescue, err = readRescueMap(options.RescueMap)
-		if err != nil {
-			return fmt.Errorf("cannot be used with the rescue map %q: %w", options.RescueMap, err)
-		}
+	rescue, log, err := readRescueFile(options.RescueMap)
+	if err != nil {
+		return fmt.Errorf("cannot be used with the rescue map %q: %w", options.RescueMap, err)
 	}
 	head := make([]byte, core.SectorSize)
 	device := isDevice(e.files[0])
-	if device && options.RescueMap != "" {
+	if device && rescue != nil {
 		stopReadAhead(e.files[0]) // or the system would stray into the marked ranges
 	}
 	if !options.Raw && (!device || rescue == nil || rescue.hasStart()) {
@@ -63,17 +60,23 @@ func (e *Evidence) open(path string, options Options) error {
 	if c, ok := e.access.(*cache); ok && options.CacheSize > 0 {
 		c.room = options.CacheSize
 	}
-	if options.RescueMap != "" {
+	if rescue != nil {
 		if err := e.markUnrescued(rescue); err != nil {
 			return fmt.Errorf("does not fit the rescue map %q: %w", options.RescueMap, err)
 		}
 	}
-	if options.Raw {
-		return nil
+	if !options.Raw {
+		first := core.Run{Length: core.SectorSize}
+		e.Load(first)
+		err = refuse(encryptedVolumes, string(core.Read(e, first)))
 	}
-	first := core.Run{Length: core.SectorSize}
-	e.Load(first)
-	return refuse(encryptedVolumes, string(core.Read(e, first)))
+	if err != nil || log == "" {
+		return err
+	}
+	if err := e.markUnrecovered(log); err != nil {
+		return fmt.Errorf("does not fit the log %q: %w", options.RescueMap, err)
+	}
+	return nil
 }
 
 // choose decides, by the ends of a file, how to reach the disk in it.

@@ -193,7 +193,9 @@ func TestADiskMayStartLikeAContainer(t *testing.T) {
 		t.Fatal(err)
 	}
 	path := filepath.Join(t.TempDir(), "disk.img")
-	for head, options := range map[string]Options{packed.String(): {}, "KDMV": {Raw: true}, "LUKS\xba\xbe": {Raw: true}, "QFI\xfb": {Raw: true}} {
+	for head, options := range map[string]Options{
+		packed.String(): {}, "KDMV": {Raw: true}, "LUKS\xba\xbe": {Raw: true}, "QFI\xfb": {Raw: true},
+	} {
 		saveAs(t, path, append([]byte(head), make([]byte, 4096-len(head))...))
 		e, err := Open(path, options)
 		if err != nil || string(e.Span(0, int64(len(head)))) != head || e.Close() != nil {

@@ -34,8 +34,14 @@ var (
 
 // foreignContainers have magics that take in a version number where they would else be short enough to occur by chance.
 var foreignContainers = []refusal{
-	{magicAt(0, "EVF2\r\n\x81\x00"), "an Ex01 container", "convert it to raw or E01 with `ewfexport IMAGE`, or export it from EnCase"},
-	{magicAt(0, "LVF\t\r\n\xff\x00", "LEF2\r\n\x81\x00"), "a logical evidence file (L01 or Lx01), not a disk", "export its files with `ewfexport -f files IMAGE`"},
+	{
+		magicAt(0, "EVF2\r\n\x81\x00"), "an Ex01 container",
+		"convert it to raw or E01 with `ewfexport IMAGE`, or export it from EnCase",
+	},
+	{
+		magicAt(0, "LVF\t\r\n\xff\x00", "LEF2\r\n\x81\x00"), "a logical evidence file (L01 or Lx01), not a disk",
+		"export its files with `ewfexport -f files IMAGE`",
+	},
 	{
 		magicAt(0, "ADCRYPT\x00"), "encrypted by FTK Imager (AD encryption)",
 		"open it in FTK Imager with its password or certificate, and export it as a raw or E01 image without encryption",
@@ -79,7 +85,10 @@ var foreignContainers = []refusal{
 const bitLockerGUID = "\x3b\xd6\x67\x49\x29\x2e\xd8\x4a\x83\x99\xf6\xa3\x39\xe3\xd0\x01"
 
 var encryptedVolumes = []refusal{
-	{magicAt(0, "LUKS\xba\xbe"), "an encrypted LUKS volume", "unlock it with `cryptsetup open --readonly VOLUME clear`, and carve /dev/mapper/clear"},
+	{
+		magicAt(0, "LUKS\xba\xbe"), "an encrypted LUKS volume",
+		"unlock it with `cryptsetup open --readonly VOLUME clear`, and carve /dev/mapper/clear",
+	},
 	{
 		func(head string) bool { return magicAt(3, "-FVE-FS-")(head) || magicAt(424, bitLockerGUID)(head) },
 		"an encrypted BitLocker volume",
@@ -129,6 +138,6 @@ func magicAt(offset int, magics ...string) func(head string) bool {
 // isAFF4 tells an AFF4 volume from other ZIP files by the name of its first member.
 func isAFF4(head string) bool {
 	const nameOffset = 30
-	return strings.HasPrefix(head, "PK\x03\x04") &&
-		(magicAt(nameOffset, "container.description", "information.turtle", "aff4%3A", "aff4:")(head) || strings.Contains(head, "aff4://"))
+	isOwnName := magicAt(nameOffset, "container.description", "information.turtle", "aff4%3A", "aff4:")
+	return strings.HasPrefix(head, "PK\x03\x04") && (isOwnName(head) || strings.Contains(head, "aff4://"))
 }

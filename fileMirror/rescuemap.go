@@ -10,6 +10,7 @@ import (
 
 	"sherd/core"
 	"sherd/core/textfile"
+	"sherd/fileMirror/internal/ewf"
 )
 
 const maxRescueMapBytes = 64 << 20
@@ -24,30 +25,36 @@ type rescueMap struct {
 
 func (m *rescueMap) hasStart() bool { return len(m.rescued) > 0 && m.rescued[0].Offset == 0 }
 
-func readRescueMap(path string) (m *rescueMap, err error) {
+// readRescueFile returns either the map of ddrescue or the log of ewfrecover that a file holds. Without a path there is neither.
+func readRescueFile(path string) (m *rescueMap, log string, err error) {
+	if path == "" {
+		return nil, "", nil
+	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%w: check the path", errors.Unwrap(err))
+		return nil, "", fmt.Errorf("%w: check the path", errors.Unwrap(err))
 	}
 	defer file.Close()
 	text, err := io.ReadAll(io.LimitReader(file, maxRescueMapBytes+1))
-	if err == nil && len(text) > maxRescueMapBytes {
-		err = errors.New("it is too large")
-	}
+	tooLarge := len(text) > maxRescueMapBytes
 	if err == nil {
+		text, err = textfile.Decode(text)
+	}
+	switch {
+	case err == nil && ewf.IsRecoveryLog(string(text)):
+		return nil, string(text), nil
+	case tooLarge:
+		err = errors.New("it is too large")
+	case err == nil:
 		m, err = parseRescueMap(text)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: name the map file as ddrescue wrote it", err)
+		return nil, "", fmt.Errorf("%w: name the map file as ddrescue wrote it", err)
 	}
-	return m, nil
+	return m, "", nil
 }
 
-func parseRescueMap(text []byte) (m *rescueMap, err error) {
-	text, err = textfile.Decode(text)
-	if err != nil {
-		return nil, err
-	}
+func parseRescueMap(text []byte) (*rescueMap, error) {
 	var number, entries int
 	var end int64
 	var rescued []core.Run
@@ -98,10 +105,12 @@ func (e *Evidence) markUnrescued(m *rescueMap) error {
 	var gaps []core.Run
 	var at int64
 	for _, run := range m.rescued {
-		gaps, at = append(gaps, core.Run{Offset: at, Length: run.Offset - at}), run.End()
+		gaps = append(gaps, core.Run{Offset: at, Length: run.Offset - at})
+		at = run.End()
 	}
 	if at > e.Size() {
-		return fmt.Errorf("it has %d bytes, and the map lists rescued data up to %d: check that the two belong together", e.Size(), at)
+		return fmt.Errorf("it has %d bytes, and the map lists rescued data up to %d: check that the two belong together",
+			e.Size(), at)
 	}
 	e.damage.add(append(gaps, core.Run{Offset: at, Length: max(e.Size(), m.size) - at})...)
 	return nil

@@ -40,11 +40,10 @@ type storedBlockmap struct {
 // Encode returns the stored form of the blockmap. Coverage that is not yet merged is included.
 func (m *Blockmap) Encode() ([]byte, error) {
 	stored := storedBlockmap{
-		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Duplicates: packGroups(m.duplicates.groups),
-		Sample: m.Sample,
+		ImageSize: m.grid.ImageSize, BlockSize: m.grid.BlockSize, Offset: m.grid.Offset, Sample: m.Sample,
+		Covered: m.shadow.list(), Added: m.shadow.without(m.carved).list(), Removed: m.carved.without(m.shadow).list(),
+		Zero: m.zero.list(), Duplicates: packGroups(m.duplicates.groups),
 	}
-	stored.Covered, stored.Zero = m.shadow.list(), m.zero.list()
-	stored.Added, stored.Removed = m.shadow.without(m.carved).list(), m.carved.without(m.shadow).list()
 	for _, page := range slices.Sorted(maps.Keys(m.reservations)) {
 		for i, count := range m.reservations[page] {
 			if count > 0 {

@@ -16,7 +16,8 @@ func (*mapping) noticeShrinking()  {}
 func (*mapping) sweep(bool)        {}
 func (*mapping) mend(uintptr) bool { return false }
 
-func stopReadAhead(*os.File) {}
+func stopReadAhead(*os.File)          {}
+func deviceSectorSize(*os.File) int64 { return 0 }
 
 var probe = probeCached
 

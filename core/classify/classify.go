@@ -37,7 +37,8 @@ type Classifier struct {
 
 // Open loads a model and checks that it is a block classifier.
 func Open(options Options) (*Classifier, error) {
-	c, file := &Classifier{name: "embedded model"}, defaultModel
+	c := &Classifier{name: "embedded model"}
+	file := defaultModel
 	var err error
 	if options.Model != "" {
 		c.name = "model " + options.Model

@@ -72,6 +72,10 @@ func initialize(path string) error {
 	return ort.DisableTelemetry()
 }
 
+var libraryNames = []string{
+	"libonnxruntime.so.1", "libonnxruntime.so", "libonnxruntime.1.dylib", "libonnxruntime.dylib", "onnxruntime.dll",
+}
+
 // installedLibraries lists the libraries in the usual places, the most specific first.
 func installedLibraries() (paths []string) {
 	var folders []string
@@ -79,7 +83,8 @@ func installedLibraries() (paths []string) {
 		folders = append(folders, filepath.Dir(binary))
 	}
 	if home, err := os.UserHomeDir(); err == nil { // where `task onnx` installs it
-		folders = append(folders, filepath.Join(cmp.Or(os.Getenv("XDG_CACHE_HOME"), filepath.Join(home, ".cache")), "sherd", "onnxruntime"))
+		cache := cmp.Or(os.Getenv("XDG_CACHE_HOME"), filepath.Join(home, ".cache"))
+		folders = append(folders, filepath.Join(cache, "sherd", "onnxruntime"))
 	}
 	folders = append(folders, filepath.SplitList(os.Getenv("LD_LIBRARY_PATH"))...)
 	multiarch := map[string]string{"amd64": "x86_64-linux-gnu", "arm64": "aarch64-linux-gnu"}[runtime.GOARCH]
@@ -88,7 +93,7 @@ func installedLibraries() (paths []string) {
 		if !filepath.IsAbs(folder) { // the current folder may hold evidence, which must never run
 			continue
 		}
-		for _, name := range []string{"libonnxruntime.so.1", "libonnxruntime.so", "libonnxruntime.1.dylib", "libonnxruntime.dylib", "onnxruntime.dll"} {
+		for _, name := range libraryNames {
 			path := filepath.Join(folder, name)
 			if _, err := os.Stat(path); err == nil {
 				paths = append(paths, path)

@@ -37,7 +37,8 @@ func openRuntime(file []byte, graph *onnx.Graph, options Options) (backend, stri
 	if err := useProvider(settings, provider); err != nil {
 		return nil, "", fmt.Errorf("provider %s is not available in %s: %w", provider, path, err)
 	}
-	model, err := ort.NewDynamicAdvancedSessionWithONNXData(file, []string{graph.Input.Name}, []string{graph.Output.Name}, settings)
+	inputs, outputs := []string{graph.Input.Name}, []string{graph.Output.Name}
+	model, err := ort.NewDynamicAdvancedSessionWithONNXData(file, inputs, outputs, settings)
 	if err != nil {
 		return nil, "", fmt.Errorf("ONNX Runtime refuses the model: %w", err)
 	}

@@ -24,7 +24,8 @@ const fileName = "uncovered.img"
 // ends or the folder is unmounted from outside. The image is not read after that.
 func Serve(ctx context.Context, image core.Image, rest *fileMirror.Rest, folder string, ready func(path string)) error {
 	if entries, err := os.ReadDir(folder); err != nil {
-		return fmt.Errorf("cannot use the mount point (%w): name an empty folder, or clear a dead mount with 'fusermount3 -u'", err)
+		return fmt.Errorf("cannot use the mount point (%w): "+
+			"name an empty folder, or clear a dead mount with 'fusermount3 -u'", err)
 	} else if len(entries) > 0 {
 		return fmt.Errorf("the mount point %q is not empty, and a mount would hide what it holds: name an empty folder", folder)
 	}

@@ -46,7 +46,8 @@ func gptAt(image core.Image, lba, sectorSize int64) (Table, bool) {
 	}
 	headerSize, headerCRC, myLBA := int64(le.Uint32(header[12:])), le.Uint32(header[16:]), le.Uint64(header[24:])
 	clear(header[16:20])
-	if headerSize < smallestHeader || headerSize > sectorSize || crc32.ChecksumIEEE(header[:headerSize]) != headerCRC || myLBA != uint64(lba) {
+	fits := headerSize >= smallestHeader && headerSize <= sectorSize
+	if !fits || crc32.ChecksumIEEE(header[:headerSize]) != headerCRC || myLBA != uint64(lba) {
 		return Table{}, false
 	}
 	arrayLBA, count, size := le.Uint64(header[72:]), uint64(le.Uint32(header[80:])), uint64(le.Uint32(header[84:]))
@@ -71,10 +72,11 @@ func (t *Table) addEntry(number int, entry []byte) {
 	case first > last || last > lastLBA:
 		t.warnf("partition %d is left out: it claims the sectors from %d to %d", number, first, last)
 	default:
+		guid := fmt.Sprintf("%08X-%04X-%04X-%X-%X",
+			le.Uint32(kind), le.Uint16(kind[4:]), le.Uint16(kind[6:]), kind[8:10], kind[10:])
 		t.Partitions = append(t.Partitions, Partition{
 			Number: number, Offset: int64(first) * t.SectorSize, Length: int64(last-first+1) * t.SectorSize,
-			Type: fmt.Sprintf("%08X-%04X-%04X-%X-%X", le.Uint32(kind), le.Uint16(kind[4:]), le.Uint16(kind[6:]), kind[8:10], kind[10:]),
-			Name: label(entry[56:]),
+			Type: guid, Name: label(entry[56:]),
 		})
 	}
 }

@@ -51,7 +51,9 @@ func bootRecord(image core.Image, offset int64) (entries []mbrEntry, ok bool) {
 // place, so those alone do not rule out a table.
 func primaryEntries(image core.Image) []mbrEntry {
 	entries, _ := bootRecord(image, 0)
-	sectors, volume, anyInside := image.Size()/core.SectorSize, contentAt(image, 0) != "", false
+	sectors := image.Size() / core.SectorSize
+	volume := contentAt(image, 0) != ""
+	anyInside := false
 	for _, e := range entries {
 		misfit := e.start == 0 || e.kind == 0 || e.start+e.sectors > sectors && e.kind != protectiveType
 		if e.status&0x7f != 0 || volume && misfit {

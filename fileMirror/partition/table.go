@@ -80,7 +80,8 @@ func Read(image core.Image) Table {
 			p.Content = contentAt(image, p.Offset)
 		}
 		if missing := min(p.Run().End()-image.Size(), p.Length); missing > 0 {
-			table.warnf("the last %d bytes of partition %d lie beyond the image: the image is cut short, or the table is stale", missing, p.Number)
+			table.warnf("the last %d bytes of partition %d lie beyond the image: the image is cut short, or the table is stale",
+				missing, p.Number)
 		}
 	}
 	if table.Partitions == nil {

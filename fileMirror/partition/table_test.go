@@ -79,8 +79,9 @@ func TestDamagedAndMisleadingTables(t *testing.T) {
 		"GPT":                {gptDisk(512), "gpt 512" + wholeGPT, ""},
 		"GPT, large sectors": {gptDisk(4096), "gpt 4096" + wholeGPT, ""},
 		"a cut image":        {mbrDisk(512)[:25*512], "mbr 512" + wholeMBR, "beyond the image"},
-		"a looped chain":     {with(mbrDisk(512), func(d []byte) { putEntry(d[18*512:], 1, 0x05, 0, 20) }), "mbr 512" + wholeMBR, "loops"},
-		"a bad array":        {with(gptDisk(4096), func(d []byte) { d[2*4096+160]++ }), "gpt 4096" + wholeGPT, "backup"},
+		"a looped chain": {with(mbrDisk(512), func(d []byte) { putEntry(d[18*512:], 1, 0x05, 0, 20) }),
+			"mbr 512" + wholeMBR, "loops"},
+		"a bad array": {with(gptDisk(4096), func(d []byte) { d[2*4096+160]++ }), "gpt 4096" + wholeGPT, "backup"},
 		"a bad header in a padded image": {
 			with(append(gptDisk(512), make([]byte, 5000)...), func(d []byte) { d[512+40]++ }), "gpt 512" + wholeGPT, "backup",
 		},
@@ -88,11 +89,12 @@ func TestDamagedAndMisleadingTables(t *testing.T) {
 			le.PutUint64(d[512+80:], 1<<64-1)
 			sealHeader(d[512:])
 		}), "gpt 512" + wholeGPT, "backup"},
-		"two bad headers":       {with(gptDisk(512), func(d []byte) { d[512], d[15*512] = 0, 0 }), none, "both copies"},
-		"a wiped start":         {with(gptDisk(512), func(d []byte) { clear(d[:2048]) }), "gpt 512" + wholeGPT, "stale"},
-		"an MBR over a GPT":     {with(gptDisk(512), func(d []byte) { putEntry(d, 0, 0x83, 3, 5) }), "mbr 512 1:3+5", ""},
-		"an MBR over a FAT":     {with(mbrDisk(512), func(d []byte) { copy(d[54:], "FAT16") }), "mbr 512" + wholeMBR, ""},
-		"a FAT that lists self": {with(gptDisk(512), func(d []byte) { putEntry(d, 0, 6, 0, 16); copy(d[54:], "FAT16") }), none, ""},
+		"two bad headers":   {with(gptDisk(512), func(d []byte) { d[512], d[15*512] = 0, 0 }), none, "both copies"},
+		"a wiped start":     {with(gptDisk(512), func(d []byte) { clear(d[:2048]) }), "gpt 512" + wholeGPT, "stale"},
+		"an MBR over a GPT": {with(gptDisk(512), func(d []byte) { putEntry(d, 0, 0x83, 3, 5) }), "mbr 512 1:3+5", ""},
+		"an MBR over a FAT": {with(mbrDisk(512), func(d []byte) { copy(d[54:], "FAT16") }), "mbr 512" + wholeMBR, ""},
+		"a FAT that lists self": {with(gptDisk(512), func(d []byte) { putEntry(d, 0, 6, 0, 16); copy(d[54:], "FAT16") }),
+			none, ""},
 		"NTFS with its messages": {with(mbrDisk(512), func(d []byte) {
 			copy(d[3:], "NTFS    ")
 			copy(d[430:], "BOOTMGR is compressed\x00\r\nPress Ctrl+Alt+Del to restart\r\n")
@@ -175,7 +177,8 @@ func TestTablesReadAsSfdiskWroteThem(t *testing.T) {
 		must(t, err)
 		var got []listed
 		for _, p := range Read(core.MemoryImage(disk)).Partitions {
-			got = append(got, listed{fmt.Sprint("disk", p.Number), strings.TrimPrefix(p.Type, "0"), p.Name, p.Offset / 512, p.Length / 512})
+			got = append(got, listed{fmt.Sprint("disk", p.Number), strings.TrimPrefix(p.Type, "0"), p.Name,
+				p.Offset / 512, p.Length / 512})
 		}
 		want := listing.PartitionTable.Partitions
 		for i := range want {

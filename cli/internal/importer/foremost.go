@@ -45,7 +45,8 @@ func (r *Report) readForemost(text string, folder fs.FS) error {
 		}
 		r.add(size, core.Run{Offset: skipped + decimal(entry[4]), Length: size})
 	}
-	r.warn(rounded, "foremost rounds sizes down, so the ends of files stay uncovered: keep audit.txt beside the files for exact sizes")
+	r.warn(rounded, "foremost rounds sizes down, so the ends of files stay uncovered: "+
+		"keep audit.txt beside the files for exact sizes")
 	if !strings.Contains(text, "\nForemost finished") {
 		r.warnCutShort()
 	}

@@ -8,8 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"sherd/core"
 	"sherd/core/textfile"
@@ -42,8 +44,8 @@ func Parse(text []byte, folder fs.FS) (*Report, error) {
 		return nil, fmt.Errorf("the report is not text (%w): name the file that the tool wrote", err)
 	}
 	report := &Report{}
-	text = bytes.TrimRight(text, "\x00")
-	switch { // a power cut can leave zeros after the last write
+	text = bytes.TrimRight(text, "\x00") // a power cut can leave zeros after the last write
+	switch {
 	case startsWith(text, "<"):
 		report.Kind, err = "DFXML", report.readDFXML(text)
 	case startsWith(text, "Foremost version"):
@@ -71,7 +73,8 @@ func (r *Report) add(size int64, runs ...core.Run) {
 	for _, run := range runs {
 		run.Length = min(run.Length, size)
 		if run.Length > 0 {
-			kept, size = append(kept, run), size-run.Length
+			kept = append(kept, run)
+			size -= run.Length
 		}
 	}
 	if kept != nil {
@@ -98,4 +101,18 @@ func decimal(digits string) int64 {
 
 func errEntry(line int, text string) error {
 	return fmt.Errorf("line %d, %.60q, is not an entry as the tool writes it: import the report unedited", line, text)
+}
+
+// wholeLines yields the lines of a tool's log, trimmed, with their numbers. It leaves out a last line with no end,
+// in which a number may have lost digits.
+func wholeLines(text string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		n := 0
+		for line := range strings.Lines(text) {
+			n++
+			if !strings.HasSuffix(line, "\n") || !yield(n, strings.TrimSpace(line)) {
+				return
+			}
+		}
+	}
 }

@@ -11,9 +11,11 @@ import (
 
 const (
 	dfxmlReport = `<?xml version='1.0' encoding='UTF-16'?>
-<dfxml><source><image_size>99999</image_size><volume><byte_runs><byte_run img_offset='0' len='99999'/></byte_runs></volume></source>
+<dfxml><source><image_size>99999</image_size>
+<volume><byte_runs><byte_run img_offset='0' len='99999'/></byte_runs></volume></source>
 <fileobject><filename>R&D ` + "\x01" + `é</filename><filesize>1500</filesize><byte_runs>
-<byte_run img_offset='4096' len='1024'/><byte_run fill='0' len='512'/><byte_run img_offset='512' len='1024'/></byte_runs></fileobject>
+<byte_run img_offset='4096' len='1024'/><byte_run fill='0' len='512'/>
+<byte_run img_offset='512' len='1024'/></byte_runs></fileobject>
 <fileobject><unalloc>1</unalloc><byte_runs><byte_run img_offset='8192' len='9'/></byte_runs></fileobject>
 <fileobject><sherd:status>PROMISING</sherd:status><byte_runs><byte_run img_offset='8192' len='9'/></byte_runs></fileobject>
 <fileobject><byte_runs facet='inode'><byte_run img_offset='1' len='9'/></byte_runs>

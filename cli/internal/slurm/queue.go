@@ -73,7 +73,8 @@ func (q *queue) keepListed(listing string) {
 			live[id] = state != ending // a second merge does no harm, and a lost one would
 		default:
 			number, _ := strconv.Atoi(task)
-			live[id], q.states[q.jobs[i].Base+number] = true, state
+			live[id] = true
+			q.states[q.jobs[i].Base+number] = state
 		}
 	}
 	q.jobs = slices.DeleteFunc(q.jobs, func(j job) bool { return !live[j.ID] })

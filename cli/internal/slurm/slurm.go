@@ -56,7 +56,8 @@ type Jobs struct {
 // Check reports that this machine cannot submit jobs.
 func Check() error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("sbatch is not installed: submit from a node of a Slurm cluster, or use --no-submit and run the shards by hand")
+		return errors.New("sbatch is not installed: " +
+			"submit from a node of a Slurm cluster, or use --no-submit and run the shards by hand")
 	}
 	return nil
 }
@@ -108,7 +109,8 @@ func prepare(ctx context.Context, r Request) (s *submission, err error) {
 		return nil, err
 	}
 	s = &submission{Request: r, logs: filepath.Join(r.Case, "slurm")}
-	if err := errors.Join(os.MkdirAll(s.logs, 0o700), os.WriteFile(filepath.Join(s.logs, scriptName), script, 0o600)); err != nil {
+	err = errors.Join(os.MkdirAll(s.logs, 0o700), os.WriteFile(filepath.Join(s.logs, scriptName), script, 0o600))
+	if err != nil {
 		return nil, err
 	}
 	running, err := os.Executable()
@@ -138,7 +140,8 @@ func (s *submission) submitShards(ctx context.Context, shards []int) (ids []stri
 		highest := shards[count-1] - base
 		switch {
 		case err == nil:
-			ids, shards = append(ids, array.ID), shards[count:]
+			ids = append(ids, array.ID)
+			shards = shards[count:]
 		case highest > 1 && strings.Contains(err.Error(), "Invalid job array specification"):
 			size = highest / 2
 		default:
@@ -194,7 +197,8 @@ func ranges(numbers []int, base int) string {
 		if n > 1 {
 			part += fmt.Sprintf("-%d", numbers[n-1]-base)
 		}
-		parts, numbers = append(parts, part), numbers[n:]
+		parts = append(parts, part)
+		numbers = numbers[n:]
 	}
 	return strings.Join(parts, ",")
 }

@@ -66,7 +66,8 @@ func appendMarkers(row []float32, block []byte) []float32 {
 			at++
 		}
 	}
-	return append(row, share(stuffed, stuffed+others+1), share(others, limit), share(min(frames, 8), 8), share(min(chained, 3), 3))
+	return append(row, share(stuffed, stuffed+others+1), share(others, limit),
+		share(min(frames, 8), 8), share(min(chained, 3), 3))
 }
 
 // frameSize is the size of the MPEG Layer III frame that starts b, or 0.

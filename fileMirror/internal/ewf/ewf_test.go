@@ -208,7 +208,10 @@ func TestNamesGoOnPastSegment99(t *testing.T) {
 	for _, test := range []struct {
 		from, want string
 		number     int
-	}{{"a.E01", "a.E99", 99}, {"a.E01", "a.EAA", 100}, {"a.e01", "a.eba", 126}, {"a.E01", "a.FAA", 776}, {"a.s01", "a.s02", 2}, {"a.FAB", "a.E01", 1}} {
+	}{
+		{"a.E01", "a.E99", 99}, {"a.E01", "a.EAA", 100}, {"a.e01", "a.eba", 126},
+		{"a.E01", "a.FAA", 776}, {"a.s01", "a.s02", 2}, {"a.FAB", "a.E01", 1},
+	} {
 		if got := segmentName(test.from, test.number); got != test.want {
 			t.Errorf("%+v: got %s", test, got)
 		}

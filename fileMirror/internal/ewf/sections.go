@@ -72,7 +72,7 @@ func (m *Image) readSegment(file *io.SectionReader, number int) (done bool, err 
 			err = m.addTable(file, body, previous == "sectors")
 		case "table2":
 			if previous == "table" {
-				m.tables[len(m.tables)-1].mend(body)
+				m.tables[len(m.tables)-1].takeEntries(body)
 			}
 		case "error2":
 			err = m.readErrors(body)

@@ -21,7 +21,8 @@ func (m *Image) readSegments(path string, file *io.SectionReader, open opener) (
 			gaps = append(gaps, gap(len(m.tables)))
 			m.faults = append(m.faults, fmt.Sprintf("in segment %q %v", name, err))
 		case errors.Is(err, errUnreadable):
-			return nil, fmt.Errorf("cannot use %q as its segment %d, since %w: try again, or copy it with ddrescue", name, number, err)
+			err = fmt.Errorf("%w: try again, or copy it with ddrescue", err)
+			fallthrough
 		case err != nil:
 			return nil, fmt.Errorf("cannot use %q as its segment %d, since %w", name, number, err)
 		case done:

@@ -41,7 +41,7 @@ func (m *Image) addTable(file, body *io.SectionReader, afterSectors bool) error 
 	if t.count < 0 || tableHeaderSize+t.count*entrySize > body.Size() {
 		return fmt.Errorf("a chunk table is %w", ErrDamaged)
 	}
-	t.mend(body)
+	t.takeEntries(body)
 	if t.err != nil && !afterSectors {
 		t.base = int64(le.Uint64(header[8:]))
 		t.entries, t.err = read(body, make([]byte, t.count*entrySize), tableHeaderSize)
@@ -50,8 +50,8 @@ func (m *Image) addTable(file, body *io.SectionReader, afterSectors bool) error 
 	return nil
 }
 
-// mend takes the entries from a copy of the table, if it is sound and they are still lacking.
-func (t *table) mend(body *io.SectionReader) {
+// takeEntries takes them from a copy of the table, if it is sound and they are still lacking.
+func (t *table) takeEntries(body *io.SectionReader) {
 	if t.err == nil {
 		return
 	}

@@ -43,7 +43,8 @@ func write(disk []byte, set byte) (segments [][]byte) {
 		kind = "next"
 		if (len(segments)+1)*3*testChunk >= len(disk) {
 			header := append([]byte{1}, make([]byte, 515)...)
-			segment, kind = appendSection(segment, "error2", slices.Concat(checked(header), checked([]byte{2, 0, 0, 0, 3, 0, 0, 0}))), "done"
+			segment = appendSection(segment, "error2", slices.Concat(checked(header), checked([]byte{2, 0, 0, 0, 3, 0, 0, 0})))
+			kind = "done"
 		}
 		segments = append(segments, appendSection(segment, kind, nil))
 	}

@@ -40,7 +40,8 @@ func Open(path string, file *io.SectionReader, follow bool, open opener) (*Image
 		case name == "":
 			return top, nil
 		case !follow:
-			return nil, fmt.Errorf("is based on another file, %q, which was not opened: if that file is part of the evidence, allow it with --follow-backing", name)
+			return nil, fmt.Errorf("is based on another file, %q, which was not opened: "+
+				"if that file is part of the evidence, allow it with --follow-backing", name)
 		case filepath.IsAbs(name):
 			path = name
 		default:
@@ -62,7 +63,8 @@ func Open(path string, file *io.SectionReader, follow bool, open opener) (*Image
 		}
 		above = m
 	}
-	return nil, fmt.Errorf("has a chain of backing files that loops or is more than %d long: check it with `qemu-img info --backing-chain`", maxChain)
+	return nil, fmt.Errorf("has a chain of backing files that loops or is more than %d long: "+
+		"check it with `qemu-img info --backing-chain`", maxChain)
 }
 
 // openLayer opens one file of a chain, and returns the name and format of the file that it is based on.

@@ -77,7 +77,8 @@ func openWith(file, backing []byte, follow bool) (m *Image, opened []string, err
 
 func TestABackingFileIsOpenedOnlyWithLeave(t *testing.T) {
 	base := []byte(strings.Repeat("B", 600))
-	if _, opened, err := openWith(tiny("base"), base, false); opened != nil || err == nil || !strings.Contains(err.Error(), "--follow-backing") {
+	_, opened, err := openWith(tiny("base"), base, false)
+	if opened != nil || err == nil || !strings.Contains(err.Error(), "--follow-backing") {
 		t.Errorf("opened %v: %v", opened, err)
 	}
 	m, opened, err := openWith(tiny("base"), base, true)
@@ -85,7 +86,8 @@ func TestABackingFileIsOpenedOnlyWithLeave(t *testing.T) {
 		t.Fatalf("opened %v: %v", opened, err)
 	}
 	got, _ := io.ReadAll(io.NewSectionReader(m, 0, m.Size()))
-	if string(got) != strings.Repeat("A", 512)+strings.Repeat("B", 88)+strings.Repeat("\x00", 424) || m.IsHole(core.Run{Offset: 512, Length: 512}) {
+	if string(got) != strings.Repeat("A", 512)+strings.Repeat("B", 88)+strings.Repeat("\x00", 424) ||
+		m.IsHole(core.Run{Offset: 512, Length: 512}) {
 		t.Errorf("read %q", got)
 	}
 }
@@ -101,7 +103,8 @@ func TestACutOffClusterIsAnErrorAndNoHole(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if n, err := m.ReadAt(make([]byte, 512), 0); n != 0 || err == nil || m.IsHole(core.Run{Length: 1024}) || !m.IsHole(core.Run{Offset: 600, Length: 9}) {
+	n, err := m.ReadAt(make([]byte, 512), 0)
+	if n != 0 || err == nil || m.IsHole(core.Run{Length: 1024}) || !m.IsHole(core.Run{Offset: 600, Length: 9}) {
 		t.Errorf("read %d bytes: %v", n, err)
 	}
 }

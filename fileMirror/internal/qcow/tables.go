@@ -61,7 +61,8 @@ func (m *Image) pieces(run core.Run) iter.Seq2[piece, error] {
 				next := piece{Run: part, storage: unallocated}
 				if entries != nil {
 					index := at/m.Unit() - part.Offset/m.Unit()
-					next, err = m.header.firstPiece(entries[index*m.header.l2EntrySize():], upToBoundary(at, part.End(), m.Unit()))
+					entry := entries[index*m.header.l2EntrySize():]
+					next, err = m.header.firstPiece(entry, upToBoundary(at, part.End(), m.Unit()))
 				}
 				if !yield(next, err) || err != nil {
 					return

@@ -75,7 +75,8 @@ func laterParts(path string) (later []string, err error) {
 	case end > first && index < end+reach:
 		return nil, fmt.Errorf("is a later part of a split image: open the first, %q", s.name(first))
 	case index < letterReach && s.has(index-1), index < 100 && s.alphabet == digits && s.width > 2:
-		return nil, fmt.Errorf("is a later part of a split image whose first part, %q, is missing: put all parts in one folder, or rename this file to carve it alone", s.name(first))
+		return nil, fmt.Errorf("is a later part of a split image whose first part, %q, is missing: "+
+			"put all parts in one folder, or rename this file to carve it alone", s.name(first))
 	default:
 		return nil, nil
 	}

@@ -29,8 +29,8 @@ func Open(path string, first *io.SectionReader, open func(path string) (*io.Sect
 		d.parts, d.ends = append(d.parts, part), append(d.ends, d.Size()+part.Size())
 	}
 	if i := d.shortPart(); i >= 0 {
-		return nil, fmt.Errorf("has a part, %q, that is shorter than the others and would shift all later offsets: copy it again, or join the parts with cat if they are whole",
-			append([]string{path}, later...)[i])
+		return nil, fmt.Errorf("has a part, %q, that is shorter than the others and would shift all later offsets: "+
+			"copy it again, or join the parts with cat if they are whole", append([]string{path}, later...)[i])
 	}
 	return d, nil
 }

@@ -2,6 +2,7 @@
 package onnx
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 )
@@ -82,10 +83,8 @@ func Read(file []byte) (*Graph, error) {
 		return nil, fmt.Errorf("not an ONNX file: %w", d.err)
 	case graph == nil:
 		return nil, errors.New("not an ONNX file: it holds no graph")
-	case inputErr != nil:
-		return nil, inputErr
-	case outputErr != nil:
-		return nil, outputErr
+	case inputErr != nil || outputErr != nil:
+		return nil, cmp.Or(inputErr, outputErr)
 	}
 	return g, nil
 }
@@ -120,5 +119,6 @@ func (d *decoder) port(role string, values []message) (Port, error) {
 			return Port{name, int(width)}, nil
 		}
 	}
-	return Port{}, fmt.Errorf("the %s %q must have the shape [batch, width], with a free batch size and a fixed width", role, name)
+	const shape = "[batch, width], with a free batch size and a fixed width"
+	return Port{}, fmt.Errorf("the %s %q must have the shape %s", role, name, shape)
 }

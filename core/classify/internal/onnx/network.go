@@ -31,7 +31,8 @@ func (g *Graph) Compile() (*Network, error) {
 			return nil, errors.New("the graph is not a single chain")
 		}
 		net.layers = append(net.layers, next)
-		value, net.out, net.widest = n.outputs[0], next.width, max(net.widest, next.width)
+		net.out, net.widest = next.width, max(net.widest, next.width)
+		value = n.outputs[0]
 	}
 	if value != g.Output.Name || net.out != g.Output.Width {
 		return nil, errors.New("the last node does not give the declared output")

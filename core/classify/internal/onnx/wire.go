@@ -49,7 +49,8 @@ func (d *decoder) message(b []byte) (m message) {
 		if !d.ok(n) {
 			return nil
 		}
-		m, b = append(m, f), b[n:]
+		m = append(m, f)
+		b = b[n:]
 	}
 	return m
 }
@@ -76,7 +77,8 @@ func (d *decoder) integers(m message, number protowire.Number) (all []uint64) {
 			if !d.ok(n) {
 				return nil
 			}
-			all, b = append(all, value), b[n:]
+			all = append(all, value)
+			b = b[n:]
 		}
 	}
 	return all

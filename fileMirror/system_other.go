@@ -10,6 +10,7 @@ import (
 
 const adviceLoad = unix.MADV_WILLNEED
 
-func stopReadAhead(*os.File) {}
+func stopReadAhead(*os.File)          {}
+func deviceSectorSize(*os.File) int64 { return 0 }
 
 var probe = probeCached

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -56,7 +58,8 @@ func (s mapSummary) print(w io.Writer) error {
 	fmt.Fprintf(table, "image\t%d bytes, in blocks of %d from offset %d\n", s.ImageSize, s.BlockSize, s.Offset)
 	row := func(name string, runs []core.Run) {
 		total := core.TotalLength(runs)
-		fmt.Fprintf(table, "%s\t%d bytes (%s, %.1f%%), ranges: %d\n", name, total, bytesText(total), 100*float64(total)/float64(s.ImageSize), len(runs))
+		share := 100 * float64(total) / float64(s.ImageSize)
+		fmt.Fprintf(table, "%s\t%d bytes (%s, %.1f%%), ranges: %d\n", name, total, bytesText(total), share, len(runs))
 	}
 	row("covered", s.Covered)
 	row("  by the operator", s.Added)
@@ -103,4 +106,71 @@ func printRanges(w io.Writer, prefix string, runs []core.Run) error {
 		fmt.Fprintln(buffered, prefix+rangeText(run))
 	}
 	return buffered.Flush()
+}
+
+func newBlockmapDiffCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "diff OLD NEW",
+		Short: "List the bytes that only OLD covers (-) and that only NEW covers (+)",
+		Args:  exactArgs("OLD", "NEW"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			older, err := readBlockmap(args[0])
+			if err != nil {
+				return err
+			}
+			newer, err := readBlockmapLike(older, args[1])
+			if err != nil {
+				return err
+			}
+			lost, gained := older.CoveredBeyond(newer), newer.CoveredBeyond(older)
+			err = errors.Join(printRanges(cmd.OutOrStdout(), "- ", lost), printRanges(cmd.OutOrStdout(), "+ ", gained))
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s covered only in %s, %s only in %s\n",
+				bytesText(core.TotalLength(lost)), args[0], bytesText(core.TotalLength(gained)), args[1])
+			return err
+		},
+	}
+}
+
+func newBlockmapLocateCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "locate MAP OFFSET|RANGE...",
+		Short:   "Translate offsets in a 'sherd mount' of MAP back to the image",
+		Example: "  sherd blockmap locate sherd-disk/blockmap 81920 81920+40278",
+		Args:    mapAndSome("OFFSET"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			blockmap, err := readBlockmap(args[0])
+			if err != nil {
+				return err
+			}
+			rest := blockmap.Rest()
+			for _, word := range args[1:] {
+				place, err := locateInImage(rest, word)
+				if err != nil {
+					return err
+				}
+				fmt.Fprintln(cmd.OutOrStdout(), place)
+			}
+			return nil
+		},
+	}
+}
+
+// locateInImage answers an offset with an offset, and a range with the ranges that hold it.
+func locateInImage(rest *fileMirror.Rest, word string) (string, error) {
+	if offset, err := core.ParseSize(word); err == nil {
+		if offset >= rest.Size() {
+			const beyond = "the mounted file has only %d bytes, so no offset %d: name the map that was mounted"
+			return "", usageErrorf(beyond, rest.Size(), offset)
+		}
+		return fmt.Sprint(rest.Locate(core.Run{Offset: offset, Length: 1})[0].Offset), nil
+	}
+	stretch, err := parseRanges([]string{word}, rest.Size())
+	if err != nil {
+		return "", err
+	}
+	var ranges []string
+	for _, run := range rest.Locate(stretch[0]) {
+		ranges = append(ranges, rangeText(run))
+	}
+	return strings.Join(ranges, " "), nil
 }
