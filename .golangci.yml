@@ -6,10 +6,13 @@ run:
 
 linters:
   default: standard
-  enable: [depguard, errorlint, gocritic, misspell, revive, unconvert, unparam]
+  enable: [depguard, errorlint, gocritic, lll, misspell, revive, unconvert, unparam]
   exclusions:
     presets: [std-error-handling]
   settings:
+    lll:
+      line-length: 130
+      tab-width: 4
     misspell: # no locale is set, so British and American spellings both pass
       ignore-rules: [rela] # the ELF section type
     depguard:
@@ -37,6 +40,13 @@ linters:
           files: ["${base-path}/formats/**", "!${base-path}/formats/internal/formattest/**", "!$test"]
           allow: [sherd/formats, sherd/core, sherd/vecscan]
           deny: *rest-of-the-module
+        kit: # with formattest and the tests
+          list-mode: lax
+          files: ["${base-path}/formats/internal/**"]
+          allow: [sherd/formats/internal]
+          deny:
+            - pkg: sherd/formats
+              desc: the kit must not import the formats that use it
         formattest: # test code, which is a package only so that the formats' tests can share it
           list-mode: lax
           files: ["!$test"]

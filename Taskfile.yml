@@ -18,7 +18,7 @@ tasks:
     cmd: .ci/with-slurm go test -run 'Shard|Slurm' ./cli/internal/endtoend {{.CLI_ARGS}}
 
   lint:
-    desc: Run golangci-lint, which also enforces the import rule
+    desc: Run golangci-lint, which also enforces the import rules and the length of lines
     cmd: .ci/run lint
 
   ci:
