@@ -63,7 +63,8 @@ func parseHeader(data []byte, offset int64) (*header, bool) {
 	}
 	list := fixedSize
 	if magic := le.Uint16(optional); magic == pe32Plus && len(optional) >= fixedSize+16 {
-		h.pointerSize, h.base, list = 8, le.Uint64(optional[24:]), fixedSize+16
+		h.pointerSize, h.base = 8, le.Uint64(optional[24:])
+		list += 16
 	} else if magic != pe32 {
 		return nil, false
 	}

@@ -152,7 +152,8 @@ func (s *slice) readQPDelta() {
 // unary decodes a truncated unary number whose first, second and later bins each have a model.
 func (s *slice) unary(first, second, later, limit int) (value int) {
 	for value < limit && s.bin(first) == 1 {
-		value, first, second = value+1, second, later
+		value++
+		first, second = second, later
 	}
 	return value
 }

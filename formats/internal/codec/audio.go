@@ -6,6 +6,7 @@ import (
 
 	"sherd/formats/internal/aac"
 	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/texture"
 )
 
@@ -41,24 +42,10 @@ func amr(sizes [16]int) *Codec {
 	}}
 }
 
-// crcTable is for the polynomial x^16 + x^15 + x^2 + 1, which AC-3 and FLAC share.
-var crcTable = func() (table [256]uint16) {
-	for i := range table {
-		table[i] = uint16(i) << 8
-		for range 8 {
-			table[i] = table[i]<<1 ^ table[i]>>15*0x8005
-		}
-	}
-	return table
-}()
-
 // requireCRC checks a frame that ends in its CRC. Zeros after a CRC leave it at zero, so they must not end the frame.
 func (s *Sample) requireCRC(from, to int) bool {
-	var crc uint16
-	for _, b := range s.Data[from:to] {
-		crc = crc<<8 ^ crcTable[byte(crc>>8)^b]
-	}
-	return s.require(crc == 0 && !texture.Blank(s.Data[max(from, to-8):to]), to, "an audio frame fails its CRC")
+	holds := crc.Of16Bits.Holds(s.Data[from:to])
+	return s.require(holds && !texture.Blank(s.Data[max(from, to-8):to]), to, "an audio frame fails its CRC")
 }
 
 // checkAC3 checks the sync frames of ATSC A/52. Only E-AC-3 has several in a sample.

@@ -1,4 +1,4 @@
-// Package embedded checks the files that documents and programs carry inside them.
+// Package embedded vouches, in a coverage account, for the files that documents and programs carry inside them.
 package embedded
 
 import (

@@ -40,7 +40,8 @@ func (r *Reader) begin() {
 func (r *Reader) Read(p []byte) (int, error) {
 	r.begin()
 	n := copy(p, r.span)
-	r.span, r.at, r.reading = r.span[n:], r.at+int64(n), false
+	r.span, r.at = r.span[n:], r.at+int64(n)
+	r.reading = false
 	if n == 0 && len(p) > 0 {
 		return 0, io.EOF
 	}
@@ -58,7 +59,8 @@ func (r *Reader) ReadByte() (byte, error) {
 		return 0, io.EOF
 	}
 	b := r.span[0]
-	r.span, r.at, r.reading = r.span[1:], r.at+1, false
+	r.span, r.at = r.span[1:], r.at+1
+	r.reading = false
 	return b, nil
 }
 
