@@ -61,10 +61,9 @@ type progress struct {
 	final   bool // BFINAL
 	fixed   bool // the block uses fixedCodes, not Decoder.codes
 	stored  int  // bytes left in a stored block
-	window  int
-	written int // end of the output in the buffer
-	dropped int // output that has left the buffer
-	checked int // stored and dynamic block headers passed
+	written int  // end of the output in the buffer
+	dropped int  // output that has left the buffer
+	checked int  // stored and dynamic block headers passed
 	audit   audit
 	header  dynamicHeader
 	uses    symbolUses
@@ -89,11 +88,8 @@ func New() *Decoder {
 	return d
 }
 
-// Reset returns to the start of a stream, with the full window.
-func (d *Decoder) Reset() { d.progress = progress{window: maxWindow} }
-
-// SetWindow refuses distances beyond size bytes, as a zlib header declares (RFC 1950, CINFO). Call it before Feed.
-func (d *Decoder) SetWindow(size int) { d.window = max(0, min(size, maxWindow)) }
+// Reset returns to the start of a stream.
+func (d *Decoder) Reset() { d.progress = progress{} }
 
 // Fork returns an independent decoder in the same state, or nil for nil.
 func (d *Decoder) Fork() *Decoder {
@@ -129,7 +125,7 @@ func (d *Decoder) Revert(src *Decoder) {
 func (d *Decoder) StoredLeft() int { return d.stored }
 
 // History returns the output that a match can still refer to. It is read-only, and valid until the next Feed.
-func (d *Decoder) History() []byte { return d.buffer[max(0, d.written-d.window):d.written] }
+func (d *Decoder) History() []byte { return d.buffer[max(0, d.written-maxWindow):d.written] }
 
 // CheckedHeaders counts the stored and dynamic block headers so far, which foreign bits rarely pass for.
 func (d *Decoder) CheckedHeaders() int { return d.checked }
@@ -141,7 +137,7 @@ func (d *Decoder) InCheckedBlock() bool { return d.step == inStored || d.step ==
 func (d *Decoder) InFinalBlock() bool { return d.final }
 
 // PadHistory makes every distance legal, for input that may come later in the stream. The output is then meaningless.
-func (d *Decoder) PadHistory() { d.written, d.slid = max(d.written, d.window), true }
+func (d *Decoder) PadHistory() { d.written, d.slid = max(d.written, maxWindow), true }
 
 // Feed decodes in, and hands all the output that it determines to sink, about 4 KiB at a time. A piece is never
 // empty, is read-only, and is valid only during the call. Once Done or Corrupt, a decoder stays so and consumes nothing.

@@ -1,7 +1,6 @@
 package inflate
 
 import (
-	"math/rand/v2"
 	"strings"
 	"testing"
 )
@@ -49,19 +48,5 @@ func TestOutputIsNotHeldBack(t *testing.T) {
 	stream, last := pack("1 10 10010001 0000001 00000")
 	if out, _, state := decode(New(), stream[:last+1], 1, false); string(out) != "aaaa" || state != NeedsInput {
 		t.Errorf("got %q in state %d", out, state)
-	}
-}
-
-func TestDistanceBeyondDeclaredWindowIsRefused(t *testing.T) {
-	data := text(rand.New(rand.NewPCG(5, 5)), 1024)
-	stream := deflate(t, 9, append(data, data...))
-	for window, want := range map[int]State{1023: Corrupt, 1024: Done} {
-		for _, step := range []int{1, len(stream)} {
-			d := New()
-			d.SetWindow(window)
-			if _, _, state := decode(d, stream, step, false); state != want {
-				t.Errorf("window %d: state %d, want %d", window, state, want)
-			}
-		}
 	}
 }

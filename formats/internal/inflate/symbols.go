@@ -45,7 +45,7 @@ func (d *Decoder) readMatch(r *bitReader, lengthCode, distanceCode entry) State 
 	}
 	length, distance := lengthCode.value(r.bits), distanceCode.value(r.bits>>lengthCode.width())
 	r.take(width)
-	if distanceCode&isInvalid != 0 || distance > min(d.written, d.window) {
+	if distanceCode&isInvalid != 0 || distance > min(d.written, maxWindow) {
 		return Corrupt
 	}
 	d.repeat(d.written, distance, length)
@@ -90,7 +90,7 @@ func (d *Decoder) readBulk(r *bitReader, c *codes, limit int) {
 		far := c.distance.direct[rest&directMask]
 		length, distance := e.value(bits), far.value(rest)
 		// A long distance code has no direct entry, and so shows as distance zero.
-		if e == 0 || (e|far)&(endsBlock|isInvalid) != 0 || uint(distance-1) >= uint(min(at, d.window)) {
+		if e == 0 || (e|far)&(endsBlock|isInvalid) != 0 || uint(distance-1) >= uint(min(at, maxWindow)) {
 			break
 		}
 		bits = rest >> far.width()
