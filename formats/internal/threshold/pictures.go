@@ -26,10 +26,13 @@ const (
 	GIFLikenessBits = 6
 	// GIFTyingColors is the fewest colours before a join by which a colour table can be judged. Chosen, not measured.
 	GIFTyingColors = 8
-	// GIFNearShare is the share of neighbouring pixels, of at least GIFLeastPairs pairs, in which one must have one of the
-	// GIFNearColors colours nearest to the other's. Then the table before a join suits the pixels after it. Chosen, not
-	// measured.
-	GIFNearShare, GIFLeastPairs, GIFNearColors = 0.2, 32, 4
+	// GIFNearShare is how often a pixel's neighbour must have one of the colours nearest to its own, for the table before a
+	// join to suit the pixels after it. Chosen, not measured.
+	GIFNearShare = 0.2
+	// GIFNearColors is how many colours count as the nearest. Chosen, not measured.
+	GIFNearColors = 4
+	// GIFLeastPairs is the fewest pairs of neighbours from which that share is believed. Chosen, not measured.
+	GIFLeastPairs = 32
 	// GIFTailBits is the most that may follow a frame's last pixel: a Clear code, End of Information and some padding.
 	// Chosen, not measured.
 	GIFTailBits = 56
