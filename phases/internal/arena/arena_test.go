@@ -12,7 +12,8 @@ import (
 
 func TestTablesAreZeroAndApartWhereverTheyLie(t *testing.T) {
 	dir := t.TempDir()
-	for name, a := range map[string]*Arena{"heap": New(dir, 1<<30), "file": New(dir, 20), "no folder": New(filepath.Join(dir, "gone"), 0)} {
+	arenas := map[string]*Arena{"heap": New(dir, 1<<30), "file": New(dir, 20), "no folder": New(filepath.Join(dir, "gone"), 0)}
+	for name, a := range arenas {
 		var tables [][]uint64
 		for i, n := range []int{1, 3, 1000, slabSize/8 + 1, 5} {
 			a.Allocate(i)
@@ -20,7 +21,9 @@ func TestTablesAreZeroAndApartWhereverTheyLie(t *testing.T) {
 			if len(table) != n || slices.Max(table) != 0 {
 				t.Fatalf("%s: table %d is not %d zeros", name, i, n)
 			}
-			table[0], table[n-1], tables = uint64(i+1), uint64(i+1), append(tables, table)
+			table[0] = uint64(i + 1)
+			table[n-1] = uint64(i + 1)
+			tables = append(tables, table)
 		}
 		runtime.GC()
 		for i, table := range tables {

@@ -55,7 +55,8 @@ func (f *Folder) hashFile(name string, set digest.Set) (core.Digests, error) {
 }
 
 func difference(got, listed core.Digests) string {
-	for _, d := range [][3]string{{"SHA-256", got.SHA256, listed.SHA256}, {"SHA-1", got.SHA1, listed.SHA1}, {"MD5", got.MD5, listed.MD5}} {
+	digests := [][3]string{{"SHA-256", got.SHA256, listed.SHA256}, {"SHA-1", got.SHA1, listed.SHA1}, {"MD5", got.MD5, listed.MD5}}
+	for _, d := range digests {
 		if d[1] != d[2] {
 			return fmt.Sprintf("the %s %s, and the manifest lists %q", d[0], d[1], d[2])
 		}
@@ -126,7 +127,8 @@ func (f *Folder) Extract(image io.ReaderAt, record *core.Record) (written bool, 
 		return false, fault, nil
 	}
 	if errors.Is(err, errTooLarge) {
-		return false, &Fault{Missing, record.CasePath(), "it is too large for this volume: name a folder on another with --to"}, nil
+		const detail = "it is too large for this volume: name a folder on another with --to"
+		return false, &Fault{Missing, record.CasePath(), detail}, nil
 	}
 	return err == nil, nil, err
 }

@@ -75,7 +75,8 @@ func Create(path string) (*Folder, error) {
 
 func (f *Folder) checkEmpty() error {
 	if HoldsCase(f.path) {
-		return fmt.Errorf("%q already holds a case, which sherd never overwrites: go on with 'sherd resume', or choose a new folder with --out", f.path)
+		const cure = "go on with 'sherd resume', or choose a new folder with --out"
+		return fmt.Errorf("%q already holds a case, which sherd never overwrites: %s", f.path, cure)
 	}
 	entries, err := os.ReadDir(f.path)
 	if err != nil {

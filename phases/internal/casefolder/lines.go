@@ -59,7 +59,8 @@ func (f *Folder) SoundLines(imageSize int64, listOnly bool) (records []core.Reco
 			faults = append(faults, ManifestFault(fmt.Sprintf("line %d %s", number, flaw)))
 			continue
 		}
-		records, seen[record.Candidate] = append(records, record), true
+		records = append(records, record)
+		seen[record.Candidate] = true
 	}
 	return records, faults
 }

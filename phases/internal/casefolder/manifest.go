@@ -36,7 +36,8 @@ func ReadManifest(dir string) (listed []Listed, err error) {
 			continue
 		}
 		if entry.Version > manifestVersion {
-			return nil, fmt.Errorf("the manifest has version %d, and this sherd reads up to %d: upgrade sherd", entry.Version, manifestVersion)
+			const newer = "the manifest has version %d, and this sherd reads up to %d: upgrade sherd"
+			return nil, fmt.Errorf(newer, entry.Version, manifestVersion)
 		}
 		if len(entry.Runs) > 0 {
 			listed = append(listed, entry)
@@ -64,7 +65,9 @@ func (f *Folder) Reconcile(listed []Listed, durable int, listOnly bool) (kept []
 	paths := map[string]bool{}
 	for _, entry := range listed {
 		if entry.Status == core.Validated && (len(kept) < durable || f.isWhole(entry.Record)) {
-			kept, manifest, paths[f.join(entry.CasePath())] = append(kept, entry.Record), append(manifest, entry.line...), true
+			kept = append(kept, entry.Record)
+			manifest = append(manifest, entry.line...)
+			paths[f.join(entry.CasePath())] = true
 		}
 	}
 	if err := f.PutDurably(manifestName, manifest); err != nil {

@@ -47,7 +47,9 @@ type Vet func(record *core.Record, blank bool) (keep bool, err error)
 
 // NewWriter returns a writer that copies runs of image into the folder, or only lists them.
 // It calls written, from one goroutine, for each line of the manifest. hashes names digests to take beside SHA-256.
-func (f *Folder) NewWriter(image io.ReaderAt, workers int, listOnly bool, written func(core.Record), hashes ...string) (*Writer, error) {
+func (f *Folder) NewWriter(
+	image io.ReaderAt, workers int, listOnly bool, written func(core.Record), hashes ...string,
+) (*Writer, error) {
 	manifest, err := os.OpenFile(f.join(manifestName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, fileMode)
 	if err != nil {
 		return nil, f.explain(err)

@@ -13,7 +13,8 @@ func noAccount(func(string, int64) bool) {}
 
 func TestUnreadableRangesAndQuotedWordsAreReported(t *testing.T) {
 	var out strings.Builder
-	report := Report{Account: noAccount, CommandLine: []string{"sherd", "a b"}, Unreadable: []core.Run{{Offset: 512, Length: 1024}}}
+	lost := []core.Run{{Offset: 512, Length: 1024}}
+	report := Report{Account: noAccount, CommandLine: []string{"sherd", "a b"}, Unreadable: lost}
 	if err := report.Write(&out); err != nil {
 		t.Fatal(err)
 	}
@@ -25,7 +26,8 @@ func TestUnreadableRangesAndQuotedWordsAreReported(t *testing.T) {
 }
 
 func BenchmarkTenThousandFiles(b *testing.B) {
-	file := core.Record{Status: core.Validated, Type: "png", SHA256: strings.Repeat("0", 64), Runs: []core.Run{{Offset: 1 << 30, Length: 1 << 20}}}
+	runs := []core.Run{{Offset: 1 << 30, Length: 1 << 20}}
+	file := core.Record{Status: core.Validated, Type: "png", SHA256: strings.Repeat("0", 64), Runs: runs}
 	report := Report{Account: noAccount, Files: slices.Repeat([]core.Record{file}, 10000)}
 	for b.Loop() {
 		if err := report.Write(io.Discard); err != nil {

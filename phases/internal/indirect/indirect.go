@@ -64,7 +64,8 @@ func (v Volume) Find(image core.Image, run core.Run) (found []core.Run) {
 		// A table of 0, 1, 2 and so on in a program names the start of the volume, where no file data can be.
 		const firstDataBlock = 8
 		l, ok := listAt(image, at, v.BlockSize)
-		if ok && l.highest < blocks && (l.first == number+1 || l.count >= telling && l.mostlyInOrder() && l.first >= firstDataBlock) {
+		plausible := l.first == number+1 || l.count >= telling && l.mostlyInOrder() && l.first >= firstDataBlock
+		if ok && l.highest < blocks && plausible {
 			found = append(found, core.Run{Offset: at, Length: v.BlockSize})
 		}
 	}
@@ -97,7 +98,9 @@ func listAt(image core.Image, offset, size int64) (l list, ok bool) {
 		case number == last+1:
 			l.successors++
 		}
-		l.count, l.highest, last = l.count+1, max(l.highest, number), number
+		l.count = l.count + 1
+		l.highest = max(l.highest, number)
+		last = number
 	}
 	return l, true
 }

@@ -49,7 +49,9 @@ func New[T any](workers, backlog int, commit func(T) error) *Ordered[T] {
 			if j.run == nil { // a barrier
 				j.err = p.err()
 				close(j.done)
-			} else if <-j.done; j.err == nil && !gap {
+			}
+			<-j.done
+			if j.run != nil && j.err == nil && !gap {
 				j.err = Guard(func() error { return commit(j.result) })
 				p.fail(j.err)
 			}

@@ -1,0 +1,69 @@
+package control_test
+
+import (
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"sherd/core"
+	"sherd/formats"
+	"sherd/phases"
+	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/config"
+	"sherd/phases/internal/control"
+	"sherd/phases/internal/rig"
+	"sherd/phases/internal/schedule"
+)
+
+func TestAnAcceptedJoinFinishesAGivenUpCandidate(t *testing.T) {
+	file, format := rig.Sealed(rig.Noise(1, 300*rig.Block)), rig.SealedFormat()
+	format.Footers = nil
+	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 7, rig.Rest), rig.Filler(1, 9), rig.Blocks(file, 0, 7), rig.Filler(2, 300))
+	s := rig.StartSession(t, rig.WithImage(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block}), schedule.New)
+	c := s.Do(control.Command{Action: control.Queue}).Candidates[0]
+	if c.State != candidate.GivenUp {
+		t.Fatalf("got %+v", c)
+	}
+	for _, bad := range []control.Command{{At: 100}, {At: 1 << 40}, {At: rig.Block, Offset: 5}, {At: rig.Block, Offset: c.Offset}} {
+		bad.Action, bad.ID = control.Accept, c.ID
+		if _, err := s.Control.Do(t.Context(), bad); err == nil {
+			t.Errorf("%+v was accepted", bad)
+		}
+	}
+	s.Do(control.Command{Action: control.Publish})
+	s.Do(control.Command{Action: control.Accept, ID: c.ID[:6], At: 7 * rig.Block, Offset: 0})
+	<-s.Idle
+	result := s.Stop(image)
+	if got := result.WantValidated(file)[0]; len(result.Records) != 1 || !got.Joins[0].ByOperator || !got.Decisions[0].Accepted {
+		t.Errorf("got %+v", result.Records)
+	}
+	for _, stale := range []string{"INPROGRESS", "PROMISING"} {
+		if left, _ := filepath.Glob(filepath.Join(s.Options.Out, stale, "*", "*")); left != nil {
+			t.Errorf("%v is left", left)
+		}
+	}
+}
+
+func TestARejectedJoinStaysRejectedAfterAResume(t *testing.T) {
+	photo := rig.Sample("jpeg", 1)
+	image := rig.LaidOut(0, rig.Block, rig.Blocks(photo, 0, 3), rig.Filler(1, 2), rig.Blocks(photo, 3, 6))
+	options := rig.WithImage(t, image, config.Options{BlockSize: rig.Block})
+	s := rig.StartSession(t, options, schedule.New)
+	c := s.Do(control.Command{Action: control.Queue}).Candidates[0]
+	if len(c.Joins) != 1 {
+		t.Fatalf("got %+v", c)
+	}
+	s.Do(control.Command{Action: control.Reject, ID: c.ID, At: c.Joins[0].At, Offset: c.Joins[0].Offset})
+	s.Stop(image)
+
+	options, err := phases.RecordedOptions(options.Out, formats.All())
+	rig.Must(t, err)
+	options.Reopen = true
+	s = rig.StartSession(t, options, schedule.Resume)
+	s.Do(control.Command{Action: control.Prioritize, ID: c.ID})
+	<-s.Idle
+	got := s.Stop(image).Records
+	if len(got) != 1 || len(got[0].Decisions) != 1 || slices.ContainsFunc(got[0].Runs, func(r core.Run) bool { return r.Offset == c.Joins[0].Offset }) {
+		t.Errorf("got %+v", got)
+	}
+}

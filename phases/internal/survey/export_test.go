@@ -1,0 +1,8 @@
+package survey
+
+const (
+	ShortFollow   = shortFollow
+	MostWasted    = mostWasted
+	MostFooters   = mostFooters
+	BombAllowance = bombAllowance
+)
