@@ -32,7 +32,7 @@ linters:
           deny: *rest-of-the-module
         phases:
           list-mode: lax
-          files: ["${base-path}/phases/**", "!$test"]
+          files: ["${base-path}/phases/**", "!${base-path}/phases/internal/rig/**", "!$test"]
           allow: [sherd/phases, sherd/core, sherd/fileMirror, sherd/vecscan, sherd/checkpoint]
           deny: *rest-of-the-module
         formats:
@@ -47,11 +47,13 @@ linters:
           deny:
             - pkg: sherd/formats
               desc: the kit must not import the formats that use it
-        formattest: # test code, which is a package only so that the formats' tests can share it
+        test-code: # which is in packages only so that tests can share it
           list-mode: lax
           files: ["!$test"]
           deny:
             - pkg: sherd/formats/internal/formattest
+              desc: it is for tests alone
+            - pkg: sherd/phases/internal/rig
               desc: it is for tests alone
         fileMirror:
           list-mode: lax

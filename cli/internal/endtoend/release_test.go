@@ -87,7 +87,7 @@ func TestACaseOnAContainerThatIsNowRefusedStillOpens(t *testing.T) {
 	store := checkpoint.NewStore(l.path("case/checkpoint"))
 	settings, err := checkpoint.ReadSettings[phases.Settings](store)
 	must(t, err)
-	settings.Raw, settings.Marks = false, nil
+	settings.Raw = false // and the type leaves out the hashes of pages
 	must(t, checkpoint.WriteSettings(store, settings))
 	l.expect(0, "verify case", "Faults: 0")
 	l.finish("case", resumeArgs...)
