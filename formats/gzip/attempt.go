@@ -1,8 +1,10 @@
 package gzip
 
 import (
+	"slices"
+
 	"sherd/core"
-	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
 )
 
 const (
@@ -16,124 +18,117 @@ const (
 	maxCuts = 130
 )
 
-// attempt is a layout that was followed along the disk to its dead end.
-type attempt struct {
-	layout *core.Blockvector
-	// floor and reach bound the file offsets at which the layout can have gone wrong. Floor is the start of the last
-	// block in which a check passed, or else the last join, and base stands there.
-	floor, reach int64
-	base         *validator
-	checks       int
-	whole        bool
-	// spent says that the member has its exact size and fails its CRC, so no further join can help.
-	spent bool
+// attempt has one snapshot: at the start of the last block in which a check passed, or else at its last join.
+type attempt = solver.Attempt[*validator, notes]
 
-	// risk adds up how little the joins convince.
-	risk int
-	// step is the next way to look past the dead end.
-	step step
+type notes struct {
 	// choosy says that foreign blocks fail so soon here that a scan misses nothing.
 	choosy bool
 	// anchors are those that the sweep has found.
 	anchors []anchor
 }
 
-// cut is the validator's state at a block boundary of an attempt.
+// cut is an attempt's state at a block boundary.
 type cut struct {
 	*validator
-	// layout ends at the cut, between two trials.
-	layout *core.Blockvector
+	state  *attempt
 	offset int64
 	// next is the block that follows on the disk.
 	next core.Block
 }
 
-func (s *solver) newCut(v *validator, layout *core.Blockvector) cut {
-	return cut{v, layout, layout.Len(), s.grid.BlockAt(layout.Locate(layout.Len()-1)) + 1}
+func (s *search) newCut(state *attempt) cut {
+	return cut{state.Validator, state, state.Layout.Len(), s.Grid.BlockAt(state.Next()-1) + 1}
 }
 
-func (c cut) storedLeft() int64 {
-	if c.decoder == nil {
+func (v *validator) storedLeft() int64 {
+	if v.decoder == nil {
 		return 0
 	}
-	return int64(c.decoder.StoredLeft())
+	return int64(v.decoder.StoredLeft())
 }
 
-// feed reads on to the end of a layout, and reports whether there is work left.
-func (s *solver) feed(v *validator, layout *core.Blockvector) bool {
-	at, inflated, stored := v.at, v.inflated, cut{validator: v}.storedLeft()
-	v.read(layout)
+// read is the solver's Rules.Read. Progress is left to enter.
+func (s *search) read(a *attempt, _ int64) {
+	v := a.Validator
+	at, inflated, stored := v.at, v.inflated, v.storedLeft()
+	v.read(a.Layout)
 	input := v.at - at
-	stored = min(stored+cut{validator: v}.storedLeft(), input)
-	return s.spend(input - stored + stored/storedPerWork + (v.inflated-inflated)/outputPerWork)
+	stored = min(stored+v.storedLeft(), input)
+	s.Spend(input - stored + stored/storedPerWork + (v.inflated-inflated)/outputPerWork)
+	a.Verdict, a.Whole = v.Verdict, v.Status == core.Complete && v.Doubt == ""
 }
 
-// follow goes on from a cut with the block b and those after it. It returns nil unless b is free and holds to its end.
-func (s *solver) follow(c cut, b core.Block) *attempt {
-	a := &attempt{layout: c.layout.Clone(), floor: c.offset, base: c.fork()}
-	v := c.fork()
-	defer v.release()
-	for work := s.work; v.Status == core.NeedsMore; {
+// follow goes on from a cut with the block b and those after it, one at a time to see where the last check passes. It
+// returns nil unless b is free and holds to its end.
+func (s *search) follow(c cut, b core.Block) *attempt {
+	a, base := c.state.Fork(), c.state.Snapshot()
+	defer s.Release(a)
+	at, work := s.Grid.Start(b), s.Left
+	for more := true; more && a.Alive(); at = a.Next() {
 		// Nothing is checked inside a stored block, so it is passed in one step.
-		stored := cut{validator: v}.storedLeft()
-		inside := stored - 1 - (stored-1)%s.grid.BlockSize
-		run, start, checks := layouts.Free(s.Pool, a.layout, b, max(inside, 1)), a.layout.Len(), v.checks
-		if run.Length == 0 {
-			break
+		stored, checks := a.Validator.storedLeft(), a.Validator.checks
+		inside := stored - 1 - (stored-1)%s.Grid.BlockSize
+		if inside > 0 {
+			more = s.Extend(a, at, inside) && s.Working()
+			continue
 		}
-		a.layout.Append(run)
-		b = s.grid.BlockAt(run.End()-1) + 1
-		before := &validator{}
-		if inside <= 0 && s.spend(workPerFork) {
-			before = v.fork()
-		}
-		if !s.feed(v, a.layout) {
-			break
-		}
-		if v.checks > checks {
-			a.floor, a.base, before = start, before, a.base
-			if start > s.furthest && s.work > 0 { // new ground is free, or a long file could never be finished
-				s.furthest, s.work = start, work
+		s.Spend(workPerFork)
+		before := a.Snapshot()
+		more = s.Extend(a, at, 1) && s.Working()
+		if more && a.Validator.checks > checks {
+			base, before = before, base
+			if s.NewGround(base.At) > 0 {
+				s.Left = work
 			}
-			work = s.work
+			work = s.Left
 		}
-		before.release()
+		before.Validator.release()
 	}
-	a.reach, a.checks = a.layout.Len(), v.checks
-	if v.Status == core.NeedsMore && v.stage == afterMember {
-		ended := a.layout.Clone()
-		ended.End()
-		v.read(ended)
-	}
-	if v.Status != core.NeedsMore {
-		a.reach = min(v.ValidatesTo, a.reach-1)
-	}
-	a.whole = v.Status == core.Complete && v.Doubt == ""
-	a.spent = v.Reason == failsCRC
-	if !a.whole && (a.reach < c.offset+s.grid.BlockSize || s.work <= 0) {
-		a.base.release()
+	a.Snapshots, a.Floor = []solver.Snapshot[*validator]{base}, max(base.At, c.offset+1)
+	if !a.Whole && (a.Reach() < c.offset+s.Grid.BlockSize || !s.Working()) {
+		discard(a)
 		return nil
 	}
 	return a
 }
 
+// discard hands back the decoder of an attempt that follow has returned, and that is not entered.
+func discard(a *attempt) { a.Snapshots[0].Validator.release() }
+
+// enter keeps an attempt open, and offers the one that has passed most checks.
+func (s *search) enter(a *attempt) {
+	// If a member has its exact size and fails its CRC, no further join can help.
+	hopeless := a.Verdict.Reason == failsCRC
+	if s.Best == nil || !hopeless && a.Validator.checks > s.Best.Validator.checks {
+		s.Best, a.Progress = a, a.Snapshots[0].At+1
+	}
+	if hopeless {
+		discard(a)
+		return
+	}
+	s.Enter(a)
+}
+
+// cutStep returns a step that works on all the cuts of an attempt.
+func (s *search) cutStep(take func(*attempt, []cut)) func(*attempt) bool {
+	return func(a *attempt) (done bool) {
+		cuts := s.cutsOf(a, maxCuts)
+		defer releaseCuts(cuts)
+		take(a, cuts)
+		return false
+	}
+}
+
 // cutsOf returns the last cuts of an attempt, latest first. The caller releases them.
-func (s *solver) cutsOf(a *attempt, count int) (cuts []cut) {
-	v, lastJoin := a.base.fork(), int64(0)
-	defer v.release()
-	if joins := a.layout.Joins(); len(joins) > 0 {
-		lastJoin = joins[len(joins)-1]
-	}
-	for at := a.floor; at <= a.reach; at += s.grid.BlockSize {
-		layout := a.layout.Clone()
-		layout.Truncate(at)
-		if !s.feed(v, layout) || v.Status != core.NeedsMore {
-			break
-		}
-		if at > lastJoin && (a.reach-at)/s.grid.BlockSize < int64(count) && s.spend(workPerFork) {
-			cuts = append([]cut{s.newCut(v.fork(), layout)}, cuts...)
+func (s *search) cutsOf(a *attempt, count int) (cuts []cut) {
+	for state := range s.Cuts(a, a.Snapshots[0].At, a.Reach()) {
+		at := state.Layout.Len()
+		if at >= a.Floor && (a.Reach()-at)/s.Grid.BlockSize < int64(count) && s.Spend(workPerFork) {
+			cuts = append(cuts, s.newCut(state.Fork()))
 		}
 	}
+	slices.Reverse(cuts)
 	return cuts
 }
 

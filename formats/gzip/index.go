@@ -5,22 +5,21 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
 )
 
 // index is what all candidates of a pool share.
 type index struct {
-	core.Pool
-	grid   core.Grid
-	blocks layouts.Blocks
+	solver.Disk
+	blocks solver.Blocks
 	// afterSlack holds the blocks that follow the zeros at the end of a file, and headers those that start a member.
-	afterSlack layouts.Blocks
+	afterSlack solver.Blocks
 	headers    []core.Block
 }
 
 func newIndex(pool core.Pool) *index {
 	const slackSign = 16
-	x := &index{Pool: pool, grid: pool.Grid()}
+	x := &index{Disk: solver.NewDisk(pool)}
 	var zeros [slackSign]byte
 	for b := range pool.Blocks() {
 		x.blocks.Add(b)
@@ -42,12 +41,11 @@ func (x *index) edgeAt(b core.Block) bool {
 }
 
 // hasTwin reports that another unfinished file has another header, but the same data for as long as both its first
-// run and that of the layout last. No checksum then says which header the later runs belong to.
-func (x *index) hasTwin(layout *core.Blockvector) bool {
+// run and that of the layout, of some length, last. No checksum then says which header the later runs belong to.
+func (x *index) hasTwin(layout *core.Blockvector, length int64) bool {
 	h, _, _ := readHeader(layout, 0)
-	own := layout.Runs()[0]
 	return slices.ContainsFunc(x.headers, func(b core.Block) bool {
-		other := core.NewBlockvector(x.Image(), core.Run{Offset: x.grid.Start(b), Length: own.Length})
+		other := core.NewBlockvector(x.Image(), core.Run{Offset: x.Grid.Start(b), Length: length})
 		if !x.Available(b) || bytes.Equal(other.Bytes(0, int(h.dataStart)), layout.Bytes(0, int(h.dataStart))) {
 			return false
 		}
@@ -55,6 +53,6 @@ func (x *index) hasTwin(layout *core.Blockvector) bool {
 		for at < other.Len() && other.Span(at)[0] == layout.Span(at)[0] {
 			at++
 		}
-		return at >= own.Length || at >= x.grid.BlockSize && at%x.grid.BlockSize <= luckyBytes
+		return at >= length || at >= x.Grid.BlockSize && at%x.Grid.BlockSize <= luckyBytes
 	})
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/layouts"
 )
 
 // Without matches to go by, only a whole deflate block, or the whole member, shows which of the ways to an anchor is
@@ -21,7 +20,7 @@ type link struct {
 // farRisk is that of a link for which nothing speaks: neither an edge, nor a short gap, nor the count of symbols.
 const farRisk = 4
 
-func (s *solver) newLink(c cut, b core.Block, to anchor) link {
+func (s *search) newLink(c cut, b core.Block, to anchor) link {
 	risk := farRisk >> s.edges(b, c.next)
 	if fills, known := to.fills(c, 0, b); known && !fills && risk > 1 {
 		risk = farRisk
@@ -31,21 +30,21 @@ func (s *solver) newLink(c cut, b core.Block, to anchor) link {
 	return link{c, b, risk}
 }
 
-// leadIns returns the blocks, from first up to end, at which a run to an anchor can start when a cut is followed by
+// runStarts returns the blocks, from first up to end, at which a run to an anchor can start when a cut is followed by
 // skip bytes from elsewhere.
-func (s *solver) leadIns(c cut, skip int64, to anchor) (first, end core.Block) {
+func (s *search) runStarts(c cut, skip int64, to anchor) (first, end core.Block) {
 	if to.end == 0 {
 		return to.first, to.last + 1
 	}
 	start := to.end - (c.storedLeft() - skip)
-	first = s.grid.BlockAt(start)
-	if start > to.end || s.grid.Start(first) != start {
+	first = s.Grid.BlockAt(start)
+	if start > to.end || s.Grid.Start(first) != start {
 		return 0, 0
 	}
 	return first, first + 1
 }
 
-func (s *solver) edges(blocks ...core.Block) (count int) {
+func (s *search) edges(blocks ...core.Block) (count int) {
 	for _, b := range blocks {
 		if s.edgeAt(b) {
 			count++
@@ -54,12 +53,19 @@ func (s *solver) edges(blocks ...core.Block) (count int) {
 	return count
 }
 
+// linkFar tries the links to the anchors of the sweep for which nothing speaks.
+func (s *search) linkFar(parent *attempt, cuts []cut) {
+	for _, to := range parent.Notes.anchors {
+		s.tryAnchor(parent, cuts, to, true)
+	}
+}
+
 // tryAnchor tries the runs that lead from the cuts to an anchor: either the far ones, or the others.
-func (s *solver) tryAnchor(parent *attempt, cuts []cut, to anchor, far bool) {
+func (s *search) tryAnchor(parent *attempt, cuts []cut, to anchor, far bool) {
 	var links []link
 	for _, c := range cuts {
-		first, end := s.leadIns(c, 0, to)
-		for b := end - 1; b >= first && layouts.Free(s.Pool, c.layout, b, 1).Length > 0; b-- {
+		first, end := s.runStarts(c, 0, to)
+		for b := end - 1; b >= first && s.IsFree(c.state.Layout, b); b-- {
 			if l := s.newLink(c, b, to); b != c.next && far == (l.risk == farRisk) {
 				links = append(links, l)
 			}
@@ -67,43 +73,43 @@ func (s *solver) tryAnchor(parent *attempt, cuts []cut, to anchor, far bool) {
 	}
 	slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(a.risk, b.risk) })
 	for _, l := range links {
-		l.risk += parent.risk
-		if s.work > 0 {
+		l.risk += parent.Risk
+		if s.Working() {
 			s.tryLink(l)
 		}
 	}
 }
 
 // tryLink keeps a link that leads through a check.
-func (s *solver) tryLink(l link) {
-	if a := s.follow(l.cut, l.block); a != nil && (a.whole || a.checks > l.cut.checks) {
-		a.risk = l.risk
+func (s *search) tryLink(l link) {
+	if a := s.follow(l.cut, l.block); a != nil && (a.Whole || a.Validator.checks > l.cut.checks) {
+		a.Risk = l.risk
 		s.enter(a)
 	} else if a != nil {
-		a.base.release()
+		discard(a)
 	}
 }
 
 // guessMiddles is for two breaks in one deflate block. The run between them starts or ends at an edge, or lies nearby.
-func (s *solver) guessMiddles(parent *attempt, cuts []cut) {
+func (s *search) guessMiddles(parent *attempt, cuts []cut) {
 	const mostEdges = 4
-	if len(parent.anchors) == 0 || len(cuts) == 0 || parent.risk > farRisk/2 {
+	if len(parent.Notes.anchors) == 0 || len(cuts) == 0 || parent.Risk > farRisk/2 {
 		return
 	}
-	longest := min(core.Block(longestCoded/s.grid.BlockSize), maxCuts)
+	longest := min(core.Block(longestCoded/s.Grid.BlockSize), maxCuts)
 	for edges := mostEdges; edges >= 0; edges-- {
 		for first := range s.blocks.Around(cuts[len(cuts)-1].next) {
-			if !s.spend(workPerEdge) {
+			if !s.Spend(workPerEdge) {
 				return
 			}
 			starts := s.edges(first)
 			if !s.Available(first) || starts == 0 && uint64(first-cuts[len(cuts)-1].next) > nearby {
 				continue
 			}
-			for end := first + 1; end <= first+longest && s.Available(end-1) && s.spend(workPerEdge); end++ {
+			for end := first + 1; end <= first+longest && s.Available(end-1) && s.Spend(workPerEdge); end++ {
 				wanted := edges - starts - s.edges(end)
-				for i := 0; i < len(cuts) && wanted >= 0 && wanted <= 2 && s.spend(workPerEdge); i++ {
-					s.tryMiddle(cuts[i], first, end, parent.anchors, wanted)
+				for i := 0; i < len(cuts) && wanted >= 0 && wanted <= 2 && s.Spend(workPerEdge); i++ {
+					s.tryMiddle(cuts[i], first, end, parent.Notes.anchors, wanted)
 				}
 			}
 		}
@@ -112,14 +118,14 @@ func (s *solver) guessMiddles(parent *attempt, cuts []cut) {
 
 // tryMiddle puts the blocks from first up to end between a cut and the runs to the anchors, for those runs that bring
 // the given number of edges.
-func (s *solver) tryMiddle(c cut, first, end core.Block, anchors []anchor, edges int) {
-	middle := s.grid.Run(first, end)
+func (s *search) tryMiddle(c cut, first, end core.Block, anchors []anchor, edges int) {
+	middle := s.Grid.Run(first, end)
 	if first == c.next {
 		return
 	}
 	var after cut
 	for _, to := range anchors {
-		for b, stop := s.leadIns(c, middle.Length, to); b < stop && s.spend(2*workPerEdge); b++ {
+		for b, stop := s.runStarts(c, middle.Length, to); b < stop && s.Spend(2*workPerEdge); b++ {
 			// A file that goes on where it left off is as good a sign as two edges.
 			if brought := s.edges(b, c.next); b == end || b == c.next && edges != 2 || b != c.next && brought != edges {
 				continue
@@ -128,16 +134,17 @@ func (s *solver) tryMiddle(c cut, first, end core.Block, anchors []anchor, edges
 				continue
 			}
 			if after.validator == nil {
-				if layouts.Free(s.Pool, c.layout, first, middle.Length) != middle {
+				if s.Free(c.state.Layout, middle.Offset, middle.Length) != middle {
 					return
 				}
-				layout := c.layout.Clone()
-				layout.Append(middle)
-				after = s.newCut(c.fork(), layout)
-				defer after.release()
-				if !s.feed(after.validator, layout) || after.Status != core.NeedsMore {
+				state := c.state.Fork()
+				defer s.Release(state)
+				state.Layout.Append(middle)
+				s.read(state, middle.Length)
+				if !state.Alive() || !s.Working() {
 					return
 				}
+				after = s.newCut(state)
 			}
 			if fills, known := to.fills(after, 0, b); known && !fills {
 				continue

@@ -68,7 +68,8 @@ func TestEncodersInPieces(t *testing.T) {
 				}
 				formattest.WantWhole(t, Format(), file, formattest.Noise(3, 600))
 				head, middle, tail := pieces(file, 3, len(file)/testBlock-2)
-				formattest.WantCarved(t, Format(), slices.Concat(tail, head, formattest.Noise(4, 2*testBlock), middle), testBlock, file)
+				disk := slices.Concat(tail, head, formattest.Noise(4, 2*testBlock), middle)
+				formattest.WantCarved(t, Format(), disk, testBlock, file)
 			})
 		}
 	}

@@ -6,7 +6,6 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/inflate"
-	"sherd/formats/internal/layouts"
 )
 
 const (
@@ -20,20 +19,41 @@ const (
 	choosyInput = 160
 )
 
+// scanStep returns a step that scans the likely cuts of an attempt, or the earlier ones.
+func (s *search) scanStep(how step) func(*attempt) bool {
+	const likelyInput, earlierCuts = 1024, 8
+	likelyCuts := 2 + int(likelyInput/s.Grid.BlockSize)
+	count := likelyCuts
+	if how == scanEarlierCuts {
+		count = earlierCuts
+	}
+	return func(a *attempt) (done bool) {
+		cuts := s.cutsOf(a, count)
+		defer releaseCuts(cuts)
+		for i, c := range cuts {
+			if (how != scanEarlierCuts || i >= likelyCuts || c.storedLeft() > 0) && s.scan(a, c, how) {
+				break
+			}
+		}
+		return a.Notes.choosy
+	}
+}
+
 // scan tries single blocks at a cut. Where the data has matches, nearly all foreign ones soon give a short match.
 // It reports that one of them has led through a check.
-func (s *solver) scan(parent *attempt, c cut, startsOnly bool) (passed bool) {
-	if c.storedLeft() >= s.grid.BlockSize || c.storedLeft() > 0 && parent.step != scanEarlierCuts {
+func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
+	if c.storedLeft() >= s.Grid.BlockSize || c.storedLeft() > 0 && how != scanEarlierCuts {
 		return false
 	}
 	var survivors []*attempt
+	strict := c.storedLeft() == 0 && c.demands&usualHabits == usualHabits
 	trial, tried, lasting := s.newTrial(c), 0, 0
 	defer trial.release()
 	for b := range s.blocks.Around(c.next + 1) {
-		if !s.spend(workPerEdge) {
+		if !s.Spend(workPerEdge) {
 			break
 		}
-		if b == c.next || startsOnly && uint64(b-c.next) > nearby && !s.edgeAt(b) {
+		if b == c.next || how == scanStarts && uint64(b-c.next) > nearby && !s.edgeAt(b) {
 			continue
 		}
 		tried++
@@ -44,13 +64,13 @@ func (s *solver) scan(parent *attempt, c cut, startsOnly bool) (passed bool) {
 		if a == nil {
 			continue
 		}
-		if a.whole || a.checks > parent.checks && c.storedLeft() == 0 && c.demands&usualHabits == usualHabits {
+		if a.Whole || strict && a.Validator.checks > parent.Validator.checks {
 			// With few matches to go by, the join may be a block off. The sweep will find the others.
-			a.risk = parent.risk
+			a.Risk = parent.Risk
 			s.enter(a)
 			return true
 		}
-		if a.reach-c.offset >= lastingInput {
+		if a.Reach()-c.offset >= lastingInput {
 			lasting++
 			if lasting > mostLasting+tried/512 {
 				return false
@@ -58,13 +78,13 @@ func (s *solver) scan(parent *attempt, c cut, startsOnly bool) (passed bool) {
 		}
 		survivors = keepLongest(survivors, a)
 	}
-	if parent.step == scanPool && c.offset+s.grid.BlockSize > parent.reach && c.demands&inflate.FullMatches != 0 {
-		parent.choosy = c.decoder != nil && c.decoder.InCheckedBlock() && trial.consumed < int64(tried)*choosyInput
+	if how == scanPool && c.offset+s.Grid.BlockSize > parent.Reach() && c.demands&inflate.FullMatches != 0 {
+		parent.Notes.choosy = c.decoder != nil && c.decoder.InCheckedBlock() && trial.consumed < int64(tried)*choosyInput
 	}
 	for i, a := range survivors {
-		a.risk = parent.risk + i
-		if len(survivors) > 1 && a.reach-c.offset < 2*(survivors[1].reach-c.offset) {
-			a.risk++
+		a.Risk = parent.Risk + i
+		if len(survivors) > 1 && a.Reach()-c.offset < 2*(survivors[1].Reach()-c.offset) {
+			a.Risk++
 		}
 		s.enter(a)
 	}
@@ -73,9 +93,11 @@ func (s *solver) scan(parent *attempt, c cut, startsOnly bool) (passed bool) {
 
 func keepLongest(survivors []*attempt, a *attempt) []*attempt {
 	survivors = append(survivors, a)
-	slices.SortStableFunc(survivors, func(a, b *attempt) int { return cmp.Or(b.checks-a.checks, cmp.Compare(b.reach, a.reach)) })
+	slices.SortStableFunc(survivors, func(a, b *attempt) int {
+		return cmp.Or(b.Validator.checks-a.Validator.checks, cmp.Compare(b.Reach(), a.Reach()))
+	})
 	if len(survivors) > keptSurvivors {
-		survivors[keptSurvivors].base.release()
+		discard(survivors[keptSurvivors])
 		return survivors[:keptSurvivors]
 	}
 	return survivors
@@ -83,14 +105,14 @@ func keepLongest(survivors []*attempt, a *attempt) []*attempt {
 
 // trial tests blocks at one cut without a fork for each.
 type trial struct {
-	*solver
+	*search
 	cut      cut
 	decoder  *inflate.Decoder
 	consumed int64
 }
 
-func (s *solver) newTrial(c cut) *trial {
-	t := &trial{solver: s, cut: c}
+func (s *search) newTrial(c cut) *trial {
+	t := &trial{search: s, cut: c}
 	if c.decoder != nil {
 		t.decoder = c.fork().decoder
 	}
@@ -101,7 +123,7 @@ func (t *trial) release() { (&validator{decoder: t.decoder}).release() }
 
 // holds reports that a block is free, and may be the next one.
 func (t *trial) holds(b core.Block) bool {
-	if layouts.Free(t.Pool, t.cut.layout, b, 1).Length == 0 {
+	if !t.IsFree(t.cut.state.Layout, b) {
 		return false
 	}
 	if t.decoder == nil {
@@ -109,8 +131,11 @@ func (t *trial) holds(b core.Block) bool {
 	}
 	t.decoder.Revert(t.cut.decoder)
 	output := 0
-	consumed, state := t.decoder.Feed(t.Bytes(b), func(out []byte) bool { output += len(out); return true })
+	consumed, state := t.decoder.Feed(t.Bytes(b), func(out []byte) bool {
+		output += len(out)
+		return true
+	})
 	t.consumed += int64(consumed)
-	t.spend(int64(workPerTrial + consumed + output/outputPerWork))
+	t.Spend(int64(workPerTrial + consumed + output/outputPerWork))
 	return state != inflate.Corrupt
 }

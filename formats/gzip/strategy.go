@@ -1,116 +1,160 @@
 package gzip
 
 import (
+	"cmp"
+
 	"sherd/core"
 	"sherd/formats/internal/inflate"
-	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
+	"sherd/formats/internal/threshold"
 )
 
-// provenOdds are those of a move that a CRC-32 or a block header confirms, less the guesses that it can have taken.
-const provenOdds = 13
+// step is a way to look past a dead end, by its place in the solver's steps.
+type step uint8
 
-// scope is how widely a search looks at one effort.
-type scope struct {
-	work int64
-	// last is the costliest step allowed.
-	last step
-	// lenient says that a search which finds nothing is repeated for an encoder with fewer habits.
-	lenient bool
-}
+const (
+	scanStarts step = iota
+	scanPool
+	sweepPool
+	scanEarlierCuts
+	linkFar
+	guessMiddles
+)
 
-var scopes = [core.MaxEffort + 1]scope{
-	{work: 1 << 20, last: scanStarts},
-	{work: 6 << 20, last: sweepPool},
-	{work: 16 << 20, last: linkFar},
-	{work: 32 << 20, last: guessMiddles, lenient: true},
-	{work: 80 << 20, last: guessMiddles, lenient: true},
+const (
+	usualHabits = inflate.FullMatches | inflate.FittedCodes
+	// From lenientEffort on, a search that finds nothing is repeated for an encoder with fewer habits.
+	lenientEffort = 3
+	// mostTasks bounds the dead ends that a search keeps open, each with a decoder.
+	mostTasks = 256
+)
+
+// search puts one file together. Its CRC covers all its data, so no step looks for rivals.
+type search struct {
+	*solver.Solver[*validator, notes]
+	*index
+	// swept says that a search has met data with few matches, where only FullBlocks shows that blocks are lost or added.
+	swept bool
+	// exhaustive says that the last search has left nothing for a higher effort.
+	exhaustive bool
 }
 
 func plan(pool core.Pool) func() core.Strategy {
 	x := newIndex(pool)
-	return func() core.Strategy { return &strategy{index: x} }
-}
-
-// strategy searches once at each effort, and gives that answer at every dead end of its candidate.
-type strategy struct {
-	*index
-	efforts int // how many have been searched
-	// answer is the whole file, or else the layout whose checks reach furthest.
-	answer []core.Run
-	doubt  string
-	// swept says that a search has met data with few matches, where only FullBlocks shows that blocks are lost or added.
-	swept bool
+	return func() core.Strategy {
+		s := &search{index: x}
+		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
+			Work:      [...]int64{1 << 20, 6 << 20, 16 << 20, 32 << 20, 80 << 20},
+			TrialWork: workPerFork,
+			Odds:      threshold.GzipMoveOdds,
+			Start:     s.start,
+			Steps: []solver.Step[*validator, notes]{
+				scanStarts:      {Take: s.scanStep(scanStarts)},
+				scanPool:        {Take: s.scanStep(scanPool), Effort: 1},
+				sweepPool:       {Take: s.cutStep(s.sweep), Effort: 1},
+				scanEarlierCuts: {Take: s.scanStep(scanEarlierCuts), Effort: 2},
+				linkFar:         {Take: s.cutStep(s.linkFar), Effort: 2},
+				guessMiddles:    {Take: s.cutStep(s.guessMiddles), Effort: 3},
+			},
+			Read:      s.read,
+			Release:   (*validator).release,
+			Order:     byUrgency,
+			MostTasks: mostTasks,
+			Dispute:   s.dispute,
+		})
+		return s
+	}
 }
 
 // Propose implements core.Strategy.
-func (t *strategy) Propose(end core.DeadEnd) core.Proposal {
-	_, rest := layouts.Divergence(end.Layout.Runs(), t.answer)
-	if end.Verdict.Reason != pastLimit && (end.Effort >= t.efforts || !layouts.Available(t, rest)) {
-		t.search(end)
+func (s *search) Propose(end core.DeadEnd) core.Proposal {
+	if end.Verdict.Reason == pastLimit {
+		return s.Offer(end)
 	}
-	proposal := core.Proposal{NoScan: true, NoNearby: true, Doubt: t.doubt}
-	if keep, rest := layouts.Divergence(end.Layout.Runs(), t.answer); len(rest) > 0 {
-		proposal.Moves = []core.Move{{Keep: keep, Runs: rest, Odds: provenOdds}}
+	proposal := s.Solver.Propose(end)
+	if s.exhaustive && s.NextEffort > end.Effort {
+		s.NextEffort = core.MaxEffort + 1
 	}
 	return proposal
 }
 
-func (t *strategy) search(end core.DeadEnd) {
-	header, scope := end.Layout.Runs()[0].Offset, scopes[end.Effort]
-	var best *attempt
-	exhaustive := scope.lenient
-	suppositions, swept, sweptBefore := []inflate.Habits{usualHabits}, t.swept, t.swept
-	if swept {
+// start searches for each set of habits that the encoder may have, with less work each time, until the file is whole.
+func (s *search) start() {
+	lenient, sweptBefore := s.End.Effort >= lenientEffort, s.swept
+	suppositions := []inflate.Habits{usualHabits}
+	if sweptBefore {
 		suppositions[0] |= inflate.FullBlocks
 	}
-	for ; len(suppositions) > 0; scope.work -= scope.work / 3 {
+	s.exhaustive = lenient
+	for work := s.Allowance(); len(suppositions) > 0 && len(s.Wholes) == 0; work -= work / 3 {
 		habits := suppositions[0]
-		s := &solver{index: t.index, last: scope.last, work: scope.work, interrupted: end.Interrupted}
-		found := s.solve(header, habits)
-		if found != nil && (best == nil || found.whole) {
-			best = found
-		}
 		suppositions = suppositions[1:]
-		if habits&usualHabits == usualHabits && (scope.lenient || found == nil) {
-			suppositions = s.unprovenHabits(habits)
+		s.Renew(work)
+		var root *attempt
+		found := s.Apart(func() { root = s.solve(habits) })
+		if s.Best == nil || len(found.Wholes) > 0 {
+			s.Findings = found
 		}
-		swept = swept || s.swept
-		exhaustive = exhaustive && s.work > 0
-		if found != nil && found.whole {
-			break
+		if habits&usualHabits == usualHabits && (lenient || root == nil) {
+			suppositions = unprovenHabits(habits, root, found.Best)
 		}
+		s.exhaustive = s.exhaustive && s.Working() && s.swept == sweptBefore
 	}
-	if end.Interrupted() {
-		return
-	}
-	*t = (strategy{index: t.index, efforts: end.Effort + 1, swept: swept})
-	if exhaustive && swept == sweptBefore {
-		t.efforts = core.MaxEffort + 1
-	}
-	if best == nil {
-		return
-	}
-	if !best.whole {
-		best.layout.Truncate(best.floor + t.grid.BlockSize)
-	}
-	t.answer = best.layout.Runs()
-	if t.hasTwin(best.layout) {
-		t.doubt = "another file starts with the same data, and the rest may be either's"
+	if s.Interrupted() {
+		s.swept = sweptBefore
 	}
 }
 
-const usualHabits = inflate.FullMatches | inflate.FittedCodes
+// solve searches for the file of an encoder with certain habits. It returns the file as it lies, or nil if its first
+// block does not hold.
+func (s *search) solve(habits inflate.Habits) *attempt {
+	first := s.Begin(&validator{demands: habits}, s.Header)
+	defer s.Release(first)
+	if !first.Alive() {
+		return nil
+	}
+	c := s.newCut(first)
+	root := s.follow(c, c.next)
+	if root == nil {
+		root = first
+		root.Snapshots[0] = first.Snapshot()
+	}
+	root.Floor = root.Snapshots[0].At
+	s.enter(root)
+	s.Run()
+	return root
+}
 
 // unprovenHabits returns the smaller sets of habits that the encoder may have, given how far a larger one has held.
-func (s *solver) unprovenHabits(held inflate.Habits) []inflate.Habits {
+func unprovenHabits(held inflate.Habits, root, best *attempt) []inflate.Habits {
 	const enoughHeaders, enoughInput = 3, 8 << 10
 	switch {
-	case s.best != nil && s.best.checks >= enoughHeaders && s.best.reach > enoughInput:
+	case best != nil && best.Validator.checks >= enoughHeaders && best.Reach() > enoughInput:
 		return nil
 	case held != usualHabits:
 		return []inflate.Habits{usualHabits}
-	case s.root != nil && s.root.choosy && s.root.reach > enoughInput:
+	case root != nil && root.Notes.choosy && root.Reach() > enoughInput:
 		return []inflate.Habits{inflate.FullMatches}
 	}
 	return []inflate.Habits{inflate.FittedCodes, 0}
+}
+
+func (s *search) dispute(best *attempt) string {
+	if s.hasTwin(best.Layout, min(best.Layout.Runs()[0].Length, s.RoundUp(max(best.Progress, 1)))) {
+		return "another file starts with the same data, and the rest may be either's"
+	}
+	return ""
+}
+
+// stepRisks say how seldom each step is the one that is needed.
+var stepRisks = [...]int{scanEarlierCuts: 3, linkFar: 3, guessMiddles: 3}
+
+// byUrgency puts first the attempts with the soundest joins, and of those the ones that have passed most checks.
+func byUrgency(a, b solver.Task[*validator, notes]) int {
+	return cmp.Or(
+		cmp.Compare(a.Risk+stepRisks[a.Step], b.Risk+stepRisks[b.Step]),
+		cmp.Compare(b.Validator.checks, a.Validator.checks),
+		cmp.Compare(a.Step, b.Step),
+		cmp.Compare(b.Reach(), a.Reach()),
+	)
 }

@@ -24,10 +24,11 @@ type anchor struct {
 
 // sweep looks for the end of the broken deflate block, the only check in data with few matches, and tries the runs
 // that lead there from every cut.
-func (s *solver) sweep(parent *attempt, cuts []cut) {
+func (s *search) sweep(parent *attempt, cuts []cut) {
+	s.swept = true
 	// The earliest cut may lie before the header of the block.
 	i := len(cuts) - 1
-	for i >= 0 && (cuts[i].decoder == nil || cuts[i].checks < parent.checks || !cuts[i].decoder.InCheckedBlock()) {
+	for i >= 0 && (cuts[i].decoder == nil || cuts[i].checks < parent.Validator.checks || !cuts[i].decoder.InCheckedBlock()) {
 		i--
 	}
 	if i < 0 {
@@ -38,22 +39,22 @@ func (s *solver) sweep(parent *attempt, cuts []cut) {
 		find = s.storedAnchors
 	}
 	find(cuts[i], func(found anchor) bool {
-		parent.anchors = append(parent.anchors, found)
+		parent.Notes.anchors = append(parent.Notes.anchors, found)
 		s.tryAnchor(parent, cuts, found, false)
-		return s.work > 0
+		return s.Working()
 	})
 }
 
 // storedAnchors finds the checks that lie at the one offset in a block at which a stored block can end.
-func (s *solver) storedAnchors(c cut, yield func(anchor) bool) {
+func (s *search) storedAnchors(c cut, yield func(anchor) bool) {
 	decoder, left := inflate.Take(), c.storedLeft()
 	defer decoder.Release()
 	for b := range s.blocks.Around(c.next) {
-		end := s.grid.Start(b) + left%s.grid.BlockSize
-		if !s.spend(workPerTrial / 2) {
+		end := s.Grid.Start(b) + left%s.Grid.BlockSize
+		if !s.Spend(workPerTrial / 2) {
 			return
 		}
-		after := core.Read(s.Image(), core.Run{Offset: end, Length: longestHeader})
+		after := s.Peek(end, longestHeader)
 		sound := len(after) >= trailerLength && le.Uint32(after[4:]) == uint32(c.size+left)
 		if !c.decoder.InFinalBlock() {
 			decoder.Reset()
@@ -68,7 +69,7 @@ func (s *solver) storedAnchors(c cut, yield func(anchor) bool) {
 
 // codedAnchors inflates the whole pool with the codes of the broken block. Huffman codes fall into step by themselves,
 // so it does not matter where a pass enters the true run: it leaves by the true end.
-func (s *solver) codedAnchors(c cut, yield func(anchor) bool) {
+func (s *search) codedAnchors(c cut, yield func(anchor) bool) {
 	decoder := inflate.Take()
 	defer decoder.Release()
 	var first, next core.Block
@@ -83,7 +84,7 @@ func (s *solver) codedAnchors(c cut, yield func(anchor) bool) {
 		first, next = b, max(last, b+1)
 		if sound {
 			next = last + 1
-			reach := core.Block(longestCoded / s.grid.BlockSize)
+			reach := core.Block(longestCoded / s.Grid.BlockSize)
 			// The pass before may have come to a false end in the first block of the run, before it fell into step.
 			found := anchor{first: max(b-1, last-reach), last: last}
 			if c.demands&inflate.FullBlocks != 0 && !c.decoder.InFinalBlock() {
@@ -93,25 +94,25 @@ func (s *solver) codedAnchors(c cut, yield func(anchor) bool) {
 				return
 			}
 		}
-		if s.work <= 0 {
+		if !s.Working() {
 			return
 		}
 	}
 }
 
 // passCoded inflates from block b to the end of the deflate block. It returns where that is, and whether it is sound.
-func (s *solver) passCoded(c cut, decoder *inflate.Decoder, b core.Block) (last core.Block, sound bool) {
+func (s *search) passCoded(c cut, decoder *inflate.Decoder, b core.Block) (last core.Block, sound bool) {
 	const mostOutput = 16 << 20 // of one deflate block
-	headers, output := decoder.CheckedHeaders(), 0
+	headers := decoder.CheckedHeaders()
 	for ; s.Available(b); b++ {
-		consumed, state := decoder.Feed(s.Bytes(b), func(out []byte) bool { output += len(out); return true })
+		consumed, state := decoder.Feed(s.Bytes(b), func([]byte) bool { return true })
 		switch {
-		case !s.spend(int64(workPerTrial + consumed/plainPerWork)):
+		case !s.Spend(int64(workPerTrial + consumed/plainPerWork)):
 			return b, false
 		case decoder.CheckedHeaders() > headers:
 			return b, true
 		case state == inflate.Done && c.decoder.InFinalBlock():
-			size := core.Read(s.Image(), core.Run{Offset: s.grid.Start(b) + int64(consumed) + 4, Length: 4})
+			size := s.Peek(s.Grid.Start(b)+int64(consumed)+4, 4)
 			return b, len(size) == 4 && le.Uint32(size)-uint32(c.size)+mostOutput/16 < mostOutput
 		case state != inflate.NeedsInput:
 			return b, false

@@ -10,12 +10,12 @@ import (
 const symbolBuffer = 16 << 10
 
 // countSymbols returns how many lie between the start of each block and the end of the deflate block, in the last.
-func (s *solver) countSymbols(c cut, decoder *inflate.Decoder, first, last core.Block) (counts []int) {
+func (s *search) countSymbols(c cut, decoder *inflate.Decoder, first, last core.Block) (counts []int) {
 	decoder.CopyFrom(c.decoder)
 	decoder.Demand(inflate.FullBlocks)
 	decoder.PadHistory()
 	headers := decoder.CheckedHeaders()
-	for b := first; b <= last && s.spend(s.grid.BlockSize); b++ {
+	for b := first; b <= last && s.Spend(s.Grid.BlockSize); b++ {
 		counts = append(counts, decoder.Symbols())
 		decoder.Feed(s.Bytes(b), func([]byte) bool { return true })
 	}

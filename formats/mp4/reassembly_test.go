@@ -74,7 +74,8 @@ func TestLostPieceIsNotTakenFromASimilarMovie(t *testing.T) {
 }
 
 func TestJoinThatNothingPinsDownIsPromising(t *testing.T) {
-	file := bytes.Replace(sample(1, "moov last"), []byte("\x01\x42\x00\x1e\xff\xe1"), []byte("\x01\x42\x00\x1e\xff\xe0"), 1) // no parameter sets
+	const oneParameterSet, none = "\x01\x42\x00\x1e\xff\xe1", "\x01\x42\x00\x1e\xff\xe0"
+	file := bytes.Replace(sample(1, "moov last"), []byte(oneParameterSet), []byte(none), 1)
 	p := cut(file, 15)
 	got := carvetest.Carve(t, slices.Concat(p[1], make([]byte, testBlock), p[0]), Format(), testBlock)
 	if len(got[core.Validated]) > 0 || !slices.EqualFunc(got[core.Promising], [][]byte{file}, bytes.Equal) {

@@ -97,14 +97,15 @@ func (p imagePool) Image() core.Image { return p.image }
 
 func TestTheIndexSpendsNoMoreThanItsAllowance(t *testing.T) {
 	const object, allowance = "1 0 obj<</Type/XRef>>stream\n", 1 << 20
-	x := &index{Pool: imagePool{image: bytes.Repeat([]byte(object), 100000)}, allowance: allowance}
+	x := &index{allowance: allowance}
+	x.Pool = imagePool{image: bytes.Repeat([]byte(object), 100000)}
 	for i := range 1000 {
 		x.addXRefStream(int64(i * len(object)))
 	}
 	if x.allowance > 0 || x.allowance < -allowance {
 		t.Errorf("%d bytes are left", x.allowance)
 	}
-	if got := x.read(-1, 10); got != nil {
+	if got := x.Peek(-1, 10); got != nil {
 		t.Errorf("%q lies before the image", got)
 	}
 }
@@ -112,7 +113,7 @@ func TestTheIndexSpendsNoMoreThanItsAllowance(t *testing.T) {
 func TestOnlyShortStringsAreKeptAsIDs(t *testing.T) {
 	var finder keyFinder
 	data := slices.Concat(bytes.Repeat([]byte("/ID[["), 1000), []byte("/ID [<0123>]"))
-	finder.addIDs(sheet{data: data, block: core.Run{Length: int64(len(data))}})
+	finder.addIDs(window{data: data, block: core.Run{Length: int64(len(data))}})
 	if len(finder.ids) != 1 || string(finder.ids[0].bytes()) != "\x01\x23" {
 		t.Errorf("%d are kept", len(finder.ids))
 	}

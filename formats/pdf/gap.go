@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// spotsAhead is how many of a chart's next objects are looked for. The header of the first may be split by the cut.
-const spotsAhead = 3
+// objectsAhead is how many of a loose section's next objects are looked for. The header of the first may be split by the cut.
+const objectsAhead = 3
 
 // anchor is a mark on the image, and the file offset at which the file expects it.
 type anchor struct {
@@ -22,34 +22,28 @@ func (n anchor) shift() int64 { return n.at - n.offset }
 // gap is where an attempt went wrong: the cuts on the near side, and the anchors on the far side.
 type gap struct {
 	*attempt
-	cuts    []state
+	cuts    []*attempt
 	anchors []anchor
-	// due is where the chart that agrees furthest expects the next object. Its offset is never if there is none.
+	// due is where the loose section that agrees furthest expects the next object. Its offset is never if there is none.
 	due spot
-	// narrowed says that the charts have ruled out the last cuts.
+	// narrowed says that the loose sections have ruled out the last cuts.
 	narrowed bool
 }
 
-func (g gap) release() {
-	for _, c := range g.cuts {
-		c.release()
-	}
-}
-
-func (s *solver) gapOf(a *attempt) gap {
+func (s *search) gapOf(a *attempt) gap {
 	g := gap{attempt: a, due: spot{offset: never}}
-	charts := s.charts
-	if a.uncharted {
-		charts = nil
+	xrefs := s.xrefs
+	if a.Notes.ignoresXRefs {
+		xrefs = nil
 	}
-	agreed, rests := make([]int64, len(charts)), make([]chart, len(charts))
+	agreed, rests := make([]int64, len(xrefs)), make([]looseXRef, len(xrefs))
 	var floor int64
-	for i, c := range charts {
-		agreed[i], rests[i] = c.follow(&a.objects)
+	for i, c := range xrefs {
+		agreed[i], rests[i] = c.follow(&a.Validator.objects)
 		floor = max(floor, agreed[i])
-		s.spend(int64(len(c)-len(rests[i])) + 1)
+		s.Spend(int64(len(c)-len(rests[i])) + 1)
 	}
-	// A chart that expects an object which the file has passed without is another file's.
+	// A section that expects an object which the file has passed without is another file's.
 	var last int64
 	for i, rest := range rests {
 		if len(rest) == 0 || rest[0].offset <= floor {
@@ -59,18 +53,20 @@ func (s *solver) gapOf(a *attempt) gap {
 			last = max(last, rest[0].offset)
 			g.due = rest[0]
 		}
-		for _, next := range rest[:min(len(rest), spotsAhead)] {
+		for _, next := range rest[:min(len(rest), objectsAhead)] {
 			g.anchors = append(g.anchors, s.objectsAt(next)...)
 		}
 	}
 	if last != g.due.offset {
 		g.due.offset = never
 	}
-	g.narrowed = last > 0 && last+margin < a.verdict.ValidatesTo
-	g.cuts = s.statesAt(a, s.boundaries(a, max(floor, a.floor), last))
-	for i, c := range g.cuts {
-		if c.stage == inData && (i == 0 || g.cuts[i-1].stream.start != c.stream.start || g.cuts[i-1].stage != inData) {
-			g.anchors = append(g.anchors, s.endsOf(c.stream)...)
+	g.narrowed = last > 0 && last+margin < a.Verdict.ValidatesTo
+	g.cuts = s.lastCuts(a, max(floor+1, a.Floor), last)
+	var streamStart int64
+	for _, c := range g.cuts {
+		if v := c.Validator; v.stage == inData && v.stream.start != streamStart {
+			streamStart = v.stream.start
+			g.anchors = append(g.anchors, s.endsOf(v.stream)...)
 		}
 	}
 	// Of the anchors in one run only the first is needed.
@@ -82,24 +78,22 @@ func (s *solver) gapOf(a *attempt) gap {
 	return g
 }
 
-// boundaries returns the file offsets of the last blocks that start after floor, and before both the dead end and
-// the first object that should be there and is not, if that is known.
-func (s *solver) boundaries(a *attempt, floor, missed int64) (offsets []int64) {
-	last := min(a.verdict.ValidatesTo, a.layout.Len())
+// lastCuts returns the last cuts from floor on that lie before both the dead end and the first object that should be
+// there and is not, if that is known.
+func (s *search) lastCuts(a *attempt, floor, missed int64) (cuts []*attempt) {
+	last := min(a.Verdict.ValidatesTo, a.Layout.Len())
 	if missed > 0 {
 		last = min(last, missed+margin)
 	}
-	size := s.grid.BlockSize
-	for at := last - (s.phase(s.header)+last)%size; at > floor && len(offsets) < s.scope.cuts; at -= size {
-		offsets = append(offsets, at)
+	for c := range s.Cuts(a, max(floor, last+1-int64(s.scope.cuts)*s.Grid.BlockSize), last) {
+		cuts = append(cuts, c.Fork())
 	}
-	slices.Reverse(offsets)
-	return offsets
+	return cuts
 }
 
-func (s *solver) objectsAt(want spot) (anchors []anchor) {
-	for _, m := range s.objects[s.phase(s.header+want.offset)] {
-		if (want.number == unknown || want.number == m.number) && s.Available(s.grid.BlockAt(m.at)) {
+func (s *search) objectsAt(want spot) (anchors []anchor) {
+	for _, m := range s.objects[s.Phase(s.Header+want.offset)] {
+		if (want.number == unknown || want.number == m.number) && s.Available(s.Grid.BlockAt(m.at)) {
 			anchors = append(anchors, anchor{at: m.at, spot: spot{want.offset, m.number}})
 		}
 	}
@@ -107,9 +101,9 @@ func (s *solver) objectsAt(want spot) (anchors []anchor) {
 }
 
 // endsOf returns the places where a stream can end, going by its length.
-func (s *solver) endsOf(st stream) (anchors []anchor) {
+func (s *search) endsOf(st stream) (anchors []anchor) {
 	add := func(at, offset int64) {
-		if s.phase(at) == s.phase(s.header+offset) && s.Available(s.grid.BlockAt(at)) {
+		if s.Phase(at) == s.Phase(s.Header+offset) && s.Available(s.Grid.BlockAt(at)) {
 			anchors = append(anchors, anchor{at: at, spot: spot{offset: offset}, endsStream: true})
 		}
 	}
@@ -121,7 +115,7 @@ func (s *solver) endsOf(st stream) (anchors []anchor) {
 			continue
 		}
 		offset := st.start + st.length + ending
-		for _, at := range s.streamEnds[s.phase(s.header+offset)] {
+		for _, at := range s.streamEnds[s.Phase(s.Header+offset)] {
 			add(at, offset)
 		}
 	}

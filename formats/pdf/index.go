@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"sherd/core"
+	"sherd/formats/internal/solver"
 )
 
 // margin is how far around a block the index reads, so that it sees the marks that cross its edges.
@@ -24,13 +25,12 @@ type sizedEnd struct{ at, length int64 }
 
 // index lists what the pool holds that a file's own offsets can be held against.
 type index struct {
-	core.Pool
-	grid core.Grid
+	solver.Disk
 	// objects and streamEnds are keyed by their offset in the block, and sizedEnds by the number of the length's object.
 	objects    map[int64][]mark
 	streamEnds map[int64][]int64
 	sizedEnds  map[int64][]sizedEnd
-	charts     []chart
+	xrefs      []looseXRef
 	keys       []*fileKey
 	headers    []int64
 	// marked blocks hold an object's header or an endstream, and so do not lie wholly inside a stream.
@@ -47,15 +47,15 @@ var lengthObject = regexp.MustCompile(`^endstream\s+endobj\s+(\d{1,10})\s+\d+\s+
 
 func newIndex(pool core.Pool) *index {
 	x := &index{
-		Pool: pool, grid: pool.Grid(), allowance: firstAllowance, marked: map[core.Block]bool{},
+		Disk: solver.NewDisk(pool), allowance: firstAllowance, marked: map[core.Block]bool{},
 		objects: map[int64][]mark{}, streamEnds: map[int64][]int64{}, sizedEnds: map[int64][]sizedEnd{},
 	}
 	var rows rowReader
 	var locks keyFinder
 	for b := range pool.Blocks() {
-		run := x.grid.Run(b, b+1)
+		run := x.Grid.Run(b, b+1)
 		from := max(run.Offset-margin, 0)
-		s := sheet{x.read(from, run.End()+margin-from), from, run}
+		s := window{x.Peek(from, run.End()+margin-from), from, run}
 		x.allowance += allowancePerByte * run.Length
 		x.addObjects(b, s, &locks)
 		x.addStreamEnds(b, s)
@@ -81,15 +81,15 @@ func newIndex(pool core.Pool) *index {
 	return x
 }
 
-// sheet is a block with its margins. data starts at the image offset from.
-type sheet struct {
+// window is a block with its margins. data starts at the image offset from.
+type window struct {
 	data  []byte
 	from  int64
 	block core.Run
 }
 
 // find yields the places in data where some text starts inside the block.
-func (s sheet) find(text string) iter.Seq[int] {
+func (s window) find(text string) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for i := int(s.block.Offset - s.from); ; i++ {
 			ahead := bytes.Index(s.data[i:], []byte(text))
@@ -101,7 +101,7 @@ func (s sheet) find(text string) iter.Seq[int] {
 	}
 }
 
-func (x *index) addObjects(b core.Block, s sheet, locks *keyFinder) {
+func (x *index) addObjects(b core.Block, s window, locks *keyFinder) {
 	const digits, spaces = "0123456789", " \t\r\n"
 	for i := range s.find("obj") {
 		generation := bytes.TrimRight(s.data[:i], spaces)
@@ -113,23 +113,25 @@ func (x *index) addObjects(b core.Block, s sheet, locks *keyFinder) {
 			continue
 		}
 		at := s.from + int64(start)
-		x.objects[x.phase(at)], x.marked[b] = append(x.objects[x.phase(at)], mark{at, n}), true
+		x.objects[x.Phase(at)] = append(x.objects[x.Phase(at)], mark{at, n})
+		x.marked[b] = true
 		// The entries that tell these kinds of object come in any order, but their dictionaries are short.
 		const opening = 1 << 10
-		text, _, _ := bytes.Cut(x.read(at, opening), []byte("endobj"))
+		text, _, _ := bytes.Cut(x.Peek(at, opening), []byte("endobj"))
 		if bytes.Contains(text, []byte("/XRef")) {
 			x.addXRefStream(at)
 		} else if bytes.Contains(text, []byte("/Standard")) {
-			locks.addDictionary(at, x.read(s.from+int64(i+len("obj")), 4*opening))
+			locks.addDictionary(at, x.Peek(s.from+int64(i+len("obj")), 4*opening))
 		}
 	}
 }
 
-func (x *index) addStreamEnds(b core.Block, s sheet) {
+func (x *index) addStreamEnds(b core.Block, s window) {
 	for i := range s.find(endstream) {
 		at := s.from + int64(i)
-		x.streamEnds[x.phase(at)], x.marked[b] = append(x.streamEnds[x.phase(at)], at), true
-		if found := lengthObject.FindSubmatch(x.read(at, 2*margin)); found != nil {
+		x.streamEnds[x.Phase(at)] = append(x.streamEnds[x.Phase(at)], at)
+		x.marked[b] = true
+		if found := lengthObject.FindSubmatch(x.Peek(at, 2*margin)); found != nil {
 			number := decimal(found[1])
 			x.sizedEnds[number] = append(x.sizedEnds[number], sizedEnd{at, decimal(found[2])})
 		}
@@ -137,7 +139,8 @@ func (x *index) addStreamEnds(b core.Block, s sheet) {
 }
 
 func opensWithText(block []byte) bool {
-	return !slices.ContainsFunc(block[:min(len(block), edge)], func(b byte) bool { return b > '~' || b < ' ' && classOf[b] != space })
+	isBinary := func(b byte) bool { return b > '~' || b < ' ' && classOf[b] != space }
+	return !slices.ContainsFunc(block[:min(len(block), edge)], isBinary)
 }
 
 func decimal(digits []byte) (n int64) {
@@ -145,18 +148,6 @@ func decimal(digits []byte) (n int64) {
 		n = 10*n + int64(b-'0')
 	}
 	return n
-}
-
-// read returns the part of a stretch that lies in the image, or nothing if it starts before that.
-func (x *index) read(at, length int64) []byte {
-	if at < 0 {
-		return nil
-	}
-	return core.Read(x.Image(), core.Run{Offset: at, Length: length})
-}
-
-func (x *index) phase(at int64) int64 {
-	return (at - x.grid.Offset + x.grid.BlockSize) % x.grid.BlockSize
 }
 
 // edge is how many zeros at the end of a block pass for slack.

@@ -31,7 +31,7 @@ func (f *keyFinder) addDictionary(at int64, text []byte) {
 	}
 }
 
-func (f *keyFinder) addIDs(s sheet) {
+func (f *keyFinder) addIDs(s window) {
 	for i := range s.find("/ID") {
 		rest := s.data[i+len("/ID"):]
 		rest, listed := bytes.CutPrefix(bytes.TrimSpace(rest[:min(len(rest), longestID)]), []byte("["))

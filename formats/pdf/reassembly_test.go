@@ -106,7 +106,8 @@ func TestATwinsRunIsNotTakenWhenBothHaveLostOne(t *testing.T) {
 
 func TestOneEqualLengthDoesNotTieTwoRuns(t *testing.T) {
 	similar := func(seed byte) [][]byte {
-		return split(document(streamOf("/Filter/FlateDecode", deflated(noise(seed, 800))), "["+strings.Repeat("500 ", 99)+"]", fmt.Sprint(seed)), 1)
+		first := streamOf("/Filter/FlateDecode", deflated(noise(seed, 800)))
+		return split(document(first, "["+strings.Repeat("500 ", 99)+"]", fmt.Sprint(seed)), 1)
 	}
 	wantValidated(t, carve(t, similar(1)[0], similar(2)[1]))
 }

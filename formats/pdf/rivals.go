@@ -4,35 +4,36 @@ import (
 	"bytes"
 	"slices"
 	"sort"
+
+	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/threshold"
 )
 
 // Offsets tie runs together only if no other file has the same. Two files from one template can, if their
 // streams happen to compress to the same lengths.
 
+// isExcused reports that another whole file says nothing against the best. That is so if the best has no joins, or if
+// the other has a doubt of its own, and either ends in the same run or is inexact.
+func isExcused(best, other *attempt) bool {
+	return len(best.Layout.Joins()) == 0 || other.Doubted && (shift(other) == shift(best) || other.Validator.sloppy)
+}
+
 // dispute returns why a whole file may be made of two, or nothing.
-func (s *solver) dispute(best *attempt) string {
-	size := best.verdict.ValidatesTo
-	rival := func(other *attempt) bool {
-		endsElsewhere := other.next()-other.layout.Len() != best.next()-best.layout.Len()
-		return other != best && (other.sound() || endsElsewhere && !other.sloppy) &&
-			(other.verdict.ValidatesTo != size || !sameBytes(best.layout, other.layout, size))
-	}
+func (s *search) dispute(best *attempt) string {
 	switch {
-	case len(best.layout.Joins()) == 0:
+	case !best.Whole || len(best.Layout.Joins()) == 0:
 		return ""
-	case slices.ContainsFunc(s.whole, rival):
-		return "the runs of a similar file pass every check too"
-	case best.sound() && best.leeway >= s.grid.BlockSize:
+	case !best.Doubted && best.Validator.leeway >= s.Grid.BlockSize:
 		return "a whole block next to it cannot be checked"
-	case s.work <= 0:
+	case !s.Working():
 		return "not every rival run was tried"
 	}
-	if best.overlapping || s.echoed(best) {
+	if s.overlaps(best) || s.hasTwinRun(best) {
 		return "another file has the same objects at the offset of a join"
 	}
-	s.work, s.furthest = s.scope.work, 0
+	s.Renew(s.Allowance())
 	for _, header := range s.headers {
-		if header != s.header && s.Available(s.grid.BlockAt(header)) && s.startsAlike(header, best) {
+		if header != s.Header && s.Available(s.Grid.BlockAt(header)) && s.startsAlike(header, best) {
 			return "another file starts with its objects at the same offsets"
 		}
 	}
@@ -41,41 +42,43 @@ func (s *solver) dispute(best *attempt) string {
 
 // overlaps reports a join past which one of its runs goes on, with the same block or with an object in the same
 // place as the other run. Two runs of one file never hold the same part of it.
-func (s *solver) overlaps(a *attempt) bool {
-	runs, size := a.layout.Runs(), s.grid.BlockSize
+func (s *search) overlaps(a *attempt) bool {
+	runs, size, objects := a.Layout.Runs(), s.Grid.BlockSize, &a.Validator.objects
 	holds := func(shift int64, o object) bool {
-		return o.offset > a.firstData && slices.Contains(s.objects[s.phase(shift+o.offset)], mark{shift + o.offset, int64(o.number)})
+		at := shift + o.offset
+		return o.offset > a.Validator.firstData && slices.Contains(s.objects[s.Phase(at)], mark{at, int64(o.number)})
 	}
-	for i, join := range a.layout.Joins() {
-		if join >= a.verdict.ValidatesTo {
+	for i, join := range a.Layout.Joins() {
+		if join >= a.Verdict.ValidatesTo {
 			break
 		}
 		before, after := runs[i].End(), runs[i+1].Offset
-		next := sort.Search(a.objects.len(), func(k int) bool { return a.objects.at(k).offset >= join })
-		if after >= size && bytes.Equal(s.read(before-size, size), s.read(after-size, size)) ||
-			bytes.Equal(s.read(before, size), s.read(after, size)) ||
-			next > 0 && a.objects.at(next-1).offset+margin < join && holds(after-join, a.objects.at(next-1)) ||
-			next < a.objects.len() && holds(before-join, a.objects.at(next)) {
+		next := sort.Search(objects.len(), func(k int) bool { return objects.at(k).offset >= join })
+		if after >= size && bytes.Equal(s.Peek(before-size, size), s.Peek(after-size, size)) ||
+			bytes.Equal(s.Peek(before, size), s.Peek(after, size)) ||
+			next > 0 && objects.at(next-1).offset+margin < join && holds(after-join, objects.at(next-1)) ||
+			next < objects.len() && holds(before-join, objects.at(next)) {
 			return true
 		}
 	}
 	return false
 }
 
-// echoed reports that the object after a join, and what leads up to it, is found at the same offset in another run
+// hasTwinRun reports that the object after a join, and what leads up to it, is found at the same offset in another run
 // that does not end as the file does.
-func (s *solver) echoed(a *attempt) bool {
-	const lead, ending = 128, 256
-	size := a.verdict.ValidatesTo
-	for _, join := range a.layout.Joins() {
-		o, found := a.objects.first(func(o object) bool { return o.offset >= max(join, lead) })
+func (s *search) hasTwinRun(a *attempt) bool {
+	const before, ending = threshold.PDFTwinBytesBefore, threshold.PDFTwinEndBytes
+	size := a.Verdict.ValidatesTo
+	for _, join := range a.Layout.Joins() {
+		o, found := a.Validator.objects.first(func(o object) bool { return o.offset >= max(join, before) })
 		if !found {
 			continue
 		}
-		own := a.layout.Locate(o.offset)
-		for _, m := range s.objects[s.phase(own)] {
-			if m.at != own && m.at >= lead && m.number == int64(o.number) && bytes.Equal(s.read(m.at-lead, lead), a.layout.Bytes(o.offset-lead, lead)) &&
-				!bytes.Equal(s.read(max(m.at-o.offset+size-ending, 0), ending), a.layout.Bytes(size-ending, ending)) {
+		own := a.Layout.Locate(o.offset)
+		for _, m := range s.objects[s.Phase(own)] {
+			if m.at != own && m.at >= before && m.number == int64(o.number) &&
+				bytes.Equal(s.Peek(m.at-before, before), a.Layout.Bytes(o.offset-before, before)) &&
+				!bytes.Equal(s.Peek(max(m.at-o.offset+size-ending, 0), ending), a.Layout.Bytes(size-ending, ending)) {
 				return true
 			}
 		}
@@ -84,61 +87,62 @@ func (s *solver) echoed(a *attempt) bool {
 }
 
 // startsAlike reports whether the file at a header has other bytes, and yet could own the later runs of an attempt.
-func (s *solver) startsAlike(header int64, best *attempt) bool {
+func (s *search) startsAlike(header int64, best *attempt) bool {
 	if !s.resembles(header, best) {
 		return false
 	}
-	s.furthest = 0
+	s.Renew(s.Left)
 	other := s.contiguous(header, nil)
 	if other == nil {
 		return true
 	}
-	count := other.objects.len()
+	own, theirs := &best.Validator.objects, &other.Validator.objects
+	count := theirs.len()
 	for i := range count {
-		if i == best.objects.len() {
+		if i == own.len() {
 			count = i // it may have an update
 			break
 		}
-		if other.objects.at(i) != best.objects.at(i) {
+		if theirs.at(i) != own.at(i) {
 			return false
 		}
 	}
-	return count > 0 && !sameBytes(best.layout, other.layout, other.objects.at(count-1).offset) && !s.partsWays(other, best)
+	return count > 0 && !layouts.SameBytes(best.Layout, other.Layout, theirs.at(count-1).offset) && !s.partsWays(other, best)
 }
 
 // resembles is the quick test: the other file's first stream ends where the attempt's does, or all is alike up to
 // the first bytes of that stream or to the first join.
-func (s *solver) resembles(header int64, best *attempt) bool {
+func (s *search) resembles(header int64, best *attempt) bool {
 	alike := func(offset int64, length int) bool {
-		return bytes.Equal(s.read(header+offset, int64(length)), best.layout.Bytes(offset, length))
+		return bytes.Equal(s.Peek(header+offset, int64(length)), best.Layout.Bytes(offset, length))
 	}
 	const headerLength = 8
-	join := best.layout.Joins()[0]
-	after, found := best.objects.first(func(o object) bool { return o.offset > best.firstData })
+	join, firstData := best.Layout.Joins()[0], best.Validator.firstData
+	after, found := best.Validator.objects.first(func(o object) bool { return o.offset > firstData })
 	switch {
-	case s.phase(header) != s.phase(s.header):
+	case s.Phase(header) != s.Phase(s.Header):
 		return false
-	case found && best.firstData > 0 && alike(after.offset, headerLength):
+	case found && firstData > 0 && alike(after.offset, headerLength):
 		return true
-	case best.firstData > 0 && best.firstData < join:
-		return alike(best.firstData, int(min(join-best.firstData, margin)))
+	case firstData > 0 && firstData < join:
+		return alike(firstData, int(min(join-firstData, margin)))
 	}
-	return alike(best.objects.at(0).offset, headerLength)
+	return alike(best.Validator.objects.at(0).offset, headerLength)
 }
 
 // partsWays reports that the stream in which another file breaks off rules out the attempt's later runs: it has
 // another length, or starts differently from one that is checked across the first join.
-func (s *solver) partsWays(other, best *attempt) bool {
-	st := other.stream
-	next, found := best.objects.first(func(o object) bool { return o.offset > other.current.offset })
-	if !found || st.start < other.current.offset {
+func (s *search) partsWays(other, best *attempt) bool {
+	st := other.Validator.stream
+	next, found := best.Validator.objects.first(func(o object) bool { return o.offset > other.Validator.current.offset })
+	if !found || st.start < other.Validator.current.offset {
 		return false
 	}
 	if slack := next.offset - st.start - st.length; st.length != unknown && (slack < 0 || slack > margin) {
 		return true
 	}
-	trusted := int(s.grid.BlockSize - s.phase(s.header+st.start))
-	join := best.layout.Joins()[0]
-	return best.sound() && st.start < join && join < next.offset-margin && st.dictionary.has("/Filter") &&
-		!bytes.Equal(other.layout.Bytes(st.start, trusted), best.layout.Bytes(st.start, trusted))
+	trusted := int(s.Grid.BlockSize - s.Phase(s.Header+st.start))
+	join := best.Layout.Joins()[0]
+	return !best.Doubted && st.start < join && join < next.offset-margin && st.dictionary.has("/Filter") &&
+		!bytes.Equal(other.Layout.Bytes(st.start, trusted), best.Layout.Bytes(st.start, trusted))
 }

@@ -1,118 +1,119 @@
 package pdf
 
 import (
-	"bytes"
 	"cmp"
-	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/solver"
+	"sherd/formats/internal/threshold"
 )
 
-// anchoredOdds are those of a move whose objects lie at just the offsets that the file gives for them.
-const anchoredOdds = 24
+// scope is how many cuts are tried against the anchors at one effort, and how many against blocks.
+type scope struct{ cuts, scans int }
+
+var scopes = [core.MaxEffort + 1]scope{{32, 2}, {128, 4}, {256, 8}, {512, 24}, {512, 64}}
+
+// step is a way to look past a dead end, by its place in the solver's steps.
+type step uint8
+
+const (
+	byAnchors step = iota
+	byEdges
+	byAllBlocks
+)
+
+// search puts one file together, and looks for its rivals.
+type search struct {
+	*solver.Solver[*validator, notes]
+	*index
+	scope scope
+	// restarted holds the keys under which the file has been started again.
+	restarted map[string]bool
+}
 
 func plan(pool core.Pool) func() core.Strategy {
 	x := newIndex(pool)
-	return func() core.Strategy { return &strategy{index: x} }
+	return func() core.Strategy {
+		s := &search{index: x}
+		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
+			Work:      [...]int64{2 << 20, 6 << 20, 16 << 20, 32 << 20, 64 << 20},
+			TrialWork: workPerTrial,
+			Odds:      threshold.PDFMoveOdds,
+			Start:     s.start,
+			Steps: []solver.Step[*validator, notes]{
+				byAnchors:   {Take: s.step(byAnchors), FindsRivals: true},
+				byEdges:     {Take: s.step(byEdges), Effort: 1},
+				byAllBlocks: {Take: s.step(byAllBlocks), Effort: 2},
+			},
+			Read:       s.read,
+			Release:    (*validator).releaseDecoder,
+			Order:      byUrgency,
+			Merit:      s.byMerit,
+			Excused:    isExcused,
+			RivalDoubt: "the runs of a similar file pass every check too",
+			Dispute:    s.dispute,
+		})
+		return s
+	}
 }
 
-// strategy searches once at each effort, and gives that answer at every dead end of its candidate.
-type strategy struct {
-	*index
-	efforts int // how many have been searched
-	// answer is the whole file, or else the layout whose checks reach furthest.
-	answer *core.Blockvector
-	doubt  string
-}
-
-// Propose implements core.Strategy.
-func (t *strategy) Propose(end core.DeadEnd) core.Proposal {
-	if end.Effort >= t.efforts || t.overtaken() {
-		t.search(end)
-	}
-	// The search has tried all that a scan would, and with better evidence.
-	proposal := core.Proposal{NoScan: true, NoNearby: true, Doubt: t.doubt}
-	if t.answer == nil {
-		return proposal
-	}
-	keep := sharedLength(end.Layout, t.answer)
-	move := core.Move{Keep: keep, Odds: anchoredOdds}
-	for _, run := range t.answer.Runs() {
-		if skip := min(keep, run.Length); skip < run.Length {
-			move.Runs = append(move.Runs, core.Run{Offset: run.Offset + skip, Length: run.Length - skip})
+// start enters the file as it lies on the disk, with the key that opens it if the pool has one.
+func (s *search) start() {
+	s.scope, s.restarted = scopes[s.End.Effort], map[string]bool{}
+	a := s.contiguous(s.Header, nil)
+	for i := 0; a != nil && a.Validator.sealed && i < len(s.keys); i++ {
+		opened := s.contiguous(s.Header, s.keys[i])
+		if opened == nil {
+			continue
 		}
-		keep -= min(keep, run.Length)
+		// Under another key the first stream fails at once.
+		if v := opened.Validator; v.plain || v.at-v.stream.start > sealWithin {
+			a = opened
+		}
 	}
-	if move.Runs != nil {
-		proposal.Moves = []core.Move{move}
-	}
-	return proposal
+	s.enter(a)
 }
 
-func (t *strategy) search(end core.DeadEnd) {
-	s := &solver{
-		index: t.index, scope: scopes[end.Effort], work: scopes[end.Effort].work, interrupted: end.Interrupted,
-		header: end.Layout.Locate(0), seen: map[string]bool{},
+func (s *search) step(how step) func(*attempt) bool {
+	return func(a *attempt) (done bool) {
+		s.Spend(workPerTrial * int64(s.Waiting()))
+		g := s.gapOf(a)
+		defer s.Release(g.cuts...)
+		if how == byAnchors {
+			s.joinAtAnchors(g)
+		} else {
+			s.scan(g, how)
+			s.bridge(g, how)
+		}
+		// An anchor that leads on may belong to a similar file, so the costlier steps are only put off.
+		return false
 	}
-	s.start()
-	s.run()
-	best, length, doubt := s.best, int64(0), ""
-	if len(s.whole) > 0 {
-		best = slices.MinFunc(s.whole, byMerit)
-		length, doubt = best.verdict.ValidatesTo, s.dispute(best)
-	} else if best != nil {
-		length = max(best.tied, best.floor+1)
+}
+
+// byUrgency puts anchors before scans, and then the attempts that have come furthest.
+func byUrgency(a, b solver.Task[*validator, notes]) int {
+	rank := func(t solver.Task[*validator, notes]) int {
+		switch {
+		case step(t.Step) == byAnchors:
+			return 0
+		case t.Notes.passed:
+			return 2*int(byAllBlocks) + t.Step
+		}
+		return t.Step + t.Risk
 	}
-	if end.Interrupted() {
-		return
-	}
-	*t = strategy{index: t.index, efforts: end.Effort + 1, doubt: doubt}
-	if best != nil {
-		t.answer = best.layout
-		t.answer.Truncate(length + (t.grid.BlockSize-t.phase(s.header+length))%t.grid.BlockSize)
-	}
+	return cmp.Or(rank(a)-rank(b), a.Risk-b.Risk, cmp.Compare(b.Validator.tied, a.Validator.tied))
 }
 
 // byMerit prefers a file without doubts, then the one with fewer runs, then the likelier cuts.
-func byMerit(a, b *attempt) int {
+func (s *search) byMerit(a, b *attempt) int {
 	faults := func(x *attempt) (count int) {
-		if !x.sound() {
+		if x.Doubted {
 			count += 2
 		}
-		if x.overlapping {
+		if s.overlaps(x) {
 			count++
 		}
 		return count
 	}
-	return cmp.Or(faults(a)-faults(b), len(a.layout.Runs())-len(b.layout.Runs()), b.signs-a.signs)
-}
-
-// overtaken reports that another file has taken a block of the answer, other than the first.
-func (t *strategy) overtaken() bool {
-	for at := t.grid.BlockSize; t.answer != nil && at < t.answer.Len(); at += t.grid.BlockSize {
-		if !t.Available(t.grid.BlockAt(t.answer.Locate(at))) {
-			return true
-		}
-	}
-	return false
-}
-
-// sharedLength returns how many leading bytes two layouts take from the same places.
-func sharedLength(a, b *core.Blockvector) int64 {
-	size := min(a.Len(), b.Len())
-	for _, join := range slices.Concat(a.Joins(), b.Joins()) {
-		if join < size && a.Locate(join) != b.Locate(join) {
-			size = join
-		}
-	}
-	return size
-}
-
-func sameBytes(a, b *core.Blockvector, size int64) bool {
-	for at := int64(0); at < size; at += largestStep {
-		if n := int(min(largestStep, size-at)); !bytes.Equal(a.Bytes(at, n), b.Bytes(at, n)) {
-			return false
-		}
-	}
-	return true
+	return cmp.Or(faults(a)-faults(b), len(a.Layout.Runs())-len(b.Layout.Runs()), b.Notes.signs-a.Notes.signs)
 }

@@ -11,17 +11,17 @@ import (
 
 // bridgeText follows the blocks whose output is far less novel than that of the others. It reports that a costly
 // scan has found a strong join, which deserves the remaining work more than other cuts do.
-func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
+func (s *search) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 	const followed, convincing = 3, 0.55
-	key := fmt.Sprint(c.layout.Runs())
+	key := fmt.Sprint(c.Layout.Runs())
 	list, ok := s.shortlists[key]
 	if !ok {
 		list = s.shortlistAt(c, s.blocks(dense|patterned, startsOnly))
-		if !startsOnly && s.work > 0 {
+		if !startsOnly && s.Working() {
 			s.shortlists[key] = list
 		}
 	}
-	// Tables and the like inflate to dull output after any cut. They must neither crowd out a dense block nor go first.
+	// Tables and the like inflate to dull output after any cut. They must neither displace a dense block nor go first.
 	ranked := list.ranked
 	taken := map[trait]int{}
 	for _, r := range ranked {
@@ -30,7 +30,7 @@ func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 		switch {
 		case list.choosy:
 			risk = fairJoin
-		case share > s.scope.lead:
+		case share > s.scope.novelty:
 			return enough
 		case share < convincing && kind == 0:
 			risk = strongJoin
@@ -39,7 +39,7 @@ func (s *solver) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 		if taken[kind] > followed {
 			continue
 		}
-		if next := s.try(d, c, r.block); next != nil {
+		if next := s.follow(c.attempt, r.block); next != nil {
 			s.guess(d, next, risk)
 			enough = enough || risk == strongJoin && !ok && !startsOnly
 		}
@@ -55,13 +55,13 @@ type shortlist struct {
 }
 
 // shortlistAt ranks blocks in rounds, of which each reads more of fewer.
-func (s *solver) shortlistAt(c cut, blocks []core.Block) shortlist {
+func (s *search) shortlistAt(c cut, blocks []core.Block) shortlist {
 	const finalists, few, longestLook = 48, 6, 1024
 	var ranked []rankedBlock
-	model := reader{known: new(trigrams)}
-	model.learn(c.decoder.History())
+	model := tripleCounter{known: new(trigrams)}
+	model.learn(c.Validator.decoder.History())
 	for _, b := range blocks {
-		if s.free(c.layout, b, 1).Length > 0 {
+		if s.IsFree(c.Layout, b) {
 			ranked = append(ranked, rankedBlock{block: b})
 		}
 	}
@@ -85,14 +85,14 @@ type rankedBlock struct {
 }
 
 // rankByNovelty inflates the start of each block after a cut, and returns those that hold, least novel first.
-func (s *solver) rankByNovelty(c cut, model reader, blocks []rankedBlock, length int) []rankedBlock {
+func (s *search) rankByNovelty(c cut, model tripleCounter, blocks []rankedBlock, length int) []rankedBlock {
 	decoder, r, ranked := inflate.Take(), model, blocks[:0]
 	defer decoder.Release()
-	decoder.CopyFrom(c.decoder)
+	decoder.CopyFrom(c.Validator.decoder)
 	sink := r.count
 	for _, b := range blocks {
 		r.recent, r.novel, r.output = model.recent, 0, 0
-		decoder.Revert(c.decoder)
+		decoder.Revert(c.Validator.decoder)
 		if c.thorough {
 			decoder.Audit()
 		}
@@ -101,7 +101,7 @@ func (s *solver) rankByNovelty(c cut, model reader, blocks []rankedBlock, length
 		if state == inflate.NeedsInput {
 			ranked = append(ranked, rankedBlock{b.block, r.novel + perShortMatch*decoder.ShortMatches()})
 		}
-		if !s.spend(int64(workPerTrial/8 + consumed + r.output/2)) {
+		if !s.Spend(int64(workPerTrial/8 + consumed + r.output/2)) {
 			return nil
 		}
 	}
@@ -111,30 +111,31 @@ func (s *solver) rankByNovelty(c cut, model reader, blocks []rankedBlock, length
 
 // bridgeNoise follows the runs that reach a sound deflate block header, the only check in data that does not compress.
 // A stored block says where that header lies. A coded one must be inflated up to it, which only few blocks are worth.
-func (s *solver) bridgeNoise(d *attempt, c cut, startsOnly bool) {
+func (s *search) bridgeNoise(d *attempt, c cut, startsOnly bool) {
 	const longestBlock, longestHeader = 64 << 10, 320
-	stored := int64(c.decoder.StoredLeft())
+	stored := int64(c.Validator.decoder.StoredLeft())
 	if stored == 0 && !startsOnly {
 		return
 	}
 	decoder := inflate.Take()
 	defer decoder.Release()
 	for _, b := range s.blocks(listed, startsOnly) {
-		run := core.Run{Offset: s.grid.Start(b) + stored, Length: longestHeader}
+		run := core.Run{Offset: s.Grid.Start(b) + stored, Length: longestHeader}
 		decoder.Reset()
 		if stored == 0 {
-			decoder.CopyFrom(c.decoder)
-			run = s.free(c.layout, b, longestBlock)
+			decoder.CopyFrom(c.Validator.decoder)
+			run = s.Free(c.Layout, s.Grid.Start(b), longestBlock)
 		}
 		before := decoder.CheckedHeaders()
-		consumed, _ := decoder.Feed(core.Read(s.Image(), run), func([]byte) bool { return stored == 0 && decoder.CheckedHeaders() == before })
-		if !s.spend(workPerTrial/2 + int64(consumed)) {
+		goOn := func([]byte) bool { return stored == 0 && decoder.CheckedHeaders() == before }
+		consumed, _ := decoder.Feed(core.Read(s.Image(), run), goOn)
+		if !s.Spend(workPerTrial/2 + int64(consumed)) {
 			return
 		}
 		if decoder.CheckedHeaders() == before {
 			continue
 		}
-		if next := s.try(d, c, b); next != nil && next.reach > c.offset+stored {
+		if next := s.follow(c.attempt, b); next != nil && next.Reach() > c.offset+stored {
 			s.guess(d, next, fairJoin)
 		}
 	}

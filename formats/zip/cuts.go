@@ -3,19 +3,15 @@ package zip
 import (
 	"cmp"
 	"slices"
-
-	"sherd/core"
 )
 
 // recordCuts is how many cuts outside member data are tried at a dead end. A wrong block there fails at once, unless
 // it is from a similar archive.
 const recordCuts = 3
 
-// cut is the validator's state at a block boundary of an attempt.
+// cut is an attempt's state at a block boundary, and how likely the break is there.
 type cut struct {
-	*validator
-	// layout ends at the cut, between two trials.
-	layout    *core.Blockvector
+	*attempt
 	offset    int64
 	suspicion float64
 	// thorough says that the encoder has so far taken matches as far as they go.
@@ -23,37 +19,31 @@ type cut struct {
 }
 
 // cutsOf returns the likeliest cuts of an attempt inside deflated data, best first, and its last ones in records.
-func (s *solver) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual bool) {
+func (s *search) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual bool) {
 	var p profile
-	deflated := d.member.method == methodDeflated && d.member.dataStart > d.base.at
-	if deflated {
+	if m := &d.Validator.member; m.method == methodDeflated && m.dataStart > lastSound(d) {
 		p = s.profileOf(d)
 		if p.textual { // the ranking is good enough for far fewer
 			count = max(count/8, 6)
 		}
 	}
-	v, base := d.base.fork(), d.base
-	defer v.releaseDecoder()
-	for at := s.boundary(d.floor); at <= d.reach; at += s.grid.BlockSize {
-		layout := d.layout.Clone()
-		layout.Truncate(at)
-		if !s.read(v, &base, layout) || v.verdict.Status != core.NeedsMore {
-			break
-		}
-		c := cut{layout: layout, offset: at}
+	for here := range s.Cuts(d, d.Floor, d.Reach()) {
+		v, at := here.Validator, here.Layout.Len()
+		c := cut{offset: at}
 		switch {
 		case v.stage == inDeflatedData:
 			c.suspicion, c.thorough = p.suspicion(at), at <= p.thorough
 			// Of equal cuts the later comes first.
 			i, _ := slices.BinarySearchFunc(inData, c, func(a, b cut) int { return cmp.Compare(b.suspicion, a.suspicion) })
 			if i < count {
-				c.validator = v.fork()
+				c.attempt = here.Fork()
 				inData = keepCuts(slices.Insert(inData, i, c), count)
 			}
-		case len(inRecords) > 0 && inRecords[0].at == v.at:
+		case len(inRecords) > 0 && inRecords[0].Validator.at == v.at:
 			// A record that fills a block more likely has a foreign length.
-		case v.stage != inSizedData && v.stage != inUnsizedData && (v.stage != inPadding || v.at-v.gapStart < s.grid.BlockSize):
-			c.validator = v.fork()
+		case v.stage == inPadding && v.at-v.gapStart >= s.Grid.BlockSize:
+		case v.stage != inSizedData && v.stage != inUnsizedData:
+			c.attempt = here.Fork()
 			inRecords = keepCuts(slices.Insert(inRecords, 0, c), recordCuts)
 		}
 	}
@@ -63,25 +53,20 @@ func (s *solver) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual
 // keepCuts releases all but the first count cuts.
 func keepCuts(cuts []cut, count int) []cut {
 	for len(cuts) > count {
-		cuts[len(cuts)-1].releaseDecoder()
+		cuts[len(cuts)-1].Validator.releaseDecoder()
 		cuts = cuts[:len(cuts)-1]
 	}
 	return cuts
 }
 
-// try follows a block from a cut.
-func (s *solver) try(d *attempt, c cut, b core.Block) *attempt {
-	defer c.layout.Truncate(c.offset)
-	return s.follow(c.validator, d.base, c.layout, b)
-}
-
 // openHeader returns the local header whose name or extra field the cut splits.
 func (c cut) openHeader() (localHeader, bool) {
-	fixed := c.layout.Bytes(c.at, localHeaderLength)
-	if c.stage != betweenMembers || fixed == nil || string(fixed[:signatureLength]) != localFileHeader {
+	at := c.Validator.at
+	fixed := c.Layout.Bytes(at, localHeaderLength)
+	if c.Validator.stage != betweenMembers || fixed == nil || string(fixed[:signatureLength]) != localFileHeader {
 		return localHeader{}, false
 	}
 	h := localHeader{header: parseHeader(fixed[signatureLength:])}
-	h.dataStart = c.at + int64(localHeaderLength+h.nameLength+h.extraLength)
+	h.dataStart = at + int64(localHeaderLength+h.nameLength+h.extraLength)
 	return h, true
 }

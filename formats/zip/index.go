@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/solver"
 )
 
 // anchor is a place on the image where a member's data may end.
@@ -13,7 +14,7 @@ type anchor struct {
 	at int64
 	// phase is the in-block offset that a member must have to end here: of its end for a header, and of its first
 	// data byte for a descriptor.
-	phase int32
+	phase int64
 	// crc and size are those of a descriptor. The size is the low half of the compressed one.
 	crc, size uint32
 }
@@ -37,8 +38,7 @@ const traitPage = 1 << 12
 
 // index is what all candidates of a pool share: a byte for each block, and an anchor for each record.
 type index struct {
-	core.Pool
-	grid                 core.Grid
+	solver.Disk
 	traits               [][]trait // in pages, which are nil where the pool has no block
 	headers, descriptors []anchor
 	records              []core.Block // those with a header or an end record
@@ -46,13 +46,13 @@ type index struct {
 }
 
 func newIndex(pool core.Pool) *index {
-	x := &index{Pool: pool, grid: pool.Grid(), overBlock: newCRCShift(pool.Grid().BlockSize)}
-	x.traits = make([][]trait, x.grid.Blocks()/traitPage+1)
+	x := &index{Disk: solver.NewDisk(pool), overBlock: newCRCShift(pool.Grid().BlockSize)}
+	x.traits = make([][]trait, x.Grid.Blocks()/traitPage+1)
 	for b := range pool.Blocks() {
 		if x.traits[b/traitPage] == nil {
 			x.traits[b/traitPage] = core.NewTable[trait](pool, traitPage)
 		}
-		x.traits[b/traitPage][b%traitPage] = x.survey(b)
+		x.traits[b/traitPage][b%traitPage] = x.inspect(b)
 	}
 	for _, anchors := range [][]anchor{x.headers, x.descriptors} {
 		slices.SortStableFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.phase, b.phase) })
@@ -60,10 +60,10 @@ func newIndex(pool core.Pool) *index {
 	return x
 }
 
-// survey enters the anchors of a block, and returns its traits.
-func (x *index) survey(b core.Block) trait {
+// inspect enters the anchors of a block, and returns its traits.
+func (x *index) inspect(b core.Block) trait {
 	const slackSign = 16
-	block, start, found := x.Bytes(b), x.grid.Start(b), listed
+	block, start, found := x.Bytes(b), x.Grid.Start(b), listed
 	found |= densityOf(block)
 	if len(block)-len(bytes.TrimRight(block, "\x00")) >= slackSign {
 		found |= endsFile
@@ -82,7 +82,7 @@ func (x *index) survey(b core.Block) trait {
 		is := func(signature string) bool { return signature[:len(mark)] == string(mark) }
 		switch {
 		case is(localFileHeader), is(directoryHeader):
-			x.headers = append(x.headers, anchor{at: start + int64(at), phase: int32(at)})
+			x.headers = append(x.headers, anchor{at: start + int64(at), phase: int64(at)})
 			x.addDescriptors(start + int64(at))
 			x.addRecord(b)
 		case is(endRecord), is(zip64EndRecord), is(zip64EndLocator):
@@ -105,26 +105,22 @@ func (x *index) addRecord(b core.Block) {
 func (x *index) addDescriptors(header int64) {
 	for _, length := range [...]int64{narrowDescriptor, wideDescriptor} {
 		at := header - length
-		if at < signatureLength || string(core.Read(x.Image(), core.Run{Offset: at - signatureLength, Length: signatureLength})) == dataDescriptor {
+		if at < signatureLength || string(x.Peek(at-signatureLength, signatureLength)) == dataDescriptor {
 			return
 		}
 		x.addDescriptor(at, 0)
 	}
 }
 
-func (x *index) addDescriptor(at, lead int64) {
-	fields := core.Read(x.Image(), core.Run{Offset: at + lead, Length: narrowDescriptor})
+func (x *index) addDescriptor(at, signature int64) {
+	fields := x.Peek(at+signature, narrowDescriptor)
 	if len(fields) < narrowDescriptor {
 		return
 	}
-	if size := le.Uint32(fields[4:]); size > 0 && int64(size) < x.grid.ImageSize {
-		phase := x.phase(at - x.grid.Offset - int64(size))
+	if size := le.Uint32(fields[4:]); size > 0 && int64(size) < x.Grid.ImageSize {
+		phase := x.Phase(at - int64(size))
 		x.descriptors = append(x.descriptors, anchor{at, phase, le.Uint32(fields), size})
 	}
-}
-
-func (x *index) phase(offset int64) int32 {
-	return int32((offset%x.grid.BlockSize + x.grid.BlockSize) % x.grid.BlockSize)
 }
 
 // densityOf counts the pairs of equal bytes in a sample. Compressed data has few more than noise.
@@ -152,13 +148,13 @@ type ending struct {
 	crc uint32
 }
 
-// endings lists the anchors that fit a member, in a file whose first byte has the given in-block offset.
-func (x *index) endings(h *localHeader, lead int64) (endings []ending) {
-	anchors, phase := x.headers, x.phase(lead+h.dataStart+int64(h.compressed))
+// endings lists the anchors that fit a member, in the file that starts at an image offset.
+func (x *index) endings(h *localHeader, start int64) (endings []ending) {
+	anchors, phase := x.headers, x.Phase(start+h.dataStart+int64(h.compressed))
 	if h.deferred() {
-		anchors, phase = x.descriptors, x.phase(lead+h.dataStart)
+		anchors, phase = x.descriptors, x.Phase(start+h.dataStart)
 	}
-	i, _ := slices.BinarySearchFunc(anchors, phase, func(a anchor, phase int32) int { return cmp.Compare(a.phase, phase) })
+	i, _ := slices.BinarySearchFunc(anchors, phase, func(a anchor, phase int64) int { return cmp.Compare(a.phase, phase) })
 	for ; i < len(anchors) && anchors[i].phase == phase; i++ {
 		a := anchors[i]
 		if !h.deferred() {

@@ -6,9 +6,9 @@ import (
 	"sherd/core"
 )
 
-// anchorAll looks for the joins that a record places: one break in a member, or a break among the records.
-func (s *solver) anchorAll(d *attempt) {
-	if d.inStored() {
+// joinAtAnchors looks for the joins that a record places: one break in a member, or a break among the records.
+func (s *search) joinAtAnchors(d *attempt) (passed bool) {
+	if d.Validator.inStored() {
 		s.closeStored(d)
 	}
 	inData, inRecords, _ := s.cutsOf(d, s.scope.cuts)
@@ -16,56 +16,61 @@ func (s *solver) anchorAll(d *attempt) {
 	for _, c := range inRecords {
 		s.tryRecords(d, c, s.records)
 		if h, ok := c.openHeader(); ok {
-			s.tryEndings(d, c, s.endings(&h, s.lead))
+			s.tryEndings(d, c, s.endings(&h, s.Header))
 		}
 	}
 	if len(inData) == 0 {
-		return
+		return d.Notes.passed
 	}
-	endings := s.endings(&inData[0].member.localHeader, s.lead)
+	endings := s.endings(&inData[0].Validator.member.localHeader, s.Header)
 	for i, c := range inData {
 		// Once a cut has worked, only the next few can hold a similar archive's rival.
-		if d.passed && i >= recordCuts {
+		if d.Notes.passed && i >= recordCuts {
 			break
 		}
 		endings = s.tryEndings(d, c, endings)
 	}
+	return d.Notes.passed
 }
 
 // tryEndings tries the runs that lead from a cut to each ending, and returns the endings that were not reached.
-func (s *solver) tryEndings(d *attempt, c cut, endings []ending) []ending {
+func (s *search) tryEndings(d *attempt, c cut, endings []ending) []ending {
 	return slices.DeleteFunc(endings, func(e ending) bool {
 		length := e.end - c.offset
 		if length < 0 || e.at < length {
 			return false
 		}
-		first := s.grid.BlockAt(e.at - length)
-		if s.free(c.layout, first, length).Length < length {
+		first := s.Grid.BlockAt(e.at - length)
+		if s.Free(c.Layout, s.Grid.Start(first), length).Length < length {
 			return false
 		}
-		next := s.try(d, c, first)
-		if next == nil || next.members <= c.memberCount {
+		next := s.follow(c.attempt, first)
+		if next == nil || next.Validator.memberCount <= c.Validator.memberCount {
 			return false
 		}
-		s.enter(d, next)
+		s.pass(d, next)
 		return true
 	})
 }
 
 // tryRecords tries blocks at a cut in a header, a descriptor or the directory.
-func (s *solver) tryRecords(d *attempt, c cut, blocks []core.Block) {
+func (s *search) tryRecords(d *attempt, c cut, blocks []core.Block) {
 	const mostGuesses = 4
 	guesses := 0
 	for _, b := range blocks {
-		next := s.try(d, c, b)
-		switch {
-		case s.work <= 0:
+		next := s.follow(c.attempt, b)
+		if !s.Working() {
 			return
-		case next == nil:
-		case next.progress() > c.offset || next.members > c.memberCount+1:
-			s.enter(d, next)
-		case next.stage == inDeflatedData && next.at > s.boundary(c.offset+1)-luckyBytes && guesses < mostGuesses,
-			next.inStored() && next.members > c.memberCount && guesses < mostGuesses:
+		}
+		if next == nil {
+			continue
+		}
+		v, members := next.Validator, next.Validator.memberCount-c.Validator.memberCount
+		inflates := v.stage == inDeflatedData && v.at > s.RoundUp(c.offset+1)-luckyBytes
+		switch {
+		case next.Progress > c.offset || members > 1:
+			s.pass(d, next)
+		case guesses < mostGuesses && (inflates || v.inStored() && members > 0):
 			guesses++
 			s.guess(d, next, fairJoin)
 		}
@@ -73,13 +78,13 @@ func (s *solver) tryRecords(d *attempt, c cut, blocks []core.Block) {
 }
 
 // blocks lists the available blocks that have a trait, or only those of them at which a fragment is likely to start.
-func (s *solver) blocks(want trait, startsOnly bool) (blocks []core.Block) {
+func (s *search) blocks(want trait, startsOnly bool) (blocks []core.Block) {
 	for number, page := range s.traits {
 		for i, t := range page {
 			if t&want == 0 {
 				continue
 			}
-			if !s.spend(1) {
+			if !s.Spend(1) {
 				return nil
 			}
 			if b := core.Block(number*traitPage + i); s.Available(b) && (!startsOnly || s.edgeAt(b)) {
@@ -90,23 +95,27 @@ func (s *solver) blocks(want trait, startsOnly bool) (blocks []core.Block) {
 	return blocks
 }
 
-// bridgeAll looks for a next run that no record places, among the likely starts of fragments or among all blocks.
-func (s *solver) bridgeAll(d *attempt, startsOnly bool) {
-	if d.inStored() {
+// bridge looks for a next run that no record places, among the likely starts of fragments or among all blocks.
+func (s *search) bridge(d *attempt, startsOnly bool) (passed bool) {
+	if d.Validator.inStored() {
 		s.bridgeStored(d, startsOnly)
 	}
 	inData, inRecords, textual := s.cutsOf(d, s.scope.cuts)
 	defer keepCuts(inData, 0)
 	for _, c := range inRecords {
-		if !d.passed {
+		if !d.Notes.passed {
 			s.tryRecords(d, c, s.blocks(listed, startsOnly))
 		}
 	}
-	if len(inData) == 0 {
-		return
+	if len(inData) > 0 {
+		s.bridgeDeflated(d, inData, textual, startsOnly)
 	}
+	return d.Notes.passed
+}
+
+func (s *search) bridgeDeflated(d *attempt, inData []cut, textual, startsOnly bool) {
 	// Without an ending, the member is most likely lost. Only a break at its very end hides one.
-	if !startsOnly && len(s.endings(&inData[0].member.localHeader, s.lead)) == 0 {
+	if !startsOnly && len(s.endings(&inData[0].Validator.member.localHeader, s.Header)) == 0 {
 		return
 	}
 	const outclassed = 3 // a cut this far behind the best is not worth a scan

@@ -26,8 +26,8 @@ type trigrams [1 << trigramBits / 64]uint64
 
 func trigramHash(recent uint32) uint32 { return (recent << 8) * 0x9e3779b1 >> (32 - trigramBits) }
 
-// reader counts the triples of some output that are not in a set.
-type reader struct {
+// tripleCounter counts the triples of some output that are not in a set.
+type tripleCounter struct {
 	known  *trigrams
 	recent uint32
 	novel  int
@@ -35,7 +35,7 @@ type reader struct {
 }
 
 // learn counts new triples, and adds them to the set.
-func (r *reader) learn(out []byte) bool {
+func (r *tripleCounter) learn(out []byte) bool {
 	for _, b := range out {
 		r.recent = r.recent<<8 | uint32(b)
 		h := trigramHash(r.recent)
@@ -47,7 +47,7 @@ func (r *reader) learn(out []byte) bool {
 }
 
 // count leaves the set as it is.
-func (r *reader) count(out []byte) bool {
+func (r *tripleCounter) count(out []byte) bool {
 	recent, known := r.recent, uint64(0)
 	for _, b := range out {
 		recent = recent<<8 | uint32(b)
@@ -70,33 +70,35 @@ type profile struct {
 	textual bool
 }
 
-func (s *solver) profileOf(d *attempt) profile {
-	decoder, r := inflate.Take(), reader{known: new(trigrams)}
+func (s *search) profileOf(d *attempt) profile {
+	decoder, r := inflate.Take(), tripleCounter{known: new(trigrams)}
 	defer decoder.Release()
 	decoder.Reset()
 	decoder.Audit()
-	at := d.member.dataStart
-	p := profile{start: at + -(at+s.lead)&(sliceLength-1)}
+	m := &d.Validator.member
+	at := m.dataStart
+	p := profile{start: at + -(at+s.Phase(s.Header))&(sliceLength-1)}
 	p.thorough = p.start
-	for end := p.start; end <= min(d.reach+1, d.layout.Len()); at, end = end, end+sliceLength {
+	for end := p.start; end <= min(d.Reach()+1, d.Layout.Len()); at, end = end, end+sliceLength {
 		before, headers, short := r, decoder.CheckedHeaders(), decoder.ShortMatches()
-		_, state := decoder.Feed(d.layout.Bytes(at, int(end-at)), r.learn)
+		_, state := decoder.Feed(d.Layout.Bytes(at, int(end-at)), r.learn)
 		if decoder.CheckedHeaders() > headers {
 			p.checked = at
 		}
-		if state != inflate.NeedsInput || !s.spend(int64(r.output-before.output)/4) {
+		if state != inflate.NeedsInput || !s.Spend(int64(r.output-before.output)/4) {
 			break
 		}
 		if short < tolerated {
-			p.thorough, r.novel = end, r.novel+perShortMatch*(decoder.ShortMatches()-short)
+			p.thorough = end
+			r.novel += perShortMatch * (decoder.ShortMatches() - short)
 		}
 		if end > p.start {
 			p.novel = append(p.novel, r.novel-before.novel)
 		}
 	}
-	input, output := uint64(at-d.member.dataStart), uint64(r.output)
-	if !d.member.deferred() {
-		input, output = d.member.compressed, d.member.uncompressed
+	input, output := uint64(at-m.dataStart), uint64(r.output)
+	if !m.deferred() {
+		input, output = m.compressed, m.uncompressed
 	}
 	p.textual = output >= input+input/4 || input < leastSample
 	return p

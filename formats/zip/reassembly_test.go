@@ -34,7 +34,7 @@ func markup(seed uint64, size int) []byte {
 	var text []byte
 	for len(text) < size {
 		tag := words[rng.IntN(12)]
-		text = fmt.Appendf(text, "<%s id=\"%d\">%s %s</%s>\n", tag, rng.IntN(100), words[rng.IntN(200)], words[rng.IntN(200)], tag)
+		text = fmt.Appendf(text, "<%s id=\"%d\">%s %s</%[1]s>\n", tag, rng.IntN(100), words[rng.IntN(200)], words[rng.IntN(200)])
 	}
 	return text[:size]
 }
@@ -122,7 +122,8 @@ func smallMembers(count int) (parts []part) {
 }
 
 func TestBreaksInHeadersAndDirectory(t *testing.T) {
-	for name, file := range map[string][]byte{"sized": sizedArchive(t, smallMembers(60)...), "descriptors": archive(t, "", smallMembers(60)...)} {
+	parts := smallMembers(60)
+	for name, file := range map[string][]byte{"sized": sizedArchive(t, parts...), "descriptors": archive(t, "", parts...)} {
 		var everyBlock []int
 		for b := 1; b*testBlock < len(file); b++ {
 			everyBlock = append(everyBlock, b)

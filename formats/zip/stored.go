@@ -7,11 +7,8 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/threshold"
 )
-
-// maxGuesses bounds the layouts of stored data that one search holds against a CRC-32, which is all that vouches for
-// them. A wrong one then passes in fewer than one in 8,000 hopeless searches.
-const maxGuesses = 1 << 19
 
 func checksumBlock(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
 	return prior, core.BlockState(crc32.ChecksumIEEE(block))
@@ -58,8 +55,8 @@ type tail struct {
 	cut   int64
 	block core.Block
 	crc   uint32
-	// blind is 1 if nothing shows that a fragment starts there.
-	blind int
+	// hidden is 1 if nothing shows that a fragment starts there.
+	hidden int
 }
 
 // storedMember is a broken stored member seen from both ends.
@@ -69,32 +66,34 @@ type storedMember struct {
 	tails []tail   // in file order
 }
 
-func (s *solver) viewStored(d *attempt) *storedMember {
-	m, size := &storedMember{}, s.grid.BlockSize
+func (s *search) bothEnds(d *attempt) *storedMember {
+	m, size := &storedMember{}, s.Grid.BlockSize
 	var crc uint32
-	for at, cut := d.member.dataStart, s.boundary(max(d.member.dataStart, d.floor)); cut <= d.reach && s.spend(size/16); at, cut = cut, cut+size {
-		crc = crc32.Update(crc, crc32.IEEETable, d.layout.Bytes(at, int(cut-at)))
+	at := d.Validator.member.dataStart
+	for cut := s.RoundUp(max(at, d.Floor)); cut <= d.Reach() && s.Spend(size/16); cut += size {
+		crc = crc32.Update(crc, crc32.IEEETable, d.Layout.Bytes(at, int(cut-at)))
 		m.cuts, m.heads = append(m.cuts, cut), append(m.heads, crc)
+		at = cut
 	}
 	if m.cuts == nil {
 		return m
 	}
-	for _, e := range s.endings(&d.member, s.lead) {
-		for b, crc, upTo := s.grid.BlockAt(e.at-1), e.crc, e.at; s.Available(b) && s.spend(size/2); b-- {
-			start := s.grid.Start(b)
+	for _, e := range s.endings(&d.Validator.member.localHeader, s.Header) {
+		for b, crc, upTo := s.Grid.BlockAt(e.at-1), e.crc, e.at; s.Available(b) && s.Spend(size/2); b-- {
+			start := s.Grid.Start(b)
 			cut := e.end - (e.at - start)
 			if cut < m.cuts[0] {
 				break
 			}
 			crc, upTo = rewind(crc, s.Bytes(b)[:upTo-start]), start
-			m.tails = append(m.tails, tail{cut, b, crc, s.blindAt(b)})
+			m.tails = append(m.tails, tail{cut, b, crc, s.hiddenAt(b)})
 		}
 	}
 	slices.SortStableFunc(m.tails, func(a, b tail) int { return cmp.Compare(a.cut, b.cut) })
 	return m
 }
 
-func (x *index) blindAt(b core.Block) int {
+func (x *index) hiddenAt(b core.Block) int {
 	if x.edgeAt(b) {
 		return 0
 	}
@@ -102,24 +101,25 @@ func (x *index) blindAt(b core.Block) int {
 }
 
 // meet follows a tail after a cut and a middle run, which may be empty.
-func (s *solver) meet(d *attempt, cut int64, middle core.Run, t tail) {
-	layout := d.layout.Clone()
+func (s *search) meet(d *attempt, cut int64, middle core.Run, t tail) {
+	layout := d.Layout.Clone()
 	layout.Truncate(cut)
-	if middle.Length > 0 && s.free(layout, s.grid.BlockAt(middle.Offset), middle.Length) != middle {
+	if middle.Length > 0 && s.Free(layout, middle.Offset, middle.Length) != middle {
 		return
 	}
 	layout.Append(middle)
-	if next := s.follow(&d.base, d.base, layout, t.block); next != nil && next.base.at > d.base.at {
-		s.enter(d, next)
+	from := &attempt{Layout: layout, Validator: d.Snapshots[0].Validator, Snapshots: d.Snapshots[:1]}
+	if next := s.follow(from, t.block); next != nil && lastSound(next) > lastSound(d) {
+		s.pass(d, next)
 	}
 }
 
 // closeStored solves for one break in a stored member.
-func (s *solver) closeStored(d *attempt) {
-	m := s.viewStored(d)
+func (s *search) closeStored(d *attempt) {
+	m := s.bothEnds(d)
 	for _, t := range m.tails {
 		i, ok := slices.BinarySearch(m.cuts, t.cut)
-		if !ok || s.guesses >= maxGuesses {
+		if !ok || s.guesses >= threshold.ZIPStoredGuesses {
 			return
 		}
 		s.guesses++
@@ -131,41 +131,43 @@ func (s *solver) closeStored(d *attempt) {
 
 // bridgeStored solves for two breaks. Of the four ends of runs that those make, the fewer lie where the disk shows no
 // edge, the sooner a layout is tried.
-func (s *solver) bridgeStored(d *attempt, startsOnly bool) {
-	m, starts := s.viewStored(d), s.blocks(listed, true)
+func (s *search) bridgeStored(d *attempt, startsOnly bool) {
+	m, starts := s.bothEnds(d), s.blocks(listed, true)
 	inner := slices.DeleteFunc(s.blocks(listed, false), s.edgeAt)
 	least, most := 2, 4
 	if startsOnly {
 		least, most = 0, 1
 	}
-	for blind := least; blind <= most; blind++ {
-		for i := len(m.cuts) - 1; i >= 0 && !d.passed && s.spend(int64(len(m.tails))); i-- {
-			left := blind - s.blindAt(s.grid.BlockAt(d.layout.Locate(m.cuts[i]-1))+1)
+	for hidden := least; hidden <= most; hidden++ {
+		for i := len(m.cuts) - 1; i >= 0 && !d.Notes.passed && s.Spend(int64(len(m.tails))); i-- {
+			left := hidden - s.hiddenAt(s.Grid.BlockAt(d.Layout.Locate(m.cuts[i]-1))+1)
 			s.tryMiddles(d, m, i, starts, left)
 			s.tryMiddles(d, m, i, inner, left-1)
 		}
 	}
 }
 
-// tryMiddles tries the runs from each start that, with the tail after them, have that many blind ends.
-func (s *solver) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.Block, blind int) {
+// tryMiddles tries the runs from each start that, with the tail after them, have that many ends where the disk shows no edge.
+func (s *search) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.Block, hidden int) {
 	const workPerBlock = 6
 	at := m.cuts[cut]
-	tails := slices.DeleteFunc(slices.Clone(m.tails), func(t tail) bool { return t.cut <= at || t.blind > blind || t.blind+1 < blind })
+	tails := slices.DeleteFunc(slices.Clone(m.tails), func(t tail) bool {
+		return t.cut <= at || t.hidden > hidden || t.hidden+1 < hidden
+	})
 	if len(tails) == 0 {
 		return
 	}
 	for _, first := range starts {
 		crc, b := m.heads[cut], first
 		for _, t := range tails {
-			end := first + core.Block((t.cut-at)/s.grid.BlockSize)
-			if s.guesses >= maxGuesses || !s.spend(workPerBlock) {
+			end := first + core.Block((t.cut-at)/s.Grid.BlockSize)
+			if s.guesses >= threshold.ZIPStoredGuesses || !s.Spend(workPerBlock) {
 				return
 			}
-			if t.blind+s.blindAt(end) != blind || !s.Available(end-1) {
+			if t.hidden+s.hiddenAt(end) != hidden || !s.Available(end-1) {
 				continue
 			}
-			for ; b < end && s.Available(b) && s.spend(workPerBlock); b++ {
+			for ; b < end && s.Available(b) && s.Spend(workPerBlock); b++ {
 				crc = s.overBlock.apply(crc) ^ uint32(s.State(b))
 			}
 			if b < end {
@@ -173,7 +175,7 @@ func (s *solver) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.
 			}
 			s.guesses++
 			if t.crc == crc {
-				s.meet(d, at, s.grid.Run(first, end), t)
+				s.meet(d, at, s.Grid.Run(first, end), t)
 			}
 		}
 	}

@@ -1,85 +1,103 @@
 package zip
 
 import (
-	"bytes"
-	"slices"
-
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
+	"sherd/formats/internal/threshold"
 )
 
-// provenOdds are those of a move that at least one CRC-32 confirms, less the most guesses that it can have taken.
-const provenOdds = 13
+// scope is how widely a search looks at one effort.
+type scope struct {
+	// cuts is how many cuts of a deflated member are tried against the anchors, and scans how many against blocks.
+	cuts, scans int
+	// novelty is the share of the other blocks' novelty below which a block is followed.
+	novelty float64
+}
+
+var scopes = [core.MaxEffort + 1]scope{
+	{cuts: 16},
+	{cuts: 64, scans: 1, novelty: 0.7},
+	{cuts: 128, scans: 1, novelty: 0.7},
+	{cuts: 256, scans: 3, novelty: 0.75},
+	{cuts: 256, scans: 6, novelty: 0.85},
+}
+
+// search puts one archive together. A member's CRC does not show which of several similar archives a run is from, and
+// only the directory does, so every way stays open until then.
+type search struct {
+	*solver.Solver[*validator, notes]
+	*index
+	scope   scope
+	guesses int // the layouts of stored data that have met a CRC
+	// shortlists holds those of all blocks, by layout. They outlast a search, as they cost the most.
+	shortlists map[string]shortlist
+}
 
 func plan(pool core.Pool) func() core.Strategy {
 	x := newIndex(pool)
-	return func() core.Strategy { return &strategy{index: x, shortlists: map[string]shortlist{}} }
+	return func() core.Strategy {
+		s := &search{index: x, shortlists: map[string]shortlist{}}
+		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
+			Work:      [...]int64{2 << 20, 12 << 20, 40 << 20, 64 << 20, 96 << 20},
+			TrialWork: workPerTrial,
+			Odds:      threshold.ZIPMoveOdds,
+			Start:     s.start,
+			Steps: []solver.Step[*validator, notes]{
+				{Take: s.joinAtAnchors, FindsRivals: true},
+				{Take: func(d *attempt) bool { return s.bridge(d, true) }, Effort: 1},
+				{Take: func(d *attempt) bool { return s.bridge(d, false) }, Effort: 2},
+			},
+			Read:       s.read,
+			Release:    (*validator).releaseDecoder,
+			RivalDoubt: "blocks of a similar archive pass every check too",
+		})
+		return s
+	}
 }
 
-// strategy searches once at each effort, and gives that answer at every dead end of its candidate.
-type strategy struct {
-	*index
-	shortlists map[string]shortlist
-	efforts    int // how many have been searched
-	// answer is the whole archive, or else the layout whose checks reach furthest, up to progress.
-	answer   []core.Run
-	progress int64
-	whole    bool
-	doubt    string
-}
-
-// Propose implements core.Strategy.
-func (t *strategy) Propose(end core.DeadEnd) core.Proposal {
-	if _, rest := layouts.Divergence(end.Layout.Runs(), t.answer); end.Effort >= t.efforts || !layouts.Available(t, rest) || end.Verdict.Confirmed > t.progress {
-		t.search(end)
+// Propose implements core.Strategy. The engine may try the blocks after a cut, and the search goes on from any
+// member that it gains.
+func (s *search) Propose(end core.DeadEnd) core.Proposal {
+	if end.Verdict.Confirmed > max(s.Answer.Progress, s.End.Verdict.Confirmed) {
+		s.NextEffort = 0
 	}
-	// The search has tried all that a scan would, and with better evidence.
-	proposal := core.Proposal{NoScan: true, Doubt: t.doubt}
-	if keep, rest := layouts.Divergence(end.Layout.Runs(), t.answer); len(rest) > 0 && (t.whole || t.progress > end.Verdict.Confirmed) {
-		proposal.Moves = []core.Move{{Keep: keep, Runs: rest, Odds: provenOdds}}
-	}
+	proposal := s.Solver.Propose(end)
+	proposal.NoNearby = false
 	return proposal
 }
 
-func (t *strategy) search(end core.DeadEnd) {
-	first := end.Layout.Runs()[0]
-	s := &solver{
-		index: t.index, scope: scopes[end.Effort], work: scopes[end.Effort].work, interrupted: end.Interrupted,
-		lead: int64(t.phase(first.Offset - t.grid.Offset)), seen: map[string]bool{}, shortlists: t.shortlists,
-	}
+func (s *search) start() {
+	s.scope, s.guesses = scopes[s.End.Effort], 0
+	runs := s.End.Layout.Runs()
 	// A layout with joins may have strayed into a similar archive, so the search also starts over.
-	s.start(core.NewBlockvector(t.Image(), first))
-	s.start(end.Layout)
-	if _, rest := layouts.Divergence(end.Layout.Runs(), t.answer); rest != nil && layouts.Available(t, rest) {
-		s.start(core.NewBlockvector(t.Image(), t.answer...))
+	s.startFrom(runs[:1])
+	s.startFrom(runs)
+	if _, rest := layouts.Divergence(runs, s.Answer.Runs); rest != nil && s.AllAvailable(rest) {
+		s.startFrom(s.Answer.Runs)
 	}
-	s.run()
-	if end.Interrupted() {
-		return
-	}
-	*t = strategy{index: t.index, shortlists: t.shortlists, efforts: end.Effort + 1, progress: end.Verdict.Confirmed}
-	best := s.best
-	if len(s.whole) > 0 {
-		best = slices.MinFunc(s.whole, func(a, b *attempt) int { return len(a.layout.Runs()) - len(b.layout.Runs()) })
-		if slices.ContainsFunc(s.whole, func(other *attempt) bool { return !sameArchive(best, other) }) {
-			t.doubt = "blocks of a similar archive pass every check too"
-		}
-	}
-	if best == nil {
-		return
-	}
-	t.whole, t.progress = best.verdict.Status == core.Complete, max(t.progress, best.progress())
-	best.layout.Truncate(s.boundary(max(best.progress(), 1)))
-	t.answer = best.layout.Runs()
 }
 
-func sameArchive(a, b *attempt) bool {
-	size := a.verdict.ValidatesTo
-	for at := int64(0); a != b && at < size; at += largestStep {
-		n := int(min(largestStep, size-at))
-		if !bytes.Equal(a.layout.Bytes(at, n), b.layout.Bytes(at, n)) {
-			return false
-		}
+// startFrom enters a layout, followed on from its last block.
+func (s *search) startFrom(runs []core.Run) {
+	head := s.Begin(&validator{inflatable: maxInflated}, s.Header)
+	defer s.Release(head)
+	layout, last := core.NewBlockvector(s.Image(), runs...), s.Grid.BlockAt(s.Header)+1
+	if size := s.RoundDown(layout.Len() - 1); size > 0 {
+		last = s.Grid.BlockAt(layout.Locate(size))
+		layout.Truncate(size)
 	}
-	return size == b.verdict.ValidatesTo
+	_, rest := layouts.Divergence(head.Layout.Runs(), layout.Runs())
+	for _, run := range rest {
+		s.Feed(head, run)
+	}
+	if !s.Working() {
+		return
+	}
+	a := s.follow(head, last)
+	if a == nil {
+		a = head
+	}
+	a.Floor = max(1, lastSound(a)-luckyBytes)
+	s.enter(a)
 }

@@ -3,7 +3,6 @@ package bmff
 import (
 	"slices"
 
-	"sherd/core"
 	"sherd/formats/internal/codec"
 	"sherd/formats/internal/texture"
 )
@@ -25,11 +24,13 @@ const leastAnchorBits = 16
 // anchorsOf lists the first anchors after an offset, in rising order.
 func (s *search) anchorsOf(v *validator, after int64) (anchors []anchor) {
 	const mostSamples = 1 << 14
-	last := after - s.grid.BlockSize
+	last := after - s.Grid.BlockSize
 	for c, seen := v.cursor, 0; !c.done() && len(anchors) < s.anchors && seen < mostSamples; seen++ {
+		next := c.peek()
 		// Two in one block would say the same.
-		if next := c.peek(); next.offset >= after && next.offset >= last+s.grid.BlockSize/2 && next.codec.Checks() && next.size > 0 && next.size <= maxSample {
-			anchors, last = append(anchors, anchor{offset: next.offset, size: next.size, codec: next.codec}), next.offset
+		if next.offset >= max(after, last+s.Grid.BlockSize/2) && next.codec.Checks() && next.size > 0 && next.size <= maxSample {
+			anchors = append(anchors, anchor{offset: next.offset, size: next.size, codec: next.codec})
+			last = next.offset
 		}
 		c.advance()
 	}
@@ -58,16 +59,16 @@ func (s *search) shiftsOf(a anchor, expected int64) []int64 {
 		return shifts
 	}
 	var shifts, unsure []int64
-	within := a.offset - s.boundary(a.offset)
-	for b := range s.near(s.grid.BlockAt(min(max(a.offset+expected, 0), s.grid.ImageSize-1)), s.blocks) {
-		s.work -= workPerBlock
-		if len(shifts) == mostShifts || b%1024 == 0 && s.interrupted() {
+	within := a.offset - s.RoundDown(a.offset)
+	for b := range s.near(s.Grid.BlockAt(min(max(a.offset+expected, 0), s.Grid.ImageSize-1)), s.blocks) {
+		s.Spend(workPerBlock)
+		if len(shifts) == mostShifts || b%1024 == 0 && s.Interrupted() {
 			break
 		}
-		if s.grid.Run(b, b+1).Length < s.grid.BlockSize && (b == 0 || s.grid.Run(b, b+1).Length <= within) {
+		if s.Grid.Run(b, b+1).Length < s.Grid.BlockSize && (b == 0 || s.Grid.Run(b, b+1).Length <= within) {
 			continue
 		}
-		at := s.grid.Start(b) + within
+		at := s.Grid.Start(b) + within
 		if holds, sure := s.holds(a, at, s.Bytes(b), int(within)); sure {
 			shifts = append(shifts, at-a.offset)
 		} else if holds && len(unsure) < mostUnsure {
@@ -86,17 +87,18 @@ func (s *search) shiftsOf(a anchor, expected int64) []int64 {
 func (s *search) holds(a anchor, at int64, block []byte, within int) (holds, sure bool) {
 	head := block[within:]
 	if len(head) < codec.HeadSize {
-		head = core.Read(s.Image(), core.Run{Offset: at, Length: codec.HeadSize})
+		head = s.Peek(at, codec.HeadSize)
 	}
 	if a.codec == nil {
 		h, ok := readHeader(head, 0)
-		isEnd := within >= 4 && len(block)-within >= slackSize && texture.Blank(block[within:]) && !texture.Blank(block[max(within-slackSize, 0):within])
+		isEnd := within >= 4 && len(block)-within >= slackSize &&
+			texture.Blank(block[within:]) && !texture.Blank(block[max(within-slackSize, 0):within])
 		return a.last && isEnd, ok && isType(h.kind[:]) && known[h.kind] && h.end >= h.body
 	}
 	if !a.codec.Opens(head[:min(int64(len(head)), a.size)], int(a.size)) {
 		return false, false
 	}
-	found := codec.Sample{Data: core.Read(s.Image(), core.Run{Offset: at, Length: a.size}), Offset: a.offset}
+	found := codec.Sample{Data: s.Peek(at, a.size), Offset: a.offset}
 	if int64(len(found.Data)) < a.size {
 		return false, false
 	}

@@ -3,8 +3,11 @@ package bmff
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
 )
 
 // view is a layout of the file from some offset on. Tables that come last are put together in one by themselves.
@@ -16,6 +19,7 @@ type view struct {
 func (w view) Len() int64                       { return w.origin + w.Blockvector.Len() }
 func (w view) Span(offset int64) []byte         { return w.Blockvector.Span(offset - w.origin) }
 func (w view) Bytes(offset int64, n int) []byte { return w.Blockvector.Bytes(offset-w.origin, n) }
+func (w view) Locate(offset int64) int64        { return w.Blockvector.Locate(offset - w.origin) }
 
 func (w view) Joins() []int64 {
 	if w.origin == 0 {
@@ -25,10 +29,7 @@ func (w view) Joins() []int64 {
 }
 
 // shift is how far the last run lies from its place in the file.
-func (w view) shift() int64 {
-	runs := w.Runs()
-	return runs[len(runs)-1].End() - w.Len()
-}
+func (w view) shift() int64 { return layouts.Next(w.Blockvector) - w.Len() }
 
 // before returns a copy that ends at an offset.
 func (w view) before(offset int64) view {
@@ -37,40 +38,48 @@ func (w view) before(offset int64) view {
 	return w
 }
 
-// attempt is a layout whose last run goes on for as long as the validator wants more.
-type attempt struct {
-	view
-	state validator
+// attempt is a layout whose last run goes on for as long as the validator wants more. It keeps its earlier states in
+// its notes, since a step can need megabytes and the states lie between steps, not between blocks.
+type attempt = solver.Attempt[*validator, notes]
+
+type notes struct {
+	// origin is the file offset at which the layout starts.
+	origin int64
 	// recent is the state before the latest tie, and outer that before the latest box at the top level.
 	recent, outer validator
-	// floor is the offset of the last join.
-	floor int64
 	// doomed, if set, is where a sample fails that the last run is too short for.
-	doomed            int64
-	anchored, bridged bool
+	doomed int64
 }
 
-// isPaused reports that the tables must be found before the attempt can go on, or that they have been.
-func (a *attempt) isPaused() bool {
-	if a.origin > 0 {
-		return a.state.indexed
+// newAttempt returns an attempt with its last join at a file offset. It copies the states.
+func newAttempt(layout view, from, outer *validator, join int64) *attempt {
+	return &attempt{
+		Layout: layout.Blockvector, Validator: new(*from), Floor: join + 1,
+		Notes: notes{origin: layout.origin, recent: *from, outer: *outer},
 	}
-	return a.state.stage == inUnmapped
+}
+
+func viewOf(a *attempt) view { return view{a.Layout, a.Notes.origin} }
+
+// isPaused reports that the tables must be found before the attempt can go on, or that they have been.
+func isPaused(a *attempt) bool {
+	if a.Notes.origin > 0 {
+		return a.Validator.indexed
+	}
+	return a.Validator.stage == inUnmapped
 }
 
 // limit is the offset before which the layout has gone wrong.
-func (a *attempt) limit() int64 {
-	if a.state.verdict.Status == core.NeedsMore {
-		return cmp.Or(a.doomed, a.Len()+1)
+func limit(a *attempt) int64 {
+	if a.Validator.verdict.Status == core.NeedsMore {
+		return cmp.Or(a.Notes.doomed, viewOf(a).Len()+1)
 	}
-	return a.state.verdict.ValidatesTo
+	return a.Validator.verdict.ValidatesTo
 }
 
-func (a *attempt) isWhole() bool { return a.state.verdict.Status == core.Complete }
-
 // passes reports that checks beyond an offset have held.
-func (a *attempt) passes(offset int64) bool {
-	return a.state.sure > offset || a.isWhole() || a.isPaused()
+func passes(a *attempt, offset int64) bool {
+	return a.Validator.sure > offset || a.Validator.verdict.Status == core.Complete || isPaused(a)
 }
 
 // bytesPerWork is how many bytes the cheap checks pass in the time that one takes to decode.
@@ -78,60 +87,53 @@ const bytesPerWork = 128
 
 // advance validates until the checks pass an offset or the attempt cannot go on.
 func (s *search) advance(a *attempt, until int64) {
-	const stepWork = 16
-	v := &a.state
-	for v.verdict.Status == core.NeedsMore && !a.passes(until) && !s.interrupted() {
+	const stepWork, leastAdded = 16, 32 << 10
+	v, content := a.Validator, core.Content(viewOf(a))
+	for v.verdict.Status == core.NeedsMore && !passes(a, until) && !s.Interrupted() {
 		before := *v
 		if v.depth == 0 && v.stage == atHeader {
-			a.outer = before
+			a.Notes.outer = before
 		}
-		moved := v.step(a.view)
-		s.work -= stepWork + max(v.work-before.work, 0) + int(min(max(v.at-before.at, 0), 1<<20)/bytesPerWork)
+		moved := v.step(content)
+		s.Spend(stepWork + int64(max(v.work-before.work, 0)) + min(max(v.at-before.at, 0), 1<<20)/bytesPerWork)
 		if v.sure > before.sure {
-			a.recent = before
+			a.Notes.recent = before
 		}
-		if !moved && v.verdict.Status == core.NeedsMore && !s.lengthen(a) {
-			s.checkStub(a)
+		switch {
+		case moved || v.verdict.Status != core.NeedsMore:
+		case a.Layout.Ended():
+			s.checkPartial(a)
 			return
+		default:
+			s.Lengthen(a.Layout, a.Next(), max(v.need-content.Len(), leastAdded))
 		}
 	}
 }
 
-// lengthen gives the validator what it needs, or else tells it that no more will come. It is false after that.
-func (s *search) lengthen(a *attempt) bool {
-	const least = 32 << 10
-	if a.Ended() {
-		return false
-	}
-	run := s.free(core.Run{Offset: a.Len() + a.shift(), Length: max(a.state.need-a.Len(), least)}, a.Runs())
-	a.Append(run)
-	if run.Length == 0 {
-		a.End()
-	}
-	return true
-}
-
-// pursue takes an attempt to its dead end by the cheap checks, and then looks closely at where that was.
-func (s *search) pursue(a *attempt) {
-	a.state.thrifty = true
+// follow takes an attempt to its dead end by the cheap checks, and then looks closely at where that was.
+func (s *search) follow(a *attempt) {
+	a.Validator.thrifty = true
 	s.advance(a, math.MaxInt64)
-	if a.isWhole() || a.isPaused() || a.recent.stage != inMedia {
+	if a.Validator.verdict.Status == core.Complete || isPaused(a) || a.Notes.recent.stage != inMedia {
 		return
 	}
-	until := a.limit()
-	a.state = a.recent
-	a.state.thrifty, a.state.work = false, 0
+	until := limit(a)
+	*a.Validator = a.Notes.recent
+	a.Validator.thrifty, a.Validator.work = false, 0
 	s.advance(a, until)
 }
 
 // stateBefore returns the latest state of an attempt that has seen nothing from an offset on.
-func (s *search) stateBefore(a *attempt, offset int64) (v validator, ok bool) {
-	v = a.recent
+func stateBefore(a *attempt, offset int64) (v validator, ok bool) {
+	v = a.Notes.recent
 	if v.at > offset {
-		v = a.outer
+		v = a.Notes.outer
 	}
-	head := a.before(offset)
-	for next := v; v.at <= offset && next.step(head) && (a.origin == 0 || !next.indexed) && next.stage != inUnmapped; {
+	head := core.Content(viewOf(a).before(offset))
+	for next := v; v.at <= offset && next.step(head); {
+		if a.Notes.origin > 0 && next.indexed || next.stage == inUnmapped {
+			break
+		}
 		v = next
 	}
 	v.thrifty, v.work = false, 0
@@ -140,11 +142,23 @@ func (s *search) stateBefore(a *attempt, offset int64) (v validator, ok bool) {
 
 // branch starts an attempt that keeps a layout up to a cut, and goes on at a shift. It is nil if no block is there.
 func (s *search) branch(a *attempt, from validator, cut, shift int64) *attempt {
-	next := &attempt{view: a.before(cut), state: from, recent: from, outer: a.outer, floor: cut}
-	run := s.free(core.Run{Offset: cut + shift, Length: 1}, next.Runs())
-	if run.Length == 0 {
+	next := newAttempt(viewOf(a).before(cut), &from, &a.Notes.outer, cut)
+	if s.Lengthen(next.Layout, cut+shift, 1) == 0 {
 		return nil
 	}
-	next.Append(run)
 	return next
+}
+
+// join is the solver's Rules.Join.
+func (s *search) join(a *attempt, cut, at int64) {
+	if isPaused(a) || !slices.Contains(s.cutsOf(a), cut) {
+		return
+	}
+	from, ok := stateBefore(a, cut)
+	if next := s.branch(a, from, cut, at-cut); ok && next != nil {
+		s.advance(next, cut)
+		if passes(next, cut) || limit(next) > cut+s.Grid.BlockSize {
+			s.enter(next)
+		}
+	}
 }

@@ -10,58 +10,63 @@ import (
 )
 
 // bridge tries blocks after a dead end, for a piece that is too short to hold an anchor.
-func (s *search) bridge(a *attempt) {
+func (s *search) bridge(a *attempt) (done bool) {
 	const mostCuts, leastTrials = 16, 192
+	if len(s.Wholes) > 0 { // even one with a doubt
+		return true
+	}
 	cuts := s.cutsOf(a)
 	if len(cuts) == 0 || !s.hasFarSide(a, cuts[len(cuts)-1]) {
-		return
+		return true
 	}
-	from, ok := s.stateBefore(a, cuts[len(cuts)-1])
+	from, ok := stateBefore(a, cuts[len(cuts)-1])
 	cuts = s.ranked(a, cuts, nil)
 	found, patience := false, s.bridging
-	if a.state.stage == inMedia && !a.state.done() { // each trial decodes the sample again
-		patience = max(patience, leastTrials*int(a.state.peek().size))
+	if a.Validator.stage == inMedia && !a.Validator.done() { // each trial decodes the sample again
+		patience = max(patience, leastTrials*a.Validator.peek().size)
 	}
-	for cut, b := range s.likelyJoins(cuts[:min(len(cuts), mostCuts)], s.grid.BlockAt(a.Locate(cuts[0]-1-a.origin))) {
+	for cut, b := range s.likelyJoins(cuts[:min(len(cuts), mostCuts)], s.Grid.BlockAt(viewOf(a).Locate(cuts[0]-1))) {
 		// Samples that decode leave no room for a rival.
-		if !ok || s.isSpent() || s.wasted > patience || found && a.state.stage == inMedia {
-			return
+		if !ok || !s.Working() || s.wasted > patience || found && a.Validator.stage == inMedia {
+			break
 		}
-		if next := s.branch(a, from, cut, s.grid.Start(b)-cut); next != nil && next.shift() != a.shift() {
-			if work := s.work; s.cross(next, a.limit()) {
-				found = true
-			} else {
-				s.wasted += work - s.work
-			}
+		work, next := s.Left, s.branch(a, from, cut, s.Grid.Start(b)-cut)
+		switch {
+		case next == nil || viewOf(next).shift() == viewOf(a).shift():
+		case s.cross(next, limit(a)):
+			found = true
+		default:
+			s.wasted += work - s.Left
 		}
 	}
+	return true
 }
 
 // hasFarSide reports that the file ends soon after a dead end, or that some of what follows is on the disk.
 func (s *search) hasFarSide(a *attempt, after int64) bool {
 	const few = 3
-	anchors := s.anchorsOf(&a.state, after)
-	return len(anchors) <= few || a.state.stage != inMedia ||
-		slices.ContainsFunc(anchors, func(mark anchor) bool { return mark.codec != nil && len(s.shiftsOf(mark, a.shift())) > 0 })
+	anchors := s.anchorsOf(a.Validator, after)
+	isFound := func(mark anchor) bool { return mark.codec != nil && len(s.shiftsOf(mark, viewOf(a).shift())) > 0 }
+	return len(anchors) <= few || a.Validator.stage != inMedia || slices.ContainsFunc(anchors, isFound)
 }
 
 // cross reports whether a short piece gets past an offset, by itself or with a join to the next anchor.
 func (s *search) cross(next *attempt, offset int64) bool {
-	key := fingerprint(next.Runs())
-	s.work -= len(next.Runs())
-	if s.barren[key] || !s.admits(next) {
+	key := fingerprint(next.Layout.Runs())
+	s.Spend(int64(len(next.Layout.Runs())))
+	if s.failed[key] || !s.admits(next) {
 		return false
 	}
 	// A block that nothing but the next anchor could judge would be a guess.
 	s.advance(next, offset)
 	switch {
-	case next.passes(offset) && next.state.doubt == "":
-		s.add(next)
+	case passes(next, offset) && next.Validator.doubt == "":
+		s.enter(next)
 		return true
-	case !next.passes(offset) && next.state.work > 0 && s.joinAtAnchors(next):
+	case !passes(next, offset) && next.Validator.work > 0 && s.joinAtAnchors(next):
 		return true
 	}
-	s.barren[key] = !s.isSpent()
+	s.failed[key] = s.Working()
 	return false
 }
 

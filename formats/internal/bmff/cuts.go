@@ -5,14 +5,11 @@ import (
 	"slices"
 )
 
-// boundary returns the file offset at which the block starts that holds an offset.
-func (s *search) boundary(offset int64) int64 { return offset - (offset+s.lead)%s.grid.BlockSize }
-
 // cutsOf lists the block boundaries at which an attempt can have gone wrong, from the last backwards.
 func (s *search) cutsOf(a *attempt) (cuts []int64) {
 	const mostCuts = 1 << 14
-	least := max(a.state.sure-luckyBytes, a.floor+1)
-	for cut := s.boundary(a.limit() - 1); cut >= least && len(cuts) < mostCuts; cut -= s.grid.BlockSize {
+	least := max(a.Validator.sure-luckyBytes, a.Floor)
+	for cut := s.RoundDown(limit(a) - 1); cut >= least && len(cuts) < mostCuts; cut -= s.Grid.BlockSize {
 		cuts = append(cuts, cut)
 	}
 	return cuts
@@ -30,14 +27,14 @@ func (s *search) ranked(a *attempt, cuts []int64, shift *int64) []int64 {
 	for _, cut := range cuts {
 		r := rank{cut: cut}
 		if shift != nil {
-			if cut+*shift < 0 || !s.Available(s.grid.BlockAt(cut+*shift)) {
+			if cut+*shift < 0 || !s.Available(s.Grid.BlockAt(cut+*shift)) {
 				continue
 			}
-			if s.startsPiece(s.grid.BlockAt(cut + *shift)) {
+			if s.startsPiece(s.Grid.BlockAt(cut + *shift)) {
 				r.edges++
 			}
 		}
-		if s.endsPiece(s.grid.BlockAt(a.Locate(cut - 1 - a.origin))) {
+		if s.endsPiece(s.Grid.BlockAt(viewOf(a).Locate(cut - 1))) {
 			r.edges++
 		}
 		ranks = append(ranks, r)

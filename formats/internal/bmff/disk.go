@@ -1,11 +1,11 @@
 package bmff
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/solver"
 	"sherd/formats/internal/texture"
 )
 
@@ -14,22 +14,18 @@ const slackSize = 8
 
 // disk is the pool, with the places where a piece of a file is likely to start or end.
 type disk struct {
-	core.Pool
-	grid core.Grid
-	// spans are the runs of blocks that hold data, and seams the blocks inside them at which another file takes over.
-	spans []span
-	seams []core.Block
+	solver.Disk
+	// data holds the blocks that are not blank, and takeovers those inside its stretches at which another file starts.
+	data      solver.Blocks
+	takeovers []core.Block
 }
 
-type span struct{ first, end core.Block }
-
 func newDisk(pool core.Pool) *disk {
-	d := &disk{Pool: pool, grid: pool.Grid()}
+	d := &disk{Disk: solver.NewDisk(pool)}
 	for b := range pool.Blocks() {
-		if last := len(d.spans) - 1; last < 0 || d.spans[last].end != b {
-			d.spans = append(d.spans, span{b, b + 1})
-		} else if d.spans[last].end++; d.hasSlack(b-1) || Brand(d.Bytes(b)) != "" {
-			d.seams = append(d.seams, b)
+		d.data.Add(b)
+		if b > d.data[len(d.data)-1].First && (d.hasSlack(b-1) || Brand(d.Bytes(b)) != "") {
+			d.takeovers = append(d.takeovers, b)
 		}
 	}
 	return d
@@ -51,21 +47,21 @@ func (d *disk) endsPiece(b core.Block) bool {
 // near yields up to so many available blocks that hold data: from a block on, and then backwards from it.
 func (d *disk) near(from core.Block, count int) iter.Seq[core.Block] {
 	return func(yield func(core.Block) bool) {
-		first, _ := slices.BinarySearchFunc(d.spans, from, func(s span, b core.Block) int { return cmp.Compare(s.end, b+1) })
+		first := d.data.Find(from)
 		left := count
 		visit := func(b core.Block) bool {
 			left--
 			return !d.Available(b) || yield(b)
 		}
-		for i := first; i < len(d.spans) && left > count/2; i++ {
-			for b := max(d.spans[i].first, from); b < d.spans[i].end && left > count/2; b++ {
+		for i := first; i < len(d.data) && left > count/2; i++ {
+			for b := max(d.data[i].First, from); b < d.data[i].End && left > count/2; b++ {
 				if !visit(b) {
 					return
 				}
 			}
 		}
-		for i := min(first, len(d.spans)-1); i >= 0 && left > 0; i-- {
-			for b := min(d.spans[i].end, from) - 1; b >= d.spans[i].first && left > 0; b-- {
+		for i := min(first, len(d.data)-1); i >= 0 && left > 0; i-- {
+			for b := min(d.data[i].End, from) - 1; b >= d.data[i].First && left > 0; b-- {
 				if !visit(b) {
 					return
 				}
@@ -77,32 +73,17 @@ func (d *disk) near(from core.Block, count int) iter.Seq[core.Block] {
 // edges returns the first and the last blocks of the pieces among so many blocks near one.
 func (d *disk) edges(from core.Block, count int) (firsts, lasts []core.Block) {
 	isEdge := func(b core.Block) bool {
-		_, isSeam := slices.BinarySearch(d.seams, b)
-		return isSeam
+		_, found := slices.BinarySearch(d.takeovers, b)
+		return found
 	}
 	for b := range d.near(from, count) {
-		i, _ := slices.BinarySearchFunc(d.spans, b, func(s span, b core.Block) int { return cmp.Compare(s.end, b+1) })
-		if (b == d.spans[i].first || !d.Available(b-1) || isEdge(b)) && Brand(d.Bytes(b)) == "" {
+		i := d.data.Find(b)
+		if (b == d.data[i].First || !d.Available(b-1) || isEdge(b)) && Brand(d.Bytes(b)) == "" {
 			firsts = append(firsts, b)
 		}
-		if (b+1 == d.spans[i].end || !d.Available(b+1) || isEdge(b+1)) && !d.hasSlack(b) {
+		if (b+1 == d.data[i].End || !d.Available(b+1) || isEdge(b+1)) && !d.hasSlack(b) {
 			lasts = append(lasts, b)
 		}
 	}
 	return firsts, lasts
-}
-
-// free returns the leading part of a run of whole blocks that is available, and not in a layout already.
-func (d *disk) free(run core.Run, taken []core.Run) core.Run {
-	end := min(run.End(), d.grid.ImageSize)
-	for _, own := range taken {
-		if own.End() > run.Offset {
-			end = min(end, own.Offset)
-		}
-	}
-	at := run.Offset
-	for at >= 0 && at < end && d.Available(d.grid.BlockAt(at)) {
-		at = d.grid.Start(d.grid.BlockAt(at) + 1)
-	}
-	return core.Run{Offset: run.Offset, Length: at - run.Offset}
 }

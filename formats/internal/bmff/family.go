@@ -35,10 +35,7 @@ func (f *Family) Declare(format core.Format) core.Format {
 	format.MaxSize = maxSize
 	format.NewValidator = func() core.Validator { return &validator{family: f} }
 	format.Extent = f.extent
-	format.Plan = func(pool core.Pool) func() core.Strategy {
-		d := newDisk(pool)
-		return func() core.Strategy { return &strategy{disk: d, family: f, barren: map[uint64]bool{}} }
-	}
+	format.Plan = f.plan
 	format.Limits = append(format.Limits,
 		"A file is PROMISING if 4 KiB of its media in a row, or a box of 64 KiB at its top level, go unchecked.",
 		"A join is VALIDATED only inside data that decodes, or where the checks on both sides leave it one place. "+

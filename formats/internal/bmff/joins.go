@@ -1,8 +1,6 @@
 package bmff
 
-import (
-	"slices"
-)
+import "slices"
 
 // joinAtAnchors looks for the anchors that follow a dead end, and for the cut that leads to each. It reports whether
 // it has found any.
@@ -11,15 +9,15 @@ func (s *search) joinAtAnchors(a *attempt) (found bool) {
 	if len(cuts) == 0 {
 		return false
 	}
-	from, ok := s.stateBefore(a, cuts[len(cuts)-1])
-	tried := []int64{a.shift()}
-	found = ok && s.joinOverHole(a, from, a.shift())
-	for _, mark := range s.anchorsOf(&a.state, cuts[len(cuts)-1]) {
+	from, ok := stateBefore(a, cuts[len(cuts)-1])
+	tried := []int64{viewOf(a).shift()}
+	found = ok && s.joinOverHole(a, from, viewOf(a).shift())
+	for _, mark := range s.anchorsOf(a.Validator, cuts[len(cuts)-1]) {
 		// The first piece that fits a sample is the one. Boxes are much alike, so every rival is wanted there.
-		if !ok || s.isSpent() || found && a.state.stage == inMedia && mark.offset > a.limit()+s.grid.BlockSize {
+		if !ok || !s.Working() || found && a.Validator.stage == inMedia && mark.offset > limit(a)+s.Grid.BlockSize {
 			break
 		}
-		for _, shift := range s.shiftsOf(mark, a.shift()) {
+		for _, shift := range s.shiftsOf(mark, viewOf(a).shift()) {
 			if !slices.Contains(tried, shift) {
 				tried = append(tried, shift)
 				found = s.joinOverHole(a, from, shift) || s.joinAt(a, from, cuts, shift, mark.offset) || found
@@ -32,24 +30,24 @@ func (s *search) joinAtAnchors(a *attempt) (found bool) {
 // joinAt tries the cuts for a piece that holds an anchor.
 func (s *search) joinAt(a *attempt, from validator, cuts []int64, shift, anchor int64) bool {
 	const mostInTables = 8
-	if s.isSpent() {
+	if !s.Working() {
 		return false
 	}
 	cuts = slices.DeleteFunc(slices.Clone(cuts), func(cut int64) bool { return cut >= anchor+headerSize })
 	var sound []*attempt
 	var doubted *attempt
 	for _, cut := range s.ranked(a, cuts, &shift) {
-		if s.isSpent() || len(sound) == mostInTables || len(sound) > 0 && a.state.depth == 0 {
+		if !s.Working() || len(sound) == mostInTables || len(sound) > 0 && a.Validator.depth == 0 {
 			break // tables can pass with a wrong cut, which only their samples show
 		}
 		next := s.branch(a, from, cut, shift)
 		if next == nil {
 			continue
 		}
-		s.advance(next, max(anchor, a.limit()-1))
+		s.advance(next, max(anchor, limit(a)-1))
 		switch {
-		case !next.passes(max(anchor, a.limit()-1)):
-		case next.state.doubt == from.doubt && from.doubt == "":
+		case !passes(next, max(anchor, limit(a)-1)):
+		case next.Validator.doubt == from.doubt && from.doubt == "":
 			sound = append(sound, next)
 		case doubted == nil:
 			doubted = next
@@ -62,7 +60,7 @@ func (s *search) joinAt(a *attempt, from validator, cuts []int64, shift, anchor 
 		sound = append(sound, doubted)
 	}
 	for _, next := range sound {
-		s.add(next)
+		s.enter(next)
 	}
 	return len(sound) > 0
 }

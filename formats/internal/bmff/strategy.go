@@ -1,117 +1,104 @@
 package bmff
 
 import (
-	"bytes"
-	"cmp"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
+	"sherd/formats/internal/threshold"
 )
 
-// provenOdds are those of a join that an anchor and the checks before it confirm, less the guesses that it took.
-const provenOdds = 13
+// scope says how widely one effort searches.
+type scope struct {
+	// anchors is how many samples are looked for at a dead end, each in so many blocks.
+	anchors, blocks int
+	// bridging is the work that may go into trying blocks in vain, for small samples.
+	bridging   int64
+	exhaustive bool
+}
 
-// strategy searches once at each effort, and gives that answer at every dead end of its candidate.
-type strategy struct {
+var scopes = [core.MaxEffort + 1]scope{
+	{anchors: 4, blocks: 1 << 16},
+	{anchors: 8, blocks: 1 << 18},
+	{anchors: 16, blocks: 1 << 20, bridging: 1 << 20},
+	{anchors: 32, blocks: 1 << 22, bridging: 1 << 20, exhaustive: true},
+	{anchors: 8, blocks: 1 << 24, bridging: 2 << 20, exhaustive: true},
+}
+
+// mostTasks bounds the dead ends that one search keeps open.
+const mostTasks = 512
+
+// search puts one file together. A unit of its work is about that of decoding a byte.
+type search struct {
+	*solver.Solver[*validator, notes]
 	*disk
+	scope
 	family *Family
-	// barren holds the layouts that a bridge has tried in vain.
-	barren map[uint64]bool
-	// suspects are the offsets at which the engine, which decodes more, has found fault.
+	// wasted is the work of the bridges that have failed since the search last got further.
+	wasted int64
+	shifts map[anchor][]int64
+
+	// These outlast a search. failed holds the layouts that a bridge has tried in vain, and suspects the offsets at
+	// which the engine, which decodes more, has found fault.
+	failed   map[uint64]bool
 	suspects []int64
-	efforts  int // how many have been searched
-	// answer is the whole file, or else the layout whose checks reach furthest, up to progress.
-	answer   []core.Run
-	progress int64
-	whole    bool
-	rivalled bool
 }
 
-// Propose implements core.Strategy.
-func (t *strategy) Propose(end core.DeadEnd) core.Proposal {
-	keep, rest := divergence(end.Layout, t.answer)
-	failedAt := end.Verdict.ValidatesTo - 1
-	refuted := end.Verdict.Status == core.Broken && t.whole && failedAt < keep && !slices.Contains(t.suspects, failedAt)
-	if refuted || t.efforts == 0 {
-		t.suspects = slices.Sorted(slices.Values(append(slices.Clone(t.suspects), failedAt)))
-	}
-	if refuted || end.Effort >= t.efforts || !t.isFree(rest) {
-		t.search(end)
-		keep, rest = divergence(end.Layout, t.answer)
-	}
-	// The search has tried all that a scan would, and with better evidence.
-	proposal := core.Proposal{NoScan: true, NoNearby: true}
-	if t.rivalled {
-		proposal.Doubt = "blocks of a similar file pass every check too"
-	}
-	if len(rest) > 0 && (t.whole || t.progress > end.Verdict.Confirmed) {
-		proposal.Moves = []core.Move{{Keep: keep, Runs: rest, Odds: provenOdds}}
-	}
-	return proposal
-}
-
-func (t *strategy) search(end core.DeadEnd) {
-	start := end.Layout.Runs()[0].Offset
-	firstEnd := t.grid.Start(t.grid.BlockAt(start) + 1)
-	s := &search{
-		strategy: t, scope: scopes[end.Effort], allowance: scopes[end.Effort].work, interrupted: end.Interrupted,
-		lead: t.grid.BlockSize - (firstEnd - start), shifts: map[anchor][]int64{},
-	}
-	fresh := validator{family: t.family, searching: true, decoding: decoding{suspects: t.suspects}}
-	s.add(&attempt{view: view{Blockvector: core.NewBlockvector(t.Image(), core.Run{Offset: start, Length: firstEnd - start})}, state: fresh, recent: fresh, outer: fresh})
-	s.run()
-	if end.Interrupted() {
-		return
-	}
-	best := s.best
-	t.efforts, t.whole, t.rivalled = end.Effort+1, len(s.wholes) > 0, false
-	if t.whole {
-		best = slices.MinFunc(s.wholes, func(a, b *attempt) int {
-			return cmp.Or(cmp.Compare(min(len(a.state.doubt), 1), min(len(b.state.doubt), 1)), cmp.Compare(len(a.Runs()), len(b.Runs())))
+func (f *Family) plan(pool core.Pool) func() core.Strategy {
+	d := newDisk(pool)
+	return func() core.Strategy {
+		s := &search{disk: d, family: f, failed: map[uint64]bool{}}
+		s.Solver = solver.New(&d.Disk, solver.Rules[*validator, notes]{
+			Work:  [...]int64{2 << 20, 4 << 20, 6 << 20, 8 << 20, 12 << 20},
+			Odds:  threshold.BoxMoveOdds,
+			Start: s.start,
+			Steps: []solver.Step[*validator, notes]{
+				{Take: s.useAnchors, FindsRivals: true},
+				{Take: s.bridge, Effort: 2},
+			},
+			Join:      s.join,
+			MostTasks: mostTasks,
 		})
-		t.rivalled = slices.ContainsFunc(s.wholes, func(other *attempt) bool { return !sameFile(best, other) })
+		return s
 	}
-	t.progress = best.state.sure
-	if t.whole {
-		t.progress = best.limit()
-	}
-	t.answer = best.before(s.boundary(max(t.progress, 1)-1) + t.grid.BlockSize).Runs()
 }
 
-func (t *strategy) isFree(runs []core.Run) bool {
-	return !slices.ContainsFunc(runs, func(run core.Run) bool { return t.free(run, nil) != run })
+// Propose implements core.Strategy. If the engine refutes a whole answer, the search decodes that place too.
+func (s *search) Propose(end core.DeadEnd) core.Proposal {
+	shared, _ := layouts.Divergence(end.Layout.Runs(), s.Answer.Runs)
+	failedAt := end.Verdict.ValidatesTo - 1
+	refuted := end.Verdict.Status == core.Broken && s.Answer.Complete && failedAt < shared
+	if (refuted || s.Answer.Runs == nil) && !slices.Contains(s.suspects, failedAt) {
+		s.suspects = slices.Sorted(slices.Values(append(slices.Clone(s.suspects), failedAt)))
+		s.NextEffort = 0
+	}
+	return s.Solver.Propose(end)
 }
 
-// divergence returns how many leading bytes a layout shares with some runs, and the runs after those.
-func divergence(have *core.Blockvector, want []core.Run) (keep int64, rest []core.Run) {
-	rest = slices.Clone(want)
-	for _, run := range have.Runs() {
-		if len(rest) == 0 || rest[0].Offset != run.Offset {
-			break
-		}
-		shared := min(run.Length, rest[0].Length)
-		keep += shared
-		rest[0] = (core.Run{Offset: run.Offset + shared, Length: rest[0].Length - shared})
-		if rest[0].Length == 0 {
-			rest = rest[1:]
-		}
-		if shared < run.Length {
-			break
-		}
-	}
-	return keep, rest
+func (s *search) start() {
+	s.scope, s.shifts = scopes[s.End.Effort], map[anchor][]int64{}
+	first := core.Run{Offset: s.Header, Length: s.RoundUp(1)}
+	fresh := validator{family: s.family, searching: true, decoding: decoding{suspects: s.suspects}}
+	s.enter(newAttempt(view{Blockvector: core.NewBlockvector(s.Image(), first)}, &fresh, &fresh, 0))
 }
 
-func sameFile(a, b *attempt) bool {
-	const step = 1 << 20
-	size := a.limit()
-	if size != b.limit() {
-		return false
+// enter takes an attempt to its dead end, and queues it. Tables that come last count as whole once they are read.
+func (s *search) enter(a *attempt) {
+	work, v := s.Left, a.Validator
+	s.follow(a)
+	a.Verdict, a.Progress, a.Doubted = v.verdict, v.sure, v.doubt != ""
+	a.Whole = v.verdict.Status == core.Complete || a.Notes.origin > 0 && isPaused(a)
+	s.Enter(a)
+	if s.Best == a {
+		s.Left, s.wasted = max(work, s.Allowance()), 0 // getting further costs nothing
 	}
-	for at, _ := divergence(a.Blockvector, b.Runs()); at < size; at += step {
-		if n := int(min(step, size-at)); !bytes.Equal(a.Bytes(at, n), b.Bytes(at, n)) {
-			return false
-		}
+}
+
+func (s *search) useAnchors(a *attempt) (done bool) {
+	if isPaused(a) {
+		s.findTables(a)
+		return true
 	}
-	return true
+	return s.joinAtAnchors(a) && a.Validator.stage == inMedia
 }

@@ -1,7 +1,8 @@
-// Package layouts holds what strategies and validators ask about the runs of a candidate.
+// Package layouts answers questions about the runs of a candidate. It knows no pool, so validators can use it too.
 package layouts
 
 import (
+	"bytes"
 	"slices"
 
 	"sherd/core"
@@ -14,35 +15,31 @@ func JoinWithin(content core.Content, start, end int64) bool {
 	return i < len(joins) && joins[i] < end
 }
 
-// Available reports that no other file has taken any of the runs.
-func Available(pool core.Pool, runs []core.Run) bool {
-	for _, run := range runs {
-		for b, end := pool.Grid().Touched(run); b < end; b++ {
-			if !pool.Available(b) {
-				return false
-			}
+// Next returns the image offset that follows a layout.
+func Next(layout *core.Blockvector) int64 {
+	runs := layout.Runs()
+	return runs[len(runs)-1].End()
+}
+
+// RunEnd returns the file offset at which the run ends that holds an offset.
+func RunEnd(layout *core.Blockvector, offset int64) int64 {
+	joins := layout.Joins()
+	if i, _ := slices.BinarySearch(joins, offset+1); i < len(joins) {
+		return joins[i]
+	}
+	return layout.Len()
+}
+
+// SameBytes reports that two layouts start with the same size bytes.
+func SameBytes(a, b *core.Blockvector, size int64) bool {
+	const step = 256 << 10
+	shared, _ := Divergence(a.Runs(), b.Runs())
+	for at := shared; at < size; at += step {
+		if n := int(min(step, size-at)); !bytes.Equal(a.Bytes(at, n), b.Bytes(at, n)) {
+			return false
 		}
 	}
 	return true
-}
-
-// Free returns the blocks from first on, about limit bytes of them, that are available and not in the layout.
-func Free(pool core.Pool, layout *core.Blockvector, first core.Block, limit int64) core.Run {
-	if first < 0 {
-		return core.Run{}
-	}
-	grid := pool.Grid()
-	start := grid.Start(first)
-	for _, own := range layout.Runs() {
-		if own.End() > start {
-			limit = min(limit, own.Offset-start)
-		}
-	}
-	end := first
-	for grid.Start(end)-start < limit && pool.Available(end) {
-		end++
-	}
-	return grid.Run(first, end)
 }
 
 // Divergence returns how many leading bytes two layouts share, and the runs of the second after those.

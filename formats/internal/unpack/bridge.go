@@ -3,6 +3,8 @@ package unpack
 import (
 	"sherd/core"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/solver"
+	"sherd/formats/internal/threshold"
 )
 
 // Gap is packed data that a layout has not got through, and the header that must follow it.
@@ -19,7 +21,7 @@ type Gap struct {
 // cuts are tried from the last one down, and each failure rules out all that lie after it.
 func Plan(gapOf func(layout *core.Blockvector) (Gap, bool)) core.Planner {
 	return func(pool core.Pool) func() core.Strategy {
-		b := &bridge{Pool: pool, gapOf: gapOf}
+		b := &bridge{Disk: solver.NewDisk(pool), gapOf: gapOf}
 		for block := range pool.Blocks() {
 			b.blocks.Add(block)
 		}
@@ -29,14 +31,12 @@ func Plan(gapOf func(layout *core.Blockvector) (Gap, bool)) core.Planner {
 
 // bridge keeps nothing between calls, so all candidates share it.
 type bridge struct {
-	core.Pool
-	blocks layouts.Blocks
+	solver.Disk
+	blocks solver.Blocks
 	gapOf  func(layout *core.Blockvector) (Gap, bool)
 }
 
 const (
-	// provenOdds are those of a move that a CRC-32 confirms, less the most tries that it can have taken.
-	provenOdds = 16
 	// firstWork is the input that may be decoded at the first effort. It grows fourfold with each.
 	firstWork = 128 << 10
 	// leastTries are allowed at the last effort however long the gap is.
@@ -75,8 +75,8 @@ func (b *bridge) Propose(end core.DeadEnd) core.Proposal {
 
 // anchors returns the image offsets at which the gap may end, those that follow the layout on the disk first.
 func (b *bridge) anchors(end core.DeadEnd, gap Gap) []int64 {
-	grid, header := b.Grid(), end.Layout.Locate(0)
-	phase := (header - grid.Start(grid.BlockAt(header)) + gap.End()) % grid.BlockSize
+	grid, header := b.Grid, end.Layout.Locate(0)
+	phase := b.Phase(header + gap.End())
 	image := core.NewBlockvector(b.Image(), core.Run{Length: grid.ImageSize})
 	var found []int64
 	for block := range b.blocks.Around(grid.BlockAt(header)) {
@@ -92,7 +92,7 @@ func (b *bridge) anchors(end core.DeadEnd, gap Gap) []int64 {
 
 // close looks for the cut from which the run to an anchor makes the gap pass.
 func (b *bridge) close(end core.DeadEnd, gap Gap, anchor, work int64) (core.Move, bool) {
-	grid := b.Grid()
+	grid := b.Grid
 	cut := gap.End() - (anchor - grid.Start(grid.BlockAt(anchor)))
 	for limit := end.Layout.Len(); cut > gap.Offset && work > 0 && !end.Interrupted(); cut -= grid.BlockSize {
 		length := gap.End() - cut
@@ -104,14 +104,14 @@ func (b *bridge) close(end core.DeadEnd, gap Gap, anchor, work int64) (core.Move
 		}
 		layout := end.Layout.Clone()
 		layout.Truncate(cut)
-		run := layouts.Free(b.Pool, layout, grid.BlockAt(anchor-length), length+1)
+		run := b.Free(layout, grid.Start(grid.BlockAt(anchor-length)), length+1)
 		if run.Length <= length {
 			continue // the head still holds some of it
 		}
 		layout.Append(run)
 		verdict := b.follow(gap, &stoppable{layout, end.Interrupted})
 		if verdict.Confirmed >= gap.End() {
-			return core.Move{Keep: cut, Runs: []core.Run{run}, Odds: provenOdds}, true
+			return core.Move{Keep: cut, Runs: []core.Run{run}, Odds: threshold.PackedMoveOdds}, true
 		}
 		if verdict.Status == core.Complete {
 			break // nothing checks the data
@@ -125,9 +125,9 @@ func (b *bridge) close(end core.DeadEnd, gap Gap, anchor, work int64) (core.Move
 // follow goes on along the disk until the gap is confirmed, which in solid data takes the members after it too.
 func (b *bridge) follow(gap Gap, layout *stoppable) core.Verdict {
 	v := gap.From.Fork()
-	for step := b.Grid().BlockSize; ; step *= 2 {
+	for step := b.Grid.BlockSize; ; step *= 2 {
 		verdict := v.Feed(layout)
-		next := layouts.Free(b.Pool, layout.Blockvector, b.Grid().BlockAt(layout.Locate(layout.Len()-1))+1, step)
+		next := b.Free(layout.Blockvector, layouts.Next(layout.Blockvector), step)
 		if verdict.Status != core.NeedsMore || verdict.Confirmed >= gap.End() || next.Length == 0 || layout.interrupted() {
 			return verdict
 		}

@@ -9,23 +9,23 @@ import (
 	"sherd/core"
 )
 
-// chart is a cross-reference section found in the pool, or a part of one, in the order of its offsets.
-type chart []spot
+// looseXRef is a cross-reference section found in the pool, or a part of one, in the order of its offsets.
+type looseXRef []spot
 
-// spot is where a chart expects an object. The number is unknown if the subsection's first line lies elsewhere.
+// spot is where a loose section places an object. The number is unknown if the subsection's first line lies elsewhere.
 type spot struct{ offset, number int64 }
 
-func (x *index) addChart(c chart) {
+func (x *index) addXRef(c looseXRef) {
 	c = slices.DeleteFunc(c, func(s spot) bool { return s.offset <= 0 })
 	if len(c) > 0 {
 		slices.SortFunc(c, func(a, b spot) int { return cmp.Compare(a.offset, b.offset) })
-		x.charts = append(x.charts, c)
+		x.xrefs = append(x.xrefs, c)
 	}
 }
 
-// follow returns the offset of the last object up to which a file agrees with the chart, and the spots from the
+// follow returns the offset of the last object up to which a file agrees with the section, and the spots from the
 // first that it does not.
-func (c chart) follow(objects *ledger[object]) (agreed int64, rest chart) {
+func (c looseXRef) follow(objects *ledger[object]) (agreed int64, rest looseXRef) {
 	for len(c) > 0 && c[0].heldBy(objects) {
 		agreed, c = c[0].offset, c[1:]
 	}
@@ -44,12 +44,12 @@ var subsection = regexp.MustCompile(`(?:^|\s)(\d{1,10}) +\d{1,10}\s+$`)
 
 // rowReader gathers the entries of tables, whether or not their start and their trailer are near.
 type rowReader struct {
-	rows chart
+	rows looseXRef
 	// end is where the last entry ended on the image, and number is that of the next.
 	end, number int64
 }
 
-func (r *rowReader) scan(x *index, s sheet) {
+func (r *rowReader) scan(x *index, s window) {
 	for i := range s.find(" 00000 ") {
 		at := s.from + int64(i-len("0000000000"))
 		if at < r.end {
@@ -58,7 +58,7 @@ func (r *rowReader) scan(x *index, s sheet) {
 		if at-r.end > margin {
 			r.flush(x)
 		}
-		r.number = firstNumber(x.read(max(at-margin, 0), min(at, margin)))
+		r.number = firstNumber(x.Peek(max(at-margin, 0), min(at, margin)))
 		r.readRows(x, at)
 	}
 }
@@ -78,7 +78,7 @@ func firstNumber(before []byte) int64 {
 
 // readRows reads on through one subsection.
 func (r *rowReader) readRows(x *index, at int64) {
-	for line := x.read(at, margin); isRow(line) && len(r.rows) < maxObjects; line = x.read(at, margin) {
+	for line := x.Peek(at, margin); isRow(line) && len(r.rows) < maxObjects; line = x.Peek(at, margin) {
 		if line[rowLength-1] == 'n' {
 			r.rows = append(r.rows, spot{decimal(line[:10]), r.number})
 		}
@@ -100,13 +100,13 @@ func isRow(line []byte) bool {
 }
 
 func (r *rowReader) flush(x *index) {
-	x.addChart(r.rows)
+	x.addXRef(r.rows)
 	r.rows = nil
 }
 
 // addXRefStream takes the entries of a cross-reference stream that lies in one piece at an image offset.
 func (x *index) addXRefStream(at int64) {
-	var c chart
+	var c looseXRef
 	const longest, mostInflated = 8 << 20, 512 << 20
 	spared := maxInflated - min(mostInflated, x.allowance)
 	v := validator{inflated: spared, overhear: func(e entry) {
@@ -123,5 +123,5 @@ func (x *index) addXRefStream(at int64) {
 		}
 	}
 	x.allowance -= v.inflated - spared
-	x.addChart(c)
+	x.addXRef(c)
 }
