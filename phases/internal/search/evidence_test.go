@@ -17,6 +17,7 @@ const (
 	weakDoubt    = "the join at byte 1024 is weakly supported"
 	similarDoubt = "the join at byte 1024 may lead into a similar file"
 	anotherDoubt = "another arrangement from byte 1024 on fits about as well"
+	misfitDoubt  = "the data from byte 1536 does not fit what comes before it"
 	farRival     = "the join at byte 1024 has a close rival at image offset 2560000"
 )
 
@@ -42,7 +43,7 @@ func TestTheSearchGathersWhatTheVerdictNeeds(t *testing.T) {
 		},
 		"a dip": {
 			toyDisk{pieces: pieces{5: {2, 50, false}, 6: {3, -49, false}, 7: {4, 90, true}}},
-			[]string{"the data from byte 1536 does not fit what comes before it"},
+			[]string{misfitDoubt},
 		},
 		"a far rival is looked for": {
 			toyDisk{blocks: farDisk, pieces: pieces{5: {2, 36, true}, far: {2, 48, false}}}, []string{farRival},
@@ -67,7 +68,7 @@ func TestALookalikeMayNotPassOverABlockThatFits(t *testing.T) {
 
 func TestAJoinIsShiftedByUpToTwoBlocks(t *testing.T) {
 	for shift, want := range map[int8][]string{2: {anotherDoubt}, 3: nil} {
-		// Both fragments hold the places from 2 on, but only at one join besides the first do they meet.
+		// Both fragments hold the places from 2 on. The first makes up for its poor start only in its last block.
 		disk := toyDisk{pieces: pieces{}}
 		for i := range shift {
 			disk.pieces[2+core.Block(i)] = piece{2 + i, 20, false}
@@ -106,16 +107,74 @@ func TestARivalStopsCountingOnceItIsTaken(t *testing.T) {
 }
 
 func TestTheOperatorCannotRuleOutARival(t *testing.T) {
-	s, _ := Open(toyDisk{pieces: pieces{5: {2, 50, true}, 8: {2, 90, true}}}.pool(t), 0, Parked{})
-	s.Steer(nil, []core.Decision{{At: 2 * toyBlock, Offset: 5 * toyBlock}})
-	if outcome, _ := s.Advance(t.Context(), new(IdleWorkers), 0, 1<<20); outcome != Solved {
-		t.Error("rejecting a far worse block casts doubt")
+	const ruledOut = "the operator's decisions rule out another arrangement from byte 512 on that fits about as well"
+	for fit, want := range map[int8][]string{50: {ruledOut}, 6: nil} {
+		s, _ := Open(toyDisk{pieces: pieces{5: {2, fit, true}, 8: {1, 50, true}}}.pool(t), 0, Parked{})
+		pinned := []core.Run{{Length: toyBlock}, {Offset: 8 * toyBlock, Length: toyBlock}}
+		s.Steer(pinned, []core.Decision{{At: toyBlock, Offset: 8 * toyBlock, Accepted: true}})
+		s.Advance(t.Context(), new(IdleWorkers), 0, 1<<20)
+		if got, _ := s.Best(); got.Verdict.Status != core.Complete || !slices.Equal(got.Doubts, want) {
+			t.Errorf("with a rival of %d bits: %+v", fit, got)
+		}
 	}
-	s, _ = Open(toyDisk{pieces: pieces{5: {2, 50, true}, 8: {2, 90, true}}}.pool(t), 0, Parked{})
-	s.Steer(nil, []core.Decision{{At: 2 * toyBlock, Offset: 8 * toyBlock}})
-	s.Advance(t.Context(), new(IdleWorkers), core.MaxEffort, 1<<20)
-	if got, _ := s.Best(); len(got.Doubts) == 0 {
-		t.Errorf("rejecting the best block leaves no doubt: %+v", got)
+}
+
+func TestWhichJoinsOweAScanForRivals(t *testing.T) {
+	found := []Option{{Offset: 1024}, {Offset: 512}}
+	for name, c := range map[string]struct {
+		join
+		fit  float64
+		want bool
+	}{
+		"short of convincing":   {join{cut: &cut{tier: reserved}}, 31.99, true},
+		"convincing":            {join{cut: &cut{}}, 32, false},
+		"the pool is searched":  {join{cut: &cut{tier: tierCount}}, 2, false},
+		"proposed":              {join{cut: &cut{}, proposed: true}, 2, false},
+		"hinted, not yet found": {join{cut: &cut{options: found[:1]}, hinted: true}, 90, true},
+		"hinted, and found":     {join{cut: &cut{options: found}, hinted: true}, 90, false},
+	} {
+		c.Option = Option{Offset: 512, Fit: c.fit}
+		if got := c.owesScan(); got != c.want {
+			t.Errorf("%s: got %t", name, got)
+		}
+	}
+}
+
+func TestWhichArrangementsAreKept(t *testing.T) {
+	whole := func(b int64, total float64, dispute string, lasting ...string) *arrangement {
+		taken := &join{cut: &cut{path: &path{doubt: dispute}}}
+		p := &path{runs: []core.Run{{Offset: b * toyBlock, Length: toyBlock}}, joins: []*join{taken}}
+		return &arrangement{path: p, total: total, lasting: lasting}
+	}
+	first, near, nearer, distant := whole(5, 50, ""), whole(6, 45, ""), whole(7, 46, ""), whole(8, 44, "")
+	disputed := whole(9, 90, "two ends fit")
+	for name, c := range map[string]struct {
+		found      []*arrangement
+		runnerUp   *arrangement
+		closeThird bool
+	}{
+		"the better comes later": {[]*arrangement{near, first}, near, false},
+		"the same bytes again":   {[]*arrangement{first, whole(5, 49, "")}, nil, false},
+		"a lasting doubt":        {[]*arrangement{whole(6, 90, "", "it is odd"), first}, nil, false},
+		"a dispute":              {[]*arrangement{disputed, first}, disputed, false},
+		"a close third":          {[]*arrangement{first, near, nearer}, nearer, true},
+		"a distant third":        {[]*arrangement{first, near, distant}, near, false},
+	} {
+		s := &Search{pool: toyDisk{}.pool(t)}
+		for _, a := range c.found {
+			s.rank(a)
+		}
+		if s.best != first || s.runnerUp != c.runnerUp || s.closeThird != c.closeThird {
+			t.Errorf("%s: got %+v", name, s.progress)
+		}
+	}
+}
+
+func TestARunnerUpWithTheSameBytesIsNoRival(t *testing.T) {
+	a := &arrangement{path: &path{runs: []core.Run{{Length: toyBlock}}}}
+	s := &Search{pool: toyDisk{}.pool(t), progress: progress{best: a, runnerUp: a}}
+	if doubts := s.gather(a).doubts(); doubts != nil {
+		t.Error(doubts)
 	}
 }
 
@@ -132,7 +191,7 @@ func TestAudit(t *testing.T) {
 		"a fit at the bar":     {toyDisk{pieces: tail(1, 1)}, nil},
 		"a fit under the bar":  {toyDisk{pieces: tail(1, 0)}, []string{weakDoubt}},
 		"a join already named": {toyDisk{pieces: tail(1, 0), doubt: named}, []string{named}},
-		"a dip":                {toyDisk{pieces: tail(9, -49)}, []string{"the data from byte 1536 does not fit what comes before it"}},
+		"a dip":                {toyDisk{pieces: tail(9, -49)}, []string{misfitDoubt}},
 		"the guide breaks":     {toyDisk{}, []string{"a block is out of place"}},
 		"no join is checked": {
 			toyDisk{pieces: tail(50, 50), format: core.Format{ContiguousOnly: true}},

@@ -100,23 +100,14 @@ func TestAHintedFileDoesNotHideOneThatPartsAtAnotherCut(t *testing.T) {
 	disk.hinted(hint(1, far)).run(t).want(t, far, "another arrangement from byte 512 on fits about as well")
 }
 
-func TestAConvincingHintedJoinOwesTheScansUpToItsBlock(t *testing.T) {
-	j := &join{cut: &cut{}, Option: Option{Offset: 512, Fit: 90}, hinted: true}
-	j.cut.note(Option{Offset: 1024})
-	before := j.owesScan()
-	j.cut.note(j.Option)
-	if !before || j.owesScan() {
-		t.Errorf("it owes a scan: %t before its block is found, and %t after", before, j.owesScan())
-	}
-}
-
 func TestAStrategyGetsTheHintsAndMayKeepTheSearchToItself(t *testing.T) {
 	var got []core.Hint
 	strategy := answering(func(end core.DeadEnd) core.Proposal {
 		got = end.Hints
 		return core.Proposal{NoScan: true}
 	})
-	disk := toyDisk{blocks: farDisk, pieces: pieces{far: {2, 60, true}}, format: strategy.format()}.hinted(hint(2, far), hint(7, 9))
+	disk := toyDisk{blocks: farDisk, pieces: pieces{far: {2, 60, true}}, format: strategy.format()}
+	disk.hints = []core.Hint{hint(2, far), hint(7, 9)}
 	if run := disk.run(t); run.Verdict.Status == core.Complete || !slices.Equal(got, disk.hints) {
 		t.Errorf("the strategy got %v, and the search %+v", got, run.Result)
 	}
