@@ -28,10 +28,12 @@ func (f *file) literalsAreForeign() bool {
 		seen[at] = true
 		c := &perSector[(int64(at)+data.offset%core.SectorSize)/core.SectorSize]
 		if around := literals[at-1:]; startsString(around) {
-			c.hits, total.hits = c.hits+1, total.hits+1
+			c.hits++
+			total.hits++
 		} else if end := at + uint64(len(nameIn(literals, int64(at)))); splitsString(around) && !seen[end] {
 			seen[end] = true // the suffixes of one string count once
-			c.misses, total.misses = c.misses+1, total.misses+1
+			c.misses++
+			total.misses++
 		}
 	})
 	var stretch count

@@ -54,7 +54,8 @@ func splitAtPages(moved []*section) (rounds [][]*section) {
 	start := 0
 	for i, s := range moved {
 		if i > 0 && (s.offset%smallestPage == 0 || s.offset-moved[i-1].end() >= int64(max(s.addralign, 8))) {
-			rounds, start = append(rounds, moved[start:i]), i
+			rounds = append(rounds, moved[start:i])
+			start = i
 		}
 	}
 	return append(rounds, moved[start:])

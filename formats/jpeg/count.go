@@ -70,7 +70,8 @@ func countToEnd(content core.Content, scan *scanState) (end int64, ok bool) {
 				return w.end, count.fits() && !count.hopeless()
 			}
 			sound = atEnd && code.isRestart() && plan.restartInterval > 0
-			next, c.position, c.unit = after, 0, 0
+			next, c.position = after, 0
+			c.unit = 0
 		} else if !sound || next <= offset {
 			sound = false
 			next, c.position = max(w.end, offset+1), 0
@@ -79,7 +80,8 @@ func countToEnd(content core.Content, scan *scanState) (end int64, ok bool) {
 		if count.hopeless() || count.counted == 0 {
 			return 0, false
 		}
-		offset, inStep = next, sound
+		offset = next
+		inStep = sound
 	}
 	return 0, false
 }

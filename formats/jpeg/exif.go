@@ -11,18 +11,9 @@ import (
 // Tags of the Minolta maker note, and of the MP Index IFD (CIPA DC-007, 5.2.3).
 const previewImageStart, previewImageLength, mpEntry ifd.Tag = 0x0088, 0x0089, 0xb002
 
-// openTIFF returns the first directory of the TIFF structure that Exif and MPF data share.
-func openTIFF(data []byte) (first ifd.Table, ok bool) {
-	if !bytes.HasPrefix(data, []byte(ifd.Little)) && !bytes.HasPrefix(data, []byte(ifd.Big)) {
-		return first, false
-	}
-	dialect, content := ifd.NewDialect(data[0], 0), guest.Bytes(data)
-	return dialect.Table(content, dialect.First(content)), true
-}
-
 // readExif reads Exif data whose TIFF header is at the file offset base.
 func (m *metadata) readExif(data []byte, base int64) remarks {
-	ifd0, ok := openTIFF(data)
+	ifd0, ok := ifd.Open(guest.Bytes(data))
 	if !ok {
 		return 0
 	}
@@ -60,7 +51,7 @@ func (m *metadata) readMPIndex(data []byte, base int64) {
 		entrySize  = 16
 		multiFrame = 0x02 // the class of panorama, disparity and multi-angle images
 	)
-	index, ok := openTIFF(data)
+	index, ok := ifd.Open(guest.Bytes(data))
 	if !ok {
 		return
 	}

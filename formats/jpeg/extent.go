@@ -20,7 +20,8 @@ func extent(content core.Content) (length int64, ok bool) {
 		if !ok {
 			return 0, false
 		}
-		t.Status, t.picture = core.NeedsMore, codestream{}
+		t.Status = core.NeedsMore
+		t.picture = codestream{}
 		t.endPart(end)
 	}
 	return t.offset, true

@@ -14,7 +14,7 @@ var (
 )
 
 // guide is the validator with a score that tells a true continuation from a foreign one.
-// docs/reassembly-jpeg.md explains the method.
+// docs/formats/jpeg.md explains the method.
 type guide struct {
 	validator
 	scorer scorer

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
 
@@ -18,21 +19,19 @@ const untiedDoubt = "nothing ties the data after the join at byte %d to the data
 // A flat start, such as a white sky or the margin of a page, repeats a few bytes, and is the same in many pictures.
 func pastFlat(content core.Content, scan wholeScan) int64 {
 	var seen [256]bool
-	at, different := scan.start, 0
-	for at < scan.end {
-		span := content.Span(at)
-		for _, b := range span[:min(int64(len(span)), scan.end-at)] {
+	different := 0
+	for at, piece := range texture.Sectors(content, core.Run{Offset: scan.start, Length: scan.end - scan.start}) {
+		for i, b := range piece {
 			if different == threshold.JPEGTyingBytes {
-				return at
+				return at + int64(i)
 			}
 			if !seen[b] {
 				seen[b] = true
 				different++
 			}
-			at++
 		}
 	}
-	return at
+	return scan.end
 }
 
 const eoiSize = 2

@@ -16,6 +16,8 @@ const maxSize = 1 << 30
 // pngGuest checks an appended depth map.
 var pngGuest = guest.Of(png.Format())
 
+var videoGuest = newVideoGuest()
+
 // newVideoGuest returns what checks the video of a motion photo. It is not mp4.Format, of which JPEG is a guest.
 func newVideoGuest() *guest.Format {
 	frames := guest.Of(core.Format{NewValidator: func() core.Validator { return &validator{} }})
@@ -29,7 +31,7 @@ func newVideoGuest() *guest.Format {
 
 // Format declares JPEG to the engine.
 func Format() core.Format {
-	fresh := validator{trailer: trailer{videoGuest: newVideoGuest()}}
+	fresh := validator{trailer: trailer{videoGuest: videoGuest}}
 	return core.Format{
 		Name:        "jpeg",
 		Description: "JPEG pictures: baseline, progressive, MPO and motion photos",

@@ -22,7 +22,8 @@ func (t *paged[Page]) page(i int) *Page {
 // editPage returns a page for writing.
 func (t *paged[Page]) editPage(i int) *Page {
 	if !t.thawed {
-		t.pages, t.thawed = slices.Clone(t.pages), true
+		t.pages = slices.Clone(t.pages)
+		t.thawed = true
 	}
 	for len(t.pages) <= i {
 		t.pages = append(t.pages, nil)

@@ -69,7 +69,8 @@ func (p *scanPlan) addSkips() {
 	for i, unit := range p.unitPlans {
 		codes := [2]*huffman.Table{unit.dc, unit.ac}
 		if _, known := places[codes]; !known {
-			places[codes], p.skips = uint16(len(p.skips)), p.skips.with(unit.dc, unit.ac, p.maxAC)
+			places[codes] = uint16(len(p.skips))
+			p.skips = p.skips.with(unit.dc, unit.ac, p.maxAC)
 		}
 		mcu[i] = places[codes]
 	}

@@ -52,7 +52,8 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 func (p *painter) beginScan(s *codestream) {
 	frame, scan := s.frame, s.scan.plan.scanHeader
 	if p.frame == nil && frame.decodable() && frame.lines > 0 {
-		p.frame, p.shrink = frame, core.Shrink(image.Pt(frame.width, frame.lines), p.side)
+		p.frame = frame
+		p.shrink = core.Shrink(image.Pt(frame.width, frame.lines), p.side)
 		p.bounds = image.Rectangle{Max: p.shrunk(image.Pt(frame.width, frame.lines))}
 		p.drawn = make([]bool, p.bounds.Dx()*p.bounds.Dy())
 		for i := range p.samples {
@@ -121,7 +122,8 @@ func (p *painter) draw(block *dataUnit, component *scanComponent, shift uint, ar
 				sample += value * dctBasis[place%blockSide][column] * dctBasis[place/blockSide][row]
 			}
 			at := y*p.bounds.Dx() + x
-			p.samples[component.index][at], p.drawn[at] = uint8(min(max(sample*scale+128.5, 0), 255)), true
+			p.samples[component.index][at] = uint8(min(max(sample*scale+128.5, 0), 255))
+			p.drawn[at] = true
 		}
 	}
 }

@@ -107,7 +107,8 @@ func (c *cursor) firstAC(w *window, plan *scanPlan, blocks []uint64) error {
 			break
 		}
 		blocks[i] = nonzero
-		c.position, c.eobrun, c.mcu, i = position, eobrun, c.mcu+1, i+1
+		c.position, c.eobrun, c.mcu = position, eobrun, c.mcu+1
+		i++
 	}
 	return nil
 }

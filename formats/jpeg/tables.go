@@ -42,7 +42,8 @@ func (t *tables) defineQuant(data []byte) error {
 				table[k] = uint16(be16(data[1+2*k:]))
 			}
 		}
-		t.quant[tq], data = table, data[size:]
+		t.quant[tq] = table
+		data = data[size:]
 	}
 	return nil
 }
@@ -57,7 +58,8 @@ func (t *tables) defineHuffman(data []byte) error {
 		if table == nil || len(table.Symbols) > 256 {
 			return errHuffmanTable
 		}
-		t.huffman[tc][th], data = table, data[1+size:]
+		t.huffman[tc][th] = table
+		data = data[1+size:]
 	}
 	return nil
 }

@@ -75,7 +75,8 @@ func (t *trailer) beginPart(content core.Content) bool {
 	if t.start+next.length > maxSize {
 		return t.endEarly(partMissing)
 	}
-	t.missing, t.moved = partMissing, false
+	t.missing = partMissing
+	t.moved = false
 	if t.start >= t.offset && t.start-t.offset <= threshold.JPEGGapBytes {
 		head := content.Bytes(t.start, boxHeaderSize)
 		if head == nil && !content.Ended() {

@@ -31,7 +31,8 @@ func (t *trailer) beginUndeclaredPart(content core.Content) bool {
 			return false
 		}
 		if kind, known := kindOf(head); known {
-			t.parts, t.moved = []part{{kind: kind}}, false
+			t.parts = []part{{kind: kind}}
+			t.moved = false
 			return t.open(head)
 		}
 		if !padding || first != rest[0] {

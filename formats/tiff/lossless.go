@@ -104,7 +104,8 @@ func (f *losslessFrame) parseScan(header, data []byte) bool {
 			units, due = f.interval, byte(rst0+restart%8)
 		}
 		marker, rest := skipDifferences(data, unit, units)
-		data, left = rest, left-units
+		data = rest
+		left -= units
 		if marker != due {
 			return false
 		}

@@ -19,7 +19,7 @@ const (
 	maxCopied = 256 << 20
 )
 
-// These take the place of the first four bytes.
+// Two makers start their raw files with four bytes of their own.
 const panasonic = "IIU\x00"
 
 var olympus = []string{"IIRO", "IIRS", "MMOR"}

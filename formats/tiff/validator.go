@@ -156,7 +156,8 @@ func (v *validator) follow(l link) bool {
 // spend counts bytes that are about to be worked on, and reports whether that is within reason.
 func (v *validator) spend(read, decoded int64) bool {
 	const overlap = 4
-	v.read, v.decoded = v.read+read, min(v.decoded+decoded, 1<<60)
+	v.read += read
+	v.decoded = min(v.decoded+decoded, 1<<60)
 	if v.read > overlap*v.end+1<<20 {
 		return v.Fail(v.end, "the parts overlap beyond reason")
 	}

@@ -103,11 +103,14 @@ func TestLinksAreFollowed(t *testing.T) {
 	}
 }
 
-func TestNothingIsFoundAtOffsetZero(t *testing.T) {
-	d := dialects["little"]
-	content := guest.Bytes(slices.Concat(numbers(d, 2, 1), entry(d, width, long, 1, numbers(d, 4, 640))))
-	if got := d.Table(content, 0).Find(width); got != (Entry{}) {
-		t.Errorf("got %+v", got)
+func TestOnlyATIFFHeaderOpens(t *testing.T) {
+	data := photo(dialects["big"])
+	for magic, want := range map[string]bool{Big: true, Big64: false, "MM\x00\x00": false} {
+		copy(data, magic)
+		first, ok := Open(guest.Bytes(data))
+		if ok != want || ok && (first.Count != 5 || first.Child(Exif).Count != 0) {
+			t.Errorf("%q gives %d entries, %v", magic, first.Count, ok)
+		}
 	}
 }
 

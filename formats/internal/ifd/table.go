@@ -14,8 +14,10 @@ import (
 
 // The first four bytes of a TIFF header, by byte order, and those of BigTIFF.
 const (
-	Little, Big     = "II*\x00", "MM\x00*"
-	Little64, Big64 = "II+\x00", "MM\x00+"
+	Little   = "II*\x00"
+	Big      = "MM\x00*"
+	Little64 = "II+\x00"
+	Big64    = "MM\x00+"
 )
 
 // Tag names a field.
@@ -32,7 +34,10 @@ const (
 )
 
 // Field types.
-const ASCII, Rational = 2, 5
+const (
+	ASCII    = 2
+	Rational = 5
+)
 
 var typeSizes = [...]int64{
 	1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8,
@@ -103,6 +108,24 @@ func (d Dialect) Table(content core.Content, offset int64) Table {
 	return t
 }
 
+// linked returns the table to which a link leads. A link of zero leads to one without entries.
+func (d Dialect) linked(content core.Content, link int64) Table {
+	if link == 0 {
+		return Table{Dialect: d, Run: core.Run{Offset: d.Base, Length: d.CountSize() + d.Word}, content: content}
+	}
+	return d.Table(content, link)
+}
+
+// Open returns the first table of content that starts with a header of 32-bit TIFF, as Exif data and MP indexes do.
+func Open(content core.Content) (first Table, ok bool) {
+	magic := content.Bytes(0, len(Little))
+	if string(magic) != Little && string(magic) != Big {
+		return first, false
+	}
+	d := NewDialect(magic[0], 0)
+	return d.linked(content, d.First(content)), true
+}
+
 // Next returns the offset of the next directory, which is zero after the last.
 func (t Table) Next() int64 { return t.wordAt(t.content, t.End()-t.Word) }
 
@@ -144,11 +167,8 @@ func (d Dialect) entry(data []byte, at int64) Entry {
 	return e
 }
 
-// Find returns the first entry that has a tag, or the zero Entry. There is none at offset zero, which links to nothing.
+// Find returns the first entry that has a tag, or the zero Entry.
 func (t Table) Find(tag Tag) Entry {
-	if t.Offset == t.Base {
-		return Entry{}
-	}
 	for e := range t.Entries() {
 		if e.Tag == tag {
 			return e
@@ -158,10 +178,10 @@ func (t Table) Find(tag Tag) Entry {
 }
 
 // Child returns the table to which a tag's entry links.
-func (t Table) Child(tag Tag) Table { return t.Table(t.content, t.Find(tag).Word) }
+func (t Table) Child(tag Tag) Table { return t.linked(t.content, t.Find(tag).Word) }
 
 // Sibling returns the next table.
-func (t Table) Sibling() Table { return t.Table(t.content, t.Next()) }
+func (t Table) Sibling() Table { return t.linked(t.content, t.Next()) }
 
 // Bytes returns n bytes at an offset from the base. It returns nil if they are not all there, or the offset is zero.
 func (t Table) Bytes(offset, n int64) []byte {

@@ -34,7 +34,10 @@ const (
 	JPEGRefutingBits = 13
 
 	// JPEGShiftDeviations is by how many standard deviations of the earlier rows the brightness or colour of the row
-	// after a join must be off to raise a doubt. Another shot of the scene is off by a steady step. JPEGShiftPrior is the
-	// variance assumed before any row, and JPEGShiftFloor what a single block adds to it. Chosen, not measured.
-	JPEGShiftDeviations, JPEGShiftPrior, JPEGShiftFloor = 2.6, 0.03, 0.08
+	// after a join must be off to raise a doubt. Another shot of the scene is off by a steady step. Chosen, not measured.
+	JPEGShiftDeviations = 2.6
+	// JPEGShiftPrior is the variance of those rows that is assumed before any has been seen. Chosen, not measured.
+	JPEGShiftPrior = 0.03
+	// JPEGShiftFloor, divided by the blocks in the row, is added to it, since a short row says little. Chosen, not measured.
+	JPEGShiftFloor = 0.08
 )
