@@ -32,7 +32,7 @@ linters:
           deny: *rest-of-the-module
         phases:
           list-mode: lax
-          files: ["${base-path}/phases/**", "!${base-path}/phases/internal/rig/**", "!$test"]
+          files: ["${base-path}/phases/**", "!${base-path}/phases/internal/support/rig/**", "!$test"]
           allow: [sherd/phases, sherd/core, sherd/fileMirror, sherd/vecscan, sherd/checkpoint]
           deny: *rest-of-the-module
         formats:
@@ -53,7 +53,7 @@ linters:
           deny:
             - pkg: sherd/formats/internal/formattest
               desc: it is for tests alone
-            - pkg: sherd/phases/internal/rig
+            - pkg: sherd/phases/internal/support/rig
               desc: it is for tests alone
         fileMirror:
           list-mode: lax

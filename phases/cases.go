@@ -5,7 +5,7 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/closedcase"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/control"
-	"sherd/phases/internal/diskmap"
-	"sherd/phases/internal/report"
+	"sherd/phases/internal/monitor/diskmap"
+	"sherd/phases/internal/output/report"
 	"sherd/phases/internal/schedule"
 )
 

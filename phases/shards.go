@@ -2,7 +2,7 @@ package phases
 
 import (
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
 	"sherd/phases/internal/shard"
 	"sherd/phases/internal/store"

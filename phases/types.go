@@ -1,13 +1,13 @@
 package phases
 
 import (
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/closedcase"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/control"
-	"sherd/phases/internal/diskmap"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
+	"sherd/phases/internal/monitor/diskmap"
 )
 
 // What a run is asked to do. The fields of these types and of those below are documented where they are declared.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"sherd/core"
-	"sherd/phases/internal/digest"
+	"sherd/phases/internal/casefolder/digest"
 )
 
 // Rebuild copies a file from its runs to a writer, and returns a fault unless it has every listed digest.

@@ -12,7 +12,7 @@ import (
 	"strconv"
 
 	"sherd/core"
-	"sherd/phases/internal/digest"
+	"sherd/phases/internal/casefolder/digest"
 )
 
 const manifestVersion = 1

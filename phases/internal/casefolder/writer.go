@@ -15,8 +15,8 @@ import (
 
 	"sherd/checkpoint/failpoint"
 	"sherd/core"
-	"sherd/phases/internal/digest"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/casefolder/digest"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // backlog is how many files may wait to be written before the carver has to wait for the disk.

@@ -5,10 +5,10 @@ import (
 	"io"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
 	"sherd/phases/internal/validate"
 )

@@ -11,8 +11,8 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/closedcase"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/rig"
 )
 
 func contents(t *testing.T, dir string) map[string]string {

@@ -7,11 +7,11 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/blockhash"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/search"
 	"sherd/phases/internal/store"
+	"sherd/phases/internal/survey/blockhash"
 )
 
 // Description describes a case folder as its last checkpoint and its manifest have it.

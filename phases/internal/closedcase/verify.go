@@ -8,7 +8,7 @@ import (
 	"sherd/core"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // Verification is the result of Verify. The case is sound if there are no faults.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"sherd/core"
+	"sherd/phases/internal/contiguous/indirect"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/indirect"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // HideIndirectBlocks covers the pointer blocks that ext2 and ext3 put inside larger files, so that every format steps over

@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/findings"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // Phase has no state of its own.

@@ -14,10 +14,10 @@ import (
 	"sherd/fixtures/samples"
 	"sherd/formats"
 	"sherd/phases"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/rig"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 func everySample(seed uint64) (files [][]byte) {

@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 // withIndirectBlocks appends a file to a volume of 1 KiB blocks as ext2 would, up to the double indirect level.

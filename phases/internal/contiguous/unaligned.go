@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // Unaligned looks for contiguous files at every byte, also inside other files. It comes last, since what it

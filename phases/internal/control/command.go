@@ -3,7 +3,7 @@ package control
 import (
 	"time"
 
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
 )
 

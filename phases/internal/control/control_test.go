@@ -8,11 +8,11 @@ import (
 	"sherd/core"
 	"sherd/formats"
 	"sherd/phases"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/control"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 func TestAnAcceptedJoinFinishesAGivenUpCandidate(t *testing.T) {

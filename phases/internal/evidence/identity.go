@@ -11,7 +11,7 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 )
 
 // Identity tells one image from another.

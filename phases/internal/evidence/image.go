@@ -11,9 +11,9 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fileMirror/partition"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/pipeline"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/support/runlist"
 )
 
 const (

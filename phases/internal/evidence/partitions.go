@@ -8,8 +8,8 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fileMirror/partition"
-	"sherd/phases/internal/pipeline"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/support/runlist"
 )
 
 // ReadPartitions returns the partition table of an image. An unreadable sector of evidence counts as zeros.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"sherd/core"
-	"sherd/phases/internal/pipeline"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/support/runlist"
 )
 
 // mender is evidence that can answer a memory fault.

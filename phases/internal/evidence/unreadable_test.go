@@ -10,7 +10,7 @@ import (
 	"sherd/core"
 	_ "sherd/fixtures/seeded"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/support/rig"
 )
 
 func TestAMaskedImageHasZerosJustWhereItWasUnreadable(t *testing.T) {

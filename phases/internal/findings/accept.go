@@ -5,9 +5,10 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/grids"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
+	"sherd/phases/internal/support/runlist"
+	"sherd/phases/internal/threshold"
 )
 
 // Accept calls a candidate's best attempt VALIDATED. Every such file passes through here. fresh is as for Output.Add.
@@ -78,10 +79,9 @@ func (f *Findings) offGrid(offset int64) bool {
 // insideItsKind reports a header within the start of an unfinished file of the same format, as a thumbnail's is. If it
 // were accepted first, it would take that file's blocks, and might end as that file less its start.
 func (f *Findings) insideItsKind(c *candidate.Candidate) bool {
-	const reach = 16 // candidates before it, since only a file's other parts lie in between
 	place := f.CandidatesFrom(c.Offset)
 	onGrid := f.OnGrid(c.Offset)
-	return slices.ContainsFunc(f.Candidates[max(place-reach, 0):place], func(outer *candidate.Candidate) bool {
+	return slices.ContainsFunc(f.Candidates[max(place-threshold.ContainerLookback, 0):place], func(outer *candidate.Candidate) bool {
 		start := cmp.Or(outer.Contiguous, &outer.Best)
 		if outer.Gone() || outer.Format != c.Format || len(start.Runs) == 0 || c.Offset >= start.Runs[0].End() {
 			return false

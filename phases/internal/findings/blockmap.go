@@ -5,9 +5,9 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/runlist"
 	"sherd/phases/internal/validate"
 )
 

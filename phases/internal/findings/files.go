@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Files knows to the byte what the validated files hold, where the blockmap knows only blocks.

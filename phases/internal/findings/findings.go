@@ -7,12 +7,12 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/grids"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/output"
-	"sherd/phases/internal/runlist"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Findings is changed by one goroutine. Workers may read it while that one waits for them or commits their results.

@@ -7,9 +7,9 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/demo"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/rig"
 )
 
 // A resumed run counts the dead ends from the candidates that are left, so a running one must have just those.

@@ -2,12 +2,12 @@
 package job
 
 import (
-	"sherd/phases/internal/arena"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/control"
 	"sherd/phases/internal/evidence"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
+	"sherd/phases/internal/support/arena"
 	"sherd/phases/internal/validate"
 )
 

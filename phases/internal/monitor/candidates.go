@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 )
 
 // SetCandidates shows a list of published candidates. The caller may append to it, but not change it in place.

@@ -11,7 +11,7 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 )
 
 // Monitor keeps the snapshot, reports events and writes the log. It is safe for concurrent use.

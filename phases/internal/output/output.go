@@ -8,8 +8,8 @@ import (
 	"github.com/google/uuid"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/casefolder"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 )
 

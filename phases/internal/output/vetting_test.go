@@ -15,10 +15,10 @@ import (
 
 	"sherd/core"
 	"sherd/phases"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 // sabotaged calls spoil when the engine asks its last question about a whole file, so between its check and its copy.

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 )
 
 func TestOneWholeFileReplacesAnotherOnlyIfItLiftsTheDoubt(t *testing.T) {

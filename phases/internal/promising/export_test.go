@@ -1,8 +1,8 @@
 package promising
 
 import (
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/findings"
+	"sherd/phases/internal/findings/candidate"
 )
 
 const SharedExtentReads = sharedExtentReads

@@ -2,8 +2,8 @@ package promising
 
 import (
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/support/runlist"
 )
 
 // sharedExtentReads is how many bytes all calls of Format.Extent may read, beside what extentAllowance gives each.

@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/promising"
-	"sherd/phases/internal/rig"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/rig"
+	"sherd/phases/internal/validate/signature"
 )
 
 // A ledger is "LDGR" and its length, then entries that each end with their CRC-32. The first includes the header.

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/runlist"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/runlist"
 )
 
 // mostProbes is how many files inside one layout are tested by validating all of it again. A layout that embeds so

@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/findings"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/runlist"
 )
 
 // unfinished is a candidate at the end of a run.

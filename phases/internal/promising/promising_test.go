@@ -11,10 +11,10 @@ import (
 
 	"sherd/core"
 	"sherd/formats"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/rig"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 // ruin is an image on which a file of every format has lost a run, among small files that are whole.

@@ -7,8 +7,8 @@ import (
 	"sherd/checkpoint"
 	"sherd/core/classify"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // LoadNamedModel loads the classifier at the start if the user has chosen one, so that a mistake shows at once. Otherwise

@@ -1,6 +1,6 @@
 package reassembly
 
-import "sherd/phases/internal/candidate"
+import "sherd/phases/internal/findings/candidate"
 
 func (p *Phases) Adopt(c *candidate.Candidate, a candidate.Attempt) { p.adopt(c, a) }
 

@@ -7,9 +7,9 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/validate/signature"
 )
 
 // pagesPerTable is how many pages of blocks share a table of a checkpoint.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 )
 
 // queue is the promising queue. Cheap joins of all candidates come before costly joins of any, and within one

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/validate/signature"
 )
 
 func TestTheQueueServesPriorityThenEffortThenLeastService(t *testing.T) {

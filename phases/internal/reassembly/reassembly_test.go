@@ -18,14 +18,14 @@ import (
 	"sherd/fixtures/fragment"
 	"sherd/fixtures/picture"
 	"sherd/formats"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/control"
-	"sherd/phases/internal/grids"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/rig"
 	"sherd/phases/internal/schedule"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/rig"
+	"sherd/phases/internal/validate/signature"
 )
 
 func TestAWholeFileIsNotGivenUpForALaterSearchsPrefix(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/rig"
 )
 
 // A striped file is "STRP" and so many blocks that each start with their number. Nothing else in it is checked.

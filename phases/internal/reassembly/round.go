@@ -12,10 +12,10 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/pipeline"
 	"sherd/phases/internal/search"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // turnQuota is the work of a first turn, in trials. Work is counted, not timed, so that every run decides alike.

@@ -7,10 +7,10 @@ import (
 
 	"sherd/checkpoint"
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
+	"sherd/phases/internal/support/rig"
 )
 
 // stalling is a guide that calls wait before it reads a file with a given start.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/search"
 	"sherd/phases/internal/validate"

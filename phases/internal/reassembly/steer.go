@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/control"
-	"sherd/phases/internal/grids"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Steer carries out an operator's command on one candidate.

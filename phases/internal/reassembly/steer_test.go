@@ -12,11 +12,11 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/control"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 // withText adds a tEXt chunk before the end of a PNG.

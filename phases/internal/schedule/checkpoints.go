@@ -8,11 +8,11 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/blockhash"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
+	"sherd/phases/internal/support/runlist"
+	"sherd/phases/internal/survey/blockhash"
 )
 
 // UntilCheckpoint implements control.Run.

@@ -12,14 +12,14 @@ import (
 
 	"sherd/checkpoint"
 	"sherd/core"
-	"sherd/phases/internal/blockhash"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
-	"sherd/phases/internal/signature"
 	"sherd/phases/internal/store"
+	"sherd/phases/internal/support/rig"
+	"sherd/phases/internal/survey/blockhash"
+	"sherd/phases/internal/validate/signature"
 )
 
 // FuzzParkedSearch feeds a candidate's stored search to the engine, which must at worst give that candidate up.

@@ -8,8 +8,8 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/control"
+	"sherd/phases/internal/findings/candidate"
 )
 
 var _ control.Run = (*Run)(nil)

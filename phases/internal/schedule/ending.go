@@ -7,8 +7,8 @@ import (
 
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/control"
+	"sherd/phases/internal/output/report"
 	"sherd/phases/internal/promising"
-	"sherd/phases/internal/report"
 )
 
 // conclude stores what a run has come to, given how it ended. After a failure the state may be torn, so only the

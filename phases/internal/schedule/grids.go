@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/grids"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/monitor"
 )
 

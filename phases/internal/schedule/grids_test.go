@@ -15,11 +15,11 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fixtures/fragment"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/grids"
+	"sherd/phases/internal/findings/grids"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/rig"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 // volume returns a file system's worth of whole and fragmented files.

@@ -8,10 +8,10 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fixtures/demo"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 const paperBlock = 16 << 10

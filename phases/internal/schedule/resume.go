@@ -9,11 +9,11 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/job"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
+	"sherd/phases/internal/support/runlist"
 )
 
 // ErrFinished is Resume's answer for a case in which nothing is left to do.

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
+	"sherd/phases/internal/support/rig"
 )
 
 // counter is a strategy whose carve state is the number of times that it was asked.

@@ -3,8 +3,8 @@ package schedule
 import (
 	"context"
 
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/control"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/shard"
 	"sherd/phases/internal/store"

@@ -11,15 +11,15 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/casefolder"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/findings"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/output"
-	"sherd/phases/internal/signature"
 	"sherd/phases/internal/store"
 	"sherd/phases/internal/survey"
+	"sherd/phases/internal/validate/signature"
 )
 
 // Merge takes the place of reading in a case with shards. It commits what they found chunk by chunk, as if its own workers

@@ -14,8 +14,8 @@ import (
 
 	"sherd/checkpoint"
 	"sherd/core"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
 )
 

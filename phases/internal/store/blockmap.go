@@ -11,10 +11,10 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/findings"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/runlist"
 )
 
 // BlockmapName is the file through which the operator sees and edits the coverage.

@@ -8,10 +8,10 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
 	"sherd/phases/internal/store"
+	"sherd/phases/internal/support/rig"
 )
 
 func TestAGivenBlockmapLeavesItsFilesOutAndClosesTheirGaps(t *testing.T) {

@@ -13,8 +13,8 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
+	"sherd/phases/internal/job/config"
 )
 
 // Settings is the stored form of a case's settings.

@@ -9,15 +9,15 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/blockhash"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/findings"
-	"sherd/phases/internal/grids"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/output"
-	"sherd/phases/internal/report"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/output/report"
+	"sherd/phases/internal/support/runlist"
 	"sherd/phases/internal/survey"
+	"sherd/phases/internal/survey/blockhash"
 )
 
 // State is all that a checkpoint holds.

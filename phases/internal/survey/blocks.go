@@ -5,9 +5,9 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
-	"sherd/phases/internal/blockhash"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/survey/blockhash"
 )
 
 // MapBlocks returns a blockmap on a grid, in which the blank and the duplicate blocks are marked.

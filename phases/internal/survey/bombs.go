@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/validate"
 )
 

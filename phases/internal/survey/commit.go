@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/findings"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Commit hands the next chunk to the findings.

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/validate/signature"
 )
 
 // A disk can be made so that every sector starts a file that reaches far, or every word is a footer. These bounds on

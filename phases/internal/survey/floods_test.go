@@ -12,9 +12,9 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/rig"
 	"sherd/phases/internal/survey"
 )
 

@@ -7,14 +7,14 @@ import (
 	"sync/atomic"
 
 	"sherd/core"
-	"sherd/phases/internal/blockhash"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/findings"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/pipeline"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/survey/blockhash"
+	"sherd/phases/internal/validate/signature"
 	"sherd/vecscan"
 )
 

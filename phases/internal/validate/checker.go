@@ -3,11 +3,11 @@ package validate
 
 import (
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/validate/signature"
 )
 
 // Checker is safe for concurrent use.

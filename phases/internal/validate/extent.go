@@ -2,7 +2,7 @@ package validate
 
 import (
 	"sherd/core"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/validate/signature"
 )
 
 // Measure asks a format for the length of the file at a header, in the evidence or a variant of it. The format is stopped

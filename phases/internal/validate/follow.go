@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/validate/signature"
 )
 
 // View returns the bytes that follow an image offset in some view of the image, at most limit of them.

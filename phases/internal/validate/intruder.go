@@ -4,12 +4,10 @@ import (
 	"fmt"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/threshold"
+	"sherd/phases/internal/validate/signature"
 )
-
-// intruderReach is how much of a header's content is read to see that a file starts there.
-const intruderReach = 64 << 10
 
 // intruderIn returns the first file offset in a whole file's blind spots at which another file starts.
 func (k *Checker) intruderIn(validator core.Validator, content *core.Blockvector) (offset int64, doubt string) {
@@ -39,7 +37,7 @@ func (k *Checker) opensFile(header signature.Mark) (claim string) {
 	if header.Format.Unchecked {
 		return ""
 	}
-	opening := core.NewBlockvector(k.image.Evidence, core.Run{Offset: header.Offset, Length: intruderReach})
+	opening := core.NewBlockvector(k.image.Evidence, core.Run{Offset: header.Offset, Length: threshold.IntruderReach})
 	var verdict core.Verdict
 	// The survey tries the same header, and reports the panic.
 	failed := catchPanic(func() { verdict = header.Format.NewValidator().Feed(opening) })

@@ -7,8 +7,8 @@ import (
 
 	"sherd/core"
 	"sherd/formats"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/job/config"
+	"sherd/phases/internal/support/rig"
 )
 
 func TestAFileThatStartsInABlindSpotCastsDoubt(t *testing.T) {

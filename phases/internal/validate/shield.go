@@ -7,8 +7,8 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/pipeline"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/validate/signature"
 )
 
 // Shielded runs a format's code. A panic there costs one candidate, not the run.

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/rig"
+	"sherd/phases/internal/support/rig"
 )
 
 func TestABlockValidatorsPanicCostsOneGrade(t *testing.T) {

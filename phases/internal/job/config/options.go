@@ -10,7 +10,7 @@ import (
 	"sherd/core"
 	"sherd/core/classify"
 	"sherd/fileMirror"
-	"sherd/phases/internal/digest"
+	"sherd/phases/internal/casefolder/digest"
 	"sherd/phases/internal/monitor"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"sherd/core"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/validate/signature"
 )
 
 // Candidate is a header and the best that has been made of it. One goroutine changes it. Others may read its mark and its

@@ -8,11 +8,11 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/config"
-	"sherd/phases/internal/dfxml"
 	"sherd/phases/internal/job"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/output/dfxml"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Version is what the Go toolchain stamped into the binary: a tag, or the date and hash of the commit.

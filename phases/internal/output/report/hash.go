@@ -7,7 +7,7 @@ import (
 
 	"sherd/checkpoint/failpoint"
 	"sherd/core"
-	"sherd/phases/internal/digest"
+	"sherd/phases/internal/casefolder/digest"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"

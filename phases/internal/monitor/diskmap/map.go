@@ -6,11 +6,11 @@ import (
 	"sync"
 
 	"sherd/core"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/grids"
+	"sherd/phases/internal/findings/candidate"
+	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Map is a picture of the whole image at one moment. It never changes, and shares no lock with the run.

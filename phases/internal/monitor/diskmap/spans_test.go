@@ -8,7 +8,7 @@ import (
 
 	"sherd/core"
 	_ "sherd/fixtures/seeded"
-	"sherd/phases/internal/runlist"
+	"sherd/phases/internal/support/runlist"
 )
 
 func TestSpansCountEachHeldByteOnce(t *testing.T) {

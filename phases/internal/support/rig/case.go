@@ -12,7 +12,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats"
-	"sherd/phases/internal/config"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/schedule"
 )

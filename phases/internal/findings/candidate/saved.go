@@ -5,8 +5,8 @@ import (
 
 	"sherd/checkpoint"
 	"sherd/core"
-	"sherd/phases/internal/runlist"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/runlist"
+	"sherd/phases/internal/validate/signature"
 )
 
 // Saved is a candidate as a checkpoint stores it.

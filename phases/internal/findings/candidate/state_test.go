@@ -11,7 +11,7 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	_ "sherd/fixtures/seeded"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/validate/signature"
 )
 
 var (

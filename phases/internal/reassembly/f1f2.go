@@ -8,8 +8,8 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/core/classify"
-	"sherd/phases/internal/candidate"
 	"sherd/phases/internal/findings"
+	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 )
 

@@ -10,8 +10,8 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/grids"
-	"sherd/phases/internal/pipeline"
+	"sherd/phases/internal/findings/grids"
+	"sherd/phases/internal/support/pipeline"
 )
 
 // Marker enters hashes into a new blockmap.

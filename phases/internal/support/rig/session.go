@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/control"
+	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/schedule"
 )

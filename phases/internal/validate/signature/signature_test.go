@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/rig"
-	"sherd/phases/internal/signature"
+	"sherd/phases/internal/support/rig"
+	"sherd/phases/internal/validate/signature"
 )
 
 func TestFootersOfEveryKindAreFoundAcrossChunkBorders(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/config"
 	"sherd/phases/internal/evidence"
+	"sherd/phases/internal/job/config"
 )
 
 // Plan is the votes so far, and the grids that are left to work on.
