@@ -31,7 +31,6 @@ func newVideoGuest() *guest.Format {
 
 // Format declares JPEG to the engine.
 func Format() core.Format {
-	fresh := validator{trailer: trailer{videoGuest: videoGuest}}
 	return core.Format{
 		Name:        "jpeg",
 		Description: "JPEG pictures: baseline, progressive, MPO and motion photos",
@@ -58,8 +57,8 @@ func Format() core.Format {
 		MaxSize:       maxSize,
 		Headers:       []core.Signature{{Literal: signature}},
 		Footers:       []core.Signature{{Literal: "\xff\xd9"}},
-		NewValidator:  func() core.Validator { return new(fresh) },
-		NewGuide:      func() core.Validator { return &guide{validator: fresh} },
+		NewValidator:  func() core.Validator { return &validator{trailer: trailer{videoGuest: videoGuest}} },
+		NewGuide:      func() core.Validator { return &guide{validator: validator{trailer: trailer{videoGuest: videoGuest}}} },
 		Extent:        extent,
 		Preview:       preview,
 		Lookalikes:    true,
