@@ -9,8 +9,12 @@ import (
 // for a byte with k more after it.
 type Tables [8][256]uint16
 
-// Of8Bits is x^8 + x^2 + x + 1, and Of16Bits is x^16 + x^15 + x^2 + 1, as in FLAC and MPEG audio.
-var Of8Bits, Of16Bits = newTables(0x07 << 8), newTables(0x8005)
+var (
+	// Of8Bits has the polynomial x^8 + x^2 + x + 1, as in the header of a FLAC frame.
+	Of8Bits = newTables(0x07 << 8)
+	// Of16Bits has x^16 + x^15 + x^2 + 1, as in FLAC, MPEG audio and AC-3.
+	Of16Bits = newTables(0x8005)
+)
 
 func newTables(polynomial uint16) *Tables {
 	var t Tables

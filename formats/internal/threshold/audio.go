@@ -10,10 +10,13 @@ const (
 	// whose start is believed only because its first frame does. Chosen, not measured.
 	MP3FramesPerRestart = 100
 
-	// MP3HabitualMisfits is the number of granules that do not decode to their length from which the encoder is to blame,
-	// if they are also more than one to MP3FitsPerMisfit that do: damage that wide would have hit a header. Fewer raise a
-	// doubt. Chosen, not measured.
-	MP3HabitualMisfits, MP3FitsPerMisfit = 64, 8
+	// MP3HabitualMisfits is the least number of granules that do not decode to their length for which the encoder is to
+	// blame: damage that wide would have hit a header. Fewer raise a doubt. Chosen, not measured.
+	MP3HabitualMisfits = 64
+
+	// MP3FitsPerMisfit is the number of granules that do decode, for each of those, from which they are too rare to be the
+	// encoder's habit. Chosen, not measured.
+	MP3FitsPerMisfit = 8
 
 	// MP3Splices is the number of breaks in the bit reservoir beyond which they are the encoder's habit. Up to that they
 	// look like lost frames, and raise a doubt. Chosen, not measured.
@@ -51,13 +54,20 @@ const (
 	// its main data would have started before the boundary. Chosen, not measured.
 	MP3GapMargin = 16
 
-	// MP3SlackZeros, at the least, right after the frame are a sign, if its main data and padding leave fewer than
-	// MP3ClosedBytes unexplained. Chosen, not measured.
-	MP3SlackZeros, MP3ClosedBytes = 8, 4
-
-	// MP3LastGranules that decode in the last sector are a sign, if they leave fewer than MP3OpenBytes unexplained.
+	// MP3SlackZeros, at the least, right after a closed frame are a sign: the slack starts just where the frame ends.
 	// Chosen, not measured.
-	MP3LastGranules, MP3OpenBytes = 3, 16
+	MP3SlackZeros = 8
+
+	// MP3ClosedBytes is the number of bytes that are neither main data nor padding under which a frame counts as closed for
+	// that. Chosen, not measured.
+	MP3ClosedBytes = 4
+
+	// MP3LastGranules that reach into the last sector and decode are a sign. Chosen, not measured.
+	MP3LastGranules = 3
+
+	// MP3OpenBytes is the number of bytes that are neither main data nor padding from which those granules are no sign.
+	// Chosen, not measured.
+	MP3OpenBytes = 16
 )
 
 // Ogg and FLAC.

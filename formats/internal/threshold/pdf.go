@@ -10,9 +10,13 @@ const (
 	// second. Two files of one kind often agree in one length. Chosen, not measured.
 	PDFFirstRunStreams = 2
 
-	// PDFPictureFit is the score that a JPEG stream must gain within PDFPictureHorizon bytes after each join, since foreign
-	// blocks too often decode to the right count. Chosen, not measured.
-	PDFPictureFit, PDFPictureHorizon = 12, 8 << 10
+	// PDFPictureFit is the score that a JPEG stream must gain after each join, since foreign blocks too often decode to
+	// the right count. Chosen, not measured.
+	PDFPictureFit = 12
+
+	// PDFPictureHorizon is how many bytes after the join it has for that. Later ones say little about the join. Chosen,
+	// not measured.
+	PDFPictureHorizon = 8 << 10
 
 	// PDFPictureDip is how far the score of a JPEG stream with joins may fall below its peak. A true picture can change
 	// abruptly too, so shallow dips must pass. Chosen, not measured.
