@@ -6,6 +6,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/solver"
+	"sherd/formats/internal/threshold"
 )
 
 // index is what all candidates of a pool share.
@@ -53,6 +54,6 @@ func (x *index) hasTwin(layout *core.Blockvector, length int64) bool {
 		for at < other.Len() && other.Span(at)[0] == layout.Span(at)[0] {
 			at++
 		}
-		return at >= length || at >= x.Grid.BlockSize && at%x.Grid.BlockSize <= luckyBytes
+		return at >= length || at >= x.Grid.BlockSize && at%x.Grid.BlockSize <= threshold.GzipLuckyBytes
 	})
 }

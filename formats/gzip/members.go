@@ -40,7 +40,7 @@ func (v *validator) lookPastMember(content core.Content) bool {
 		return v.Fail(v.at+int64(min(agreed+1, len(next))), "the next member's header breaks off")
 	case inBGZF:
 		v.Suspect("the BGZF end marker is missing")
-	case v.members > 1 && v.at%core.SectorSize <= luckyBytes && v.at > core.SectorSize/2:
+	case v.members > 1 && v.at%core.SectorSize <= threshold.GzipLuckyBytes && v.at > core.SectorSize/2:
 		v.Suspect("the last of several members ends at a sector boundary, so more may lie elsewhere")
 	}
 	if inBGZF && !v.opening.startsBGZF() {

@@ -24,7 +24,6 @@ const (
 	trailerLength = 8
 	// The scores of a trailer, and of a stored or dynamic block header.
 	trailerBits, blockHeaderBits = 64, 16
-	luckyBytes                   = threshold.GzipLuckyBytes
 
 	pastLimit = "file inflates past the limit"
 	failsCRC  = "member fails its CRC"
@@ -156,7 +155,7 @@ func (v *validator) readTrailer(content core.Content) bool {
 		return v.Fail(end, "BGZF block is not of its declared length")
 	}
 	// A member's CRC ties its data together, but neither to its header nor to the member before.
-	if layouts.JoinWithin(content, h.start-luckyBytes, h.dataStart+luckyBytes) {
+	if layouts.JoinWithin(content, h.start-threshold.GzipLuckyBytes, h.dataStart+threshold.GzipLuckyBytes) {
 		v.Suspect("the file is fragmented at a member's header, where no checksum ties the pieces")
 	}
 	if v.size == 0 && h.blockSize == 0 && layouts.JoinWithin(content, h.start, end) {

@@ -73,7 +73,7 @@ func (s *search) joinAt(g gap, n anchor) {
 
 // settles reports that no other cut can do better than an attempt from this one, as it can where a picture is in doubt.
 func settles(cut, a *attempt) bool {
-	return !cut.Validator.inPicture() || a.Validator.doubt == cut.Validator.doubt
+	return !cut.Validator.inPicture() || a.Validator.Doubt == cut.Validator.Doubt
 }
 
 // reachAnchor goes on from a cut in an anchor's run, and returns the attempt if it finds the anchor in its place.

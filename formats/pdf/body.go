@@ -18,7 +18,7 @@ type object struct {
 
 // body is the state between and inside objects.
 type body struct {
-	objects ledger[object]
+	objects pagedList[object]
 	current object
 	nesting nesting
 	// first is the first token of the current value, and valueEnd where its last one ended.
@@ -33,7 +33,7 @@ type body struct {
 func (v *validator) take(t token) {
 	switch {
 	case t.kind == badToken:
-		v.fail("bytes that are no PDF syntax", t.end)
+		v.breakAt(t.end, "bytes that are no PDF syntax")
 	case t.kind == eofMarker:
 		if v.stage == beforeEOF {
 			v.endRevision(t)
@@ -46,7 +46,7 @@ func (v *validator) take(t token) {
 	case v.stage == afterStartxref && t.kind == integer:
 		v.startxref, v.stage = t, beforeEOF
 	case v.stage == afterStartxref || v.stage == beforeEOF:
-		v.fail("startxref lacks its offset or %%EOF", t.end)
+		v.breakAt(t.end, "startxref lacks its offset or %%EOF")
 	case v.stage == betweenObjects:
 		v.takeBetweenObjects(t)
 	default:
@@ -77,7 +77,7 @@ func (v *validator) takeBetweenObjects(t token) {
 		v.sloppy = true
 	case v.passOpening(t):
 	default:
-		v.fail("no object starts where one should", t.end)
+		v.breakAt(t.end, "no object starts where one should")
 	}
 }
 
@@ -86,14 +86,14 @@ func (v *validator) gapBefore(t token) uint16 { return uint16(min(t.start-v.gapS
 func (v *validator) openObject(t token) {
 	number, generation := v.numbers[0], v.numbers[1]
 	if number.value > math.MaxUint32 || v.objects.len() == maxObjects {
-		v.fail(fmt.Sprintf("more than %d objects, or too high a number", maxObjects), t.end)
+		v.breakAt(t.end, fmt.Sprintf("more than %d objects, or too high a number", maxObjects))
 		return
 	}
 	v.current = object{number.start, uint32(number.value), uint16(generation.value), v.gapBefore(number)}
 	v.objects.add(v.current)
 	v.tie(number.start, t.end)
 	v.numbered = 0
-	v.score += objectScore
+	v.Score += objectScore
 	v.stage, v.nesting, v.first = inObject, nesting{}, token{}
 }
 
@@ -105,7 +105,7 @@ func (v *validator) takeInValue(t token) {
 	case v.stage == inObject && v.nesting.depth == 0 && v.isKeyword(t, "endobj"):
 		v.closeObject()
 	case v.nesting.depth == 0 && t != v.first && v.nesting.integers == 0, !v.nesting.take(t.kind, &v.lexer.word):
-		v.fail("a malformed object", t.end)
+		v.breakAt(t.end, "a malformed object")
 	case v.nesting.depth > 0:
 	case v.stage == inTrailer:
 		v.valueEnd, v.stage = t.end, betweenObjects
@@ -113,7 +113,7 @@ func (v *validator) takeInValue(t token) {
 	case t.kind != integer: // which may go on as a reference
 		v.valueEnd, v.stage = t.end, afterValue
 	case v.nesting.integers > 2:
-		v.fail("a malformed object", t.end)
+		v.breakAt(t.end, "a malformed object")
 	}
 }
 

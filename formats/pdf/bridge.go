@@ -62,7 +62,7 @@ func (g gap) leadsOn(a *attempt, blockSize int64) bool {
 		return true
 	case reach < join+blockSize, reach-margin > g.due.offset && v.gapStart > g.due.offset:
 		return false
-	case v.landed == g.Validator.landed:
+	case v.entriesMet == g.Validator.entriesMet:
 		a.Risk++
 	}
 	return true

@@ -51,15 +51,15 @@ func (v *validator) endRevision(marker token) {
 		return
 	}
 	v.checkEntry(entry{kind: sectionEntry, place: v.startxref.value}, marker.end)
-	if !v.rooted || v.landed == 0 {
-		v.fail("the file lists no objects, or has no /Root", marker.end)
+	if !v.rooted || v.entriesMet == 0 {
+		v.breakAt(marker.end, "the file lists no objects, or has no /Root")
 	}
 	v.tie(v.startxref.start, marker.end)
-	if v.status == core.NeedsMore {
+	if v.Status == core.NeedsMore {
 		v.unlock(marker.end)
 	}
-	if v.status == core.NeedsMore && v.stage == afterEOF {
-		v.whole, v.confirmed = marker.end, marker.end
+	if v.Status == core.NeedsMore && v.stage == afterEOF {
+		v.whole, v.Confirmed = marker.end, marker.end
 	}
 }
 
@@ -82,7 +82,7 @@ func (v *validator) readEnding() bool {
 		return false
 	}
 	if v.furthestEntry >= v.at {
-		v.fail(fmt.Sprintf("a cross-reference entry points at byte %d, past the end", v.furthestEntry), v.at)
+		v.breakAt(v.at, fmt.Sprintf("a cross-reference entry points at byte %d, past the end", v.furthestEntry))
 		return true
 	}
 	ending := lineEnding(rest)
@@ -94,9 +94,13 @@ func (v *validator) readEnding() bool {
 		ending = spaces // blank lines, and then slack that was cleared
 	}
 	v.judgeEnding(rest[:ending], tail, inSector)
-	v.at, v.status = v.at+int64(ending), core.Complete
+	v.at += int64(ending)
 	v.judgeJoins()
-	return true
+	v.Confirmed, v.Note = v.at, v.note()
+	if joins := v.joinsIn(0, v.at-1); v.Doubt != "" && len(joins) > 0 {
+		v.Confirmed = joins[0]
+	}
+	return v.Finish(v.content, v.at, v.evidence())
 }
 
 // judgeEnding looks for signs that the file goes on in a sector that lies elsewhere. tail is the rest of this one.
@@ -105,11 +109,11 @@ func (v *validator) judgeEnding(ending, tail []byte, inSector int) {
 	usual = usual[:lineEnding(usual)]
 	switch {
 	case len(ending) == inSector && len(ending) < len(usual) && bytes.HasPrefix(usual, ending):
-		v.suspect("the last line ending may lie in another sector")
+		v.Suspect("the last line ending may lie in another sector")
 	case len(tail) == inSector && len(tail) > len(ending) && likelyUpdate.Match(tail):
-		v.suspect("an update seems to start after %%EOF, and is cut off")
+		v.Suspect("an update seems to start after %%EOF, and is cut off")
 	case len(v.joinsIn(v.at-1, v.at+int64(len(ending))-1)) > 0,
 		len(v.joinsIn(v.startxref.start, v.at)) > 0 && !bytes.Equal(ending, usual):
-		v.suspect("nothing ties the last line ending to this file")
+		v.Suspect("nothing ties the last line ending to this file")
 	}
 }

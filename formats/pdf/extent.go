@@ -47,7 +47,7 @@ func extent(content core.Content) (int64, bool) {
 		}
 		searchable -= at - from
 		from = at + 1
-		v.status, v.resumed = core.NeedsMore, true
+		v.Status, v.resumed = core.NeedsMore, true
 		v.at, v.stage = at, betweenObjects
 		v.lexer, v.numbered = lexer{}, 0
 	}
@@ -82,7 +82,7 @@ func (v *validator) passRevision(marker token) {
 	case v.endsThisFile(marker.end):
 		v.stage, v.whole = afterEOF, marker.end
 	default:
-		v.fail("the trailer is another file's", marker.end)
+		v.breakAt(marker.end, "the trailer is another file's")
 	}
 }
 
@@ -115,7 +115,7 @@ func (v *validator) endsThisFile(end int64) bool {
 // misses its object may be damage.
 func (v *validator) fitsHead(section, origin int64) bool {
 	held, missed := 0, 0
-	reader := validator{inflated: maxInflated - maxKept, overhear: func(e entry) {
+	reader := validator{inflated: maxInflated - maxKept, collect: func(e entry) {
 		switch {
 		case e.kind != objectEntry || e.place <= 0 || e.place+origin > v.head:
 		case spot{e.place + origin, e.number}.heldBy(&v.objects):

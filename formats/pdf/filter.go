@@ -86,9 +86,9 @@ func (v *validator) newFilter(dictionary value) filter {
 	switch {
 	case dictionary.get("/Length").count(unknown) == 0:
 		return &opaque{}
-	case len(filters) > 0 && filters[0].is("/Crypt"), v.sealed && kind.is("/Metadata"): // either may be left plain
+	case len(filters) > 0 && filters[0].is("/Crypt"), v.seemsEncrypted && kind.is("/Metadata"): // either may be left plain
 		return &opaque{}
-	case v.sealed:
+	case v.seemsEncrypted:
 		return &opaque{expect: random}
 	case v.key != nil && (v.key.coversMetadata || !kind.is("/Metadata")):
 		return v.key.decrypting(v.current, chain(dictionary, filters, k))

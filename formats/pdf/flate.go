@@ -19,7 +19,7 @@ const (
 func (v *validator) overinflated() bool {
 	over := v.inflated > maxInflated+inflatedPerByte*v.at
 	if over {
-		v.fail("the streams inflate to more than the limit", v.at)
+		v.breakAt(v.at, "the streams inflate to more than the limit")
 	}
 	return over
 }

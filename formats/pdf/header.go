@@ -32,7 +32,7 @@ func (v *validator) passOpening(t token) bool {
 }
 
 // offsetOf turns a place that the file gives for an object or a section into a file offset.
-func (v *validator) offsetOf(place int64, list *ledger[object]) int64 {
+func (v *validator) offsetOf(place int64, list *pagedList[object]) int64 {
 	if v.undecided {
 		v.undecided = false
 		if (spot{place, unknown}).heldBy(list) {

@@ -25,14 +25,14 @@ func (x *index) addXRef(c looseXRef) {
 
 // follow returns the offset of the last object up to which a file agrees with the section, and the spots from the
 // first that it does not.
-func (c looseXRef) follow(objects *ledger[object]) (agreed int64, rest looseXRef) {
+func (c looseXRef) follow(objects *pagedList[object]) (agreed int64, rest looseXRef) {
 	for len(c) > 0 && c[0].heldBy(objects) {
 		agreed, c = c[0].offset, c[1:]
 	}
 	return agreed, c
 }
 
-func (s spot) heldBy(objects *ledger[object]) bool {
+func (s spot) heldBy(objects *pagedList[object]) bool {
 	o, found := objects.first(func(o object) bool { return o.offset >= s.offset })
 	return found && o.offset == s.offset && (s.number == unknown || s.number == int64(o.number))
 }
@@ -109,7 +109,7 @@ func (x *index) addXRefStream(at int64) {
 	var c looseXRef
 	const longest, mostInflated = 8 << 20, 512 << 20
 	spared := maxInflated - min(mostInflated, x.allowance)
-	v := validator{inflated: spared, overhear: func(e entry) {
+	v := validator{inflated: spared, collect: func(e entry) {
 		if e.kind == objectEntry && len(c) < maxObjects {
 			c = append(c, spot{e.place, e.number})
 		}

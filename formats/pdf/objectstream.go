@@ -16,7 +16,7 @@ func (v *validator) readObjectStream(dictionary value, index []byte, end int64) 
 	for ; !c.unread && int64(c.count) < dictionary.get("/N").count(0); c.count++ {
 		number, offset := p.next(), p.next()
 		if number.kind != integer || offset.kind != integer || v.members.len() == maxObjects {
-			v.fail("an object stream does not list the objects that it declares", end)
+			v.breakAt(end, "an object stream does not list the objects that it declares")
 			break
 		}
 		v.members.add(uint32(number.value))
@@ -47,7 +47,7 @@ func (v *validator) checkMembers(end int64) {
 		// An update may list again what lies in the object streams of earlier revisions.
 		unread, known := held[member{e.place, anyMember}]
 		if !held[member{e.place, e.number}] && !unread && (known || v.settledStreams == 0) {
-			v.fail(fmt.Sprintf("object %d is not in object stream %d", e.number, e.place), end)
+			v.breakAt(end, fmt.Sprintf("object %d is not in object stream %d", e.number, e.place))
 			return
 		}
 	}

@@ -7,19 +7,19 @@ import (
 	"sherd/core"
 )
 
-// sealWithin is how far into a stream encrypted data can pass for coded data.
-const sealWithin = 128
+// cipherShowsWithin is how far into a stream encrypted data can pass for coded data.
+const cipherShowsWithin = 128
 
 // protection is what is known of the file's encryption (7.6). Only the trailer declares it, so until then it shows
 // as streams that do not decode from their first bytes on.
 type protection struct {
-	// plain says that a stream has decoded, and sealed that one did not before any had.
-	plain, sealed bool
-	// sealedBy is the number of that stream's object.
-	sealedBy uint32
-	encrypt  value
-	id       []byte
-	key      *fileKey
+	// plain says that a stream has decoded, and seemsEncrypted that one did not before any had.
+	plain, seemsEncrypted bool
+	// undecodedObject is the number of that stream's object.
+	undecodedObject uint32
+	encrypt         value
+	id              []byte
+	key             *fileKey
 	// readWithoutKey is how far the file had been read when its key was found.
 	readWithoutKey int64
 	tried          bool
@@ -27,29 +27,29 @@ type protection struct {
 
 func (p *protection) locked() bool { return p.encrypt.kind != noToken && p.key == nil }
 
-// seal reports whether the current stream, which has just failed, may be encrypted.
-func (v *validator) seal() bool {
+// supposeEncrypted reports whether the current stream, which has just failed, may be encrypted.
+func (v *validator) supposeEncrypted() bool {
 	s := &v.stream
-	if v.plain || v.sealed || v.key != nil || s.dictionary.get("/Type").is("/XRef") {
+	if v.plain || v.seemsEncrypted || v.key != nil || s.dictionary.get("/Type").is("/XRef") {
 		return false
 	}
 	// The filter may have been given more than it needed, so the start is tried again by itself.
-	start := v.bytesAt(s.start, min(v.at-s.start, sealWithin))
-	if _, ok := v.newFilter(s.dictionary).write(source{}, start); ok && v.at-s.start > sealWithin {
+	start := v.bytesAt(s.start, min(v.at-s.start, cipherShowsWithin))
+	if _, ok := v.newFilter(s.dictionary).write(source{}, start); ok && v.at-s.start > cipherShowsWithin {
 		return false
 	}
-	v.sealed, v.sealedBy = true, v.current.number
+	v.seemsEncrypted, v.undecodedObject = true, v.current.number
 	v.at = s.start
 	s.filter = v.newFilter(s.dictionary)
 	return true
 }
 
-// longestSealed bounds a stream that has neither a length nor a key yet. A font declares its own size (9.9), to which
+// longestEncrypted bounds a stream that has neither a length nor a key yet. A font declares its own size (9.9), to which
 // Flate and a cipher add little.
-func (v *validator) longestSealed() int64 {
+func (v *validator) longestEncrypted() int64 {
 	const growthShare, overhead = 64, 128
 	d := v.stream.dictionary
-	if !v.sealed || v.stream.length != unknown || !d.has("/Length1") || !d.get("/Filter").is("/FlateDecode") {
+	if !v.seemsEncrypted || v.stream.length != unknown || !d.has("/Length1") || !d.get("/Filter").is("/FlateDecode") {
 		return never
 	}
 	var size int64
@@ -61,16 +61,16 @@ func (v *validator) longestSealed() int64 {
 	return size + size/growthShare + overhead
 }
 
-// sealFault is what is wrong with a sealed file that is not encrypted.
-func (p *protection) sealFault() string {
-	return fmt.Sprintf("the stream of object %d does not decode", p.sealedBy)
+// undecodedFault is what is wrong with a file that only seems encrypted.
+func (p *protection) undecodedFault() string {
+	return fmt.Sprintf("the stream of object %d does not decode", p.undecodedObject)
 }
 
 // unlock is called at the end of a revision. If the empty password opens the file, it starts over with the key.
 func (v *validator) unlock(end int64) {
 	switch {
-	case v.encrypt.kind == noToken && v.sealed:
-		v.fail(v.sealFault()+", and the file is not encrypted", end)
+	case v.encrypt.kind == noToken && v.seemsEncrypted:
+		v.breakAt(end, v.undecodedFault()+", and the file is not encrypted")
 	case v.encrypt.kind != noToken && v.key == nil && !v.tried:
 		v.tried = true
 		v.key = openWithEmptyPassword(v.resolve(v.encrypt), v.id)

@@ -61,13 +61,13 @@ func plan(pool core.Pool) func() core.Strategy {
 func (s *search) start() {
 	s.scope, s.restarted = scopes[s.End.Effort], map[string]bool{}
 	a := s.contiguous(s.Header, nil)
-	for i := 0; a != nil && a.Validator.sealed && i < len(s.keys); i++ {
+	for i := 0; a != nil && a.Validator.seemsEncrypted && i < len(s.keys); i++ {
 		opened := s.contiguous(s.Header, s.keys[i])
 		if opened == nil {
 			continue
 		}
 		// Under another key the first stream fails at once.
-		if v := opened.Validator; v.plain || v.at-v.stream.start > sealWithin {
+		if v := opened.Validator; v.plain || v.at-v.stream.start > cipherShowsWithin {
 			a = opened
 		}
 	}

@@ -66,28 +66,28 @@ func (v *validator) readStream() bool {
 	if sure == unknown {
 		sure = v.findEnd()
 	}
-	longest := v.longestSealed()
+	longest := v.longestEncrypted()
 	overlong := sure-s.start > longest
 	if overlong {
 		sure = s.start + longest
 	}
 	moved := v.at < sure
-	for v.at < sure && v.status == core.NeedsMore {
+	for v.at < sure && v.Status == core.NeedsMore {
 		span := v.content.Span(v.at)
 		v.decode(span[:min(int64(len(span)), sure-v.at, piece)])
 	}
 	switch {
-	case v.status != core.NeedsMore:
+	case v.Status != core.NeedsMore:
 	case overlong:
-		v.fail(v.streamFault("is longer than the font that it declares"), sure)
+		v.breakAt(sure, v.streamFault("is longer than the font that it declares"))
 	case s.end != unknown && s.length == unknown && s.filter.progress().verbatim:
 		s.searched, s.end = s.end+1, unknown // the keyword is part of a stored block
 	case s.end != unknown:
 		v.closeStream()
 	case s.length != unknown && v.content.Len() >= s.latestEnd():
-		v.fail(v.streamFault("does not end at its /Length"), s.latestEnd())
+		v.breakAt(s.latestEnd(), v.streamFault("does not end at its /Length"))
 	case s.length == unknown && v.at-s.start > maxUnsized:
-		v.fail(v.streamFault(fmt.Sprintf("does not end within %d bytes", maxUnsized)), v.at)
+		v.breakAt(v.at, v.streamFault(fmt.Sprintf("does not end within %d bytes", maxUnsized)))
 	default:
 		return moved
 	}
@@ -129,23 +129,23 @@ func (v *validator) decode(data []byte) {
 	used, ok := s.filter.write(source{v.content, s.start, v.at}, data)
 	after := s.filter.progress()
 	if _, blind := s.filter.(*opaque); blind {
-		v.score -= blindJoinCost * float64(len(v.joinsIn(v.at-1, v.at+int64(used)-1)))
+		v.Score -= blindJoinCost * float64(len(v.joinsIn(v.at-1, v.at+int64(used)-1)))
 		if v.meetsAnotherFile(v.at + int64(used)) {
 			return
 		}
 	}
 	v.at += int64(used)
-	v.score += after.score - before.score
+	v.Score += after.score - before.score
 	v.inflated += after.output - before.output
 	switch {
 	case v.overinflated():
 	case ok && s.length == unknown && after.unread > maxUnsizedUnread && !v.framingOnly:
-		v.fail(v.streamFault(fmt.Sprintf("cannot be checked, and does not end within %d bytes", maxUnsizedUnread)), v.at)
-	case ok, v.seal():
-	case v.sealed && v.encrypt.kind == noToken:
-		v.fail(v.streamFault(after.fault)+", or else "+v.sealFault(), v.at)
+		v.breakAt(v.at, v.streamFault(fmt.Sprintf("cannot be checked, and does not end within %d bytes", maxUnsizedUnread)))
+	case ok, v.supposeEncrypted():
+	case v.seemsEncrypted && v.encrypt.kind == noToken:
+		v.breakAt(v.at, v.streamFault(after.fault)+", or else "+v.undecodedFault())
 	default:
-		v.fail(v.streamFault(after.fault), v.at)
+		v.breakAt(v.at, v.streamFault(after.fault))
 	}
 }
 
@@ -156,7 +156,7 @@ func (v *validator) meetsAnotherFile(end int64) bool {
 	}
 	header := nextHeader(v.content, v.at, end)
 	if header != unknown {
-		v.fail(v.streamFault("runs into another file"), header)
+		v.breakAt(header, v.streamFault("runs into another file"))
 	}
 	return header != unknown
 }

@@ -10,8 +10,8 @@ func (v *validator) closeStream() {
 	s := &v.stream
 	after := s.end + int64(len(endstream))
 	result := s.filter.close(source{v.content, s.start, s.end})
-	if result.fault != "" && s.end-s.start > 2 && !v.seal() { // an empty stream has only a line ending
-		v.fail(v.streamFault(result.fault), after)
+	if result.fault != "" && s.end-s.start > 2 && !v.supposeEncrypted() { // an empty stream has only a line ending
+		v.breakAt(after, v.streamFault(result.fault))
 	}
 	s.filter = nil
 	s.summed = result.grade == summed
@@ -25,7 +25,7 @@ func (v *validator) closeStream() {
 	case kind.is("/ObjStm") && !v.framingOnly:
 		v.readObjectStream(s.dictionary, result.kept, after)
 	}
-	if v.status == core.NeedsMore {
+	if v.Status == core.NeedsMore {
 		v.at, v.stage, v.gapStart = after, afterStream, after
 	}
 }
@@ -56,8 +56,8 @@ func (v *validator) holdLength(length, at int64) {
 	slip := max(s.end-s.start-length, length-s.end+s.start)
 	harmless := s.summed || s.start/core.SectorSize == s.end/core.SectorSize
 	v.sloppy = true
-	if slip > lengthSlip || !harmless && !v.framingOnly && (v.sealed || slip > int64(len("\r\n"))) {
-		v.fail(v.streamFault("does not have its declared length"), at)
+	if slip > lengthSlip || !harmless && !v.framingOnly && (v.seemsEncrypted || slip > int64(len("\r\n"))) {
+		v.breakAt(at, v.streamFault("does not have its declared length"))
 	}
 }
 
@@ -68,8 +68,8 @@ func (v *validator) confirmStream(checked int64, r result) {
 	if r.grade == summed {
 		untied = v.stream.start
 	}
-	if v.status == core.NeedsMore && !v.sealed && len(v.joinsIn(v.confirmed-1, untied)) == 0 {
-		v.confirmed = checked
+	if v.Status == core.NeedsMore && !v.seemsEncrypted && len(v.joinsIn(v.Confirmed-1, untied)) == 0 {
+		v.Confirmed = checked
 	}
 }
 
@@ -91,13 +91,13 @@ func (v *validator) account(r result) {
 	}
 	if r.grade == summed {
 		v.summed += checked - s.start
-		v.score += checksumScore
+		v.Score += checksumScore
 		v.summedJoins += len(v.joinsIn(s.start, checked-lengthSlip))
 	} else {
 		v.decoded += checked - s.start
 	}
 	if r.doubt != "" {
-		v.suspect(v.streamFault(r.doubt))
+		v.Suspect(v.streamFault(r.doubt))
 	}
 	if s.end-checked <= 2 {
 		return

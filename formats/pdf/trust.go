@@ -20,14 +20,13 @@ type trust struct {
 	summedJoins int
 	// sloppy marks a slip that readers forgive. In a file with joins it may be the only sign of a wrong one.
 	sloppy bool
-	doubt  string
-	// unvouched names the first stretch in which a whole block could be foreign. It is kept apart from doubt, since no
+	// unvouched names the first stretch in which a whole block could be foreign. It is kept apart from Doubt, since no
 	// other layout can dispel it.
 	unvouched     string
 	unvouchedFrom int64
 
 	// listed holds the offsets of the objects after the first join that have an entry.
-	listed ledger[int64]
+	listed pagedList[int64]
 	// streams counts those that have ended, and lengthsEnd is where enough of them had to tie the first run.
 	streams    int
 	lengthsEnd int64
@@ -37,15 +36,9 @@ type trust struct {
 	// leeway is the longest unchecked stretch next to a join.
 	leeway int64
 
-	blind ledger[core.Run]
+	blind pagedList[core.Run]
 	// summed, decoded and unchecked count the bytes of stream data by how they were checked.
 	summed, decoded, unchecked int64
-}
-
-func (v *validator) suspect(doubt string) {
-	if v.doubt == "" {
-		v.doubt = doubt
-	}
 }
 
 // joinsIn returns the joins after one offset, up to and including another.
@@ -59,7 +52,7 @@ func (v *validator) joinsIn(after, last int64) []int64 {
 // tie notes bytes that belong at their offset. A run without any could be from any file that parses.
 func (v *validator) tie(start, end int64) {
 	if joins := v.joinsIn(v.tied-1, start); len(joins) > 1 {
-		v.suspect(fmt.Sprintf("nothing ties the run at byte %d to this file", joins[0]))
+		v.Suspect(fmt.Sprintf("nothing ties the run at byte %d to this file", joins[0]))
 	}
 	v.tied = end
 }
@@ -73,7 +66,7 @@ func (v *validator) leaveUnchecked(start, end int64, text bool) {
 		}
 		v.leeway = max(v.leeway, leeway)
 		if leeway >= block {
-			v.suspect(fmt.Sprintf("the join at byte %d lies in data that cannot be checked", at))
+			v.Suspect(fmt.Sprintf("the join at byte %d lies in data that cannot be checked", at))
 		}
 	}
 }
@@ -114,14 +107,14 @@ func (v *validator) judgeJoins() {
 	switch {
 	case len(joins) == 0:
 	case v.locked():
-		v.suspect("the file needs a password, so nothing shows that its runs were encrypted with one key")
+		v.Suspect("the file needs a password, so nothing shows that its runs were encrypted with one key")
 	case v.sloppy || v.linearLength != 0:
-		v.suspect("the file has joins, and an offset or a length that is not exact")
+		v.Suspect("the file has joins, and an offset or a length that is not exact")
 	case !v.allListedAfter(joins):
-		v.suspect("the object after a join has no cross-reference entry")
+		v.Suspect("the object after a join has no cross-reference entry")
 	// A key or a table in front ties the first run too.
 	case !v.firstJoinChecked && (v.lengthsEnd == 0 || v.lengthsEnd > joins[0]) && v.key == nil && v.furthestEntry < joins[0]:
-		v.suspect("the first run holds too little to tell it from that of a similar file")
+		v.Suspect("the first run holds too little to tell it from that of a similar file")
 	}
 }
 

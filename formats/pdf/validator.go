@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"sherd/core"
+	"sherd/formats/internal/stepwise"
 )
 
 // stage is the part of the file that comes next.
@@ -40,6 +41,7 @@ const (
 // validator reads a file from front to back, noting where its objects lie, and holds each cross-reference section
 // against those notes.
 type validator struct {
+	stepwise.Validation
 	// content is set only during Feed.
 	content core.Content
 	at      int64
@@ -57,15 +59,11 @@ type validator struct {
 	trust
 	framing
 
-	status    core.Status
-	reason    string
-	confirmed int64
-	score     float64
-	inflated  int64
+	inflated int64
 	// audits makes Flate streams count their short matches, which is slower.
 	audits bool
-	// overhear, if set, is given the entries instead of their being checked.
-	overhear func(entry)
+	// collect, if set, is given the entries instead of their being checked.
+	collect func(entry)
 }
 
 var _ core.BlindSpotter = (*validator)(nil)
@@ -77,16 +75,24 @@ func (v *validator) Expanded() int64 { return v.inflated }
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	v.content = content
-	for moved := true; moved && v.status == core.NeedsMore; {
-		moved = v.step()
+	verdict := v.Run(content, v.step)
+	verdict.Promising = verdict.Promising || v.objects.len() > 0
+	switch v.Status {
+	case core.Broken:
+		// Objects from another file pass every check but the table's, so nothing vouches for the last block.
+		verdict.Confirmed = min(v.Confirmed, max(v.at-1, 0)&^(usualBlock-1))
+	case core.Complete:
+		verdict.Doubt = cmp.Or(v.Doubt, v.unvouched)
+		verdict.DoubtStands = v.Doubt == "" && v.unvouched != ""
 	}
-	verdict := v.verdict()
+	if v.unvouched != "" {
+		verdict.Confirmed = min(verdict.Confirmed, v.unvouchedFrom)
+	}
 	v.content = nil
 	return verdict
 }
 
-// step reports whether it got any further.
-func (v *validator) step() bool {
+func (v *validator) step(content core.Content) bool {
 	switch v.stage {
 	case beforeData:
 		return v.openStream()
@@ -95,10 +101,10 @@ func (v *validator) step() bool {
 	case afterEOF:
 		return v.readEnding()
 	case startingOver:
-		*v = validator{content: v.content, audits: v.audits, protection: protection{key: v.key, readWithoutKey: v.at}}
+		*v = validator{content: content, audits: v.audits, protection: protection{key: v.key, readWithoutKey: v.at}}
 	}
-	span := v.content.Span(v.at)
-	for rest := span; len(rest) > 0 && v.status == core.NeedsMore; {
+	span := content.Span(v.at)
+	for rest := span; len(rest) > 0 && v.Status == core.NeedsMore; {
 		t, used := v.lexer.next(rest, v.at)
 		rest = rest[used:]
 		v.at += int64(used)
@@ -110,30 +116,6 @@ func (v *validator) step() bool {
 		}
 	}
 	return len(span) > 0
-}
-
-func (v *validator) verdict() core.Verdict {
-	verdict := core.Verdict{
-		Status: v.status, Promising: v.objects.len() > 0, ValidatesTo: v.at, Confirmed: v.confirmed, Score: v.score, Reason: v.reason,
-	}
-	switch v.status {
-	case core.NeedsMore:
-		verdict.ValidatesTo = v.content.Len()
-	case core.Broken:
-		// Objects from another file pass every check but the table's, so nothing vouches for the last block.
-		verdict.Confirmed = min(v.confirmed, max(v.at-1, 0)&^(usualBlock-1))
-	case core.Complete:
-		verdict.Promising, verdict.Evidence, verdict.Note = true, v.evidence(), v.note()
-		verdict.Doubt, verdict.Confirmed = cmp.Or(v.doubt, v.unvouched), v.at
-		verdict.DoubtStands = v.doubt == "" && v.unvouched != ""
-		if joins := v.joinsIn(0, v.at-1); v.doubt != "" && len(joins) > 0 {
-			verdict.Confirmed = joins[0]
-		}
-	}
-	if v.unvouched != "" {
-		verdict.Confirmed = min(verdict.Confirmed, v.unvouchedFrom)
-	}
-	return verdict
 }
 
 // Fork implements core.Validator.
@@ -150,15 +132,16 @@ func (v *validator) fork() *validator {
 	return &fork
 }
 
-// fail breaks the file at an offset.
-func (v *validator) fail(reason string, at int64) {
-	if v.status != core.NeedsMore {
+// breakAt fails with the first reason only, since the checks on one token go on past a failure.
+func (v *validator) breakAt(at int64, reason string) {
+	if v.Status != core.NeedsMore {
 		return
 	}
 	if v.whole > 0 && at >= v.whole {
 		reason = fmt.Sprintf("%s, in an update to the whole revision of %d bytes", reason, v.whole)
 	}
-	v.status, v.reason, v.at = core.Broken, reason, max(at, v.readWithoutKey)
+	v.at = max(at, v.readWithoutKey)
+	v.Fail(v.at, reason)
 }
 
 // bytesAt returns up to limit bytes from an offset.

@@ -23,13 +23,13 @@ type entry struct {
 
 // references is what the cross-reference sections have said, and what it is held against.
 type references struct {
-	sections      ledger[object]
-	objectStreams ledger[objectStream]
-	members       ledger[uint32]
+	sections      pagedList[object]
+	objectStreams pagedList[objectStream]
+	members       pagedList[uint32]
 	// pending are the entries that cannot be checked before the revision ends.
-	pending       ledger[entry]
+	pending       pagedList[entry]
 	furthestEntry int64
-	landed        int
+	entriesMet    int
 	rooted        bool
 	// settledStreams counts those of earlier revisions.
 	settledStreams int
@@ -40,7 +40,7 @@ type table struct{ number, left int64 }
 
 func (v *validator) openSection(at object) {
 	if v.sections.len() == maxObjects {
-		v.fail("too many cross-reference sections", v.at)
+		v.breakAt(v.at, "too many cross-reference sections")
 	}
 	v.sections.add(at)
 }
@@ -50,7 +50,7 @@ func (v *validator) takeInTable(t token) {
 	if isEntry {
 		v.table.left--
 		if v.table.left < 0 && !v.framingOnly {
-			v.fail("the cross-reference table has more entries than it declares", t.end)
+			v.breakAt(t.end, "the cross-reference table has more entries than it declares")
 		}
 		if v.lexer.word.is("n") {
 			v.enter(entry{kind: objectEntry, number: v.table.number, place: v.numbers[0].value}, t.end)
@@ -61,7 +61,7 @@ func (v *validator) takeInTable(t token) {
 		return
 	}
 	if v.table.left > 0 && !v.framingOnly && (v.numbered == 2 || t.kind != integer) {
-		v.fail("the cross-reference table has fewer entries than it declares", t.end)
+		v.breakAt(t.end, "the cross-reference table has fewer entries than it declares")
 	}
 	if v.numbered == 2 {
 		v.numbered, v.table = 0, table{v.numbers[0].value, v.numbers[1].value}
@@ -73,23 +73,23 @@ func (v *validator) takeInTable(t token) {
 	case v.numbered == 0 && v.isKeyword(t, "trailer"):
 		v.stage, v.nesting, v.first = inTrailer, nesting{}, token{}
 	default:
-		v.fail("a malformed cross-reference table", t.end)
+		v.breakAt(t.end, "a malformed cross-reference table")
 	}
 }
 
 // enter checks an entry that ends at an offset, or keeps it for later if it points ahead.
 func (v *validator) enter(e entry, end int64) {
 	switch {
-	case v.overhear != nil:
-		v.overhear(e)
+	case v.collect != nil:
+		v.collect(e)
 	case v.framingOnly:
 	case e.place < 0:
-		v.fail("a cross-reference entry has an impossible offset", end)
+		v.breakAt(end, "a cross-reference entry has an impossible offset")
 	case e.place == 0: // several writers list unused numbers so
 	case e.kind != memberEntry && e.place < end:
 		v.checkEntry(e, end)
 	case v.pending.len() == maxObjects:
-		v.fail("too many cross-reference entries", end)
+		v.breakAt(end, "too many cross-reference entries")
 	default:
 		v.pending.add(e)
 		if e.kind != memberEntry {
@@ -109,27 +109,27 @@ func (v *validator) checkEntry(e entry, end int64) {
 	ok = ok && found.offset-e.place <= int64(found.gap)
 	switch {
 	case e.kind == sectionEntry && !ok:
-		v.fail(fmt.Sprintf("no cross-reference section lies at byte %d", e.place), end)
+		v.breakAt(end, fmt.Sprintf("no cross-reference section lies at byte %d", e.place))
 	case e.kind == objectEntry && (!ok || int64(found.number) != e.number):
-		v.fail(fmt.Sprintf("object %d is not at byte %d, where its cross-reference entry points", e.number, e.place), end)
+		v.breakAt(end, fmt.Sprintf("object %d is not at byte %d, where its cross-reference entry points", e.number, e.place))
 	default:
 		v.sloppy = v.sloppy || found.offset != e.place
-		v.score += entryScore
+		v.Score += entryScore
 		if e.kind == objectEntry {
-			v.landed++
+			v.entriesMet++
 			if len(v.joinsIn(0, found.offset)) > 0 && v.listed.len() < maxObjects {
 				v.listed.add(found.offset)
 			}
 		}
 		return
 	}
-	v.confirmed = min(v.confirmed, e.place, v.whole)
+	v.Confirmed = min(v.Confirmed, e.place, v.whole)
 }
 
 // readTrailer takes a trailer (7.5.5), or the dictionary of a cross-reference stream.
 func (v *validator) readTrailer(trailer value, end int64) {
 	if trailer.kind != dictionaryOpen {
-		v.fail("the trailer is no dictionary", end)
+		v.breakAt(end, "the trailer is no dictionary")
 		return
 	}
 	for _, key := range []string{"/Prev", "/XRefStm"} {
@@ -158,6 +158,6 @@ func (v *validator) settlePending(end int64) (ahead bool) {
 		}
 	}
 	v.checkMembers(end)
-	v.pending = ledger[entry]{}
+	v.pending = pagedList[entry]{}
 	return false
 }

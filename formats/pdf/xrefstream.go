@@ -1,6 +1,10 @@
 package pdf
 
-import "iter"
+import (
+	"iter"
+
+	"sherd/core"
+)
 
 // maxKept bounds the decoded bytes of a cross-reference stream, or of an object stream's index.
 const maxKept = 64 << 20
@@ -108,12 +112,12 @@ func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
 	}
 	entries, ok := streamEntries(dictionary, data)
 	if !ok {
-		v.fail("a cross-reference stream does not hold the entries that it declares", end)
+		v.breakAt(end, "a cross-reference stream does not hold the entries that it declares")
 		return
 	}
 	for e := range entries {
 		v.enter(e, end)
-		if v.reason != "" {
+		if v.Status == core.Broken {
 			return
 		}
 	}

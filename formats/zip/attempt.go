@@ -62,7 +62,7 @@ func (s *search) read(a *attempt, _ int64) {
 		a.Snapshots = []solver.Snapshot[*validator]{{Validator: new(sound), At: sound.at}}
 		a.Floor = max(a.Floor, sound.at-luckyBytes)
 	}
-	a.Verdict, a.Progress = v.verdict, lastSound(a)
+	a.Verdict, a.Progress = v.Verdict, lastSound(a)
 	if a.Verdict.Status == core.Complete {
 		a.Progress, a.Whole = a.Verdict.ValidatesTo, a.Verdict.Doubt == ""
 	} else if v.stage >= inDirectory {

@@ -28,16 +28,16 @@ func (v *validator) readDeflatedData(content core.Content) bool {
 	})
 	v.at += int64(consumed)
 	m.found.compressed += uint64(consumed)
-	v.verdict.Score += float64(consumed) / bytesPerBit
+	v.Score += float64(consumed) / bytesPerBit
 	switch {
 	case state == inflate.Corrupt:
-		return v.fail(v.at, "member does not inflate")
+		return v.Fail(v.at, "member does not inflate")
 	case v.inflatable < 0:
-		return v.fail(v.at, "archive inflates past the limit")
+		return v.Fail(v.at, "archive inflates past the limit")
 	case state == inflate.Stopped:
-		return v.fail(v.at, "member inflates past its declared size")
+		return v.Fail(v.at, "member inflates past its declared size")
 	case state == inflate.NeedsInput && !m.deferred() && m.found.compressed == m.compressed:
-		return v.fail(v.at, "member's deflate stream runs past its declared size")
+		return v.Fail(v.at, "member's deflate stream runs past its declared size")
 	case state == inflate.NeedsInput:
 		return v.at < end
 	}

@@ -56,7 +56,7 @@ func (v *validator) readDescriptor(content core.Content) bool {
 		return s.compressed == found.compressed && s.uncompressed == found.uncompressed
 	})
 	if length == 0 {
-		return v.fail(v.at+descriptorView, "member's data descriptor does not match its size")
+		return v.Fail(v.at+descriptorView, "member's data descriptor does not match its size")
 	}
 	v.at += int64(length)
 	return v.endMember(content, declared)
@@ -68,7 +68,7 @@ func (v *validator) readUnsizedData(content core.Content) bool {
 	m := &v.member
 	limit := m.dataStart + m.unsizedLimit() + wideDescriptor + 1
 	if m.scanned >= limit {
-		return v.fail(limit, "member has no data descriptor")
+		return v.Fail(limit, "member has no data descriptor")
 	}
 	span := spanUpTo(content, m.scanned, min(limit, m.scanned+scanStep))
 	if len(span) == 0 {

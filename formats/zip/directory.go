@@ -50,7 +50,7 @@ func (v *validator) readDirectory(content core.Content) bool {
 	case zip64EndRecord, endRecord:
 		return v.endDirectory()
 	}
-	return v.fail(v.at+signatureLength, "central directory is interrupted")
+	return v.Fail(v.at+signatureLength, "central directory is interrupted")
 }
 
 func (v *validator) readEntry(content core.Content) bool {
@@ -60,7 +60,7 @@ func (v *validator) readEntry(content core.Content) bool {
 	}
 	e := entry{header: parseHeader(fixed[6:]), offset: uint64(le.Uint32(fixed[42:]))}
 	if !e.plausible() || e.offset > uint64(v.directory.start) && e.offset != saturated && v.directory.count > 0 {
-		return v.fail(v.at+directoryHeaderLength, "directory entry has impossible fields")
+		return v.Fail(v.at+directoryHeaderLength, "directory entry has impossible fields")
 	}
 	nameEnd := directoryHeaderLength + e.nameLength
 	length := int(entryLength(fixed))
@@ -76,16 +76,16 @@ func (v *validator) readEntry(content core.Content) bool {
 	switch {
 	case !ok && v.directory.count == 0 && v.earlier.end() == 0 && string(record[length:]) == directoryHeader:
 		// Sound members lead up to a sound directory that counts from another start, so no file starts here.
-		v.verdict.Promising = false
-		return v.fail(end, "directory offsets do not fit: this header lies in the middle of another archive")
+		v.Promising = false
+		return v.Fail(end, "directory offsets do not fit: this header lies in the middle of another archive")
 	case !ok:
-		return v.fail(end, "directory entry points at no local header of its name")
+		return v.Fail(end, "directory entry points at no local header of its name")
 	case !v.describes(content, &e, &local):
-		return v.fail(end, "directory entry disagrees with its member")
+		return v.Fail(end, "directory entry disagrees with its member")
 	}
 	// Some writers let the times differ. In a reassembly it more likely means a block from a similar archive.
 	if e.modified != local.modified && layouts.JoinWithin(content, 0, end) {
-		v.doubt("a member's time differs between its two headers, so one may be from another archive")
+		v.Suspect("a member's time differs between its two headers, so one may be from another archive")
 	}
 	v.doubtUncheckedSectors(content, v.at+int64(nameEnd), end)
 	if !local.filler() {
@@ -95,7 +95,7 @@ func (v *validator) readEntry(content core.Content) bool {
 			v.entries.add(int64(e.offset), e.sums)
 		}
 	}
-	v.verdict.Score += 2 * checkBits
+	v.Score += 2 * checkBits
 	v.at = end
 	return true
 }
@@ -130,9 +130,9 @@ func (v *validator) endDirectory() bool {
 	switch {
 	case v.entries.count < v.members.count:
 		// Updating an archive in place leaves such members, but so may foreign data.
-		v.doubt("the directory does not list every member")
+		v.Suspect("the directory does not list every member")
 	case v.entries != v.members:
-		return v.fail(v.at+signatureLength, "directory lists other members than the archive holds")
+		return v.Fail(v.at+signatureLength, "directory lists other members than the archive holds")
 	}
 	v.directory.end, v.stage = v.at, atEndRecord
 	return true

@@ -28,7 +28,7 @@ func (v *validator) readZip64End(content core.Content) bool {
 	disks, d := le.Uint64(record[16:]), v.directory
 	if extensible > maxExtensibleData || disks != 0 || le.Uint64(record[24:]) != d.count || le.Uint64(record[32:]) != d.count ||
 		le.Uint64(record[40:]) != uint64(d.end-d.start) || le.Uint64(record[48:]) != uint64(d.start) {
-		return v.fail(v.at+zip64EndRecordLength, "ZIP64 "+endMismatch)
+		return v.Fail(v.at+zip64EndRecordLength, "ZIP64 "+endMismatch)
 	}
 	recordEnd := v.at + zip64EndRecordLength + int64(extensible)
 	locator := content.Bytes(recordEnd, zip64EndLocatorLength)
@@ -37,7 +37,7 @@ func (v *validator) readZip64End(content core.Content) bool {
 	}
 	if string(locator[:signatureLength]) != zip64EndLocator || le.Uint32(locator[4:]) != 0 ||
 		le.Uint64(locator[8:]) != uint64(v.at) || le.Uint32(locator[16:]) > 1 {
-		return v.fail(recordEnd+zip64EndLocatorLength, "ZIP64 locator does not point at its end record")
+		return v.Fail(recordEnd+zip64EndLocatorLength, "ZIP64 locator does not point at its end record")
 	}
 	v.doubtUncheckedSectors(content, v.at+zip64EndRecordLength, recordEnd)
 	v.at, v.directory.zip64 = recordEnd+zip64EndLocatorLength, true
@@ -55,14 +55,14 @@ func (v *validator) readEndRecord(content core.Content) bool {
 	}
 	commentStart := v.at + endRecordLength
 	if !v.fitsDirectory(record) {
-		return v.fail(commentStart, endMismatch)
+		return v.Fail(commentStart, endMismatch)
 	}
 	end := commentStart + int64(le.Uint16(record[20:]))
 	if end > content.Len() {
 		return false
 	}
 	v.judgeComment(content, commentStart, end)
-	v.verdict.Score += 3 * checkBits
+	v.Score += 3 * checkBits
 	v.at, v.stage = end, afterEnd
 	return true
 }

@@ -24,19 +24,19 @@ func (v *validator) readLocalHeader(content core.Content) bool {
 		return false
 	}
 	if h := parseHeader(fixed[signatureLength:]); !h.plausible() || h.nameLength+h.extraLength == 0 && v.atStart() {
-		return v.fail(v.at+localHeaderLength, "local header has impossible fields")
+		return v.Fail(v.at+localHeaderLength, "local header has impossible fields")
 	}
 	local, ok := localHeaderAt(content, v.at)
 	if !ok {
 		return false
 	}
 	if flaw := local.flaw(); flaw != "" {
-		return v.fail(local.dataStart, flaw)
+		return v.Fail(local.dataStart, flaw)
 	}
 	v.doubtUncheckedSectors(content, local.dataStart-int64(local.extraLength), local.dataStart)
 	v.traits.noteName(local.name)
-	v.verdict.Promising = v.verdict.Promising || !local.filler()
-	v.verdict.Score += checkBits
+	v.Promising = v.Promising || !local.filler()
+	v.Score += checkBits
 	v.member = member{localHeader: local, offset: v.at, scanned: local.dataStart}
 	v.at = local.dataStart
 	switch {
@@ -110,17 +110,17 @@ func (v *validator) endMember(content core.Content, declared sums) bool {
 	case errors.Is(err, unpack.ErrLimit):
 		v.noteOpaqueMember(content)
 	case err != nil:
-		return v.fail(v.at, "member does not decode")
+		return v.Fail(v.at, "member does not decode")
 	case m.found.compressed != declared.compressed || m.found.uncompressed != declared.uncompressed:
-		return v.fail(v.at, "member is not of its declared size")
+		return v.Fail(v.at, "member is not of its declared size")
 	case m.found.crc != declared.crc:
-		return v.fail(v.at, "member fails its CRC")
+		return v.Fail(v.at, "member fails its CRC")
 	case declared.uncompressed > 0: // the CRC of nothing vouches for nothing
-		v.verdict.Score += checkBits
+		v.Score += checkBits
 		v.checksummed = true
 		v.traits.noteData(m.name, declared)
 		v.traits.notePackage(content, m)
-		v.confirm()
+		v.confirmIfChecked()
 	}
 	if !m.filler() {
 		v.members.add(m.offset, declared)

@@ -27,7 +27,7 @@ func (v *validator) readPadding(content core.Content) bool {
 	rest := bytes.TrimLeft(span, "\x00")
 	v.at += int64(len(span) - len(rest))
 	if v.at == limit {
-		return v.fail(limit, "member is followed by zeros")
+		return v.Fail(limit, "member is followed by zeros")
 	}
 	if len(rest) == 0 {
 		return len(span) > 0
@@ -60,10 +60,10 @@ func (v *validator) readSigningBlock(content core.Content) bool {
 		longest, filled := longestPair(content, start+sizeLength, end-signingTrailer)
 		if le.Uint64(trailer) == size && string(trailer[sizeLength:]) == signingMagic && filled {
 			if longest >= threshold.ArchiveUncheckedBytes {
-				v.doubt("nothing checks a long part of the APK signing block")
+				v.Suspect("nothing checks a long part of the APK signing block")
 			}
 			if layouts.JoinWithin(content, start, end) {
-				v.doubt("the APK signing block is fragmented, and nothing vouches for it")
+				v.Suspect("the APK signing block is fragmented, and nothing vouches for it")
 			}
 			v.unchecked |= signingBlock
 			v.at, v.stage = end, betweenMembers
@@ -71,7 +71,7 @@ func (v *validator) readSigningBlock(content core.Content) bool {
 		}
 		seen = max(seen, end)
 	}
-	return v.fail(seen, "member is not followed by a header")
+	return v.Fail(seen, "member is not followed by a header")
 }
 
 // longestPair returns the most bytes that one pair holds, less the zeros that pad it, if pairs fill a stretch.

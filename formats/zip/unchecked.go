@@ -41,13 +41,6 @@ func (r uncheckedParts) String() string {
 	return strings.Join(notes, "; ")
 }
 
-// doubt keeps the first reason why the archive, if it completes, cannot be called VALIDATED.
-func (v *validator) doubt(reason string) {
-	if v.verdict.Doubt == "" {
-		v.verdict.Doubt = reason
-	}
-}
-
 // sectorAfter returns the first sector boundary at or after offset.
 func sectorAfter(offset int64) int64 { return offset + -offset&(core.SectorSize-1) }
 
@@ -55,24 +48,24 @@ func sectorAfter(offset int64) int64 { return offset + -offset&(core.SectorSize-
 // one that they share with checked fields is vouched for by those.
 func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64) {
 	if sectorAfter(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
-		v.doubt("a long extra field or member comment is fragmented, and nothing vouches for it")
+		v.Suspect("a long extra field or member comment is fragmented, and nothing vouches for it")
 	}
 	if end-start < threshold.ArchiveUncheckedBytes {
 		return
 	}
 	unpadded := bytes.TrimRight(content.Bytes(start, int(end-start)), "\x00") // aligners pad extra fields with zeros
 	if len(unpadded) >= threshold.ArchiveUncheckedBytes {
-		v.doubt(fmt.Sprintf("nothing checks the long extra field or member comment at byte %d", start))
+		v.Suspect(fmt.Sprintf("nothing checks the long extra field or member comment at byte %d", start))
 	}
 }
 
 func (v *validator) noteOpaqueMember(content core.Content) {
 	m := &v.member
 	if layouts.JoinWithin(content, m.dataStart, v.at+1) {
-		v.doubt("a member that cannot be checked is fragmented")
+		v.Suspect("a member that cannot be checked is fragmented")
 	}
 	if m.found.compressed >= threshold.ArchiveUncheckedBytes {
-		v.doubt(fmt.Sprintf("the member at byte %d is encrypted or cannot be decoded, so nothing checks its data", m.offset))
+		v.Suspect(fmt.Sprintf("the member at byte %d is encrypted or cannot be decoded, so nothing checks its data", m.offset))
 	}
 	if !m.encrypted() {
 		v.unchecked |= otherMethods
@@ -81,7 +74,7 @@ func (v *validator) noteOpaqueMember(content core.Content) {
 	v.unchecked |= encryptedMembers
 	for _, sector := range texture.Sectors(content, core.Run{Offset: m.dataStart, Length: v.at - m.dataStart}) {
 		if len(sector) == core.SectorSize && texture.Uniform(sector) {
-			v.doubt("an encrypted member holds a blank sector, which no cipher writes")
+			v.Suspect("an encrypted member holds a blank sector, which no cipher writes")
 			return
 		}
 	}
@@ -90,7 +83,7 @@ func (v *validator) noteOpaqueMember(content core.Content) {
 // judgeComment looks at the archive comment, the one part with no check after it to show that it is the right one.
 func (v *validator) judgeComment(content core.Content, start, end int64) {
 	if layouts.JoinWithin(content, start-threshold.ZIPWeakBytes, end) {
-		v.doubt("the archive comment or its length is fragmented, and nothing vouches for it")
+		v.Suspect("the archive comment or its length is fragmented, and nothing vouches for it")
 	}
 	boundary := max(start, sectorAfter(start-threshold.ZIPWeakBytes))
 	if boundary >= end {
@@ -103,10 +96,10 @@ func (v *validator) judgeComment(content core.Content, start, end int64) {
 		head = head[:len(head)-1] // the boundary may split a character
 	}
 	if hasControls(head) && len(comment) >= threshold.ArchiveUncheckedBytes {
-		v.doubt("nothing checks the long binary comment of the archive")
+		v.Suspect("nothing checks the long binary comment of the archive")
 	}
 	if !hasControls(head) && (hasControls(comment) || utf8.Valid(head) && !utf8.Valid(comment)) {
-		v.doubt("the archive comment turns from text to binary past a sector boundary")
+		v.Suspect("the archive comment turns from text to binary past a sector boundary")
 	}
 }
 

@@ -62,7 +62,7 @@ func holdsRecord(rest []byte) bool {
 }
 
 func (v *validator) wholeVerdict() core.Verdict {
-	whole := v.verdict
+	whole := v.Verdict
 	whole.Status, whole.ValidatesTo, whole.Promising = core.Complete, v.at, true
 	whole.Evidence, whole.Note = core.ByChecksum, v.unchecked.String()
 	if v.unchecked&opaqueMembers != 0 || !v.checksummed {
@@ -79,7 +79,7 @@ func addNote(verdict *core.Verdict, note string) {
 }
 
 func (v *validator) endWith(r revision) bool {
-	v.verdict, v.traits = r.verdict, r.traits
+	v.Verdict, v.traits = r.verdict, r.traits
 	return false
 }
 
@@ -121,10 +121,10 @@ func (v *validator) skimDirectory(content core.Content) bool {
 // judgeBrokenUpdate is for a failure after an end record. What starts on a sector may as well be another file.
 func (v *validator) judgeBrokenUpdate(content core.Content) {
 	end := v.earlier.end()
-	if end%core.SectorSize != 0 || layouts.JoinWithin(content, end, v.verdict.ValidatesTo) {
-		v.verdict.Reason += fmt.Sprintf(", in an update to the whole revision of %d bytes", end)
+	if end%core.SectorSize != 0 || layouts.JoinWithin(content, end, v.ValidatesTo) {
+		v.Reason += fmt.Sprintf(", in an update to the whole revision of %d bytes", end)
 		return
 	}
 	v.endWith(v.earlier)
-	v.doubt("a broken update, or another archive, starts on the next sector")
+	v.Suspect("a broken update, or another archive, starts on the next sector")
 }

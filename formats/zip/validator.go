@@ -3,6 +3,7 @@ package zip
 import (
 	"sherd/core"
 	"sherd/formats/internal/inflate"
+	"sherd/formats/internal/stepwise"
 )
 
 // stage is the part of the archive that comes next.
@@ -28,9 +29,9 @@ const checkBits = 32
 // validator reads an archive front to back. It keeps no list of members, so its size and the cost of a fork do not
 // grow with them: the directory is checked by reading the local headers again.
 type validator struct {
-	verdict core.Verdict
-	stage   stage
-	at      int64 // the first byte not yet read
+	stepwise.Validation
+	stage stage
+	at    int64 // the first byte not yet read
 
 	member     member
 	decoder    *inflate.Decoder // only inside deflated data
@@ -62,26 +63,19 @@ func (v *validator) fork() *validator {
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
-	for more := v.verdict.Status == core.NeedsMore; more; {
-		more = v.advance(content)
-	}
-	v.verdict.Extension = v.traits.extension()
-	verdict := v.verdict
-	if verdict.Status == core.NeedsMore {
-		verdict.ValidatesTo = content.Len()
-	}
-	if verdict.Status != core.Complete {
-		verdict.Doubt = ""
-	}
+	verdict := v.Run(content, v.advance)
+	verdict.Extension = v.traits.extension()
 	return verdict
 }
 
-// advance reads one record or one span of data. It and the methods that it calls report whether to go on: they do
-// not when the content has run out or the verdict is final.
+// advance reads one record or one span of data.
 func (v *validator) advance(content core.Content) bool {
 	more := v.readStage(content)
-	if v.verdict.Status == core.Broken && v.earlier.end() > 0 {
-		v.judgeBrokenUpdate(content)
+	if v.Status == core.Broken {
+		v.releaseDecoder()
+		if v.earlier.end() > 0 {
+			v.judgeBrokenUpdate(content)
+		}
 	}
 	return more
 }
@@ -134,7 +128,7 @@ func (v *validator) readNextRecord(content core.Content) bool {
 	case signature == localFileHeader:
 		return v.readLocalHeader(content)
 	case v.atStart():
-		return v.fail(v.at+signatureLength, "no local header at the start")
+		return v.Fail(v.at+signatureLength, "no local header at the start")
 	case signature == directoryHeader && v.earlier.end() > 0:
 		v.stage, v.directory.start = beforeDirectory, v.at
 	case signature == directoryHeader:
@@ -148,17 +142,9 @@ func (v *validator) readNextRecord(content core.Content) bool {
 // atStart reports that no member has been read yet.
 func (v *validator) atStart() bool { return v.memberCount == 0 }
 
-// confirm notes that all so far has passed, unless foreign data may lie in an opaque member, in padding or at a join.
-func (v *validator) confirm() {
-	if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 && v.verdict.Doubt == "" {
-		v.verdict.Confirmed = v.at
+// confirmIfChecked notes that all so far has passed, unless foreign data may lie in an opaque member, in padding or at a join.
+func (v *validator) confirmIfChecked() {
+	if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 && v.Doubt == "" {
+		v.Confirmed = v.at
 	}
-}
-
-// fail makes the verdict Broken. The offset is the end of all that the failed check looked at, since the foreign
-// bytes may be any of those.
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	v.releaseDecoder()
-	return false
 }

@@ -71,15 +71,15 @@ func isPaused(a *attempt) bool {
 
 // limit is the offset before which the layout has gone wrong.
 func limit(a *attempt) int64 {
-	if a.Validator.verdict.Status == core.NeedsMore {
+	if a.Validator.Status == core.NeedsMore {
 		return cmp.Or(a.Notes.doomed, viewOf(a).Len()+1)
 	}
-	return a.Validator.verdict.ValidatesTo
+	return a.Validator.ValidatesTo
 }
 
 // passes reports that checks beyond an offset have held.
 func passes(a *attempt, offset int64) bool {
-	return a.Validator.sure > offset || a.Validator.verdict.Status == core.Complete || isPaused(a)
+	return a.Validator.sure > offset || a.Validator.Status == core.Complete || isPaused(a)
 }
 
 // bytesPerWork is how many bytes the cheap checks pass in the time that one takes to decode.
@@ -89,7 +89,7 @@ const bytesPerWork = 128
 func (s *search) advance(a *attempt, until int64) {
 	const stepWork, leastAdded = 16, 32 << 10
 	v, content := a.Validator, core.Content(viewOf(a))
-	for v.verdict.Status == core.NeedsMore && !passes(a, until) && !s.Interrupted() {
+	for v.Status == core.NeedsMore && !passes(a, until) && !s.Interrupted() {
 		before := *v
 		if v.depth == 0 && v.stage == atHeader {
 			a.Notes.outer = before
@@ -100,7 +100,7 @@ func (s *search) advance(a *attempt, until int64) {
 			a.Notes.recent = before
 		}
 		switch {
-		case moved || v.verdict.Status != core.NeedsMore:
+		case moved || v.Status != core.NeedsMore:
 		case a.Layout.Ended():
 			s.checkPartial(a)
 			return
@@ -114,7 +114,7 @@ func (s *search) advance(a *attempt, until int64) {
 func (s *search) follow(a *attempt) {
 	a.Validator.thrifty = true
 	s.advance(a, math.MaxInt64)
-	if a.Validator.verdict.Status == core.Complete || isPaused(a) || a.Notes.recent.stage != inMedia {
+	if a.Validator.Status == core.Complete || isPaused(a) || a.Notes.recent.stage != inMedia {
 		return
 	}
 	until := limit(a)

@@ -60,7 +60,7 @@ func (s *search) cross(next *attempt, offset int64) bool {
 	// A block that nothing but the next anchor could judge would be a guess.
 	s.advance(next, offset)
 	switch {
-	case passes(next, offset) && next.Validator.doubt == "":
+	case passes(next, offset) && next.Validator.Doubt == "":
 		s.enter(next)
 		return true
 	case !passes(next, offset) && next.Validator.work > 0 && s.joinAtAnchors(next):

@@ -3,12 +3,14 @@ package bmff
 import (
 	"cmp"
 	"slices"
+
+	"sherd/formats/internal/threshold"
 )
 
 // cutsOf lists the block boundaries at which an attempt can have gone wrong, from the last backwards.
 func (s *search) cutsOf(a *attempt) (cuts []int64) {
 	const mostCuts = 1 << 14
-	least := max(a.Validator.sure-luckyBytes, a.Floor)
+	least := max(a.Validator.sure-threshold.BMFFLuckyBytes, a.Floor)
 	for cut := s.RoundDown(limit(a) - 1); cut >= least && len(cuts) < mostCuts; cut -= s.Grid.BlockSize {
 		cuts = append(cuts, cut)
 	}

@@ -11,8 +11,8 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
-// finish stands at the end of the last box. The header and its bytes are what follows.
-func (v *validator) finish(content core.Content, next header, data []byte) bool {
+// endFile stands at the end of the last box. The header and its bytes are what follows.
+func (v *validator) endFile(content core.Content, next header, data []byte) bool {
 	blind := v.endsBlind()
 	if _, ready := slack.After(content, v.at); blind && !ready {
 		v.need = sectorOf(v.at-1) + core.SectorSize
@@ -23,23 +23,19 @@ func (v *validator) finish(content core.Content, next header, data []byte) bool 
 	v.doubtUnlinked(content.Joins(), v.at)
 	// Movies of one steady rate and duration all end at the same byte.
 	if blind && (!slack.ShowsEnd(content, v.at) || v.current.is("mdat") && v.movie != nil && v.movie.isSteady()) {
-		v.raise(slack.Doubt)
+		v.Suspect(slack.Doubt)
 	}
 	if v.sound != nil && v.sound.Suspect() != 0 {
-		v.raise(v.sound.Doubt())
+		v.Suspect(v.sound.Doubt())
 	}
 	if !v.searching { // a search decodes little, and no other layout would lift this doubt
-		v.verdict.DoubtStands = v.doubt == "" && v.unchecked.Doubt() != ""
-		v.raise(v.unchecked.Doubt())
+		v.SuspectUnchecked(v.unchecked.Doubt())
 	}
-	done := &v.verdict
-	done.Status, done.ValidatesTo, done.Promising, done.Doubt = core.Complete, v.at, true, v.doubt
-	done.Evidence = core.ByDecode
-	if v.undecoded > 0 {
-		done.Evidence = core.ByStructure
-		done.Note = strings.TrimSuffix(fmt.Sprintf("%d bytes of samples were not decoded; %s", v.undecoded, done.Note), "; ")
+	if v.undecoded == 0 {
+		return v.Finish(content, v.at, core.ByDecode)
 	}
-	return false
+	v.Note = strings.TrimSuffix(fmt.Sprintf("%d bytes of samples were not decoded; %s", v.undecoded, v.Note), "; ")
+	return v.Finish(content, v.at, core.ByStructure)
 }
 
 // endsBlind reports that the checks that reach into the last sector are too few to show that it is this file's.
@@ -55,7 +51,7 @@ func (v *validator) doubtNextBox(h header, data []byte) {
 	inSector := -v.at & (core.SectorSize - 1)
 	if inSector >= headerSize {
 		if h.end >= h.body && h.end-h.start < threshold.BMFFStrayBoxBytes && isType(h.kind[:]) {
-			v.raise("what looks like a box of an unknown type follows the file")
+			v.Suspect("what looks like a box of an unknown type follows the file")
 		}
 		return
 	}
@@ -64,9 +60,9 @@ func (v *validator) doubtNextBox(h header, data []byte) {
 	switch {
 	case len(data) == 0 || inSector >= 4 && texture.Blank(stub):
 	case v.movie != nil && v.movie.fragmented && !v.closed && v.at != v.indexedEnd:
-		v.raise("the last movie fragment ends with a sector, so more may lie elsewhere")
+		v.Suspect("the last movie fragment ends with a sector, so more may lie elsewhere")
 	case v.lacksIndex():
-		v.raise("it ends with a sector, and tables that its brands announce may lie elsewhere")
+		v.Suspect("it ends with a sector, and tables that its brands announce may lie elsewhere")
 	}
 }
 

@@ -47,12 +47,12 @@ func (s *search) joinAt(a *attempt, from validator, cuts []int64, shift, anchor 
 		s.advance(next, max(anchor, limit(a)-1))
 		switch {
 		case !passes(next, max(anchor, limit(a)-1)):
-		case next.Validator.doubt == from.doubt && from.doubt == "":
+		case next.Validator.Doubt == from.Doubt && from.Doubt == "":
 			sound = append(sound, next)
 		case doubted == nil:
 			doubted = next
 		}
-		if doubted != nil && from.doubt != "" {
+		if doubted != nil && from.Doubt != "" {
 			break
 		}
 	}

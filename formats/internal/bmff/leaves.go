@@ -43,7 +43,7 @@ func (v *validator) readLeaf(content core.Content) bool {
 		v.indexedEnd = max(v.indexedEnd, segmentsEnd(b))
 	case b.is("mfro") && v.depth == 1:
 		if len(b.data) != 8 || u32(b.data[4:]) != v.open[0].end-v.open[0].start {
-			return v.fail(b.end, "the mfra box does not end in its size")
+			return v.Fail(b.end, "the mfra box does not end in its size")
 		}
 		v.credit(content, b.body, b.end, typeBits)
 	case b.is("loci") && bytes.HasSuffix(b.data, []byte(onEarth)):
@@ -53,7 +53,7 @@ func (v *validator) readLeaf(content core.Content) bool {
 	case v.depth > 0 && (v.open[v.depth-1].is("stbl") || v.open[v.depth-1].is("traf")):
 		reach, checked := checkEntries(b)
 		if reach > 0 {
-			return v.fail(b.body+int64(reach), "the "+string(b.kind[:])+" table holds foreign data")
+			return v.Fail(b.body+int64(reach), "the "+string(b.kind[:])+" table holds foreign data")
 		}
 		if checked {
 			v.credit(content, b.body, b.end, float64(min(len(b.data), threshold.BMFFRunBits)))

@@ -62,7 +62,7 @@ func (v *validator) readSample(content core.Content) bool {
 	}
 	v.advance()
 	// A movie without an ftyp box can be the middle of another, whose tables would not fit.
-	v.verdict.Promising = v.verdict.Promising || v.sure-v.current.body > core.SectorSize
+	v.Promising = v.Promising || v.sure-v.current.body > core.SectorSize
 	return true
 }
 
@@ -80,7 +80,7 @@ func (v *validator) pass(content core.Content, s sample) {
 
 // misplaced fails on a sample that is not where the boxes allow. The tables may be to blame, wherever they lie.
 func (v *validator) misplaced(content core.Content, seen int64) bool {
-	return v.fail(min(max(seen, v.tablesEnd()), content.Len()), "a sample lies outside the media data")
+	return v.Fail(min(max(seen, v.tablesEnd()), content.Len()), "a sample lies outside the media data")
 }
 
 func (v *validator) decodes(content core.Content, s sample) bool {
@@ -131,9 +131,9 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 		c.Check(&s, v.family.Guests)
 	}
 	v.work += s.Work
-	v.verdict.Score += s.Bits
+	v.Score += s.Bits
 	if s.Fault != "" {
-		return v.fail(offset+int64(s.Reach), s.Fault)
+		return v.Fail(offset+int64(s.Reach), s.Fault)
 	}
 	if v.stage == inMedia && untied > 0 && (untied > otherUnits || len(data)-untied < largeHeaderSize) {
 		v.undecoded += int64(untied)

@@ -87,8 +87,8 @@ func (s *search) start() {
 func (s *search) enter(a *attempt) {
 	work, v := s.Left, a.Validator
 	s.follow(a)
-	a.Verdict, a.Progress, a.Doubted = v.verdict, v.sure, v.doubt != ""
-	a.Whole = v.verdict.Status == core.Complete || a.Notes.origin > 0 && isPaused(a)
+	a.Verdict, a.Progress, a.Doubted = v.Verdict, v.sure, v.Doubt != ""
+	a.Whole = v.Status == core.Complete || a.Notes.origin > 0 && isPaused(a)
 	s.Enter(a)
 	if s.Best == a {
 		s.Left, s.wasted = max(work, s.Allowance()), 0 // getting further costs nothing

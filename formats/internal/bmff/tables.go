@@ -78,9 +78,9 @@ func readIndex(index box, chunks []chunk) (m *movie, all []chunk, err error) {
 // adopt takes new tables, and goes back to the first media data if that has been passed.
 func (v *validator) adopt(next tables) {
 	if first := v.firstMedia; first != nil {
-		score, policy := v.verdict.Score, v.decoding
+		score, policy := v.Score, v.decoding
 		*v = *first
-		v.firstMedia, v.verdict.Score, v.thrifty, v.suspects = first, score, policy.thrifty, policy.suspects
+		v.firstMedia, v.Score, v.thrifty, v.suspects = first, score, policy.thrifty, policy.suspects
 	}
 	v.tables, v.cursor = next, cursor{chunks: next.all}
 }
@@ -110,7 +110,7 @@ func (v *validator) joinsHold(content core.Content, chunks []chunk) bool {
 // refuse fails on tables that contradict each other, which any of their bytes may be to blame for.
 func (v *validator) refuse(h header, reason string) bool {
 	v.sure = h.body
-	return v.fail(h.end, reason)
+	return v.Fail(h.end, reason)
 }
 
 func (v *validator) readFragment(moof box) bool {

@@ -8,8 +8,6 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
-const luckyBytes = threshold.BMFFLuckyBytes
-
 // ties keeps account of the stretches that a passed check ties to this file, and of what lies between them.
 type ties struct {
 	// tied is where the last tie ends, and sure the last but for zeros, which can be anybody's.
@@ -17,7 +15,6 @@ type ties struct {
 	// joins counts those that have been judged, and earned the bits since the last of them.
 	joins  int
 	earned float64
-	doubt  string
 	// unsureJoin is the first join that has been doubted, or zero.
 	unsureJoin int64
 	// sectorBits is what the ties have earned that end well inside the same sector as the last.
@@ -50,52 +47,46 @@ func sectorOf(offset int64) int64 { return offset &^ (core.SectorSize - 1) }
 
 // tie enters a stretch that has passed a check as a whole. A join inside it is pinned down by that. One before it
 // is only if no other sector starts between this tie and the last.
-func (t *ties) tie(joins []int64, from, to int64, bits float64) {
-	for ; t.joins < len(joins) && joins[t.joins] < to; t.joins++ {
-		at := joins[t.joins]
-		if at <= from && sectorStarts(t.tied, from) > 1 {
-			t.doubtJoin(at)
+func (v *validator) tie(joins []int64, from, to int64, bits float64) {
+	for ; v.joins < len(joins) && joins[v.joins] < to; v.joins++ {
+		at := joins[v.joins]
+		if at <= from && sectorStarts(v.tied, from) > 1 {
+			v.doubtJoin(at)
 		}
-		if t.joins > 0 && t.earned < threshold.BMFFRunBits && at-from < luckyBytes {
-			t.doubtJoin(joins[t.joins-1])
+		if v.joins > 0 && v.earned < threshold.BMFFRunBits && at-from < threshold.BMFFLuckyBytes {
+			v.doubtJoin(joins[v.joins-1])
 		}
-		t.earned = 0
-		if to-at < luckyBytes && at > from {
+		v.earned = 0
+		if to-at < threshold.BMFFLuckyBytes && at > from {
 			bits = 0
 		}
 	}
-	if sectorOf(to-1) != sectorOf(t.tied-1) {
-		t.sectorBits = 0
+	if sectorOf(to-1) != sectorOf(v.tied-1) {
+		v.sectorBits = 0
 	}
-	if to-sectorOf(to-1) >= luckyBytes {
-		t.sectorBits += bits
+	if to-sectorOf(to-1) >= threshold.BMFFLuckyBytes {
+		v.sectorBits += bits
 	}
-	t.noteBlind(from)
-	t.tied, t.sure = to, to
-	t.earned += bits
+	v.noteBlind(from)
+	v.tied, v.sure = to, to
+	v.earned += bits
 }
 
 // close judges the joins that are left at the end of the file.
-func (t *ties) close(joins []int64, end int64) {
-	if t.joins < len(joins) && joins[t.joins] < end {
-		t.doubtJoin(joins[t.joins])
-	} else if t.joins > 0 && t.earned < threshold.BMFFRunBits {
-		t.doubtJoin(joins[t.joins-1])
+func (v *validator) close(joins []int64, end int64) {
+	if v.joins < len(joins) && joins[v.joins] < end {
+		v.doubtJoin(joins[v.joins])
+	} else if v.joins > 0 && v.earned < threshold.BMFFRunBits {
+		v.doubtJoin(joins[v.joins-1])
 	}
 }
 
-func (t *ties) doubtJoin(at int64) {
-	if t.unsureJoin == 0 || at < t.unsureJoin {
-		t.unsureJoin = at
+func (v *validator) doubtJoin(at int64) {
+	if v.unsureJoin == 0 || at < v.unsureJoin {
+		v.unsureJoin = at
 	}
-	if t.doubt == "" {
-		t.doubt = fmt.Sprintf("no check pins down the join at byte %d", at)
-	}
-}
-
-func (t *ties) raise(doubt string) {
-	if t.doubt == "" {
-		t.doubt = doubt
+	if v.Doubt == "" {
+		v.Doubt = fmt.Sprintf("no check pins down the join at byte %d", at)
 	}
 }
 

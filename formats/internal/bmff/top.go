@@ -27,17 +27,17 @@ func (v *validator) readTopBox(content core.Content) bool {
 	case !ok && (mustGoOn || !content.Ended()):
 		return false
 	case !mustGoOn && (!ok || !v.continues(h, data)):
-		return v.finish(content, h, data)
+		return v.endFile(content, h, data)
 	case h.is("mdat") && h.end == h.start && h.body == h.start+headerSize:
 		return v.readOpenEnded(content, h)
 	case !isType(h.kind[:]) || h.end < h.body || h.end > maxSize || !known[h.kind] && h.end-h.start > maxIndex:
-		return v.fail(h.body, "no box where one should start")
+		return v.Fail(h.body, "no box where one should start")
 	case h.is("ftyp") && v.at > 0 || h.is("moov") && v.movie != nil && !v.isRead(h):
-		return v.fail(h.body, "another file starts where a box should")
+		return v.Fail(h.body, "another file starts where a box should")
 	case !h.is("mdat") && !v.done() && v.peek().offset < h.end:
 		return v.misplaced(content, h.body)
 	}
-	v.verdict.Promising = v.verdict.Promising || v.brands != nil
+	v.Promising = v.Promising || v.brands != nil
 	if h.is("mdat") {
 		return v.enterMedia(content, h)
 	}
@@ -59,8 +59,8 @@ func (v *validator) continues(h header, data []byte) bool {
 // readOpenEnded takes an mdat box that lasts to the end of the file as ending with its last sample.
 func (v *validator) readOpenEnded(content core.Content, h header) bool {
 	if v.done() || v.end() < h.body || v.end() > maxSize {
-		v.verdict.Promising = v.brands != nil
-		return v.fail(h.body, "the media data has no length and no tables, as when a recording is cut off")
+		v.Promising = v.brands != nil
+		return v.Fail(h.body, "the media data has no length and no tables, as when a recording is cut off")
 	}
 	h.end = v.end()
 	return v.enterMedia(content, h)

@@ -13,10 +13,10 @@ func (v *validator) enter(content core.Content, h header) bool {
 	inList := v.depth > 0 && v.open[v.depth-1].is("ilst")
 	container := containers[h.kind] || inList
 	if container && v.depth == maxDepth {
-		return v.fail(h.body, "boxes nest deeper than the limit")
+		return v.Fail(h.body, "boxes nest deeper than the limit")
 	}
 	if container && h.end-h.start > maxIndex {
-		return v.fail(h.body, "a box of tables is larger than the limit")
+		return v.Fail(h.body, "a box of tables is larger than the limit")
 	}
 	preamble := 0
 	if container && h.is("meta") && h.end-h.body >= 4 {
@@ -61,7 +61,7 @@ func (v *validator) readChild(content core.Content) bool {
 	// Cameras put all sorts of things in user data. That is let be unless a break could explain it.
 	freeForm := slices.ContainsFunc(v.open[:v.depth], func(h header) bool { return h.is("udta") || h.is("ilst") })
 	if seen := v.at + int64(len(data)); !freeForm || sectorStarts(v.tied, v.at+headerSize-1) > 0 && !v.isFollowed() {
-		return v.fail(seen, "a box does not fit its parent")
+		return v.Fail(seen, "a box does not fit its parent")
 	}
 	v.current, v.stage = header{start: v.at, body: v.at, end: parent.end}, inLeaf
 	return true
@@ -75,7 +75,7 @@ func (v *validator) closeBox(content core.Content, h header) bool {
 		return false
 	}
 	if len(bytes.TrimLeft(content.Bytes(v.at, int(h.end-v.at)), "\x00")) > 0 && sectorStarts(v.tied, h.end-1) > 0 {
-		return v.fail(h.end, "a box does not fit its parent")
+		return v.Fail(h.end, "a box does not fit its parent")
 	}
 	v.at = h.end
 	v.depth--
@@ -99,9 +99,9 @@ func (v *validator) readPadding(content core.Content) bool {
 		if before := v.at - v.current.body; before >= core.SectorSize || before >= largeHeaderSize && zeros < largeHeaderSize {
 			const fault = "the zeros of a free box give way to other data"
 			if v.searching {
-				return v.fail(end, fault)
+				return v.Fail(end, fault)
 			}
-			v.raise(fault)
+			v.Suspect(fault)
 		}
 		v.stage = inLeaf
 		return true
@@ -110,7 +110,7 @@ func (v *validator) readPadding(content core.Content) bool {
 	v.credit(content, v.at, end, float64(min(len(data), threshold.BMFFRunBits)))
 	v.at, v.sure, v.padding = end, sure, v.current
 	if holdsAny(content.Joins(), v.current.body, end) {
-		v.verdict.Note = "the zeros of a free box are taken from blank blocks that may not be its own"
+		v.Note = "the zeros of a free box are taken from blank blocks that may not be its own"
 	}
 	return true
 }

@@ -1,6 +1,9 @@
 package bmff
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/stepwise"
+)
 
 // stage is what comes next.
 type stage uint8
@@ -18,9 +21,9 @@ const maxDepth = 10
 
 // validator reads a file front to back, a box or a sample at a step. In a search a copy of it is a fork.
 type validator struct {
-	family  *Family
-	verdict core.Verdict
-	stage   stage
+	stepwise.Validation
+	family *Family
+	stage  stage
 	// at is the first byte not yet read, and need the length that the content must have for the next step.
 	at, need int64
 	open     [maxDepth]header
@@ -59,14 +62,9 @@ func (v *validator) Fork() core.Validator {
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
-	for v.verdict.Status == core.NeedsMore && v.step(content) {
-		continue
-	}
-	verdict := v.verdict
+	verdict := v.Run(content, v.step)
 	verdict.Extension = v.family.Extension(v.brands)
-	if verdict.Status == core.NeedsMore {
-		verdict.ValidatesTo = content.Len()
-	}
+	verdict.Note = v.Note // a broken file keeps it too
 	verdict.Confirmed = min(v.sure, verdict.ValidatesTo)
 	if v.awaitsTables() {
 		verdict.Confirmed = v.firstMedia.sure
@@ -83,8 +81,6 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 
 func (v *validator) awaitsTables() bool { return v.firstMedia != nil && !v.indexed }
 
-// step reads one thing. It and the methods that it calls report whether to go on: they do not when the content has
-// run out or the verdict is final.
 func (v *validator) step(content core.Content) bool {
 	switch v.stage {
 	case inLeaf:
@@ -120,11 +116,5 @@ func (v *validator) leave(content core.Content) bool {
 
 func (v *validator) credit(content core.Content, from, to int64, bits float64) {
 	v.tie(content.Joins(), from, to, bits)
-	v.verdict.Score += bits
-}
-
-// fail makes the verdict Broken. The offset is the end of all that the failed check looked at.
-func (v *validator) fail(offset int64, reason string) bool {
-	v.verdict.Status, v.verdict.ValidatesTo, v.verdict.Reason = core.Broken, offset, reason
-	return false
+	v.Score += bits
 }

@@ -1,0 +1,44 @@
+package pdf
+
+import (
+	"slices"
+	"sort"
+)
+
+const pageLength = 128
+
+// pagedList is a list that only grows. Forks share its full pages.
+type pagedList[T comparable] struct {
+	pages [][]T
+	open  []T
+}
+
+func (l *pagedList[T]) len() int { return len(l.pages)*pageLength + len(l.open) }
+
+func (l *pagedList[T]) add(entry T) {
+	l.open = append(l.open, entry)
+	if len(l.open) == pageLength {
+		l.pages, l.open = append(l.pages, l.open), nil
+	}
+}
+
+func (l *pagedList[T]) at(i int) T {
+	if page := i / pageLength; page < len(l.pages) {
+		return l.pages[page][i%pageLength]
+	}
+	return l.open[i%pageLength]
+}
+
+// first returns the first entry that passes a test, which all later ones must pass too.
+func (l *pagedList[T]) first(test func(T) bool) (entry T, found bool) {
+	i := sort.Search(l.len(), func(i int) bool { return test(l.at(i)) })
+	if i == l.len() {
+		return entry, false
+	}
+	return l.at(i), true
+}
+
+// fork leaves the copy no spare capacity, so it never writes where the original may.
+func (l *pagedList[T]) fork() pagedList[T] {
+	return pagedList[T]{slices.Clip(l.pages), slices.Clip(l.open)}
+}
