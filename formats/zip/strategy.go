@@ -82,21 +82,18 @@ func (s *search) start() {
 func (s *search) startFrom(runs []core.Run) {
 	head := s.Begin(&validator{inflatable: maxInflated}, s.Header)
 	defer s.Release(head)
-	layout, last := core.NewBlockvector(s.Image(), runs...), s.Grid.BlockAt(s.Header)+1
+	layout, next := core.NewBlockvector(s.Image(), runs...), head.Next()
 	if size := s.RoundDown(layout.Len() - 1); size > 0 {
-		last = s.Grid.BlockAt(layout.Locate(size))
+		next = layout.Locate(size)
 		layout.Truncate(size)
 	}
 	_, rest := layouts.Divergence(head.Layout.Runs(), layout.Runs())
 	for _, run := range rest {
 		s.Feed(head, run)
 	}
-	if !s.Working() {
+	a := s.Follow(head, next, nil)
+	if a == nil { // the work has run out
 		return
-	}
-	a := s.follow(head, last)
-	if a == nil {
-		a = head
 	}
 	a.Floor = max(1, lastSound(a)-luckyBytes)
 	s.enter(a)

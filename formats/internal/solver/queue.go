@@ -33,7 +33,7 @@ func (f *Findings[V, N]) settled() bool {
 func (s *Solver[V, N]) Seen(a *Attempt[V, N], premise string) bool {
 	runs := a.Layout.Runs()
 	last := len(runs) - 1
-	key := fmt.Sprint(runs[:last], runs[last].Offset, a.Reach(), premise)
+	key := fmt.Sprint(runs[:last], runs[last].Offset, s.RoundDown(a.Reach()), premise)
 	seen := s.seen[key]
 	s.seen[key] = true
 	return seen
