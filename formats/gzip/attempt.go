@@ -22,8 +22,8 @@ const (
 type attempt = solver.Attempt[*validator, notes]
 
 type notes struct {
-	// choosy says that foreign blocks fail so soon here that a scan misses nothing.
-	choosy bool
+	// selective says that foreign blocks fail so soon here that a scan misses nothing.
+	selective bool
 	// anchors are those that the sweep has found.
 	anchors []anchor
 }

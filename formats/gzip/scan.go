@@ -15,8 +15,8 @@ const (
 	lastingInput, mostLasting = 2 << 10, 24
 	// keptSurvivors is how many of the runs that hold longest stay open.
 	keptSurvivors = 4
-	// choosyInput is the mean input after which foreign blocks fail, below which there are matches enough.
-	choosyInput = 160
+	// selectiveInput is the mean input after which foreign blocks fail, below which there are matches enough.
+	selectiveInput = 160
 )
 
 // scanStep returns a step that scans the likely cuts of an attempt, or the earlier ones.
@@ -35,7 +35,7 @@ func (s *search) scanStep(how step) func(*attempt) bool {
 				break
 			}
 		}
-		return a.Notes.choosy
+		return a.Notes.selective
 	}
 }
 
@@ -47,8 +47,9 @@ func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
 	}
 	var survivors []*attempt
 	strict := c.storedLeft() == 0 && c.demands&usualHabits == usualHabits
-	trial, tried, lasting := s.newTrial(c), 0, 0
-	defer trial.release()
+	t := trial{cut: c, decoder: c.decoder.Fork()}
+	defer t.decoder.Release()
+	tried, lasting := 0, 0
 	for b := range s.blocks.Around(c.next + 1) {
 		if !s.Spend(workPerEdge) {
 			break
@@ -57,7 +58,7 @@ func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
 			continue
 		}
 		tried++
-		if !trial.holds(b) {
+		if !s.holds(&t, b) {
 			continue
 		}
 		a := s.follow(c, b)
@@ -79,7 +80,7 @@ func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
 		survivors = keepLongest(survivors, a)
 	}
 	if how == scanPool && c.offset+s.Grid.BlockSize > parent.Reach() && c.demands&inflate.FullMatches != 0 {
-		parent.Notes.choosy = c.decoder != nil && c.decoder.InCheckedBlock() && trial.consumed < int64(tried)*choosyInput
+		parent.Notes.selective = c.decoder != nil && c.decoder.InCheckedBlock() && t.consumed < int64(tried)*selectiveInput
 	}
 	for i, a := range survivors {
 		a.Risk = parent.Risk + i
@@ -105,25 +106,14 @@ func keepLongest(survivors []*attempt, a *attempt) []*attempt {
 
 // trial tests blocks at one cut without a fork for each.
 type trial struct {
-	*search
 	cut      cut
 	decoder  *inflate.Decoder
 	consumed int64
 }
 
-func (s *search) newTrial(c cut) *trial {
-	t := &trial{search: s, cut: c}
-	if c.decoder != nil {
-		t.decoder = c.fork().decoder
-	}
-	return t
-}
-
-func (t *trial) release() { (&validator{decoder: t.decoder}).release() }
-
 // holds reports that a block is free, and may be the next one.
-func (t *trial) holds(b core.Block) bool {
-	if !t.IsFree(t.cut.state.Layout, b) {
+func (s *search) holds(t *trial, b core.Block) bool {
+	if !s.IsFree(t.cut.state.Layout, b) {
 		return false
 	}
 	if t.decoder == nil {
@@ -131,11 +121,11 @@ func (t *trial) holds(b core.Block) bool {
 	}
 	t.decoder.Revert(t.cut.decoder)
 	output := 0
-	consumed, state := t.decoder.Feed(t.Bytes(b), func(out []byte) bool {
+	consumed, state := t.decoder.Feed(s.Bytes(b), func(out []byte) bool {
 		output += len(out)
 		return true
 	})
 	t.consumed += int64(consumed)
-	t.Spend(int64(workPerTrial + consumed + output/outputPerWork))
+	s.Spend(int64(workPerTrial + consumed + output/outputPerWork))
 	return state != inflate.Corrupt
 }

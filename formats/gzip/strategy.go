@@ -133,7 +133,7 @@ func unprovenHabits(held inflate.Habits, root, best *attempt) []inflate.Habits {
 		return nil
 	case held != usualHabits:
 		return []inflate.Habits{usualHabits}
-	case root != nil && root.Notes.choosy && root.Reach() > enoughInput:
+	case root != nil && root.Notes.selective && root.Reach() > enoughInput:
 		return []inflate.Habits{inflate.FullMatches}
 	}
 	return []inflate.Habits{inflate.FittedCodes, 0}

@@ -16,8 +16,8 @@ const (
 // scan tries blocks at the cuts outside stream data. That finds the runs without an anchor, such as a trailer.
 func (s *search) scan(g gap, how step) {
 	cuts := slices.DeleteFunc(slices.Clone(g.cuts), func(c *attempt) bool {
-		const unpassed = 2 * margin // so near its end, a stream's anchor may be split
-		return c.Validator.stage == inData && !nearsEnd(c, unpassed)
+		const anchorRoom = 2 * margin // so near its end, a stream's anchor may be split
+		return c.Validator.stage == inData && !nearsEnd(c, anchorRoom)
 	})
 	// A wrong block soon fails, unless it holds objects too. Then the cut is soon after the last that is in its place.
 	if n := s.scope.scans; len(cuts) > n {
@@ -88,7 +88,7 @@ func (s *search) bridge(g gap, how step) {
 	for from, to := 0, 1; from < len(cuts); from, to = to, min(2*to+1, len(cuts)) {
 		for b := range starts {
 			for _, c := range cuts[from:to] {
-				if !s.Working() || !s.marked[b] && s.walk(g, c, b, how) {
+				if !s.Working() || !s.marked[b] && s.readMiddle(g, c, b, how) {
 					return
 				}
 			}
@@ -127,8 +127,8 @@ func (s *search) likelyStarts(g gap, cuts []*attempt) (starts []core.Block) {
 	return starts
 }
 
-// walk reads on from a cut through a run, and tries to leave it for an anchor at each block. It reports success.
-func (s *search) walk(g gap, c *attempt, b core.Block, how step) bool {
+// readMiddle goes on from a cut through a run, and tries to leave it for an anchor at each block. It reports success.
+func (s *search) readMiddle(g gap, c *attempt, b core.Block, how step) bool {
 	at := s.Grid.Start(b)
 	if at == c.Next() || !s.IsFree(c.Layout, b) {
 		return false

@@ -140,7 +140,7 @@ func (x *index) addStreamEnds(b core.Block, s window) {
 
 func opensWithText(block []byte) bool {
 	isBinary := func(b byte) bool { return b > '~' || b < ' ' && classOf[b] != space }
-	return !slices.ContainsFunc(block[:min(len(block), edge)], isBinary)
+	return !slices.ContainsFunc(block[:min(len(block), edgeBytes)], isBinary)
 }
 
 func decimal(digits []byte) (n int64) {
@@ -150,8 +150,8 @@ func decimal(digits []byte) (n int64) {
 	return n
 }
 
-// edge is how many zeros at the end of a block pass for slack.
-const edge = 16
+// edgeBytes is how many zeros at the end of a block pass for slack.
+const edgeBytes = 16
 
 // startsRun reports that the block before this one is covered, or ends a file.
 func (x *index) startsRun(b core.Block) bool {
@@ -159,7 +159,7 @@ func (x *index) startsRun(b core.Block) bool {
 		return true
 	}
 	before := x.Bytes(b - 1)
-	return len(bytes.TrimRight(before, "\x00")) <= len(before)-edge || bytes.Contains(before, []byte("%%EOF"))
+	return len(bytes.TrimRight(before, "\x00")) <= len(before)-edgeBytes || bytes.Contains(before, []byte("%%EOF"))
 }
 
 // stopsRun reports that the block after this one is covered or blank, or starts a file.

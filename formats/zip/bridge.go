@@ -28,7 +28,7 @@ func (s *search) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 		share := float64(r.novelty) / float64(ranked[len(ranked)/2].novelty+1)
 		kind, risk := s.traitsOf(r.block)&patterned, weakJoin
 		switch {
-		case list.choosy:
+		case list.selective:
 			risk = fairJoin
 		case share > s.scope.novelty:
 			return enough
@@ -50,8 +50,8 @@ func (s *search) bridgeText(d *attempt, c cut, startsOnly bool) (enough bool) {
 // shortlist is the least novel blocks after a cut, best first.
 type shortlist struct {
 	ranked []rankedBlock
-	// choosy says that so few blocks inflate there at all that this is evidence enough.
-	choosy bool
+	// selective says that so few blocks inflate there at all that this is evidence enough.
+	selective bool
 }
 
 // shortlistAt ranks blocks in rounds, of which each reads more of fewer.
@@ -86,9 +86,8 @@ type rankedBlock struct {
 
 // rankByNovelty inflates the start of each block after a cut, and returns those that hold, least novel first.
 func (s *search) rankByNovelty(c cut, model tripleCounter, blocks []rankedBlock, length int) []rankedBlock {
-	decoder, r, ranked := inflate.Take(), model, blocks[:0]
+	decoder, r, ranked := c.Validator.decoder.Fork(), model, blocks[:0]
 	defer decoder.Release()
-	decoder.CopyFrom(c.Validator.decoder)
 	sink := r.count
 	for _, b := range blocks {
 		r.recent, r.novel, r.output = model.recent, 0, 0

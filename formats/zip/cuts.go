@@ -19,11 +19,11 @@ type cut struct {
 }
 
 // cutsOf returns the likeliest cuts of an attempt inside deflated data, best first, and its last ones in records.
-func (s *search) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual bool) {
+func (s *search) cutsOf(d *attempt, count int) (inData, inRecords []cut, compresses bool) {
 	var p profile
 	if m := &d.Validator.member; m.method == methodDeflated && m.dataStart > lastSound(d) {
 		p = s.profileOf(d)
-		if p.textual { // the ranking is good enough for far fewer
+		if p.compresses { // the ranking is good enough for far fewer
 			count = max(count/8, 6)
 		}
 	}
@@ -47,7 +47,7 @@ func (s *search) cutsOf(d *attempt, count int) (inData, inRecords []cut, textual
 			inRecords = keepCuts(slices.Insert(inRecords, 0, c), recordCuts)
 		}
 	}
-	return inData, inRecords, p.textual
+	return inData, inRecords, p.compresses
 }
 
 // keepCuts releases all but the first count cuts.

@@ -100,7 +100,7 @@ func (s *search) bridge(d *attempt, startsOnly bool) (passed bool) {
 	if d.Validator.inStored() {
 		s.bridgeStored(d, startsOnly)
 	}
-	inData, inRecords, textual := s.cutsOf(d, s.scope.cuts)
+	inData, inRecords, compresses := s.cutsOf(d, s.scope.cuts)
 	defer keepCuts(inData, 0)
 	for _, c := range inRecords {
 		if !d.Notes.passed {
@@ -108,12 +108,12 @@ func (s *search) bridge(d *attempt, startsOnly bool) (passed bool) {
 		}
 	}
 	if len(inData) > 0 {
-		s.bridgeDeflated(d, inData, textual, startsOnly)
+		s.bridgeDeflated(d, inData, compresses, startsOnly)
 	}
 	return d.Notes.passed
 }
 
-func (s *search) bridgeDeflated(d *attempt, inData []cut, textual, startsOnly bool) {
+func (s *search) bridgeDeflated(d *attempt, inData []cut, compresses, startsOnly bool) {
 	// Without an ending, the member is most likely lost. Only a break at its very end hides one.
 	if !startsOnly && len(s.endings(&inData[0].Validator.member.localHeader, s.Header)) == 0 {
 		return
@@ -125,11 +125,11 @@ func (s *search) bridgeDeflated(d *attempt, inData []cut, textual, startsOnly bo
 	}
 	for i, c := range inData {
 		switch {
-		case textual && i < count && c.suspicion > inData[0].suspicion-outclassed:
+		case compresses && i < count && c.suspicion > inData[0].suspicion-outclassed:
 			if s.bridgeText(d, c, startsOnly) {
 				return
 			}
-		case !textual && c.suspicion >= 0:
+		case !compresses && c.suspicion >= 0:
 			s.bridgeNoise(d, c, startsOnly)
 		}
 	}

@@ -66,14 +66,13 @@ type profile struct {
 	checked int64
 	// thorough is how far the encoder has been seen to take matches as far as they go.
 	thorough int64
-	// textual says that the data compresses, so that novelty means something.
-	textual bool
+	// compresses says that the data does, so that novelty means something.
+	compresses bool
 }
 
 func (s *search) profileOf(d *attempt) profile {
-	decoder, r := inflate.Take(), tripleCounter{known: new(trigrams)}
+	decoder, r := inflate.New(), tripleCounter{known: new(trigrams)}
 	defer decoder.Release()
-	decoder.Reset()
 	decoder.Audit()
 	m := &d.Validator.member
 	at := m.dataStart
@@ -100,14 +99,14 @@ func (s *search) profileOf(d *attempt) profile {
 	if !m.deferred() {
 		input, output = m.compressed, m.uncompressed
 	}
-	p.textual = output >= input+input/4 || input < leastSample
+	p.compresses = output >= input+input/4 || input < leastSample
 	return p
 }
 
 // suspicion ranks a cut: by how much novelty rises there, or else by whether a block header vouches for what follows.
 func (p *profile) suspicion(cut int64) float64 {
 	const span, noise, atFailure = 4, 8, 1
-	if !p.textual {
+	if !p.compresses {
 		if cut > p.checked {
 			return 0
 		}

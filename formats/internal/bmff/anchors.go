@@ -54,7 +54,7 @@ func (s *search) anchorsOf(v *validator, after int64) (anchors []anchor) {
 
 // shiftsOf returns how far from its place in the file an anchor is found on the disk, the likeliest first.
 func (s *search) shiftsOf(a anchor, expected int64) []int64 {
-	const mostShifts, mostUnsure, workPerBlock = 256, 8, 1
+	const mostShifts, mostUnsure, workPerBlock, askEvery = 256, 8, 1, 1024
 	if shifts, ok := s.shifts[a]; ok {
 		return shifts
 	}
@@ -62,7 +62,7 @@ func (s *search) shiftsOf(a anchor, expected int64) []int64 {
 	within := a.offset - s.RoundDown(a.offset)
 	for b := range s.near(s.Grid.BlockAt(min(max(a.offset+expected, 0), s.Grid.ImageSize-1)), s.blocks) {
 		s.Spend(workPerBlock)
-		if len(shifts) == mostShifts || b%1024 == 0 && s.Interrupted() {
+		if len(shifts) == mostShifts || b%askEvery == 0 && s.Interrupted() {
 			break
 		}
 		if s.Grid.Run(b, b+1).Length < s.Grid.BlockSize && (b == 0 || s.Grid.Run(b, b+1).Length <= within) {

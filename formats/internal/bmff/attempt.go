@@ -47,8 +47,8 @@ type notes struct {
 	origin int64
 	// recent is the state before the latest tie, and outer that before the latest box at the top level.
 	recent, outer validator
-	// doomed, if set, is where a sample fails that the last run is too short for.
-	doomed int64
+	// partialFault, if set, is where a sample fails that the last run is too short for.
+	partialFault int64
 }
 
 // newAttempt returns an attempt with its last join at a file offset. It copies the states.
@@ -72,7 +72,7 @@ func isPaused(a *attempt) bool {
 // limit is the offset before which the layout has gone wrong.
 func limit(a *attempt) int64 {
 	if a.Validator.Status == core.NeedsMore {
-		return cmp.Or(a.Notes.doomed, viewOf(a).Len()+1)
+		return cmp.Or(a.Notes.partialFault, viewOf(a).Len()+1)
 	}
 	return a.Validator.ValidatesTo
 }

@@ -33,7 +33,7 @@ func (s *search) bridge(a *attempt) (done bool) {
 		work, next := s.Left, s.branch(a, from, cut, s.Grid.Start(b)-cut)
 		switch {
 		case next == nil || viewOf(next).shift() == viewOf(a).shift():
-		case s.cross(next, limit(a)):
+		case s.tryShortPiece(next, limit(a)):
 			found = true
 		default:
 			s.wasted += work - s.Left
@@ -50,8 +50,8 @@ func (s *search) hasFarSide(a *attempt, after int64) bool {
 	return len(anchors) <= few || a.Validator.stage != inMedia || slices.ContainsFunc(anchors, isFound)
 }
 
-// cross reports whether a short piece gets past an offset, by itself or with a join to the next anchor.
-func (s *search) cross(next *attempt, offset int64) bool {
+// tryShortPiece reports whether a short piece gets past an offset, by itself or with a join to the next anchor.
+func (s *search) tryShortPiece(next *attempt, offset int64) bool {
 	key := fingerprint(next.Layout.Runs())
 	s.Spend(int64(len(next.Layout.Runs())))
 	if s.failed[key] || !s.admits(next) {

@@ -2,7 +2,6 @@ package bmff
 
 import (
 	"iter"
-	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/solver"
@@ -16,8 +15,7 @@ const slackSize = 8
 type disk struct {
 	solver.Disk
 	// data holds the blocks that are not blank, and takeovers those inside its stretches at which another file starts.
-	data      solver.Blocks
-	takeovers []core.Block
+	data, takeovers solver.Blocks
 }
 
 func newDisk(pool core.Pool) *disk {
@@ -25,7 +23,7 @@ func newDisk(pool core.Pool) *disk {
 	for b := range pool.Blocks() {
 		d.data.Add(b)
 		if b > d.data[len(d.data)-1].First && (d.hasSlack(b-1) || Brand(d.Bytes(b)) != "") {
-			d.takeovers = append(d.takeovers, b)
+			d.takeovers.Add(b)
 		}
 	}
 	return d
@@ -72,16 +70,12 @@ func (d *disk) near(from core.Block, count int) iter.Seq[core.Block] {
 
 // edges returns the first and the last blocks of the pieces among so many blocks near one.
 func (d *disk) edges(from core.Block, count int) (firsts, lasts []core.Block) {
-	isEdge := func(b core.Block) bool {
-		_, found := slices.BinarySearch(d.takeovers, b)
-		return found
-	}
 	for b := range d.near(from, count) {
-		i := d.data.Find(b)
-		if (b == d.data[i].First || !d.Available(b-1) || isEdge(b)) && Brand(d.Bytes(b)) == "" {
+		own := d.data[d.data.Find(b)]
+		if (b == own.First || !d.Available(b-1) || d.takeovers.Has(b)) && Brand(d.Bytes(b)) == "" {
 			firsts = append(firsts, b)
 		}
-		if (b+1 == d.data[i].End || !d.Available(b+1) || isEdge(b+1)) && !d.hasSlack(b) {
+		if (b+1 == own.End || !d.Available(b+1) || d.takeovers.Has(b+1)) && !d.hasSlack(b) {
 			lasts = append(lasts, b)
 		}
 	}

@@ -14,7 +14,7 @@ func (s *search) findTables(a *attempt) {
 	for _, shift := range shifts {
 		for _, found := range s.tablesAt(a, origin, shift) {
 			v := found.Validator
-			if v.done() || v.peek().offset >= media.body && v.cursor.end() <= v.tablesEnd() {
+			if v.done() || v.peek().offset >= media.body && v.end() <= v.tablesEnd() {
 				s.enter(newAttempt(own.before(own.Len()), v, v, a.Floor-1))
 			}
 		}

@@ -9,7 +9,7 @@ import (
 // checkPartial checks as much of a sample as the layout holds, since that can rule out the later cuts.
 func (s *search) checkPartial(a *attempt) {
 	if v := a.Validator; v.stage == inMedia && !v.done() && v.peek().end() > viewOf(a).Len() {
-		a.Notes.doomed = s.faultIn(a, v.peek(), true)
+		a.Notes.partialFault = s.faultIn(a, v.peek(), true)
 	}
 }
 
