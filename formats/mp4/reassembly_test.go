@@ -12,14 +12,7 @@ import (
 
 const testBlock = 512
 
-// cut returns a file in pieces that start at the given blocks. The last is padded to a whole block.
-func cut(file []byte, blocks ...int) (pieces [][]byte) {
-	file, from := formattest.Padded(file, testBlock), 0
-	for _, b := range blocks {
-		pieces, from = append(pieces, file[from:b*testBlock]), b*testBlock
-	}
-	return append(pieces, file[from:])
-}
+func cut(file []byte, blocks ...int) [][]byte { return formattest.Pieces(file, testBlock, blocks...) }
 
 // scatter lays pieces on a disk with noise between them.
 func scatter(pieces ...[]byte) (image []byte) {

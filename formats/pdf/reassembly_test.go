@@ -10,19 +10,12 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/samples"
+	"sherd/formats/internal/formattest"
 )
 
 const testBlock = 1024
 
-// split pads a file to whole blocks, and cuts it before the given ones.
-func split(file []byte, cuts ...int) (pieces [][]byte) {
-	padded := append(slices.Clip(file), make([]byte, -len(file)&(testBlock-1))...)
-	from := 0
-	for _, cut := range append(cuts, len(padded)/testBlock) {
-		pieces, from = append(pieces, padded[from*testBlock:cut*testBlock]), cut
-	}
-	return pieces
-}
+func split(file []byte, cuts ...int) [][]byte { return formattest.Pieces(file, testBlock, cuts...) }
 
 // carve lays out pieces with a block of noise after each.
 func carve(t *testing.T, pieces ...[]byte) map[core.Grade][][]byte {
@@ -48,7 +41,8 @@ func TestEveryVariantInThreePiecesAmongItsLike(t *testing.T) {
 	for _, s := range slices.Concat(samples.Of("pdf", 4), samples.Of("pdf", 5)) {
 		if s.Name != "password" && s.Name != "pictures" {
 			p := split(s.Data, 2, len(s.Data)/testBlock-3)
-			pieces, files = slices.Concat([][]byte{p[2]}, pieces, [][]byte{p[1], p[0]}), append(files, s.Data)
+			pieces = slices.Concat([][]byte{p[2]}, pieces, [][]byte{p[1], p[0]})
+			files = append(files, s.Data)
 		}
 	}
 	wantValidated(t, carve(t, pieces...), files...)

@@ -13,15 +13,10 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/carvetest"
+	"sherd/formats/internal/formattest"
 )
 
 const testBlock = 1024
-
-func randomBytes(seed uint64, size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{byte(seed), byte(seed >> 8)}).Read(data)
-	return data
-}
 
 // markup returns text in which the same few tags and words recur, as in a document.
 func markup(seed uint64, size int) []byte {
@@ -68,14 +63,7 @@ func sizedArchive(t *testing.T, parts ...part) []byte {
 	return out.Bytes()
 }
 
-// pieces cuts a file before the given blocks, and fills its slack.
-func pieces(file []byte, cuts ...int) (parts [][]byte) {
-	file, from := slices.Concat(file, make([]byte, -len(file)&(testBlock-1))), 0
-	for _, cut := range append(cuts, len(file)/testBlock) {
-		parts, from = append(parts, file[from*testBlock:cut*testBlock]), cut
-	}
-	return parts
-}
+func pieces(file []byte, cuts ...int) [][]byte { return formattest.Pieces(file, testBlock, cuts...) }
 
 // carve lays out pieces last to first, between noise and parts of another archive with the same member names.
 func carve(t *testing.T, parts ...[]byte) map[core.Grade][][]byte {
@@ -83,7 +71,7 @@ func carve(t *testing.T, parts ...[]byte) map[core.Grade][][]byte {
 	decoy := sizedArchive(t, deflated("first", markup(90, 3000)), deflated("large", markup(91, 400_000)))
 	var image []byte
 	for i, piece := range slices.Backward(parts) {
-		image = slices.Concat(image, randomBytes(uint64(100+i), 5*testBlock), piece, decoy[(1+3*i)*testBlock:][:3*testBlock])
+		image = slices.Concat(image, formattest.Noise(byte(100+i), 5*testBlock), piece, decoy[(1+3*i)*testBlock:][:3*testBlock])
 	}
 	return carvetest.Carve(t, image, Format(), testBlock)
 }
@@ -103,9 +91,9 @@ func TestBreaksInsideOneMember(t *testing.T) {
 	}{
 		"deflated once":        {deflated("large", markup(2, 300_000)), []int{17}},
 		"deflated three times": {deflated("large", markup(2, 300_000)), []int{9, 20, 22}},
-		"incompressible":       {deflated("large", randomBytes(3, 150_000)), []int{20, 90}},
-		"stored once":          {storedPart("large", randomBytes(4, 60_000)), []int{30}},
-		"stored twice":         {storedPart("large", randomBytes(4, 30_000)), []int{7, 19}},
+		"incompressible":       {deflated("large", formattest.Noise(3, 150_000)), []int{20, 90}},
+		"stored once":          {storedPart("large", formattest.Noise(4, 60_000)), []int{30}},
+		"stored twice":         {storedPart("large", formattest.Noise(4, 30_000)), []int{7, 19}},
 	} {
 		parts := []part{deflated("first", markup(1, 3000)), c.member, deflated("last", markup(5, 9000))}
 		for layout, file := range map[string][]byte{"sized": sizedArchive(t, parts...), "descriptors": archive(t, "", parts...)} {
@@ -135,9 +123,9 @@ func TestBreaksInHeadersAndDirectory(t *testing.T) {
 // siblings returns archives of one shape, which share a large member and differ in the small ones around it.
 func siblings(t *testing.T, count int) (files [][]byte) {
 	t.Helper()
-	for i := range uint64(count) {
-		files = append(files, sizedArchive(t, storedPart("first", randomBytes(10+i, 500)), deflated("large", markup(2, 100_000)),
-			storedPart("last", randomBytes(20+i, 3000))))
+	for i := range byte(count) {
+		files = append(files, sizedArchive(t, storedPart("first", formattest.Noise(10+i, 500)), deflated("large", markup(2, 100_000)),
+			storedPart("last", formattest.Noise(20+i, 3000))))
 	}
 	return files
 }
@@ -182,7 +170,7 @@ func TestDirectoriesThatFitEquallyLeaveDoubt(t *testing.T) {
 
 func TestLostDirectoryLeavesLeadingMembers(t *testing.T) {
 	intact := []part{deflated("first", markup(1, 3000)), deflated("large", markup(2, 100_000))}
-	file := sizedArchive(t, append(intact, storedPart("last", randomBytes(3, 20_000)))...)
+	file := sizedArchive(t, append(intact, storedPart("last", formattest.Noise(3, 20_000)))...)
 	end := bytes.Index(file, []byte("last")) - localHeaderLength
 	got := carve(t, pieces(file, 6, end/testBlock+3)[:2]...)
 	wantValidated(t, got)
@@ -192,7 +180,7 @@ func TestLostDirectoryLeavesLeadingMembers(t *testing.T) {
 }
 
 func TestRewindUndoesCRC(t *testing.T) {
-	data := randomBytes(1, 100)
+	data := formattest.Noise(1, 100)
 	if got := rewind(crc32.ChecksumIEEE(data), data[40:]); got != crc32.ChecksumIEEE(data[:40]) {
 		t.Errorf("rewound to %08x", got)
 	}
