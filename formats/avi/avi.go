@@ -3,7 +3,6 @@ package avi
 
 import (
 	"sherd/core"
-	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/codec"
 	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
@@ -43,7 +42,7 @@ func Format() core.Format {
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}AVI `}},
-		NewValidator:   chunked.Validator(&description),
+		NewValidator:   func() core.Validator { return &validator{} },
 		Extent:         extent,
 		ContiguousOnly: true,
 	}

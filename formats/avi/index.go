@@ -57,16 +57,17 @@ func (v *validator) checkOldIndex(content core.Content, index chunked.Chunk) boo
 // superIndex is the entries of a stream's indx chunk that are still to be checked.
 type superIndex struct{ at, end int64 }
 
-func (s superIndex) pending() bool { return s.at < s.end }
+func (s *superIndex) pending() bool { return s.at < s.end }
 
-func parseSuperIndex(content core.Content, chunk chunked.Chunk) (index superIndex, ok bool) {
+func (s *superIndex) parse(content core.Content, chunk chunked.Chunk) bool {
+	*s = superIndex{}
 	head := chunk.Head(content, indexHeaderSize)
 	if len(head) < indexHeaderSize || head[3] != indexOfIndexes || riff.Long(head[4:]) == 0 {
-		return index, true
+		return true
 	}
-	index.at = chunk.Offset + indexHeaderSize
-	index.end = index.at + superEntrySize*riff.Long(head[4:])
-	return index, 4*riff.Short(head) == superEntrySize && index.end <= chunk.End()
+	s.at = chunk.Offset + indexHeaderSize
+	s.end = s.at + superEntrySize*riff.Long(head[4:])
+	return 4*riff.Short(head) == superEntrySize && s.end <= chunk.End()
 }
 
 // checkSuperIndexes checks the standard indexes in the RIFF chunk that has just ended.

@@ -60,11 +60,7 @@ func (v *validator) readStreamHeader(content core.Content, chunk chunked.Chunk) 
 			v.parseUnits(s, format[bitmapHeaderSize:])
 		}
 	case chunk.ID == "indx":
-		var ok bool
-		s.index, ok = parseSuperIndex(content, chunk)
-		if !ok {
-			return v.Fail(chunk.End(), "a super index is malformed")
-		}
+		return s.index.parse(content, chunk) || v.Fail(chunk.End(), "a super index is malformed")
 	}
 	return true
 }

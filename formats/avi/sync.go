@@ -19,7 +19,8 @@ type syncPattern struct {
 }
 
 func syncPatternOf(format riff.WaveFormat) syncPattern {
-	const mpegSamples, ac3Samples, leastFullRate, shortestFrame = 1152, 1536, 32000, 24
+	const mpegSamples, ac3Samples, leastFullRate = 1152, 1536, 32000
+	const shortestFrame, longestFrame = 24, 3840 // the longest is that of AC-3
 	c, samples := syncPattern{word: 0xffe0, mask: 0xffe0}, mpegSamples
 	switch {
 	case format.Tag == tagAC3:
@@ -36,16 +37,10 @@ func syncPatternOf(format riff.WaveFormat) syncPattern {
 	return c
 }
 
-const (
-	// longestFrame is that of AC-3.
-	longestFrame = 3840
-	// maxStarts bounds the places that are tried for the first frame. Most hold the sync word by chance.
-	maxStarts = 8
-)
-
 // holdsIn reports that the sync word comes at every period, from one end of a chunk to the other.
 func (c syncPattern) holdsIn(data []byte) bool {
 	const drift = threshold.AVISyncDrift
+	const maxStarts = 8 // places that are tried for the first frame: most hold the sync word by chance
 	isSync := func(at int) bool { return (uint16(data[at])<<8|uint16(data[at+1]))&c.mask == c.word }
 	tried := 0
 	for start := 0; start <= c.period+drift && start+1 < len(data) && tried < maxStarts; start++ {

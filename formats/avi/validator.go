@@ -25,60 +25,61 @@ type validator struct {
 	unchecked codec.Unchecked
 }
 
-var description = chunked.Description[*validator]{
-	Framing: riff.Framing,
-	Eager:   true,
-	Begin:   func(v *validator, content core.Content) bool { return v.enterRIFF(content, "AVI ", true) },
-	Rules: []chunked.Rule[*validator]{
-		{ID: "LIST", Correct: (*validator).correctList, Read: (*validator).enterList, Streamed: true},
-		{When: (*validator).isStray, Read: (*validator).refuseStray, Streamed: true},
-		{When: (*validator).isPayload, Read: (*validator).readPayload},
-		{ID: "idx1", Read: (*validator).checkOldIndex},
-		{When: (*validator).inStreamList, Read: (*validator).readStreamHeader},
-		{Read: (*validator).readOther},
-	},
-	End:     (*validator).afterRIFF,
-	Unshare: func(v *validator) { v.streams = slices.Clone(v.streams) },
+var _ core.BlindSpotter = (*validator)(nil)
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	fork.streams, fork.Blind = slices.Clone(v.streams), slices.Clone(v.Blind)
+	return &fork
 }
 
-func (v *validator) inMovie() bool { return v.Parent().Type == "movi" || v.Parent().Type == "rec " }
-
-func (v *validator) inStreamList(chunked.Chunk) bool { return v.Parent().Type == "strl" }
-
-func (v *validator) isPayload(chunk chunked.Chunk) bool {
-	return v.inMovie() && v.streamOf(chunk.ID) != nil && chunk.ID[2:] != "ix"
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	begin := func(content core.Content) bool { return v.enterRIFF(content, "AVI ", true) }
+	return v.Walk(content, &riff.Framing, begin, v.afterRIFF, v.readChunk)
 }
 
-func (v *validator) isStray(chunk chunked.Chunk) bool {
-	return v.inMovie() && v.streamOf(chunk.ID) == nil && !isAside(chunk.ID)
+func (v *validator) readChunk(content core.Content, chunk chunked.Chunk) bool {
+	// The chunks of a recording that was never closed are followed as far as they go.
+	if chunk.ID == "LIST" && v.Depth() == 1 && chunk.Limit > maxSize && (chunk.Length <= 4 || chunk.Length == riff.Unsized) {
+		chunk.Length = chunk.Limit - chunk.Offset
+	}
+	s, inMovie := v.streamOf(chunk.ID), v.Parent().Type == "movi" || v.Parent().Type == "rec "
+	switch {
+	case !v.Admit(content, chunk):
+		return false
+	case chunk.ID == "LIST":
+		return v.enterList(content, chunk)
+	case inMovie && s == nil && !isAside(chunk.ID):
+		return v.Fail(chunk.Offset, "a chunk in the movie belongs to no stream")
+	case content.Len() < chunk.End():
+		return false
+	}
+	v.OpenEnd = ""
+	v.Confirm(chunk.Offset, chunked.HeaderBits)
+	switch {
+	case inMovie && s != nil && chunk.ID[2:] != "ix":
+		v.readPayload(content, s, chunk)
+	case chunk.ID == "idx1":
+		return v.checkOldIndex(content, chunk)
+	case v.Parent().Type == "strl":
+		return v.readStreamHeader(content, chunk)
+	default:
+		v.Suspect(riff.Doubt(content, chunk))
+		if chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" {
+			v.OpenEnd = riff.OpenEnd(content, chunk)
+		}
+	}
+	return true
 }
 
 // isAside reports the chunks of a movie that hold no stream's data.
 func isAside(id string) bool { return id == "JUNK" || id[:2] == "ix" || id == "7Fxx" }
 
-func (v *validator) refuseStray(_ core.Content, chunk chunked.Chunk) bool {
-	return v.Fail(chunk.Offset, "a chunk in the movie belongs to no stream")
-}
-
-func (v *validator) readOther(content core.Content, chunk chunked.Chunk) bool {
-	v.Suspect(riff.Doubt(content, chunk))
-	if chunk.ID[:2] != "ix" && chunk.ID[2:] != "ix" {
-		v.OpenEnd = riff.OpenEnd(content, chunk)
-	}
-	return true
-}
-
-// correctList follows the chunks of a recording that was never closed as far as they go.
-func (v *validator) correctList(chunk *chunked.Chunk) bool {
-	if v.Depth() == 1 && (chunk.Length <= 4 || chunk.Length == riff.Unsized) && chunk.Limit > maxSize {
-		chunk.Length = chunk.Limit - chunk.Offset
-	}
-	return true
-}
-
 func (v *validator) enterList(content core.Content, chunk chunked.Chunk) bool {
-	kind := string(content.Bytes(chunk.Offset, 4))
-	if kind == "" || !v.Enter(kind, chunk.Offset+4, chunk.End()) {
+	kind := string(content.Bytes(chunk.Offset, riff.TypeSize))
+	if kind == "" || !v.Enter(kind, chunk.Offset+riff.TypeSize, chunk.End()) {
 		return false
 	}
 	switch kind {
@@ -152,5 +153,5 @@ func extent(content core.Content) (length int64, ok bool) {
 		}
 		last = next
 	}
-	return last.End(), ok && riff.Framing.EndsAsDeclared(content, last.Offset+4, last.Run)
+	return last.End(), ok && riff.EndsAsDeclared(content, last.Run)
 }

@@ -66,9 +66,7 @@ func parseChunkHeader(b []byte) (header chunkHeader, ok bool) {
 var framing = chunked.Framing{
 	HeaderSize:  chunkHeaderSize,
 	TrailerSize: crcSize,
-	Length:      chunked.Field{At: 0, Size: 4},
-	ID:          chunked.Field{At: 4, Size: 4},
-	BigEndian:   true,
+	Parse:       func(header []byte) (string, int64) { return string(header[4:]), integer(header) },
 	Valid:       func(c chunked.Chunk) bool { return c.Length <= maxInteger && kindOf(c).valid() },
 }
 

@@ -23,10 +23,8 @@ type sound struct {
 
 func (v *validator) hasSound() bool { return v.sound.Offset != 0 }
 
-func isFirstSound(v *validator, _ chunked.Chunk) bool { return !v.hasSound() }
-
 // beginSound settles the length of the sound, and lets the RIFF chunk grow to hold it.
-func (v *validator) beginSound(chunk *chunked.Chunk) bool {
+func (v *validator) beginSound(chunk chunked.Chunk) bool {
 	if v.format.Channels == 0 {
 		return v.Fail(chunk.Offset, "no format chunk comes before the data")
 	}
@@ -43,18 +41,18 @@ func (v *validator) beginSound(chunk *chunked.Chunk) bool {
 		file.End = chunk.End()
 		v.Suspect("the data chunk runs past the end of the RIFF chunk")
 	}
-	chunk.Limit = file.End
 	model := v.format.Model()
 	v.sound = sound{Run: chunk.Run, checked: model.Followed() || v.blockHeaderSize() > 0, unsized: unsized, block: chunk.Offset}
 	if v.format.Tag == riff.TagMP3 {
 		v.sound.mp3 = mp3Guest.NewValidator()
 	}
+	v.StopsShort = true
 	v.sound.watch.Begin(chunk.Run, model)
 	v.Confirm(chunk.Offset, 32)
 	return true
 }
 
-func (v *validator) readSound(content core.Content, _ chunked.Chunk) bool {
+func (v *validator) readSound(content core.Content) bool {
 	s := &v.sound
 	if !v.readBlocks(content) {
 		return false

@@ -16,30 +16,20 @@ type validator struct {
 	sound    sound
 }
 
-var description = chunked.Description[*validator]{
-	Framing: framing(),
-	Begin:   (*validator).readHeader,
-	Rules: []chunked.Rule[*validator]{
-		{ID: "data", When: isFirstSound, Correct: (*validator).beginSound, Read: (*validator).readSound, Streamed: true},
-		{ID: "fmt ", Read: (*validator).readFormat},
-		{ID: "LIST", Read: (*validator).readList},
-		{Read: (*validator).readOther},
-	},
-	Stops: func(v *validator, _ core.Content) bool {
-		return v.hasSound() && v.At+riff.HeaderSize > v.Outermost().End
-	},
-	End: (*validator).finish,
-	Unshare: func(v *validator) {
-		if v.sound.mp3 != nil {
-			v.sound.mp3 = v.sound.mp3.Fork()
-		}
-	},
+var _ core.BlindSpotter = (*validator)(nil)
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	if v.sound.mp3 != nil {
+		fork.sound.mp3 = v.sound.mp3.Fork()
+	}
+	return &fork
 }
 
-func framing() chunked.Framing {
-	f := riff.Framing
-	f.PadOptional = true
-	return f
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	return v.Walk(content, &riff.Framing, v.readHeader, v.finish, v.readChunk)
 }
 
 func (v *validator) readHeader(content core.Content) bool {
@@ -60,27 +50,31 @@ func (v *validator) readHeader(content core.Content) bool {
 	if end <= int64(len(head)) {
 		end = riff.HeaderSize + riff.Unsized
 	}
+	v.PadOptional = true
 	v.Confirm(riff.ListHeaderSize, 64)
 	return v.Enter("WAVE", riff.ListHeaderSize, end)
 }
 
-func (v *validator) readFormat(content core.Content, chunk chunked.Chunk) (ok bool) {
-	v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize))
-	if !ok {
-		return v.Fail(chunk.End(), "the format chunk is malformed")
+func (v *validator) readChunk(content core.Content, chunk chunked.Chunk) bool {
+	if chunk.ID == "data" && !v.hasSound() && !v.beginSound(chunk) {
+		return false
 	}
-	v.Promising = true
-	return true
+	if chunk.Offset != v.sound.Offset {
+		return v.Take(content, chunk, v.readMetadata)
+	}
+	chunk.Run, chunk.Limit = v.sound.Run, v.Outermost().End
+	return v.Admit(content, chunk) && v.readSound(content)
 }
 
-func (v *validator) readList(content core.Content, chunk chunked.Chunk) bool {
-	if kind := string(chunk.Head(content, 4)); chunk.Limit == v.Outermost().End && (kind == "INFO" || kind == "adtl") {
-		return v.EnterGroup(chunk.Offset + 4)
+func (v *validator) readMetadata(content core.Content, chunk chunked.Chunk) (ok bool) {
+	switch kind := string(chunk.Head(content, riff.TypeSize)); {
+	case chunk.ID == "fmt ":
+		v.format, ok = riff.ParseWaveFormat(chunk.Head(content, riff.WaveFormatSize))
+		v.Promising = v.Promising || ok
+		return ok || v.Fail(chunk.End(), "the format chunk is malformed")
+	case chunk.ID == "LIST" && chunk.Limit == v.Outermost().End && (kind == "INFO" || kind == "adtl"):
+		return v.EnterGroup(chunk.Offset + riff.TypeSize)
 	}
-	return v.readOther(content, chunk)
-}
-
-func (v *validator) readOther(content core.Content, chunk chunked.Chunk) bool {
 	v.Suspect(riff.Doubt(content, chunk))
 	v.OpenEnd = riff.OpenEnd(content, chunk)
 	return true
@@ -108,5 +102,5 @@ func extent(content core.Content) (length int64, ok bool) {
 		return 0, false
 	}
 	whole := core.Run{Offset: riff.HeaderSize, Length: v.Outermost().End - riff.HeaderSize}
-	return whole.End(), riff.Framing.EndsAsDeclared(content, v.At, whole)
+	return whole.End(), riff.EndsAsDeclared(content, whole)
 }

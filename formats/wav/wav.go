@@ -3,7 +3,6 @@ package wav
 
 import (
 	"sherd/core"
-	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/guest"
 	"sherd/formats/mp3"
 )
@@ -41,7 +40,7 @@ func Format() core.Format {
 			{Pattern: `RF64[\x00-\xff]{4}WAVEds64`},
 			{Pattern: `BW64[\x00-\xff]{4}WAVEds64`},
 		},
-		NewValidator:   chunked.Validator(&description),
+		NewValidator:   func() core.Validator { return &validator{} },
 		Extent:         extent,
 		ContiguousOnly: true,
 	}

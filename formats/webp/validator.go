@@ -2,6 +2,7 @@ package webp
 
 import (
 	"image"
+	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/chunked"
@@ -19,20 +20,18 @@ type validator struct {
 	watch         signal.Watch
 }
 
-var description = chunked.Description[*validator]{
-	Framing: riff.Framing,
-	Begin:   (*validator).readHeader,
-	Rules: []chunked.Rule[*validator]{
-		{ID: "VP8X", Read: (*validator).readCanvas},
-		{ID: "ANMF", Read: (*validator).enterFrame},
-		{ID: "ALPH", Read: (*validator).readAlpha},
-		{ID: "VP8 ", Read: (*validator).readPicture},
-		{ID: "VP8L", Read: (*validator).readPicture},
-		{ID: "XMP ", Read: (*validator).readXMP},
-		{ID: "XMP\x00", Correct: correctXMP, Read: (*validator).readXMP},
-		{Read: (*validator).readOther},
-	},
-	End: (*validator).finish,
+var _ core.BlindSpotter = (*validator)(nil)
+
+// Fork implements core.Validator.
+func (v *validator) Fork() core.Validator {
+	fork := *v
+	fork.Blind = slices.Clone(v.Blind)
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (v *validator) Feed(content core.Content) core.Verdict {
+	return v.Walk(content, &riff.Framing, v.readHeader, v.finish, v.readChunk)
 }
 
 func (v *validator) readHeader(content core.Content) bool {
@@ -49,6 +48,32 @@ func (v *validator) readHeader(content core.Content) bool {
 	return v.Enter("WEBP", riff.ListHeaderSize, end)
 }
 
+func (v *validator) readChunk(content core.Content, chunk chunked.Chunk) bool {
+	if chunk.ID == "XMP\x00" { // as ImageMagick 6 writes it
+		chunk.ID = "XMP "
+	}
+	return v.Take(content, chunk, v.readData)
+}
+
+func (v *validator) readData(content core.Content, chunk chunked.Chunk) bool {
+	switch chunk.ID {
+	case "VP8X":
+		return v.readCanvas(content, chunk)
+	case "ANMF":
+		return v.enterFrame(content, chunk)
+	case "ALPH":
+		return v.readAlpha(content, chunk)
+	case "VP8 ", "VP8L":
+		return v.readPicture(content, chunk)
+	case "XMP ":
+		v.Suspect(riff.Doubt(content, chunk))
+	default:
+		v.watch.Read(content, chunk.Run, signal.Model{})
+		v.OpenEnd = riff.OpenEnd(content, chunk)
+	}
+	return true
+}
+
 func (v *validator) finish(content core.Content) bool {
 	if v.pictures == 0 || v.frame != (image.Point{}) {
 		return v.Fail(v.At, "a picture is missing")
@@ -57,19 +82,8 @@ func (v *validator) finish(content core.Content) bool {
 	return v.Close(content, core.ByDecode)
 }
 
-// correctXMP takes the ID that ImageMagick 6 writes.
-func correctXMP(_ *validator, chunk *chunked.Chunk) bool {
-	chunk.ID = "XMP "
-	return true
-}
-
-func (v *validator) readXMP(content core.Content, chunk chunked.Chunk) bool {
-	v.Suspect(riff.Doubt(content, chunk))
-	return true
-}
-
-func (v *validator) readOther(content core.Content, chunk chunked.Chunk) bool {
-	v.watch.Read(content, chunk.Run, signal.Model{})
-	v.OpenEnd = riff.OpenEnd(content, chunk)
-	return true
+// extent measures a damaged file by the size in its header.
+func extent(content core.Content) (length int64, ok bool) {
+	whole, ok := riff.Read(content, 0)
+	return whole.End(), ok && riff.EndsAsDeclared(content, whole.Run)
 }

@@ -2,11 +2,7 @@
 // without making pixels of it.
 package webp
 
-import (
-	"sherd/core"
-	"sherd/formats/internal/chunked"
-	"sherd/formats/internal/riff"
-)
+import "sherd/core"
 
 const (
 	maxSize = 1 << 30
@@ -34,8 +30,8 @@ func Format() core.Format {
 		},
 		MaxSize:        maxSize,
 		Headers:        []core.Signature{{Pattern: `RIFF[\x00-\xff]{4}WEBPVP8[ LX]`}},
-		NewValidator:   chunked.Validator(&description),
-		Extent:         riff.Framing.Extent,
+		NewValidator:   func() core.Validator { return &validator{} },
+		Extent:         extent,
 		ContiguousOnly: true,
 	}
 }

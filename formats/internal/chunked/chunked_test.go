@@ -2,9 +2,7 @@ package chunked_test
 
 import (
 	"encoding/binary"
-	"fmt"
 	"hash/crc32"
-	"slices"
 	"strings"
 	"testing"
 
@@ -14,6 +12,7 @@ import (
 	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
+	"sherd/formats/internal/riff"
 )
 
 func be(n int) string { return string(binary.BigEndian.AppendUint32(nil, uint32(n))) }
@@ -29,14 +28,10 @@ func list(chunks ...string) string { return chunk("LIST", "list"+strings.Join(ch
 
 func form(chunks ...string) []byte { return []byte(chunk("FORM", "TOY "+strings.Join(chunks, ""))) }
 
-func formatOf(d *chunked.Description[*toy]) core.Format {
-	return core.Format{
-		Name: "toy", Description: "a toy", Extensions: []string{"toy"}, Checks: "CRCs", Limits: []string{"It is a toy."},
-		MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "FORM"}}, NewValidator: chunked.Validator(d), Extent: d.Extent,
-	}
+var format = core.Format{
+	Name: "toy", Description: "a toy", Extensions: []string{"toy"}, Checks: "CRCs", Limits: []string{"It is a toy."},
+	MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "FORM"}}, NewValidator: func() core.Validator { return &toy{} },
 }
-
-var format = formatOf(&toyFormat)
 
 var files = []samples.Sample{
 	{Name: "flat", Extension: "toy", Data: form(chunk("NAME", "Ada"), data(1001), chunk("NAME", "Grace"), data(700), data(3))},
@@ -69,34 +64,13 @@ func TestPadByte(t *testing.T) {
 	const unpadded = "NAME\x00\x00\x00\x01x"
 	formattest.WantWhole(t, format, form(list(unpadded), data(0)), nil)
 	formattest.WantRefused(t, format, form(unpadded, data(0), data(0)), "past the end")
-	lenient := toyFormat
-	lenient.PadOptional = true
-	formattest.WantWhole(t, formatOf(&lenient), form(unpadded, unpadded, chunk("NAME", "x"), data(0)), nil)
+	lenient := core.Format{NewValidator: func() core.Validator { return &toy{Walker: chunked.Walker{PadOptional: true}} }}
+	formattest.WantWhole(t, lenient, form(unpadded, unpadded, chunk("NAME", "x"), data(0)), nil)
 }
 
-func TestOnlyAnEagerWalkScoresTheHeaderOfAFailedChunk(t *testing.T) {
-	eager, file := toyFormat, form(chunk("DATA", "abcde"))
-	eager.Eager = true
-	if got := conformance.Validate(format, file); got.Confirmed != 0 || got.Score != 0 {
+func TestHeaderOfAFailedChunkDoesNotScore(t *testing.T) {
+	if got := conformance.Validate(format, form(chunk("DATA", "abcde"))); got.Confirmed != 0 || got.Score != 0 {
 		t.Errorf("got %+v", got)
-	}
-	got := conformance.Validate(formatOf(&eager), file[:len(file)-1])
-	if got.Status != core.Broken || got.Confirmed != 20 || got.Score == 0 {
-		t.Errorf("eager, and without the pad byte: %+v", got)
-	}
-}
-
-func TestUntiedJoinIsDoubted(t *testing.T) {
-	file := form(chunk("NAME", "Ada"), data(100))
-	size := int64(len(file))
-	for join, tied := range map[int64]bool{21: false, 24: false, 32: false, 50: true} {
-		content := core.NewBlockvector(core.MemoryImage(slices.Concat(file, file)), core.Run{Length: join})
-		content.Append(core.Run{Offset: size + join, Length: size - join})
-		got := format.NewValidator().Feed(content)
-		doubted := strings.Contains(got.Doubt, fmt.Sprintf("the join at byte %d ", join)) && got.Confirmed == join
-		if got.Status != core.Complete || doubted == tied || formattest.Validated(got) != tied {
-			t.Errorf("join at %d: %+v", join, got)
-		}
 	}
 }
 
@@ -113,59 +87,30 @@ func TestForksKeepTheirOwnBlindSpots(t *testing.T) {
 	}
 }
 
-func TestExtentFollowsTheChainIntoALongList(t *testing.T) {
-	for _, file := range files {
-		damaged := slices.Concat(formattest.Over(file.Data, 600, []byte("damage")), formattest.Noise(2, 1024))
-		if got, ok := format.Extent(guest.Bytes(damaged)); !ok || got != int64(len(file.Data)) {
-			t.Errorf("%s has the extent %d, %t", file.Name, got, ok)
-		}
-		formattest.WantUnmeasured(t, format, slices.Concat(file.Data[:512], formattest.Noise(2, 4096)))
-	}
-	formattest.WantUnmeasured(t, format, slices.Concat(form(data(2000)), formattest.Noise(2, 1024)))
-}
-
-// chain describes a file that is only chunks, up to the first that is not valid.
-func chain(framing chunked.Framing) core.Format {
-	return formatOf(&chunked.Description[*toy]{
-		Framing: framing,
-		Begin:   func(t *toy, _ core.Content) bool { return t.Enter("", 0, chunked.NoLimit) },
-		Rules:   []chunked.Rule[*toy]{{Read: (*toy).readName}},
-		Stops: func(t *toy, content core.Content) bool {
-			next, ok := framing.Read(content, t.At, chunked.NoLimit)
-			return t.At > 0 && (ok && framing.Flaw(next) != "" || !ok && content.Ended())
-		},
-		End: (*toy).end,
-	})
-}
-
 func TestFramingsOfFLVAndASF(t *testing.T) {
 	flv := chunked.Framing{
-		HeaderSize: 11, TrailerSize: 4, ID: chunked.Field{Size: 1}, Length: chunked.Field{At: 1, Size: 3}, BigEndian: true,
-		Valid: func(c chunked.Chunk) bool { return c.ID == "\x08" || c.ID == "\x09" },
+		HeaderSize: 11, TrailerSize: 4, Valid: func(c chunked.Chunk) bool { return c.ID == "\x08" || c.ID == "\x09" },
+		Parse: func(b []byte) (string, int64) { return string(b[:1]), int64(binary.BigEndian.Uint32(b) & 0xffffff) },
 	}
 	asf := chunked.Framing{
-		HeaderSize: 24, ID: chunked.Field{Size: 16}, Length: chunked.Field{At: 16, Size: 8}, LengthCountsHeader: true,
-		Valid: func(chunked.Chunk) bool { return true },
+		HeaderSize: 24, Valid: func(chunked.Chunk) bool { return true },
+		Parse: func(b []byte) (string, int64) { return string(b[:16]), riff.Quad(b[16:]) - 24 },
 	}
 	for one, framing := range map[string]chunked.Framing{
 		"\x09\x00\x00\x03" + "time..." + "abc" + be(14):                 flv,
 		"a GUID, 16 bytes" + "\x1b\x00\x00\x00\x00\x00\x00\x00" + "abc": asf,
 	} {
-		for _, following := range [][]byte{nil, make([]byte, 100)} {
-			if got := formattest.WantWhole(t, chain(framing), []byte(one+one), following); got.Note != "[abc abc]" {
-				t.Errorf("got %+v", got)
+		for _, following := range []string{"", strings.Repeat("\x00", 100)} {
+			content, at, names := guest.Bytes([]byte(one+one+following)), int64(0), ""
+			for c, ok := framing.ReadValid(content, at, chunked.NoLimit); ok; c, ok = framing.ReadValid(content, at, c.Limit) {
+				names += string(c.Head(content, 32))
+				at = framing.Next(c)
+			}
+			if names != "abcabc" || at != int64(2*len(one)) {
+				t.Errorf("got %q up to byte %d", names, at)
 			}
 		}
 	}
 }
 
 func FuzzWalker(f *testing.F) { conformance.Fuzz(f, format, files) }
-
-func FuzzExtent(f *testing.F) {
-	f.Add(files[1].Data)
-	f.Fuzz(func(t *testing.T, disk []byte) {
-		if got, ok := format.Extent(guest.Bytes(disk)); ok && (got <= 0 || got > int64(len(disk))) {
-			t.Fatalf("%d bytes have the extent %d", len(disk), got)
-		}
-	})
-}

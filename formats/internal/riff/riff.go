@@ -8,13 +8,14 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/chunked"
+	"sherd/formats/internal/slack"
 )
 
 const (
-	// HeaderSize is that of a chunk's ID and size.
-	HeaderSize = 8
-	// ListHeaderSize includes the type of a RIFF or LIST chunk.
-	ListHeaderSize = 12
+	// HeaderSize is that of a chunk's ID and size, and TypeSize that of the type which follows it in a RIFF or LIST chunk.
+	HeaderSize, TypeSize = 8, 4
+	// ListHeaderSize is that of both.
+	ListHeaderSize = HeaderSize + TypeSize
 	// Unsized stands for a size that a writer could not go back to fill in, or that does not fit the field.
 	Unsized = 1<<32 - 1
 )
@@ -22,10 +23,8 @@ const (
 // Framing is little-endian, with IDs of four printable characters.
 var Framing = chunked.Framing{
 	HeaderSize: HeaderSize,
-	ID:         chunked.Field{At: 0, Size: 4},
-	Length:     chunked.Field{At: 4, Size: 4},
 	Padded:     true,
-	ListID:     "LIST",
+	Parse:      func(header []byte) (string, int64) { return string(header[:4]), Long(header[4:]) },
 	Valid: func(c chunked.Chunk) bool {
 		return c.ID[0] != ' ' && !strings.ContainsFunc(c.ID, func(r rune) bool { return r < ' ' || r > '~' })
 	},
@@ -34,6 +33,34 @@ var Framing = chunked.Framing{
 // Read returns the chunk at an offset, if its header is there.
 func Read(content core.Content, at int64) (chunked.Chunk, bool) {
 	return Framing.Read(content, at, chunked.NoLimit)
+}
+
+// EndsAsDeclared reports that the end of a RIFF chunk is on the disk where its size says. Either the slack starts there,
+// or the chain of chunks leads to it, and the last of them is so short that its header vouches for most of the file.
+func EndsAsDeclared(content core.Content, whole core.Run) bool {
+	const maxChunks = 1 << 16 // over half an hour of a film's frames
+	if whole.End() > content.Len() {
+		return false
+	}
+	if slack.ShowsEnd(content, whole.End()) {
+		return true
+	}
+	at := whole.Offset + TypeSize
+	for range maxChunks {
+		child, ok := Framing.ReadValid(content, at, whole.End())
+		short := child.Length < whole.Length/2
+		switch {
+		case !ok:
+			return false
+		case Framing.Next(child) < whole.End():
+			at = Framing.Next(child)
+		case short || child.ID != "LIST":
+			return short
+		default:
+			at = child.Offset + TypeSize
+		}
+	}
+	return false
 }
 
 // Short reads a 16-bit field.
