@@ -53,6 +53,18 @@ func TestFrameMustFitItsCanvas(t *testing.T) {
 	formattest.WantRefused(t, Format(), file, "leaves the canvas")
 }
 
+func TestFrameMayNotTakeInTheChunksAfterIt(t *testing.T) {
+	animation := samples.Of("webp", 1)[2].Data
+	tagged := append(slices.Clone(animation), "XMP \x04\x00\x00\x00<a/>"...)
+	binary.LittleEndian.PutUint32(tagged[4:], uint32(len(tagged)-8))
+	id := []byte("ANMF")
+	for at, file := range map[int][]byte{bytes.Index(animation, id): animation, bytes.LastIndex(tagged, id): tagged} {
+		formattest.WantWhole(t, Format(), file, nil)
+		binary.LittleEndian.PutUint32(file[at+4:], uint32(len(file)-at-8))
+		formattest.WantRefused(t, Format(), file, "a frame takes in")
+	}
+}
+
 func TestHugeLossyPictureEndsWithItsData(t *testing.T) {
 	frame := slices.Concat([]byte("\x10\x08\x00\x9d\x01\x2a\xff\x3f\xff\x3f"), make([]byte, 100))
 	if parseLossy(frame, image.Pt(16383, 16383)) {
