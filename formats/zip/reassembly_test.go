@@ -124,8 +124,8 @@ func TestBreaksInHeadersAndDirectory(t *testing.T) {
 func siblings(t *testing.T, count int) (files [][]byte) {
 	t.Helper()
 	for i := range byte(count) {
-		files = append(files, sizedArchive(t, storedPart("first", formattest.Noise(10+i, 500)), deflated("large", markup(2, 100_000)),
-			storedPart("last", formattest.Noise(20+i, 3000))))
+		first, last := storedPart("first", formattest.Noise(10+i, 500)), storedPart("last", formattest.Noise(20+i, 3000))
+		files = append(files, sizedArchive(t, first, deflated("large", markup(2, 100_000)), last))
 	}
 	return files
 }
