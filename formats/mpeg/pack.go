@@ -3,6 +3,8 @@ package mpeg
 import (
 	"bytes"
 	"encoding/binary"
+
+	"sherd/formats/internal/texture"
 )
 
 const (
@@ -75,7 +77,7 @@ func parsePacket(body []byte) (packet, bool) {
 		return packet{body[end:], body[0]&0x30 != 0, bytes.HasSuffix(body[3:end], []byte{0xff, 0xff})}, true
 	}
 	// ISO/IEC 11172-1, section 2.4.3.3: stuffing, the buffer size, then the time stamps.
-	at := leading(body, 0xff)
+	at := texture.Leading(body, 0xff)
 	stuffed := at > 0
 	if at < len(body) && body[at]>>6 == 1 {
 		at += 2
@@ -93,12 +95,4 @@ func parsePacket(body []byte) (packet, bool) {
 		return packet{}, false
 	}
 	return packet{payload: body[min(at, len(body)):], stuffed: stuffed}, at <= len(body)
-}
-
-// leading counts the bytes of one value at the start of data.
-func leading(data []byte, value byte) (n int) {
-	for n < len(data) && data[n] == value {
-		n++
-	}
-	return n
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
+
+	"sherd/formats/internal/texture"
 )
 
 // checker checks one elementary stream.
@@ -125,7 +127,7 @@ func splitPrivate(payload []byte) (subID byte, rest []byte) {
 }
 
 func checkerFor(id, subID byte, payload []byte) checker {
-	zeros := leading(payload, 0)
+	zeros := texture.Leading(payload, 0)
 	switch {
 	case id >= firstAudio && id < firstVideo && len(payload) > 1 && payload[0] == 0xff && payload[1]&0xf6 == 0xf0:
 		return unknownCodec // AAC

@@ -17,6 +17,7 @@ import (
 	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 var files = samples.Of("pe", 1)
@@ -122,6 +123,18 @@ func TestLargeDataNeedsTheChecksum(t *testing.T) {
 	data := minGW(t, "const char data[70000] = {1}; int main(int n) { return data[n]; }", "exe", "-g")
 	formattest.WantWhole(t, Format(), data, nil)
 	formattest.WantRefused(t, Format(), withoutChecksum(data), "no check reaches")
+}
+
+func TestOnlyTrapsComeBeforeTheJumpsOfIncrementalLinking(t *testing.T) {
+	const code, jumps = 1024, "\xe9\x01\x00\x00\x00\xe9"
+	for start, want := range map[string]bool{"\xcc\xcc" + jumps: true, jumps: true, "\x90\xe9\x80\x80\x00\x00\xe9": false} {
+		content := guest.Bytes(formattest.Over(files[0].Data, code, []byte(start)))
+		var v validator
+		v.readHeader(content)
+		if newFile(v.header, extent{length: content.Len()}, content).isLinkedIncrementally() != want {
+			t.Errorf("code that starts with %q: want %t", start, want)
+		}
+	}
 }
 
 func TestExtent(t *testing.T) {

@@ -1,11 +1,11 @@
 package pe
 
 import (
-	"bytes"
 	"debug/pe"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 // checkUnwindTable holds that the functions are listed in order, and on x64 that they start as the table says.
@@ -47,12 +47,13 @@ func (f *file) checkUnwindTable() bool {
 // isLinkedIncrementally reports that the code starts with a table of jumps. The linker then leaves room at the start
 // of the unwind table.
 func (f *file) isLinkedIncrementally() bool {
-	const trap, jump = "\xcc", 0xe9
+	const trap, jump = 0xcc, 0xe9
 	i := slices.IndexFunc(f.sections, func(s section) bool { return s.isCode() && s.used > 0 })
 	if i < 0 {
 		return false
 	}
-	code := bytes.TrimLeft(f.read(f.sections[i].address, 32), trap)
+	code := f.read(f.sections[i].address, 32)
+	code = code[texture.Leading(code, trap):]
 	return len(code) > 5 && code[0] == jump && code[5] == jump
 }
 

@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 
+	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
 
@@ -13,7 +14,8 @@ func (s *Sample) checkFiller(c *Codec, start, end int) {
 	if c.hevc == nil && header&31 != avcFiller || c.hevc != nil && header>>1 != hevcFiller || end-start < 4 {
 		return
 	}
-	rest := bytes.TrimLeft(s.Data[start+2:end], "\xff")
+	fill := s.Data[start+2 : end]
+	rest := bytes.TrimPrefix(fill[texture.Leading(fill, 0xff):], []byte{0x80}) // the stop bit
 	if s.require(len(rest) <= 1, end-len(rest)+2, "filler data is not all ones") {
 		s.tie(start, end, 32)
 	}

@@ -123,3 +123,12 @@ func TestAFewZerosMayFollowASliceWhereverASectorStarts(t *testing.T) {
 		}
 	}
 }
+
+func TestFillerDataIsAllOnes(t *testing.T) {
+	c, ones := newAVC([]byte{1, 0, 0, 0, 3, 0, 0}), bytes.Repeat([]byte{0xff}, 20)
+	for tail, sound := range map[string]bool{"\x80": true, "\x80\x00": true, "\xfe\x9d\xff\x80": false, "text\x80": false} {
+		if got := checkUnit(c, false, []byte{12}, ones, []byte(tail)); (got.Fault == "") != sound {
+			t.Errorf("ones, followed by %q: %q", tail, got.Fault)
+		}
+	}
+}

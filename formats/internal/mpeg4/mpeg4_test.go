@@ -97,6 +97,15 @@ func TestWhatCannotBeParsedIsNotCalledCorrupt(t *testing.T) {
 	}
 }
 
+func TestOnlyOnesMayFillAFrame(t *testing.T) {
+	frame := encode(t, "mpeg4")[0]
+	for fill, want := range map[byte]bitstream.Outcome{0xff: bitstream.Exact, 0x9d: bitstream.Unsupported} {
+		if got := new(Stream).Parse(append(bytes.Repeat([]byte{fill}, 512), frame...), true); got.Outcome != want {
+			t.Errorf("filled with %#x: %+v", fill, got)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	const layerOf320x240 = startCode + "\x20\x00\xc4\x8d\x88\x00\xcd\x0a\x04\x1e\x14\x43"
 	f.Add([]byte(layerOf320x240 + planeMark + "\x50\xf0\x21\xff\xff\xff"))

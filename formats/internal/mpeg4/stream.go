@@ -53,7 +53,7 @@ func (s *Stream) Parse(frame []byte, decode bool) bitstream.Result {
 			s.readLayer(unit[1:])
 			fallthrough
 		default:
-			other += len(bytes.TrimRight(unit, "\xff")) // encoders fill up to a constant rate with ones
+			other += lengthBeforeOnes(unit)
 		}
 		at += len(unit) + len(startCode)
 	}
@@ -61,6 +61,15 @@ func (s *Stream) Parse(frame []byte, decode bool) bitstream.Result {
 		return bitstream.Result{Work: work}
 	}
 	return bitstream.Result{Outcome: bitstream.Exact, Reach: len(frame), Work: work}
+}
+
+// lengthBeforeOnes leaves out the ones with which encoders fill up to a constant rate.
+func lengthBeforeOnes(unit []byte) int {
+	n := len(unit)
+	for n > 0 && unit[n-1] == 0xff {
+		n--
+	}
+	return n
 }
 
 // readLayer follows section 6.2.3. The header is repeated before key frames.

@@ -36,6 +36,15 @@ func Uniform(data []byte) bool { return len(data) == 0 || bytes.Equal(data[1:], 
 // Blank reports that all bytes are zero.
 func Blank(data []byte) bool { return len(data) == 0 || data[0] == 0 && Uniform(data) }
 
+// Leading counts the bytes of one value at the start of data. The functions that trim a set of characters read it as
+// UTF-8, so for a value from 0x80 on they take every byte that is not valid there.
+func Leading(data []byte, value byte) (n int) {
+	for n < len(data) && data[n] == value {
+		n++
+	}
+	return n
+}
+
 // Noise reports that a piece of 128 to 512 bytes is spread as evenly as compressed or encrypted data.
 func Noise(piece []byte) bool {
 	if len(piece) < threshold.NoiseBytes {
