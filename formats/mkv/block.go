@@ -61,15 +61,12 @@ func (v *validator) track(number int64) *track {
 // unlace returns the frames of a block's data, which starts with a table of their sizes, or nil if they do not fit.
 func unlace(data element, table []byte, lacing byte) (frames []element) {
 	sizes, tableSize, ok := lacedSizes(table, data.size(), lacing)
-	if !ok {
-		return nil
-	}
 	at := data.body + int64(tableSize)
 	for _, size := range sizes {
 		frames = append(frames, element{body: at, end: at + size})
 		at += size
 	}
-	if at > data.end {
+	if !ok || at > data.end {
 		return nil
 	}
 	return append(frames, element{body: at, end: data.end})
@@ -111,7 +108,7 @@ func lacedSizes(table []byte, size int64, lacing byte) (sizes []int64, tableSize
 // noteBlind deals with frames that no CRC-32 covers.
 func (v *validator) noteBlind(content core.Content, t *track, frames element) {
 	first := texture.NextBoundary(frames.body)
-	for at := first; t.dense() && v.Doubt == "" && at+core.SectorSize <= frames.end; at += core.SectorSize {
+	for at := first; t.dense && v.Doubt == "" && at+core.SectorSize <= frames.end; at += core.SectorSize {
 		if texture.Blank(content.Bytes(at, core.SectorSize)) {
 			v.Doubt = "a compressed frame holds a sector of zeros"
 		}
@@ -121,7 +118,7 @@ func (v *validator) noteBlind(content core.Content, t *track, frames element) {
 	}
 	// A frame of another codec may itself be a file, such as a JPEG, so a spot never spans one.
 	switch last := len(v.blind) - 1; {
-	case !t.opaque():
+	case !t.opaque:
 		v.blindClosed = true
 	case last >= 0 && !v.blindClosed:
 		v.blind[last].Length = frames.end - v.blind[last].Offset

@@ -125,5 +125,4 @@ func blankEnd(content core.Content, e element) bool {
 	return texture.Blank(content.Bytes(e.end-size, int(size)))
 }
 
-// BlindSpots implements core.BlindSpotter.
 func (v *validator) BlindSpots() []core.Run { return v.blind }

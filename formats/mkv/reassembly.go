@@ -6,10 +6,8 @@ import "sherd/core"
 // so the search could only put foreign data into the true start of the file.
 type guide struct{ validator }
 
-// Fork implements core.Validator.
 func (g *guide) Fork() core.Validator { return &guide{g.clone()} }
 
-// Feed implements core.Validator.
 func (g *guide) Feed(content core.Content) core.Verdict {
 	verdict := g.validator.Feed(content)
 	if joins := content.Joins(); g.clusterLacksCRC && len(joins) > 0 {
@@ -24,7 +22,6 @@ func plan(core.Pool) func() core.Strategy { return func() core.Strategy { return
 // searchGate spares such a file the scans of the pool.
 type searchGate struct{}
 
-// Propose implements core.Strategy.
 func (searchGate) Propose(end core.DeadEnd) core.Proposal {
 	const enoughForFirstCluster = 1 << 20
 	opening := end.Layout.Clone()

@@ -55,7 +55,6 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return new(v.clone()) }
 
 func (v *validator) clone() validator {
@@ -65,7 +64,6 @@ func (v *validator) clone() validator {
 	return fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.Run(content, v.step)
 	if verdict.Status == core.NeedsMore {

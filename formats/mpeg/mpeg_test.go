@@ -101,20 +101,6 @@ func TestALateClockNeedsATimeCodeThatCountsFromZero(t *testing.T) {
 	}
 }
 
-// inPieces returns the verdict on a file that lies on the disk with a gap at each of some offsets.
-func inPieces(file []byte, joins ...int) core.Verdict {
-	var disk []byte
-	var runs []core.Run
-	from := 0
-	for _, to := range append(joins, len(file)) {
-		runs = append(runs, core.Run{Offset: int64(len(disk)), Length: int64(to - from)})
-		disk, from = slices.Concat(disk, file[from:to], make([]byte, packSize)), to
-	}
-	content := core.NewBlockvector(core.MemoryImage(disk), runs...)
-	content.End()
-	return Format().NewValidator().Feed(content)
-}
-
 func TestOnlyASliceTiesAJoin(t *testing.T) {
 	// Each group of a DVD starts in a pack of its own, so that another film can go on from there.
 	const dvd = "-c:v mpeg2video -q:v 2 -f dvd"
@@ -123,14 +109,14 @@ func TestOnlyASliceTiesAJoin(t *testing.T) {
 		return (packSize + bytes.Index(file[packSize:], []byte(startPrefix+"\xbf"))) &^ (packSize - 1)
 	}
 	join := secondGroup(one)
-	got := inPieces(slices.Concat(one[:join], other[secondGroup(other):]), join)
+	got := formattest.InPieces(Format(), slices.Concat(one[:join], other[secondGroup(other):]), join)
 	if got.Status != core.Complete || !strings.Contains(got.Doubt, "join") || got.Confirmed != int64(join) {
 		t.Errorf("two films, spliced at %d: %+v", join, got)
 	}
-	if got := inPieces(one, 2*packSize, 3*packSize+512); !formattest.Validated(got) {
+	if got := formattest.InPieces(Format(), one, 2*packSize, 3*packSize+512); !formattest.Validated(got) {
 		t.Errorf("joins in slices: %+v", got)
 	}
-	if got := inPieces(sample(1, 0), packSize, 2*packSize); got.Confirmed != packSize {
+	if got := formattest.InPieces(Format(), sample(1, 0), packSize, 2*packSize); got.Confirmed != packSize {
 		t.Errorf("joins around a pack of sound: %+v", got)
 	}
 }
@@ -170,4 +156,30 @@ func TestEncoders(t *testing.T) {
 	}
 	formattest.WantWhole(t, Format(), formattest.FFmpeg(t, both+"-target pal-vcd"), make([]byte, 512))
 	formattest.WantRefused(t, Format(), formattest.FFmpeg(t, both+"-c:a pcm_s16be -f vob"), "not checked")
+}
+
+func TestSoundWithoutVideoIsDoubted(t *testing.T) {
+	formattest.WantRefused(t, Format(), formattest.FFmpeg(t, formattest.Sound+"-f mpeg"), "no video")
+}
+
+func TestForeignBitsInASoundFrameAreNoticed(t *testing.T) {
+	for _, c := range []struct {
+		options string
+		stream  byte
+	}{
+		{"-ac 2 -b:a 192k -ar 44100", firstAudio},
+		{"-ac 2 -b:a 64k -ar 32000", firstAudio},
+		{"-b:a 64k -ar 24000", firstAudio},
+		{"-c:a libtwolame -ac 2 -mode joint_stereo -b:a 128k -error_protection 1", firstAudio},
+		{"-c:a ac3", privateStream1},
+	} {
+		t.Run(c.options, func(t *testing.T) {
+			t.Parallel()
+			file := formattest.FFmpeg(t, formattest.Film+formattest.Sound+c.options+" -f mpeg")
+			formattest.WantWhole(t, Format(), file, nil)
+			inFirstFrame := bytes.Index(file, append([]byte(startPrefix), c.stream)) + 100
+			spoiled := formattest.Over(file, inFirstFrame, bytes.Repeat([]byte{0xff}, 64))
+			formattest.WantRefused(t, Format(), spoiled, "sound frame is damaged")
+		})
+	}
 }

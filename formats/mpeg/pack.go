@@ -38,14 +38,6 @@ type pack struct {
 	mpeg2 bool
 }
 
-// packHeaderSize returns how much of a header parsePack needs, given its first five bytes.
-func packHeaderSize(head []byte) int {
-	if head[codeSize]>>6 == 1 {
-		return shortestPackHeader + 2
-	}
-	return shortestPackHeader
-}
-
 func parsePack(head []byte) (pack, bool) {
 	fields := binary.BigEndian.Uint64(head[codeSize:])
 	clock := func(end int) int64 {

@@ -43,7 +43,6 @@ type validator struct {
 	framingOnly bool
 }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.streams = slices.Clone(v.streams)
@@ -53,7 +52,6 @@ func (v *validator) Fork() core.Validator {
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 // step reads one header or packet. It and the methods that it calls report whether to go on.
@@ -77,9 +75,9 @@ func (v *validator) step(content core.Content) bool {
 }
 
 func (v *validator) readPack(content core.Content) bool {
-	head := content.Bytes(v.at, codeSize+1)
-	if head != nil {
-		head = content.Bytes(v.at, packHeaderSize(head))
+	head := content.Bytes(v.at, shortestPackHeader)
+	if head != nil && head[codeSize]>>6 == 1 { // that of MPEG-2 is longer
+		head = content.Bytes(v.at, shortestPackHeader+2)
 	}
 	if head == nil {
 		return false

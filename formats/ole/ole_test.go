@@ -5,13 +5,10 @@ import (
 	"slices"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
-	_ "sherd/fixtures/seeded"
 	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
 )
@@ -25,31 +22,21 @@ func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
 func TestTrueStartOfOtherData(t *testing.T) { formattest.CheckCuts(t, Format(), files) }
 
 func TestOverwrittenSectorsOfKnownStreams(t *testing.T) {
-	const damage = 4096
-	fillers := formattest.Fillers("ole", damage)
-	rapid.Check(t, func(t *rapid.T) {
-		data := files[rapid.IntRange(0, 3).Draw(t, "file")].Data
-		at := core.SectorSize * rapid.IntRange(1, len(data)/core.SectorSize-1).Draw(t, "sector")
-		spoiled := formattest.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise"}).Draw(t, "filler")])
-		if !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
-			t.Fatal("validated")
-		}
-	})
+	formattest.CheckOverwrites(t, Format(), files[:4], 1, 4096, "zeros", "noise")
 }
 
 func TestFaultsAreNamed(t *testing.T) {
 	data := files[5].Data // the FAT comes first, then one stream, then the directory
-	word := func(n uint32) []byte { return le.AppendUint32(nil, n) }
 	const fat = 512
 	directory := len(data) - 512
-	leaked := append(formattest.Over(data, fat+4*(directory/512), word(endOfChain)), make([]byte, 512)...)
+	leaked := append(formattest.Over(data, fat+4*(directory/512), words(endOfChain)), make([]byte, 512)...)
 	orphaned := formattest.Over(data, directory+3*entrySize+66, []byte{streamObject})
 	for fault, spoiled := range map[string][]byte{
-		"a stream's chain is broken":                         formattest.Over(data, fat+4*5, word(1)),
-		"the directory's chain is broken":                    formattest.Over(data, fat+4*(directory/512-1), word(0)),
-		"the directory is not a tree":                        formattest.Over(data, directory+2*entrySize+72, word(1)),
+		"a stream's chain is broken":                         formattest.Over(data, fat+4*5, words(1)),
+		"the directory's chain is broken":                    formattest.Over(data, fat+4*(directory/512-1), words(0)),
+		"the directory is not a tree":                        formattest.Over(data, directory+2*entrySize+72, words(1)),
 		"a directory entry is not in the tree":               orphaned,
-		"the header is malformed":                            formattest.Over(data, 44, word(1<<31)),
+		"the header is malformed":                            formattest.Over(data, 44, words(1<<31)),
 		"some allocated sectors belong to no stream":         leaked,
 		"free sectors seem to follow the last allocated one": slices.Concat(data, data[directory:]),
 	} {
@@ -118,19 +105,11 @@ func TestOver4GiB(t *testing.T) {
 	copy(entries[2*entrySize:], wide("Workbook")) // which is as long as the name there
 	workbook := formattest.Over(blank, 0, append(biff(bofRecord, nil), biff(eofRecord, nil)...))
 	tables := slices.Concat(entries, formattest.Over(blank, 0, list[headerSize-headerDIFAT:]), fat)
-	pageAt := func(i int64) []byte {
-		if i == 0 {
-			return head
-		}
-		if i == 1 {
-			return workbook
-		}
-		if i > directory {
-			return tables[(i-1-directory)*size:][:size]
-		}
-		return blank
+	pages := map[int64][]byte{0: head, 1: workbook}
+	for i := range int64(len(tables) / size) {
+		pages[1+directory+i] = tables[i*size:][:size]
 	}
-	formattest.WantStreamed(t, Format(), formattest.Generated{Length: (1 + sectors) * size, PageSize: size, Page: pageAt})
+	formattest.WantStreamed(t, Format(), formattest.Sparse{Length: (1 + sectors) * size, PageSize: size, Pages: pages})
 }
 
 // Over 7 MB, the header no longer holds the whole DIFAT.

@@ -77,6 +77,7 @@ func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, o
 		}
 		stream.Vouch(at, recordHeaderSize)
 		at = body + size
+		ok = true
 		switch {
 		case kind == tableStylesAtom: // a ZIP file, although its version is that of a container
 			ok = guests.Check(stream.Slice(body, size))
@@ -88,8 +89,6 @@ func checkRecords(stream coverage.Part, at, end int64, depth int) (stop int64, o
 			ok = stream.Slice(body, size).Inspect(unlikeText)
 		case kind == embeddedObject && options>>4 == 1:
 			ok = embedded.CheckZlib(stream.Slice(body+4, size-4), u32(stream, body))
-		default:
-			ok = true
 		}
 		if !ok {
 			return at, false

@@ -10,32 +10,29 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
+	"unicode/utf16"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 // compound has libgsf write a file. A slash in a name puts the stream into a storage.
 func compound(t *testing.T, streams map[string][]byte) []byte {
 	t.Helper()
-	dir, out := t.TempDir(), filepath.Join(t.TempDir(), "made.ole")
-	var tops []string
+	dir, out, tree := t.TempDir(), filepath.Join(t.TempDir(), "made.ole"), fstest.MapFS{}
 	for name, data := range streams {
-		path := filepath.Join(dir, name)
-		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-			t.Fatal(err)
-		}
-		if err := os.WriteFile(path, data, 0o600); err != nil {
-			t.Fatal(err)
-		}
-		top, _, _ := strings.Cut(name, "/")
-		tops = append(tops, top)
+		tree[name] = &fstest.MapFile{Data: data}
 	}
-	slices.Sort(tops)
-	command := exec.Command(testenv.Tool(t, "gsf", "libgsf-bin"), append([]string{"createole", out}, slices.Compact(tops)...)...)
+	tops, _ := tree.Glob("*")
+	if err := os.CopyFS(dir, tree); err != nil {
+		t.Fatal(err)
+	}
+	command := exec.Command(testenv.Tool(t, "gsf", "libgsf-bin"), append([]string{"createole", out}, tops...)...)
 	command.Dir = dir
 	return formattest.Written(t, command, out)
 }
@@ -52,12 +49,7 @@ func halves(values ...uint16) []byte {
 	return data
 }
 
-func wide(text string) (data []byte) {
-	for _, r := range text {
-		data = le.AppendUint16(data, uint16(r))
-	}
-	return data
-}
+func wide(text string) []byte { return halves(utf16.Encode([]rune(text))...) }
 
 func biff(kind uint16, body []byte) []byte { return append(halves(kind, uint16(len(body))), body...) }
 
@@ -157,9 +149,7 @@ func TestMatchesOfVisioStartInARingOfZeros(t *testing.T) {
 	}
 }
 
-func account(data []byte) *coverage.File {
-	return coverage.New(core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))}), int64(len(data)))
-}
+func account(data []byte) *coverage.File { return coverage.New(guest.Bytes(data), int64(len(data))) }
 
 // Each of these can lie in a file's last sector, where it confirms the end unless it is overwritten.
 func TestStructuresThatConfirmAnEnd(t *testing.T) {

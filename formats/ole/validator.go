@@ -30,25 +30,22 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.fat, fork.difats = slices.Clone(v.fat), slices.Clone(v.difats)
 	return &fork
 }
 
-// BlindSpots implements core.BlindSpotter.
 func (v *validator) BlindSpots() []core.Run { return v.blindSpots }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 func (v *validator) step(content core.Content) bool {
 	if !v.Promising {
 		return v.readHeader(content)
 	}
-	if !v.readFAT(content) {
-		return false
+	if v.scanned < int(v.fatSectors) {
+		return v.readFAT(content)
 	}
 	past := content.Len() - v.end(v.last)
 	return (past >= entrySize || past >= 0 && content.Ended()) && v.judge(content)
@@ -89,41 +86,38 @@ func (v *validator) table(content core.Content, sector uint32) []byte {
 	return data
 }
 
+// readFAT reads the next sector of the FAT.
 func (v *validator) readFAT(content core.Content) bool {
-	for v.scanned < int(v.fatSectors) {
-		if v.scanned == len(v.fat) && !v.readDIFAT(content) {
-			return false
-		}
-		data := v.table(content, v.fat[v.scanned])
-		if data == nil {
-			return false
-		}
-		allocated, malformed := v.scanFAT(data)
-		if malformed > 0 {
-			return v.Fail(v.read, "a sector of the FAT is malformed")
-		}
-		if allocated > 0 {
-			v.last = max(v.last, uint32(v.scanned*len(data)/4+allocated-1))
-		}
-		v.scanned++
-		v.Score += tableBits
+	if v.scanned == len(v.fat) {
+		return v.readDIFAT(content)
 	}
+	data := v.table(content, v.fat[v.scanned])
+	if data == nil {
+		return false
+	}
+	_, malformed := v.scanFAT(v.scanned, data)
+	if malformed > 0 {
+		return v.Fail(v.read, "a sector of the FAT is malformed")
+	}
+	v.scanned++
+	v.Score += tableBits
 	return true
 }
 
-// scanFAT returns how many entries of a sector there are up to its last allocated one, and how many are malformed.
-func (h *header) scanFAT(data []byte) (allocated, malformed int) {
-	previous := uint32(freeSector)
-	for i := range len(data) / 4 {
+// scanFAT takes in the sectors that a sector of the FAT allocates, and counts its malformed entries.
+func (v *validator) scanFAT(index int, data []byte) (allocates bool, malformed int) {
+	previous, count := uint32(freeSector), len(data)/4
+	for i := range count {
 		next := le.Uint32(data[4*i:])
-		if next < difatSector && (int64(next) >= h.capacity() || next == previous) {
+		if next < difatSector && (int64(next) >= v.capacity() || next == previous) {
 			malformed++
 		} else if next != freeSector {
-			allocated = i + 1
+			allocates = true
+			v.last = max(v.last, uint32(index*count+i))
 		}
 		previous = next
 	}
-	return allocated, malformed
+	return allocates, malformed
 }
 
 func (v *validator) readDIFAT(content core.Content) bool {
@@ -190,4 +184,32 @@ func isLeftover(start []byte) bool {
 	nameSize, kind := le.Uint16(start[nameField:]), start[entryKind]
 	return links >= threshold.OLELeftoverLinks || nameSize > 2 && nameSize <= nameField && le.Uint16(start[nameSize-2:]) == 0 &&
 		start[0] != 0 && start[67] <= 1 && (kind == storageObject || kind == streamObject || kind == rootStorage)
+}
+
+// measure implements core.Format's Extent. The last sector of the FAT that allocates anything gives the length. That
+// it is this file's shows in the root entry, or in a FAT that lies at the very end.
+func measure(content core.Content) (length int64, ok bool) {
+	const mostMalformed = 2 // a few changed bytes give so many, and foreign data dozens
+	var v validator
+	if !v.readHeader(content) {
+		return 0, false
+	}
+	for len(v.fat) < int(v.fatSectors) {
+		if !v.readDIFAT(content) {
+			return 0, false
+		}
+	}
+	for index, sector := range slices.Backward(v.fat) {
+		data := v.table(content, sector)
+		allocates, malformed := v.scanFAT(index, data)
+		if data == nil || malformed > mostMalformed {
+			return 0, false
+		}
+		if allocates {
+			break
+		}
+	}
+	root := content.Bytes(v.start(v.directory), entrySize)
+	inPlace := root != nil && root[entryKind] == rootStorage || slices.Contains(v.fat, v.last)
+	return v.end(v.last), inPlace && v.end(v.last) <= content.Len()
 }

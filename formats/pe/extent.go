@@ -1,10 +1,14 @@
 package pe
 
 import (
+	"bytes"
 	"debug/pe"
+	"hash/crc32"
+	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 const (
@@ -93,9 +97,74 @@ func signedLength(content core.Content) (length int64, ok bool) {
 	if !v.readHeader(content) {
 		return 0, false
 	}
-	table := v.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY]
-	if table.Offset < v.sectionsEnd || table.Length > maxCertificates {
-		return 0, false
+	return v.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY].End(), v.signedDigest(content) != nil
+}
+
+const (
+	nsisMagic      = "\xef\xbe\xad\xdeNullsoftInst"
+	nsisHeaderSize = 28
+)
+
+// payloadMarks start the overlays of self-extractors, installers, launchers and old debuggers.
+var payloadMarks = []string{
+	"PK\x03\x04", "7z\xbc\xaf", "Rar!", "MSCF", "\x1f\x8b\x08", "\xfd7zXZ", "\xd0\xcf\x11\xe0", "zlb\x1a",
+	"idska32", "Inno Setup", ";!@Install@", "\xef\xbb\xbf;!@", "InstallShield", "ISSetupStream", "\xa3HK\xbe", "#!",
+	"NB09", "NB10", "NB11", "FB09", "FB0A",
+}
+
+// stubMarks are found in programs that are of no use without an overlay. The section .ndata is that of NSIS.
+var stubMarks = []string{
+	"Inno Setup Setup Data", ".ndata\x00\x00", "_MEIPASS", "_PYI_ARCHIVE_FILE", ";!@InstallEnd@!", "WinRAR SFX",
+	"7\x00z\x00 \x00S\x00F\x00X", "7\x00z\x00 \x00C\x00o\x00n\x00s\x00o\x00l\x00e\x00 \x00S\x00F\x00X",
+	".wixburn", "Launch4j", "InstallShield",
+}
+
+// bundleMark follows the offset of a single-file .NET application's bundle, which is zero in other hosts.
+const bundleMark = "\x8b\x12\x02\xb9\x6a\x61\x20\x38\x72\x7b\x93\x02\x14\xd7\xa0\x32"
+
+// installerAt returns the payload of an NSIS installer, which declares its own length.
+func installerAt(content core.Content, offset int64) core.Run {
+	first := content.Bytes(offset, nsisHeaderSize)
+	if first == nil || string(first[4:20]) != nsisMagic {
+		return core.Run{}
 	}
-	return table.End(), firstDigest(content.Bytes(table.Offset, int(table.Length))) != nil
+	return core.Run{Offset: offset, Length: max(u32(first[24:]), nsisHeaderSize+4)}
+}
+
+// checkInstaller reports that a CRC covers the file, which it does from the second sector on.
+func (f *file) checkInstaller() bool {
+	const noCRC = 4
+	if f.installer.Length == 0 {
+		return false
+	}
+	if u32(f.content.Bytes(f.installer.Offset, 4))&noCRC != 0 {
+		f.Suspect("nothing covers the installer's payload")
+		return false
+	}
+	f.Require(!slices.Contains(f.content.Joins(), core.SectorSize), "nothing ties the first sector to the join at byte 512")
+	crc, end := crc32.NewIEEE(), f.installer.End()-crc32.Size
+	f.copy(crc, core.SectorSize, end)
+	return f.Require(crc.Sum32() == le.Uint32(f.content.Bytes(end, crc32.Size)), "the installer fails its CRC")
+}
+
+// checkOverlay looks for signs that the file goes on. The bytes after it may be those of the next file, but to call
+// a part the whole is the worse mistake.
+func (f *file) checkOverlay() {
+	const doubt = "data of unknown length seems to be appended to the program"
+	after := f.content.Bytes(f.length, int(min(lookAhead, f.content.Len()-f.length)))
+	f.Require(!slices.ContainsFunc(payloadMarks, func(mark string) bool { return bytes.HasPrefix(after, []byte(mark)) }), doubt)
+	// File systems fill up a file's last sector with zeros.
+	if slack := min(-f.length&(core.SectorSize-1), threshold.PESlackZeros); len(after) == lookAhead {
+		f.Require(texture.Blank(after[:slack]) || texture.Noise(after), doubt)
+	}
+	f.Require(f.flags&pe.IMAGE_FILE_DLL != 0 || !f.isStub(), "the program is a stub that needs appended data")
+}
+
+func (f *file) isStub() bool {
+	const largestStub = 16 << 20
+	data := f.content.Bytes(0, int(min(f.length, largestStub)))
+	if at := bytes.Index(data, []byte(bundleMark)); at >= 8 && !texture.Blank(data[at-8:at]) {
+		return true
+	}
+	return slices.ContainsFunc(stubMarks, func(mark string) bool { return bytes.Contains(data, []byte(mark)) })
 }

@@ -8,13 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
-	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
@@ -29,15 +26,7 @@ func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
 func TestTrueStartOfOtherData(t *testing.T) { formattest.CheckCuts(t, Format(), files) }
 
 func TestAnyOverwrittenSector(t *testing.T) {
-	fillers := formattest.Fillers("pe", core.SectorSize)
-	rapid.Check(t, func(t *rapid.T) {
-		data := files[rapid.IntRange(0, len(files)-1).Draw(t, "file")].Data
-		at := core.SectorSize * rapid.IntRange(2, (len(data)-1)/core.SectorSize).Draw(t, "sector")
-		spoiled := formattest.Over(data, at, fillers[rapid.SampledFrom([]string{"zeros", "noise", "text"}).Draw(t, "filler")])
-		if !bytes.Equal(spoiled, data) && formattest.Validates(Format(), spoiled) {
-			t.Fatal("validated")
-		}
-	})
+	formattest.CheckOverwrites(t, Format(), files, 2, core.SectorSize, "zeros", "noise", "text")
 }
 
 func TestDoubtsAreNamed(t *testing.T) {
@@ -107,13 +96,9 @@ func TestProgramsOfMinGW(t *testing.T) {
 }
 
 func TestInstallerJoinedAfterItsFirstSector(t *testing.T) {
-	installer := files[5].Data
-	for join, want := range map[int64]bool{core.SectorSize: false, 2 * core.SectorSize: true} {
-		rest := int64(len(installer)) - join
-		disk := core.MemoryImage(slices.Concat(installer[join:], installer[:join]))
-		content := core.NewBlockvector(disk, core.Run{Offset: rest, Length: join}, core.Run{Length: rest})
-		content.End()
-		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || formattest.Validated(got) != want {
+	for join, want := range map[int]bool{core.SectorSize: false, 2 * core.SectorSize: true} {
+		got := formattest.InPieces(Format(), files[5].Data, join)
+		if got.Status != core.Complete || formattest.Validated(got) != want {
 			t.Errorf("joined at %d: %+v", join, got)
 		}
 	}

@@ -1,7 +1,11 @@
 package pe
 
 import (
+	"debug/pe"
+	"io"
+
 	"sherd/core"
+	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/stepwise"
 )
 
@@ -17,13 +21,10 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return new(*v) }
 
-// BlindSpots implements core.BlindSpotter.
 func (v *validator) BlindSpots() []core.Run { return v.blindSpots }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 func (v *validator) step(content core.Content) bool {
@@ -70,10 +71,107 @@ func (v *validator) readHeader(content core.Content) bool {
 
 // judge never calls a file Broken. Packers and obfuscators break every rule, and an examiner wants those files whole.
 func (v *validator) judge(f *file) bool {
-	evidence := f.check()
-	v.Doubt, v.Note = f.Doubt, f.note
+	evidence, note := f.check()
+	v.Doubt, v.Note = f.Doubt, note
 	if f.Doubt == "" {
 		v.Confirmed, v.blindSpots = f.length, f.BlindSpots()
 	}
 	return v.Finish(f.content, f.length, evidence)
+}
+
+// file is a program, all of which is there.
+type file struct {
+	*header
+	extent
+	*coverage.File
+	content core.Content
+	whole   coverage.Part
+	// budget is how many more bytes the checks may read. Tables can point to the same data over and over.
+	budget int64
+	// functions holds the addresses that the unwind table lists, in order.
+	functions []core.Run
+	// tableEnds holds the addresses at which the relocations and the resources end.
+	tableEnds []int64
+}
+
+func newFile(h *header, e extent, content core.Content) *file {
+	const passes = 16
+	account := coverage.New(content, e.length)
+	return &file{header: h, extent: e, File: account, content: content, whole: account.Whole(), budget: passes * e.length}
+}
+
+// check returns the kind of evidence that vouches for the file, unless it is in doubt, and any note.
+func (f *file) check() (evidence core.Evidence, note string) {
+	signed := f.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY].Length > 0
+	// An installer keeps the checksum of its stub, if any.
+	summed := f.checksum != 0 && f.installer.Length == 0 && f.checkChecksum()
+	switch {
+	case signed && f.checkSignature(summed), f.checkInstaller():
+		f.whole.Vouch(0, f.length)
+		return core.ByChecksum, ""
+	case !signed:
+		f.checkOverlay()
+	}
+	// The checksum is blind to sectors that have changed places, so the tables count even then.
+	f.whole.Vouch(0, f.tableEnd)
+	if f.Doubt == "" {
+		f.checkTables()
+	}
+	if summed {
+		note = "the header's 16-bit checksum holds"
+		f.whole.Vouch(0, f.length)
+	} else if f.Doubt == "" {
+		f.checkSections()
+	}
+	return core.ByStructure, note
+}
+
+func (f *file) checkTables() {
+	f.Require(f.checkImports(), "the imports are malformed")
+	f.Require(f.checkExports(), "the exports are malformed")
+	f.Require(f.checkRelocations(), "the relocations disagree with the sections")
+	f.Require(f.checkUnwindTable(), "the unwind table disagrees with the code")
+	f.Require(f.checkResources(), "the resources are damaged")
+	f.Require(f.checkSymbols(), "the symbols are malformed")
+	f.Require(f.checkDebugData(), "the debug data is not in its place")
+	f.Require(f.checkAssembly(), "the .NET metadata or code is malformed")
+}
+
+// spend reports that the budget allows for reading so many bytes.
+func (f *file) spend(n int64) bool {
+	f.budget -= n
+	return f.Require(f.budget >= 0, "the tables refer to the same data too often")
+}
+
+// read returns the n bytes at an address, or nil if they are not all stored.
+func (f *file) read(address, n int64) []byte {
+	const largestTable = 64 << 20
+	if run := f.locate(address); n > 0 && n <= min(run.Length, largestTable) && f.spend(n) {
+		return f.content.Bytes(run.Offset, int(n))
+	}
+	return nil
+}
+
+// part returns as much of a range of addresses as is stored.
+func (f *file) part(addresses core.Run) coverage.Part {
+	run := f.locate(addresses.Offset)
+	run.Length = min(run.Length, addresses.Length)
+	if !f.spend(run.Length) {
+		return f.Part()
+	}
+	return f.Part(run)
+}
+
+// vouch records that a check on the n bytes at an address has passed.
+func (f *file) vouch(address, n int64) {
+	run := f.locate(address)
+	f.whole.Vouch(run.Offset, min(n, run.Length))
+}
+
+func (f *file) copy(to io.Writer, start, end int64) {
+	for start < end {
+		span := f.content.Span(start)
+		n, _ := to.Write(span[:min(int64(len(span)), end-start)])
+		start += int64(n)
+	}
 }

@@ -18,10 +18,8 @@ type carver struct {
 	done          bool
 }
 
-// Fork implements core.Validator.
 func (c *carver) Fork() core.Validator { return new(*c) }
 
-// Feed implements core.Validator.
 func (c *carver) Feed(content core.Content) core.Verdict {
 	size := min(content.Len(), c.most)
 	final := content.Ended() || size == c.most

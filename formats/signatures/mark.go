@@ -76,7 +76,7 @@ func expressionOf(value []byte, wildcard byte, anyCase bool) string {
 // unescape is as lenient as the files in use need: a backslash that starts no escape is dropped.
 func unescape(word string) (value []byte) {
 	const named, meanings = "sabfnrtv", " \a\b\f\n\r\t\v"
-	for word != "" {
+	for word != "" && word != `\` {
 		if word[0] != '\\' {
 			value, word = append(value, word[0]), word[1:]
 			continue
@@ -86,13 +86,13 @@ func unescape(word string) (value []byte) {
 		if strings.HasPrefix(digits, "x") {
 			digits, base = digits[1:], 16
 		}
-		if b, err := strconv.ParseUint(digits, base, 8); err == nil && len(word) >= 3 {
-			value, word = append(value, byte(b)), word[3:]
-		} else if word == "" {
-			break
-		} else if i := strings.IndexByte(named, word[0]); i >= 0 {
+		code, err := strconv.ParseUint(digits, base, 8)
+		switch i := strings.IndexByte(named, word[0]); {
+		case err == nil && len(word) >= 3:
+			value, word = append(value, byte(code)), word[3:]
+		case i >= 0:
 			value, word = append(value, meanings[i]), word[1:]
-		} else {
+		default:
 			value, word = append(value, word[0]), word[1:]
 		}
 	}

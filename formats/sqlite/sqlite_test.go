@@ -17,10 +17,12 @@ import (
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
-	_ "sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
 )
+
+// pageSize is that of the first sample, and of a new database.
+const pageSize = 4096
 
 var files = samples.Of("sqlite", 1)
 
@@ -31,7 +33,6 @@ func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), files) }
 func TestTrueStartOfOtherData(t *testing.T) { formattest.CheckCuts(t, Format(), files) }
 
 func TestAnyPageOfAnotherDatabase(t *testing.T) {
-	const pageSize = 4096
 	data, other := files[0].Data, samples.Of("sqlite", 2)[0].Data
 	rapid.Check(t, func(t *rapid.T) {
 		at := pageSize * rapid.IntRange(1, len(data)/pageSize-1).Draw(t, "page")
@@ -92,13 +93,7 @@ func TestOver4GiB(t *testing.T) {
 		link = formattest.Over(blank, 4, list)
 		written[int64(group[0]-1)] = link
 	}
-	pageAt := func(i int64) []byte {
-		if page, ok := written[i]; ok {
-			return page
-		}
-		return blank
-	}
-	formattest.WantStreamed(t, Format(), formattest.Generated{Length: pages * pageSize, PageSize: pageSize, Page: pageAt})
+	formattest.WantStreamed(t, Format(), formattest.Sparse{Length: pages * pageSize, PageSize: pageSize, Pages: written})
 }
 
 // run returns a database after some SQL, with what that printed.
@@ -147,7 +142,6 @@ func TestDatabasesOfSQLite(t *testing.T) {
 }
 
 func TestStalePageDisagreesWithTheIndex(t *testing.T) {
-	const pageSize = 4096
 	before, _ := run(t, nil, fill)
 	after, _ := run(t, before, "UPDATE t SET b = b+0.25 WHERE id = 401")
 	stale := 0
@@ -179,7 +173,6 @@ func TestAValueInTheLastSectorMustShowItsEnd(t *testing.T) {
 }
 
 func TestExtent(t *testing.T) {
-	const pageSize = 4096
 	data, sibling := files[0].Data, samples.Of("sqlite", 2)[0].Data
 	formattest.WantMeasured(t, Format(), formattest.Over(data, pageSize+7, []byte{1}), sibling)
 	formattest.WantMeasured(t, Format(), formattest.Over(data, pageSize, formattest.Noise(1, core.SectorSize)), sibling)

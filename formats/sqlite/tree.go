@@ -1,5 +1,134 @@
 package sqlite
 
+import "slices"
+
+// The flags that make up the four kinds of b-tree page (section 1.6).
+const (
+	indexPage = 0x02
+	tablePage = 0x05
+	leafFlag  = 0x08
+
+	leafHeaderSize = 8
+	leastCellSize  = 4
+)
+
+// node is a b-tree page.
+type node struct {
+	data        []byte
+	table, leaf bool
+	pointers    []byte // two bytes for each cell
+	right       uint32
+	// Unused space lies between gap and content.
+	gap, content int
+}
+
+// cell is an entry of a node. Which fields it has depends on the node's kind.
+type cell struct {
+	child, overflow uint32
+	rowid, size     int64
+	// The part of the payload that is in the page lies between local and localEnd.
+	local, localEnd, end int
+}
+
+// resemblesNode judges the first bytes of a page.
+func (h *header) resemblesNode(start []byte) bool {
+	kind := start[0] &^ leafFlag
+	return (kind == indexPage || kind == tablePage) && int(be.Uint16(start[1:])) < h.usable &&
+		2*int(be.Uint16(start[3:])) < h.contentStart(start) && h.contentStart(start) <= h.usable
+}
+
+func (h *header) contentStart(start []byte) int { return int(be.Uint16(start[5:])-1) + 1 }
+
+// parseNode holds that cells, freeblocks and fragments fill the content area exactly.
+func (w *walk) parseNode(page uint32, data []byte) (n node, ok bool) {
+	at := 0
+	if page == 1 {
+		at = headerSize
+	}
+	start := data[at:]
+	if !w.resemblesNode(start) {
+		return n, false
+	}
+	n = node{data: data, table: start[0]&^leafFlag == tablePage, leaf: start[0]&leafFlag != 0, content: w.contentStart(start)}
+	at += leafHeaderSize
+	if !n.leaf {
+		n.right = be.Uint32(data[at:])
+		at += 4
+	}
+	n.gap = at + 2*int(be.Uint16(start[3:]))
+	if n.gap > n.content {
+		return n, false
+	}
+	n.pointers = data[at:n.gap]
+	extents := w.extents[:0] // the first byte in the high half, and the last in the low
+	for i := n.cells() - 1; i >= 0; i-- {
+		c, ok := w.cell(&n, i)
+		if !ok {
+			return n, false
+		}
+		extents = append(extents, uint32(be.Uint16(n.pointers[2*i:]))<<16|uint32(c.end-1))
+	}
+	for block, floor := int(be.Uint16(start[1:])), 0; block != 0; block = int(be.Uint16(data[block:])) {
+		if block < floor || block+leastCellSize > len(data) {
+			return n, false
+		}
+		floor = block + int(be.Uint16(data[block+2:]))
+		if floor < block+leastCellSize || floor > len(data) {
+			return n, false
+		}
+		extents = append(extents, uint32(block)<<16|uint32(floor-1))
+	}
+	w.extents = extents
+	slices.Sort(extents)
+	filled, fragments := n.content, 0
+	for _, extent := range extents {
+		if int(extent>>16) < filled {
+			return n, false
+		}
+		fragments += int(extent>>16) - filled
+		filled = int(extent&0xffff) + 1
+	}
+	return n, fragments+len(data)-filled == int(start[7])
+}
+
+func (n *node) cells() int { return len(n.pointers) / 2 }
+
+func (h *header) cell(n *node, i int) (c cell, ok bool) {
+	const maxPayload = 1<<31 - 1
+	start := int(be.Uint16(n.pointers[2*i:]))
+	if start+leastCellSize > len(n.data) {
+		return c, false
+	}
+	at, size := start, 0
+	if !n.leaf {
+		c.child = be.Uint32(n.data[at:])
+		at += 4
+	}
+	if n.leaf || !n.table {
+		c.size, size = varint(n.data[at:])
+		if c.size < 1 || c.size > maxPayload {
+			return c, false
+		}
+		at += size
+	}
+	if n.table {
+		c.rowid, size = varint(n.data[at:])
+		if size == 0 {
+			return c, false
+		}
+		at += size
+	}
+	c.local, c.localEnd = at, at+h.localSize(c.size, n.table)
+	c.end = max(c.localEnd, start+leastCellSize)
+	if int64(c.localEnd-c.local) < c.size {
+		c.end += 4
+		if c.end <= len(n.data) {
+			c.overflow = be.Uint32(n.data[c.localEnd:])
+		}
+	}
+	return c, c.end <= len(n.data)
+}
+
 // maxDepth is twice what SQLite itself can descend.
 const maxDepth = 40
 

@@ -76,7 +76,7 @@ func (in *inspector) take(at int64, data []byte) {
 			if texture.Noise(in.latest) {
 				in.leftovers.turnEnd = max(in.leftovers.turnEnd, at)
 			}
-		case len(piece) >= core.SectorSize/4:
+		case len(piece) >= threshold.NoiseBytes:
 			in.latest = piece
 		}
 	}

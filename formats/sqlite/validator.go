@@ -3,6 +3,7 @@ package sqlite
 import (
 	"sherd/core"
 	"sherd/formats/internal/stepwise"
+	"sherd/formats/internal/texture"
 )
 
 const (
@@ -23,7 +24,6 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return new(*v) }
 
 // BlindSpots implements core.BlindSpotter. Before the last checked byte, a file is more likely a stored value than a
@@ -35,7 +35,6 @@ func (v *validator) BlindSpots() []core.Run {
 	return []core.Run{v.tail}
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 func (v *validator) step(content core.Content) bool {
@@ -91,4 +90,36 @@ func (v *validator) judge(w *walk) {
 			v.Note = "the latest changes may be in a write-ahead log, which is a separate file"
 		}
 	}
+}
+
+// measure implements core.Format's Extent. The header counts the pages. A database that was cut off counts the same,
+// so most of the last pages must be sound, and no other database may start among the pages.
+func measure(content core.Content) (length int64, ok bool) {
+	const examined = 8
+	var v validator
+	if !v.readHeader(content) || v.pages == 0 || v.end(v.pages) > min(content.Len(), maxSize) {
+		return 0, false
+	}
+	w, balance, wiped := &walk{header: v.header}, 0, uint32(0)
+	for page := v.pages; page > 1 && v.pages-page < examined; page-- {
+		data := content.Bytes(v.start(page), v.usable)
+		// Free and overflow pages start with a link.
+		sound := be.Uint32(data) <= v.pages || w.reserved(page)
+		if texture.Blank(data) {
+			wiped++
+			sound = wiped <= v.freePages
+		} else if v.resemblesNode(data) {
+			_, sound = w.parseNode(page, data)
+		}
+		if sound {
+			balance++
+		} else {
+			balance--
+		}
+	}
+	ok = balance >= 0
+	for page := uint32(1); ok && page < v.pages; page++ {
+		ok = string(content.Bytes(v.end(page), len(magic))) != magic
+	}
+	return v.end(v.pages), ok
 }

@@ -2,9 +2,10 @@ package sqlite
 
 import (
 	"cmp"
-	"math/bits"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
+	"sherd/formats/internal/threshold"
 )
 
 // use is what a page is for, as a pointer map has it (section 1.8).
@@ -36,7 +37,10 @@ type walk struct {
 	checkedTo int64    // the end of the last bytes that a check has passed
 	sound     []uint64 // a bit for each well-formed b-tree page
 	leftovers leftovers
-	scratch   scratch
+
+	// Each page uses extents anew, and each record values.
+	extents []uint32
+	values  []value
 }
 
 func newWalk(h header, content core.Content, present uint32) *walk {
@@ -117,11 +121,65 @@ func (w *walk) confirmed() int64 {
 	if w.reason != "" {
 		limit = min(limit, w.blamed-1)
 	}
-	w.sound[limit/64] &= 2<<(limit%64) - 1
-	for i := int(limit / 64); i >= 0; i-- {
-		if word := w.sound[i]; word != 0 {
-			return max(headerSize, w.start(uint32(64*i+bits.Len64(word)-1)))
+	for page := limit; page > 1; page-- {
+		if has(w.sound, page) {
+			return w.start(page)
 		}
 	}
 	return headerSize
+}
+
+// walkFreelist follows the trunk pages, each of which lists leaves (section 1.5).
+func (w *walk) walkFreelist() {
+	const trunkHeaderSize, neverListed = 8, 24
+	count, furthest := uint32(0), uint32(1)
+	for trunk := w.firstTrunk; trunk != 0; {
+		data := w.claim(trunk, asFree, 0, furthest)
+		if data == nil {
+			return
+		}
+		furthest = max(furthest, trunk)
+		leaves := be.Uint32(data[4:])
+		if leaves > uint32(len(data)-trunkHeaderSize)/4 {
+			w.blame(furthest, "a freelist trunk is malformed")
+			return
+		}
+		for i := range leaves {
+			page := be.Uint32(data[trunkHeaderSize+4*i:])
+			if leaf := w.claim(page, asFree, 0, furthest); leaf != nil {
+				w.inspectFreePage(page, leaf)
+			}
+		}
+		if leaves > 0 {
+			w.checked(w.start(trunk) + trunkHeaderSize + 4*int64(leaves))
+		}
+		w.leftovers.inFreePages = w.leftovers.inFreePages || !texture.Blank(data[len(data)-neverListed:])
+		count, trunk = count+1+leaves, be.Uint32(data)
+	}
+	if count != w.freePages {
+		w.blame(furthest, "the freelist is not as long as the header says")
+	}
+}
+
+// inspectFreePage holds that a leaf is wiped, or still looks like what it was: a b-tree page, or one that starts with
+// a link, which may point past the end of a file that has since shrunk.
+func (w *walk) inspectFreePage(page uint32, data []byte) {
+	if texture.Blank(data) {
+		return
+	}
+	w.leftovers.inFreePages = true
+	switch link := be.Uint32(data); {
+	case w.resemblesNode(data):
+		n, ok := w.parseNode(page, data)
+		if !ok {
+			w.suspect("a free page is part of a b-tree page and part something else")
+			break
+		}
+		for i := range n.cells() {
+			w.checked(w.start(page) + int64(be.Uint16(n.pointers[2*i:])) + 1)
+		}
+	case link/threshold.SQLiteShrinkage > max(w.pages, page):
+		w.suspect("a free page holds data that no database page would")
+	}
+	w.inspectSlack(page, data, 0, len(data))
 }

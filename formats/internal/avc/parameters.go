@@ -50,13 +50,9 @@ type Stream struct {
 func (s Stream) With(nal []byte) Stream {
 	switch nal[0] & 31 {
 	case nalSPS:
-		r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
-		id, set := readSequence(r)
-		s.sequences = s.sequences.with(id, set, !r.Failed())
+		s.sequences = s.sequences.with(nal, readSequence)
 	case nalPPS:
-		r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
-		id, set := readPicture(r)
-		s.pictures = s.pictures.with(id, set, !r.Failed())
+		s.pictures = s.pictures.with(nal, readPicture)
 	}
 	return s
 }
@@ -71,7 +67,10 @@ func (s sets[T]) get(id int) (set T, ok bool) {
 	return *s[id], true
 }
 
-func (s sets[T]) with(id int, set T, usable bool) sets[T] {
+func (s sets[T]) with(nal []byte, read func(*bitstream.Reader) (id int, set T)) sets[T] {
+	r := &bitstream.Reader{Data: bitstream.Unescape(nal[1:])}
+	id, set := read(r)
+	usable := !r.Failed()
 	if old, had := s.get(id); had == usable && (old == set || !had) {
 		return s
 	}

@@ -50,7 +50,9 @@ func (s *Stream) Parse(frame []byte, decode bool) bitstream.Result {
 			s.skipped = nil
 			outcomes[bitstream.Unsupported]++
 		case at > 0 && len(unit) > 0 && unit[0] >= firstLayer && unit[0] <= lastLayer:
-			s.readLayer(unit[1:])
+			if l := parseLayer(unit[1:]); l != s.layer { // it is repeated before key frames
+				*s = Stream{layer: l}
+			}
 			fallthrough
 		default:
 			other += lengthBeforeOnes(unit)
@@ -72,16 +74,10 @@ func lengthBeforeOnes(unit []byte) int {
 	return n
 }
 
-// readLayer follows section 6.2.3. The header is repeated before key frames.
-func (s *Stream) readLayer(header []byte) {
-	l := parseLayer(&bitstream.Reader{Data: header})
-	if l != s.layer {
-		*s = Stream{layer: l}
-	}
-}
-
-func parseLayer(r *bitstream.Reader) (l layer) {
+// parseLayer follows section 6.2.3.
+func parseLayer(header []byte) (l layer) {
 	const extendedAspect, bufferBits, globalMotion = 15, 79, 2
+	r := &bitstream.Reader{Data: header}
 	r.Skip(1 + 8) // random access and the object's type
 	later := false
 	if r.Flag() {
