@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
 	"sherd/phases/internal/threshold"
 )
 
@@ -42,7 +43,7 @@ func (s *Search) consider(p *path) {
 	}
 	size := p.verdict.ValidatesTo
 	whole := *p
-	whole.runs = Before(p.runs, size)
+	whole.runs = runlist.Before(p.runs, size)
 	if s.pool.format.NewGuide != nil { // a guide finds the way, and the validator has the last word
 		whole.verdict = s.validate(p.runs)
 		if whole.verdict.Status != core.Complete || whole.verdict.ValidatesTo != size {
@@ -95,8 +96,8 @@ func (s *Search) validate(runs []core.Run) core.Verdict {
 }
 
 func (s *Search) sameBytes(a, b []core.Run) bool {
-	shared := SharedLength(a, b)
-	x, y := s.pool.layout(After(a, shared)), s.pool.layout(After(b, shared))
+	shared := runlist.SharedLength(a, b)
+	x, y := s.pool.layout(runlist.After(a, shared)), s.pool.layout(runlist.After(b, shared))
 	for at := int64(0); at < x.Len() && x.Len() == y.Len(); {
 		span := x.Span(at)
 		span = span[:min(len(span), largestFeed)]

@@ -28,10 +28,8 @@ func (d *Disk) PagesWithData() (numbers []int) {
 // scores if there was nothing to do. Different pages may be classified at the same time.
 func (d *Disk) ClassifyPage(number int, classify func(blocks [][]byte) ([]core.ClassScores, error)) (ClassPage, error) {
 	page := ClassPage{First: core.Block(number) * PageBlocks}
-	var (
-		chosen []core.Block
-		batch  [][]byte
-	)
+	var chosen []core.Block
+	var batch [][]byte
 	for b := page.First; b < page.First+PageBlocks; b++ {
 		if !d.Available(b) || d.Blockmap.Zero(b) {
 			continue

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
 )
 
 // A cursor keeps at most maxSnapshots forks along its layout, at first one for every snapshotSpacing bytes.
@@ -42,7 +43,7 @@ type trail struct {
 
 // within returns how many snapshots lie in the part that the trail shares with runs, and the size at the last.
 func (t trail) within(runs []core.Run) (count int, size int64) {
-	shared := SharedLength(t.layout.Runs(), runs)
+	shared := runlist.SharedLength(t.layout.Runs(), runs)
 	count = sort.Search(len(t.snapshots), func(i int) bool { return t.snapshots[i].size > shared })
 	return count, t.snapshots[count-1].size
 }
@@ -118,7 +119,7 @@ func (c *cursor) yieldIfAsked() {
 func (c *cursor) seek(runs []core.Run) bool {
 	from, reached := c.trail, c.size
 	count, size := from.within(runs)
-	left := SharedLength(c.layout.Runs(), runs) < c.size
+	left := runlist.SharedLength(c.layout.Runs(), runs) < c.size
 	if left {
 		reached = size
 	}
@@ -132,7 +133,7 @@ func (c *cursor) seek(runs []core.Run) bool {
 		c.trail = from.upTo(count)
 		c.state = c.snapshots[count-1].fork()
 	}
-	c.extend(After(runs, c.size), nil)
+	c.extend(runlist.After(runs, c.size), nil)
 	if c.verdict.Status != core.NeedsMore {
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 
 	"sherd/core"
 	_ "sherd/fixtures/seeded"
+	"sherd/phases/internal/support/runlist"
 )
 
 // summer scores all that it has read by its CRC.
@@ -20,7 +21,8 @@ type summer struct {
 func (s *summer) Fork() core.Validator { return &summer{s.size, s.sum} }
 
 func (s *summer) Feed(content core.Content) core.Verdict {
-	s.sum, s.size = crc32.Update(s.sum, crc32.IEEETable, content.Bytes(s.size, int(content.Len()-s.size))), content.Len()
+	s.sum = crc32.Update(s.sum, crc32.IEEETable, content.Bytes(s.size, int(content.Len()-s.size)))
+	s.size = content.Len()
 	return core.Verdict{ValidatesTo: s.size, Score: float64(s.sum)}
 }
 
@@ -40,7 +42,7 @@ func TestSeekingEqualsReadingFromTheStart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c, layouts := fresh(), [][]core.Run{nil}
 		for range 20 {
-			head := Before(rapid.SampledFrom(layouts).Draw(t, "earlier"), 4096*rapid.Int64Range(0, 200).Draw(t, "kept"))
+			head := runlist.Before(rapid.SampledFrom(layouts).Draw(t, "earlier"), 4096*rapid.Int64Range(0, 200).Draw(t, "kept"))
 			layout := core.NewBlockvector(make(core.MemoryImage, 1<<20), head...)
 			layout.Append(c.grid.Run(core.Block(rapid.IntRange(0, 150).Draw(t, "first")), 151))
 			layout.Truncate(4096 * rapid.Int64Range(0, 300).Draw(t, "size"))

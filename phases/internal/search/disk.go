@@ -6,6 +6,7 @@ import (
 
 	"sherd/core"
 	"sherd/fileMirror"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Disk is what all searches share. It changes only while none of them runs.
@@ -29,8 +30,7 @@ type Disk struct {
 
 // NewDisk returns the part of an image that lies in a window.
 func NewDisk(image core.Image, blockmap *fileMirror.Blockmap, window core.Run, memory core.Allocator) *Disk {
-	d := &Disk{Allocator: memory, Image: image, Blockmap: blockmap}
-	d.DeadEnds = map[core.Block]int{}
+	d := &Disk{Allocator: memory, Image: image, Blockmap: blockmap, DeadEnds: map[core.Block]int{}}
 	d.fileIn = map[core.Block][]core.Run{}
 	d.First, d.End = d.Grid().Touched(window)
 	d.classes = make([][]byte, d.Pages())
@@ -96,4 +96,13 @@ func (d *Disk) firstCopy(b core.Block, test func(core.Block) bool) (core.Block, 
 	}
 	i := slices.IndexFunc(copies, func(c core.Block) bool { return d.Available(c) && test(c) })
 	return copies[max(i, 0)], i >= 0
+}
+
+func overlaps(runs []core.Run, other core.Run) bool {
+	return slices.ContainsFunc(runs, func(run core.Run) bool { return run.Offset < other.End() && other.Offset < run.End() })
+}
+
+// agree reports that one layout is the start of the other. Neither may have a run that continues the one before.
+func agree(a, b []core.Run) bool {
+	return runlist.SharedLength(a, b) == min(core.TotalLength(a), core.TotalLength(b))
 }

@@ -7,6 +7,8 @@ import (
 	"sort"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
+	"sherd/phases/internal/threshold"
 )
 
 func (s *Search) solved() bool { return s.best != nil && s.best.judged && len(s.best.doubts) == 0 }
@@ -44,7 +46,7 @@ func (s *Search) gather(a *arrangement) *evidence {
 	}
 	if other := s.runnerUp; other != nil && s.usable(other.runs, other.embedded) && !s.sameBytes(a.runs, other.runs) {
 		standing := other.standing()
-		e.runnerUp, e.partsAt = &standing, SharedLength(a.runs, other.runs)
+		e.runnerUp, e.partsAt = &standing, runlist.SharedLength(a.runs, other.runs)
 	}
 	for i := 0; i < len(a.joins) && !e.byChecksum && len(e.doubts()) == 0; i++ {
 		e.joins[i].rival = s.bestRival(a.joins[i])
@@ -63,7 +65,7 @@ func (s *Search) signsOfSplice(a *arrangement, j *join) (midRun bool, passedOver
 	if !s.pool.startsRun(b) && !overlaps(a.runs, grid.Run(b-1, b)) {
 		return true, 0
 	}
-	head := Before(a.runs, j.cut.at)
+	head := runlist.Before(a.runs, j.cut.at)
 	onward := s.onward(head, grid.BlockSize)
 	unused := onward.Length > 0 && !overlaps(a.runs, onward)
 	if unused && !bytes.Equal(core.Read(s.pool.Image(), onward), s.pool.Bytes(b)) && s.cursor.seek(head) {
@@ -143,4 +145,56 @@ func Audit(ctx context.Context, image core.Image, grid core.Grid, format *core.F
 		e.joins = append(e.joins, joinEvidence{at: at, score: fitOf(blocks[i:])})
 	}
 	return append(e.doubts(), dipDoubts(blocks)...)
+}
+
+// shiftJoin moves a join a few blocks each way, giving to one run what it takes from the other. Such layouts share
+// nearly all their bytes with the arrangement, so they are the likeliest to be complete as well.
+func (s *Search) shiftJoin(a *arrangement, index int) {
+	j, size := a.joins[index], s.pool.Grid().BlockSize
+	for shift := -threshold.ShiftBlocks * size; shift <= threshold.ShiftBlocks*size; shift += size {
+		head, tail := runlist.Before(a.runs, j.cut.at), runlist.After(a.runs, j.cut.at)
+		last, first := &head[len(head)-1], &tail[0]
+		if shift == 0 || last.Length+shift <= 0 || first.Length-shift <= 0 || first.Offset+shift < 0 {
+			continue
+		}
+		last.Length += shift
+		first.Offset += shift
+		first.Length -= shift
+		if s.fits(nil, slices.Concat(head, tail), a.embedded) {
+			s.tryShifted(a, index, head, tail)
+		}
+	}
+}
+
+func (s *Search) tryShifted(a *arrangement, index int, head, tail []core.Run) {
+	c := s.cursor
+	if !c.seek(head) || s.sameBytes(a.runs, slices.Concat(head, tail)) {
+		return
+	}
+	at := c.size
+	fit, alive := s.probe(tail)
+	if !alive {
+		return
+	}
+	// A format may look past the file's end, and must find there what it found for the arrangement.
+	grid, last := s.pool.Grid(), &tail[len(tail)-1]
+	_, end := grid.Touched(*last)
+	last.Length = grid.Run(0, end).End() - last.Offset
+	s.follow(tail)
+	verdict := c.verdictAtEnd()
+	if verdict.Status != core.Complete {
+		return
+	}
+	p := &path{verdict: verdict, cost: a.cost, embedded: a.embedded}
+	p.runs, p.joins = slices.Clone(c.layout.Runs()), slices.Clone(a.joins)
+	// Moving a join lifts nothing that the strategy has said of it.
+	moved := *a.joins[index]
+	p.doubt, p.noScan = moved.cut.path.doubt, moved.cut.path.noScan
+	if moved.proposed {
+		fit = min(fit, moved.Fit)
+	}
+	moved.cut = &cut{path: p, at: at}
+	moved.Offset, moved.Fit = tail[0].Offset, fit
+	p.joins[index] = &moved
+	s.consider(p)
 }

@@ -78,7 +78,7 @@ func (s *Search) onward(runs []core.Run, limit int64) core.Run {
 		}
 	}
 	for _, d := range s.decisions {
-		if !d.Accepted && d.Offset >= at && d.Offset-at == d.At-s.pool.layout(runs).Len() {
+		if !d.Accepted && d.Offset >= at && d.Offset-at == d.At-core.TotalLength(runs) {
 			end = min(end, d.Offset)
 		}
 	}
@@ -107,9 +107,7 @@ func (s *Search) addPath(p *path, blocks []boundary) {
 	if p.verdict.Status == core.Complete {
 		s.consider(p)
 	}
-	cuts := p.cuts(blocks, costs, c.size)
-	s.queueHints(p, cuts)
-	s.addCuts(cuts)
+	s.addCuts(p.cuts(blocks, costs, c.size))
 }
 
 // LuckyBytes is how many foreign bytes can pass for the last confirmed ones.
@@ -147,12 +145,12 @@ func (p *path) cuts(blocks []boundary, costs []float64, size int64) (cuts []*cut
 	return cuts
 }
 
-// propose asks the format's strategy about a path, of which it is given the cuts, best first.
-func (s *Search) propose(cuts []*cut) {
+// propose asks the format's strategy about a path that has a ranked cut.
+func (s *Search) propose(p *path) {
 	if s.strategy == nil {
 		s.strategy = s.pool.newStrategy()
 	}
-	p := cuts[0].path
+	cuts := s.cutsOf(p)
 	end := core.DeadEnd{
 		Layout: s.pool.layout(p.runs), Verdict: p.verdict, Effort: s.effort, Hints: s.hintsFor(p),
 		Interrupted: func() bool { return s.cursor.ctx.Err() != nil },

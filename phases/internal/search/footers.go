@@ -31,7 +31,7 @@ func (s *Search) PairWithFooters(ctx context.Context, workers *IdleWorkers) (out
 			if tails > maxTails || s.work() > maxTailWork {
 				break
 			}
-			known := s.best != nil && s.best.covers(s.pool.layout(append(c.prefix(), run)))
+			known := s.best != nil && agree(s.best.runs, s.pool.layout(append(c.prefix(), run)).Runs())
 			if !known && s.fits(c.prefix(), []core.Run{run}, nil) {
 				batch = append(batch, tail{cut: c, run: run})
 			}
@@ -61,12 +61,11 @@ type tail struct {
 func (s *Search) tryTails(tails []tail) (solved bool) {
 	byCut := map[*cut][]*tail{}
 	var cuts []*cut
-	for i := range tails {
-		t := &tails[i]
-		byCut[t.cut] = append(byCut[t.cut], t)
-		if len(byCut[t.cut]) == 1 {
+	for i, t := range tails {
+		if byCut[t.cut] == nil {
 			cuts = append(cuts, t.cut)
 		}
+		byCut[t.cut] = append(byCut[t.cut], &tails[i])
 	}
 	slices.SortStableFunc(cuts, func(a, b *cut) int { return cmp.Compare(a.at, b.at) })
 	for _, c := range cuts {
@@ -101,11 +100,6 @@ func (s *Search) feedTails(tails []*tail) {
 		tails[i].completes = trial.verdict.Status == core.Complete
 		return trial.fed
 	})
-}
-
-// covers reports that a layout is this arrangement, or the start of it.
-func (a *arrangement) covers(layout *core.Blockvector) bool {
-	return SharedLength(a.runs, layout.Runs()) >= min(layout.Len(), a.verdict.ValidatesTo)
 }
 
 // tails yields the runs that end with a footer, each with the cut that it should follow. A file often declares its

@@ -30,6 +30,7 @@ const endsFlag = 0x80
 func (p *GradedPage) confidence(i int) core.Confidence {
 	return core.Confidence(p.Confidence[i] &^ endsFlag)
 }
+
 func (p *GradedPage) ends(i int) bool { return p.Confidence[i]&endsFlag != 0 }
 
 func (p *GradedPage) state(i int) core.BlockState {

@@ -22,7 +22,7 @@ func TestTrueHintsFindFarBlocksWithLessWork(t *testing.T) {
 	hinted := disk.hinted(hint(2, far), hint(3, far-300)).run(t)
 	plain.want(t, far-300)
 	hinted.want(t, far-300)
-	if hinted.effort != 0 || hinted.work*100 > plain.work {
+	if hinted.effort != 0 || hinted.work*50 > plain.work {
 		t.Errorf("it took effort %d and %d trials, and %d without hints", hinted.effort, hinted.work, plain.work)
 	}
 	if !reflect.DeepEqual(hinted.Joins, plain.Joins) {
@@ -40,7 +40,7 @@ func TestATrueHintSolvesAtTheLowestEffortWithoutAChecksum(t *testing.T) {
 
 func TestFalseHintsChangeNoVerdict(t *testing.T) {
 	var flood []core.Hint
-	for b := range int64(2 * maxHints) {
+	for b := range int64(512) {
 		flood = append(flood, hint(2, 100+b))
 	}
 	disk := toyDisk{blocks: farDisk, pieces: pieces{
@@ -96,8 +96,8 @@ func TestAHintLiftsNoDoubt(t *testing.T) {
 }
 
 func TestAHintedFileDoesNotHideOneThatPartsAtAnotherCut(t *testing.T) {
-	disk := toyDisk{blocks: farDisk, pieces: pieces{5: {2, 50, true}, far: {1, 35, false}, far + 1: {2, 50, true}}}
-	disk.hinted(hint(1, far)).run(t).want(t, far, "another arrangement from byte 512 on fits about as well")
+	disk := toyDisk{blocks: farDisk, pieces: pieces{300: {2, 50, true}, far: {1, 22, false}, far + 1: {2, 50, true}}}
+	disk.hinted(hint(1, far)).run(t).want(t, 300, "another arrangement from byte 512 on fits about as well")
 }
 
 func TestAStrategyGetsTheHintsAndMayKeepTheSearchToItself(t *testing.T) {

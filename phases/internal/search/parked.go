@@ -35,8 +35,6 @@ type (
 		Fruitless  int               `cbor:"idle"`
 		Effort     int               `cbor:"effort"`
 		Strategy   []byte            `cbor:"strategy,omitempty"`
-		Hints      []savedJoin       `cbor:"hints,omitempty"`
-		HintsTried int               `cbor:"hints_tried,omitempty"`
 	}
 	savedPath struct {
 		Runs     []core.Run   `cbor:"runs"`
@@ -100,12 +98,10 @@ func (s *Search) Park() (Parked, error) {
 	if s.tried == nil {
 		return Parked{}, nil
 	}
-	var (
-		paths = numbering[path]{places: map[*path]int{}}
-		cuts  = numbering[cut]{places: map[*cut]int{}}
-		joins = numbering[join]{places: map[*join]int{}}
-		saved = savedSearch{CloseThird: s.closeThird, Fruitless: s.fruitless, Effort: s.effort, HintsTried: s.hintsTried}
-	)
+	paths := numbering[path]{places: map[*path]int{}}
+	cuts := numbering[cut]{places: map[*cut]int{}}
+	joins := numbering[join]{places: map[*join]int{}}
+	saved := savedSearch{CloseThird: s.closeThird, Fruitless: s.fruitless, Effort: s.effort}
 	saveJoin := func(j *join) savedJoin { return savedJoin{cuts.of(j.cut), j.Option, j.proposed, j.hinted} }
 	saveArrangement := func(a *arrangement) *savedArrangement {
 		if a == nil {
@@ -122,9 +118,6 @@ func (s *Search) Park() (Parked, error) {
 	}
 	for _, m := range s.moves {
 		saved.Moves = append(saved.Moves, savedMove{saveJoin(&m.join), m.runs, m.embedded})
-	}
-	for _, j := range s.hints {
-		saved.Hints = append(saved.Hints, saveJoin(j))
 	}
 	saved.Best, saved.RunnerUp = saveArrangement(s.best), saveArrangement(s.runnerUp)
 	for len(saved.Paths) < len(paths.list) || len(saved.Cuts) < len(cuts.list) || len(saved.Joins) < len(joins.list) {
@@ -216,12 +209,8 @@ func (s *Search) restore(saved *savedSearch) bool {
 	for _, m := range saved.Moves {
 		s.moves = append(s.moves, &move{openJoin(m.Join), m.Runs, m.Embedded})
 	}
-	for _, j := range saved.Hints {
-		hint := openJoin(j)
-		s.hints = append(s.hints, &hint)
-	}
 	s.best, s.runnerUp, s.closeThird = openArrangement(saved.Best), openArrangement(saved.RunnerUp), saved.CloseThird
-	s.fruitless, s.effort, s.hintsTried = saved.Fruitless, saved.Effort, saved.HintsTried
+	s.fruitless, s.effort = saved.Fruitless, saved.Effort
 	s.tried = map[uint64]float64{}
 	for i := 0; ok && i < len(saved.Tried); i++ {
 		s.tried[saved.Tried[i]] = saved.Odds[i]

@@ -34,66 +34,48 @@ func TestUnsureJoins(t *testing.T) {
 	}
 }
 
-// tally is a guide that scores each block by its first byte, less 100, and ends at a block that starts with 255.
-type tally struct{ verdict core.Verdict }
-
-const tallyBlock = core.SectorSize
-
-func (g *tally) Fork() core.Validator { return &tally{g.verdict} }
-
-func (g *tally) Feed(content core.Content) core.Verdict {
-	for v := &g.verdict; v.ValidatesTo < content.Len(); v.ValidatesTo += tallyBlock {
-		first := content.Span(v.ValidatesTo)[0]
-		v.Score += float64(first) - 100
-		if first == 255 {
-			v.Status = core.Complete
-		}
+// scoring returns a pool that starts with four blocks of a file, which have the given scores, and their layout.
+func scoring(t *testing.T, scores []int8) (*Pool, []core.Run) {
+	disk := toyDisk{pieces: pieces{}}
+	for i, score := range scores {
+		disk.pieces[core.Block(i)] = piece{place: int8(i), score: score}
 	}
-	return g.verdict
-}
-
-func tallied(firstBytes ...byte) (core.MemoryImage, core.Grid, *core.Format) {
-	var image []byte
-	for _, b := range firstBytes {
-		image = append(append(image, b), make([]byte, tallyBlock-1)...)
-	}
-	format := &core.Format{MaxSize: 1 << 20, NewGuide: func() core.Validator { return &tally{} }}
-	return image, core.Grid{BlockSize: tallyBlock, ImageSize: int64(len(image))}, format
+	return disk.pool(t), []core.Run{{Length: 4 * toyBlock}}
 }
 
 func TestAJoinDisplacesOnlyWhatNeverFits(t *testing.T) {
 	for name, c := range map[string]struct {
-		blocks []byte
+		blocks []int8
 		score  float64
 		want   bool
 	}{
-		"foreign throughout": {[]byte{150, 80, 90, 80}, 40, true},
-		"a weak join":        {[]byte{150, 80, 90, 80}, 20, false},
-		"a dip that passes":  {[]byte{150, 80, 150, 10}, 120, false},
-		"nothing against it": {[]byte{150, 100, 100, 99}, 120, false},
+		"foreign throughout": {[]int8{50, -20, -10, -20}, 40, true},
+		"a weak join":        {[]int8{50, -20, -10, -20}, 20, false},
+		"a dip that passes":  {[]int8{50, -20, 50, -90}, 120, false},
+		"nothing against it": {[]int8{50, 0, 0, -1}, 120, false},
 	} {
-		image, grid, format := tallied(c.blocks...)
-		join := core.Join{At: tallyBlock, Choice: core.Choice{Odds: c.score}}
-		if got := Displaces(image, grid, format, []core.Run{{Length: image.Size()}}, join); got != c.want {
+		pool, runs := scoring(t, c.blocks)
+		join := core.Join{At: toyBlock, Choice: core.Choice{Odds: c.score}}
+		if got := Displaces(pool.Image(), pool.Grid(), pool.format, runs, join); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
 }
 
 func TestWhatFitsWellWithstandsAWholeFileWithAWeakJoin(t *testing.T) {
-	strong := core.Join{At: tallyBlock, Choice: core.Choice{Odds: 114}}
-	outdone := core.Join{At: 3 * tallyBlock, Choice: core.Choice{Odds: 29}, Rivals: []core.Choice{{Odds: 112}}}
+	strong := core.Join{At: toyBlock, Choice: core.Choice{Odds: 114}}
+	outdone := core.Join{At: 3 * toyBlock, Choice: core.Choice{Odds: 29}, Rivals: []core.Choice{{Odds: 112}}}
 	for name, c := range map[string]struct {
-		blocks []byte
+		blocks []int8
 		joins  []core.Join
 		want   bool
 	}{
-		"it fits, and a join is weak": {[]byte{150, 150, 150, 10}, []core.Join{strong, outdone}, true},
-		"no join is weak":             {[]byte{150, 150, 150, 10}, []core.Join{strong}, false},
-		"it hardly fits":              {[]byte{150, 105, 90, 10}, []core.Join{strong, outdone}, false},
+		"it fits, and a join is weak": {[]int8{50, 50, 50, -90}, []core.Join{strong, outdone}, true},
+		"no join is weak":             {[]int8{50, 50, 50, -90}, []core.Join{strong}, false},
+		"it hardly fits":              {[]int8{50, 5, -10, -90}, []core.Join{strong, outdone}, false},
 	} {
-		image, grid, format := tallied(c.blocks...)
-		if got := Withstands(image, grid, format, []core.Run{{Length: image.Size()}}, tallyBlock, c.joins); got != c.want {
+		pool, runs := scoring(t, c.blocks)
+		if got := Withstands(pool.Image(), pool.Grid(), pool.format, runs, toyBlock, c.joins); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

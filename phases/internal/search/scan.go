@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"sherd/core"
 	"sherd/phases/internal/threshold"
@@ -32,6 +30,7 @@ func (s *Search) scan(c *cut) {
 	n := s.around(layout)
 	blocks, resumeAt := n.blocksOf(c.tier, c.resumeAt)
 	moves := s.probeAll(c, n, s.withCopies(n, s.shortlist(n, blocks)))
+	hinted := s.hintedMoves(c, n)
 	if resumeAt == 0 {
 		moves = append(moves, s.embeddedMoves(c, n)...)
 		c.tier++
@@ -40,6 +39,10 @@ func (s *Search) scan(c *cut) {
 	slices.SortStableFunc(moves, func(a, b *move) int { return cmp.Compare(b.score(), a.score()) })
 	for _, m := range moves[:min(len(moves), movesPerScan)] {
 		c.note(m.Option)
+		s.addMove(m)
+	}
+	for _, m := range hinted { // they become options only once a scan has come to them
+		m.hinted = true
 		s.addMove(m)
 	}
 	s.demoteOutdone(c)
@@ -51,14 +54,11 @@ func (s *Search) shortlist(n neighbourhood, blocks []core.Block) []core.Block {
 		block core.Block
 		score float64
 	}
-	var (
-		c       = s.cursor
-		batches = slices.Collect(slices.Chunk(blocks, min(len(blocks)/batchesWanted+1, largestBatch)))
-		results = make([][]survivor, len(batches))
-	)
+	batches := slices.Collect(slices.Chunk(blocks, min(len(blocks)/batchesWanted+1, largestBatch)))
+	results := make([][]survivor, len(batches))
 	// One block is all that is tried at first, unless the guide says when it has seen enough.
 	enough := math.Inf(-1)
-	if _, ok := c.validator.(core.Settler); ok {
+	if _, ok := s.cursor.validator.(core.Settler); ok {
 		enough = threshold.ConvincingScore
 	}
 	trials := s.branches(len(batches), func(i int, base *cursor) (trials int64) {
@@ -70,7 +70,7 @@ func (s *Search) shortlist(n neighbourhood, blocks []core.Block) []core.Block {
 			return n.Bytes(b)
 		}
 		for _, b = range batches[i] {
-			c.yieldIfAsked()
+			base.yieldIfAsked()
 			if screener != nil && !screener.Admits(read, n.State(b)) {
 				continue
 			}
@@ -105,22 +105,6 @@ func (s *Search) probeAll(c *cut, n neighbourhood, blocks []core.Block) []*move 
 		return trials
 	})
 	return slices.DeleteFunc(moves, func(m *move) bool { return m == nil })
-}
-
-// branches runs do for 0 to n-1 on every worker that is idle, and adds up the work that it reports. Each worker has
-// one branch of the cursor, which do must fork to feed.
-func (s *Search) branches(n int, do func(i int, base *cursor) (work int64)) int64 {
-	var forking sync.Mutex // a format's code never sees one validator from two threads
-	var work atomic.Int64
-	s.workers.share(n, func() func(int) {
-		base := sync.OnceValue(func() *cursor {
-			forking.Lock()
-			defer forking.Unlock()
-			return s.cursor.branch()
-		})
-		return func(i int) { work.Add(do(i, base())) }
-	})
-	return work.Load()
 }
 
 // withCopies adds other places of the blocks that are duplicates.
@@ -197,4 +181,27 @@ func (s *Search) embeddedMoves(c *cut, n neighbourhood) (moves []*move) {
 		}
 	}
 	return moves
+}
+
+// prefetcher fetches the blocks that trials are about to read. Left to itself, the system would read megabytes around
+// each of them, and a few scattered trials would push the whole pool through the cache.
+type prefetcher struct {
+	image   core.Image
+	fetched core.Run
+}
+
+// cover fetches a run unless it has done so, and more after it the longer the reads have kept going forward.
+func (p *prefetcher) cover(run core.Run) {
+	const growth, largest, near = 4, 1 << 20, 16 << 10
+	disk, ok := p.image.(interface{ ReadAhead(core.Run) })
+	forward := run.Offset >= p.fetched.Offset
+	if !ok || forward && run.End() <= p.fetched.End() {
+		return
+	}
+	length := 2 * run.Length
+	if forward && run.Offset < p.fetched.End()+near {
+		length = max(length, min(growth*p.fetched.Length, largest))
+	}
+	p.fetched = core.Run{Offset: run.Offset, Length: length}
+	disk.ReadAhead(p.fetched)
 }

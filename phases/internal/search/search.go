@@ -55,9 +55,6 @@ type progress struct {
 	// cuts and moves are the open ones of all paths, cheapest first.
 	cuts  []*cut
 	moves []*move
-	// hints are the hinted joins that are yet to be tried, and so have no score.
-	hints      []*join
-	hintsTried int
 	// tried holds the layouts that were queued, with their scores then. It is nil until the search has started.
 	tried map[uint64]float64
 	// best is the best complete path so far, and runnerUp the best with other bytes.
@@ -134,10 +131,6 @@ func (s *Search) work() int64 {
 
 // step does the most promising thing that a breadth allows, and reports whether there was one.
 func (s *Search) step(breadth breadth) bool {
-	if len(s.hints) > 0 && s.hintsTried < maxHints {
-		s.tryHint()
-		return true
-	}
 	if s.fruitless >= breadth.patience {
 		return false
 	}
@@ -150,7 +143,7 @@ func (s *Search) step(breadth breadth) bool {
 		return true
 	}
 	if p := s.unproposedPath(breadth); p != nil {
-		s.propose(s.cutsOf(p))
+		s.propose(p)
 		return true
 	}
 	if c := s.unscannedCut(breadth); c != nil {
@@ -217,7 +210,6 @@ func (s *Search) dropStale() (overtaken bool) {
 		s.runnerUp = nil
 	}
 	s.cuts = slices.DeleteFunc(s.cuts, stale)
-	s.hints = slices.DeleteFunc(s.hints, func(j *join) bool { return stale(j.cut) })
 	s.moves = slices.DeleteFunc(s.moves, func(m *move) bool { return stale(m.cut) || !m.embedded && !s.usable(m.runs, nil) })
 	return false
 }

@@ -21,7 +21,8 @@ func (*watchedImage) Size() int64 { return 64 * sharedStretch }
 func (w *watchedImage) Span(offset, limit int64) []byte {
 	w.lock.Lock()
 	defer w.lock.Unlock()
-	w.furthest, w.lag = max(w.furthest, offset), max(w.lag, w.furthest-offset)
+	w.furthest = max(w.furthest, offset)
+	w.lag = max(w.lag, w.furthest-offset)
 	return make([]byte, min(limit, core.SectorSize))
 }
 
@@ -39,10 +40,8 @@ func sweepingPool(image core.Image) *Pool {
 func TestPlannersShareOneSweep(t *testing.T) {
 	const planners = 5
 	for _, workers := range []int{1, 2, 8} {
-		var (
-			image   watchedImage
-			running sync.WaitGroup
-		)
+		var image watchedImage
+		var running sync.WaitGroup
 		shared := NewSharedRead(planners, workers)
 		for i := range planners {
 			running.Go(func() { shared.Prepare(t.Context(), i, sweepingPool(&image)) })

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
 )
 
 // Steer binds the search to the operator's decisions: the file starts with pinned, and has no rejected join.
@@ -16,10 +17,10 @@ func (s *Search) Steer(pinned []core.Run, decisions []core.Decision) {
 // allows reports that a layout goes against no decision.
 func (s *Search) allows(runs []core.Run) bool {
 	layout := s.pool.layout(runs)
-	return SharedLength(layout.Runs(), s.pinned) >= min(layout.Len(), s.pool.layout(s.pinned).Len()) &&
-		!slices.ContainsFunc(s.decisions, func(d core.Decision) bool {
-			return !d.Accepted && d.At < layout.Len() && layout.Locate(d.At) == d.Offset
-		})
+	rejects := func(d core.Decision) bool {
+		return !d.Accepted && d.At < layout.Len() && layout.Locate(d.At) == d.Offset
+	}
+	return agree(layout.Runs(), s.pinned) && !slices.ContainsFunc(s.decisions, rejects)
 }
 
 func (s *Search) chosen(j *join) bool {
@@ -71,7 +72,7 @@ func (s *Search) unsteeredDoubts(a *arrangement) []string {
 	case s.sameBytes(a.runs, other.runs):
 		return other.doubts
 	case len(other.lasting) == 0 && a.standing().rivalledBy(other.standing()):
-		return []string{fmt.Sprintf(ruledOutDoubt, SharedLength(a.runs, other.runs))}
+		return []string{fmt.Sprintf(ruledOutDoubt, runlist.SharedLength(a.runs, other.runs))}
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
 	"sherd/phases/internal/threshold"
 )
 
@@ -101,7 +102,7 @@ func (j *join) followedCost(gain, height float64) float64 {
 	return max(j.cost()-min(gain/gainPerBit, mostForGain), floor)
 }
 
-func (c *cut) prefix() []core.Run { return Before(c.path.runs, c.at) }
+func (c *cut) prefix() []core.Run { return runlist.Before(c.path.runs, c.at) }
 
 // note records an option among the cut's best.
 func (c *cut) note(option Option) {
@@ -125,26 +126,22 @@ func (s *Search) addCuts(cuts []*cut) {
 	s.cuts = keep(s.cuts, maxCuts)
 }
 
+// addMove queues a move, unless its layout was queued before with about that score, or the operator has ruled it out.
 func (s *Search) addMove(m *move) {
-	if s.isNew(m) {
-		s.tried[s.fingerprint(m)] = m.score()
-		s.moves = append(s.moves, m)
-		s.sortMoves()
+	runs := s.pool.layout(append(m.cut.prefix(), m.runs...)).Runs()
+	key := fingerprint(runs)
+	if score, seen := s.tried[key]; seen && score >= m.score()-1 || s.decisions != nil && !s.allows(runs) {
+		return
 	}
+	s.tried[key] = m.score()
+	s.moves = append(s.moves, m)
+	s.sortMoves()
 }
 
-// isNew reports that the operator allows a move, and that its layout was not tried before with about that score.
-func (s *Search) isNew(m *move) bool {
-	if score, seen := s.tried[s.fingerprint(m)]; seen && score >= m.score()-1 {
-		return false
-	}
-	return s.decisions == nil || s.allows(append(m.cut.prefix(), m.runs...))
-}
-
-// fingerprint stands for a move's layout among those that were tried.
-func (s *Search) fingerprint(m *move) uint64 {
-	var data []byte
-	for _, run := range s.pool.layout(append(m.cut.prefix(), m.runs...)).Runs() {
+// fingerprint stands for a layout among those that were tried.
+func fingerprint(runs []core.Run) uint64 {
+	data := make([]byte, 0, 16*len(runs))
+	for _, run := range runs {
 		data = binary.LittleEndian.AppendUint64(data, uint64(run.Offset))
 		data = binary.LittleEndian.AppendUint64(data, uint64(run.Length))
 	}

@@ -17,41 +17,48 @@ func (w *IdleWorkers) borrow() bool {
 	return idle > 0 && w.idle.CompareAndSwap(idle, idle-1)
 }
 
-// share runs a job for 0 to n-1, here and on every worker that is or becomes idle. Each gets its own from newJob.
-// A helper's panic is raised here.
-func (w *IdleWorkers) share(n int, newJob func() func(i int)) {
+// branches runs do for 0 to n-1, here and on every worker that is or becomes idle, and adds up the work that it reports.
+// Each worker has one branch of the cursor, which do must fork to feed. A helper's panic is raised here.
+func (s *Search) branches(n int, do func(i int, base *cursor) (work int64)) (total int64) {
 	var (
-		next    atomic.Int64
-		helpers sync.WaitGroup
-		failure sync.Once
-		raise   func()
+		next, work atomic.Int64
+		helpers    sync.WaitGroup
+		failure    atomic.Pointer[any]
+		forking    sync.Mutex // a format's code never sees one validator from two threads
 	)
 	take := func() int { return int(next.Add(1)) - 1 }
+	branch := func() *cursor {
+		forking.Lock()
+		defer forking.Unlock()
+		return s.cursor.branch()
+	}
 	help := func() {
-		defer w.Add()
+		defer s.workers.Add()
 		defer func() {
 			if value := recover(); value != nil {
-				failure.Do(func() { raise = func() { panic(value) } })
+				failure.CompareAndSwap(nil, &value)
 			}
 		}()
 		debug.SetPanicOnFault(true)
-		do := newJob()
+		base := sync.OnceValue(branch)
 		for i := take(); i < n; i = take() {
-			do(i)
+			work.Add(do(i, base()))
 		}
 	}
 	defer func() {
 		next.Store(int64(n))
 		helpers.Wait()
-		if raise != nil {
-			raise()
+		if value := failure.Load(); value != nil {
+			panic(*value)
 		}
+		total = work.Load()
 	}()
-	do := newJob()
+	base := sync.OnceValue(branch)
 	for i := take(); i < n; i = take() {
-		if i+1 < n && w.borrow() {
+		if i+1 < n && s.workers.borrow() {
 			helpers.Go(help)
 		}
-		do(i)
+		work.Add(do(i, base()))
 	}
+	return total // which is set above, once the helpers have finished
 }

@@ -13,7 +13,8 @@ type fetchCounter struct {
 }
 
 func (f *fetchCounter) ReadAhead(run core.Run) {
-	f.requests, f.bytes = f.requests+1, f.bytes+run.Length
+	f.requests++
+	f.bytes += run.Length
 }
 
 func TestPrefetcherFetchesLittleForScatteredBlocksAndSeldomForDenseOnes(t *testing.T) {
