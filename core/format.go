@@ -32,6 +32,7 @@ type Format struct {
 	ValidateBlock BlockValidator
 	// NewGuide is optional. It returns a validator for reassembly, which may be slower than the plain one in return
 	// for a Score that also falls when the content looks foreign. It is fed one block at a time.
+	// To spare a vain search it may be Broken at a true join, but only if the plain validator doubts the file so joined.
 	NewGuide func() Validator
 	// Plan is optional. Without it a dead end is met by trying the blocks of the pool, likely ones first.
 	Plan Planner

@@ -77,6 +77,7 @@ type Verdict struct {
 	// Reason says in a short phrase what is Broken, such as "IDAT chunk fails its CRC".
 	Reason string
 	// Doubt, on a Complete file, says why it cannot be called VALIDATED. The file is then PROMISING.
+	// A doubt about a join names it as `join at byte N`.
 	Doubt string
 	// DoubtStands says that the only Doubt is about data that goes unchecked, which no other layout would lift. Such a
 	// file is not searched if it lies in one piece.
