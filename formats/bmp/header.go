@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/signal"
 )
 
 const fileHeaderSize = 14
@@ -90,10 +89,3 @@ func (h header) isPlain() bool {
 }
 
 func (h header) stride() int64 { return (h.width*h.depth + 31) / 32 * 4 }
-
-func (h header) model() signal.Model {
-	if !h.isPlain() {
-		return signal.Model{}
-	}
-	return signal.Bitmap(int(h.width), int(h.depth))
-}

@@ -13,9 +13,7 @@ const (
 const longestCode = 4
 
 // rlePlace is the place of the run-length decoder, in the file and in the picture.
-type rlePlace struct {
-	at, x, y int64
-}
+type rlePlace struct{ at, x, y int64 }
 
 // readRunLengths decodes up to the end-of-bitmap code, and reports whether it came there.
 func (v *validator) readRunLengths(content core.Content) bool {

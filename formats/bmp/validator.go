@@ -1,12 +1,14 @@
 package bmp
 
 import (
+	"bytes"
 	"slices"
 
 	"sherd/core"
 	"sherd/formats/internal/guest"
 	"sherd/formats/internal/icc"
 	"sherd/formats/internal/signal"
+	"sherd/formats/internal/slack"
 	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
@@ -86,17 +88,21 @@ func (v *validator) readHeader(content core.Content) bool {
 	if !ok {
 		return v.Fail(int64(len(head)), "the bitmap header is malformed")
 	}
+	var model signal.Model
+	if h.isPlain() {
+		model = signal.Bitmap(int(h.width), int(h.depth))
+	}
 	switch {
 	case h.compression == embeddedJPEG:
 		v.embedded = jpegGuest.NewValidator()
 	case h.compression == embeddedPNG:
 		v.embedded = pngGuest.NewValidator()
-	case h.compression == huffman || h.isPlain() && !h.model().Followed():
+	case h.compression == huffman || h.isPlain() && !model.Followed():
 		v.Suspect("nothing vouches for the pixels")
 	}
 	v.header, v.rle.at = h, h.pixels.Offset
 	v.Promising = true
-	v.watch.Begin(h.pixels, h.model())
+	v.watch.Begin(h.pixels, model)
 	v.Confirm(int64(len(head)), 64)
 	return true
 }
@@ -155,4 +161,25 @@ func (v *validator) endDoubt(content core.Content, profile core.Run, end int64) 
 		return "nothing vouches for what follows the pixels"
 	}
 	return ""
+}
+
+// extent measures a damaged file by the size in its header, if the code that ends its pixels or the slack bears that out.
+func extent(content core.Content) (length int64, ok bool) {
+	const lastCodes = "\x00\x00\x00\x01" // the end of a line, and of the bitmap
+	var v validator
+	if !v.readHeader(content) {
+		return 0, false
+	}
+	h := v.header
+	extra := h.fileSize - max(h.pixels.End(), h.profile.End())
+	if extra < 0 || extra > threshold.BMPPaddingBytes || h.fileSize > content.Len() {
+		return 0, false
+	}
+	const reach = 12 // as long as the last chunk of a PNG picture
+	tail := content.Bytes(h.pixels.End()-reach, reach)
+	closed := texture.ClosesPicture(tail)
+	if v.embedded == nil {
+		closed = bytes.HasSuffix(tail, []byte(lastCodes))
+	}
+	return h.fileSize, closed || slack.ShowsEnd(content, h.fileSize)
 }

@@ -4,16 +4,19 @@ import (
 	"fmt"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 func (v *validator) header(b []byte) (reason string) {
-	signature, descriptor := b[:len(signature89a)], b[len(signature89a):]
+	signature, b := b[:len(signature89a)], b[len(signature89a):]
 	// Extensions are allowed under either version, because encoders write 87a regardless.
 	if string(signature) != signature87a && string(signature) != signature89a {
 		return "no GIF signature"
 	}
-	v.screen = parseLogicalScreen(descriptor)
-	v.Promising = v.screen.ordinary()
+	v.screen = logicalScreen{width: unsigned(b), height: unsigned(b[2:]), colors: colorTableSize(b[4])}
+	// This tells a real descriptor from text or noise that happens to follow the signature.
+	const unstatedRatio, squareRatio = 0, 49
+	v.Promising = v.screen.width > 0 && v.screen.height > 0 && (b[6] == unstatedRatio || b[6] == squareRatio)
 	v.structure += score(len(signature)) * oneByte
 	v.state, v.tableLeft = inGlobalColorTable, 3*v.screen.colors
 	v.skipColorTable(nil, atBlock) // there may be none
@@ -31,7 +34,7 @@ func (v *validator) skipColorTable(data []byte, next state) int {
 
 // startBlock skips no stray bytes, unlike viewers: a zeroed sector reads as a terminator and more zeros.
 func (v *validator) startBlock(introducer byte) (reason string) {
-	v.blockStart, v.blockJoins = v.offset, v.joins.passed
+	v.blockStart = v.offset
 	switch introducer {
 	case extensionIntroducer:
 		v.state = atExtensionLabel
@@ -46,19 +49,12 @@ func (v *validator) startBlock(introducer byte) (reason string) {
 	return ""
 }
 
-func (v *validator) startExtension(label byte) {
-	v.state, v.extension = inExtension, extension{label: label}
-	if label == graphicControlLabel {
-		v.state = inGraphicControl
-	}
-}
-
 func (v *validator) graphicControl(b []byte) (reason string) {
-	control, ok := parseGraphicControl(b)
-	if !ok {
+	if b[0] != 4 || b[5] != 0 {
 		return "Graphic Control Extension has the wrong size"
 	}
-	v.state, v.control = atBlock, control
+	v.control = graphicControl{present: true, transparent: b[1]&1 != 0, transparentIndex: b[4], disposal: b[1] >> 2 & 7}
+	v.state = atBlock
 	v.structure += 3 * oneByte // label, size and terminator
 	return ""
 }
@@ -68,10 +64,11 @@ func (v *validator) readExtension(data []byte) (n int, reason string) {
 	if reason != "" || !v.extension.ended {
 		return n, reason
 	}
-	if v.extension.likeNoise() && v.crossesSector(n) {
+	// Foreign data can start only on a sector boundary.
+	if v.extension.likeNoise() && texture.LastBoundary(v.offset+int64(n)) >= v.blockStart {
 		v.Suspect("an extension looks like foreign data")
 	}
-	if v.extension.couldLoseSectors() && v.joins.passed > v.blockJoins {
+	if v.extension.couldLoseSectors() && v.joins.last > v.blockStart {
 		v.Suspect(fmt.Sprintf("the join at byte %d lies in a long extension, whose length nothing checks", v.joins.last))
 	}
 	v.annotated = v.annotated || !v.extension.loops()
@@ -82,19 +79,22 @@ func (v *validator) readExtension(data []byte) (n int, reason string) {
 	return n, ""
 }
 
-// crossesSector reports whether foreign data could start inside the current block, given its last n bytes.
-func (v *validator) crossesSector(n int) bool {
-	return (v.blockStart-1)/core.SectorSize != (v.offset+int64(n)-1)/core.SectorSize
-}
-
 func (v *validator) imageDescriptor(b []byte) (reason string) {
-	v.image = parseImageDescriptor(b)
+	v.image = imageDescriptor{
+		left: unsigned(b), top: unsigned(b[2:]), width: unsigned(b[4:]), height: unsigned(b[6:]),
+		colors: colorTableSize(b[8]), interlaced: b[8]&0x40 != 0,
+	}
 	if v.image.within(v.screen) {
 		v.structure += 2 * oneByte
 	} else {
 		v.quirks |= frameOutsideScreen
 	}
-	v.checkFrameAfterJoin()
+	// Files from one encoder have their first frame at the same offset, so the body of one decodes well behind the header
+	// of another.
+	fills := v.image.width == v.screen.width && v.image.height == v.screen.height
+	if v.joins.passed > 0 && (!v.image.within(v.screen) || v.frames == 0 && !fills) {
+		v.Suspect("a frame after a join does not match the logical screen")
+	}
 	v.state, v.tableLeft = inLocalColorTable, 3*v.image.colors
 	v.skipColorTable(nil, atMinCodeSize) // there may be none
 	return ""

@@ -37,12 +37,12 @@ func (d *decoder) startFrame(t *stringTable, pixels int64) {
 	for index := range uint32(min(t.clearCode(), maxColors)) {
 		d.entries[index] = index<<firstShift | index
 	}
-	d.canvas = newCanvas(pixels)
+	d.canvas = canvas{kept: pixels <= maxCanvas}
 	d.clear(t)
 }
 
 func (d *decoder) clear(t *stringTable) {
-	d.endInheriting()
+	d.inherited, d.inheriting = d.acrossBoundary(), false
 	clear(d.slots[:])
 	d.clears++
 	d.next, d.cleared = t.endOfInformation()+1, true
@@ -51,8 +51,6 @@ func (d *decoder) clear(t *stringTable) {
 func (d *decoder) startBlock(inImageData bool) {
 	d.total, d.inherited, d.inheriting = repeats{}, repeats{}, inImageData
 }
-
-func (d *decoder) endInheriting() { d.inherited, d.inheriting = d.acrossBoundary(), false }
 
 // acrossBoundary returns the counts that tie the block to the one before it.
 func (d *decoder) acrossBoundary() repeats {

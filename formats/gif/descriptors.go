@@ -1,6 +1,9 @@
 package gif
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"strings"
+)
 
 // The bytes that start a block (sections 20, 23 and 27).
 const (
@@ -20,17 +23,6 @@ const (
 type logicalScreen struct {
 	width, height int
 	colors        int // entries in the Global Color Table
-	aspectRatio   byte
-}
-
-func parseLogicalScreen(b []byte) logicalScreen {
-	return logicalScreen{width: unsigned(b), height: unsigned(b[2:]), colors: colorTableSize(b[4]), aspectRatio: b[6]}
-}
-
-// ordinary tells a real descriptor from text or noise that happens to follow the signature.
-func (s logicalScreen) ordinary() bool {
-	const unstated, square = 0, 49
-	return s.width > 0 && s.height > 0 && (s.aspectRatio == unstated || s.aspectRatio == square)
 }
 
 // imageDescriptor is the Image Descriptor (section 20).
@@ -40,21 +32,10 @@ type imageDescriptor struct {
 	interlaced               bool
 }
 
-func parseImageDescriptor(b []byte) imageDescriptor {
-	return imageDescriptor{
-		left: unsigned(b), top: unsigned(b[2:]), width: unsigned(b[4:]), height: unsigned(b[6:]),
-		colors: colorTableSize(b[8]), interlaced: b[8]&0x40 != 0,
-	}
-}
-
 func (d imageDescriptor) pixels() int64 { return int64(d.width) * int64(d.height) }
 
 func (d imageDescriptor) within(s logicalScreen) bool {
 	return d.left+d.width <= s.width && d.top+d.height <= s.height
-}
-
-func (d imageDescriptor) fills(s logicalScreen) bool {
-	return d.within(s) && d.width == s.width && d.height == s.height
 }
 
 // graphicControl is what validation and drawing need of a Graphic Control Extension (section 23).
@@ -63,11 +44,6 @@ type graphicControl struct {
 	transparent      bool
 	transparentIndex byte
 	disposal         byte
-}
-
-func parseGraphicControl(b []byte) (control graphicControl, ok bool) {
-	control = graphicControl{present: true, transparent: b[1]&1 != 0, transparentIndex: b[4], disposal: b[1] >> 2 & 7}
-	return control, b[0] == 4 && b[5] == 0
 }
 
 // colorTableSize reads the flag and the size, which both descriptors pack alike.
@@ -79,3 +55,32 @@ func colorTableSize(packed byte) int {
 }
 
 func unsigned(b []byte) int { return int(binary.LittleEndian.Uint16(b)) }
+
+// quirks is a set of departures from the specification that real encoders make and that leave a file whole.
+type quirks uint8
+
+const (
+	noEndOfInformation quirks = 1 << iota
+	paddedImageData
+	frameOutsideScreen
+	noColorTable
+	unusedGraphicControl
+)
+
+var quirkNotes = [...]string{
+	"a frame has no End of Information code",
+	"a frame has padding after its End of Information code",
+	"a frame reaches outside the logical screen",
+	"a frame has no colour table",
+	"the last Graphic Control Extension has no frame",
+}
+
+func (q quirks) note() string {
+	var notes []string
+	for i, note := range quirkNotes {
+		if q&(1<<i) != 0 {
+			notes = append(notes, note)
+		}
+	}
+	return strings.Join(notes, "; ")
+}

@@ -33,7 +33,6 @@ type validator struct {
 	tableLeft int // bytes to come in a colour table
 
 	blockStart int64
-	blockJoins int // joins passed at blockStart
 	joins      joinLog
 	untied     int64 // the first join that nothing ties across, or 0
 	annotated  bool  // a comment or other metadata has been read
@@ -67,16 +66,16 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 func (v *validator) readTo(content core.Content, end int64) {
 	joins := content.Joins()
 	for v.Status == core.NeedsMore && v.offset < end {
-		if v.joins.passed < len(joins) && joins[v.joins.passed] <= v.offset {
+		stop := end
+		if v.joins.passed < len(joins) {
+			stop = min(stop, joins[v.joins.passed])
+		}
+		if stop <= v.offset {
 			v.passJoin()
 			continue
 		}
 		data := content.Span(v.offset)
-		data = data[:min(int64(len(data)), end-v.offset)]
-		if v.joins.passed < len(joins) {
-			data = data[:min(int64(len(data)), joins[v.joins.passed]-v.offset)]
-		}
-		v.consume(data)
+		v.consume(data[:min(int64(len(data)), stop-v.offset)])
 	}
 }
 
@@ -114,7 +113,10 @@ func (v *validator) step(data []byte) (n int, reason string) {
 	case atBlock:
 		return 1, v.startBlock(data[0])
 	case atExtensionLabel:
-		v.startExtension(data[0])
+		v.state, v.extension = inExtension, extension{label: data[0]}
+		if data[0] == graphicControlLabel {
+			v.state = inGraphicControl
+		}
 		return 1, ""
 	case inGraphicControl:
 		return v.readField(data, graphicControlSize, (*validator).graphicControl)

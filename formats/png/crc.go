@@ -1,47 +1,19 @@
 package png
 
-import "hash/crc32"
+import (
+	"math/bits"
 
-// A CRC is a polynomial over GF(2), modulo the generator (section 5.5), with x^0 in the top bit. It is linear:
-//
-//	crc(a + b) = crc(a) * x^(8 len(b)) ^ crc(b)
-//
-// and since x has an inverse, any one of the three CRCs follows from the other two.
-const (
-	polynomialOne uint32 = 1 << 31
-	// orderOfX is the least power of x that is one. The generator is primitive.
-	orderOfX = 1<<32 - 1
+	"sherd/formats/internal/crc"
 )
 
-func timesX(a uint32) uint32 { return a>>1 ^ crc32.IEEE&-(a&1) }
-
-func multiply(a, b uint32) (product uint32) {
-	for ; a != 0; a, b = a<<1, timesX(b) {
-		product ^= b & -(a >> 31)
-	}
-	return product
-}
-
-// shiftFactor returns x^(8 size), which moves a CRC over size bytes, or back if size is negative.
-func shiftFactor(size int64) uint32 {
-	factor, square := polynomialOne, polynomialOne>>8
-	for exponent := (size%orderOfX + orderOfX) % orderOfX; exponent > 0; exponent >>= 1 {
-		if exponent&1 != 0 {
-			factor = multiply(factor, square)
-		}
-		square = multiply(square, square)
-	}
-	return factor
-}
-
-// shifter multiplies by one shiftFactor in four look-ups.
+// shifter moves a CRC over a fixed number of bytes, or back over them, in four look-ups.
 type shifter [4][256]uint32
 
 func (s *shifter) set(size int64) {
-	term := shiftFactor(size)
+	term := crc.Over(size)
 	for bit := 31; bit >= 0; bit-- {
-		s[bit/8][1<<(bit%8)] = term
-		term = timesX(term)
+		s[bit/8][1<<(bit%8)] = uint32(term)
+		term = term.Times(crc.One >> 1)
 	}
 	for i := range s {
 		for b := 3; b < 256; b++ {
@@ -50,6 +22,51 @@ func (s *shifter) set(size int64) {
 	}
 }
 
-func (s *shifter) shift(crc uint32) uint32 {
-	return s[0][byte(crc)] ^ s[1][byte(crc>>8)] ^ s[2][byte(crc>>16)] ^ s[3][crc>>24]
+func (s *shifter) shift(sum uint32) uint32 {
+	return s[0][byte(sum)] ^ s[1][byte(sum>>8)] ^ s[2][byte(sum>>16)] ^ s[3][sum>>24]
+}
+
+// maxEqualCRCs keeps a row of duplicate blocks from filling a table.
+const maxEqualCRCs = 4
+
+// crcTable holds one side of a meet in the middle. It is sparse, so that nearly every miss costs one load.
+type crcTable struct{ slots []crcSlot }
+
+type crcSlot struct {
+	crc   uint32
+	value int32 // plus one, so that zero is an empty slot
+}
+
+func (t *crcTable) reset(entries int) {
+	const smallest, sparseness = 512, 4
+	size := 1 << bits.Len(uint(max(smallest, sparseness*entries)))
+	if size > cap(t.slots) {
+		t.slots = make([]crcSlot, size)
+		return
+	}
+	t.slots = t.slots[:size]
+	clear(t.slots)
+}
+
+func (t *crcTable) add(crc uint32, value int) {
+	mask := uint32(len(t.slots) - 1)
+	for i, equal := crc&mask, 0; equal < maxEqualCRCs; i = (i + 1) & mask {
+		switch slot := &t.slots[i]; {
+		case slot.value == 0:
+			*slot = crcSlot{crc, int32(value + 1)}
+			return
+		case slot.crc == crc:
+			equal++
+		}
+	}
+}
+
+// each calls visit with the values that were added under a CRC.
+func (t *crcTable) each(crc uint32, visit func(value int)) {
+	mask := uint32(len(t.slots) - 1)
+	for i := crc & mask; t.slots[i].value != 0; i = (i + 1) & mask {
+		if t.slots[i].crc == crc {
+			visit(int(t.slots[i].value - 1))
+		}
+	}
 }

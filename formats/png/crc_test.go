@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/formattest"
 )
 
@@ -44,12 +45,12 @@ func randomImage(sectors int) wholeImage { return formattest.Noise(1, sectors*se
 func TestShiftsAddUpAndUndo(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
-		crc, a, b := random.Uint32(), random.Int64N(1<<40)-1<<39, random.Int64N(1<<40)-1<<39
+		sum, a, b := crc.Poly(random.Uint32()), random.Int64N(1<<40)-1<<39, random.Int64N(1<<40)-1<<39
 		var by shifter
 		by.set(a)
-		shifted := by.shift(crc)
-		if multiply(shifted, shiftFactor(b)) != multiply(crc, shiftFactor(a+b)) || multiply(shifted, shiftFactor(-a)) != crc {
-			t.Fatalf("crc %#x, sizes %d and %d", crc, a, b)
+		shifted := crc.Poly(by.shift(uint32(sum)))
+		if shifted.Times(crc.Over(b)) != sum.Times(crc.Over(a+b)) || shifted.Times(crc.Over(-a)) != sum {
+			t.Fatalf("crc %#x, sizes %d and %d", sum, a, b)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 )
 
 // equation is the CRC of the chunk in which a layout went wrong. Its boundaries are those of the blocks, from the
@@ -50,11 +51,11 @@ func newEquation(x *index, end core.DeadEnd) (e *equation, ok bool) {
 		return nil, false
 	}
 	e.last, e.rest = rank(beyond/x.blockSize), beyond%x.blockSize
-	crc, at := uint32(0), data-int64(len(e.header.kind))
+	sum, at := uint32(0), data-int64(len(e.header.kind))
 	for k := rank(0); k <= e.last && e.offset(k) <= end.Verdict.ValidatesTo && !end.Interrupted(); k++ {
-		crc = crc32.Update(crc, crc32.IEEETable, end.Layout.Bytes(at, int(e.offset(k)-at)))
+		sum = crc32.Update(sum, crc32.IEEETable, end.Layout.Bytes(at, int(e.offset(k)-at)))
 		at = e.offset(k)
-		e.heads = append(e.heads, crc)
+		e.heads = append(e.heads, sum)
 	}
 	if len(e.heads) == 0 {
 		return nil, false
@@ -127,12 +128,13 @@ func (e *equation) near(count int64) [2]span {
 }
 
 // tailAt works back from the CRC that a block stores, for as long as the blocks before it are available.
-func (e *equation) tailAt(block rank, undoRest uint32) (t tail, ok bool) {
+func (e *equation) tailAt(block rank, undoRest crc.Poly) (t tail, ok bool) {
 	end := e.bytes(block, 0, int(e.rest+crcSize))
 	if end == nil {
 		return t, false
 	}
-	need := multiply(uint32(integer(end[e.rest:]))^crc32.ChecksumIEEE(end[:e.rest]), undoRest)
+	need := uint32(integer(end[e.rest:])) ^ crc32.ChecksumIEEE(end[:e.rest])
+	need = uint32(crc.Poly(need).Times(undoRest))
 	t = tail{block, []uint32{need}}
 	for r := block - 1; r >= block-e.last && e.available(r); r-- {
 		need = e.crcBefore(need, span{r, 1}, &e.backward)
@@ -142,7 +144,7 @@ func (e *equation) tailAt(block rank, undoRest uint32) (t tail, ok bool) {
 }
 
 // needAt returns the CRC that a tail needs at a boundary, if it reaches back so far.
-func (e *equation) needAt(t tail, boundary rank) (crc uint32, ok bool) {
+func (e *equation) needAt(t tail, boundary rank) (need uint32, ok bool) {
 	if i := int(e.last - boundary); i < len(t.needs) {
 		return t.needs[i], true
 	}

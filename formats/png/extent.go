@@ -71,10 +71,7 @@ func crcHolds(content core.Content, data core.Run) bool {
 // inflatesToItsEnd reports that the stream ends in the last bytes of the image data, whatever it yields. Huffman codes
 // fall back into step after damage, but not in another file's data, which was written with other codes.
 func inflatesToItsEnd(content core.Content, image []core.Run) bool {
-	var left, produced int64
-	for _, chunk := range image {
-		left += chunk.Length
-	}
+	left, produced := core.TotalLength(image), int64(0)
 	decoder, skip, state := inflate.New(), zlibHeaderSize, inflate.NeedsInput
 	for i := 0; i < len(image) && state == inflate.NeedsInput; i++ {
 		data := content.Bytes(image[i].Offset, int(image[i].Length))

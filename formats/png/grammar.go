@@ -1,5 +1,7 @@
 package png
 
+import "cmp"
+
 // stage is how far the critical chunks have come (section 5.6).
 type stage uint8
 
@@ -19,6 +21,7 @@ type grammar struct {
 	apple      bool
 	hasPalette bool
 	unknown    bool // a critical chunk was not understood
+	role       role // of the latest chunk
 
 	animated       bool
 	declaredFrames int64
@@ -38,61 +41,71 @@ type role struct {
 	first      bool // nothing of the stream has come before
 }
 
-// admit takes the next chunk header.
-func (g *grammar) admit(h chunkHeader) (r role, reason string) {
+// admit takes the next chunk header, and sets the role. The APNG chunks (section 11.3.6) count only after an acTL chunk
+// that precedes the image. Otherwise they are ancillary chunks like any other.
+func (g *grammar) admit(h chunkHeader) (reason string) {
+	g.role = role{}
 	if g.stage == inImage && h.kind != typeIDAT {
 		g.stage = afterImage
 		reason = g.closeStream()
-		if reason != "" {
-			return r, reason
-		}
 	}
 	switch {
+	case reason != "":
+	case g.stage == beforeHeader && h.kind == typeIHDR:
+		return g.parseWhole(h, imageHeaderSize)
+	case g.stage == beforeHeader && h.kind == typeCgBI && h.length == 4 && !g.apple:
+		g.apple = true
 	case g.stage == beforeHeader:
-		return g.admitFirst(h)
+		return "first chunk is not IHDR"
 	case h.kind == typeIDAT:
 		return g.admitImageData(h)
 	case h.kind == typeIEND:
-		return r, g.admitEnd(h)
+		return g.admitEnd(h)
 	case h.kind == typePLTE:
-		return r, g.admitPalette(h)
-	case h.kind == typeIHDR:
-		return r, misplaced(h)
+		return g.admitPalette(h)
+	case h.kind == typeIHDR, h.kind == typeFDAT && g.animated && !g.streamOpen:
+		return misplaced(h)
 	case h.kind == typeACTL && g.stage == beforeImage:
-		return wholeChunk(h, animationSize)
+		return g.parseWhole(h, animationSize)
 	case h.kind == typeFCTL && g.animated:
-		return g.admitFrameControl(h)
+		return cmp.Or(g.closeStream(), g.parseWhole(h, frameControlSize))
 	case h.kind == typeFDAT && g.animated:
-		return g.admitFrameData(h)
+		return g.extendStream(h, sequenceNumberSize)
 	case h.length > maxOtherChunk:
-		return r, wrongLength(h)
+		return wrongLength(h)
+	case h.kind.critical():
+		g.unknown = true
 	}
-	g.unknown = g.unknown || h.kind.critical()
-	return r, ""
+	return reason
 }
 
-// parse takes the bytes that admit asked for.
+// parse takes the bytes that the role asks for.
 func (g *grammar) parse(kind chunkType, b []byte) (reason string) {
-	if kind != typeIHDR {
-		return g.parseAnimation(kind, b)
-	}
-	image, ok := parseImageHeader(b)
-	if !ok {
-		return "IHDR chunk declares an impossible image"
-	}
-	g.image, g.stage = image, beforeImage
-	return ""
-}
-
-func (g *grammar) admitFirst(h chunkHeader) (r role, reason string) {
 	switch {
-	case h.kind == typeIHDR:
-		return wholeChunk(h, imageHeaderSize)
-	case h.kind == typeCgBI && h.length == 4 && !g.apple:
-		g.apple = true
-		return r, ""
+	case kind == typeIHDR:
+		image, ok := parseImageHeader(b)
+		if !ok {
+			return "IHDR chunk declares an impossible image"
+		}
+		g.image, g.stage = image, beforeImage
+	case kind == typeACTL:
+		g.animated, g.declaredFrames = true, integer(b)
+	case integer(b) != g.sequence:
+		return kind.String() + " chunk has the wrong sequence number"
+	case kind == typeFDAT:
+		g.sequence++
+	default:
+		frame, ok := g.image.frame(b)
+		if !ok {
+			return "fcTL chunk declares a frame outside the image"
+		}
+		g.sequence++
+		g.frames++
+		if g.stage == afterImage { // before the image, fcTL only makes that the first frame
+			g.openStream(frame)
+		}
 	}
-	return r, "first chunk is not IHDR"
+	return ""
 }
 
 func (g *grammar) admitPalette(h chunkHeader) (reason string) {
@@ -106,12 +119,12 @@ func (g *grammar) admitPalette(h chunkHeader) (reason string) {
 	return ""
 }
 
-func (g *grammar) admitImageData(h chunkHeader) (r role, reason string) {
+func (g *grammar) admitImageData(h chunkHeader) (reason string) {
 	switch {
 	case g.stage == afterImage:
-		return r, misplaced(h)
+		return misplaced(h)
 	case g.image.indexed && !g.hasPalette:
-		return r, "indexed image has no palette"
+		return "indexed image has no palette"
 	case g.stage == beforeImage:
 		g.stage = inImage
 		g.openStream(g.image)
@@ -133,14 +146,14 @@ func (g *grammar) admitEnd(h chunkHeader) (reason string) {
 func (g *grammar) openStream(r raster) { g.stream, g.streamOpen, g.streamBytes = r, true, 0 }
 
 // extendStream refuses a length that the raster cannot need, before the length is followed.
-func (g *grammar) extendStream(h chunkHeader, parsed int) (r role, reason string) {
-	r = role{parsed: parsed, compressed: true, first: g.streamBytes == 0}
+func (g *grammar) extendStream(h chunkHeader, parsed int) (reason string) {
+	g.role = role{parsed: parsed, compressed: true, first: g.streamBytes == 0}
 	size := h.length - int64(parsed)
 	if _, most := g.stream.compressedBounds(); size < 0 || size > most {
-		return r, wrongLength(h)
+		return wrongLength(h)
 	}
 	g.streamBytes += size
-	return r, ""
+	return ""
 }
 
 func (g *grammar) closeStream() (reason string) {
@@ -154,11 +167,12 @@ func (g *grammar) closeStream() (reason string) {
 	return ""
 }
 
-func wholeChunk(h chunkHeader, size int) (r role, reason string) {
+func (g *grammar) parseWhole(h chunkHeader, size int) (reason string) {
 	if h.length != int64(size) {
-		return r, wrongLength(h)
+		return wrongLength(h)
 	}
-	return role{parsed: size}, ""
+	g.role.parsed = size
+	return ""
 }
 
 func misplaced(h chunkHeader) string   { return h.kind.String() + " chunk is out of order" }

@@ -1,8 +1,6 @@
 package png
 
 import (
-	"sync"
-
 	"sherd/core"
 	"sherd/formats/internal/inflate"
 )
@@ -17,9 +15,6 @@ var _ interface {
 	core.Screener
 	core.Settler
 } = (*guide)(nil)
-
-// spareDecoders lets a block be tried without allocating a window.
-var spareDecoders sync.Pool
 
 func newGuide() *guide { return &guide{walker: walker{inflation: inflation{enabled: true}}} }
 
@@ -37,7 +32,7 @@ func (g *guide) Feed(content core.Content) core.Verdict {
 
 // Settled implements core.Settler. A block may hold no filter type at all, so every scanline counts until a CRC decides.
 func (g *guide) Settled() bool {
-	return g.walker.Confirmed > g.lastJoin || g.walker.position == inChunkData && !g.walker.role.compressed
+	return g.walker.Confirmed > g.lastJoin || g.walker.position == inChunkData && !g.walker.grammar.role.compressed
 }
 
 // Admits implements core.Screener. Where the chunk ends in the block, its CRC and the next header decide at a
@@ -49,11 +44,8 @@ func (g *guide) Admits(read func() []byte, _ core.BlockState) bool {
 		trial.inflation = inflation{}
 		return trial.survives(block)
 	}
-	spare, ok := spareDecoders.Get().(*inflate.Decoder)
-	if !ok {
-		spare = inflate.New()
-	}
-	defer spareDecoders.Put(spare)
+	spare := inflate.Take()
+	defer spare.Release()
 	trial := g.walker.screeningCopy(spare)
 	return trial.survives(block)
 }

@@ -98,16 +98,14 @@ func (x *index) sortByCRC() {
 
 // findAnchorsAndRunStarts is the one pass that reads the blocks.
 func (x *index) findAnchorsAndRunStarts() {
-	var (
-		slack   [16]byte
-		carried []byte
-	)
+	var carried []byte
+	slack := make([]byte, 16)
 	next, afterSlack := core.Block(-1), false
 	for r := range x.size() {
 		b := x.block(r)
 		block := x.pool.Bytes(b)
 		carried = x.addAnchorsOf(block, r, carried)
-		endsBlank := bytes.HasSuffix(block, slack[:])
+		endsBlank := bytes.HasSuffix(block, slack)
 		if (b != next || afterSlack) && !endsBlank {
 			x.runStarts = append(x.runStarts, r)
 		}

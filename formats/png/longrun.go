@@ -27,7 +27,7 @@ func (s *crcSolver) findLongRuns(blocks int64) (moves []core.Move) {
 	starts := s.likelyStarts(blocks)
 	for _, cut := range cuts {
 		keep := s.offset(cut)
-		base, ok := s.trialReader.walkTo(s.layout, keep, keep, s.interrupted)
+		base, ok := s.walkTo(s.layout, keep, keep)
 		if !ok {
 			continue
 		}

@@ -26,10 +26,11 @@ var colourTypes = map[byte]struct {
 // passGrid is the first pixel and the spacing of a pass.
 type passGrid struct{ x, y, dx, dy int64 }
 
-// adam7 gives the passes of an interlaced picture (section 8.2).
-var adam7 = [...]passGrid{
-	{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2},
-}
+// The passes of a plain picture, and of an interlaced one (section 8.2).
+var (
+	onePass = []passGrid{{0, 0, 1, 1}}
+	adam7   = []passGrid{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}}
+)
 
 // raster is the shape of the image or of one frame.
 type raster struct {
@@ -58,20 +59,16 @@ func (r raster) frame(b []byte) (frame raster, ok bool) {
 		integer(b[12:])+frame.width <= r.width && integer(b[16:])+frame.height <= r.height
 }
 
-func (r raster) passes() int {
+func (r raster) passes() []passGrid {
 	if r.interlaced {
-		return len(adam7)
+		return adam7
 	}
-	return 1
+	return onePass
 }
 
 // pass returns the number of scanlines in a pass, and their size with the filter type byte.
-func (r raster) pass(index int) (scanlines, size int64) {
-	width, height := r.width, r.height
-	if r.interlaced {
-		p := adam7[index]
-		width, height = (width-p.x+p.dx-1)/p.dx, (height-p.y+p.dy-1)/p.dy
-	}
+func (r raster) pass(p passGrid) (scanlines, size int64) {
+	width, height := (r.width-p.x+p.dx-1)/p.dx, (r.height-p.y+p.dy-1)/p.dy
 	if width == 0 {
 		return 0, 1 // an empty pass has no filter type bytes either
 	}
@@ -80,8 +77,8 @@ func (r raster) pass(index int) (scanlines, size int64) {
 
 // filteredSize is the size of the data before compression. Absurd sizes are clamped so that sums cannot overflow.
 func (r raster) filteredSize() (total int64) {
-	for index := range r.passes() {
-		scanlines, size := r.pass(index)
+	for _, p := range r.passes() {
+		scanlines, size := r.pass(p)
 		total += min(scanlines, 1<<52/size) * size
 	}
 	return total

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/threshold"
 )
 
@@ -30,10 +31,11 @@ type crcSolver struct {
 	cuts   []rank // likeliest first
 	tails  []tail
 
-	tries       float64 // layouts that the current way of solving covers
-	spent       int64
-	trialReader trialReader
-	solutions   []solution
+	tries     float64 // layouts that the current way of solving covers
+	spent     int64
+	solutions []solution
+	// base has inflated the prefix that the layouts share, up to the earliest cut.
+	base *walker
 }
 
 type solution struct {
@@ -43,7 +45,7 @@ type solution struct {
 
 // setTails takes as many of the blocks as the work allows.
 func (s *crcSolver) setTails(blocks []rank) {
-	undoRest := shiftFactor(-s.rest)
+	undoRest := crc.Over(-s.rest)
 	s.tails = nil
 	steps, entries := int64(0), 0
 	for i := 0; i < len(blocks) && steps < s.steps && entries < 4*maxTableEntries && !s.interrupted(); i++ {
@@ -128,7 +130,7 @@ func (s *crcSolver) accept(cut rank, t tail, boundary rank, middle ...span) bool
 	}
 	if move.Odds < threshold.PNGConvincingOdds {
 		s.spent += stepsPerInflate
-		_, ok = s.trialReader.walkTo(moved, move.Keep, s.offset(s.last)+s.rest, s.interrupted)
+		_, ok = s.walkTo(moved, move.Keep, s.offset(s.last)+s.rest)
 		if !ok {
 			return false
 		}
@@ -155,4 +157,27 @@ func (s *crcSolver) apply(move core.Move) (moved *core.Blockvector, ok bool) {
 		moved.Append(run)
 	}
 	return moved, true
+}
+
+// walkTo inflates a layout up to end, unless it breaks before. That weeds out CRCs that hold by chance. The layout's bytes
+// before keep are those of the dead end.
+func (s *crcSolver) walkTo(layout *core.Blockvector, keep, end int64) (w walker, ok bool) {
+	if s.base == nil || s.base.offset > keep {
+		s.base = &newGuide().walker
+	}
+	if !s.base.reaches(layout, min(s.offset(slices.Min(s.cuts)), keep), s.interrupted) {
+		return w, false
+	}
+	w = s.base.fork()
+	ok = w.reaches(layout, end, s.interrupted)
+	return w, ok
+}
+
+// reaches walks to end in steps that are short enough to be interrupted.
+func (w *walker) reaches(content core.Content, end int64, interrupted func() bool) bool {
+	const step = 16 << 10
+	for w.offset < end && w.Status == core.NeedsMore && !interrupted() {
+		w.walk(content, min(w.offset+step, end))
+	}
+	return w.offset >= end && w.Status == core.NeedsMore
 }

@@ -1,9 +1,11 @@
 package png
 
 import (
+	"bytes"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 )
 
 // efforts gives the work for one dead end, the number of the likeliest cuts from which runs are solved for, and the
@@ -87,7 +89,6 @@ func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *crcSol
 	apple := chunkType(end.Layout.Bytes(int64(len(signature))+4, 4)) == typeCgBI
 	v := &crcSolver{equation: e, interrupted: end.Interrupted, steps: effort.steps, cuts: cuts}
 	v.summed = e.header.kind.imageData() && !apple
-	v.trialReader.shared = e.offset(slices.Min(cuts))
 	v.setTails(anchored)
 	v.oneBreak()
 	// Searching on from each of the scan's guesses would multiply the chances of a false CRC.
@@ -147,4 +148,71 @@ func (s *crcSolver) scanMayHelp(anchored bool, effort int) bool {
 		return false
 	}
 	return s.endStraddles() || anchored && len(s.cutsWithRoom(3, 1)) > 0
+}
+
+// furthestMargin is the score by which a dead end must beat the furthest one, since a wrong guess can add a little.
+const furthestMargin = longRunScore / 2
+
+// recordFurthest reports that a dead end has come furthest, and is new or at a new effort. Only that one is searched
+// for long runs.
+func (s *strategy) recordFurthest(end core.DeadEnd) bool {
+	gain := end.Verdict.Score - s.furthest.Verdict.Score
+	if gain <= furthestMargin && (gain != 0 || end.Effort <= s.furthest.Effort) {
+		return false
+	}
+	s.furthest = end
+	s.furthest.Interrupted = nil
+	return true
+}
+
+// retryFurthest gives the furthest dead end the effort of one that guesses have put ahead of it in the engine's ranking.
+// The moves lead from that one back to the furthest layout, and on from there.
+func (s *strategy) retryFurthest(end core.DeadEnd) (moves []core.Move) {
+	if s.furthest.Layout == nil || s.furthest.Effort >= end.Effort {
+		return nil
+	}
+	retried := s.furthest
+	retried.Effort, retried.Interrupted = end.Effort, end.Interrupted
+	for _, move := range s.propose(retried, true).Moves {
+		moves = append(moves, rebase(move, retried.Layout, end.Layout))
+	}
+	s.furthest.Effort = end.Effort
+	return moves
+}
+
+// rebase rewrites a move from one layout so that it gives the same result from another.
+func rebase(move core.Move, from, to *core.Blockvector) core.Move {
+	kept := from.Clone()
+	kept.Truncate(move.Keep)
+	keep, rest := layouts.Divergence(to.Runs(), kept.Runs())
+	move.Keep, move.Runs = keep, append(rest, move.Runs...)
+	return move
+}
+
+// disputed reports that the solutions may lead to different files. Near-identical files share chunks, and no checksum
+// says which of their ends belongs to this start.
+func (s *crcSolver) disputed() bool {
+	differs := func(other solution) bool { return !s.sameEnding(s.solutions[0].tail, other.tail) }
+	return slices.ContainsFunc(s.solutions[1:], differs)
+}
+
+// sameEnding reports that the same headers and CRCs follow two tails on the disk, up to IEND or the end of either.
+func (s *crcSolver) sameEnding(a, b rank) bool {
+	const betweenSize = crcSize + chunkHeaderSize // from the data of one chunk to that of the next
+	for at := s.rest; !s.interrupted(); {
+		between := s.bytes(a, at, betweenSize)
+		other := s.bytes(b, at, betweenSize)
+		if between == nil || other == nil {
+			return true
+		}
+		header, ok := parseChunkHeader(between[crcSize:])
+		if _, otherOK := parseChunkHeader(other[crcSize:]); !ok || !otherOK {
+			return true
+		}
+		if same := bytes.Equal(between, other); !same || header.kind == typeIEND {
+			return same
+		}
+		at += betweenSize + header.length
+	}
+	return false
 }

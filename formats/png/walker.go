@@ -2,6 +2,7 @@ package png
 
 import (
 	"hash/crc32"
+	"strings"
 
 	"sherd/core"
 	"sherd/formats/internal/stepwise"
@@ -36,7 +37,6 @@ type walker struct {
 	fieldSize int
 
 	chunk chunkHeader
-	role  role
 	left  int64 // bytes that the CRC has yet to cover
 	crc   uint32
 
@@ -80,7 +80,7 @@ func (w *walker) step(data []byte) (n int, reason string) {
 	case inChunkHeader:
 		return w.gather(data, chunkHeaderSize, (*walker).chunkHeader)
 	case inParsedData:
-		return w.gather(data, w.role.parsed, (*walker).parsedData)
+		return w.gather(data, w.grammar.role.parsed, (*walker).parsedData)
 	case inChunkData:
 		return w.chunkData(data[:min(int64(len(data)), w.left)])
 	default:
@@ -113,11 +113,11 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 	if !ok {
 		return "no chunk starts where one should"
 	}
-	w.role, reason = w.grammar.admit(header)
+	reason = w.grammar.admit(header)
 	if reason != "" {
 		return reason
 	}
-	reason = w.inflation.follow(&w.grammar, w.role, header)
+	reason = w.inflation.follow(&w.grammar, header)
 	if reason != "" {
 		return reason
 	}
@@ -125,7 +125,7 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 	w.chunk, w.crc = header, 0
 	w.left = int64(len(header.kind)) + header.length
 	w.cover(b[4:])
-	if w.role.parsed > 0 {
+	if w.grammar.role.parsed > 0 {
 		w.position = inParsedData
 	}
 	return ""
@@ -142,10 +142,8 @@ func (w *walker) parsedData(b []byte) (reason string) {
 
 func (w *walker) chunkData(data []byte) (n int, reason string) {
 	n = len(data)
-	if w.role.compressed && w.inflation.stream.open() {
-		var score float64
-		n, score, reason = w.inflation.read(data, w.offset)
-		w.Score += score
+	if w.grammar.role.compressed && w.inflation.stream.open() {
+		n, reason = w.inflate(data)
 	}
 	w.cover(data[:n])
 	return n, reason
@@ -171,4 +169,32 @@ func (w *walker) storedCRC(b []byte) (reason string) {
 		w.finish()
 	}
 	return ""
+}
+
+// finish judges the file after the CRC of IEND.
+func (w *walker) finish() {
+	var notes []string
+	if w.grammar.apple {
+		notes = append(notes, "Apple's CgBI variant, which has no Adler-32")
+	}
+	if w.grammar.unknown {
+		notes = append(notes, "a critical chunk is of an unknown type")
+	}
+	if w.inflation.padded {
+		notes = append(notes, "bytes follow the compressed image data")
+	}
+	if w.inflation.inflated > maxInflated {
+		w.Suspect("the image is too large to inflate, and CRCs alone do not vouch for a reassembly")
+	}
+	if w.grammar.frames != w.grammar.declaredFrames {
+		// A tool that strips frames leaves this behind, but so does a join that skips to IEND.
+		const mismatch = "the number of frames is not the one that acTL declares"
+		if w.inflation.enabled {
+			w.Suspect(mismatch)
+		} else {
+			notes = append(notes, mismatch)
+		}
+	}
+	w.Status, w.Evidence = core.Complete, core.ByChecksum
+	w.Note = strings.Join(notes, "; ")
 }

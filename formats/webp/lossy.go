@@ -2,6 +2,7 @@ package webp
 
 import (
 	"image"
+	"slices"
 
 	"sherd/formats/internal/riff"
 )
@@ -58,12 +59,7 @@ func parseLossy(data []byte, size image.Point) bool {
 			return false
 		}
 	}
-	for _, partition := range append(f.partitions, f.modes) {
-		if !partition.atEnd() {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(append(f.partitions, f.modes), func(d boolDecoder) bool { return !d.atEnd() })
 }
 
 // readHeader follows section 19.2. The partitions of tokens are in rest.

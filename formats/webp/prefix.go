@@ -10,6 +10,8 @@ type bitReader struct {
 	count uint
 	// excess adds up by how many bits symbols were longer than random ones are on average.
 	excess float32
+	// tooLarge says that a picture has failed for a bound on memory, and may well be sound.
+	tooLarge bool
 }
 
 // fill makes at least 32 bits ready.
@@ -46,8 +48,8 @@ type prefixCode struct {
 	meanLength float32
 }
 
-// newPrefixCode refuses lengths that do not make a complete tree.
-func newPrefixCode(lengths []byte) (c prefixCode, ok bool) {
+// build fills an empty code. It refuses lengths that do not make a complete tree.
+func (c *prefixCode) build(lengths []byte) bool {
 	for _, length := range lengths {
 		c.counts[length]++
 	}
@@ -66,7 +68,7 @@ func newPrefixCode(lengths []byte) (c prefixCode, ok bool) {
 		}
 	}
 	if len(c.symbols) <= 1 || space != 1<<longestCode {
-		return c, len(c.symbols) == 1
+		return len(c.symbols) == 1
 	}
 	c.quick = new([1 << quickBits]uint16)
 	code := 0 // aligned to the top of quickBits
@@ -80,7 +82,7 @@ func newPrefixCode(lengths []byte) (c prefixCode, ok bool) {
 		}
 		code += 1 << (quickBits - length)
 	}
-	return c, true
+	return true
 }
 
 func (r *bitReader) symbol(c *prefixCode) int {
@@ -108,7 +110,7 @@ func (r *bitReader) symbol(c *prefixCode) int {
 
 var codeLengthOrder = [...]byte{17, 18, 0, 1, 2, 3, 4, 5, 16, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
 
-func (r *bitReader) prefixCode(alphabet int) (c prefixCode, ok bool) {
+func (r *bitReader) readCode(c *prefixCode, alphabet int) bool {
 	lengths := make([]byte, max(alphabet, 256))
 	simple := r.read(1) == 1
 	if simple {
@@ -118,9 +120,9 @@ func (r *bitReader) prefixCode(alphabet int) (c prefixCode, ok bool) {
 			lengths[r.read(8)] = 1
 		}
 	} else if !r.codeLengths(lengths[:alphabet]) {
-		return c, false
+		return false
 	}
-	return newPrefixCode(lengths[:alphabet])
+	return c.build(lengths[:alphabet])
 }
 
 // codeLengths follows section 3.7.2.1.2.
@@ -129,12 +131,12 @@ func (r *bitReader) codeLengths(lengths []byte) bool {
 	for _, symbol := range codeLengthOrder[:4+r.read(4)] {
 		own[symbol] = byte(r.read(3))
 	}
-	code, ok := newPrefixCode(own[:])
+	var code prefixCode
 	tokens := len(lengths)
 	if r.read(1) == 1 {
 		tokens = 2 + r.read(2+2*r.read(3))
 	}
-	if !ok || tokens > len(lengths) {
+	if !code.build(own[:]) || tokens > len(lengths) {
 		return false
 	}
 	for last := byte(8); tokens > 0 && len(lengths) > 0; tokens-- {

@@ -98,21 +98,21 @@ func (w *Watch) openRun(content core.Content, kind filler, offset int64) {
 	}
 	switch {
 	case kind == text && m.Bits > 0 && offset > w.stretch.Offset:
-		w.report(offset, kind.sign())
+		w.report(offset, fillerSigns[kind])
 	case offset-int64(early) < w.stretch.Offset || kind.covers(content.Bytes(offset-int64(early), early)):
 		s.endsEarly = s.endsEarly || kind == zeros && s.naturalRuns <= threshold.SignalFewRuns && w.slackBefore(content, offset)
 		s.naturalRuns++
 	default:
 		s.start = offset
 		if s.naturalRuns <= threshold.SignalFewRuns {
-			w.report(offset, kind.sign())
+			w.report(offset, fillerSigns[kind])
 		}
 	}
 }
 
 func (w *Watch) closeRun() {
 	if s := &w.sectors; s.start != 0 && s.naturalRuns <= threshold.SignalManyRuns {
-		w.report(s.start, s.run.sign())
+		w.report(s.start, fillerSigns[s.run])
 	}
 }
 

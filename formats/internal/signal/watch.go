@@ -7,6 +7,7 @@ package signal
 
 import (
 	"fmt"
+	"math"
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
@@ -104,17 +105,6 @@ func (w *Watch) report(offset int64, sign string) {
 	}
 }
 
-// weighBreak enters a break, which lies on the given boundary unless that is zero.
-func (w *Watch) weighBreak(t *tally, r rule, strength float32, blur int, boundary int64, sign string) {
-	if strength < r.floor {
-		return
-	}
-	t.add(strength, blur)
-	if boundary != 0 && !t.explains(r, strength) {
-		w.report(boundary, sign)
-	}
-}
-
 // boundaryIn returns the sector boundary that a unit of the given size is the first to feel, or zero. A unit that
 // straddles one may keep its high byte, so the next unit feels it too.
 func boundaryIn(offset int64, size int) int64 {
@@ -122,4 +112,97 @@ func boundaryIn(offset int64, size int) int64 {
 		return boundary
 	}
 	return 0
+}
+
+// rule says when a break on a boundary is suspect. Strengths are in bits.
+type rule struct {
+	// floor is the least strength of a break.
+	floor float32
+	// chance is how many like it may be expected on a boundary, for a break of the least strength. It doubles
+	// slope times with each further bit.
+	chance, slope float32
+}
+
+const (
+	gradesPerBit = 8
+	grades       = 16 * gradesPerBit
+)
+
+// tally holds, for each strength, how many of the breaks so far would be expected on a boundary by chance. Only
+// earlier breaks excuse a later one, since what follows a cut says nothing about the file.
+type tally [grades]float32
+
+func grade(strength float32) int { return min(max(int(strength*gradesPerBit), 0), grades-1) }
+
+// weighBreak enters a break that can be placed to within blur bytes, and that lies on the given boundary unless that is
+// zero. It is suspect there if too few like it are expected by chance.
+func (w *Watch) weighBreak(t *tally, r rule, strength float32, blur int, boundary int64, sign string) {
+	if strength < r.floor {
+		return
+	}
+	t[grade(strength)] += min(float32(blur)/sector, 1)
+	if boundary == 0 {
+		return
+	}
+	var expected float32
+	for _, share := range t[grade(strength-threshold.SignalLikeBits):] {
+		expected += share
+	}
+	if expected <= r.chance*exp2(min(r.slope*(strength-r.floor), 8)) {
+		w.report(boundary, sign)
+	}
+}
+
+// A cut would not show in a blank run, nor in a rough signal: one that varies about as much as foreign bytes do when they
+// are read as samples.
+
+// EndDoubt is for a file that ends in the latest stretch, where nothing else would show a cut. It says why this watch
+// could not have seen one either, or nothing.
+func (w *Watch) EndDoubt() string {
+	s := &w.sectors
+	switch {
+	case w.rough:
+		return "the samples are too noisy to show where foreign data starts"
+	case s.endsEarly:
+		return "the samples give way to zeros a whole number of sectors before their end"
+	case s.run != noFiller && float64(w.stretch.End()-s.opened) > threshold.SignalBlankShare*float64(w.stretch.Length):
+		return "the samples end in a long blank run, which may stand for lost data"
+	}
+	return ""
+}
+
+// slackBefore reports that the zeros which reach a boundary start at the same place in their sector as the end of the
+// stretch has in its own.
+func (w *Watch) slackBefore(content core.Content, boundary int64) bool {
+	before := int64(max(w.model.unitBytes(), threshold.SignalBlankBytes))
+	start := boundary - sector + w.stretch.End()%sector
+	return start-before >= w.stretch.Offset && zeros.covers(content.Bytes(start, int(boundary-start))) &&
+		!zeros.covers(content.Bytes(start-before, int(before)))
+}
+
+func (w *Watch) weighFrames(errors []float32) {
+	const roughFrames = threshold.SignalRoughFrames
+	limit := threshold.SignalRoughShare * w.model.fullScale() * float32(w.model.Channels)
+	for ; len(errors) >= roughFrames && !w.rough; errors = errors[roughFrames:] {
+		w.rough = mean(errors[:roughFrames]) > limit
+	}
+}
+
+func (w *Watch) weighRow(errors []float32) {
+	w.roughRows++
+	if mean(errors) < log2(2*w.model.fullScale()/w.model.leastDifference())-threshold.SignalRoughBits {
+		w.roughRows = 0
+	}
+	w.rough = w.rough || w.roughRows >= threshold.SignalRoughRows && w.roughRows*len(errors) >= threshold.SignalRoughPixels
+}
+
+// fullScale is the largest value that decode gives for a sample of sound, and half the range of any.
+func (m Model) fullScale() float32 {
+	switch m.Coding {
+	case ALaw:
+		return 1 << 11
+	case MuLaw:
+		return 1 << 12
+	}
+	return float32(math.Ldexp(0.5, min(m.Bits, 16)))
 }
