@@ -41,10 +41,14 @@ func TestUnclosedRecordingIsFollowed(t *testing.T) {
 	}
 }
 
-func TestIndexOfAnotherFileIsRefused(t *testing.T) {
-	file, other := samples.Of("avi", 1)[0].Data, samples.Of("avi", 2)[0].Data
-	copy(file[bytes.LastIndex(file, []byte("idx1")):], other[bytes.LastIndex(other, []byte("idx1")):])
-	formattest.WantRefused(t, Format(), file, misplaced)
+func TestFaultsAreNamed(t *testing.T) {
+	old, other, openDML := samples.Of("avi", 1)[0].Data, samples.Of("avi", 2)[0].Data, samples.Of("avi", 1)[1].Data
+	index := func(file []byte) int { return bytes.LastIndex(file, []byte("idx1")) }
+	second, entry := bytes.Index(openDML, []byte("AVIX"))-8, len(openDML)-8
+	formattest.WantRefused(t, Format(), formattest.Over(old, index(old), other[index(other):]), misplaced)
+	formattest.WantRefused(t, Format(), formattest.Over(old, 1024, formattest.Noise(1, 512)), "does not decode")
+	formattest.WantRefused(t, Format(), formattest.Over(openDML, second, make([]byte, len(openDML)-second)), "where one is due")
+	formattest.WantRefused(t, Format(), formattest.Over(openDML, entry, []byte{openDML[entry] + 2}), misplaced)
 }
 
 func TestIndexMayCountFromTheStart(t *testing.T) {
@@ -56,12 +60,6 @@ func TestIndexMayCountFromTheStart(t *testing.T) {
 	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 }
 
-func TestOverwrittenJPEGFrameIsDoubted(t *testing.T) {
-	file := samples.Of("avi", 1)[0].Data
-	copy(file[1024:], formattest.Noise(1, 512))
-	formattest.WantRefused(t, Format(), file, "does not decode")
-}
-
 func TestNoSectorOfH264OrAACCanBeReplaced(t *testing.T) {
 	file := formattest.FFmpeg(t, formattest.Film+formattest.Sound+"-f avi -c:v libx264 -c:a aac")
 	const settings = 1024 // x264 starts with a text of them
@@ -70,18 +68,6 @@ func TestNoSectorOfH264OrAACCanBeReplaced(t *testing.T) {
 			t.Errorf("validated with noise at byte %d", at)
 		}
 	}
-}
-
-func TestOpenDMLIsNotCutAtItsFirstRIFF(t *testing.T) {
-	file := samples.Of("avi", 1)[1].Data
-	clear(file[bytes.Index(file, []byte("AVIX"))-8:])
-	formattest.WantRefused(t, Format(), file, "where one is due")
-}
-
-func TestStandardIndexMustFit(t *testing.T) {
-	file := samples.Of("avi", 1)[1].Data
-	file[len(file)-8] += 2
-	formattest.WantRefused(t, Format(), file, misplaced)
 }
 
 func TestDeepNestingIsRefused(t *testing.T) {
@@ -102,15 +88,13 @@ func TestOver4GiB(t *testing.T) {
 	copy(head[index+8:], "odmlJUNK\x2c\x00\x00\x00")
 	opening := binary.LittleEndian.AppendUint32([]byte("RIFF"), size-8)
 	opening = binary.LittleEndian.AppendUint32(append(opening, "AVIXvedt"...), size-20)
-	got := Format().NewValidator().Feed(func() core.Content {
-		image := formattest.Looped{Head: slices.Concat(head, opening), Body: make([]byte, 1<<20), Times: size >> 20}
-		content := core.NewBlockvector(image, core.Run{Length: int64(len(head))})
-		for range 5 {
-			content.Append(core.Run{Offset: int64(len(head)), Length: size})
-		}
-		content.End()
-		return content
-	}())
+	image := formattest.Looped{Head: slices.Concat(head, opening), Body: make([]byte, 1<<20), Times: size >> 20}
+	content := core.NewBlockvector(image, core.Run{Length: int64(len(head))})
+	for range 5 {
+		content.Append(core.Run{Offset: int64(len(head)), Length: size})
+	}
+	content.End()
+	got := Format().NewValidator().Feed(content)
 	if got.Status != core.Complete || got.ValidatesTo != int64(len(head))+5*size {
 		t.Errorf("got %+v", got)
 	}

@@ -42,7 +42,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 
 func (v *validator) readChunk(content core.Content, chunk chunked.Chunk) bool {
 	// The chunks of a recording that was never closed are followed as far as they go.
-	if chunk.ID == "LIST" && v.Depth() == 1 && chunk.Limit > maxSize && (chunk.Length <= 4 || chunk.Length == riff.Unsized) {
+	if chunk.ID == "LIST" && v.Depth == 1 && chunk.Limit > maxSize && (chunk.Length <= 4 || chunk.Length == riff.Unsized) {
 		chunk.Length = chunk.Limit - chunk.Offset
 	}
 	s, inMovie := v.streamOf(chunk.ID), v.Parent().Type == "movi" || v.Parent().Type == "rec "

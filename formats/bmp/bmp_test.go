@@ -53,16 +53,10 @@ func TestDeclaredSize(t *testing.T) {
 	formattest.WantRefused(t, Format(), resized(1000), "declared size")
 }
 
-func TestHugeDimensionsAreRefused(t *testing.T) {
-	file := samples.Of("bmp", 1)[0].Data
-	copy(file[18:], "\xff\xff\xff\x7f\x00\x00\x00\x80")
-	formattest.WantRefused(t, Format(), file, "malformed")
-}
-
-func TestRunsMustStayInThePicture(t *testing.T) {
-	file := samples.Of("bmp", 1)[3].Data
-	file[binary.LittleEndian.Uint32(file[10:])+8] = 255
-	formattest.WantRefused(t, Format(), file, "leaves the picture")
+func TestImpossibleSizesAreRefused(t *testing.T) {
+	plain, runs := samples.Of("bmp", 1)[0].Data, samples.Of("bmp", 1)[3].Data
+	formattest.WantRefused(t, Format(), formattest.Over(plain, 18, []byte("\xff\xff\xff\x7f\x00\x00\x00\x80")), "malformed")
+	formattest.WantRefused(t, Format(), formattest.Over(runs, int(long(runs[10:]))+8, []byte{255}), "leaves the picture")
 }
 
 func TestAProfileThatNothingChecksIsAnOpenEnd(t *testing.T) {

@@ -2,13 +2,13 @@ package gif
 
 import (
 	"bytes"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
 	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/formattest"
 )
@@ -18,7 +18,7 @@ const afterGlobalTable = 1024
 
 func TestForeignSectorIsNoticed(t *testing.T) {
 	const size = core.SectorSize
-	noise, others := rand.NewChaCha8([32]byte{}), samples.Of("gif", 2)
+	others := samples.Of("gif", 2)
 	for i, file := range files() {
 		if file.Name == "animated" || file.Name == "extensions" {
 			continue // a sector can lie wholly in bytes that nothing checks
@@ -26,8 +26,7 @@ func TestForeignSectorIsNoticed(t *testing.T) {
 		data, other := file.Data, others[i].Data
 		for at := afterGlobalTable; at+size < min(len(data), len(other)); at += size {
 			damaged := map[string][]byte{"removed": slices.Concat(data[:at], data[at+size:])}
-			random := make([]byte, size)
-			_, _ = noise.Read(random)
+			random := seeded.Noise(uint64(at), size)
 			foreign := map[string][]byte{"zeros": make([]byte, size), "noise": random, "another GIF": other[at:][:size]}
 			for name, sector := range foreign {
 				damaged[name+" inserted"] = slices.Concat(data[:at], sector, data[at:])
@@ -44,11 +43,9 @@ func TestForeignSectorIsNoticed(t *testing.T) {
 }
 
 func TestNoiseInAnExtensionIsNoticed(t *testing.T) {
-	data, noise := sample("extensions"), rand.NewChaCha8([32]byte{})
-	sector := make([]byte, core.SectorSize)
-	for at := afterGlobalTable; at < bytes.Index(data, []byte(control)); at += len(sector) {
-		for range 300 {
-			_, _ = noise.Read(sector)
+	data := sample("extensions")
+	for at := afterGlobalTable; at < bytes.Index(data, []byte(control)); at += core.SectorSize {
+		for sector := range slices.Chunk(seeded.Noise(uint64(at), 300*core.SectorSize), core.SectorSize) {
 			if got := conformance.Validate(Format(), slices.Concat(data[:at], sector, data[at:])); formattest.Validated(got) {
 				t.Fatalf("at %d: %+v", at, got)
 			}
@@ -109,4 +106,27 @@ func TestTrueSectorRaisesTheScore(t *testing.T) {
 		}
 		last = score
 	}
+}
+
+func TestDamagedFrameIsMeasured(t *testing.T) {
+	const at = 20480
+	still, animated := sample("still"), sample("animated")
+	for _, other := range [][]byte{{^still[at]}, formattest.Noise(1, core.SectorSize), make([]byte, core.SectorSize)} {
+		formattest.WantMeasured(t, Format(), formattest.Over(still, at, other), animated)
+	}
+	formattest.WantMeasured(t, Format(), formattest.Over(animated, 6144, []byte{^animated[6144]}), still)
+}
+
+func TestCutOffFileDoesNotEndAtASiblingsTrailer(t *testing.T) {
+	data, sibling := sample("still"), samples.Of("gif", 2)[0].Data
+	for cut := 8192; cut < min(len(data), len(sibling))-16384; cut += 4096 {
+		for _, rest := range [][]byte{sibling, sibling[cut-4096:], sibling[cut+12288:]} {
+			formattest.WantUnmeasured(t, Format(), slices.Concat(data[:cut], rest))
+		}
+	}
+}
+
+func FuzzExtent(f *testing.F) {
+	f.Add(formattest.Over(sample("87a"), 2048, make([]byte, 512)))
+	formattest.FuzzMeasure(f, Format())
 }

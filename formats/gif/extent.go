@@ -28,55 +28,50 @@ func extent(content core.Content) (length int64, ok bool) {
 	if v.Status != core.Broken || v.state != inImageData || v.data.usualSize == 0 {
 		return 0, false
 	}
-	frame, ok := followSubBlocks(content, v.dataStart, v.data.usualSize)
+	sound, end, ok := followSubBlocks(content, v.dataStart, v.data.usualSize)
 	// Files from one encoder often have their sub-blocks in phase, so the pixels must add up too.
-	if !ok || !v.pixelsAddUp(content, frame) {
+	if !ok || !v.pixelsAddUp(content, sound, end) {
 		return 0, false
 	}
 	v.Status = core.NeedsMore
-	v.state, v.offset = atBlock, frame.end
+	v.state, v.offset = atBlock, end
 	v.frames++
 	v.readTo(content, content.Len())
 	return v.offset, v.Status == core.Complete
 }
 
-// subBlocks is where the data of a damaged frame lies.
-type subBlocks struct {
-	// sound is the offset from which every size is in its place, and end the offset after the terminator.
-	sound, end int64
-}
-
-// followSubBlocks walks to the terminator of data that is cut evenly, in even steps where sizes are overwritten.
-func followSubBlocks(content core.Content, start int64, usual byte) (frame subBlocks, ok bool) {
+// followSubBlocks walks to the terminator of data that is cut evenly, in even steps where sizes are overwritten. It
+// returns the offset from which every size is in its place, and the one after the terminator.
+func followSubBlocks(content core.Content, start int64, usual byte) (sound, end int64, ok bool) {
 	stride := int64(usual) + 1
-	frame.sound = start
+	sound = start
 	for at, lost := start, 0; lost < mostLostSubBlocks && at < content.Len(); at += stride {
 		size := content.Span(at)[0]
 		if size == usual {
 			continue
 		}
-		frame.end = at + 1
+		end = at + 1
 		if size > 0 {
-			frame.end += int64(size) + 1
+			end += int64(size) + 1
 		}
-		steady := lost == 0 || at-frame.sound >= steadySubBlocks*stride
-		closing := content.Bytes(frame.end-1, 2) // a terminator and the start of a block
+		steady := lost == 0 || at-sound >= steadySubBlocks*stride
+		closing := content.Bytes(end-1, 2) // a terminator and the start of a block
 		if size < usual && steady && closing != nil && closing[0] == 0 && startsBlock(closing[1]) {
-			return frame, true
+			return sound, end, true
 		}
-		frame.sound = at + stride
+		sound = at + stride
 		lost++
 	}
-	return frame, false
+	return sound, end, false
 }
 
 // pixelsAddUp counts the pixels up to where the validator broke, and from the next Clear code on. It estimates the rest.
-func (v *validator) pixelsAddUp(content core.Content, frame subBlocks) bool {
+func (v *validator) pixelsAddUp(content core.Content, sound, end int64) bool {
 	total, stride := float64(v.image.pixels()), int64(v.data.usualSize)+1
 	before := total - float64(v.data.table.pixelsLeft)
-	resumed, after := v.countRest(content, max(frame.sound, v.offset+(v.dataStart-v.offset)%stride+stride), frame.end)
+	resumed, after := v.countRest(content, max(sound, v.offset+(v.dataStart-v.offset)%stride+stride), end)
 	skipped := float64(max(resumed-v.offset, 0))
-	lost := skipped * (before + after) / (float64(frame.end-v.dataStart) - skipped)
+	lost := skipped * (before + after) / (float64(end-v.dataStart) - skipped)
 	return lost <= total*mostLost && math.Abs(before+lost+after-total) <= lost/2+total*countSlack
 }
 

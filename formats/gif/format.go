@@ -3,10 +3,7 @@ package gif
 
 import "sherd/core"
 
-const (
-	signature87a = "GIF87a"
-	signature89a = "GIF89a"
-)
+const signature87a, signature89a = "GIF87a", "GIF89a"
 
 // Format declares GIF to the engine.
 func Format() core.Format {

@@ -3,13 +3,13 @@ package gif
 import (
 	"bytes"
 	stdgif "image/gif"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
 )
 
 func guided() core.Format {
@@ -37,8 +37,6 @@ func trial(g *guide, head, block []byte) (score float64, status core.Status) {
 	return verdict.Score - g.total, verdict.Status
 }
 
-func blockAt(data []byte, at, size int) []byte { return data[at:min(at+size, len(data))] }
-
 func TestGuideConformance(t *testing.T) { conformance.Check(t, guided(), files()) }
 
 func TestGuideDecodesLikeTheStandardLibrary(t *testing.T) {
@@ -63,7 +61,7 @@ func TestTrueBlocksAreAdmittedAndFit(t *testing.T) {
 	for _, file := range files() {
 		for _, size := range []int{512, 4096} {
 			eachBoundary(file.Data, size, func(g *guide, at int) {
-				block := blockAt(file.Data, at, size)
+				block := file.Data[at:min(at+size, len(file.Data))]
 				_, state := validateBlock(block, core.Certain)
 				score, status := trial(g, file.Data[:at], block)
 				admitted := g.Admits(func() []byte { return block }, state)
@@ -92,11 +90,9 @@ func TestForeignBlocksInPhaseDoNotFit(t *testing.T) {
 
 func TestChainsAreToldFromNoise(t *testing.T) {
 	const size = 4096
-	data, noise := sample("still"), make([]byte, size)
-	random := rand.NewChaCha8([32]byte{})
+	data := sample("still")
 	eachBoundary(data[:len(data)-size], size, func(g *guide, at int) {
-		_, _ = random.Read(noise)
-		for name, block := range map[string][]byte{"noise": noise, "another phase": data[at-1:][:size]} {
+		for name, block := range map[string][]byte{"noise": seeded.Noise(uint64(at), size), "another phase": data[at-1:][:size]} {
 			confidence, state := validateBlock(block, core.Certain)
 			if g.Admits(func() []byte { return block }, state) || (confidence == noChain) != (name == "noise") {
 				t.Errorf("%s at %d is admitted, or has confidence %d", name, at, confidence)

@@ -102,15 +102,11 @@ func (d *disk) scatter(data, decoy []byte, cuts ...int) {
 	d.add(slices.Concat(data, decoy[min(len(data), len(decoy)):]))
 }
 
-func (d *disk) carve(t *testing.T) map[core.Grade][][]byte {
-	t.Helper()
-	return carvetest.Carve(t, d.image, gif.Format(), d.block)
-}
-
 // wantOnly requires the disk's one file to be exact, and of the given grade.
 func (d *disk) wantOnly(t *testing.T, grade core.Grade, data []byte) {
 	t.Helper()
-	if files := d.carve(t); len(files) != 1 || len(files[grade]) != 1 || !bytes.Equal(files[grade][0], data) {
+	files := carvetest.Carve(t, d.image, gif.Format(), d.block)
+	if len(files) != 1 || len(files[grade]) != 1 || !bytes.Equal(files[grade][0], data) {
 		t.Errorf("the file of %d bytes is not exact and %s", len(data), grade)
 	}
 }
@@ -190,9 +186,7 @@ func TestLostRunIsNeverValidated(t *testing.T) {
 			lost := len(data) / 2 / d.block * d.block
 			d.add(decoy[d.block:])
 			d.add(slices.Concat(data[:lost], decoy[lost:][:d.block], data[lost+d.block:]))
-			if files := d.carve(t); len(files[core.Validated]) > 0 {
-				t.Error("a file that lost a run is VALIDATED")
-			}
+			formattest.WantCarved(t, gif.Format(), d.image, d.block)
 		})
 	}
 }

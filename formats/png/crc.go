@@ -48,24 +48,24 @@ func (t *crcTable) reset(entries int) {
 	clear(t.slots)
 }
 
-func (t *crcTable) add(crc uint32, value int) {
+func (t *crcTable) add(sum uint32, value int) {
 	mask := uint32(len(t.slots) - 1)
-	for i, equal := crc&mask, 0; equal < maxEqualCRCs; i = (i + 1) & mask {
+	for i, equal := sum&mask, 0; equal < maxEqualCRCs; i = (i + 1) & mask {
 		switch slot := &t.slots[i]; {
 		case slot.value == 0:
-			*slot = crcSlot{crc, int32(value + 1)}
+			*slot = crcSlot{sum, int32(value + 1)}
 			return
-		case slot.crc == crc:
+		case slot.crc == sum:
 			equal++
 		}
 	}
 }
 
 // each calls visit with the values that were added under a CRC.
-func (t *crcTable) each(crc uint32, visit func(value int)) {
+func (t *crcTable) each(sum uint32, visit func(value int)) {
 	mask := uint32(len(t.slots) - 1)
-	for i := crc & mask; t.slots[i].value != 0; i = (i + 1) & mask {
-		if t.slots[i].crc == crc {
+	for i := sum & mask; t.slots[i].value != 0; i = (i + 1) & mask {
+		if t.slots[i].crc == sum {
 			visit(int(t.slots[i].value - 1))
 		}
 	}

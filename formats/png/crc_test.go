@@ -86,7 +86,7 @@ func TestAnchorsAreFoundAtEveryOffset(t *testing.T) {
 
 // lostRun returns a pool, and in it a dead end whose chunk has its end but not its middle.
 func lostRun(sectors int) (wholeImage, core.DeadEnd) {
-	image, file := randomImage(sectors), named("one-idat").Data
+	image, file := randomImage(sectors), named("one-idat")
 	copy(image, file[:8*sector])
 	copy(image[100*sector:], file[16*sector:])
 	layout := core.NewBlockvector(image.Image(), core.Run{Length: 100 * sector})

@@ -26,7 +26,8 @@ type equation struct {
 	rest int64
 	// heads holds the CRC at each boundary that the layout reaches without a contradiction.
 	heads []uint32
-	// afterCut is the rank that follows the likeliest cut on the disk.
+	// cuts has the likeliest first, and afterCut is the rank that follows that one on the disk.
+	cuts     []rank
 	afterCut rank
 }
 
@@ -60,7 +61,8 @@ func newEquation(x *index, end core.DeadEnd) (e *equation, ok bool) {
 	if len(e.heads) == 0 {
 		return nil, false
 	}
-	e.afterCut = e.rankAfter(e.likelyCuts(end.Cuts)[0])
+	e.cuts = e.likelyCuts(end.Cuts)
+	e.afterCut = e.rankAfter(e.cuts[0])
 	return e, true
 }
 

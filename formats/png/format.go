@@ -12,9 +12,7 @@ const (
 	signature = "\x89PNG\r\n\x1a\n"
 	// footer is the whole IEND chunk, which never varies.
 	footer = "\x00\x00\x00\x00IEND\xae\x42\x60\x82"
-)
 
-const (
 	// maxOtherChunk bounds chunks that hold no image data. It is below any length that text can spell.
 	maxOtherChunk = 128 << 20
 	// maxInflated bounds the output that one file may cost, over all its frames.

@@ -14,8 +14,9 @@ import (
 
 func be(value uint32) string { return string(binary.BigEndian.AppendUint32(nil, value)) }
 
-func chunk(kind, data string) string {
-	return be(uint32(len(data))) + kind + data + be(crc32.ChecksumIEEE([]byte(kind+data)))
+func chunk[D string | []byte](kind string, data D) string {
+	covered := kind + string(data)
+	return be(uint32(len(data))) + covered + be(crc32.ChecksumIEEE([]byte(covered)))
 }
 
 func file(chunks ...string) []byte { return []byte(signature + strings.Join(chunks, "") + footer) }

@@ -19,8 +19,8 @@ import (
 
 var files = sync.OnceValue(func() []samples.Sample { return samples.Of("png", 1) })
 
-func named(name string) samples.Sample {
-	return files()[slices.IndexFunc(files(), func(s samples.Sample) bool { return s.Name == name })]
+func named(name string) []byte {
+	return files()[slices.IndexFunc(files(), func(s samples.Sample) bool { return s.Name == name })].Data
 }
 
 // reassembled is a validator that sees a join after the signature in whatever it is fed.
@@ -63,7 +63,7 @@ func TestImageMagick(t *testing.T) {
 		"-resize 3x2! -interlace PNG png:-",
 	} {
 		command := exec.CommandContext(t.Context(), convert, strings.Fields("png:- "+options)...)
-		command.Stdin = bytes.NewReader(named("ancillary").Data)
+		command.Stdin = bytes.NewReader(named("ancillary"))
 		output, err := command.Output()
 		if err != nil {
 			t.Fatalf("%s: %v", options, err)
@@ -88,7 +88,7 @@ func TestAdlerDoesNotOverflow(t *testing.T) {
 }
 
 func fuzzSeeds() []samples.Sample {
-	return []samples.Sample{named("type3-depth2"), named("type0-depth4"), {Data: animation(2, 0, 1, 2)}}
+	return []samples.Sample{{Data: named("type3-depth2")}, {Data: named("type0-depth4")}, {Data: animation(2, 0, 1, 2)}}
 }
 
 func FuzzValidator(f *testing.F)   { conformance.Fuzz(f, Format(), fuzzSeeds()) }
@@ -114,5 +114,48 @@ func BenchmarkTrial(b *testing.B) {
 	content.Append(core.Run{Offset: 4096, Length: 4096})
 	for b.Loop() {
 		parent.Fork().Feed(content)
+	}
+}
+
+func TestGuideConformance(t *testing.T) {
+	format := Format()
+	format.NewValidator = format.NewGuide
+	conformance.Check(t, format, files())
+}
+
+func TestScreenAdmitsEveryTrueBlockAndFewOthers(t *testing.T) {
+	noise, admitted, tried := randomImage(1), 0, 0
+	for _, file := range files() {
+		g, image := newGuide(), core.MemoryImage(file.Data)
+		for at := int64(sector); at < image.Size(); at += sector {
+			g.Feed(core.NewBlockvector(image, core.Run{Length: at}))
+			if !g.Admits(func() []byte { return core.Read(image, core.Run{Offset: at, Length: sector}) }, 0) {
+				t.Fatalf("%s: the block at %d is refused", file.Name, at)
+			}
+			tried++
+			if g.Admits(func() []byte { return noise }, 0) {
+				admitted++
+			}
+		}
+		if verdict := g.Feed(core.NewBlockvector(image, core.Run{Length: image.Size()})); verdict.Status != core.Complete {
+			t.Errorf("%s after screening: %+v", file.Name, verdict)
+		}
+	}
+	if 2*admitted > tried {
+		t.Errorf("noise is admitted %d times in %d", admitted, tried)
+	}
+}
+
+func TestFilterTypeScoresAgainstTheResiduals(t *testing.T) {
+	var model filterModel
+	for range 100 {
+		model.add(filterPaeth)
+		model.endPiece(make([]byte, 300))
+	}
+	usual, likeResidual := model, model
+	usual.add(filterPaeth)
+	likeResidual.add(0)
+	if usual.score < model.score+2 || likeResidual.score > model.score-2 {
+		t.Errorf("from %.1f, the usual type gives %.1f and a zero %.1f", model.score, usual.score, likeResidual.score)
 	}
 }

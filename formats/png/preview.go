@@ -22,9 +22,14 @@ type viewer struct {
 }
 
 func preview(content core.Content, side int) (core.Preview, bool) {
-	v := viewer{content: content}
-	first, ok := v.readToImage()
-	if !ok {
+	v, first := viewer{content: content}, int64(len(signature))
+	chunk, ok := framing.ReadValid(content, first, chunked.NoLimit)
+	ok = ok && string(content.Bytes(0, len(signature))) == signature
+	for ok && chunk.ID != "IDAT" && v.readChunk(chunk) {
+		first = framing.Next(chunk)
+		chunk, ok = framing.ReadValid(content, first, chunked.NoLimit)
+	}
+	if !ok || chunk.ID != "IDAT" || v.grammar.stage != beforeImage {
 		return core.Preview{}, false
 	}
 	v.painter, v.decoder = newPainter(v.grammar.image, &v.pixels, side), inflate.New()
@@ -34,23 +39,6 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 	v.readImage(first)
 	v.markJoins(content.Len())
 	return core.Preview{Image: v.painter.picture, Size: v.painter.size, Joins: v.joins}, true
-}
-
-// readToImage takes the header and the colours, and returns the offset of the first IDAT chunk.
-func (v *viewer) readToImage() (offset int64, ok bool) {
-	if string(v.content.Bytes(0, len(signature))) != signature {
-		return 0, false
-	}
-	for offset = int64(len(signature)); ; {
-		chunk, ok := framing.ReadValid(v.content, offset, chunked.NoLimit)
-		if ok && chunk.ID == "IDAT" {
-			return offset, v.grammar.stage == beforeImage
-		}
-		if !ok || !v.readChunk(chunk) {
-			return 0, false
-		}
-		offset = framing.Next(chunk)
-	}
 }
 
 // readChunk takes what drawing needs from a chunk, if the grammar admits it.

@@ -72,7 +72,7 @@ func TestPreviewMatchesTheStandardDecoder(t *testing.T) {
 func TestPreviewGoesOnThroughForeignData(t *testing.T) {
 	// The noise covers the CRC of the first IDAT chunk and the header of the second.
 	const join, foreign = 3072, 3072
-	disk := slices.Concat(named("stored").Data, formattest.Noise(0, foreign))
+	disk := slices.Concat(named("stored"), formattest.Noise(0, foreign))
 	end := int64(len(disk) - foreign)
 	content := core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: join}, core.Run{Offset: end, Length: foreign})
 	got, _ := preview(content, 100)
@@ -85,7 +85,7 @@ func TestPreviewGoesOnThroughForeignData(t *testing.T) {
 }
 
 func TestPreviewOfAnEarlyPrefix(t *testing.T) {
-	data := named("interlaced").Data
+	data := named("interlaced")
 	if got, _ := previewOf(data[:len(data)/10], 200); !got.Image.Opaque() {
 		t.Error("the first pass leaves gaps")
 	}

@@ -1,16 +1,86 @@
-package png_test
+package png
 
 import (
+	"bytes"
 	"fmt"
+	stdpng "image/png"
 	"slices"
 	"testing"
 
-	"sherd/fixtures/samples"
+	"sherd/core"
+	"sherd/fixtures/carvetest"
+	"sherd/fixtures/picture"
+	"sherd/fixtures/seeded"
+	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
-func sample(name string) []byte {
-	all := samples.Of("png", 1)
-	return all[slices.IndexFunc(all, func(s samples.Sample) bool { return s.Name == name })].Data
+// headerEnd is the file offset after IHDR.
+const headerEnd, oneChunk = 33, 1 << 30
+
+// photo returns a grainy picture from the standard encoder, with its image data in chunks of a size.
+func photo(t *testing.T, seed uint64, width, height, chunkSize int) []byte {
+	t.Helper()
+	source := picture.Landscape(seed, width, height)
+	for i, grain := range seeded.Noise(seed, len(source.Pix)) {
+		if i%4 != 3 {
+			source.Pix[i] ^= grain & 7
+		}
+	}
+	var encoded bytes.Buffer
+	if err := (&stdpng.Encoder{CompressionLevel: stdpng.BestSpeed}).Encode(&encoded, source); err != nil {
+		t.Fatal(err)
+	}
+	_, runs, _ := followChunks(guest.Bytes(encoded.Bytes()))
+	stream := core.NewBlockvector(core.MemoryImage(encoded.Bytes()), runs...)
+	chunks := []string{encoded.String()[len(signature):headerEnd]}
+	for part := range slices.Chunk(stream.Bytes(0, int(stream.Len())), chunkSize) {
+		chunks = append(chunks, chunk("IDAT", part))
+	}
+	return file(chunks...)
+}
+
+// framed adds chunks after IHDR and before IEND.
+func framed(file []byte, before, after string) []byte {
+	return slices.Concat(file[:headerEnd], []byte(before), file[headerEnd:len(file)-len(footer)], []byte(after+footer))
+}
+
+// disk lays pieces of files out between the remains of other PNG files.
+type disk struct {
+	*testing.T
+	blockSize int
+	image     []byte
+	remains   []byte
+}
+
+func newDisk(t *testing.T, blockSize int) *disk {
+	t.Helper()
+	return &disk{T: t, blockSize: blockSize, remains: photo(t, 99, 320, 240, 8192)[blockSize:]}
+}
+
+// put writes pieces, each followed by a few blocks of remains and of noise.
+func (d *disk) put(pieces ...[]byte) {
+	for _, piece := range pieces {
+		decoy := d.remains[:min(3*d.blockSize, len(d.remains))]
+		d.remains = d.remains[len(decoy):]
+		for _, data := range [][]byte{piece, decoy, seeded.Noise(uint64(len(d.image)/d.blockSize), 2*d.blockSize)} {
+			d.image = append(d.image, formattest.Padded(data, d.blockSize)...)
+		}
+	}
+}
+
+// scatter writes the pieces of a file, last first.
+func (d *disk) scatter(file []byte, breaks ...int) {
+	pieces := formattest.Pieces(file, d.blockSize, breaks...)
+	slices.Reverse(pieces)
+	d.put(pieces...)
+}
+
+// want requires the VALIDATED files to be exactly the given ones.
+func (d *disk) want(files ...[]byte) {
+	d.Helper()
+	d.put(d.remains)
+	formattest.WantCarved(d.T, Format(), d.image, d.blockSize, files...)
 }
 
 func TestBreaksInImageData(t *testing.T) {
@@ -45,19 +115,18 @@ func TestHugeChunkWithManyBreaks(t *testing.T) {
 
 // Without compression, blank blocks inflate as well as true ones.
 func TestBlankBlocksDoNotHideTheTrueCut(t *testing.T) {
-	file := sample("stored")
-	d := newDisk(t, 512)
-	pieces := d.cut(file, 10, 13)
+	d, file := newDisk(t, 512), named("stored")
+	pieces := formattest.Pieces(file, d.blockSize, 10, 13)
 	d.put(pieces[2], pieces[1], slices.Concat(pieces[0], make([]byte, 40*512)))
 	d.want(file)
 }
 
 func TestBreaksInAnAncillaryChunk(t *testing.T) {
-	plain, private := photo(t, 3, 60, 40, 8192), chunk("prVt", noise(1000, 7*4096))
+	plain, private := photo(t, 3, 60, 40, 8192), chunk("prVt", seeded.Noise(1000, 7*4096))
 	for _, breaks := range [][]int{{3}, {3, 4}, {2, 5}, {2, 4, 6}} {
 		t.Run(fmt.Sprint(breaks), func(t *testing.T) {
-			d, file := newDisk(t, 4096), framed(plain, private, nil)
-			pieces := d.cut(file, breaks...)
+			d, file := newDisk(t, 4096), framed(plain, private, "")
+			pieces := formattest.Pieces(file, d.blockSize, breaks...)
 			slices.Reverse(pieces[1:])
 			d.put(pieces...)
 			d.want(file)
@@ -66,15 +135,15 @@ func TestBreaksInAnAncillaryChunk(t *testing.T) {
 }
 
 func TestBlankBlocksInsideARun(t *testing.T) {
-	data := noise(1001, 9*4096)
+	data := seeded.Noise(1001, 9*4096)
 	clear(data[4*4096-100 : 6*4096])
-	d, file := newDisk(t, 4096), framed(photo(t, 3, 60, 40, 8192), chunk("prVt", data), nil)
+	d, file := newDisk(t, 4096), framed(photo(t, 3, 60, 40, 8192), chunk("prVt", data), "")
 	d.scatter(file, 2)
 	d.want(file)
 }
 
 func TestAnimation(t *testing.T) {
-	file := sample("animated")
+	file := named("animated")
 	d, sectors := newDisk(t, 512), len(file)/512
 	d.scatter(file, 2, sectors/2, sectors-2)
 	d.want(file)
@@ -86,7 +155,7 @@ func TestBreakInACRCOrHeader(t *testing.T) {
 	plain := photo(t, 4, 60, 50, chunkSize)
 	for into := range overhead + 1 {
 		padding := 8*blockSize - into - (headerEnd + overhead + 8 + chunkSize)
-		file := framed(plain, chunk("prVt", noise(1002, padding)), nil)
+		file := framed(plain, chunk("prVt", seeded.Noise(1002, padding)), "")
 		for _, breaks := range [][]int{{8}, {5, 8}} {
 			t.Run(fmt.Sprint(into, breaks), func(t *testing.T) {
 				d := newDisk(t, blockSize)
@@ -100,44 +169,42 @@ func TestBreakInACRCOrHeader(t *testing.T) {
 func TestLostRunIsNeverValidated(t *testing.T) {
 	for _, chunkSize := range []int{8192, oneChunk} {
 		d := newDisk(t, 4096)
-		d.put(slices.Delete(d.cut(photo(t, 5, 200, 150, chunkSize), 3, 5), 1, 2)...)
+		d.put(slices.Delete(formattest.Pieces(photo(t, 5, 200, 150, chunkSize), d.blockSize, 3, 5), 1, 2)...)
 		d.want()
 	}
 }
 
-// twins returns two files that differ only in their first and last block.
-func twins(t *testing.T) (a, b []byte) {
+// twins returns an empty disk, and two files that differ only in their first and last block.
+func twins(t *testing.T) (d *disk, a, b []byte) {
 	t.Helper()
 	plain := photo(t, 6, 200, 150, 8192)
 	twin := func(name string) []byte {
-		return framed(plain, chunk("tEXt", []byte("Title\x00"+name)), chunk("tEXt", []byte("Author\x00"+name)))
+		return framed(plain, chunk("tEXt", "Title\x00"+name), chunk("tEXt", "Author\x00"+name))
 	}
-	return twin("a"), twin("b")
+	return newDisk(t, 4096), twin("a"), twin("b")
 }
 
 func TestTwinOfAContiguousFile(t *testing.T) {
-	d := newDisk(t, 4096)
-	a, b := twins(t)
-	pieces := d.cut(a, 5)
+	d, a, b := twins(t)
+	pieces := formattest.Pieces(a, d.blockSize, 5)
 	d.put(pieces[1], pieces[0], b)
 	d.want(a, b)
 }
 
 // Both ends fit the twin that breaks later, and the wrong one is the nearer.
 func TestTwinWaitsForTheOtherToTakeItsEnd(t *testing.T) {
-	d := newDisk(t, 4096)
-	a, b := twins(t)
-	early, late := d.cut(a, 3), d.cut(b, 8)
-	d.put(early[0], late[0], noise(1003, 200*4096), early[1], late[1])
+	d, a, b := twins(t)
+	early, late := formattest.Pieces(a, d.blockSize, 3), formattest.Pieces(b, d.blockSize, 8)
+	d.put(early[0], late[0], seeded.Noise(1003, 200*4096), early[1], late[1])
 	d.want(a, b)
 }
 
 func TestFragmentedTwinsAreNotMixed(t *testing.T) {
-	d := newDisk(t, 4096)
-	a, b := twins(t)
-	first, second := d.cut(a, 5), d.cut(b, 5)
+	d, a, b := twins(t)
+	first, second := formattest.Pieces(a, d.blockSize, 5), formattest.Pieces(b, d.blockSize, 5)
 	d.put(first[0], second[1], second[0], first[1])
-	for _, file := range d.carve() {
+	d.put(d.remains)
+	for _, file := range carvetest.Carve(t, d.image, Format(), d.blockSize)[core.Validated] {
 		if !slices.Equal(file, a) && !slices.Equal(file, b) {
 			t.Error("the start of one twin and the end of the other are VALIDATED")
 		}

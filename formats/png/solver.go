@@ -28,7 +28,6 @@ type crcSolver struct {
 	steps int64
 	// summed says that inflating and Adler-32 will expose a CRC that holds by chance.
 	summed bool
-	cuts   []rank // likeliest first
 	tails  []tail
 
 	tries     float64 // layouts that the current way of solving covers

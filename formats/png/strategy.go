@@ -85,10 +85,8 @@ func (s *strategy) propose(end core.DeadEnd, isFurthest bool) core.Proposal {
 
 func (s *strategy) solve(e *equation, end core.DeadEnd, anchored []rank) *crcSolver {
 	effort := efforts[s.allottedEffort(end)]
-	cuts := e.likelyCuts(end.Cuts)
 	apple := chunkType(end.Layout.Bytes(int64(len(signature))+4, 4)) == typeCgBI
-	v := &crcSolver{equation: e, interrupted: end.Interrupted, steps: effort.steps, cuts: cuts}
-	v.summed = e.header.kind.imageData() && !apple
+	v := &crcSolver{equation: e, interrupted: end.Interrupted, steps: effort.steps, summed: e.header.kind.imageData() && !apple}
 	v.setTails(anchored)
 	v.oneBreak()
 	// Searching on from each of the scan's guesses would multiply the chances of a false CRC.

@@ -134,9 +134,7 @@ func (w *walker) chunkHeader(b []byte) (reason string) {
 func (w *walker) parsedData(b []byte) (reason string) {
 	w.cover(b)
 	reason = w.grammar.parse(w.chunk.kind, b)
-	if reason == "" {
-		w.Promising = true // IHDR is the first chunk to be parsed
-	}
+	w.Promising = w.Promising || reason == "" // IHDR is the first chunk to be parsed
 	return reason
 }
 

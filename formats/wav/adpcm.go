@@ -24,17 +24,13 @@ const lastStep, leastStep = 88, 16
 
 // blockHeaderSize is that of an ADPCM block, or zero for other codings.
 func (v *validator) blockHeaderSize() int {
-	size := 0
-	switch v.format.Tag {
-	case riff.TagADPCM:
-		size = 7 * v.format.Channels
-	case riff.TagIMAADPCM:
-		size = 4 * v.format.Channels
+	switch f := v.format; {
+	case f.Tag == riff.TagADPCM && 7*f.Channels <= f.BlockAlign:
+		return 7 * f.Channels
+	case f.Tag == riff.TagIMAADPCM && 4*f.Channels <= f.BlockAlign:
+		return 4 * f.Channels
 	}
-	if size > v.format.BlockAlign {
-		return 0
-	}
-	return size
+	return 0
 }
 
 // readBlocks checks each channel's index into the table of predictors, or into that of step sizes, and the last codes.

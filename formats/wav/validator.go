@@ -107,14 +107,12 @@ func extent(content core.Content) (length int64, ok bool) {
 	return whole.End(), riff.EndsAsDeclared(content, whole)
 }
 
-// sound is the data chunk.
+// sound is the data chunk. Its length is riff.Unsized if the recording was never closed.
 type sound struct {
 	core.Run
 	watch signal.Watch
 	// checked says that the coding is one in which foreign data shows.
 	checked bool
-	// unsized says that the recording was never closed.
-	unsized bool
 	block   int64 // the next ADPCM block
 	steps   []int // what the last one has left each channel's step at
 	mp3     core.Validator
@@ -129,8 +127,7 @@ func (v *validator) beginSound(chunk chunked.Chunk) bool {
 		chunk.Length = v.dataSize
 	}
 	file := v.Outermost()
-	unsized := chunk.Length == riff.Unsized || chunk.Length == 0 && file.End == riff.HeaderSize+riff.Unsized
-	if unsized {
+	if chunk.Length == riff.Unsized || chunk.Length == 0 && file.End == riff.HeaderSize+riff.Unsized {
 		chunk.Length = riff.Unsized
 		file.End = chunk.End()
 		v.Suspect("the length of the sound was never written")
@@ -139,7 +136,7 @@ func (v *validator) beginSound(chunk chunked.Chunk) bool {
 		v.Suspect("the data chunk runs past the end of the RIFF chunk")
 	}
 	model := v.format.Model()
-	v.sound = sound{Run: chunk.Run, checked: model.Followed() || v.blockHeaderSize() > 0, unsized: unsized, block: chunk.Offset}
+	v.sound = sound{Run: chunk.Run, checked: model.Followed() || v.blockHeaderSize() > 0, block: chunk.Offset}
 	if v.format.Tag == riff.TagMP3 {
 		v.sound.mp3 = mp3Guest.NewValidator()
 	}
@@ -166,7 +163,7 @@ func (v *validator) readSound(content core.Content) bool {
 	}
 	done := s.watch.Feed(content)
 	v.Score += s.watch.TakeScore()
-	if s.unsized && s.watch.Suspect() != 0 {
+	if s.Length == riff.Unsized && s.watch.Suspect() != 0 {
 		return v.Fail(s.watch.Suspect(), "the length of the sound was never written, and "+s.watch.Doubt())
 	}
 	if !done || !v.Arrived(content) {

@@ -40,9 +40,7 @@ func TestAnotherRecordingIsNoContinuation(t *testing.T) {
 }
 
 func TestUnknownCodingIsDoubted(t *testing.T) {
-	file := stereo(1)
-	file[20] = 0x31
-	formattest.WantRefused(t, Format(), file, "nothing vouches")
+	formattest.WantRefused(t, Format(), formattest.Over(stereo(1), 20, []byte{0x31}), "nothing vouches")
 }
 
 func TestUnclosedRecordingIsKeptToItsBreak(t *testing.T) {
@@ -113,12 +111,16 @@ func TestLastChunkMustShowItsEnd(t *testing.T) {
 	formattest.WantRefused(t, Format(), withChunk("smpl", blank[:60]), "the last chunk")
 }
 
-func TestLastADPCMBlockIsChecked(t *testing.T) {
+func TestForeignADPCMBlocksAreDoubted(t *testing.T) {
 	for _, coding := range []string{"adpcm_ms", "adpcm_ima_wav"} {
 		file := formattest.FFmpeg(t, formattest.Sound+"-block_size 2048 -f wav -c:a "+coding)
 		formattest.WantWhole(t, Format(), file, nil)
 		damaged := formattest.Over(file, len(file)&^511-512, formattest.Noise(1, 1024))
 		formattest.WantRefused(t, Format(), damaged, "no encoder would write")
+
+		file = formattest.FFmpeg(t, formattest.Sound+"-f wav -c:a "+coding)
+		other := formattest.FFmpeg(t, "-f lavfi -i sine=d=1.2 -f wav -c:a "+coding)[8192:][:4096]
+		formattest.WantRefused(t, Format(), formattest.Over(file, 8192, other), "does not go on from the one before")
 	}
 }
 
@@ -135,13 +137,5 @@ func TestDamagedRecordingIsMeasured(t *testing.T) {
 		t.Run(file.Name, func(t *testing.T) {
 			formattest.CheckMeasures(t, Format(), file.Data, samples.Of("wav", 2)[i].Data, len(file.Data)/3)
 		})
-	}
-}
-
-func TestADPCMBlocksOfAnotherRecordingAreNoContinuation(t *testing.T) {
-	for _, coding := range []string{"adpcm_ms", "adpcm_ima_wav"} {
-		file := formattest.FFmpeg(t, formattest.Sound+"-f wav -c:a "+coding)
-		other := formattest.FFmpeg(t, "-f lavfi -i sine=d=1.2 -f wav -c:a "+coding)[8192:][:4096]
-		formattest.WantRefused(t, Format(), formattest.Over(file, 8192, other), "does not go on from the one before")
 	}
 }

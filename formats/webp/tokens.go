@@ -34,10 +34,7 @@ var largeTree = []int8{2, 6, 0, 4, -1, -2, 8, 10, -3, -4, 12, 14, -5, -6, -7, -8
 
 func (f *keyFrame) readResidue(d *boolDecoder, above, left *edge, hasY2, skipped bool) {
 	if skipped {
-		count := y2
-		if hasY2 {
-			count++
-		}
+		count := y2 + bitstream.Bit(hasY2)
 		clear(above.coded[:count])
 		clear(left.coded[:count])
 		return

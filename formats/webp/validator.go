@@ -58,7 +58,7 @@ func (v *validator) readChunk(content core.Content, chunk chunked.Chunk) bool {
 
 func (v *validator) readData(content core.Content, chunk chunked.Chunk) bool {
 	// Only unknown chunks may follow the picture of a frame (section 2.7.1.1). These show that its length is wrong.
-	if v.Depth() > 1 && v.frame == (image.Point{}) && (chunk.ID == "ANMF" || chunk.ID == "EXIF" || chunk.ID == "XMP ") {
+	if v.Depth > 1 && v.frame == (image.Point{}) && (chunk.ID == "ANMF" || chunk.ID == "EXIF" || chunk.ID == "XMP ") {
 		return v.Fail(chunk.Offset, "a frame takes in the chunk after it")
 	}
 	switch chunk.ID {

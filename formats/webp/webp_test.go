@@ -89,14 +89,13 @@ func TestXMPChunkOfImageMagick(t *testing.T) {
 }
 
 func TestExifDataMustShowItsEnd(t *testing.T) {
-	withExif := func(exif string) []byte { return withChunk("EXIF", exif) }
 	const header, entry = "II*\x00\x08\x00\x00\x00", "\x12\x01\x03\x00\x01\x00\x00\x00\x01\x00\x00\x00"
 	opaque := header + "\x00\x00" + string(formattest.Noise(3, 1200))
-	formattest.WantRefused(t, Format(), withExif(opaque), "the last chunk")
+	formattest.WantRefused(t, Format(), withChunk("EXIF", opaque), "the last chunk")
 	entries := header + "\x64\x00" + strings.Repeat(entry, 100)
 	for name, exif := range map[string]string{"thumbnail": opaque + "\xff\xd9", "entries": entries} {
-		formattest.WantWhole(t, Format(), withExif(exif), nil)
-		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: withExif(exif)}})
+		formattest.WantWhole(t, Format(), withChunk("EXIF", exif), nil)
+		formattest.CheckCuts(t, Format(), []samples.Sample{{Name: name, Data: withChunk("EXIF", exif)}})
 	}
 }
 

@@ -29,6 +29,8 @@ type Walker struct {
 	stepwise.Validation
 	// At is the offset of the chunk being read, or of the next one.
 	At int64
+	// Depth is the number of lists that the walk is inside.
+	Depth int
 	// OpenEnd is the doubt that the file earns if it ends with the latest chunk. The next whole chunk lifts it.
 	OpenEnd string
 	// Blind lists the file's blind spots, in rising order.
@@ -40,7 +42,6 @@ type Walker struct {
 
 	framing *Framing
 	lists   [maxDepth]List
-	depth   int
 	// next is where the walk goes on after the chunk that was last admitted.
 	next int64
 }
@@ -55,9 +56,9 @@ func (w *Walker) Walk(content core.Content, framing *Framing, begin, end func(co
 	w.framing = framing
 	return w.Run(content, func(content core.Content) bool {
 		switch {
-		case w.depth == 0 && w.At == 0:
+		case w.Depth == 0 && w.At == 0:
 			return begin(content)
-		case w.depth == 0 || w.StopsShort && w.At+framing.HeaderSize > w.Outermost().End:
+		case w.Depth == 0 || w.StopsShort && w.At+framing.HeaderSize > w.Outermost().End:
 			return end(content)
 		case w.At < w.Parent().End:
 			chunk, ok := framing.Read(content, w.At, w.Parent().End)
@@ -69,7 +70,7 @@ func (w *Walker) Walk(content core.Content, framing *Framing, begin, end func(co
 			return false
 		default:
 			w.At = max(w.At, w.Parent().next)
-			w.depth--
+			w.Depth--
 		}
 		return true
 	})
@@ -104,22 +105,19 @@ func (w *Walker) Take(content core.Content, c Chunk, read Reader) bool {
 // BlindSpots implements core.BlindSpotter.
 func (w *Walker) BlindSpots() []core.Run { return w.Blind }
 
-// Depth is the number of lists that the walk is inside.
-func (w *Walker) Depth() int { return w.depth }
-
 // Parent returns the list that holds the chunk being read.
-func (w *Walker) Parent() *List { return &w.lists[w.depth-1] }
+func (w *Walker) Parent() *List { return &w.lists[w.Depth-1] }
 
 // Outermost returns the list that was entered from outside all others. A format that learns better may move its End.
 func (w *Walker) Outermost() *List { return &w.lists[0] }
 
 // Enter goes on with a list of chunks between two offsets. They lie in the chunk being read, if there is one.
 func (w *Walker) Enter(listType string, first, end int64) bool {
-	if first > end || w.depth == maxDepth {
+	if first > end || w.Depth == maxDepth {
 		return w.Fail(first, "a list is too short or too deep")
 	}
-	w.lists[w.depth] = List{listType, end, max(w.next, end)}
-	w.depth++
+	w.lists[w.Depth] = List{listType, end, max(w.next, end)}
+	w.Depth++
 	w.At, w.next = first, first
 	return true
 }
@@ -127,7 +125,7 @@ func (w *Walker) Enter(listType string, first, end int64) bool {
 // EnterGroup enters the chunk being read as a list that does not nest: it ends any other but the outermost, and takes in
 // the pad byte.
 func (w *Walker) EnterGroup(first int64) bool {
-	w.depth = 1
+	w.Depth = 1
 	return w.Enter("", first, w.next)
 }
 

@@ -34,28 +34,21 @@ func Doubt(content core.Content, c chunked.Chunk) string {
 // OpenEnd returns the doubt about a file that ends in a chunk of metadata, which must be all there. There is none unless
 // the chunk's last sector could be any other.
 func OpenEnd(content core.Content, c chunked.Chunk) string {
-	if showsItsEnd(content, c) {
-		return ""
-	}
-	return "nothing vouches for the end of the last chunk"
-}
-
-func showsItsEnd(content core.Content, c chunked.Chunk) bool {
 	const overlap = 4
 	boundary := texture.LastBoundary(c.End())
 	if boundary < c.Offset-overlap || c.Length == 0 || isText(c.ID) { // so much of its header lies in that sector
-		return true
+		return ""
 	}
 	tail := content.Bytes(boundary-overlap, int(c.End()-boundary+overlap))
 	switch {
 	case texture.ClosesPicture(tail[overlap:]):
-		return true
-	case isPadding(c.ID):
-		return texture.Uniform(tail[max(c.Offset-boundary+overlap, 0):])
-	case strings.EqualFold(c.ID, "id3 "):
-		return tagReaches(content, c, boundary)
+	case isPadding(c.ID) && texture.Uniform(tail[max(c.Offset-boundary+overlap, 0):]):
+	case strings.EqualFold(c.ID, "id3 ") && tagReaches(content, c, boundary):
+	case c.ID == "EXIF" && exifReaches(content, c, boundary):
+	default:
+		return "nothing vouches for the end of the last chunk"
 	}
-	return c.ID == "EXIF" && exifReaches(content, c, boundary)
+	return ""
 }
 
 // tagReaches reports that an ID3v2.3 or 2.4 tag has a frame's header after a boundary, or only its padding.

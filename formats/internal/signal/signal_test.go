@@ -62,14 +62,6 @@ func TestOnlyTheBoundaryMakesABreakSuspect(t *testing.T) {
 	}
 }
 
-func TestPictureThatEndsEarlyIsDoubted(t *testing.T) {
-	file := landscape(1)
-	clear(file[30720+308:])
-	if got := doubtOf(rgba, file); !strings.Contains(got, "gives way to zeros") {
-		t.Errorf("got %q", got)
-	}
-}
-
 func TestTrueSignalsAreNotDoubted(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for name, file := range map[string][]byte{
@@ -158,11 +150,17 @@ func TestAnEndThatCouldHideACutIsDoubted(t *testing.T) {
 	}
 }
 
-func TestHissThatStopsDeadOnABoundaryIsDoubted(t *testing.T) {
+func TestZerosWhereNoneBelongAreDoubted(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	file := sound(func(int) float64 { return 5000 * rng.NormFloat64() })
-	if got := doubtOf(mono, formattest.Over(file, 8192, make([]byte, 100))); !strings.Contains(got, "stops dead at byte 8192") {
-		t.Errorf("got %q", got)
+	hiss, short := sound(func(int) float64 { return 5000 * rng.NormFloat64() }), landscape(1)
+	clear(hiss[8192:][:100])
+	clear(short[30720+308:])
+	for want, got := range map[string]string{
+		"stops dead at byte 8192": doubtOf(mono, hiss), "gives way to zeros": doubtOf(rgba, short),
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }
 
