@@ -12,8 +12,10 @@ import (
 )
 
 const (
-	// HeaderSize is that of a chunk's ID and size, and TypeSize that of the type which follows it in a RIFF or LIST chunk.
-	HeaderSize, TypeSize = 8, 4
+	// HeaderSize is that of a chunk's ID and size.
+	HeaderSize = 8
+	// TypeSize is that of the type with which the data of a RIFF or LIST chunk starts.
+	TypeSize = 4
 	// ListHeaderSize is that of both.
 	ListHeaderSize = HeaderSize + TypeSize
 	// Unsized stands for a size that a writer could not go back to fill in, or that does not fit the field.
