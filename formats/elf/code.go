@@ -181,7 +181,7 @@ func (h *header) endsFunction(code []byte) (ends, known bool) {
 	case elf.EM_X86_64, elf.EM_386:
 		return endsX86(code), true
 	case elf.EM_AARCH64:
-		return endsAArch64(last), true
+		return endsAArch64(encoding{}.word(code[len(code)-4:])), true
 	case elf.EM_PPC:
 		return endsPowerPC(last), true
 	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR

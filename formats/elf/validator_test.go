@@ -166,3 +166,15 @@ func BenchmarkValidate(b *testing.B) {
 		(&validator{}).Feed(content)
 	}
 }
+
+func TestAArch64CodeIsLittleEndianInEitherByteOrder(t *testing.T) {
+	const nop, ret, add = "\x1f\x20\x03\xd5", "\xc0\x03\x5f\xd6", "\x14\x04\x00\x91"
+	for _, e := range []encoding{{}, {bigEndian: true}} {
+		h := header{encoding: e, machine: elf.EM_AARCH64}
+		for last, want := range map[string]bool{ret: true, add: false} {
+			if ends, known := h.endsFunction([]byte(nop + last)); ends != want || !known {
+				t.Errorf("%+v: %x ends a function: %v", e, last, ends)
+			}
+		}
+	}
+}
