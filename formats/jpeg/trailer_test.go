@@ -161,6 +161,14 @@ func TestOverwrittenMetadataIsDoubted(t *testing.T) {
 	}
 }
 
+// Offset 42 is what the magic number of a little-endian header gives, if it is read as a link.
+func TestExifWithoutDirectoriesHasNoThumbnail(t *testing.T) {
+	const start, length = "\x01\x02\x04\x00\x01\x00\x00\x00\x48\x00\x00\x00", "\x02\x02\x04\x00\x01\x00\x00\x00\x04\x00\x00\x00"
+	stale := "\x02\x00" + start + length + "\x00\x00\x00\x00" + signature + "\x00"
+	data := withSegment(sample("grey"), app1, slices.Concat([]byte("Exif\x00\x00II*\x00"), make([]byte, 38), []byte(stale)))
+	wantWhole(t, validate(data), len(data), 0)
+}
+
 func TestOverwrittenProfileTagIsDoubted(t *testing.T) {
 	profile := make([]byte, 160)
 	copy(profile[36:], "acsp")

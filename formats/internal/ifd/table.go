@@ -108,10 +108,10 @@ func (d Dialect) Table(content core.Content, offset int64) Table {
 	return t
 }
 
-// linked returns the table to which a link leads. A link of zero leads to one without entries.
+// linked returns the table to which a link leads. A link of zero leads to one without entries or a next.
 func (d Dialect) linked(content core.Content, link int64) Table {
 	if link == 0 {
-		return Table{Dialect: d, Run: core.Run{Offset: d.Base, Length: d.CountSize() + d.Word}, content: content}
+		return Table{Dialect: d, content: content}
 	}
 	return d.Table(content, link)
 }
