@@ -171,3 +171,16 @@ func (a *attempt) cell(place int, b core.Block) cell {
 	a.work -= x.size
 	return c
 }
+
+// parseTable returns the sections that a whole section table gives, or nil if it does not hold.
+func (p *program) parseTable(table []byte) *sectionMap {
+	for index := int64(1); index < p.shnum; index++ {
+		if p.checkSectionHeader(index, table[index*int64(p.shdrSize()):][:p.shdrSize()]) != "" {
+			return nil
+		}
+	}
+	if l, _ := p.parseSections(table); l != nil && l.end <= maxCrossReferenced {
+		return l
+	}
+	return nil
+}

@@ -3,19 +3,12 @@ package elf
 import (
 	"bytes"
 	"debug/elf"
+	"slices"
 	"sort"
-	"strings"
 
 	"sherd/core"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
-)
-
-const (
-	// longestEnding is how many of a function's last bytes tell whether it ends there.
-	longestEnding = 8
-	// takeOperand lists common x86 opcodes after which a byte names registers.
-	takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b"
 )
 
 // codeIsSpoiled looks for sectors that cannot be instructions. Code sections also hold padding and tables of
@@ -56,86 +49,15 @@ func (f *file) functionAt(offset int64) region {
 	return f.functions[i-1]
 }
 
-// instructionSet is the little that must be known of a machine to hold its code against the unwind index.
-type instructionSet struct {
-	// nextCall finds the first direct call in code, and gives the position after it, or zero, and its target.
-	nextCall func(code []byte) (after int, target int64)
-	// ends reports whether code ends with an instruction that can end a function.
-	ends func(code []byte) bool
-}
-
-func (h *header) instructionSet() (instructionSet, bool) {
-	switch h.machine {
-	case elf.EM_X86_64, elf.EM_386:
-		return instructionSet{nextX86Call, endsX86}, true
-	case elf.EM_AARCH64:
-		return fixedWidth(encoding{}, 0xfc000000, 0x94000000, func(w uint32) int64 { return int64(int32(w<<6) >> 4) },
-			endsAArch64), true
-	case elf.EM_PPC:
-		return fixedWidth(h.encoding, 0xfc000003, 0x48000001, func(w uint32) int64 { return int64(int32(w&^3<<6) >> 6) },
-			endsPowerPC), true
-	default:
-		return instructionSet{}, false
-	}
-}
-
-// endsAArch64 knows the group of branches and system instructions.
-func endsAArch64(w uint32) bool { return w>>26&7 == 5 }
-
-func endsPowerPC(w uint32) bool {
-	return w>>26 >= 16 && w>>26 <= 19 || w == 0x60000000 || w == 0x7fe00008
-}
-
-func fixedWidth(e encoding, mask, opcode uint32, distance func(uint32) int64, ends func(uint32) bool) instructionSet {
-	return instructionSet{
-		nextCall: func(code []byte) (int, int64) {
-			for at := 0; at+4 <= len(code); at += 4 {
-				if w := e.word(code[at:]); w&mask == opcode {
-					return at + 4, int64(at) + distance(w)
-				}
-			}
-			return 0, 0
-		},
-		ends: func(code []byte) bool { return ends(e.word(code[len(code)-4:])) },
-	}
-}
-
-func nextX86Call(code []byte) (int, int64) {
-	const opcode, size = 0xe8, 5
-	for at := 0; ; at++ {
-		skip := bytes.IndexByte(code[at:], opcode)
-		at += skip
-		if skip < 0 || at+size > len(code) {
-			return 0, 0
-		}
-		if at == 0 || strings.IndexByte(takeOperand, code[at-1]) < 0 {
-			return at + 1, int64(at+size) + int64(int32(encoding{}.word(code[at+1:])))
-		}
-	}
-}
-
-// endsX86 knows returns, traps, no-ops, and direct and indirect jumps and calls.
-func endsX86(code []byte) bool {
-	back := func(n int) byte { return code[len(code)-n] }
-	for _, n := range [...]int{2, 3, 4, 6, 7} {
-		if operation := back(n-1) >> 3 & 7; back(n) == 0xff && (operation == 2 || operation == 4) {
-			return true
-		}
-	}
-	return strings.IndexByte("\xc3\xcc\xf4\x90", back(1)) >= 0 || back(2) == 0xeb || back(3) == 0xc2 ||
-		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b ||
-		bytes.Contains(code[len(code)-longestEnding:], []byte("\x0f\x1f"))
-}
-
 // codeIsForeign looks for a stretch of code that knows nothing of the functions which the unwind index lists.
 func (f *file) codeIsForeign() bool {
-	set, known := f.instructionSet()
-	if !known || len(f.functions) == 0 {
+	callsAreKnown := f.isX86() || f.machine == elf.EM_AARCH64 || f.machine == elf.EM_PPC
+	if !callsAreKnown || len(f.functions) == 0 {
 		return false
 	}
 	text := f.text()
 	code := f.read(text.region)
-	return len(code) > 0 && (f.endsOddly(set, text.region, code) || f.callsAstray(set, text, code))
+	return len(code) > 0 && (f.endsOddly(text.region, code) || f.callsAstray(text, code))
 }
 
 // text returns the section that holds the functions. Without a section table, that is the segment that does.
@@ -154,16 +76,57 @@ func (f *file) text() *section {
 	return &section{}
 }
 
-func (f *file) endsOddly(set instructionSet, text region, code []byte) bool {
+func (f *file) endsOddly(text region, code []byte) bool {
 	odd := 0
 	for _, function := range f.functions {
-		switch {
-		case function.size < longestEnding || function.offset < text.offset || function.end() > text.end():
-		case set.ends(code[:function.end()-text.offset]):
+		if function.size < longestEnding || function.offset < text.offset || function.end() > text.end() {
+			continue
+		}
+		odd++
+		if ends, _ := f.endsFunction(code[:function.end()-text.offset]); ends {
 			odd = 0
-		default:
-			odd++
-			if odd > threshold.ELFOddEndings {
+		} else if odd > threshold.ELFOddEndings {
+			return true
+		}
+	}
+	return false
+}
+
+// callReach is the longest distance that counts as a call. Stray bytes seldom give so short a one.
+const callReach = 1 << 21
+
+// call is what reads as a direct call. Its opcode ends at from.
+type call struct {
+	from, to int64
+	decoded  bool
+}
+
+// callAudit holds the calls in some code against the functions that the unwind index lists.
+type callAudit struct {
+	*file
+	text  piece
+	load  region
+	stray []call
+	// starts marks the instructions of the function that was last decoded.
+	function region
+	starts   []bool
+}
+
+// callsAstray reports whether many calls in a row lead into the middle of other functions, or out of the code.
+func (f *file) callsAstray(text *section, code []byte) bool {
+	load := f.loadAt(text.addr)
+	if load == nil {
+		return false
+	}
+	a := callAudit{file: f, text: piece{text.offset, code}, load: load.region}
+	for at, sector := range sectors(text.offset, code) {
+		for after, target := f.nextCall(sector); after > 0; after, target = f.nextCall(sector) {
+			c := call{from: at + int64(after), to: at + target}
+			at, sector = c.from, sector[after:]
+			if a.take(c) {
+				break // one good call vouches for its sector
+			}
+			if a.isConvinced() {
 				return true
 			}
 		}
@@ -171,22 +134,68 @@ func (f *file) endsOddly(set instructionSet, text region, code []byte) bool {
 	return false
 }
 
-// endsFunction judges the last longestEnding bytes of a function, where it has them and knows the machine.
-func (h *header) endsFunction(code []byte) (ends, known bool) {
-	if code == nil {
-		return false, false
+// take notes a call if it is stray, and reports whether it is a good one.
+func (a *callAudit) take(c call) (good bool) {
+	if max(c.to-c.from, c.from-c.to) > callReach {
+		return false
 	}
-	last := h.word(code[len(code)-4:])
-	switch h.machine {
-	case elf.EM_X86_64, elf.EM_386:
-		return endsX86(code), true
-	case elf.EM_AARCH64:
-		return endsAArch64(encoding{}.word(code[len(code)-4:])), true
-	case elf.EM_PPC:
-		return endsPowerPC(last), true
-	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR
-		return last&0x77 == 0x67 || last>>16&0xe003 == 0xa001 || last>>16&0xe07f == 0x8002, true
-	default:
-		return false, false
+	caller, callee := a.functionAt(c.from-1), a.functionAt(c.to)
+	switch {
+	case caller.size == 0:
+	case callee.size > 0 && callee.offset == c.to, a.isStub(c.to):
+		a.stray = a.stray[:0]
+		return true
+	case !a.text.region().holds(c.to) || callee.size > 0 && callee != caller:
+		if callee.size > 0 {
+			c.to = callee.offset // a routine that saves registers has an entry for each, and counts once
+		}
+		stale := func(old call) bool { return old.to == c.to || old.from < c.from-threshold.ELFStrayCallBytes }
+		a.stray = append(slices.DeleteFunc(a.stray, stale), c)
 	}
+	return false
+}
+
+// isStub reports whether the linker's code for a call to a library can start at an offset.
+func (a *callAudit) isStub(offset int64) bool {
+	if !a.load.holds(offset) || offset%4 != 0 {
+		return false
+	}
+	if len(a.sections) > 0 {
+		i := a.firstAfter(offset)
+		inCode := i < len(a.inOrder) && a.inOrder[i].holds(offset) && a.inOrder[i].flags&elf.SHF_EXECINSTR != 0
+		return inCode && !a.text.region().holds(offset)
+	}
+	if !a.text.region().holds(offset) { // two segments may cover one address
+		return false
+	}
+	// On x86 it jumps through the GOT, after a marker for the processor. Other machines list no function for it.
+	const endbr, bnd = "\xf3\x0f\x1e", "\xf2"
+	code := a.text.data[offset-a.text.offset:]
+	if len(code) > len(endbr) && bytes.HasPrefix(code, []byte(endbr)) {
+		code = bytes.TrimPrefix(code[len(endbr)+1:], []byte(bnd))
+	}
+	return a.isX86() && (bytes.HasPrefix(code, []byte("\xff\x25")) || bytes.HasPrefix(code, []byte("\xff\xa3")))
+}
+
+// isConvinced reports too many stray calls. Decoding is slow, so only then does it weed out the false ones.
+func (a *callAudit) isConvinced() bool {
+	if len(a.stray) > threshold.ELFStrayCalls && a.isX86() {
+		a.stray = slices.DeleteFunc(a.stray, func(c call) bool { return !c.decoded && a.isOperand(c.from-1) })
+		for i := range a.stray {
+			a.stray[i].decoded = true
+		}
+	}
+	return len(a.stray) > threshold.ELFStrayCalls
+}
+
+// isOperand reports whether a byte lies inside an instruction, in a function that decodes from end to end.
+func (a *callAudit) isOperand(offset int64) bool {
+	function := a.text.within(a.functionAt(offset))
+	if function.region() != a.function {
+		a.function, a.starts = function.region(), nil
+		if a.spend(a.function.size) {
+			a.starts = x86Starts(function.data, a.machine == elf.EM_X86_64)
+		}
+	}
+	return a.starts != nil && !a.starts[offset-function.offset]
 }

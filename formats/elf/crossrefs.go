@@ -148,7 +148,11 @@ func (xr *crossRefs) weigh(p piece) (t tally) {
 		}
 		xr.weighSection(&t, xr.inOrder[i], xr.roles[i], p.within(xr.inOrder[i].region))
 	}
-	xr.weighExpectations(&t, p)
+	for _, c := range xr.expectedIn(p.region()) {
+		if data := p.data[c.offset-p.offset:]; len(data) >= longestEnding {
+			xr.weighExpectation(&t, c, data)
+		}
+	}
 	return t
 }
 

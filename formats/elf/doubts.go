@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/layouts"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
@@ -19,11 +20,9 @@ const (
 func (f *file) doubt(length int64) string {
 	var xr *crossRefs
 	var against float64
-	if joins := f.content.Joins(); len(joins) > 0 && joins[0] < length {
-		xr = f.gatherCrossRefs(length)
-		if xr != nil {
-			f.fit, against = xr.weighWhole()
-		}
+	if layouts.JoinWithin(f.content, 0, length) && len(f.sections) > 0 && length <= maxCrossReferenced {
+		xr = newCrossRefs(f.program, &f.sectionMap, f.content.Bytes(0, int(length)), func() bool { return false })
+		f.fit, against = xr.weighWhole()
 	}
 	join := f.firstUnconfirmedJoin(xr, length)
 	_, sureOfLength := f.trailingZeros(length)
@@ -101,28 +100,49 @@ func (f *file) endIsSure(length int64) bool {
 	return !texture.Blank(tail) && slices.ContainsFunc(f.checked, func(x region) bool { return x.end() > lastSector })
 }
 
-// lastPointers is what the relocations say of the last sector of a file that has no section table, and so ends in
-// variables.
-type lastPointers struct{ right, wrong int }
+// usualBlock is the most that is taken to lie together beside a join.
+const usualBlock = 4096
 
-// noteAddress judges a relocated word that must be an address in the file. Linkers may leave it zero only if the
-// relocation has an addend of its own.
-func (f *file) noteAddress(place uint64, mayBeZero bool) {
-	value, ok := f.lastPointer(place)
-	switch {
-	case !ok, value == 0 && mayBeZero:
-	case value == 0, f.loadAt(value) == nil && f.loadAt(value-1) == nil:
-		f.pointers.wrong++
-	case value >= smallestPage: // any table has small numbers
-		f.pointers.right++
+// firstUnconfirmedJoin returns zero if each join has checked entries of one table on both sides, or cross-references
+// that confirm both.
+func (f *file) firstUnconfirmedJoin(xr *crossRefs, length int64) int64 {
+	const margin = threshold.ELFTableMargin
+	joins, block := f.content.Joins(), int64(usualBlock)
+	if slices.ContainsFunc(joins, func(join int64) bool { return join%usualBlock != 0 }) {
+		block = core.SectorSize
 	}
+	for _, join := range joins {
+		spans := func(x region) bool { return x.offset+margin <= join && join+margin <= x.end() }
+		if join < length && !slices.ContainsFunc(f.strict, spans) && (xr == nil || !xr.confirmsJoin(join, block)) {
+			return join
+		}
+	}
+	return 0
 }
 
-// lastPointer returns the word at an address, if it lies in the last sector.
-func (f *file) lastPointer(place uint64) (value uint64, ok bool) {
-	if !f.implied {
-		return 0, false
+// confirmsJoin reports whether the nearest block on each side that is not padding is in its place. Its sector next
+// to the join must speak for itself, in case the disk was cut finer than the joins suggest.
+func (xr *crossRefs) confirmsJoin(join, block int64) bool {
+	confirmed := func(at, step int64) bool {
+		sector := xr.whole.within(region{at, core.SectorSize})
+		for len(sector.data) > 0 && xr.isPadding(sector.region()) && texture.Blank(sector.data) {
+			at += step
+			sector = xr.whole.within(region{at, core.SectorSize})
+		}
+		near, around := xr.weigh(sector), xr.weigh(xr.whole.within(region{at - at%block, block}))
+		return at == 0 || near.net()-near.con >= threshold.ELFSectorBits && (around.confirms() || at < block)
 	}
-	value, end := f.pointerAt(place)
-	return value, end > texture.LastBoundary(f.program.end)
+	return confirmed(join-core.SectorSize, -core.SectorSize) && confirmed(join, core.SectorSize)
+}
+
+// weighWhole weighs the whole file. It returns the sum, and the most that any stretch has against it.
+func (xr *crossRefs) weighWhole() (sum, worst float64) {
+	loss := 0.0
+	for at, sector := range sectors(0, xr.whole.data) {
+		t := xr.weigh(piece{at, sector})
+		loss = max(loss-t.net()-threshold.ELFForgivenBits, 0)
+		sum += t.net()
+		worst = max(worst, loss)
+	}
+	return sum, worst
 }

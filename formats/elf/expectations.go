@@ -79,7 +79,7 @@ func (xr *crossRefs) gatherFrom(s *section, r role, p piece) {
 	case holdsRelocations:
 		p.entries(s.offset, xr.relocationSize(s), func(_ int64, entry []byte) { xr.gatherRelocation(s, entry) })
 	case holdsFrames:
-		xr.frames(s, p, func(_ int64, function, size uint64, sound bool) {
+		xr.frames(s, p, func(function, size uint64, sound bool) {
 			if sound {
 				xr.addFunction(xr.holding(function), function, size)
 			}
@@ -174,10 +174,9 @@ func (xr *crossRefs) gatherRelocation(s *section, entry []byte) {
 		}
 		return
 	}
-	relative, known := xr.relativeType()
 	if addend := xr.addr(entry[2*size:]); symbol == 0 && addend != 0 {
 		xr.expectReference(addend)
-		if in := xr.holding(place); known && kind == relative && in != nil && in.size > 0 {
+		if in := xr.holding(place); xr.isRelative(s, kind) && in != nil && in.size > 0 {
 			xr.expect(in.offsetOf(place), hasPointer, addend)
 		}
 	}
@@ -189,14 +188,6 @@ func (xr *crossRefs) expectedIn(x region) []expectation {
 		return sort.Search(len(xr.expected), func(i int) bool { return xr.expected[i].offset >= offset })
 	}
 	return xr.expected[from(x.offset):from(x.end())]
-}
-
-func (xr *crossRefs) weighExpectations(t *tally, p piece) {
-	for _, c := range xr.expectedIn(p.region()) {
-		if data := p.data[c.offset-p.offset:]; len(data) >= longestEnding {
-			xr.weighExpectation(t, c, data)
-		}
-	}
 }
 
 func (xr *crossRefs) weighExpectation(t *tally, c expectation, data []byte) {

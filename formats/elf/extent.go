@@ -11,13 +11,10 @@ func measure(content core.Content) (length int64, ok bool) {
 	}
 	p := v.program
 	l := p.readDamagedSections(content)
-	if l == nil {
+	if l == nil || max(p.end, l.end) > content.Len() {
 		return 0, false
 	}
 	length = max(p.end, l.end)
-	if length > content.Len() {
-		return 0, false
-	}
 	f := newFile(p, content, length)
 	f.sectionMap = *l
 	f.names = f.read(f.sectionNames().region)

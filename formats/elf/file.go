@@ -20,9 +20,9 @@ type file struct {
 	checked, strict []region
 	functions       []region // as the unwind index gives them
 	score           float64
-	fit             float64 // what the cross-references say for the whole file, if they were asked
-	pointers        lastPointers
-	blankTable      bool // a table that may have unused entries has a sector of them
+	fit             float64                    // what the cross-references say for the whole file, if they were asked
+	pointers        struct{ right, wrong int } // in the last sector
+	blankTable      bool                       // a table that may have unused entries has a sector of them
 }
 
 func newFile(p *program, content core.Content, length int64) *file {
@@ -71,10 +71,8 @@ func (f *file) extension() string {
 	case elf.ET_CORE:
 		return "core"
 	case elf.ET_REL:
-		for _, s := range f.inOrder {
-			if f.name(s) == ".gnu.linkonce.this_module" {
-				return "ko"
-			}
+		if f.named(".gnu.linkonce.this_module").size > 0 {
+			return "ko"
 		}
 		return "o"
 	case elf.ET_DYN:

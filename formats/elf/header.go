@@ -3,6 +3,8 @@ package elf
 import (
 	"debug/elf"
 	"encoding/binary"
+
+	"sherd/core"
 )
 
 const (
@@ -57,8 +59,9 @@ func (e encoding) pick(narrow, wide int) int {
 	return narrow
 }
 
-// wrap reduces a computed address to the width of the class.
-func (e encoding) wrap(address uint64) uint64 {
+// relative reads a signed 32-bit distance from an address. The sum wraps at the width of the class.
+func (e encoding) relative(base uint64, b []byte) uint64 {
+	address := base + uint64(int32(e.word(b)))
 	if e.wide {
 		return address
 	}
@@ -71,9 +74,29 @@ func (e encoding) phdrSize() int { return e.pick(32, 56) }
 func (e encoding) shdrSize() int { return e.pick(40, 64) }
 func (e encoding) symSize() int  { return e.pick(16, 24) }
 
+// traits is what is known of a machine besides its instructions.
+type traits struct {
+	codeClass core.Class
+	// relativeType is the relocation that adds the load address, if linkers leave either zero or the addend in its place.
+	relativeType uint32
+	// addressTypes are the other relocations whose places hold an address in the file: slots that lead to the linker's
+	// stubs until they are bound, and relative ones that keep their addend in place.
+	addressTypes []uint32
+}
+
+var machines = map[elf.Machine]traits{
+	elf.EM_X86_64:  {core.ClassCodeX86, uint32(elf.R_X86_64_RELATIVE), []uint32{uint32(elf.R_X86_64_JMP_SLOT)}},
+	elf.EM_386:     {core.ClassCodeX86, 0, []uint32{uint32(elf.R_386_JMP_SLOT), uint32(elf.R_386_RELATIVE)}},
+	elf.EM_AARCH64: {core.ClassCodeARM, uint32(elf.R_AARCH64_RELATIVE), []uint32{uint32(elf.R_AARCH64_JUMP_SLOT)}},
+	elf.EM_ARM:     {core.ClassCodeARM, 0, []uint32{uint32(elf.R_ARM_JUMP_SLOT), uint32(elf.R_ARM_RELATIVE)}},
+	elf.EM_PPC:     {core.ClassCodePowerPC, uint32(elf.R_PPC_RELATIVE), nil},
+	elf.EM_PPC64:   {core.ClassCodePowerPC, uint32(elf.R_PPC_RELATIVE), nil},
+}
+
 // header is the ELF header.
 type header struct {
 	encoding
+	traits
 	kind                   elf.Type
 	machine                elf.Machine
 	phoff, shoff           int64
@@ -100,6 +123,7 @@ func parseHeader(e encoding, b []byte) (header, bool) {
 		shnum:    int64(e.half(sizes[8:])),
 		shstrndx: int64(e.half(sizes[10:])),
 	}
+	h.traits = machines[h.machine]
 	ehsize := uint64(e.ehdrSize())
 	known := h.kind >= elf.ET_REL && h.kind <= elf.ET_CORE || h.kind >= elf.ET_LOOS
 	segmentsSane := h.phnum == 0 || int(e.half(sizes[2:])) == e.phdrSize() && phoff >= ehsize && phoff < maxSize
@@ -128,5 +152,7 @@ func newRegion(offset, size uint64) (region, bool) {
 
 func (h *header) segmentTable() region { return region{h.phoff, h.phnum * int64(h.phdrSize())} }
 func (h *header) sectionTable() region { return region{h.shoff, h.shnum * int64(h.shdrSize())} }
+
+func (h *header) isX86() bool { return h.machine == elf.EM_X86_64 || h.machine == elf.EM_386 }
 
 func isAlignment(n uint64) bool { return n&(n-1) == 0 }

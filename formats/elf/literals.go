@@ -63,15 +63,6 @@ func (f *file) constants() *section {
 	return &section{region: region{load.offset, index.offset - load.offset}, addr: load.vaddr}
 }
 
-func (f *file) named(name string) *section {
-	for _, s := range f.inOrder {
-		if f.name(s) == name {
-			return s
-		}
-	}
-	return &section{}
-}
-
 func printable(c byte) bool { return c >= ' ' && c <= '~' || c == '\n' || c == '\t' }
 
 // startsString and splitsString are given the byte before an address and those from it on.

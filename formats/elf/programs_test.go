@@ -19,22 +19,24 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
-// edit runs a tool on a copy of a file, whose path is the last argument. It returns the file and what the tool printed.
-func edit(t *testing.T, data []byte, tool string, arguments ...string) (after, output []byte) {
+// saved writes data to a new file, and returns its path.
+func saved(t *testing.T, name string, data []byte) string {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "file")
+	path := filepath.Join(t.TempDir(), name)
 	if err := os.WriteFile(path, data, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	output, err := exec.CommandContext(t.Context(), tool, append(arguments, path)...).CombinedOutput()
+	return path
+}
+
+// printed returns the output of a tool.
+func printed(t *testing.T, tool string, arguments ...string) string {
+	t.Helper()
+	output, err := exec.CommandContext(t.Context(), tool, arguments...).Output()
 	if err != nil {
-		t.Fatalf("%v: %s", err, output)
+		t.Fatalf("%s: %v", tool, err)
 	}
-	after, err = os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return after, output
+	return strings.TrimSpace(string(output))
 }
 
 // withoutSections does to a 64-bit file what sstrip does.
@@ -49,19 +51,16 @@ func withoutSections(t *testing.T, data []byte) []byte {
 
 func TestInstructionLengthsAgreeWithObjdump(t *testing.T) {
 	objdump := testenv.Tool(t, "objdump", "binutils")
-	library, err := exec.CommandContext(t.Context(), testenv.Tool(t, "gcc", "gcc"), "-print-file-name=libm.so.6").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	data, err := os.ReadFile(strings.TrimSpace(string(library)))
+	library := printed(t, testenv.Tool(t, "gcc", "gcc"), "-print-file-name=libm.so.6")
+	data, err := os.ReadFile(library)
 	if err != nil || open(t, data).Machine != elf.EM_X86_64 {
 		testenv.Skip(t, "gcc has no x86-64 libm")
 	}
-	_, listing := edit(t, data, objdump, "--disassemble", "--insn-width=15")
-	lines := regexp.MustCompile(`:\t([0-9a-f ]+)\t(.*)`).FindAllSubmatch(listing, -1)
+	listing := printed(t, objdump, "--disassemble", "--insn-width=15", library)
+	lines := regexp.MustCompile(`:\t([0-9a-f ]+)\t(.*)`).FindAllStringSubmatch(listing, -1)
 	for _, line := range lines {
 		var code []byte
-		if _, err := fmt.Sscanf(strings.ReplaceAll(string(line[1]), " ", ""), "%x", &code); err != nil {
+		if _, err := fmt.Sscanf(strings.ReplaceAll(line[1], " ", ""), "%x", &code); err != nil {
 			t.Fatal(err)
 		}
 		// objdump joins FWAIT to the instruction after it, and the library's AMD instructions are in no table.
@@ -106,9 +105,9 @@ func TestFilesFromPatchelf(t *testing.T) {
 	patchelf := testenv.Tool(t, "patchelf", "patchelf")
 	library, program := compile(t, 1, "-shared", "-fPIC"), compile(t, 2, "-s", "-no-pie")
 	for extension, data := range map[string][]byte{"so": library, "elf": program} {
-		patched, _ := edit(t, data, patchelf, "--set-rpath", "$ORIGIN/../"+strings.Repeat("long/", 900))
-		got := validate(patched, make([]byte, sector))
-		if !guest.Sound(got) || got.ValidatesTo != int64(len(patched)) || got.Extension != extension {
+		path, rpath := saved(t, "file", data), "$ORIGIN/../"+strings.Repeat("long/", 900)
+		patched := formattest.Written(t, exec.CommandContext(t.Context(), patchelf, "--set-rpath", rpath, path), path)
+		if got := formattest.WantWhole(t, Format(), patched, make([]byte, sector)); got.Extension != extension {
 			t.Errorf("a file of %d bytes got %+v", len(patched), got)
 		}
 	}
@@ -157,14 +156,17 @@ func TestFileWithoutSectionTable(t *testing.T) {
 			t.Errorf("%s in the last sector goes unnoticed", name)
 		}
 	}
-	for _, name := range []string{".text", ".rodata"} {
-		foreign := other[firstSector(t, other, name):][:4*sector]
-		if guest.Sound(validate(formattest.Over(data, middle(t, whole, name)&^(sector-1), foreign))) {
-			t.Errorf("foreign bytes in %s go unnoticed", name)
-		}
-	}
 	code := int(open(t, whole).Section(".init").Offset)
 	formattest.WantRefused(t, Format(), formattest.Over(data, code-sector, noise(sector)), "padding")
+}
+
+func TestOverwrittenMiddleIsNoticed(t *testing.T) {
+	whole, other := compile(t, 1), compile(t, 2, "-s", "-no-pie")
+	for _, name := range []string{".text", ".rodata"} {
+		at, foreign := middle(t, whole, name)&^(sector-1), other[firstSector(t, other, name):][:4*sector]
+		formattest.WantRefused(t, Format(), formattest.Over(whole, at, foreign), "")
+		formattest.WantRefused(t, Format(), formattest.Over(withoutSections(t, whole), at, foreign), "")
+	}
 }
 
 func TestOneLuckyPointerConfirmsNoEnd(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
-	"sherd/formats/internal/guest"
+	"sherd/formats/internal/formattest"
 )
 
 var compiled = map[string][]byte{}
@@ -52,19 +52,12 @@ func build(t *testing.T, text string, flags ...string) []byte {
 	gcc, out := testenv.Tool(t, "gcc", "gcc"), filepath.Join(t.TempDir(), "program")
 	command := exec.CommandContext(t.Context(), gcc, append([]string{"-xc", "-", "-o", out}, flags...)...)
 	command.Stdin = strings.NewReader(text)
-	if said, err := command.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, said)
-	}
-	data, err := os.ReadFile(out)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
+	return formattest.Written(t, command, out)
 }
 
 // cut pads a file to whole blocks, and cuts it at the boundary before each offset.
 func cut(data []byte, size int, offsets ...int) (pieces [][]byte) {
-	data = slices.Concat(data, make([]byte, -len(data)&(size-1)))
+	data = formattest.Padded(data, size)
 	slices.Sort(offsets)
 	from := 0
 	for _, offset := range append(offsets, len(data)) {
@@ -85,13 +78,10 @@ func carve(t *testing.T, size int, pieces ...[]byte) map[core.Grade][][]byte {
 
 func requireOnly(t *testing.T, got [][]byte, want ...[]byte) {
 	t.Helper()
-	for _, file := range want {
-		if !slices.ContainsFunc(got, func(other []byte) bool { return bytes.Equal(other, file) }) {
-			t.Errorf("a file of %d bytes is missing", len(file))
-		}
-	}
-	if len(got) != len(want) {
-		t.Errorf("got %d files, want %d", len(got), len(want))
+	slices.SortFunc(got, bytes.Compare)
+	slices.SortFunc(want, bytes.Compare)
+	if !slices.EqualFunc(got, want, bytes.Equal) {
+		t.Errorf("the %d files are not the %d that were wanted", len(got), len(want))
 	}
 }
 
@@ -179,17 +169,6 @@ func TestLostRunIsNotTakenFromATwin(t *testing.T) {
 	twin[at+bytes.Index(twin[at:], []byte("\x8b\x45\xfc\x05"))+4]++
 	pieces := cut(data, block, at, at+block)
 	requireOnly(t, carve(t, block, pieces[0], cut(twin, block, block)[1], pieces[2])[core.Validated])
-}
-
-func TestOverwrittenMiddleIsNoticed(t *testing.T) {
-	data, other := compile(t, 1), compile(t, 2, "-s", "-no-pie")
-	for _, name := range []string{".text", ".rodata"} {
-		damaged := slices.Clone(data)
-		copy(damaged[middle(t, data, name)&^(sector-1):][:4*sector], other[firstSector(t, other, name):])
-		if guest.Sound(validate(damaged)) {
-			t.Errorf("foreign bytes in %s go unnoticed", name)
-		}
-	}
 }
 
 func TestInterruptedStrategyProposesNothing(t *testing.T) {

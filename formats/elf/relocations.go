@@ -2,41 +2,16 @@ package elf
 
 import (
 	"debug/elf"
+	"slices"
 	"strings"
+
+	"sherd/formats/internal/texture"
 )
 
 const relocationBad = "a relocation is malformed"
 
-// relativeType is the relocation that adds the load address, on machines whose linkers leave either zero or the
-// addend in its place.
-func (h *header) relativeType() (uint32, bool) {
-	switch h.machine {
-	case elf.EM_X86_64:
-		return uint32(elf.R_X86_64_RELATIVE), true
-	case elf.EM_AARCH64:
-		return uint32(elf.R_AARCH64_RELATIVE), true
-	case elf.EM_PPC, elf.EM_PPC64:
-		return uint32(elf.R_PPC_RELATIVE), true
-	default:
-		return 0, false
-	}
-}
-
-// holdsAddress knows the other relocations whose places hold an address in the file: slots that lead to the linker's
-// stubs until they are bound, and relative ones that keep their addend in place.
-func (h *header) holdsAddress(kind uint32) bool {
-	switch h.machine {
-	case elf.EM_X86_64:
-		return kind == uint32(elf.R_X86_64_JMP_SLOT)
-	case elf.EM_AARCH64:
-		return kind == uint32(elf.R_AARCH64_JUMP_SLOT)
-	case elf.EM_386:
-		return kind == uint32(elf.R_386_JMP_SLOT) || kind == uint32(elf.R_386_RELATIVE)
-	case elf.EM_ARM:
-		return kind == uint32(elf.R_ARM_JUMP_SLOT) || kind == uint32(elf.R_ARM_RELATIVE)
-	default:
-		return false
-	}
+func (h *header) isRelative(s *section, kind uint32) bool {
+	return kind == h.relativeType && kind != 0 && s.kind == elf.SHT_RELA
 }
 
 // relocationInfo splits r_info.
@@ -60,7 +35,6 @@ func (e encoding) relocationSize(s *section) int {
 func (f *file) checkRelocations(s *section) *flaw {
 	w, size := f.addrSize(), f.relocationSize(s)
 	symbols := f.linked(s.link, elf.SHT_SYMTAB, elf.SHT_DYNSYM)
-	relative, checkPlaces := f.relativeType()
 	atRunTime := s.flags&elf.SHF_ALLOC != 0 && f.dynamic
 	data, count := f.read(s.region), f.symbolCount(symbols)
 	unused := false
@@ -73,12 +47,12 @@ func (f *file) checkRelocations(s *section) *flaw {
 		case kind > 0xffff, count > 0 && int64(symbol) >= count, atRunTime && f.loadAt(offset) == nil,
 			f.kind == elf.ET_REL && !f.holds(s.info, offset):
 			return &flaw{end, relocationBad}
-		case atRunTime && checkPlaces && kind == relative && s.kind == elf.SHT_RELA:
+		case atRunTime && f.isRelative(s, kind):
 			if value, place := f.pointerAt(offset); value != 0 && value != f.addr(data[at+2*w:]) {
 				return &flaw{max(end, place), "data disagrees with its relocation"}
 			}
 			f.noteAddress(offset, true)
-		case f.implied && f.holdsAddress(kind):
+		case f.implied && slices.Contains(f.addressTypes, kind):
 			f.noteAddress(offset, false)
 		}
 	}
@@ -135,4 +109,19 @@ func (f *file) checkPackedRelocations(s *section) *flaw {
 		}
 	}
 	return f.pass(s.region, len(data))
+}
+
+// noteAddress judges a relocated word that must be an address, if it lies in the last sector of a file that has no section
+// table, and so ends in variables. Linkers may leave it zero only if the relocation has an addend of its own.
+func (f *file) noteAddress(place uint64, mayBeZero bool) {
+	if !f.implied {
+		return
+	}
+	switch value, end := f.pointerAt(place); {
+	case end <= texture.LastBoundary(f.program.end), value == 0 && mayBeZero:
+	case value == 0, f.loadAt(value) == nil && f.loadAt(value-1) == nil:
+		f.pointers.wrong++
+	case value >= smallestPage: // any table has small numbers
+		f.pointers.right++
+	}
 }

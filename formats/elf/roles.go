@@ -36,6 +36,10 @@ var (
 	rolesByName = map[string]role{
 		".eh_frame": holdsFrames, ".gnu_debuglink": holdsDebugLink, ".debug_str": holdsStrings, ".comment": holdsStrings,
 	}
+	classesByRole = map[role][]core.Class{
+		holdsData: {core.ClassData, core.ClassStrings, core.ClassText}, holdsStrings: {core.ClassStrings, core.ClassText},
+		holdsSymbols: {core.ClassSymbols}, holdsRelocations: {core.ClassRelocations},
+	}
 )
 
 func (xr *crossRefs) assignRoles() {
@@ -133,31 +137,8 @@ func (xr *crossRefs) weighTexture(t *tally, r role, at int64, sector []byte) {
 
 // classes returns what the learned classifier should take a section for, or nothing if it has no such class.
 func (xr *crossRefs) classes(r role) []core.Class {
-	switch r {
-	case holdsCode:
-		return []core.Class{codeClass(xr.machine)}
-	case holdsData:
-		return []core.Class{core.ClassData, core.ClassStrings, core.ClassText}
-	case holdsStrings:
-		return []core.Class{core.ClassStrings, core.ClassText}
-	case holdsSymbols:
-		return []core.Class{core.ClassSymbols}
-	case holdsRelocations:
-		return []core.Class{core.ClassRelocations}
-	default:
-		return nil
+	if r == holdsCode {
+		return []core.Class{cmp.Or(xr.codeClass, core.ClassCodeOther)}
 	}
-}
-
-func codeClass(machine elf.Machine) core.Class {
-	switch machine {
-	case elf.EM_X86_64, elf.EM_386:
-		return core.ClassCodeX86
-	case elf.EM_AARCH64, elf.EM_ARM:
-		return core.ClassCodeARM
-	case elf.EM_PPC, elf.EM_PPC64:
-		return core.ClassCodePowerPC
-	default:
-		return core.ClassCodeOther
-	}
+	return classesByRole[r]
 }

@@ -142,6 +142,15 @@ func (f *file) name(s *section) string {
 	return string(name)
 }
 
+func (f *file) named(name string) *section {
+	for _, s := range f.inOrder {
+		if f.name(s) == name {
+			return s
+		}
+	}
+	return &section{}
+}
+
 // checkSections checks every table, and returns the flaw that lies first in the file.
 func (f *file) checkSections() *flaw {
 	var first *flaw
@@ -204,17 +213,4 @@ func earlier(a, b *flaw) *flaw {
 		return b
 	}
 	return a
-}
-
-// parseTable returns the sections that a whole section table gives, or nil if it does not hold.
-func (p *program) parseTable(table []byte) *sectionMap {
-	for index := int64(1); index < p.shnum; index++ {
-		if p.checkSectionHeader(index, table[index*int64(p.shdrSize()):][:p.shdrSize()]) != "" {
-			return nil
-		}
-	}
-	if l, _ := p.parseSections(table); l != nil && l.end <= maxCrossReferenced {
-		return l
-	}
-	return nil
 }

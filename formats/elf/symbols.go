@@ -1,6 +1,9 @@
 package elf
 
-import "debug/elf"
+import (
+	"bytes"
+	"debug/elf"
+)
 
 // symbol is an entry of a symbol table.
 type symbol struct {
@@ -73,4 +76,97 @@ func (f *file) checkGroup(s *section) *flaw {
 		}
 	}
 	return f.pass(s.region, 4*len(data))
+}
+
+// controls counts the bytes that no name or path holds.
+func controls(text []byte) int {
+	n := 0
+	for _, c := range text {
+		// The assembler's local labels hold the bytes 1 and 2.
+		n += int(uint32(0xffffffff&^(0b111|1<<'\t'|1<<'\n'|1<<'\r'|1<<0x1b)) >> c & 1)
+	}
+	return n
+}
+
+// checkText holds that a section is a list of strings.
+func (f *file) checkText(s *section) *flaw {
+	data := f.read(s.region)
+	// Installers blank a long search path in the loaded table, whose names the hash table covers.
+	mayBeBlank := s.flags&elf.SHF_ALLOC != 0
+	for at, piece := range sectors(s.offset, data) {
+		if controls(piece) > 2+len(piece)/32 || !mayBeBlank && isBlankSector(piece) {
+			return &flaw{at + int64(len(piece)), "a string table holds something other than text"}
+		}
+	}
+	return f.pass(s.region, len(data)/8)
+}
+
+func (f *file) checkStrings(s *section) *flaw {
+	if data := f.look(s.region); len(data) > 0 && data[len(data)-1] != 0 {
+		return &flaw{s.end(), "a string table is not terminated"}
+	}
+	return f.checkText(s)
+}
+
+// stringAt returns a string of a table, and whether it is there.
+func (f *file) stringAt(table []byte, index uint32) ([]byte, bool) {
+	if int64(index) >= int64(len(table)) {
+		return nil, false
+	}
+	text, _, ok := bytes.Cut(table[index:], []byte{0})
+	f.spend(int64(len(text)))
+	return text, ok
+}
+
+// checkVersionIndexes holds that there is one plausible version for each symbol.
+func (f *file) checkVersionIndexes(s *section) *flaw {
+	const hidden, plausible, reserved = 0x8000, 0x1000, 0xff00
+	if symbols := f.linked(s.link, elf.SHT_DYNSYM); symbols.size > 0 && s.size/2 < f.symbolCount(symbols) {
+		return &flaw{f.sectionTable().end(), sectionHeaderBad}
+	}
+	data := f.read(s.region)
+	for at := 0; at+2 <= len(data); at += 2 {
+		if index := f.half(data[at:]); index&^hidden >= plausible && index < reserved {
+			return &flaw{s.offset + int64(at+2), "a symbol's version is malformed"}
+		}
+	}
+	return f.pass(s.region, len(data))
+}
+
+// checkVersions walks the versions that a file defines or needs. Each has a hash of its name.
+func (f *file) checkVersions(s *section) *flaw {
+	const verdefSize, verneedSize, verdauxSize, vernauxSize = 20, 16, 8, 16
+	names := f.linked(s.link, elf.SHT_STRTAB)
+	data, text := f.read(s.region), f.look(names.region)
+	if len(data) == 0 || len(text) == 0 {
+		return nil
+	}
+	malformed := &flaw{max(s.end(), names.end()), "a version table is malformed"}
+	hashes := func(name, hash []byte) bool {
+		found, ok := f.stringAt(text, f.word(name))
+		return ok && elfHash(found) == f.word(hash)
+	}
+	fits := func(at, size int64) bool { return at+size <= s.size }
+	for at, next := int64(0), int64(-1); next != 0 && f.spend(verdefSize); at += next {
+		if !fits(at, verneedSize) || f.half(data[at:]) != 1 {
+			return malformed
+		}
+		if s.kind == elf.SHT_GNU_VERDEF {
+			aux := at + int64(f.word(data[at+12:]))
+			if !fits(at, verdefSize) || !fits(aux, verdauxSize) || !hashes(data[aux:], data[at+8:]) {
+				return malformed
+			}
+			next = int64(f.word(data[at+16:]))
+			continue
+		}
+		aux := at + int64(f.word(data[at+8:]))
+		for left := f.half(data[at+2:]); left > 0 && f.spend(vernauxSize); left-- {
+			if !fits(aux, vernauxSize) || !hashes(data[aux+8:], data[aux:]) {
+				return malformed
+			}
+			aux += int64(f.word(data[aux+12:]))
+		}
+		next = int64(f.word(data[at+12:]))
+	}
+	return f.passStrictly(s.region, len(data)/verdefSize)
 }

@@ -26,10 +26,7 @@ type validator struct {
 }
 
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+func (v *validator) Fork() core.Validator { return new(*v) }
 
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
@@ -86,15 +83,12 @@ func (v *validator) readProgram(content core.Content) bool {
 			return v.Fail(h.shoff+int64(len(zero)), noSectionTable)
 		}
 	}
-	var table []byte
-	if x := h.segmentTable(); x.size > 0 {
-		if x.end() > content.Len() {
-			return false
-		}
-		table = content.Bytes(x.offset, int(x.size))
+	table := h.segmentTable()
+	if table.size > 0 && table.end() > content.Len() {
+		return false
 	}
 	var bad *flaw
-	v.program, bad = parseProgram(h, table)
+	v.program, bad = parseProgram(h, content.Bytes(table.offset, int(table.size)))
 	v.Score += float64(32 * h.phnum)
 	return v.passes(bad)
 }

@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"debug/elf"
 	"encoding/binary"
+	"os/exec"
+	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
 )
@@ -26,8 +30,7 @@ func validate(parts ...[]byte) core.Verdict {
 
 func requireWhole(t *testing.T, data []byte, extension string) {
 	t.Helper()
-	got := validate(data, noise(sector))
-	if !guest.Sound(got) || got.ValidatesTo != int64(len(data)) || got.Extension != extension {
+	if got := formattest.WantWhole(t, Format(), data, noise(sector)); got.Extension != extension {
 		t.Fatalf("a whole %s file of %d bytes got %+v", extension, len(data), got)
 	}
 }
@@ -159,8 +162,7 @@ func TestHostileFieldsCauseNoPanic(*testing.T) {
 }
 
 func BenchmarkValidate(b *testing.B) {
-	data := files[0].Data
-	content := guest.Bytes(data)
+	content := guest.Bytes(files[0].Data)
 	b.SetBytes(content.Len())
 	for b.Loop() {
 		(&validator{}).Feed(content)
@@ -176,5 +178,38 @@ func TestAArch64CodeIsLittleEndianInEitherByteOrder(t *testing.T) {
 				t.Errorf("%+v: %x ends a function: %v", e, last, ends)
 			}
 		}
+	}
+}
+
+const source = `#include <stdio.h>
+const char *words[] = {"one", "two", "three"};
+int main(int argc, char **argv) { return puts(words[argc % 3]) < 0; }
+`
+
+func TestFilesFromTheToolchain(t *testing.T) {
+	tools := map[string]string{"gcc": testenv.Tool(t, "gcc", "gcc"), "objcopy": testenv.Tool(t, "objcopy", "binutils")}
+	dir := filepath.Dir(saved(t, "main.c", []byte(source)))
+	for _, line := range []string{
+		"gcc -g -fPIC -c main.c -o main.o",
+		"gcc main.o -o pie.elf",
+		"gcc main.o -no-pie -Wl,--hash-style=both -o fixed.elf",
+		"gcc main.o -shared -o library.so",
+		"objcopy --strip-all pie.elf stripped.elf",
+		"objcopy --only-keep-debug fixed.elf debug.elf",
+		"objcopy --compress-debug-sections=zlib pie.elf compressed.elf",
+		"objcopy -I binary -O elf32-big main.c data.o",
+	} {
+		words := strings.Fields(line)
+		name := words[len(words)-1]
+		t.Run(name, func(t *testing.T) {
+			command := exec.CommandContext(t.Context(), tools[words[0]], words[1:]...)
+			command.Dir = dir
+			data := formattest.Written(t, command, filepath.Join(dir, name))
+			requireWhole(t, data, filepath.Ext(name)[1:])
+			last := (len(data) - 32) &^ (sector - 1)
+			if last > 0 && guest.Sound(validate(data[:last], make([]byte, block))) {
+				t.Error("the file passes without its last sector")
+			}
+		})
 	}
 }

@@ -126,7 +126,6 @@ func (xr *crossRefs) relocationFits(s *section, entry []byte) bool {
 
 func (xr *crossRefs) weighRelocations(t *tally, s *section, p piece) {
 	size := xr.addrSize()
-	relative, known := xr.relativeType()
 	p.entries(s.offset, xr.relocationSize(s), func(_ int64, entry []byte) {
 		_, kind := xr.relocationInfo(entry[size:])
 		if kind == 0 {
@@ -135,7 +134,7 @@ func (xr *crossRefs) weighRelocations(t *tally, s *section, p piece) {
 		}
 		t.note(xr.relocationFits(s, entry), 1, 8)
 		in := xr.holding(xr.addr(entry))
-		if in == nil || in.size == 0 || !known || kind != relative || s.kind != elf.SHT_RELA {
+		if in == nil || in.size == 0 || !xr.isRelative(s, kind) {
 			return
 		}
 		if value := xr.at(in.offsetOf(xr.addr(entry)), size); value != nil {

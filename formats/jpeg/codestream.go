@@ -18,16 +18,11 @@ const (
 // promisingSegments is how many marker segments in a row are more than chance.
 const promisingSegments = 2
 
-// progress is how far a check has come, and what it has found.
-type progress struct {
-	stepwise.Validation
-	offset  int64 // of the next byte to read
-	remarks remarks
-}
-
 // codestream checks one picture, from SOI to EOI (B.2.1). Between calls of feed a copy is independent.
 type codestream struct {
-	progress
+	stepwise.Validation
+	offset   int64 // of the next byte to read
+	remarks  remarks
 	segments int
 	embedded bool // the picture lies inside or after the primary one, so its metadata is ignored
 
@@ -52,9 +47,7 @@ type scanReader interface {
 }
 
 // codestreamAt returns a codestream for a picture inside or after the primary one, whose SOI the caller has seen.
-func codestreamAt(offset int64) codestream {
-	return codestream{progress: progress{offset: offset + 2}, embedded: true}
-}
+func codestreamAt(offset int64) codestream { return codestream{offset: offset + 2, embedded: true} }
 
 // feed reads on until the picture ends or breaks, or the content runs out.
 func (s *codestream) feed(content core.Content) core.Verdict {
@@ -97,8 +90,11 @@ func (s *codestream) readSOI(content core.Content) bool {
 
 // readSegment reads the next marker and its segment, once all of it is there.
 func (s *codestream) readSegment(content core.Content) bool {
-	at, ok := findMarker(content, s.offset)
-	if !ok {
+	at := s.offset
+	for at < content.Len() && at-s.offset <= threshold.JPEGStrayBytes && content.Span(at)[0] != 0xff {
+		at++
+	}
+	if at >= content.Len() {
 		return false
 	}
 	if at-s.offset > threshold.JPEGStrayBytes {
@@ -159,43 +155,26 @@ func (s *codestream) interpret(code marker, data []byte, offset int64) (err erro
 		return s.tables.defineQuant(data)
 	case code == dht:
 		return s.tables.defineHuffman(data)
+	case code == dri && len(data) != 2:
+		return errors.New("DRI segment is malformed")
 	case code == dri:
-		return s.tables.defineRestartInterval(data)
+		s.tables.restartInterval = be16(data)
 	case code == dac:
 		return checkConditioning(data)
 	case code.isMetadata():
 		if !s.embedded {
 			s.remarks |= s.metadata.read(code, data, offset)
 		}
-		return nil
 	case code.isFrame() != (s.frame == nil):
 		return errors.New("frame header is missing or repeated")
 	case code.isFrame():
 		s.frame, err = parseFrameHeader(code, data)
-		return err
-	case code == dnl:
-		if len(data) != 2 || be16(data) != s.frame.lines {
-			return errors.New("DNL segment contradicts the frame")
-		}
-		return nil
-	default:
-		return s.interpretScanHeader(data, offset+int64(len(data)))
+	case code == sos:
+		return s.beginScan(data, offset+int64(len(data)))
+	case len(data) != 2 || be16(data) != s.frame.lines: // only DNL is left
+		return errors.New("DNL segment contradicts the frame")
 	}
-}
-
-func (s *codestream) interpretScanHeader(data []byte, end int64) error {
-	header, err := parseScanHeader(data, s.frame, &s.tables)
-	if err != nil {
-		return err
-	}
-	if s.frame.lines == 0 && s.progression != (progression{}) {
-		return errors.New("no DNL segment follows the first scan")
-	}
-	if !s.progression.add(s.frame, header) {
-		return errors.New("scan does not follow from the earlier ones")
-	}
-	s.beginScan(header, end)
-	return nil
+	return err
 }
 
 // readEOI ends the picture at the marker between two offsets.

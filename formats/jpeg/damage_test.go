@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
 	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
@@ -42,9 +43,7 @@ func TestForeignBlocksAreNoticed(t *testing.T) {
 func TestContradictionsAreNamed(t *testing.T) {
 	// set overwrites bytes at a distance from the first marker with the given code.
 	set := func(name string, code marker, distance int, values ...byte) []byte {
-		data := sample(name)
-		copy(data[find(data, code)+distance:], values)
-		return data
+		return formattest.Over(sample(name), find(sample(name), code)+distance, values)
 	}
 	restarts, scans, progressive := sample("restarts"), sample("several-scans"), sample("progressive")
 	lastScan := bytes.LastIndex(progressive, []byte{0xff, byte(dht)})
@@ -77,16 +76,14 @@ func TestContradictionsAreNamed(t *testing.T) {
 	}
 }
 
-// blankMCU returns the headers of a grey picture of one block, and the block as the tables of K.3 code it:
-// a DC difference of zero, 00, and EOB, 1010.
-func blankMCU(t *testing.T) (headers []byte, block byte) {
-	t.Helper()
-	data := encode(t, image.NewGray(image.Rect(0, 0, 8, 8)), 50)
-	return data[:find(data, sos)+10], 0b00_1010_00
+// greyHeaders returns the headers of a grey picture of one row of blocks, with the tables of K.3.
+func greyHeaders(t *testing.T, blocks int) []byte {
+	data := encode(t, image.NewGray(image.Rect(0, 0, 8*blocks, 8)), 50)
+	return data[:find(data, sos)+10]
 }
 
 func TestEndOfScan(t *testing.T) {
-	headers, block := blankMCU(t)
+	const block = 0b00_1010_00 // a DC difference of zero, and EOB
 	for hazard, c := range map[string]struct {
 		scan  []byte
 		whole bool
@@ -100,7 +97,7 @@ func TestEndOfScan(t *testing.T) {
 		"four ZRLs in a block":  {[]byte{0x3f, 0xcf, 0xf9, 0xff, 0, 0x3f, 0xe7}, false},
 		"three ZRLs in a block": {[]byte{0x3f, 0xcf, 0xf9, 0xff, 0, 0x26, 0xbf}, true},
 	} {
-		if got := validate(headers, c.scan, []byte{0xff, byte(eoi)}); guest.Sound(got) != c.whole {
+		if got := validate(greyHeaders(t, 1), c.scan, []byte{0xff, byte(eoi)}); guest.Sound(got) != c.whole {
 			t.Errorf("%s: %+v", hazard, got)
 		}
 	}
@@ -109,11 +106,8 @@ func TestEndOfScan(t *testing.T) {
 func TestZerosWithTheRightMCUCountAreDoubted(t *testing.T) {
 	// With the tables of K.3, zeros decode as blocks of 2 + 63*3 bits.
 	const blocks, blockBits = 64, 191
-	data := encode(t, image.NewGray(image.Rect(0, 0, 8*blocks, 8)), 50)
-	got := validate(data[:find(data, sos)+10], make([]byte, blocks*blockBits/8), []byte{0xff, byte(eoi)})
-	if got.Doubt != blankSector.String() {
-		t.Errorf("got %+v", got)
-	}
+	data := slices.Concat(greyHeaders(t, blocks), make([]byte, blocks*blockBits/8), []byte{0xff, byte(eoi)})
+	wantDoubted(t, validate(data), len(data), blankSector)
 }
 
 func TestQuirksLeaveAFileWhole(t *testing.T) {
@@ -150,12 +144,74 @@ func TestHugeFrameAllocatesNothingAhead(t *testing.T) {
 	}
 }
 
-func TestScanDataOutranksOtherBlocks(t *testing.T) {
-	data := sample("baseline")
-	scan, _ := validateBlock(data[4096:8192], core.Certain)
-	for name, block := range map[string][]byte{"noise": noise(4096), "text": bytes.Repeat([]byte("text"), 1024)} {
-		if got, _ := validateBlock(block, core.Certain); got >= scan {
-			t.Errorf("%s has confidence %d, and scan data %d", name, got, scan)
+// scansOf returns the scans of the primary picture.
+func scansOf(data []byte) []wholeScan {
+	var whole codestream
+	whole.feed(guest.Bytes(data))
+	return whole.scans
+}
+
+// wantExtent holds that a damaged file is not validated, and is measured although another photo follows it.
+func wantExtent(t *testing.T, name string, damaged []byte) {
+	t.Run(name, func(t *testing.T) {
+		formattest.WantRefused(t, Format(), damaged, "")
+		formattest.WantMeasured(t, Format(), damaged, sample("baseline"))
+	})
+}
+
+func TestDamagedScanIsMeasured(t *testing.T) {
+	for _, name := range []string{"baseline", "restarts", "several-scans", "cmyk", "exif-thumbnail", "mpo"} {
+		data, scan := sample(name), scansOf(sample(name))[0]
+		at := int(scan.start+scan.end) / 2 &^ (core.SectorSize - 1)
+		wantExtent(t, name+" with noise", formattest.Over(data, at, noise(core.SectorSize)))
+		wantExtent(t, name+" with zeros", formattest.Over(data, at, make([]byte, core.SectorSize)))
+		// Many a changed byte leaves a picture that decodes.
+		for at < len(data) && validate(formattest.Over(data, at, []byte{^data[at]})).Status != core.Broken {
+			at++
+		}
+		wantExtent(t, name+" with a flipped byte", formattest.Over(data, at, []byte{^data[at]}))
+	}
+}
+
+func TestDamagedPreviewIsMeasured(t *testing.T) {
+	for name, data := range map[string][]byte{
+		"declared": sample("minolta-preview"), "undeclared": slices.Concat(endingAt(100), sample("restarts")),
+	} {
+		wantExtent(t, name, formattest.Over(data, len(data)-2500, []byte{0xff, byte(sof0)}))
+		formattest.WantUnmeasured(t, Format(), slices.Concat(data[:len(data)-2500], noise(9000)))
+	}
+}
+
+func TestDamagedPhotoComesOutWhole(t *testing.T) {
+	data := sample("restarts")
+	damaged := formattest.Over(data, 8192, noise(core.SectorSize))
+	got := carvetest.Carve(t, slices.Concat(formattest.Padded(damaged, 4096), data), Format(), 4096)[core.Promising]
+	if len(got) != 1 || !bytes.Equal(got[0], damaged) {
+		t.Error("the damaged photo is not whole and PROMISING")
+	}
+}
+
+func TestProgressivePictureIsMeasuredOnlyIfARefinementTiesIt(t *testing.T) {
+	data, scans := sample("progressive"), scansOf(sample("progressive"))
+	spoiled := func(scan wholeScan) []byte {
+		return formattest.Over(data, int(scan.start+scan.end)/2, []byte{0xff, byte(sof0)})
+	}
+	wantExtent(t, "a chroma scan", spoiled(scans[2]))
+	formattest.WantUnmeasured(t, Format(), spoiled(scans[len(scans)-1]))
+}
+
+func TestCutOffPhotoDoesNotEndAtASiblingsEOI(t *testing.T) {
+	data, sibling := sample("baseline"), encode(t, picture.Landscape(9, 640, 480), 90)
+	for cut := 8192; cut < len(data); cut += 8192 {
+		for name, rest := range map[string][]byte{
+			"a whole sibling":       sibling,
+			"a longer tail":         sibling[cut-4096:],
+			"a shorter tail":        sibling[min(cut+12288, len(sibling)-200):],
+			"noise and a tail":      slices.Concat(noise(16384), sibling[min(cut+16384, len(sibling)-200):]),
+			"zeros and a lone EOI":  slices.Concat(make([]byte, len(data)-cut-2), []byte{0xff, byte(eoi)}),
+			"erased flash for good": bytes.Repeat([]byte{0xff}, 1<<20),
+		} {
+			t.Run(name, func(t *testing.T) { formattest.WantUnmeasured(t, Format(), slices.Concat(data[:cut], rest)) })
 		}
 	}
 }

@@ -1,6 +1,9 @@
 package jpeg
 
-import "errors"
+import (
+	"cmp"
+	"errors"
+)
 
 const (
 	maxComponents = 4 // B.2.2 allows 255 in a sequential frame, which nothing writes
@@ -59,13 +62,6 @@ func parseFrameHeader(code marker, data []byte) (*frameHeader, error) {
 	return f, nil
 }
 
-// withLines returns the frame as a DNL segment completes it (B.2.5).
-func (f *frameHeader) withLines(lines int) *frameHeader {
-	complete := *f
-	complete.lines = lines
-	return &complete
-}
-
 // decodable reports whether the frame's scans are Huffman-coded DCT blocks.
 func (f *frameHeader) decodable() bool { return !f.lossless && !f.arithmetic }
 
@@ -77,10 +73,7 @@ func (f *frameHeader) sameShape(other *frameHeader) bool {
 // mcuGrid returns how many MCUs a scan has across and down (A.2). While the number of lines is unknown it assumes
 // the most.
 func (f *frameHeader) mcuGrid(scan *scanHeader) (across, down int) {
-	lines, side, h, v := f.lines, blockSide, 1, 1
-	if lines == 0 {
-		lines = maxLines
-	}
+	side, h, v := blockSide, 1, 1
 	if f.lossless {
 		side = 1
 	}
@@ -88,36 +81,7 @@ func (f *frameHeader) mcuGrid(scan *scanHeader) (across, down int) {
 		c := f.components[scan.components[0].index]
 		h, v = c.h, c.v
 	}
-	return divideUp(f.width*h, f.hMax*side), divideUp(lines*v, f.vMax*side)
+	return divideUp(f.width*h, f.hMax*side), divideUp(cmp.Or(f.lines, maxLines)*v, f.vMax*side)
 }
 
 func divideUp(a, b int) int { return (a + b - 1) / b }
-
-// geometry says where the blocks of a scan lie. It is immutable.
-type geometry struct {
-	width  int // in MCUs
-	places []unitPlace
-}
-
-// unitPlace is where a data unit lies among the h by v blocks that its component has in an MCU.
-type unitPlace struct{ x, y, h, v int }
-
-func newGeometry(frame *frameHeader, scan *scanHeader) (g geometry) {
-	g.width, _ = frame.mcuGrid(scan)
-	if len(scan.components) == 1 {
-		return geometry{g.width, []unitPlace{{h: 1, v: 1}}}
-	}
-	for _, selected := range scan.components {
-		c := frame.components[selected.index]
-		for i := range c.h * c.v {
-			g.places = append(g.places, unitPlace{x: i % c.h, y: i / c.h, h: c.h, v: c.v})
-		}
-	}
-	return g
-}
-
-// position returns the column and row of a data unit among the blocks of its component.
-func (g *geometry) position(mcu, unit int) (x, y int) {
-	place := g.places[unit]
-	return mcu%g.width*place.h + place.x, mcu/g.width*place.v + place.y
-}

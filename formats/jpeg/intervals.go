@@ -1,6 +1,7 @@
 package jpeg
 
 import (
+	"errors"
 	"slices"
 
 	"sherd/core"
@@ -22,13 +23,25 @@ type wholeScan struct {
 	start, end int64
 }
 
-func (s *codestream) beginScan(header *scanHeader, start int64) {
+// beginScan takes in an SOS segment, after which entropy-coded data starts.
+func (s *codestream) beginScan(data []byte, start int64) error {
+	header, err := parseScanHeader(data, s.frame, &s.tables)
+	if err != nil {
+		return err
+	}
+	if s.frame.lines == 0 && s.progression != (progression{}) {
+		return errors.New("no DNL segment follows the first scan")
+	}
+	if !s.progression.add(s.frame, header) {
+		return errors.New("scan does not follow from the earlier ones")
+	}
 	across, down := s.frame.mcuGrid(header)
 	s.scan = scanState{plan: newScanPlan(s.frame, header), total: across * down, start: start}
 	s.scan.beginInterval()
 	if s.reader != nil {
 		s.reader.beginScan(s)
 	}
+	return nil
 }
 
 // beginInterval resets the decoder, as at the start of a scan and after a restart marker (E.2.4).
@@ -78,9 +91,8 @@ func (s *codestream) decode(w *window, c *cursor) error {
 		return s.reader.decode(s, w, c)
 	case s.frame.progressive:
 		return c.progressive(w, s.scan.plan, &s.history[s.scan.plan.components[0].index])
-	default:
-		return c.sequential(w, s.scan.plan)
 	}
+	return c.sequential(w, s.scan.plan)
 }
 
 // advance moves over entropy-coded data that has been decoded.
@@ -149,7 +161,8 @@ func (s *codestream) defineLines(content core.Content, offset int64) bool {
 	if be16(segment[2:]) == 0 {
 		return s.Fail(offset+4, "DNL segment is malformed")
 	}
-	s.frame = s.frame.withLines(be16(segment[2:]))
+	s.frame = new(*s.frame) // forks share the old one
+	s.frame.lines = be16(segment[2:])
 	across, down := s.frame.mcuGrid(s.scan.plan.scanHeader)
 	s.scan.total = across * down
 	s.scan.stop = min(s.scan.stop, s.scan.total)

@@ -101,10 +101,9 @@ func TestUnfinishedPhotoIsNotConfirmedPastAJoinInItsHeader(t *testing.T) {
 
 func TestJoinBetweenScansNeedsARefinement(t *testing.T) {
 	for name, tied := range map[string][]bool{"several-scans": {false, false}, "progressive": {false, true, true, true}} {
-		data, whole := sample(name), codestream{}
-		whole.feed(ended(data))
+		data := sample(name)
 		for i, tied := range tied {
-			join, untied := int(whole.scans[i].end), 0
+			join, untied := int(scansOf(data)[i].end), 0
 			if !tied {
 				untied = join
 			}

@@ -18,7 +18,6 @@ const (
 // block before, with and without what the earlier scans say, and the evidence is the ratio of the two.
 // A copy is independent.
 type laterScan struct {
-	geometry
 	// survivalOdds is set in a refinement scan.
 	survivalOdds *survivalOdds
 
@@ -52,8 +51,8 @@ func (c *symbolCounts) add(symbol uint8, memory uint16) {
 	}
 }
 
-func newLaterScan(frame *frameHeader, scan *scanHeader) *laterScan {
-	s := &laterScan{geometry: newGeometry(frame, scan), ratio: 1, alphabet: laterSymbols, stake: 0.5}
+func newLaterScan(scan *scanHeader) *laterScan {
+	s := &laterScan{ratio: 1, alphabet: laterSymbols, stake: 0.5}
 	if scan.ss == 0 {
 		s.alphabet = 2
 	} else if scan.ah > 0 {
@@ -104,7 +103,7 @@ func (s *laterScan) readBand(p *scorer, w *window, c *cursor, plan *scanPlan, pa
 		if err != nil || c.mcu == block {
 			return err
 		}
-		gained, place := mask[0]&^known, p.means.index(s.position(block, 0))
+		gained, place := mask[0]&^known, p.means.index(plan.position(block, 0))
 		_, contrast := p.means.around(component, place)
 		context := min(bits.Len(uint(contrast)), 7)
 		if count := bits.OnesCount64(known); count > 0 { // earlier coefficients say more than the means do
@@ -165,7 +164,7 @@ func magnitude(count int) uint8 {
 func (s *laterScan) readMeans(p *scorer, w *window, c *cursor, plan *scanPlan) error {
 	for c.mcu < c.stop && c.position < w.limit {
 		component := plan.component(c.unit).index
-		pull, contrast := p.means.around(component, p.means.index(s.position(c.mcu, c.unit)))
+		pull, contrast := p.means.around(component, p.means.index(plan.position(c.mcu, c.unit)))
 		context := (min(max(pull, -2), 2)+2)*3 + min(contrast/3, 2)
 		s.previous = s.previous%2 + 2*uint8(component)
 		s.observe(p, context, uint8(w.peek(c.position)>>63))
@@ -189,17 +188,15 @@ type survivalOdds [coefficients]float64
 const leastKnown = 4
 
 func newSurvivalOdds(ac *huffman.Table) *survivalOdds {
-	var (
-		runs    [16]float64 // the chance that random bits spell each run
-		failing [coefficients]float64
-		e       survivalOdds
-	)
+	var runs [16]float64 // the chance that random bits spell each run
+	var failing [coefficients]float64
+	var odds survivalOdds
 	for code := range ac.Codes(huffman.MaxLength) {
 		if !endsBand(code) {
 			runs[code.Run()] += 1 / float64(int(1)<<code.Length)
 		}
 	}
-	for zeros := range e {
+	for zeros := range odds {
 		for run := 0; run < len(runs) && zeros > 0; run++ {
 			if run < zeros {
 				failing[zeros] += runs[run] * failing[zeros-run-1]
@@ -207,9 +204,9 @@ func newSurvivalOdds(ac *huffman.Table) *survivalOdds {
 				failing[zeros] += runs[run]
 			}
 		}
-		e[zeros] = 1 / max(1-failing[zeros], 0.5)
+		odds[zeros] = 1 / max(1-failing[zeros], 0.5)
 	}
-	return &e
+	return &odds
 }
 
 // looksDense reports that bytes are as varied as entropy-coded data of a busy picture. Text, tables and padding are

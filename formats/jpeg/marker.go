@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 
 	"sherd/core"
-	"sherd/formats/internal/threshold"
 )
 
 // marker is the byte that follows 0xFF (Table B.1).
@@ -61,16 +60,6 @@ func readMarker(content core.Content, offset int64) (code marker, end int64, ok 
 		}
 	}
 	return 0, 0, false
-}
-
-// findMarker returns the offset of the first 0xFF from offset on, or gives up after too many stray bytes.
-func findMarker(content core.Content, offset int64) (at int64, ok bool) {
-	for at = offset; at < content.Len(); at++ {
-		if at-offset > threshold.JPEGStrayBytes || content.Span(at)[0] == 0xff {
-			return at, true
-		}
-	}
-	return 0, false
 }
 
 // be16 reads one of the two-byte parameters of B.1.1.1.

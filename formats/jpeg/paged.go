@@ -32,8 +32,7 @@ func (t *paged[Page]) editPage(i int) *Page {
 	case page == nil:
 		t.pages[i] = new(Page)
 	case i < len(t.frozen) && page == t.frozen[i]:
-		private := *page
-		t.pages[i] = &private
+		t.pages[i] = new(*page)
 	}
 	return t.pages[i]
 }
@@ -52,7 +51,7 @@ func (h *history) blank(block int) bool { return h.page(block/pageBlocks) == nil
 // edit returns the words from a block to the end of its page, for writing.
 func (h *history) edit(block int) []uint64 { return h.editPage(block / pageBlocks)[block%pageBlocks:] }
 
-// planes holds a number for every block of a progressive picture. A copy is independent after freeze.
+// planes holds a number for every block of a progressive picture. A copy is independent once they are frozen.
 type planes struct {
 	blocks [maxComponents]paged[[pageBlocks]int16]
 	stride int // blocks in a row, for every component
@@ -82,10 +81,4 @@ func (m *planes) around(component, i int) (sum, size int) {
 		sum, size = sum+difference, size+max(difference, -difference)
 	}
 	return sum, size
-}
-
-func (m *planes) freeze() {
-	for i := range m.blocks {
-		m.blocks[i].freeze()
-	}
 }

@@ -24,7 +24,6 @@ type painter struct {
 	samples      [maxComponents][]uint8
 	drawn        []bool
 
-	geometry
 	active bool
 	// scansEnd is the offset after the last whole scan.
 	scansEnd int64
@@ -61,7 +60,6 @@ func (p *painter) beginScan(s *codestream) {
 		}
 	}
 	p.active = p.frame != nil && scan.ss == 0 && scan.ah == 0
-	p.geometry = newGeometry(frame, scan)
 }
 
 func (p *painter) takesScan() bool { return p.active }
@@ -79,16 +77,15 @@ func (p *painter) decode(s *codestream, w *window, c *cursor) error {
 		if !whole {
 			return err
 		}
-		component := plan.component(c.unit)
-		p.draw(&block, component, plan.al, p.area(component.index, c))
+		p.draw(&block, plan.component(c.unit), plan.al, p.area(plan, c))
 	}
 	return nil
 }
 
 // area returns the pixels of the picture that the block at a cursor stands for.
-func (p *painter) area(component int, c *cursor) image.Rectangle {
-	sampling := p.frame.components[component]
-	x, y := p.position(c.mcu, c.unit)
+func (p *painter) area(plan *scanPlan, c *cursor) image.Rectangle {
+	sampling := p.frame.components[plan.component(c.unit).index]
+	x, y := plan.position(c.mcu, c.unit)
 	wide, high := blockSide*p.frame.hMax, blockSide*p.frame.vMax
 	return image.Rect(x*wide/sampling.h, y*high/sampling.v, (x+1)*wide/sampling.h, (y+1)*high/sampling.v)
 }
@@ -98,7 +95,7 @@ func (p *painter) place(s *codestream) image.Point {
 	if p.frame == nil || s.scan.plan == nil {
 		return image.Point{}
 	}
-	return p.area(s.scan.plan.component(s.scan.unit%len(s.scan.plan.units)).index, &s.scan.cursor).Min.Div(p.shrink)
+	return p.area(s.scan.plan, &s.scan.cursor).Min.Div(p.shrink)
 }
 
 // shrunk returns the first pixel of the preview that is at or after a pixel of the picture.

@@ -4,11 +4,8 @@ import (
 	"bytes"
 	"image"
 	stock "image/jpeg"
-	"slices"
 	"testing"
 
-	"sherd/core"
-	"sherd/fixtures/conformance"
 	"sherd/formats/internal/guest"
 )
 
@@ -31,10 +28,8 @@ func TestPreviewMatchesTheStockDecoder(t *testing.T) {
 
 func TestPreviewShowsTheRowsSoFarAndTheJoins(t *testing.T) {
 	data := sample("baseline")
-	third := int64(len(data) / 3)
-	disk := slices.Concat(data[:third], noise(512), data[third:])
-	runs := []core.Run{{Length: third}, {Offset: third + 512, Length: third}}
-	got, _ := preview(core.NewBlockvector(core.MemoryImage(disk), runs...), 160)
+	third := len(data) / 3
+	got, _ := preview(joined(data[:2*third], third), 160)
 	if got.Image.Rect.Size() != image.Pt(160, 120) || len(got.Joins) != 1 || got.Joins[0].Y < 20 {
 		t.Fatalf("a preview of %v with joins %v", got.Image.Rect, got.Joins)
 	}
@@ -45,16 +40,6 @@ func TestPreviewShowsTheRowsSoFarAndTheJoins(t *testing.T) {
 		t.Error("a preview before the frame header")
 	}
 }
-
-func guided() core.Format {
-	format := Format()
-	format.NewValidator = format.NewGuide
-	return format
-}
-
-func TestGuideConforms(t *testing.T) { conformance.Check(t, guided(), allSamples()[1:16]) }
-
-func FuzzGuide(f *testing.F) { conformance.Fuzz(f, guided(), allSamples()[1:6]) }
 
 func FuzzPreview(f *testing.F) {
 	f.Add(sample("progressive"))

@@ -14,6 +14,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/picture"
+	"sherd/formats/internal/formattest"
 	"sherd/formats/internal/guest"
 )
 
@@ -36,34 +37,31 @@ func (d *disk) add(data []byte, cuts ...int) {
 // addRemains adds what is left of an overwritten file.
 func (d *disk) addRemains(data []byte) { d.pieces = append(d.pieces, data[d.block:]) }
 
-func (d *disk) carve(t *testing.T) map[core.Grade][][]byte {
-	t.Helper()
+func (d *disk) image() (image []byte) {
 	random := rand.NewChaCha8([32]byte{})
 	rand.New(random).Shuffle(len(d.pieces), func(i, j int) { d.pieces[i], d.pieces[j] = d.pieces[j], d.pieces[i] })
-	var image []byte
 	for i, piece := range d.pieces {
 		filler := make([]byte, -len(piece)&(d.block-1)+(1+i%2)*d.block)
 		_, _ = random.Read(filler)
 		image = append(append(image, piece...), filler...)
 	}
-	return carvetest.Carve(t, image, Format(), d.block)
+	return image
 }
 
 // want requires the VALIDATED files to be exactly the given ones.
 func (d *disk) want(t *testing.T, files ...[]byte) {
 	t.Helper()
-	got := d.carve(t)[core.Validated]
-	slices.SortFunc(got, bytes.Compare)
-	slices.SortFunc(files, bytes.Compare)
-	if !slices.EqualFunc(got, files, bytes.Equal) {
-		t.Errorf("the %d VALIDATED files are not the %d expected", len(got), len(files))
-	}
+	formattest.WantCarved(t, Format(), d.image(), d.block, files...)
 }
 
-// wantExact requires a file under either grade, and no other to be VALIDATED.
-func (d *disk) wantExact(t *testing.T, file []byte) {
+// wantExact cuts a file before a sector, and lays it beside the remains of a decoy. It requires the file under either
+// grade, and no other to be VALIDATED.
+func wantExact(t *testing.T, file []byte, cut int, decoy []byte) {
 	t.Helper()
-	got := d.carve(t)
+	d := disk{block: core.SectorSize}
+	d.add(file, cut)
+	d.addRemains(decoy)
+	got := carvetest.Carve(t, d.image(), Format(), d.block)
 	other := func(data []byte) bool { return !bytes.Equal(data, file) }
 	exact := slices.DeleteFunc(slices.Concat(got[core.Validated], got[core.Promising]), other)
 	if slices.ContainsFunc(got[core.Validated], other) || len(exact) != 1 {
@@ -94,13 +92,10 @@ func TestCutInTheFirstRowOfMCUs(t *testing.T) {
 	strip := func(seed uint64) []byte {
 		return encode(t, picture.Landscape(seed, 640, 400).SubImage(image.Rect(0, 352, 640, 400)), 95)
 	}
-	data, d := strip(1), disk{block: 512}
-	d.add(data, 4)
-	d.addRemains(strip(2))
-	if got, _ := preview(guest.Bytes(data[:4*512]), 640); got.Image.RGBAAt(639, 0).A != 0 {
+	if got, _ := preview(guest.Bytes(strip(1)[:4*512]), 640); got.Image.RGBAAt(639, 0).A != 0 {
 		t.Fatal("the cut is not in the first row")
 	}
-	d.wantExact(t, data)
+	wantExact(t, strip(1), 4, strip(2))
 }
 
 func TestCutInFlatSky(t *testing.T) {
@@ -112,10 +107,7 @@ func TestCutInFlatSky(t *testing.T) {
 		}
 		return encode(t, scene, 85)
 	}
-	data, d := cloudless(1), disk{block: 512}
-	d.add(data, 8)
-	d.addRemains(cloudless(2))
-	d.wantExact(t, data)
+	wantExact(t, cloudless(1), 8, cloudless(2))
 }
 
 // withSegment puts a marker segment right after SOI.
@@ -128,12 +120,16 @@ func withComment(data []byte, size int) []byte {
 	return withSegment(data, com, bytes.Repeat([]byte("c"), size-4))
 }
 
+// leaving adds a comment after which a picture has so many bytes in its last block.
+func leaving(data []byte, rest, block int) []byte {
+	return withComment(data, 4+(rest-len(data)-4)&(block-1))
+}
+
 func TestLastBlockHoldsAFewBytes(t *testing.T) {
 	d := disk{block: 4096}
 	var files [][]byte
 	for i, left := range []int{6, 11, 40} {
-		data := photo(t, uint64(i))
-		data = withComment(data, 4+(left-len(data)-4)&4095)
+		data := leaving(photo(t, uint64(i)), left, d.block)
 		d.add(data, -1)
 		files = append(files, data)
 	}
@@ -151,21 +147,16 @@ func TestCutsInMetadata(t *testing.T) {
 		profile = binary.BigEndian.AppendUint16(profile, uint16(i*i/600))
 	}
 	for name, test := range map[string]struct {
-		data       []byte
-		block, cut int
+		data []byte
+		cut  int
 	}{
-		"in the Exif thumbnail": {sample("exif-thumbnail"), 512, 4},
-		"in XMP":                {withSegment(plain, app1, xmp), 512, 3},
-		"in an ICC profile":     {withSegment(plain, app2, profile), 512, 9},
-		"before the tables":     {withComment(plain, 1022), 512, 2},
-		"inside the tables":     {withComment(plain, 1000), 512, 2},
+		"in the Exif thumbnail": {sample("exif-thumbnail"), 4},
+		"in XMP":                {withSegment(plain, app1, xmp), 3},
+		"in an ICC profile":     {withSegment(plain, app2, profile), 9},
+		"before the tables":     {withComment(plain, 1022), 2},
+		"inside the tables":     {withComment(plain, 1000), 2},
 	} {
-		t.Run(name, func(t *testing.T) {
-			d := disk{block: test.block}
-			d.add(test.data, test.cut)
-			d.addRemains(photo(t, 5))
-			d.wantExact(t, test.data)
-		})
+		t.Run(name, func(t *testing.T) { wantExact(t, test.data, test.cut, photo(t, 5)) })
 	}
 }
 
@@ -207,38 +198,7 @@ func TestProgressivePictureIsCutInEveryScan(t *testing.T) {
 	for _, name := range []string{"progressive", "progressive-restarts"} {
 		data := sample(name)
 		for cut := 1; cut*512 < len(data); cut += 3 {
-			t.Run(fmt.Sprint(name, cut), func(t *testing.T) {
-				d := disk{block: 512}
-				d.add(data, cut)
-				d.addRemains(sample("grey"))
-				d.wantExact(t, data)
-			})
+			t.Run(fmt.Sprint(name, cut), func(t *testing.T) { wantExact(t, data, cut, sample("grey")) })
 		}
 	}
-}
-
-func BenchmarkGuide(b *testing.B) {
-	disk := core.MemoryImage(slices.Concat(sample("baseline"), encode(b, picture.Landscape(9, 640, 480), 90)))
-	const block = 4096
-	follow := func() (core.Validator, *core.Blockvector) {
-		guide, content := Format().NewGuide(), core.NewBlockvector(disk)
-		for content.Len() < 8*block {
-			content.Append(core.Run{Offset: content.Len(), Length: block})
-			guide.Feed(content)
-		}
-		return guide, content
-	}
-	b.Run("follow", func(b *testing.B) {
-		for b.SetBytes(8 * block); b.Loop(); {
-			follow()
-		}
-	})
-	b.Run("foreign trial", func(b *testing.B) {
-		guide, content := follow()
-		for i := int64(0); b.Loop(); i++ {
-			content.Truncate(8 * block)
-			content.Append(core.Run{Offset: disk.Size() - (2+i%64)*core.SectorSize - block, Length: block})
-			guide.Fork().Feed(content)
-		}
-	})
 }

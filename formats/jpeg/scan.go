@@ -13,9 +13,10 @@ const maxUnits = 10
 // scanHeader is a parsed SOS segment (B.2.3) with the tables that were in force. It is immutable.
 type scanHeader struct {
 	components      []scanComponent
-	units           []uint8 // for each data unit of an MCU, its place in components
-	ss, se          uint    // spectral selection
-	ah, al          uint    // successive approximation
+	units           []unitPlace // one for each data unit of an MCU
+	width           int         // in MCUs
+	ss, se          uint        // spectral selection
+	ah, al          uint        // successive approximation
 	restartInterval int
 }
 
@@ -25,6 +26,9 @@ type scanComponent struct {
 	quant  *quantTable
 	dc, ac *huffman.Table
 }
+
+// unitPlace is where a data unit lies among the h by v blocks that a component of the scan has in an MCU.
+type unitPlace struct{ component, x, y, h, v int }
 
 var errScanHeader = errors.New("scan header is malformed")
 
@@ -47,15 +51,18 @@ func parseScanHeader(data []byte, frame *frameHeader, installed *tables) (*scanH
 			return nil, errScanHeader
 		}
 		c := frame.components[index]
-		s.units = append(s.units, slices.Repeat([]uint8{uint8(len(s.components))}, c.h*c.v)...)
+		if data[0] == 1 {
+			c.h, c.v = 1, 1 // A.2.2
+		}
+		for i := range c.h * c.v {
+			s.units = append(s.units, unitPlace{component: len(s.components), x: i % c.h, y: i / c.h, h: c.h, v: c.v})
+		}
 		s.components = append(s.components, scanComponent{
 			index: index, quant: installed.quant[c.tq],
 			dc: installed.huffmanAt(classDC, td), ac: installed.huffmanAt(classAC, ta),
 		})
 	}
-	if len(s.components) == 1 {
-		s.units = s.units[:1] // A.2.2
-	}
+	s.width, _ = frame.mcuGrid(s)
 	if len(s.units) > maxUnits || !s.legalSelection(frame) {
 		return nil, errScanHeader
 	}
@@ -66,7 +73,15 @@ func parseScanHeader(data []byte, frame *frameHeader, installed *tables) (*scanH
 }
 
 // component returns the one to which a data unit of an MCU belongs.
-func (s *scanHeader) component(unit int) *scanComponent { return &s.components[s.units[unit]] }
+func (s *scanHeader) component(unit int) *scanComponent {
+	return &s.components[s.units[unit].component]
+}
+
+// position returns the column and row of a data unit among the blocks of its component.
+func (s *scanHeader) position(mcu, unit int) (x, y int) {
+	place := &s.units[unit]
+	return mcu%s.width*place.h + place.x, mcu/s.width*place.v + place.y
+}
 
 // selected returns the frame's first component with the given identifier that the scan does not hold yet, or -1.
 // Some encoders give all components the same identifier.
@@ -91,9 +106,8 @@ func (s *scanHeader) legalSelection(frame *frameHeader) bool {
 		return false
 	case s.ss == 0:
 		return s.se == 0
-	default:
-		return s.ss <= s.se && s.se < coefficients && len(s.components) == 1
 	}
+	return s.ss <= s.se && s.se < coefficients && len(s.components) == 1
 }
 
 func (s *scanHeader) hasTables(frame *frameHeader) bool {
@@ -134,10 +148,5 @@ func (p *progression) add(frame *frameHeader, scan *scanHeader) bool {
 
 // covers reports whether every component has been in a scan.
 func (p *progression) covers(frame *frameHeader) bool {
-	for index := range frame.components {
-		if p[index][0] == 0 {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(p[:len(frame.components)], func(coded [coefficients]uint8) bool { return coded[0] == 0 })
 }

@@ -1,11 +1,18 @@
 package jpeg
 
+import (
+	"errors"
+	"math"
+
+	"sherd/formats/internal/threshold"
+)
+
 // maxScoredBlocks bounds the luminance blocks of a progressive picture that is scored: about 270 megapixels. A few
 // bytes of such a picture can stand for thousands of blocks, each of which would cost time.
 const maxScoredBlocks = 1 << 22
 
 // scorer is a scanReader that judges how well each new block of the disk continues the picture.
-// A copy made by fork is independent.
+// After freeze a copy is independent, but for later.
 type scorer struct {
 	blockScore
 	discontinuity discontinuity
@@ -33,15 +40,15 @@ func (p *scorer) beginScan(s *codestream) {
 	switch {
 	case !frame.decodable() || frame.progressive && frame.width*frame.lines/coefficients > maxScoredBlocks:
 	case scan.ss == 0 && scan.ah == 0:
-		p.first = newSeamScan(frame, scan)
+		p.first = newSeamScan(scan)
 	default:
-		p.later = newLaterScan(frame, scan)
+		p.later = newLaterScan(scan)
 	}
 }
 
 func (p *scorer) endScan() { p.first, p.later, p.discontinuity.lost = seamScan{}, nil, 0 }
 
-func (p *scorer) takesScan() bool { return p.first.seamPlan != nil || p.later != nil }
+func (p *scorer) takesScan() bool { return p.first.scanHeader != nil || p.later != nil }
 
 // decode stands in for the skipping loops.
 func (p *scorer) decode(s *codestream, w *window, c *cursor) error {
@@ -70,7 +77,7 @@ func (p *scorer) beginBlock(c *cursor, join bool) {
 		p.onTrial, p.joinScore = true, 0
 	}
 	p.across, p.within, p.marker = 0, 0, 0
-	if p.first.seamPlan != nil && (join || !p.onTrial) {
+	if p.first.scanHeader != nil && (join || !p.onTrial) {
 		p.first.mark(c, join)
 	}
 	if p.later != nil && join {
@@ -88,14 +95,83 @@ func (p *scorer) passedJoin(c *cursor) bool {
 }
 
 func (p *scorer) freeze() {
-	p.first.freeze()
-	p.means.freeze()
-	p.bitsUsed.freeze()
+	for i := range maxComponents {
+		p.first.above[i].freeze()
+		p.means.blocks[i].freeze()
+		p.bitsUsed.blocks[i].freeze()
+	}
 }
 
-func (p *scorer) fork() {
-	if p.later != nil {
-		later := *p.later
-		p.later = &later
+// All scores are in bits.
+const (
+	// mostPerBlock keeps one block from outweighing all that follow it.
+	mostPerBlock = 100
+	// These bound what data earns by agreeing with itself: any picture of the same width does, and a drawing may not.
+	mostForSelfAgreement, leastForSelfAgreement = 4, -16
+	// Reaching a marker at just the right MCU or byte earns these. Later ones follow from the first.
+	restartScore, scanEndScore, segmentEndScore = 9, 16, 9
+)
+
+var errMisfit = errors.New("the picture does not continue after a join")
+
+// blockScore collects the evidence on the block that is being fed.
+type blockScore struct {
+	// across comes from comparing the block with what came before it, and within from comparing it with itself.
+	across, within float64
+	marker         float64
+
+	// onTrial says that the last join is still being judged, and joinScore is what the blocks before this one gave it.
+	onTrial   bool
+	joinScore float64
+}
+
+func (t *blockScore) score() float64 {
+	within := max(min(t.within, mostForSelfAgreement), leastForSelfAgreement)
+	if t.across < 0 || t.onTrial && t.joinScore != 0 {
+		within = min(within, 0)
 	}
+	return max(min(t.across+within+t.marker, mostPerBlock), -mostPerBlock)
+}
+
+func (t *blockScore) reachMarker(score float64) { t.marker = max(t.marker, score) }
+
+// misfit returns an error once the evidence refutes the join that is on trial.
+func (t *blockScore) misfit() error {
+	if t.onTrial && t.joinScore+t.across < -threshold.JPEGRefutingBits {
+		return errMisfit
+	}
+	return nil
+}
+
+// discontinuity allows for the stretches in which a true picture does not resemble itself, such as a sharp line along a
+// block border. It is a two-state hidden Markov model: inside such a stretch the picture looks foreign, so the whole
+// stretch costs about as much as the odds against entering it. Those odds are learned from the picture.
+type discontinuity struct {
+	lost          float64 // the probability of being in such a stretch
+	steps, losses float64
+}
+
+// weigh turns the likelihood ratio of one step into bits.
+func (p *scorer) weigh(ratio float64) float64 {
+	c := &p.discontinuity
+	const (
+		priorLosses, priorSteps = 1.0 / 256, 1024
+		recovery                = 1.0 / 48
+		// Right after a join, a loss is far likelier to mean that the join is wrong.
+		entryOnTrial = 1.0 / (1 << 15)
+	)
+	kept := (1 - c.lost) * ratio
+	total := kept + c.lost
+	lost := c.lost / total
+	if c.lost < 0.5 && lost >= 0.5 {
+		c.losses++
+	}
+	c.steps++
+	// One loss says little, since the end of a fragment is one too.
+	entry := min((priorLosses+c.losses*c.losses/(c.losses+8))/(priorSteps+c.steps), 1.0/1024)
+	if p.onTrial {
+		entry = min(entry, entryOnTrial)
+	}
+	c.lost = lost*(1-recovery) + (1-lost)*entry
+	return math.Log2(total)
 }

@@ -5,9 +5,10 @@ import "math"
 const edgePage = 16
 
 // seamScan compares each block of a sequential or a first DC scan with the blocks above and beside it.
-// A copy is independent after freeze.
+// A copy is independent once above is frozen.
 type seamScan struct {
-	*seamPlan
+	*scanHeader
+	down, sideways [maxComponents]*projection
 	// above holds, for each component of the scan, the bottom edges of the last row of MCUs.
 	above [maxComponents]paged[[edgePage]edge]
 	seams [maxComponents]seam
@@ -22,25 +23,18 @@ type seamScan struct {
 	across, within float64
 }
 
-// seamPlan is what a seamScan derives from a scan header. It is immutable.
-type seamPlan struct {
-	geometry
-	down     [maxComponents]*projection
-	sideways [maxComponents]*projection
-}
-
-func newSeamScan(frame *frameHeader, scan *scanHeader) seamScan {
-	plan := &seamPlan{geometry: newGeometry(frame, scan)}
-	for i, c := range scan.components {
-		plan.down[i], plan.sideways[i] = newProjection(c.quant, scan.al, false), newProjection(c.quant, scan.al, true)
-	}
+func newSeamScan(scan *scanHeader) seamScan {
 	// Nothing comes before a scan's first block, so the block that is being fed can only be compared with itself.
-	return seamScan{seamPlan: plan, boundary: math.MinInt / 2, across: 1, within: 1}
+	s := seamScan{scanHeader: scan, boundary: math.MinInt / 2, across: 1, within: 1}
+	for i, c := range scan.components {
+		s.down[i], s.sideways[i] = newProjection(c.quant, scan.al, false), newProjection(c.quant, scan.al, true)
+	}
+	return s
 }
 
 // mark notes that the next block is the first with bytes from after a boundary.
 func (s *seamScan) mark(c *cursor, join bool) {
-	s.boundary = c.mcu*len(s.places) + c.unit
+	s.boundary = c.mcu*len(s.units) + c.unit
 	if join {
 		s.joinRowEnd = c.mcu + s.width
 		for i := range s.seams {
@@ -50,13 +44,7 @@ func (s *seamScan) mark(c *cursor, join bool) {
 }
 
 // touches reports whether an MCU may touch a block from before the boundary. Only the first row after it does.
-func (s *seamScan) touches(mcu int) bool { return mcu <= s.boundary/len(s.places)+s.width }
-
-func (s *seamScan) freeze() {
-	for i := range s.above {
-		s.above[i].freeze()
-	}
-}
+func (s *seamScan) touches(mcu int) bool { return mcu <= s.boundary/len(s.units)+s.width }
 
 // read decodes and scores the blocks of a window.
 func (s *seamScan) read(p *scorer, w *window, c *cursor, plan *scanPlan) error {
@@ -69,7 +57,7 @@ func (s *seamScan) read(p *scorer, w *window, c *cursor, plan *scanPlan) error {
 		if plan.se == 0 {
 			p.means.set(plan.component(c.unit).index, p.means.index(s.position(c.mcu, c.unit)), int(block.value[0]))
 		}
-		s.compare(p, c, int(plan.units[c.unit]), &block)
+		s.compare(p, c, &block)
 		c.nextUnit(plan)
 		if c.unit > 0 {
 			continue
@@ -89,8 +77,9 @@ const (
 	inStepRatio     = 6
 )
 
-func (s *seamScan) compare(p *scorer, c *cursor, component int, block *dataUnit) {
-	seam, place, units := &s.seams[component], s.places[c.unit], len(s.places)
+func (s *seamScan) compare(p *scorer, c *cursor, block *dataUnit) {
+	place, units := &s.units[c.unit], len(s.units)
+	seam, projection, above := &s.seams[place.component], s.down[place.component], &s.above[place.component]
 	column, sinceBoundary := c.mcu%s.width*place.h+place.x, c.mcu*units+c.unit-s.boundary
 	seam.learning = !p.onTrial
 	seam.meansOnly = p.frame.progressive
@@ -99,12 +88,11 @@ func (s *seamScan) compare(p *scorer, c *cursor, component int, block *dataUnit)
 	}
 	nearBoundary := sinceBoundary < 2*max(units, outOfStepBlocks)
 	if column > 0 && (nearBoundary || c.mcu < s.width) && !p.frame.progressive {
-		s.compareSideways(c, component, block, sinceBoundary, nearBoundary)
+		s.compareSideways(c, block, sinceBoundary, nearBoundary)
 	}
 	s.last[c.unit] = *block
 
 	var top, bottom edge
-	projection, above := s.down[component], &s.above[component]
 	projection.project(block, &top, &bottom)
 	if place.y == 0 && c.mcu >= s.width {
 		facing := &above.page(column / edgePage)[column%edgePage]
@@ -116,11 +104,12 @@ func (s *seamScan) compare(p *scorer, c *cursor, component int, block *dataUnit)
 }
 
 // compareSideways compares a block with its left neighbour: all there is to go by in the first row.
-func (s *seamScan) compareSideways(c *cursor, component int, block *dataUnit, sinceBoundary int, nearBoundary bool) {
-	seam, place, projection := &s.seams[component], s.places[c.unit], s.sideways[component]
+func (s *seamScan) compareSideways(c *cursor, block *dataUnit, sinceBoundary int, nearBoundary bool) {
+	place := &s.units[c.unit]
+	seam, projection := &s.seams[place.component], s.sideways[place.component]
 	left, distance := c.unit-1, 1
 	if place.x == 0 {
-		left, distance = c.unit+place.h-1, len(s.places)-place.h+1
+		left, distance = c.unit+place.h-1, len(s.units)-place.h+1
 	}
 	var own, facing, unused edge
 	projection.project(block, &own, &unused)

@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"sherd/core"
-	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
+	"sherd/formats/internal/guest"
 )
 
 // openedScan is a sequential scan at its first bit.
@@ -19,7 +19,7 @@ type openedScan struct {
 }
 
 func sequentialScans() (scans []openedScan) {
-	for _, sample := range samples.Of("jpeg", 1) {
+	for _, sample := range allSamples() {
 		var s codestream
 		content := core.NewBlockvector(core.MemoryImage(sample.Data))
 		for s.scan.plan == nil && s.Status == core.NeedsMore && content.Len() < int64(len(sample.Data)) {
@@ -42,7 +42,7 @@ func TestBatchesAgreeWithDecodingBlockByBlock(t *testing.T) {
 			copy(data[rapid.IntRange(0, len(data)-1).Draw(t, "at"):], rapid.SliceOf(rapid.ByteMax(0xfe)).Draw(t, "foreign"))
 		}
 		var w window
-		w.load(core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))}), 0)
+		w.load(guest.Bytes(data), 0)
 
 		got, want := scan.cursor, scan.cursor
 		gotErr, wantErr := got.sequential(&w, scan.plan), error(nil)

@@ -6,6 +6,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/guest"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
@@ -13,10 +14,11 @@ import (
 // maxAlignment is how far after its predecessor a part with a stale offset is looked for.
 const maxAlignment = 4096
 
-// trailer checks the parts that follow the primary picture. Its offset is the end of the last whole one.
-// A copy made by fork is independent.
+// trailer checks the parts that follow the primary picture. A copy made by fork is independent.
 type trailer struct {
-	progress
+	stepwise.Validation
+	offset  int64 // the end of the last whole part
+	remarks remarks
 	parts   []part // still to come; never changed in place
 	samsung bool   // a Samsung trailer may come too
 
@@ -68,10 +70,7 @@ func (t *trailer) step(content core.Content) bool {
 // beginPart looks whether the next part starts where it should.
 func (t *trailer) beginPart(content core.Content) bool {
 	next := t.parts[0]
-	t.start = next.offset
-	if t.start == 0 {
-		t.start = t.offset + next.padding
-	}
+	t.start = cmp.Or(next.offset, t.offset+next.padding)
 	if t.start+next.length > maxSize {
 		return t.endEarly(partMissing)
 	}
@@ -114,7 +113,7 @@ func (t *trailer) open(head []byte) bool {
 // findMovedPart looks for a picture shortly after the last part. An editor that changes the length of the metadata
 // moves the parts, and leaves their offsets stale. On a sector boundary it would be another file.
 func (t *trailer) findMovedPart(content core.Content) bool {
-	for ; t.reached-t.offset < maxAlignment && t.parts[0].isJPEG(); t.reached++ {
+	for kind := t.parts[0].kind; t.reached-t.offset < maxAlignment && (kind == picturePart || kind == previewPart); t.reached++ {
 		head := content.Bytes(t.reached, boxHeaderSize)
 		if head == nil {
 			return content.Ended() && t.endEarly(t.missing)

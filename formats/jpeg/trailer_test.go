@@ -39,10 +39,7 @@ func undeclaredParts() map[string][]byte {
 }
 
 // endingAt returns a picture whose length leaves a given rest in its last sector.
-func endingAt(rest int) []byte {
-	data := sample("baseline")
-	return withComment(data, 4+(rest-len(data)-4)&(core.SectorSize-1))
-}
+func endingAt(rest int) []byte { return leaving(sample("baseline"), rest, core.SectorSize) }
 
 func TestPartThatStartsInTheLastSectorIsKept(t *testing.T) {
 	for name, part := range undeclaredParts() {
@@ -144,21 +141,13 @@ func TestPartWithAnotherPicturesEndDoesNotEndTheFileEarly(t *testing.T) {
 func TestVideoThatEndsInMediaDataIsDoubted(t *testing.T) {
 	data := sample("motion-photo")
 	mdat, moov := bytes.Index(data, []byte("mdat"))-4, bytes.LastIndex(data, []byte("moov"))-4
-	if got := validate(data[:mdat], data[moov:], data[mdat:moov]); got.Doubt != openEndedVideo.String() {
-		t.Errorf("got %+v", got)
-	}
+	wantDoubted(t, validate(data[:mdat], data[moov:], data[mdat:moov]), len(data), openEndedVideo)
 }
 
 func TestOverwrittenMetadataIsDoubted(t *testing.T) {
-	exif := sample("exif-thumbnail")
-	copy(exif[1024:], make([]byte, 512))
-	xmp := sample("micro-video")
-	copy(xmp[64:], make([]byte, 64))
-	for want, data := range map[remarks][]byte{brokenThumbnail: exif, brokenXMP: xmp} {
-		if got := validate(data); got.Doubt != want.String() {
-			t.Errorf("got %+v\nwant %q", got, want)
-		}
-	}
+	exif, xmp := sample("exif-thumbnail"), sample("micro-video")
+	wantDoubted(t, validate(formattest.Over(exif, 1024, make([]byte, 512))), len(exif), brokenThumbnail)
+	wantDoubted(t, validate(formattest.Over(xmp, 64, make([]byte, 64))), len(xmp), brokenXMP)
 }
 
 // Offset 42 is what the magic number of a little-endian header gives, if it is read as a link.
@@ -173,13 +162,10 @@ func TestOverwrittenProfileTagIsDoubted(t *testing.T) {
 	profile := make([]byte, 160)
 	copy(profile[36:], "acsp")
 	copy(profile[128:], "\x00\x00\x00\x01rTRC\x00\x00\x00\x90\x00\x00\x00\x10")
-	data := sample("grey")
 	for tagType, want := range map[string]remarks{"curv": 0, "\x00\x00\x00\x00": brokenProfile} {
 		copy(profile[0x90:], tagType)
-		got := validate(data[:2], []byte("\xff\xe2\x00\xb0ICC_PROFILE\x00\x01\x01"), profile, data[2:])
-		if got.Status != core.Complete || got.Doubt != want.String() {
-			t.Errorf("type %q: %+v", tagType, got)
-		}
+		data := withSegment(sample("grey"), app2, slices.Concat([]byte("ICC_PROFILE\x00\x01\x01"), profile))
+		wantDoubted(t, validate(data), len(data), want)
 	}
 }
 
@@ -201,10 +187,6 @@ func TestPartIsFoundAfterAnEditorMovedIt(t *testing.T) {
 
 func TestPartThatCouldBeInAnotherFragmentIsDoubted(t *testing.T) {
 	data := sample("motion-photo")
-	end := primaryLength(data)
-	comment := make([]byte, 4+(core.SectorSize-(end+4)%core.SectorSize)%core.SectorSize)
-	copy(comment, []byte{0xff, 0xfe, byte((len(comment) - 2) >> 8), byte(len(comment) - 2)})
-	if got := validate(data[:2], comment, data[2:end], noise(5000)); got.Doubt != partElsewhere.String() {
-		t.Errorf("got %+v", got)
-	}
+	data = leaving(data[:primaryLength(data)], 0, core.SectorSize)
+	wantDoubted(t, validate(data, noise(5000)), len(data), partElsewhere)
 }

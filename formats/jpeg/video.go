@@ -90,11 +90,6 @@ func printable(text []byte) bool {
 	return !slices.ContainsFunc(text, func(b byte) bool { return b < ' ' || b > '~' })
 }
 
-var _ guest.Nester = (*validator)(nil)
-
-// BecomeGuest implements guest.Nester. A large video then casts a doubt.
-func (v *validator) BecomeGuest() { v.trailer.videoGuest = nil }
-
 // checkVideo holds an appended video to the checks of a file of its own, and returns how many of its bytes pass.
 // It is called after leaveUntied: a file with an untied join is in doubt anyway, and a search tries many of those.
 func (t *trailer) checkVideo(content core.Content, video core.Run) (passed int64) {

@@ -8,11 +8,9 @@ import (
 	"sherd/core"
 )
 
-const (
-	// windowSize is a power of two, so that masking an index proves it in bounds. It leaves room for the skip tables
-	// in a first-level cache.
-	windowSize = 8 << 10
-)
+// windowSize is a power of two, so that masking an index proves it in bounds. It leaves room for the skip tables in a
+// first-level cache.
+const windowSize = 8 << 10
 
 // window holds a stretch of an entropy-coded segment without its stuffed bytes (F.1.2.3), so that decoders read
 // bits by position and never look for 0xFF.
@@ -88,4 +86,15 @@ func (w *window) offsetOf(position uint) int64 {
 func (w *window) padding(position uint) (bits, ones byte) {
 	ones = 1<<(-position&7) - 1
 	return w.data[position/8] & ones, ones
+}
+
+// endsBlankSector reports whether a sector of zeros ends after offset from, and at or before to.
+func endsBlankSector(content core.Content, from, to int64) bool {
+	for end := from - from%core.SectorSize + core.SectorSize; end <= to; end += core.SectorSize {
+		if content.Span(end - 1)[0] == 0 &&
+			bytes.Count(content.Bytes(end-core.SectorSize, core.SectorSize), []byte{0}) == core.SectorSize {
+			return true
+		}
+	}
+	return false
 }

@@ -3,10 +3,12 @@ package tiff
 import (
 	"errors"
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
+	"golang.org/x/image/ccitt"
 
 	"sherd/core"
 	"sherd/formats/internal/guest"
@@ -94,18 +96,14 @@ func count(decoder io.Reader, limit int64) (int64, error) {
 func (p *picture) decodeJPEG(content core.Content, strip core.Run) error {
 	const longestTables = 1 << 16
 	part := guest.Part(content, strip)
-	if string(part.Bytes(0, 2)) != "\xff\xd8" {
-		if p.method == oldJPEG {
-			return errUnknownCoding
-		}
-		return errCorrupt
-	}
+	hasSOI, lossless := string(part.Bytes(0, 2)) == "\xff\xd8", isLosslessJPEG(part)
 	tables := p.dir.Head(content, jpegTables, longestTables)
-	lossless := isLosslessJPEG(part)
-	if !lossless && len(tables) < 4 {
+	switch {
+	case !hasSOI && p.method == oldJPEG:
+		return errUnknownCoding
+	case hasSOI && !lossless && len(tables) < 4:
 		return corruptUnless(isJPEG(part))
-	}
-	if strip.Length > maxCopied {
+	case !hasSOI || strip.Length > maxCopied:
 		return errCorrupt
 	}
 	data := part.Bytes(0, int(strip.Length))
@@ -132,4 +130,104 @@ func unpackBits(in *runreader.Reader) (size int64, err error) {
 		}
 	}
 	return size, err
+}
+
+// countLZW returns the size to which a strip decodes (section 13), for which the lengths of the strings are enough.
+// The coding of TIFF 5.0 packs its codes from the low bit up, and widens them one code later.
+func countLZW(in *runreader.Reader, old bool) (size int64, err error) {
+	const clearCode, endOfInformation, firstFree, narrowest, widest = 256, 257, 258, 9, 12
+	var lengths [1 << widest]uint16
+	var held, count uint
+	early, width, free, last := uint(1), uint(narrowest), uint(firstFree), uint16(0)
+	if old {
+		early = 0
+	}
+	for {
+		for ; count < width; count += 8 {
+			b, err := in.ReadByte()
+			if errors.Is(err, io.EOF) { // some writers leave out the last code
+				return size, nil
+			}
+			if old {
+				held |= uint(b) << count
+			} else {
+				held = held<<8 | uint(b)
+			}
+		}
+		count -= width
+		code := held >> count & (1<<width - 1)
+		if old {
+			code, held = held&(1<<width-1), held>>width
+		}
+		switch code {
+		case clearCode:
+			width, free, last = narrowest, firstFree, 0
+			continue
+		case endOfInformation:
+			return size, nil
+		}
+		if last > 0 && free < uint(len(lengths)) {
+			lengths[free] = last + 1
+			free++
+		}
+		if code >= free {
+			return size, errCorrupt
+		}
+		if free+early == 1<<width && width < widest {
+			width++
+		}
+		last = max(lengths[code], 1)
+		size += int64(last)
+	}
+}
+
+// isUndecodedFax reports the kinds of Group 3 data (section 11) that the ccitt package does not take.
+func (p *picture) isUndecodedFax(content core.Content) bool {
+	const twoDimensional, byteAligned = 1, 4
+	return p.method == group3 && p.dir.Value(content, t4Options, 0)&(twoDimensional|byteAligned) != 0
+}
+
+func (p *picture) decodeFax(content core.Content, strip core.Run) error {
+	const widest, returnToControl = 1 << 20, 6
+	in, rows, reversed := runreader.New(content, strip), p.nextRows(), p.dir.Value(content, fillOrder, 1) == 2
+	if p.isUndecodedFax(content) {
+		extra, ok := countEOLs(in, reversed)
+		extra -= rows
+		return corruptUnless(ok && (extra == 0 || extra == 1 || extra == returnToControl))
+	}
+	if p.width > widest {
+		return errUnknownCoding
+	}
+	format, order := ccitt.Group4, ccitt.MSB
+	if p.method == group3 {
+		format = ccitt.Group3
+	}
+	if reversed {
+		order = ccitt.LSB
+	}
+	size, err := count(ccitt.NewReader(in, order, format, int(p.width), int(rows), nil), p.size(rows))
+	return corruptUnless(err == nil && size == p.size(rows))
+}
+
+// countEOLs counts the code that starts each line: eleven zeros and a one, which no other codes add up to. It refuses
+// more zeros than fill out a line.
+func countEOLs(in io.ByteReader, reversed bool) (n int64, ok bool) {
+	const eolZeros, longestFill = 11, 8 * core.SectorSize
+	for zeros := 0; zeros < longestFill; {
+		b, err := in.ReadByte()
+		if err != nil {
+			return n, zeros <= 8*(threshold.TIFFPaddingBytes+1)
+		}
+		if reversed {
+			b = bits.Reverse8(b)
+		}
+		zeros += bits.LeadingZeros8(b)
+		if b != 0 {
+			if zeros >= eolZeros {
+				n++
+			}
+			zeros = bits.TrailingZeros8(b)
+		}
+	}
+	return n, false
 }

@@ -91,9 +91,7 @@ func (f *losslessFrame) parseScan(header, data []byte) bool {
 		if code == nil || h*v == 0 {
 			return false
 		}
-		for range h * v {
-			unit = append(unit, code)
-		}
+		unit = append(unit, slices.Repeat([]*differenceCode{code}, h*v)...)
 		across, down = max(across, h), max(down, v)
 	}
 	lines, width := int64(binary.BigEndian.Uint16(f.header[1:])), int64(binary.BigEndian.Uint16(f.header[3:]))

@@ -13,6 +13,8 @@ import (
 	"sherd/formats/internal/ifd"
 )
 
+var le = binary.LittleEndian
+
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("tiff", 1)) }
 
 func FuzzValidator(f *testing.F) { conformance.Fuzz(f, Format(), samples.Of("tiff", 1)) }
@@ -73,8 +75,8 @@ func TestExifIsNoFile(t *testing.T) {
 
 func TestDirectoriesInALoopEnd(t *testing.T) {
 	file := sample("plain")
-	first := binary.LittleEndian.Uint32(file[4:])
-	binary.LittleEndian.PutUint32(file[first+2+12*uint32(file[first]):], first)
+	first := le.Uint32(file[4:])
+	le.PutUint32(file[first+2+12*uint32(file[first]):], first)
 	formattest.WantWhole(t, Format(), file, make([]byte, 512))
 }
 
@@ -90,18 +92,16 @@ func TestDamagedPartsAreDoubted(t *testing.T) {
 		{"dng", 4096, "does not decode"},
 		{"nef", 40448, "a preview does not decode"},
 	} {
-		file := sample(c.name)
-		copy(file[c.offset:], formattest.Noise(1, 512))
-		formattest.WantRefused(t, Format(), file, c.doubt)
+		formattest.WantRefused(t, Format(), formattest.Over(sample(c.name), c.offset, formattest.Noise(1, 512)), c.doubt)
 	}
 }
 
 func TestCameraCodingsAreNamedButDoubted(t *testing.T) {
 	nef, orf := sample("nef"), sample("plain")
-	binary.LittleEndian.PutUint32(entry(nef[:1024], compression)[8:], nikonCoding)
+	le.PutUint32(entry(nef[:1024], compression)[8:], nikonCoding)
 	copy(orf, "IIRO")
 	entry(orf, bitsPerSample)[4] = 1 // which makes the offset of its values the depth
-	binary.LittleEndian.PutUint32(entry(orf, bitsPerSample)[8:], 16)
+	le.PutUint32(entry(orf, bitsPerSample)[8:], 16)
 	for extension, file := range map[string][]byte{"nef": nef, "orf": orf} {
 		got := conformance.Validate(Format(), file)
 		if got.Status != core.Complete || got.Doubt == "" || got.Extension != extension || got.ValidatesTo > int64(len(file)) {
@@ -113,8 +113,8 @@ func TestCameraCodingsAreNamedButDoubted(t *testing.T) {
 func TestRW2LengthFollowsFromTheSensor(t *testing.T) {
 	file := []byte("IIU\x00\x08\x00\x00\x00\x04\x00")
 	for _, field := range [][2]uint32{{2, 280}, {3, 100}, {0x2d, 4}, {0x118, 512}} {
-		file = binary.LittleEndian.AppendUint32(file, field[0]|4<<16)
-		file = binary.LittleEndian.AppendUint64(file, 1|uint64(field[1])<<32)
+		file = le.AppendUint32(file, field[0]|4<<16)
+		file = le.AppendUint64(file, 1|uint64(field[1])<<32)
 	}
 	got := conformance.Validate(Format(), append(file, make([]byte, 1<<16)...))
 	if got.Status != core.Complete || got.Doubt == "" || got.Extension != "rw2" || got.ValidatesTo != 512+2*0x4000 {
@@ -124,7 +124,7 @@ func TestRW2LengthFollowsFromTheSensor(t *testing.T) {
 
 func TestBombIsNotDecoded(t *testing.T) {
 	file := sample("pages")
-	binary.LittleEndian.PutUint32(entry(file, imageWidth)[8:], maxSide)
+	le.PutUint32(entry(file, imageWidth)[8:], maxSide)
 	formattest.WantRefused(t, Format(), file, "too large")
 }
 
@@ -140,8 +140,8 @@ func TestBigTIFFOver4GiB(t *testing.T) {
 func TestAValueThatNothingChecksIsAnOpenEnd(t *testing.T) {
 	const private, undefined, size = 0xfde8, 7, 2000
 	file := sample("plain")
-	field := binary.LittleEndian.AppendUint32([]byte{private & 0xff, private >> 8, undefined, 0}, size)
-	copy(entry(file, photometric), binary.LittleEndian.AppendUint32(field, uint32(len(file))))
+	field := le.AppendUint32([]byte{private & 0xff, private >> 8, undefined, 0}, size)
+	copy(entry(file, photometric), le.AppendUint32(field, uint32(len(file))))
 	formattest.WantRefused(t, Format(), append(file, formattest.Noise(1, size)...), "the last sector")
 }
 
@@ -152,7 +152,7 @@ func TestDamagedPictureIsMeasured(t *testing.T) {
 func TestPagesAfterADamagedDirectoryAreMeasured(t *testing.T) {
 	file := samples.Of("tiff", 1)[1].Data
 	const firstType = 2 + 2
-	file[binary.LittleEndian.Uint32(file[4:])+firstType] = 0x7f
+	file[le.Uint32(file[4:])+firstType] = 0x7f
 	formattest.WantRefused(t, Format(), file, "a directory is malformed")
 	formattest.WantMeasured(t, Format(), file, samples.Of("tiff", 2)[1].Data)
 }
@@ -167,9 +167,9 @@ func TestResolutionsThatLiePastTheEndAreNotTakenFromTheSlack(t *testing.T) {
 	const ratioSize = 8
 	file := sample("plain")
 	for i, replaced := range []ifd.Tag{compression, photometric} {
-		field := binary.LittleEndian.AppendUint16(nil, uint16(xResolution)+uint16(i))
+		field := le.AppendUint16(nil, uint16(xResolution)+uint16(i))
 		field = append(field, ifd.Rational, 0, 1, 0, 0, 0)
-		copy(entry(file, replaced), binary.LittleEndian.AppendUint32(field, uint32(len(file)+i*ratioSize)))
+		copy(entry(file, replaced), le.AppendUint32(field, uint32(len(file)+i*ratioSize)))
 	}
 	formattest.WantRefused(t, Format(), append(file, make([]byte, 2*ratioSize)...), "the metadata")
 }

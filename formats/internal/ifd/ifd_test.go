@@ -105,11 +105,10 @@ func TestLinksAreFollowed(t *testing.T) {
 
 func TestOnlyATIFFHeaderOpens(t *testing.T) {
 	data := photo(dialects["big"])
-	for magic, want := range map[string]bool{Big: true, Big64: false, "MM\x00\x00": false} {
+	for magic, want := range map[string]int64{Big: 5, Big64: 0, "MM\x00\x00": 0} {
 		copy(data, magic)
-		first, ok := Open(guest.Bytes(data))
-		if ok != want || ok && (first.Count != 5 || first.Child(Exif).Count != 0) {
-			t.Errorf("%q gives %d entries, %v", magic, first.Count, ok)
+		if first := Open(guest.Bytes(data)); first.Count != want || first.Child(Exif).Count != 0 {
+			t.Errorf("%q gives %d entries", magic, first.Count)
 		}
 	}
 }

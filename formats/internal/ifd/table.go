@@ -33,11 +33,8 @@ const (
 	MakerNote  Tag = 37500
 )
 
-// Field types.
-const (
-	ASCII    = 2
-	Rational = 5
-)
+// ASCII and Rational are field types.
+const ASCII, Rational = 2, 5
 
 var typeSizes = [...]int64{
 	1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8,
@@ -117,13 +114,14 @@ func (d Dialect) linked(content core.Content, link int64) Table {
 }
 
 // Open returns the first table of content that starts with a header of 32-bit TIFF, as Exif data and MP indexes do.
-func Open(content core.Content) (first Table, ok bool) {
+// Other content has one without entries.
+func Open(content core.Content) Table {
 	magic := content.Bytes(0, len(Little))
 	if string(magic) != Little && string(magic) != Big {
-		return first, false
+		return NewDialect(Little[0], 0).linked(content, 0)
 	}
 	d := NewDialect(magic[0], 0)
-	return d.linked(content, d.First(content)), true
+	return d.linked(content, d.First(content))
 }
 
 // Next returns the offset of the next directory, which is zero after the last.

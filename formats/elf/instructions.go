@@ -1,8 +1,16 @@
 package elf
 
 import (
+	"bytes"
 	"debug/elf"
 	"strings"
+)
+
+const (
+	// longestEnding is how many of a function's last bytes tell whether it ends there.
+	longestEnding = 8
+	// takeOperand lists common x86 opcodes after which a byte names registers.
+	takeOperand = "\x81\x83\x89\xc1\x01\x29\x39\x8b"
 )
 
 // use is what an instruction does with an address that it gives relative to itself.
@@ -121,4 +129,67 @@ func (h *header) mipsReferences(code []byte, address uint64, visit func(use, uin
 			visit(setsGlobalPointer, here+uint64(int32(w<<16))+uint64(int16(h.word(code[at+4:]))))
 		}
 	}
+}
+
+// nextCall finds the first direct call in code, and gives the position after it, or zero, and its target.
+func (h *header) nextCall(code []byte) (after int, target int64) {
+	if h.isX86() {
+		return nextX86Call(code)
+	}
+	order := encoding{bigEndian: h.bigEndian && h.machine != elf.EM_AARCH64}
+	for at := 0; at+4 <= len(code); at += 4 {
+		switch w := order.word(code[at:]); {
+		case w&0xfc000000 == 0x94000000 && h.machine == elf.EM_AARCH64:
+			return at + 4, int64(at) + int64(int32(w<<6)>>4)
+		case w&0xfc000003 == 0x48000001 && h.machine == elf.EM_PPC:
+			return at + 4, int64(at) + int64(int32(w&^3<<6)>>6)
+		}
+	}
+	return 0, 0
+}
+
+func nextX86Call(code []byte) (int, int64) {
+	const opcode, size = 0xe8, 5
+	for at := 0; ; at++ {
+		skip := bytes.IndexByte(code[at:], opcode)
+		at += skip
+		if skip < 0 || at+size > len(code) {
+			return 0, 0
+		}
+		if at == 0 || strings.IndexByte(takeOperand, code[at-1]) < 0 {
+			return at + 1, int64(at+size) + int64(int32(encoding{}.word(code[at+1:])))
+		}
+	}
+}
+
+// endsFunction judges the last longestEnding bytes of a function, where it has them and knows the machine.
+func (h *header) endsFunction(code []byte) (ends, known bool) {
+	if code == nil {
+		return false, false
+	}
+	last := h.word(code[len(code)-4:])
+	switch h.machine {
+	case elf.EM_X86_64, elf.EM_386:
+		return endsX86(code), true
+	case elf.EM_AARCH64: // the group of branches and system instructions, which are little-endian in any file
+		return code[len(code)-1]>>2&7 == 5, true
+	case elf.EM_PPC:
+		return last>>26 >= 16 && last>>26 <= 19 || last == 0x60000000 || last == 0x7fe00008, true
+	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR
+		return last&0x77 == 0x67 || last>>16&0xe003 == 0xa001 || last>>16&0xe07f == 0x8002, true
+	}
+	return false, false
+}
+
+// endsX86 knows returns, traps, no-ops, and direct and indirect jumps and calls.
+func endsX86(code []byte) bool {
+	back := func(n int) byte { return code[len(code)-n] }
+	for _, n := range [...]int{2, 3, 4, 6, 7} {
+		if operation := back(n-1) >> 3 & 7; back(n) == 0xff && (operation == 2 || operation == 4) {
+			return true
+		}
+	}
+	return strings.IndexByte("\xc3\xcc\xf4\x90", back(1)) >= 0 || back(2) == 0xeb || back(3) == 0xc2 ||
+		back(5)&^1 == 0xe8 || back(2) == 0x0f && back(1) == 0x0b ||
+		bytes.Contains(code[len(code)-longestEnding:], []byte("\x0f\x1f"))
 }
