@@ -41,7 +41,8 @@ func (a *attempt) solve(head core.Block) bool {
 	if a.seeds == nil {
 		a.seeds, a.searched = []seed{{0, head}}, map[int]int{}
 	}
-	if !a.findTable() {
+	a.findTable()
+	if a.stop() {
 		return false
 	}
 	const patience = 3 // a changed layout teaches more, but two that undo each other must not hold up the search
@@ -65,7 +66,7 @@ func (a *attempt) solve(head core.Block) bool {
 }
 
 // findTable places the blocks of the section table, which need not lie together.
-func (a *attempt) findTable() bool {
+func (a *attempt) findTable() {
 	table := a.program.sectionTable()
 	a.refs = newCrossRefs(a.program, nil, make([]byte, max(a.program.end, table.end())), a.stop)
 	for place := table.offset / a.blockSize; place*a.blockSize < table.end() && place < table.offset/a.blockSize+16; place++ {
@@ -74,7 +75,6 @@ func (a *attempt) findTable() bool {
 		}
 	}
 	a.arrange()
-	return !a.stop()
 }
 
 // learn reads the cross-references from the layout so far.
@@ -140,10 +140,8 @@ func (a *attempt) grow(s seed, direction int) {
 	const hopeless = 4 * joinCost
 	for loss := 0.0; loss < hopeless && s.place > 0 && s.place < len(a.trellis) && !a.stop(); {
 		x := a.regionOf(s.place)
-		if !a.Available(s.block) || a.trellis.find(s.place, s.block) != nil || int64(len(a.Bytes(s.block))) < x.size {
-			return
-		}
-		if len(a.refs.sections) == 0 && !x.overlaps(a.program.sectionTable()) {
+		unknown := len(a.refs.sections) == 0 && !x.overlaps(a.program.sectionTable())
+		if !a.Available(s.block) || a.trellis.find(s.place, s.block) != nil || int64(len(a.Bytes(s.block))) < x.size || unknown {
 			return
 		}
 		c := a.cell(s.place, s.block)

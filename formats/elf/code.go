@@ -62,14 +62,11 @@ func (f *file) codeIsForeign() bool {
 
 // text returns the section that holds the functions. Without a section table, that is the segment that does.
 func (f *file) text() *section {
-	if len(f.sections) > 0 {
-		if s := f.named(".text"); s.flags&elf.SHF_EXECINSTR != 0 {
-			return s
-		}
-		return &section{}
+	if s := f.named(".text"); s.flags&elf.SHF_EXECINSTR != 0 {
+		return s
 	}
 	for _, s := range f.loads {
-		if s.flags&elf.PF_X != 0 {
+		if len(f.sections) == 0 && s.flags&elf.PF_X != 0 {
 			return &section{region: s.region, addr: s.vaddr}
 		}
 	}
@@ -157,15 +154,14 @@ func (a *callAudit) take(c call) (good bool) {
 
 // isStub reports whether the linker's code for a call to a library can start at an offset.
 func (a *callAudit) isStub(offset int64) bool {
-	if !a.load.holds(offset) || offset%4 != 0 {
+	switch {
+	case !a.load.holds(offset) || offset%4 != 0:
 		return false
-	}
-	if len(a.sections) > 0 {
+	case len(a.sections) > 0:
 		i := a.firstAfter(offset)
 		inCode := i < len(a.inOrder) && a.inOrder[i].holds(offset) && a.inOrder[i].flags&elf.SHF_EXECINSTR != 0
 		return inCode && !a.text.region().holds(offset)
-	}
-	if !a.text.region().holds(offset) { // two segments may cover one address
+	case !a.text.region().holds(offset): // two segments may cover one address
 		return false
 	}
 	// On x86 it jumps through the GOT, after a marker for the processor. Other machines list no function for it.

@@ -23,24 +23,21 @@ func (f *file) checkFrames(s *section) *flaw {
 	cies, records := map[int64]bool{}, 0
 	for at := int64(0); at+8 <= int64(len(data)); records++ {
 		length, id := int64(f.word(data[at:])), int64(f.word(data[at+4:]))
-		switch {
+		switch fits := length >= 8 && at+4+length <= s.size; {
 		case length == 0: // a terminator, which partial links leave in the middle
-		case length < 8 || at+4+length > s.size:
-			if f.hasPendingLengths() {
-				return nil
-			}
+		case !fits && f.hasPendingLengths():
+			return nil
+		case !fits, id != 0 && !cies[at+4-id]:
 			return &flaw{s.offset + at + 8, frameBad}
 		case id == 0:
 			if version := data[at+8]; version != 1 && version != 3 && version != 4 {
 				return &flaw{s.offset + at + 9, frameBad}
 			}
 			cies[at] = true
-		case !cies[at+4-id]:
-			return &flaw{s.offset + at + 8, frameBad}
 		}
 		at += 4 + length
 	}
-	if _, found := blankSector(s.offset, data); found {
+	if blankSector(s.offset, data) > 0 {
 		f.blankTable = true
 		return nil
 	}

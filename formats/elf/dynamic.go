@@ -168,7 +168,7 @@ func (f *file) checkHash(s *section) *flaw {
 			}
 		}
 	}
-	if at, found := blankSector(s.offset+8, data[8:8+4*nbucket]); found && 2*nchain > nbucket {
+	if at := blankSector(s.offset+8, data[8:8+4*nbucket]); at > 0 && 2*nchain > nbucket {
 		return &flaw{at, hashBad}
 	}
 	return f.pass(s.region, int(nchain))

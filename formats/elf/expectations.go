@@ -135,10 +135,8 @@ func (xr *crossRefs) gatherSymbols(s *section, p piece) {
 // nameIn returns the string at an index, or nil if it is not terminated soon.
 func nameIn(text []byte, index int64) []byte {
 	const longest = 512
-	if index >= int64(len(text)) {
-		return nil
-	}
-	if name, _, ok := bytes.Cut(text[index:min(index+longest, int64(len(text)))], []byte{0}); ok {
+	text = text[min(index, int64(len(text))):]
+	if name, _, ok := bytes.Cut(text[:min(len(text), longest)], []byte{0}); ok {
 		return name
 	}
 	return nil

@@ -59,9 +59,7 @@ func (f *file) checkRelocations(s *section) *flaw {
 	if !unused {
 		return f.passStrictly(s.region, len(data)/size)
 	}
-	if _, found := blankSector(s.offset, data); found {
-		f.blankTable = true
-	}
+	f.blankTable = f.blankTable || blankSector(s.offset, data) > 0
 	return nil
 }
 

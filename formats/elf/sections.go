@@ -134,10 +134,7 @@ func (f *file) sectionNames() *section { return f.linked(uint32(f.shstrndx), elf
 
 // name returns the start of a section's name, which is enough to know the special ones.
 func (f *file) name(s *section) string {
-	if int64(s.nameIndex) >= int64(len(f.names)) {
-		return ""
-	}
-	name := f.names[s.nameIndex:]
+	name := f.names[min(int64(s.nameIndex), int64(len(f.names))):]
 	name, _, _ = bytes.Cut(name[:min(len(name), 32)], []byte{0})
 	return string(name)
 }

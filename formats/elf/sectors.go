@@ -26,14 +26,14 @@ func isBlankSector(sector []byte) bool {
 	return len(sector) == core.SectorSize && texture.Blank(sector)
 }
 
-// blankSector returns the end of the first whole sector of zeros in data that lies at an offset.
-func blankSector(offset int64, data []byte) (end int64, found bool) {
+// blankSector returns the end of the first whole sector of zeros in data that lies at an offset, or zero.
+func blankSector(offset int64, data []byte) int64 {
 	for at, piece := range sectors(offset, data) {
 		if isBlankSector(piece) {
-			return at + core.SectorSize, true
+			return at + core.SectorSize
 		}
 	}
-	return 0, false
+	return 0
 }
 
 // isNoise reports whether the bytes of a whole sector are spread as evenly as compressed or encrypted data.

@@ -41,7 +41,7 @@ func (f *file) checkSymbols(s *section) *flaw {
 			return &flaw{max(end, names.offset+int64(sym.name)+1), "a global symbol has no name"}
 		}
 	}
-	if at, found := blankSector(s.offset, data); found {
+	if at := blankSector(s.offset, data); at > 0 {
 		return &flaw{at, "a symbol table is blank"}
 	}
 	return f.passStrictly(s.region, len(data)/size)
@@ -110,10 +110,7 @@ func (f *file) checkStrings(s *section) *flaw {
 
 // stringAt returns a string of a table, and whether it is there.
 func (f *file) stringAt(table []byte, index uint32) ([]byte, bool) {
-	if int64(index) >= int64(len(table)) {
-		return nil, false
-	}
-	text, _, ok := bytes.Cut(table[index:], []byte{0})
+	text, _, ok := bytes.Cut(table[min(int64(index), int64(len(table))):], []byte{0})
 	f.spend(int64(len(text)))
 	return text, ok
 }

@@ -63,13 +63,10 @@ func (l trellis) bindNeighbours() {
 // best returns the layout with the highest score, by the Viterbi algorithm. It is also run backwards, so that
 // each cell knows the best layout through it.
 func (l trellis) best() []*cell {
-	for place, cells := range l {
-		for i := range cells {
-			c := &cells[i]
-			c.upTo = c.score
-			if place == 0 {
-				continue
-			}
+	l[0][0].upTo = l[0][0].score // the header's block has no rival
+	for place := 1; place < len(l); place++ {
+		for i := range l[place] {
+			c := &l[place][i]
 			c.upTo = math.Inf(-1)
 			for j := range l[place-1] {
 				before := &l[place-1][j]

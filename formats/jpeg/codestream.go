@@ -94,10 +94,7 @@ func (s *codestream) readSegment(content core.Content) bool {
 	for at < content.Len() && at-s.offset <= threshold.JPEGStrayBytes && content.Span(at)[0] != 0xff {
 		at++
 	}
-	if at >= content.Len() {
-		return false
-	}
-	if at-s.offset > threshold.JPEGStrayBytes {
+	if at < content.Len() && at-s.offset > threshold.JPEGStrayBytes {
 		return s.Fail(at, "no marker follows a segment")
 	}
 	code, body, ok := readMarker(content, at)

@@ -35,7 +35,11 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 	var joins []image.Point
 	for _, join := range content.Joins() {
 		s.feed(core.Prefix(content, join))
-		joins = append(joins, p.place(&s))
+		var reached image.Point
+		if p.frame != nil && s.scan.plan != nil {
+			reached = p.area(s.scan.plan, &s.scan.cursor).Min.Div(p.shrink)
+		}
+		joins = append(joins, reached)
 	}
 	s.feed(content)
 	if p.frame == nil {
@@ -88,14 +92,6 @@ func (p *painter) area(plan *scanPlan, c *cursor) image.Rectangle {
 	x, y := plan.position(c.mcu, c.unit)
 	wide, high := blockSide*p.frame.hMax, blockSide*p.frame.vMax
 	return image.Rect(x*wide/sampling.h, y*high/sampling.v, (x+1)*wide/sampling.h, (y+1)*high/sampling.v)
-}
-
-// place returns the point of the preview that a codestream has reached.
-func (p *painter) place(s *codestream) image.Point {
-	if p.frame == nil || s.scan.plan == nil {
-		return image.Point{}
-	}
-	return p.area(s.scan.plan, &s.scan.cursor).Min.Div(p.shrink)
 }
 
 // shrunk returns the first pixel of the preview that is at or after a pixel of the picture.
