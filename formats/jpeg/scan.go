@@ -39,7 +39,7 @@ func parseScanHeader(data []byte, frame *frameHeader, installed *tables) (*scanH
 	selectors, tail := data[1:len(data)-3], data[len(data)-3:]
 	s := &scanHeader{
 		ss: uint(tail[0]), se: uint(tail[1]), ah: uint(tail[2] >> 4), al: uint(tail[2] & 15),
-		restartInterval: installed.restartInterval,
+		restartInterval: installed.restartInterval, units: make([]unitPlace, 0, maxUnits),
 	}
 	if !frame.progressive && !frame.lossless {
 		// Some phones write zeros here. The process leaves no choice, so decoders ignore the fields.

@@ -33,8 +33,11 @@ const (
 	MakerNote  Tag = 37500
 )
 
-// ASCII and Rational are field types.
-const ASCII, Rational = 2, 5
+// Field types.
+const (
+	ASCII    = 2
+	Rational = 5
+)
 
 var typeSizes = [...]int64{
 	1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8,
