@@ -15,16 +15,16 @@ type bcj2 struct {
 	// odds are kept for a CALL after each byte, for JMP, and for the conditional jumps.
 	odds [256 + 2]uint16
 
-	position, previous uint32
-	left               int64
-	target             [4]byte
-	pending            []byte // the rest of target
+	position, size int64
+	previous       byte
+	target         [4]byte
+	pending        []byte // the rest of target
 }
 
 const oddsBits, adaptation = 11, 5
 
 func openBCJ2(c coder, in []io.Reader) (io.Reader, error) {
-	b := &bcj2{span: 1<<32 - 1, left: c.size}
+	b := &bcj2{span: 1<<32 - 1, size: c.size}
 	b.code, b.calls = bufio.NewReader(in[0]), bufio.NewReader(in[1])
 	b.jumps, b.choices = bufio.NewReader(in[2]), bufio.NewReader(in[3])
 	for i := range b.odds {
@@ -39,7 +39,6 @@ func openBCJ2(c coder, in []io.Reader) (io.Reader, error) {
 func (b *bcj2) Read(p []byte) (n int, err error) {
 	for ; n < len(p) && err == nil; n++ {
 		b.position++
-		b.left--
 		if len(b.pending) > 0 {
 			p[n], b.pending = b.pending[0], b.pending[1:]
 		} else {
@@ -47,11 +46,11 @@ func (b *bcj2) Read(p []byte) (n int, err error) {
 			if err != nil {
 				return n, err
 			}
-			if b.left > 0 {
+			if b.position < b.size {
 				err = b.after(p[n])
 			}
 		}
-		b.previous = uint32(p[n])
+		b.previous = p[n]
 	}
 	return n, err
 }
@@ -73,7 +72,7 @@ func (b *bcj2) after(opcode byte) error {
 		return err
 	}
 	_, err = io.ReadFull(targets, b.target[:])
-	b.pending = le.AppendUint32(b.target[:0], binary.BigEndian.Uint32(b.target[:])-b.position-4)
+	b.pending = le.AppendUint32(b.target[:0], binary.BigEndian.Uint32(b.target[:])-uint32(b.position)-4)
 	return err
 }
 

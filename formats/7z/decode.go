@@ -1,11 +1,15 @@
 package sevenzip
 
 import (
-	"bytes"
+	"compress/bzip2"
+	"compress/flate"
 	"errors"
 	"hash/crc32"
 	"io"
 	"slices"
+
+	"github.com/stangelandcl/ppmd"
+	"github.com/ulikunitz/xz/lzma"
 
 	"sherd/core"
 	"sherd/formats/internal/runreader"
@@ -20,22 +24,11 @@ func (v *validator) checkFolder(content core.Content, d *folder) error {
 		v.Add(content, d.extent(), kind)
 		return nil
 	}
-	if err := v.decode(content, d, io.Discard); err != nil {
-		return err
-	}
-	if !v.Hides && v.Doubt == "" {
+	err := v.decode(content, d, io.Discard)
+	if err == nil && !v.Hides && v.Doubt == "" {
 		v.Confirmed = d.extent().End()
 	}
-	return nil
-}
-
-func (v *validator) decodeHeader(content core.Content, d *folder) ([]byte, error) {
-	if d.size() > maxHeader {
-		return nil, unpack.ErrLimit
-	}
-	var header bytes.Buffer
-	err := v.decode(content, d, &header)
-	return header.Bytes(), err
+	return err
 }
 
 // decode unpacks a folder, and holds its members against their CRCs. Any error but ErrLimit has broken the verdict.
@@ -57,23 +50,20 @@ func (v *validator) decode(content core.Content, d *folder, out io.Writer) error
 		}
 		return v.checkMembers(d, output, out)
 	})
-	switch last := readers[len(readers)-1]; {
+	reach := max(readers[len(readers)-1].At(), v.Confirmed)
+	lacksCRC := func(m member) bool { return !m.defined && m.size > 0 }
+	switch {
 	case errors.Is(err, unpack.ErrLimit):
-		return err
 	case errors.Is(err, errCRC):
-		v.Fail(max(last.At(), v.Confirmed), err.Error())
-		return err
+		v.Fail(reach, err.Error())
 	case err != nil:
-		v.Fail(max(last.At(), v.Confirmed), "packed data does not decode")
-		return err
+		v.Fail(reach, "packed data does not decode")
+	case slices.ContainsFunc(d.members, lacksCRC) || len(d.members) == 0 && d.size() > 0:
+		v.Doubt = "some data has no CRC"
 	case slices.ContainsFunc(readers, func(r *runreader.Reader) bool { return r.Left() > threshold.SevenZipUnreadBytes }):
 		v.Doubt = "a packed stream goes on after its last member"
 	}
-	lacksCRC := func(m member) bool { return !m.defined && m.size > 0 }
-	if slices.ContainsFunc(d.members, lacksCRC) || len(d.members) == 0 && d.size() > 0 {
-		v.Doubt = "some data has no CRC"
-	}
-	return nil
+	return err
 }
 
 func (v *validator) checkMembers(d *folder, output io.Reader, out io.Writer) error {
@@ -120,4 +110,75 @@ func (d *folder) open(index int, packed []*runreader.Reader) (io.Reader, error) 
 	}
 	output, err := method.open(c, inputs)
 	return io.LimitReader(output, c.size), err
+}
+
+const (
+	methodLZMA  = "\x03\x01\x01"
+	methodLZMA2 = "\x21"
+	methodPPMd  = "\x03\x04\x01"
+	methodAES   = "\x06\xf1\x07\x01"
+)
+
+type method struct {
+	open func(c coder, inputs []io.Reader) (io.Reader, error)
+	// inputs is set if there are several.
+	inputs int
+}
+
+var methods = map[string]method{
+	"\x00":             {open: func(_ coder, in []io.Reader) (io.Reader, error) { return in[0], nil }},
+	"\x04\x01\x08":     {open: func(_ coder, in []io.Reader) (io.Reader, error) { return flate.NewReader(in[0]), nil }},
+	"\x04\x02\x02":     {open: func(_ coder, in []io.Reader) (io.Reader, error) { return bzip2.NewReader(in[0]), nil }},
+	methodLZMA:         {open: openLZMA},
+	methodLZMA2:        {open: openLZMA2},
+	methodPPMd:         {open: openPPMd},
+	"\x03":             {open: openDelta},
+	"\x03\x03\x01\x1b": {open: openBCJ2, inputs: 4},
+	"\x03\x03\x01\x03": branchFilter(func() converter { return new(x86).convert }),
+	"\x03\x03\x02\x05": branchFilter(func() converter { return eachWord(powerPC) }),
+	"\x03\x03\x05\x01": branchFilter(func() converter { return eachWord(arm) }),
+	"\x03\x03\x07\x01": branchFilter(func() converter { return thumb }),
+	"\x03\x03\x08\x05": branchFilter(func() converter { return eachWord(sparc) }),
+	"\x0a":             branchFilter(func() converter { return eachWord(arm64) }),
+}
+
+// cost is what a coder counts against the allowance. PPMd is that much slower, and clears all its memory.
+func (c coder) cost() int64 {
+	const slowdown, setup = 16, 4 << 10
+	if c.method == methodPPMd && len(c.properties) >= 5 {
+		return slowdown*c.size + int64(le.Uint32(c.properties[1:]))
+	}
+	return c.size + setup
+}
+
+func openLZMA(c coder, in []io.Reader) (io.Reader, error) {
+	if len(c.properties) < 5 {
+		return nil, errMalformed
+	}
+	return unpack.OpenLZMA(in[0], c.properties, c.size)
+}
+
+func openLZMA2(c coder, in []io.Reader) (io.Reader, error) {
+	const largestCode = 40
+	if len(c.properties) != 1 || c.properties[0] > largestCode {
+		return nil, errMalformed
+	}
+	code := c.properties[0]
+	window, err := unpack.Window(int64(2|code&1)<<(code/2+11), c.size)
+	if err != nil {
+		return nil, err
+	}
+	return lzma.Reader2Config{DictCap: window}.NewReader2(in[0])
+}
+
+func openPPMd(c coder, in []io.Reader) (io.Reader, error) {
+	if len(c.properties) < 5 {
+		return nil, errMalformed
+	}
+	memory := le.Uint32(c.properties[1:])
+	if memory > unpack.MaxWindow {
+		return nil, unpack.ErrLimit
+	}
+	r, err := ppmd.NewH7zReader(in[0], int(c.properties[0]), int(memory), int(c.size))
+	return &r, err
 }

@@ -51,16 +51,14 @@ func (f *fields) folder() (d folder) {
 		if flags&hasProperties != 0 {
 			c.properties = f.bytes(f.number())
 		}
-		f.require(flags&reserved == 0 && c.inputs > 0 && c.firstInput+c.inputs <= maxCoders)
-		if f.err == nil {
+		if f.require(flags&reserved == 0 && c.inputs > 0 && c.firstInput+c.inputs <= maxCoders) {
 			d.coders = append(d.coders, c)
 			d.sources = append(d.sources, slices.Repeat([]int{fromPacked}, c.inputs)...)
 		}
 	}
 	for i := 1; i < n && f.err == nil; i++ { // the bind pairs
 		in, out := f.number(), f.number()
-		f.require(d.unbound(in) && out < int64(n) && !slices.Contains(d.sources, int(out)))
-		if f.err == nil {
+		if f.require(d.unbound(in) && out < int64(n) && !slices.Contains(d.sources, int(out))) {
 			d.sources[in] = int(out)
 		}
 	}

@@ -1,10 +1,100 @@
 package sevenzip
 
 import (
+	"bytes"
+	"cmp"
+	"errors"
+	"hash/crc32"
+	"math"
+	"math/bits"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/unpack"
 )
+
+var errMalformed = errors.New("malformed header")
+
+// fields reads a header. After the first error it yields zeros.
+type fields struct {
+	data []byte
+	err  error
+}
+
+// check stops with an error unless a condition holds, and reports that there has been none so far.
+func (f *fields) check(holds bool, err error) bool {
+	if !holds {
+		f.data, f.err = nil, cmp.Or(f.err, err)
+	}
+	return f.err == nil
+}
+
+func (f *fields) require(holds bool) bool { return f.check(holds, errMalformed) }
+
+// limit stops at a count of items that is too costly to check.
+func (f *fields) limit(items int) bool { return f.check(items <= maxItems, unpack.ErrLimit) }
+
+func (f *fields) bytes(n int64) []byte {
+	if !f.require(n <= int64(len(f.data))) {
+		return nil
+	}
+	taken := f.data[:n]
+	f.data = f.data[n:]
+	return taken
+}
+
+func (f *fields) byte() byte {
+	if b := f.bytes(1); b != nil {
+		return b[0]
+	}
+	return 0
+}
+
+// accept takes a property ID if it comes next.
+func (f *fields) accept(id byte) bool { return len(f.data) > 0 && f.data[0] == id && f.byte() == id }
+
+// number reads a UINT64, whose first byte has a leading one for each byte that follows.
+func (f *fields) number() int64 {
+	first := f.byte()
+	more := bits.LeadingZeros8(^first)
+	value := uint64(first&(0x7f>>more)) << (8 * more)
+	for i, b := range f.bytes(int64(more)) {
+		value |= uint64(b) << (8 * i)
+	}
+	if !f.require(value <= math.MaxInt64>>8) {
+		return 0
+	}
+	return int64(value)
+}
+
+// count reads the number of some items, of which all but one take a byte of the header at least.
+func (f *fields) count() int {
+	n := f.number()
+	if !f.require(n <= int64(len(f.data))+1) || !f.limit(int(n)) {
+		return 0
+	}
+	return int(n)
+}
+
+// digest is a CRC-32 that may be absent.
+type digest struct {
+	crc     uint32
+	defined bool
+}
+
+func (f *fields) digests(n int) []digest {
+	defined := bytes.Repeat([]byte{0xff}, (n+7)/8)
+	if f.byte() == 0 { // AllAreDefined
+		defined = f.bytes(int64(len(defined)))
+	}
+	digests := make([]digest, n)
+	for i := 0; i < n && f.err == nil; i++ {
+		if defined[i/8]<<(i%8)&0x80 != 0 && f.require(len(f.data) >= crc32.Size) {
+			digests[i] = digest{le.Uint32(f.bytes(crc32.Size)), true}
+		}
+	}
+	return digests
+}
 
 // Property IDs.
 const (
@@ -54,8 +144,7 @@ func (f *fields) streamsInfo(dataEnd int64) (folders []folder) {
 	}
 	for i := range folders {
 		n := len(folders[i].packedInputs)
-		f.require(n <= len(packed))
-		if f.err != nil {
+		if !f.require(n <= len(packed)) {
 			return nil
 		}
 		folders[i].packed, packed = packed[:n], packed[n:]
@@ -90,10 +179,9 @@ func (f *fields) unpackInfo() (folders []folder) {
 	for coders := 0; len(folders) < n && f.err == nil; {
 		folders = append(folders, f.folder())
 		coders += len(folders[len(folders)-1].coders)
-		f.limit(int64(coders))
+		f.limit(coders)
 	}
-	f.require(f.accept(idCodersUnpackSize))
-	if f.err != nil {
+	if !f.require(f.accept(idCodersUnpackSize)) {
 		return nil
 	}
 	for i := range folders {
@@ -117,7 +205,7 @@ func (f *fields) subStreamsInfo(folders []folder) {
 		for i := range counts {
 			counts[i] = f.count()
 			total += counts[i]
-			f.limit(int64(total))
+			f.limit(total)
 		}
 	}
 	sized := f.accept(idSize)

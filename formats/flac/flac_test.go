@@ -2,6 +2,7 @@ package flac
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 	"testing"
 
@@ -19,17 +20,15 @@ func TestSplicesAreNeverValidated(t *testing.T) { formattest.CheckSplices(t, For
 
 func TestDamageIsNeverValidated(t *testing.T) { formattest.CheckDamage(t, Format()) }
 
-// soundAt is where the frames of the ordinary sample start.
-const soundAt = 4 + 38 + 17 + 4 + 0x800
+// Where the second block and the frames of the ordinary sample start.
+const afterStreamInfo, soundAt = 42, 42 + 17 + 4 + 0x800
 
 func sample(seed uint64, variant int) []byte { return samples.Of("flac", seed)[variant].Data }
 
-// inPieces returns the verdict on a file that lies on the disk with a gap at an offset.
-func inPieces(file []byte, at int64) core.Verdict {
-	disk := core.MemoryImage(slices.Concat(file[:at], make([]byte, 512), file[at:]))
-	content := core.NewBlockvector(disk, core.Run{Length: at}, core.Run{Offset: at + 512, Length: int64(len(file)) - at})
-	content.End()
-	return Format().NewValidator().Feed(content)
+// withBlock returns the ordinary sample with one more block of metadata.
+func withBlock(kind uint32, fields, data []byte) []byte {
+	file, head := sample(1, 0), binary.BigEndian.AppendUint32(nil, kind<<24|uint32(len(fields)+len(data)))
+	return slices.Concat(file[:afterStreamInfo], head, fields, data, file[afterStreamInfo:])
 }
 
 func TestMetadataIsNotValidatedWithAnotherFilesSound(t *testing.T) {
@@ -37,13 +36,13 @@ func TestMetadataIsNotValidatedWithAnotherFilesSound(t *testing.T) {
 }
 
 func TestAJoinInTheCommentsIsDoubted(t *testing.T) {
-	if got := inPieces(sample(1, 0), 50); got.Doubt == "" {
+	if got := formattest.InPieces(Format(), sample(1, 0), 50); got.Doubt == "" {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestAJoinWithoutAnMD5MustClearTheEnginesBar(t *testing.T) {
-	if got := inPieces(sample(1, 2), 4096); got.Evidence != core.ByDecode {
+	if got := formattest.InPieces(Format(), sample(1, 2), 4096); got.Evidence != core.ByDecode {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -52,26 +51,22 @@ func TestWithoutAnMD5AJoinBetweenFramesIsDoubted(t *testing.T) {
 	third := func(file []byte) int { return bytes.Index(file, []byte{0xff, 0xf8, 0x79, 0x18, 2}) }
 	one, other := sample(1, 2), sample(2, 2)
 	for _, shared := range []int{0, 4} {
-		join := int64(third(one) + shared)
-		got := inPieces(slices.Concat(one[:third(one)], other[third(other):]), join)
-		if got.Status != core.Complete || got.Doubt == "" || got.Confirmed != join {
+		join := third(one) + shared
+		got := formattest.InPieces(Format(), slices.Concat(one[:third(one)], other[third(other):]), join)
+		if got.Status != core.Complete || got.Doubt == "" || got.Confirmed != int64(join) {
 			t.Errorf("got %+v", got)
 		}
 	}
 }
 
 func TestLargeMetadataThatNothingChecksIsDoubted(t *testing.T) {
-	const afterStreamInfo, applicationBlock, size = 42, 2, 0x2000
+	const applicationBlock, size = 2, 0x2000
 	file, noise := sample(1, 0), formattest.Noise(1, size)
-	with := func(kind byte, fields []byte, data []byte) []byte {
-		head := []byte{kind, 0, size >> 8, byte(len(fields))}
-		return slices.Concat(file[:afterStreamInfo], head, fields, data, file[afterStreamInfo:])
-	}
 	comment := []byte{0, 0, 0, 0, 1, 0, 0, 0, 0, size >> 8, 0, 0}
-	formattest.WantWhole(t, Format(), with(commentBlock, comment, bytes.Repeat([]byte("la, "), size/4)), nil)
+	formattest.WantWhole(t, Format(), withBlock(commentBlock, comment, bytes.Repeat([]byte("la, "), size/4)), nil)
 	for _, doubted := range [][]byte{
-		with(commentBlock, comment, noise), with(applicationBlock, nil, noise),
-		with(pictureBlock, append(make([]byte, 30), size>>8, 0), noise),
+		withBlock(commentBlock, comment, noise), withBlock(applicationBlock, nil, noise),
+		withBlock(pictureBlock, append(make([]byte, 30), size>>8, 0), noise),
 		slices.Concat([]byte{'I', 'D', '3', 3, 0, 0, 0, 0, size >> 7, 0}, noise, file),
 	} {
 		formattest.WantRefused(t, Format(), doubted, "not decoded")
@@ -99,15 +94,11 @@ func TestZerosDoNotMakeAFrameWithoutEnd(t *testing.T) {
 }
 
 func TestADamagedPictureIsDoubted(t *testing.T) {
-	file, picture := sample(1, 0), samples.Of("png", 1)[0].Data
-	with := func() []byte {
-		size := func(n int) []byte { return []byte{byte(n >> 16), byte(n >> 8), byte(n)} }
-		head := slices.Concat([]byte{pictureBlock}, size(32+len(picture)), make([]byte, 29), size(len(picture)))
-		return slices.Concat(file[:42], head, picture, file[42:])
-	}
-	formattest.WantWhole(t, Format(), with(), nil)
+	picture := samples.Of("png", 1)[0].Data
+	fields := binary.BigEndian.AppendUint32(make([]byte, 28), uint32(len(picture)))
+	formattest.WantWhole(t, Format(), withBlock(pictureBlock, fields, picture), nil)
 	clear(picture[512:1024])
-	formattest.WantRefused(t, Format(), with(), "picture")
+	formattest.WantRefused(t, Format(), withBlock(pictureBlock, fields, picture), "picture")
 }
 
 func TestATagOfAnotherFormatIsNotPromising(t *testing.T) {
@@ -143,7 +134,7 @@ func TestEncoders(t *testing.T) {
 	} {
 		file := formattest.FFmpeg(t, arguments+" -f flac")
 		formattest.WantWhole(t, Format(), file, make([]byte, 512))
-		if got := inPieces(file, 16384); !formattest.Validated(got) || got.Evidence != core.ByChecksum {
+		if got := formattest.InPieces(Format(), file, 16384); !formattest.Validated(got) || got.Evidence != core.ByChecksum {
 			t.Errorf("%s, in pieces: %+v", arguments, got)
 		}
 	}
@@ -151,7 +142,6 @@ func TestEncoders(t *testing.T) {
 }
 
 func TestSoundBeyond4GiB(t *testing.T) {
-	const afterStreamInfo = 42
 	file, filler := sample(1, 0), append([]byte{paddingBlock, 0x10, 0, 0}, make([]byte, 1<<20)...)
 	long := formattest.Looped{Head: file[:afterStreamInfo], Body: filler, Times: 4200, Tail: file[afterStreamInfo:]}
 	formattest.WantStreamed(t, Format(), long)

@@ -48,10 +48,10 @@ func parseStreamInfo(body []byte) (info streamInfo, ok bool) {
 		return info, false
 	}
 	r := &bitstream.Reader{Data: body}
-	smallestBlock := int(r.Read(16))
+	smallestBlock := r.Bits(16)
 	info = streamInfo{
-		largestBlock: int(r.Read(16)), smallestFrame: int(r.Read(24)), largestFrame: int(r.Read(24)), rate: r.Read(20),
-		channels: int(r.Read(3)) + 1, depth: int(r.Read(5)) + 1, total: r.Read(36), digest: [md5.Size]byte(body[18:]),
+		largestBlock: r.Bits(16), smallestFrame: r.Bits(24), largestFrame: r.Bits(24), rate: r.Read(20),
+		channels: r.Bits(3) + 1, depth: r.Bits(5) + 1, total: r.Read(36), digest: [md5.Size]byte(body[18:]),
 	}
 	return info, info.largestBlock >= max(smallestBlock, 16) && info.depth >= 4
 }

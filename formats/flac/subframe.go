@@ -16,8 +16,8 @@ const (
 	maxOrder = 32
 )
 
-// fixedCoefficients are those of section 9.2.5, the latest sample's first.
-var fixedCoefficients = [...][]int64{{}, {1}, {2, -1}, {3, -3, 1}, {4, -6, 4, -1}}
+// fixedCoefficients are those of section 9.2.5, the earliest sample's first.
+var fixedCoefficients = [...][]int64{{}, {1}, {-1, 2}, {1, -3, 3}, {-1, 4, -6, 4}}
 
 // subframe reads the samples of one channel in one frame. It stops soon after its reader overruns.
 type subframe struct {
@@ -28,7 +28,7 @@ type subframe struct {
 }
 
 func (s *subframe) read(depth int) bool {
-	kind, wasted := int(s.Read(7)), 0
+	kind, wasted := s.Bits(7), 0
 	if s.Flag() {
 		wasted = bits.LeadingZeros64(s.Window()) + 1
 		s.At += wasted
@@ -79,7 +79,7 @@ func (s *subframe) readPredicted(order, depth int, linear bool) bool {
 	var room [maxOrder]int64
 	weights, shift := room[:order], int64(0) // the earliest sample's first
 	if linear {
-		precision := int(s.Read(4)) + 1
+		precision := s.Bits(4) + 1
 		shift = s.signed(5)
 		if precision > 15 || shift < 0 {
 			return false
@@ -88,9 +88,7 @@ func (s *subframe) readPredicted(order, depth int, linear bool) bool {
 			weights[order-1-i] = s.signed(precision)
 		}
 	} else {
-		for i, coefficient := range fixedCoefficients[order] {
-			weights[order-1-i] = coefficient
-		}
+		weights = fixedCoefficients[order]
 	}
 	if !s.readResidual(order) {
 		return false
@@ -107,16 +105,16 @@ func (s *subframe) readPredicted(order, depth int, linear bool) bool {
 
 // readResidual follows section 9.2.7.
 func (s *subframe) readResidual(order int) bool {
-	method, partitionOrder := int(s.Read(2)), s.Read(4)
+	method, partitionOrder := s.Bits(2), s.Read(4)
 	size, width := s.samples>>partitionOrder, 4+method
 	if method > 1 || size<<partitionOrder != s.samples || size < order {
 		return false
 	}
 	for from, to := order, size; to <= s.samples && !s.Failed(); from, to = to, to+size {
-		parameter := int(s.Read(width))
+		parameter := s.Bits(width)
 		switch {
 		case parameter == 1<<width-1:
-			s.readPlain(from, to, int(s.Read(5)))
+			s.readPlain(from, to, s.Bits(5))
 		case s.out == nil:
 			s.skipRice(to-from, parameter)
 		default:

@@ -58,10 +58,8 @@ type validator struct {
 	smallestFrame, largestFrame int
 }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return new(*v) }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 func (v *validator) step(content core.Content) bool {

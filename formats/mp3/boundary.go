@@ -1,6 +1,10 @@
 package mp3
 
-import "math"
+import (
+	"math"
+
+	"sherd/formats/internal/threshold"
+)
 
 // boundary is the block boundary that is being scored.
 type boundary struct {
@@ -45,7 +49,7 @@ func (g *guide) weighFrame(h header, frame []byte) {
 		return
 	}
 	var side sideInfo
-	if side.read(h, frame) != "" || !s.reservoir.admits(&side, h.frameSize()-h.slotStart()) {
+	if side.read(h, frame) != "" || !s.reservoir.admits(&side, h.slotSize()) {
 		g.contradict(0, math.MaxInt32)
 		return
 	}
@@ -117,8 +121,9 @@ func (g *guide) weighGranules(h header, side *sideInfo, slot []byte) {
 	sideBefore, sideAfter := g.at+int64(h.slotStart()) <= b.at, g.at+headerSize >= b.at
 	if sideAfter && boundaryBit <= 0 {
 		b.open = false
+		return
 	}
-	if !b.placed || sideAfter && boundaryBit <= 0 || side.mainDataBegin > r.held {
+	if !b.placed || side.mainDataBegin > r.held {
 		return
 	}
 	var data mainData
@@ -151,4 +156,71 @@ func (g *guide) weighFit(fits bool) {
 		seen.misfits++
 	}
 	seen.granules++
+}
+
+// features sketch the spectrum of a frame from its side information alone: the step size, the levels of the low and
+// middle regions, and the width of the big values. Levels are in units of global_gain, which are 1.5 dB.
+type features [4]float64
+
+// tableLevels is the level of the largest value that each Huffman table can code.
+var tableLevels = func() (levels [32]float64) {
+	largest := [16]int{0, 1, 2, 2, 0, 3, 3, 5, 5, 5, 7, 7, 7, 15, 0, 15}
+	for table := range levels {
+		value := largest[min(table, 15)] + 1<<linbits[table] - 1
+		levels[table] = 16.0 / 3 * math.Log2(float64(value)+0.5)
+	}
+	return levels
+}()
+
+func featuresOf(side *sideInfo) (f features) {
+	const pairsPerUnit = 8
+	for _, g := range side.granules[:side.count] {
+		gain := float64(g.globalGain)
+		low, middle := gain+tableLevels[g.tableSelect[0]], gain+tableLevels[g.tableSelect[1]]
+		for i, value := range (features{gain, low, middle, float64(g.bigValues) / pairsPerUnit}) {
+			f[i] += value / float64(side.count)
+		}
+	}
+	return f
+}
+
+// spectrum knows how far the features move from frame to frame, and how far they stray over the song.
+type spectrum struct {
+	last, mean   features
+	step, spread features // mean absolute differences from those two
+	frames       int
+}
+
+func (s *spectrum) learn(now features) {
+	const stepMemory, songMemory = 32, 1024
+	for i, value := range now {
+		if s.frames > 0 {
+			s.step[i] += (math.Abs(value-s.last[i]) - s.step[i]) / float64(min(s.frames, stepMemory))
+			s.spread[i] += (math.Abs(value-s.mean[i]) - s.spread[i]) / float64(min(s.frames, songMemory))
+		}
+		s.mean[i] += (value - s.mean[i]) / float64(min(s.frames+1, songMemory))
+	}
+	s.last = now
+	s.frames++
+}
+
+// score compares a step from the last frame with a draw from anywhere in the song, by Laplace densities.
+func (s *spectrum) score(now features) float64 {
+	const (
+		leastScale = 0.5
+		// overlap allows for the features moving together.
+		overlap = 2
+		// attack is the share of frames that owe nothing to the one before.
+		attack   = 0.1
+		mostBits = 4
+	)
+	if s.frames < threshold.MP3SureFrames {
+		return 0
+	}
+	var nats float64
+	for i, value := range now {
+		near, far := s.step[i]+leastScale, s.spread[i]+leastScale
+		nats += math.Log(far/near) - math.Abs(value-s.last[i])/near + math.Abs(value-s.mean[i])/far
+	}
+	return min(mostBits, math.Log2(attack+(1-attack)*math.Exp(nats/overlap)))
 }

@@ -38,14 +38,14 @@ func (v *validator) readClosingTag(content core.Content) bool {
 	case hasPrefix(head, id3v1Marker):
 		tag = v.readID3v1(content)
 	case hasPrefix(head, apeMarker):
-		tag = readAPE(content, v.at, true)
+		tag = readAPE(content, v.at)
 	case hasPrefix(head, lyricsMarker):
 		tag = readLyrics3(content, v.at)
 	case isID3v2 && appended.footer && toBoundary(v.at) != 0:
 		tag = expect(content, appended.end, "3DI"+string(head[3:id3v2HeaderSize]))
 	case apeItemSize(head) > 0:
 		// A tag without a header proves itself only by its footer, and slack can look like an item.
-		tag = readAPE(content, v.at, false)
+		tag = readAPE(content, v.at)
 		if tag.status == core.Broken || tag.status == core.NeedsMore && content.Ended() {
 			if tag.status == core.NeedsMore || tag.end > v.at+int64(toBoundary(v.at)) {
 				v.Suspect("an APE tag may have been cut off")
@@ -55,32 +55,13 @@ func (v *validator) readClosingTag(content core.Content) bool {
 	default:
 		return v.endFile(content, head)
 	}
-	switch tag.status {
-	case core.NeedsMore:
-		return false
-	case core.Broken:
-		return v.Fail(tag.end, "a closing tag is malformed")
-	case core.Complete:
-		v.credit(v.at, 24)
-		v.leaveUnchecked(tag.unchecked)
-		v.at = tag.end
+	if tag.status != core.Complete {
+		return tag.status == core.Broken && v.Fail(tag.end, "a closing tag is malformed")
 	}
+	v.credit(v.at, 24)
+	v.leaveUnchecked(tag.unchecked)
+	v.at = tag.end
 	return true
-}
-
-func (v *validator) endFile(content core.Content, slack []byte) bool {
-	s := &v.stream
-	if v.at == s.end && v.Evidence != core.ByChecksum && !s.endIsSure(content, slack) {
-		v.cutOff = true
-		v.Suspect("the stream may be cut off in its last frame")
-	}
-	if cutInMarker(slack, toBoundary(v.at), v.at > s.end || s.totalsMet()) {
-		v.cutOff = true
-		v.Suspect("the file seems cut off at the start of a frame or tag")
-	}
-	v.auditJoins(content)
-	v.credit(v.at, 0)
-	return v.Finish(content, v.at, v.Evidence)
 }
 
 // expect reads a fixed text at an offset.
@@ -137,25 +118,18 @@ func apeItemSize(data []byte) int64 {
 	}
 	size, flags := binary.LittleEndian.Uint32(data), binary.LittleEndian.Uint32(data[4:])
 	key, _, ended := bytes.Cut(data[8:], []byte{0})
-	if size > maxAPEItemSize || flags > 7 || len(key) < 2 || !ended && len(data) > slackSample {
-		return 0
-	}
-	if slices.ContainsFunc(key, func(c byte) bool { return c < ' ' || c > '~' }) {
+	isKey := len(key) >= 2 && !slices.ContainsFunc(key, func(c byte) bool { return c < ' ' || c > '~' })
+	if size > maxAPEItemSize || flags > 7 || !isKey || !ended && len(data) > slackSample {
 		return 0
 	}
 	return 8 + int64(len(key)) + 1 + int64(size)
 }
 
 // readAPE walks the items of an APE tag to its footer, which must count them and their bytes.
-func readAPE(content core.Content, at int64, hasHeader bool) tagResult {
-	if hasHeader {
-		head := content.Bytes(at, apeHeadSize)
-		if head == nil {
-			return tagResult{}
-		}
-		if isHeader := head[23]&0x20 != 0; isHeader { // or else the footer of an empty tag
-			at += apeHeadSize
-		}
+func readAPE(content core.Content, at int64) tagResult {
+	const isHeader = 0x20 // or else the footer of an empty tag
+	if head := content.Bytes(at, apeHeadSize); hasPrefix(head, apeMarker) && head[23]&isHeader != 0 {
+		at += apeHeadSize
 	}
 	const longestItemHead = 8 + 255 + 1
 	var unchecked int64

@@ -2,6 +2,7 @@ package mp3
 
 import (
 	"sherd/core"
+	"sherd/formats/internal/slack"
 	"sherd/formats/internal/threshold"
 )
 
@@ -69,6 +70,21 @@ func (v *validator) weighDecoding() {
 	}
 }
 
+func (v *validator) endFile(content core.Content, slack []byte) bool {
+	s := &v.stream
+	if v.at == s.end && v.Evidence != core.ByChecksum && !s.endIsSure(content, slack) {
+		v.cutOff = true
+		v.Suspect("the stream may be cut off in its last frame")
+	}
+	if cutInMarker(slack, toBoundary(v.at), v.at > s.end || s.totalsMet()) {
+		v.cutOff = true
+		v.Suspect("the file seems cut off at the start of a frame or tag")
+	}
+	v.auditJoins(content)
+	v.credit(v.at, 0)
+	return v.Finish(content, v.at, v.Evidence)
+}
+
 // cutInMarker reports whether the few bytes up to the next sector boundary are the start of a frame or tag.
 func cutInMarker(slack []byte, n int, totalsMet bool) bool {
 	if n == 0 || n >= len(slack) {
@@ -99,7 +115,7 @@ func (s *stream) endIsSure(content core.Content, slack []byte) bool {
 	}
 	last := frame[len(frame)-1]
 	padding := min(trailingRun(frame, last), s.reservoir.free)
-	paddingStops := leadingRun(slack, last) < min(4, len(slack))
+	paddingStops := leadingRun(slack, last) < min(threshold.MP3PaddingOverrun, len(slack))
 	zeroSlack := leadingRun(slack, 0) >= max(threshold.MP3SlackZeros, min(toBoundary(s.end), len(slack)))
 	unexplained := s.reservoir.free - padding
 	switch {
@@ -119,11 +135,75 @@ func (s *stream) endIsSure(content core.Content, slack []byte) bool {
 // granulesWithin counts the granules with sound that reach into the last n bytes of the frame's main data.
 func (s *sideInfo) granulesWithin(n int) int {
 	count := 0
-	for i, bits := s.count-1, 8*n; i >= 0 && bits >= 64; i-- {
+	for i, bits := s.count-1, 8*n; i >= 0 && bits >= threshold.MP3GranuleBits; i-- {
 		bits -= s.granules[i].part23Length
 		if s.granules[i].bigValues > 0 {
 			count++
 		}
 	}
 	return count
+}
+
+// longestLoss is the most bytes that are searched for the frames after an overwritten stretch.
+const longestLoss = 1 << 20
+
+// extent implements core.Format.Extent. It follows the frame headers alone. Nothing says which song a frame is of,
+// so a chain that breaks is taken up again only if it must then end at a stated length.
+func extent(content core.Content) (length int64, ok bool) {
+	var v validator
+	for v.stage < inAudio {
+		if !v.step(content) {
+			return 0, false
+		}
+	}
+	s := &v.stream
+	s.totals, _ = parseTotals(s.first, content.Bytes(s.start, s.first.frameSize()))
+	end, frames := s.followHeaders(content, s.start)
+	if s.totals.bytes > 0 {
+		end, ok = s.statedEnd(content, end)
+	} else {
+		ok = frames >= threshold.MP3SureFrames && (s.totals.frames == 0 || s.totals.metBy(frames-1, end-s.start, s.start))
+	}
+	if !ok {
+		return 0, false
+	}
+	v.at, v.stage = end, afterAudio
+	s.end, v.Evidence = end, core.ByChecksum // which spares it a look at the last frame's sound
+	tags := v.Feed(content)
+	endShows := s.totals.stated() || tags.ValidatesTo > end || slack.ShowsEnd(content, end)
+	return tags.ValidatesTo, tags.Status == core.Complete && endShows
+}
+
+// followHeaders goes from frame to frame. It stops at the next file on the disk.
+func (s *stream) followHeaders(content core.Content, from int64) (end, frames int64) {
+	for end = from; ; frames++ {
+		h := headerAt(content.Bytes(end, headerSize), 0)
+		if !h.continues(s.first) || end+int64(h.frameSize()) > content.Len() {
+			return end, frames
+		}
+		if end > s.start && toBoundary(end) == 0 {
+			if _, found := parseTotals(h, content.Bytes(end, h.frameSize())); found {
+				return end, frames
+			}
+		}
+		end += int64(h.frameSize())
+	}
+}
+
+// statedEnd goes on from the end of a chain, over damage, to a chain that ends just where the totals say.
+func (s *stream) statedEnd(content core.Content, end int64) (stated int64, ok bool) {
+	limit := min(s.start+s.totals.bytes, content.Len())
+	for lost := 0; !s.totals.sizeMet(end-s.start, s.start); {
+		for frames := int64(0); frames < threshold.MP3SureFrames; lost++ {
+			if end >= limit || lost > longestLoss {
+				return 0, false
+			}
+			next := end + 1
+			end, frames = s.followHeaders(content, next)
+			if frames < threshold.MP3SureFrames {
+				end = next
+			}
+		}
+	}
+	return end, true
 }

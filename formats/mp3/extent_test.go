@@ -5,13 +5,14 @@ import (
 	"testing"
 
 	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
 	"sherd/formats/internal/formattest"
 )
 
 func TestDamagedStreamIsMeasured(t *testing.T) {
 	for _, name := range []string{"tagged", "vbr", "xing", "vbri", "ape"} {
 		data := sample(name)
-		for _, other := range [][]byte{noise(1, 2*sector), make([]byte, 2*sector)} {
+		for _, other := range [][]byte{seeded.Noise(1, 2*sector), make([]byte, 2*sector)} {
 			formattest.WantMeasured(t, Format(), formattest.Over(data, 4*sector, other), data)
 		}
 	}
@@ -23,7 +24,7 @@ func TestStreamWithoutTotalsIsMeasuredOnlyIfNoHeaderIsLost(t *testing.T) {
 	flipped := formattest.Over(data, second+headerSize, []byte{^data[second+headerSize]})
 	formattest.WantRefused(t, Format(), flipped, "reservoir")
 	formattest.WantMeasured(t, Format(), flipped, data)
-	formattest.WantUnmeasured(t, Format(), formattest.Over(flipped, 12*sector, noise(1, 2*sector)))
+	formattest.WantUnmeasured(t, Format(), formattest.Over(flipped, 12*sector, seeded.Noise(1, 2*sector)))
 }
 
 func TestCutOffStreamDoesNotEndWithASibling(t *testing.T) {

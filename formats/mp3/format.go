@@ -47,5 +47,5 @@ func startsStream(data []byte) bool {
 		return true
 	}
 	var side sideInfo
-	return side.parse(h, data) && side.mainDataBegin == 0 && side.mainDataSize() <= h.frameSize()-h.slotStart()
+	return side.parse(h, data) && side.mainDataBegin == 0 && side.mainDataSize() <= h.slotSize()
 }

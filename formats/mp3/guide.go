@@ -41,10 +41,8 @@ type guide struct {
 var _ core.Screener = (*guide)(nil)
 var _ core.Settler = (*guide)(nil)
 
-// Fork implements core.Validator.
 func (g *guide) Fork() core.Validator { return new(*g) }
 
-// Settled implements core.Settler.
 func (g *guide) Settled() bool { return !g.boundary.open }
 
 // Feed implements core.Validator. The new bytes are scored as one block.
@@ -95,7 +93,7 @@ func (g *guide) advance(content core.Content) bool {
 		g.weighed = 0
 	}
 	if s.frames > frames {
-		g.slots += int64(h.frameSize() - h.slotStart())
+		g.slots += int64(h.slotSize())
 	}
 	if t := &s.totals; t.frames > 0 && s.frames > t.frames && len(content.Joins()) > 0 {
 		return g.Fail(g.at, "the stream goes on past its stated length")

@@ -7,6 +7,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
 )
 
 func guided() core.Format {
@@ -52,14 +53,14 @@ func TestScreenerAdmitsTrueBlocksAndLittleNoise(t *testing.T) {
 	}
 	for _, file := range files {
 		for _, size := range []int{sector, 4096} {
-			data := slices.Concat(file.Data, noise(1, -len(file.Data)&(size-1)))
+			data := slices.Concat(file.Data, seeded.Noise(1, -len(file.Data)&(size-1)))
 			eachBoundary(data, size, func(g *guide, at int) {
 				if !admits(g, data[at:at+size]) {
 					t.Errorf("%s: the %d-byte block at %d is refused", file.Name, size, at)
 				}
 				if g.demand.known && g.demand.next+headerSize <= size {
 					tried++
-					if admits(g, noise(byte(tried), size)) {
+					if admits(g, seeded.Noise(uint64(tried), size)) {
 						admitted++
 					}
 				}
@@ -100,7 +101,7 @@ func TestBlockConfidenceFollowsTheChain(t *testing.T) {
 	if confidence != core.Certain || c.start != 3*first.frameSize()-1000 || c.parameters != first.parameters() {
 		t.Errorf("sound gets %d and %+v", confidence, c)
 	}
-	if confidence, _ := validateBlock(noise(1, 4096), core.Certain); confidence > core.Certain/4 {
+	if confidence, _ := validateBlock(seeded.Noise(1, 4096), core.Certain); confidence > core.Certain/4 {
 		t.Errorf("noise gets %d", confidence)
 	}
 }

@@ -1,5 +1,7 @@
 package mp3
 
+import "sherd/formats/internal/bitstream"
+
 const (
 	headerSize   = 4
 	maxFrameSize = 1441
@@ -27,6 +29,7 @@ func (h header) bitrateIndex() int { return int(h >> 12 & 15) }
 func (h header) mpeg1() bool       { return h.version() == 3 }
 func (h header) protected() bool   { return h>>16&1 == 0 }
 func (h header) mono() bool        { return h>>6&3 == 3 }
+func (h header) channels() int     { return 2 - bitstream.Bit(h.mono()) }
 func (h header) intensity() bool   { return h>>6&3 == 1 && h>>4&1 == 1 }
 
 // rateIndex numbers the nine sampling frequencies of the three versions.
@@ -46,13 +49,6 @@ func headerAt(data []byte, at int) header {
 		return 0
 	}
 	return header(uint32At(data, at))
-}
-
-func (h header) channels() int {
-	if h.mono() {
-		return 1
-	}
-	return 2
 }
 
 func (h header) frameSize() int {
@@ -75,8 +71,7 @@ func (h header) sideInfoSize() int {
 
 // slotStart is where the frame's room for main data starts.
 func (h header) slotStart() int {
-	if h.protected() {
-		return headerSize + 2 + h.sideInfoSize()
-	}
-	return headerSize + h.sideInfoSize()
+	return headerSize + 2*bitstream.Bit(h.protected()) + h.sideInfoSize()
 }
+
+func (h header) slotSize() int { return h.frameSize() - h.slotStart() }

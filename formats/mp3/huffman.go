@@ -97,10 +97,7 @@ func (g *granule) fits(h header, channel int, data []byte, position int) bool {
 		}
 		line = limit
 	}
-	quads := &t.quads[0]
-	if g.count1TableB {
-		quads = &t.quads[1]
-	}
+	quads := &t.quads[g.count1Table]
 	for ; position < end && line < linesPerGranule; line += 4 {
 		position += int(quads[bitsAt(data, position)>>58])
 	}

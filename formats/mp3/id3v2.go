@@ -185,11 +185,10 @@ func (t *id3v2) plainBody(body []byte, flags byte) []byte {
 func resynchronised(data []byte) []byte { return bytes.ReplaceAll(data, []byte{0xff, 0}, []byte{0xff}) }
 
 func checkID3v2Frame(id string, body []byte) (checked, intact bool) {
+	const utf16, utf16BE = 1, 2
 	switch {
-	case body == nil:
-		return false, true
-	case id[0] == 'T':
-		return true, isText(body)
+	case id[0] == 'T' && body != nil: // text, in the encoding that its first byte names
+		return true, body[0] == utf16 || body[0] == utf16BE || !hasControls(body[1:])
 	case id == "APIC" || id == "PIC":
 		return checkPicture(body)
 	}
@@ -244,12 +243,6 @@ func isFrameID(id []byte) bool {
 		}
 	}
 	return true
-}
-
-// isText reports whether the body of a text frame could be in the encoding that its first byte names.
-func isText(body []byte) bool {
-	const utf16, utf16BE = 1, 2
-	return body[0] == utf16 || body[0] == utf16BE || !hasControls(body[1:])
 }
 
 func hasControls(text []byte) bool {

@@ -10,7 +10,9 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 // runLAME gives data to lame as a file, and returns the file that it writes and its messages.
@@ -33,7 +35,7 @@ func runLAME(t *testing.T, data []byte, name, options string) (output []byte, me
 
 // drumsAndTone is a second of stereo sound with attacks, which call for short blocks.
 func drumsAndTone() (pcm []byte) {
-	for i, hiss := range noise(9, 2*44100) {
+	for i, hiss := range seeded.Noise(9, 2*44100) {
 		drum := float64(int8(hiss)) * 100 * math.Exp(-float64(i%20000)/1500)
 		pcm = binary.LittleEndian.AppendUint16(pcm, uint16(int16(drum+6000*math.Sin(float64(i/2*(1+i%2))/15))))
 	}
@@ -53,7 +55,7 @@ func TestFilesFromLAME(t *testing.T) {
 				want, options = core.ByDecode, options+" --tt title --add-id3v2"
 			}
 			data, _ := runLAME(t, pcm, "in.raw", "-r -q 7 "+options)
-			if got := requireWhole(t, data, noise(4, sector)); got.Evidence != want {
+			if got := formattest.WantWhole(t, Format(), data, seeded.Noise(4, sector)); got.Evidence != want {
 				t.Errorf("evidence %q, want %q", got.Evidence, want)
 			}
 		})

@@ -9,6 +9,8 @@ import (
 	"sherd/core"
 	"sherd/fixtures/carvetest"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
+	"sherd/formats/internal/formattest"
 )
 
 var albums = map[uint64][]samples.Sample{1: files}
@@ -26,7 +28,7 @@ func carve(t *testing.T, block int, pieces ...[]byte) map[core.Grade][][]byte {
 	t.Helper()
 	var image []byte
 	for i, piece := range pieces {
-		image = slices.Concat(image, piece, make([]byte, -len(piece)&(block-1)), noise(byte(i), block))
+		image = slices.Concat(image, formattest.Padded(piece, block), seeded.Noise(uint64(i), block))
 	}
 	return carvetest.Carve(t, image, Format(), block)
 }
@@ -113,13 +115,11 @@ func TestBreakNearClosingTag(t *testing.T) {
 func TestPieceFromTheMiddleLeavesItsSongWhole(t *testing.T) {
 	first, second := song(1, "bare"), song(2, "bare")
 	const block = 4096
-	tag := func(size int) []byte {
-		size -= id3v2HeaderSize
-		return append([]byte{'I', 'D', '3', 3, 0, 0, 0, 0, byte(size >> 7), byte(size & 127)}, make([]byte, size)...)
-	}
+	size := block + -len(first)&(block-1) - id3v2HeaderSize
+	tag := append([]byte{'I', 'D', '3', 3, 0, 0, 0, 0, byte(size >> 7), byte(size & 127)}, make([]byte, size)...)
 	// The second part starts in mid-sound, on a block.
 	second = midSound(second)
-	head := slices.Concat(tag(block+-len(first)&(block-1)), first)
+	head := slices.Concat(tag, first)
 	data, cut := slices.Concat(head, second), len(head)-block
 	if !startsStream(second) {
 		t.Fatal("the piece does not look like a start")
@@ -160,7 +160,7 @@ func TestLostFramesInPhaseAreNoticed(t *testing.T) {
 	frame := headerAt(data, 0).frameSize()
 	for cut := 2 * sector; cut+5*frame < len(data); cut += 3 * sector {
 		head, tail := data[:cut], data[cut+3*frame:]
-		if validated(validate(head, tail)) || len(carve(t, sector, head, tail)[core.Validated]) > 0 {
+		if formattest.Validates(Format(), slices.Concat(head, tail)) || len(carve(t, sector, head, tail)[core.Validated]) > 0 {
 			t.Errorf("the loss at %d passes", cut)
 		}
 	}

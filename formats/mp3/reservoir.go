@@ -88,7 +88,7 @@ func (r *reservoir) add(side *sideInfo, slot []byte) {
 
 // isPadding reports whether unused bytes could be what an encoder fills in: its name once or twice, and a pattern.
 func isPadding(unused []byte) bool {
-	const names, pattern = 24, 4
+	const names, pattern = threshold.MP3FillerBytes, 4
 	const nameOrFill = "L\x00\x55\xaa\xff"
 	if len(unused) == 0 || len(unused) <= names && strings.IndexByte(nameOrFill, unused[0]) >= 0 {
 		return true
@@ -103,10 +103,4 @@ func isPadding(unused []byte) bool {
 		}
 	}
 	return inRuns > 0 && len(unused)-inRuns <= names+len(unused)/8
-}
-
-// links reports whether a frame's main data starts just where the last frame's ended, at a place that another
-// song would hit only by chance.
-func (r *reservoir) links(side *sideInfo) bool {
-	return side.mainDataBegin == r.free && r.repeats(side, 0) <= threshold.MP3ReservoirRepeats
 }

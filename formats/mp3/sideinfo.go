@@ -1,6 +1,11 @@
 package mp3
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"sherd/formats/internal/bitstream"
+	"sherd/formats/internal/crc"
+)
 
 const (
 	linesPerGranule = 576
@@ -23,7 +28,7 @@ type granule struct {
 	scfsi            uint8
 	blockType        uint8
 	mixedBlock       bool
-	count1TableB     bool
+	count1Table      uint8
 	tableSelect      [3]uint8
 	region0Count     uint8
 	region1Count     uint8
@@ -43,6 +48,13 @@ func (s *sideInfo) read(h header, frame []byte) string {
 		return "a frame fails its CRC"
 	}
 	return ""
+}
+
+// frameCRCHolds checks crc_check, which covers the end of the header and the side information.
+func frameCRCHolds(h header, frame []byte) bool {
+	sum := crc.Of16Bits.Update(0xffff, frame[2:4])
+	sum = crc.Of16Bits.Update(sum, frame[6:h.slotStart()])
+	return crc.Of16Bits.Update(sum, frame[4:6]) == 0
 }
 
 // parse reads the side information of a frame and reports whether it is legal.
@@ -72,7 +84,7 @@ func (s *sideInfo) parse(h header, frame []byte) bool {
 		}
 		position += 29 + compressWidth
 		word = bitsAt(padded[:], position)
-		g.count1TableB = word<<(22+flags)>>63 == 1
+		g.count1Table = uint8(word << (22 + flags) >> 63)
 		legal = g.parseRegions(word) && legal
 		position += 23 + flags
 	}
@@ -145,10 +157,7 @@ func (g *granule) lowRatePart2Length(intensity bool) int {
 		row, widths = 2, [4]int{(c - 500) / 3, (c - 500) % 3}
 	}
 	if g.blockType == shortBlocks {
-		column = 1
-		if g.mixedBlock {
-			column = 2
-		}
+		column = 1 + bitstream.Bit(g.mixedBlock)
 	}
 	length := 0
 	for i, count := range nrOfSfb[row][column] {

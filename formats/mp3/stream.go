@@ -1,6 +1,8 @@
 package mp3
 
 import (
+	"slices"
+
 	"sherd/core"
 	"sherd/formats/internal/layouts"
 	"sherd/formats/internal/threshold"
@@ -50,13 +52,8 @@ func (v *validator) readFrame(content core.Content) bool {
 		return v.endAudio(content, h)
 	}
 	frame, ready := peek(content, v.at, h.frameSize())
-	switch {
-	case !ready:
-		return false
-	case len(frame) < h.frameSize() && met:
-		return v.endAudio(content, h)
-	case len(frame) < h.frameSize():
-		return false
+	if len(frame) < h.frameSize() {
+		return ready && met && v.endAudio(content, h)
 	}
 	if v.at == s.start || toBoundary(v.at) == 0 {
 		t, found := parseTotals(h, frame)
@@ -68,14 +65,10 @@ func (v *validator) readFrame(content core.Content) bool {
 		}
 	}
 	reach, reason := v.takeFrame(content, h, frame)
-	switch {
-	case reason == "":
-	case met: // slack that looks like a header
+	if reason != "" && met { // slack that looks like a header
 		return v.endAudio(content, 0)
-	default:
-		return v.Fail(v.at+int64(reach), reason)
 	}
-	return true
+	return reason == "" || v.Fail(v.at+int64(reach), reason)
 }
 
 func (v *validator) takeTotals(t totals) bool {
@@ -143,7 +136,10 @@ func (v *validator) takeFrame(content core.Content, h header, frame []byte) (rea
 // openStream looks at the first frame that holds sound.
 func (v *validator) openStream(h header, side *sideInfo) {
 	s := &v.stream
-	s.opensQuietly = opensQuietly(h, side)
+	// The delay that an encoder puts before the sound leaves the first granule empty, or has it open the window for an attack.
+	const startBlock = 1
+	loud := func(g granule) bool { return g.bigValues != 0 && g.blockType != startBlock }
+	s.opensQuietly = !slices.ContainsFunc(side.granules[:h.channels()], loud)
 	if side.mainDataBegin == 0 || s.bare() {
 		return
 	}
@@ -152,16 +148,4 @@ func (v *validator) openStream(h header, side *sideInfo) {
 	if s.totals.musicCRC == 0 {
 		v.Suspect("the first frame draws on sound that is missing")
 	}
-}
-
-// opensQuietly reports whether a frame shows the delay that an encoder puts before the sound: its first granule is
-// empty, or opens the window for an attack.
-func opensQuietly(h header, side *sideInfo) bool {
-	const startBlock = 1
-	for _, g := range side.granules[:h.channels()] {
-		if g.bigValues != 0 && g.blockType != startBlock {
-			return false
-		}
-	}
-	return true
 }

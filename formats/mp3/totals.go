@@ -3,6 +3,7 @@ package mp3
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 )
 
 // totals is what a Xing, Info or VBRI frame says about the stream that it leads. Zero stands for not stated.
@@ -79,16 +80,12 @@ func (t *totals) metBy(frames, size, leadingTags int64) bool {
 	if t.frames == 0 || t.bytes == 0 {
 		return t.stated() && (frames == t.frames || size == t.bytes)
 	}
-	return t.sizeMet(size, leadingTags) && (frames == t.frames || size == t.bytes && frames+1 == t.frames)
+	return (frames == t.frames || size == t.bytes && frames+1 == t.frames) && t.sizeMet(size, leadingTags)
 }
 
 // sizeMet is the part of that which concerns the size.
 func (t *totals) sizeMet(size, leadingTags int64) bool {
-	switch t.bytes - size {
-	case 0, -t.frameSize, leadingTags, id3v1Size, leadingTags + id3v1Size:
-		return true
-	}
-	return false
+	return slices.Contains([]int64{0, -t.frameSize, leadingTags, id3v1Size, leadingTags + id3v1Size}, t.bytes-size)
 }
 
 // missedBy reports whether a stream that does not meet the totals falls short of them.
@@ -99,3 +96,34 @@ func (t *totals) missedBy(frames, size int64) bool {
 func uint32At(data []byte, at int) int64 { return int64(binary.BigEndian.Uint32(data[at:])) }
 
 func hasPrefix(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
+
+// lameTables hold, for each n, the CRC of every byte followed by n zeros. Frames and the LAME tag use one polynomial,
+// but LAME takes the low bit first.
+var lameTables = func() (sliced [16][256]uint16) {
+	for i := range 256 {
+		sum := uint16(i)
+		for n := range sliced {
+			for range 8 {
+				sum = sum>>1 ^ sum&1*0xa001
+			}
+			sliced[n][i] = sum
+		}
+	}
+	return sliced
+}()
+
+// lameCRC continues the checksum of the LAME tag over data.
+func lameCRC(sum uint16, data []byte) uint16 {
+	t := &lameTables
+	for ; len(data) >= 16; data = data[16:] {
+		// The terms that wait for the previous round come last, so that the others overlap with it.
+		rest := t[13][data[2]] ^ t[12][data[3]] ^ t[11][data[4]] ^ t[10][data[5]] ^ t[9][data[6]] ^
+			t[8][data[7]] ^ t[7][data[8]] ^ t[6][data[9]] ^ t[5][data[10]] ^ t[4][data[11]] ^
+			t[3][data[12]] ^ t[2][data[13]] ^ t[1][data[14]] ^ t[0][data[15]]
+		sum = rest ^ t[15][data[0]^byte(sum)] ^ t[14][data[1]^byte(sum>>8)]
+	}
+	for _, b := range data {
+		sum = sum>>8 ^ t[0][byte(sum)^b]
+	}
+	return sum
+}

@@ -26,11 +26,12 @@ func extent(content core.Content) (length int64, ok bool) {
 	var w headerWalk
 	for {
 		h := headerAt(content, w.at)
+		follows := h != nil && w.link.refusal(h) == ""
 		switch {
-		case w.link.ended() && (h == nil || !h.wellFormed() || w.at%core.SectorSize == 0 && !w.follows(h)):
+		case w.link.ended() && (h == nil || !h.wellFormed() || w.at%core.SectorSize == 0 && (!follows || h.is(firstPage))):
 			end, _, _ := id3v1.After(content, w.at)
 			return end, w.unexplained == 0
-		case h != nil && (w.link.refusal(h) == "" || w.passLostPages(h)):
+		case follows || h != nil && w.passLostPages(h):
 			w.link.enter(h)
 			w.at += int64(h.pageSize())
 			if w.at > content.Len() {
@@ -42,17 +43,15 @@ func extent(content core.Content) (length int64, ok bool) {
 	}
 }
 
-func (w *headerWalk) follows(h header) bool { return !h.is(firstPage) && w.link.refusal(h) == "" }
-
 // passLostPages takes a page that skips numbers, if the damage before it had room for them. Foreign data between two
 // pieces of the file skips none.
 func (w *headerWalk) passLostPages(h header) bool {
 	i := w.link.find(h.serial())
-	if w.searched == 0 || i < 0 || !h.wellFormed() || h.is(firstPage) || h.sequence() <= w.link.streams[i].sequence {
+	if i < 0 || !h.wellFormed() || h.is(firstPage) {
 		return false
 	}
-	lost := int64(h.sequence() - w.link.streams[i].sequence)
-	if lost*fixedSize > w.searched {
+	lost := int64(h.sequence()) - int64(w.link.streams[i].sequence)
+	if lost <= 0 || lost*fixedSize > w.searched {
 		return false
 	}
 	w.unexplained = max(w.unexplained-lost*longestPage, 0)

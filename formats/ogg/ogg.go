@@ -1,11 +1,7 @@
 // Package ogg validates Ogg physical bitstreams. Section numbers are those of RFC 3533.
 package ogg
 
-import (
-	"bytes"
-
-	"sherd/core"
-)
+import "sherd/core"
 
 // Format declares Ogg to the engine.
 func Format() core.Format {
@@ -38,21 +34,14 @@ func Format() core.Format {
 	}
 }
 
-// codecs are known by how their first packet starts. The last that a file holds gives its extension.
-var codecs = []struct{ mark, extension string }{
+// codec is known by how its first packet starts.
+type codec struct{ mark, extension string }
+
+// Of the codecs that a file holds, the last gives its extension. Unknown ones count as the first.
+var codecs = []codec{
 	{"\x01vorbis", "ogg"},
 	{"Speex   ", "spx"},
 	{"\x7fFLAC", "oga"},
 	{"OpusHead", "opus"},
 	{"\x80theora", "ogv"},
-}
-
-// codecOf returns an index into codecs, which is 0 for an unknown one.
-func codecOf(packet []byte) int {
-	for i, codec := range codecs {
-		if bytes.HasPrefix(packet, []byte(codec.mark)) {
-			return i
-		}
-	}
-	return 0
 }

@@ -4,8 +4,10 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+	"strings"
 	"testing"
 
+	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
@@ -57,21 +59,16 @@ func TestAdjacentFilesAreNotMerged(t *testing.T) {
 	formattest.WantWhole(t, Format(), withSerial(slices.Concat(first, last), 7), sample(2, 0))
 }
 
-func TestAChainThatMayGoOnIsDoubted(t *testing.T) {
-	formattest.WantRefused(t, Format(), slices.Concat(lonePage(256), lonePage(256), sample(2, 0)), "further link")
-}
-
-func TestAChainCutInItsNextCapturePatternIsNotWhole(t *testing.T) {
-	formattest.WantRefused(t, Format(), slices.Concat(lonePage(255), lonePage(255), []byte("Og"), make([]byte, 512)), "no page")
-}
-
-func TestALostPageIsNoticed(t *testing.T) {
-	formattest.WantRefused(t, Format(), slices.Concat(slices.Delete(pagesOf(sample(1, 0)), 3, 4)...), "out of sequence")
-}
-
-func TestAStreamWithoutItsLastPageDoesNotRunIntoTheNextFile(t *testing.T) {
-	unfinished := slices.Concat(pagesOf(sample(1, 0))[:4]...)
-	formattest.WantRefused(t, Format(), slices.Concat(unfinished, sample(2, 0)), "before the others have ended")
+func TestAnUnsureEndOrALostPageIsRefused(t *testing.T) {
+	pages, other := pagesOf(sample(1, 0)), sample(2, 0)
+	for words, parts := range map[string][][]byte{
+		"further link":                 {lonePage(256), lonePage(256), other},
+		"no page":                      {lonePage(255), lonePage(255), []byte("Og"), make([]byte, 512)}, // a link is cut off
+		"out of sequence":              slices.Concat(pages[:3], pages[4:]),
+		"before the others have ended": {slices.Concat(pages[:4]...), other},
+	} {
+		formattest.WantRefused(t, Format(), slices.Concat(parts...), words)
+	}
 }
 
 func TestPagesAfterAnEarlyEndMarkAreKept(t *testing.T) {
@@ -94,5 +91,28 @@ func TestEncoders(t *testing.T) {
 		if got := formattest.WantWhole(t, Format(), file, formattest.Noise(1, 600)); got.Extension != extension {
 			t.Errorf("extension %q, want %q", got.Extension, extension)
 		}
+	}
+}
+
+func TestExtent(t *testing.T) {
+	file, sibling := sample(1, 0), sample(2, 0)
+	fourth := len(slices.Concat(pagesOf(file)[:4]...))
+	for _, at := range []int{fourth + 1, fourth + 14, fourth + 18, fourth + 700} {
+		formattest.CheckMeasures(t, Format(), file, sibling, at)
+	}
+	formattest.WantUnmeasured(t, Format(), slices.Concat(file[:fourth+100], formattest.Noise(1, 4096), file[fourth+100:]))
+
+	file, sibling = withSerial(file, 0), withSerial(sibling, 0)
+	formattest.WantMeasured(t, Format(), formattest.Over(file, fourth+700, []byte("damage")), sibling)
+	formattest.WantUnmeasured(t, Format(), slices.Concat(file[:fourth+100], sibling[fourth+1000:]))
+}
+
+func TestNothingIsConfirmedPastAnUntiedJoin(t *testing.T) {
+	one, other := pagesOf(withSerial(sample(1, 0), 0)), pagesOf(withSerial(sample(2, 0), 0))
+	start, rest := slices.Concat(one[:2]...), slices.Concat(other[2:]...)
+	join := len(start)
+	got := formattest.InPieces(Format(), slices.Concat(start, rest), join)
+	if got.Status != core.Complete || got.Confirmed != int64(join) || !strings.Contains(got.Doubt, "a join at byte") {
+		t.Errorf("got %+v", got)
 	}
 }

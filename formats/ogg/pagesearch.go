@@ -42,7 +42,11 @@ type solution struct {
 func (p *pageSearch) search(interrupted func() bool) {
 	inFirst := p.grid.BlockSize - p.offset
 	if inFirst == 0 {
-		p.findStart()
+		// The break lies between two pages. The page that is found may be broken itself.
+		for _, b := range p.blocksWithNext(p.link, 0) {
+			fixed := p.disk.Bytes(p.grid.Start(b), fixedSize)
+			p.found = append(p.found, solution{filling: filling{[]core.Block{p.first, b}, 1, 2}, page: fixed, odds: crcBits})
+		}
 		return
 	}
 	h := headerAt(p.layoutOf(p.walk(p.first, 1, 2)), p.offset)
@@ -53,14 +57,6 @@ func (p *pageSearch) search(interrupted func() bool) {
 		p.findHeaderEnd(interrupted)
 	}
 	slices.SortStableFunc(p.found, func(a, b solution) int { return cmp.Compare(b.odds, a.odds) })
-}
-
-// findStart serves a break between two pages. The page that is found may be broken itself.
-func (p *pageSearch) findStart() {
-	for _, b := range p.blocksWithNext(p.link, 0) {
-		fixed := p.disk.Bytes(p.grid.Start(b), fixedSize)
-		p.found = append(p.found, solution{filling: filling{[]core.Block{p.first, b}, 1, 2}, page: fixed, odds: crcBits})
-	}
 }
 
 // findHeaderEnd serves a break in the header, where the page's size is not known until a block is tried.
@@ -154,14 +150,19 @@ func openingBits(page []byte, from, to int64) (bits float64) {
 	const unseen = 4 // the weight of all values before any is seen
 	var counts [256]float64
 	var doubtful []byte
-	total := 0.0
-	for _, at := range header(page).packetStarts() {
-		if int64(at) >= from && int64(at) < to {
+	h, total := header(page), 0.0
+	at, starts := int64(h.size()), !h.is(continuedPacket)
+	for _, segment := range h.segments() {
+		switch {
+		case !starts || segment == 0:
+		case at >= from && at < to:
 			doubtful = append(doubtful, page[at])
-		} else {
+		default:
 			counts[page[at]]++
 			total++
 		}
+		at += int64(segment)
+		starts = segment < maxSegment
 	}
 	for _, opening := range doubtful {
 		bits += math.Log2((256*counts[opening] + unseen) / (total + unseen))

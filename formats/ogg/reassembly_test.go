@@ -9,15 +9,7 @@ import (
 
 const testBlock = 512
 
-// pieces cuts a padded file before the given blocks.
-func pieces(file []byte, cuts ...int) (parts [][]byte) {
-	file = formattest.Padded(file, testBlock)
-	from := 0
-	for _, cut := range cuts {
-		parts, from = append(parts, file[from:cut*testBlock]), cut*testBlock
-	}
-	return append(parts, file[from:])
-}
+func pieces(file []byte, cuts ...int) [][]byte { return formattest.Pieces(file, testBlock, cuts...) }
 
 // scattered lays pieces down last first, with more noise between them than the engine's own nearby scan steps over.
 func scattered(parts ...[]byte) (disk []byte) {
@@ -102,13 +94,10 @@ func TestAMissingBlockIsNotMadeUpFromASimilarFile(t *testing.T) {
 
 func TestAJoinBetweenPagesDoesNotLeadIntoASimilarFile(t *testing.T) {
 	file, block := withPageAt(0)
-	t.Run("a serial number that is counted", func(t *testing.T) {
-		file := withSerial(file, 0)
-		formattest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), block)[1]), testBlock)
-	})
-	t.Run("a serial number that is seen twice", func(t *testing.T) {
-		formattest.WantCarved(t, Format(), scattered(pieces(file, block)[0], pieces(twin(file, 0), 1)[1]), testBlock)
-	})
+	counted := withSerial(file, 0)
+	formattest.WantCarved(t, Format(), scattered(pieces(counted, block)[0], pieces(twin(counted, 0), block)[1]), testBlock)
+	seenTwice := scattered(pieces(file, block)[0], pieces(twin(file, 0), 1)[1])
+	formattest.WantCarved(t, Format(), seenTwice, testBlock)
 }
 
 func TestSharedCodecHeadersDoNotTieAFileToItsTags(t *testing.T) {

@@ -44,15 +44,15 @@ type block struct {
 	hidesHeaders, padded bool
 }
 
-// outcome is how reading a header went.
-type outcome uint8
+// outcome is how reading a header went. A bad one is the reason to break the verdict.
+type outcome string
 
 const (
-	intact outcome = iota
-	incomplete
+	intact     outcome = ""
+	incomplete outcome = "header is cut short"
 	// noHeader means that the first bytes rule a header out, and flawed that the rest does.
-	noHeader
-	flawed
+	noHeader outcome = "no header follows"
+	flawed   outcome = "header fails its CRC"
 )
 
 // version is one of the two formats.

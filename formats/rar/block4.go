@@ -87,28 +87,25 @@ func readBlock4(content core.Content, start int64) (block, outcome) {
 	case headType == typeAuthenticity:
 		covered = min(length, authenticityLength)
 	}
-	holds := func(end int) bool { return uint16(crc32.ChecksumIEEE(header[2:end])) == le.Uint16(header) }
-	switch {
-	case b.data.Length < 0:
-	case holds(covered) || holds(length):
+	if b.data.Length >= 0 && (crcHolds4(header[:covered]) || crcHolds4(header)) {
 		return b, intact
-	case headType == typeSubBlock && b.data.Length <= longestOwner:
-		return b.withOwner(content)
+	}
+	if headType == typeSubBlock && b.data.Length <= longestOwner {
+		// The CRC of a Unix owner covers its data too, which then counts as header.
+		header = content.Bytes(start, length+int(b.data.Length))
+		b.data = core.Run{Offset: b.data.End()}
+		if header == nil {
+			return b, incomplete
+		}
+		if crcHolds4(header) {
+			return b, intact
+		}
 	}
 	return b, flawed
 }
 
-// withOwner reads a sub-block whose CRC covers its data too, as that for a Unix owner does. Such data counts as header.
-func (b block) withOwner(content core.Content) (block, outcome) {
-	b.data = core.Run{Offset: b.data.End()}
-	header := content.Bytes(b.start, int(b.data.Offset-b.start))
-	switch {
-	case header == nil:
-		return b, incomplete
-	case uint16(crc32.ChecksumIEEE(header[2:])) != le.Uint16(header):
-		return b, flawed
-	}
-	return b, intact
+func crcHolds4(header []byte) bool {
+	return uint16(crc32.ChecksumIEEE(header[2:])) == le.Uint16(header)
 }
 
 func (b *block) readMember4(header []byte) (nameEnd int) {

@@ -37,7 +37,7 @@ func (v *validator) continuesChain(b block) bool {
 	return b.kind != endBlock && !b.splitAfter && !b.splitBefore && v.solid
 }
 
-var errChecksum = errors.New(failsChecksum)
+var errChecksum = errors.New("member fails its checksum")
 
 // decodeChain checks the members of the chain, and reports whether they pass.
 func (v *validator) decodeChain(content core.Content) bool {
@@ -54,7 +54,7 @@ func (v *validator) decodeChain(content core.Content) bool {
 	case errors.Is(err, unpack.ErrLimit), errors.Is(err, rardecode.ErrDictionaryTooLarge):
 		v.Suspect("a member is past the limit on memory or unpacked size, and was not checked")
 	case errors.Is(err, errChecksum):
-		return v.Fail(packed.At(), failsChecksum)
+		return v.Fail(packed.At(), errChecksum.Error())
 	case err != nil:
 		return v.Fail(max(packed.At(), c.Offset), "member does not decode")
 	}
@@ -69,10 +69,9 @@ func (v *validator) decodeMembers(content core.Content, chain core.Run, packed i
 	for at := chain.Offset; at < chain.End() && err == nil; {
 		b, _ := v.version.readBlock(content, at)
 		at = b.data.End()
-		if b.kind != fileBlock {
-			continue
+		if b.kind == fileBlock {
+			_, err = archive.Next()
 		}
-		_, err = archive.Next()
 		if err == nil && b.compressed() {
 			err = v.checkMember(&b, archive)
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"sherd/core"
+	"sherd/formats/internal/slack"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 	"sherd/formats/internal/unpack"
@@ -19,17 +20,13 @@ func (v *validator) readEnd(content core.Content) bool {
 		}
 		v.Unchecked = unpack.Unchecked{}
 	}
-	if b.padded {
-		v.stage = inPadding
-		return true
-	}
-	return v.Conclude(&v.Validation, content, v.at)
+	return b.padded || v.Conclude(&v.Validation, content, v.at)
 }
 
 // readPadding takes the zeros that fill a RAR 5 volume up to the size that was asked for. They look like slack, so
 // that size has to be guessed: it is given in thousands of bytes or in KiB.
 func (v *validator) readPadding(content core.Content) bool {
-	padding := int64(-1)
+	padding, fitting := int64(0), map[int64]bool{}
 	for _, unit := range [...]int64{1000, 1024} {
 		n := (unit - v.at%unit) % unit
 		if n > threshold.RARPaddingBytes {
@@ -39,22 +36,16 @@ func (v *validator) readPadding(content core.Content) bool {
 		if zeros == nil && !content.Ended() {
 			return false
 		}
-		if zeros == nil || !texture.Blank(zeros) {
-			continue
+		if zeros != nil && texture.Blank(zeros) {
+			padding, fitting[n] = n, true
 		}
-		if padding >= 0 && padding != n {
-			v.Suspect(unknownPadding)
-		}
-		padding = n
 	}
-	if padding < 0 {
-		v.Suspect(unknownPadding)
+	if len(fitting) != 1 {
+		v.Suspect("nothing shows how many zeros fill the volume after its end block")
 	}
-	v.at += max(padding, 0)
+	v.at += padding
 	return v.Conclude(&v.Validation, content, v.at)
 }
-
-const unknownPadding = "nothing shows how many zeros fill the volume after its end block"
 
 // endAtBadHeader ends the archive. Before RAR 3 there was no end block, and it is still optional in that format: the
 // archive is whole if the sector that holds its last checked byte shows that no header follows.
@@ -78,10 +69,7 @@ func (v *validator) endAtBadHeader(content core.Content, b block, outcome outcom
 		return false
 	}
 	v.confirmIfChecked()
-	if outcome == noHeader {
-		return v.Fail(b.data.Offset, "no header follows")
-	}
-	return v.Fail(b.data.Offset, "header fails its CRC")
+	return v.Fail(b.data.Offset, string(outcome))
 }
 
 // readCiphertext follows an archive with encrypted headers for as long as it looks random. All its parts are
@@ -105,6 +93,35 @@ func (v *validator) readCiphertext(content core.Content) bool {
 		if n < core.SectorSize {
 			v.Suspect("the headers are encrypted, so nothing can be checked and the end is a guess")
 			return v.Conclude(&v.Validation, content, min(v.at, content.Len()))
+		}
+	}
+}
+
+// extent goes from header to header up to the end block. A header that fails its CRC is believed if it leads to an
+// intact one. One that is overwritten ends the walk, since no later header says which archive it belongs to.
+func extent(content core.Content) (int64, bool) {
+	var v validator
+	if !v.readSignature(content) {
+		return 0, false
+	}
+	for first, afterIntact := true, true; ; first = false {
+		b, outcome := v.version.readBlock(content, v.at)
+		switch {
+		case outcome == noHeader || outcome == incomplete:
+			// RAR 4 needs no end block, but then only cleared slack shows that the last member ends here.
+			return v.at, v.version == rar4 && afterIntact && v.block.data.Length > 0 && slack.ShowsEnd(content, v.at)
+		case outcome == flawed && !afterIntact, outcome == intact && first != (b.kind == mainBlock):
+			return 0, false
+		case b.hidesHeaders || b.data.Length < 0 || b.data.Length > content.Len()-b.data.Offset:
+			return 0, false
+		}
+		v.block, v.at = b, b.data.End()
+		afterIntact = outcome == intact
+		if b.kind == endBlock && afterIntact {
+			if b.padded {
+				v.readPadding(content)
+			}
+			return v.at, true
 		}
 	}
 }

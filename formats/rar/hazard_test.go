@@ -12,6 +12,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 func numbers(values ...int) (out []byte) {
@@ -51,15 +52,16 @@ func TestBlake2sp(t *testing.T) {
 	sum, _ := hex.DecodeString("c3c2bf7e1b30462a88a98fff91101857b5c614927c6c05bf866ddb4e615a2915") // from 7z h -scrcBLAKE2sp
 	file := archive5(0, stored5(0, data, append(numbers(2+blakeSize, recordHash, 0), sum...)...))
 	formattest.WantWhole(t, Format(), file, nil)
-	formattest.WantRefused(t, Format(), formattest.Over(file, 1000, []byte("x")), failsChecksum)
+	formattest.WantRefused(t, Format(), formattest.Over(file, 1000, []byte("x")), errChecksum.Error())
 }
 
-func TestEncryptedMembersMustLookRandom(t *testing.T) {
+func TestEncryptedMembersMustLookRandomAndBeSmall(t *testing.T) {
 	file := archive5(0, stored5(0, formattest.Noise(1, 3008), 1, recordEncryption))
 	if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByStructure || got.Note == "" {
 		t.Errorf("got %+v", got)
 	}
 	formattest.WantRefused(t, Format(), formattest.Over(file, 1024, make([]byte, 512)), "no cipher")
+	formattest.WantRefused(t, Format(), archive5(0, stored5(0, formattest.Noise(1, 4096), 1, recordEncryption)), "nothing checks")
 }
 
 func TestEncryptedHeadersAreDoubted(t *testing.T) {
@@ -78,7 +80,7 @@ func TestEncryptedHeadersAreDoubted(t *testing.T) {
 func TestAVolumeKeepsItsPadding(t *testing.T) {
 	volume := archive5(notLastVolume, stored5(continues, formattest.Noise(1, 4040)))
 	formattest.WantWhole(t, Format(), formattest.Padded(volume, 4096), make([]byte, 100))
-	formattest.WantRefused(t, Format(), archive5(notLastVolume, stored5(continues, formattest.Noise(1, 4400))), unknownPadding)
+	formattest.WantRefused(t, Format(), archive5(notLastVolume, stored5(continues, formattest.Noise(1, 4400))), "how many zeros")
 }
 
 func TestTheCRCOfAVolumeCoversASplitMember(t *testing.T) {
@@ -133,7 +135,7 @@ func TestAMemberWhoseLastBytesAreForeignDoesNotEndTheArchive(t *testing.T) {
 	const loose = 6 // bytes that the decoder has no need for
 	source := samples.Of("rar", 1)[3].Data
 	first := len(signature4) + mainLength
-	b, _ := readBlock4(core.NewBlockvector(core.MemoryImage(source), core.Run{Length: int64(len(source))}), int64(first))
+	b, _ := readBlock4(guest.Bytes(source), int64(first))
 	fields := slices.Clone(source[first+baseLength : b.data.Offset])
 	le.PutUint32(fields, uint32(b.data.Length+loose))
 	fields = append(fields, make([]byte, -b.data.End()&(core.SectorSize-1))...)
@@ -183,10 +185,6 @@ func TestTheSubBlocksOfRAR2(t *testing.T) {
 	})
 	formattest.WantRefused(t, Format(), formattest.Over(protected(long), len(long)-1, []byte("x")), "header fails its CRC")
 	formattest.WantRefused(t, Format(), formattest.Over(protected(long), len(long)+600, formattest.Noise(1, 512)), "")
-}
-
-func TestALargeEncryptedMemberCastsDoubt(t *testing.T) {
-	formattest.WantRefused(t, Format(), archive5(0, stored5(0, formattest.Noise(1, 4096), 1, recordEncryption)), "nothing checks")
 }
 
 func TestADamagedArchiveIsMeasured(t *testing.T) {

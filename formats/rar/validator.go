@@ -1,22 +1,13 @@
 package rar
 
 import (
+	"bytes"
+
 	"sherd/core"
 	"sherd/formats/internal/layouts"
 	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/threshold"
 	"sherd/formats/internal/unpack"
-)
-
-// stage is the part of the archive that comes next.
-type stage uint8
-
-const (
-	atSignature stage = iota
-	atHeader
-	inData
-	inPadding
-	inCiphertext
 )
 
 // The scores of a header's CRC and of a member's.
@@ -25,12 +16,12 @@ const headerBits, sumBits = 16, 32
 // validator reads a header or the data after it at a step. A copy of it is a fork.
 type validator struct {
 	stepwise.Validation
-	version *version
-	stage   stage
-	at      int64 // the first byte not yet read
+	version *version // nil before the signature
+	at      int64    // the first byte not yet read
 
-	block block
-	sum   checksum // of the block's data so far
+	block  block
+	inData bool     // the block's data comes next
+	sum    checksum // of the block's data so far
 	// endsChecked says that a checksum reaches the last bytes of the latest block.
 	endsChecked bool
 	triedParity bool
@@ -44,44 +35,35 @@ type validator struct {
 var _ core.BlindSpotter = (*validator)(nil)
 var _ core.Expander = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return new(*v) }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
-// Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return v.output }
 
 func (v *validator) step(content core.Content) bool {
-	switch v.stage {
-	case atSignature:
+	switch {
+	case v.version == nil:
 		return v.readSignature(content)
-	case atHeader:
-		return v.readHeader(content)
-	case inData:
-		return v.readData(content)
-	case inPadding:
-		return v.readPadding(content)
-	default:
+	case v.block.hidesHeaders:
 		return v.readCiphertext(content)
+	case v.block.padded:
+		return v.readPadding(content)
+	case v.inData:
+		return v.readData(content)
 	}
+	return v.readHeader(content)
 }
 
 func (v *validator) readSignature(content core.Content) bool {
-	opening := string(content.Bytes(0, len(signature5)))
-	switch {
-	case opening == "":
-		return false
-	case opening == signature5:
-		v.version = rar5
-	case opening[:len(signature4)] == signature4:
-		v.version = rar4
-	default:
-		return v.Fail(int64(len(opening)), "no signature")
+	opening := content.Bytes(0, len(signature5))
+	for _, version := range []*version{rar4, rar5} {
+		if bytes.HasPrefix(opening, []byte(version.signature)) {
+			v.version, v.at = version, int64(len(version.signature))
+			return true
+		}
 	}
-	v.at, v.stage = int64(len(v.version.signature)), atHeader
-	return true
+	return opening != nil && v.Fail(int64(len(opening)), "no signature")
 }
 
 func (v *validator) readHeader(content core.Content) bool {
@@ -107,15 +89,9 @@ func (v *validator) readHeader(content core.Content) bool {
 		return false
 	}
 	v.block, v.sum = b, newChecksum(b.sum)
-	v.at, v.stage = b.data.Offset, inData
+	v.at, v.inData = b.data.Offset, b.kind != endBlock && !b.hidesHeaders
 	v.confirmIfChecked()
-	switch {
-	case b.hidesHeaders:
-		v.stage = inCiphertext
-	case b.kind == endBlock:
-		return v.readEnd(content)
-	}
-	return true
+	return b.kind != endBlock || v.readEnd(content)
 }
 
 // confirmIfChecked notes that all so far has passed, unless some of it has not been checked.

@@ -102,7 +102,7 @@ func (d *Decoder) readCodeLengthCode(r *bitReader) State {
 	}
 	// The distance table is idle until the header ends, so it holds the code length code.
 	d.codes = d.codes.writable()
-	if d.codes.distance.build(h.lengths[:len(codeLengthOrder)], codeLengthAlphabet) != complete {
+	if !d.codes.distance.build(h.lengths[:len(codeLengthOrder)], codeLengthAlphabet, false) {
 		return Corrupt
 	}
 	h.filled = 0

@@ -7,6 +7,54 @@ import (
 	"sync/atomic"
 )
 
+// entry is what one Huffman code means. From the lowest bit: its width with the extra bits that follow (8 bits),
+// its width alone (4), flags (4), and the value to which the extra bits are added (16).
+type entry uint32
+
+const (
+	isLiteral   entry = 1 << 12
+	endsBlock   entry = 1 << 13
+	isInvalid   entry = 1 << 14
+	repeatsLast entry = 1 << 15
+)
+
+func meaning(base, extraBits int) entry { return entry(base<<16 | extraBits) }
+
+func (e entry) withCodeLength(length int) entry { return e + entry(length<<8|length) }
+
+func (e entry) width() uint { return uint(e & 63) }
+
+// value is the entry's base plus its extra bits, given the input from the start of its code.
+func (e entry) value(bits uint64) int {
+	return int(e>>16) + int(bits&(1<<e.width()-1)>>(e>>8&15))
+}
+
+// The three alphabets, by symbol (sections 3.2.5 and 3.2.7). The first two end in a pair of symbols that the fixed
+// codes can spell and no stream may use.
+var (
+	literalAlphabet = slices.Concat(literals(256), []entry{endsBlock}, ranges(28, 3, 4),
+		[]entry{meaning(maxMatch, 0), isInvalid, isInvalid})
+	distanceAlphabet   = append(ranges(maxDistanceCodes, 1, 2), isInvalid, isInvalid)
+	codeLengthAlphabet = append(literals(16), meaning(3, 2)|repeatsLast, meaning(3, 3), meaning(11, 7))
+)
+
+func literals(n int) (entries []entry) {
+	for i := range n {
+		entries = append(entries, meaning(i, 0)|isLiteral)
+	}
+	return entries
+}
+
+// ranges returns n adjoining ranges from base. Two groups have no extra bits, and each later group has one more.
+func ranges(n, base, group int) (entries []entry) {
+	for i := range n {
+		extraBits := max(0, i/group-1)
+		entries = append(entries, meaning(base, extraBits))
+		base += 1 << extraBits
+	}
+	return entries
+}
+
 const (
 	maxCodeLength = 15
 	directBits    = 10
@@ -21,16 +69,9 @@ type table struct {
 	limit, shift [maxCodeLength + 1]int32
 }
 
-// shape is how a set of code lengths fills the code space.
-type shape uint8
-
-const (
-	complete   shape = iota
-	degenerate       // no code, or one code of one bit (section 3.2.7)
-	malformed        // oversubscribed, or incomplete in any other way
-)
-
-func (t *table) build(lengths []uint8, alphabet []entry) shape {
+// build reports whether the lengths fill the code space exactly. If it may be degenerate, no code or one code of one
+// bit will do too (section 3.2.7).
+func (t *table) build(lengths []uint8, alphabet []entry, mayBeDegenerate bool) bool {
 	var counts, next [maxCodeLength + 1]int32
 	for _, length := range lengths {
 		counts[length]++
@@ -43,22 +84,18 @@ func (t *table) build(lengths []uint8, alphabet []entry) shape {
 		used += counts[length]
 		t.limit[length] = code
 	}
-	result := complete
+	t.direct[0] = 0
 	if code != 1<<maxCodeLength {
-		if used > 1 || used != counts[1] {
-			return malformed
+		if !mayBeDegenerate || used > 1 || used != counts[1] {
+			return false
 		}
-		result = degenerate
+		t.direct[0] = isInvalid.withCodeLength(1)
 	}
 	for symbol, length := range lengths {
 		if length != 0 {
 			t.sorted[next[length]] = alphabet[symbol].withCodeLength(int(length))
 			next[length]++
 		}
-	}
-	t.direct[0] = 0
-	if result == degenerate {
-		t.direct[0] = isInvalid.withCodeLength(1)
 	}
 	// Doubling the table for each further bit repeats every shorter code wherever it belongs.
 	for length := 1; length <= directBits; length++ {
@@ -68,7 +105,7 @@ func (t *table) build(lengths []uint8, alphabet []entry) shape {
 			t.direct[bits.Reverse16(uint16(code))>>(16-length)] = t.sorted[code+t.shift[length]]
 		}
 	}
-	return result
+	return true
 }
 
 // lookup returns the entry of the code that input starts with.
@@ -103,8 +140,7 @@ var fixedCodes = func() *codes {
 }()
 
 func (c *codes) build(literalLengths, distanceLengths []uint8) bool {
-	return c.literal.build(literalLengths, literalAlphabet) != malformed &&
-		c.distance.build(distanceLengths, distanceAlphabet) != malformed
+	return c.literal.build(literalLengths, literalAlphabet, true) && c.distance.build(distanceLengths, distanceAlphabet, true)
 }
 
 func (c *codes) share() *codes {

@@ -22,6 +22,10 @@ const (
 	// look like lost frames, and raise a doubt. Chosen, not measured.
 	MP3Splices = 4
 
+	// MP3FillerBytes of a gap in the reservoir, and an eighth of its length, may be the encoder's name rather than a pattern.
+	// A gap with more holds data, and is such a break. Chosen, not measured.
+	MP3FillerBytes = 24
+
 	// MP3UncheckedBytes is the size from which an item of a tag that nothing checks keeps the file PROMISING. The notes
 	// that players and editors leave are smaller. Chosen, not measured.
 	MP3UncheckedBytes = 64 << 10
@@ -50,6 +54,9 @@ const (
 	// Chosen, not measured.
 	MP3PaddingAcross = 8
 
+	// MP3PaddingOverrun more bytes of the same value after the frame show that neither kind stops with it. Chosen, not measured.
+	MP3PaddingOverrun = 4
+
 	// MP3GapMargin is by how many bytes that padding must exceed the stream's widest gap to show that no frame followed:
 	// its main data would have started before the boundary. Chosen, not measured.
 	MP3GapMargin = 16
@@ -64,6 +71,9 @@ const (
 
 	// MP3LastGranules that reach into the last sector and decode are a sign. Chosen, not measured.
 	MP3LastGranules = 3
+
+	// MP3GranuleBits of a granule must lie in that sector for it to count: fewer can decode by chance. Chosen, not measured.
+	MP3GranuleBits = 64
 
 	// MP3OpenBytes is the number of bytes that are neither main data nor padding from which those granules are no sign.
 	// Chosen, not measured.

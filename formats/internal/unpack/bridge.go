@@ -52,14 +52,11 @@ func (b *bridge) Propose(end core.DeadEnd) core.Proposal {
 		return proposal
 	}
 	gap, ok := b.gapOf(end.Layout)
-	if !ok {
-		return proposal
-	}
 	work := int64(firstWork) << (2 * end.Effort)
 	if end.Effort == core.MaxEffort {
 		work = max(work, leastTries*gap.Length)
 	}
-	if work < gap.Length {
+	if !ok || work < gap.Length {
 		return proposal
 	}
 	for _, anchor := range b.anchors(end, gap) {

@@ -50,7 +50,7 @@ func (u *Unchecked) Add(content core.Content, stretch core.Run, kind Opaque) {
 	if !slices.Contains(u.notes, kind.Note) {
 		u.notes = append(slices.Clip(u.notes), kind.Note)
 	}
-	start := stretch.Offset + -stretch.Offset&(core.SectorSize-1)
+	start := texture.NextBoundary(stretch.Offset)
 	sectors := core.Run{Offset: start, Length: (stretch.End() - start) &^ (core.SectorSize - 1)}
 	u.Hides = u.Hides || sectors.Length > 0
 	if sectors.Length <= 0 || kind.Plain {
