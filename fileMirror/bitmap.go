@@ -32,7 +32,7 @@ func (m bitmap) fill(first, end core.Block, with uint64) {
 	}
 }
 
-// without returns a view of the bits that are set here and not in the other bitmap, for listing them.
+// without returns a view of the bits that are set here and not in the other bitmap, for next and list.
 func (m bitmap) without(other bitmap) bitmap { return bitmap{m.words, m.size, other.words} }
 
 // next returns the first block in [from, end) whose bit equals want, or end.

@@ -123,12 +123,7 @@ func (m *Blockmap) Covered(b core.Block) bool { return m.primary.has(b) }
 // Claimed reports whether a run touches a block that was covered since the last merge.
 func (m *Blockmap) Claimed(run core.Run) bool {
 	first, end := m.grid.Touched(run)
-	for b := m.shadow.next(first, end, true); b < end; b = m.shadow.next(b+1, end, true) {
-		if !m.primary.has(b) {
-			return true
-		}
-	}
-	return false
+	return m.shadow.without(m.primary).next(first, end, true) < end
 }
 
 // Zero reports whether a block is all zeros.

@@ -71,9 +71,12 @@ func (c *cache) isHole(run core.Run) bool {
 	return ok && sparse.IsHole(clip(run, c.Size()))
 }
 
-func (c *cache) readAhead(core.Run) {} // the system sees that the files are read in order
-
-func (c *cache) release(core.Run) {}
+func (*cache) readAhead(core.Run) {} // the system sees that the files are read in order
+func (*cache) release(core.Run)   {}
+func (*cache) sweep(bool)         {}
+func (*cache) mend(uintptr) bool  { return false }
+func (*cache) noticeShrinking()   {}
+func (*cache) unmap() error       { return nil }
 
 // load makes one span of a run and the sector after it, into which a header may reach.
 func (c *cache) load(run core.Run) {

@@ -13,19 +13,13 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"sherd/core"
+	"sherd/fileMirror/partition"
 )
-
-func shrink(t *testing.T, path string, size int64) {
-	t.Helper()
-	if err := os.Truncate(path, size); err != nil {
-		t.Fatal(err)
-	}
-}
 
 func TestAShrunkenImageLosesItsTailAndNothingElse(t *testing.T) {
 	disk := rawDisk(t)
 	e := openEvidence(t, "disk.raw", Options{})
-	shrink(t, "disk.raw", 100_001)
+	must(t, os.Truncate("disk.raw", 100_001))
 	e.Sample()
 	expectDisk(t, e, disk, core.Run{Offset: 100_001, Length: e.Size() - 100_001})
 	if e.Err() == nil {
@@ -36,8 +30,8 @@ func TestAShrunkenImageLosesItsTailAndNothingElse(t *testing.T) {
 func TestALostTailIsNotTakenForAHole(t *testing.T) {
 	rawDisk(t)
 	e := openEvidence(t, "disk.raw", Options{})
-	shrink(t, "disk.raw", 4096)
-	if e.IsHole(core.Run{Offset: 1 << 20, Length: 4096}) && e.damage.isEmpty() {
+	must(t, os.Truncate("disk.raw", 4096))
+	if e.IsHole(core.Run{Offset: 1 << 20, Length: 4096}) && e.damage.list() == nil {
 		t.Error("the loss went unrecorded")
 	}
 }
@@ -46,7 +40,7 @@ func TestMendRescuesASpanThatFaulted(t *testing.T) {
 	rawDisk(t)
 	e := openEvidence(t, "disk.raw", Options{})
 	span := e.Span(1<<20, 100)
-	shrink(t, "disk.raw", 1<<16)
+	must(t, os.Truncate("disk.raw", 1<<16))
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		fault, ok := recover().(interface{ Addr() uintptr })
@@ -62,7 +56,7 @@ func TestEvidenceWithAShrunkenPartHasGoneAway(t *testing.T) {
 	saveAs(t, "disk.001", disk[:500_000])
 	saveAs(t, "disk.002", disk[500_000:])
 	e := openEvidence(t, "disk.001", Options{})
-	shrink(t, "disk.001", 100_001)
+	must(t, os.Truncate("disk.001", 100_001))
 	if _, err := e.ReadAt(make([]byte, 4096), 100_000); err == nil || !strings.Contains(err.Error(), `"disk.001" has shrunk`) {
 		t.Errorf("got %v", err)
 	}
@@ -176,4 +170,56 @@ func FuzzRescueMap(f *testing.F) {
 			t.Error(m)
 		}
 	})
+}
+
+// segmentOfDisk is what ewfacquire puts in a segment of 1 MiB: 31 chunks.
+const segmentOfDisk = 31 << 15
+
+func TestACutOffE01SegmentCostsOnlyItsOwnSectors(t *testing.T) {
+	disk := rawDisk(t)
+	runTool(t, "ewf-tools", "ewfacquire -u -q -t disk -c none -S 1MiB disk.raw")
+	must(t, os.Truncate("disk.E02", 5000))
+	e := openEvidence(t, "disk.E01", Options{})
+	expectDisk(t, e, disk, core.Run{Offset: segmentOfDisk, Length: segmentOfDisk})
+	if !strings.Contains(e.Warning(), "disk.E02") {
+		t.Errorf("the warning is %q", e.Warning())
+	}
+}
+
+func TestTheLogOfEwfrecoverMarksWhatItCouldNotRestore(t *testing.T) {
+	disk := rawDisk(t)
+	runTool(t, "ewf-tools", "ewfacquire -u -q -t disk -c none -S 1MiB disk.raw")
+	first, _ := os.ReadFile("disk.E01")
+	first[3<<15+5000]++
+	saveAs(t, "disk.E01", first)
+	must(t, os.Truncate("disk.E03", 5000))
+	runTool(t, "ewf-tools", "ewfrecover -q -l log -t recovered disk.E01 disk.E02 disk.E03")
+	e := openEvidence(t, "recovered.E01", Options{RescueMap: "log"})
+	tail := core.Run{Offset: 2 * segmentOfDisk, Length: e.Size() - 2*segmentOfDisk}
+	expectDisk(t, e, disk, core.Run{Offset: 3 << 15, Length: 1 << 15}, tail)
+
+	expectRefusal(t, "disk.E01", Options{RescueMap: "log"}, "lacks the MD5")
+	expectRefusal(t, "disk.raw", Options{RescueMap: "log"}, "with the E01 image")
+	log, _ := os.ReadFile("log")
+	saveAs(t, "log", log[:strings.LastIndex(string(log), "at sector")])
+	expectRefusal(t, "recovered.E01", Options{RescueMap: "log"}, "counts 2 read errors and lists 1")
+}
+
+func TestAnMBRCountsInTheSectorsThatTheEvidenceStates(t *testing.T) {
+	disk := rawDisk(t)
+	clear(disk[:core.SectorSize])
+	entry := disk[446:]
+	entry[4], entry[9], entry[13] = 0x83, 1, 2 // 512 sectors from sector 256 on
+	copy(disk[510:], "\x55\xaa")
+	saveAs(t, "disk.raw", disk)
+	runTool(t, "ewf-tools", "ewfacquire -u -q -t disk -P 4096 disk.raw")
+	expect := func(path string, size int64) {
+		want := []partition.Partition{{Number: 1, Offset: 256 * size, Length: 512 * size, Type: "83"}}
+		if table := partition.Read(openEvidence(t, path, Options{})); !slices.Equal(table.Partitions, want) {
+			t.Errorf("%s: got %+v", path, table)
+		}
+	}
+	expect("disk.raw", 512)
+	expect("disk.E01", 4096)
+	expect(attach(t, "--read-only", "--sector-size", "4096"), 4096)
 }

@@ -33,7 +33,7 @@ func TestADeviceReadsAsItsImageUntilSectorsFail(t *testing.T) {
 		}
 
 		e = openEvidence(t, device, Options{})
-		shrink(t, "disk.raw", 1<<20)
+		must(t, os.Truncate("disk.raw", 1<<20))
 		runTool(t, "mount", "losetup --set-capacity "+device)
 		expectDisk(t, e, disk, core.Run{Offset: 1 << 20, Length: e.Size() - 1<<20})
 	}
@@ -47,9 +47,7 @@ func TestOutputOnTheCarvedDeviceIsRefused(t *testing.T) {
 		testenv.Skip(t, "a loop device cannot be mounted: "+string(out))
 	}
 	defer runTool(t, "mount", "umount "+dir)
-	if err := os.Symlink(dir, "link"); err != nil {
-		t.Fatal(err)
-	}
+	must(t, os.Symlink(dir, "link"))
 	for _, out := range []string{dir, dir + "/not/yet/", "link/new"} {
 		if err := openEvidence(t, device, Options{}).RefuseOutput(out); err == nil {
 			t.Errorf("%s was allowed", out)

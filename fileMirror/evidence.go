@@ -11,6 +11,7 @@ import (
 	"runtime/debug"
 
 	"sherd/core"
+	"sherd/fileMirror/internal/ewf"
 )
 
 // Evidence is a disk, opened read-only from whatever holds it. It is a core.Image, safe for concurrent use, and may
@@ -34,6 +35,13 @@ type access interface {
 	readAhead(core.Run)
 	load(core.Run)
 	release(core.Run)
+
+	// Only a mapping has work to do in these.
+	sweep(on bool)
+	mend(addr uintptr) bool
+	// noticeShrinking is needed because the rest of a last, partial page turns to zeros without a fault.
+	noticeShrinking()
+	unmap() error
 }
 
 // Options say how evidence is opened.
@@ -51,8 +59,8 @@ type Options struct {
 // Close releases the evidence. No span may be used afterwards.
 func (e *Evidence) Close() error {
 	var err error
-	if m, ok := e.access.(*mapping); ok {
-		err = m.unmap()
+	if e.access != nil {
+		err = e.access.unmap()
 	}
 	for _, file := range e.files {
 		err = errors.Join(err, file.Close())
@@ -65,7 +73,7 @@ func (e *Evidence) Size() int64 { return e.access.Size() }
 
 // Span implements core.Image.
 func (e *Evidence) Span(offset, limit int64) []byte {
-	if e.damage.isEmpty() {
+	if e.damage.list() == nil {
 		return e.access.Span(offset, limit)
 	}
 	length, lost := e.damage.stretch(core.Run{Offset: offset, Length: min(limit, e.Size()-offset)})
@@ -120,12 +128,8 @@ func (e *Evidence) Load(run core.Run) { e.eachReadable(run, e.access.load) }
 // Sweep says that the evidence is read in order, until done is called. When memory is short, the system then drops
 // what has been read rather than what was fetched ahead.
 func (e *Evidence) Sweep() (done func()) {
-	m, ok := e.access.(*mapping)
-	if !ok {
-		return func() {}
-	}
-	m.sweep(true)
-	return func() { m.sweep(false) }
+	e.access.sweep(true)
+	return func() { e.access.sweep(false) }
 }
 
 // Release says that a run is not needed soon, so that page tables do not grow with the image. The run stays readable.
@@ -141,14 +145,14 @@ func (e *Evidence) eachReadable(run core.Run, do func(core.Run)) {
 // before those zeros are handed out. The last ends past Size if a rescue map shows that the image lacks the end of its
 // disk. The caller must not change the slice.
 func (e *Evidence) Unreadable() []core.Run {
-	e.noticeShrinking()
+	e.access.noticeShrinking()
 	return e.damage.list()
 }
 
 // Err says why the evidence has gone away, if it has: a file has shrunk, or no part of one can be read any more. It never
 // comes back, and what was read since may be zeros.
 func (e *Evidence) Err() error {
-	e.noticeShrinking()
+	e.access.noticeShrinking()
 	return e.damage.gone()
 }
 
@@ -163,13 +167,6 @@ func (e *Evidence) CheckPresence(then string) error {
 // Trouble yields a value when Unreadable or Err has something new. It serves one receiver.
 func (e *Evidence) Trouble() <-chan struct{} { return e.damage.news }
 
-// noticeShrinking is needed because the rest of a last, partial page of a mapping turns to zeros without a fault.
-func (e *Evidence) noticeShrinking() {
-	if m, ok := e.access.(*mapping); ok {
-		m.noticeShrinking()
-	}
-}
-
 // MarkUnreadable adds ranges to Unreadable. They are not read from then on.
 func (e *Evidence) MarkUnreadable(runs []core.Run) {
 	inside := make([]core.Run, len(runs))
@@ -181,10 +178,7 @@ func (e *Evidence) MarkUnreadable(runs []core.Run) {
 
 // Mend answers a memory fault. If the address lies in the evidence, it records the page as unreadable, or the whole
 // lost tail of an image that has shrunk, and reports true: the work that faulted can be done again.
-func (e *Evidence) Mend(addr uintptr) bool {
-	m, ok := e.access.(*mapping)
-	return ok && m.mend(addr)
-}
+func (e *Evidence) Mend(addr uintptr) bool { return e.access.mend(addr) }
 
 // Sample returns a SHA-256 over both ends of the image and 256 pages spread between them. It tells one image from
 // another in a moment; it does not prove that nothing has changed.
@@ -201,4 +195,30 @@ func (e *Evidence) Sample() []byte {
 	}
 	add(core.Run{Offset: max(e.Size()-ends, 0), Length: ends})
 	return hash.Sum(nil)
+}
+
+// e01 returns nil for evidence of any other kind.
+func (e *Evidence) e01() *ewf.Image {
+	c, ok := e.access.(*cache)
+	if !ok {
+		return nil
+	}
+	image, _ := c.source.(*ewf.Image)
+	return image
+}
+
+// SectorSize returns the size that an E01 image or a block device states, and zero for evidence that states none.
+func (e *Evidence) SectorSize() int64 {
+	if image := e.e01(); image != nil {
+		return image.SectorSize()
+	}
+	return deviceSectorSize(e.files[0])
+}
+
+// Warning says why a part of the container cannot be read. It is empty if the container is whole.
+func (e *Evidence) Warning() string {
+	if image := e.e01(); image != nil {
+		return image.Warning()
+	}
+	return ""
 }

@@ -3,7 +3,6 @@ package fileMirror
 import (
 	"bytes"
 	"compress/gzip"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 )
 
@@ -19,18 +19,22 @@ import (
 // sector's.
 func rawDisk(t *testing.T) []byte {
 	t.Chdir(t.TempDir())
-	disk := make([]byte, 3<<20+4096)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(disk[:3<<19])
+	disk := slices.Concat(seeded.Noise(0, 3<<19), make([]byte, 3<<19+4096))
 	copy(disk[5<<19:], strings.Repeat("evidence ", 1<<16))
 	saveAs(t, "disk.raw", disk)
 	return disk
 }
 
-func saveAs(t *testing.T, path string, data []byte) {
+func must(t *testing.T, err error) {
 	t.Helper()
-	if err := os.WriteFile(path, data, 0o600); err != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+func saveAs(t *testing.T, path string, data []byte) {
+	t.Helper()
+	must(t, os.WriteFile(path, data, 0o600))
 }
 
 func runTool(t *testing.T, debianPackage, command string) {
@@ -44,9 +48,7 @@ func runTool(t *testing.T, debianPackage, command string) {
 func openEvidence(t *testing.T, path string, options Options) *Evidence {
 	t.Helper()
 	e, err := Open(path, options)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	t.Cleanup(func() { _ = e.Close() })
 	return e
 }
@@ -111,9 +113,7 @@ func TestAnOverlayShowsItsBackingChain(t *testing.T) {
 	disk := rawDisk(t)
 	runTool(t, "qemu-utils", "qemu-img create -f qcow2 -b disk.raw -F raw middle")
 	runTool(t, "qemu-utils", "qemu-img create -f qcow2 -b middle -F qcow2 top")
-	if err := exec.Command("qemu-io", "-c", "write -z 0 64k", "-c", "write -P 65 100k 1k", "top").Run(); err != nil {
-		t.Fatal(err)
-	}
+	must(t, exec.Command("qemu-io", "-c", "write -z 0 64k", "-c", "write -P 65 100k 1k", "top").Run())
 	clear(disk[:64<<10])
 	copy(disk[100<<10:], strings.Repeat("A", 1024))
 	expectRefusal(t, "top", Options{}, "--follow-backing")

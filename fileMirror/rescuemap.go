@@ -115,3 +115,14 @@ func (e *Evidence) markUnrescued(m *rescueMap) error {
 	e.damage.add(append(gaps, core.Run{Offset: at, Length: max(e.Size(), m.size) - at})...)
 	return nil
 }
+
+// markUnrecovered marks as unreadable what a log of ewfrecover lists.
+func (e *Evidence) markUnrecovered(log string) error {
+	image := e.e01()
+	if image == nil {
+		return errors.New("that is a log of ewfrecover: give it with the E01 image that ewfrecover wrote")
+	}
+	lost, err := image.Unrecovered(log)
+	e.damage.add(lost...)
+	return err
+}

@@ -7,14 +7,7 @@ import (
 
 // Windows reads every image through the cache, and has no block devices by Unix's rules.
 
-type mapping struct{ access }
-
-func newMapping(*os.File, int64, *damage) (*mapping, error) { return nil, errors.ErrUnsupported }
-
-func (*mapping) unmap() error      { return nil }
-func (*mapping) noticeShrinking()  {}
-func (*mapping) sweep(bool)        {}
-func (*mapping) mend(uintptr) bool { return false }
+func newMapping(*os.File, int64, *damage) (access, error) { return nil, errors.ErrUnsupported }
 
 func stopReadAhead(*os.File)          {}
 func deviceSectorSize(*os.File) int64 { return 0 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +12,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 )
 
@@ -143,9 +143,7 @@ func TestTheStatedSectorSizeCountsUnlessTheDiskContradictsIt(t *testing.T) {
 }
 
 func TestNoiseIsNoTable(t *testing.T) {
-	noise, disk := rand.NewChaCha8([32]byte{}), make([]byte, 2048)
-	for range 5000 {
-		_, _ = noise.Read(disk)
+	for disk := range slices.Chunk(seeded.Noise(0, 5000*2048), 2048) {
 		copy(disk[signatureAt:], bootSignature)
 		if table := Read(core.MemoryImage(disk)); table.Scheme != None {
 			t.Fatalf("got %+v", table)

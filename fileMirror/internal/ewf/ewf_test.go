@@ -5,20 +5,14 @@ import (
 	"errors"
 	"hash/adler32"
 	"io"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 )
-
-func randomDisk(size int) []byte {
-	disk := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(disk)
-	return disk
-}
 
 func openSegments(segments ...[]byte) (*Image, error) {
 	next := func(string) (*io.SectionReader, error) {
@@ -34,7 +28,7 @@ func openSegments(segments ...[]byte) (*Image, error) {
 }
 
 func TestSegmentsReadAsTheDisk(t *testing.T) {
-	disk := randomDisk(7*testChunk + 512)
+	disk := seeded.Noise(0, 7*testChunk+512)
 	image, err := openSegments(write(disk, 1)...)
 	if err != nil {
 		t.Fatal(err)
@@ -48,7 +42,7 @@ func TestSegmentsReadAsTheDisk(t *testing.T) {
 }
 
 func TestNoChangedByteGivesWrongData(t *testing.T) {
-	disk := randomDisk(3 * testChunk)
+	disk := seeded.Noise(0, 3*testChunk)
 	segment, got := write(disk, 1)[0], make([]byte, testChunk)
 	tables := bytes.Index(segment, []byte("table\x00")) + descriptorSize
 	for i := range segment {
@@ -74,7 +68,7 @@ func TestNoChangedByteGivesWrongData(t *testing.T) {
 }
 
 func TestABrokenSetIsRefusedByName(t *testing.T) {
-	s, other := write(randomDisk(7*testChunk), 1), write(randomDisk(7*testChunk), 2)
+	s, other := write(seeded.Noise(0, 7*testChunk), 1), write(seeded.Noise(0, 7*testChunk), 2)
 	for says, segments := range map[string][][]byte{
 		`"disk.E03", which does not exist`: s[:2],
 		`open the first, "disk.E01"`:       s[1:],
@@ -89,7 +83,7 @@ func TestABrokenSetIsRefusedByName(t *testing.T) {
 }
 
 func TestWhatADamagedSetStillLocatesIsReadAndTheRestIsLost(t *testing.T) {
-	disk := randomDisk(13 * testChunk)
+	disk := seeded.Noise(0, 13*testChunk)
 	s := write(disk, 1)
 	for name, test := range map[string]struct {
 		segments [][]byte
@@ -140,7 +134,7 @@ func (f *failing) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func TestAFailedReadIsToldFromDamage(t *testing.T) {
-	segment := write(randomDisk(3*testChunk), 1)[0]
+	segment := write(seeded.Noise(0, 3*testChunk), 1)[0]
 	size := int64(len(segment))
 	for cause, want := range map[error]error{syscall.EIO: syscall.EIO, io.EOF: io.ErrUnexpectedEOF} {
 		file := &failing{bytes.NewReader(segment), size, cause}
@@ -175,7 +169,7 @@ func (h holed) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func TestOffsetsPast2GiBAreFollowed(t *testing.T) {
-	disk := randomDisk(6 * testChunk)
+	disk := seeded.Noise(0, 6*testChunk)
 	head := write(disk, 1)[0][:fileHeaderSize+descriptorSize+volumeSize]
 	const skipped = compressedFlag - 5*testChunk/2 // the last three chunks start past 2 GiB, one of them compressed
 	sectors, table := writeChunks(disk, len(head), skipped)
@@ -220,7 +214,7 @@ func TestNamesGoOnPastSegment99(t *testing.T) {
 
 // FuzzOpen overwrites part of a segment and can then repair one checksum, so that changes get past it.
 func FuzzOpen(f *testing.F) {
-	sound := write(randomDisk(3*testChunk), 1)[0]
+	sound := write(seeded.Noise(0, 3*testChunk), 1)[0]
 	f.Add([]byte{0xff, 0xff}, uint16(99), uint16(fileHeaderSize+descriptorSize), uint16(volumeSize-checksumSize))
 	f.Add([]byte{0xff}, uint16(36), uint16(fileHeaderSize), uint16(descriptorSize-checksumSize))
 	table := uint16(bytes.Index(sound, []byte("table\x00")) + descriptorSize)

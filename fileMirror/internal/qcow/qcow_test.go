@@ -64,10 +64,11 @@ func TestEntriesThatContradictThemselvesAreDamage(t *testing.T) {
 	}
 }
 
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}
+
 func openWith(file, backing []byte, follow bool) (m *Image, opened []string, err error) {
-	section := func(data []byte) *io.SectionReader {
-		return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
-	}
 	m, err = Open("case/top", section(file), follow, func(path string) (*io.SectionReader, error) {
 		opened = append(opened, path)
 		return section(backing), nil

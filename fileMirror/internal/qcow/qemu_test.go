@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 	"sherd/vecscan"
 )
@@ -27,8 +28,7 @@ func qemu(t testing.TB, tool string, args ...string) {
 // converted moves to a new folder, and writes there disk.raw, which compresses to half, and its qcow2 twin, disk.
 func converted(t testing.TB, size int, options string) {
 	t.Chdir(t.TempDir())
-	disk := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(disk)
+	disk := seeded.Noise(0, size)
 	for i := range disk {
 		disk[i] &= 0x0f
 	}
@@ -42,7 +42,7 @@ func openPath(t testing.TB, path string) *Image {
 	t.Helper()
 	open := func(path string) (*io.SectionReader, error) {
 		data, err := os.ReadFile(path)
-		return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), err
+		return section(data), err
 	}
 	file, err := open(path)
 	if err != nil {

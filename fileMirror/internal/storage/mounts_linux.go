@@ -26,11 +26,6 @@ func (m mount) covers(path string) bool {
 	return strings.HasPrefix(path+"/", strings.TrimSuffix(m.point, "/")+"/")
 }
 
-func readMounts() []mount {
-	table, _ := os.ReadFile("/proc/self/mountinfo")
-	return parseMounts(string(table))
-}
-
 // parseMounts reads the format of proc_pid_mountinfo(5).
 func parseMounts(table string) (mounts []mount) {
 	for line := range strings.SplitSeq(table, "\n") {

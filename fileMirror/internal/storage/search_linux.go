@@ -11,7 +11,8 @@ import (
 // FirstChanged returns the index of the first file or block device whose bytes may change by writing to a folder, or -1.
 // The folder need not exist yet.
 func FirstChanged(dir string, files []*os.File) int {
-	s := newSearch("/sys", readMounts())
+	table, _ := os.ReadFile("/proc/self/mountinfo")
+	s := newSearch("/sys", parseMounts(string(table)))
 	s.visitPath(dir)
 	return slices.IndexFunc(files, func(file *os.File) bool {
 		var stat unix.Stat_t
