@@ -64,9 +64,7 @@ func TestFilesOfFFmpeg(t *testing.T) {
 				t.Errorf("the doubt is %q", got.Doubt)
 			}
 			for at := 4 * core.SectorSize; c.evidence == core.ByDecode && at < len(file); at += 13 * core.SectorSize {
-				damaged := slices.Clone(file)
-				copy(damaged[at:], formattest.Noise(byte(at>>9), core.SectorSize))
-				if formattest.Validated(conformance.Validate(Format(), damaged)) {
+				if formattest.Validates(Format(), formattest.Over(file, at, formattest.Noise(byte(at>>9), core.SectorSize))) {
 					t.Errorf("a sector of noise at byte %d goes unseen", at)
 				}
 			}
@@ -74,24 +72,17 @@ func TestFilesOfFFmpeg(t *testing.T) {
 	}
 }
 
-func TestInterlacedH264IsDecoded(t *testing.T) {
+func TestInterlacedH264AndPredictedAACAreDecoded(t *testing.T) {
 	// Motion between the fields makes the encoder mix pairs of fields with pairs of frames.
-	const film = "-f lavfi -i testsrc2=d=0.5:s=128x96:r=30,scroll=h=0.02,noise=c0s=9:c0f=t,tinterlace=interleave_top "
-	for _, options := range []string{
-		"yuv420p -qp 4", "yuv420p -qp 36 -slices 2", "yuv422p -qp 20", "yuv444p -qp 12",
-		"yuv420p -coder cavlc", "yuv422p -coder cavlc -qp 40",
-	} {
-		file := formattest.FFmpeg(t, film+"-threads 1 -flags +ildct -partitions all -pix_fmt "+options+" -f mp4")
-		if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByDecode {
-			t.Errorf("%s: %+v", options, got)
-		}
-	}
-}
-
-func TestPredictedAACIsDecoded(t *testing.T) {
+	const film = "-f lavfi -i testsrc2=d=0.5:s=128x96:r=30,scroll=h=0.02,noise=c0s=9:c0f=t,tinterlace=interleave_top " +
+		"-threads 1 -flags +ildct -partitions all -pix_fmt "
 	// Only a steady tone is worth predicting.
-	for _, options := range []string{"-ac 2", "-ar 16000"} {
-		file := formattest.FFmpeg(t, "-f lavfi -i sine=d=0.6 -strict -2 -profile:a aac_main -aac_pred 1 "+options+" -f mp4")
+	const tone = "-f lavfi -i sine=d=0.6 -strict -2 -profile:a aac_main -aac_pred 1 "
+	for _, options := range []string{
+		film + "yuv420p -qp 4", film + "yuv420p -qp 36 -slices 2", film + "yuv422p -qp 20", film + "yuv444p -qp 12",
+		film + "yuv420p -coder cavlc", film + "yuv422p -coder cavlc -qp 40", tone + "-ac 2", tone + "-ar 16000",
+	} {
+		file := formattest.FFmpeg(t, options+" -f mp4")
 		if got := formattest.WantWhole(t, Format(), file, nil); got.Evidence != core.ByDecode {
 			t.Errorf("%s: %+v", options, got)
 		}

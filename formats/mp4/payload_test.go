@@ -10,6 +10,7 @@ import (
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 func TestLargeSamplesThatAreNotDecodedAreDoubted(t *testing.T) {
@@ -23,12 +24,13 @@ func TestLargeSamplesThatAreNotDecodedAreDoubted(t *testing.T) {
 	}
 }
 
+func withUnknownBox(size int) []byte {
+	return slices.Concat(sample(1, "moov first"), box("uuid", formattest.Noise(1, size)), box("free", make([]byte, 24)))
+}
+
 func TestLargeBoxOfUnknownContentIsDoubted(t *testing.T) {
-	with := func(size int) []byte {
-		return slices.Concat(sample(1, "moov first"), box("uuid", formattest.Noise(1, size)), box("free", make([]byte, 24)))
-	}
-	formattest.WantWhole(t, Format(), with(9000), nil)
-	formattest.WantRefused(t, Format(), with(90000), "90000 bytes from")
+	formattest.WantWhole(t, Format(), withUnknownBox(9000), nil)
+	formattest.WantRefused(t, Format(), withUnknownBox(90000), "90000 bytes from")
 }
 
 func TestNoBlockOfTheseCodecsCanBeReplaced(t *testing.T) {
@@ -45,15 +47,6 @@ func TestNoBlockOfTheseCodecsCanBeReplaced(t *testing.T) {
 			}
 		}
 	}
-}
-
-// joinedAt validates a file whose bytes from an offset on lie apart from the others.
-func joinedAt(file []byte, at int) core.Verdict {
-	image := core.MemoryImage(slices.Concat(file[:at], make([]byte, core.SectorSize), file[at:]))
-	tail := core.Run{Offset: int64(at + core.SectorSize), Length: int64(len(file) - at)}
-	content := core.NewBlockvector(image, core.Run{Length: int64(at)}, tail)
-	content.End()
-	return Format().NewValidator().Feed(content)
 }
 
 func TestJoinThatNoTableReachesAcrossIsDoubted(t *testing.T) {
@@ -79,7 +72,7 @@ func TestJoinThatNoTableReachesAcrossIsDoubted(t *testing.T) {
 	} {
 		head, _ := split(c.file, c.before)
 		_, tail := split(c.other, c.before)
-		got := joinedAt(slices.Concat(head, tail), len(head))
+		got := formattest.InPieces(Format(), slices.Concat(head, tail), len(head))
 		want := ""
 		if c.doubted {
 			want = fmt.Sprintf("no check pins down the join at byte %d", len(head))
@@ -99,7 +92,7 @@ func TestDamagedMovieIsMeasured(t *testing.T) {
 func TestLastSampleShowsTheEndWhereTheSlackDoesNot(t *testing.T) {
 	file := formattest.Over(sample(1, "moov first"), 4096, formattest.Noise(1, 512))
 	disk := append(slices.Clone(file), formattest.Noise(2, 1024)...)
-	got, ok := Format().Extent(core.NewBlockvector(core.MemoryImage(disk), core.Run{Length: int64(len(disk))}))
+	got, ok := Format().Extent(guest.Bytes(disk))
 	if !ok || got != int64(len(file)) {
 		t.Errorf("%d bytes have the extent %d, %t", len(file), got, ok)
 	}
@@ -117,11 +110,11 @@ func TestASignOfDamageIsNamedBeforeWhatWasNotDecoded(t *testing.T) {
 }
 
 func TestOnlyTheDoubtAboutUndecodedDataStands(t *testing.T) {
-	file := slices.Concat(sample(1, "moov first"), box("uuid", formattest.Noise(1, 90000)), box("free", make([]byte, 24)))
+	file := withUnknownBox(90000)
 	if got := conformance.Validate(Format(), file); !got.DoubtStands {
 		t.Errorf("in one piece: %+v", got)
 	}
-	if got := joinedAt(file, len(file)-8*core.SectorSize); got.DoubtStands {
+	if got := formattest.InPieces(Format(), file, len(file)-8*core.SectorSize); got.DoubtStands {
 		t.Errorf("with a join: %+v", got)
 	}
 }

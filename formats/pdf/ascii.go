@@ -22,11 +22,8 @@ func (a *asciiFilter) write(_ source, data []byte) (used int, ok bool) {
 		plain = a.take(plain, data[used])
 	}
 	_, ok = a.next.write(source{}, plain)
-	a.bad = a.bad && ok
-	if a.bad || !ok { // the earlier fault counts, however the data is cut up
-		return used, false
-	}
-	return len(data), true
+	a.bad = a.bad && ok // the earlier fault counts, however the data is cut up
+	return used, ok && !a.bad
 }
 
 func (a *asciiFilter) take(plain []byte, b byte) []byte {
@@ -36,23 +33,19 @@ func (a *asciiFilter) take(plain []byte, b byte) []byte {
 		a.bad = b != '>'
 	case b == '>' && !a.base85, b == '~' && a.base85:
 		a.ended = true
-		return a.flush(plain)
 	case !a.base85 && isHex(b):
 		a.group = a.group<<4 | uint32(b&15+9*(b>>6))
 		a.digits++
-		if a.digits == 2 {
-			return a.flush(plain)
-		}
 	case a.base85 && b == 'z' && a.digits == 0:
 		return append(plain, 0, 0, 0, 0)
 	case a.base85 && b >= '!' && b <= 'u':
 		a.group = a.group*85 + uint32(b-'!')
 		a.digits++
-		if a.digits == 5 {
-			return a.flush(plain)
-		}
 	default:
 		a.bad = true
+	}
+	if a.ended || a.digits == 5 || a.digits == 2 && !a.base85 {
+		return a.flush(plain)
 	}
 	return plain
 }

@@ -131,8 +131,9 @@ func (v *validator) takeAfterValue(t token) {
 
 func (v *validator) closeObject() {
 	switch {
-	case v.first.kind == integer:
-		v.checkLength(v.first)
+	case v.first.kind == integer && v.stream.lengthIn != 0 && v.stream.lengthIn == int64(v.current.number):
+		v.stream.lengthIn = 0
+		v.holdLength(v.first.value, v.at)
 	case v.first.kind == dictionaryOpen && v.objects.len() == 1:
 		if parameters := v.dictionary(); parameters.has("/Linearized") { // Annex F
 			v.linearLength = parameters.get("/L").count(0)

@@ -2,8 +2,8 @@ package pdf
 
 import (
 	"bytes"
-	stock "compress/lzw"
 	"encoding/hex"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -11,14 +11,6 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/formattest"
 )
-
-// joined validates a file that lies in two runs, and may be cut off.
-func joined(file []byte, join int) core.Verdict {
-	image, at := core.MemoryImage(slices.Concat(file[:join], []byte{0}, file[join:])), int64(join)
-	content := core.NewBlockvector(image, core.Run{Length: at}, core.Run{Offset: at + 1, Length: image.Size()})
-	content.End()
-	return Format().NewValidator().Feed(content)
-}
 
 func TestAnOffsetWithItsSignBitSetIsRefused(t *testing.T) {
 	for _, top := range []string{"\x80", "\xff"} {
@@ -31,7 +23,7 @@ func TestAnOffsetWithItsSignBitSetIsRefused(t *testing.T) {
 }
 
 func TestMoreRowsThanTheLargestStreamHoldsAreRefused(t *testing.T) {
-	if _, ok := streamEntries(parseValue([]byte("<</W[1 0 0]/Size 99999999999>>")), make([]byte, maxKept)); ok {
+	if new(validator).enterRows(parseValue([]byte("<</W[1 0 0]/Size 99999999999>>")), make([]byte, maxKept), 0) {
 		t.Error("the entries would be read past the end of the data")
 	}
 }
@@ -43,21 +35,17 @@ func TestNothingHidesAfterTheEndOfArmour(t *testing.T) {
 }
 
 func TestAForeignSectorInLZWIsNoticed(t *testing.T) {
-	var packed bytes.Buffer
-	w := stock.NewWriter(&packed, stock.MSB, 8)
-	_, _ = w.Write(noise(3, 20000))
-	_ = w.Close()
-	file := document(streamOf("/Filter/LZWDecode/DecodeParms<</EarlyChange 0>>", packed.String()))
+	object, length := lzwStream(20000)
+	file := document(object)
 	mustAccept(t, file)
-	for at := core.SectorSize; at+2*core.SectorSize < packed.Len(); at += core.SectorSize {
-		if v := validate(formattest.Over(file, at, noise(byte(at/core.SectorSize), core.SectorSize))); accepted(v) {
-			t.Errorf("with noise at byte %d: %+v", at, v)
-		}
+	for at := core.SectorSize; at+2*core.SectorSize < length; at += core.SectorSize {
+		foreign := noise(byte(at/core.SectorSize), core.SectorSize)
+		mustRefuse(t, fmt.Sprint("with noise at byte ", at), formattest.Over(file, at, foreign))
 	}
 }
 
 func TestJoinsThatNothingTies(t *testing.T) {
-	text := streamOf("/Filter/FlateDecode", deflated(noise(1, 300)))
+	text := flateStream(noise(1, 300))
 	signed := document(text, text, "<</Contents<"+hex.EncodeToString(noise(2, 9000))+">>>")
 	updated := sample("updated", 1)
 	id := bytes.LastIndex(updated, []byte("/ID[<")) + len("/ID[<")
@@ -69,7 +57,7 @@ func TestJoinsThatNothingTies(t *testing.T) {
 		"to another file's updates": {formattest.Over(updated, id, []byte("0000")), bytes.Index(updated, []byte("%%EOF\n")) + 8},
 	} {
 		mustAccept(t, c.file)
-		if v := joined(c.file, c.join); v.Status != core.Complete || v.Doubt == "" || v.Confirmed > int64(c.join) {
+		if v := formattest.InPieces(Format(), c.file, c.join); v.Status != core.Complete || v.Doubt == "" || v.Confirmed > int64(c.join) {
 			t.Errorf("%s: %+v", name, v)
 		}
 	}
@@ -79,10 +67,10 @@ func TestStreamsAfterAnUntiedJoinAreNotConfirmed(t *testing.T) {
 	file := sample("ordinary", 1)
 	unfinished := file[:len(file)-1000]
 	between := bytes.Index(file, []byte("\n8 0 obj")) + 1
-	if v := joined(unfinished, between); v.Confirmed > int64(between) {
+	if v := formattest.InPieces(Format(), unfinished, between); v.Confirmed > int64(between) {
 		t.Errorf("between objects: %+v", v)
 	}
-	if v := joined(unfinished, between-500); v.Confirmed < int64(len(file)/2) {
+	if v := formattest.InPieces(Format(), unfinished, between-500); v.Confirmed < int64(len(file)/2) {
 		t.Errorf("in a stream with a checksum: %+v", v)
 	}
 }

@@ -47,7 +47,7 @@ func TestADamagedFileIsMeasured(t *testing.T) {
 }
 
 func TestTheDamageIsNamedAndTheFileMeasured(t *testing.T) {
-	text := streamOf("/Filter/FlateDecode", deflated(prose))
+	text := flateStream(prose)
 	file, linearized := document(text, text, "(title)"), sample("linearized", 1)
 	spoiled := func(at int) []byte { return formattest.Over(file, at, []byte{^file[at]}) }
 	for _, c := range []struct {
@@ -70,8 +70,8 @@ func TestTheDamageIsNamedAndTheFileMeasured(t *testing.T) {
 }
 
 func TestAnOlderFileOnTheSameSectorsIsNotMeasured(t *testing.T) {
-	older := document("(one)", "(two)", streamOf("/Filter/FlateDecode", deflated(noise(1, 9000))))
-	newer := document("(first)", "(second)", streamOf("/Filter/FlateDecode", deflated(noise(2, 5000))))
+	older := document("(one)", "(two)", flateStream(noise(1, 9000)))
+	newer := document("(first)", "(second)", flateStream(noise(2, 5000)))
 	formattest.WantUnmeasured(t, Format(), formattest.Over(older, 0, newer[:2048]))
 }
 
@@ -132,7 +132,7 @@ func TestAnEncryptedFontEndsWithinItsSize(t *testing.T) {
 }
 
 func TestABlockThatNothingChecksCastsDoubt(t *testing.T) {
-	data, text := string(noise(1, 2*usualBlock)), streamOf("/Filter/FlateDecode", deflated(prose))
+	data, text := string(noise(1, 2*usualBlock)), flateStream(prose)
 	unsummed := deflated([]byte(data))
 	for name, object := range map[string]string{
 		"samples":     streamOf("/Width 1", data),
@@ -152,7 +152,7 @@ func TestABlockThatNothingChecksCastsDoubt(t *testing.T) {
 }
 
 func TestAnUncheckedFileIsStillReassembled(t *testing.T) {
-	text := streamOf("/Filter/FlateDecode", deflated(noise(2, 3000)))
+	text := flateStream(noise(2, 3000))
 	file := document(text, text, streamOf("/Filter/JPXDecode", string(noise(1, 6000))))
 	p := split(file, 4)
 	if got := carve(t, p[1], p[0])[core.Promising]; len(got) != 1 || !bytes.Equal(got[0], file) {

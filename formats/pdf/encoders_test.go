@@ -9,6 +9,7 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 // rewrite runs a tool on a sample, and returns its output. Each space ends an argument.
@@ -19,14 +20,7 @@ func rewrite(t *testing.T, tool, arguments string, file []byte) []byte {
 	if err := os.WriteFile(filepath.Join(command.Dir, "in.pdf"), file, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if output, err := command.CombinedOutput(); err != nil {
-		t.Fatalf("%s %s: %v\n%s", tool, arguments, err, output)
-	}
-	out, err := os.ReadFile(filepath.Join(command.Dir, "out.pdf"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return out
+	return formattest.Written(t, command, filepath.Join(command.Dir, "out.pdf"))
 }
 
 func TestQPDF(t *testing.T) {

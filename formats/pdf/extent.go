@@ -33,9 +33,8 @@ func extent(content core.Content) (int64, bool) {
 	v := &validator{framing: framing{framingOnly: true}}
 	from, searchable := int64(0), int64(maxSearched)
 	for range maxTrailers {
-		verdict := v.Feed(content)
-		if verdict.Status == core.Complete {
-			return verdict.ValidatesTo, true
+		if v.Feed(content).Status == core.Complete {
+			return v.ValidatesTo, true
 		}
 		if !v.resumed {
 			v.head = v.current.offset
@@ -59,16 +58,13 @@ func nextTrailer(content core.Content, from, limit int64) (int64, bool) {
 	const keyword = "startxref"
 	for at := from; at < limit; at += piece {
 		data := content.Bytes(at, int(min(piece+int64(len(keyword)), content.Len()-at)))
-		i := bytes.Index(data, []byte(keyword))
-		searched := min(len(data), piece)
-		if i >= 0 {
-			searched = i
-		}
-		if nextHeader(content, max(at, 1), at+int64(searched)) != unknown {
+		before, _, found := bytes.Cut(data, []byte(keyword))
+		end := at + int64(min(len(before), piece))
+		if nextHeader(content, max(at, 1), end) != unknown {
 			break
 		}
-		if i >= 0 {
-			return at + int64(i), true
+		if found {
+			return end, true
 		}
 	}
 	return 0, false

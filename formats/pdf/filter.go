@@ -2,6 +2,7 @@ package pdf
 
 import (
 	"slices"
+	"strings"
 
 	"sherd/core"
 )
@@ -75,15 +76,14 @@ func (k keeper) fork() keeper { return keeper{k.limit, slices.Clip(k.kept)} }
 func (v *validator) newFilter(dictionary value) filter {
 	kind, filters := dictionary.get("/Type"), dictionary.get("/Filter").list()
 	var k keeper
+	if kind.is("/ObjStm") && dictionary.get("/DecodeParms").first().get("/Predictor").count(1) == 1 {
+		k.limit = int(min(dictionary.get("/First").count(0), maxKept))
+	}
 	switch {
 	case v.framingOnly:
 		return &opaque{}
 	case kind.is("/XRef"): // never encrypted (7.5.8.2)
 		return chain(dictionary, filters, keeper{limit: maxKept})
-	case kind.is("/ObjStm") && dictionary.get("/DecodeParms").first().get("/Predictor").count(1) == 1:
-		k.limit = int(min(dictionary.get("/First").count(0), maxKept))
-	}
-	switch {
 	case dictionary.get("/Length").count(unknown) == 0:
 		return &opaque{}
 	case len(filters) > 0 && filters[0].is("/Crypt"), v.seemsEncrypted && kind.is("/Metadata"): // either may be left plain
@@ -101,25 +101,23 @@ func chain(dictionary value, filters []value, k keeper) filter {
 	if len(filters) == 0 {
 		return newUnfiltered(dictionary, k)
 	}
-	if len(filters) > 1 && !isASCIIFilter(filters[0]) {
-		k.limit = 0
-	}
 	const maxFilters = 8
-	switch name := string(filters[0].text); {
-	case name == "/FlateDecode" || name == "/Fl":
+	switch name := string(filters[0].text); name {
+	case "/FlateDecode", "/Fl":
+		if len(filters) > 1 { // its output is still coded
+			k.limit = 0
+		}
 		return newFlate(k)
-	case name == "/DCTDecode" || name == "/DCT":
+	case "/DCTDecode", "/DCT":
 		return newDCT()
-	case name == "/LZWDecode" || name == "/LZW":
+	case "/LZWDecode", "/LZW":
 		return newLZW(dictionary.get("/DecodeParms"))
-	case name == "/CCITTFaxDecode":
+	case "/CCITTFaxDecode":
 		return &opaque{expect: notBlank}
-	case isASCIIFilter(filters[0]) && len(filters) <= maxFilters:
-		return &asciiFilter{base85: name == "/ASCII85Decode" || name == "/A85", next: chain(dictionary, filters[1:], k)}
+	case "/ASCII85Decode", "/A85", "/ASCIIHexDecode", "/AHx":
+		if len(filters) <= maxFilters {
+			return &asciiFilter{base85: strings.Contains(name, "85"), next: chain(dictionary, filters[1:], k)}
+		}
 	}
 	return &opaque{mayEmbed: filters[0].is("/JPXDecode") || filters[0].reference}
-}
-
-func isASCIIFilter(name value) bool {
-	return name.is("/ASCII85Decode") || name.is("/A85") || name.is("/ASCIIHexDecode") || name.is("/AHx")
 }

@@ -2,7 +2,6 @@ package pdf
 
 import (
 	"bytes"
-	stock "compress/lzw"
 	"encoding/hex"
 	"fmt"
 	"slices"
@@ -10,6 +9,8 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/guest"
 )
 
 var prose = bytes.Repeat([]byte("BT (a line of text) Tj ET\n"), 200)
@@ -44,7 +45,7 @@ func TestAnUpdateThatIsCutOffKeepsTheFileFromValidating(t *testing.T) {
 	const start = "12 0 obj\n<</Title (a later revision)"
 	for kept := 1; kept <= len(start); kept++ {
 		for _, foreign := range [][]byte{make([]byte, 2000), noise(1, 2000), document()} {
-			if v := validate(endingAt(-kept), []byte(start[:kept]), foreign); accepted(v) || !v.Promising {
+			if v := validate(endingAt(-kept), []byte(start[:kept]), foreign); formattest.Validated(v) || !v.Promising {
 				t.Fatalf("with %q left: %+v", start[:kept], v)
 			}
 		}
@@ -78,17 +79,14 @@ func TestSlipsThatReadersForgive(t *testing.T) {
 }
 
 func TestForeignSectorsInStreamsWithoutAChecksum(t *testing.T) {
-	var packed bytes.Buffer
-	w := stock.NewWriter(&packed, stock.MSB, 8)
-	_, _ = w.Write(noise(3, 4000))
-	_ = w.Close()
+	packed, _ := lzwStream(4000)
 	zeros := make([]byte, core.SectorSize)
 	for name, c := range map[string]struct{ file, foreign []byte }{
 		"noise in text":      {document(streamOf("", string(prose))), noise(1, core.SectorSize)},
 		"zeros in text":      {document(streamOf("", string(prose))), zeros},
 		"zeros in a string":  {document("(" + string(prose) + ")"), zeros},
 		"zeros in an array":  {document("[" + strings.Repeat("500 ", 1000) + "]"), zeros},
-		"zeros in LZW":       {document(streamOf("/Filter/LZWDecode/DecodeParms<</EarlyChange 0>>", packed.String())), zeros},
+		"zeros in LZW":       {document(packed), zeros},
 		"text in ciphertext": {sample("password", 1), prose[:core.SectorSize]},
 		"zeros in a picture": {sample("pictures", 1), zeros},
 	} {
@@ -97,18 +95,14 @@ func TestForeignSectorsInStreamsWithoutAChecksum(t *testing.T) {
 		if picture := bytes.Index(c.file, []byte("DCTDecode")); picture > 0 {
 			at += picture &^ (core.SectorSize - 1)
 		}
-		if v := validate(c.file[:at], c.foreign, c.file[at+core.SectorSize:]); accepted(v) {
-			t.Errorf("%s: %+v", name, v)
-		}
+		mustRefuse(t, name, c.file[:at], c.foreign, c.file[at+core.SectorSize:])
 	}
 }
 
 func TestNoiseCannotHideInAString(t *testing.T) {
 	for _, entries := range []string{"", "/Type/Metadata"} {
 		foreign := bytes.ReplaceAll(noise(1, core.SectorSize), []byte(")"), []byte("("))
-		if v := validate(document(streamOf(entries, string(prose)+"("+string(foreign)+")"))); accepted(v) {
-			t.Errorf("%q: %+v", entries, v)
-		}
+		mustRefuse(t, entries, document(streamOf(entries, string(prose)+"("+string(foreign)+")")))
 	}
 }
 
@@ -116,10 +110,8 @@ func TestRawSamplesAreABlindSpot(t *testing.T) {
 	pixels := noise(1, 3000)
 	attachment := streamOf("/Type/EmbeddedFile", string(noise(2, 3000)))
 	file := document(streamOf("/Subtype/Image/Width 1000", string(pixels)), attachment)
-	content := core.NewBlockvector(core.MemoryImage(file), core.Run{Length: int64(len(file))})
-	content.End()
 	v := Format().NewValidator()
-	v.Feed(content)
+	v.Feed(guest.Bytes(file))
 	want := []core.Run{{Offset: int64(bytes.Index(file, pixels)), Length: int64(len(pixels) + 1)}}
 	if got := v.(core.BlindSpotter).BlindSpots(); !slices.Equal(got, want) {
 		t.Errorf("blind spots %v, want %v", got, want)
@@ -135,37 +127,16 @@ func TestHostileCountsAndDepthsAreRefused(t *testing.T) {
 			"\x01\x00\x09\x00"),
 		"members": streamOf("/Type/ObjStm/N 9999999999999/First 9999999999999", "1 0 null"),
 	} {
-		if v := validate(document(object)); accepted(v) {
-			t.Errorf("%s: %+v", name, v)
-		}
-	}
-}
-
-// hollow is an image with a stretch of zeros between two parts.
-type hollow struct {
-	head, tail, zeros []byte
-	gap               int64
-}
-
-func (h hollow) Size() int64 { return int64(len(h.head)+len(h.tail)) + h.gap }
-
-func (h hollow) Span(offset, limit int64) []byte {
-	switch inGap := offset - int64(len(h.head)); {
-	case inGap < 0:
-		return core.MemoryImage(h.head).Span(offset, limit)
-	case inGap < h.gap:
-		return core.MemoryImage(h.zeros).Span(0, min(limit, h.gap-inGap))
-	default:
-		return core.MemoryImage(h.tail).Span(inGap-h.gap, limit)
+		mustRefuse(t, name, document(object))
 	}
 }
 
 func TestAFileOverFourGibibytes(t *testing.T) {
-	h := hollow{gap: 5 << 30, zeros: make([]byte, 1<<20)}
-	h.head = fmt.Appendf(nil, "%%PDF-1.7\n1 0 obj\n<</Width 1/Length %d>>stream\n", h.gap)
+	h := formattest.Looped{Body: make([]byte, 1<<20), Times: 5 << 10}
+	h.Head = fmt.Appendf(nil, "%%PDF-1.7\n1 0 obj\n<</Width 1/Length %d>>stream\n", h.Size())
 	const closing = "\nendstream\nendobj\n"
 	table := h.Size() + int64(len(closing))
-	h.tail = fmt.Appendf(nil, "%sxref\n1 1\n0000000009 00000 n \ntrailer<</Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n",
+	h.Tail = fmt.Appendf(nil, "%sxref\n1 1\n0000000009 00000 n \ntrailer<</Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n",
 		closing, table)
 	content := core.NewBlockvector(h, core.Run{Length: h.Size()})
 	content.End()

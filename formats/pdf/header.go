@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"sherd/core"
+	"sherd/formats/internal/texture"
 )
 
 const (
@@ -47,7 +48,7 @@ func (v *validator) offsetOf(place int64, list *pagedList[object]) int64 {
 
 // nextHeader returns the first sector boundary from one offset up to another at which a file starts, or unknown.
 func nextHeader(content core.Content, from, to int64) int64 {
-	for at := from + -from&(core.SectorSize-1); at < to; at += core.SectorSize {
+	for at := texture.NextBoundary(from); at < to; at += core.SectorSize {
 		start := content.Bytes(at, int(min(int64(len(byteOrderMark+signature)), content.Len()-at)))
 		if bytes.HasPrefix(bytes.TrimPrefix(start, []byte(byteOrderMark)), []byte(signature)) {
 			return at

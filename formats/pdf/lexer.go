@@ -2,6 +2,51 @@ package pdf
 
 import "sherd/core"
 
+type tokenKind uint8
+
+const (
+	noToken tokenKind = iota // the input ran out
+	badToken
+	integer // without a sign or a point
+	number
+	name
+	literalString
+	hexString
+	keyword
+	arrayOpen
+	arrayClose
+	dictionaryOpen
+	dictionaryClose
+	eofMarker
+)
+
+type token struct {
+	kind       tokenKind
+	start, end int64
+	value      int64 // of an integer
+}
+
+type byteClass uint8
+
+const (
+	regular byteClass = iota
+	space
+	delimiter
+)
+
+var classOf = func() (table [256]byteClass) {
+	for _, b := range []byte("\x00\t\n\f\r ") {
+		table[b] = space
+	}
+	for _, b := range []byte("()<>[]{}/%") {
+		table[b] = delimiter
+	}
+	return table
+}()
+
+func isDigit(b byte) bool { return b-'0' <= 9 }
+func isHex(b byte) bool   { return isDigit(b) || (b|0x20)-'a' <= 'f'-'a' }
+
 type lexerMode uint8
 
 const (
@@ -100,7 +145,17 @@ func (l *lexer) extend(b byte) tokenKind {
 	case inComment:
 		return l.extendComment(b)
 	case inLiteral:
-		return l.extendLiteral(b)
+		switch b {
+		case '\\':
+			l.mode = inEscape
+		case '(':
+			l.parens++
+		case ')':
+			l.parens--
+		}
+		if l.parens == 0 {
+			return l.finish(literalString)
+		}
 	case inEscape:
 		l.mode = inLiteral
 	case afterLess:
@@ -134,21 +189,6 @@ func (l *lexer) extendComment(b byte) tokenKind {
 		return eofMarker
 	case l.word.is("PDF-") && l.start > 0 && l.start%core.SectorSize == 0:
 		return badToken // another file starts here
-	}
-	return noToken
-}
-
-func (l *lexer) extendLiteral(b byte) tokenKind {
-	switch b {
-	case '\\':
-		l.mode = inEscape
-	case '(':
-		l.parens++
-	case ')':
-		l.parens--
-		if l.parens == 0 {
-			return l.finish(literalString)
-		}
 	}
 	return noToken
 }

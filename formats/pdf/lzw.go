@@ -1,6 +1,10 @@
 package pdf
 
-import "sherd/formats/internal/threshold"
+import (
+	"math/bits"
+
+	"sherd/formats/internal/threshold"
+)
 
 const (
 	clearTable   = 256
@@ -44,10 +48,7 @@ func (l *lzw) write(_ source, data []byte) (used int, ok bool) {
 		}
 		l.bits = l.bits<<8 | uint32(b)
 		l.count += 8
-		width := 9
-		for width < 12 && l.next+l.early >= 1<<width {
-			width++
-		}
+		width := min(bits.Len(uint(l.next+l.early)), 12)
 		if l.count < width {
 			continue
 		}

@@ -8,7 +8,7 @@ import (
 const pageLength = 128
 
 // pagedList is a list that only grows. Forks share its full pages.
-type pagedList[T comparable] struct {
+type pagedList[T any] struct {
 	pages [][]T
 	open  []T
 }
@@ -28,6 +28,8 @@ func (l *pagedList[T]) at(i int) T {
 	}
 	return l.open[i%pageLength]
 }
+
+func (l *pagedList[T]) collect() []T { return append(slices.Concat(l.pages...), l.open...) }
 
 // first returns the first entry that passes a test, which all later ones must pass too.
 func (l *pagedList[T]) first(test func(T) bool) (entry T, found bool) {

@@ -2,9 +2,9 @@ package pdf
 
 import (
 	"bytes"
+	stock "compress/lzw"
 	"compress/zlib"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -14,6 +14,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	_ "sherd/fixtures/seeded"
+	"sherd/formats/internal/formattest"
 )
 
 func TestConformance(t *testing.T) { conformance.Check(t, Format(), samples.Of("pdf", 1)) }
@@ -32,11 +33,7 @@ func sample(name string, seed uint64) []byte {
 	return all[slices.IndexFunc(all, func(s samples.Sample) bool { return s.Name == name })].Data
 }
 
-func noise(seed byte, size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
-	return data
-}
+var noise = formattest.Noise
 
 func deflated(data []byte) string {
 	var out bytes.Buffer
@@ -45,6 +42,17 @@ func deflated(data []byte) string {
 	_ = w.Close()
 	return out.String()
 }
+
+// lzwStream returns a stream of so many random bytes, and the length of its data.
+func lzwStream(size int) (object string, length int) {
+	var packed bytes.Buffer
+	w := stock.NewWriter(&packed, stock.MSB, 8)
+	_, _ = w.Write(noise(3, size))
+	_ = w.Close()
+	return streamOf("/Filter/LZWDecode/DecodeParms<</EarlyChange 0>>", packed.String()), packed.Len()
+}
+
+func flateStream(data []byte) string { return streamOf("/Filter/FlateDecode", deflated(data)) }
 
 func streamOf(entries, data string) string {
 	return fmt.Sprintf("<<%s/Length %d>>\nstream\n%s\nendstream", entries, len(data), data)
@@ -66,15 +74,16 @@ func validate(parts ...[]byte) core.Verdict {
 	return conformance.Validate(Format(), slices.Concat(parts...))
 }
 
-func accepted(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
-
 func mustAccept(t *testing.T, file []byte, after ...[]byte) core.Verdict {
 	t.Helper()
-	v := validate(file, slices.Concat(after...))
-	if !accepted(v) || v.ValidatesTo != int64(len(file)) {
-		t.Errorf("a file of %d bytes got %+v", len(file), v)
+	return formattest.WantWhole(t, Format(), file, slices.Concat(after...))
+}
+
+func mustRefuse(t *testing.T, name string, parts ...[]byte) {
+	t.Helper()
+	if v := validate(parts...); formattest.Validated(v) {
+		t.Errorf("%s: %+v", name, v)
 	}
-	return v
 }
 
 func TestEvidenceIsWhatWasChecked(t *testing.T) {
@@ -106,7 +115,7 @@ func TestDamageIsNeverAccepted(t *testing.T) {
 		}
 		v := validate(damaged)
 		endsRight := v.ValidatesTo == int64(len(file)) || v.ValidatesTo == int64(cut)
-		if accepted(v) && (!endsRight || !bytes.HasPrefix(file, damaged[:v.ValidatesTo])) {
+		if formattest.Validated(v) && (!endsRight || !bytes.HasPrefix(file, damaged[:v.ValidatesTo])) {
 			t.Fatalf("%s: %+v", files[which].Name, v)
 		}
 	})

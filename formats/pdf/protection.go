@@ -71,7 +71,7 @@ func (v *validator) unlock(end int64) {
 	switch {
 	case v.encrypt.kind == noToken && v.seemsEncrypted:
 		v.breakAt(end, v.undecodedFault()+", and the file is not encrypted")
-	case v.encrypt.kind != noToken && v.key == nil && !v.tried:
+	case v.locked() && !v.tried:
 		v.tried = true
 		v.key = openWithEmptyPassword(v.resolve(v.encrypt), v.id)
 		if v.key != nil {

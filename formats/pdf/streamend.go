@@ -30,46 +30,19 @@ func (v *validator) closeStream() {
 	}
 }
 
-// endsAt reports whether only white space lies between so many bytes of data and endstream.
-func (v *validator) endsAt(length int64) bool {
-	s := &v.stream
-	gap := s.end - s.start - length
-	return gap >= 0 && gap <= lengthSlip && len(bytes.TrimSpace(v.bytesAt(s.end-gap, gap))) == 0
-}
-
-// checkLength takes an integer object, which may be the length of the last stream.
-func (v *validator) checkLength(length token) {
-	s := &v.stream
-	if s.lengthIn != 0 && s.lengthIn == int64(v.current.number) {
-		s.lengthIn = 0
-		v.holdLength(length.value, v.at)
-	}
-}
-
 // holdLength holds the stream against its declared length. A slip is forgiven where no other file's sectors can have
 // caused it, and otherwise only if it is about a line ending.
 func (v *validator) holdLength(length, at int64) {
 	s := &v.stream
-	if v.endsAt(length) {
+	gap := s.end - s.start - length
+	if gap >= 0 && gap <= lengthSlip && len(bytes.TrimSpace(v.bytesAt(s.end-gap, gap))) == 0 {
 		return
 	}
-	slip := max(s.end-s.start-length, length-s.end+s.start)
+	slip := max(gap, -gap)
 	harmless := s.summed || s.start/core.SectorSize == s.end/core.SectorSize
 	v.sloppy = true
 	if slip > lengthSlip || !harmless && !v.framingOnly && (v.seemsEncrypted || slip > int64(len("\r\n"))) {
 		v.breakAt(at, v.streamFault("does not have its declared length"))
-	}
-}
-
-// confirmStream moves the confirmed part on to where a stream was checked. It stays before any join that no checksum
-// covers, since what follows that may be sound and yet another file's.
-func (v *validator) confirmStream(checked int64, r result) {
-	untied := checked
-	if r.grade == summed {
-		untied = v.stream.start
-	}
-	if v.Status == core.NeedsMore && !v.seemsEncrypted && len(v.joinsIn(v.Confirmed-1, untied)) == 0 {
-		v.Confirmed = checked
 	}
 }
 
@@ -87,9 +60,16 @@ func (v *validator) account(r result) {
 		kind := s.dictionary.get("/Type") // these two may be plain in an encrypted file
 		v.plain = v.plain || !kind.is("/XRef") && !kind.is("/Metadata")
 		v.tie(s.start, checked)
-		v.confirmStream(checked, r)
+		// The confirmed part stays before any join that no checksum covers: what follows may be sound and another file's.
+		untied := checked
+		if s.summed {
+			untied = s.start
+		}
+		if v.Status == core.NeedsMore && !v.seemsEncrypted && len(v.joinsIn(v.Confirmed-1, untied)) == 0 {
+			v.Confirmed = checked
+		}
 	}
-	if r.grade == summed {
+	if s.summed {
 		v.summed += checked - s.start
 		v.Score += checksumScore
 		v.summedJoins += len(v.joinsIn(s.start, checked-lengthSlip))

@@ -41,16 +41,14 @@ const maxDepth = 256
 // nesting checks that tokens form arrays and dictionaries (7.3.6, 7.3.7).
 type nesting struct {
 	depth int
-	// dictionaries has a bit for each open level, set unless it is an array.
-	dictionaries [maxDepth / 64]uint64
+	// dictionaries says of each open level that it is no array.
+	dictionaries [maxDepth]bool
 	wantsValue   bool
 	// integers counts those just read, since two of them and R make a reference.
 	integers int
 }
 
-func (n *nesting) inDictionary() bool {
-	return n.depth > 0 && n.dictionaries[(n.depth-1)/64]>>((n.depth-1)%64)&1 != 0
-}
+func (n *nesting) inDictionary() bool { return n.depth > 0 && n.dictionaries[n.depth-1] }
 
 // take reports whether a token can come next in a value.
 func (n *nesting) take(kind tokenKind, text *word) bool {
@@ -76,7 +74,11 @@ func (n *nesting) take(kind tokenKind, text *word) bool {
 	n.wantsValue = false
 	switch kind {
 	case arrayOpen, dictionaryOpen:
-		return n.open(kind == dictionaryOpen)
+		if n.depth == maxDepth {
+			return false
+		}
+		n.dictionaries[n.depth] = kind == dictionaryOpen
+		n.depth++
 	case arrayClose, dictionaryClose: // readers take a key without a value as null
 		matches := n.depth > 0 && n.inDictionary() == (kind == dictionaryClose)
 		n.depth--
@@ -84,18 +86,5 @@ func (n *nesting) take(kind tokenKind, text *word) bool {
 	case keyword:
 		return text.is("true") || text.is("false") || text.is("null")
 	}
-	return true
-}
-
-func (n *nesting) open(dictionary bool) bool {
-	if n.depth == maxDepth {
-		return false
-	}
-	level, bit := &n.dictionaries[n.depth/64], uint64(1)<<(n.depth%64)
-	*level &^= bit
-	if dictionary {
-		*level |= bit
-	}
-	n.depth++
 	return true
 }

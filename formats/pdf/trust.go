@@ -159,10 +159,4 @@ func (v *validator) note() string {
 }
 
 // BlindSpots implements core.BlindSpotter.
-func (v *validator) BlindSpots() []core.Run {
-	spots := make([]core.Run, v.blind.len())
-	for i := range spots {
-		spots[i] = v.blind.at(i)
-	}
-	return spots
-}
+func (v *validator) BlindSpots() []core.Run { return v.blind.collect() }

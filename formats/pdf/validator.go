@@ -1,7 +1,6 @@
 package pdf
 
 import (
-	"cmp"
 	"fmt"
 
 	"sherd/core"
@@ -75,21 +74,21 @@ func (v *validator) Expanded() int64 { return v.inflated }
 // Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	v.content = content
-	verdict := v.Run(content, v.step)
-	verdict.Promising = verdict.Promising || v.objects.len() > 0
+	// The search compares the validator's own doubts, so the one that stands goes into a copy.
+	result := stepwise.Validation{Verdict: v.Run(content, v.step)}
+	result.Promising = result.Promising || v.objects.len() > 0
 	switch v.Status {
 	case core.Broken:
 		// Objects from another file pass every check but the table's, so nothing vouches for the last block.
-		verdict.Confirmed = min(v.Confirmed, max(v.at-1, 0)&^(usualBlock-1))
+		result.Confirmed = min(v.Confirmed, max(v.at-1, 0)&^(usualBlock-1))
 	case core.Complete:
-		verdict.Doubt = cmp.Or(v.Doubt, v.unvouched)
-		verdict.DoubtStands = v.Doubt == "" && v.unvouched != ""
+		result.SuspectUnchecked(v.unvouched)
 	}
 	if v.unvouched != "" {
-		verdict.Confirmed = min(verdict.Confirmed, v.unvouchedFrom)
+		result.Confirmed = min(result.Confirmed, v.unvouchedFrom)
 	}
 	v.content = nil
-	return verdict
+	return result.Verdict
 }
 
 func (v *validator) step(content core.Content) bool {
@@ -123,9 +122,8 @@ func (v *validator) Fork() core.Validator { return v.fork() }
 
 func (v *validator) fork() *validator {
 	fork := *v
-	fork.objects, fork.objectStreams, fork.members = v.objects.fork(), v.objectStreams.fork(), v.members.fork()
-	fork.sections, fork.pending, fork.blind = v.sections.fork(), v.pending.fork(), v.blind.fork()
-	fork.listed = v.listed.fork()
+	fork.objects, fork.objectStreams, fork.sections = v.objects.fork(), v.objectStreams.fork(), v.sections.fork()
+	fork.pending, fork.listed, fork.blind = v.pending.fork(), v.listed.fork(), v.blind.fork()
 	if v.stream.filter != nil {
 		fork.stream.filter = v.stream.filter.fork()
 	}

@@ -25,14 +25,13 @@ type entry struct {
 type references struct {
 	sections      pagedList[object]
 	objectStreams pagedList[objectStream]
-	members       pagedList[uint32]
 	// pending are the entries that cannot be checked before the revision ends.
 	pending       pagedList[entry]
 	furthestEntry int64
 	entriesMet    int
 	rooted        bool
-	// settledStreams counts those of earlier revisions.
-	settledStreams int
+	// settledStreams counts the object streams of earlier revisions, and members the objects in all.
+	settledStreams, members int
 }
 
 // table is the state inside a cross-reference table (7.5.4). It is read by tokens, since lines of 19 and 21 bytes occur.
@@ -46,8 +45,7 @@ func (v *validator) openSection(at object) {
 }
 
 func (v *validator) takeInTable(t token) {
-	isEntry := v.numbered == 2 && (v.isKeyword(t, "n") || v.isKeyword(t, "f"))
-	if isEntry {
+	if v.numbered == 2 && (v.isKeyword(t, "n") || v.isKeyword(t, "f")) {
 		v.table.left--
 		if v.table.left < 0 && !v.framingOnly {
 			v.breakAt(t.end, "the cross-reference table has more entries than it declares")
@@ -132,11 +130,10 @@ func (v *validator) readTrailer(trailer value, end int64) {
 		v.breakAt(end, "the trailer is no dictionary")
 		return
 	}
-	for _, key := range []string{"/Prev", "/XRefStm"} {
-		v.enter(entry{kind: sectionEntry, place: trailer.get(key).count(0)}, end)
-	}
+	v.enter(entry{kind: sectionEntry, place: trailer.get("/Prev").count(0)}, end)
+	v.enter(entry{kind: sectionEntry, place: trailer.get("/XRefStm").count(0)}, end)
 	v.rooted = v.rooted || trailer.has("/Root")
-	if trailer.has("/Encrypt") && v.encrypt.kind == noToken {
+	if v.encrypt.kind == noToken {
 		v.encrypt = trailer.get("/Encrypt")
 	}
 	switch id := trailer.get("/ID").first().bytes(); {

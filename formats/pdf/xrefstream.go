@@ -1,7 +1,8 @@
 package pdf
 
 import (
-	"iter"
+	"fmt"
+	"slices"
 
 	"sherd/core"
 )
@@ -9,17 +10,26 @@ import (
 // maxKept bounds the decoded bytes of a cross-reference stream, or of an object stream's index.
 const maxKept = 64 << 20
 
-// streamEntries yields the entries in use of a cross-reference stream (7.5.8), or is false if data is not their size.
-func streamEntries(dictionary value, data []byte) (entries iter.Seq[entry], ok bool) {
-	var widths [3]int
-	fields := dictionary.get("/W").list()
-	for i := 0; i < len(fields) && i < len(widths); i++ {
-		widths[i] = int(min(fields[i].count(0), 8))
+func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
+	v.openSection(v.current)
+	if v.framingOnly {
+		return
 	}
-	width := widths[0] + widths[1] + widths[2]
-	data, ok = unpredict(data, dictionary.get("/DecodeParms").first())
-	if !ok || width == 0 {
-		return nil, false
+	v.readTrailer(dictionary, end)
+	// Reading an entry costs far more than inflating it, so it counts for more against the limit.
+	const weight = 32
+	v.inflated += weight * int64(len(data))
+	if !v.overinflated() && !v.enterRows(dictionary, data, end) {
+		v.breakAt(end, "a cross-reference stream does not hold the entries that it declares")
+	}
+}
+
+// enterRows enters the entries in use of a cross-reference stream (7.5.8), or is false if data is not their size.
+func (v *validator) enterRows(dictionary value, data []byte, end int64) bool {
+	var widths [3]int64
+	fields := dictionary.get("/W").list()
+	for i := range min(len(fields), len(widths)) {
+		widths[i] = min(fields[i].count(0), 8)
 	}
 	index := dictionary.get("/Index").list()
 	if len(index) == 0 {
@@ -29,29 +39,32 @@ func streamEntries(dictionary value, data []byte) (entries iter.Seq[entry], ok b
 	for i := 1; i < len(index); i += 2 {
 		rows += min(index[i].count(0), maxKept+1)
 	}
-	return func(yield func(entry) bool) {
-		rest := data
-		field := func(i int) (n int64) {
-			for _, b := range rest[:widths[i]] {
-				n = n<<8 | int64(b)
-			}
-			rest = rest[widths[i]:]
-			return n
-		}
-		for i := 1; i < len(index); i += 2 {
-			for row := range index[i].count(0) {
-				kind, e := field(0), entry{number: index[i-1].count(0) + row}
-				e.place = field(1)
-				field(2)
-				if kind == 2 {
-					e.kind = memberEntry
+	data, ok := unpredict(data, dictionary.get("/DecodeParms").first())
+	if width := widths[0] + widths[1] + widths[2]; !ok || width == 0 || rows*width > int64(len(data)) {
+		return false
+	}
+	for i := 1; i < len(index); i += 2 {
+		for row := range index[i].count(0) {
+			var field [len(widths)]int64
+			for k, width := range widths {
+				for _, b := range data[:width] {
+					field[k] = field[k]<<8 | int64(b)
 				}
-				if (kind == 1 || kind == 2 || widths[0] == 0) && !yield(e) {
-					return
-				}
+				data = data[width:]
+			}
+			e := entry{number: index[i-1].count(0) + row, place: field[1]}
+			if field[0] == 2 {
+				e.kind = memberEntry
+			} else if field[0] != 1 && widths[0] > 0 {
+				continue
+			}
+			v.enter(e, end)
+			if v.Status == core.Broken {
+				return true
 			}
 		}
-	}, rows*int64(width) <= int64(len(data))
+	}
+	return true
 }
 
 // unpredict undoes a predictor (7.4.4.4) on samples of one byte.
@@ -98,27 +111,48 @@ func predict(method byte, left, above, corner int) byte {
 	return byte(best)
 }
 
-func (v *validator) readXRefStream(dictionary value, data []byte, end int64) {
-	v.openSection(v.current)
-	if v.framingOnly {
-		return
+// objectStream is an object stream (7.5.7), with the numbers of its members.
+type objectStream struct {
+	number  int64
+	members []uint32
+	// unread marks one that could not be decoded, as in an encrypted file.
+	unread bool
+}
+
+func (v *validator) readObjectStream(dictionary value, index []byte, end int64) {
+	s := objectStream{number: int64(v.current.number), unread: index == nil}
+	p := parser{data: append(slices.Clip(index), ' ')}
+	for left := dictionary.get("/N").count(0); left > 0 && !s.unread; left-- {
+		number, offset := p.next(), p.next()
+		if number.kind != integer || offset.kind != integer || v.members == maxObjects {
+			v.breakAt(end, "an object stream does not list the objects that it declares")
+			break
+		}
+		s.members = append(s.members, uint32(number.value))
+		v.members++
 	}
-	v.readTrailer(dictionary, end)
-	// Reading an entry costs far more than inflating it, so it counts for more against the limit.
-	const weight = 32
-	v.inflated += weight * int64(len(data))
-	if v.overinflated() {
-		return
+	v.objectStreams.add(s)
+}
+
+// checkMembers holds the entries of compressed objects against the object streams.
+func (v *validator) checkMembers(end int64) {
+	type member struct{ stream, number int64 }
+	held, unread := map[member]bool{}, map[int64]bool{}
+	for i := v.settledStreams; i < v.objectStreams.len(); i++ {
+		s := v.objectStreams.at(i)
+		unread[s.number] = s.unread
+		for _, number := range s.members {
+			held[member{s.number, int64(number)}] = true
+		}
 	}
-	entries, ok := streamEntries(dictionary, data)
-	if !ok {
-		v.breakAt(end, "a cross-reference stream does not hold the entries that it declares")
-		return
-	}
-	for e := range entries {
-		v.enter(e, end)
-		if v.Status == core.Broken {
+	for i := range v.pending.len() {
+		e := v.pending.at(i)
+		// An update may list again what lies in the object streams of earlier revisions.
+		isUnread, known := unread[e.place]
+		if e.kind == memberEntry && !held[member{e.place, e.number}] && !isUnread && (known || v.settledStreams == 0) {
+			v.breakAt(end, fmt.Sprintf("object %d is not in object stream %d", e.number, e.place))
 			return
 		}
 	}
+	v.settledStreams = v.objectStreams.len()
 }

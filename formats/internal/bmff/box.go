@@ -44,16 +44,16 @@ type box struct {
 	data []byte
 }
 
-// children yields the boxes that follow some bytes of the payload, up to the first that does not fit.
-func (b box) children(skip int) iter.Seq[box] {
+// children yields the boxes of a type in the payload, or all for "", up to the first that does not fit.
+func (b box) children(kind string) iter.Seq[box] {
 	return func(yield func(box) bool) {
-		for at := int64(skip); at < int64(len(b.data)); {
+		for at := int64(b.preamble(b.data)); at < int64(len(b.data)); {
 			h, ok := readHeader(b.data[at:], b.body+at)
 			if !ok || h.end < h.body || h.end-b.body > int64(len(b.data)) {
 				return
 			}
 			at = h.end - b.body
-			if !yield(box{h, b.data[h.body-b.body : at]}) {
+			if (kind == "" || h.is(kind)) && !yield(box{h, b.data[h.body-b.body : at]}) {
 				return
 			}
 		}
@@ -65,18 +65,21 @@ func (b box) find(path ...string) box {
 	if len(path) == 0 {
 		return b
 	}
-	for child := range b.children(b.preamble(b.data)) {
-		if child.is(path[0]) {
-			return child.find(path[1:]...)
-		}
+	for child := range b.children(path[0]) {
+		return child.find(path[1:]...)
 	}
 	return box{}
 }
 
-// preamble is how many bytes of a container's payload stand before its children. Only ISO's meta box has a version.
+// preamble is how many bytes of a container's payload stand before its children.
 func (h header) preamble(payload []byte) int {
-	if h.is("meta") && len(payload) >= 4 && u32(payload) == 0 {
+	switch {
+	case h.is("meta") && len(payload) >= 4 && u32(payload) == 0: // QuickTime's has no version
 		return 4
+	case h.is("stsd"), h.is("iinf") && len(payload) > 0 && payload[0] > 0:
+		return 8
+	case h.is("iinf"):
+		return 6
 	}
 	return 0
 }
@@ -110,6 +113,14 @@ func (f *fields) next(size int) int64 {
 	copy(padded[8-size:], f.data[:size])
 	f.data = f.data[size:]
 	return u64(padded[:])
+}
+
+// optional reads a field that is there if a flag is set.
+func (f *fields) optional(flag int64, size int, otherwise int64) int64 {
+	if flag == 0 {
+		return otherwise
+	}
+	return f.next(size)
 }
 
 // typeSet is a set of box types.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"sherd/core"
 	"sherd/formats/internal/codec"
 )
 
@@ -72,6 +73,17 @@ type sample struct {
 }
 
 func (s sample) end() int64 { return s.offset + s.size }
+
+func (s sample) isChecked() bool { return s.size > 0 && s.size <= maxSample && s.codec.Checks() }
+
+// decode checks a sample out of turn. It finds nothing in one that is not all there.
+func (s sample) decode(content core.Content, guests *codec.Guests) (found codec.Sample) {
+	if s.isChecked() && s.end() <= content.Len() {
+		found = codec.Sample{Data: content.Bytes(s.offset, int(s.size)), Offset: s.offset, Decode: true}
+		s.codec.Check(&found, guests)
+	}
+	return found
+}
 
 func (c *cursor) done() bool { return len(c.chunks) == 0 }
 

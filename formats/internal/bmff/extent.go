@@ -2,7 +2,6 @@ package bmff
 
 import (
 	"sherd/core"
-	"sherd/formats/internal/codec"
 	"sherd/formats/internal/slack"
 )
 
@@ -58,10 +57,6 @@ func (f *Family) endsInSample(content core.Content, index header, end int64) boo
 	for c := (cursor{chunks: chunks[len(chunks)-1:]}); !c.done() && c.end() == end; c.advance() {
 		last = c.peek()
 	}
-	if last.size == 0 || last.size > maxSample || !last.codec.Checks() {
-		return false
-	}
-	s := codec.Sample{Data: content.Bytes(last.offset, int(last.size)), Offset: last.offset, Decode: true}
-	last.codec.Check(&s, f.Guests)
-	return s.Fault == "" && s.Bits >= leastBits
+	found := last.decode(content, f.Guests)
+	return found.Fault == "" && found.Bits >= leastBits
 }

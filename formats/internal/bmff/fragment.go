@@ -22,21 +22,10 @@ const (
 
 var errFragment = errors.New("a movie fragment does not agree with its movie")
 
-// optional reads a field that is there if a flag is set.
-func (f *fields) optional(flag int64, size int, otherwise int64) int64 {
-	if flag == 0 {
-		return otherwise
-	}
-	return f.next(size)
-}
-
 // readFragment returns the chunks of a moof box.
 func (m *movie) readFragment(moof box) (chunks []chunk, err error) {
 	next := moof.start
-	for traf := range moof.children(0) {
-		if !traf.is("traf") {
-			continue
-		}
+	for traf := range moof.children("traf") {
 		tfhd := fields{data: traf.find("tfhd").data}
 		flags, t := tfhd.next(4), m.tracks[tfhd.next(4)]
 		if t == nil {
@@ -50,10 +39,7 @@ func (m *movie) readFragment(moof box) (chunks []chunk, err error) {
 		tfhd.optional(flags&hasDuration, 4, 0)
 		common := tfhd.optional(flags&hasSize, 4, t.size)
 		next = base
-		for trun := range traf.children(0) {
-			if !trun.is("trun") {
-				continue
-			}
+		for trun := range traf.children("trun") {
 			run, ok := readRun(trun.data)
 			if !ok || tfhd.short {
 				return nil, errFragment
@@ -102,12 +88,9 @@ func segmentsEnd(sidx box) int64 {
 	f.next(8)
 	f.next(wide)
 	end := sidx.end + f.next(wide)
-	for range f.next(4) & 0xffff {
+	for left := f.next(4) & 0xffff; left > 0 && !f.short; left-- {
 		end += f.next(4) &^ (1 << 31)
 		f.next(8)
-		if f.short {
-			break
-		}
 	}
 	return end
 }

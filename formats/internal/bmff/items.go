@@ -35,11 +35,8 @@ func readItems(meta box, chunks []chunk) ([]chunk, error) {
 }
 
 func readItemInfo(iinf box) map[int64]*item {
-	items, skip := map[int64]*item{}, 6
-	if len(iinf.data) > 0 && iinf.data[0] > 0 {
-		skip = 8
-	}
-	for infe := range iinf.children(skip) {
+	items := map[int64]*item{}
+	for infe := range iinf.children("") {
 		f := fields{data: infe.data}
 		version := f.next(4) >> 24
 		id, it := f.next(2+2*int(version/3&1)), &item{}
@@ -60,7 +57,7 @@ func readItemInfo(iinf box) map[int64]*item {
 // associate gives each item its decoder configuration, and reports whether ipma names only properties that exist.
 func associate(iprp box, items map[int64]*item) bool {
 	properties := []box{{}}
-	for property := range iprp.find("ipco").children(0) {
+	for property := range iprp.find("ipco").children("") {
 		properties = append(properties, property)
 		if len(properties) == maxItems {
 			break

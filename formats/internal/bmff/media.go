@@ -1,6 +1,8 @@
 package bmff
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
 	"sherd/core"
@@ -19,17 +21,17 @@ type decoding struct {
 	// thrifty leaves out what the budget would allow, but for the samples that hold a suspect offset.
 	thrifty  bool
 	suspects []int64
-	// changed lists the codecs whose parameters a sample has replaced.
-	changed []change
+	// changed gives the successors of the codecs whose parameters a sample has replaced. Forks share it.
+	changed map[*codec.Codec]*codec.Codec
 }
-
-type change struct{ from, to *codec.Codec }
 
 const (
 	maxChanged = 16
 	// lastBytes is how much of the end of an mdat box is decoded once the budget is spent, since no later sample
 	// would show a break there. Those ends may take the budget once more.
 	lastBytes = 64 << 10
+	// workPerJoin is what each join adds to those two budgets, which bound all decoding.
+	workPerJoin = 4 << 20
 )
 
 func (v *validator) readSample(content core.Content) bool {
@@ -46,7 +48,7 @@ func (v *validator) readSample(content core.Content) bool {
 	if s.codec.Embeds {
 		v.unwatch(s.offset)
 	}
-	if s.size > 0 && s.size <= maxSample && s.codec.Checks() {
+	if s.isChecked() {
 		if s.uniform && holdsAny(content.Joins(), s.offset, s.offset+1) {
 			v.doubtJoin(s.offset)
 		}
@@ -78,6 +80,18 @@ func (v *validator) pass(content core.Content, s sample) {
 	}
 }
 
+// followSound follows a chunk of plain sound, which is all there. It pins down no join, so a search goes without it.
+func (v *validator) followSound(content core.Content, s sample) {
+	if v.searching {
+		return
+	}
+	if v.sound == nil {
+		v.sound = new(signal.Watch)
+	}
+	v.sound.Begin(core.Run{Offset: s.offset, Length: s.size}, s.codec.Plain)
+	v.sound.Feed(content)
+}
+
 // misplaced fails on a sample that is not where the boxes allow. The tables may be to blame, wherever they lie.
 func (v *validator) misplaced(content core.Content, seen int64) bool {
 	return v.Fail(min(max(seen, v.tablesEnd()), content.Len()), "a sample lies outside the media data")
@@ -106,12 +120,7 @@ func holdsAny(offsets []int64, from, to int64) bool {
 
 // inForce returns a codec with the parameters that samples have brought.
 func (d *decoding) inForce(declared *codec.Codec) *codec.Codec {
-	for _, c := range d.changed {
-		if c.from == declared {
-			return c.to
-		}
-	}
-	return declared
+	return cmp.Or(d.changed[declared], declared)
 }
 
 // checkData has a codec check the data that lies at an offset.
@@ -120,7 +129,7 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 	c := v.inForce(declared)
 	tracked := c != declared || len(v.changed) < maxChanged
 	joins, untied := content.Joins(), len(data)
-	decode = decode && tracked && v.work-v.allowance(c) < maxWork(joins)
+	decode = decode && tracked && v.work-v.allowance(c) < 2*codec.Budget+workPerJoin*len(joins)
 	s := codec.Sample{Data: data, Offset: offset, Decode: decode, Tie: func(from, to int, bits float64) {
 		v.tie(joins, offset+int64(from), offset+int64(to), bits)
 		untied -= to - from
@@ -139,14 +148,10 @@ func (v *validator) checkData(content core.Content, declared *codec.Codec, data 
 		v.undecoded += int64(untied)
 	}
 	if s.Next != nil && tracked {
-		v.changed = slices.DeleteFunc(slices.Clone(v.changed), func(c change) bool { return c.from == declared })
-		v.changed = append(v.changed, change{declared, s.Next})
+		changed := map[*codec.Codec]*codec.Codec{}
+		maps.Copy(changed, v.changed)
+		changed[declared] = s.Next
+		v.changed = changed
 	}
 	return true
-}
-
-// maxWork bounds all decoding in a file without joins.
-func maxWork(joins []int64) int {
-	const perJoin = 4 << 20
-	return 2*codec.Budget + perJoin*len(joins)
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/signal"
 )
 
 const (
@@ -18,9 +19,8 @@ const (
 
 // movie is what fragments need to know of a moov box.
 type movie struct {
-	tracks       map[int64]*track
-	fragmented   bool
-	descriptions int
+	tracks     map[int64]*track
+	fragmented bool
 }
 
 type track struct {
@@ -69,16 +69,13 @@ func readMovie(moov box, chunks []chunk) (*movie, []chunk, error) {
 	if packed := moov.find("cmov", "cmvd").data; len(packed) > 4 {
 		moov = inflateMovie(packed[4:])
 	}
-	m := &movie{tracks: map[int64]*track{}}
-	for trak := range moov.children(0) {
-		if !trak.is("trak") {
-			continue
-		}
+	m, descriptions := &movie{tracks: map[int64]*track{}}, 0
+	for trak := range moov.children("trak") {
 		t, stbl, handler := &track{}, trak.find("mdia", "minf", "stbl"), trak.find("mdia", "hdlr").data
 		sound := len(handler) >= 12 && string(handler[8:12]) == "soun"
-		for entry := range stbl.find("stsd").children(8) {
-			m.descriptions++
-			if m.descriptions <= maxDescriptions {
+		for entry := range stbl.find("stsd").children("") {
+			descriptions++
+			if descriptions <= maxDescriptions {
 				t.descriptions = append(t.descriptions, readDescription(entry, sound))
 			}
 		}
@@ -96,11 +93,12 @@ func readMovie(moov box, chunks []chunk) (*movie, []chunk, error) {
 	if len(m.tracks) == 0 || moov.find("mvhd").data == nil {
 		return nil, nil, errors.New("the moov box lacks its header or tracks")
 	}
-	for trex := range moov.find("mvex").children(0) {
-		if trex.is("trex") && len(trex.data) >= 20 {
-			if t := m.tracks[u32(trex.data[4:])]; t != nil {
-				m.fragmented, t.description, t.size = true, u32(trex.data[8:]), u32(trex.data[16:])
-			}
+	for trex := range moov.find("mvex").children("trex") {
+		if len(trex.data) < 20 {
+			continue
+		}
+		if t := m.tracks[u32(trex.data[4:])]; t != nil {
+			m.fragmented, t.description, t.size = true, u32(trex.data[8:]), u32(trex.data[16:])
 		}
 	}
 	return m, chunks, nil
@@ -148,4 +146,46 @@ func readDescription(entry box, sound bool) description {
 		d.frames, d.bytes = 1, int64(data[17])*int64(data[19]/8)
 	}
 	return d
+}
+
+// soundModel returns how the samples of a sound entry lie, or the zero Model if they are compressed. The entries are
+// QuickTime's, and those of ISO/IEC 23003-5.
+func soundModel(entry box, config func(kind string) []byte) signal.Model {
+	const isFloat, isBigEndian, isSigned = 1, 2, 4 // the flags of an lpcm entry
+	data := entry.data
+	model := signal.Model{Coding: signal.Signed, Channels: int(data[17]), Bits: int(data[19]), BigEndian: true}
+	if order := config("enda"); len(order) >= 2 && order[1] == 1 {
+		model.BigEndian = false
+	}
+	switch kind := string(entry.kind[:]); {
+	case kind == "lpcm" && data[9] == 2 && len(data) >= 56:
+		flags := data[55]
+		model.Channels, model.Bits, model.BigEndian = int(data[43]), int(data[51]), flags&isBigEndian != 0
+		if flags&isFloat != 0 {
+			model.Coding = signal.Float
+		} else if flags&isSigned == 0 {
+			model.Coding = signal.Unsigned
+		}
+	case kind == "ipcm" && len(config("pcmC")) >= 6:
+		layout := config("pcmC")
+		model.Bits, model.BigEndian = int(layout[5]), layout[4]&1 == 0
+	case kind == "twos":
+	case kind == "sowt":
+		model.BigEndian = false
+	case kind == "in24":
+		model.Bits = 24
+	case kind == "in32":
+		model.Bits = 32
+	case kind == "fl32":
+		model.Coding, model.Bits = signal.Float, 32
+	case kind == "raw ":
+		model.Coding, model.Bits = signal.Unsigned, 8
+	case kind == "ulaw":
+		model.Coding, model.Bits = signal.MuLaw, 8
+	case kind == "alaw":
+		model.Coding, model.Bits = signal.ALaw, 8
+	default:
+		return signal.Model{}
+	}
+	return model
 }

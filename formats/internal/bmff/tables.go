@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/formats/internal/codec"
 )
 
 // tables is what the moov and meta boxes say. It is replaced, never changed.
@@ -52,10 +51,9 @@ func (v *validator) readTables(content core.Content, h header) bool {
 	if err != nil {
 		return v.refuse(h, err.Error())
 	}
-	next := tables{sources: append(slices.Clip(v.sources), b), movie: cmp.Or(m, v.movie), all: all, indexed: true}
+	v.adopt(tables{sources: append(slices.Clip(v.sources), b), movie: cmp.Or(m, v.movie), all: all, indexed: true})
 	// Reassembly tries many layouts that differ only at their joins. Those that fail there should fail soon.
-	v.adopt(next)
-	if v.at < h.start && !v.searching && !v.joinsHold(content, next.all) {
+	if v.at < h.start && !v.searching && !v.joinsHold(content) {
 		v.thrifty = true
 	}
 	return true
@@ -86,21 +84,14 @@ func (v *validator) adopt(next tables) {
 }
 
 // joinsHold checks the samples that hold a join, out of turn and so perhaps with the wrong parameters.
-func (v *validator) joinsHold(content core.Content, chunks []chunk) bool {
+func (v *validator) joinsHold(content core.Content) bool {
 	for _, at := range content.Joins() {
-		i, _ := slices.BinarySearchFunc(chunks, at, func(k chunk, at int64) int { return cmp.Compare(k.offset+k.length, at+1) })
-		c := cursor{chunks: chunks[i:]}
+		i, _ := slices.BinarySearchFunc(v.all, at, func(k chunk, at int64) int { return cmp.Compare(k.offset+k.length, at+1) })
+		c := cursor{chunks: v.all[i:]}
 		for !c.done() && c.peek().end() <= at {
 			c.advance()
 		}
-		if c.done() || c.peek().offset > at || c.peek().size > maxSample || !c.peek().codec.Checks() {
-			continue
-		}
-		s := codec.Sample{Data: content.Bytes(c.peek().offset, int(c.peek().size)), Offset: c.peek().offset, Decode: true}
-		if s.Data != nil {
-			c.peek().codec.Check(&s, v.family.Guests)
-		}
-		if s.Fault != "" {
+		if !c.done() && c.peek().offset <= at && c.peek().decode(content, v.family.Guests).Fault != "" {
 			return false
 		}
 	}

@@ -3,6 +3,8 @@ package bmff
 import (
 	"encoding/binary"
 	"errors"
+
+	"sherd/formats/internal/bitstream"
 )
 
 var errTablesDisagree = errors.New("the sample tables of a track do not agree")
@@ -65,19 +67,12 @@ func readSizes(stbl box) (count, common int64, sizes []byte) {
 	if len(compact) < 12 {
 		return 0, 0, nil
 	}
-	bits, count, entries := int64(compact[7]), u32(compact[8:]), compact[12:]
-	if bits != 4 && bits != 8 && bits != 16 || count*bits > 8*int64(len(entries)) || count > maxChunks {
+	bits, count, entries := int64(compact[7]), u32(compact[8:]), bitstream.Reader{Data: compact[12:]}
+	if bits != 4 && bits != 8 && bits != 16 || count*bits > 8*int64(len(entries.Data)) || count > maxChunks {
 		return -1, 0, nil
 	}
-	for i := range count {
-		size := uint32(entries[i*bits/8])
-		switch bits {
-		case 4:
-			size = size >> (4 - 4*(i&1)) & 15
-		case 16:
-			size = size<<8 | uint32(entries[2*i+1])
-		}
-		sizes = binary.BigEndian.AppendUint32(sizes, size)
+	for range count {
+		sizes = binary.BigEndian.AppendUint32(sizes, uint32(entries.Read(int(bits))))
 	}
 	return count, 0, sizes
 }

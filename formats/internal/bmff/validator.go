@@ -66,7 +66,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict.Extension = v.family.Extension(v.brands)
 	verdict.Note = v.Note // a broken file keeps it too
 	verdict.Confirmed = min(v.sure, verdict.ValidatesTo)
-	if v.awaitsTables() {
+	if v.firstMedia != nil && !v.indexed { // the tables are still to come
 		verdict.Confirmed = v.firstMedia.sure
 	}
 	if verdict.Status == core.Complete && v.unsureJoin > 0 {
@@ -78,8 +78,6 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict.Score += float64(verdict.ValidatesTo) / bytesPerBit
 	return verdict
 }
-
-func (v *validator) awaitsTables() bool { return v.firstMedia != nil && !v.indexed }
 
 func (v *validator) step(content core.Content) bool {
 	switch v.stage {

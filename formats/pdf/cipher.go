@@ -9,6 +9,7 @@ import (
 	"crypto/sha256"
 	"crypto/sha512"
 	"encoding/binary"
+	"hash"
 	"slices"
 	"strconv"
 )
@@ -27,18 +28,17 @@ type fileKey struct {
 
 // openWithEmptyPassword returns the key of the standard security handler (7.6.4), or nil if it takes a password.
 func openWithEmptyPassword(encrypt value, id []byte) *fileKey {
-	k := &fileKey{method: "/V2", coversMetadata: !encrypt.get("/EncryptMetadata").is("false")}
-	revision, size := encrypt.get("/R").count(0), min(max(encrypt.get("/Length").count(40)/8, 5), md5.Size)
+	k := &fileKey{method: "/V2", coversMetadata: true}
+	size := min(max(encrypt.get("/Length").count(40)/8, 5), md5.Size)
 	if encrypt.get("/V").count(0) >= 4 {
 		k.method, size = string(encrypt.get("/CF").get(string(encrypt.get("/StmF").text)).get("/CFM").text), md5.Size
-	} else {
-		k.coversMetadata = true
+		k.coversMetadata = !encrypt.get("/EncryptMetadata").is("false")
 	}
-	switch {
+	switch revision := encrypt.get("/R").count(0); {
 	case !encrypt.get("/Filter").is("/Standard"):
 	case revision == 2 && k.method == "/V2":
 		k.key = k.legacyKey(encrypt, id, 5)
-	case (revision == 3 || revision == 4) && (k.method == "/V2" || k.method == "/AESV2" && size == md5.Size):
+	case (revision == 3 || revision == 4) && (k.method == "/V2" || k.method == "/AESV2"):
 		k.key = k.legacyKey(encrypt, id, int(size))
 	case (revision == 5 || revision == 6) && k.method == "/AESV3":
 		k.key = modernKey(encrypt.get("/U").bytes(), encrypt.get("/UE").bytes(), revision == 6)
@@ -102,13 +102,7 @@ func passwordHash(salt []byte, hardened bool) []byte {
 		for _, b := range mixed[:16] {
 			choice += int(b)
 		}
-		next := sha256.New()
-		switch choice % 3 {
-		case 1:
-			next = sha512.New384()
-		case 2:
-			next = sha512.New()
-		}
+		next := [...]func() hash.Hash{sha256.New, sha512.New384, sha512.New}[choice%3]()
 		next.Write(mixed)
 		digest = next.Sum(nil)
 		hardened = round < 64 || int(mixed[len(mixed)-1]) > round-32
@@ -124,4 +118,79 @@ func newRC4(key []byte) *rc4.Cipher {
 func newAES(key []byte) cipher.Block {
 	block, _ := aes.NewCipher(key) // every key here has 16 or 32 bytes
 	return block
+}
+
+// decrypter decrypts a stream for the next filter (7.6.3).
+type decrypter struct {
+	next filter
+	// Either block or rc4 is in use.
+	block cipher.Block
+	rc4   rc4.Cipher
+	// pending is the last whole block of AES, which starts as the initialisation vector, and the bytes after it.
+	pending []byte
+	// held is the end of the output. It waits, as it may be padding or the line ending before endstream.
+	held []byte
+}
+
+func (k *fileKey) decrypting(o object, next filter) filter {
+	if k.method == "/AESV3" {
+		return &decrypter{next: next, block: newAES(k.key)}
+	}
+	seed := append(slices.Clip(k.key), byte(o.number), byte(o.number>>8), byte(o.number>>16))
+	seed = binary.LittleEndian.AppendUint16(seed, o.generation)
+	if k.method == "/AESV2" {
+		key := md5.Sum(append(seed, "sAlT"...))
+		return &decrypter{next: next, block: newAES(key[:])}
+	}
+	key := md5.Sum(seed)
+	return &decrypter{next: next, rc4: *newRC4(key[:min(len(seed), md5.Size)])}
+}
+
+func (d *decrypter) write(_ source, data []byte) (used int, ok bool) {
+	var plain []byte
+	if d.block == nil {
+		plain = slices.Concat(d.held, data)
+		d.rc4.XORKeyStream(plain[len(d.held):], data)
+	} else {
+		input := slices.Concat(d.pending, data)
+		whole := max(len(input)/aes.BlockSize-1, 0) * aes.BlockSize
+		plain = append(make([]byte, 0, len(d.held)+whole), d.held...)[:len(d.held)+whole]
+		if whole > 0 {
+			cipher.NewCBCDecrypter(d.block, input[:aes.BlockSize]).CryptBlocks(plain[len(d.held):], input[aes.BlockSize:][:whole])
+		}
+		d.pending = input[whole:]
+	}
+	ready := max(len(plain)-aes.BlockSize, 0)
+	d.held = plain[ready:]
+	used, ok = d.next.write(source{}, plain[:ready])
+	if !ok {
+		return min(used+2*aes.BlockSize, len(data)), false
+	}
+	return len(data), true
+}
+
+func (d *decrypter) progress() progress {
+	p := d.next.progress()
+	p.verbatim = false
+	return p
+}
+
+func (d *decrypter) close(from source) result {
+	last := d.held
+	if d.block != nil && len(last) > 0 {
+		last = last[:max(len(last)-int(last[len(last)-1]), 0)]
+	}
+	if _, ok := d.next.write(source{}, last); !ok {
+		return result{fault: d.next.progress().fault}
+	}
+	r := closeInner(d.next, from)
+	r.mayEmbed = false
+	return r
+}
+
+// fork shares pending and held, which are replaced and never changed.
+func (d *decrypter) fork() filter {
+	fork := *d
+	fork.next = d.next.fork()
+	return &fork
 }
