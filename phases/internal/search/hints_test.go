@@ -30,11 +30,13 @@ func TestTrueHintsFindFarBlocksWithLessWork(t *testing.T) {
 	}
 }
 
-func TestATrueHintSolvesAtTheLowestEffortWithoutAChecksum(t *testing.T) {
-	got := toyDisk{blocks: farDisk, pieces: pieces{far: {2, 40, true}}}.hinted(hint(2, far)).run(t)
-	got.want(t, far)
-	if got.effort != 0 {
-		t.Errorf("it took effort %d", got.effort)
+func TestOnlyATrueHintSolvesAtTheLowestEffortWithoutAChecksum(t *testing.T) {
+	for place, first := range map[int64]bool{2: true, 1: false} { // the second names another cut
+		got := toyDisk{blocks: farDisk, pieces: pieces{far: {2, 40, true}}}.hinted(hint(place, far)).run(t)
+		got.want(t, far)
+		if (got.effort == 0) != first {
+			t.Errorf("with a hint for place %d it took effort %d", place, got.effort)
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"sherd/core"
@@ -16,31 +17,23 @@ func UnsureJoins(runs []core.Run, scored []core.Join, verdict core.Verdict, look
 	if verdict.Status == core.Complete && verdict.Evidence == core.ByChecksum {
 		return nil
 	}
-	offsets := joinOffsets(runs, scored)
+	// Phase C scores no join, and a strategy only the first of a move. A scored one lies inside a run if it goes into a
+	// recovered file that follows on the disk.
 	weak := map[int64]bool{}
+	var at int64
+	for i := 1; i < len(runs); i++ {
+		at += runs[i-1].Length
+		weak[at] = false
+	}
 	for _, join := range scored {
 		weak[join.At] = !outscores(join, threshold.SureScore)
 	}
+	offsets := slices.Sorted(maps.Keys(weak))
 	first := slices.IndexFunc(offsets, func(at int64) bool { return lookalikes || weak[at] || at >= verdict.Confirmed })
 	if first < 0 {
 		return nil
 	}
 	return offsets[first:]
-}
-
-// joinOffsets returns the file offsets of all joins, in order. Phase C scores none, and a strategy only the first of a
-// move. A scored one lies inside a run if it goes into a recovered file that follows on the disk.
-func joinOffsets(runs []core.Run, scored []core.Join) (offsets []int64) {
-	var at int64
-	for i := 1; i < len(runs); i++ {
-		at += runs[i-1].Length
-		offsets = append(offsets, at)
-	}
-	for _, join := range scored {
-		offsets = append(offsets, join.At)
-	}
-	slices.Sort(offsets)
-	return slices.Compact(offsets)
 }
 
 // outscores reports that a join reaches a score, and has no close rival.

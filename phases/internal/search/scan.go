@@ -49,7 +49,7 @@ func (s *Search) scan(c *cut) {
 }
 
 // shortlist tries each block after the cursor, and returns the best.
-func (s *Search) shortlist(n neighbourhood, blocks []core.Block) []core.Block {
+func (s *Search) shortlist(n neighbourhood, blocks []core.Block) (best []core.Block) {
 	type survivor struct {
 		block core.Block
 		score float64
@@ -86,9 +86,8 @@ func (s *Search) shortlist(n neighbourhood, blocks []core.Block) []core.Block {
 	s.trials += trials + int64(len(blocks)/screeningsPerTrial)
 	survivors := slices.Concat(results...)
 	slices.SortStableFunc(survivors, func(a, b survivor) int { return cmp.Compare(b.score, a.score) })
-	best := make([]core.Block, min(len(survivors), finalists))
-	for i := range best {
-		best[i] = survivors[i].block
+	for _, survivor := range survivors[:min(len(survivors), finalists)] {
+		best = append(best, survivor.block)
 	}
 	return best
 }

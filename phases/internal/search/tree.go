@@ -157,11 +157,8 @@ func (s *Search) sortMoves() {
 
 // keep cuts a list to its first n entries, and frees the rest.
 func keep[T any](list []T, n int) []T {
-	if len(list) <= n {
-		return list
-	}
-	if cap(list) > 4*n {
+	if len(list) > n && cap(list) > 4*n {
 		return slices.Clone(list[:n])
 	}
-	return slices.Delete(list, n, len(list))
+	return slices.Delete(list, min(n, len(list)), len(list))
 }
