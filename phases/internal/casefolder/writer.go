@@ -75,10 +75,7 @@ func (f *Folder) NewWriter(
 
 // Add queues a file. The writer fills in its version, size, hash and path. The error is that of an earlier file.
 func (w *Writer) Add(record core.Record, vet Vet) error {
-	var size int64
-	for _, run := range record.Runs {
-		size += run.Length
-	}
+	size := core.TotalLength(record.Runs)
 	w.queued.Add(size)
 	return w.jobs.Go(func() (*core.Record, error) {
 		defer w.queued.Add(-size)
@@ -114,8 +111,8 @@ func (w *Writer) Link(record core.Record, from Copy, vet Vet) error {
 	})
 }
 
-// Barrier returns a function that waits until every file added so far is in the manifest.
-func (w *Writer) Barrier() (wait func() error) { return w.jobs.Barrier() }
+// Flush waits until every file added so far is in the manifest.
+func (w *Writer) Flush() error { return w.jobs.Flush() }
 
 // Close waits for the queued files.
 func (w *Writer) Close() error { return cmp.Or(w.jobs.Wait(), w.folder.explain(w.manifest.Close())) }
@@ -173,14 +170,14 @@ func (w *Writer) copyVetted(to io.Writer, record *core.Record, vet Vet) error {
 	if w.queued.Load() <= pairingLag {
 		w.pairing.Join(hash)
 	}
-	copied, err := copyRuns(io.MultiWriter(hash, to), w.image, record.Runs)
+	blank, err := copyRuns(io.MultiWriter(hash, to), w.image, record.Runs)
 	if err != nil {
 		return err
 	}
 	sums := hash.Sums()
-	record.Version, record.Size = manifestVersion, copied.size
+	record.Version, record.Size = manifestVersion, core.TotalLength(record.Runs)
 	record.SHA256, record.MD5, record.SHA1 = sums.SHA256, sums.MD5, sums.SHA1
-	keep, err := vet(record, copied.blank)
+	keep, err := vet(record, blank)
 	if err != nil {
 		return foreignError{err}
 	}

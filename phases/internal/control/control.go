@@ -14,11 +14,58 @@ import (
 	"sherd/phases/internal/monitor"
 )
 
-// Run is what is controlled. Its methods are called on its own goroutine, where its state is whole.
+// Action is something that an operator can ask of a run.
+type Action string
+
+// The actions. Those that take a candidate's id accept any unique prefix of it.
+const (
+	// Status, Queue and Show (with an id) only read, and answer at once.
+	Status Action = "status"
+	Queue  Action = "queue"
+	Show   Action = "show"
+	// Kill ends the search for a candidate. What it has so far is written to PROMISING.
+	Kill Action = "kill"
+	// Prioritize puts a candidate before all others, and takes it up again if it was killed or given up.
+	Prioritize Action = "prioritize"
+	// Publish copies one candidate, or without an id all promising ones, to INPROGRESS/.
+	Publish Action = "publish"
+	// Accept and Reject decide that the candidate's byte At is, or is not, the image's byte Offset.
+	Accept Action = "accept"
+	Reject Action = "reject"
+
+	Pause    Action = "pause"
+	Continue Action = "continue"
+	// Step pauses the run at its next Milestone. SetPace makes it wait for Pace after each.
+	Step    Action = "step"
+	SetPace Action = "pace"
+	// Checkpoint answers when the checkpoint is durable.
+	Checkpoint Action = "checkpoint"
+	// Stop ends the run with a checkpoint.
+	Stop Action = "stop"
+)
+
+// Command is one request to a running engine.
+type Command struct {
+	Action Action        `json:"action"`
+	ID     string        `json:"id,omitempty"`
+	At     int64         `json:"at,omitempty"`
+	Offset int64         `json:"offset,omitempty"`
+	Pace   time.Duration `json:"pace_ns,omitempty"`
+}
+
+// Reply is the answer to a command. Which fields are set depends on the action.
+type Reply struct {
+	Message    string                  `json:"message,omitempty"`
+	Status     *monitor.Snapshot       `json:"status,omitempty"`
+	Candidates []candidate.Description `json:"candidates,omitempty"`
+}
+
+// Run is what is controlled. Its methods are called only where its state is whole.
 type Run interface {
-	// Obey carries out Checkpoint, Publish, or a command that steers a candidate. It returns what was done, or why that was
-	// refused, or an error that ends the run.
-	Obey(command Command) (message string, refusal, fatal error)
+	// Obey carries out Publish, or a command that steers a candidate. It returns what was done, or why that was refused.
+	Obey(command Command) (message string, refusal error)
+	// Checkpoint writes one and waits for it. Its failure ends the run.
+	Checkpoint() error
 	// CheckpointIfDue starts a periodic checkpoint, and UntilCheckpoint is the time that is left before one.
 	CheckpointIfDue() error
 	UntilCheckpoint() time.Duration
@@ -116,42 +163,53 @@ func (c *Control) takeCommand(ctx context.Context, timeout <-chan time.Time) err
 	case <-ctx.Done():
 		return ctx.Err()
 	case r := <-c.requests:
-		message, refusal, fatal := c.obey(r.Command)
-		if message != "" && (refusal == nil && fatal == nil || errors.Is(fatal, ErrStopped)) {
+		message, err := c.obey(r.Command)
+		if message != "" && err == nil {
 			c.monitor.Emit(monitor.Event{Kind: monitor.EventOperator, Message: message})
-		} else if refusal == nil {
-			refusal = fatal
 		}
-		r.answer <- answer{message, refusal}
-		return fatal
+		r.answer <- answer{message, err}
+		switch r.Action {
+		case Stop:
+			return ErrStopped
+		case Checkpoint:
+			return err
+		}
+		return nil
 	}
 }
 
-func (c *Control) obey(command Command) (message string, refusal, fatal error) {
+func (c *Control) obey(command Command) (message string, err error) {
 	switch command.Action {
 	case Pause:
-		c.paused = true
-		message = "paused"
+		c.pause(true)
+		return "paused", nil
 	case Continue:
-		c.paused = false
+		c.pause(false)
 		c.continued = true
-		message = "continued"
+		return "continued", nil
 	case Step:
-		c.paused = true
+		c.pause(true)
 		c.stepping = true
+		return "", nil
 	case SetPace:
 		c.pace = command.Pace
+		c.monitor.Update(func(s *monitor.Snapshot) { s.Pace = command.Pace })
+		return "", nil
 	case Stop:
-		return "stopping with a checkpoint", nil, ErrStopped
-	case Checkpoint, Publish:
+		return "stopping with a checkpoint", nil
+	case Checkpoint:
+		return "checkpoint written", c.Checkpoint()
+	case Publish:
 		return c.Obey(command)
 	case Kill, Prioritize, Accept, Reject:
-		message, refusal, fatal = c.Obey(command)
-		c.steered = c.steered || refusal == nil
-		return message, refusal, fatal
-	default:
-		return "", fmt.Errorf("unknown action %q", command.Action), nil
+		message, err = c.Obey(command)
+		c.steered = c.steered || err == nil
+		return message, err
 	}
-	c.monitor.Update(func(s *monitor.Snapshot) { s.Paused, s.Pace = c.paused, c.pace })
-	return message, nil, nil
+	return "", fmt.Errorf("unknown action %q", command.Action)
+}
+
+func (c *Control) pause(paused bool) {
+	c.paused = paused
+	c.monitor.Update(func(s *monitor.Snapshot) { s.Paused = paused })
 }

@@ -20,7 +20,7 @@ func (m *Monitor) paint(run core.Run, add func(cell *Cell, bytes int64)) {
 // Surveyed notes a chunk that has been read, and its blank parts.
 func (m *Monitor) Surveyed(run core.Run, blank []core.Run) {
 	m.Update(func(s *Snapshot) {
-		s.Surveyed = s.Surveyed + run.Length
+		s.Surveyed += run.Length
 		s.SurveyTime = time.Since(m.started)
 		m.paint(run, func(cell *Cell, bytes int64) { cell.Surveyed += bytes })
 		for _, zeros := range blank {

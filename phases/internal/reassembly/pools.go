@@ -1,11 +1,14 @@
 package reassembly
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"sherd/checkpoint"
 	"sherd/core"
+	"sherd/core/classify"
+	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/pipeline"
@@ -55,30 +58,31 @@ func (p *Phases) PreparePools(ctx context.Context) error {
 		if wanted == nil {
 			return nil
 		}
-		if err := p.readPools(ctx, wanted); err != nil {
+		sweepDone := p.Image.Sweep()
+		err := p.gradeBlocks(ctx, wanted)
+		if err == nil {
+			err = p.indexPools(ctx, wanted)
+		}
+		sweepDone()
+		if err != nil {
 			return err
 		}
 	}
-}
-
-func (p *Phases) readPools(ctx context.Context, pools []*pool) error {
-	defer p.Image.Sweep()()
-	if err := p.gradeBlocks(ctx, pools); err != nil {
-		return err
-	}
-	return p.indexPools(ctx, pools)
 }
 
 // gradeBlocks runs the classifier and the block validators over the uncovered blocks. It goes a stretch at a time, so
 // that all of them are served by one reading of the disk.
 func (p *Phases) gradeBlocks(ctx context.Context, pools []*pool) error {
 	const pagesPerWorker = 8
-	classifying, err := p.startClassifier()
-	if err != nil {
-		return err
+	classifying := !p.Options.NoClassifier && p.classes == nil // once for each blockmap
+	if classifying {
+		if err := p.loadClassifier(); err != nil {
+			return err
+		}
+		p.Monitor.Log("classifying the uncovered blocks with " + p.classifier.String())
 	}
 	var classes []search.ClassPage
-	pools = slices.DeleteFunc(slices.Clone(pools), func(pool *pool) bool { return pool.Restored() })
+	pools = slices.DeleteFunc(slices.Clone(pools), (*pool).Restored)
 	for pages := range slices.Chunk(p.found.Disk.PagesWithData(), pagesPerWorker*p.Options.Threads()) {
 		if classifying {
 			scored, err := p.classify(ctx, pages)
@@ -87,21 +91,39 @@ func (p *Phases) gradeBlocks(ctx context.Context, pools []*pool) error {
 			}
 			classes = append(classes, scored...)
 		}
-		err := pipeline.InOrder(ctx, p.Options.Threads(), len(pages), func(i int) bool {
-			start := p.found.Blockmap.Grid().Start(core.Block(pages[i]) * search.PageBlocks)
+		err := job.Each(ctx, p.Job, pages, func(page int) bool {
+			start := p.found.Blockmap.Grid().Start(core.Block(page) * search.PageBlocks)
 			for _, pool := range pools {
-				p.Checker.Shielded(signature.At(pool.Format(), start), func() { pool.Fill(pages[i]) })
+				p.Checker.Shielded(signature.At(pool.Format(), start), func() { pool.Fill(page) })
 			}
 			return true
-		}, func(bool) error { return p.Control.Attend(ctx) })
+		}, func(bool) error { return nil })
 		if err != nil {
 			return err
 		}
 	}
-	if classifying {
-		p.keepClasses(classes)
+	// Even no pages make a table, which says that the classifier has run.
+	for first := 0; classifying && (first == 0 || first < len(classes)); first += pagesPerTable {
+		p.classes = append(p.classes, checkpoint.NewTable(classes[first:min(first+pagesPerTable, len(classes))]))
 	}
 	return nil
+}
+
+func (p *Phases) classify(ctx context.Context, pages []int) (scored []search.ClassPage, err error) {
+	type result struct {
+		page search.ClassPage
+		err  error
+	}
+	err = job.Each(ctx, p.Job, pages, func(page int) (r result) {
+		r.page, r.err = p.found.Disk.ClassifyPage(page, p.classifier.Classify)
+		return r
+	}, func(r result) error {
+		if r.page.Scores != nil {
+			scored = append(scored, r.page)
+		}
+		return r.err
+	})
+	return scored, err
 }
 
 // indexPools orders the graded blocks, and lets the formats index them.
@@ -130,4 +152,58 @@ func (p *Phases) showTables() {
 		tables.Grades[format.Name] = pool.Grade
 	}
 	p.Monitor.Tables.Store(&tables)
+}
+
+// LoadNamedModel loads the classifier at the start if the user has chosen one, so that a mistake shows at once. Otherwise
+// only a run that reassembles pays for it.
+func (p *Phases) LoadNamedModel() error {
+	if p.Options.Classifier == (classify.Options{}) {
+		return nil
+	}
+	return p.loadClassifier()
+}
+
+func (p *Phases) loadClassifier() (err error) {
+	if p.classifier == nil {
+		p.classifier, err = classify.Open(p.Options.Classifier)
+	}
+	return err
+}
+
+// Tables returns what the classifier and the block validators have said, for a checkpoint.
+func (p *Phases) Tables() (classes, grades []*checkpoint.Table) {
+	for i := range p.Options.Formats {
+		if pool := p.pools[&p.Options.Formats[i]]; pool != nil {
+			grades = append(grades, pool.tables...)
+		}
+	}
+	return p.classes, grades
+}
+
+// Restore takes back what Tables has returned.
+func (p *Phases) Restore(classes, grades []*checkpoint.Table) error {
+	p.classes = classes
+	for _, table := range classes {
+		pages, err := checkpoint.ReadTable[[]search.ClassPage](table)
+		if err := cmp.Or(err, p.found.Disk.RestoreClasses(pages)); err != nil {
+			return err
+		}
+	}
+	for _, table := range grades {
+		part, err := checkpoint.ReadTable[search.Grades](table)
+		format := p.Options.FormatNamed(part.Type)
+		if err != nil || format == nil {
+			return cmp.Or(err, checkpoint.ErrDamaged)
+		}
+		if p.pools[format] == nil {
+			p.pools[format] = p.newPool(format)
+		}
+		pool := p.pools[format]
+		pool.tables = append(pool.tables, table)
+		if err := pool.Restore(part); err != nil {
+			return err
+		}
+	}
+	p.showTables()
+	return nil
 }

@@ -65,15 +65,13 @@ func (p *Phases) serve(ctx context.Context, round []*candidate.Candidate) error 
 	p.Monitor.Enter(round[0].Phase, p.found.Passes, why)
 	ctx, yield := p.Control.UntilCommand(ctx)
 	defer yield()
-	turns, order := make([]turn, len(round)), make([]*turn, len(round))
+	turns := make([]*turn, len(round))
 	for i, c := range round {
-		turns[i].Candidate = c
-		order[i] = &turns[i]
+		turns[i] = &turn{Candidate: c}
 	}
 	// Long files first, so that the workers end the round together.
-	slices.SortStableFunc(order, func(a, b *turn) int {
-		return cmp.Compare(b.Best.Verdict.ValidatesTo, a.Best.Verdict.ValidatesTo)
-	})
+	longer := func(a, b *turn) int { return cmp.Compare(b.Best.Verdict.ValidatesTo, a.Best.Verdict.ValidatesTo) }
+	order := slices.SortedStableFunc(slices.Values(turns), longer)
 	var (
 		idle     search.IdleWorkers
 		next     atomic.Int64

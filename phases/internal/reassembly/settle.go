@@ -23,15 +23,15 @@ const (
 )
 
 // settle enters a round's results. When two candidates want one run, the one whose weakest join is better gets it.
-func (p *Phases) settle(turns []turn) error {
-	weakest := func(t turn) float64 {
+func (p *Phases) settle(turns []*turn) error {
+	weakest := func(t *turn) float64 {
 		score := math.MaxFloat64
 		for _, join := range t.result.Joins {
 			score = min(score, join.Odds)
 		}
 		return score
 	}
-	slices.SortStableFunc(turns, func(a, b turn) int { return cmp.Compare(weakest(b), weakest(a)) })
+	slices.SortStableFunc(turns, func(a, b *turn) int { return cmp.Compare(weakest(b), weakest(a)) })
 	for _, t := range turns {
 		c := t.Candidate
 		c.Service += t.work
@@ -53,13 +53,13 @@ func (p *Phases) settle(turns []turn) error {
 	return nil
 }
 
-func (t turn) attempt() candidate.Attempt {
+func (t *turn) attempt() candidate.Attempt {
 	r := t.result
 	return candidate.Attempt{Runs: r.Runs, Verdict: r.Verdict, Phase: t.Phase, Doubts: r.Doubts, Joins: r.Joins}
 }
 
 // park keeps what a turn has found, and puts the candidate back in the queue if it can still advance.
-func (p *Phases) park(t turn) {
+func (p *Phases) park(t *turn) {
 	c := t.Candidate
 	if t.hasResult && t.outcome != search.Solved {
 		p.adopt(c, t.attempt())

@@ -35,8 +35,8 @@ func (r *Run) CheckpointIfDue() error {
 	return r.startCheckpoint()
 }
 
-// checkpoint writes a checkpoint and waits for it.
-func (r *Run) checkpoint() error {
+// Checkpoint implements control.Run.
+func (r *Run) Checkpoint() error {
 	if err := r.saver.Wait(); err != nil {
 		return err
 	}

@@ -37,7 +37,7 @@ func (r *Run) storeResults(stopped control.StopReason) error {
 	r.ending.Finished = false
 	first := r.Found.AcceptHeld
 	if stopped != "" {
-		first = r.checkpoint
+		first = r.Checkpoint
 	}
 	if err := first(); err != nil {
 		return err
@@ -61,7 +61,7 @@ func (r *Run) storeResults(stopped control.StopReason) error {
 	case !r.watch.Note(): // or else verify needs to know where the PROMISING files hold zeros
 		return r.Folder.Sync()
 	}
-	return r.checkpoint()
+	return r.Checkpoint()
 }
 
 func (r *Run) writePromising(stopped string) error {
@@ -84,7 +84,7 @@ func (r *Run) linger(ctx context.Context) (more bool, err error) {
 	err = r.Control.AwaitWork(ctx, r.ending.Finished)
 	if err == nil {
 		r.ending.Finished = false
-		err = r.checkpoint()
+		err = r.Checkpoint()
 	}
 	closing := r.output.Close()
 	if errors.Is(err, control.ErrStopped) || errors.Is(err, context.Canceled) {

@@ -70,7 +70,7 @@ func (r *Run) takeUp(stored *store.Case) error {
 			return err
 		}
 		r.ending.Finished = false
-		if err := cmp.Or(r.checkpoint(), r.output.Close()); err != nil {
+		if err := cmp.Or(r.Checkpoint(), r.output.Close()); err != nil {
 			return err
 		}
 	}

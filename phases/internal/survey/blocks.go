@@ -7,6 +7,7 @@ import (
 	"sherd/fileMirror"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/support/pipeline"
+	"sherd/phases/internal/support/runlist"
 	"sherd/phases/internal/survey/blockhash"
 )
 
@@ -44,28 +45,20 @@ func (s *Survey) DropHashes() {
 
 // BlankRuns returns the chunks of zeros that the survey has passed, and the blank blocks of the other chunks.
 func (s *Survey) BlankRuns() (runs []core.Run) {
-	add := func(start, end int64) {
-		if last := len(runs) - 1; last >= 0 && runs[last].End() == start {
-			runs[last].Length += end - start
-		} else if start < end {
-			runs = append(runs, core.Run{Offset: start, Length: end - start})
-		}
-	}
 	at := s.Image.Window.Offset
 	for i, chunk := range s.found.Data {
-		add(at, chunk.Offset)
+		runs = runlist.Add(runs, core.Run{Offset: at, Length: chunk.Offset - at})
 		at = chunk.End()
 		if s.found.Blockmap != nil {
 			grid := s.found.Blockmap.Grid()
 			for b, end := grid.Touched(chunk); b < end; b++ {
 				if s.found.Blockmap.Zero(b) {
-					add(max(grid.Start(b), chunk.Offset), min(grid.Run(b, b+1).End(), at))
+					runs = runlist.Add(runs, runlist.Overlap(chunk, grid.Run(b, b+1)))
 				}
 			}
 		} else if i < len(s.Hashes) {
 			runs = append(runs, s.Hashes[i].BlankRuns(chunk)...)
 		}
 	}
-	add(at, s.Rest().Offset)
-	return runs
+	return runlist.Add(runs, core.Run{Offset: at, Length: s.Rest().Offset - at})
 }

@@ -98,7 +98,7 @@ func listAt(image core.Image, offset, size int64) (l list, ok bool) {
 		case number == last+1:
 			l.successors++
 		}
-		l.count = l.count + 1
+		l.count++
 		l.highest = max(l.highest, number)
 		last = number
 	}

@@ -73,12 +73,12 @@ func (k *Maker) Make(image *evidence.Image, run *monitor.Monitor) *Map {
 }
 
 func (m *Map) wholeBlocks(runs []core.Run) []core.Run {
+	if m.tables.Blockmap == nil {
+		return runs
+	}
 	whole := make([]core.Run, len(runs))
 	for i, run := range runs {
-		whole[i] = run
-		if m.tables.Blockmap != nil {
-			whole[i] = m.Grid.Run(m.Grid.Touched(run))
-		}
+		whole[i] = m.Grid.Run(m.Grid.Touched(run))
 	}
 	return whole
 }
@@ -115,8 +115,7 @@ func (m *Map) Tile(run core.Run) Tile {
 		t.Blank = float32(cell.Blank) / float32(cell.Size)
 		return t
 	}
-	samples := m.samples(run)
-	for _, b := range samples {
+	for _, b := range m.samples(run) {
 		if m.tables.Blockmap.Zero(b) {
 			t.Blank += 1.0 / tileSamples
 		} else if m.tables.Blockmap.Duplicate(b) {

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
 )
 
 // spans says, for any stretch of the image, who holds it and how much of it is held. It is immutable.
@@ -46,7 +47,7 @@ func newSpans(n int, runsOf func(owner int) []core.Run) (index spans) {
 			current.before += current.Length
 		}
 		current.Offset = e.offset
-		current.holders = current.holders + e.delta
+		current.holders += e.delta
 		holding[e.owner] += e.delta
 		if e.delta > 0 {
 			open = append(open, e.owner)
@@ -79,7 +80,7 @@ func (s spans) within(run core.Run) (held int64, chief span) {
 	}
 	var longest int64
 	for _, next := range s[first:min(first+few, len(s))] {
-		if length := min(next.End(), run.End()) - max(next.Offset, run.Offset); length > longest {
+		if length := runlist.Overlap(next.Run, run).Length; length > longest {
 			longest, chief = length, next
 		}
 	}

@@ -3,6 +3,8 @@
 package pipeline
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"runtime/debug"
 	"sync"
@@ -36,7 +38,10 @@ func New[T any](workers, backlog int, commit func(T) error) *Ordered[T] {
 			for j := range p.work {
 				j.err = p.err()
 				if j.err == nil {
-					j.err = Guard(func() (err error) { j.result, err = j.run(); return err })
+					j.err = Guard(func() (err error) {
+						j.result, err = j.run()
+						return err
+					})
 				}
 				p.fail(j.err)
 				close(j.done)
@@ -46,7 +51,7 @@ func New[T any](workers, backlog int, commit func(T) error) *Ordered[T] {
 	p.running.Go(func() {
 		gap := false
 		for j := range p.results {
-			if j.run == nil { // a barrier
+			if j.run == nil { // from Flush
 				j.err = p.err()
 				close(j.done)
 			}
@@ -69,14 +74,12 @@ func (p *Ordered[T]) Go(run func() (T, error)) error {
 	return p.err()
 }
 
-// Barrier returns a function that waits until the jobs queued so far are committed, and returns the first error.
-func (p *Ordered[T]) Barrier() (wait func() error) {
+// Flush waits until the jobs queued so far are committed, and returns the first error.
+func (p *Ordered[T]) Flush() error {
 	j := &job[T]{done: make(chan struct{})}
 	p.results <- j
-	return func() error {
-		<-j.done
-		return j.err
-	}
+	<-j.done
+	return j.err
 }
 
 // Wait ends the pool once every job is committed, and returns the first error.
@@ -116,4 +119,32 @@ func Guard(run func() error) (err error) {
 		}
 	}()
 	return run()
+}
+
+// InOrder runs work for 0 to n-1 on the workers, and commits the results in that order on one goroutine.
+func InOrder[T any](ctx context.Context, workers, n int, work func(i int) T, commit func(T) error) error {
+	const backlogPerWorker = 32 // lets the others run on while one worker is inside a long file
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	var refusal error
+	pool := New(workers, workers*backlogPerWorker, func(result T) error {
+		refusal = commit(result)
+		if refusal != nil {
+			stop()
+		}
+		return refusal
+	})
+	for i := range n {
+		err := pool.Go(func() (result T, err error) {
+			if ctx.Err() == nil {
+				result = work(i)
+			}
+			return result, ctx.Err()
+		})
+		if err != nil {
+			break
+		}
+	}
+	err := pool.Wait()
+	return cmp.Or(refusal, err)
 }

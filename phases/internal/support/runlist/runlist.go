@@ -94,11 +94,17 @@ func Union(runs []core.Run) []core.Run {
 	slices.SortFunc(runs, func(a, b core.Run) int { return cmp.Compare(a.Offset, b.Offset) })
 	union := runs[:0]
 	for _, run := range runs {
-		if last := len(union) - 1; last >= 0 && run.Offset <= union[last].End() {
-			union[last].Length = max(union[last].End(), run.End()) - union[last].Offset
-		} else {
-			union = append(union, run)
-		}
+		union = Add(union, run)
 	}
 	return union
+}
+
+// Add appends a run that starts no earlier than the last of a sorted list, and merges the two if they touch.
+func Add(sorted []core.Run, run core.Run) []core.Run {
+	if last := len(sorted) - 1; last >= 0 && run.Offset <= sorted[last].End() {
+		sorted[last].Length = max(sorted[last].End(), run.End()) - sorted[last].Offset
+	} else if run.Length > 0 {
+		sorted = append(sorted, run)
+	}
+	return sorted
 }

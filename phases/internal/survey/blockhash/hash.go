@@ -7,6 +7,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"sherd/core"
+	"sherd/phases/internal/support/runlist"
 	"sherd/vecscan"
 )
 
@@ -52,14 +53,9 @@ func (h Chunk) KeptIn(memory core.Allocator) Chunk {
 
 // BlankRuns returns the parts of the chunk that lie in blank blocks.
 func (h Chunk) BlankRuns(chunk core.Run) (runs []core.Run) {
-	for i := 0; i < len(h.Hashes); i++ {
-		first := i
-		for i < len(h.Hashes) && h.Hashes[i] == blankHash {
-			i++
-		}
-		start := max(h.Grid.Start(h.First+core.Block(first)), chunk.Offset)
-		if end := min(h.Grid.Start(h.First+core.Block(i)), chunk.End()); start < end {
-			runs = append(runs, core.Run{Offset: start, Length: end - start})
+	for i, hash := range h.Hashes {
+		if b := h.First + core.Block(i); hash == blankHash {
+			runs = runlist.Add(runs, runlist.Overlap(chunk, h.Grid.Run(b, b+1)))
 		}
 	}
 	return runs

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/phases/internal/findings"
 	"sherd/phases/internal/findings/candidate"
 )
 
@@ -29,4 +30,10 @@ func TestOneWholeFileReplacesAnotherOnlyIfItLiftsTheDoubt(t *testing.T) {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
+}
+
+const SharedExtentReads = sharedExtentReads
+
+func ExtentAllowance(found *findings.Findings, c *candidate.Candidate) int64 {
+	return unfinished{c, found}.extentAllowance()
 }

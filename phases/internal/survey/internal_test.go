@@ -25,3 +25,10 @@ func TestSmallBombsShareAnAllowance(t *testing.T) {
 		}
 	}
 }
+
+const (
+	ShortFollow   = shortFollow
+	MostWasted    = mostWasted
+	MostFooters   = mostFooters
+	BombAllowance = bombAllowance
+)

@@ -1,8 +1,0 @@
-package survey
-
-const (
-	ShortFollow   = shortFollow
-	MostWasted    = mostWasted
-	MostFooters   = mostFooters
-	BombAllowance = bombAllowance
-)
