@@ -11,7 +11,6 @@ import (
 	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/search"
 	"sherd/phases/internal/store"
-	"sherd/phases/internal/survey/blockhash"
 )
 
 // Description describes a case folder as its last checkpoint and its manifest have it.
@@ -67,7 +66,7 @@ func (c *Case) Describe() (*Description, error) {
 
 func (d *Description) addCheckpoint(stored *store.Case) error {
 	var lists store.Lists
-	state, err := lists.Restore(stored, func(blockhash.Chunk) blockhash.Chunk { return blockhash.Chunk{} })
+	state, err := lists.Restore(stored, nil)
 	if err != nil {
 		return err
 	}

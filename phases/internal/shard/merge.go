@@ -19,6 +19,7 @@ import (
 	"sherd/phases/internal/output"
 	"sherd/phases/internal/store"
 	"sherd/phases/internal/survey"
+	"sherd/phases/internal/survey/blockhash"
 	"sherd/phases/internal/validate/signature"
 )
 
@@ -83,7 +84,7 @@ func read(j *job.Job, number int, window core.Run, edits fileMirror.Edits) (*res
 	case stored.FreesUnsurveyed(edits):
 		return nil, errors.New("it left out a range that the blockmap no longer covers")
 	}
-	state, err := new(store.Lists).Restore(stored, nil)
+	state, err := new(store.Lists).Restore(stored, func(c blockhash.Chunk) blockhash.Chunk { return c })
 	if err != nil || len(state.Hashes) != len(state.Data) {
 		return nil, checkpoint.ErrDamaged
 	}

@@ -132,14 +132,16 @@ func candidateTables(candidates []*candidate.Candidate) (tables []*checkpoint.Ta
 	return tables
 }
 
-// Restore reads the state of a case that has a checkpoint, and goes on from its tables. The hashes pass through keep, if
-// that is set.
+// Restore reads the state of a case that has a checkpoint, and goes on from its tables. The hashes pass through keep, and
+// are left out if that is nil.
 func (l *Lists) Restore(c *Case, keep func(blockhash.Chunk) blockhash.Chunk) (*State, error) {
 	tables := c.Checkpoint.Tables
 	s := &State{Head: c.Checkpoint.Head, Classes: tables[classList], Grades: tables[gradeList]}
 	var failures [7]error
 	s.Data, failures[0] = l.data.Restore(tables[dataList], nil)
-	s.Hashes, failures[1] = l.hashes.Restore(tables[hashList], keep)
+	if keep != nil {
+		s.Hashes, failures[1] = l.hashes.Restore(tables[hashList], keep)
+	}
 	s.Footers, failures[2] = l.footers.Restore(tables[footerList], nil)
 	s.Files, failures[3] = l.files.Restore(tables[fileList], nil)
 	s.Candidates, failures[4] = checkpoint.ReadList[candidate.Saved](tables[candidateList])
