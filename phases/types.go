@@ -18,7 +18,7 @@ type (
 	Settings = config.Settings
 )
 
-// What a run shows of itself.
+// Snapshot and the types with it are what a run shows of itself.
 type (
 	Snapshot       = monitor.Snapshot
 	TypeCount      = monitor.TypeCount
@@ -39,14 +39,14 @@ type (
 	CandidateState = candidate.State
 )
 
-// How it is steered.
+// Action, Command and Reply steer a run.
 type (
 	Action  = control.Action
 	Command = control.Command
 	Reply   = control.Reply
 )
 
-// What Inspect, Verify and Extract take and return.
+// Case and the types with it are what Inspect, Verify and Extract take and return.
 type (
 	Case         = closedcase.Description
 	Graded       = closedcase.Graded

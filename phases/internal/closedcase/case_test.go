@@ -11,7 +11,6 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/closedcase"
-	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/support/rig"
 )
 
@@ -30,9 +29,8 @@ func contents(t *testing.T, dir string) map[string]string {
 
 func TestAStoppedCaseIsLookedAtWithoutAChange(t *testing.T) {
 	whole, split := rig.Sample("jpeg", 1), rig.Sample("png", 2)
-	image := rig.LaidOut(0, rig.Block, whole, rig.Blocks(split, 0, 2), rig.Filler(1, 3), rig.Blocks(split, 2, rig.Rest))
-	run := rig.New(t, image, config.Options{BlockSize: rig.Block, ContiguousOnly: true})
-	rig.Must(t, run.Carve(t.Context()))
+	image := rig.Disk(whole, rig.Gapped(split, 2, 3))
+	run := rig.Carve(t, image, rig.ContiguousFor())
 	before := contents(t, run.Options.Out)
 
 	c, err := closedcase.OpenWithEvidence(run.Options.Options)
@@ -53,7 +51,8 @@ func TestAStoppedCaseIsLookedAtWithoutAChange(t *testing.T) {
 		t.Errorf("the candidate's own layout gives %+v", got)
 	}
 	const head, gap = 2 * rig.Block, 3 * rig.Block
-	mended := []core.Run{{Offset: half.Offset, Length: head}, {Offset: half.Offset + head + gap, Length: int64(len(split)) - head}}
+	rest := core.Run{Offset: half.Offset + head + gap, Length: int64(len(split)) - head}
+	mended := []core.Run{{Offset: half.Offset, Length: head}, rest}
 	if got, ok := c.Evaluate(half.Type, mended); !ok || !got.Validates() || !slices.Equal(got.Runs, mended) {
 		t.Errorf("the true layout gives %+v", got)
 	}

@@ -13,8 +13,8 @@ import (
 
 	"sherd/core"
 	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
 	"sherd/formats"
-	"sherd/phases"
 	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/schedule"
@@ -52,13 +52,13 @@ func TestAWrongGridCostsNoContiguousFile(t *testing.T) {
 func TestAFileMayEndWithTheImageInAPartialBlock(t *testing.T) {
 	for _, format := range formats.All() {
 		file := rig.Sample(format.Name, 1)
-		rig.Carve(t, slices.Concat(rig.Noise(1, rig.Block), file), config.Options{}).WantValidated(file)
+		rig.Carve(t, slices.Concat(seeded.Noise(1, rig.Block), file), config.Options{}).WantValidated(file)
 	}
 }
 
 func TestAFileThatLiesTwiceIsRecordedTwice(t *testing.T) {
 	file := rig.Sample("jpeg", 1)
-	records := rig.Carve(t, rig.LaidOut(0, rig.Block, file, file), config.Options{}).WantValidated(file, file)
+	records := rig.Carve(t, rig.Disk(file, file), config.Options{}).WantValidated(file, file)
 	if records[0].Runs[0] == records[1].Runs[0] || records[0].Candidate == records[1].Candidate {
 		t.Errorf("the two records are alike: %+v", records)
 	}
@@ -67,8 +67,8 @@ func TestAFileThatLiesTwiceIsRecordedTwice(t *testing.T) {
 func TestFilesSplitAroundRecoveredOnesComeOutInPhaseC(t *testing.T) {
 	outer, middle, inner := rig.Sample("png", 1), rig.Sample("zip", 1), rig.Sample("jpeg", 1)
 	const cut = 3 * rig.Block
-	image := rig.LaidOut(0, rig.Block, outer[:cut], middle[:cut], inner, middle[cut:], outer[cut:])
-	result := rig.Carve(t, image, config.Options{ContiguousOnly: true, BlockSize: rig.Block})
+	image := rig.Disk(outer[:cut], middle[:cut], inner, middle[cut:], outer[cut:])
+	result := rig.Carve(t, image, rig.ContiguousFor())
 	for _, record := range result.WantValidated(outer, middle, inner)[:2] {
 		if record.Phase != core.PhaseC || len(record.Runs) != 2 {
 			t.Errorf("got %+v", record)
@@ -79,7 +79,7 @@ func TestFilesSplitAroundRecoveredOnesComeOutInPhaseC(t *testing.T) {
 func TestAFailureIsPromisingAndCutWhereItStopsValidating(t *testing.T) {
 	file := rig.Sample("gif", 1)
 	const cut = 4 * rig.Block
-	result := rig.Carve(t, slices.Concat(file[:cut], rig.Noise(1, 40*rig.Block)), config.Options{ContiguousOnly: true})
+	result := rig.Carve(t, slices.Concat(file[:cut], seeded.Noise(1, 40*rig.Block)), config.Options{ContiguousOnly: true})
 	result.WantValidated()
 	got := result.Graded(core.Promising)
 	if len(got) != 1 || got[0].Size < cut || got[0].Size > cut+rig.Block || len(got[0].Doubts) == 0 {
@@ -93,20 +93,19 @@ func TestAStoredMemberDoesNotCoverItsContainer(t *testing.T) {
 	rig.Carve(t, archive, config.Options{}).WantValidated(archive)
 
 	cut := len(rig.Padded(member, rig.Block)) + 4*rig.Block
-	split := rig.LaidOut(0, rig.Block, archive[:cut], other, archive[cut:])
+	split := rig.Disk(archive[:cut], other, archive[cut:])
 	rig.Carve(t, split, config.Options{ContiguousOnly: true}).WantValidated(archive, other)
 	rig.Carve(t, archive[:cut], config.Options{}).WantValidated(member)
 }
 
 func TestRangeMinSizeAndListOnly(t *testing.T) {
 	a, b, c := rig.Sample("png", 1), rig.Sample("gif", 1), rig.Sample("png", 2)
-	image := rig.LaidOut(0, rig.Block, a, b, c)
+	image := rig.Disk(a, b, c)
 	rig.Carve(t, image, config.Options{Range: core.Run{Offset: 1, Length: int64(len(a) + rig.Block)}}).WantValidated(b)
 	rig.Carve(t, image, config.Options{MinSize: int64(len(b) + 1)}).WantValidated(a, c)
 
-	e := rig.New(t, image, config.Options{ListOnly: true})
-	rig.Must(t, e.Carve(t.Context()))
-	rig.ReadCase(t, e, image).WantValidated(a, b, c)
+	e := rig.Carve(t, image, config.Options{ListOnly: true})
+	e.WantValidated(a, b, c)
 	if _, err := os.Stat(filepath.Join(e.Options.Out, "VALIDATED")); err == nil {
 		t.Error("files were written")
 	}
@@ -121,23 +120,17 @@ func TestHolesOfASparseImageAreSkipped(t *testing.T) {
 	rig.Must(t, err)
 	_, err = image.WriteAt(file, at)
 	rig.Must(t, errors.Join(err, image.Truncate(size), image.Close()))
-	e, err := schedule.New(options)
-	rig.Must(t, err)
-	rig.Must(t, e.Carve(t.Context()))
-	if got, err := phases.Inspect(options.Out); err != nil || len(got.Files) != 1 || got.Files[0].Runs[0] != (core.Run{Offset: at, Length: int64(len(file))}) {
-		t.Errorf("got %+v, %v", got, err)
+	got := rig.Finish(t, rig.Open(t, schedule.New, options)).Records
+	if len(got) != 1 || got[0].Runs[0] != (core.Run{Offset: at, Length: int64(len(file))}) {
+		t.Errorf("got %+v", got)
 	}
 }
 
 func TestAValidatorsPanicCostsOneCandidate(t *testing.T) {
-	faulty := core.Format{
-		Name: "faulty", Extensions: []string{"x"}, MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "BOOM"}},
-		NewValidator: func() core.Validator { return rig.Panicking{} },
-	}
 	file := rig.Sample("png", 1)
 	var warnings []string
-	rig.Carve(t, rig.LaidOut(0, rig.Block, []byte("BOOM"), file), config.Options{
-		Formats: append(formats.All(), faulty),
+	rig.Carve(t, rig.Disk([]byte("BOOM"), file), config.Options{
+		Formats: append(formats.All(), rig.Faulty()),
 		OnEvent: func(event monitor.Event) {
 			if event.Kind == monitor.EventWarning {
 				warnings = append(warnings, event.Message)
@@ -151,7 +144,7 @@ func TestAValidatorsPanicCostsOneCandidate(t *testing.T) {
 
 func TestAnInterruptedRunKeepsWhatItFound(t *testing.T) {
 	file := rig.Sample("png", 1)
-	image := slices.Concat(rig.Padded(file, rig.Block), rig.Sample("gif", 1)[:2*rig.Block], rig.Noise(1, 100*rig.Block))
+	image := slices.Concat(rig.Padded(file, rig.Block), rig.Sample("gif", 1)[:2*rig.Block], seeded.Noise(1, 100*rig.Block))
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
 	e := rig.New(t, image, config.Options{OnEvent: func(event monitor.Event) {
@@ -162,7 +155,7 @@ func TestAnInterruptedRunKeepsWhatItFound(t *testing.T) {
 	if err := e.Carve(ctx); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
 	}
-	result := rig.ReadCase(t, e, image)
+	result := rig.ReadCase(t, e)
 	result.WantValidated(file)
 	if len(result.Graded(core.Promising)) != 1 {
 		t.Errorf("the candidate was lost: %+v", result.Records)
@@ -180,8 +173,8 @@ func withIndirectBlocks(volume, file []byte) []byte {
 		volume = rig.Padded(volume, size)
 	}
 	file = rig.Padded(file, size)
-	volume, file = append(volume, file[:direct*size]...), file[direct*size:]
-	for i, part := range slices.Collect(slices.Chunk(file, perBlock*size)) {
+	volume = append(volume, file[:direct*size]...)
+	for i, part := range slices.Collect(slices.Chunk(file[direct*size:], perBlock*size)) {
 		if i == 1 {
 			pointers(1)
 		}
@@ -192,23 +185,20 @@ func withIndirectBlocks(volume, file []byte) []byte {
 }
 
 func TestPhaseCStepsOverIndirectBlocks(t *testing.T) {
-	one, other := rig.Sealed(rig.Noise(1, 400<<10)), rig.Sealed(rig.Noise(2, 20<<10))
+	one, other := rig.Seal(1, 400<<10), rig.Seal(2, 20<<10)
 	volume := withIndirectBlocks(withIndirectBlocks(make([]byte, 9<<10), one), other)
 	disk := append(make([]byte, 63*core.SectorSize), volume...)
-	rig.Carve(t, disk, config.Options{Formats: []core.Format{rig.SealedFormat()}, BlockSize: 1024, ContiguousOnly: true}).WantValidated(one, other)
+	options := rig.ContiguousFor(rig.SealedFormat())
+	options.BlockSize = 1024
+	rig.Carve(t, disk, options).WantValidated(one, other)
 }
 
 func TestUnalignedFindsAFileAtAnyByteOnce(t *testing.T) {
 	aligned, inner := rig.Sample("png", 1), rig.Sample("jpeg", 2)
-	disk := rig.LaidOut(0, rig.Block, aligned, slices.Concat(rig.Noise(1, 777), inner))
+	disk := rig.Disk(aligned, slices.Concat(seeded.Noise(1, 777), inner))
 	rig.Carve(t, disk, config.Options{}).WantValidated(aligned)
 
-	e := rig.New(t, disk, config.Options{Unaligned: true})
-	rig.Must(t, e.Carve(t.Context()))
-	options := e.Options.Options
+	options := rig.Carve(t, disk, config.Options{Unaligned: true}).Options.Options
 	options.Reopen = true
-	e, err := schedule.Resume(options)
-	rig.Must(t, err)
-	rig.Must(t, e.Carve(t.Context()))
-	rig.ReadCase(t, e, disk).WantValidated(aligned, inner)
+	rig.Resume(t, options).WantValidated(aligned, inner)
 }

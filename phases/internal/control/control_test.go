@@ -10,21 +10,21 @@ import (
 	"sherd/phases"
 	"sherd/phases/internal/control"
 	"sherd/phases/internal/findings/candidate"
-	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/schedule"
 	"sherd/phases/internal/support/rig"
 )
 
 func TestAnAcceptedJoinFinishesAGivenUpCandidate(t *testing.T) {
-	file, format := rig.Sealed(rig.Noise(1, 300*rig.Block)), rig.SealedFormat()
+	file, format := rig.Seal(1, 300*rig.Block), rig.SealedFormat()
 	format.Footers = nil
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 7, rig.Rest), rig.Filler(1, 9), rig.Blocks(file, 0, 7), rig.Filler(2, 300))
-	s := rig.StartSession(t, rig.WithImage(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block}), schedule.New)
+	image := rig.Disk(rig.Tail(file, 7), rig.Filler(1, 9), rig.Head(file, 7), rig.Filler(2, 300))
+	s := rig.StartSession(t, schedule.New, rig.WithImage(t, image, rig.For(format)))
 	c := s.Do(control.Command{Action: control.Queue}).Candidates[0]
 	if c.State != candidate.GivenUp {
 		t.Fatalf("got %+v", c)
 	}
-	for _, bad := range []control.Command{{At: 100}, {At: 1 << 40}, {At: rig.Block, Offset: 5}, {At: rig.Block, Offset: c.Offset}} {
+	joins := []control.Command{{At: 100}, {At: 1 << 40}, {At: rig.Block, Offset: 5}, {At: rig.Block, Offset: c.Offset}}
+	for _, bad := range joins {
 		bad.Action, bad.ID = control.Accept, c.ID
 		if _, err := s.Control.Do(t.Context(), bad); err == nil {
 			t.Errorf("%+v was accepted", bad)
@@ -33,7 +33,7 @@ func TestAnAcceptedJoinFinishesAGivenUpCandidate(t *testing.T) {
 	s.Do(control.Command{Action: control.Publish})
 	s.Do(control.Command{Action: control.Accept, ID: c.ID[:6], At: 7 * rig.Block, Offset: 0})
 	<-s.Idle
-	result := s.Stop(image)
+	result := s.Stop()
 	if got := result.WantValidated(file)[0]; len(result.Records) != 1 || !got.Joins[0].ByOperator || !got.Decisions[0].Accepted {
 		t.Errorf("got %+v", result.Records)
 	}
@@ -46,24 +46,35 @@ func TestAnAcceptedJoinFinishesAGivenUpCandidate(t *testing.T) {
 
 func TestARejectedJoinStaysRejectedAfterAResume(t *testing.T) {
 	photo := rig.Sample("jpeg", 1)
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(photo, 0, 3), rig.Filler(1, 2), rig.Blocks(photo, 3, 6))
-	options := rig.WithImage(t, image, config.Options{BlockSize: rig.Block})
-	s := rig.StartSession(t, options, schedule.New)
+	image := rig.Disk(rig.Head(photo, 3), rig.Filler(1, 2), rig.Blocks(photo, 3, 6))
+	options := rig.WithImage(t, image, rig.For())
+	s := rig.StartSession(t, schedule.New, options)
 	c := s.Do(control.Command{Action: control.Queue}).Candidates[0]
 	if len(c.Joins) != 1 {
 		t.Fatalf("got %+v", c)
 	}
 	s.Do(control.Command{Action: control.Reject, ID: c.ID, At: c.Joins[0].At, Offset: c.Joins[0].Offset})
-	s.Stop(image)
+	s.Stop()
 
 	options, err := phases.RecordedOptions(options.Out, formats.All())
 	rig.Must(t, err)
 	options.Reopen = true
-	s = rig.StartSession(t, options, schedule.Resume)
+	s = rig.StartSession(t, schedule.Resume, options)
 	s.Do(control.Command{Action: control.Prioritize, ID: c.ID})
 	<-s.Idle
-	got := s.Stop(image).Records
-	if len(got) != 1 || len(got[0].Decisions) != 1 || slices.ContainsFunc(got[0].Runs, func(r core.Run) bool { return r.Offset == c.Joins[0].Offset }) {
+	got := s.Stop().Records
+	rejected := func(run core.Run) bool { return run.Offset == c.Joins[0].Offset }
+	if len(got) != 1 || len(got[0].Decisions) != 1 || slices.ContainsFunc(got[0].Runs, rejected) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAPaceThatIsSetAfterTheEndShowsNoPause(t *testing.T) {
+	s := rig.StartSession(t, schedule.New, rig.WithImage(t, rig.Filler(1, 1), rig.For()))
+	s.Do(control.Command{Action: control.Step})
+	s.Monitor.Finish("", false) // as if the run had ended within that step
+	s.Do(control.Command{Action: control.SetPace, Pace: 1})
+	if got := s.Stop().Final; got.Paused || got.Pace != 1 {
+		t.Errorf("paused is %v, and the pace %v", got.Paused, got.Pace)
 	}
 }

@@ -8,13 +8,12 @@ import (
 	"pgregory.net/rapid"
 
 	"sherd/core"
-	_ "sherd/fixtures/seeded"
+	"sherd/fixtures/seeded"
 	"sherd/phases/internal/evidence"
-	"sherd/phases/internal/support/rig"
 )
 
 func TestAMaskedImageHasZerosJustWhereItWasUnreadable(t *testing.T) {
-	image := rig.Noise(1, 256)
+	image := seeded.Noise(1, 256)
 	lost := []core.Run{{Offset: 0, Length: 3}, {Offset: 40, Length: 60}, {Offset: 250, Length: 99}}
 	want := slices.Clone(image)
 	for _, run := range lost {
@@ -22,7 +21,7 @@ func TestAMaskedImageHasZerosJustWhereItWasUnreadable(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		start := rapid.IntRange(0, 256).Draw(t, "start")
-		got := rig.Noise(2, rapid.IntRange(0, 256-start).Draw(t, "length"))
+		got := seeded.Noise(2, rapid.IntRange(0, 256-start).Draw(t, "length"))
 		n, err := evidence.Masked{Image: bytes.NewReader(image), Lost: lost}.ReadAt(got, int64(start))
 		if err != nil || n != len(got) || !bytes.Equal(got, want[start:][:n]) {
 			t.Errorf("read %x, %v", got[:n], err)

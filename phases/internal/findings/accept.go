@@ -81,7 +81,8 @@ func (f *Findings) offGrid(offset int64) bool {
 func (f *Findings) insideItsKind(c *candidate.Candidate) bool {
 	place := f.CandidatesFrom(c.Offset)
 	onGrid := f.OnGrid(c.Offset)
-	return slices.ContainsFunc(f.Candidates[max(place-threshold.ContainerLookback, 0):place], func(outer *candidate.Candidate) bool {
+	before := f.Candidates[max(place-threshold.ContainerLookback, 0):place]
+	return slices.ContainsFunc(before, func(outer *candidate.Candidate) bool {
 		start := cmp.Or(outer.Contiguous, &outer.Best)
 		if outer.Gone() || outer.Format != c.Format || len(start.Runs) == 0 || c.Offset >= start.Runs[0].End() {
 			return false

@@ -16,8 +16,7 @@ import (
 func TestOnlyLiveCandidatesHaveDeadEnds(t *testing.T) {
 	image, _, err := demo.Disk()
 	rig.Must(t, err)
-	e := rig.New(t, image, config.Options{})
-	rig.Must(t, e.Carve(t.Context()))
+	e := rig.Carve(t, image, config.Options{})
 	want := map[core.Block]int{}
 	for _, c := range slices.DeleteFunc(e.Found.Candidates, func(c *candidate.Candidate) bool { return c.Gone() }) {
 		for _, end := range c.Ends {

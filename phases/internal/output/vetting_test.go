@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/phases"
 	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/job/config"
@@ -26,6 +27,8 @@ type sabotaged struct {
 	core.Validator
 	spoil func()
 }
+
+var _ core.BlindSpotter = sabotaged{}
 
 func (s sabotaged) BlindSpots() []core.Run {
 	s.spoil()
@@ -42,14 +45,13 @@ func sabotagedCarve(t *testing.T, spoil func(e *schedule.Run, image *os.File) er
 	formats[0].NewValidator = func() core.Validator {
 		return sabotaged{plain(), func() { once.Do(func() { err = spoil(e, image) }) }}
 	}
-	options := rig.WithImage(t, slices.Concat(rig.Noise(1, evidence.ChunkSize+rig.Block), file), config.Options{Formats: formats, Workers: 1})
+	options := rig.WithImage(t, slices.Concat(seeded.Noise(1, sabotagedAt), file), config.Options{Formats: formats, Workers: 1})
 	rig.Must(t, os.Chmod(options.Image, 0o600))
 	image, openErr := os.OpenFile(options.Image, os.O_WRONLY, 0)
 	rig.Must(t, openErr)
 	defer image.Close()
 	rig.Must(t, errors.Join(image.Truncate(size), os.Chtimes(options.Image, time.Time{}, time.Unix(1e9, 0))))
-	e, openErr = schedule.New(options)
-	rig.Must(t, openErr)
+	e = rig.Open(t, schedule.New, options)
 	runErr := e.Carve(t.Context())
 	rig.Must(t, err)
 	return e, file, runErr
@@ -69,42 +71,36 @@ func listedIn(t *testing.T, e *schedule.Run) []core.Record {
 	return stored.Files
 }
 
-func resume(t *testing.T, e *schedule.Run, change func(*config.Options)) *schedule.Run {
-	t.Helper()
-	options := e.Options.Options
-	change(&options)
-	e, err := schedule.Resume(options)
-	rig.Must(t, err)
-	rig.Must(t, e.Carve(t.Context()))
-	return e
-}
-
 func TestAFileThatFailsBetweenItsCheckAndItsCopyIsPromisingUntilItHeals(t *testing.T) {
 	e, file, err := sabotagedCarve(t, func(e *schedule.Run, _ *os.File) error {
 		e.Image.MarkUnreadable([]core.Run{{Offset: sabotagedAt + rig.Block, Length: rig.Block}})
 		return nil
 	})
 	rig.Must(t, err)
-	if got := listedIn(t, e); len(got) != 1 || got[0].Status != core.Promising || !evidence.HoldsStandIns(&got[0]) || got[0].Evidence != "" {
+	got := listedIn(t, e)
+	if len(got) != 1 || got[0].Status != core.Promising || !evidence.HoldsStandIns(&got[0]) || got[0].Evidence != "" {
 		t.Fatalf("got %+v", got)
 	}
-	e = resume(t, e, func(*config.Options) {})
-	if got := listedIn(t, e); len(got) != 1 || got[0].Status != core.Validated || got[0].Size != int64(len(file)) || e.Unreadable() != nil {
+	e = rig.Resume(t, e.Options.Options).Run
+	got = listedIn(t, e)
+	if len(got) != 1 || got[0].Status != core.Validated || got[0].Size != int64(len(file)) || e.Unreadable() != nil {
 		t.Errorf("got %+v, unreadable %v", got, e.Unreadable())
 	}
 }
 
 func TestAFileThatIsOverwrittenBetweenItsCheckAndItsCopyStaysPromising(t *testing.T) {
 	e, _, err := sabotagedCarve(t, func(_ *schedule.Run, image *os.File) error {
-		_, err := image.WriteAt(rig.Noise(2, rig.Block), sabotagedAt+rig.Block)
+		_, err := image.WriteAt(seeded.Noise(2, rig.Block), sabotagedAt+rig.Block)
 		return err
 	})
 	rig.Must(t, err)
 	for range 2 {
-		if got := listedIn(t, e); len(got) != 1 || got[0].Status != core.Promising || !strings.Contains(got[0].Doubts[0], "have changed") {
+		got := listedIn(t, e)
+		if len(got) != 1 || got[0].Status != core.Promising || !strings.Contains(got[0].Doubts[0], "have changed") {
 			t.Fatalf("got %+v", got)
 		}
-		e = resume(t, e, func(options *config.Options) { options.Reopen = true })
+		e.Options.Reopen = true
+		e = rig.Resume(t, e.Options.Options).Run
 	}
 }
 
@@ -133,8 +129,9 @@ func TestAVALIDATEDFileThatWasFilledWithZerosIsTakenBack(t *testing.T) {
 		if verified, err := phases.Verify(t.Context(), e.Options.Options); err != nil || len(verified.Faults) != 1 {
 			t.Errorf("heals %v: verify gave %+v, %v", heals, verified, err)
 		}
-		got := listedIn(t, resume(t, e, func(*config.Options) {}))
-		if len(got) != 1 || (got[0].Status == core.Validated) != heals || heals && got[0].SHA256 != fmt.Sprintf("%x", sha256.Sum256(file)) {
+		got := listedIn(t, rig.Resume(t, e.Options.Options).Run)
+		want := fmt.Sprintf("%x", sha256.Sum256(file))
+		if len(got) != 1 || (got[0].Status == core.Validated) != heals || heals && got[0].SHA256 != want {
 			t.Errorf("heals %v: got %+v", heals, got)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/promising"
@@ -20,7 +21,7 @@ import (
 const ledgerEntry = 1024
 
 func ledgerFile(seed uint64, entries int) []byte {
-	data := rig.Noise(seed, entries*ledgerEntry)
+	data := seeded.Noise(seed, entries*ledgerEntry)
 	binary.BigEndian.PutUint32(data[copy(data, "LDGR"):], uint32(len(data)))
 	return withEntryCRCs(data)
 }
@@ -37,10 +38,9 @@ func ledgerLength(content core.Content) (int64, bool) {
 }
 
 func ledgerFormat() core.Format {
-	return core.Format{
-		Name: "ledger", Extensions: []string{"x"}, MaxSize: 1 << 24, Headers: []core.Signature{{Literal: "LDGR"}},
-		NewValidator: func() core.Validator { return &ledgerValidator{} }, Extent: ledgerLength,
-	}
+	format := rig.Toy("ledger", "LDGR", func() core.Validator { return &ledgerValidator{} })
+	format.Extent = ledgerLength
+	return format
 }
 
 type ledgerValidator struct{ checked int64 }
@@ -54,7 +54,10 @@ func (v *ledgerValidator) Feed(content core.Content) core.Verdict {
 		entry := content.Bytes(v.checked, ledgerEntry)
 		if binary.BigEndian.Uint32(entry[ledgerEntry-crc32.Size:]) != crc32.ChecksumIEEE(entry[:ledgerEntry-crc32.Size]) {
 			verdict.Status, verdict.ValidatesTo, verdict.Reason = core.Broken, v.checked+ledgerEntry-1, "an entry fails its CRC"
-		} else if v.checked += ledgerEntry; v.checked >= length {
+			break
+		}
+		v.checked += ledgerEntry
+		if v.checked >= length {
 			verdict.Status, verdict.ValidatesTo, verdict.Evidence = core.Complete, length, core.ByChecksum
 		}
 	}
@@ -89,28 +92,27 @@ func TestAnExtentIsRefusedIfItHoldsAnotherFile(t *testing.T) {
 	for name, other := range others {
 		image := damagedLedger()
 		copy(image[6*rig.Block:], other)
-		e := rig.New(t, image, config.Options{Formats: []core.Format{ledgerFormat()}, BlockSize: rig.Block, ContiguousOnly: true})
+		e := rig.New(t, image, rig.ContiguousFor(ledgerFormat()))
 		if other == nil {
 			e.Found.Edits.Covered = []core.Run{{Offset: 6 * rig.Block, Length: rig.Block}}
 		}
-		rig.Must(t, e.Carve(t.Context()))
-		if got := rig.ReadCase(t, e, image).Graded(core.Promising)[0]; got.Size != 10*ledgerEntry-1 || !rig.HasDoubt(got, "incomplete") {
+		if got := rig.Finish(t, e).Graded(core.Promising)[0]; got.Size != 10*ledgerEntry-1 || !rig.HasDoubt(got, "incomplete") {
 			t.Errorf("%s: got %+v", name, got)
 		}
 	}
 }
 
 func TestAFragmentedFileIsNotTakenForADamagedOne(t *testing.T) {
-	survivor := rig.Blocks(ledgerFile(1, 40), 0, 7)
-	image := slices.Concat(rig.Blocks(survivor, 0, 2), rig.Filler(1, 3), rig.Blocks(survivor, 2, rig.Rest), rig.Filler(2, 9))
+	survivor := rig.Head(ledgerFile(1, 40), 7)
+	image := slices.Concat(rig.Gapped(survivor, 2, 3), rig.Filler(2, 9))
 	format := ledgerFormat()
 	// An entry passes wherever it lies, so the search is kept from skipping or swapping blocks.
 	formats := rig.WithStrategy(format, func(pool core.Pool, _ core.DeadEnd) core.Proposal {
 		move := core.Move{Keep: 2 * rig.Block, Runs: []core.Run{pool.Grid().Run(5, 6)}, Odds: 30}
 		return core.Proposal{NoScan: true, NoNearby: true, Moves: []core.Move{move}}
 	})
-	result := rig.Carve(t, image, config.Options{Formats: formats, BlockSize: rig.Block})
-	if got := rig.OnlyPromising(result); !bytes.HasPrefix(result.Content(got), survivor) {
+	result := rig.Carve(t, image, rig.For(formats...))
+	if got := result.OnlyPromising(); !bytes.HasPrefix(result.Content(got), survivor) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -123,7 +125,7 @@ func TestAFaultyExtentLeavesThePrefix(t *testing.T) {
 	} {
 		format := ledgerFormat()
 		format.Extent = extent
-		got := rig.OnlyPromising(rig.Carve(t, damagedLedger(), config.Options{Formats: []core.Format{format}, ContiguousOnly: true}))
+		got := rig.Carve(t, damagedLedger(), config.Options{Formats: []core.Format{format}, ContiguousOnly: true}).OnlyPromising()
 		if got.Size != 10*ledgerEntry-1 {
 			t.Errorf("%s: got %+v", name, got)
 		}
@@ -150,7 +152,7 @@ func TestExtentsThatNeverEndReadABoundedAmount(t *testing.T) {
 func ledgerHolding(places ...int) []byte {
 	data := ledgerFile(1, 80)
 	for _, block := range places {
-		copy(data[block*rig.Block:], rig.Sealed(rig.Noise(uint64(block), 100)))
+		copy(data[block*rig.Block:], rig.Seal(uint64(block), 100))
 	}
 	return withEntryCRCs(data)
 }
@@ -158,8 +160,8 @@ func ledgerHolding(places ...int) []byte {
 func TestADamagedFileKeepsTheMembersThatItsChecksReach(t *testing.T) {
 	file := ledgerHolding(1, 2)
 	file[10*rig.Block]++
-	options := config.Options{Formats: []core.Format{ledgerFormat(), rig.SealedFormat()}, BlockSize: rig.Block, ContiguousOnly: true}
-	if got := rig.OnlyPromising(rig.Carve(t, file, options)); got.Size != int64(len(file)) {
+	got := rig.Carve(t, file, rig.ContiguousFor(ledgerFormat(), rig.SealedFormat())).OnlyPromising()
+	if got.Size != int64(len(file)) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -168,20 +170,19 @@ func TestManyMembersDoNotVouchForAFileAfterTheDamage(t *testing.T) {
 	members := []int{2, 3, 4, 5}
 	file, format := ledgerHolding(members...), ledgerFormat()
 	file[rig.Block]++
-	copy(file[10*rig.Block:], rig.Padded(rig.Sealed(rig.Noise(99, 100)), rig.Block))
+	copy(file[10*rig.Block:], rig.Padded(rig.Seal(99, 100), rig.Block))
 	format.Extent = func(content core.Content) (int64, bool) {
 		length, _ := ledgerLength(content)
-		return length, !slices.ContainsFunc(members, func(block int) bool { return content.Span(int64(block) * rig.Block)[0] != 'S' })
+		garbled := func(block int) bool { return content.Span(int64(block) * rig.Block)[0] != 'S' }
+		return length, !slices.ContainsFunc(members, garbled)
 	}
-	options := config.Options{Formats: []core.Format{format, rig.SealedFormat()}, BlockSize: rig.Block, ContiguousOnly: true}
-	if got := rig.OnlyPromising(rig.Carve(t, file, options)); got.Size > 10*rig.Block {
+	if got := rig.Carve(t, file, rig.ContiguousFor(format, rig.SealedFormat())).OnlyPromising(); got.Size > 10*rig.Block {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestAFilesOwnPartsDoNotUseUpItsAllowance(t *testing.T) {
-	e := rig.New(t, make([]byte, 64*rig.Block), config.Options{Formats: []core.Format{ledgerFormat()}, BlockSize: rig.Block})
-	rig.Must(t, e.Carve(t.Context()))
+	e := rig.Carve(t, make([]byte, 64*rig.Block), rig.For(ledgerFormat()))
 	const part, stray, next = rig.Block + core.SectorSize, 2 * rig.Block, 10 * rig.Block
 	for _, offset := range []int64{0, part, stray, next} {
 		c := candidate.New(e.Image.Size(), signature.At(&e.Options.Formats[0], offset))

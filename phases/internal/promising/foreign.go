@@ -56,7 +56,7 @@ func (h *host) embeds(part core.Run) bool {
 	// Foreign data comes in whole blocks, so a block that has the header or a confirmed byte is the host's throughout.
 	inOwnBlock := part.Offset-intoBlock < max(confirmed, 1)
 	switch {
-	case h.Whole() && part.Offset == confirmed: // as the search for intruders leaves it, for a part where the format embeds nothing
+	case h.Whole() && part.Offset == confirmed: // as an intruder leaves it: the format embeds nothing there
 	case part.End() <= confirmed && h.framed(): // a damaged file's start was tested before it was lengthened
 		return true
 	case intoBlock > 0 && (inOwnBlock || h.framed()):

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 	"sherd/formats"
 	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
@@ -35,16 +36,14 @@ func newRuin(seed uint64, pairs [][2][]byte) ruin {
 			continue
 		}
 		lost := 2 + random.IntN(count-3)
-		head := rig.Blocks(file, 0, lost)
+		head := rig.Head(file, lost)
 		if random.IntN(3) == 0 { // a true join can be made before the loss
-			head = slices.Concat(rig.Blocks(file, 0, lost-1), rig.Filler(uint64(i), 1), rig.Blocks(file, lost-1, lost))
+			head = slices.Concat(rig.Head(file, lost-1), rig.Filler(uint64(i), 1), rig.Blocks(file, lost-1, lost))
 		}
-		inPlace := [][]byte{
-			rig.Filler(uint64(i)+50, 1), make([]byte, rig.Block), rig.Blocks(sibling, lost, lost+1), rig.Sealed(rig.Noise(uint64(i), 900)), nil,
-		}
+		filler, small := rig.Filler(uint64(i)+50, 1), rig.Seal(uint64(i), 900)
+		inPlace := [][]byte{filler, make([]byte, rig.Block), rig.Blocks(sibling, lost, lost+1), small, nil}[random.IntN(5)]
 		r.originals[int64(len(r.image))] = file
-		r.image = append(r.image, rig.LaidOut(0, rig.Block,
-			head, inPlace[random.IntN(len(inPlace))], rig.Blocks(file, lost+1, rig.Rest), rig.Sealed(rig.Noise(uint64(i)+50, 700)))...)
+		r.image = append(r.image, rig.Disk(head, inPlace, rig.Tail(file, lost+1), rig.Seal(uint64(i)+50, 700))...)
 	}
 	return r
 }
@@ -80,7 +79,7 @@ func (r ruin) check(o rig.Outcome, when string, contiguous map[int64]int) {
 }
 
 // stopAfter runs an engine through so many rounds of searches, and interrupts it.
-func stopAfter(t *testing.T, rounds int, options config.Options, open func(config.Options) (*schedule.Run, error), atStop func(*schedule.Run)) *schedule.Run {
+func stopAfter(t *testing.T, rounds int, options config.Options, open rig.Opener, atStop func(*schedule.Run)) rig.Outcome {
 	t.Helper()
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
@@ -95,12 +94,11 @@ func stopAfter(t *testing.T, rounds int, options config.Options, open func(confi
 			stop()
 		}
 	}
-	e, err := open(options)
-	rig.Must(t, err)
+	e = rig.Open(t, open, options)
 	if err := e.Carve(ctx); !errors.Is(err, context.Canceled) {
 		t.Fatalf("the run was not stopped: %v", err)
 	}
-	return e
+	return rig.ReadCase(t, e)
 }
 
 func TestMoreWorkNeverMakesAFileWorse(t *testing.T) {
@@ -127,22 +125,17 @@ func TestMoreWorkNeverMakesAFileWorse(t *testing.T) {
 
 		options.ContiguousOnly = false
 		options = rig.WithImage(t, r.image, options)
-		e := stopAfter(t, 1, options, schedule.New, func(*schedule.Run) {})
-		r.check(rig.ReadCase(t, e, r.image), fmt.Sprintf("seed %d, stopped", seed), contiguous)
-		e = stopAfter(t, 1, options, schedule.Resume, func(*schedule.Run) {})
-		r.check(rig.ReadCase(t, e, r.image), fmt.Sprintf("seed %d, resumed", seed), contiguous)
-		e = stopAfter(t, 0, options, schedule.Resume, asReleased)
-		r.check(rig.ReadCase(t, e, r.image), fmt.Sprintf("seed %d, from an old checkpoint", seed), contiguous)
+		asItIs := func(*schedule.Run) {}
+		r.check(stopAfter(t, 1, options, schedule.New, asItIs), fmt.Sprintf("seed %d, stopped", seed), contiguous)
+		r.check(stopAfter(t, 1, options, schedule.Resume, asItIs), fmt.Sprintf("seed %d, resumed", seed), contiguous)
+		r.check(stopAfter(t, 0, options, schedule.Resume, asReleased), fmt.Sprintf("seed %d, as released", seed), contiguous)
 	}
 }
 
 // alarmist is a guide for sealed files that takes all from the third block on for foreign.
 type alarmist struct{ rig.SealValidator }
 
-func (a *alarmist) Fork() core.Validator {
-	fork := *a
-	return &fork
-}
+func (a alarmist) Fork() core.Validator { return &a }
 
 func (a *alarmist) Feed(content core.Content) core.Verdict {
 	verdict := a.SealValidator.Feed(content)
@@ -154,9 +147,9 @@ func (a *alarmist) Feed(content core.Content) core.Verdict {
 func TestAGuidesFalseAlarmCostsNoTrueByte(t *testing.T) {
 	format := rig.SealedFormat()
 	format.NewGuide = func() core.Validator { return &alarmist{} }
-	survivor := rig.Blocks(rig.Sealed(rig.Noise(1, 12*rig.Block)), 0, 10)
-	result := rig.Carve(t, slices.Concat(survivor, rig.Filler(1, 4)), config.Options{Formats: []core.Format{format}, BlockSize: rig.Block})
-	got := rig.OnlyPromising(result)
+	survivor := rig.Head(rig.Seal(1, 12*rig.Block), 10)
+	result := rig.Carve(t, slices.Concat(survivor, rig.Filler(1, 4)), rig.For(format))
+	got := result.OnlyPromising()
 	if !bytes.HasPrefix(result.Content(got), survivor) || !rig.HasDoubt(got, "foreign data may start at byte 8192") {
 		t.Errorf("got %+v", got)
 	}
@@ -168,9 +161,10 @@ type crackedSlab struct{}
 func (s crackedSlab) Fork() core.Validator { return s }
 
 func (crackedSlab) Feed(content core.Content) core.Verdict {
-	verdict := rig.Slab{}.Feed(content)
+	verdict := rig.SlabFormat().NewValidator().Feed(content)
 	if verdict.Status == core.Complete {
-		verdict.Status, verdict.Confirmed, verdict.Evidence, verdict.Reason = core.Broken, rig.SlabSize-rig.Block, "", "cracked"
+		verdict.Status, verdict.Evidence, verdict.Reason = core.Broken, "", "cracked"
+		verdict.Confirmed = rig.SlabSize - rig.Block
 	}
 	return verdict
 }
@@ -178,7 +172,7 @@ func (crackedSlab) Feed(content core.Content) core.Verdict {
 func TestAPromisingFileEndsWhereAnotherBegins(t *testing.T) {
 	cracked := rig.SlabFormat()
 	cracked.NewValidator = func() core.Validator { return crackedSlab{} }
-	whole, broken := rig.Sample("png", 1), rig.Blocks(rig.Sample("png", 1), 0, 2)
+	whole, broken := rig.Sample("png", 1), rig.Head(rig.Sample("png", 1), 2)
 	for name, c := range map[string]struct {
 		format   core.Format
 		intruder []byte
@@ -189,8 +183,7 @@ func TestAPromisingFileEndsWhereAnotherBegins(t *testing.T) {
 	} {
 		image := rig.SlabFile(1)
 		copy(image[3*rig.Block:], c.intruder)
-		options := config.Options{Formats: append(rig.Only("png"), c.format), BlockSize: rig.Block, ContiguousOnly: true}
-		records := rig.Carve(t, image, options).Records
+		records := rig.Carve(t, image, rig.ContiguousFor(append(rig.Only("png"), c.format)...)).Records
 		got := records[slices.IndexFunc(records, func(r core.Record) bool { return r.Type == "slab" })]
 		if len(records) != 2 || got.Size != 3*rig.Block || got.Evidence != "" ||
 			!rig.HasDoubt(got, "another file; the first 0 bytes are confirmed") {
@@ -201,10 +194,10 @@ func TestAPromisingFileEndsWhereAnotherBegins(t *testing.T) {
 
 func TestAPromisingFileKeepsWhatItEmbeds(t *testing.T) {
 	member := rig.Sample("png", 1)
-	survivor := rig.Blocks(rig.ArchiveHolding(t, member), 0, len(member)/rig.Block+4)
-	result := rig.Carve(t, survivor, config.Options{BlockSize: rig.Block, ContiguousOnly: true})
+	survivor := rig.Head(rig.ArchiveHolding(t, member), len(member)/rig.Block+4)
+	result := rig.Carve(t, survivor, rig.ContiguousFor())
 	result.WantValidated(member)
-	if got := rig.OnlyPromising(result); !bytes.Equal(result.Content(got), survivor) {
+	if got := result.OnlyPromising(); !bytes.Equal(result.Content(got), survivor) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -213,9 +206,9 @@ func TestAnIncompleteFileIsConfirmedOnlyToItsFirstUnsureJoin(t *testing.T) {
 	// Checksums follow the join in the one, and in the other only frames, which any lookalike has too.
 	for format, unsure := range map[string]bool{"ogg": false, "mp3": true} {
 		file := rig.Sample(format, 1)
-		survivor := rig.Blocks(file, 0, len(file)/rig.Block-1)
-		image := slices.Concat(rig.Blocks(survivor, 0, 2), rig.Filler(1, 3), rig.Blocks(survivor, 2, rig.Rest), rig.Filler(2, 3))
-		result := rig.Carve(t, image, config.Options{Formats: rig.Only(format), BlockSize: rig.Block})
+		survivor := rig.Head(file, len(file)/rig.Block-1)
+		image := slices.Concat(rig.Gapped(survivor, 2, 3), rig.Filler(2, 3))
+		result := rig.Carve(t, image, rig.For(rig.Only(format)...))
 		got := result.Records[slices.IndexFunc(result.Records, func(r core.Record) bool { return r.Runs[0].Offset == 0 })]
 		if !bytes.HasPrefix(result.Content(got), survivor) || rig.HasDoubt(got, "the join at byte 8192 ") != unsure ||
 			rig.HasDoubt(got, "the first 8192 bytes are confirmed") != unsure {
@@ -224,12 +217,16 @@ func TestAnIncompleteFileIsConfirmedOnlyToItsFirstUnsureJoin(t *testing.T) {
 	}
 }
 
-func TestAFileInsideOneOfItsKindTakesNothingFromIt(t *testing.T) {
-	// The inner file starts on a sector of the outer's first block, as a thumbnail may, and is whole first.
+// thumbnailed returns a file that starts on a sector of another's first block, as a thumbnail may, and is whole first.
+func thumbnailed() (inner, outer []byte) {
 	const sealHead = len(rig.SealHeader) + 4
-	inner := rig.Sealed(rig.Noise(1, rig.Block))
-	outer := rig.Sealed(slices.Concat(rig.Noise(2, core.SectorSize-sealHead), inner, rig.Noise(3, 2*rig.Block)))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(outer, 0, 1), rig.Filler(1, 2), rig.Blocks(outer, 1, rig.Rest))
+	inner = rig.Seal(1, rig.Block)
+	return inner, rig.Sealed(slices.Concat(seeded.Noise(2, core.SectorSize-sealHead), inner, seeded.Noise(3, 2*rig.Block)))
+}
+
+func TestAFileInsideOneOfItsKindTakesNothingFromIt(t *testing.T) {
+	_, outer := thumbnailed()
+	image := rig.Disk(rig.Gapped(outer, 1, 2))
 	formats := rig.WithStrategy(rig.SealedFormat(), func(pool core.Pool, end core.DeadEnd) core.Proposal {
 		start := end.Layout.Locate(0)
 		if start == 0 && end.Effort < 2 {
@@ -245,13 +242,13 @@ func TestAFileInsideOneOfItsKindTakesNothingFromIt(t *testing.T) {
 }
 
 func TestAReassembledThumbnailDoesNotShortenItsBrokenHost(t *testing.T) {
-	const sealHead = len(rig.SealHeader) + 4
-	inner := rig.Sealed(rig.Noise(1, rig.Block))
-	outer := rig.Sealed(slices.Concat(rig.Noise(2, core.SectorSize-sealHead), inner, rig.Noise(3, 2*rig.Block)))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(outer, 0, 1), rig.Filler(1, 2), rig.Blocks(outer, 1, 2), rig.Filler(2, 2))
-	result := rig.Carve(t, image, config.Options{Formats: []core.Format{rig.SealedFormat()}, BlockSize: rig.Block, Offset: new(int64)})
+	inner, outer := thumbnailed()
+	image := rig.Disk(rig.Head(outer, 1), rig.Filler(1, 2), rig.Blocks(outer, 1, 2), rig.Filler(2, 2))
+	options := rig.For(rig.SealedFormat())
+	options.Offset = new(int64)
+	result := rig.Carve(t, image, options)
 	result.WantValidated(inner)
-	if got := rig.OnlyPromising(result); !bytes.HasPrefix(result.Content(got), rig.Blocks(outer, 0, 1)) {
+	if got := result.OnlyPromising(); !bytes.HasPrefix(result.Content(got), rig.Head(outer, 1)) {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -5,18 +5,16 @@ import (
 	"context"
 	"errors"
 	"image/jpeg"
-	"os"
-	"path/filepath"
 	"reflect"
 	"runtime"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"sherd/core"
 	"sherd/fixtures/fragment"
 	"sherd/fixtures/picture"
+	"sherd/fixtures/seeded"
 	"sherd/formats"
 	"sherd/phases/internal/control"
 	"sherd/phases/internal/findings/candidate"
@@ -29,12 +27,11 @@ import (
 )
 
 func TestAWholeFileIsNotGivenUpForALaterSearchsPrefix(t *testing.T) {
-	e := rig.New(t, rig.Noise(1, 8*rig.Block), config.Options{})
-	rig.Must(t, e.Carve(t.Context()))
+	e := rig.Carve(t, seeded.Noise(1, 8*rig.Block), config.Options{})
 	c := candidate.New(e.Image.Size(), signature.At(&e.Options.Formats[0], 0))
-	whole := candidate.Attempt{Runs: []core.Run{{Length: 9000}}, Verdict: core.Verdict{Status: core.Complete}, Phase: core.PhaseF1, Doubts: []string{"weak"}}
-	prefix := candidate.Attempt{Runs: []core.Run{{Length: rig.Block}}, Verdict: core.Verdict{Status: core.Broken}, Phase: core.PhaseF1}
-	c.Best = whole
+	c.Best = candidate.Attempt{Runs: []core.Run{{Length: 9000}}, Phase: core.PhaseF1, Doubts: []string{"weak"}}
+	prefix := candidate.Attempt{Runs: []core.Run{{Length: rig.Block}}, Phase: core.PhaseF1}
+	c.Best.Verdict.Status, prefix.Verdict.Status = core.Complete, core.Broken
 	e.Reassembly.Adopt(c, prefix)
 	if c.Best.Verdict.Status != core.Complete {
 		t.Error("the prefix replaced a whole file whose blocks are free")
@@ -55,7 +52,8 @@ func TestFragmentedFilesComeOutAlikeWhateverTheWorkers(t *testing.T) {
 		if seed%2 == 0 {
 			file.Gaps = []fragment.Range{{First: 6, Last: 8}}
 		}
-		spec.Files, files = append(spec.Files, file), append(files, file.Data)
+		spec.Files = append(spec.Files, file)
+		files = append(files, file.Data)
 	}
 	var image bytes.Buffer
 	_, err := fragment.Write(&image, spec)
@@ -72,14 +70,14 @@ func TestFragmentedFilesComeOutAlikeWhateverTheWorkers(t *testing.T) {
 }
 
 func TestF2PairsAHeaderWithAnUnusedFooter(t *testing.T) {
-	file := rig.Sealed(rig.Noise(1, 250*rig.Block))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 0, 7), rig.Filler(1, 500), rig.Blocks(file, 7, rig.Rest))
+	file := rig.Seal(1, 250*rig.Block)
+	image := rig.Disk(rig.Gapped(file, 7, 500))
 	format := rig.SealedFormat()
-	if got := rig.Carve(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block}).WantValidated(file); got[0].Phase != core.PhaseF2 {
+	if got := rig.Carve(t, image, rig.For(format)).WantValidated(file); got[0].Phase != core.PhaseF2 {
 		t.Errorf("got %+v", got)
 	}
 	format.Footers = nil
-	rig.Carve(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block}).WantValidated()
+	rig.Carve(t, image, rig.For(format)).WantValidated()
 }
 
 // waryOf is a validator that takes no file with a given start for promising until it is whole.
@@ -100,39 +98,38 @@ func (w waryOf) Feed(content core.Content) core.Verdict {
 
 func TestF2TriesAHeaderThatWasNeverPromising(t *testing.T) {
 	format := rig.SealedFormat()
-	format.Footers, format.NewValidator = nil, func() core.Validator { return waryOf{&rig.SealValidator{}, nil} }
-	file := rig.Sealed(rig.Noise(1, 2*rig.Block))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 0, 2), rig.Filler(1, 3), rig.Blocks(file, 2, rig.Rest))
-	result := rig.Carve(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block})
-	if got := result.WantValidated(file); got[0].Phase != core.PhaseF2 {
+	format.Footers = nil
+	format.NewValidator = func() core.Validator { return waryOf{&rig.SealValidator{}, nil} }
+	file := rig.Seal(1, 2*rig.Block)
+	image := rig.Disk(rig.Gapped(file, 2, 3))
+	if got := rig.Carve(t, image, rig.For(format)).WantValidated(file); got[0].Phase != core.PhaseF2 {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestAFragmentedContainerIsRecoveredAroundItsMember(t *testing.T) {
 	member := rig.Sample("png", 1)
-	archive := rig.ArchiveHolding(t, slices.Concat(member, rig.Noise(5, 4*rig.Block)))
+	archive := rig.ArchiveHolding(t, slices.Concat(member, seeded.Noise(5, 4*rig.Block)))
 	// The break is in the member's own entry, so nothing confirms the container before the PNG is taken for a file.
 	cut := len(rig.Padded(member, rig.Block))/rig.Block + 3
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(archive, 0, cut), rig.Filler(1, 2), rig.Blocks(archive, cut, rig.Rest))
-	rig.Carve(t, image, config.Options{BlockSize: rig.Block}).WantValidated(archive, member)
+	image := rig.Disk(rig.Gapped(archive, cut, 2))
+	rig.Carve(t, image, rig.For()).WantValidated(archive, member)
 }
 
 func TestDuplicateAndBlankBlocksServeInsideAFile(t *testing.T) {
 	photo := rig.Sample("jpeg", 1)
-	twins := rig.LaidOut(0, rig.Block,
-		rig.Blocks(photo, 0, 3), rig.Filler(1, 200), rig.Blocks(photo, 3, rig.Rest), rig.Blocks(photo, 0, 5), rig.Filler(2, 200), rig.Blocks(photo, 5, rig.Rest))
-	rig.Carve(t, twins, config.Options{BlockSize: rig.Block}).WantValidated(photo, photo)
+	twins := rig.Disk(rig.Gapped(photo, 3, 200), rig.Head(photo, 5), rig.Filler(2, 200), rig.Tail(photo, 5))
+	rig.Carve(t, twins, rig.For()).WantValidated(photo, photo)
 
-	sparse := rig.Sealed(slices.Concat(rig.Noise(1, rig.Block), make([]byte, 3*rig.Block), rig.Noise(2, 100)))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(sparse, 0, 3), rig.Filler(1, 2), rig.Blocks(sparse, 3, rig.Rest))
-	rig.Carve(t, image, config.Options{Formats: []core.Format{rig.SealedFormat()}, BlockSize: rig.Block}).WantValidated(sparse)
+	sparse := rig.Sealed(slices.Concat(seeded.Noise(1, rig.Block), make([]byte, 3*rig.Block), seeded.Noise(2, 100)))
+	image := rig.Disk(rig.Gapped(sparse, 3, 2))
+	rig.Carve(t, image, rig.For(rig.SealedFormat())).WantValidated(sparse)
 }
 
 func TestFinerCutsAreTriedWhenFewFilesSuggestTheGrid(t *testing.T) {
 	file := rig.Sample("png", 1)
 	const cut = 5*rig.Block + 1536
-	result := rig.Carve(t, slices.Concat(file[:cut], rig.Noise(1, 7*512), file[cut:]), config.Options{})
+	result := rig.Carve(t, slices.Concat(file[:cut], seeded.Noise(1, 7*512), file[cut:]), config.Options{})
 	result.WantValidated(file)
 	if result.Final.Grid.BlockSize != 512 {
 		t.Errorf("the grid is %+v", result.Final.Grid)
@@ -142,26 +139,26 @@ func TestFinerCutsAreTriedWhenFewFilesSuggestTheGrid(t *testing.T) {
 func TestALostRunLeavesAPromisingPrefixAndTheRunEnds(t *testing.T) {
 	for _, format := range []string{"png", "jpeg", "gif"} {
 		file, other := rig.Sample(format, 1), rig.Sample(format, 2)
-		image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 0, 3), rig.Filler(1, 2), rig.Blocks(file, 5, rig.Rest), rig.Blocks(other, 1, rig.Rest))
-		result := rig.Carve(t, image, config.Options{BlockSize: rig.Block})
+		image := rig.Disk(rig.Head(file, 3), rig.Filler(1, 2), rig.Tail(file, 5), rig.Tail(other, 1))
+		result := rig.Carve(t, image, rig.For())
 		result.WantValidated()
 		got := result.Graded(core.Promising)
-		if len(got) != 1 || !bytes.HasPrefix(result.Content(got[0]), rig.Blocks(file, 0, 3)) || len(got[0].Doubts) == 0 {
+		if len(got) != 1 || !bytes.HasPrefix(result.Content(got[0]), rig.Head(file, 3)) || len(got[0].Doubts) == 0 {
 			t.Errorf("%s: got %+v", format, got)
 		}
 	}
 }
 
 func TestAStrategysMovesAreCheckedAndFollowed(t *testing.T) {
-	file := rig.Sealed(rig.Noise(1, 300*rig.Block))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 100, rig.Rest), rig.Filler(1, 5), rig.Blocks(file, 0, 100), rig.Filler(2, 300))
+	file := rig.Seal(1, 300*rig.Block)
+	image := rig.Disk(rig.Tail(file, 100), rig.Filler(1, 5), rig.Head(file, 100), rig.Filler(2, 300))
 	formats := rig.WithStrategy(rig.SealedFormat(), func(pool core.Pool, _ core.DeadEnd) core.Proposal {
 		move := func(first core.Block) core.Move {
 			return core.Move{Keep: 100 * rig.Block, Runs: []core.Run{pool.Grid().Run(first, first+1)}, Odds: 30}
 		}
 		return core.Proposal{NoScan: true, Moves: []core.Move{{}, move(1 << 40), move(210), move(1), move(0)}}
 	})
-	if got := rig.Carve(t, image, config.Options{Formats: formats, BlockSize: rig.Block}).WantValidated(file); got[0].Phase != core.PhaseF1 {
+	if got := rig.Carve(t, image, rig.For(formats...)).WantValidated(file); got[0].Phase != core.PhaseF1 {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -178,7 +175,7 @@ func TestALimitInterruptsAStrategyAndIsNamedInTheManifest(t *testing.T) {
 		"was recovered for 20ms": {Formats: formats, IdleLimit: 20 * time.Millisecond},
 	} {
 		got := rig.Carve(t, rig.BrokenSeals(3), options).Graded(core.Promising)
-		if len(got) != 3 || !strings.Contains(strings.Join(got[2].Doubts, " "), reason) {
+		if len(got) != 3 || !rig.HasDoubt(got[2], reason) {
 			t.Errorf("%s: got %+v", reason, got)
 		}
 	}
@@ -205,19 +202,18 @@ func TestAKilledOrPanickingCandidateSparesTheOthers(t *testing.T) {
 	})
 	image := rig.BrokenSeals(3)
 	e = rig.New(t, image, config.Options{Formats: formats, Workers: 1, BlockSize: rig.Block})
-	rig.Must(t, e.Carve(t.Context()))
-	got := rig.ReadCase(t, e, image).Graded(core.Promising)
+	got := rig.Finish(t, e).Graded(core.Promising)
 	if turns[0] != 0 || turns[1] != 0 || turns[2] != core.MaxEffort {
 		t.Errorf("the last efforts were %v", turns)
 	}
-	if len(got) != 3 || !slices.Contains(got[0].Doubts, "the operator ended its search") || !slices.Contains(got[1].Doubts, candidate.Panicked) {
+	if len(got) != 3 || !rig.HasDoubt(got[0], "the operator ended its search") || !rig.HasDoubt(got[1], candidate.Panicked) {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestSearchesOverTheMemoryBoundAreForgottenAndStillSucceed(t *testing.T) {
 	file := rig.Sample("jpeg", 1)
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 4, rig.Rest), rig.Filler(1, 300), rig.Blocks(file, 0, 4), rig.Filler(2, 5))
+	image := rig.Disk(rig.Tail(file, 4), rig.Filler(1, 300), rig.Head(file, 4), rig.Filler(2, 5))
 	var e *schedule.Run
 	e = rig.New(t, image, config.Options{BlockSize: rig.Block, OnEvent: func(event monitor.Event) {
 		if event.Kind == monitor.EventPhase && event.Phase == core.PhaseF1 && e.Found.SearchRoom < 0 {
@@ -225,8 +221,7 @@ func TestSearchesOverTheMemoryBoundAreForgottenAndStillSucceed(t *testing.T) {
 		}
 	}})
 	e.Found.SearchRoom = 0
-	rig.Must(t, e.Carve(t.Context()))
-	rig.ReadCase(t, e, image).WantValidated(file)
+	rig.Finish(t, e).WantValidated(file)
 }
 
 // BenchmarkHundredThousandCandidates reports the heap with a full queue, and the time from an interrupt until the
@@ -234,16 +229,17 @@ func TestSearchesOverTheMemoryBoundAreForgottenAndStillSucceed(t *testing.T) {
 func BenchmarkHundredThousandCandidates(b *testing.B) {
 	var image []byte
 	for i := range 100_000 {
-		image = append(append(image, rig.Sealed(rig.Noise(uint64(i), 1400))[:1024]...), rig.Noise(uint64(i+1), 1536)...)
+		image = append(append(image, rig.Seal(uint64(i), 1400)[:1024]...), seeded.Noise(uint64(i+1), 1536)...)
 	}
 	for b.Loop() {
 		ctx, stop := context.WithCancel(b.Context())
 		var memory runtime.MemStats
 		var asked, stopped time.Time
 		var e *schedule.Run
-		e = rig.New(b, image, config.Options{Formats: []core.Format{rig.SealedFormat()}, ListOnly: true, OnEvent: func(event monitor.Event) {
+		onEvent := func(event monitor.Event) {
+			round := event.Kind == monitor.EventPhase && event.Phase == core.PhaseF1
 			switch {
-			case event.Kind == monitor.EventPhase && event.Phase == core.PhaseF1 && asked.IsZero() && e.Reassembly.NextEffort() > 0:
+			case round && asked.IsZero() && e.Reassembly.NextEffort() > 0:
 				runtime.GC()
 				runtime.ReadMemStats(&memory)
 				const intoTheRound = 200 * time.Millisecond
@@ -252,7 +248,8 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 			case event.Kind == monitor.EventFile && stopped.IsZero():
 				stopped = time.Now()
 			}
-		}})
+		}
+		e = rig.New(b, image, config.Options{Formats: []core.Format{rig.SealedFormat()}, ListOnly: true, OnEvent: onEvent})
 		if err := e.Carve(ctx); !errors.Is(err, context.Canceled) {
 			b.Fatal(err)
 		}
@@ -265,19 +262,20 @@ func BenchmarkHundredThousandCandidates(b *testing.B) {
 func TestAFileOffTheGridTakesNothingFromItsContainer(t *testing.T) {
 	var files [][]byte
 	for seed := range uint64(grids.SureVoters) {
-		files = append(files, rig.Sealed(rig.Noise(seed, 100)))
+		files = append(files, rig.Seal(seed, 100))
 	}
 	// The thumbnail starts on a sector in the first block of the container's second piece.
 	thumbnail := rig.Sample("gif", 1)
-	container := rig.Sealed(slices.Concat(rig.Noise(99, 2*rig.Block+512-8), thumbnail, rig.Noise(98, 2*rig.Block)))
-	image := rig.LaidOut(0, rig.Block, append(slices.Clone(files), rig.Blocks(container, 0, 2), rig.Filler(1, 20), rig.Blocks(container, 2, rig.Rest))...)
-	rig.Carve(t, image, config.Options{Formats: append(formats.All(), rig.SealedFormat())}).WantValidated(append(files, container, thumbnail)...)
+	container := rig.Sealed(slices.Concat(seeded.Noise(99, 2*rig.Block+512-8), thumbnail, seeded.Noise(98, 2*rig.Block)))
+	image := rig.Disk(append(slices.Clone(files), rig.Gapped(container, 2, 20))...)
+	result := rig.Carve(t, image, config.Options{Formats: append(formats.All(), rig.SealedFormat())})
+	result.WantValidated(append(files, container, thumbnail)...)
 }
 
 func TestAFirstPieceMayEndWithTheImage(t *testing.T) {
 	photo := rig.Sample("jpeg", 1)
-	image := rig.LaidOut(0, rig.Block, rig.Filler(1, 64-len(rig.Padded(photo, rig.Block))/rig.Block), rig.Blocks(photo, 5, rig.Rest), rig.Blocks(photo, 0, 5))
-	rig.Carve(t, image, config.Options{BlockSize: rig.Block}).WantValidated(photo)
+	image := rig.Disk(rig.Filler(1, 64-len(rig.Padded(photo, rig.Block))/rig.Block), rig.Tail(photo, 5), rig.Head(photo, 5))
+	rig.Carve(t, image, rig.For()).WantValidated(photo)
 }
 
 func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
@@ -292,9 +290,9 @@ func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
 	plain, guide := formats[0].NewValidator, formats[0].NewGuide
 	formats[0].NewValidator = func() core.Validator { return waryOf{plain(), other[:rig.Block]} }
 	formats[0].NewGuide = func() core.Validator { return waryOf{guide(), other[:rig.Block]} }
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(overwritten, 0, 8), rig.Filler(1, 3), rig.Blocks(overwritten, 8, 15), rig.Filler(2, 2),
-		rig.Blocks(other, 0, 1), rig.Filler(3, 3), rig.Blocks(other, 1, rig.Rest))
-	result := rig.Carve(t, image, config.Options{Formats: formats, BlockSize: rig.Block})
+	image := rig.Disk(rig.Head(overwritten, 8), rig.Filler(1, 3), rig.Blocks(overwritten, 8, 15), rig.Filler(2, 2),
+		rig.Head(other, 1), rig.Filler(3, 3), rig.Tail(other, 1))
+	result := rig.Carve(t, image, rig.For(formats...))
 	if got := result.WantValidated(other); got[0].Phase != core.PhaseF2 {
 		t.Errorf("got %+v", got)
 	}
@@ -304,21 +302,20 @@ func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
 }
 
 func TestTheClassifierOrdersTheSearchAndExcludesNothing(t *testing.T) {
-	file := rig.Sealed(rig.Noise(1, 3*rig.Block))
+	file := rig.Seal(1, 3*rig.Block)
 	text := bytes.Repeat([]byte("Plain text that is not part of the file. "), 100)[:rig.Block]
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 0, 2), text, rig.Blocks(file, 2, rig.Rest))
+	image := rig.Disk(rig.Head(file, 2), text, rig.Tail(file, 2))
 	for _, off := range []bool{false, true} {
 		format := rig.SealedFormat()
 		format.Classes = []core.Class{core.ClassText} // wrong on purpose
-		e := rig.New(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block, NoClassifier: off})
-		rig.Must(t, e.Carve(t.Context()))
-		rig.ReadCase(t, e, image).WantValidated(file)
+		e := rig.Carve(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block, NoClassifier: off})
+		e.WantValidated(file)
 		gradeOf := e.Monitor.Tables.Load().Grades["sealed"]
-		if ofText, ofFile := gradeOf(2), gradeOf(3); off != (ofText == core.Certain) || off != (ofText == ofFile) || ofFile == core.Impossible {
+		ofText, ofFile := gradeOf(2), gradeOf(3)
+		if off != (ofText == core.Certain) || off != (ofText == ofFile) || ofFile == core.Impossible {
 			t.Errorf("off %v: text has confidence %d, and the file's noise %d", off, ofText, ofFile)
 		}
-		log, _ := os.ReadFile(filepath.Join(e.Options.Out, "sherd.log"))
-		if off == bytes.Contains(log, []byte("classifying")) {
+		if log := e.File("sherd.log"); off == bytes.Contains(log, []byte("classifying")) {
 			t.Errorf("off %v: the log is\n%s", off, log)
 		}
 	}
@@ -341,11 +338,11 @@ func (u undecoded) Feed(content core.Content) core.Verdict {
 }
 
 func TestAWholeFileIsNotSearchedIfItsDoubtWouldStand(t *testing.T) {
-	file := rig.Sealed(rig.Noise(1, 3*rig.Block))
+	file := rig.Seal(1, 3*rig.Block)
 	for _, stands := range []bool{false, true} {
 		format := rig.SealedFormat()
 		format.NewValidator = func() core.Validator { return undecoded{&rig.SealValidator{}, stands} }
-		result := rig.Carve(t, rig.LaidOut(0, rig.Block, file, rig.Filler(1, 3)), config.Options{Formats: []core.Format{format}, BlockSize: rig.Block})
+		result := rig.Carve(t, rig.Disk(file, rig.Filler(1, 3)), rig.For(format))
 		got := result.Graded(core.Promising)
 		if len(got) != 1 || !bytes.Equal(result.Content(got[0]), file) || stands != (result.Final.Trials == 0) {
 			t.Errorf("stands %v: %d trials gave %+v", stands, result.Final.Trials, got)

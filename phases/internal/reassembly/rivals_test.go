@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/phases/internal/job/config"
+	"sherd/fixtures/seeded"
 	"sherd/phases/internal/support/rig"
 )
 
@@ -35,13 +35,14 @@ func (s striped) Feed(content core.Content) core.Verdict {
 		verdict.Score += bitsPerStripe
 	}
 	if content.Len() >= stripedSize+s.lookahead || content.Len() >= stripedSize && content.Ended() {
-		verdict.Status, verdict.ValidatesTo, verdict.Evidence, verdict.Doubt = core.Complete, stripedSize, core.ByStructure, s.doubt
+		verdict.Status, verdict.ValidatesTo, verdict.Evidence = core.Complete, stripedSize, core.ByStructure
+		verdict.Doubt = s.doubt
 	}
 	return verdict
 }
 
 func stripedFile(seed uint64) []byte {
-	file := rig.Noise(seed, stripedSize)
+	file := seeded.Noise(seed, stripedSize)
 	for i := range stripes {
 		file[i*rig.Block] = byte(i)
 	}
@@ -50,10 +51,7 @@ func stripedFile(seed uint64) []byte {
 }
 
 func stripedFormat(validator striped) core.Format {
-	return core.Format{
-		Name: "striped", Extensions: []string{"x"}, MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "STRP"}},
-		NewValidator: func() core.Validator { return validator },
-	}
+	return rig.Toy("striped", "STRP", func() core.Validator { return validator })
 }
 
 func TestAJoinThatCanSlideIsDoubtedHoweverFarTheFormatLooks(t *testing.T) {
@@ -64,12 +62,13 @@ func TestAJoinThatCanSlideIsDoubtedHoweverFarTheFormatLooks(t *testing.T) {
 			if slides { // either this block or the file's own can be the third
 				before = rig.Blocks(sibling, 2, 3)
 			}
-			image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 0, 3), rig.Filler(2, 2), before, rig.Blocks(file, 3, rig.Rest), rig.Filler(3, 3))
-			formats := rig.WithStrategy(stripedFormat(striped{lookahead: lookahead}), func(pool core.Pool, _ core.DeadEnd) core.Proposal {
+			image := rig.Disk(rig.Head(file, 3), rig.Filler(2, 2), before, rig.Tail(file, 3), rig.Filler(3, 3))
+			format := stripedFormat(striped{lookahead: lookahead})
+			formats := rig.WithStrategy(format, func(pool core.Pool, _ core.DeadEnd) core.Proposal {
 				move := core.Move{Keep: 3 * rig.Block, Runs: []core.Run{pool.Grid().Run(6, 7)}, Odds: 30}
 				return core.Proposal{NoScan: true, NoNearby: true, Moves: []core.Move{move}}
 			})
-			result := rig.Carve(t, image, config.Options{Formats: formats, BlockSize: rig.Block})
+			result := rig.Carve(t, image, rig.For(formats...))
 			got := result.Records[0]
 			if slides != rig.HasDoubt(got, "another arrangement") || !slides && !bytes.Equal(result.Content(got), file) {
 				t.Errorf("lookahead %d, slides %v: got %+v", lookahead, slides, got)
@@ -82,9 +81,9 @@ func TestAGuideThatLooksPastTheEndIsHeardOnPhaseCsJoins(t *testing.T) {
 	const doubt = "the guide objects"
 	format, file := stripedFormat(striped{lookahead: 100}), stripedFile(1)
 	format.NewGuide = func() core.Validator { return striped{100, doubt} }
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(file, 0, 3), rig.Sealed(rig.Noise(1, 900)), rig.Blocks(file, 3, rig.Rest))
-	result := rig.Carve(t, image, config.Options{Formats: []core.Format{format, rig.SealedFormat()}, BlockSize: rig.Block, ContiguousOnly: true})
-	if got := rig.OnlyPromising(result); !slices.Contains(got.Doubts, doubt) {
+	image := rig.Disk(rig.Head(file, 3), rig.Seal(1, 900), rig.Tail(file, 3))
+	result := rig.Carve(t, image, rig.ContiguousFor(format, rig.SealedFormat()))
+	if got := result.OnlyPromising(); !slices.Contains(got.Doubts, doubt) {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"sherd/checkpoint"
 	"sherd/core"
 	"sherd/phases/internal/findings/candidate"
-	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/store"
 	"sherd/phases/internal/support/rig"
 )
@@ -30,12 +29,14 @@ func (s stalling) Feed(content core.Content) core.Verdict {
 }
 
 func TestACheckpointInALongRoundKeepsTheTurnsThatAreOver(t *testing.T) {
-	quick, slow := rig.Sealed(rig.Noise(1, 3*rig.Block)), rig.Sealed(rig.Noise(2, 3*rig.Block))
-	image := rig.LaidOut(0, rig.Block, rig.Blocks(quick, 0, 2), rig.Filler(1, 1), rig.Blocks(quick, 2, rig.Rest),
-		rig.Blocks(slow, 0, 2), rig.Filler(2, 1), rig.Blocks(slow, 2, rig.Rest))
-	format, banked := rig.SealedFormat(), make(chan struct{})
-	format.NewGuide = func() core.Validator { return stalling{format.NewValidator(), slow[:64], func() { <-banked }} }
-	e := rig.New(t, image, config.Options{Formats: []core.Format{format}, BlockSize: rig.Block, Workers: 2, CheckpointEvery: time.Millisecond})
+	quick, slow := rig.Seal(1, 3*rig.Block), rig.Seal(2, 3*rig.Block)
+	image := rig.Disk(rig.Gapped(quick, 2, 1), rig.Head(slow, 2), rig.Filler(2, 1), rig.Tail(slow, 2))
+	format, stored := rig.SealedFormat(), make(chan struct{})
+	format.NewGuide = func() core.Validator { return stalling{format.NewValidator(), slow[:64], func() { <-stored }} }
+	options := rig.For(format)
+	options.Workers = 2
+	options.CheckpointEvery = time.Millisecond
+	e := rig.New(t, image, options)
 	ended := make(chan error)
 	go func() { ended <- e.Carve(t.Context()) }()
 
@@ -47,10 +48,10 @@ func TestACheckpointInALongRoundKeepsTheTurnsThatAreOver(t *testing.T) {
 			saved, _ = checkpoint.ReadList[candidate.Saved](state.Tables["candidates"])
 		}
 	}
-	close(banked)
+	close(stored)
 	rig.Must(t, <-ended)
 	if !slices.ContainsFunc(saved, hasSearch) {
 		t.Error("no checkpoint had the search that was over")
 	}
-	rig.ReadCase(t, e, image).WantValidated(quick, slow)
+	rig.ReadCase(t, e).WantValidated(quick, slow)
 }

@@ -48,18 +48,17 @@ func TestCarveStateAndEffortSurviveAResume(t *testing.T) {
 	format.Plan = func(core.Pool) func() core.Strategy {
 		return func() core.Strategy {
 			return &counter{asked: func(n byte, effort int) {
-				calls, efforts = append(calls, n), append(efforts, effort)
+				calls = append(calls, n)
+				efforts = append(efforts, effort)
 				if effort == 2 {
 					interrupt()
 				}
 			}}
 		}
 	}
-	e := rig.New(t, rig.BrokenSeals(1), config.Options{Formats: []core.Format{format}, BlockSize: rig.Block})
+	e := rig.New(t, rig.BrokenSeals(1), rig.For(format))
 	_ = e.Carve(ctx)
-	e, err := schedule.Resume(e.Options.Options)
-	rig.Must(t, err)
-	rig.Must(t, e.Carve(t.Context()))
+	rig.Resume(t, e.Options.Options)
 	if !slices.IsSorted(efforts) || efforts[len(efforts)-1] != core.MaxEffort || int(calls[len(calls)-1]) != len(calls) {
 		t.Errorf("calls %v at efforts %v", calls, efforts)
 	}
@@ -67,32 +66,22 @@ func TestCarveStateAndEffortSurviveAResume(t *testing.T) {
 
 func TestALostManifestLineIsNoticedWhenALaterOneMakesUpTheCount(t *testing.T) {
 	one, other := rig.Sample("png", 1), rig.Sample("png", 2)
-	disk := rig.LaidOut(0, rig.Block, one, other)
-	e := rig.New(t, disk, config.Options{BlockSize: rig.Block})
-	rig.Must(t, e.Carve(t.Context()))
-	path := filepath.Join(e.Options.Out, "manifest.jsonl")
-	manifest, err := os.ReadFile(path)
-	rig.Must(t, err)
-	_, second, _ := bytes.Cut(manifest, []byte("\n"))
+	disk := rig.Disk(one, other)
+	e := rig.Carve(t, disk, rig.For())
+	_, second, _ := bytes.Cut(e.File("manifest.jsonl"), []byte("\n"))
 	later := bytes.Replace(second, []byte(`"sha256":"`), []byte(`"sha256":"0`), 1)
-	rig.Must(t, os.WriteFile(path, append(second, later...), 0o600))
+	rig.Must(t, os.WriteFile(filepath.Join(e.Options.Out, "manifest.jsonl"), append(second, later...), 0o600))
 
-	e, err = schedule.Resume(e.Options.Options)
-	rig.Must(t, err)
-	rig.Must(t, e.Carve(t.Context()))
-	rig.ReadCase(t, e, disk).WantValidated(one, other)
+	rig.Resume(t, e.Options.Options).WantValidated(one, other)
 }
 
 func TestAContiguousOnlyResumeDoesNotEndReassembly(t *testing.T) {
-	options := rig.WithImage(t, rig.BrokenSeals(2), config.Options{Formats: []core.Format{rig.SealedFormat()}, BlockSize: rig.Block, Budget: time.Nanosecond})
-	e, err := schedule.New(options)
-	rig.Must(t, err)
-	rig.Must(t, e.Carve(t.Context()))
+	options := rig.For(rig.SealedFormat())
+	options.Budget = time.Nanosecond
+	options = rig.Carve(t, rig.BrokenSeals(2), options).Options.Options
 	options.Budget = 0
 	for _, options.ContiguousOnly = range []bool{true, false} {
-		e, err = schedule.Resume(options)
-		rig.Must(t, err)
-		rig.Must(t, e.Carve(t.Context()))
+		rig.Resume(t, options)
 	}
 	if _, err := schedule.Resume(options); !errors.Is(err, schedule.ErrFinished) {
 		t.Errorf("got %v", err)
@@ -102,14 +91,14 @@ func TestAContiguousOnlyResumeDoesNotEndReassembly(t *testing.T) {
 // FuzzParkedSearch feeds a candidate's stored search to the engine, which must at worst give that candidate up.
 func FuzzParkedSearch(f *testing.F) {
 	image := rig.BrokenSeals(2)
-	options := config.Options{Formats: []core.Format{rig.SealedFormat()}, BlockSize: rig.Block, ListOnly: true, Budget: time.Second}
+	options := config.Options{Formats: []core.Format{rig.SealedFormat()}, BlockSize: rig.Block, ListOnly: true}
 	firstRound := func(t testing.TB, state []byte) *schedule.Run {
 		e := rig.New(t, image, options)
 		rig.Must(t, e.SurveyAndMap(t.Context()))
 		e.Reassembly.OpenF1()
 		rig.Must(t, e.Reassembly.PreparePools(t.Context()))
 		e.Found.Candidates[0].Search = state
-		ctx, stop := context.WithTimeout(t.Context(), options.Budget)
+		ctx, stop := context.WithTimeout(t.Context(), time.Second)
 		defer stop()
 		_, _, err := e.Reassembly.Round(ctx)
 		rig.Must(t, err)
@@ -139,7 +128,8 @@ func BenchmarkCheckpointOf100GiB(b *testing.B) {
 			e.Survey.Hashes = append(e.Survey.Hashes, blockhash.Chunk{Hashes: hashes})
 			e.Found.Files.List = append(e.Found.Files.List, slices.Repeat([][]core.Run{runs}, 10)...)
 			c := candidate.New(e.Image.Size(), signature.At(&e.Options.Formats[0], chunk*evidence.ChunkSize))
-			c.Best.Runs, c.Search = runs, make([]byte, 1000)
+			c.Best.Runs = runs
+			c.Search = make([]byte, 1000)
 			e.Found.Candidates = append(e.Found.Candidates, c)
 		}
 		started := time.Now()

@@ -15,6 +15,7 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fixtures/fragment"
+	"sherd/fixtures/seeded"
 	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
@@ -30,7 +31,8 @@ func volume(t *testing.T, seed uint64, blockSize int64) (image []byte, files [][
 		if i < 2 {
 			file.Gaps = []fragment.Range{{First: 3, Last: 4}}
 		}
-		spec.Files, files = append(spec.Files, file), append(files, file.Data)
+		spec.Files = append(spec.Files, file)
+		files = append(files, file.Data)
 	}
 	var out bytes.Buffer
 	_, err := fragment.Write(&out, spec)
@@ -105,20 +107,18 @@ func TestAResumeGoesOnInTheRightPartition(t *testing.T) {
 		stop()
 		options := e.Options.Options
 		options.OnEvent = nil
-		e, err := schedule.Resume(options)
-		rig.Must(t, err)
-		rig.Must(t, e.Carve(t.Context()))
-		rig.ReadCase(t, e, disk).WantValidated(slices.Concat(first, second)...)
+		rig.Resume(t, options).WantValidated(slices.Concat(first, second)...)
 	}
 }
 
 // nested returns a volume in which a file is split around another, among enough files to make the grid sure.
 func nested(seed uint64, block, others int) (image []byte, files [][]byte) {
-	outer, inner := rig.Sealed(rig.Noise(seed, 5*block)), rig.Sealed(rig.Noise(seed+1, block/3))
+	outer, inner := rig.Seal(seed, 5*block), rig.Seal(seed+1, block/3)
 	for i := range others {
-		files = append(files, rig.Sealed(rig.Noise(seed+2+uint64(i), 100)))
+		files = append(files, rig.Seal(seed+2+uint64(i), 100))
 	}
-	return rig.LaidOut(0, block, append([][]byte{outer[:2*block], inner, outer[2*block:]}, files...)...), append(files, outer, inner)
+	pieces := append([][]byte{outer[:2*block], inner, outer[2*block:]}, files...)
+	return rig.LaidOut(0, block, pieces...), append(files, outer, inner)
 }
 
 func TestPhaseCClosesGapsInEveryPartition(t *testing.T) {
@@ -132,16 +132,15 @@ func TestAGivenBlockmapIsNotRoundedToAnotherPartitionsGrid(t *testing.T) {
 	a, first := nested(100, 4096, 5)
 	b, second := nested(900, 2048, 3)
 	covered := core.Run{Offset: int64(64*core.SectorSize + len(a)), Length: 2048}
-	disk := partitioned(a, slices.Concat(rig.Noise(1, 2048), b))
+	disk := partitioned(a, slices.Concat(seeded.Noise(1, 2048), b))
 	given := fileMirror.NewBlockmap(core.Grid{BlockSize: core.SectorSize, ImageSize: int64(len(disk))}, nil)
 	given.Apply(fileMirror.Edits{Covered: []core.Run{covered, {Offset: core.SectorSize, Length: core.SectorSize}}})
 	data, err := given.Encode()
 	rig.Must(t, err)
 	options := config.Options{Formats: []core.Format{rig.SealedFormat()}, Blockmap: filepath.Join(t.TempDir(), "given")}
 	rig.Must(t, os.WriteFile(options.Blockmap, data, 0o600))
-	e := rig.New(t, disk, options)
-	rig.Must(t, e.Carve(t.Context()))
-	rig.ReadCase(t, e, disk).WantValidated(slices.Concat(first, second)...)
+	e := rig.Carve(t, disk, options)
+	e.WantValidated(slices.Concat(first, second)...)
 	if _, err := schedule.Resume(e.Options.Options); !errors.Is(err, schedule.ErrFinished) {
 		t.Errorf("the resume took the rounding for an edit: %v", err)
 	}
@@ -149,8 +148,8 @@ func TestAGivenBlockmapIsNotRoundedToAnotherPartitionsGrid(t *testing.T) {
 
 func TestOnePartitionDoesNotSpendTheWholeBudget(t *testing.T) {
 	const budget = 4 * time.Second
-	hopeless := rig.Sealed(rig.Noise(1, 9*rig.Block))
-	a := rig.LaidOut(0, rig.Block, hopeless[:3*rig.Block], rig.Filler(1, 20), rig.Sealed(rig.Noise(2, 9)), rig.Sealed(rig.Noise(3, 9)), rig.Sealed(rig.Noise(4, 9)))
+	hopeless := rig.Seal(1, 9*rig.Block)
+	a := rig.Disk(hopeless[:3*rig.Block], rig.Filler(1, 20), rig.Seal(2, 9), rig.Seal(3, 9), rig.Seal(4, 9))
 	b, files := nested(50, 2048, 1)
 	// Two steps of the search in the first partition would outlast the budget.
 	formats := rig.WithStrategy(rig.SealedFormat(), func(core.Pool, core.DeadEnd) core.Proposal {
@@ -158,28 +157,29 @@ func TestOnePartitionDoesNotSpendTheWholeBudget(t *testing.T) {
 		return core.Proposal{}
 	})
 	got := rig.Carve(t, partitioned(a, b), config.Options{Formats: formats, Budget: budget, NoClassifier: true})
-	got.WantValidated(append(files, rig.Sealed(rig.Noise(2, 9)), rig.Sealed(rig.Noise(3, 9)), rig.Sealed(rig.Noise(4, 9)))...)
+	got.WantValidated(append(files, rig.Seal(2, 9), rig.Seal(3, 9), rig.Seal(4, 9))...)
 }
 
 func TestPartitionsOnOneGridNeedNoAgenda(t *testing.T) {
 	a, _ := nested(100, 4096, 3)
 	b, _ := nested(200, 4096, 3)
-	e := rig.New(t, partitioned(a[:len(a)-core.SectorSize], b), config.Options{Formats: []core.Format{rig.SealedFormat()}})
-	rig.Must(t, e.Carve(t.Context()))
+	e := rig.Carve(t, partitioned(a[:len(a)-core.SectorSize], b), config.Options{Formats: []core.Format{rig.SealedFormat()}})
 	if e.Found.Grids.Agenda != nil || len(e.Found.Grids.Regions) != 2 {
 		t.Errorf("the agenda is %v, from %d regions", e.Found.Grids.Agenda, len(e.Found.Grids.Regions))
 	}
 }
 
 func TestPartitionAndRangeIntersect(t *testing.T) {
-	small := [][]byte{rig.Sealed(rig.Noise(1, 9)), rig.Sealed(rig.Noise(2, 9)), rig.Sealed(rig.Noise(3, 9))}
-	disk := partitioned(rig.LaidOut(0, rig.Block, small[:2]...), rig.LaidOut(0, rig.Block, small[2]))
-	options := config.Options{Formats: []core.Format{rig.SealedFormat()}, Partition: 1, Range: core.Run{Offset: 64 * core.SectorSize, Length: 1 << 30}}
+	small := [][]byte{rig.Seal(1, 9), rig.Seal(2, 9), rig.Seal(3, 9)}
+	disk := partitioned(rig.Disk(small[:2]...), rig.Disk(small[2]))
+	options := config.Options{Formats: []core.Format{rig.SealedFormat()}, Partition: 1}
+	options.Range = core.Run{Offset: 64 * core.SectorSize, Length: 1 << 30}
 	if got := rig.Carve(t, disk, options).WantValidated(small[1]); got[0].Runs[0].Offset != 63*core.SectorSize+rig.Block {
 		t.Errorf("got %+v", got)
 	}
 	options.Range = core.Run{Length: core.SectorSize}
-	if _, err := schedule.New(rig.WithImage(t, disk, options)); err == nil || !strings.Contains(err.Error(), "outside partition 1") {
+	_, err := schedule.New(rig.WithImage(t, disk, options))
+	if err == nil || !strings.Contains(err.Error(), "outside partition 1") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -95,7 +95,7 @@ func TestThePapersRunningExample(t *testing.T) {
 	}
 
 	rig.Must(t, e.Conclude())
-	records := rig.ReadCase(t, e, image).WantValidated(photo, png1, png2)
+	records := rig.ReadCase(t, e).WantValidated(photo, png1, png2)
 	if records[1].Phase != core.PhaseC || records[2].Phase != core.PhaseF1 {
 		t.Errorf("recovered in %s and %s", records[1].Phase, records[2].Phase)
 	}

@@ -10,20 +10,14 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "sherd/fixtures/seeded"
+	"sherd/fixtures/seeded"
 )
-
-func noise(seed byte, size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
-	return data
-}
 
 func TestPairedStreamsHashAsTheyDoAlone(t *testing.T) {
 	if !canPair {
 		t.Log("this build or processor has no kernel, so only the pairing is tested")
 	}
-	data := noise(1, 1<<16)
+	data := seeded.Noise(1, 1<<16)
 	rapid.Check(t, func(t *rapid.T) {
 		var pieces [2]piece
 		var streams [2][]byte
@@ -53,9 +47,9 @@ func TestPairedStreamsHashAsTheyDoAlone(t *testing.T) {
 func TestManyGoroutinesPairWithoutMixingTheirStreams(t *testing.T) {
 	var pairing Pairing
 	var writers sync.WaitGroup
-	for seed := range byte(9) {
+	for seed := range uint64(9) {
 		writers.Go(func() {
-			random, data := rand.New(rand.NewPCG(uint64(seed), 0)), noise(seed, 300<<10)
+			random, data := rand.New(rand.NewPCG(seed, 0)), seeded.Noise(seed, 300<<10)
 			for range 40 {
 				stream, set := data[:random.IntN(len(data))], New("md5")
 				pairing.Join(set)
@@ -74,18 +68,18 @@ func TestManyGoroutinesPairWithoutMixingTheirStreams(t *testing.T) {
 
 func TestAPanicReleasesThePartnerWithNothingHashed(t *testing.T) {
 	var pairing Pairing
-	partner := &offer{piece{sha256.New(), noise(1, shortestPaired)}, make(chan int, 1)}
+	partner := &offer{piece{sha256.New(), seeded.Noise(1, shortestPaired)}, make(chan int, 1)}
 	pairing.waiting.Store(partner)
 	defer func() {
 		if recover() == nil || len(partner.taken) != 1 || <-partner.taken != 0 {
 			t.Error("want a panic, and the partner told to go on alone")
 		}
 	}()
-	pairing.meet(piece{nil, noise(2, shortestPaired)})
+	pairing.meet(piece{nil, seeded.Noise(2, shortestPaired)})
 }
 
 func BenchmarkTwoStreams(b *testing.B) {
-	first, second := piece{sha256.New(), noise(1, 256<<10)}, piece{sha256.New(), noise(2, 256<<10)}
+	first, second := piece{sha256.New(), seeded.Noise(1, 256<<10)}, piece{sha256.New(), seeded.Noise(2, 256<<10)}
 	measure := func(name string, write func(a, b piece) int) {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(2 * int64(len(first.data)))

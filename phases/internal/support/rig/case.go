@@ -4,6 +4,7 @@ package rig
 import (
 	"bytes"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,32 +14,35 @@ import (
 	"sherd/core"
 	"sherd/formats"
 	"sherd/phases/internal/control"
+	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/job/config"
 	"sherd/phases/internal/monitor"
 	"sherd/phases/internal/schedule"
 )
+
+// For returns options for blocks of the usual size, and for some formats or else all.
+func For(formats ...core.Format) config.Options {
+	return config.Options{Formats: formats, BlockSize: Block}
+}
+
+// ContiguousFor is For without reassembly.
+func ContiguousFor(formats ...core.Format) config.Options {
+	return config.Options{Formats: formats, BlockSize: Block, ContiguousOnly: true}
+}
 
 // WithImage completes options with the given image, a new case folder and, by default, every format.
 func WithImage(t testing.TB, image []byte, options config.Options) config.Options {
 	t.Helper()
 	dir := t.TempDir()
 	options.Image, options.Out = filepath.Join(dir, "disk.img"), filepath.Join(dir, "case")
-	if err := os.WriteFile(options.Image, image, 0o400); err != nil {
-		t.Fatal(err)
-	}
+	Must(t, os.WriteFile(options.Image, image, 0o400))
 	if options.Formats == nil {
 		options.Formats = formats.All()
 	}
 	return options
 }
 
-func New(t testing.TB, image []byte, options config.Options) *schedule.Run {
-	t.Helper()
-	e, err := schedule.New(WithImage(t, image, options))
-	Must(t, err)
-	return e
-}
-
+// Must ends the test on an error.
 func Must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -46,46 +50,86 @@ func Must(t testing.TB, err error) {
 	}
 }
 
-// Outcome is a finished case.
+// Opener is schedule.New or schedule.Resume.
+type Opener func(config.Options) (*schedule.Run, error)
+
+// Open returns a run that has not begun to carve.
+func Open(t testing.TB, open Opener, options config.Options) *schedule.Run {
+	t.Helper()
+	run, err := open(options)
+	Must(t, err)
+	return run
+}
+
+// New is Open for a new case of an image.
+func New(t testing.TB, image []byte, options config.Options) *schedule.Run {
+	t.Helper()
+	return Open(t, schedule.New, WithImage(t, image, options))
+}
+
+// Outcome is a run that has ended, and its case.
 type Outcome struct {
 	*testing.T
-	image   []byte
+	*schedule.Run
 	Records []core.Record
 	Final   monitor.Snapshot
 }
 
-func Carve(t *testing.T, image []byte, options config.Options) Outcome {
+// Finish lets a run carve to its end.
+func Finish(t *testing.T, run *schedule.Run) Outcome {
 	t.Helper()
-	e := New(t, image, options)
-	Must(t, e.Carve(t.Context()))
-	return ReadCase(t, e, image)
+	Must(t, run.Carve(t.Context()))
+	return ReadCase(t, run)
 }
 
-// ReadCase also checks that every stored file is the bytes of its runs.
-func ReadCase(t *testing.T, e *schedule.Run, image []byte) Outcome {
+// Carve finishes a new case of an image.
+func Carve(t *testing.T, image []byte, options config.Options) Outcome {
 	t.Helper()
-	o := Outcome{T: t, image: image, Final: e.Monitor.Snapshot()}
-	manifest, err := os.ReadFile(filepath.Join(e.Options.Out, "manifest.jsonl"))
-	Must(t, err)
-	for line := range bytes.Lines(manifest) {
+	return Finish(t, New(t, image, options))
+}
+
+// Resume finishes a case that exists.
+func Resume(t *testing.T, options config.Options) Outcome {
+	t.Helper()
+	return Finish(t, Open(t, schedule.Resume, options))
+}
+
+// ReadCase also checks that every stored file is the bytes of its runs, unless it says that zeros stand in for some.
+func ReadCase(t *testing.T, run *schedule.Run) Outcome {
+	t.Helper()
+	o := Outcome{T: t, Run: run, Final: run.Monitor.Snapshot()}
+	for line := range bytes.Lines(o.File("manifest.jsonl")) {
 		var record core.Record
 		Must(t, json.Unmarshal(line, &record))
 		o.Records = append(o.Records, record)
-		if record.Path != "" {
-			stored, err := os.ReadFile(filepath.Join(e.Options.Out, record.Path))
-			Must(t, err)
-			if !bytes.Equal(stored, o.Content(record)) {
-				t.Errorf("%s differs from its runs", record.Path)
-			}
+		if record.Path != "" && !evidence.HoldsStandIns(&record) && !bytes.Equal(o.File(record.Path), o.Content(record)) {
+			t.Errorf("%s differs from its runs", record.Path)
 		}
 	}
 	return o
 }
 
-func (o Outcome) Content(record core.Record) []byte {
-	return core.NewBlockvector(core.MemoryImage(o.image), record.Runs...).Bytes(0, int(record.Size))
+// File reads a file of the case folder.
+func (o Outcome) File(name string) []byte {
+	data, err := os.ReadFile(filepath.Join(o.Options.Out, name))
+	Must(o, err)
+	return data
 }
 
+// Content reads a record's runs from the image.
+func (o Outcome) Content(record core.Record) []byte {
+	image, err := os.Open(o.Options.Image)
+	Must(o, err)
+	defer image.Close()
+	var content bytes.Buffer
+	for _, run := range record.Runs {
+		_, err := content.ReadFrom(io.NewSectionReader(image, run.Offset, run.Length))
+		Must(o, err)
+	}
+	return content.Bytes()
+}
+
+// Graded returns the records of one grade.
 func (o Outcome) Graded(grade core.Grade) []core.Record {
 	return slices.DeleteFunc(slices.Clone(o.Records), func(r core.Record) bool { return r.Status != grade })
 }
@@ -108,7 +152,8 @@ func (o Outcome) WantValidated(files ...[]byte) (records []core.Record) {
 	return records
 }
 
-func OnlyPromising(o Outcome) core.Record {
+// OnlyPromising requires one PROMISING file, and returns it.
+func (o Outcome) OnlyPromising() core.Record {
 	o.Helper()
 	records := o.Graded(core.Promising)
 	if len(records) != 1 {
@@ -117,6 +162,7 @@ func OnlyPromising(o Outcome) core.Record {
 	return records[0]
 }
 
+// HasDoubt reports that one of a record's doubts holds some words.
 func HasDoubt(record core.Record, words string) bool {
 	return strings.Contains(strings.Join(record.Doubts, "\n"), words)
 }
@@ -129,21 +175,22 @@ type Session struct {
 	ended chan error
 }
 
-func StartSession(t *testing.T, options config.Options, open func(config.Options) (*schedule.Run, error)) Session {
+// StartSession returns when the run has first come to its end. Idle yields a value each later time.
+func StartSession(t *testing.T, open Opener, options config.Options) Session {
 	s := Session{T: t, Idle: make(chan struct{}, 8), ended: make(chan error, 1)}
-	options.Interactive, options.OnEvent = true, func(event monitor.Event) {
+	options.Interactive = true
+	options.OnEvent = func(event monitor.Event) {
 		if event.Kind == monitor.EventPhase && event.Phase == core.PhaseDone {
 			s.Idle <- struct{}{}
 		}
 	}
-	var err error
-	s.Run, err = open(options)
-	Must(t, err)
-	go func() { s.ended <- s.Run.Carve(t.Context()) }()
+	s.Run = Open(t, open, options)
+	go func() { s.ended <- s.Carve(t.Context()) }()
 	<-s.Idle
 	return s
 }
 
+// Do requires a command to succeed.
 func (s Session) Do(command control.Command) control.Reply {
 	s.Helper()
 	reply, err := s.Control.Do(s.Context(), command)
@@ -151,8 +198,9 @@ func (s Session) Do(command control.Command) control.Reply {
 	return reply
 }
 
-func (s Session) Stop(image []byte) Outcome {
+// Stop ends the session.
+func (s Session) Stop() Outcome {
 	s.Do(control.Command{Action: control.Stop})
 	Must(s, <-s.ended)
-	return ReadCase(s.T, s.Run, image)
+	return ReadCase(s.T, s.Run)
 }

@@ -6,12 +6,21 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/fixtures/seeded"
 )
+
+// Toy returns a format whose files start with a literal.
+func Toy(name, header string, newValidator func() core.Validator) core.Format {
+	return core.Format{
+		Name: name, Extensions: []string{"x"}, MaxSize: 1 << 24, Headers: []core.Signature{{Literal: header}},
+		NewValidator: newValidator,
+	}
+}
 
 // BrokenSeals is an image of sealed files of four blocks whose second halves are lost.
 func BrokenSeals(count int) (image []byte) {
 	for i := range count {
-		image = append(append(image, Blocks(Sealed(Noise(uint64(i), 3*Block)), 0, 2)...), Filler(uint64(i), 2)...)
+		image = append(append(image, Head(Seal(uint64(i), 3*Block), 2)...), Filler(uint64(i), 2)...)
 	}
 	return image
 }
@@ -19,33 +28,37 @@ func BrokenSeals(count int) (image []byte) {
 // A sealed file is "SEAL", its length, a payload, the CRC-32 of all that, and a footer. Nothing shows that it is
 // broken until its very end, which makes it the hardest kind of file for a search that goes from left to right.
 const (
-	SealHeader, SealFooter = "SEAL", "-END OF SEAL-"
-	sealOverhead           = len(SealHeader) + 4 + crc32.Size + len(SealFooter)
+	SealHeader   = "SEAL"
+	SealFooter   = "-END OF SEAL-"
+	sealOverhead = len(SealHeader) + 4 + crc32.Size + len(SealFooter)
 )
 
+// SealedFormat is the format of sealed files.
 func SealedFormat() core.Format {
-	return core.Format{
-		Name: "sealed", Extensions: []string{"seal"}, MaxSize: 1 << 24,
-		Headers: []core.Signature{{Literal: SealHeader}}, Footers: []core.Signature{{Literal: SealFooter}},
-		NewValidator: func() core.Validator { return &SealValidator{} },
-	}
+	format := Toy("sealed", SealHeader, func() core.Validator { return &SealValidator{} })
+	format.Footers = []core.Signature{{Literal: SealFooter}}
+	return format
 }
 
+// Seal returns a sealed file with a payload of noise.
+func Seal(seed uint64, size int) []byte { return Sealed(seeded.Noise(seed, size)) }
+
+// Sealed returns a sealed file.
 func Sealed(payload []byte) []byte {
 	data := slices.Concat(binary.BigEndian.AppendUint32([]byte(SealHeader), uint32(len(payload)+sealOverhead)), payload)
 	return append(binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data)), SealFooter...)
 }
 
+// SealValidator checks a sealed file.
 type SealValidator struct {
 	read int64
 	crc  uint32
 }
 
-func (v *SealValidator) Fork() core.Validator {
-	fork := *v
-	return &fork
-}
+// Fork implements core.Validator.
+func (v SealValidator) Fork() core.Validator { return &v }
 
+// Feed implements core.Validator.
 func (v *SealValidator) Feed(content core.Content) core.Verdict {
 	verdict := core.Verdict{Promising: true, ValidatesTo: content.Len()}
 	head := content.Bytes(0, 8)
@@ -57,14 +70,15 @@ func (v *SealValidator) Feed(content core.Content) core.Verdict {
 	for v.read < min(trailerAt, content.Len()) {
 		span := content.Span(v.read)
 		span = span[:min(int64(len(span)), trailerAt-v.read)]
-		v.crc, v.read = crc32.Update(v.crc, crc32.IEEETable, span), v.read+int64(len(span))
+		v.crc = crc32.Update(v.crc, crc32.IEEETable, span)
+		v.read += int64(len(span))
 	}
 	switch trailer := content.Bytes(trailerAt, int(size-trailerAt)); {
 	case trailer == nil:
 	case binary.BigEndian.Uint32(trailer) == v.crc && string(trailer[crc32.Size:]) == SealFooter:
-		verdict.Status, verdict.ValidatesTo, verdict.Confirmed, verdict.Evidence = core.Complete, size, size, core.ByChecksum
+		return core.Verdict{Status: core.Complete, Promising: true, ValidatesTo: size, Confirmed: size, Evidence: core.ByChecksum}
 	default:
-		verdict.Status, verdict.ValidatesTo, verdict.Reason = core.Broken, size, "the seal is broken"
+		return core.Verdict{Status: core.Broken, Promising: true, ValidatesTo: size, Reason: "the seal is broken"}
 	}
 	return verdict
 }
@@ -74,6 +88,7 @@ type strategyFunc func(core.DeadEnd) core.Proposal
 
 func (f strategyFunc) Propose(end core.DeadEnd) core.Proposal { return f(end) }
 
+// WithStrategy returns a format with a strategy that has no state.
 func WithStrategy(format core.Format, propose func(core.Pool, core.DeadEnd) core.Proposal) []core.Format {
 	format.Plan = func(pool core.Pool) func() core.Strategy {
 		return func() core.Strategy {
@@ -83,33 +98,36 @@ func WithStrategy(format core.Format, propose func(core.Pool, core.DeadEnd) core
 	return []core.Format{format}
 }
 
-type Panicking struct{}
+// Faulty is a format whose validator panics, on files that start with "BOOM".
+func Faulty() core.Format { return Toy("faulty", "BOOM", func() core.Validator { return panicking{} }) }
 
-func (Panicking) Feed(core.Content) core.Verdict { panic("boom\x1b[2J") }
+type panicking struct{}
 
-func (p Panicking) Fork() core.Validator { return p }
+func (panicking) Feed(core.Content) core.Verdict { panic("boom\x1b[2J") }
+func (p panicking) Fork() core.Validator         { return p }
 
-// Slab is a file of a fixed length in which nothing is checked.
-type Slab struct{}
-
+// SlabSize is the length of a slab, which is a file in which nothing is checked.
 const SlabSize = 64 * Block
 
-func (Slab) Feed(content core.Content) core.Verdict {
-	if content.Len() < SlabSize {
-		return core.Verdict{Promising: true, ValidatesTo: content.Len()}
-	}
-	return core.Verdict{Status: core.Complete, Promising: true, ValidatesTo: SlabSize, Confirmed: SlabSize, Evidence: core.ByStructure}
+// SlabFormat is the format of slabs.
+func SlabFormat() core.Format { return Toy("slab", "SLAB", func() core.Validator { return slab{} }) }
+
+// SlabFile returns a slab of noise.
+func SlabFile(seed uint64) []byte {
+	return slices.Concat([]byte("SLAB"), seeded.Noise(seed, SlabSize-4))
 }
 
-func (s Slab) Fork() core.Validator { return s }
+type slab struct{}
 
-func (Slab) BlindSpots() []core.Run { return []core.Run{{Offset: 4, Length: SlabSize - 4}} }
+var _ core.BlindSpotter = slab{}
 
-func SlabFormat() core.Format {
-	return core.Format{
-		Name: "slab", Extensions: []string{"x"}, MaxSize: 1 << 20, Headers: []core.Signature{{Literal: "SLAB"}},
-		NewValidator: func() core.Validator { return Slab{} },
+func (s slab) Fork() core.Validator { return s }
+func (slab) BlindSpots() []core.Run { return []core.Run{{Offset: 4, Length: SlabSize - 4}} }
+
+func (slab) Feed(content core.Content) core.Verdict {
+	verdict := core.Verdict{Promising: true, ValidatesTo: min(content.Len(), SlabSize)}
+	if content.Len() >= SlabSize {
+		verdict.Status, verdict.Confirmed, verdict.Evidence = core.Complete, SlabSize, core.ByStructure
 	}
+	return verdict
 }
-
-func SlabFile(seed uint64) []byte { return slices.Concat([]byte("SLAB"), Noise(seed, SlabSize-4)) }

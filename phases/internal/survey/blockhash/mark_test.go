@@ -10,17 +10,14 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/phases"
+	"sherd/phases/internal/support/rig"
 )
 
 func TestNoMapIsMadeOfEvidenceThatGoesAway(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "disk.img")
-	if err := os.WriteFile(path, bytes.Repeat([]byte{1}, 3<<20), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	rig.Must(t, os.WriteFile(path, bytes.Repeat([]byte{1}, 3<<20), 0o600))
 	image, err := fileMirror.Open(path, fileMirror.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	rig.Must(t, err)
 	defer image.Close()
 	grid := core.Grid{BlockSize: 4096, ImageSize: image.Size()}
 	_, err = phases.MapBlocks(t.Context(), image, grid, t.TempDir(), func(int64) { _ = os.Truncate(path, 1<<20) })
