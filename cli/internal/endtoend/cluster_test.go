@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,8 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"sherd/core"
-	"sherd/fixtures/samples"
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 	"sherd/phases"
 )
@@ -29,13 +27,13 @@ const mebibyte = 1 << 20
 // the second, and a picture has its halves in the last window and the first.
 func bordersLab(t *testing.T) lab {
 	image := make([]byte, 4*mebibyte)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(image[3*mebibyte:])
-	split, stored := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
-	copy(image[mebibyte-4096:], samples.Of("jpeg", 1)[0].Data)
+	copy(image[3*mebibyte:], seeded.Noise(0, mebibyte))
+	split, stored := sample("png", 1), sample("png", 2)
+	copy(image[mebibyte-4096:], sample("jpeg", 1))
 	copy(image[2*mebibyte-4096:], storedAt(t, 8192, stored))
 	copy(image[3*mebibyte+4096:], split[:8192])
 	copy(image[12288:], split[8192:])
-	copy(image[2*mebibyte+81*4096:], samples.Of("gif", 1)[0].Data[:8192])
+	copy(image[2*mebibyte+81*4096:], sample("gif", 1)[:8192])
 	l := newMappedLab(t, image)
 	l.sherd("carve disk.img --out single")
 	return l
@@ -55,9 +53,7 @@ func storedAt(t *testing.T, offset int, member []byte) []byte {
 
 // manifestOf describes the files of a case.
 func (l lab) manifestOf(dir string) (files []string) {
-	for line := range bytes.Lines(l.contents(dir + "/manifest.jsonl")) {
-		var record core.Record
-		must(l.T, json.Unmarshal(line, &record))
+	for _, record := range l.manifest(dir) {
 		files = append(files, fmt.Sprint(record.Path, record.Runs, record.Evidence, record.Phase))
 	}
 	return files
@@ -68,9 +64,7 @@ func (l lab) expectSameAsSingle(dir string) {
 	if got, want := l.manifestOf(dir), l.manifestOf("single"); !slices.Equal(got, want) || len(want) != 4 {
 		l.Errorf("the shards gave\n%s\nand a single run\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
 	}
-	if got := l.try("verify", dir); got.code != 0 {
-		l.Errorf("%+v", got)
-	}
+	l.succeed(binary, "verify", dir)
 }
 
 func TestShardsByHandGiveTheFilesOfASingleRun(t *testing.T) {
@@ -88,8 +82,7 @@ func TestShardsByHandGiveTheFilesOfASingleRun(t *testing.T) {
 	if found := l.manifestOf("case/shards/0003"); len(found) != 1 {
 		t.Fatalf("the third shard should see the stored picture by itself, and has %q", found)
 	}
-	lost, _ := filepath.Glob(l.path("case/shards/0001/VALIDATED/*/*"))
-	must(t, os.Remove(lost[0]))
+	l.remove(l.glob("case/shards/0001/VALIDATED/*/*")[0])
 	l.sherd("cluster merge case")
 	l.expectSameAsSingle("case")
 }
@@ -124,7 +117,7 @@ func TestAShardOfAnotherCaseIsRefused(t *testing.T) {
 	l.sherd("cluster submit disk.img --out case --shards 1 --no-submit")
 	l.sherd("cluster submit disk.img --out other --shards 1 --no-submit --types png")
 	l.sherd("cluster shard other --index 1")
-	must(t, os.Rename(l.path("other/shards"), l.path("case/shards")))
+	l.rename("other/shards", "case/shards")
 	l.expectFailure("cluster merge case", "of another case")
 }
 
@@ -132,9 +125,7 @@ func TestKilledShardsAndMergesGoOn(t *testing.T) {
 	l := bordersLab(t)
 	l.sherd("cluster submit disk.img --out case --shards 2 --no-submit --checkpoint-every 1ns")
 	for _, step := range []string{"shard case --index 1", "shard case --index 2", "merge case"} {
-		if got := l.tryFailing("kill slot-rename 1", strings.Fields("cluster "+step)...); got.code != killed {
-			t.Fatalf("%s was not killed: %+v", step, got)
-		}
+		l.expectEnd(killed, "kill slot-rename 1", strings.Fields("cluster "+step)...)
 		l.sherd("cluster " + step)
 	}
 	l.expectSameAsSingle("case")
@@ -161,7 +152,7 @@ func (l lab) submit(args ...string) (jobs slurmJobs) {
 	if json.Unmarshal([]byte(got.stdout), &jobs) != nil {
 		l.Fatalf("%+v", got)
 	}
-	l.Cleanup(func() { run(l.T, l.dir, "scancel", append(jobs.Arrays, jobs.Merge)...) })
+	l.Cleanup(func() { l.run("scancel", append(jobs.Arrays, jobs.Merge)...) })
 	return jobs
 }
 
@@ -169,7 +160,7 @@ func (l lab) awaitJob(id string) {
 	l.Helper()
 	await(l.T, "the end of job "+id, func() bool {
 		time.Sleep(300 * time.Millisecond)
-		return run(l.T, l.dir, "squeue", "--noheader", "--jobs", id).stdout == ""
+		return l.run("squeue", "--noheader", "--jobs", id).stdout == ""
 	})
 }
 
@@ -177,15 +168,12 @@ func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
 	needSlurm(t)
 	const out = `it's a "case" $HOME %j \n;`
 	l := bordersLab(t)
-	must(t, os.Rename(l.path("disk.img"), l.path(out+".img")))
+	l.rename("disk.img", out+".img")
 	got := l.try("cluster", "submit", out+".img", "--out", out, "--shards", "4", "--sbatch=--partition=none")
 	if got.code != 1 || !strings.Contains(got.stderr, "cluster resubmit") {
 		t.Fatalf("a refused job: %+v", got)
 	}
-	got = l.try("cluster", "shard", out, "--index", "2")
-	if got.code != 0 {
-		t.Fatalf("%+v", got)
-	}
+	l.succeed(binary, "cluster", "shard", out, "--index", "2")
 	held := l.submit("resubmit", out, "--sbatch=--hold", "--sbatch=--array=%2")
 	if again := l.submit("resubmit", out); again.Queued != 3 || again.Arrays != nil || again.Merge != held.Merge {
 		t.Fatalf("%+v were submitted again as %+v", held, again)
@@ -196,7 +184,7 @@ func TestSlurmRunsTheShardsAndTheirMerge(t *testing.T) {
 		t.Fatalf("one shard was cancelled, and then came %+v", jobs)
 	}
 	l.awaitJob(held.Merge)
-	l.succeed("scontrol", "release "+held.Arrays[len(held.Arrays)-1])
+	l.succeed("scontrol", "release", held.Arrays[len(held.Arrays)-1])
 	l.awaitJob(jobs.Merge)
 	if logs, err := fs.Glob(os.DirFS(jobs.Logs), "*.log"); fmt.Sprint(logs) != "[merge.log shard-1.log shard-3.log shard-4.log]" {
 		t.Errorf("the logs are %v, %v", logs, err)
@@ -210,7 +198,7 @@ func TestSlurmRequeuesAJobAtTheWarningOfItsTimeLimit(t *testing.T) {
 	l := endlessLab(t)
 	jobs := l.submit("submit", "disk.img", "--out", "case", "--shards", "1", "--workers", "1")
 	l.pauseInF1()
-	l.succeed("scancel", "--batch --signal=USR1 "+jobs.Merge)
+	l.succeed("scancel", "--batch", "--signal=USR1", jobs.Merge)
 	await(t, "the merge to go on from a checkpoint", func() bool {
 		log, _ := os.ReadFile(filepath.Join(jobs.Logs, "merge.log"))
 		return bytes.Contains(log, []byte("from the checkpoint"))

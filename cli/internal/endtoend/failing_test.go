@@ -5,11 +5,9 @@ package endtoend
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -20,7 +18,6 @@ import (
 	"github.com/hanwen/go-fuse/v2/fuse"
 
 	"sherd/core"
-	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 )
 
@@ -73,10 +70,8 @@ func (f *failingFile) failAt(offsets ...int) {
 
 // serveFailing shows a file of the case's folder as failing/NAME.
 func (l lab) serveFailing(name string) *failingFile {
-	data, err := os.ReadFile(l.path(name))
-	must(l.T, err)
-	must(l.T, os.Mkdir(l.path("failing"), 0o700))
-	file, root := &failingFile{data: data, direct: name != "disk.img"}, &fs.Inode{}
+	l.mkdir("failing")
+	file, root := &failingFile{data: l.contents(name), direct: name != "disk.img"}, &fs.Inode{}
 	server, err := fs.Mount(l.path("failing"), root, &fs.Options{
 		MountOptions: fuse.MountOptions{DirectMount: true},
 		OnAdd: func(ctx context.Context) {
@@ -103,7 +98,7 @@ func forEachContainer(t *testing.T, test func(l lab, file *failingFile, carve st
 			if name != "disk.img" { // or the pages that identify the image would bring all of it into the cache
 				must(t, os.Truncate(l.path("disk.img"), 40<<20))
 			}
-			convertDisk(t, l.dir, convert[0], convert[1])
+			l.convertDisk(convert[0], convert[1])
 			test(l, l.serveFailing(name), "carve failing/"+name+" --out case --block-size 4K")
 		})
 	}
@@ -113,10 +108,8 @@ func forEachContainer(t *testing.T, test func(l lab, file *failingFile, carve st
 func (l lab) expectOnlyTrueClaims() (validated int) {
 	l.Helper()
 	_, originals := busyDisk()
-	paths, _ := filepath.Glob(l.path("case/[VP]*/*/*"))
-	for _, path := range paths {
-		data, err := os.ReadFile(path)
-		must(l.T, err)
+	for _, path := range l.glob("case/[VP]*/*/*") {
+		data := l.contents(path)
 		if len(bytes.Trim(data, "\x00")) == 0 {
 			l.Errorf("%s is blank", path)
 		}
@@ -124,7 +117,7 @@ func (l lab) expectOnlyTrueClaims() (validated int) {
 			continue
 		}
 		validated++
-		if !slices.Contains(originals, fmt.Sprintf("%x", sha256.Sum256(data))) {
+		if !slices.Contains(originals, sha256Of(data)) {
 			l.Errorf("%s is wrongly VALIDATED", path)
 		}
 	}
@@ -134,7 +127,7 @@ func (l lab) expectOnlyTrueClaims() (validated int) {
 func TestAPageThatFailsInF1CostsOneFileUntilItHeals(t *testing.T) {
 	forEachContainer(t, func(l lab, file *failingFile, carve string) {
 		l.expect(0, carve+" --budget 1ns", "Not finished")
-		file.failAt(bytes.Index(file.data, samples.Of("png", 2)[0].Data[4096:][:64]))
+		file.failAt(bytes.Index(file.data, sample("png", 2)[4096:][:64]))
 		l.expect(3, "resume case --budget 0", "unreadable at offset")
 		if _, originals := busyDisk(); l.expectOnlyTrueClaims() != len(originals)-1 {
 			l.Error("not just the damaged file is missing")
@@ -174,14 +167,14 @@ func TestEvidenceThatGoesAwayStopsTheRunResumably(t *testing.T) {
 
 func TestAContainerWithAnUnreadableHeaderIsNotCarvedAsRaw(t *testing.T) {
 	l := newBusyLab(t)
-	must(t, os.Rename(l.path("disk.img"), l.path("disk.E01")))
+	l.rename("disk.img", "disk.E01")
 	l.serveFailing("disk.E01").failAt(0)
 	l.expect(1, "carve failing/disk.E01 --out case", "header cannot be read", "--raw")
 }
 
 // The map marks the offsets at which the last part has all its bytes, though not the place of those bytes on the disk.
 func TestAPartThatGoesAwayIsNoticedWhateverTheRescueMapMarks(t *testing.T) {
-	l := lab{t, t.TempDir()}
+	l := newLab(t)
 	l.write("part", make([]byte, mebibyte))
 	l.write("map", []byte("0 +\n0 0x100000 -\n0x100000 0x100000 +\n"))
 	must(t, errors.Join(os.Symlink("part", l.path("disk.001")), os.Symlink("failing/part", l.path("disk.002"))))
@@ -190,9 +183,8 @@ func TestAPartThatGoesAwayIsNoticedWhateverTheRescueMapMarks(t *testing.T) {
 }
 
 func TestBadSectorsAtBothEndsRefuseNothing(t *testing.T) {
-	dir, _ := workspace(t)
-	l := lab{t, dir}
-	convertDisk(t, dir, "coreutils", "truncate -s 1M disk.img")
+	l := photoLab(t)
+	l.convertDisk("coreutils", "truncate -s 1M disk.img")
 	file := l.serveFailing("disk.img")
 	file.failAt(0, len(file.data)-1)
 	l.expect(3, "carve failing/disk.img --out case --hash-image", "unreadable at offset 0", "8192  8.0 KiB", "hashed as zeros")

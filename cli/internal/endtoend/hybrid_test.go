@@ -14,13 +14,11 @@ import (
 	"testing"
 
 	"sherd/core"
-	"sherd/fixtures/samples"
 )
 
 // newMappedLab has disk.img, and disk.map in which nothing is covered.
 func newMappedLab(t *testing.T, image []byte) lab {
-	l := lab{t, t.TempDir()}
-	l.write("disk.img", image)
+	l := diskLab(t, image)
 	l.sherd("blockmap create disk.img disk.map")
 	return l
 }
@@ -65,7 +63,7 @@ func sectorsOf(offset int, file []byte) string {
 
 func TestHybridImportCoversExactlyWhatEachToolRecovered(t *testing.T) {
 	const gap = 64 << 10
-	first, second := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
+	first, second := sample("png", 1), sample("png", 2)
 	front := slices.Concat(make([]byte, gap), padded(first, gap))
 	const photoRec = "photorec /log /d recup /cmd disk.img partition_none,search"
 	for _, test := range []struct{ debianPackage, command, report string }{
@@ -86,9 +84,9 @@ func TestHybridImportCoversExactlyWhatEachToolRecovered(t *testing.T) {
 }
 
 func TestHybridImportOfFiwalkHidesTheLiveFilesOfAVolume(t *testing.T) {
-	l := newMappedLab(t, []byte{0})
-	live, loose := samples.Of("png", 1)[0].Data, samples.Of("png", 2)[0].Data
-	must(t, os.Mkdir(l.path("root"), 0o700))
+	l := newLab(t)
+	live, loose := sample("png", 1), sample("png", 2)
+	l.mkdir("root")
 	l.write("root/live.png", live)
 	l.write("volume.img", slices.Concat(make([]byte, 4<<20), padded(loose, 4096)))
 	l.tool("e2fsprogs", "mke2fs -q -t ext4 -O ^has_journal -b 4096 -E nodiscard -d root volume.img 4M")
@@ -101,9 +99,9 @@ func TestHybridImportOfFiwalkHidesTheLiveFilesOfAVolume(t *testing.T) {
 
 func TestHybridImportOfFiwalkHidesCompressedNTFSFiles(t *testing.T) {
 	const volumeSize = 4 << 20
-	l := newMappedLab(t, []byte{0})
+	l := newLab(t)
 	// The photo does not compress, so it lies on the volume as it is. The text leaves holes between its clusters.
-	photo, loose := samples.Of("jpeg", 1)[0].Data, samples.Of("png", 2)[0].Data
+	photo, loose := sample("jpeg", 1), sample("png", 2)
 	l.write("live.jpg", photo)
 	l.write("live.txt", bytes.Repeat([]byte("a live line\n"), 20_000))
 	l.write("volume.img", slices.Concat(make([]byte, volumeSize), padded(loose, 4096)))
@@ -111,7 +109,7 @@ func TestHybridImportOfFiwalkHidesCompressedNTFSFiles(t *testing.T) {
 	l.tool("ntfs-3g", "ntfscp volume.img live.jpg live.jpg")
 	l.tool("ntfs-3g", "ntfscp volume.img live.txt live.txt")
 	l.tool("sleuthkit", "fiwalk -X live.xml volume.img")
-	if report, _ := os.ReadFile(l.path("live.xml")); !bytes.Contains(report, []byte("uncompressed_len")) {
+	if !bytes.Contains(l.contents("live.xml"), []byte("uncompressed_len")) {
 		t.Fatal("the files were not compressed")
 	}
 	l.sherd("blockmap create volume.img volume.map")
@@ -125,7 +123,7 @@ func TestHybridImportOfFiwalkHidesCompressedNTFSFiles(t *testing.T) {
 func TestHybridCreateMarksBlankAndDuplicateBlocks(t *testing.T) {
 	const far = 3 << 20
 	image := make([]byte, far+4096+100)
-	photo := samples.Of("jpeg", 1)[0].Data
+	photo := sample("jpeg", 1)
 	copy(image[4096:], photo[:8192])
 	copy(image[far:], photo[4096:8192])
 	image[len(image)-1] = 1
@@ -147,7 +145,7 @@ func TestHybridCreateMarksBlankAndDuplicateBlocks(t *testing.T) {
 }
 
 func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {
-	png, photo, gif := samples.Of("png", 1)[0].Data, samples.Of("jpeg", 1)[0].Data, samples.Of("gif", 1)[0].Data
+	png, photo, gif := sample("png", 1), sample("jpeg", 1), sample("gif", 1)
 	// The photo interrupts the GIF, so foremost can recover that only from the mount.
 	front := slices.Concat(padded(png, 4096), make([]byte, 4096))
 	image := slices.Concat(front, gif[:4096], padded(photo, 4096), padded(gif[4096:], 4096), make([]byte, 8192))
@@ -165,16 +163,14 @@ func TestHybridWorkflowGivesEachToolWhatTheOthersLeft(t *testing.T) {
 	tail := len(front) + 4096 + len(padded(photo, 4096))
 	l.expectOutput(fmt.Sprintf("blockmap locate case 4096 4096+%d", len(gif)),
 		fmt.Sprintf("%d\n%[1]d-%d %d-%d\n", len(front), len(front)+4096, tail, tail+len(gif)-4096))
-	if got := l.try("blockmap", "import", "disk.map", "third/audit.txt"); !strings.Contains(got.stderr, "--mounted") {
-		t.Errorf("a report on the mount passed for one on the image: %+v", got)
-	}
+	l.expectFailure("blockmap import disk.map third/audit.txt", "--mounted") // or it would pass for a report on the image
 	l.sherd("blockmap import disk.map third/audit.txt --mounted case")
 	l.expectOutput("blockmap show disk.map --covered",
 		sectorsOf(0, png)+sectorsOf(len(front), gif[:4096])+sectorsOf(tail, gif[4096:]))
 }
 
 func TestHybridMountIsReadOnlyAndEndsWhileInUse(t *testing.T) {
-	image := samples.Of("jpeg", 1)[0].Data
+	image := sample("jpeg", 1)
 	l := newMappedLab(t, image)
 	l.sherd("blockmap cover disk.map 0+1s 3s-5s")
 	unmount := l.mount("disk.map")
@@ -189,7 +185,7 @@ func TestHybridMountIsReadOnlyAndEndsWhileInUse(t *testing.T) {
 }
 
 func TestHybridMountFailsOnceItsEvidenceHasGoneAway(t *testing.T) {
-	l := newMappedLab(t, samples.Of("jpeg", 1)[0].Data)
+	l := newMappedLab(t, sample("jpeg", 1))
 	l.sherd("blockmap cover disk.map 0+1s")
 	unmount := l.mount("disk.map")
 	must(t, errors.Join(os.Chmod(l.path("disk.img"), 0o600), os.Truncate(l.path("disk.img"), 0)))
@@ -200,7 +196,7 @@ func TestHybridMountFailsOnceItsEvidenceHasGoneAway(t *testing.T) {
 }
 
 func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
-	l := newMappedLab(t, slices.Concat(make([]byte, 8192), samples.Of("jpeg", 1)[0].Data))
+	l := newMappedLab(t, slices.Concat(make([]byte, 8192), sample("jpeg", 1)))
 	l.sherd("blockmap create disk.img coarse.map --block-size 4K --offset 63s")
 	l.sherd("blockmap cover disk.map 4096+1")
 	l.sherd("blockmap merge coarse.map disk.map")
@@ -209,13 +205,13 @@ func TestHybridEditsCrossGridsAndReachAResumedCase(t *testing.T) {
 
 	l.sherd("blockmap cover disk.map 0-")
 	l.sherd("carve disk.img --blockmap disk.map --out case")
-	if found := checkCase(t, l.path("case")); len(found) > 0 {
+	if found := l.checkCase("case"); len(found) > 0 {
 		t.Fatalf("recovered %v from a covered image", found)
 	}
 	l.sherd("blockmap uncover case 4K-")
-	got := l.try("resume", "case")
-	if !strings.Contains(got.stderr, "no longer covers") || len(checkCase(t, l.path("case"))) != 1 {
-		t.Errorf("the edit went unnoticed: %+v", got)
+	l.expectApart(0, "resume case", "", "no longer covers")
+	if len(l.checkCase("case")) != 1 {
+		t.Error("the edit went unnoticed")
 	}
 	if covered := l.sherd("blockmap show case --covered"); !strings.HasPrefix(covered, "0-4096\n") {
 		t.Errorf("the resumed run left the coverage %q", covered)
@@ -228,10 +224,7 @@ func TestHybridMistakesChangeNothing(t *testing.T) {
 	l.write("good.txt", []byte("0-512"))
 	l.write("beyond.txt", []byte("1M+1"))
 	l.sherd("carve twin.img --out twin")
-	running, err := os.Open(l.path("twin"))
-	must(t, err)
-	defer running.Close()
-	must(t, syscall.Flock(int(running.Fd()), syscall.LOCK_EX))
+	l.lockFolder("twin")
 	for args, says := range map[string]string{
 		"blockmap create disk.img disk.img":             "overwrites nothing",
 		"blockmap create disk.img m --block-size 100":   "multiples of 512",

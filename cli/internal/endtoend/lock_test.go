@@ -4,9 +4,7 @@ package endtoend
 
 import (
 	"errors"
-	"io/fs"
 	"os"
-	"os/exec"
 	"strings"
 	"sync"
 	"testing"
@@ -27,8 +25,7 @@ func (l lab) lockAsAnotherMachine() *os.File {
 }
 
 func finishedLab(t *testing.T) lab {
-	dir, _ := workspace(t)
-	l := lab{t, dir}
+	l := photoLab(t)
 	l.sherd("carve disk.img --out case")
 	return l
 }
@@ -48,9 +45,7 @@ func TestARunOnAnotherMachineKeepsEveryCommandOut(t *testing.T) {
 func TestARunHoldsBothLocks(t *testing.T) {
 	l := endlessLab(t)
 	for _, args := range []string{"carve disk.img --out case --workers 1", "resume case"} {
-		cmd := exec.CommandContext(t.Context(), binary, strings.Fields(args)...)
-		cmd.Dir = l.dir
-		must(t, cmd.Start())
+		cmd := l.start(strings.Fields(args)...)
 		l.pauseInF1()
 		l.ctl("checkpoint")
 		file, err := os.OpenFile(l.path(lockFile), os.O_RDWR, 0)
@@ -71,10 +66,7 @@ func TestARunHoldsBothLocks(t *testing.T) {
 func TestAResumeWaitsForADyingRun(t *testing.T) {
 	t.Parallel()
 	l := finishedLab(t)
-	folder, err := os.Open(l.path("case"))
-	must(t, err)
-	must(t, unix.Flock(int(folder.Fd()), unix.LOCK_EX))
-	file := l.lockAsAnotherMachine()
+	folder, file := l.lockFolder("case"), l.lockAsAnotherMachine()
 	time.AfterFunc(300*time.Millisecond, func() { folder.Close() })
 	time.AfterFunc(600*time.Millisecond, func() { file.Close() })
 	l.sherd("resume case")
@@ -82,17 +74,14 @@ func TestAResumeWaitsForADyingRun(t *testing.T) {
 
 func TestLookingAndRefusingMakeNoLockFile(t *testing.T) {
 	l := finishedLab(t)
-	must(t, os.Remove(l.path(lockFile)))
+	l.remove(lockFile)
 	for _, args := range []string{"verify case", "inspect case", "resume case", "blockmap create disk.img disk.map"} {
 		l.sherd(args)
 	}
 	l.expectFailure("carve disk.img --out case", "already holds a case")
 	l.expectFailure("carve disk.img --out .", "is not empty")
-	for _, name := range []string{lockFile, "checkpoint"} {
-		if _, err := os.Stat(l.path(name)); !errors.Is(err, fs.ErrNotExist) {
-			t.Errorf("%s: %v", name, err)
-		}
-	}
+	l.expectCount(0, lockFile)
+	l.expectCount(0, "checkpoint")
 }
 
 func TestACaseOnReadOnlyMediaCanBeVerified(t *testing.T) {

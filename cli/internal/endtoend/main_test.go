@@ -2,7 +2,6 @@
 package endtoend
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -17,7 +16,6 @@ import (
 
 	"sherd/cli"
 	"sherd/core"
-	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 )
 
@@ -43,25 +41,9 @@ func TestTheBinaryIsBuiltFromThisSource(t *testing.T) {
 	must(t, err)
 	var help strings.Builder
 	must(t, cli.Run([]string{"--help"}, &help, &help))
-	if got := run(t, t.TempDir(), binary, "--help"); got.stdout != help.String() {
+	if got := newLab(t).sherd("--help"); got != help.String() {
 		t.Errorf("%+v", got)
 	}
-}
-
-type result struct {
-	stdout, stderr string
-	code           int
-}
-
-func run(t *testing.T, dir, command string, args ...string) result {
-	t.Helper()
-	var stdout, stderr bytes.Buffer
-	cmd := exec.Command(command, args...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
-	if err := cmd.Run(); cmd.ProcessState == nil {
-		t.Fatal(err)
-	}
-	return result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
 }
 
 func must(t *testing.T, err error) {
@@ -71,27 +53,11 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// workspace returns a folder that holds disk.img, with one JPEG on it.
-func workspace(t *testing.T) (dir string, photo []byte) {
-	dir, photo = t.TempDir(), samples.Of("jpeg", 1)[0].Data
-	must(t, os.WriteFile(filepath.Join(dir, "disk.img"), slices.Concat(make([]byte, 8192), photo, make([]byte, 999)), 0o400))
-	return dir, photo
-}
-
 func TestCarveNeedsNothingButTheImage(t *testing.T) {
-	dir, photo := workspace(t)
-	got := run(t, dir, binary, "carve", "disk.img")
-	if got.code != 0 || !strings.Contains(got.stdout, "jpeg") || !strings.Contains(got.stderr, "blocks of 4096 bytes") {
-		t.Fatalf("%+v", got)
-	}
-	files, _ := filepath.Glob(filepath.Join(dir, "sherd-disk/VALIDATED/jpeg/0000000008192-*.jpg"))
-	if len(files) != 1 {
-		t.Fatalf("recovered %v", files)
-	}
-	if data, _ := os.ReadFile(files[0]); !bytes.Equal(data, photo) {
-		t.Error("the photo differs")
-	}
-	must(t, filepath.Walk(filepath.Join(dir, "sherd-disk"), func(path string, info fs.FileInfo, err error) error {
+	l := photoLab(t)
+	l.expectApart(0, "carve disk.img", "jpeg", "blocks of 4096 bytes")
+	l.expectOnly("sherd-disk/VALIDATED/jpeg/0000000008192-*.jpg", sample("jpeg", 1))
+	must(t, filepath.Walk(l.path("sherd-disk"), func(path string, info fs.FileInfo, err error) error {
 		if err == nil && info.Mode().Perm()&0o077 != 0 {
 			t.Errorf("%s has mode %v", path, info.Mode())
 		}
@@ -100,13 +66,13 @@ func TestCarveNeedsNothingButTheImage(t *testing.T) {
 }
 
 func TestJSONStreamsEventsAndEndsWithTheSummary(t *testing.T) {
-	dir, _ := workspace(t)
+	l := photoLab(t)
 	var kinds []string
 	var event struct {
 		Event     string
 		Validated int
 	}
-	for line := range strings.Lines(run(t, dir, binary, "carve", "disk.img", "--json", "--types", "JPG").stdout) {
+	for line := range strings.Lines(l.sherd("carve disk.img --json --types JPG")) {
 		must(t, json.Unmarshal([]byte(line), &event))
 		kinds = append(kinds, event.Event)
 	}
@@ -116,15 +82,12 @@ func TestJSONStreamsEventsAndEndsWithTheSummary(t *testing.T) {
 }
 
 func TestBadInputGetsOneClearLine(t *testing.T) {
-	dir, _ := workspace(t)
-	must(t, os.WriteFile(filepath.Join(dir, "empty.img"), nil, 0o600))
-	must(t, syscall.Mkfifo(filepath.Join(dir, "pipe"), 0o600))
-	run(t, dir, binary, "carve", "disk.img", "--out", "old")
-	must(t, os.Mkdir(filepath.Join(dir, "busy"), 0o700))
-	busy, err := os.Open(filepath.Join(dir, "busy"))
-	must(t, err)
-	defer busy.Close()
-	must(t, syscall.Flock(int(busy.Fd()), syscall.LOCK_EX))
+	l := photoLab(t)
+	l.write("empty.img", nil)
+	must(t, syscall.Mkfifo(l.path("pipe"), 0o600))
+	l.sherd("carve disk.img --out old")
+	l.mkdir("busy")
+	l.lockFolder("busy")
 
 	for _, test := range []struct {
 		args, says string
@@ -155,45 +118,35 @@ func TestBadInputGetsOneClearLine(t *testing.T) {
 		{"carve disk.img --budget 10", "missing unit", 2},
 		{"carv disk.img", `did you mean "carve"`, 2},
 	} {
-		got := run(t, dir, binary, strings.Fields(test.args)...)
+		got := l.try(strings.Fields(test.args)...)
 		oneLine := strings.Count(got.stderr, "\n") == 1 && got.stdout == ""
 		if got.code != test.code || !strings.Contains(got.stderr, test.says) || !oneLine {
 			t.Errorf("sherd %s: %+v", test.args, got)
 		}
 	}
-	if made, _ := filepath.Glob(filepath.Join(dir, "sherd-*")); len(made) > 0 {
-		t.Errorf("a refused run left %v behind", made)
-	}
+	l.expectCount(0, "sherd-*") // a refused run leaves nothing behind
 }
 
 func TestAFullDestinationEndsTheRunAndLeavesNoTornFile(t *testing.T) {
-	dir, _ := workspace(t)
-	must(t, os.Mkdir(filepath.Join(dir, "small"), 0o700))
+	l := photoLab(t)
+	l.mkdir("small")
 	const script = `mount -t tmpfs -o size=48k none small || exit 77
 		"$0" carve disk.img --out small/case; code=$?; find small -name '*.jpg'; exit $code`
-	got := lab{t, dir}.withOwnMounts(script)
+	got := l.withOwnMounts(script)
 	if got.code != 1 || !strings.Contains(got.stderr, "is full") || got.stdout != "" {
 		t.Errorf("%+v", got)
 	}
 }
 
 func TestEveryPhaseRecoversSomethingInTheDemo(t *testing.T) {
-	dir := t.TempDir()
-	if got := run(t, dir, binary, "demo"); got.code != 0 {
-		t.Fatalf("%+v", got)
-	}
+	l := newLab(t)
+	l.sherd("demo")
 	var key struct {
 		Files []struct{ Name, SHA256 string }
 	}
-	keyText, err := os.ReadFile(filepath.Join(dir, "sherd-demo/demo.img.key.json"))
-	must(t, err)
-	must(t, json.Unmarshal(keyText, &key))
-	manifest, err := os.ReadFile(filepath.Join(dir, "sherd-demo/manifest.jsonl"))
-	must(t, err)
+	must(t, json.Unmarshal(l.contents("sherd-demo/demo.img.key.json"), &key))
 	validated, joinedIn := map[string]bool{}, map[core.Phase]bool{}
-	for line := range bytes.Lines(manifest) {
-		var record core.Record
-		must(t, json.Unmarshal(line, &record))
+	for _, record := range l.manifest("sherd-demo") {
 		if record.Status == core.Validated {
 			validated[record.SHA256], joinedIn[record.Phase] = true, joinedIn[record.Phase] || len(record.Runs) > 1
 		}
@@ -209,22 +162,22 @@ func TestEveryPhaseRecoversSomethingInTheDemo(t *testing.T) {
 }
 
 // terminal runs a script, in which $0 is the binary, on a real terminal of 80x24.
-func terminal(t *testing.T, dir, script string) (tmux func(args ...string) string, waitFor func(texts ...string)) {
-	program := testenv.Tool(t, "tmux", "tmux")
+func (l lab) terminal(script string) (tmux func(args ...string) string, waitFor func(texts ...string)) {
+	program := testenv.Tool(l.T, "tmux", "tmux")
 	tmux = func(args ...string) string {
-		return run(t, dir, program, append([]string{"-u", "-f", os.DevNull, "-S", "socket"}, args...)...).stdout
+		return l.run(program, append([]string{"-u", "-f", os.DevNull, "-S", "socket"}, args...)...).stdout
 	}
 	tmux("new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", script, binary)
-	t.Cleanup(func() { tmux("kill-server") })
+	l.Cleanup(func() { tmux("kill-server") })
 	return tmux, func(texts ...string) {
-		t.Helper()
+		l.Helper()
 		for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
 			screen := tmux("capture-pane", "-p")
-			if !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(screen, text) }) {
+			if hasAll(screen, texts) {
 				return
 			}
 			if time.Now().After(deadline) {
-				t.Fatalf("want %q on\n%s", texts, screen)
+				l.Fatalf("want %q on\n%s", texts, screen)
 			}
 		}
 	}
@@ -232,11 +185,11 @@ func terminal(t *testing.T, dir, script string) (tmux func(args ...string) strin
 
 func TestAFullDestinationPausesTheScreenUntilThereIsRoom(t *testing.T) {
 	l, unshare := newBusyLab(t), testenv.Tool(t, "unshare", "util-linux")
-	must(t, os.Mkdir(l.path("small"), 0o700))
-	if got := run(t, l.dir, unshare, "--map-root-user", "--mount", "mount", "-t", "tmpfs", "none", "small"); got.code != 0 {
+	l.mkdir("small")
+	if got := l.run(unshare, "--map-root-user", "--mount", "mount", "-t", "tmpfs", "none", "small"); got.code != 0 {
 		testenv.Skip(t, "cannot mount a small tmpfs: "+got.stderr)
 	}
-	tmux, waitFor := terminal(t, l.dir, unshare+` --map-root-user --mount sh -c '
+	tmux, waitFor := l.terminal(unshare + ` --map-root-user --mount sh -c '
 		mount -t tmpfs -o size=300k none small
 		(until [ -e room ]; do sleep 0.05; done; mount -o remount,size=50m small) &
 		"$0" carve disk.img --out small/case && cp -r small/case .; echo "exit $?"; read line' "$0"`)
@@ -249,8 +202,8 @@ func TestAFullDestinationPausesTheScreenUntilThereIsRoom(t *testing.T) {
 }
 
 func TestTheScreenOnARealTerminal(t *testing.T) {
-	dir, _ := workspace(t)
-	tmux, waitFor := terminal(t, dir, `"$0" carve disk.img; echo "exit $?"; read line`)
+	l := photoLab(t)
+	tmux, waitFor := l.terminal(`"$0" carve disk.img; echo "exit $?"; read line`)
 	waitFor("[done]", "100%", "blocks of 4.0 KiB", "1 validated")
 	tmux("send-keys", "4")
 	waitFor("Picture, 640×480", "8192 +")

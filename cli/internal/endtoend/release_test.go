@@ -46,7 +46,7 @@ func TestVersion1CasesOfEveryStageResumeAndVerify(t *testing.T) {
 }
 
 func frozenLab(t *testing.T, files fs.FS) lab {
-	l := lab{t, t.TempDir()}
+	l := newLab(t)
 	must(t, os.CopyFS(l.dir, files))
 	return l
 }
@@ -70,7 +70,7 @@ func (l lab) expectOriginals(dir string) {
 			l.Errorf("%s is not recovered", hash)
 		}
 	}
-	for _, hash := range checkCase(l.T, l.path(dir)) {
+	for _, hash := range l.checkCase(dir) {
 		if !bytes.Contains(originals, []byte(hash)) {
 			l.Errorf("%s is wrongly VALIDATED", hash)
 		}
@@ -79,9 +79,8 @@ func (l lab) expectOriginals(dir string) {
 
 // The first release took this container for a raw disk, as --raw does, and recorded no such flag.
 func TestACaseOnAContainerThatIsNowRefusedStillOpens(t *testing.T) {
-	l := newBusyLab(t)
 	image, _ := busyDisk()
-	l.write("disk.img", slices.Concat([]byte("ADCRYPT\x00"), make([]byte, 4088), image))
+	l := diskLab(t, slices.Concat([]byte("ADCRYPT\x00"), make([]byte, 4088), image))
 	l.expect(1, "carve disk.img --out case", "FTK Imager")
 	l.expect(0, "carve disk.img --out case --raw --block-size 4K --budget 1ns")
 	store := checkpoint.NewStore(l.path("case/checkpoint"))

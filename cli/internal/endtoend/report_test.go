@@ -4,12 +4,9 @@ import (
 	"bytes"
 	"crypto/md5"
 	"crypto/sha1"
-	"crypto/sha256"
 	"encoding/json"
 	"encoding/xml"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -52,7 +49,7 @@ func allDigests(data []byte) []reportValue {
 	return []reportValue{
 		{Type: "md5", Text: fmt.Sprintf("%x", md5.Sum(data))},
 		{Type: "sha1", Text: fmt.Sprintf("%x", sha1.Sum(data))},
-		{Type: "sha256", Text: fmt.Sprintf("%x", sha256.Sum256(data))},
+		{Type: "sha256", Text: sha256Of(data)},
 	}
 }
 
@@ -107,9 +104,7 @@ func TestTheReportAccountsForEveryByteAlsoAfterAKill(t *testing.T) {
 	l.checkReport(l.finish("case", args...).stdout)
 	for _, plan := range []string{"kill in-survey 6", "kill image-hash 9"} {
 		l = newBusyLab(t)
-		if got := l.tryFailing(plan, args...); got.code != killed {
-			t.Fatalf("%s: %+v", plan, got)
-		}
+		l.expectEnd(killed, plan, args...)
 		l.checkReport(l.finish("case", "resume", "case", "--json").stdout)
 	}
 	l.expect(2, "carve disk.img --hash crc32", "choose from md5")
@@ -117,11 +112,11 @@ func TestTheReportAccountsForEveryByteAlsoAfterAKill(t *testing.T) {
 
 func TestAHostileImageNameLeavesTheReportWellFormed(t *testing.T) {
 	xmllint := testenv.Tool(t, "xmllint", "libxml2-utils")
-	dir, _ := workspace(t)
+	l := photoLab(t)
 	const name = "a <b> & \"c\" \x01\xff]]>.img"
-	must(t, os.Rename(filepath.Join(dir, "disk.img"), filepath.Join(dir, name)))
-	run(t, dir, binary, "carve", name, "--out", "case")
-	got := run(t, dir, xmllint, "--xpath", "count(//*[local-name()='fileobject'])", "case/report.xml")
+	l.rename("disk.img", name)
+	l.try("carve", name, "--out", "case")
+	got := l.run(xmllint, "--xpath", "count(//*[local-name()='fileobject'])", "case/report.xml")
 	if strings.TrimSpace(got.stdout) != "1" || got.stderr != "" {
 		t.Errorf("%+v", got)
 	}
@@ -133,7 +128,7 @@ func TestVerifyNamesEachFault(t *testing.T) {
 	l.expect(0, "verify case --json", `"faults": []`)
 	files := l.report().Files
 	l.write("case/"+files[0].Name, []byte("other"))
-	must(t, os.Remove(l.path("case/"+files[1].Name)))
+	l.remove("case/" + files[1].Name)
 	l.write("case/VALIDATED/stray", nil)
 	image := l.contents("disk.img")
 	image[files[2].Runs[0].Offset+100]++
@@ -167,9 +162,9 @@ func TestExtractedFilesSurviveAResumeAndNothingIsOverwritten(t *testing.T) {
 	if strings.Contains(out, "VALIDATED") || strings.Contains(out, "png") {
 		t.Error(out)
 	}
-	before, _ := filepath.Glob(l.path("case/*/*/0*-*"))
+	before := l.glob("case/*/*/0*-*")
 	l.expect(0, "resume case --contiguous-only=false")
-	if after, _ := filepath.Glob(l.path("case/*/*/0*-*")); !slices.Equal(before, after) {
+	if after := l.glob("case/*/*/0*-*"); !slices.Equal(before, after) {
 		t.Errorf("a resume turned %v into %v", before, after)
 	}
 	l.expect(0, "verify case", "superseded")
@@ -179,19 +174,18 @@ func TestExtractedFilesSurviveAResumeAndNothingIsOverwritten(t *testing.T) {
 	if string(l.contents("case/"+first.Name)) != "mine" {
 		t.Error("extract overwrote a file")
 	}
-	must(t, os.Remove(l.path("case/"+first.Name)))
+	l.remove("case/" + first.Name)
 	l.expect(0, "extract case", "extracted: 1.")
 	l.expect(0, "verify case", fmt.Sprintf("Copies checked: %d.", len(l.report().Files)))
 }
 
 func TestUnreadableBytesAreNotBlankAndTaintTheImageHash(t *testing.T) {
-	dir, _ := workspace(t)
-	l := lab{t, dir}
+	l := photoLab(t)
 	image := l.contents("disk.img")
 	rescued := fmt.Sprintf("0x0 + 1\n0x0 0x1000 -\n0x1000 %#x +\n", len(image)-0x1000)
 	l.write("disk.map", []byte(rescued))
 	l.expect(3, "carve disk.img --out case --rescue-map disk.map --hash-image --json",
-		`"unreadable":4096,`, `"unreadable_as_zeros":true`, fmt.Sprintf("%x", sha256.Sum256(image)))
+		`"unreadable":4096,`, `"unreadable_as_zeros":true`, sha256Of(image))
 	if report := l.contents("case/report.xml"); !bytes.Contains(report, []byte(`<sherd:unreadable img_offset="0" len="4096"/>`)) {
 		t.Errorf("%s", report)
 	}

@@ -2,14 +2,12 @@ package endtoend
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"io/fs"
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -20,7 +18,6 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/fixtures/fragment"
-	"sherd/fixtures/samples"
 )
 
 // busyDisk gives every phase work: whole files, files split around those, scattered ones, and one with a run lost.
@@ -30,7 +27,7 @@ var busyDisk = sync.OnceValues(func() (image []byte, recoverable []string) {
 	var nested []byte
 	for seed := range uint64(4) {
 		for i, format := range []string{"png", "gif", "zip"} {
-			data := samples.Of(format, seed)[0].Data
+			data := sample(format, seed)
 			file := fragment.File{Name: format, Data: data}
 			switch {
 			case seed == 0 && format == "png":
@@ -44,7 +41,7 @@ var busyDisk = sync.OnceValues(func() (image []byte, recoverable []string) {
 				spec.Files = append(spec.Files, file)
 			}
 			if file.Missing == nil {
-				recoverable = append(recoverable, fmt.Sprintf("%x", sha256.Sum256(data)))
+				recoverable = append(recoverable, sha256Of(data))
 			}
 		}
 	}
@@ -59,9 +56,7 @@ var busyDisk = sync.OnceValues(func() (image []byte, recoverable []string) {
 // newBusyLab has busyDisk as disk.img.
 func newBusyLab(t *testing.T) lab {
 	image, _ := busyDisk()
-	l := lab{t, t.TempDir()}
-	l.write("disk.img", image)
-	return l
+	return diskLab(t, image)
 }
 
 var carveArgs = []string{"carve", "disk.img", "--out", "case", "--block-size", "4K", "--checkpoint-every", "1ms"}
@@ -76,40 +71,32 @@ func (l lab) goOn() []string {
 
 func (l lab) finish(dir string, args ...string) result {
 	l.Helper()
-	got := l.try(args...)
-	if got.code != 0 {
-		l.Fatalf("%v: %+v", args, got)
-	}
+	got := l.succeed(binary, args...)
 	_, want := busyDisk()
-	if validated := checkCase(l.T, l.path(dir)); !slices.Equal(validated, want) {
+	if validated := l.checkCase(dir); !slices.Equal(validated, want) {
 		l.Errorf("%d files are VALIDATED, and an unbroken run has %d", len(validated), len(want))
 	}
 	return got
 }
 
 // checkCase requires that the manifest and the files agree, with each candidate once, and returns the VALIDATED hashes.
-func checkCase(t *testing.T, dir string) (validated []string) {
-	t.Helper()
-	manifest, err := os.ReadFile(filepath.Join(dir, "manifest.jsonl"))
-	must(t, err)
+func (l lab) checkCase(dir string) (validated []string) {
+	l.Helper()
 	paths, candidates := map[string]bool{}, map[string]bool{}
-	for line := range bytes.Lines(manifest) {
-		var record core.Record
-		must(t, json.Unmarshal(line, &record))
-		data, err := os.ReadFile(filepath.Join(dir, record.Path))
-		if err != nil || fmt.Sprintf("%x", sha256.Sum256(data)) != record.SHA256 || candidates[record.Candidate] {
-			t.Errorf("%s is missing, torn or listed twice", record.Path)
+	for _, record := range l.manifest(dir) {
+		if sha256Of(l.contents(dir+"/"+record.Path)) != record.SHA256 || candidates[record.Candidate] {
+			l.Errorf("%s is torn or listed twice", record.Path)
 		}
 		paths[record.Path], candidates[record.Candidate] = true, true
 		if record.Status == core.Validated {
 			validated = append(validated, record.SHA256)
 		}
 	}
-	must(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
+	must(l.T, fs.WalkDir(os.DirFS(l.path(dir)), ".", func(path string, entry fs.DirEntry, err error) error {
 		own := slices.Contains([]string{"manifest.jsonl", "sherd.log", "blockmap", "report.xml"}, path) ||
 			strings.HasPrefix(path, "checkpoint/") && !strings.HasSuffix(path, ".new")
 		if err == nil && !entry.IsDir() && !own && !paths[path] {
-			t.Errorf("%s is left over", path)
+			l.Errorf("%s is left over", path)
 		}
 		return err
 	}))
@@ -142,9 +129,7 @@ func TestSeededKillsInEveryPhaseLoseNothing(t *testing.T) {
 func TestKillsAtArbitraryMomentsLoseNothing(t *testing.T) {
 	l, rng := newBusyLab(t), rand.New(rand.NewPCG(2, 2))
 	for range 25 {
-		cmd := exec.Command(binary, l.goOn()...)
-		cmd.Dir = l.dir
-		must(t, cmd.Start())
+		cmd := l.start(l.goOn()...)
 		time.Sleep(time.Duration(rng.IntN(60_000)) * time.Microsecond)
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
@@ -163,9 +148,7 @@ func TestAFailureAtEachStepOfTheWriteOrderLosesNothing(t *testing.T) {
 			t.Run(action+" "+step, func(t *testing.T) {
 				t.Parallel()
 				l := newBusyLab(t)
-				if got := l.tryFailing(action+" "+step, carveArgs...); got.code != code {
-					t.Fatalf("%+v", got)
-				}
+				l.expectEnd(code, action+" "+step, carveArgs...)
 				l.finish("case", l.goOn()...)
 			})
 		}
@@ -175,11 +158,8 @@ func TestAFailureAtEachStepOfTheWriteOrderLosesNothing(t *testing.T) {
 // stopped returns a case that has reached its budget with two checkpoints and some PROMISING files.
 func stopped(t *testing.T) lab {
 	l := newBusyLab(t)
-	for _, args := range [][]string{append(slices.Clone(carveArgs), "--budget", "1ns"), {"resume", "case"}} {
-		if got := l.try(args...); got.code != 0 || !strings.Contains(got.stdout, "Not finished: the budget") {
-			t.Fatalf("%+v", got)
-		}
-	}
+	l.expectApart(0, strings.Join(carveArgs, " ")+" --budget 1ns", "Not finished: the budget", "")
+	l.expectApart(0, "resume case", "Not finished: the budget", "")
 	return l
 }
 
@@ -212,9 +192,9 @@ func TestDamagedSlotsAndATornManifestAreSurvived(t *testing.T) {
 func TestResumeFollowsAMovedCaseAndRefusesOtherEvidence(t *testing.T) {
 	l := stopped(t)
 	image, _ := busyDisk()
-	must(t, os.Mkdir(l.path("archive"), 0o700))
-	must(t, os.Rename(l.path("case"), l.path("archive/moved")))
-	must(t, os.Rename(l.path("disk.img"), l.path("renamed.img")))
+	l.mkdir("archive")
+	l.rename("case", "archive/moved")
+	l.rename("disk.img", "renamed.img")
 	l.write("shorter.img", image[1:])
 	l.write("other.img", slices.Concat([]byte{^image[0]}, image[1:]))
 	for args, says := range map[string]string{
@@ -225,33 +205,26 @@ func TestResumeFollowsAMovedCaseAndRefusesOtherEvidence(t *testing.T) {
 		"carve renamed.img --out archive/moved":    "sherd resume",
 		"ctl archive/moved status":                 "no sherd is working",
 	} {
-		if got := l.try(strings.Fields(args)...); got.code != 1 || !strings.Contains(got.stderr, says) {
-			t.Errorf("sherd %s: %+v", args, got)
-		}
+		l.expectFailure(args, says)
 	}
 	l.finish("archive/moved", "resume", "archive/moved", "--image", "renamed.img", "--budget", "0", "--workers", "5")
-	got := run(t, "/", binary, "resume", l.path("archive/moved"))
-	if got.code != 0 || !strings.Contains(got.stdout, "is finished") {
-		t.Errorf("%+v", got)
-	}
+	lab{t, "/"}.expectApart(0, "resume "+l.path("archive/moved"), "is finished", "")
 }
 
 func TestResumeHonoursAnEditedBlockmap(t *testing.T) {
 	l := stopped(t)
 	edit := func(change func(whole core.Run) fileMirror.Edits) {
-		data, err := os.ReadFile(l.path("case/blockmap"))
-		must(t, err)
-		blockmap, err := fileMirror.DecodeBlockmap(data, nil)
+		blockmap, err := fileMirror.DecodeBlockmap(l.contents("case/blockmap"), nil)
 		must(t, err)
 		blockmap.Apply(change(core.Run{Length: blockmap.Grid().ImageSize}))
-		data, err = blockmap.Encode()
+		data, err := blockmap.Encode()
 		must(t, err)
 		l.write("case/blockmap", data)
 	}
-	before := checkCase(t, l.path("case"))
+	before := l.checkCase("case")
 	edit(func(whole core.Run) fileMirror.Edits { return fileMirror.Edits{Covered: []core.Run{whole}} })
 	got := l.try(resumeArgs...)
-	if !strings.Contains(got.stderr, "was edited") || !slices.Equal(checkCase(t, l.path("case")), before) {
+	if !strings.Contains(got.stderr, "was edited") || !slices.Equal(l.checkCase("case"), before) {
 		t.Errorf("files were found in covered blocks: %+v", got)
 	}
 	edit(func(whole core.Run) fileMirror.Edits { return fileMirror.Edits{Uncovered: []core.Run{whole}} })
@@ -260,7 +233,7 @@ func TestResumeHonoursAnEditedBlockmap(t *testing.T) {
 
 func TestAFullDestinationResumesOnceThereIsRoom(t *testing.T) {
 	l := newBusyLab(t)
-	must(t, os.Mkdir(l.path("small"), 0o700))
+	l.mkdir("small")
 	const script = `mount -t tmpfs -o size=300k none small || exit 77
 		"$0" carve disk.img --out small/case; echo "first $?"
 		mount -o remount,size=50m small && "$0" resume small/case && cp -r small/case .`
@@ -275,10 +248,7 @@ func TestAFullDestinationResumesOnceThereIsRoom(t *testing.T) {
 func startSlow(t *testing.T) (l lab, dir string, process *exec.Cmd) {
 	l = endlessLab(t)
 	dir = strings.Repeat("a long folder name/", 12) + "case"
-	process = exec.Command(binary, "carve", "disk.img", "--out", dir)
-	process.Dir = l.dir
-	must(t, process.Start())
-	t.Cleanup(func() { _ = process.Process.Kill() })
+	process = l.start("carve", "disk.img", "--out", dir)
 	l.awaitF1(dir)
 	return l, dir, process
 }
@@ -318,9 +288,7 @@ func TestCtlSteersARunAndASecondProcessIsRefused(t *testing.T) {
 	ctl("stopped", "stop")
 	must(t, process.Wait())
 
-	if published, _ := filepath.Glob(l.path(dir + "/INPROGRESS/jpeg/*")); len(published) != 300 {
-		t.Errorf("%d snapshots", len(published))
-	}
+	l.expectCount(300, dir+"/INPROGRESS/jpeg/*")
 	if log := l.contents(dir + "/sherd.log"); !strings.Contains(string(log), "Z F1 operator: killed candidate "+victim) {
 		t.Errorf("the log is\n%s", log)
 	}

@@ -2,22 +2,20 @@ package endtoend
 
 import (
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
-	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 )
 
 func TestSignatureCarvesArePromisingAndOutliveTheirFile(t *testing.T) {
-	page, photo := []byte("<HTML>"+strings.Repeat("text ", 300)+"</html>"), samples.Of("jpeg", 1)[0].Data
+	page, photo := []byte("<HTML>"+strings.Repeat("text ", 300)+"</html>"), sample("jpeg", 1)
 	l := newMappedLab(t, slices.Concat(padded(photo, 4096), padded(page, 4096)))
 	l.write("own.conf", []byte("\ufeffhtm n 50000 <html </html>\r\njpg y 999999 \\xff\\xd8\\xff \\xff\\xd9\r\n"))
 	l.sherd("carve disk.img --out case --signatures own.conf --types jpeg --list-only --contiguous-only")
-	must(t, os.Remove(l.path("own.conf")))
+	l.remove("own.conf")
 	l.sherd("resume case --contiguous-only=false")
 	l.sherd("extract case --types sig-htm,jpeg")
 	l.sherd("verify case")
@@ -25,9 +23,7 @@ func TestSignatureCarvesArePromisingAndOutliveTheirFile(t *testing.T) {
 	l.expectOnly("case/PROMISING/sig-htm/*.htm", page)
 
 	l.sherd("carve disk.img --out plain --types jpeg")
-	if got := l.sherd("blockmap diff plain/blockmap case/blockmap"); got != "" {
-		t.Errorf("the carve covers blocks: %s", got)
-	}
+	l.expectOutput("blockmap diff plain/blockmap case/blockmap", "") // signatures cover no block
 }
 
 func TestSignatureCarvesEqualScalpels(t *testing.T) {
@@ -38,11 +34,8 @@ func TestSignatureCarvesEqualScalpels(t *testing.T) {
 	l.tool("scalpel", "scalpel -c s.conf -o theirs disk.img")
 	l.sherd("carve disk.img --out ours --signatures s.conf")
 	contents := func(pattern string) (files []string) {
-		paths, _ := filepath.Glob(l.path(pattern))
-		for _, path := range paths {
-			data, err := os.ReadFile(path)
-			must(t, err)
-			files = append(files, string(data))
+		for _, name := range l.glob(pattern) {
+			files = append(files, string(l.contents(name)))
 		}
 		return slices.Sorted(slices.Values(files))
 	}
@@ -57,7 +50,7 @@ func TestEveryLineOfTheStockSignatureFilesIsRead(t *testing.T) {
 		text, err := os.ReadFile(path)
 		must(t, err)
 		commented := regexp.MustCompile(`(?m)^#([ \t]+\w+[ \t]+[yn][ \t]+\d)`)
-		l := lab{t, t.TempDir()}
+		l := newLab(t)
 		l.write("all.conf", commented.ReplaceAll(text, []byte("$1")))
 		got, want := strings.Count(l.sherd("formats --signatures all.conf"), "\nsig-"), len(commented.FindAll(text, -1))
 		if got != want || want < 40 {
