@@ -50,8 +50,8 @@ func duplicateRuns(blockmap *fileMirror.Blockmap) (runs []core.Run) {
 	return runs
 }
 
-// neverNil makes no runs [] in JSON, not null.
-func neverNil(runs []core.Run) []core.Run { return append([]core.Run{}, runs...) }
+// neverNil makes an empty list [] in JSON, not null.
+func neverNil[T any](list []T) []T { return append([]T{}, list...) }
 
 func (s mapSummary) print(w io.Writer) error {
 	table := newTable(w)
@@ -71,33 +71,30 @@ func (s mapSummary) print(w io.Writer) error {
 }
 
 func newBlockmapShowCommand() *cobra.Command {
-	var covered, uncovered, asJSON bool
 	cmd := &cobra.Command{
 		Use:   "show MAP",
 		Short: "Sum up a blockmap, or list its ranges",
-		Args:  exactArgs("MAP"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if covered && uncovered || asJSON && (covered || uncovered) {
-				return usageErrorf("choose one of --covered, --uncovered and --json")
-			}
-			blockmap, err := readBlockmap(args[0])
-			switch {
-			case err != nil:
-				return err
-			case covered:
-				return printRanges(cmd.OutOrStdout(), "", blockmap.Coverage())
-			case uncovered:
-				return printRanges(cmd.OutOrStdout(), "", blockmap.Rest().Runs())
-			case asJSON:
-				return printJSON(cmd.OutOrStdout(), summarize(blockmap))
-			}
-			return summarize(blockmap).print(cmd.OutOrStdout())
-		},
 	}
-	cmd.Flags().BoolVar(&covered, "covered", false, "list the covered ranges, in the form that import reads")
-	cmd.Flags().BoolVar(&uncovered, "uncovered", false, "list the uncovered ranges")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the grid and all ranges as JSON")
-	return cmd
+	covered := cmd.Flags().Bool("covered", false, "list the covered ranges, in the form that import reads")
+	uncovered := cmd.Flags().Bool("uncovered", false, "list the uncovered ranges")
+	asJSON := cmd.Flags().Bool("json", false, "print the grid and all ranges as JSON")
+	return withAction(cmd, func(args []string) error {
+		if *covered && *uncovered || *asJSON && (*covered || *uncovered) {
+			return usageErrorf("choose one of --covered, --uncovered and --json")
+		}
+		blockmap, err := readBlockmap(args[0])
+		switch {
+		case err != nil:
+			return err
+		case *covered:
+			return printRanges(cmd.OutOrStdout(), "", blockmap.Coverage())
+		case *uncovered:
+			return printRanges(cmd.OutOrStdout(), "", blockmap.Rest().Runs())
+		case *asJSON:
+			return printJSON(cmd.OutOrStdout(), summarize(blockmap))
+		}
+		return summarize(blockmap).print(cmd.OutOrStdout())
+	})
 }
 
 func printRanges(w io.Writer, prefix string, runs []core.Run) error {
@@ -109,50 +106,48 @@ func printRanges(w io.Writer, prefix string, runs []core.Run) error {
 }
 
 func newBlockmapDiffCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "diff OLD NEW",
 		Short: "List the bytes that only OLD covers (-) and that only NEW covers (+)",
-		Args:  exactArgs("OLD", "NEW"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			older, err := readBlockmap(args[0])
-			if err != nil {
-				return err
-			}
-			newer, err := readBlockmapLike(older, args[1])
-			if err != nil {
-				return err
-			}
-			lost, gained := older.CoveredBeyond(newer), newer.CoveredBeyond(older)
-			err = errors.Join(printRanges(cmd.OutOrStdout(), "- ", lost), printRanges(cmd.OutOrStdout(), "+ ", gained))
-			fmt.Fprintf(cmd.ErrOrStderr(), "%s covered only in %s, %s only in %s\n",
-				bytesText(core.TotalLength(lost)), args[0], bytesText(core.TotalLength(gained)), args[1])
-			return err
-		},
 	}
+	return withAction(cmd, func(args []string) error {
+		older, err := readBlockmap(args[0])
+		if err != nil {
+			return err
+		}
+		newer, err := readBlockmapLike(older, args[1])
+		if err != nil {
+			return err
+		}
+		lost, gained := older.CoveredBeyond(newer), newer.CoveredBeyond(older)
+		err = errors.Join(printRanges(cmd.OutOrStdout(), "- ", lost), printRanges(cmd.OutOrStdout(), "+ ", gained))
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s covered only in %s, %s only in %s\n",
+			bytesText(core.TotalLength(lost)), args[0], bytesText(core.TotalLength(gained)), args[1])
+		return err
+	})
 }
 
 func newBlockmapLocateCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:     "locate MAP OFFSET|RANGE...",
 		Short:   "Translate offsets in a 'sherd mount' of MAP back to the image",
 		Example: "  sherd blockmap locate sherd-disk/blockmap 81920 81920+40278",
-		Args:    mapAndSome("OFFSET"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			blockmap, err := readBlockmap(args[0])
+	}
+	return withAction(cmd, func(args []string) error {
+		blockmap, err := readBlockmap(args[0])
+		if err != nil {
+			return err
+		}
+		rest := blockmap.Rest()
+		for _, word := range args[1:] {
+			place, err := locateInImage(rest, word)
 			if err != nil {
 				return err
 			}
-			rest := blockmap.Rest()
-			for _, word := range args[1:] {
-				place, err := locateInImage(rest, word)
-				if err != nil {
-					return err
-				}
-				fmt.Fprintln(cmd.OutOrStdout(), place)
-			}
-			return nil
-		},
-	}
+			fmt.Fprintln(cmd.OutOrStdout(), place)
+		}
+		return nil
+	})
 }
 
 // locateInImage answers an offset with an offset, and a range with the ranges that hold it.

@@ -1,23 +1,26 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
+	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/formats"
 	"sherd/phases"
 )
 
 func newCarveCommand() *cobra.Command {
-	var (
-		carve   carveFlags
-		display display
-	)
+	var carve carveFlags
+	var display display
 	cmd := &cobra.Command{
 		Use:   "carve IMAGE",
 		Short: "Recover files from a disk image or device",
@@ -29,19 +32,17 @@ ones to PROMISING/. manifest.jsonl says where on the image each came from.`,
   sherd carve disk.img --out case-17 --types jpeg,png --min-size 20KiB
   sherd carve disk.img --block-size 4KiB --offset 63s
   sherd carve disk.img --no-tui --budget 10m --json > events.jsonl`,
-		Args: exactArgs("IMAGE"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			options, err := carve.options(cmd, args[0])
-			if err != nil {
-				return err
-			}
-			return display.run(cmd, options, phases.New)
-		},
 	}
 	cmd.Flags().SortFlags = false
 	display.addFlags(cmd)
 	carve.add(cmd)
-	return cmd
+	return withAction(cmd, func(args []string) error {
+		options, err := carve.options(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		return display.run(cmd, options, phases.New)
+	})
 }
 
 // carveFlags are those of the commands that start a case.
@@ -63,14 +64,12 @@ func (f *carveFlags) options(cmd *cobra.Command, image string) (options phases.O
 		options.Offset = &f.offset
 	}
 	options.Formats, options.Signatures, err = formatsWithFile(f.signatureFile)
-	if err != nil {
-		return options, err
+	if err == nil {
+		options.Formats, err = chooseFormats(options.Formats, f.only, f.except)
 	}
-	options.Formats, err = chooseFormats(options.Formats, f.only, f.except)
-	if err != nil {
-		return options, err
+	if err == nil {
+		err = checkOptions(&options)
 	}
-	err = checkOptions(&options)
 	return options, err
 }
 
@@ -128,5 +127,40 @@ func checkOptions(options *phases.Options) (err error) {
 	if err := options.Check(); err != nil {
 		return usageError{err}
 	}
+	return nil
+}
+
+// sizeFlag is a flag that holds a number of bytes.
+type sizeFlag int64
+
+func (f *sizeFlag) Type() string   { return "size" }
+func (f *sizeFlag) String() string { return strconv.FormatInt(int64(*f), 10) }
+
+func (f *sizeFlag) Set(text string) error {
+	size, err := core.ParseSize(text)
+	*f = sizeFlag(size)
+	return err
+}
+
+// rangeFlag is a flag of the form A-B: the bytes from A up to, but not including, B. Either may be left out.
+type rangeFlag core.Run
+
+func (f *rangeFlag) Type() string   { return "A-B" }
+func (f *rangeFlag) String() string { return "" }
+
+func (f *rangeFlag) Set(text string) error {
+	first, second, ok := strings.Cut(text, "-")
+	if !ok {
+		return errors.New("write a range such as 1GiB-2GiB, or 1GiB- for the rest")
+	}
+	start, startErr := core.ParseSize(cmp.Or(first, "0"))
+	end, endErr := core.ParseSize(cmp.Or(second, strconv.FormatInt(math.MaxInt64, 10)))
+	if err := cmp.Or(startErr, endErr); err != nil {
+		return err
+	}
+	if start >= end {
+		return errors.New("the range must end after it starts")
+	}
+	*f = rangeFlag{Offset: start, Length: end - start}
 	return nil
 }

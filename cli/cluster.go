@@ -19,7 +19,6 @@ func newClusterCommand() *cobra.Command {
 		Short: "Spread a carve over the nodes of a Slurm cluster",
 		Long: `Each task of a Slurm array job surveys one window of the image and recovers its contiguous files. A last job
 merges them, and reassembles across the windows. The image, the case and sherd must lie on shared storage.`,
-		Args: cobra.ArbitraryArgs,
 		RunE: needSubcommand("choose from submit, resubmit, shard, merge"),
 	}
 	cmd.AddCommand(newSubmitCommand(), newResubmitCommand(), newShardCommand(), newMergeCommand())
@@ -27,48 +26,43 @@ merges them, and reassembles across the windows. The image, the case and sherd m
 }
 
 func newSubmitCommand() *cobra.Command {
-	var (
-		carve    carveFlags
-		jobs     jobFlags
-		noSubmit bool
-	)
+	var carve carveFlags
+	var jobs jobFlags
 	cmd := &cobra.Command{
 		Use:   "submit IMAGE --shards N",
 		Short: "Create a case, and submit its shards and their merge",
 		Example: `  sherd cluster submit disk.img --out case --shards 16 --workers 8
   sherd cluster submit disk.img --out case --shards 4 --sbatch=--partition=lab --sbatch=--time=4:00:00`,
-		Args: exactArgs("IMAGE"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if carve.Shards < 1 {
-				return usageErrorf("--shards must be 1 or more: give about one for each node")
-			}
-			options, err := carve.options(cmd, args[0])
-			if err == nil {
-				err = jobs.parse(options.Shards)
-			}
-			if err == nil && !noSubmit {
-				err = slurm.Check()
-			}
-			if err == nil {
-				err = phases.Prepare(options)
-			}
-			if err != nil {
-				return err
-			}
-			if noSubmit {
-				const advice = "run 'sherd cluster shard' on %q with --index 1 to %d, and then 'sherd cluster merge'\n"
-				_, err := fmt.Fprintf(cmd.ErrOrStderr(), advice, options.Out, options.Shards)
-				return err
-			}
-			return jobs.submit(cmd, options)
-		},
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().IntVar(&carve.Shards, "shards", 0, "cut the image into this `number` of windows")
-	cmd.Flags().BoolVar(&noSubmit, "no-submit", false, "only create the case, to run its shards by hand")
+	noSubmit := cmd.Flags().Bool("no-submit", false, "only create the case, to run its shards by hand")
 	jobs.add(cmd)
 	carve.add(cmd)
-	return cmd
+	return withAction(cmd, func(args []string) error {
+		if carve.Shards < 1 {
+			return usageErrorf("--shards must be 1 or more: give about one for each node")
+		}
+		options, err := carve.options(cmd, args[0])
+		if err == nil {
+			err = jobs.parse(options.Shards)
+		}
+		if err == nil && !*noSubmit {
+			err = slurm.Check()
+		}
+		if err == nil {
+			err = phases.Prepare(options)
+		}
+		if err != nil {
+			return err
+		}
+		if *noSubmit {
+			const advice = "run 'sherd cluster shard' on %q with --index 1 to %d, and then 'sherd cluster merge'\n"
+			_, err := fmt.Fprintf(cmd.ErrOrStderr(), advice, options.Out, options.Shards)
+			return err
+		}
+		return jobs.submit(cmd, options)
+	})
 }
 
 func newResubmitCommand() *cobra.Command {
@@ -77,59 +71,52 @@ func newResubmitCommand() *cobra.Command {
 		Use:     "resubmit DIR",
 		Short:   "Submit the shards that are neither finished nor queued, and their merge",
 		Example: "  sherd cluster resubmit case --sbatch=--time=8:00:00",
-		Args:    exactArgs("DIR"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			options, err := shardedOptions(args[0])
-			if err == nil {
-				err = jobs.parse(options.Shards)
-			}
-			if err != nil {
-				return err
-			}
-			return jobs.submit(cmd, options)
-		},
 	}
 	jobs.add(cmd)
-	return cmd
+	return withAction(cmd, func(args []string) error {
+		options, err := shardedOptions(args[0])
+		if err != nil {
+			return err
+		}
+		if err := jobs.parse(options.Shards); err != nil {
+			return err
+		}
+		return jobs.submit(cmd, options)
+	})
 }
 
 func newShardCommand() *cobra.Command {
-	var (
-		number  int
-		display = display{noTUI: true}
-	)
+	display := display{noTUI: true}
 	cmd := &cobra.Command{
 		Use:     "shard DIR",
 		Short:   "Run or resume one shard, as a task of the array job does",
 		Example: "  sherd cluster shard case --index 3",
-		Args:    exactArgs("DIR"),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if !cmd.Flags().Changed("index") {
-				number, err = strconv.Atoi(os.Getenv(slurm.TaskVariable))
-				if err != nil {
-					return usageErrorf("--index is missing, and this is no task of an array job: name a shard, counted from 1")
-				}
-			}
-			options, err := shardedOptions(args[0])
-			if err != nil {
-				return err
-			}
-			open := func(options phases.Options) (*phases.Engine, error) { return phases.OpenShard(options, number) }
-			err = display.run(cmd, options, open)
-			switch {
-			case errors.Is(err, phases.ErrFinished):
-				_, err = fmt.Fprintf(cmd.ErrOrStderr(), "shard %d is finished already\n", number)
-			case errors.Is(err, ErrUnreadable):
-				err = fmt.Errorf("%w: the merge will report the ranges", ErrUnreadable)
-			case errors.As(err, new(interruption)):
-				err = interruptedError(cmd.Context().Err())
-			}
-			return err
-		},
 	}
-	cmd.Flags().IntVar(&number, "index", 0, "the shard's `number`, from 1 (default $"+slurm.TaskVariable+")")
+	number := cmd.Flags().Int("index", 0, "the shard's `number`, from 1 (default $"+slurm.TaskVariable+")")
 	cmd.Flags().BoolVar(&display.json, "json", false, "stream events to stdout as JSON lines")
-	return cmd
+	return withAction(cmd, func(args []string) (err error) {
+		if !cmd.Flags().Changed("index") {
+			*number, err = strconv.Atoi(os.Getenv(slurm.TaskVariable))
+			if err != nil {
+				return usageErrorf("--index is missing, and this is no task of an array job: name a shard, counted from 1")
+			}
+		}
+		options, err := shardedOptions(args[0])
+		if err != nil {
+			return err
+		}
+		open := func(options phases.Options) (*phases.Engine, error) { return phases.OpenShard(options, *number) }
+		err = display.run(cmd, options, open)
+		switch {
+		case errors.Is(err, phases.ErrFinished):
+			_, err = fmt.Fprintf(cmd.ErrOrStderr(), "shard %d is finished already\n", *number)
+		case errors.Is(err, ErrUnreadable):
+			err = fmt.Errorf("%w: the merge will report the ranges", ErrUnreadable)
+		case errors.As(err, new(interruption)):
+			err = interruptedError(cmd.Context().Err())
+		}
+		return err
+	})
 }
 
 func newMergeCommand() *cobra.Command {

@@ -40,7 +40,6 @@ func (a ctlAction) form() string {
 }
 
 func newCtlCommand() *cobra.Command {
-	var asJSON bool
 	long := "Watch and steer a running carve. Any unique start of a candidate's id names it.\n"
 	for _, a := range ctlActions {
 		long += fmt.Sprintf("\n  %-21s %s", a.form(), a.help)
@@ -49,24 +48,24 @@ func newCtlCommand() *cobra.Command {
 		Use:   "ctl DIR ACTION [ID]",
 		Short: "Watch and steer a running carve",
 		Long:  long,
+		Args:  cobra.ArbitraryArgs,
 		Example: `  sherd ctl case-17 status
   sherd ctl case-17 queue --json
   sherd ctl case-17 kill 3fa8
   sherd ctl case-17 stop`,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			command, err := parseCtl(args)
-			if err != nil {
-				return err
-			}
-			reply, err := phases.Send(cmd.Context(), args[0], command)
-			if err != nil {
-				return err
-			}
-			return printReply(cmd.OutOrStdout(), command.Action, reply, asJSON)
-		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the answer as JSON")
-	return cmd
+	asJSON := cmd.Flags().Bool("json", false, "print the answer as JSON")
+	return withAction(cmd, func(args []string) error {
+		command, err := parseCtl(args)
+		if err != nil {
+			return err
+		}
+		reply, err := phases.Send(cmd.Context(), args[0], command)
+		if err != nil {
+			return err
+		}
+		return printReply(cmd.OutOrStdout(), command.Action, reply, *asJSON)
+	})
 }
 
 func parseCtl(args []string) (command phases.Command, err error) {
@@ -107,7 +106,7 @@ func printReply(w io.Writer, action phases.Action, reply phases.Reply, asJSON bo
 	case action == phases.Status:
 		return printStatus(w, *reply.Status)
 	case action == phases.Queue && asJSON:
-		return printJSON(w, append([]phases.Candidate{}, reply.Candidates...))
+		return printJSON(w, neverNil(reply.Candidates))
 	case action == phases.Queue:
 		return printCandidates(w, reply.Candidates)
 	case action == phases.Show && asJSON:

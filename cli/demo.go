@@ -25,11 +25,7 @@ const (
 )
 
 func newDemoCommand() *cobra.Command {
-	var (
-		out     string
-		lesson  bool
-		display display
-	)
+	var display display
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Generate a small disk image and carve it, slowly enough to follow",
@@ -38,24 +34,22 @@ func newDemoCommand() *cobra.Command {
 On the screen, p pauses, . takes a single step, and < and > change the speed. The image and its key
 are left in the output folder, for 'sherd score' and for other carvers.`,
 		Example: "  sherd demo\n  sherd demo --lesson\n  sherd demo --no-tui --out first-try",
-		Args:    exactArgs(),
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			options := phases.Options{Out: cmp.Or(out, unusedName("sherd-demo")), Formats: formats.All()}
-			if display.wantsTUI(cmd) {
-				options.Pace, options.Paused = demoPace, lesson
-			}
-			if !lesson {
-				return runDemo(cmd, display, options)
-			}
-			image, _ := demo.Lesson()
-			display.lesson = demo.LessonLabels()
-			return carveGenerated(cmd, display, options, image)
-		},
 	}
-	cmd.Flags().BoolVar(&lesson, "lesson", false, "step through the 14-block example of the Scalpel3 paper")
-	cmd.Flags().StringVarP(&out, "out", "o", "", "output `folder`, new or empty (default sherd-demo, numbered if it exists)")
+	lesson := cmd.Flags().Bool("lesson", false, "step through the 14-block example of the Scalpel3 paper")
+	out := cmd.Flags().StringP("out", "o", "", "output `folder`, new or empty (default sherd-demo, numbered if it exists)")
 	display.addFlags(cmd)
-	return cmd
+	return withAction(cmd, func(_ []string) error {
+		options := phases.Options{Out: cmp.Or(*out, unusedName("sherd-demo")), Formats: formats.All()}
+		if display.wantsTUI(cmd) {
+			options.Pace, options.Paused = demoPace, *lesson
+		}
+		if !*lesson {
+			return runDemo(cmd, display, options)
+		}
+		image, _ := demo.Lesson()
+		display.lesson = demo.LessonLabels()
+		return carveGenerated(cmd, display, options, image)
+	})
 }
 
 func runDemo(cmd *cobra.Command, display display, options phases.Options) error {

@@ -1,11 +1,15 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -37,9 +41,9 @@ func (d *display) wantsTUI(cmd *cobra.Command) bool {
 func (d *display) run(cmd *cobra.Command, options phases.Options, open func(phases.Options) (*phases.Engine, error)) error {
 	signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the carve
 	defer tuneCollector(options)()
-	var report reporter = &textReporter{progress: &syncWriter{to: cmd.ErrOrStderr()}, results: cmd.OutOrStdout()}
+	var report reporter = &textReporter{progress: log.New(cmd.ErrOrStderr(), "", 0), results: cmd.OutOrStdout()}
 	if d.json {
-		report = &jsonReporter{syncWriter{to: cmd.OutOrStdout()}}
+		report = &jsonReporter{log.New(cmd.OutOrStdout(), "", 0)}
 	}
 	options.Interactive = d.wantsTUI(cmd)
 	if !options.Interactive {
@@ -75,4 +79,18 @@ func (interruption) Unwrap() error { return context.Canceled }
 
 func (i interruption) Error() string {
 	return fmt.Sprintf("interrupted, with a checkpoint: go on with 'sherd resume' on %q", i.out)
+}
+
+// tuneCollector fits the garbage collector to a run, for as long as the result has not been called.
+func tuneCollector(options phases.Options) (done func()) {
+	if options.Memory != 0 {
+		const outsideGo = 48 << 20 // ONNX Runtime
+		debug.SetMemoryLimit(options.Memory - outsideGo)
+		return func() {}
+	}
+	// Trials make much garbage beside a small heap, so the collector would never rest. It counts this ballast as
+	// live and waits longer, while the ballast itself is never touched and takes no memory.
+	const perWorker, most = 16 << 20, 512 << 20
+	ballast := make([]byte, min(min(cmp.Or(options.Workers, runtime.NumCPU()), runtime.NumCPU())*perWorker, most))
+	return func() { runtime.KeepAlive(ballast) }
 }

@@ -39,11 +39,11 @@ func checkPage(t *testing.T, path, want string) {
 	}
 }
 
+const formatsOpening = "# Formats\n\nEach format declares its own checks and limits, and `sherd formats TYPE` prints them.\n" +
+	"[How each format is recovered](formats/README.md) explains the methods.\n\n"
+
 func TestTheFormatsPageMatchesTheDeclarations(t *testing.T) {
-	old, err := os.ReadFile("../docs/formats.md")
-	must(t, err)
-	page, _, _ := strings.Cut(string(old), generatedBelow)
-	page += generatedBelow
+	page := formatsOpening + generatedBelow
 	for _, format := range formats.All() {
 		page += "\n" + describeFormats([]core.Format{format})
 		own := "formats/" + format.Name + ".md"
@@ -59,6 +59,8 @@ const thresholdsOpening = `# Thresholds
 These are the numbers by which sherd decides between VALIDATED and PROMISING, each with its reason or its measurement.
 The engine's come first, and then those of the formats. Each is a constant in the file that heads its section, and this
 page is made from the comments there. Limits that a specification sets, and those that only bound work, are not listed.
+The measurements quoted here were taken once, when each value was chosen. [Performance](performance.md) has the current
+figures.
 
 `
 

@@ -15,10 +15,8 @@ import (
 )
 
 func newExtractCommand() *cobra.Command {
-	var (
-		flags  caseFlags
-		choice choiceFlags
-	)
+	var flags caseFlags
+	var choice choiceFlags
 	cmd := &cobra.Command{
 		Use:   "extract DIR",
 		Short: "Fetch listed files from the image, after a carve with --list-only",
@@ -28,24 +26,6 @@ A file must match every flag that is given; without flags all are fetched. Nothi
   sherd extract case-17 --id 3f2a9c1e
   sherd extract case-17 --offset 1048576,4096s
   sherd extract case-17 --id 3f2a9c1e --to /large-disk/case-17-files`,
-		Args: exactArgs("DIR"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			options, caseErr := flags.options(args[0])
-			selection, err := choice.selection(options.Formats)
-			if err := cmp.Or(err, caseErr); err != nil {
-				return err
-			}
-			result, err := phases.Extract(cmd.Context(), options, selection)
-			if err != nil {
-				return interruptedError(err)
-			}
-			if flags.json {
-				err = printJSON(cmd.OutOrStdout(), result)
-			} else {
-				printExtraction(cmd.OutOrStdout(), result)
-			}
-			return cmp.Or(err, faultsError(result.Faults, "not every file could be extracted"))
-		},
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().StringSliceVar(&choice.types, "types", nil, "only files of these `types`, such as jpeg,png")
@@ -54,7 +34,23 @@ A file must match every flag that is given; without flags all are fetched. Nothi
 	cmd.Flags().StringSliceVar(&choice.offsets, "offset", nil, "only files that start at these `offsets` of the image")
 	cmd.Flags().StringVar(&choice.to, "to", "", "put the files into this `folder`, and not into the case")
 	flags.add(cmd)
-	return cmd
+	return withAction(cmd, func(args []string) error {
+		options, caseErr := flags.options(args[0])
+		selection, err := choice.selection(options.Formats)
+		if err := cmp.Or(err, caseErr); err != nil {
+			return err
+		}
+		result, err := phases.Extract(cmd.Context(), options, selection)
+		if err != nil {
+			return interruptedError(err)
+		}
+		if flags.json {
+			err = printJSON(cmd.OutOrStdout(), result)
+		} else {
+			printExtraction(cmd.OutOrStdout(), result)
+		}
+		return cmp.Or(err, faultsError(result.Faults, "not every file could be extracted"))
+	})
 }
 
 // choiceFlags holds the choice of files as it was typed.

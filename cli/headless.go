@@ -5,8 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"log"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/dustin/go-humanize/english"
@@ -43,24 +43,13 @@ func runHeadless(ctx context.Context, engine *phases.Engine, report reporter) er
 	}
 }
 
-// syncWriter lets several goroutines write a line each.
-type syncWriter struct {
-	lock sync.Mutex
-	to   io.Writer
-}
-
-func (w *syncWriter) Write(line []byte) (int, error) {
-	w.lock.Lock()
-	defer w.lock.Unlock()
-	return w.to.Write(line)
-}
-
 type textReporter struct {
-	progress, results io.Writer
-	announced         []core.Phase
+	progress  *log.Logger // which lets several goroutines write a line each
+	results   io.Writer
+	announced []core.Phase
 }
 
-func (r *textReporter) line(label, text string) { fmt.Fprintf(r.progress, "%-8s %s\n", label, text) }
+func (r *textReporter) line(label, text string) { r.progress.Printf("%-8s %s\n", label, text) }
 
 func (r *textReporter) event(event phases.Event) {
 	switch event.Kind {
@@ -112,7 +101,7 @@ func (r *textReporter) summary(s phases.Snapshot, interrupted bool) {
 }
 
 // jsonReporter ignores errors: the manifest is the record, and the stream a courtesy.
-type jsonReporter struct{ syncWriter }
+type jsonReporter struct{ stream *log.Logger }
 
 // statusEvent is the JSON form of progress, status and the summary.
 type statusEvent struct {
@@ -141,15 +130,19 @@ type statusEvent struct {
 	PassedOver phases.PassedOver `json:"passed_over,omitzero"`
 }
 
-func (r *jsonReporter) event(event phases.Event) { _ = json.NewEncoder(r).Encode(event) }
-func (r *jsonReporter) tick(s phases.Snapshot) {
-	_ = json.NewEncoder(r).Encode(newStatusEvent("progress", s))
+func printLine[T phases.Event | statusEvent](stream *log.Logger, event T) {
+	if line, err := json.Marshal(event); err == nil {
+		stream.Printf("%s", line)
+	}
 }
+
+func (r *jsonReporter) event(event phases.Event) { printLine(r.stream, event) }
+func (r *jsonReporter) tick(s phases.Snapshot)   { printLine(r.stream, newStatusEvent("progress", s)) }
 
 func (r *jsonReporter) summary(s phases.Snapshot, interrupted bool) {
 	event := newStatusEvent("summary", s)
 	event.Interrupted, event.Account, event.ImageHash, event.PassedOver = interrupted, s.Account, s.ImageHash, s.PassedOver
-	_ = json.NewEncoder(r).Encode(event)
+	printLine(r.stream, event)
 }
 
 func newStatusEvent(kind string, s phases.Snapshot) statusEvent {

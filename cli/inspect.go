@@ -15,10 +15,6 @@ import (
 )
 
 func newInspectCommand() *cobra.Command {
-	var (
-		asJSON, queue, headers bool
-		confidences            string
-	)
 	cmd := &cobra.Command{
 		Use:   "inspect DIR",
 		Short: "Show a stopped case: its settings, progress, queue, headers and block confidences",
@@ -26,30 +22,28 @@ func newInspectCommand() *cobra.Command {
 		Example: `  sherd inspect case-17
   sherd inspect case-17 --queue
   sherd inspect case-17 --confidences jpeg`,
-		Args: exactArgs("DIR"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			c, err := phases.Inspect(args[0])
-			switch w := cmd.OutOrStdout(); {
-			case err != nil:
-				return err
-			case asJSON:
-				return printJSON(w, c)
-			case queue:
-				return printCandidates(w, c.Candidates)
-			case headers:
-				return printHeaders(w, c)
-			case confidences != "":
-				return printConfidences(w, c, confidences)
-			default:
-				return printCase(w, c)
-			}
-		},
 	}
-	cmd.Flags().BoolVar(&queue, "queue", false, "list every candidate")
-	cmd.Flags().BoolVar(&headers, "headers", false, "list every header, with what became of it")
-	cmd.Flags().StringVar(&confidences, "confidences", "", "list the confidence of every free block for one `type`")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print all of it as JSON")
-	return cmd
+	queue := cmd.Flags().Bool("queue", false, "list every candidate")
+	headers := cmd.Flags().Bool("headers", false, "list every header, with what became of it")
+	confidences := cmd.Flags().String("confidences", "", "list the confidence of every free block for one `type`")
+	asJSON := cmd.Flags().Bool("json", false, "print all of it as JSON")
+	return withAction(cmd, func(args []string) error {
+		c, err := phases.Inspect(args[0])
+		switch w := cmd.OutOrStdout(); {
+		case err != nil:
+			return err
+		case *asJSON:
+			return printJSON(w, c)
+		case *queue:
+			return printCandidates(w, c.Candidates)
+		case *headers:
+			return printHeaders(w, c)
+		case *confidences != "":
+			return printConfidences(w, c, *confidences)
+		default:
+			return printCase(w, c)
+		}
+	})
 }
 
 func printCase(w io.Writer, c *phases.Case) error {

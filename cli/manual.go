@@ -32,22 +32,21 @@ The manual in /usr/share/doc/sherd, or in the folder docs of an archive.
 `
 
 func newManualCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:    "man",
 		Short:  "Print the man page",
 		Hidden: true,
-		Args:   exactArgs(),
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			root := cmd.Root()
-			page := new(strings.Builder)
-			fmt.Fprintf(page, ".TH SHERD 1 \"\" \"sherd %s\"\n", roff(root.Version))
-			fmt.Fprintf(page, ".SH NAME\nsherd \\- %s\n", strings.ToLower(root.Short))
-			fmt.Fprintf(page, ".SH SYNOPSIS\n.nf\n%s\n.fi\n.SH COMMANDS\n", roff(root.Example))
-			describeCommands(page, root)
-			_, err := io.WriteString(cmd.OutOrStdout(), page.String()+manualEnd)
-			return err
-		},
 	}
+	return withAction(cmd, func(_ []string) error {
+		root := cmd.Root()
+		page := new(strings.Builder)
+		fmt.Fprintf(page, ".TH SHERD 1 \"\" \"sherd %s\"\n", roff(root.Version))
+		fmt.Fprintf(page, ".SH NAME\nsherd \\- %s\n", strings.ToLower(root.Short))
+		fmt.Fprintf(page, ".SH SYNOPSIS\n.nf\n%s\n.fi\n.SH COMMANDS\n", roff(root.Example))
+		describeCommands(page, root)
+		_, err := io.WriteString(cmd.OutOrStdout(), page.String()+manualEnd)
+		return err
+	})
 }
 
 func describeCommands(page io.Writer, parent *cobra.Command) {

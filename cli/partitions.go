@@ -15,38 +15,33 @@ import (
 )
 
 func newPartitionsCommand() *cobra.Command {
-	var (
-		options fileMirror.Options
-		asJSON  bool
-	)
+	var options fileMirror.Options
 	cmd := &cobra.Command{
 		Use:     "partitions IMAGE",
 		Short:   "List the MBR or GPT partitions of an image",
 		Example: "  sherd partitions disk.img\n  sherd carve disk.img --partition 2",
-		Args:    exactArgs("IMAGE"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			evidence, err := fileMirror.Open(args[0], options)
-			if err != nil {
-				return err
-			}
-			defer evidence.Close()
-			table, err := phases.ReadPartitions(evidence)
-			if lost := evidence.Unreadable(); len(lost) > 0 {
-				table.Warnings = append(table.Warnings, unreadableText(lost)+": a table or a signature there is missed")
-			}
-			err = cmp.Or(evidence.CheckPresence(tryAgain), err)
-			switch {
-			case err != nil:
-				return err
-			case asJSON:
-				return printJSON(cmd.OutOrStdout(), table)
-			}
-			return printPartitions(cmd.OutOrStdout(), table)
-		},
 	}
 	addEvidenceFlags(cmd.Flags(), &options)
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the table as JSON")
-	return cmd
+	asJSON := cmd.Flags().Bool("json", false, "print the table as JSON")
+	return withAction(cmd, func(args []string) error {
+		evidence, err := fileMirror.Open(args[0], options)
+		if err != nil {
+			return err
+		}
+		defer evidence.Close()
+		table, err := phases.ReadPartitions(evidence)
+		if lost := evidence.Unreadable(); len(lost) > 0 {
+			table.Warnings = append(table.Warnings, unreadableText(lost)+": a table or a signature there is missed")
+		}
+		err = cmp.Or(evidence.CheckPresence(tryAgain), err)
+		switch {
+		case err != nil:
+			return err
+		case *asJSON:
+			return printJSON(cmd.OutOrStdout(), table)
+		}
+		return printPartitions(cmd.OutOrStdout(), table)
+	})
 }
 
 func printPartitions(w io.Writer, t partition.Table) error {

@@ -14,10 +14,8 @@ import (
 )
 
 func newResumeCommand() *cobra.Command {
-	var (
-		display display
-		given   phases.Options
-	)
+	var display display
+	var given phases.Options
 	cmd := &cobra.Command{
 		Use:   "resume DIR",
 		Short: "Go on with a carve that was stopped, interrupted or killed",
@@ -26,29 +24,27 @@ flags given here replace the recorded ones. Limits count from zero again, and 0 
 		Example: `  sherd resume case-17
   sherd resume case-17 --no-tui --budget 0 --workers 8
   sherd resume /archive/case-17 --image /archive/disk.img`,
-		Args: exactArgs("DIR"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			options, err := recordedOptions(args[0])
-			if err != nil {
-				return err
-			}
-			override(cmd.Flags(), &options, &given)
-			if err := checkOptions(&options); err != nil {
-				return err
-			}
-			err = display.run(cmd, options, phases.Resume)
-			if errors.Is(err, phases.ErrFinished) {
-				return display.finished(cmd, options.Out)
-			}
-			return err
-		},
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().StringVar(&given.Image, "image", "", "the image's `path`, if it has moved")
 	cmd.Flags().BoolVar(&given.Reopen, "reopen", false, "open a finished case too, to look at it and steer what was given up")
 	display.addFlags(cmd)
 	addRunFlags(cmd.Flags(), &given)
-	return cmd
+	return withAction(cmd, func(args []string) error {
+		options, err := recordedOptions(args[0])
+		if err != nil {
+			return err
+		}
+		override(cmd.Flags(), &options, &given)
+		if err := checkOptions(&options); err != nil {
+			return err
+		}
+		err = display.run(cmd, options, phases.Resume)
+		if errors.Is(err, phases.ErrFinished) {
+			return display.finished(cmd, options.Out)
+		}
+		return err
+	})
 }
 
 // override copies the options whose flags were given.

@@ -2,10 +2,15 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"os/signal"
+	"regexp"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -26,8 +31,20 @@ func usageErrorf(format string, args ...any) error { return usageError{fmt.Error
 
 // Run executes one command line. The error is one line for the user, and is context.Canceled after an interrupt.
 func Run(args []string, stdout, stderr io.Writer) error {
-	ctx, release := endOnSignal()
-	defer release()
+	ctx := context.Background()
+	for _, s := range []os.Signal{syscall.SIGHUP, syscall.SIGTERM, syscall.SIGINT} {
+		if signal.Ignored(s) { // as by nohup; subscribing would undo that
+			continue
+		}
+		var release func()
+		ctx, release = signal.NotifyContext(ctx, s)
+		defer release()
+		// After a signal only SIGINT kills at once. The other two often come twice, as from a closing terminal and its
+		// shell, and must not cost the checkpoint.
+		if s == syscall.SIGINT {
+			context.AfterFunc(ctx, release)
+		}
+	}
 	root := newRootCommand()
 	root.SetArgs(args)
 	root.SetOut(stdout)
@@ -72,15 +89,29 @@ func needSubcommand(cure string) func(*cobra.Command, []string) error {
 	}
 }
 
-// exactArgs requires one argument for each name.
-func exactArgs(names ...string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		switch {
-		case len(args) < len(names):
-			return usageErrorf("%s is missing: the form is '%s'", strings.Join(names[len(args):], " "), cmd.UseLine())
-		case len(args) > len(names):
-			return usageErrorf("unexpected argument %q: the form is '%s'", args[len(names)], cmd.UseLine())
-		}
-		return nil
+// argumentName matches an argument in a command's Use, such as MAP, CONFIG.frg or OFFSET|RANGE..., and captures its name.
+var argumentName = regexp.MustCompile(`([A-Z]+(?:\.[a-z]+)?)\S*`)
+
+// withAction completes a command. Unless it has Args, it requires the arguments that its Use names before any flag.
+func withAction(cmd *cobra.Command, action func(args []string) error) *cobra.Command {
+	if cmd.Args == nil {
+		cmd.Args = checkArguments
 	}
+	cmd.RunE = func(_ *cobra.Command, args []string) error { return action(args) }
+	return cmd
+}
+
+func checkArguments(cmd *cobra.Command, args []string) error {
+	form, _, _ := strings.Cut(cmd.Use, " --")
+	var names []string
+	for _, match := range argumentName.FindAllStringSubmatch(form, -1) {
+		names = append(names, match[1])
+	}
+	switch {
+	case len(args) < len(names):
+		return usageErrorf("%s is missing: the form is '%s'", strings.Join(names[len(args):], " "), cmd.UseLine())
+	case len(args) > len(names) && !strings.HasSuffix(form, "..."):
+		return usageErrorf("unexpected argument %q: the form is '%s'", args[len(names)], cmd.UseLine())
+	}
+	return nil
 }

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -19,26 +21,24 @@ func newVerifyCommand() *cobra.Command {
 case folder. Nothing is changed. Each fault is named, and any fault gives exit code 1.`,
 		Example: `  sherd verify case-17
   sherd verify /archive/case-17 --image /archive/disk.img --json`,
-		Args: exactArgs("DIR"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			options, err := flags.options(args[0])
-			if err != nil {
-				return err
-			}
-			result, err := phases.Verify(cmd.Context(), options)
-			if err != nil {
-				return interruptedError(err)
-			}
-			if flags.json {
-				err = printJSON(cmd.OutOrStdout(), result)
-			} else {
-				printVerification(cmd.OutOrStdout(), result)
-			}
-			return cmp.Or(err, faultsError(result.Faults, "the case does not verify"))
-		},
 	}
 	flags.add(cmd)
-	return cmd
+	return withAction(cmd, func(args []string) error {
+		options, err := flags.options(args[0])
+		if err != nil {
+			return err
+		}
+		result, err := phases.Verify(cmd.Context(), options)
+		if err != nil {
+			return interruptedError(err)
+		}
+		if flags.json {
+			err = printJSON(cmd.OutOrStdout(), result)
+		} else {
+			printVerification(cmd.OutOrStdout(), result)
+		}
+		return cmp.Or(err, faultsError(result.Faults, "the case does not verify"))
+	})
 }
 
 func printVerification(w io.Writer, v *phases.Verification) {
@@ -47,4 +47,49 @@ func printVerification(w io.Writer, v *phases.Verification) {
 		fmt.Fprintf(w, "superseded %q: it was extracted before a resume replaced its line\n", path)
 	}
 	fmt.Fprintf(w, "Files rebuilt from the image: %d. Copies checked: %d. Faults: %d.\n", v.Files, v.Copies, len(v.Faults))
+}
+
+// caseFlags are those of the commands that check a case against its image, and report faults.
+type caseFlags struct {
+	image string
+	json  bool
+}
+
+func (f *caseFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.image, "image", "", "the image's `path`, if it has moved")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as JSON")
+}
+
+func (f *caseFlags) options(dir string) (phases.Options, error) {
+	options, err := recordedOptions(dir)
+	options.Image = cmp.Or(f.image, options.Image)
+	return options, err
+}
+
+// printFaults quotes the paths, since anyone may have named an unlisted file.
+func printFaults(w io.Writer, faults []phases.Fault) {
+	for _, fault := range faults {
+		if fault.Path == "" {
+			fmt.Fprintf(w, "%s: %s\n", fault.Kind, fault.Detail)
+		} else {
+			fmt.Fprintf(w, "%s %q: %s\n", fault.Kind, fault.Path, fault.Detail)
+		}
+	}
+}
+
+func faultsError(faults []phases.Fault, outcome string) error {
+	if len(faults) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%s: the output names each fault (%d in all)", outcome, len(faults))
+}
+
+// tryAgain is the cure for a command that keeps no checkpoint.
+const tryAgain = "run the command again"
+
+func interruptedError(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("interrupted (%w): %s", err, tryAgain)
+	}
+	return err
 }

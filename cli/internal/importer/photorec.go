@@ -21,11 +21,9 @@ var (
 // readPhotoRecLog reads photorec.log. An entry is a path and ranges of sectors that include their last one. A range in
 // brackets was stepped over, such as an ext2 indirect block.
 func (r *Report) readPhotoRecLog(text string, folder fs.FS) error {
-	var (
-		sectorSizes  = map[string]int64{} // of all disks that PhotoRec saw
-		disk, carved string
-		padded       int
-	)
+	sectorSizes := map[string]int64{} // of all disks that PhotoRec saw
+	var disk, carved string
+	var padded int
 	for n, line := range wholeLines(text) {
 		if listed := photoRecDisk.FindStringSubmatch(line); listed != nil {
 			sectorSizes[listed[1]] = decimal(listed[2])

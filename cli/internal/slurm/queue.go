@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 const recordName = "jobs.json"
@@ -55,11 +57,8 @@ func readQueue(ctx context.Context, folder string) (queue, error) {
 	}
 	args := []string{"--noheader", "--all", "--array", fmt.Sprint("--user=", os.Getuid()), queueFormat}
 	listing, err := ask(ctx, "squeue", append(args, q.onItsCluster()...)...)
-	if err != nil {
-		return q, err
-	}
 	q.keepListed(listing)
-	return q, nil
+	return q, err
 }
 
 func (q *queue) keepListed(listing string) {
@@ -126,4 +125,35 @@ func (q *queue) add(j job) error {
 		return err
 	}
 	return writeWhole(q.record, text, 0o600)
+}
+
+// misleadingVariable matches the settings that would make the merge an array, or hide jobs from squeue and scancel.
+var misleadingVariable = regexp.MustCompile(`^(SBATCH_ARRAY_INX=|` + TaskVariable + `=|SQUEUE_|SCANCEL_)`)
+
+// ask runs one of Slurm's commands, and returns what it prints.
+func ask(ctx context.Context, name string, args ...string) (string, error) {
+	var complaint strings.Builder
+	cmd := exec.CommandContext(ctx, name, args...)
+	cmd.Stderr = &complaint
+	cmd.Env = slices.DeleteFunc(os.Environ(), misleadingVariable.MatchString)
+	answer, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("%s failed (%w): %q", name, err, strings.TrimSpace(complaint.String()))
+	}
+	return string(answer), nil
+}
+
+var jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
+
+// sbatch returns the job's id, and its cluster if the options named any.
+func sbatch(ctx context.Context, args []string) (id, cluster string, err error) {
+	answer, err := ask(ctx, "sbatch", args...)
+	if err != nil {
+		return "", "", err
+	}
+	match := jobID.FindStringSubmatch(answer)
+	if match == nil {
+		return "", "", fmt.Errorf("sbatch gave no job id, but %q", answer)
+	}
+	return match[1], match[2], nil
 }
