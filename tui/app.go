@@ -31,10 +31,8 @@ type view interface {
 
 // A view may also follow each new disk map, and take the mouse, whose place counts from the top left of the view.
 type (
-	follower  interface{ follow(a *app) tea.Cmd }
-	clickable interface {
-		point(a *app, mouse tea.MouseMsg)
-	}
+	follower  interface{ follow(a *app) }
+	clickable interface{ point(*app, tea.MouseMsg) }
 )
 
 var (
@@ -78,6 +76,8 @@ type app struct {
 	helping  bool
 	quitting bool
 	notice   notice
+	// started holds the work for the background, until Update hands it over.
+	started []tea.Cmd
 }
 
 func newApp(ctx context.Context, from source, interrupt func()) *app {
@@ -99,7 +99,6 @@ func (a *app) Init() tea.Cmd { return nextFrame() }
 func nextFrame() tea.Cmd { return tea.Tick(frameInterval, func(time.Time) tea.Msg { return frame{} }) }
 
 func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	var cmd tea.Cmd
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		if msg.Width > 0 && msg.Height > 0 { // a serial line reports no size
@@ -107,35 +106,40 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		}
 	case frame:
 		a.snapshot = a.source.Snapshot()
-		cmd = tea.Batch(nextFrame(), a.fetchDiskMap())
+		a.start(nextFrame())
+		a.fetchDiskMap()
 	case newDiskMap:
 		a.disk, a.fetching = msg.disk, false
 		a.diskDue = time.Now().Add(diskMapRest * msg.took)
 	case newPicture:
-		a.pictures.arrive(msg)
+		a.pictures = pictures{shown: msg}
 	case notice:
 		a.notice = msg
 		a.diskDue = time.Time{}
 	case tea.KeyMsg:
-		cmd = a.press(msg)
+		a.press(msg)
 	case tea.MouseMsg:
 		a.point(msg)
 	}
 	if f, ok := a.currentView().(follower); ok {
-		cmd = tea.Batch(cmd, f.follow(a))
+		f.follow(a)
 	}
-	return a, cmd
+	started := a.started
+	a.started = nil
+	return a, tea.Batch(started...)
 }
 
-func (a *app) fetchDiskMap() tea.Cmd {
+func (a *app) start(cmd tea.Cmd) { a.started = append(a.started, cmd) }
+
+func (a *app) fetchDiskMap() {
 	if _, needed := a.currentView().(follower); !needed || a.fetching || time.Now().Before(a.diskDue) {
-		return nil
+		return
 	}
 	a.fetching = true
-	return func() tea.Msg {
-		started := time.Now()
-		return newDiskMap{a.source.Atlas(), time.Since(started)}
-	}
+	a.start(func() tea.Msg {
+		began := time.Now()
+		return newDiskMap{a.source.Atlas(), time.Since(began)}
+	})
 }
 
 func (a *app) show(tab int) {
@@ -144,14 +148,14 @@ func (a *app) show(tab int) {
 }
 
 // send gives the source a command. Its answer comes back as a notice.
-func (a *app) send(command phases.Command) tea.Cmd {
-	return func() tea.Msg {
+func (a *app) send(command phases.Command) {
+	a.start(func() tea.Msg {
 		reply, err := a.source.Do(a.ctx, command)
 		if err != nil {
 			return notice{err.Error(), true, time.Now()}
 		}
 		return notice{reply.Message, false, time.Now()}
-	}
+	})
 }
 
 func (a *app) complain(text string) { a.notice = notice{text, true, time.Now()} }

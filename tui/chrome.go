@@ -36,14 +36,19 @@ func (a *app) bodySize() (width, height int) {
 	return max(a.width, minWidth), max(a.height, minHeight) - headerLines - 1
 }
 
+// choiceLabel shows one of several things, of which one is current.
+func choiceLabel(text string, isCurrent bool) string {
+	return either(isCurrent, current.of("["+text+"]"), faint.of(" "+text+" "))
+}
+
 func (a *app) tabLabel(i int) string {
-	return fmt.Sprintf(either(i == a.tab, "[%d %s]", " %d %s "), i+1, a.tabs[i].title())
+	return choiceLabel(fmt.Sprint(i+1, " ", a.tabs[i].title()), i == a.tab)
 }
 
 func (a *app) tabAt(x int) int {
 	x -= len(brand)
 	for i := 0; i < len(a.tabs) && x >= 0; i++ {
-		x -= len(a.tabLabel(i))
+		x -= cells(a.tabLabel(i))
 		if x < 0 {
 			return i
 		}
@@ -54,7 +59,7 @@ func (a *app) tabAt(x int) int {
 func (a *app) tabBar() string {
 	bar := strong.of(brand)
 	for i := range a.tabs {
-		bar += either(i == a.tab, current, faint).of(a.tabLabel(i))
+		bar += a.tabLabel(i)
 	}
 	name := ansi.Truncate(printable(filepath.Base(a.snapshot.Image)), max(a.width-ansi.StringWidth(bar)-12, 1), "…")
 	return spread(bar, name+" "+faint.of(bytesText(a.snapshot.Total))+" ", a.width)
@@ -64,11 +69,7 @@ func (a *app) statusBar() string {
 	s := a.snapshot
 	var steps []string
 	for _, phase := range []core.Phase{core.PhaseSurvey, core.PhaseC, core.PhaseF1, core.PhaseF2, core.PhaseDone} {
-		if phase == s.Phase {
-			steps = append(steps, current.of("["+string(phase)+"]"))
-		} else {
-			steps = append(steps, faint.of(" "+string(phase)+" "))
-		}
+		steps = append(steps, choiceLabel(string(phase), phase == s.Phase))
 	}
 	var state string
 	switch {

@@ -51,7 +51,7 @@ func (d *detail) places() int {
 	return len(d.runs)
 }
 
-func (d *detail) follow(a *app) tea.Cmd {
+func (d *detail) follow(a *app) {
 	if d.disk != a.disk {
 		d.disk = a.disk
 		d.subject = d.latest(d.disk)
@@ -62,7 +62,7 @@ func (d *detail) follow(a *app) tea.Cmd {
 	d.place = max(min(d.place, d.places()-1), 0)
 	d.choice = max(min(d.choice, len(d.choicePoint().choices)-1), 0)
 	width, height := a.bodySize()
-	return a.pictures.want(a, d.format, d.layout(), max(width-d.leftWidth(width), height))
+	a.pictures.want(a, d.format, d.layout(), max(width-d.leftWidth(width), height))
 }
 
 func (d *detail) choicePoint() choicePoint {
@@ -112,13 +112,13 @@ func (d *detail) selectAt(place, choice int) { d.place, d.choice, d.placed = pla
 
 func (d *detail) actions(a *app) []action {
 	j := d.choicePoint()
-	move := func(places, choices int) func() tea.Cmd {
+	move := func(places, choices int) func() {
 		choice := either(places == 0 && d.placed, d.choice+choices, 0)
-		return quietly(func() { d.selectAt(d.place+places, choice) })
+		return func() { d.selectAt(d.place+places, choice) }
 	}
-	decide := func(action phases.Action, at, offset int64) tea.Cmd {
+	decide := func(action phases.Action, at, offset int64) {
 		d.placed = false
-		return a.send(phases.Command{Action: action, ID: d.id, At: at, Offset: offset})
+		a.send(phases.Command{Action: action, ID: d.id, At: at, Offset: offset})
 	}
 	actions := []action{act("↓↑", "join", move(1, 0), "down", "j"), unlisted(move(-1, 0), "up", "k")}
 	if len(j.choices) > 0 {
@@ -127,25 +127,25 @@ func (d *detail) actions(a *app) []action {
 	if d.candidate != nil && len(j.choices) > 0 {
 		offset := j.choices[min(d.choice, len(j.choices)-1)].Offset
 		actions = append(actions,
-			act("a", "accept", func() tea.Cmd { return decide(phases.Accept, j.at, offset) }),
-			act("r", "reject", func() tea.Cmd { return decide(phases.Reject, j.at, offset) }))
+			act("a", "accept", func() { decide(phases.Accept, j.at, offset) }),
+			act("r", "reject", func() { decide(phases.Reject, j.at, offset) }))
 	}
-	actions = append(actions, act("x", "hex", quietly(func() { d.showHex = !d.showHex })),
-		act("esc", "back", quietly(func() { a.detail = nil }), "esc", "backspace"))
+	actions = append(actions, act("x", "hex", func() { d.showHex = !d.showHex }),
+		act("esc", "back", func() { a.detail = nil }, "esc", "backspace"))
 	if a.protocol != graphics.None {
-		actions = append(actions, act("o", "full picture", func() tea.Cmd { return d.openViewer(a) }))
+		actions = append(actions, act("o", "full picture", func() { d.openViewer(a) }))
 	}
 	if d.candidate != nil && j.at > 0 {
-		actions = append(actions, act("g", "join to an offset", quietly(func() {
-			a.ask(fmt.Sprintf("Image offset for byte %d (or BYTE OFFSET):", j.at), "", func(text string) tea.Cmd {
+		actions = append(actions, act("g", "join to an offset", func() {
+			a.ask(fmt.Sprintf("Image offset for byte %d (or BYTE OFFSET):", j.at), "", func(text string) {
 				at, offset, err := parseJoin(text, j.at)
 				if err != nil {
 					a.complain(err.Error())
-					return nil
+					return
 				}
-				return decide(phases.Accept, at, offset)
+				decide(phases.Accept, at, offset)
 			})
-		})))
+		}))
 	}
 	return append(actions, d.subject.actions(a)...)
 }
@@ -162,17 +162,17 @@ func parseJoin(text string, usual int64) (at, offset int64, err error) {
 }
 
 // openViewer hands the terminal to real graphics. The candidate's own layout is seen to grow there.
-func (d *detail) openViewer(a *app) tea.Cmd {
+func (d *detail) openViewer(a *app) {
 	runs := d.layout()
 	live := d.candidate != nil && slices.Equal(runs, d.runs)
 	id, format, place := d.id, d.format, d.place
-	return tea.Exec(graphics.NewViewer(a.protocol, d.headline(), func(side int) (*image.RGBA, []graphics.Mark, bool) {
+	a.start(tea.Exec(graphics.NewViewer(a.protocol, d.headline(), func(side int) (*image.RGBA, []graphics.Mark, bool) {
 		if reply, err := a.source.Do(a.ctx, phases.Command{Action: phases.Show, ID: id}); live && err == nil {
 			runs = reply.Candidates[0].Runs
 		}
 		preview, ok := a.source.Preview(format, runs, side)
 		return preview.Image, marksOf(preview, place), ok && a.ctx.Err() == nil
-	}), nil)
+	}), nil))
 }
 
 func (d *detail) point(a *app, mouse tea.MouseMsg) {

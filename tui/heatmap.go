@@ -57,31 +57,30 @@ func (g geometry) run(cell int64) core.Run {
 func (*heatmap) title() string { return "Map" }
 
 // follow scrolls as little as it takes to keep the cursor in view.
-func (h *heatmap) follow(a *app) tea.Cmd { //nolint:unparam // other followers ask for pictures
+func (h *heatmap) follow(a *app) {
 	g := h.geometry(a)
 	row, lastRow := g.cellAt(h.cursor)/g.columns, (g.cells()-1)/g.columns
 	h.top = max(min(max(h.top, row-g.rows+1), row, lastRow-g.rows+1), 0)
-	return nil
 }
 
 func (h *heatmap) actions(a *app) []action {
 	g := h.geometry(a)
-	move := func(cells int64) func() tea.Cmd {
-		return quietly(func() { h.cursor = g.run(min(max(g.cellAt(h.cursor)+cells, 0), g.cells()-1)).Offset })
+	move := func(cells int64) func() {
+		return func() { h.cursor = g.run(min(max(g.cellAt(h.cursor)+cells, 0), g.cells()-1)).Offset }
 	}
 	return []action{
-		act("+", "zoom in", quietly(func() { h.changeZoom(a, 1) }), "+", "="),
-		act("-", "out", quietly(func() { h.changeZoom(a, -1) })),
-		act("v", "layer", quietly(func() { h.changeLayer(a, 1) })), unlisted(quietly(func() { h.changeLayer(a, -1) }), "V"),
-		act("g", "go to", quietly(func() {
-			a.ask("Go to offset (4096, 0x1000, 1.5G, 63s):", "", func(text string) tea.Cmd { return h.goTo(a, text) })
-		})),
-		act("enter", "open owner", quietly(func() { h.open(a) })),
+		act("+", "zoom in", func() { h.changeZoom(a, 1) }, "+", "="),
+		act("-", "out", func() { h.changeZoom(a, -1) }),
+		act("v", "layer", func() { h.changeLayer(a, 1) }), unlisted(func() { h.changeLayer(a, -1) }, "V"),
+		act("g", "go to", func() {
+			a.ask("Go to offset (4096, 0x1000, 1.5G, 63s):", "", func(text string) { h.goTo(a, text) })
+		}),
+		act("enter", "open owner", func() { h.open(a) }),
 		act("←↓↑→", "move", move(1), "right", "l"), unlisted(move(-1), "left", "h"),
 		unlisted(move(g.columns), "down", "j"), unlisted(move(-g.columns), "up", "k"),
 		unlisted(move(g.columns*g.rows), "pgdown"), unlisted(move(-g.columns*g.rows), "pgup"),
 		unlisted(move(-g.cells()), "home"), unlisted(move(g.cells()), "end", "G"),
-		act("0", "whole disk", quietly(func() { h.zoom = 0 })),
+		act("0", "whole disk", func() { h.zoom = 0 }),
 	}
 }
 
@@ -102,7 +101,7 @@ func (h *heatmap) changeLayer(a *app, by int) {
 	h.layer = layers[(h.currentLayer(layers)+by+len(layers))%len(layers)].name
 }
 
-func (h *heatmap) goTo(a *app, text string) tea.Cmd {
+func (h *heatmap) goTo(a *app, text string) {
 	offset, err := core.ParseSize(text)
 	if window := a.disk.Window; err != nil {
 		a.complain(err.Error())
@@ -111,7 +110,6 @@ func (h *heatmap) goTo(a *app, text string) tea.Cmd {
 	} else {
 		h.focus(a, offset)
 	}
-	return nil
 }
 
 // focus shows the single blocks around an offset.

@@ -13,10 +13,10 @@ import (
 // action is a key and what it does.
 type action struct {
 	key.Binding
-	do func() tea.Cmd
+	do func()
 }
 
-func act(label, help string, do func() tea.Cmd, keys ...string) action {
+func act(label, help string, do func(), keys ...string) action {
 	if keys == nil {
 		keys = []string{label}
 	}
@@ -24,28 +24,19 @@ func act(label, help string, do func() tea.Cmd, keys ...string) action {
 }
 
 // unlisted is an action that the help leaves out.
-func unlisted(do func() tea.Cmd, keys ...string) action { return act("", "", do, keys...) }
+func unlisted(do func(), keys ...string) action { return act("", "", do, keys...) }
 
 // sending adapts a command for the source. The id is that of a candidate, or empty.
-func (a *app) sending(what phases.Action, id string) func() tea.Cmd {
-	return func() tea.Cmd { return a.send(phases.Command{Action: what, ID: id}) }
+func (a *app) sending(what phases.Action, id string) func() {
+	return func() { a.send(phases.Command{Action: what, ID: id}) }
 }
 
-// quietly adapts a change that needs no command.
-func quietly(change func()) func() tea.Cmd {
-	return func() tea.Cmd {
-		change()
-		return nil
-	}
-}
-
-func (a *app) press(msg tea.KeyMsg) tea.Cmd {
+func (a *app) press(msg tea.KeyMsg) {
 	if msg.Type == tea.KeyRunes && len(msg.Runes) > 1 && !msg.Paste { // quick keys arrive together
-		var cmds []tea.Cmd
 		for _, r := range msg.Runes {
-			cmds = append(cmds, a.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}}))
+			a.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
 		}
-		return tea.Batch(cmds...)
+		return
 	}
 	a.notice = notice{}
 	switch {
@@ -53,22 +44,22 @@ func (a *app) press(msg tea.KeyMsg) tea.Cmd {
 		a.quitting = true
 		a.interrupt()
 	case a.prompt != nil:
-		return a.prompt.press(a, msg)
+		a.prompt.press(a, msg)
 	case a.helping && msg.String() != "q":
 		a.helping = false
 	default:
 		for _, action := range slices.Concat(a.currentView().actions(a), a.actions()) {
 			if key.Matches(msg, action.Binding) {
-				return action.do()
+				action.do()
+				return
 			}
 		}
 	}
-	return nil
 }
 
 // actions are the keys of every view.
 func (a *app) actions() []action {
-	show := func(tab int) func() tea.Cmd { return quietly(func() { a.show((tab + len(a.tabs)) % len(a.tabs)) }) }
+	show := func(tab int) func() { return func() { a.show((tab + len(a.tabs)) % len(a.tabs)) } }
 	pause := act("p", "pause", a.sending(phases.Pause, ""), "p", " ")
 	if a.snapshot.Paused || a.snapshot.Stopped != "" {
 		pause = act("p", "continue", a.sending(phases.Continue, ""), "p", " ")
@@ -79,10 +70,10 @@ func (a *app) actions() []action {
 		act("<", "slower", a.changePace(true)), act(">", "faster", a.changePace(false)),
 		act("c", "checkpoint", a.sending(phases.Checkpoint, "")),
 		act("tab", "next view (or its number)", show(a.tab+1)), unlisted(show(a.tab-1), "shift+tab"),
-		act("?", "help", quietly(func() { a.helping = true })),
-		act("q", "checkpoint and quit", func() tea.Cmd {
+		act("?", "help", func() { a.helping = true }),
+		act("q", "checkpoint and quit", func() {
 			a.quitting = true
-			return a.send(phases.Command{Action: phases.Stop})
+			a.send(phases.Command{Action: phases.Stop})
 		}),
 	}
 	for i := range a.tabs {
@@ -95,8 +86,8 @@ var paces = []time.Duration{
 	0, 50 * time.Millisecond, 150 * time.Millisecond, 400 * time.Millisecond, time.Second, 2 * time.Second, 5 * time.Second,
 }
 
-func (a *app) changePace(slower bool) func() tea.Cmd {
-	return func() tea.Cmd {
+func (a *app) changePace(slower bool) func() {
+	return func() {
 		i, exact := slices.BinarySearch(paces, a.snapshot.Pace)
 		if !slower {
 			i--
@@ -104,6 +95,49 @@ func (a *app) changePace(slower bool) func() tea.Cmd {
 			i++
 		}
 		a.snapshot.Pace = paces[min(max(i, 0), len(paces)-1)]
-		return a.send(phases.Command{Action: phases.SetPace, Pace: a.snapshot.Pace})
+		a.send(phases.Command{Action: phases.SetPace, Pace: a.snapshot.Pace})
 	}
+}
+
+// prompt is a question in the footer: a few words, or yes or no. It does not use the text input of bubbles, which
+// would give a forensic tool access to the clipboard.
+type prompt struct {
+	question string
+	yesOrNo  bool
+	text     []rune
+	answer   func(text string)
+}
+
+func (a *app) ask(question, value string, answer func(text string)) {
+	a.prompt = &prompt{question: question, text: []rune(value), answer: answer}
+}
+
+func (a *app) confirm(question string, yes func()) {
+	a.prompt = &prompt{question: question, yesOrNo: true, answer: func(string) { yes() }}
+}
+
+func (p *prompt) press(a *app, msg tea.KeyMsg) {
+	const longest = 80
+	switch {
+	case p.yesOrNo && msg.String() == "y", !p.yesOrNo && msg.Type == tea.KeyEnter:
+		a.prompt = nil
+		p.answer(string(p.text))
+	case p.yesOrNo || msg.Type == tea.KeyEsc:
+		a.prompt = nil
+	case msg.Type == tea.KeyBackspace:
+		p.text = p.text[:max(len(p.text)-1, 0)]
+	case msg.Type == tea.KeyCtrlU:
+		p.text = nil
+	case msg.Type == tea.KeySpace:
+		p.text = append(p.text, ' ')
+	case len(p.text)+len(msg.Runes) <= longest:
+		p.text = append(p.text, []rune(printable(string(msg.Runes)))...)
+	}
+}
+
+func (p *prompt) draw() string {
+	if p.yesOrNo {
+		return strong.of(p.question) + "  " + keyHelp("y", "yes") + keyHelp("n", "no")
+	}
+	return strong.of(p.question) + " " + string(p.text) + "▏"
 }

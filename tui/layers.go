@@ -21,7 +21,6 @@ var (
 	duplicateGlyph   = glyph{"=", promising}
 )
 
-// legendEntry is an entry of a legend.
 type legendEntry struct {
 	glyph glyph
 	name  string
@@ -59,21 +58,15 @@ func fileGlyph(file *core.Record) glyph {
 type layer struct {
 	name   string
 	legend []legendEntry
-	paint  func(run core.Run, tile phases.Tile) glyph
+	paint  painter
 }
+
+type painter func(run core.Run, tile phases.Tile) glyph
 
 // layersOf returns the layers that there is something to show for.
 func layersOf(disk *diskMap, types []phases.TypeCount) []layer {
 	layers := []layer{
-		{"coverage", coverageLegend, func(_ core.Run, t phases.Tile) glyph {
-			switch {
-			case showsFile(t):
-				return fileGlyph(&disk.Files[t.File])
-			case showsCandidate(t):
-				return candidateGlyph
-			}
-			return background(t)
-		}},
+		{"coverage", coverageLegend, byHolder(disk, fileGlyph, func(*phases.Candidate) glyph { return candidateGlyph })},
 		typeLayer(disk, types),
 		{"reservations", reservationLegend, func(_ core.Run, t phases.Tile) glyph {
 			if t.Held > 0 {
@@ -101,8 +94,20 @@ func layersOf(disk *diskMap, types []phases.TypeCount) []layer {
 // fairPart is how much of a tile its files or its candidates must take to be shown.
 const fairPart = 0.25
 
-func showsFile(t phases.Tile) bool      { return t.Validated >= fairPart && t.Validated >= t.Held }
-func showsCandidate(t phases.Tile) bool { return t.Held >= fairPart }
+func showsFile(t phases.Tile) bool { return t.Validated >= fairPart && t.Validated >= t.Held }
+
+// byHolder paints a tile as the file or the candidate that has most of it.
+func byHolder(disk *diskMap, file func(*core.Record) glyph, candidate func(*phases.Candidate) glyph) painter {
+	return func(_ core.Run, t phases.Tile) glyph {
+		switch {
+		case showsFile(t):
+			return file(&disk.Files[t.File])
+		case t.Held >= fairPart:
+			return candidate(&disk.Candidates[t.Candidate])
+		}
+		return background(t)
+	}
+}
 
 // background shows a tile apart from its files and candidates.
 func background(t phases.Tile) glyph {
@@ -144,15 +149,8 @@ func typeLayer(disk *diskMap, types []phases.TypeCount) layer {
 		l.legend = append(l.legend, legendEntry{capital[count.Type], count.Type})
 	}
 	l.legend = append(l.legend, legendEntry{glyph{"a", faint}, "small: candidate"})
-	l.paint = func(_ core.Run, t phases.Tile) glyph {
-		switch {
-		case showsFile(t):
-			return capital[disk.Files[t.File].Type]
-		case showsCandidate(t):
-			return small[disk.Candidates[t.Candidate].Type]
-		}
-		return background(t)
-	}
+	l.paint = byHolder(disk,
+		func(f *core.Record) glyph { return capital[f.Type] }, func(c *phases.Candidate) glyph { return small[c.Type] })
 	return l
 }
 

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"sherd/core"
 	"sherd/phases"
 )
@@ -24,7 +22,7 @@ func (a *app) openLesson(labels []string) {
 func (*lesson) title() string { return "Lesson" }
 
 // follow makes the app keep its disk map fresh, for the queue.
-func (*lesson) follow(*app) tea.Cmd { return nil }
+func (*lesson) follow(*app) {}
 
 func (*lesson) actions(a *app) []action {
 	if a.snapshot.Phase == core.PhaseDone {
@@ -45,8 +43,8 @@ func narrate(s phases.Snapshot) (step, sentence string) {
 		return "Step 1", "The survey reads each block once: it hashes them, and finds headers in blocks 1, 3 and 6, " +
 			"which give the grid."
 	case s.Milestone == phases.Indexed:
-		return "Step 1", "Blocks 8 and 12 are equal. 8 becomes the exemplar (D, " +
-			"E) and counts both copies in R; 12 only points to it."
+		return "Step 1", "Blocks 8 and 12 are equal. 8 becomes the exemplar (D, E) and counts both copies in R; " +
+			"12 only points to it."
 	case s.Milestone == phases.Merged && reassembling:
 		return "Step 5", "The merge covers 6, 7, 10 and 11 and releases their reservations. " +
 			"The filler's exemplar is left, with R = 2."
@@ -81,13 +79,8 @@ func (l *lesson) draw(a *app, width, height int) []string {
 		}
 		return line
 	}
-	block := func(i int) glyph {
-		kinds := []string{"PNG1", "PNG2", "JPEG"}
-		if kind := slices.Index(kinds, l.labels[i]); kind >= 0 {
-			return glyph{l.labels[i], []*ink{current, alarm, selected}[kind]}
-		}
-		return glyph{l.labels[i], faint}
-	}
+	inks := map[string]*ink{"PNG1": current, "PNG2": alarm, "JPEG": selected}
+	block := func(i int) glyph { return glyph{l.labels[i], cmp.Or(inks[l.labels[i]], faint)} }
 	number := func(i int) glyph { return glyph{digits(int64(i)), faint} }
 	var visible []int
 	for i := range l.labels {
@@ -97,10 +90,8 @@ func (l *lesson) draw(a *app, width, height int) []string {
 	}
 	flag := func(label string, text func(b phases.BlockStatus) string) string {
 		return row(label, len(s.Blocks), func(i int) glyph {
-			if shown := text(s.Blocks[i]); shown != "" && shown != "0" {
-				return glyph{shown, strong}
-			}
-			return glyph{"·", faint}
+			shown := text(s.Blocks[i])
+			return either(shown == "" || shown == "0", blankGlyph, glyph{shown, strong})
 		})
 	}
 	letter := func(set bool, text string) string { return either(set, text, "") }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -76,9 +77,7 @@ func phaseLines(s phases.Snapshot, width int) (lines []string) {
 			reason = faint.of("not reached")
 		default:
 			tally = " " + countOf(visit.Validated, "file")
-			if reason == "" {
-				reason = "whole files come out as the survey meets them"
-			}
+			reason = cmp.Or(reason, "whole files come out as the survey meets them")
 		}
 		lines = append(lines, spread(marker+name.of(fit(string(visit.Phase), 7))+reason, tally, width))
 	}

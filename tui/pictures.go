@@ -28,20 +28,17 @@ type newPicture struct {
 }
 
 // want asks for the picture of a layout, for a place that is about the given number of cells across.
-func (p *pictures) want(a *app, format string, runs []core.Run, across int) tea.Cmd {
+func (p *pictures) want(a *app, format string, runs []core.Run, across int) {
 	side := 4 * across // averaging several pixels for each looks far better than sampling one
 	if p.decoding || side == p.shown.side && slices.Equal(runs, p.shown.runs) {
-		return nil
+		return
 	}
 	p.decoding = true
-	return func() tea.Msg {
-		picture := newPicture{runs: runs, side: side}
-		picture.preview, picture.ok = a.source.Preview(format, runs, side)
-		return picture
-	}
+	a.start(func() tea.Msg {
+		preview, ok := a.source.Preview(format, runs, side)
+		return newPicture{runs, side, preview, ok}
+	})
 }
-
-func (p *pictures) arrive(picture newPicture) { p.shown, p.decoding, p.lines = picture, false, nil }
 
 // marksOf labels each join with the number of the run that it starts.
 func marksOf(preview core.Preview, chosen int) (marks []graphics.Mark) {

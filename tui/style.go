@@ -54,11 +54,9 @@ func panel(title string, lines []string, width, height int) []string {
 	rows := make([]string, 0, height)
 	rows = append(rows, faint.of("╭─ ")+strong.of(title)+faint.of(" "+strings.Repeat("─", width-5-ansi.StringWidth(title))+"╮"))
 	left, right := faint.of("│")+" ", " "+faint.of("│")
-	for i := range height - 2 {
-		line := ""
-		if i < len(lines) {
-			line = lines[i]
-		}
+	body := make([]string, max(height-2, 0))
+	copy(body, lines)
+	for _, line := range body {
 		rows = append(rows, left+fit(line, width-4)+right)
 	}
 	return append(rows, faint.of("╰"+strings.Repeat("─", width-2)+"╯"))

@@ -87,7 +87,7 @@ func (s subject) actions(a *app) (actions []action) {
 	if s.candidate != nil {
 		question := fmt.Sprintf("Kill %s candidate %.8s?", s.format, s.id)
 		actions = []action{
-			act("K", "kill", quietly(func() { a.confirm(question, a.sending(phases.Kill, s.id)) })),
+			act("K", "kill", func() { a.confirm(question, a.sending(phases.Kill, s.id)) }),
 			act("P", "prioritize", a.sending(phases.Prioritize, s.id)),
 			act("i", "save to INPROGRESS", a.sending(phases.Publish, s.id)),
 		}
@@ -95,8 +95,8 @@ func (s subject) actions(a *app) (actions []action) {
 	if len(s.runs) == 0 {
 		return actions
 	}
-	return append(actions, act("m", "find on the map", quietly(func() {
+	return append(actions, act("m", "find on the map", func() {
 		a.show(slices.Index(a.tabs, view(a.heatmap)))
 		a.heatmap.focus(a, s.runs[0].Offset)
-	})))
+	}))
 }

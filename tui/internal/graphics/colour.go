@@ -112,19 +112,12 @@ func (i ink) appendSGR(out []byte, layer int64, profile termenv.Profile) []byte 
 		out = strconv.AppendInt(out, layer+int64(i/8*60+i%8), 10)
 	case profile == termenv.ANSI256:
 		out = append(strconv.AppendInt(out, layer+8, 10), ";5;"...)
-		out = append(out, decimal[uint8(i)]...)
+		out = strconv.AppendInt(out, int64(i), 10)
 	default:
 		out = append(strconv.AppendInt(out, layer+8, 10), ";2"...)
 		for shift := 16; shift >= 0; shift -= 8 {
-			out = append(append(out, ';'), decimal[uint8(i>>shift)]...)
+			out = strconv.AppendInt(append(out, ';'), int64(i>>shift&0xff), 10)
 		}
 	}
 	return append(out, 'm')
 }
-
-var decimal = func() (table [256]string) {
-	for i := range table {
-		table[i] = strconv.Itoa(i)
-	}
-	return table
-}()

@@ -66,11 +66,11 @@ type pen struct {
 
 func (p *pen) cell(top, bottom ink) {
 	switch {
-	case p.profile == termenv.Ascii:
-		p.out = append(p.out, shade(top, bottom)...)
 	case top == transparent && bottom == transparent:
 		p.resetColours()
 		p.out = append(p.out, ' ')
+	case p.profile == termenv.Ascii:
+		p.out = append(p.out, shade(top, bottom)...)
 	case top == bottom:
 		p.write(" ", p.front, top)
 	case top == transparent:
@@ -98,9 +98,6 @@ func (p *pen) resetColours() {
 
 // shade gives black a dot, so that it differs from a part of the picture that is missing.
 func shade(top, bottom ink) string {
-	if top == transparent && bottom == transparent {
-		return " "
-	}
 	if top == transparent || bottom == transparent {
 		top = max(top, bottom)
 		bottom = top
