@@ -60,10 +60,8 @@ func unseal(kind string, data []byte) ([]byte, error) {
 	if sum := sha256.Sum256(data[:split]); !bytes.Equal(sum[:], data[split:]) {
 		return nil, ErrDamaged
 	}
-	var (
-		storedKind    string
-		storedVersion int
-	)
+	var storedKind string
+	var storedVersion int
 	_, err := fmt.Fscanf(bytes.NewReader(data[:split]), heading, &storedKind, &storedVersion)
 	if err != nil || storedKind != kind {
 		return nil, ErrDamaged

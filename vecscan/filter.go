@@ -2,6 +2,7 @@ package vecscan
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -51,10 +52,7 @@ type bucket [filterDepth][2]uint16
 func fillBuckets(literals [][]byte) (buckets [bucketCount]bucket) {
 	ordered := slices.Clone(literals)
 	slices.SortFunc(ordered, func(a, b []byte) int {
-		if longer := min(len(a), filterDepth) - min(len(b), filterDepth); longer != 0 {
-			return longer
-		}
-		return bytes.Compare(a, b)
+		return cmp.Or(min(len(a), filterDepth)-min(len(b), filterDepth), bytes.Compare(a, b))
 	})
 	for _, literal := range ordered {
 		best, leastRise := 0, math.Inf(1)

@@ -13,14 +13,10 @@ import (
 func guardedPage(t *testing.T) []byte {
 	size := os.Getpagesize()
 	pages, err := unix.Mmap(-1, 0, 3*size, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	t.Cleanup(func() { _ = unix.Munmap(pages) })
 	page := pages[size : 2*size]
-	if err := unix.Mprotect(page, unix.PROT_READ|unix.PROT_WRITE); err != nil {
-		t.Fatal(err)
-	}
+	must(t, unix.Mprotect(page, unix.PROT_READ|unix.PROT_WRITE))
 	return page
 }
 

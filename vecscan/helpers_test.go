@@ -6,13 +6,14 @@ import (
 	"slices"
 	"testing"
 
-	_ "sherd/fixtures/seeded"
+	"pgregory.net/rapid"
+
+	"sherd/fixtures/seeded"
 )
 
 var footers = byteStrings("IEND\xaeB`\x82", "\xff\xd9", "PK\x05\x06")
 
-func byteStrings(texts ...string) [][]byte {
-	var all [][]byte
+func byteStrings(texts ...string) (all [][]byte) {
 	for _, text := range texts {
 		all = append(all, []byte(text))
 	}
@@ -33,23 +34,16 @@ func (k *kernel) newMatcher(literals [][]byte) *Matcher {
 	return m
 }
 
-func noise(size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
-	return data
-}
-
 // strewn returns noise with a literal every so many bytes on average.
 func strewn(size, spacing int, literals [][]byte) []byte {
-	data, random := noise(size), rand.New(rand.NewPCG(1, 2))
+	data, random := seeded.Noise(0, size), rand.New(rand.NewPCG(1, 2))
 	for range size / spacing {
 		copy(data[random.IntN(size):], literals[random.IntN(len(literals))])
 	}
 	return data
 }
 
-func findNaively(literals [][]byte, data []byte, limit int) []Match {
-	var matches []Match
+func findNaively(literals [][]byte, data []byte, limit int) (matches []Match) {
 	for offset := range min(limit, len(data)) {
 		for i, literal := range literals {
 			if bytes.HasPrefix(data[offset:], literal) {
@@ -60,20 +54,21 @@ func findNaively(literals [][]byte, data []byte, limit int) []Match {
 	return matches
 }
 
-// failer is what testing.T and rapid.T have in common.
-type failer interface {
-	Helper()
-	Fatalf(format string, args ...any)
+func must(t rapid.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
 }
 
-func requireNaiveMatches(t failer, m *Matcher, literals [][]byte, data []byte, limit int) {
+func requireNaiveMatches(t rapid.TB, m *Matcher, literals [][]byte, data []byte, limit int) {
 	t.Helper()
 	if got, want := m.Find(nil, data, limit), findNaively(literals, data, limit); !slices.Equal(got, want) {
 		t.Fatalf("%s, %d bytes, limit %d: found %v, want %v", m.kernel.name, len(data), limit, got, want)
 	}
 }
 
-func requireTwinAnswer(t failer, k *kernel, f *filter, data []byte) {
+func requireTwinAnswer(t rapid.TB, k *kernel, f *filter, data []byte) {
 	offset, passed := k.search(f, data)
 	if wantOffset, wantPassed := searchPortable(f, data); offset != wantOffset || passed != wantPassed {
 		t.Helper()

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"sherd/fixtures/seeded"
 )
 
 // drawSearch draws literals, and data made of whole ones, cut ones and filler, so that near misses are common.
@@ -69,7 +71,7 @@ func TestLoneMatchAtEveryOffsetAndLimit(t *testing.T) {
 }
 
 func TestOddLiteralSets(t *testing.T) {
-	data := append(bytes.Repeat([]byte("a"), 200), noise(2000)...)
+	data := append(bytes.Repeat([]byte("a"), 200), seeded.Noise(0, 2000)...)
 	for name, literals := range map[string][][]byte{
 		"none":                   nil,
 		"equal and overlapping":  byteStrings("aaa", "a", "aaa", "aa"),

@@ -10,12 +10,10 @@ import (
 	"pgregory.net/rapid"
 )
 
-func mustCompile(t failer, expr string) *Pattern {
+func mustCompile(t rapid.TB, expr string) *Pattern {
 	t.Helper()
 	p, err := CompilePattern(expr)
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
+	must(t, err)
 	return p
 }
 

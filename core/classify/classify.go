@@ -48,13 +48,11 @@ func Open(options Options) (*Classifier, error) {
 		}
 	}
 	c.model, err = LoadModel(file, options)
-	if err == nil {
-		err = c.check()
-		if err != nil {
-			c.Close()
-		}
-	}
 	if err != nil {
+		return nil, fmt.Errorf("classifier: %s: %w", c.name, err)
+	}
+	if err := c.check(); err != nil {
+		c.Close()
 		return nil, fmt.Errorf("classifier: %s: %w", c.name, err)
 	}
 	return c, nil

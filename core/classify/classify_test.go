@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image"
 	"image/jpeg"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,6 +16,7 @@ import (
 
 	"sherd/core"
 	"sherd/core/classify/features"
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/train/onnxfile"
 )
 
@@ -46,9 +46,7 @@ func wantError(t *testing.T, err error, words string) {
 
 // contents makes some 64 KiB of each class that the standard library can write.
 func contents() map[core.Class][]byte {
-	random := rand.NewChaCha8([32]byte{1})
-	noise := make([]byte, 1<<18)
-	must(random.Read(noise))
+	noise := seeded.Noise(1, 1<<18)
 	sentence := "The examiner reads every block of a disk, and finds where each file starts.\nIt then tries to join them.\n"
 	words := strings.SplitAfter(sentence, " ")
 	var text, deflated, codes, picture bytes.Buffer

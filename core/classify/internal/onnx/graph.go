@@ -81,7 +81,7 @@ func Read(file []byte) (*Graph, error) {
 	switch {
 	case d.err != nil:
 		return nil, fmt.Errorf("not an ONNX file: %w", d.err)
-	case graph == nil:
+	case len(graph) == 0:
 		return nil, errors.New("not an ONNX file: it holds no graph")
 	case inputErr != nil || outputErr != nil:
 		return nil, cmp.Or(inputErr, outputErr)

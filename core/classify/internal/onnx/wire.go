@@ -9,14 +9,13 @@ import (
 
 // field is one field of a protobuf message.
 type field struct {
-	number protowire.Number
 	kind   protowire.Type
 	scalar uint64
 	bytes  []byte
 }
 
-// message is the fields of a protobuf message, in order.
-type message []field
+// message is the fields of a protobuf message by their number. Those of one number are in order.
+type message map[protowire.Number][]field
 
 // decoder keeps the first error, so that the reader can go on with empty messages and check once.
 type decoder struct{ err error }
@@ -28,28 +27,28 @@ func (d *decoder) ok(n int) bool {
 	return n >= 0
 }
 
-func (d *decoder) message(b []byte) (m message) {
+func (d *decoder) message(b []byte) message {
+	m := message{}
 	for len(b) > 0 {
-		var f field
-		var n int
-		f.number, f.kind, n = protowire.ConsumeTag(b)
+		number, kind, n := protowire.ConsumeTag(b)
 		if !d.ok(n) {
 			return nil
 		}
 		b = b[n:]
-		switch f.kind {
+		f := field{kind: kind}
+		switch kind {
 		case protowire.VarintType:
 			f.scalar, n = protowire.ConsumeVarint(b)
 		case protowire.BytesType:
 			f.bytes, n = protowire.ConsumeBytes(b)
 		default:
-			n = protowire.ConsumeFieldValue(f.number, f.kind, b)
+			n = protowire.ConsumeFieldValue(number, kind, b)
 			f.bytes = b[:max(n, 0)]
 		}
 		if !d.ok(n) {
 			return nil
 		}
-		m = append(m, f)
+		m[number] = append(m[number], f)
 		b = b[n:]
 	}
 	return m
@@ -60,7 +59,7 @@ func (d *decoder) child(m message, number protowire.Number) message {
 }
 
 func (d *decoder) children(m message, number protowire.Number) (all []message) {
-	for _, f := range m.all(number) {
+	for _, f := range m[number] {
 		all = append(all, d.message(f.bytes))
 	}
 	return all
@@ -68,7 +67,7 @@ func (d *decoder) children(m message, number protowire.Number) (all []message) {
 
 // integers reads a repeated field, packed or not.
 func (d *decoder) integers(m message, number protowire.Number) (all []uint64) {
-	for _, f := range m.all(number) {
+	for _, f := range m[number] {
 		if f.kind == protowire.VarintType {
 			all = append(all, f.scalar)
 		}
@@ -84,17 +83,8 @@ func (d *decoder) integers(m message, number protowire.Number) (all []uint64) {
 	return all
 }
 
-func (m message) all(number protowire.Number) (all []field) {
-	for _, f := range m {
-		if f.number == number {
-			all = append(all, f)
-		}
-	}
-	return all
-}
-
 func (m message) last(number protowire.Number) field {
-	if all := m.all(number); len(all) > 0 {
+	if all := m[number]; len(all) > 0 {
 		return all[len(all)-1]
 	}
 	return field{}
@@ -103,7 +93,7 @@ func (m message) last(number protowire.Number) field {
 func (m message) text(number protowire.Number) string { return string(m.last(number).bytes) }
 
 func (m message) texts(number protowire.Number) (all []string) {
-	for _, f := range m.all(number) {
+	for _, f := range m[number] {
 		all = append(all, string(f.bytes))
 	}
 	return all
@@ -111,7 +101,7 @@ func (m message) texts(number protowire.Number) (all []string) {
 
 // floats reads a repeated field, packed or not, or raw little-endian data: the bytes are the same.
 func (m message) floats(number protowire.Number) (all []float32) {
-	for _, f := range m.all(number) {
+	for _, f := range m[number] {
 		for b := f.bytes; len(b) >= 4; b = b[4:] {
 			all = append(all, math.Float32frombits(binary.LittleEndian.Uint32(b)))
 		}

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 )
 
@@ -123,13 +124,6 @@ func (g *guest) run(t *testing.T, bochs string) (report, log string) {
 	return strings.TrimRight(string(serial), "\x00"), log
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // QEMU cannot emulate AVX-512 and many CI machines lack it, so the kernels' machine code runs on a bare Bochs.
 func TestAVX512UnderBochs(t *testing.T) {
 	bochs := testenv.Tool(t, "bochs", "bochs, with bochs-term, bochsbios and vgabios")
@@ -146,7 +140,7 @@ func TestAVX512UnderBochs(t *testing.T) {
 	g.expectSearches(t, search, footers, zeros, beforeFault)
 	g.expect(isZero, []uint64{beforeFault, uint64(len(zeros)), uint64(len(zeros))}, 1)
 	g.expectZeroTests(isZero)
-	for _, literals := range [][][]byte{footers, signatures, slices.Collect(slices.Chunk(noise(400), 4))} {
+	for _, literals := range [][][]byte{footers, signatures, slices.Collect(slices.Chunk(seeded.Noise(0, 400), 4))} {
 		for _, spacing := range []int{5, 100, 500} {
 			data := strewn(2000, spacing, literals)
 			g.expectSearches(t, search, literals, data, g.place(data))
@@ -156,4 +150,25 @@ func TestAVX512UnderBochs(t *testing.T) {
 		t.Fatalf("the boot sector says %q\n%s", report, log)
 	}
 	t.Logf("%d calls agree with the twin", len(g.calls))
+}
+
+// runGo runs the go command on this package, and returns what it printed.
+func runGo(t *testing.T, architecture string, args ...string) string {
+	t.Helper()
+	command := exec.CommandContext(t.Context(), testenv.Tool(t, "go", "golang-go"), args...)
+	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOARCH="+architecture)
+	output, err := command.CombinedOutput()
+	if err != nil {
+		t.Fatalf("go %v: %v\n%s", args, err, output)
+	}
+	return string(output)
+}
+
+func TestNEONUnderQEMU(t *testing.T) {
+	qemu := testenv.Tool(t, "qemu-aarch64-static", "qemu-user-static")
+	t.Parallel()
+	output := runGo(t, "arm64", "test", "-v", "-count=1", "-exec", qemu, "-skip", "Pattern")
+	if !strings.Contains(output, "PASS: TestSearchAtEveryLengthAndAlignment/neon") {
+		t.Fatalf("the NEON kernel was not tested:\n%s", output)
+	}
 }
