@@ -4,18 +4,13 @@ package cr3
 import (
 	"sherd/core"
 	"sherd/formats/internal/bmff"
-	"sherd/formats/internal/codec"
-	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
 
-// guests check the samples and previews that are pictures.
-var guests = codec.Guests{JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format())}
-
 // Format declares CR3 to the engine.
 func Format() core.Format {
-	family := &bmff.Family{Index: "moov", Guests: &guests, Extension: func([]byte) string { return "cr3" }}
+	family := bmff.NewFamily("moov", func([]byte) string { return "cr3" }, jpeg.Format(), png.Format())
 	return family.Declare(core.Format{
 		Name:        "cr3",
 		Description: "Canon CR3 raw pictures",

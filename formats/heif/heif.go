@@ -6,18 +6,13 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/bmff"
-	"sherd/formats/internal/codec"
-	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
 
-// guests check the samples and previews that are pictures.
-var guests = codec.Guests{JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format())}
-
 // Format declares HEIF to the engine.
 func Format() core.Format {
-	family := &bmff.Family{Index: "meta", Guests: &guests, Extension: extension}
+	family := bmff.NewFamily("meta", extension, jpeg.Format(), png.Format())
 	return family.Declare(core.Format{
 		Name:        "heif",
 		Description: "HEIC and AVIF pictures, with tiles, thumbnails or a sequence",

@@ -6,7 +6,6 @@ package jpeg
 import (
 	"sherd/core"
 	"sherd/formats/internal/bmff"
-	"sherd/formats/internal/codec"
 	"sherd/formats/internal/guest"
 	"sherd/formats/png"
 )
@@ -20,12 +19,8 @@ var videoGuest = newVideoGuest()
 
 // newVideoGuest returns what checks the video of a motion photo. It is not mp4.Format, of which JPEG is a guest.
 func newVideoGuest() *guest.Format {
-	frames := guest.Of(core.Format{NewValidator: func() core.Validator { return &validator{} }})
-	family := bmff.Family{
-		Index:     "moov",
-		Guests:    &codec.Guests{JPEG: frames, PNG: pngGuest},
-		Extension: func([]byte) string { return "mp4" },
-	}
+	frames := core.Format{NewValidator: func() core.Validator { return &validator{} }}
+	family := bmff.NewFamily("moov", func([]byte) string { return "mp4" }, frames, png.Format())
 	return new(guest.Of(family.Declare(core.Format{})))
 }
 

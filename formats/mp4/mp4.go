@@ -6,18 +6,13 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/bmff"
-	"sherd/formats/internal/codec"
-	"sherd/formats/internal/guest"
 	"sherd/formats/jpeg"
 	"sherd/formats/png"
 )
 
-// guests check the samples and previews that are pictures.
-var guests = codec.Guests{JPEG: guest.Of(jpeg.Format()), PNG: guest.Of(png.Format())}
-
 // Format declares MP4 to the engine.
 func Format() core.Format {
-	family := &bmff.Family{Index: "moov", Guests: &guests, Extension: extension}
+	family := bmff.NewFamily("moov", extension, jpeg.Format(), png.Format())
 	return family.Declare(core.Format{
 		Name:        "mp4",
 		Description: "MP4, QuickTime, M4A and 3GP movies, in one piece or in movie fragments",

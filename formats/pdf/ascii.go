@@ -16,14 +16,16 @@ type asciiFilter struct {
 	bad    bool
 }
 
-func (a *asciiFilter) write(_ source, data []byte) (used int, ok bool) {
+func (a *asciiFilter) write(_ source, data []byte) (used int, fault string) {
 	plain := make([]byte, 0, len(data))
 	for ; used < len(data) && !a.bad; used++ {
 		plain = a.take(plain, data[used])
 	}
-	_, ok = a.next.write(source{}, plain)
-	a.bad = a.bad && ok // the earlier fault counts, however the data is cut up
-	return used, ok && !a.bad
+	_, fault = a.next.write(source{}, plain)
+	if a.bad && fault == "" { // the earlier fault counts, however the data is cut up
+		fault = "holds a byte that its ASCII filter does not allow"
+	}
+	return used, fault
 }
 
 func (a *asciiFilter) take(plain []byte, b byte) []byte {
@@ -69,9 +71,6 @@ func (a *asciiFilter) flush(plain []byte) []byte {
 func (a *asciiFilter) progress() progress {
 	p := a.next.progress()
 	p.verbatim, p.unread = false, 0
-	if a.bad {
-		p.fault = "holds a byte that its ASCII filter does not allow"
-	}
 	return p
 }
 

@@ -146,7 +146,7 @@ func (k *fileKey) decrypting(o object, next filter) filter {
 	return &decrypter{next: next, rc4: *newRC4(key[:min(len(seed), md5.Size)])}
 }
 
-func (d *decrypter) write(_ source, data []byte) (used int, ok bool) {
+func (d *decrypter) write(_ source, data []byte) (used int, fault string) {
 	var plain []byte
 	if d.block == nil {
 		plain = slices.Concat(d.held, data)
@@ -162,11 +162,11 @@ func (d *decrypter) write(_ source, data []byte) (used int, ok bool) {
 	}
 	ready := max(len(plain)-aes.BlockSize, 0)
 	d.held = plain[ready:]
-	used, ok = d.next.write(source{}, plain[:ready])
-	if !ok {
-		return min(used+2*aes.BlockSize, len(data)), false
+	used, fault = d.next.write(source{}, plain[:ready])
+	if fault != "" {
+		return min(used+2*aes.BlockSize, len(data)), fault
 	}
-	return len(data), true
+	return len(data), ""
 }
 
 func (d *decrypter) progress() progress {
@@ -180,8 +180,8 @@ func (d *decrypter) close(from source) result {
 	if d.block != nil && len(last) > 0 {
 		last = last[:max(len(last)-int(last[len(last)-1]), 0)]
 	}
-	if _, ok := d.next.write(source{}, last); !ok {
-		return result{fault: d.next.progress().fault}
+	if _, fault := d.next.write(source{}, last); fault != "" {
+		return result{fault: fault}
 	}
 	r := closeInner(d.next, from)
 	r.mayEmbed = false

@@ -17,20 +17,20 @@ type dct struct {
 
 func newDCT() *dct { return &dct{validator: jpegGuest.NewValidator(), keeper: keeper{limit: maxKept}} }
 
-func (d *dct) write(from source, data []byte) (used int, ok bool) {
+func (d *dct) write(from source, data []byte) (used int, fault string) {
 	before := d.size
 	d.size += int64(len(data))
 	if d.verdict.Status != core.NeedsMore {
-		return len(data), true
+		return len(data), ""
 	}
 	if from.content == nil {
 		d.keep(data)
 	}
 	d.verdict = d.validator.Feed(d.picture(from, false))
 	if d.verdict.Status == core.Broken {
-		return int(min(max(d.verdict.ValidatesTo-before, 0), int64(len(data)))), false
+		return int(min(max(d.verdict.ValidatesTo-before, 0), int64(len(data)))), "is no valid JPEG: " + d.verdict.Reason
 	}
-	return len(data), true
+	return len(data), ""
 }
 
 func (d *dct) picture(from source, ended bool) guest.Window {
@@ -41,8 +41,7 @@ func (d *dct) picture(from source, ended bool) guest.Window {
 }
 
 func (d *dct) progress() progress {
-	fault := "is no valid JPEG: " + d.verdict.Reason
-	return progress{score: d.verdict.Score, unread: d.size - d.verdict.ValidatesTo, fault: fault}
+	return progress{score: d.verdict.Score, unread: d.size - d.verdict.ValidatesTo}
 }
 
 func (d *dct) close(from source) result {

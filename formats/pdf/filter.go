@@ -9,8 +9,8 @@ import (
 
 // filter checks the data of one stream (7.4).
 type filter interface {
-	// write takes the next data. If that is not ok, used is how much of it was needed to tell.
-	write(from source, data []byte) (used int, ok bool)
+	// write takes the next data. If that has a fault, used is how much of it was needed to tell.
+	write(from source, data []byte) (used int, fault string)
 	progress() progress
 	// close ends the data, which includes the line ending before endstream.
 	close(from source) result
@@ -34,8 +34,6 @@ type progress struct {
 	verbatim bool
 	// unread counts the bytes that were taken without a look.
 	unread int64
-	// fault says why a write failed.
-	fault string
 }
 
 type grade uint8

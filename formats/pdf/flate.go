@@ -24,8 +24,6 @@ func (v *validator) overinflated() bool {
 	return over
 }
 
-const blockHeaderScore = 12
-
 // flate checks zlib data (7.4.4, RFC 1950).
 type flate struct {
 	decoder *inflate.Decoder
@@ -40,19 +38,18 @@ type flate struct {
 
 func newFlate(k keeper) *flate { return &flate{decoder: inflate.New(), sum: adler32.New(), keeper: k} }
 
-func (f *flate) write(_ source, data []byte) (used int, ok bool) {
+func (f *flate) write(_ source, data []byte) (used int, fault string) {
 	for used < len(data) {
 		switch {
 		case f.framed == len(f.frame):
 			f.state.unread += int64(len(data) - used)
-			return len(data), true
+			return len(data), ""
 		case f.framed < 2 || f.inflated:
 			f.frame[f.framed] = data[used]
 			f.framed++
 			used++
-			if f.framed == 2 && !isZlibHeader(f.frame[0], f.frame[1]) {
-				f.state.fault = "has no zlib header"
-				return used, false
+			if f.framed == 2 && !inflate.IsZlibHeader(binary.BigEndian.Uint16(f.frame[:])) {
+				return used, "has no zlib header"
 			}
 		default:
 			n, state := f.decoder.Feed(data[used:], f.take)
@@ -63,22 +60,15 @@ func (f *flate) write(_ source, data []byte) (used int, ok bool) {
 			f.state.shortMatches = f.decoder.ShortMatches()
 			f.inflated = state == inflate.Done
 			if state == inflate.Corrupt {
-				f.state.fault = "does not inflate"
-				return min(used+1, len(data)), false
+				return min(used+1, len(data)), "does not inflate"
 			}
 		}
 		// Some writers leave the checksum out, so a wrong one shows only once more than a line ending has come.
 		if f.framed == len(f.frame) && binary.BigEndian.Uint32(f.frame[2:]) != f.sum.Sum32() {
-			f.state.fault = "fails its Adler-32"
-			return used, false
+			return used, "fails its Adler-32"
 		}
 	}
-	return used, true
-}
-
-func isZlibHeader(cmf, flg byte) bool {
-	const deflate, presetDictionary = 8, 0x20
-	return cmf&0x8f == deflate && flg&presetDictionary == 0 && (int(cmf)<<8|int(flg))%31 == 0
+	return used, ""
 }
 
 func (f *flate) take(out []byte) bool {

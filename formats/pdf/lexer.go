@@ -1,6 +1,9 @@
 package pdf
 
-import "sherd/core"
+import (
+	"sherd/core"
+	"sherd/formats/internal/threshold"
+)
 
 type tokenKind uint8
 
@@ -34,15 +37,11 @@ const (
 	delimiter
 )
 
-var classOf = func() (table [256]byteClass) {
-	for _, b := range []byte("\x00\t\n\f\r ") {
-		table[b] = space
-	}
-	for _, b := range []byte("()<>[]{}/%") {
-		table[b] = delimiter
-	}
-	return table
-}()
+var classOf = [256]byteClass{
+	0: space, '\t': space, '\n': space, '\f': space, '\r': space, ' ': space,
+	'(': delimiter, ')': delimiter, '<': delimiter, '>': delimiter, '[': delimiter, ']': delimiter,
+	'{': delimiter, '}': delimiter, '/': delimiter, '%': delimiter,
+}
 
 func isDigit(b byte) bool { return b-'0' <= 9 }
 func isHex(b byte) bool   { return isDigit(b) || (b|0x20)-'a' <= 'f'-'a' }
@@ -62,8 +61,7 @@ const (
 )
 
 const (
-	// NUL is white space (7.2.3), but a run of it is a wiped sector. Strings may hold any bytes short of a whole one.
-	maxZerosInSpace  = 32
+	// A string may hold any bytes short of a wiped sector.
 	maxZerosInString = core.SectorSize - 1
 	maxToken         = 16 << 20
 )
@@ -87,7 +85,7 @@ func (l *lexer) next(data []byte, offset int64) (t token, used int) {
 			l.zeros = 0
 		} else {
 			l.zeros++
-			if l.zeros > maxZerosInString || l.zeros > maxZerosInSpace && l.mode != inLiteral {
+			if l.zeros > maxZerosInString || l.zeros > threshold.PDFSpaceZeros && l.mode != inLiteral {
 				return token{kind: badToken, start: at, end: at}, i
 			}
 		}

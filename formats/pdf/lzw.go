@@ -36,7 +36,7 @@ func newLZW(parameters value) *lzw {
 	return l
 }
 
-func (l *lzw) write(_ source, data []byte) (used int, ok bool) {
+func (l *lzw) write(_ source, data []byte) (used int, fault string) {
 	for i, b := range data {
 		if l.ended {
 			l.unread += int64(len(data) - i)
@@ -53,13 +53,11 @@ func (l *lzw) write(_ source, data []byte) (used int, ok bool) {
 			continue
 		}
 		l.count -= width
-		// An encoder codes a run of zeros with ever longer strings, never as the literal again and again.
-		const maxZeros = 64
-		if !l.take(int(l.bits>>l.count)&(1<<width-1)) || l.zeros > maxZeros {
-			return i + 1, false
+		if !l.take(int(l.bits>>l.count)&(1<<width-1)) || l.zeros > threshold.PDFLZWZeros {
+			return i + 1, "is no valid LZW data"
 		}
 	}
-	return len(data), true
+	return len(data), ""
 }
 
 func (l *lzw) take(code int) bool {
@@ -84,7 +82,7 @@ func (l *lzw) take(code int) bool {
 	return true
 }
 
-func (l *lzw) progress() progress { return progress{fault: "is no valid LZW data", unread: l.unread} }
+func (l *lzw) progress() progress { return progress{unread: l.unread} }
 
 // close grades the data as unchecked, because legal codes say little: near a full table nearly all are. But
 // a foreign sector passes only by keeping the table full, and encoders clear it.

@@ -62,16 +62,16 @@ func newUnfiltered(dictionary value, k keeper) *opaque {
 	return o
 }
 
-func (o *opaque) write(_ source, data []byte) (used int, ok bool) {
+func (o *opaque) write(_ source, data []byte) (used int, fault string) {
 	o.keep(data)
 	for ; used < len(data) && o.expect != anything; used++ {
 		o.size++
 		if !o.take(data[used]) {
-			return used + 1, false
+			return used + 1, "holds data of another kind"
 		}
 	}
 	o.unread += int64(len(data) - used)
-	return len(data), true
+	return len(data), ""
 }
 
 func (o *opaque) take(b byte) bool {
@@ -131,7 +131,7 @@ func opensInlineImage(recent uint32) bool {
 }
 
 func (o *opaque) progress() progress {
-	p := progress{fault: "holds data of another kind", unread: o.unread}
+	p := progress{unread: o.unread}
 	if o.expect == textIfSoFar {
 		p.score = sectorScore * float64(o.size) / core.SectorSize
 	}

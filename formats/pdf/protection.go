@@ -2,7 +2,6 @@ package pdf
 
 import (
 	"bytes"
-	"fmt"
 
 	"sherd/core"
 )
@@ -15,11 +14,11 @@ const cipherShowsWithin = 128
 type protection struct {
 	// plain says that a stream has decoded, and seemsEncrypted that one did not before any had.
 	plain, seemsEncrypted bool
-	// undecodedObject is the number of that stream's object.
-	undecodedObject uint32
-	encrypt         value
-	id              []byte
-	key             *fileKey
+	// undecoded is the fault of that stream, should the file only seem encrypted.
+	undecoded string
+	encrypt   value
+	id        []byte
+	key       *fileKey
 	// readWithoutKey is how far the file had been read when its key was found.
 	readWithoutKey int64
 	tried          bool
@@ -35,10 +34,10 @@ func (v *validator) supposeEncrypted() bool {
 	}
 	// The filter may have been given more than it needed, so the start is tried again by itself.
 	start := v.bytesAt(s.start, min(v.at-s.start, cipherShowsWithin))
-	if _, ok := v.newFilter(s.dictionary).write(source{}, start); ok && v.at-s.start > cipherShowsWithin {
+	if _, fault := v.newFilter(s.dictionary).write(source{}, start); fault == "" && v.at-s.start > cipherShowsWithin {
 		return false
 	}
-	v.seemsEncrypted, v.undecodedObject = true, v.current.number
+	v.seemsEncrypted, v.undecoded = true, v.streamFault("does not decode")
 	v.at = s.start
 	s.filter = v.newFilter(s.dictionary)
 	return true
@@ -61,16 +60,11 @@ func (v *validator) longestEncrypted() int64 {
 	return size + size/growthShare + overhead
 }
 
-// undecodedFault is what is wrong with a file that only seems encrypted.
-func (p *protection) undecodedFault() string {
-	return fmt.Sprintf("the stream of object %d does not decode", p.undecodedObject)
-}
-
 // unlock is called at the end of a revision. If the empty password opens the file, it starts over with the key.
 func (v *validator) unlock(end int64) {
 	switch {
 	case v.encrypt.kind == noToken && v.seemsEncrypted:
-		v.breakAt(end, v.undecodedFault()+", and the file is not encrypted")
+		v.breakAt(end, v.undecoded+", and the file is not encrypted")
 	case v.locked() && !v.tried:
 		v.tried = true
 		v.key = openWithEmptyPassword(v.resolve(v.encrypt), v.id)

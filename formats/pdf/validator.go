@@ -28,9 +28,10 @@ const (
 
 // What passed checks add to the score, in bits.
 const (
-	objectScore   = 12
-	entryScore    = 8
-	checksumScore = 32
+	objectScore      = 12
+	entryScore       = 8
+	checksumScore    = 32
+	blockHeaderScore = 12
 	// sectorScore is for a sector that a decoder takes.
 	sectorScore = 1.0
 	// blindJoinCost keeps the search from stringing blocks together where any would pass.

@@ -8,6 +8,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/codec"
+	"sherd/formats/internal/guest"
 )
 
 const (
@@ -28,6 +29,11 @@ type Family struct {
 	Guests *codec.Guests
 	// Extension returns the extension for the payload of an ftyp box, which is nil if there is none.
 	Extension func(brands []byte) string
+}
+
+// NewFamily returns a family whose pictures the given formats check.
+func NewFamily(index string, extension func(brands []byte) string, jpeg, png core.Format) *Family {
+	return &Family{index, &codec.Guests{JPEG: guest.Of(jpeg), PNG: guest.Of(png)}, extension}
 }
 
 // Declare adds to a format what all families share.

@@ -47,7 +47,7 @@ func (m *movie) readFragment(moof box) (chunks []chunk, err error) {
 			if run.flags&hasDataOffset != 0 {
 				next = base + run.offset
 			}
-			k := newChunk(next, run.count, d.codec, common, run.sizes(), run.stride)
+			k := newChunk(next, run.count, d.codec, common, run.sizes, run.stride)
 			chunks = append(chunks, k)
 			next = min(next+k.length, maxSize)
 			if len(chunks) > maxChunks {
@@ -62,7 +62,8 @@ func (m *movie) readFragment(moof box) (chunks []chunk, err error) {
 type run struct {
 	flags, count, offset int64
 	stride               int
-	entries              []byte
+	// sizes starts at the size of the first sample, or is nil if the entries have none.
+	sizes []byte
 }
 
 func readRun(payload []byte) (r run, ok bool) {
@@ -70,15 +71,13 @@ func readRun(payload []byte) (r run, ok bool) {
 	r.flags, r.count = f.next(4), f.next(4)
 	r.offset = int64(int32(f.optional(r.flags&hasDataOffset, 4, 0)))
 	f.optional(r.flags&hasFirstFlags, 4, 0)
-	r.stride, r.entries = 4*bits.OnesCount64(uint64(r.flags&eachAnything)), f.data
-	return r, !f.short && r.count*int64(r.stride) <= int64(len(r.entries))
-}
-
-func (r run) sizes() []byte {
-	if r.flags&eachSize == 0 || r.count == 0 {
-		return nil
+	r.stride = 4 * bits.OnesCount64(uint64(r.flags&eachAnything))
+	ok = !f.short && r.count*int64(r.stride) <= int64(len(f.data))
+	if ok && r.flags&eachSize != 0 && r.count > 0 {
+		f.optional(r.flags&eachDuration, 4, 0)
+		r.sizes = f.data
 	}
-	return r.entries[4*(r.flags&eachDuration/eachDuration):]
+	return r, ok
 }
 
 // segmentsEnd returns where the segments end that a sidx box lists (section 8.16.3).

@@ -19,6 +19,9 @@ type ties struct {
 	unsureJoin int64
 	// sectorBits is what the ties have earned that end well inside the same sector as the last.
 	sectorBits float64
+	// linkEnd is how far the linking boxes reach, and linked says that there has been one.
+	linkEnd int64
+	linked  bool
 
 	// watchFrom is where the stretch starts in which no other file may start, or zero outside one.
 	watchFrom int64
@@ -130,12 +133,6 @@ var (
 	// neutral boxes say nothing about a recording, so it does not matter whose they are.
 	neutral = types("ftyp free skip wide")
 )
-
-// links is how far the boxes reach that tie a file together.
-type links struct {
-	linkEnd int64
-	linked  bool
-}
 
 // link takes the header of each box in turn.
 func (v *validator) link(content core.Content, h header) {

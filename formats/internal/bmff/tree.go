@@ -21,7 +21,7 @@ func (v *validator) enter(content core.Content, h header) bool {
 		return v.Fail(h.body, "a box of tables is larger than the limit")
 	}
 	preamble := 0
-	if container && h.is("meta") && h.end-h.body >= 4 {
+	if h.is("meta") && h.end-h.body >= 4 {
 		if !v.has(content, h.body+4) {
 			return false
 		}

@@ -31,7 +31,6 @@ type validator struct {
 	// current is the latest box that is no container, and padding the latest free box that starts with zeros.
 	current, padding header
 	ties
-	links
 	tables
 	cursor
 	decoding

@@ -26,6 +26,10 @@ const (
 	// rise, before the table is said to hold foreign data. Chosen, not measured.
 	BMFFOddEntries = 8
 
+	// BMFFHugeEntry is the size or count at which an entry of a sample table is taken for foreign. Text is above it, and
+	// so is nearly all noise. Chosen, not measured.
+	BMFFHugeEntry = 1 << 29
+
 	// BMFFEmptySamples is the number of empty samples in a row at which a table of sizes is said to hold a wiped
 	// stretch. Chosen, not measured.
 	BMFFEmptySamples = 30

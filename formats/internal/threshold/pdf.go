@@ -38,6 +38,14 @@ const (
 	// has about 27. Chosen, not measured.
 	PDFTextControls = 4
 
+	// PDFSpaceZeros is how many zeros in a row may lie outside strings and streams. NUL is white space, but a run of it
+	// is a wiped sector. Chosen, not measured.
+	PDFSpaceZeros = 32
+
+	// PDFLZWZeros is how many zeros in a row LZW data may hold. An encoder codes a run with ever longer strings, never as
+	// the literal again and again. Chosen, not measured.
+	PDFLZWZeros = 64
+
 	// PDFLateLZWCodes is how many codes an LZW encoder may write before it clears a full table. A foreign sector passes
 	// only by keeping the table full, so a stream with more counts as unchecked. Chosen, not measured.
 	PDFLateLZWCodes = 2
