@@ -57,7 +57,8 @@ func TestJoinsThatNothingTies(t *testing.T) {
 		"to another file's updates": {formattest.Over(updated, id, []byte("0000")), bytes.Index(updated, []byte("%%EOF\n")) + 8},
 	} {
 		mustAccept(t, c.file)
-		if v := formattest.InPieces(Format(), c.file, c.join); v.Status != core.Complete || v.Doubt == "" || v.Confirmed > int64(c.join) {
+		v := formattest.InPieces(Format(), c.file, c.join)
+		if v.Status != core.Complete || v.Doubt == "" || v.Confirmed > int64(c.join) {
 			t.Errorf("%s: %+v", name, v)
 		}
 	}

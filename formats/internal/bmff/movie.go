@@ -148,13 +148,6 @@ func readDescription(entry box, sound bool) description {
 	return d
 }
 
-// fixedSound lists the entries whose type says how a sample is coded.
-var fixedSound = map[string]signal.Model{
-	"in24": {Coding: signal.Signed, Bits: 24}, "in32": {Coding: signal.Signed, Bits: 32},
-	"fl32": {Coding: signal.Float, Bits: 32}, "raw ": {Coding: signal.Unsigned, Bits: 8},
-	"ulaw": {Coding: signal.MuLaw, Bits: 8}, "alaw": {Coding: signal.ALaw, Bits: 8},
-}
-
 // soundModel returns how the samples of a sound entry lie, or the zero Model if they are compressed. The entries are
 // QuickTime's, and those of ISO/IEC 23003-5.
 func soundModel(entry box, config func(kind string) []byte) signal.Model {
@@ -164,8 +157,7 @@ func soundModel(entry box, config func(kind string) []byte) signal.Model {
 	if order := config("enda"); len(order) >= 2 && order[1] == 1 {
 		model.BigEndian = false
 	}
-	kind := string(entry.kind[:])
-	switch fixed := fixedSound[kind]; {
+	switch kind := string(entry.kind[:]); {
 	case kind == "lpcm" && data[9] == 2 && len(data) >= 56:
 		flags := data[55]
 		model.Channels, model.Bits, model.BigEndian = int(data[43]), int(data[51]), flags&isBigEndian != 0
@@ -180,8 +172,18 @@ func soundModel(entry box, config func(kind string) []byte) signal.Model {
 	case kind == "twos":
 	case kind == "sowt":
 		model.BigEndian = false
-	case fixed.Bits > 0:
-		model.Coding, model.Bits = fixed.Coding, fixed.Bits
+	case kind == "in24":
+		model.Bits = 24
+	case kind == "in32":
+		model.Bits = 32
+	case kind == "fl32":
+		model.Coding, model.Bits = signal.Float, 32
+	case kind == "raw ":
+		model.Coding, model.Bits = signal.Unsigned, 8
+	case kind == "ulaw":
+		model.Coding, model.Bits = signal.MuLaw, 8
+	case kind == "alaw":
+		model.Coding, model.Bits = signal.ALaw, 8
 	default:
 		return signal.Model{}
 	}
