@@ -112,6 +112,18 @@ func TestWildTablesAreRefused(t *testing.T) {
 	}
 }
 
+func TestCompactSizesAreRead(t *testing.T) {
+	file := bytes.Replace(sample(1, "audio"), []byte("stsz"), []byte("stz2"), 1)
+	table := payloadOf(file, "stz2")
+	table[7] = 16 // bits for each size
+	for i := range binary.BigEndian.Uint32(table[8:]) {
+		copy(table[12+2*i:][:2], table[14+4*i:])
+	}
+	if got := formattest.WantWhole(t, Format(), file, make([]byte, core.SectorSize)); got.Evidence != core.ByDecode {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestDeepNestingEnds(t *testing.T) {
 	var nest []byte
 	for range 2000 {
