@@ -18,15 +18,12 @@ const (
 	maxCuts = 130
 )
 
-// attempt has one snapshot: at the start of the last block in which a check passed, or else at its last join.
+// attempt has one snapshot: at the start of the last block in which a check passed, or else at its last join. It is
+// Done if foreign blocks fail so soon there that a scan misses nothing.
 type attempt = solver.Attempt[*validator, notes]
 
-type notes struct {
-	// selective says that foreign blocks fail so soon here that a scan misses nothing.
-	selective bool
-	// anchors are those that the sweep has found.
-	anchors []anchor
-}
+// notes holds the anchors that the sweep has found.
+type notes struct{ anchors []anchor }
 
 // cut is an attempt's state at a block boundary.
 type cut struct {
@@ -108,16 +105,6 @@ func (s *search) enter(a *attempt) {
 		return
 	}
 	s.Enter(a)
-}
-
-// cutStep returns a step that works on all the cuts of an attempt.
-func (s *search) cutStep(take func(*attempt, []cut)) func(*attempt) bool {
-	return func(a *attempt) (done bool) {
-		cuts := s.cutsOf(a, maxCuts)
-		defer releaseCuts(cuts)
-		take(a, cuts)
-		return false
-	}
 }
 
 // cutsOf returns the last cuts of an attempt, latest first. The caller releases them.

@@ -53,13 +53,6 @@ func (s *search) edges(blocks ...core.Block) (count int) {
 	return count
 }
 
-// linkFar tries the links to the anchors of the sweep for which nothing speaks.
-func (s *search) linkFar(parent *attempt, cuts []cut) {
-	for _, to := range parent.Notes.anchors {
-		s.tryAnchor(parent, cuts, to, true)
-	}
-}
-
 // tryAnchor tries the runs that lead from the cuts to an anchor: either the far ones, or the others.
 func (s *search) tryAnchor(parent *attempt, cuts []cut, to anchor, far bool) {
 	var links []link

@@ -9,40 +9,20 @@ import (
 )
 
 const (
-	// nearby is how many blocks after a cut count as likely starts of the next fragment.
+	// nearby is parent.Step many blocks after a cut count as likely starts of the next fragment.
 	nearby = 64
 	// A block lasts if the run from it holds for lastingInput. When more than mostLasting do, that says nothing.
 	lastingInput, mostLasting = 2 << 10, 24
-	// keptSurvivors is how many of the runs that hold longest stay open.
+	// keptSurvivors is parent.Step many of the runs that hold longest stay open.
 	keptSurvivors = 4
 	// selectiveInput is the mean input after which foreign blocks fail, below which there are matches enough.
 	selectiveInput = 160
 )
 
-// scanStep returns a step that scans the likely cuts of an attempt, or the earlier ones.
-func (s *search) scanStep(how step) func(*attempt) bool {
-	const likelyInput, earlierCuts = 1024, 8
-	likelyCuts := 2 + int(likelyInput/s.Grid.BlockSize)
-	count := likelyCuts
-	if how == scanEarlierCuts {
-		count = earlierCuts
-	}
-	return func(a *attempt) (done bool) {
-		cuts := s.cutsOf(a, count)
-		defer releaseCuts(cuts)
-		for i, c := range cuts {
-			if (how != scanEarlierCuts || i >= likelyCuts || c.storedLeft() > 0) && s.scan(a, c, how) {
-				break
-			}
-		}
-		return a.Notes.selective
-	}
-}
-
 // scan tries single blocks at a cut. Where the data has matches, nearly all foreign ones soon give a short match.
 // It reports that one of them has led through a check.
-func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
-	if c.storedLeft() >= s.Grid.BlockSize || c.storedLeft() > 0 && how != scanEarlierCuts {
+func (s *search) scan(parent *attempt, c cut) (passed bool) {
+	if c.storedLeft() >= s.Grid.BlockSize || c.storedLeft() > 0 && parent.Step != scanEarlierCuts {
 		return false
 	}
 	var survivors []*attempt
@@ -54,7 +34,7 @@ func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
 		if !s.Spend(workPerEdge) {
 			break
 		}
-		if b == c.next || how == scanStarts && uint64(b-c.next) > nearby && !s.edgeAt(b) {
+		if b == c.next || parent.Step == scanStarts && uint64(b-c.next) > nearby && !s.edgeAt(b) {
 			continue
 		}
 		tried++
@@ -79,8 +59,8 @@ func (s *search) scan(parent *attempt, c cut, how step) (passed bool) {
 		}
 		survivors = keepLongest(survivors, a)
 	}
-	if how == scanPool && c.offset+s.Grid.BlockSize > parent.Reach() && c.demands&inflate.FullMatches != 0 {
-		parent.Notes.selective = c.decoder != nil && c.decoder.InCheckedBlock() && t.consumed < int64(tried)*selectiveInput
+	if parent.Step == scanPool && c.offset+s.Grid.BlockSize > parent.Reach() && c.demands&inflate.FullMatches != 0 {
+		parent.Done = c.decoder != nil && c.decoder.InCheckedBlock() && t.consumed < int64(tried)*selectiveInput
 	}
 	for i, a := range survivors {
 		a.Risk = parent.Risk + i

@@ -9,11 +9,9 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
-// step is a way to look past a dead end, by its place in the solver's steps.
-type step uint8
-
+// The steps: ways to look past a dead end, cheapest first.
 const (
-	scanStarts step = iota
+	scanStarts = iota
 	scanPool
 	sweepPool
 	scanEarlierCuts
@@ -25,8 +23,8 @@ const (
 	usualHabits = inflate.FullMatches | inflate.FittedCodes
 	// From lenientEffort on, a search that finds nothing is repeated for an encoder with fewer habits.
 	lenientEffort = 3
-	// mostTasks bounds the dead ends that a search keeps open, each with a decoder.
-	mostTasks = 256
+	// mostQueued bounds the dead ends that a search keeps open, each with a decoder.
+	mostQueued = 256
 )
 
 // search puts one file together. Its CRC covers all its data, so no step looks for rivals.
@@ -44,23 +42,18 @@ func plan(pool core.Pool) func() core.Strategy {
 	return func() core.Strategy {
 		s := &search{index: x}
 		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
-			Work:      [...]int64{1 << 20, 6 << 20, 16 << 20, 32 << 20, 80 << 20},
-			TrialWork: workPerFork,
-			Odds:      threshold.GzipMoveOdds,
-			Start:     s.start,
-			Steps: []solver.Step[*validator, notes]{
-				scanStarts:      {Take: s.scanStep(scanStarts)},
-				scanPool:        {Take: s.scanStep(scanPool), Effort: 1},
-				sweepPool:       {Take: s.cutStep(s.sweep), Effort: 1},
-				scanEarlierCuts: {Take: s.scanStep(scanEarlierCuts), Effort: 2},
-				linkFar:         {Take: s.cutStep(s.linkFar), Effort: 2},
-				guessMiddles:    {Take: s.cutStep(s.guessMiddles), Effort: 3},
-			},
-			Read:      s.read,
-			Release:   (*validator).release,
-			Order:     byUrgency,
-			MostTasks: mostTasks,
-			Dispute:   s.dispute,
+			Work:       [...]int64{1 << 20, 6 << 20, 16 << 20, 32 << 20, 80 << 20},
+			TrialWork:  workPerFork,
+			Odds:       threshold.GzipMoveOdds,
+			Start:      s.start,
+			Expand:     s.expand,
+			LastStep:   [...]int{scanStarts, sweepPool, linkFar, guessMiddles, guessMiddles},
+			Unrivalled: true,
+			Read:       s.read,
+			Release:    (*validator).release,
+			Order:      byUrgency,
+			MostQueued: mostQueued,
+			Dispute:    s.dispute,
 		})
 		return s
 	}
@@ -125,6 +118,31 @@ func (s *search) solve(habits inflate.Habits) *attempt {
 	return root
 }
 
+// expand is the solver's Rules.Expand.
+func (s *search) expand(a *attempt) {
+	const likelyInput, earlierCuts = 1024, 8
+	likelyCuts := 2 + int(likelyInput/s.Grid.BlockSize)
+	counts := [guessMiddles + 1]int{scanStarts: likelyCuts, scanPool: likelyCuts, scanEarlierCuts: earlierCuts}
+	cuts := s.cutsOf(a, cmp.Or(counts[a.Step], maxCuts))
+	defer releaseCuts(cuts)
+	switch a.Step {
+	case sweepPool:
+		s.sweep(a, cuts)
+	case linkFar:
+		for _, to := range a.Notes.anchors {
+			s.tryAnchor(a, cuts, to, true)
+		}
+	case guessMiddles:
+		s.guessMiddles(a, cuts)
+	default:
+		for i, c := range cuts {
+			if (a.Step != scanEarlierCuts || i >= likelyCuts || c.storedLeft() > 0) && s.scan(a, c) {
+				break
+			}
+		}
+	}
+}
+
 // unprovenHabits returns the smaller sets of habits that the encoder may have, given how far a larger one has held.
 func unprovenHabits(held inflate.Habits, root, best *attempt) []inflate.Habits {
 	const enoughHeaders, enoughInput = 3, 8 << 10
@@ -133,7 +151,7 @@ func unprovenHabits(held inflate.Habits, root, best *attempt) []inflate.Habits {
 		return nil
 	case held != usualHabits:
 		return []inflate.Habits{usualHabits}
-	case root != nil && root.Notes.selective && root.Reach() > enoughInput:
+	case root != nil && root.Done && root.Reach() > enoughInput:
 		return []inflate.Habits{inflate.FullMatches}
 	}
 	return []inflate.Habits{inflate.FittedCodes, 0}
@@ -150,7 +168,7 @@ func (s *search) dispute(best *attempt) string {
 var stepRisks = [...]int{scanEarlierCuts: 3, linkFar: 3, guessMiddles: 3}
 
 // byUrgency puts first the attempts with the soundest joins, and of those the ones that have passed most checks.
-func byUrgency(a, b solver.Task[*validator, notes]) int {
+func byUrgency(a, b *attempt) int {
 	return cmp.Or(
 		cmp.Compare(a.Risk+stepRisks[a.Step], b.Risk+stepRisks[b.Step]),
 		cmp.Compare(b.Validator.checks, a.Validator.checks),

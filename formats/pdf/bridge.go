@@ -14,7 +14,7 @@ const (
 )
 
 // scan tries blocks at the cuts outside stream data. That finds the runs without an anchor, such as a trailer.
-func (s *search) scan(g gap, how step) {
+func (s *search) scan(g gap) {
 	cuts := slices.DeleteFunc(slices.Clone(g.cuts), func(c *attempt) bool {
 		const anchorRoom = 2 * margin // so near its end, a stream's anchor may be split
 		return c.Validator.stage == inData && !nearsEnd(c, anchorRoom)
@@ -24,7 +24,7 @@ func (s *search) scan(g gap, how step) {
 		cuts = slices.Delete(cuts, n/2, len(cuts)-n/2)
 	}
 	blocks := s.Blocks()
-	if how == byEdges {
+	if g.Step == byEdges {
 		blocks = slices.Values(s.textual)
 	}
 	for _, c := range slices.Backward(cuts) {
@@ -69,7 +69,7 @@ func (g gap) leadsOn(a *attempt, blockSize int64) bool {
 }
 
 // bridge looks for a run that lies wholly inside a stream, between a cut and an anchor.
-func (s *search) bridge(g gap, how step) {
+func (s *search) bridge(g gap) {
 	cuts := slices.DeleteFunc(slices.Clone(g.cuts), func(c *attempt) bool { return c.Validator.stage != inData })
 	if len(cuts) == 0 {
 		return
@@ -81,14 +81,14 @@ func (s *search) bridge(g gap, how step) {
 	})
 	cuts = cuts[:min(len(cuts), s.scope.scans)]
 	starts := s.Blocks()
-	if how == byEdges {
+	if g.Step == byEdges {
 		starts = slices.Values(s.likelyStarts(g, cuts))
 	}
 	// Unlikely cuts wait until the likelier have met every block.
 	for from, to := 0, 1; from < len(cuts); from, to = to, min(2*to+1, len(cuts)) {
 		for b := range starts {
 			for _, c := range cuts[from:to] {
-				if !s.Working() || !s.marked[b] && s.readMiddle(g, c, b, how) {
+				if !s.Working() || !s.marked[b] && s.readMiddle(g, c, b) {
 					return
 				}
 			}
@@ -128,7 +128,7 @@ func (s *search) likelyStarts(g gap, cuts []*attempt) (starts []core.Block) {
 }
 
 // readMiddle goes on from a cut through a run, and tries to leave it for an anchor at each block. It reports success.
-func (s *search) readMiddle(g gap, c *attempt, b core.Block, how step) bool {
+func (s *search) readMiddle(g gap, c *attempt, b core.Block) bool {
 	at := s.Grid.Start(b)
 	if at == c.Next() || !s.IsFree(c.Layout, b) {
 		return false
@@ -153,7 +153,7 @@ func (s *search) readMiddle(g gap, c *attempt, b core.Block, how step) bool {
 		ahead := false
 		for _, n := range g.anchors {
 			ahead = ahead || n.offset >= middle.Layout.Len()
-			if n.offset < middle.Layout.Len() || !s.mayLeave(c, middle, n, how) {
+			if n.offset < middle.Layout.Len() || !s.mayLeave(c, middle, n, g.Step) {
 				continue
 			}
 			if a := s.reachAnchor(g, middle, n); a != nil {
@@ -180,7 +180,7 @@ func (s *search) enterMiddle(g gap, c, middle *attempt) {
 }
 
 // mayLeave reports whether a run that was entered at a cut can plausibly end here, for the run of an anchor.
-func (s *search) mayLeave(c, middle *attempt, n anchor, how step) bool {
+func (s *search) mayLeave(c, middle *attempt, n anchor, step int) bool {
 	onward := middle.Layout.Len() + n.shift()
 	if onward < 0 || !s.Available(s.Grid.BlockAt(onward)) {
 		return false
@@ -194,5 +194,5 @@ func (s *search) mayLeave(c, middle *attempt, n anchor, how step) bool {
 	}
 	// Few foreign runs get this far in a picture, or in data that compresses well.
 	compresses := middle.Validator.inStream().output > 2*(middle.Validator.at-middle.Validator.stream.start)
-	return how == byAllBlocks && (c.Validator.inPicture() || c.Validator.inStream().shortMatches == 0 && compresses)
+	return step == byAllBlocks && (c.Validator.inPicture() || c.Validator.inStream().shortMatches == 0 && compresses)
 }

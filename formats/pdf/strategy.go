@@ -13,11 +13,9 @@ type scope struct{ cuts, scans int }
 
 var scopes = [core.MaxEffort + 1]scope{{32, 2}, {128, 4}, {256, 8}, {512, 24}, {512, 64}}
 
-// step is a way to look past a dead end, by its place in the solver's steps.
-type step uint8
-
+// The steps: ways to look past a dead end, cheapest first.
 const (
-	byAnchors step = iota
+	byAnchors = iota
 	byEdges
 	byAllBlocks
 )
@@ -36,15 +34,12 @@ func plan(pool core.Pool) func() core.Strategy {
 	return func() core.Strategy {
 		s := &search{index: x}
 		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
-			Work:      [...]int64{2 << 20, 6 << 20, 16 << 20, 32 << 20, 64 << 20},
-			TrialWork: workPerTrial,
-			Odds:      threshold.PDFMoveOdds,
-			Start:     s.start,
-			Steps: []solver.Step[*validator, notes]{
-				byAnchors:   {Take: s.step(byAnchors), FindsRivals: true},
-				byEdges:     {Take: s.step(byEdges), Effort: 1},
-				byAllBlocks: {Take: s.step(byAllBlocks), Effort: 2},
-			},
+			Work:       [...]int64{2 << 20, 6 << 20, 16 << 20, 32 << 20, 64 << 20},
+			TrialWork:  workPerTrial,
+			Odds:       threshold.PDFMoveOdds,
+			Start:      s.start,
+			Expand:     s.expand,
+			LastStep:   [...]int{byAnchors, byEdges, byAllBlocks, byAllBlocks, byAllBlocks},
 			Read:       s.read,
 			Release:    (*validator).releaseDecoder,
 			Order:      byUrgency,
@@ -74,30 +69,28 @@ func (s *search) start() {
 	s.enter(a)
 }
 
-func (s *search) step(how step) func(*attempt) bool {
-	return func(a *attempt) (done bool) {
-		s.Spend(workPerTrial * int64(s.Waiting()))
-		g := s.gapOf(a)
-		defer s.Release(g.cuts...)
-		if how == byAnchors {
-			s.joinAtAnchors(g)
-		} else {
-			s.scan(g, how)
-			s.bridge(g, how)
-		}
-		// An anchor that leads on may belong to a similar file, so the costlier steps are only put off.
-		return false
+// expand is the solver's Rules.Expand. An anchor that leads on may belong to a similar file, so the costlier steps are
+// only put off, and no attempt is Done.
+func (s *search) expand(a *attempt) {
+	s.Spend(workPerTrial * int64(s.Waiting()))
+	g := s.gapOf(a)
+	defer s.Release(g.cuts...)
+	if a.Step == byAnchors {
+		s.joinAtAnchors(g)
+	} else {
+		s.scan(g)
+		s.bridge(g)
 	}
 }
 
 // byUrgency puts anchors before scans, and then the attempts that have come furthest.
-func byUrgency(a, b solver.Task[*validator, notes]) int {
-	rank := func(t solver.Task[*validator, notes]) int {
+func byUrgency(a, b *attempt) int {
+	rank := func(t *attempt) int {
 		switch {
-		case step(t.Step) == byAnchors:
+		case t.Step == byAnchors:
 			return 0
 		case t.Notes.passed:
-			return 2*int(byAllBlocks) + t.Step
+			return 2*byAllBlocks + t.Step
 		}
 		return t.Step + t.Risk
 	}

@@ -22,13 +22,8 @@ const (
 	mostRisk   = 5
 )
 
-// attempt has its first snapshot after the last member whose CRC held.
-type attempt = solver.Attempt[*validator, notes]
-
-type notes struct {
-	// passed says that some way past the dead end is known.
-	passed bool
-}
+// attempt has its first snapshot after the last member whose CRC held. It is Done once a way past its dead end is known.
+type attempt = solver.Attempt[*validator, struct{}]
 
 // lastSound returns the file offset at which the last member ends whose CRC held.
 func lastSound(a *attempt) int64 { return a.Snapshots[0].At }
@@ -102,7 +97,7 @@ func (s *search) enter(a *attempt) bool {
 // pass enters an attempt that gets past the dead end of its parent.
 func (s *search) pass(parent, a *attempt) {
 	if s.enter(a) || a.Progress > parent.Progress {
-		parent.Notes.passed = true
+		parent.Done = true
 	}
 }
 

@@ -6,13 +6,33 @@ import (
 	"sherd/core"
 )
 
-// joinAtAnchors looks for the joins that a record places: one break in a member, or a break among the records.
-func (s *search) joinAtAnchors(d *attempt) (passed bool) {
-	if d.Validator.inStored() {
+// expand is the solver's Rules.Expand. A costlier step looks for a next run that no record places, among the likely
+// starts of fragments or among all blocks.
+func (s *search) expand(d *attempt) {
+	startsOnly := d.Step == byStarts
+	if d.Validator.inStored() && d.Step == byAnchors {
 		s.closeStored(d)
+	} else if d.Validator.inStored() {
+		s.bridgeStored(d, startsOnly)
 	}
-	inData, inRecords, _ := s.cutsOf(d, s.scope.cuts)
+	inData, inRecords, compresses := s.cutsOf(d, s.scope.cuts)
 	defer keepCuts(inData, 0)
+	if d.Step == byAnchors {
+		s.joinAtAnchors(d, inData, inRecords)
+		return
+	}
+	for _, c := range inRecords {
+		if !d.Done {
+			s.tryRecords(d, c, s.blocks(listed, startsOnly))
+		}
+	}
+	if len(inData) > 0 {
+		s.bridgeDeflated(d, inData, compresses, startsOnly)
+	}
+}
+
+// joinAtAnchors looks for the joins that a record places: one break in a member, or a break among the records.
+func (s *search) joinAtAnchors(d *attempt, inData, inRecords []cut) {
 	for _, c := range inRecords {
 		s.tryRecords(d, c, s.records)
 		if h, ok := c.openHeader(); ok {
@@ -20,17 +40,16 @@ func (s *search) joinAtAnchors(d *attempt) (passed bool) {
 		}
 	}
 	if len(inData) == 0 {
-		return d.Notes.passed
+		return
 	}
 	endings := s.endings(&inData[0].Validator.member.localHeader, s.Header)
 	for i, c := range inData {
 		// Once a cut has worked, only the next few can hold a similar archive's rival.
-		if d.Notes.passed && i >= recordCuts {
+		if d.Done && i >= recordCuts {
 			break
 		}
 		endings = s.tryEndings(d, c, endings)
 	}
-	return d.Notes.passed
 }
 
 // tryEndings tries the runs that lead from a cut to each ending, and returns the endings that were not reached.
@@ -93,24 +112,6 @@ func (s *search) blocks(want trait, startsOnly bool) (blocks []core.Block) {
 		}
 	}
 	return blocks
-}
-
-// bridge looks for a next run that no record places, among the likely starts of fragments or among all blocks.
-func (s *search) bridge(d *attempt, startsOnly bool) (passed bool) {
-	if d.Validator.inStored() {
-		s.bridgeStored(d, startsOnly)
-	}
-	inData, inRecords, compresses := s.cutsOf(d, s.scope.cuts)
-	defer keepCuts(inData, 0)
-	for _, c := range inRecords {
-		if !d.Notes.passed {
-			s.tryRecords(d, c, s.blocks(listed, startsOnly))
-		}
-	}
-	if len(inData) > 0 {
-		s.bridgeDeflated(d, inData, compresses, startsOnly)
-	}
-	return d.Notes.passed
 }
 
 func (s *search) bridgeDeflated(d *attempt, inData []cut, compresses, startsOnly bool) {

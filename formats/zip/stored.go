@@ -98,7 +98,7 @@ func (s *search) bridgeStored(d *attempt, startsOnly bool) {
 		least, most = 0, 1
 	}
 	for hidden := least; hidden <= most; hidden++ {
-		for i := len(m.cuts) - 1; i >= 0 && !d.Notes.passed && s.Spend(int64(len(m.tails))); i-- {
+		for i := len(m.cuts) - 1; i >= 0 && !d.Done && s.Spend(int64(len(m.tails))); i-- {
 			left := hidden - s.hiddenAt(s.Grid.BlockAt(d.Layout.Locate(m.cuts[i]-1))+1)
 			s.tryMiddles(d, m, i, starts, left)
 			s.tryMiddles(d, m, i, inner, left-1)

@@ -7,6 +7,13 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
+// The steps: ways to look past a dead end, cheapest first.
+const (
+	byAnchors = iota
+	byStarts
+	byAllBlocks
+)
+
 // scope is how widely a search looks at one effort.
 type scope struct {
 	// cuts is how many cuts of a deflated member are tried against the anchors, and scans how many against blocks.
@@ -26,7 +33,7 @@ var scopes = [core.MaxEffort + 1]scope{
 // search puts one archive together. A member's CRC does not show which of several similar archives a run is from, and
 // only the directory does, so every way stays open until then.
 type search struct {
-	*solver.Solver[*validator, notes]
+	*solver.Solver[*validator, struct{}]
 	*index
 	scope   scope
 	guesses int // the layouts of stored data that have met a CRC
@@ -38,16 +45,13 @@ func plan(pool core.Pool) func() core.Strategy {
 	x := newIndex(pool)
 	return func() core.Strategy {
 		s := &search{index: x, shortlists: map[string]shortlist{}}
-		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
-			Work:      [...]int64{2 << 20, 12 << 20, 40 << 20, 64 << 20, 96 << 20},
-			TrialWork: workPerTrial,
-			Odds:      threshold.ZIPMoveOdds,
-			Start:     s.start,
-			Steps: []solver.Step[*validator, notes]{
-				{Take: s.joinAtAnchors, FindsRivals: true},
-				{Take: func(d *attempt) bool { return s.bridge(d, true) }, Effort: 1},
-				{Take: func(d *attempt) bool { return s.bridge(d, false) }, Effort: 2},
-			},
+		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, struct{}]{
+			Work:       [...]int64{2 << 20, 12 << 20, 40 << 20, 64 << 20, 96 << 20},
+			TrialWork:  workPerTrial,
+			Odds:       threshold.ZIPMoveOdds,
+			Start:      s.start,
+			Expand:     s.expand,
+			LastStep:   [...]int{byAnchors, byStarts, byAllBlocks, byAllBlocks, byAllBlocks},
 			Read:       s.read,
 			Release:    (*validator).releaseDecoder,
 			RivalDoubt: "blocks of a similar archive pass every check too",

@@ -10,14 +10,11 @@ import (
 )
 
 // bridge tries blocks after a dead end, for a piece that is too short to hold an anchor.
-func (s *search) bridge(a *attempt) (done bool) {
+func (s *search) bridge(a *attempt) {
 	const mostCuts, leastTrials = 16, 192
-	if len(s.Wholes) > 0 { // even one with a doubt
-		return true
-	}
 	cuts := s.cutsOf(a)
 	if len(cuts) == 0 || !s.hasFarSide(a, cuts[len(cuts)-1]) {
-		return true
+		return
 	}
 	from, ok := stateBefore(a, cuts[len(cuts)-1])
 	cuts = s.ranked(a, cuts, nil)
@@ -39,7 +36,6 @@ func (s *search) bridge(a *attempt) (done bool) {
 			s.wasted += work - s.Left
 		}
 	}
-	return true
 }
 
 // hasFarSide reports that the file ends soon after a dead end, or that some of what follows is on the disk.

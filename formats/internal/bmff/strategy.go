@@ -9,6 +9,12 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
+// The steps: ways to look past a dead end, cheapest first.
+const (
+	byAnchors = iota
+	byBridges
+)
+
 // scope says how widely one effort searches.
 type scope struct {
 	// anchors is how many samples are looked for at a dead end, each in so many blocks.
@@ -26,8 +32,8 @@ var scopes = [core.MaxEffort + 1]scope{
 	{anchors: 8, blocks: 1 << 24, bridging: 2 << 20, exhaustive: true},
 }
 
-// mostTasks bounds the dead ends that one search keeps open.
-const mostTasks = 512
+// mostQueued bounds the dead ends that one search keeps open.
+const mostQueued = 512
 
 // search puts one file together. A unit of its work is about that of decoding a byte.
 type search struct {
@@ -50,15 +56,13 @@ func (f *Family) plan(pool core.Pool) func() core.Strategy {
 	return func() core.Strategy {
 		s := &search{disk: d, family: f, failed: map[uint64]bool{}}
 		s.Solver = solver.New(&d.Disk, solver.Rules[*validator, notes]{
-			Work:  [...]int64{2 << 20, 4 << 20, 6 << 20, 8 << 20, 12 << 20},
-			Odds:  threshold.BoxMoveOdds,
-			Start: s.start,
-			Steps: []solver.Step[*validator, notes]{
-				{Take: s.useAnchors, FindsRivals: true},
-				{Take: s.bridge, Effort: 2},
-			},
-			Join:      s.join,
-			MostTasks: mostTasks,
+			Work:       [...]int64{2 << 20, 4 << 20, 6 << 20, 8 << 20, 12 << 20},
+			Odds:       threshold.BoxMoveOdds,
+			Start:      s.start,
+			Expand:     s.expand,
+			LastStep:   [...]int{byAnchors, byAnchors, byBridges, byBridges, byBridges},
+			Join:       s.join,
+			MostQueued: mostQueued,
 		})
 		return s
 	}
@@ -95,10 +99,15 @@ func (s *search) enter(a *attempt) {
 	}
 }
 
-func (s *search) useAnchors(a *attempt) (done bool) {
-	if isPaused(a) {
+// expand is the solver's Rules.Expand.
+func (s *search) expand(a *attempt) {
+	switch {
+	case isPaused(a):
 		s.findTables(a)
-		return true
+		a.Done = true
+	case a.Step == byAnchors:
+		a.Done = s.joinAtAnchors(a) && a.Validator.stage == inMedia
+	case len(s.Wholes) == 0: // not even one with a doubt
+		s.bridge(a)
 	}
-	return s.joinAtAnchors(a) && a.Validator.stage == inMedia
 }

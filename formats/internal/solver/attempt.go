@@ -34,6 +34,9 @@ type Attempt[V core.Validator, N any] struct {
 	Risk int
 	// Whole marks a file that has reached its end, and Doubted one with a doubt that another layout could lift.
 	Whole, Doubted bool
+	// Step is the next way to look past the dead end. Expand sets Done if no costlier one is needed.
+	Step int
+	Done bool
 }
 
 // Snapshot is a validator that has read a layout up to a file offset. It is only forked, so attempts can share it.
@@ -70,8 +73,8 @@ func (a *Attempt[V, N]) Snapshot() Snapshot[V] {
 
 // Release hands back what the validators of some attempts hold. They are not fed again.
 func (s *Solver[V, N]) Release(attempts ...*Attempt[V, N]) {
-	for i := 0; i < len(attempts) && s.rules.Release != nil; i++ {
-		s.rules.Release(attempts[i].Validator)
+	for _, a := range attempts {
+		s.rules.Release(a.Validator)
 	}
 }
 

@@ -2,11 +2,22 @@ package solver
 
 import "sherd/core"
 
-// Hints get a pass and a budget of their own. The pass without them is then just what it would have been, so no hint
-// can use up its work, or end it before it has met a rival.
-
-// hintDoubt stays on a file that only hints have led to, until the search for its rivals has been made at every effort.
-const hintDoubt = "a hint led to it, and not every rival run was tried"
+// addHinted searches again with the hints, and adds what that finds. A pass of their own keeps them from using up the
+// work of the first, or ending it before a costly step has met a rival. It returns the doubt that stays on a file which
+// only hints have led to, until its rivals have been searched for at every effort.
+func (s *Solver[V, N]) addHinted(found *Findings[V, N]) (doubt string) {
+	settled, left := found.settled(), s.Left
+	hinted := s.searchWith(s.End.Hints)
+	found.Wholes = append(found.Wholes, hinted.Wholes...)
+	found.consider(hinted.Best)
+	if settled || left < s.Left { // Dispute must see it if the pass that the answer rests on was cut short
+		s.Left = left
+	}
+	if !settled && hinted.settled() && !s.rules.Unrivalled && s.End.Effort < core.MaxEffort {
+		return "a hint led to it, and not every rival run was tried"
+	}
+	return ""
+}
 
 // tryHints goes through the attempts that have not met the hints, the latest first, and so follows a chain to its end.
 func (s *Solver[V, N]) tryHints() {
@@ -34,7 +45,10 @@ func (s *Solver[V, N]) departs(a *Attempt[V, N], hint core.Hint) bool {
 func (s *Solver[V, N]) join(a *Attempt[V, N], offset, at int64) {
 	for cut := range s.Cuts(a, offset, offset) {
 		next := s.Follow(cut, at, nil)
-		if next != nil && (next.Whole || next.Reach() >= offset+s.disk.Grid.BlockSize) && !s.Seen(next, "") {
+		if next == nil || next.Reach() <= offset { // a file that ends at the cut has only been hidden from what follows it
+			return
+		}
+		if (next.Whole || next.Reach() >= offset+s.disk.Grid.BlockSize) && !s.Seen(next, "") {
 			next.Risk = a.Risk
 			s.Enter(next)
 		}

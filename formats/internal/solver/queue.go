@@ -14,13 +14,19 @@ type Findings[V core.Validator, N any] struct {
 	Wholes []*Attempt[V, N]
 }
 
-// pass is one queue of tasks, and what has come of it.
+// pass is one queue of attempts, and what has come of it.
 type pass[V core.Validator, N any] struct {
 	Findings[V, N]
-	tasks []Task[V, N]
+	queue []*Attempt[V, N]
 	// unhinted are the attempts at which the hints are still to be tried.
 	unhinted []*Attempt[V, N]
 	seen     map[string]bool
+}
+
+func (f *Findings[V, N]) consider(a *Attempt[V, N]) {
+	if f.Best == nil || a != nil && a.Progress > f.Best.Progress {
+		f.Best = a
+	}
 }
 
 // settled reports a whole file that no other layout could better.
@@ -44,12 +50,10 @@ func (s *Solver[V, N]) Enter(a *Attempt[V, N]) {
 	if a == nil {
 		return
 	}
-	if s.Best == nil || a.Progress > s.Best.Progress {
-		s.Best = a
-	}
+	s.consider(a)
 	if a.Whole {
 		s.Wholes = append(s.Wholes, a)
-		if !a.Doubted && !s.findsRivals() {
+		if !a.Doubted && s.rules.Unrivalled {
 			s.Left = 0
 		}
 		return
@@ -57,27 +61,27 @@ func (s *Solver[V, N]) Enter(a *Attempt[V, N]) {
 	if len(s.hints) > 0 {
 		s.unhinted = append(s.unhinted, a)
 	}
-	s.tasks = append(s.tasks, Task[V, N]{a, 0})
-	if s.rules.MostTasks > 0 && len(s.tasks) > s.rules.MostTasks {
-		s.take(slices.MaxFunc(s.tasks, s.rules.Order))
+	a.Step = 0
+	s.queue = append(s.queue, a)
+	if s.rules.MostQueued > 0 && len(s.queue) > s.rules.MostQueued {
+		s.take(slices.MaxFunc(s.queue, s.rules.Order))
 	}
 }
 
-// Waiting is the number of tasks in the queue.
-func (s *Solver[V, N]) Waiting() int { return len(s.tasks) }
+// Waiting is the number of attempts in the queue.
+func (s *Solver[V, N]) Waiting() int { return len(s.queue) }
 
-// Run does the tasks for as long as there is work. Once a file is whole, only the steps that find rivals go on.
+// Run expands the attempts in the queue for as long as there is work.
 func (s *Solver[V, N]) Run() {
-	steps := s.rules.Steps
-	for s.tryHints(); len(s.tasks) > 0 && s.Working(); s.tryHints() {
-		t := s.take(slices.MinFunc(s.tasks, s.rules.Order))
-		if !steps[t.Step].FindsRivals && s.settled() {
+	for s.tryHints(); len(s.queue) > 0 && s.Working(); s.tryHints() {
+		a := s.take(slices.MinFunc(s.queue, s.rules.Order))
+		if a.Step > 0 && s.settled() {
 			continue
 		}
-		done := steps[t.Step].Take(t.Attempt)
-		t.Step++
-		if !done && t.Step < len(steps) && steps[t.Step].Effort <= s.End.Effort {
-			s.tasks = append(s.tasks, t)
+		s.rules.Expand(a)
+		if !a.Done && a.Step < s.rules.LastStep[s.End.Effort] {
+			a.Step++
+			s.queue = append(s.queue, a)
 		}
 	}
 }
@@ -91,12 +95,7 @@ func (s *Solver[V, N]) Apart(search func()) Findings[V, N] {
 	return s.Findings
 }
 
-func (s *Solver[V, N]) take(t Task[V, N]) Task[V, N] {
-	i := slices.Index(s.tasks, t)
-	s.tasks = slices.Delete(s.tasks, i, i+1)
-	return t
-}
-
-func (s *Solver[V, N]) findsRivals() bool {
-	return slices.ContainsFunc(s.rules.Steps, func(step Step[V, N]) bool { return step.FindsRivals })
+func (s *Solver[V, N]) take(a *Attempt[V, N]) *Attempt[V, N] {
+	s.queue = slices.DeleteFunc(s.queue, func(other *Attempt[V, N]) bool { return other == a })
+	return a
 }

@@ -1,3 +1,17 @@
+// Package solver is the search behind a format's own reassembly. The format says where its anchors are and how to get
+// past a dead end. The solver keeps the queue and the budget, follows layouts along the disk, tries hints, looks for
+// rivals, and is the core.Strategy.
+//
+// To reassemble a format:
+//
+//  1. In Format.Plan, index the anchors of the pool: whatever the file places at a known offset, such as a header
+//     after a declared length. Runs are whole blocks, so Disk.Phase says which of them fit.
+//  2. Return New with the Rules for each candidate. Start enters the file as it lies, which is Contiguous.
+//  3. Write Expand. It is given an Attempt at its dead end, goes through its Cuts, calls Follow for each run that leads
+//     from a cut to an anchor, and calls Enter for those that pass a check.
+//  4. Spend what a loop costs apart from reading, and leave it when that returns false.
+//
+// The other rules have defaults. The format in toy_test.go is a whole example.
 package solver
 
 import (
@@ -15,10 +29,16 @@ type Rules[V core.Validator, N any] struct {
 	Odds float64
 	// Start enters the first attempts.
 	Start func()
-	// Steps are the ways to look past a dead end, cheapest first. Each attempt is owed them in turn.
-	Steps []Step[V, N]
+	// Expand enters the attempts that go on from a dead end, in the way that its Step names.
+	Expand func(*Attempt[V, N])
 
 	// All that follows is optional.
+
+	// LastStep is the costliest step at each effort. Each attempt is owed the steps from zero up to it, in turn. Once a
+	// file is whole, step zero alone goes on, to find its rivals.
+	LastStep [core.MaxEffort + 1]int
+	// Unrivalled ends the search at the first whole file. It is safe only if no other bytes can pass the checks.
+	Unrivalled bool
 
 	// Read has the validator read on after some bytes were added to the layout. It sets the attempt's Verdict, Progress,
 	// Whole and Doubted, and spends the work. The default is Solver.Read.
@@ -29,10 +49,10 @@ type Rules[V core.Validator, N any] struct {
 	// tried with it. The default does for attempts that come from Follow.
 	Join func(a *Attempt[V, N], cut, at int64)
 
-	// Order puts the more urgent task first. Of equal ones the older goes first. The default is ByProgress.
-	Order func(a, b Task[V, N]) int
-	// MostTasks bounds the queue, which then drops the least urgent.
-	MostTasks int
+	// Order puts the more urgent attempt first. Of equal ones the older goes first. The default is byProgress.
+	Order func(a, b *Attempt[V, N]) int
+	// MostQueued bounds the queue, which then drops the least urgent.
+	MostQueued int
 
 	// Merit puts the better of two whole files first. The default prefers no doubt, and then fewer runs.
 	Merit func(a, b *Attempt[V, N]) int
@@ -44,26 +64,9 @@ type Rules[V core.Validator, N any] struct {
 	Dispute func(best *Attempt[V, N]) string
 }
 
-// Step is a way to look past a dead end.
-type Step[V core.Validator, N any] struct {
-	// Take enters the attempts that go on from one. It reports that the later steps are not needed for it.
-	Take func(a *Attempt[V, N]) (done bool)
-	// Effort is the lowest at which the step is taken.
-	Effort int
-	// FindsRivals keeps the step going once a file is whole. A format may do without only if no layout with other bytes
-	// can pass its checks.
-	FindsRivals bool
-}
-
-// Task is a step that is owed to an attempt, by its index in Rules.Steps.
-type Task[V core.Validator, N any] struct {
-	*Attempt[V, N]
-	Step int
-}
-
-// ByProgress puts first steps before all others. Then come the attempts that have got furthest, those that risk least,
+// byProgress puts step zero before all others. Then come the attempts that have got furthest, those that risk least,
 // and those with the latest join.
-func ByProgress[V core.Validator, N any](a, b Task[V, N]) int {
+func byProgress[V core.Validator, N any](a, b *Attempt[V, N]) int {
 	const stepRisk = 2 // what a costlier step weighs
 	return cmp.Or(
 		cmp.Compare(min(a.Step, 1), min(b.Step, 1)),

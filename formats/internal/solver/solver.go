@@ -43,11 +43,14 @@ func New[V core.Validator, N any](disk *Disk, rules Rules[V, N]) *Solver[V, N] {
 	if rules.Read == nil {
 		rules.Read = s.Read
 	}
+	if rules.Release == nil {
+		rules.Release = func(V) {}
+	}
 	if rules.Join == nil {
 		rules.Join = s.join
 	}
 	if rules.Order == nil {
-		rules.Order = ByProgress[V, N]
+		rules.Order = byProgress[V, N]
 	}
 	if rules.Merit == nil {
 		rules.Merit = byMerit[V, N]
@@ -82,18 +85,12 @@ func (s *Solver[V, N]) Allowance() int64 { return s.rules.Work[s.End.Effort] }
 
 func (s *Solver[V, N]) search(end core.DeadEnd) {
 	s.End, s.Header, s.Budget = end, end.Layout.Locate(0), Budget{ask: end.Interrupted}
-	var hinted, own Findings[V, N]
+	found, doubt := s.searchWith(nil), ""
 	if len(end.Hints) > 0 {
-		hinted = s.searchWith(end.Hints)
+		doubt = s.addHinted(&found)
 	}
-	left := s.Left
-	if s.findsRivals() || !hinted.settled() {
-		own = s.searchWith(nil)
-	}
-	if len(hinted.Wholes) > 0 && !own.settled() {
-		s.Left = min(s.Left, left) // Dispute must see it if either pass was cut short
-	}
-	answer := s.conclude(own, hinted)
+	answer := s.conclude(found)
+	answer.Doubt = cmp.Or(answer.Doubt, doubt)
 	if !s.Interrupted() {
 		s.Answer, s.NextEffort = answer, end.Effort+1
 	}
@@ -109,27 +106,21 @@ func (s *Solver[V, N]) searchWith(hints []core.Hint) Findings[V, N] {
 	})
 }
 
-// conclude picks the answer from what the search has found by itself and by hints. In a tie the hints lose.
-func (s *Solver[V, N]) conclude(own, hinted Findings[V, N]) Answer {
-	best, wholes := own.Best, slices.Concat(own.Wholes, hinted.Wholes)
-	if best == nil || hinted.Best != nil && hinted.Best.Progress > best.Progress {
-		best = hinted.Best
-	}
-	if len(wholes) > 0 {
-		best = slices.MinFunc(wholes, s.rules.Merit)
+// conclude picks the answer, and holds it against its rivals.
+func (s *Solver[V, N]) conclude(found Findings[V, N]) Answer {
+	best := found.Best
+	if len(found.Wholes) > 0 {
+		best = slices.MinFunc(found.Wholes, s.rules.Merit)
 		best.Progress = best.Verdict.ValidatesTo
 	}
 	if best == nil {
 		return Answer{}
 	}
 	answer := Answer{Progress: best.Progress, Complete: best.Verdict.Status == core.Complete}
-	if slices.ContainsFunc(wholes, func(other *Attempt[V, N]) bool { return s.rivals(best, other) }) {
+	if slices.ContainsFunc(found.Wholes, func(other *Attempt[V, N]) bool { return s.rivals(best, other) }) {
 		answer.Doubt = s.rules.RivalDoubt
 	} else if s.rules.Dispute != nil {
 		answer.Doubt = s.rules.Dispute(best)
-	}
-	if hinted.settled() && !own.settled() && s.findsRivals() && s.End.Effort < core.MaxEffort {
-		answer.Doubt = cmp.Or(answer.Doubt, hintDoubt)
 	}
 	best.Layout.Truncate(s.RoundUp(max(best.Progress, 1)))
 	answer.Runs = best.Layout.Runs()

@@ -124,10 +124,11 @@ func TestOnlyARivalWithOtherBytesCastsDoubt(t *testing.T) {
 	_, p := toyFile(1, 2)
 	_, similar := toyFile(1, 3)
 	for name, c := range map[string]struct {
-		other   []byte
-		doubted bool
-	}{"a copy": {p, false}, "a similar file": {similar, true}} {
-		got, data := newTrial(nil, p[:2*block], noise(3), p[2*block:], c.other[2*block:]).propose(core.MaxEffort)
+		other               []byte
+		unrivalled, doubted bool
+	}{"a copy": {p, false, false}, "a similar file": {similar, false, true}, "none is sought": {similar, true, false}} {
+		change := func(_ *search, r *rules) { r.Unrivalled = c.unrivalled }
+		got, data := newTrial(change, p[:2*block], noise(3), p[2*block:], c.other[2*block:]).propose(core.MaxEffort)
 		if !bytes.Equal(data, p) || (got.Doubt != "") != c.doubted {
 			t.Errorf("%s: %+v", name, got)
 		}
@@ -190,25 +191,24 @@ func TestAnInterruptedSearchStopsAndIsRepeated(t *testing.T) {
 func TestWhichStepsAreTaken(t *testing.T) {
 	_, p := toyFile(1, 2)
 	for name, c := range map[string]struct {
-		tail              []byte
-		effort            int
-		done, findsRivals bool
-		want              int
+		tail   []byte
+		effort int
+		done   bool
+		want   int
 	}{
-		"below its effort":            {noise(3), 1, false, false, 0},
-		"at its effort":               {noise(3), 2, false, false, 1},
-		"after a step that did all":   {noise(3), 2, true, false, 0},
-		"once the file is whole":      {p[2*block:], 2, false, false, 0},
-		"then too if it finds rivals": {p[2*block:], 2, false, true, 1},
+		"below its effort":          {noise(3), 1, false, 0},
+		"at its effort":             {noise(3), 2, false, 1},
+		"after a step that did all": {noise(3), 2, true, 0},
+		"once the file is whole":    {p[2*block:], 2, false, 0},
 	} {
 		taken := 0
 		newTrial(func(s *search, r *rules) {
-			r.Steps[0].Take = func(a *attempt) bool { return s.joinAtAnchors(a) || c.done }
-			count := func(*attempt) bool {
-				taken++
-				return false
+			r.LastStep[2] = 1
+			r.Expand = func(a *attempt) {
+				s.joinAtAnchors(a)
+				taken += a.Step
+				a.Done = c.done
 			}
-			r.Steps = append(r.Steps, solver.Step[*validator, notes]{Take: count, Effort: 2, FindsRivals: c.findsRivals})
 		}, p[:2*block], noise(3), c.tail).propose(c.effort)
 		if taken != c.want {
 			t.Errorf("%s: the second step is taken %d times", name, taken)
@@ -219,7 +219,7 @@ func TestWhichStepsAreTaken(t *testing.T) {
 func TestAFullQueueDropsTheLeastUrgent(t *testing.T) {
 	var taken []int64
 	newTrial(func(s *search, r *rules) {
-		r.MostTasks = 2
+		r.MostQueued = 2
 		r.Start = func() {
 			for _, progress := range []int64{2, 1, 3} {
 				a := s.Begin(new(validator), s.Header)
@@ -227,13 +227,10 @@ func TestAFullQueueDropsTheLeastUrgent(t *testing.T) {
 				s.Enter(a)
 			}
 		}
-		r.Steps[0].Take = func(a *attempt) bool {
-			taken = append(taken, a.Progress)
-			return true
-		}
+		r.Expand = func(a *attempt) { taken = append(taken, a.Progress) }
 	}, noise(2)).propose(0)
 	if !slices.Equal(taken, []int64{3, 2}) {
-		t.Errorf("the tasks were %v", taken)
+		t.Errorf("the attempts were %v", taken)
 	}
 }
 

@@ -115,13 +115,13 @@ func (s *search) rules() rules {
 		TrialWork: 128,
 		Odds:      toyOdds,
 		Start:     func() { s.Enter(s.Contiguous(new(validator), s.Header)) },
-		Steps:     []solver.Step[*validator, notes]{{Take: s.joinAtAnchors, FindsRivals: true}},
+		Expand:    s.joinAtAnchors,
 	}
 }
 
 // joinAtAnchors closes one break in a record. Its length says where the next mark lies, and so where the run before
 // that mark starts for any cut.
-func (s *search) joinAtAnchors(a *attempt) (done bool) {
+func (s *search) joinAtAnchors(a *attempt) {
 	end := a.Validator.recordEnd
 	for cut := range s.Cuts(a, max(a.Floor, a.Progress), min(a.Reach(), end)) {
 		for _, anchor := range s.marks[s.Phase(s.Header+end)] {
@@ -131,5 +131,4 @@ func (s *search) joinAtAnchors(a *attempt) (done bool) {
 			}
 		}
 	}
-	return false
 }
