@@ -19,11 +19,8 @@ const (
 )
 
 // attempt has one snapshot: at the start of the last block in which a check passed, or else at its last join. It is
-// Done if foreign blocks fail so soon there that a scan misses nothing.
-type attempt = solver.Attempt[*validator, notes]
-
-// notes holds the anchors that the sweep has found.
-type notes struct{ anchors []anchor }
+// Done if foreign blocks fail so soon there that a scan misses nothing. Its notes are the anchors of the sweep.
+type attempt = solver.Attempt[*validator, []anchor]
 
 // cut is an attempt's state at a block boundary.
 type cut struct {
@@ -49,7 +46,7 @@ func (v *validator) storedLeft() int64 {
 func (s *search) read(a *attempt, _ int64) {
 	v := a.Validator
 	at, inflated, stored := v.at, v.inflated, v.storedLeft()
-	v.read(a.Layout)
+	v.Run(a.Layout, v.step)
 	input := v.at - at
 	stored = min(stored+v.storedLeft(), input)
 	s.Spend(input - stored + stored/storedPerWork + (v.inflated-inflated)/outputPerWork)
@@ -117,10 +114,4 @@ func (s *search) cutsOf(a *attempt, count int) (cuts []cut) {
 	}
 	slices.Reverse(cuts)
 	return cuts
-}
-
-func releaseCuts(cuts []cut) {
-	for _, c := range cuts {
-		c.release()
-	}
 }

@@ -86,7 +86,7 @@ func (s *search) tryLink(l link) {
 // guessMiddles is for two breaks in one deflate block. The run between them starts or ends at an edge, or lies nearby.
 func (s *search) guessMiddles(parent *attempt, cuts []cut) {
 	const mostEdges = 4
-	if len(parent.Notes.anchors) == 0 || len(cuts) == 0 || parent.Risk > farRisk/2 {
+	if len(parent.Notes) == 0 || len(cuts) == 0 || parent.Risk > farRisk/2 {
 		return
 	}
 	longest := min(core.Block(longestCoded/s.Grid.BlockSize), maxCuts)
@@ -102,7 +102,7 @@ func (s *search) guessMiddles(parent *attempt, cuts []cut) {
 			for end := first + 1; end <= first+longest && s.Available(end-1) && s.Spend(workPerEdge); end++ {
 				wanted := edges - starts - s.edges(end)
 				for i := 0; i < len(cuts) && wanted >= 0 && wanted <= 2 && s.Spend(workPerEdge); i++ {
-					s.tryMiddle(cuts[i], first, end, parent.Notes.anchors, wanted)
+					s.tryMiddle(cuts[i], first, end, parent.Notes, wanted)
 				}
 			}
 		}

@@ -9,8 +9,6 @@ import (
 	"slices"
 	"testing"
 
-	"sherd/core"
-	"sherd/fixtures/carvetest"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
@@ -43,16 +41,13 @@ func lumpy(seed byte, size int) []byte {
 	return data
 }
 
-func pieces(file []byte, first, second int) (head, middle, tail []byte) {
-	file = formattest.Padded(file, testBlock)
-	return file[:first*testBlock], file[first*testBlock : second*testBlock], file[second*testBlock:]
-}
+func pieces(file []byte, cuts ...int) [][]byte { return formattest.Pieces(file, testBlock, cuts...) }
 
 func TestThreePiecesInAnyOrder(t *testing.T) {
 	a, b := samples.Of("gzip", 1)[0].Data, samples.Of("gzip", 2)[0].Data
-	a1, a2, a3 := pieces(a, 2, 5)
-	b1, b2, b3 := pieces(b, 1, 2)
-	formattest.WantCarved(t, Format(), slices.Concat(a3, b2, a1, b3, b1, a2, formattest.Noise(1, testBlock)), testBlock, a, b)
+	p, q := pieces(a, 2, 5), pieces(b, 1, 2)
+	disk := slices.Concat(p[2], q[1], p[0], q[2], q[0], p[1], formattest.Noise(1, testBlock))
+	formattest.WantCarved(t, Format(), disk, testBlock, a, b)
 }
 
 func TestEncodersInPieces(t *testing.T) {
@@ -67,8 +62,8 @@ func TestEncodersInPieces(t *testing.T) {
 					t.Fatal(err)
 				}
 				formattest.WantWhole(t, Format(), file, formattest.Noise(3, 600))
-				head, middle, tail := pieces(file, 3, len(file)/testBlock-2)
-				disk := slices.Concat(tail, head, formattest.Noise(4, 2*testBlock), middle)
+				p := pieces(file, 3, len(file)/testBlock-2)
+				disk := slices.Concat(p[2], p[0], formattest.Noise(4, 2*testBlock), p[1])
 				formattest.WantCarved(t, Format(), disk, testBlock, file)
 			})
 		}
@@ -77,19 +72,16 @@ func TestEncodersInPieces(t *testing.T) {
 
 func TestTwoBreaksInOneStoredBlock(t *testing.T) {
 	file := compress(stock.Header{}, flate.NoCompression, formattest.Noise(1, 100_000))
-	head, middle, tail := pieces(file, 3, 6)
-	formattest.WantCarved(t, Format(), slices.Concat(blank, head, tail, middle), testBlock, file)
+	p := pieces(file, 3, 6)
+	formattest.WantCarved(t, Format(), slices.Concat(blank, p[0], p[2], p[1]), testBlock, file)
 }
 
 // No check refutes the blocks after the loss, so they stay, and no join is made up.
 func TestALostBlockLeavesTheTruePrefixAndWhatFollowsIt(t *testing.T) {
-	head, _, tail := pieces(samples.Of("gzip", 1)[0].Data, 4, 5)
-	got := carvetest.Carve(t, slices.Concat(blank, head, tail), Format(), testBlock)
-	if len(got[core.Validated]) != 0 || len(got[core.Promising]) != 1 {
-		t.Fatalf("%d files are validated, and %d promising", len(got[core.Validated]), len(got[core.Promising]))
-	}
-	if file := got[core.Promising][0]; len(file) < len(head) || !bytes.HasPrefix(slices.Concat(head, tail), file) {
-		t.Errorf("it has %d bytes, and the true prefix has %d", len(file), len(head))
+	p := pieces(samples.Of("gzip", 1)[0].Data, 4, 5)
+	got := formattest.WantCarved(t, Format(), slices.Concat(blank, p[0], p[2]), testBlock)
+	if len(got) != 1 || len(got[0]) < len(p[0]) || !bytes.HasPrefix(slices.Concat(p[0], p[2]), got[0]) {
+		t.Errorf("the %d PROMISING files are not one that holds the true prefix", len(got))
 	}
 }
 
@@ -97,7 +89,6 @@ func TestTwinsDoNotSwapHeaders(t *testing.T) {
 	shared := prose(t, 1)
 	monday := compress(stock.Header{Name: "mon"}, flate.DefaultCompression, slices.Concat(shared, prose(t, 2)))
 	friday := compress(stock.Header{Name: "fri"}, flate.DefaultCompression, slices.Concat(shared, prose(t, 3)))
-	m1, _, m2 := pieces(monday, 2, 2)
-	f1, _, f2 := pieces(friday, 2, 2)
-	formattest.WantCarved(t, Format(), slices.Concat(blank, m1, blank, f2, f1, blank, m2), testBlock)
+	m, f := pieces(monday, 2), pieces(friday, 2)
+	formattest.WantCarved(t, Format(), slices.Concat(blank, m[0], blank, f[1], f[0], blank, m[1]), testBlock)
 }

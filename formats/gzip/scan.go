@@ -27,9 +27,9 @@ func (s *search) scan(parent *attempt, c cut) (passed bool) {
 	}
 	var survivors []*attempt
 	strict := c.storedLeft() == 0 && c.demands&usualHabits == usualHabits
-	t := trial{cut: c, decoder: c.decoder.Fork()}
-	defer t.decoder.Release()
-	tried, lasting := 0, 0
+	decoder := c.decoder.Fork()
+	defer decoder.Release()
+	tried, lasting, consumed := 0, 0, 0
 	for b := range s.blocks.Around(c.next + 1) {
 		if !s.Spend(workPerEdge) {
 			break
@@ -38,7 +38,7 @@ func (s *search) scan(parent *attempt, c cut) (passed bool) {
 			continue
 		}
 		tried++
-		if !s.holds(&t, b) {
+		if !s.IsFree(c.state.Layout, b) || decoder != nil && !s.inflates(c, decoder, b, &consumed) {
 			continue
 		}
 		a := s.follow(c, b)
@@ -60,7 +60,7 @@ func (s *search) scan(parent *attempt, c cut) (passed bool) {
 		survivors = keepLongest(survivors, a)
 	}
 	if parent.Step == scanPool && c.offset+s.Grid.BlockSize > parent.Reach() && c.demands&inflate.FullMatches != 0 {
-		parent.Done = c.decoder != nil && c.decoder.InCheckedBlock() && t.consumed < int64(tried)*selectiveInput
+		parent.Done = c.decoder != nil && c.decoder.InCheckedBlock() && consumed < tried*selectiveInput
 	}
 	for i, a := range survivors {
 		a.Risk = parent.Risk + i
@@ -84,28 +84,15 @@ func keepLongest(survivors []*attempt, a *attempt) []*attempt {
 	return survivors
 }
 
-// trial tests blocks at one cut without a fork for each.
-type trial struct {
-	cut      cut
-	decoder  *inflate.Decoder
-	consumed int64
-}
-
-// holds reports that a block is free, and may be the next one.
-func (s *search) holds(t *trial, b core.Block) bool {
-	if !s.IsFree(t.cut.state.Layout, b) {
-		return false
-	}
-	if t.decoder == nil {
-		return true
-	}
-	t.decoder.Revert(t.cut.decoder)
+// inflates tests a block at a cut with a spare decoder, which saves a fork. It adds the input that it has read to total.
+func (s *search) inflates(c cut, decoder *inflate.Decoder, b core.Block, total *int) bool {
+	decoder.Revert(c.decoder)
 	output := 0
-	consumed, state := t.decoder.Feed(s.Bytes(b), func(out []byte) bool {
+	consumed, state := decoder.Feed(s.Bytes(b), func(out []byte) bool {
 		output += len(out)
 		return true
 	})
-	t.consumed += int64(consumed)
+	*total += consumed
 	s.Spend(int64(workPerTrial + consumed + output/outputPerWork))
 	return state != inflate.Corrupt
 }

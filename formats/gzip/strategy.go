@@ -29,7 +29,7 @@ const (
 
 // search puts one file together. Its CRC covers all its data, so no step looks for rivals.
 type search struct {
-	*solver.Solver[*validator, notes]
+	*solver.Solver[*validator, []anchor]
 	*index
 	// swept says that a search has met data with few matches, where only FullBlocks shows that blocks are lost or added.
 	swept bool
@@ -41,7 +41,7 @@ func plan(pool core.Pool) func() core.Strategy {
 	x := newIndex(pool)
 	return func() core.Strategy {
 		s := &search{index: x}
-		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, notes]{
+		s.Solver = solver.New(&x.Disk, solver.Rules[*validator, []anchor]{
 			Work:       [...]int64{1 << 20, 6 << 20, 16 << 20, 32 << 20, 80 << 20},
 			TrialWork:  workPerFork,
 			Odds:       threshold.GzipMoveOdds,
@@ -124,12 +124,14 @@ func (s *search) expand(a *attempt) {
 	likelyCuts := 2 + int(likelyInput/s.Grid.BlockSize)
 	counts := [guessMiddles + 1]int{scanStarts: likelyCuts, scanPool: likelyCuts, scanEarlierCuts: earlierCuts}
 	cuts := s.cutsOf(a, cmp.Or(counts[a.Step], maxCuts))
-	defer releaseCuts(cuts)
+	for _, c := range cuts {
+		defer c.release()
+	}
 	switch a.Step {
 	case sweepPool:
 		s.sweep(a, cuts)
 	case linkFar:
-		for _, to := range a.Notes.anchors {
+		for _, to := range a.Notes {
 			s.tryAnchor(a, cuts, to, true)
 		}
 	case guessMiddles:

@@ -57,9 +57,7 @@ var _ core.Expander = (*validator)(nil)
 func (v *validator) Expanded() int64 { return v.inflated }
 
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator { return v.fork() }
-
-func (v *validator) fork() *validator {
+func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.decoder = v.decoder.Fork()
 	return &fork
@@ -79,8 +77,6 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	}
 	return verdict
 }
-
-func (v *validator) read(content core.Content) { v.Run(content, v.step) }
 
 func (v *validator) step(content core.Content) bool {
 	switch v.stage {
@@ -177,4 +173,40 @@ func (v *validator) credit(checks int, bitsEach float64) {
 	v.checks += checks
 	v.Score += float64(checks) * bitsEach
 	v.Promising = v.checks > 0
+}
+
+const (
+	// bytesPerBit turns input without a short match into score.
+	bytesPerBit = 4 << 10
+	// shortMatchBits is what a match costs that could have been longer.
+	shortMatchBits = 4
+)
+
+// guide is a validator whose score falls at short matches, which shows the engine where an unfinished file goes wrong.
+type guide struct {
+	validator
+	// careless says that the encoder writes short matches itself, as the first block, which is never foreign, shows.
+	started, careless bool
+}
+
+var _ core.Expander = (*guide)(nil)
+
+// Fork implements core.Validator.
+func (g *guide) Fork() core.Validator {
+	fork := *g
+	fork.decoder = g.decoder.Fork()
+	return &fork
+}
+
+// Feed implements core.Validator.
+func (g *guide) Feed(content core.Content) core.Verdict {
+	verdict := g.validator.Feed(content)
+	if !g.started {
+		g.started, g.careless = true, g.shortMatches > 0
+	}
+	verdict.Score += float64(g.at) / bytesPerBit
+	if !g.careless {
+		verdict.Score -= shortMatchBits * float64(g.shortMatches)
+	}
+	return verdict
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"sherd/core"
-	"sherd/fixtures/carvetest"
 	"sherd/formats/internal/formattest"
 )
 
@@ -70,8 +68,8 @@ func TestJoinThatNothingPinsDownIsPromising(t *testing.T) {
 	const oneParameterSet, none = "\x01\x42\x00\x1e\xff\xe1", "\x01\x42\x00\x1e\xff\xe0"
 	file := bytes.Replace(sample(1, "moov last"), []byte(oneParameterSet), []byte(none), 1)
 	p := cut(file, 15)
-	got := carvetest.Carve(t, slices.Concat(p[1], make([]byte, testBlock), p[0]), Format(), testBlock)
-	if len(got[core.Validated]) > 0 || !slices.EqualFunc(got[core.Promising], [][]byte{file}, bytes.Equal) {
-		t.Errorf("%d files are VALIDATED and %d PROMISING", len(got[core.Validated]), len(got[core.Promising]))
+	got := formattest.WantCarved(t, Format(), slices.Concat(p[1], make([]byte, testBlock), p[0]), testBlock)
+	if len(got) != 1 || !bytes.Equal(got[0], file) {
+		t.Errorf("the %d PROMISING files are not just the movie", len(got))
 	}
 }

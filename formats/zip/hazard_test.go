@@ -3,7 +3,6 @@ package zip
 import (
 	stock "archive/zip"
 	"bytes"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -27,13 +26,11 @@ func joinedAt(data []byte, joins ...int) core.Content {
 	return content
 }
 
-func noise(n int) []byte {
-	data := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(data) // never fails
-	return data
+func validateJoined(data []byte, join int) core.Verdict {
+	return Format().NewValidator().Feed(joinedAt(data, join))
 }
 
-func validated(v core.Verdict) bool { return v.Status == core.Complete && v.Doubt == "" }
+func noise(n int) []byte { return formattest.Noise(0, n) }
 
 func TestLostOrForeignSectorIsNoticed(t *testing.T) {
 	const sameZeros = 8 // inserted zeros can equal the high bytes of a descriptor's last size
@@ -48,7 +45,7 @@ func TestLostOrForeignSectorIsNoticed(t *testing.T) {
 				"overwritten": slices.Concat(file.Data[:at], noise(core.SectorSize), file.Data[at+core.SectorSize:]),
 			} {
 				got := validate(append(data, noise(1<<17)...))
-				if validated(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at)+sameZeros {
+				if formattest.Validated(got) || got.ValidatesTo < int64(at) || got.Confirmed > int64(at)+sameZeros {
 					t.Errorf("%s with the sector at %d %s: %+v", file.Name, at, name, got)
 				}
 			}
@@ -81,12 +78,8 @@ func TestEveryCheckedFieldIsChecked(t *testing.T) {
 func TestHeaderInsideAnotherArchiveStartsNoFile(t *testing.T) {
 	for _, name := range []string{"ordinary", "descriptors", "zip64", "reversed directory", "apk"} {
 		data := sample(name)
-		for next := 0; ; {
-			next = bytes.Index(data[1:], []byte(localFileHeader))
-			if next < 0 {
-				break
-			}
-			data = data[1+next:]
+		for bytes.Contains(data[1:], []byte(localFileHeader)) {
+			data = data[1+bytes.Index(data[1:], []byte(localFileHeader)):]
 			got := validate(data)
 			if got.Status != core.Broken || got.Promising || !strings.Contains(got.Reason, "another archive") {
 				t.Errorf("the last %d bytes of %s: %+v", len(data), name, got)
@@ -131,12 +124,12 @@ func TestOpaqueMembersAreNotedAndDoubtedWhenFragmented(t *testing.T) {
 			t.Errorf("method %d: %+v", header.Method, got)
 		}
 		for join, want := range map[int]bool{1024: false, 4096: true} {
-			if got := Format().NewValidator().Feed(joinedAt(data, join)); got.Status != core.Complete || validated(got) != want {
+			if got := validateJoined(data, join); got.Status != core.Complete || formattest.Validated(got) != want {
 				t.Errorf("method %d joined at %d: %+v", header.Method, join, got)
 			}
 		}
 		clear(data[1024:1536])
-		if header.Flags&flagEncrypted != 0 && validated(validate(data)) {
+		if header.Flags&flagEncrypted != 0 && formattest.Validates(Format(), data) {
 			t.Errorf("method %d: a blank sector passed for ciphertext", header.Method)
 		}
 	}
@@ -158,13 +151,13 @@ func TestALargeStretchWithoutACheckCastsDoubt(t *testing.T) {
 func TestJoinInUncheckedBytesCastsDoubt(t *testing.T) {
 	comment, apk := sample("comment"), sample("apk")
 	extra := archive(t, "", part{stock.FileHeader{Name: "a", Extra: noise(2000)}, []byte("x")})
-	for name, content := range map[string]core.Content{
-		"comment":        joinedAt(comment, len(comment)-600),
-		"comment length": joinedAt(comment, bytes.LastIndex(comment, []byte(endRecord))+20),
-		"signing block":  joinedAt(apk, bytes.Index(apk, []byte(signingMagic))-300),
-		"extra field":    joinedAt(extra, 1024),
+	for name, got := range map[string]core.Verdict{
+		"comment":        validateJoined(comment, len(comment)-600),
+		"comment length": validateJoined(comment, bytes.LastIndex(comment, []byte(endRecord))+20),
+		"signing block":  validateJoined(apk, bytes.Index(apk, []byte(signingMagic))-300),
+		"extra field":    validateJoined(extra, 1024),
 	} {
-		if got := Format().NewValidator().Feed(content); got.Status != core.Complete || got.Doubt == "" {
+		if got.Status != core.Complete || got.Doubt == "" {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}
@@ -173,7 +166,7 @@ func TestJoinInUncheckedBytesCastsDoubt(t *testing.T) {
 func TestBlockFromAnArchiveOfAnotherDateCastsDoubt(t *testing.T) {
 	data := sample("ordinary")
 	data[bytes.Index(data, []byte(directoryHeader))+14]++
-	if got := Format().NewValidator().Feed(joinedAt(data, 4096)); got.Doubt == "" || !validated(validate(data)) {
+	if got := validateJoined(data, 4096); got.Doubt == "" || !formattest.Validates(Format(), data) {
 		t.Errorf("got %+v", got)
 	}
 }

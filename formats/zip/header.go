@@ -88,18 +88,20 @@ type localHeader struct {
 	dataStart int64
 }
 
-// localHeaderAt parses the local header at offset, if all of it is there.
+// localHeaderAt parses the local header at offset, and is ok if all of it is there. If only its fixed part is, that is
+// filled in, and so is dataStart.
 func localHeaderAt(content core.Content, offset int64) (local localHeader, ok bool) {
 	fixed := content.Bytes(offset, localHeaderLength)
 	if fixed == nil || string(fixed[:signatureLength]) != localFileHeader {
 		return local, false
 	}
 	local.header = parseHeader(fixed[signatureLength:])
-	record := content.Bytes(offset, localHeaderLength+local.nameLength+local.extraLength)
+	local.dataStart = offset + int64(localHeaderLength+local.nameLength+local.extraLength)
+	record := content.Bytes(offset, int(local.dataStart-offset))
 	if record == nil {
 		return local, false
 	}
-	local.name, local.dataStart = record[localHeaderLength:][:local.nameLength], offset+int64(len(record))
+	local.name = record[localHeaderLength:][:local.nameLength]
 	wide := findExtra(record[localHeaderLength+local.nameLength:], zip64ExtraID)
 	if len(wide) >= 16 && local.uncompressed != saturated {
 		wide = wide[8:] // a local header has both sizes there, even if it needs only the second (section 4.5.3)

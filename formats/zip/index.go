@@ -2,20 +2,16 @@ package zip
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/solver"
 )
 
-// anchor is a place on the image where a member's data may end.
-type anchor struct {
-	at int64
-	// phase is the in-block offset that a member must have to end here: of its end for a header, and of its first
-	// data byte for a descriptor.
-	phase int64
-	// crc and size are those of a descriptor. The size is the low half of the compressed one.
+// descriptor is what may be a data descriptor, and its image offset. The size is the low half of the compressed one.
+type descriptor struct {
+	at        int64
 	crc, size uint32
 }
 
@@ -39,14 +35,18 @@ const traitPage = 1 << 12
 // index is what all candidates of a pool share: a byte for each block, and an anchor for each record.
 type index struct {
 	solver.Disk
-	traits               [][]trait // in pages, which are nil where the pool has no block
-	headers, descriptors []anchor
+	traits [][]trait // in pages, which are nil where the pool has no block
+	// A member's data may end at a header or a descriptor. Headers go by their own phase, and descriptors by that of the
+	// first data byte.
+	headers              map[int64][]int64
+	descriptors          map[int64][]descriptor
 	records              []core.Block // those with a header or an end record
-	overBlock            crcShift
+	overBlock, backBlock crc.Poly     // move a CRC by one block
 }
 
 func newIndex(pool core.Pool) *index {
-	x := &index{Disk: solver.NewDisk(pool), overBlock: newCRCShift(pool.Grid().BlockSize)}
+	x := &index{Disk: solver.NewDisk(pool), headers: map[int64][]int64{}, descriptors: map[int64][]descriptor{}}
+	x.overBlock, x.backBlock = crc.Over(x.Grid.BlockSize), crc.Over(-x.Grid.BlockSize)
 	x.traits = make([][]trait, x.Grid.Blocks()/traitPage+1)
 	for b := range pool.Blocks() {
 		if x.traits[b/traitPage] == nil {
@@ -54,17 +54,15 @@ func newIndex(pool core.Pool) *index {
 		}
 		x.traits[b/traitPage][b%traitPage] = x.inspect(b)
 	}
-	for _, anchors := range [][]anchor{x.headers, x.descriptors} {
-		slices.SortStableFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.phase, b.phase) })
-	}
+	x.records = slices.Compact(x.records)
 	return x
 }
 
 // inspect enters the anchors of a block, and returns its traits.
 func (x *index) inspect(b core.Block) trait {
 	const slackSign = 16
-	block, start, found := x.Bytes(b), x.Grid.Start(b), listed
-	found |= densityOf(block)
+	block, start := x.Bytes(b), x.Grid.Start(b)
+	found := listed | densityOf(block)
 	if len(block)-len(bytes.TrimRight(block, "\x00")) >= slackSign {
 		found |= endsFile
 	}
@@ -82,22 +80,16 @@ func (x *index) inspect(b core.Block) trait {
 		is := func(signature string) bool { return signature[:len(mark)] == string(mark) }
 		switch {
 		case is(localFileHeader), is(directoryHeader):
-			x.headers = append(x.headers, anchor{at: start + int64(at), phase: int64(at)})
+			x.headers[int64(at)] = append(x.headers[int64(at)], start+int64(at))
 			x.addDescriptors(start + int64(at))
-			x.addRecord(b)
+			x.records = append(x.records, b)
 		case is(endRecord), is(zip64EndRecord), is(zip64EndLocator):
-			x.addRecord(b)
+			x.records = append(x.records, b)
 			found |= endsFile
 		}
 		if is(dataDescriptor) {
 			x.addDescriptor(start+int64(at), signatureLength)
 		}
-	}
-}
-
-func (x *index) addRecord(b core.Block) {
-	if len(x.records) == 0 || x.records[len(x.records)-1] != b {
-		x.records = append(x.records, b)
 	}
 }
 
@@ -119,7 +111,7 @@ func (x *index) addDescriptor(at, signature int64) {
 	}
 	if size := le.Uint32(fields[4:]); size > 0 && int64(size) < x.Grid.ImageSize {
 		phase := x.Phase(at - int64(size))
-		x.descriptors = append(x.descriptors, anchor{at, phase, le.Uint32(fields), size})
+		x.descriptors[phase] = append(x.descriptors[phase], descriptor{at, le.Uint32(fields), size})
 	}
 }
 
@@ -148,20 +140,17 @@ type ending struct {
 	crc uint32
 }
 
-// endings lists the anchors that fit a member, in the file that starts at an image offset.
-func (x *index) endings(h *localHeader, start int64) (endings []ending) {
-	anchors, phase := x.headers, x.Phase(start+h.dataStart+int64(h.compressed))
+// endings lists the anchors that fit a member.
+func (s *search) endings(h *localHeader) (endings []ending) {
 	if h.deferred() {
-		anchors, phase = x.descriptors, x.Phase(start+h.dataStart)
-	}
-	i, _ := slices.BinarySearchFunc(anchors, phase, func(a anchor, phase int64) int { return cmp.Compare(a.phase, phase) })
-	for ; i < len(anchors) && anchors[i].phase == phase; i++ {
-		a := anchors[i]
-		if !h.deferred() {
-			endings = append(endings, ending{h.dataStart + int64(h.compressed), a.at, h.crc})
-		} else {
-			endings = append(endings, ending{h.dataStart + int64(a.size), a.at, a.crc})
+		for _, d := range s.descriptors[s.Phase(s.Header+h.dataStart)] {
+			endings = append(endings, ending{h.dataStart + int64(d.size), d.at, d.crc})
 		}
+		return endings
+	}
+	end := h.dataStart + int64(h.compressed)
+	for _, at := range s.headers[s.Phase(s.Header+end)] {
+		endings = append(endings, ending{end, at, h.crc})
 	}
 	return endings
 }

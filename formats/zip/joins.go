@@ -15,7 +15,7 @@ func (s *search) expand(d *attempt) {
 	} else if d.Validator.inStored() {
 		s.bridgeStored(d, startsOnly)
 	}
-	inData, inRecords, compresses := s.cutsOf(d, s.scope.cuts)
+	inData, inRecords, compresses := s.cutsOf(d)
 	defer keepCuts(inData, 0)
 	if d.Step == byAnchors {
 		s.joinAtAnchors(d, inData, inRecords)
@@ -35,14 +35,15 @@ func (s *search) expand(d *attempt) {
 func (s *search) joinAtAnchors(d *attempt, inData, inRecords []cut) {
 	for _, c := range inRecords {
 		s.tryRecords(d, c, s.records)
-		if h, ok := c.openHeader(); ok {
-			s.tryEndings(d, c, s.endings(&h, s.Header))
+		// The cut may split the name or the extra field of a local header.
+		if h, _ := localHeaderAt(c.Layout, c.Validator.at); h.dataStart > 0 && c.Validator.stage == betweenMembers {
+			s.tryEndings(d, c, s.endings(&h))
 		}
 	}
 	if len(inData) == 0 {
 		return
 	}
-	endings := s.endings(&inData[0].Validator.member.localHeader, s.Header)
+	endings := s.endings(&inData[0].Validator.member.localHeader)
 	for i, c := range inData {
 		// Once a cut has worked, only the next few can hold a similar archive's rival.
 		if d.Done && i >= recordCuts {
@@ -116,7 +117,7 @@ func (s *search) blocks(want trait, startsOnly bool) (blocks []core.Block) {
 
 func (s *search) bridgeDeflated(d *attempt, inData []cut, compresses, startsOnly bool) {
 	// Without an ending, the member is most likely lost. Only a break at its very end hides one.
-	if !startsOnly && len(s.endings(&inData[0].Validator.member.localHeader, s.Header)) == 0 {
+	if !startsOnly && len(s.endings(&inData[0].Validator.member.localHeader)) == 0 {
 		return
 	}
 	const outclassed = 3 // a cut this far behind the best is not worth a scan

@@ -19,14 +19,10 @@ type member struct {
 }
 
 func (v *validator) readLocalHeader(content core.Content) bool {
-	fixed := content.Bytes(v.at, localHeaderLength)
-	if fixed == nil {
-		return false
-	}
-	if h := parseHeader(fixed[signatureLength:]); !h.plausible() || h.nameLength+h.extraLength == 0 && v.atStart() {
+	local, ok := localHeaderAt(content, v.at)
+	if local.dataStart > 0 && (!local.plausible() || local.nameLength+local.extraLength == 0 && v.atStart()) {
 		return v.Fail(v.at+localHeaderLength, "local header has impossible fields")
 	}
-	local, ok := localHeaderAt(content, v.at)
 	if !ok {
 		return false
 	}

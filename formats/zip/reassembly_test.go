@@ -3,16 +3,12 @@ package zip
 import (
 	stock "archive/zip"
 	"bytes"
-	"compress/flate"
 	"fmt"
-	"hash/crc32"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
-	"sherd/core"
-	"sherd/fixtures/carvetest"
 	"sherd/formats/internal/formattest"
 )
 
@@ -39,25 +35,14 @@ func storedPart(name string, data []byte) part { return part{stock.FileHeader{Na
 // sizedArchive is like archive, but puts the sums in the local headers.
 func sizedArchive(t *testing.T, parts ...part) []byte {
 	t.Helper()
+	file := archive(t, "", parts...)
+	r, err := stock.NewReader(bytes.NewReader(file), int64(len(file)))
+	must(t, err)
 	var out bytes.Buffer
 	w := stock.NewWriter(&out)
-	for _, p := range parts {
-		var packed bytes.Buffer
-		if p.header.Method == stock.Store {
-			packed.Write(p.data)
-		} else {
-			packer, err := flate.NewWriter(&packed, flate.DefaultCompression)
-			must(t, err)
-			_, err = packer.Write(p.data)
-			must(t, err)
-			must(t, packer.Close())
-		}
-		p.header.CRC32 = crc32.ChecksumIEEE(p.data)
-		p.header.CompressedSize64, p.header.UncompressedSize64 = uint64(packed.Len()), uint64(len(p.data))
-		member, err := w.CreateRaw(&p.header)
-		must(t, err)
-		_, err = member.Write(packed.Bytes())
-		must(t, err)
+	for _, member := range r.File {
+		member.Flags &^= flagDescriptor
+		must(t, w.Copy(member))
 	}
 	must(t, w.Close())
 	return out.Bytes()
@@ -65,23 +50,15 @@ func sizedArchive(t *testing.T, parts ...part) []byte {
 
 func pieces(file []byte, cuts ...int) [][]byte { return formattest.Pieces(file, testBlock, cuts...) }
 
-// carve lays out pieces last to first, between noise and parts of another archive with the same member names.
-func carve(t *testing.T, parts ...[]byte) map[core.Grade][][]byte {
+// wantValidated lays out pieces last to first, between noise and parts of another archive with the same member names.
+func wantValidated(t *testing.T, parts [][]byte, want ...[]byte) (promising [][]byte) {
 	t.Helper()
 	decoy := sizedArchive(t, deflated("first", markup(90, 3000)), deflated("large", markup(91, 400_000)))
 	var image []byte
 	for i, piece := range slices.Backward(parts) {
 		image = slices.Concat(image, formattest.Noise(byte(100+i), 5*testBlock), piece, decoy[(1+3*i)*testBlock:][:3*testBlock])
 	}
-	return carvetest.Carve(t, image, Format(), testBlock)
-}
-
-func wantValidated(t *testing.T, got map[core.Grade][][]byte, want ...[]byte) {
-	t.Helper()
-	found := slices.SortedFunc(slices.Values(got[core.Validated]), bytes.Compare)
-	if !slices.EqualFunc(found, slices.SortedFunc(slices.Values(want), bytes.Compare), bytes.Equal) {
-		t.Errorf("the %d VALIDATED files are not the %d buried ones", len(found), len(want))
-	}
+	return formattest.WantCarved(t, Format(), image, testBlock, want...)
 }
 
 func TestBreaksInsideOneMember(t *testing.T) {
@@ -97,7 +74,7 @@ func TestBreaksInsideOneMember(t *testing.T) {
 	} {
 		parts := []part{deflated("first", markup(1, 3000)), c.member, deflated("last", markup(5, 9000))}
 		for layout, file := range map[string][]byte{"sized": sizedArchive(t, parts...), "descriptors": archive(t, "", parts...)} {
-			t.Run(name+"/"+layout, func(t *testing.T) { wantValidated(t, carve(t, pieces(file, c.cuts...)...), file) })
+			t.Run(name+"/"+layout, func(t *testing.T) { wantValidated(t, pieces(file, c.cuts...), file) })
 		}
 	}
 }
@@ -116,7 +93,7 @@ func TestBreaksInHeadersAndDirectory(t *testing.T) {
 		for b := 1; b*testBlock < len(file); b++ {
 			everyBlock = append(everyBlock, b)
 		}
-		t.Run(name, func(t *testing.T) { wantValidated(t, carve(t, pieces(file, everyBlock...)...), file) })
+		t.Run(name, func(t *testing.T) { wantValidated(t, pieces(file, everyBlock...), file) })
 	}
 }
 
@@ -136,12 +113,12 @@ func TestSiblingsAreNotMixed(t *testing.T) {
 	for i, file := range files {
 		parts = append(parts, pieces(file, 3+2*i)...)
 	}
-	wantValidated(t, carve(t, parts...), files...)
+	wantValidated(t, parts, files...)
 }
 
 func TestHeadIsNotJoinedToSiblingsTail(t *testing.T) {
 	files := siblings(t, 2)
-	wantValidated(t, carve(t, pieces(files[0], 5)[0], pieces(files[1], 5)[1]))
+	wantValidated(t, [][]byte{pieces(files[0], 5)[0], pieces(files[1], 5)[1]})
 }
 
 func TestArchivesThatDifferOnlyInTimesAreNotMixed(t *testing.T) {
@@ -154,16 +131,14 @@ func TestArchivesThatDifferOnlyInTimesAreNotMixed(t *testing.T) {
 		files = append(files, archive(t, "", members...))
 		parts = append(parts, pieces(files[year], 6)...)
 	}
-	wantValidated(t, carve(t, parts...), files...)
+	wantValidated(t, parts, files...)
 }
 
 func TestDirectoriesThatFitEquallyLeaveDoubt(t *testing.T) {
 	members := []part{deflated("first", markup(1, 3000)), deflated("large", markup(2, 100_000))}
 	file := sizedArchive(t, members...)
 	members[0].header.ExternalAttrs = 1
-	got := carve(t, append(pieces(file, 6), pieces(sizedArchive(t, members...), 6)[1])...)
-	wantValidated(t, got)
-	if len(got[core.Promising]) == 0 {
+	if len(wantValidated(t, append(pieces(file, 6), pieces(sizedArchive(t, members...), 6)[1]))) == 0 {
 		t.Error("no PROMISING file")
 	}
 }
@@ -172,16 +147,8 @@ func TestLostDirectoryLeavesLeadingMembers(t *testing.T) {
 	intact := []part{deflated("first", markup(1, 3000)), deflated("large", markup(2, 100_000))}
 	file := sizedArchive(t, append(intact, storedPart("last", formattest.Noise(3, 20_000)))...)
 	end := bytes.Index(file, []byte("last")) - localHeaderLength
-	got := carve(t, pieces(file, 6, end/testBlock+3)[:2]...)
-	wantValidated(t, got)
-	if !slices.ContainsFunc(got[core.Promising], func(found []byte) bool { return bytes.HasPrefix(found, file[:end]) }) {
+	promising := wantValidated(t, pieces(file, 6, end/testBlock+3)[:2])
+	if !slices.ContainsFunc(promising, func(found []byte) bool { return bytes.HasPrefix(found, file[:end]) }) {
 		t.Error("no PROMISING file holds the intact members")
-	}
-}
-
-func TestRewindUndoesCRC(t *testing.T) {
-	data := formattest.Noise(1, 100)
-	if got := rewind(crc32.ChecksumIEEE(data), data[40:]); got != crc32.ChecksumIEEE(data[:40]) {
-		t.Errorf("rewound to %08x", got)
 	}
 }

@@ -6,14 +6,20 @@ import (
 	"slices"
 
 	"sherd/core"
+	"sherd/formats/internal/crc"
 	"sherd/formats/internal/threshold"
 )
+
+// checksumBlock keeps the CRC of a block as its state.
+func checksumBlock(block []byte, prior core.Confidence) (core.Confidence, core.BlockState) {
+	return prior, core.BlockState(crc32.ChecksumIEEE(block))
+}
 
 // tail is a way to end a stored member: go on with block at the file offset cut, if the data so far has that CRC.
 type tail struct {
 	cut   int64
 	block core.Block
-	crc   uint32
+	crc   crc.Poly
 	// hidden is 1 if nothing shows that a fragment starts there.
 	hidden int
 }
@@ -21,31 +27,34 @@ type tail struct {
 // storedMember is a broken stored member seen from both ends.
 type storedMember struct {
 	cuts  []int64
-	heads []uint32 // the CRC up to each cut
-	tails []tail   // in file order
+	heads []crc.Poly // the CRC up to each cut
+	tails []tail     // in file order
 }
 
 func (s *search) bothEnds(d *attempt) *storedMember {
 	m, size := &storedMember{}, s.Grid.BlockSize
-	var crc uint32
+	var head uint32
 	at := d.Validator.member.dataStart
 	for cut := s.RoundUp(max(at, d.Floor)); cut <= d.Reach() && s.Spend(size/16); cut += size {
-		crc = crc32.Update(crc, crc32.IEEETable, d.Layout.Bytes(at, int(cut-at)))
-		m.cuts, m.heads = append(m.cuts, cut), append(m.heads, crc)
+		head = crc32.Update(head, crc32.IEEETable, d.Layout.Bytes(at, int(cut-at)))
+		m.cuts, m.heads = append(m.cuts, cut), append(m.heads, crc.Poly(head))
 		at = cut
 	}
 	if m.cuts == nil {
 		return m
 	}
-	for _, e := range s.endings(&d.Validator.member.localHeader, s.Header) {
-		for b, crc, upTo := s.Grid.BlockAt(e.at-1), e.crc, e.at; s.Available(b) && s.Spend(size/2); b-- {
-			start := s.Grid.Start(b)
-			cut := e.end - (e.at - start)
+	for _, e := range s.endings(&d.Validator.member.localHeader) {
+		last := s.Grid.BlockAt(e.at - 1)
+		sum, back := crc.Poly(e.crc), crc.Over(s.Grid.Start(last)-e.at)
+		for b := last; s.Available(b) && s.Spend(size/2); b-- {
+			length := e.at - s.Grid.Start(b)
+			cut := e.end - length
 			if cut < m.cuts[0] {
 				break
 			}
-			crc, upTo = rewind(crc, s.Bytes(b)[:upTo-start]), start
-			m.tails = append(m.tails, tail{cut, b, crc, s.hiddenAt(b)})
+			sum = (sum ^ crc.Poly(crc32.ChecksumIEEE(s.Peek(e.at-length, min(length, size))))).Times(back)
+			back = s.backBlock
+			m.tails = append(m.tails, tail{cut, b, sum, s.hiddenAt(b)})
 		}
 	}
 	slices.SortStableFunc(m.tails, func(a, b tail) int { return cmp.Compare(a.cut, b.cut) })
@@ -117,7 +126,7 @@ func (s *search) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.
 		return
 	}
 	for _, first := range starts {
-		crc, b := m.heads[cut], first
+		sum, b := m.heads[cut], first
 		for _, t := range tails {
 			end := first + core.Block((t.cut-at)/s.Grid.BlockSize)
 			if s.guesses >= threshold.ZIPStoredGuesses || !s.Spend(workPerBlock) {
@@ -127,13 +136,13 @@ func (s *search) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.
 				continue
 			}
 			for ; b < end && s.Available(b) && s.Spend(workPerBlock); b++ {
-				crc = s.overBlock.apply(crc) ^ uint32(s.State(b))
+				sum = sum.Times(s.overBlock) ^ crc.Poly(s.State(b))
 			}
 			if b < end {
 				break
 			}
 			s.guesses++
-			if t.crc == crc {
+			if t.crc == sum {
 				s.meet(d, at, s.Grid.Run(first, end), t)
 			}
 		}

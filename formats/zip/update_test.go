@@ -67,7 +67,7 @@ func TestABrokenUpdateKeepsTheOldRevisionFromValidating(t *testing.T) {
 			for name, filler := range fillers {
 				got := validate(slices.Concat(file[:cut], filler))
 				named := got.Status == core.NeedsMore || strings.Contains(got.Reason+got.Doubt, "update")
-				if validated(got) || got.ValidatesTo < int64(len(old)) || !named {
+				if formattest.Validated(got) || got.ValidatesTo < int64(len(old)) || !named {
 					t.Errorf("with %s from byte %d: %+v", name, cut, got)
 				}
 			}
@@ -102,8 +102,8 @@ func TestRecordsInTheSlackAreNoted(t *testing.T) {
 func TestAnUpdatedArchiveIsReassembled(t *testing.T) {
 	old := endingAt(t, 100)
 	file := updated(t, old, deflated("a", markup(3, 40000)))
-	padded, cut := formattest.Padded(file, testBlock), (len(old)/testBlock+3)*testBlock
-	formattest.WantCarved(t, Format(), slices.Concat(padded[cut:], padded[:cut], noise(testBlock)), testBlock, file)
+	p := pieces(file, len(old)/testBlock+3)
+	formattest.WantCarved(t, Format(), slices.Concat(p[1], p[0], noise(testBlock)), testBlock, file)
 }
 
 func TestAnArchiveThatEndsWithTheFreeBlocksIsReassembled(t *testing.T) {

@@ -53,9 +53,7 @@ var _ core.Expander = (*validator)(nil)
 func (v *validator) Expanded() int64 { return maxInflated - v.inflatable }
 
 // Fork implements core.Validator.
-func (v *validator) Fork() core.Validator { return v.fork() }
-
-func (v *validator) fork() *validator {
+func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.decoder = v.decoder.Fork()
 	return &fork

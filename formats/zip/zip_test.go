@@ -16,6 +16,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/testenv"
+	"sherd/formats/internal/formattest"
 )
 
 var files = samples.Of("zip", 1)
@@ -65,15 +66,15 @@ func archive(tb testing.TB, comment string, parts ...part) []byte {
 func manyMembers(tb testing.TB, n int) []byte {
 	parts := make([]part, n)
 	for i := range parts {
-		parts[i] = part{stock.FileHeader{Name: strconv.Itoa(i)}, []byte("x")}
+		parts[i] = storedPart(strconv.Itoa(i), []byte("x"))
 	}
 	return archive(tb, "", parts...)
 }
 
 func wantWhole(t *testing.T, data []byte, evidence core.Evidence) core.Verdict {
 	t.Helper()
-	got := validate(append(slices.Clip(data), "slack"...))
-	if got.Status != core.Complete || got.Doubt != "" || got.ValidatesTo != int64(len(data)) || got.Evidence != evidence {
+	got := formattest.WantWhole(t, Format(), data, []byte("slack"))
+	if got.Evidence != evidence {
 		t.Errorf("a whole archive of %d bytes got %+v", len(data), got)
 	}
 	return got
@@ -166,7 +167,7 @@ func TestSigningBlockWhoseSizeStartsWithZero(t *testing.T) {
 func BenchmarkValidator(b *testing.B) {
 	for name, data := range map[string][]byte{
 		"deflated":       sample("ordinary"),
-		"unsized stored": archive(b, "", part{stock.FileHeader{Name: "a"}, bytes.Repeat(sample("ordinary"), 20)}),
+		"unsized stored": archive(b, "", storedPart("a", bytes.Repeat(sample("ordinary"), 20))),
 		"tiny members":   manyMembers(b, 10000),
 	} {
 		b.Run(name, func(b *testing.B) {
