@@ -85,6 +85,14 @@ func TestALostBlockLeavesTheTruePrefixAndWhatFollowsIt(t *testing.T) {
 	}
 }
 
+func TestARunAfterALoneFirstBlockIsKept(t *testing.T) {
+	p := pieces(samples.Of("gzip", 1)[0].Data, 1, 3)
+	got := formattest.WantCarved(t, Format(), slices.Concat(blank, p[1], formattest.Noise(1, testBlock), p[0]), testBlock)
+	if len(got) != 1 || !bytes.HasPrefix(got[0], slices.Concat(p[0], p[1])) {
+		t.Error("no PROMISING file holds both runs")
+	}
+}
+
 func TestTwinsDoNotSwapHeaders(t *testing.T) {
 	shared := prose(t, 1)
 	monday := compress(stock.Header{Name: "mon"}, flate.DefaultCompression, slices.Concat(shared, prose(t, 2)))

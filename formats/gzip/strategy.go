@@ -111,6 +111,7 @@ func (s *search) solve(habits inflate.Habits) *attempt {
 	if root == nil {
 		root = first
 		root.Snapshots[0] = first.Snapshot()
+		root.Validator.checks = 0 // so that any run which holds after the first block is a gain
 	}
 	root.Floor = root.Snapshots[0].At
 	s.enter(root)

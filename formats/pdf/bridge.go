@@ -34,6 +34,7 @@ func (s *search) scan(g gap) {
 				return
 			}
 			if at == c.Next() || !s.IsFree(c.Layout, b) {
+				s.Spend(workPerTrial)
 				continue
 			}
 			if a := s.follow(c, at, c.Layout.Len()+2*margin); a != nil && g.leadsOn(a, s.Grid.BlockSize) {
