@@ -75,9 +75,8 @@ func TestAnOpenEndIsDoubted(t *testing.T) {
 }
 
 func TestAJoinBetweenMembersIsDoubted(t *testing.T) {
-	image := slices.Concat(memberOf(510), []byte(magic[:2]), make([]byte, 512), memberOf(700)[2:], make([]byte, 100))
-	layout := core.NewBlockvector(core.MemoryImage(image), core.Run{Length: 512}, core.Run{Offset: 1024, Length: 1024})
-	if got := Format().NewValidator().Feed(layout); got.Status != core.Complete || got.Doubt == "" || got.Confirmed != 510 {
+	file := slices.Concat(memberOf(510), memberOf(700), make([]byte, 100))
+	if got := formattest.InPieces(Format(), file, 512); got.Status != core.Complete || got.Doubt == "" || got.Confirmed != 510 {
 		t.Errorf("got %+v", got)
 	}
 }

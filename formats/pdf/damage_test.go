@@ -155,7 +155,7 @@ func TestAnUncheckedFileIsStillReassembled(t *testing.T) {
 	text := flateStream(noise(2, 3000))
 	file := document(text, text, streamOf("/Filter/JPXDecode", string(noise(1, 6000))))
 	p := split(file, 4)
-	if got := carve(t, p[1], p[0])[core.Promising]; len(got) != 1 || !bytes.Equal(got[0], file) {
+	if got := wantValidated(t, scatter(p[1], p[0])); len(got) != 1 || !bytes.Equal(got[0], file) {
 		t.Error("the file is not among the PROMISING")
 	}
 }

@@ -54,7 +54,7 @@ func TestGhostscriptAndCairo(t *testing.T) {
 			file := rewrite(t, testenv.Tool(t, c.tool, c.debian), c.arguments, sample("updated", 1))
 			mustAccept(t, file)
 			p := split(file, 3, 7)
-			wantValidated(t, carve(t, p[2], p[0], p[1]), file)
+			wantValidated(t, scatter(p[2], p[0], p[1]), file)
 		})
 	}
 }

@@ -12,24 +12,6 @@ import (
 	"sherd/formats/internal/threshold"
 )
 
-// joinedAt returns data as content that is fragmented at the given offsets.
-func joinedAt(data []byte, joins ...int) core.Content {
-	var image []byte
-	var runs []core.Run
-	start := 0
-	for _, end := range append(joins, len(data)) {
-		runs = append(runs, core.Run{Offset: int64(len(image)), Length: int64(end - start)})
-		image, start = append(append(image, data[start:end]...), 0), end
-	}
-	content := core.NewBlockvector(core.MemoryImage(image), runs...)
-	content.End()
-	return content
-}
-
-func validateJoined(data []byte, join int) core.Verdict {
-	return Format().NewValidator().Feed(joinedAt(data, join))
-}
-
 func noise(n int) []byte { return formattest.Noise(0, n) }
 
 func TestLostOrForeignSectorIsNoticed(t *testing.T) {
@@ -124,7 +106,8 @@ func TestOpaqueMembersAreNotedAndDoubtedWhenFragmented(t *testing.T) {
 			t.Errorf("method %d: %+v", header.Method, got)
 		}
 		for join, want := range map[int]bool{1024: false, 4096: true} {
-			if got := validateJoined(data, join); got.Status != core.Complete || formattest.Validated(got) != want {
+			got := formattest.InPieces(Format(), data, join)
+			if got.Status != core.Complete || formattest.Validated(got) != want {
 				t.Errorf("method %d joined at %d: %+v", header.Method, join, got)
 			}
 		}
@@ -152,10 +135,10 @@ func TestJoinInUncheckedBytesCastsDoubt(t *testing.T) {
 	comment, apk := sample("comment"), sample("apk")
 	extra := archive(t, "", part{stock.FileHeader{Name: "a", Extra: noise(2000)}, []byte("x")})
 	for name, got := range map[string]core.Verdict{
-		"comment":        validateJoined(comment, len(comment)-600),
-		"comment length": validateJoined(comment, bytes.LastIndex(comment, []byte(endRecord))+20),
-		"signing block":  validateJoined(apk, bytes.Index(apk, []byte(signingMagic))-300),
-		"extra field":    validateJoined(extra, 1024),
+		"comment":        formattest.InPieces(Format(), comment, len(comment)-600),
+		"comment length": formattest.InPieces(Format(), comment, bytes.LastIndex(comment, []byte(endRecord))+20),
+		"signing block":  formattest.InPieces(Format(), apk, bytes.Index(apk, []byte(signingMagic))-300),
+		"extra field":    formattest.InPieces(Format(), extra, 1024),
 	} {
 		if got.Status != core.Complete || got.Doubt == "" {
 			t.Errorf("%s: %+v", name, got)
@@ -166,7 +149,7 @@ func TestJoinInUncheckedBytesCastsDoubt(t *testing.T) {
 func TestBlockFromAnArchiveOfAnotherDateCastsDoubt(t *testing.T) {
 	data := sample("ordinary")
 	data[bytes.Index(data, []byte(directoryHeader))+14]++
-	if got := validateJoined(data, 4096); got.Doubt == "" || !formattest.Validates(Format(), data) {
+	if got := formattest.InPieces(Format(), data, 4096); got.Doubt == "" || !formattest.Validates(Format(), data) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -187,7 +170,7 @@ func TestCommentThatTurnsBinaryCastsDoubt(t *testing.T) {
 func TestBombStopsEarly(t *testing.T) {
 	bomb := archive(t, "", deflated("zeros", make([]byte, 8<<20)))
 	limited := &validator{inflatable: 1 << 16}
-	if got := limited.Feed(joinedAt(bomb)); !strings.Contains(got.Reason, "limit") || got.ValidatesTo > 512 {
+	if got := limited.Feed(inOnePiece(bomb)); !strings.Contains(got.Reason, "limit") || got.ValidatesTo > 512 {
 		t.Errorf("past the limit: %+v", got)
 	}
 	le.PutUint32(bomb[22:], 1000)

@@ -140,7 +140,7 @@ type ending struct {
 	crc uint32
 }
 
-// endings lists the anchors that fit a member.
+// endings lists the headers or descriptors that fit a member.
 func (s *search) endings(h *localHeader) (endings []ending) {
 	if h.deferred() {
 		for _, d := range s.descriptors[s.Phase(s.Header+h.dataStart)] {

@@ -68,7 +68,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 
 // advance reads one record or one span of data.
 func (v *validator) advance(content core.Content) bool {
-	more := v.readStage(content)
+	more := readers[v.stage](v, content)
 	if v.Status == core.Broken {
 		v.releaseDecoder()
 		if v.earlier.end() > 0 {
@@ -78,31 +78,18 @@ func (v *validator) advance(content core.Content) bool {
 	return more
 }
 
-func (v *validator) readStage(content core.Content) bool {
-	switch v.stage {
-	case atMarker:
-		return v.readMarker(content)
-	case betweenMembers:
-		return v.readNextRecord(content)
-	case inPadding:
-		return v.readPadding(content)
-	case inSizedData:
-		return v.readSizedData(content)
-	case inUnsizedData:
-		return v.readUnsizedData(content)
-	case inDeflatedData:
-		return v.readDeflatedData(content)
-	case atDescriptor:
-		return v.readDescriptor(content)
-	case inDirectory:
-		return v.readDirectory(content)
-	case beforeDirectory:
-		return v.skimDirectory(content)
-	case atEndRecord:
-		return v.readEndRecord(content)
-	default:
-		return v.readAfterEnd(content)
-	}
+var readers = [...]func(*validator, core.Content) bool{
+	atMarker:        (*validator).readMarker,
+	betweenMembers:  (*validator).readNextRecord,
+	inPadding:       (*validator).readPadding,
+	inSizedData:     (*validator).readSizedData,
+	inUnsizedData:   (*validator).readUnsizedData,
+	inDeflatedData:  (*validator).readDeflatedData,
+	atDescriptor:    (*validator).readDescriptor,
+	beforeDirectory: (*validator).skimDirectory,
+	inDirectory:     (*validator).readDirectory,
+	atEndRecord:     (*validator).readEndRecord,
+	afterEnd:        (*validator).readAfterEnd,
 }
 
 func (v *validator) readMarker(content core.Content) bool {

@@ -27,6 +27,10 @@ func sample(name string) []byte {
 
 func validate(data []byte) core.Verdict { return conformance.Validate(Format(), data) }
 
+func inOnePiece(data []byte) core.Content {
+	return core.NewBlockvector(core.MemoryImage(data), core.Run{Length: int64(len(data))})
+}
+
 func must(tb testing.TB, err error) {
 	tb.Helper()
 	if err != nil {
@@ -173,7 +177,7 @@ func BenchmarkValidator(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(data)))
 			for b.Loop() {
-				Format().NewValidator().Feed(joinedAt(data))
+				validate(data)
 			}
 		})
 	}
@@ -182,8 +186,8 @@ func BenchmarkValidator(b *testing.B) {
 // BenchmarkTrial forks inside a deflate stream and feeds the fork a wrong block.
 func BenchmarkTrial(b *testing.B) {
 	data, parent := sample("ordinary"), Format().NewValidator()
-	parent.Feed(joinedAt(data[:40960]))
-	trial := joinedAt(slices.Concat(data[:40960], data[8192:][:4096]))
+	parent.Feed(inOnePiece(data[:40960]))
+	trial := inOnePiece(slices.Concat(data[:40960], data[8192:][:4096]))
 	for b.Loop() {
 		parent.Fork().Feed(trial)
 	}

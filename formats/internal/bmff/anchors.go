@@ -65,7 +65,7 @@ func (s *search) shiftsOf(a anchor, expected int64) []int64 {
 		if len(shifts) == mostShifts || b%askEvery == 0 && s.Interrupted() {
 			break
 		}
-		if s.Grid.Run(b, b+1).Length < s.Grid.BlockSize && (b == 0 || s.Grid.Run(b, b+1).Length <= within) {
+		if size := s.Grid.Run(b, b+1).Length; size < s.Grid.BlockSize && (b == 0 || size <= within) {
 			continue
 		}
 		at := s.Grid.Start(b) + within

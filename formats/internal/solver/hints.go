@@ -45,10 +45,7 @@ func (s *Solver[V, N]) departs(a *Attempt[V, N], hint core.Hint) bool {
 func (s *Solver[V, N]) join(a *Attempt[V, N], offset, at int64) {
 	for cut := range s.Cuts(a, offset, offset) {
 		next := s.Follow(cut, at, nil)
-		if next == nil || next.Reach() <= offset { // a file that ends at the cut has only been hidden from what follows it
-			return
-		}
-		if (next.Whole || next.Reach() >= offset+s.disk.Grid.BlockSize) && !s.Seen(next, "") {
+		if next != nil && (next.Whole || next.Reach() >= offset+s.disk.Grid.BlockSize) && !s.Seen(next, "") {
 			next.Risk = a.Risk
 			s.Enter(next)
 		}
