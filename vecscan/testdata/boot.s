@@ -1,4 +1,4 @@
-# A boot sector that enters long mode, turns on AVX-512 and makes the calls that bochs_test.go has put on the disk.
+# A boot sector that enters long mode, turns on AVX-512 and makes the calls that emulators_test.go puts on the disk.
 # It prints "all calls agree" or "wrong answer" on the serial port. Any fault stops the emulator without either.
 
 	.set PAGE_TABLES, 0x1000
