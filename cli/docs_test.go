@@ -123,7 +123,9 @@ func constantRow(t *testing.T, path string, spec *ast.ValueSpec) string {
 }
 
 func TestTheCommandReferenceHasEveryFlag(t *testing.T) {
-	pages := map[string]string{"verify": "reports", "extract": "reports", "blockmap": "hybrid", "mount": "hybrid"}
+	pages := map[string]string{
+		"verify": "reports", "extract": "reports", "blockmap": "hybrid", "mount": "hybrid", "fragment": "test-images",
+	}
 	for _, command := range newRootCommand().Commands() {
 		path := "../docs/" + cmp.Or(pages[command.Name()], "commands") + ".md"
 		page, err := os.ReadFile(path)
