@@ -81,8 +81,7 @@ func TestAFailureIsPromisingAndCutWhereItStopsValidating(t *testing.T) {
 	const cut = 4 * rig.Block
 	result := rig.Carve(t, slices.Concat(file[:cut], seeded.Noise(1, 40*rig.Block)), config.Options{ContiguousOnly: true})
 	result.WantValidated()
-	got := result.Graded(core.Promising)
-	if len(got) != 1 || got[0].Size < cut || got[0].Size > cut+rig.Block || len(got[0].Doubts) == 0 {
+	if got := result.OnlyPromising(); got.Size < cut || got.Size > cut+rig.Block || len(got.Doubts) == 0 {
 		t.Errorf("got %+v, want one prefix of about %d bytes with its reason", got, cut)
 	}
 }
@@ -157,9 +156,7 @@ func TestAnInterruptedRunKeepsWhatItFound(t *testing.T) {
 	}
 	result := rig.ReadCase(t, e)
 	result.WantValidated(file)
-	if len(result.Graded(core.Promising)) != 1 {
-		t.Errorf("the candidate was lost: %+v", result.Records)
-	}
+	result.OnlyPromising() // the candidate
 }
 
 // withIndirectBlocks appends a file to a volume of 1 KiB blocks as ext2 would, up to the double indirect level.

@@ -45,7 +45,6 @@ func TestAWholeFileIsNotGivenUpForALaterSearchsPrefix(t *testing.T) {
 
 func TestFragmentedFilesComeOutAlikeWhateverTheWorkers(t *testing.T) {
 	spec := fragment.Spec{Seed: 3, BlockSize: rig.Block, RandomBlocks: 700, ZeroBlocks: 100}
-	var files [][]byte
 	for seed := range uint64(9) {
 		file := fragment.File{Name: "file", Data: rig.Sample([]string{"png", "jpeg", "gif"}[seed%3], seed)}
 		file.OutOfOrder = []fragment.Range{{First: 2, Last: 4}}
@@ -53,18 +52,15 @@ func TestFragmentedFilesComeOutAlikeWhateverTheWorkers(t *testing.T) {
 			file.Gaps = []fragment.Range{{First: 6, Last: 8}}
 		}
 		spec.Files = append(spec.Files, file)
-		files = append(files, file.Data)
 	}
-	var image bytes.Buffer
-	_, err := fragment.Write(&image, spec)
-	rig.Must(t, err)
-	alone := rig.Carve(t, image.Bytes(), config.Options{Workers: 1})
+	image, files := rig.Fragmented(t, spec)
+	alone := rig.Carve(t, image, config.Options{Workers: 1})
 	for _, record := range alone.WantValidated(files...) {
 		if record.Phase != core.PhaseF1 || len(record.Joins) == 0 {
 			t.Errorf("got %+v", record)
 		}
 	}
-	if many := rig.Carve(t, image.Bytes(), config.Options{Workers: 7}); !reflect.DeepEqual(many.Records, alone.Records) {
+	if many := rig.Carve(t, image, config.Options{Workers: 7}); !reflect.DeepEqual(many.Records, alone.Records) {
 		t.Error("the manifest depends on the number of workers")
 	}
 }
@@ -142,8 +138,7 @@ func TestALostRunLeavesAPromisingPrefixAndTheRunEnds(t *testing.T) {
 		image := rig.Disk(rig.Head(file, 3), rig.Filler(1, 2), rig.Tail(file, 5), rig.Tail(other, 1))
 		result := rig.Carve(t, image, rig.For())
 		result.WantValidated()
-		got := result.Graded(core.Promising)
-		if len(got) != 1 || !bytes.HasPrefix(result.Content(got[0]), rig.Head(file, 3)) || len(got[0].Doubts) == 0 {
+		if got := result.OnlyPromising(); !bytes.HasPrefix(result.Content(got), rig.Head(file, 3)) || len(got.Doubts) == 0 {
 			t.Errorf("%s: got %+v", format, got)
 		}
 	}
@@ -296,7 +291,7 @@ func TestASearchThatLosesBlocksToAnotherFileKeepsItsOwnJoins(t *testing.T) {
 	if got := result.WantValidated(other); got[0].Phase != core.PhaseF2 {
 		t.Errorf("got %+v", got)
 	}
-	if got := result.Graded(core.Promising); len(got) != 1 || len(got[0].Joins) == 0 || got[0].Joins[0].At != 8*rig.Block {
+	if got := result.OnlyPromising(); len(got.Joins) == 0 || got.Joins[0].At != 8*rig.Block {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -343,8 +338,7 @@ func TestAWholeFileIsNotSearchedIfItsDoubtWouldStand(t *testing.T) {
 		format := rig.SealedFormat()
 		format.NewValidator = func() core.Validator { return undecoded{&rig.SealValidator{}, stands} }
 		result := rig.Carve(t, rig.Disk(file, rig.Filler(1, 3)), rig.For(format))
-		got := result.Graded(core.Promising)
-		if len(got) != 1 || !bytes.Equal(result.Content(got[0]), file) || stands != (result.Final.Trials == 0) {
+		if got := result.OnlyPromising(); !bytes.Equal(result.Content(got), file) || stands != (result.Final.Trials == 0) {
 			t.Errorf("stands %v: %d trials gave %+v", stands, result.Final.Trials, got)
 		}
 	}

@@ -1,7 +1,6 @@
 package schedule_test
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -32,12 +31,8 @@ func volume(t *testing.T, seed uint64, blockSize int64) (image []byte, files [][
 			file.Gaps = []fragment.Range{{First: 3, Last: 4}}
 		}
 		spec.Files = append(spec.Files, file)
-		files = append(files, file.Data)
 	}
-	var out bytes.Buffer
-	_, err := fragment.Write(&out, spec)
-	rig.Must(t, err)
-	return out.Bytes(), files
+	return rig.Fragmented(t, spec)
 }
 
 // partitioned lays out volumes from sector 63 under an MBR, with one spare sector after each.

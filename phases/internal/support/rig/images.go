@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"sherd/core"
+	"sherd/fixtures/fragment"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/seeded"
 	"sherd/formats"
@@ -77,3 +78,14 @@ func Gapped(file []byte, at, gap int) []byte {
 
 // Filler returns blocks of noise.
 func Filler(seed uint64, count int) []byte { return seeded.Noise(1000+seed, count*Block) }
+
+// Fragmented returns the image that a spec describes, and its files.
+func Fragmented(t *testing.T, spec fragment.Spec) (image []byte, files [][]byte) {
+	var out bytes.Buffer
+	_, err := fragment.Write(&out, spec)
+	Must(t, err)
+	for _, file := range spec.Files {
+		files = append(files, file.Data)
+	}
+	return out.Bytes(), files
+}

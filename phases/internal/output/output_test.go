@@ -71,11 +71,15 @@ func listedIn(t *testing.T, e *schedule.Run) []core.Record {
 	return stored.Files
 }
 
+var lost = core.Run{Offset: sabotagedAt + rig.Block, Length: rig.Block}
+
+func loseABlock(e *schedule.Run, _ *os.File) error {
+	e.Image.MarkUnreadable([]core.Run{lost})
+	return nil
+}
+
 func TestAFileThatFailsBetweenItsCheckAndItsCopyIsPromisingUntilItHeals(t *testing.T) {
-	e, file, err := sabotagedCarve(t, func(e *schedule.Run, _ *os.File) error {
-		e.Image.MarkUnreadable([]core.Run{{Offset: sabotagedAt + rig.Block, Length: rig.Block}})
-		return nil
-	})
+	e, file, err := sabotagedCarve(t, loseABlock)
 	rig.Must(t, err)
 	got := listedIn(t, e)
 	if len(got) != 1 || got[0].Status != core.Promising || !evidence.HoldsStandIns(&got[0]) || got[0].Evidence != "" {
@@ -106,12 +110,8 @@ func TestAFileThatIsOverwrittenBetweenItsCheckAndItsCopyStaysPromising(t *testin
 
 // The first release copied a file without a look at what had failed since its check.
 func TestAVALIDATEDFileThatWasFilledWithZerosIsTakenBack(t *testing.T) {
-	lost := core.Run{Offset: sabotagedAt + rig.Block, Length: rig.Block}
 	for _, heals := range []bool{true, false} {
-		e, file, err := sabotagedCarve(t, func(e *schedule.Run, _ *os.File) error {
-			e.Image.MarkUnreadable([]core.Run{lost})
-			return nil
-		})
+		e, file, err := sabotagedCarve(t, loseABlock)
 		rig.Must(t, err)
 		record := listedIn(t, e)[0]
 		from := filepath.Join(e.Options.Out, record.Path)
