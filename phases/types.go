@@ -10,50 +10,67 @@ import (
 	"sherd/phases/internal/monitor/diskmap"
 )
 
-// What a run is asked to do. The fields of these types and of those below are documented where they are declared.
+// The fields and methods of these types are documented where they are declared.
 type (
 	// Options are the settings of a run. Only Image, Out and Formats are required.
 	Options = config.Options
 	// Settings is what a case remembers of how it was started.
 	Settings = config.Settings
-)
 
-// Snapshot and the types with it are what a run shows of itself.
-type (
-	Snapshot       = monitor.Snapshot
-	TypeCount      = monitor.TypeCount
-	Cell           = monitor.Cell
-	Visit          = monitor.Visit
-	Point          = monitor.Point
-	Work           = monitor.Work
-	Event          = monitor.Event
-	EventKind      = monitor.EventKind
-	Milestone      = monitor.Milestone
-	BlockStatus    = monitor.BlockStatus
-	PassedOver     = monitor.PassedOver
-	Account        = monitor.Account
-	ImageHash      = monitor.ImageHash
-	Atlas          = diskmap.Map
-	Tile           = diskmap.Tile
-	Candidate      = candidate.Description
+	// Snapshot is a copy of the state of a run.
+	Snapshot = monitor.Snapshot
+	// TypeCount is what has been written of one format.
+	TypeCount = monitor.TypeCount
+	// Cell says how many bytes of a stretch of the image are in each state.
+	Cell = monitor.Cell
+	// Visit sums up one phase of a run.
+	Visit = monitor.Visit
+	// Point is one point of the recovery curve.
+	Point = monitor.Point
+	// Work is what one worker is doing in a round.
+	Work = monitor.Work
+	// Event is something that happened in a run.
+	Event = monitor.Event
+	// EventKind says what an Event reports.
+	EventKind = monitor.EventKind
+	// Milestone names the end of a step of the run.
+	Milestone = monitor.Milestone
+	// BlockStatus is one block of a tiny image.
+	BlockStatus = monitor.BlockStatus
+	// PassedOver counts the headers that a limit kept from being followed or searched.
+	PassedOver = monitor.PassedOver
+	// Account puts every byte of the carved range into one state.
+	Account = monitor.Account
+	// ImageHash is the result of Options.HashImage.
+	ImageHash = monitor.ImageHash
+	// Atlas is a picture of the whole image at one moment.
+	Atlas = diskmap.Map
+	// Tile describes a stretch of an Atlas.
+	Tile = diskmap.Tile
+	// Candidate describes a header that has no validated file.
+	Candidate = candidate.Description
+	// CandidateState says what is being done about a candidate.
 	CandidateState = candidate.State
-)
 
-// Action, Command and Reply steer a run.
-type (
-	Action  = control.Action
+	// Action is something that an operator can ask of a run.
+	Action = control.Action
+	// Command is one request to a running engine.
 	Command = control.Command
-	Reply   = control.Reply
-)
+	// Reply is the answer to a command.
+	Reply = control.Reply
 
-// Case and the types with it are what Inspect, Verify and Extract take and return.
-type (
-	Case         = closedcase.Description
-	Graded       = closedcase.Graded
+	// Case is the result of Inspect.
+	Case = closedcase.Description
+	// Graded is a stretch of blocks with one confidence.
+	Graded = closedcase.Graded
+	// Verification is the result of Verify.
 	Verification = closedcase.Verification
-	Selection    = closedcase.Selection
-	Extraction   = closedcase.Extraction
-	Fault        = casefolder.Fault
+	// Selection chooses files for Extract.
+	Selection = closedcase.Selection
+	// Extraction is the result of Extract.
+	Extraction = closedcase.Extraction
+	// Fault is one thing that Verify or Extract found wrong with a case.
+	Fault = casefolder.Fault
 )
 
 // The kinds of event.
