@@ -14,7 +14,7 @@ import (
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/search"
+	"sherd/phases/internal/reassembly/search"
 )
 
 // Phase has no state of its own.

@@ -12,7 +12,7 @@ import (
 	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/output"
-	"sherd/phases/internal/search"
+	"sherd/phases/internal/reassembly/search"
 	"sherd/phases/internal/support/runlist"
 )
 

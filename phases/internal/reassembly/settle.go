@@ -9,7 +9,7 @@ import (
 	"sherd/core"
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/search"
+	"sherd/phases/internal/reassembly/search"
 	"sherd/phases/internal/validate"
 )
 

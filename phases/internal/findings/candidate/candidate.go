@@ -9,7 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"sherd/core"
-	"sherd/phases/internal/search"
+	"sherd/phases/internal/reassembly/search"
 	"sherd/phases/internal/validate/signature"
 )
 
