@@ -139,7 +139,7 @@ func (a Attempt) DoubtingJoins(lookalikes bool) Attempt {
 	for _, at := range search.UnsureJoins(a.Runs, a.Joins, a.Verdict, lookalikes) {
 		a.Verdict.Confirmed = min(a.Verdict.Confirmed, at)
 		if !named[at] {
-			a.Doubts = append(a.Doubts, fmt.Sprintf("the join at byte %d is not confirmed", at))
+			a.Doubts = append(a.Doubts, search.JoinDoubt(at, "is not confirmed"))
 		}
 	}
 	return a
