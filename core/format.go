@@ -28,7 +28,7 @@ type Format struct {
 	Extent func(content Content) (length int64, ok bool)
 	// Classes lists what most of the format's blocks hold. The classifier's score for them is a block's first confidence.
 	Classes []Class
-	// ValidateBlock is optional. Without it every block has full confidence.
+	// ValidateBlock is optional. Without it every block keeps its first confidence.
 	ValidateBlock BlockValidator
 	// NewGuide is optional. It returns a validator for reassembly, which may be slower than the plain one in return
 	// for a Score that also falls when the content looks foreign. It is fed one block at a time.

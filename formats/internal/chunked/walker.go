@@ -22,7 +22,7 @@ type List struct {
 }
 
 // Walker is how far a walk has come, and its verdict so far. A format embeds it in its validator, whose Fork must clone
-// Blind. The walk goes in file order, and keeps no record of the chunks that it has passed.
+// Blind if the format adds to it. The walk goes in file order, and keeps no record of the chunks that it has passed.
 //
 // Its methods, and the format's functions that it calls, return false to wait for content or once the verdict is final.
 type Walker struct {

@@ -9,7 +9,7 @@ import (
 	"sherd/fileMirror"
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job/config"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/store"
 )
 

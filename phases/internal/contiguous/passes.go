@@ -14,7 +14,7 @@ import (
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 )
 
 // Phase has no state of its own.
@@ -81,7 +81,7 @@ func (p Phase) retry(ctx context.Context, c *candidate.Candidate) retry {
 
 func (p Phase) commit(r retry) error {
 	c, a := r.candidate, r.attempt
-	defer c.Publish()
+	defer c.Show()
 	c.Tried = r.tried
 	if !r.ok {
 		c.Kill(candidate.Panicked)

@@ -6,7 +6,7 @@ import (
 	"sherd/core"
 	"sherd/fileMirror"
 	"sherd/phases/internal/findings/candidate"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/runlist"
 	"sherd/phases/internal/validate"
 )

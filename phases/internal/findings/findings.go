@@ -12,7 +12,7 @@ import (
 	"sherd/phases/internal/findings/grids"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/output"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/runlist"
 )
 
@@ -20,7 +20,7 @@ import (
 type Findings struct {
 	*job.Job
 	Progress
-	// Data lists the chunks that are not all zeros, and Footers those outside the contiguous files. Both only grow.
+	// Data lists the chunks that are not all zeros. Footers lists the footers outside contiguous files. Both only grow.
 	Data    []core.Run
 	Footers []Footer
 	Grids   *grids.Plan
@@ -66,7 +66,7 @@ func New(j *job.Job, out *output.Output) *Findings {
 
 // Add lists a candidate that starts at or after all others. Other goroutines see it after the next Show.
 func (f *Findings) Add(c *candidate.Candidate) {
-	c.Publish()
+	c.Show()
 	f.SearchRoom -= len(c.Search)
 	f.Candidates = append(f.Candidates, c)
 }

@@ -184,7 +184,7 @@ func (m *Monitor) SetWork(worker int, work Work) {
 	m.Update(func(s *Snapshot) { s.Work[worker] = work })
 }
 
-// SetCandidates shows a list of published candidates. The caller may append to it, but not change it in place.
+// SetCandidates takes candidates that have been shown. The caller may append to it, but not change it in place.
 func (m *Monitor) SetCandidates(list []*candidate.Candidate) {
 	m.Update(func(s *Snapshot) {
 		m.candidates = slices.Clip(list)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"sherd/core"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/runlist"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sherd/core"
 	"sherd/phases/internal/findings"
 	"sherd/phases/internal/findings/candidate"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/runlist"
 )
 

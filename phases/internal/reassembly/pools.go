@@ -10,7 +10,7 @@ import (
 	"sherd/core/classify"
 	"sherd/phases/internal/job"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/pipeline"
 	"sherd/phases/internal/validate/signature"
 )

@@ -14,7 +14,7 @@ import (
 	"sherd/core"
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/support/pipeline"
 )
 

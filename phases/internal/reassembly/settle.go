@@ -9,7 +9,7 @@ import (
 	"sherd/core"
 	"sherd/phases/internal/findings/candidate"
 	"sherd/phases/internal/monitor"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/validate"
 )
 
@@ -48,7 +48,7 @@ func (p *Phases) settle(turns []*turn) error {
 		default:
 			p.park(t)
 		}
-		c.Publish()
+		c.Show()
 	}
 	return nil
 }

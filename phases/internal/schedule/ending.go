@@ -11,24 +11,24 @@ import (
 	"sherd/phases/internal/promising"
 )
 
-// conclude stores what a run has come to, given how it ended. After a failure the state may be torn, so only the
+// conclude stores what a run has come to, given the cause of its end. After a failure the state may be torn, so only the
 // queued files are finished, and the last checkpoint stands.
-func (r *Run) conclude(ending error) error {
-	ending = cmp.Or(r.Image.Check(), ending)
-	reason, atLimit := errors.AsType[control.StopReason](ending)
-	if errors.Is(ending, context.Canceled) {
+func (r *Run) conclude(cause error) error {
+	cause = cmp.Or(r.Image.Check(), cause)
+	reason, atLimit := errors.AsType[control.StopReason](cause)
+	if errors.Is(cause, context.Canceled) {
 		reason = "the run was interrupted"
 	}
 	var err error
-	if ending == nil || reason != "" {
+	if cause == nil || reason != "" {
 		err = r.storeEnding(reason)
 	}
 	err = cmp.Or(err, r.output.Close(), r.saver.Wait())
-	r.Monitor.Finish(string(reason), ending != nil && reason == "" || err != nil)
+	r.Monitor.Finish(string(reason), cause != nil && reason == "" || err != nil)
 	if atLimit {
 		return err
 	}
-	return cmp.Or(err, ending)
+	return cmp.Or(err, cause)
 }
 
 // storeResults follows the write order of docs/checkpoints.md. A finished case is marked so last, since nothing

@@ -164,8 +164,8 @@ func (r *Run) Carve(ctx context.Context) error {
 	}
 	return pipeline.Guard(func() error {
 		for {
-			ending := r.work(watched)
-			if err := r.conclude(ending); err != nil || !r.Options.Interactive || errors.Is(ending, control.ErrStopped) {
+			cause := r.work(watched)
+			if err := r.conclude(cause); err != nil || !r.Options.Interactive || errors.Is(cause, control.ErrStopped) {
 				return err
 			}
 			if more, err := r.linger(ctx); !more {

@@ -9,7 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"sherd/core"
-	"sherd/phases/internal/reassembly/search"
+	"sherd/phases/internal/search"
 	"sherd/phases/internal/validate/signature"
 )
 
@@ -29,7 +29,7 @@ type Candidate struct {
 	Intruder Intruder
 	// Searching is set while a worker has it.
 	Searching atomic.Bool
-	published atomic.Pointer[view]
+	shown     atomic.Pointer[view]
 }
 
 // Intruder is another file that starts in a blind spot of a layout. Doubt is empty if there is none.

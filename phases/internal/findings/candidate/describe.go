@@ -36,22 +36,22 @@ type Description struct {
 	Decisions []core.Decision `json:"decisions,omitempty"`
 }
 
-// view is a candidate as it was published.
+// view is a candidate as it was shown.
 type view struct {
 	Standing
 	state State
 }
 
-// Publish makes the candidate's standing visible to other goroutines.
-func (c *Candidate) Publish() {
+// Show makes the candidate's standing visible to other goroutines.
+func (c *Candidate) Show() {
 	v := view{c.Standing, c.state}
 	v.Search = nil
-	c.published.Store(&v)
+	c.shown.Store(&v)
 }
 
-// Describe returns the candidate as it was last published. It may be called from any goroutine.
+// Describe returns the candidate as it was last shown. It may be called from any goroutine.
 func (c *Candidate) Describe() Description {
-	d := c.published.Load().describe(c.ID, c.Format.Name, c.Offset)
+	d := c.shown.Load().describe(c.ID, c.Format.Name, c.Offset)
 	d.Extension = cmp.Or(d.Extension, c.Format.Extensions[0])
 	if c.Searching.Load() {
 		d.State = Searching

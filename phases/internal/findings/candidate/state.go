@@ -118,7 +118,7 @@ func (c *Candidate) SetExcluded(excluded bool) {
 // Validate moves a candidate to Validated, and lets other goroutines see that at once.
 func (c *Candidate) Validate() {
 	c.state = Validated
-	c.Publish()
+	c.Show()
 }
 
 // Absorb moves a candidate that is not Validated to Absorbed.

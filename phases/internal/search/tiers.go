@@ -109,8 +109,8 @@ func (n neighbourhood) blocksOf(t tier, from int) (blocks []core.Block, resumeAt
 	return blocks, end % max(len(n.ranked), 1)
 }
 
-// stretch returns the free blocks among the available ones number skip to count from a place. Of a row of blank
-// blocks only the first and the last few are worth a trial.
+// stretch takes the first count available blocks from a place, drops the first skip, and returns those that are free. Of a
+// row of blank blocks only the first and the last few are worth a trial.
 func (n neighbourhood) stretch(place core.Block, skip, count int) (blocks []core.Block) {
 	const blankMargin = 8
 	zero := n.Blockmap.Zero
