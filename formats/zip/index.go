@@ -38,15 +38,17 @@ type index struct {
 	traits [][]trait // in pages, which are nil where the pool has no block
 	// A member's data may end at a header or a descriptor. Headers go by their own phase, and descriptors by that of the
 	// first data byte.
-	headers              map[int64][]int64
-	descriptors          map[int64][]descriptor
-	records              []core.Block // those with a header or an end record
-	overBlock, backBlock crc.Poly     // move a CRC by one block
+	headers     map[int64][]int64
+	descriptors map[int64][]descriptor
+	records     []core.Block // those with a header or an end record
+	// These move a CRC by one block.
+	overBlock crc.Multiplier
+	backBlock crc.Poly
 }
 
 func newIndex(pool core.Pool) *index {
 	x := &index{Disk: solver.NewDisk(pool), headers: map[int64][]int64{}, descriptors: map[int64][]descriptor{}}
-	x.overBlock, x.backBlock = crc.Over(x.Grid.BlockSize), crc.Over(-x.Grid.BlockSize)
+	x.overBlock, x.backBlock = crc.NewMultiplier(crc.Over(x.Grid.BlockSize)), crc.Over(-x.Grid.BlockSize)
 	x.traits = make([][]trait, x.Grid.Blocks()/traitPage+1)
 	for b := range pool.Blocks() {
 		if x.traits[b/traitPage] == nil {

@@ -136,7 +136,7 @@ func (s *search) tryMiddles(d *attempt, m *storedMember, cut int, starts []core.
 				continue
 			}
 			for ; b < end && s.Available(b) && s.Spend(workPerBlock); b++ {
-				sum = sum.Times(s.overBlock) ^ crc.Poly(s.State(b))
+				sum = s.overBlock.Times(sum) ^ crc.Poly(s.State(b))
 			}
 			if b < end {
 				break

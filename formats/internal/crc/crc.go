@@ -27,6 +27,22 @@ func (p Poly) Times(factor Poly) (product Poly) {
 	return product
 }
 
+// Multiplier holds the products of one factor with every byte of a polynomial, for a loop that applies it many times.
+type Multiplier [4][256]Poly
+
+// NewMultiplier returns the table of a factor.
+func NewMultiplier(factor Poly) (m Multiplier) {
+	for i := range 4 * 256 {
+		m[i/256][i%256] = (Poly(i%256) << (i / 256 * 8)).Times(factor)
+	}
+	return m
+}
+
+// Times returns the product of the factor and a polynomial.
+func (m *Multiplier) Times(p Poly) Poly {
+	return m[0][byte(p)] ^ m[1][byte(p>>8)] ^ m[2][byte(p>>16)] ^ m[3][p>>24]
+}
+
 // Over returns x^(8 size), the factor that moves a CRC over size bytes, or back if size is negative.
 func Over(size int64) Poly {
 	const orderOfX = 1<<32 - 1 // the least power of x that is one

@@ -24,5 +24,8 @@ func TestAnyPartFollowsFromTheOthers(t *testing.T) {
 		if size := int64(len(b)); ofA.Times(Over(size))^ofB != whole || (whole^ofB).Times(Over(-size)) != ofA {
 			t.Errorf("the CRC-32 does not split at %d", cut)
 		}
+		if m := NewMultiplier(ofB); m.Times(ofA) != ofA.Times(ofB) {
+			t.Errorf("the table gives another product at %d", cut)
+		}
 	}
 }
