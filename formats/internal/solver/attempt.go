@@ -133,7 +133,7 @@ func (s *Solver[V, N]) Contiguous(v V, header int64) *Attempt[V, N] {
 }
 
 // Follow goes on from a cut at an image offset, and along the disk to the dead end. The cut stays as it was. The result
-// is nil if the work runs out, or as soon as the attempt is hopeless, which may be left out.
+// is nil if the work runs out, or as soon as hopeless says so. hopeless may be nil.
 func (s *Solver[V, N]) Follow(cut *Attempt[V, N], at int64, hopeless func(*Attempt[V, N]) bool) *Attempt[V, N] {
 	join, blockSize := cut.Layout.Len(), s.disk.Grid.BlockSize
 	// Most trials fail at once, so each borrows the layout of its cut.
