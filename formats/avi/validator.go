@@ -27,14 +27,12 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.streams, fork.Blind = slices.Clone(v.streams), slices.Clone(v.Blind)
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	begin := func(content core.Content) bool { return v.enterRIFF(content, "AVI ", true) }
 	return v.Walk(content, &riff.Framing, begin, v.afterRIFF, v.readChunk)

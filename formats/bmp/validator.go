@@ -26,7 +26,6 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	if v.embedded != nil {
@@ -35,7 +34,6 @@ func (v *validator) Fork() core.Validator {
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 // BlindSpots implements core.BlindSpotter.

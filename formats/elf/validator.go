@@ -25,10 +25,8 @@ type validator struct {
 	zeros           int64 // how many are still to be added to it
 }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return new(*v) }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.Run(content, v.step)
 	if verdict.Status == core.NeedsMore {

@@ -37,7 +37,6 @@ func (g *guide) attach() *guide {
 	return g
 }
 
-// Fork implements core.Validator.
 func (g *guide) Fork() core.Validator {
 	fork := *g
 	fork.decoder.canvas = g.decoder.canvas.fork()

@@ -51,13 +51,11 @@ type validator struct {
 	guide *guide // told of frames, if this validator is part of one
 }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	v.readTo(content, content.Len())
 	return v.report()

@@ -56,7 +56,6 @@ var _ core.Expander = (*validator)(nil)
 // Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return v.inflated }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.decoder = v.decoder.Fork()
@@ -68,7 +67,6 @@ func (v *validator) release() {
 	v.decoder = nil
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.Run(content, v.step)
 	verdict.Extension = v.opening.extension()
@@ -191,14 +189,12 @@ type guide struct {
 
 var _ core.Expander = (*guide)(nil)
 
-// Fork implements core.Validator.
 func (g *guide) Fork() core.Validator {
 	fork := *g
 	fork.decoder = g.decoder.Fork()
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (g *guide) Feed(content core.Content) core.Verdict {
 	verdict := g.validator.Feed(content)
 	if !g.started {

@@ -34,7 +34,6 @@ type guide struct {
 	joinedSegment int64
 }
 
-// Fork implements core.Validator.
 func (g *guide) Fork() core.Validator {
 	fork := *g
 	fork.trailer.fork()
@@ -44,7 +43,6 @@ func (g *guide) Fork() core.Validator {
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (g *guide) Feed(content core.Content) core.Verdict {
 	p, joins, start := &g.scorer, content.Joins(), g.size
 	join := len(joins) > 0 && joins[len(joins)-1] == start

@@ -20,7 +20,6 @@ type validator struct {
 	untied int64
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.primary.feed(content)
 	if verdict.Status == core.Complete {

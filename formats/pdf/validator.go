@@ -72,7 +72,6 @@ var _ core.Expander = (*validator)(nil)
 // Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return v.inflated }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	v.content = content
 	// The search compares the validator's own doubts, so the one that stands goes into a copy.
@@ -118,7 +117,6 @@ func (v *validator) step(content core.Content) bool {
 	return len(span) > 0
 }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator { return v.fork() }
 
 func (v *validator) fork() *validator {

@@ -18,10 +18,8 @@ var _ interface {
 
 func newGuide() *guide { return &guide{walker: walker{inflation: inflation{enabled: true}}} }
 
-// Fork implements core.Validator.
 func (g *guide) Fork() core.Validator { return &guide{g.walker.fork(), g.lastJoin} }
 
-// Feed implements core.Validator.
 func (g *guide) Feed(content core.Content) core.Verdict {
 	if joins := content.Joins(); len(joins) > 0 {
 		g.lastJoin = joins[len(joins)-1]

@@ -30,7 +30,6 @@ type inflatedPrefix struct {
 
 var _ core.Expander = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	return &validator{walker: v.walker.fork(), prefix: v.prefix, inflatedForFault: v.inflatedForFault}
 }
@@ -40,7 +39,6 @@ func (v *validator) Expanded() int64 {
 	return max(v.inflatedForFault, v.walker.inflation.stream.produced)
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.feed(content)
 	if verdict.Status != core.Complete {

@@ -59,7 +59,6 @@ type validator struct {
 	blind            []core.Run
 }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.links, fork.seen = slices.Clone(v.links), maps.Clone(v.seen)
@@ -67,7 +66,6 @@ func (v *validator) Fork() core.Validator {
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict { return v.Run(content, v.step) }
 
 // BlindSpots implements core.BlindSpotter.

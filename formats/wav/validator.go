@@ -20,7 +20,6 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	if v.sound.mp3 != nil {
@@ -29,7 +28,6 @@ func (v *validator) Fork() core.Validator {
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	return v.Walk(content, &riff.Framing, v.readHeader, v.finish, v.readChunk)
 }

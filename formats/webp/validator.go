@@ -23,14 +23,12 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.Blind = slices.Clone(v.Blind)
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	return v.Walk(content, &riff.Framing, v.readHeader, v.finish, v.readChunk)
 }

@@ -52,14 +52,12 @@ var _ core.Expander = (*validator)(nil)
 // Expanded implements core.Expander.
 func (v *validator) Expanded() int64 { return maxInflated - v.inflatable }
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.decoder = v.decoder.Fork()
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.Run(content, v.advance)
 	verdict.Extension = v.traits.extension()

@@ -50,7 +50,6 @@ type validator struct {
 
 var _ core.BlindSpotter = (*validator)(nil)
 
-// Fork implements core.Validator.
 func (v *validator) Fork() core.Validator {
 	fork := *v
 	if v.sound != nil {
@@ -59,7 +58,6 @@ func (v *validator) Fork() core.Validator {
 	return &fork
 }
 
-// Feed implements core.Validator.
 func (v *validator) Feed(content core.Content) core.Verdict {
 	verdict := v.Run(content, v.step)
 	verdict.Extension = v.family.Extension(v.brands)

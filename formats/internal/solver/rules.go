@@ -9,7 +9,7 @@
 //  2. Return New with the Rules for each candidate. Their Start enters the attempt that Solver.Contiguous returns.
 //  3. Write Expand. It is given an Attempt at its dead end, goes through its Cuts, calls Follow for each run that leads
 //     from a cut to an anchor, and calls Enter for those that pass a check.
-//  4. In every loop, call Solver.Spend with what a pass costs apart from reading, and stop when it returns false.
+//  4. In every loop, call Spend with what a pass costs apart from reading, and stop when it returns false.
 //
 // The other rules have defaults. The format in toy_test.go is a whole example.
 package solver
