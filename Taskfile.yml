@@ -44,7 +44,7 @@ tasks:
     deps: [build]
     cmds:
       - go run ./fixtures/bench -cache "${XDG_CACHE_HOME:-$HOME/.cache}/sherd/packages" {{.CLI_ARGS}}
-      - go test -p 1 -run '^$' -bench 'Find|HundredThousand|CheckpointOf' ./vecscan ./phases/...
+      - go test -p 1 -run '^$' -bench 'Find|HundredThousand|CheckpointOf|TwoStreams|Watch' ./vecscan ./phases/... ./formats/internal/signal
 
   benchmarks:
     desc: Run the Go benchmarks that match BENCH (all by default), one package at a time

@@ -2,7 +2,7 @@
 //
 // A disk puts foreign data into a file only from a sector boundary on, while the changes of a true signal fall
 // anywhere. So a break is suspect if it lies on a boundary, and the file has few as strong that lie elsewhere.
-// docs/raw-data.md has the method and its error rates.
+// docs/raw-data.md has the method, and docs/performance.md its error rates.
 package signal
 
 import (
