@@ -34,8 +34,7 @@ type workbook struct {
 func (f *file) checkWorkbook(stream coverage.Part) {
 	w := workbook{stream: stream, sheets: map[int64]bool{}, drawings: f.Part()}
 	for w.depth > 0 || u16(stream, w.at) == bofRecord {
-		if !w.readRecord() {
-			f.Suspect("the workbook's chain of records is broken")
+		if !f.Require(w.readRecord(), "the workbook's chain of records is broken") {
 			return
 		}
 	}

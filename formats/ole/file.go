@@ -60,6 +60,7 @@ type file struct {
 	*coverage.File
 	sectors, miniSectors *allocation
 	entries              []entry
+	streams              []*entry // those of the entries that are streams
 	// read is the end of the last table, and dataEnd that of the last table or stream.
 	read, dataEnd int64
 	notes         []string
@@ -140,6 +141,7 @@ func (f *file) openMiniStream() bool {
 }
 
 func (f *file) openStream(e *entry) bool {
+	f.streams = append(f.streams, e)
 	if e.size == 0 {
 		e.data = f.Part()
 		return true

@@ -21,8 +21,7 @@ func (f *file) checkPropertySets(stream coverage.Part) {
 		malformed                     = "a property set is malformed"
 	)
 	count := u32(stream, setList-4)
-	if u16(stream, 0) != byteOrder || count > 2 {
-		f.Suspect(malformed)
+	if !f.Require(u16(stream, 0) == byteOrder && count <= 2, malformed) {
 		return
 	}
 	end := setList + listEntry*count

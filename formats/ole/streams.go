@@ -2,6 +2,7 @@ package ole
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -36,37 +37,26 @@ func (f *file) checkStreams() {
 		parent int
 		name   string
 	}
-	streams := map[path]coverage.Part{}
-	for _, e := range f.entries {
-		if e.kind == streamObject {
-			_, twice := streams[path{e.parent, e.name}]
-			f.Require(!twice, "two streams have the same name")
-			streams[path{e.parent, e.name}] = e.data
-		}
+	streams, empty := map[path]coverage.Part{}, f.Part()
+	for _, e := range f.streams {
+		_, twice := streams[path{e.parent, e.name}]
+		f.Require(!twice, "two streams have the same name")
+		streams[path{e.parent, e.name}] = e.data
 	}
-	if _, found := streams[path{0, packageStream}]; found {
-		f.Suspect(encrypted)
-	}
-	for _, e := range f.entries {
-		siblings := func(name string) coverage.Part {
-			if stream, ok := streams[path{e.parent, name}]; ok {
-				return stream
-			}
-			return f.Part()
-		}
+	_, hidden := streams[path{0, packageStream}]
+	f.Require(!hidden, encrypted)
+	for _, e := range f.streams {
+		siblings := func(name string) coverage.Part { return cmp.Or(streams[path{e.parent, name}], empty) }
 		switch {
-		case f.Doubt != "":
-		case e.kind != streamObject || e.size == 0:
+		case f.Doubt != "" || e.size == 0:
 		case f.entries[e.parent].name == messageNames:
 			vouchForNames(strings.TrimPrefix(e.name, valuePrefix), e.data, siblings)
 		default:
 			f.checkStream(e.name, e.data, siblings)
 		}
 	}
-	for _, e := range f.entries {
-		if e.kind == streamObject {
-			e.data.LimitUnchecked(threshold.OLEUncheckedBytes)
-		}
+	for _, e := range f.streams {
+		e.data.LimitUnchecked(threshold.OLEUncheckedBytes)
 	}
 	f.CheckEnd(f.dataEnd)
 }
@@ -138,10 +128,8 @@ func (f *file) checkLastSector() {
 		return
 	}
 	const unsure = "data fills the last sector after the last stream, and may not belong to the file"
-	isLastAndRegular := func(e entry) bool {
-		return e.kind == streamObject && e.size >= miniCutoff && endOf(e.data) == f.dataEnd
-	}
-	if slices.ContainsFunc(f.entries, isLastAndRegular) {
+	isLastAndRegular := func(e *entry) bool { return e.size >= miniCutoff && endOf(e.data) == f.dataEnd }
+	if slices.ContainsFunc(f.streams, isLastAndRegular) {
 		f.Suspect(unsure)
 	} else {
 		f.remark(unsure)

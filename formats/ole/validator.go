@@ -86,7 +86,6 @@ func (v *validator) table(content core.Content, sector uint32) []byte {
 	return data
 }
 
-// readFAT reads the next sector of the FAT.
 func (v *validator) readFAT(content core.Content) bool {
 	if v.scanned == len(v.fat) {
 		return v.readDIFAT(content)
@@ -142,16 +141,11 @@ func (v *validator) judge(content core.Content) bool {
 	if reason != "" {
 		return v.Fail(max(v.read, f.read), reason)
 	}
-	f.Require(!isLeftover(content.Bytes(length, entrySize)), "free sectors seem to follow the last allocated one")
+	after := content.Bytes(length, int(min(entrySize, content.Len()-length)))
+	f.Require(len(after) < entrySize || !isLeftover(after), "free sectors seem to follow the last allocated one")
 	f.checkStreams()
 	f.checkLastSector()
-	switch size, alone := lineBreakAt(content, length); {
-	case alone:
-		f.Suspect("a line break follows the last sector, and may not belong to the file")
-		length += size
-	case size > 0:
-		f.remark("a line break and other data follow the last sector, and are left out")
-	}
+	length += f.checkLineBreak(after)
 	v.Doubt, v.Note = f.Doubt, strings.Join(f.notes, "; ")
 	if f.Doubt == "" {
 		v.Confirmed, v.blindSpots = length, f.BlindSpots()
@@ -159,22 +153,22 @@ func (v *validator) judge(content core.Content) bool {
 	return v.Finish(content, length, core.ByStructure)
 }
 
-// lineBreakAt returns the size of a line break, and whether only zeros follow it. Web servers and mailers append one.
-func lineBreakAt(content core.Content, offset int64) (size int64, alone bool) {
-	after := content.Bytes(offset, int(min(entrySize, content.Len()-offset)))
+// checkLineBreak looks for one after the last sector, where web servers and mailers append it. It is kept if only zeros follow.
+func (f *file) checkLineBreak(after []byte) (kept int64) {
 	rest, found := bytes.CutPrefix(bytes.TrimPrefix(after, []byte("\r")), []byte("\n"))
-	if !found {
-		return 0, false
+	if found && texture.Blank(rest) {
+		f.Suspect("a line break follows the last sector, and may not belong to the file")
+		return int64(len(after) - len(rest))
 	}
-	return int64(len(after) - len(rest)), texture.Blank(rest)
+	if found {
+		f.remark("a line break and other data follow the last sector, and are left out")
+	}
+	return 0
 }
 
 // isLeftover reports that a sector starts like an old copy of the directory or of the FAT. A writer that edits in
 // place leaves those behind, and does not always shorten the file.
 func isLeftover(start []byte) bool {
-	if start == nil {
-		return false
-	}
 	links := 0
 	for i := 4; i < len(start); i += 4 {
 		if next := le.Uint32(start[i:]); next == le.Uint32(start[i-4:])+1 || next >= difatSector && next != freeSector {

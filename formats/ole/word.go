@@ -112,8 +112,7 @@ func (f *file) checkWordData(data coverage.Part) {
 		} else if size > 2+maxPropertyList {
 			size = -1
 		}
-		if !data.Holds(at, size) {
-			f.Suspect("the chain of the document's pictures is broken")
+		if !f.Require(data.Holds(at, size), "the chain of the document's pictures is broken") {
 			return
 		}
 		at += size

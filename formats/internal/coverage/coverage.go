@@ -30,14 +30,16 @@ func (s sectorSet) has(offset int64) bool {
 	return s[sector/64]>>(sector%64)&1 != 0
 }
 
-func (s sectorSet) add(run core.Run) {
-	last := (run.End() - 1) / core.SectorSize
-	for sector := run.Offset / core.SectorSize; sector <= last && sector/64 < int64(len(s)); sector++ {
-		if sector%64 == 0 && last-sector >= 63 {
-			s[sector/64] = ^uint64(0)
-			sector += 63
-		} else {
-			s[sector/64] |= 1 << (sector % 64)
+func (s sectorSet) add(runs ...core.Run) {
+	for _, run := range runs {
+		last := (run.End() - 1) / core.SectorSize
+		for sector := run.Offset / core.SectorSize; sector <= last && sector/64 < int64(len(s)); sector++ {
+			if sector%64 == 0 && last-sector >= 63 {
+				s[sector/64] = ^uint64(0)
+				sector += 63
+			} else {
+				s[sector/64] |= 1 << (sector % 64)
+			}
 		}
 	}
 }
@@ -184,18 +186,10 @@ func (p Part) Vouch(offset, length int64) {
 }
 
 // MayEmbed records that the part may hold whole files.
-func (p Part) MayEmbed() {
-	for _, run := range p.Runs() {
-		p.file.embedding.add(run)
-	}
-}
+func (p Part) MayEmbed() { p.file.embedding.add(p.Runs()...) }
 
 // MarkPlausible records that the part has the look of its kind. LimitUnchecked passes it, but it confirms no end.
-func (p Part) MarkPlausible() {
-	for _, run := range p.Runs() {
-		p.file.plausible.add(run)
-	}
-}
+func (p Part) MarkPlausible() { p.file.plausible.add(p.Runs()...) }
 
 // Inspect vouches for the part, unless some sector's piece of it looks foreign.
 func (p Part) Inspect(foreign func(piece []byte) bool) (sound bool) {
