@@ -105,12 +105,12 @@ func elementAt(content core.Content, at int64) (e element, ok bool) {
 	return e, e.body <= content.Len()
 }
 
-// children yields those that fit, of an element that is all there.
-func (e element) children(content core.Content) iter.Seq[element] {
+// children yields those with an ID, of an element that is all there. It stops at the first child that does not fit.
+func (e element) children(content core.Content, wanted id) iter.Seq[element] {
 	return func(yield func(element) bool) {
 		for at := e.body; at < e.end; {
 			child, ok := elementAt(content, at)
-			if !ok || child.end > e.end || !yield(child) {
+			if !ok || child.end > e.end || child.id == wanted && !yield(child) {
 				return
 			}
 			at = child.end
@@ -120,10 +120,8 @@ func (e element) children(content core.Content) iter.Seq[element] {
 
 // child returns the first with an ID, or an empty element.
 func (e element) child(content core.Content, wanted id) element {
-	for child := range e.children(content) {
-		if child.id == wanted {
-			return child
-		}
+	for child := range e.children(content, wanted) {
+		return child
 	}
 	return element{}
 }

@@ -43,7 +43,11 @@ func readTrack(content core.Content, entry element) track {
 	}
 	t.coding = entry.child(content, codecID).text(content)
 	record := entry.child(content, codecPrivateID).head(content, longestConfig)
-	t.codec = codecFor(t.coding, record)
+	if t.coding == "A_AAC" {
+		t.codec = codec.NewAAC(record)
+	} else {
+		t.codec = codec.New(sampleEntries[t.coding], func(string) []byte { return record })
+	}
 	t.dense = slices.Contains(knownVideo, t.coding)
 	t.opaque = t.dense || slices.Contains(knownSound, t.coding)
 	// The configuration records of ISO/IEC 14496-15 hold lengthSizeMinusOne.
@@ -95,13 +99,6 @@ const (
 var sampleEntries = map[string]string{
 	avc: "avc1", hevc: "hvc1", "V_VP9": "vp09", "V_AV1": "av01", "V_MJPEG": "jpeg",
 	"A_AC3": "ac-3", "A_EAC3": "ec-3", "A_FLAC": "fLaC", "A_MPEG/L2": ".mp3", "A_MPEG/L3": ".mp3",
-}
-
-func codecFor(name string, config []byte) *codec.Codec {
-	if name == "A_AAC" {
-		return codec.NewAAC(config)
-	}
-	return codec.New(sampleEntries[name], func(string) []byte { return config })
 }
 
 // payload checks the data that no CRC-32 covers. A copy of it is a fork.

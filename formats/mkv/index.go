@@ -13,10 +13,7 @@ const maxUnknown = 16
 // seeks yields the offset and the ID of each element that a SeekHead lists.
 func seeks(content core.Content, segment, head element) iter.Seq2[int64, id] {
 	return func(yield func(int64, id) bool) {
-		for seek := range head.children(content) {
-			if seek.id != seekID {
-				continue
-			}
+		for seek := range head.children(content, seekID) {
 			at := segment.body + seek.child(content, seekPositionID).number(content)
 			if !yield(at, id(seek.child(content, seekTargetID).number(content))) {
 				return
@@ -49,8 +46,8 @@ func (v *validator) checkIndexes(content core.Content) (fault string) {
 				return "the SeekHead points to no such element"
 			}
 		}
-		for entry := range index.children(content) {
-			if entry.id == cuePointID && !v.cueLands(content, entry) {
+		for point := range index.children(content, cuePointID) {
+			if !v.cueLands(content, point) {
 				return "a cue points to no such cluster or block"
 			}
 		}
@@ -71,10 +68,7 @@ func (v *validator) cueLands(content core.Content, point element) bool {
 	if point.child(content, cueTimeID).id == root || point.child(content, cuePositionsID).id == root {
 		return false
 	}
-	for positions := range point.children(content) {
-		if positions.id != cuePositionsID {
-			continue
-		}
+	for positions := range point.children(content, cuePositionsID) {
 		cluster := v.pointedTo(content, v.segment.body+positions.child(content, cueClusterID).number(content))
 		if cluster.id != clusterID || v.track(positions.child(content, cueTrackID).number(content)) == nil {
 			return false

@@ -67,9 +67,9 @@ func (f *file) checkBlobs(heap core.Run, strings bool) bool {
 		}
 		size, skip := int64(start[0]), int64(1)
 		if size >= 0xc0 && len(start) == 4 {
-			size, skip = size&0x3f<<24|int64(start[1])<<16|int64(start[2])<<8|int64(start[3]), 4
+			size, skip = int64(be.Uint32(start)&0x3fffffff), 4
 		} else if size >= 0x80 && len(start) > 1 {
-			size, skip = size&0x7f<<8|int64(start[1]), 2
+			size, skip = int64(be.Uint16(start)&0x7fff), 2
 		}
 		at += skip + size
 		empty++

@@ -25,7 +25,6 @@ type extent struct {
 	symbolNames core.Run
 	debug       []debugData
 	installer   core.Run
-	fault       string
 }
 
 type debugData struct {
@@ -34,13 +33,25 @@ type debugData struct {
 }
 
 // measure reports whether all of the file is there, with what must be seen of the bytes after it.
-func measure(h *header, content core.Content) (e extent, known bool) {
-	e.length = h.sectionsEnd
-	if content.Len() < e.length || !e.addSymbols(h, content) {
+func (v *validator) measure(content core.Content) (e extent, known bool) {
+	e.length = v.sectionsEnd
+	if content.Len() < e.length {
 		return e, false
 	}
-	e.addDebugData(h, content)
-	certificates := h.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY]
+	if v.symbols.Offset != 0 { // the COFF symbol table, after which the names start with their size
+		start := v.symbols.End()
+		field := content.Bytes(start, 4)
+		if field == nil {
+			return e, false
+		}
+		if u32(field) > maxDebugSize {
+			return e, v.Fail(max(e.length, start+4), "the symbols' names have no plausible size")
+		}
+		e.symbolNames = core.Run{Offset: start, Length: max(u32(field), 4)}
+		e.length = max(e.length, e.symbolNames.End())
+	}
+	e.addDebugData(v.header, content)
+	certificates := v.directory[pe.IMAGE_DIRECTORY_ENTRY_SECURITY]
 	if certificates.Length == 0 {
 		if content.Len() < e.length+lookAhead && !content.Ended() {
 			return e, false
@@ -49,26 +60,6 @@ func measure(h *header, content core.Content) (e extent, known bool) {
 	}
 	e.length = max(e.length, e.installer.End(), certificates.End())
 	return e, content.Len() >= e.length
-}
-
-// addSymbols takes in the COFF symbol table, after which the names start with their size.
-func (e *extent) addSymbols(h *header, content core.Content) bool {
-	if h.symbols.Offset == 0 {
-		return true
-	}
-	start := h.symbols.End()
-	field := content.Bytes(start, 4)
-	if field == nil {
-		return false
-	}
-	e.symbolNames = core.Run{Offset: start, Length: max(u32(field), 4)}
-	if e.symbolNames.Length > maxDebugSize {
-		e.length = max(e.length, start+4)
-		e.fault = "the symbols' names have no plausible size"
-		return false
-	}
-	e.length = max(e.length, e.symbolNames.End())
-	return true
 }
 
 // addDebugData takes in what older linkers put right after the sections. Entries for data that has since been stripped
@@ -137,8 +128,7 @@ func (f *file) checkInstaller() bool {
 	if f.installer.Length == 0 {
 		return false
 	}
-	if u32(f.content.Bytes(f.installer.Offset, 4))&noCRC != 0 {
-		f.Suspect("nothing covers the installer's payload")
+	if !f.Require(u32(f.content.Bytes(f.installer.Offset, 4))&noCRC == 0, "nothing covers the installer's payload") {
 		return false
 	}
 	f.Require(!slices.Contains(f.content.Joins(), core.SectorSize), "nothing ties the first sector to the join at byte 512")

@@ -18,7 +18,7 @@ const (
 	directories       = 16
 )
 
-var le = binary.LittleEndian
+var le, be = binary.LittleEndian, binary.BigEndian
 
 type section struct {
 	name string
@@ -100,19 +100,14 @@ func (h *header) parseSections(table []byte) bool {
 	return true
 }
 
-// sectionAt returns the last section that starts at or before an address, or an empty one.
-func (h *header) sectionAt(address int64) *section {
-	i := sort.Search(len(h.sections), func(i int) bool { return h.sections[i].address > address })
-	if i == 0 {
-		return &section{}
-	}
-	return &h.sections[i-1]
-}
-
 // locate returns the bytes of the file from an address to the end of its section, which are none if it is not stored.
 func (h *header) locate(address int64) core.Run {
-	s := h.sectionAt(address)
-	if into := address - s.address; into >= 0 && into < s.stored.Length {
+	next := sort.Search(len(h.sections), func(i int) bool { return h.sections[i].address > address })
+	if next == 0 {
+		return core.Run{}
+	}
+	s := &h.sections[next-1]
+	if into := address - s.address; into < s.stored.Length {
 		return core.Run{Offset: s.stored.Offset + into, Length: s.stored.Length - into}
 	}
 	return core.Run{}

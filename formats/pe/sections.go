@@ -3,10 +3,10 @@ package pe
 import (
 	"bytes"
 	"debug/pe"
-	"encoding/binary"
 	"sort"
 
 	"sherd/core"
+	"sherd/formats/internal/coverage"
 	"sherd/formats/internal/embedded"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
@@ -19,8 +19,7 @@ func (f *file) checkSections() {
 		f.Require(data.End() <= f.sectionsEnd || f.length%core.SectorSize == 0, "padding may follow the debug data")
 		dataEnd = max(dataEnd, data.End())
 	}
-	for i := range f.sections {
-		s := &f.sections[i]
+	for _, s := range f.sections {
 		if !f.spend(s.stored.Length) {
 			return
 		}
@@ -28,10 +27,10 @@ func (f *file) checkSections() {
 		data := f.Part(s.stored).Slice(0, s.used)
 		switch start := data.Bytes(0, 12); {
 		case s.isCode() && s.flags&pe.IMAGE_SCN_MEM_WRITE == 0 && !f.isAssembly():
-			f.Require(f.checkCode(s), "code holds a sector of zeros, noise or text")
+			f.Require(f.checkCode(data, s.address), "code holds a sector of zeros, noise or text")
 			data.MarkPlausible()
 		case bytes.HasPrefix(start, []byte("ZLIB")):
-			size := int64(binary.BigEndian.Uint64(start[4:]))
+			size := int64(be.Uint64(start[4:]))
 			f.Require(embedded.CheckZlib(data.From(12), size), "compressed debug information is damaged")
 		case s.name != ".rsrc":
 			data.MayEmbed()
@@ -44,7 +43,7 @@ func (f *file) checkSections() {
 
 // checkPadding looks at the rest of a section, which linkers fill with one byte or with a word. It returns where that
 // starts, or the section's length if it is such a word.
-func (f *file) checkPadding(s *section) (start int64) {
+func (f *file) checkPadding(s section) (start int64) {
 	const word = "PADDINGXXPADDING"
 	stored := f.Part(s.stored)
 	for at, piece := range stored.From(s.used).Sectors() {
@@ -73,10 +72,10 @@ func (f *file) checkPadding(s *section) (start int64) {
 
 // checkCode looks for sectors that cannot be instructions. Code sections also hold tables, so where the functions are
 // known only they count.
-func (f *file) checkCode(s *section) bool {
-	for at, piece := range f.Part(s.stored).Slice(0, s.used).Sectors() {
+func (f *file) checkCode(code coverage.Part, address int64) bool {
+	for at, piece := range code.Sectors() {
 		foreign := len(f.functions) > 0 && len(piece) > threshold.PECodeZeros && texture.Blank(piece) || unlikeTables(piece)
-		if foreign && f.inFunction(s.address+at+int64(len(piece)/2)) {
+		if foreign && f.inFunction(address+at+int64(len(piece)/2)) {
 			return false
 		}
 	}

@@ -31,10 +31,7 @@ func (v *validator) step(content core.Content) bool {
 	if v.header == nil {
 		return v.readHeader(content)
 	}
-	e, known := measure(v.header, content)
-	if e.fault != "" {
-		return v.Fail(e.length, e.fault)
-	}
+	e, known := v.measure(content)
 	return known && v.judge(newFile(v.header, e, content))
 }
 

@@ -24,7 +24,7 @@ type payload struct {
 	at                   int64  // the file offset of that
 	left                 int64
 	page, next, furthest uint32
-	overflowed           bool
+	nextUse              use
 }
 
 // piece returns up to limit bytes that lie together, or nil if the chain cannot be followed.
@@ -38,17 +38,13 @@ func (p *payload) piece(limit int64) []byte {
 }
 
 func (p *payload) turnPage() bool {
-	as := asFirstOverflow
-	if p.overflowed {
-		as = asLaterOverflow
-	}
-	data := p.claim(p.next, as, p.page, p.furthest)
+	data := p.claim(p.next, p.nextUse, p.page, p.furthest)
 	if data == nil {
 		return false
 	}
 	p.page, p.next = p.next, be.Uint32(data)
 	p.furthest = max(p.furthest, p.page)
-	p.overflowed = true
+	p.nextUse = asLaterOverflow
 	p.rest, p.at = data[linkSize:], p.start(p.page)+linkSize
 	if p.left > int64(len(p.rest)) {
 		p.checked(p.at)

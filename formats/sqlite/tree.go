@@ -212,14 +212,14 @@ func (w *walk) readCell(t *tree, n *node, c *cell, page, furthest uint32) bool {
 			return true
 		}
 	}
-	p := payload{walk: w, left: c.size, page: page, next: c.overflow, furthest: furthest}
+	p := payload{walk: w, left: c.size, page: page, next: c.overflow, nextUse: asFirstOverflow, furthest: furthest}
 	p.rest, p.at = n.data[c.local:c.localEnd], w.start(page)+int64(c.local)
 	values, ok := p.record(t.keep)
 	if !ok {
 		t.lastKey = t.lastKey[:0]
 		return true
 	}
-	if p.overflowed { // the link to the chain ends the cell
+	if p.page != page { // the link to the chain ends the cell
 		w.checked(w.start(page) + int64(c.end))
 	}
 	t.furthest, t.keyFurthest = max(t.furthest, p.furthest), p.furthest

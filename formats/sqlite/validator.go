@@ -100,7 +100,7 @@ func measure(content core.Content) (length int64, ok bool) {
 	if !v.readHeader(content) || v.pages == 0 || v.end(v.pages) > min(content.Len(), maxSize) {
 		return 0, false
 	}
-	w, balance, wiped := &walk{header: v.header}, 0, uint32(0)
+	w, unsound, wiped := &walk{header: v.header}, uint32(0), uint32(0)
 	for page := v.pages; page > 1 && v.pages-page < examined; page-- {
 		data := content.Bytes(v.start(page), v.usable)
 		// Free and overflow pages start with a link.
@@ -111,13 +111,11 @@ func measure(content core.Content) (length int64, ok bool) {
 		} else if v.resemblesNode(data) {
 			_, sound = w.parseNode(page, data)
 		}
-		if sound {
-			balance++
-		} else {
-			balance--
+		if !sound {
+			unsound++
 		}
 	}
-	ok = balance >= 0
+	ok = 2*unsound <= min(examined, v.pages-1)
 	for page := uint32(1); ok && page < v.pages; page++ {
 		ok = string(content.Bytes(v.end(page), len(magic))) != magic
 	}
