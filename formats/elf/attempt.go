@@ -42,9 +42,6 @@ func (a *attempt) solve(head core.Block) bool {
 		a.seeds, a.searched = []seed{{0, head}}, map[int]int{}
 	}
 	a.findTable()
-	if a.stop() {
-		return false
-	}
 	const patience = 3 // a changed layout teaches more, but two that undo each other must not hold up the search
 	for changes := 0; a.work > 0 && !a.stop(); {
 		before := a.path
@@ -68,7 +65,7 @@ func (a *attempt) solve(head core.Block) bool {
 // findTable places the blocks of the section table, which need not lie together.
 func (a *attempt) findTable() {
 	table := a.program.sectionTable()
-	a.refs = newCrossRefs(a.program, nil, make([]byte, max(a.program.end, table.end())), a.stop)
+	a.refs = newCrossRefs(a.program, &sectionMap{}, make([]byte, max(a.program.end, table.end())), a.stop)
 	for place := table.offset / a.blockSize; place*a.blockSize < table.end() && place < table.offset/a.blockSize+16; place++ {
 		if _, done := a.searched[int(place)]; !done {
 			a.findSeeds(int(place))

@@ -71,11 +71,7 @@ type crossRefs struct {
 
 // newCrossRefs gathers the cross-references. Without sections it can weigh only the section table.
 func newCrossRefs(p *program, l *sectionMap, data []byte, stop func() bool) *crossRefs {
-	xr := &crossRefs{file: &file{program: p}, whole: piece{0, data}, starts: map[uint64]bool{}, stop: stop}
-	if l == nil {
-		return xr
-	}
-	xr.sectionMap = *l
+	xr := &crossRefs{file: &file{program: p, sectionMap: *l}, whole: piece{0, data}, starts: map[uint64]bool{}, stop: stop}
 	xr.names = xr.bytesOf(xr.sectionNames())
 	xr.unterminated = xr.isGoOrRust()
 	xr.assignRoles()

@@ -44,13 +44,10 @@ func (f *file) checkDynamic(s *section) *flaw {
 		return bad
 	}
 	f.spend(int64(len(f.segments))) // for the search below
-	disagrees := &flaw{max(s.end(), f.sectionTable().end()), "the dynamic table disagrees with the sections"}
-	names := f.linked(s.link, elf.SHT_STRTAB)
-	if names.size > 0 && (names.addr != tags[elf.DT_STRTAB] || max(tags[elf.DT_NEEDED], tags[elf.DT_SONAME]) >= names.length) {
-		return disagrees
-	}
-	if segment := f.find(elf.PT_DYNAMIC); segment != nil && segment.offset != s.offset {
-		return disagrees
+	names, segment := f.linked(s.link, elf.SHT_STRTAB), f.find(elf.PT_DYNAMIC)
+	namesAgree := names.addr == tags[elf.DT_STRTAB] && max(tags[elf.DT_NEEDED], tags[elf.DT_SONAME]) < names.length
+	if names.size > 0 && !namesAgree || segment != nil && segment.offset != s.offset {
+		return &flaw{max(s.end(), f.sectionTable().end()), "the dynamic table disagrees with the sections"}
 	}
 	return nil
 }
@@ -174,17 +171,17 @@ func (f *file) checkHash(s *section) *flaw {
 	return f.pass(s.region, int(nchain))
 }
 
-// gnuHashParts finds the buckets and chains of SHT_GNU_HASH, which follow a header and a Bloom filter.
-func (f *file) gnuHashParts(data []byte) (buckets, chains []byte, symoffset int64, ok bool) {
+// gnuHashParts finds the buckets and chains of SHT_GNU_HASH, which follow a header and a Bloom filter, or nil.
+func (f *file) gnuHashParts(data []byte) (buckets, chains []byte, symoffset int64) {
 	if len(data) < 16 {
-		return nil, nil, 0, false
+		return nil, nil, 0
 	}
 	start := 16 + int64(f.word(data[8:]))*int64(f.addrSize())
 	end := start + 4*int64(f.word(data))
 	if end == start || end > int64(len(data)) {
-		return nil, nil, 0, false
+		return nil, nil, 0
 	}
-	return data[start:end], data[end:], int64(f.word(data[4:])), true
+	return data[start:end], data[end:], int64(f.word(data[4:]))
 }
 
 // checkGNUHash holds that each symbol's name has the stored hash, and is found through the filter and its bucket.
@@ -194,8 +191,8 @@ func (f *file) checkGNUHash(s *section) *flaw {
 	if !ok || data == nil {
 		return nil
 	}
-	buckets, chains, symoffset, ok := f.gnuHashParts(data)
-	if !ok {
+	buckets, chains, symoffset := f.gnuHashParts(data)
+	if buckets == nil {
 		return &flaw{s.offset + 16, hashBad}
 	}
 	if texture.Blank(buckets) && len(chains) <= 4 {
@@ -222,7 +219,7 @@ func (f *file) checkGNUHash(s *section) *flaw {
 func (f *file) countSymbols(tags dynamicTags) (symbols, gnuHashSize uint64) {
 	if address := tags[elf.DT_GNU_HASH]; address != 0 {
 		data := f.look(f.locate(address))
-		buckets, chains, symoffset, _ := f.gnuHashParts(data)
+		buckets, chains, symoffset := f.gnuHashParts(data)
 		last := int64(-1)
 		for at := 0; at < len(buckets); at += 4 {
 			last = max(last, int64(f.word(buckets[at:]))-symoffset)

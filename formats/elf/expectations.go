@@ -148,7 +148,7 @@ func (xr *crossRefs) hashPlaces(symbols *section) func(offset int64) int64 {
 	var end, first int64
 	i := slices.IndexFunc(xr.mapped, func(s *section) bool { return s.kind == elf.SHT_GNU_HASH })
 	if i >= 0 && symbols.kind == elf.SHT_DYNSYM {
-		_, chains, first, _ = xr.gnuHashParts(xr.bytesOf(xr.mapped[i]))
+		_, chains, first = xr.gnuHashParts(xr.bytesOf(xr.mapped[i]))
 		end = xr.mapped[i].end()
 	}
 	return func(offset int64) int64 {

@@ -11,10 +11,10 @@ func measure(content core.Content) (length int64, ok bool) {
 	}
 	p := v.program
 	l := p.readDamagedSections(content)
-	if l == nil || max(p.end, l.end) > content.Len() {
+	if l == nil || l.end > content.Len() {
 		return 0, false
 	}
-	length = max(p.end, l.end)
+	length = l.end
 	f := newFile(p, content, length)
 	f.sectionMap = *l
 	f.names = f.read(f.sectionNames().region)
@@ -37,9 +37,6 @@ func measure(content core.Content) (length int64, ok bool) {
 
 // readDamagedSections reads the section table without its damaged entries. Most must be sound, and so must the last.
 func (p *program) readDamagedSections(content core.Content) *sectionMap {
-	if p.shoff == 0 {
-		return &sectionMap{}
-	}
 	size := p.shdrSize()
 	if p.sectionTable().end() > content.Len() {
 		return nil

@@ -72,9 +72,9 @@ func (x *poolIndex) classBits(b core.Block, classes []core.Class) float64 {
 }
 
 // searchDoubtful searches the pool for the most telling places in doubt, and reports whether it found a new run.
-func (a *attempt) searchDoubtful() bool {
-	for a.work > 0 && !a.stop() {
-		places, found := a.doubtfulPlaces(), false
+func (a *attempt) searchDoubtful() (found bool) {
+	for !found && a.work > 0 && !a.stop() {
+		places := a.doubtfulPlaces()
 		if len(places) == 0 {
 			break
 		}
@@ -82,11 +82,8 @@ func (a *attempt) searchDoubtful() bool {
 		for _, i := range slices.Compact([]int{0, len(places) / 2, len(places) - 1}) {
 			found = a.findSeeds(places[i]) || found
 		}
-		if found {
-			return true
-		}
 	}
-	return false
+	return found
 }
 
 // doubtfulPlaces returns the places that are most worth a search.

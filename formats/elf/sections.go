@@ -29,8 +29,8 @@ type section struct {
 type sectionMap struct {
 	sections []section
 	inOrder  []*section // those that take room, by offset
-	end      int64
-	implied  bool // the sections were made up from the dynamic table
+	end      int64      // of all that the headers describe
+	implied  bool       // the sections were made up from the dynamic table
 }
 
 func (e encoding) parseSection(b []byte) (section, bool) {
@@ -96,9 +96,9 @@ func (p *program) maps(s *section) bool {
 	return first.offset == s.offset && (first.size >= s.size || last.size > 0 && last.offset == s.end()-1)
 }
 
-// parseSections reads a table whose entries have each passed, and checks that nothing overlaps.
+// parseSections reads a table whose entries have each passed, and checks that nothing overlaps. The table may be empty.
 func (p *program) parseSections(table []byte) (*sectionMap, *flaw) {
-	l := &sectionMap{sections: make([]section, p.shnum), end: p.sectionTable().end()}
+	l := &sectionMap{sections: make([]section, p.shnum), end: max(p.end, p.sectionTable().end())}
 	for i := 1; i < len(l.sections); i++ {
 		l.sections[i], _ = p.parseSection(table[i*p.shdrSize():])
 		if l.sections[i].size > 0 {

@@ -1,6 +1,7 @@
 package elf
 
 import (
+	"bytes"
 	"iter"
 
 	"sherd/core"
@@ -54,13 +55,9 @@ func isNoise(sector []byte) bool {
 }
 
 func distinctBytes(data []byte) int {
-	var seen [256]bool
-	n := 0
+	var seen [256]byte
 	for _, b := range data {
-		if !seen[b] {
-			seen[b] = true
-			n++
-		}
+		seen[b] = 1
 	}
-	return n
+	return bytes.Count(seen[:], []byte{1})
 }

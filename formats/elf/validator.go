@@ -123,7 +123,7 @@ const noSectionTable = "there is no section table where the header says"
 // readSections checks each section header as it arrives, so that a wrong block is refused at once.
 func (v *validator) readSections(content core.Content) bool {
 	p := v.program
-	if v.sectionMap != nil || p.shoff == 0 {
+	if v.sectionMap != nil {
 		return true
 	}
 	for ; v.sectionsChecked < p.shnum; v.sectionsChecked++ {
@@ -156,18 +156,14 @@ func (v *validator) checkWhole(content core.Content) bool {
 	if v.length != 0 {
 		return true
 	}
-	length := v.program.end
-	if v.sectionMap != nil {
-		length = max(length, v.sectionMap.end)
-	}
+	length := v.sectionMap.end
 	if length > content.Len() {
 		return false
 	}
 	f := newFile(v.program, content, length)
-	f.functions = v.functions
+	f.sectionMap, f.functions = *v.sectionMap, v.functions
 	var bad *flaw
-	if v.sectionMap != nil {
-		f.sectionMap = *v.sectionMap
+	if f.shoff != 0 {
 		f.passStrictly(f.sectionTable(), 0)
 		bad = f.checkSections()
 	} else {

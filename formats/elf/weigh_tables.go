@@ -192,13 +192,12 @@ func (xr *crossRefs) weighDebugLink(t *tally, s *section, p piece) {
 
 func (xr *crossRefs) buildID() []byte {
 	const headSize, ntGNUBuildID = 16, 3
-	isID := func(s *section) bool {
+	for _, s := range xr.mapped {
 		head := xr.at(s.offset, headSize)
-		return s.kind == elf.SHT_NOTE && s.size > headSize && s.size <= 128 && head != nil &&
-			xr.word(head[8:]) == ntGNUBuildID && string(head[12:]) == "GNU\x00"
-	}
-	if i := slices.IndexFunc(xr.mapped, isID); i >= 0 {
-		return xr.at(xr.mapped[i].offset+headSize, int(xr.mapped[i].size-headSize))
+		isNote := s.kind == elf.SHT_NOTE && s.size > headSize && s.size <= 128 && head != nil
+		if isNote && xr.word(head[8:]) == ntGNUBuildID && string(head[12:]) == "GNU\x00" {
+			return xr.at(s.offset+headSize, int(s.size-headSize))
+		}
 	}
 	return nil
 }

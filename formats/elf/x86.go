@@ -5,7 +5,7 @@ package elf
 //
 //	.  nothing            m  a ModRM operand      p  another opcode, since this is a prefix
 //	1  one byte           b  ModRM and a byte     v  the rest of a VEX or EVEX prefix
-//	2  two bytes          w  ModRM and a word     t  ModRM, and the immediate that only TEST has
+//	2  two bytes          w  ModRM and a word
 //	3  three bytes        z  a word               q  a word, or eight bytes after REX.W
 //	x  not an opcode      a  an address           8  a third opcode byte and ModRM; with 9, also a byte
 //
@@ -15,7 +15,7 @@ const (
 		"mmmm1zxxmmmm1zxx" + "mmmm1zxxmmmm1zxx" + "mmmm1zpxmmmm1zpx" + "mmmm1zpxmmmm1zpx" +
 		"................" + "................" + "xxvmppppzw1b...." + "1111111111111111" +
 		"bwxbmmmmmmmmmmmm" + "..........x....." + "aaaa....1z......" + "11111111qqqqqqqq" +
-		"bb2.vvbw3.2..1x." + "mmmmxxx.mmmmmmmm" + "11111111zzx1...." + "p.pp..tt......mm"
+		"bb2.vvbw3.2..1x." + "mmmmxxx.mmmmmmmm" + "11111111zzx1...." + "p.pp..bw......mm"
 	x86TwoByte = "" +
 		"mmmmx.....x.xm.b" + "mmmmmmmmmmmmmmmm" + "mmmmxxxxmmmmmmmm" + "......x.8x9xxxxx" +
 		"mmmmmmmmmmmmmmmm" + "mmmmmmmmmmmmmmmm" + "mmmmmmmmmmmmmmmm" + "bbbbmmm.mmxxmmmm" +
@@ -51,7 +51,7 @@ func (in *x86Instruction) next() byte {
 
 // readOpcode passes the prefixes and the opcode, and returns the form of what follows.
 func (in *x86Instruction) readOpcode() (form byte) {
-	const escape, operandSize, rex, rexW = 0x0f, 0x66, 0x40, 8
+	const escape, operandSize, rex, rexW, unaryGroup = 0x0f, 0x66, 0x40, 8, 0xf6
 	for {
 		opcode := in.next()
 		switch {
@@ -63,6 +63,8 @@ func (in *x86Instruction) readOpcode() (form byte) {
 			return in.readVectorOpcode(opcode)
 		case opcode == escape:
 			return x86TwoByte[in.next()]
+		case opcode&^1 == unaryGroup && in.bytes[in.at]>>3&7 > 1: // of that group only TEST has the immediate
+			return 'm'
 		default:
 			return x86OneByte[opcode]
 		}
@@ -116,23 +118,10 @@ func (in *x86Instruction) readOperands(form byte) bool {
 	case '8', '9':
 		in.at++
 		in.readModRM(int(form - '8'))
-	case 't':
-		in.readTest(word)
 	default:
 		return false
 	}
 	return true
-}
-
-func (in *x86Instruction) readTest(word int) {
-	switch opcode, operation := in.bytes[in.at-1], in.bytes[in.at]>>3&7; {
-	case operation > 1:
-		in.readModRM(0)
-	case opcode&1 == 0:
-		in.readModRM(1)
-	default:
-		in.readModRM(word)
-	}
 }
 
 // readModRM passes the ModRM byte, the SIB byte and displacement that it calls for, and an immediate of some size.
