@@ -92,10 +92,10 @@ func (v *validator) checkMembers(d *folder, output io.Reader, out io.Writer) err
 // open returns the output of one of the folder's coders.
 func (d *folder) open(index int, packed []*runreader.Reader) (io.Reader, error) {
 	c := d.coders[index]
-	method, inputs := methods[c.method], make([]io.Reader, c.inputs)
-	if c.inputs != max(method.inputs, 1) {
+	if c.inputs != max(methodInputs[c.method], 1) {
 		return nil, errMalformed
 	}
+	inputs := make([]io.Reader, c.inputs)
 	for i := range inputs {
 		source := d.sources[c.firstInput+i]
 		if source == fromPacked {
@@ -108,7 +108,7 @@ func (d *folder) open(index int, packed []*runreader.Reader) (io.Reader, error) 
 		}
 		inputs[i] = input
 	}
-	output, err := method.open(c, inputs)
+	output, err := methods[c.method](c, inputs)
 	return io.LimitReader(output, c.size), err
 }
 
@@ -116,31 +116,32 @@ const (
 	methodLZMA  = "\x03\x01\x01"
 	methodLZMA2 = "\x21"
 	methodPPMd  = "\x03\x04\x01"
+	methodBCJ2  = "\x03\x03\x01\x1b"
 	methodAES   = "\x06\xf1\x07\x01"
 )
 
-type method struct {
-	open func(c coder, inputs []io.Reader) (io.Reader, error)
-	// inputs is set if there are several.
-	inputs int
-}
+// method opens the output of a coder.
+type method func(c coder, inputs []io.Reader) (io.Reader, error)
 
 var methods = map[string]method{
-	"\x00":             {open: func(_ coder, in []io.Reader) (io.Reader, error) { return in[0], nil }},
-	"\x04\x01\x08":     {open: func(_ coder, in []io.Reader) (io.Reader, error) { return flate.NewReader(in[0]), nil }},
-	"\x04\x02\x02":     {open: func(_ coder, in []io.Reader) (io.Reader, error) { return bzip2.NewReader(in[0]), nil }},
-	methodLZMA:         {open: openLZMA},
-	methodLZMA2:        {open: openLZMA2},
-	methodPPMd:         {open: openPPMd},
-	"\x03":             {open: openDelta},
-	"\x03\x03\x01\x1b": {open: openBCJ2, inputs: 4},
-	"\x03\x03\x01\x03": branchFilter(func() converter { return new(x86).convert }),
-	"\x03\x03\x02\x05": branchFilter(func() converter { return eachWord(powerPC) }),
-	"\x03\x03\x05\x01": branchFilter(func() converter { return eachWord(arm) }),
-	"\x03\x03\x07\x01": branchFilter(func() converter { return thumb }),
-	"\x03\x03\x08\x05": branchFilter(func() converter { return eachWord(sparc) }),
-	"\x0a":             branchFilter(func() converter { return eachWord(arm64) }),
+	"\x00":             func(_ coder, in []io.Reader) (io.Reader, error) { return in[0], nil },
+	"\x04\x01\x08":     func(_ coder, in []io.Reader) (io.Reader, error) { return flate.NewReader(in[0]), nil },
+	"\x04\x02\x02":     func(_ coder, in []io.Reader) (io.Reader, error) { return bzip2.NewReader(in[0]), nil },
+	methodLZMA:         openLZMA,
+	methodLZMA2:        openLZMA2,
+	methodPPMd:         openPPMd,
+	"\x03":             openDelta,
+	methodBCJ2:         openBCJ2,
+	"\x03\x03\x01\x03": openX86,
+	"\x03\x03\x02\x05": eachWord(powerPC).open,
+	"\x03\x03\x05\x01": eachWord(arm).open,
+	"\x03\x03\x07\x01": converter(thumb).open,
+	"\x03\x03\x08\x05": eachWord(sparc).open,
+	"\x0a":             eachWord(arm64).open,
 }
+
+// methodInputs lists the methods that have several.
+var methodInputs = map[string]int{methodBCJ2: 4}
 
 // cost is what a coder counts against the allowance. PPMd is that much slower, and clears all its memory.
 func (c coder) cost() int64 {

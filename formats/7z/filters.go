@@ -44,15 +44,13 @@ func (f *filtered) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// branchFilter is a method that has made the targets of calls absolute. Its property, if any, is the first position.
-func branchFilter(newConverter func() converter) method {
-	return method{open: func(c coder, in []io.Reader) (io.Reader, error) {
-		var position uint32
-		if len(c.properties) == 4 {
-			position = le.Uint32(c.properties)
-		}
-		return newFiltered(in[0], newConverter(), position), nil
-	}}
+// open is the method of a filter that has made the targets of calls absolute. Its property, if any, is the first position.
+func (convert converter) open(c coder, in []io.Reader) (io.Reader, error) {
+	var position uint32
+	if len(c.properties) == 4 {
+		position = le.Uint32(c.properties)
+	}
+	return newFiltered(in[0], convert, position), nil
 }
 
 func openDelta(c coder, in []io.Reader) (io.Reader, error) {
@@ -137,6 +135,10 @@ func thumb(data []byte, position uint32) (at int) {
 type x86 struct {
 	// passed has a bit for each of the last three bytes that was such an opcode and was left alone, the latest lowest.
 	passed uint8
+}
+
+func openX86(c coder, in []io.Reader) (io.Reader, error) {
+	return converter(new(x86).convert).open(c, in)
 }
 
 func (x *x86) convert(data []byte, position uint32) (at int) {

@@ -107,7 +107,7 @@ func (d *folder) opaque() (kind unpack.Opaque, opaque bool) {
 		if c.method == methodAES {
 			return unpack.Encrypted, true
 		}
-		opaque = opaque || methods[c.method].open == nil
+		opaque = opaque || methods[c.method] == nil
 	}
 	return unpack.Opaque{Note: "data that is packed by an unknown method is checked by structure only"}, opaque
 }

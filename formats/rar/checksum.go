@@ -18,10 +18,13 @@ type checksum struct {
 
 // newChecksum returns one of the same kind as a stored sum.
 func newChecksum(stored string) checksum {
-	if len(stored) == blakeSize {
-		return checksum{useBlake: true, blake: newBlake2sp()}
+	c := checksum{useBlake: len(stored) == blakeSize}
+	if c.useBlake {
+		for i := range c.blake.leaves {
+			c.blake.leaves[i] = newNode(uint32(i), 0)
+		}
 	}
-	return checksum{}
+	return c
 }
 
 func (c *checksum) Write(data []byte) (int, error) {
@@ -57,13 +60,6 @@ const blakeSize, blakeBlock, blakeLeaves = 32, 64, 8
 type blake2sp struct {
 	leaves [blakeLeaves]blake2s
 	length uint64
-}
-
-func newBlake2sp() (b blake2sp) {
-	for i := range b.leaves {
-		b.leaves[i] = newNode(uint32(i), 0)
-	}
-	return b
 }
 
 func (b *blake2sp) add(data []byte) {
