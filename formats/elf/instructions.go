@@ -131,12 +131,17 @@ func (h *header) mipsReferences(code []byte, address uint64, visit func(use, uin
 	}
 }
 
+// codeOrder is the byte order of instructions, which on AArch64 and RISC-V is little-endian in any file.
+func (h *header) codeOrder() encoding {
+	return encoding{bigEndian: h.bigEndian && h.machine != elf.EM_AARCH64 && h.machine != elf.EM_RISCV}
+}
+
 // nextCall finds the first direct call in code, and gives the position after it, or zero, and its target.
 func (h *header) nextCall(code []byte) (after int, target int64) {
 	if h.isX86() {
 		return nextX86Call(code)
 	}
-	order := encoding{bigEndian: h.bigEndian && h.machine != elf.EM_AARCH64}
+	order := h.codeOrder()
 	for at := 0; at+4 <= len(code); at += 4 {
 		switch w := order.word(code[at:]); {
 		case w&0xfc000000 == 0x94000000 && h.machine == elf.EM_AARCH64:
@@ -167,12 +172,12 @@ func (h *header) endsFunction(code []byte) (ends, known bool) {
 	if code == nil {
 		return false, false
 	}
-	last := h.word(code[len(code)-4:])
+	last := h.codeOrder().word(code[len(code)-4:])
 	switch h.machine {
 	case elf.EM_X86_64, elf.EM_386:
 		return endsX86(code), true
-	case elf.EM_AARCH64: // the group of branches and system instructions, which are little-endian in any file
-		return code[len(code)-1]>>2&7 == 5, true
+	case elf.EM_AARCH64: // the group of branches and system instructions
+		return last>>26&7 == 5, true
 	case elf.EM_PPC:
 		return last>>26 >= 16 && last>>26 <= 19 || last == 0x60000000 || last == 0x7fe00008, true
 	case elf.EM_RISCV: // JAL, JALR, and the compressed J and JR

@@ -169,13 +169,17 @@ func BenchmarkValidate(b *testing.B) {
 	}
 }
 
-func TestAArch64CodeIsLittleEndianInEitherByteOrder(t *testing.T) {
-	const nop, ret, add = "\x1f\x20\x03\xd5", "\xc0\x03\x5f\xd6", "\x14\x04\x00\x91"
-	for _, e := range []encoding{{}, {bigEndian: true}} {
-		h := header{encoding: e, machine: elf.EM_AARCH64}
-		for last, want := range map[string]bool{ret: true, add: false} {
-			if ends, known := h.endsFunction([]byte(nop + last)); ends != want || !known {
-				t.Errorf("%+v: %x ends a function: %v", e, last, ends)
+func TestAArch64AndRISCVCodeIsLittleEndianInEitherByteOrder(t *testing.T) {
+	for machine, code := range map[elf.Machine]struct{ nop, ret, add string }{
+		elf.EM_AARCH64: {"\x1f\x20\x03\xd5", "\xc0\x03\x5f\xd6", "\x14\x04\x00\x91"},
+		elf.EM_RISCV:   {"\x13\x00\x00\x00", "\x67\x80\x00\x00", "\x13\x05\x05\x67"},
+	} {
+		for _, e := range []encoding{{}, {bigEndian: true}} {
+			h := header{encoding: e, machine: machine}
+			for last, want := range map[string]bool{code.ret: true, code.add: false} {
+				if ends, known := h.endsFunction([]byte(code.nop + last)); ends != want || !known {
+					t.Errorf("%v, %+v: %x ends a function: %v", machine, e, last, ends)
+				}
 			}
 		}
 	}
