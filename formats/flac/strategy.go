@@ -77,28 +77,27 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	if firstSample+int64(h.samples) == v.info.total { // no header follows the last frame
 		return core.Proposal{}
 	}
-	longest := min(cmp.Or(v.info.largestFrame, math.MaxInt), h.longestFrame(v.info.depth))
-	anchorsOnly.Moves = s.findRest(brokenFrame{end.Layout, at, h, &v.info, int64(longest)}, next, end)
+	anchorsOnly.Moves = s.findRest(end, h, &v.info, next)
 	return anchorsOnly
 }
 
-// brokenFrame starts at an offset of a layout, and is at most longest bytes long.
-type brokenFrame struct {
-	layout  *core.Blockvector
-	at      int64
-	header  header
-	info    *streamInfo
-	longest int64
-}
-
 // findRest runs the CRC-16 forward to each cut and backward from each anchor, and looks where the two meet.
-func (s *strategy) findRest(f brokenFrame, next int64, end core.DeadEnd) (moves []core.Move) {
+func (s *strategy) findRest(end core.DeadEnd, h header, info *streamInfo, next int64) (moves []core.Move) {
+	layout, at := end.Layout, end.Verdict.Confirmed
+	longest := int64(min(cmp.Or(info.largestFrame, math.MaxInt), h.longestFrame(info.depth)))
+	makeWholeFrame := func(cut int64, rest core.Run) bool {
+		trial := layout.Clone()
+		trial.Truncate(cut)
+		trial.Append(rest)
+		_, size, ok := frameAt(trial, at, h, info.depth, nil)
+		return ok && at+int64(size) == trial.Len()
+	}
 	grid, cuts, cutCount := s.Grid(), map[uint16][]int64{}, 0
 	var sum uint16
-	for from := f.at; from < min(f.at+f.longest, f.layout.Len()); cutCount++ {
-		place := f.layout.Locate(from)
-		size := min(grid.Start(grid.BlockAt(place)+1)-place, f.layout.Len()-from)
-		sum = crc.Of16Bits.Update(sum, f.layout.Bytes(from, int(size)))
+	for from := at; from < min(at+longest, layout.Len()); cutCount++ {
+		place := layout.Locate(from)
+		size := min(grid.Start(grid.BlockAt(place)+1)-place, layout.Len()-from)
+		sum = crc.Of16Bits.Update(sum, layout.Bytes(from, int(size)))
 		from += size
 		cuts[sum] = append(cuts[sum], from)
 	}
@@ -109,14 +108,14 @@ func (s *strategy) findRest(f brokenFrame, next int64, end core.DeadEnd) (moves 
 			break
 		}
 		sum = 0
-		work -= f.longest
-		for b, to := grid.BlockAt(a.offset), a.offset; b >= 0 && s.Available(b) && a.offset-to < f.longest; b-- {
+		work -= longest
+		for b, to := grid.BlockAt(a.offset), a.offset; b >= 0 && s.Available(b) && a.offset-to < longest; b-- {
 			sum = crc.Rewind16(sum, s.Bytes(b)[:to-grid.Start(b)])
 			to = grid.Start(b)
 			tries += cutCount
 			for _, cut := range cuts[sum] {
-				work -= f.longest
-				if work >= -f.longest && f.endsWith(cut, core.Run{Offset: to, Length: a.offset - to}) {
+				work -= longest
+				if work >= -longest && makeWholeFrame(cut, core.Run{Offset: to, Length: a.offset - to}) {
 					moves = append(moves, core.Move{Keep: cut, Runs: []core.Run{grid.Run(b, grid.BlockAt(a.offset)+1)}})
 				}
 			}
@@ -126,13 +125,4 @@ func (s *strategy) findRest(f brokenFrame, next int64, end core.DeadEnd) (moves 
 		moves[i].Odds = crcBits + lengthBits - math.Log2(float64(tries))
 	}
 	return moves
-}
-
-// endsWith reports that the frame up to a cut and a run of the disk make one whole frame.
-func (f brokenFrame) endsWith(cut int64, rest core.Run) bool {
-	layout := f.layout.Clone()
-	layout.Truncate(cut)
-	layout.Append(rest)
-	_, size, ok := frameAt(layout, f.at, f.header, f.info.depth, nil)
-	return ok && f.at+int64(size) == layout.Len()
 }

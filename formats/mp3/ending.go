@@ -3,6 +3,7 @@ package mp3
 import (
 	"sherd/core"
 	"sherd/formats/internal/slack"
+	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
 
@@ -12,17 +13,17 @@ const slackSample = 32
 // endAudio judges the stream once next, the word after its last frame, does not continue it.
 func (v *validator) endAudio(content core.Content, next header) bool {
 	s := &v.stream
-	met := s.totalsMet()
 	switch {
-	case s.frames == 0 || !met && s.frames < threshold.MP3SureFrames && !s.veryShort():
+	case s.frames > 0 && s.totalsMet():
+	case s.frames == 0 || s.frames < threshold.MP3SureFrames && !s.veryShort():
 		return v.Fail(min(v.at+headerSize, content.Len()), "too few frames for a stream")
-	case !met && s.totals.missedBy(s.frames, s.end-s.start):
+	case s.totals.missedBy(s.frames, s.end-s.start):
 		return v.Fail(min(v.at+headerSize, content.Len()), "the stream ends before its stated length")
-	case !met && s.frames < threshold.MP3SureFrames:
+	case s.frames < threshold.MP3SureFrames:
 		v.Suspect("it has too few frames to be sure that they are a whole stream")
-	case !met && s.totals.stated():
+	case s.totals.stated():
 		v.Suspect("the stream disagrees with its stated length")
-	case !met && next.valid() && toBoundary(v.at) != 0:
+	case next.valid() && toBoundary(v.at) != 0:
 		v.Suspect("frames of another kind follow the stream")
 	}
 	v.stage = afterAudio
@@ -115,8 +116,8 @@ func (s *stream) endIsSure(content core.Content, slack []byte) bool {
 	}
 	last := frame[len(frame)-1]
 	padding := min(trailingRun(frame, last), s.reservoir.free)
-	paddingStops := leadingRun(slack, last) < min(threshold.MP3PaddingOverrun, len(slack))
-	zeroSlack := leadingRun(slack, 0) >= max(threshold.MP3SlackZeros, min(toBoundary(s.end), len(slack)))
+	paddingStops := texture.Leading(slack, last) < min(threshold.MP3PaddingOverrun, len(slack))
+	zeroSlack := texture.Leading(slack, 0) >= max(threshold.MP3SlackZeros, min(toBoundary(s.end), len(slack)))
 	unexplained := s.reservoir.free - padding
 	switch {
 	case (last == 0x55 || last == 0xaa) && padding >= threshold.MP3AncillaryBytes && paddingStops:
@@ -133,8 +134,7 @@ func (s *stream) endIsSure(content core.Content, slack []byte) bool {
 }
 
 // granulesWithin counts the granules with sound that reach into the last n bytes of the frame's main data.
-func (s *sideInfo) granulesWithin(n int) int {
-	count := 0
+func (s *sideInfo) granulesWithin(n int) (count int) {
 	for i, bits := s.count-1, 8*n; i >= 0 && bits >= threshold.MP3GranuleBits; i-- {
 		bits -= s.granules[i].part23Length
 		if s.granules[i].bigValues > 0 {

@@ -1,6 +1,7 @@
 package mp3
 
 import (
+	"cmp"
 	"slices"
 
 	"sherd/core"
@@ -132,7 +133,5 @@ func (g *guide) weighEnd(content core.Content) {
 // contradict scores a failed check, given how often this stream has failed it in how many tries.
 func (g *guide) contradict(failures, tries int) {
 	g.total += max(contradicted, share(failures, tries))
-	if g.suspectAt == 0 {
-		g.suspectAt = g.at + maxFrameSize
-	}
+	g.suspectAt = cmp.Or(g.suspectAt, g.at+maxFrameSize)
 }

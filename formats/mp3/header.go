@@ -16,6 +16,8 @@ var (
 		{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160},
 	}
 	samplingRates = [9]uint32{44100, 48000, 32000, 22050, 24000, 16000, 11025, 12000, 8000}
+	// sideInfoSizes are by version, for two channels and for one.
+	sideInfoSizes = [4][2]int{{17, 9}, {17, 9}, {17, 9}, {32, 17}}
 )
 
 // valid reports whether h starts a Layer III frame of known size.
@@ -59,15 +61,7 @@ func (h header) frameSize() int {
 	return int(uint32(scaled)/samplingRates[h.rateIndex()]) + int(h>>9&1)
 }
 
-func (h header) sideInfoSize() int {
-	switch {
-	case h.mpeg1() && !h.mono():
-		return 32
-	case h.mpeg1() || !h.mono():
-		return 17
-	}
-	return 9
-}
+func (h header) sideInfoSize() int { return sideInfoSizes[h.version()][bitstream.Bit(h.mono())] }
 
 // slotStart is where the frame's room for main data starts.
 func (h header) slotStart() int {

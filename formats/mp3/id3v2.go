@@ -10,6 +10,7 @@ import (
 	"sherd/core"
 	"sherd/formats/internal/guest"
 	"sherd/formats/internal/layouts"
+	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
 
@@ -72,7 +73,7 @@ func (v *validator) findAudio(content core.Content) bool {
 	case h.valid():
 		v.stream.start, v.stream.end, v.stream.first, v.stage = v.at, v.at, h, inAudio
 	case head[0] == 0 && v.at > 0 && v.at < v.tag.end+maxStrayZeros:
-		v.at += int64(leadingRun(head, 0))
+		v.at += int64(texture.Leading(head, 0))
 	case h>>21 == 0x7ff && h>>17&3 != 1 || hasPrefix(head, "fLaC"):
 		v.Promising = false
 		return v.Fail(v.at+headerSize, "the sound is not Layer III")
@@ -107,7 +108,7 @@ func (v *validator) readID3v2(content core.Content) bool {
 	case t.padding:
 		span := content.Span(v.at)
 		span = span[:min(int64(len(span)), t.end-v.at)]
-		zeros := leadingRun(span, 0)
+		zeros := texture.Leading(span, 0)
 		v.at += int64(zeros)
 		if zeros < len(span) {
 			return v.skipMalformedTag(content, v.at+1)

@@ -13,6 +13,7 @@ import (
 	"sherd/fixtures/seeded"
 	"sherd/fixtures/testenv"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/texture"
 )
 
 // runLAME gives data to lame as a file, and returns the file that it writes and its messages.
@@ -65,7 +66,7 @@ func TestFilesFromLAME(t *testing.T) {
 func TestSamplesDecodeToSound(t *testing.T) {
 	for _, file := range files {
 		pcm, said := runLAME(t, file.Data, "in.mp3", "--decode --quiet -t")
-		if len(pcm) < 20_000 || leadingRun(pcm, 0) == len(pcm) || strings.Contains(strings.ToLower(said), "error") {
+		if len(pcm) < 20_000 || texture.Blank(pcm) || strings.Contains(strings.ToLower(said), "error") {
 			t.Errorf("%s decodes to %d bytes: %s", file.Name, len(pcm), said)
 		}
 	}

@@ -3,6 +3,7 @@ package mp3
 import (
 	"strings"
 
+	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
 
@@ -96,7 +97,7 @@ func isPadding(unused []byte) bool {
 	// Huffman data has short runs too, so the pattern must be nearly all that is not a name.
 	inRuns := 0
 	for i := 0; i < len(unused); {
-		run := leadingRun(unused[i:], unused[i])
+		run := texture.Leading(unused[i:], unused[i])
 		i += run
 		if run >= pattern {
 			inRuns += run

@@ -118,18 +118,14 @@ func (s *sideInfo) mainDataSize() int {
 }
 
 // part2Length is the number of bits that the granule's scalefactors take.
-func (g *granule) part2Length(h header, channel int) int {
+func (g *granule) part2Length(h header, channel int) (length int) {
 	if !h.mpeg1() {
 		return g.lowRatePart2Length(h.intensity() && channel == 1)
 	}
 	slen1, slen2 := slen[g.scalefacCompress][0], slen[g.scalefacCompress][1]
-	switch {
-	case g.blockType == shortBlocks && g.mixedBlock:
-		return 17*slen1 + 18*slen2
-	case g.blockType == shortBlocks:
-		return 18*slen1 + 18*slen2
+	if g.blockType == shortBlocks {
+		return (18-bitstream.Bit(g.mixedBlock))*slen1 + 18*slen2
 	}
-	length := 0
 	for band, bits := range [4]int{6 * slen1, 5 * slen1, 5 * slen2, 5 * slen2} {
 		if g.scfsi&(8>>band) == 0 {
 			length += bits
@@ -139,7 +135,7 @@ func (g *granule) part2Length(h header, channel int) int {
 }
 
 // lowRatePart2Length follows ISO/IEC 13818-3, 2.4.3.2.
-func (g *granule) lowRatePart2Length(intensity bool) int {
+func (g *granule) lowRatePart2Length(intensity bool) (length int) {
 	var row, column int
 	var widths [4]int
 	switch c, half := g.scalefacCompress, g.scalefacCompress/2; {
@@ -159,7 +155,6 @@ func (g *granule) lowRatePart2Length(intensity bool) int {
 	if g.blockType == shortBlocks {
 		column = 1 + bitstream.Bit(g.mixedBlock)
 	}
-	length := 0
 	for i, count := range nrOfSfb[row][column] {
 		length += count * widths[i]
 	}

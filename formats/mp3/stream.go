@@ -56,11 +56,10 @@ func (v *validator) readFrame(content core.Content) bool {
 		return ready && met && v.endAudio(content, h)
 	}
 	if v.at == s.start || toBoundary(v.at) == 0 {
-		t, found := parseTotals(h, frame)
-		if found && v.at == s.start {
+		switch t, found := parseTotals(h, frame); {
+		case found && v.at == s.start:
 			return v.takeTotals(t)
-		}
-		if found { // the next file on the disk
+		case found: // the next file on the disk
 			return v.endAudio(content, 0)
 		}
 	}

@@ -86,14 +86,6 @@ func peek(content core.Content, at int64, n int) ([]byte, bool) {
 // toBoundary is the distance from an offset to the sector boundary at or after it.
 func toBoundary(at int64) int { return int(-at & (core.SectorSize - 1)) }
 
-// leadingRun counts the bytes at the start of data that equal b.
-func leadingRun(data []byte, b byte) (n int) {
-	for n < len(data) && data[n] == b {
-		n++
-	}
-	return n
-}
-
 // trailingRun counts the bytes at the end of data that equal b.
 func trailingRun(data []byte, b byte) (n int) {
 	for n < len(data) && data[len(data)-1-n] == b {

@@ -26,7 +26,7 @@ func extent(content core.Content) (length int64, ok bool) {
 	var w headerWalk
 	for {
 		h := headerAt(content, w.at)
-		follows := h != nil && w.link.refusal(h) == ""
+		follows := w.link.admits(h)
 		switch {
 		case w.link.ended() && (h == nil || !h.wellFormed() || w.at%core.SectorSize == 0 && (!follows || h.is(firstPage))):
 			end, _, _ := id3v1.After(content, w.at)

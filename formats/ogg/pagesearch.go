@@ -50,7 +50,7 @@ func (p *pageSearch) search(interrupted func() bool) {
 		return
 	}
 	h := headerAt(p.layoutOf(p.walk(p.first, 1, 2)), p.offset)
-	if h != nil && p.link.refusal(h) == "" && int64(h.pageSize()) > inFirst {
+	if p.link.admits(h) && int64(h.pageSize()) > inFirst {
 		p.findBody(h, interrupted)
 	}
 	if len(p.found) == 0 && (h == nil || int64(h.size()) > inFirst) {
@@ -68,7 +68,7 @@ func (p *pageSearch) findHeaderEnd(interrupted func() bool) {
 			continue
 		}
 		h := headerAt(p.layoutOf([]core.Block{p.first, b}), p.offset)
-		if h == nil || p.link.refusal(h) != "" {
+		if !p.link.admits(h) {
 			continue
 		}
 		slots := int((p.offset + int64(h.pageSize()) + p.grid.BlockSize - 1) / p.grid.BlockSize)
@@ -120,14 +120,14 @@ func (p *pageSearch) findBody(h header, interrupted func() bool) {
 func (p *pageSearch) read(f filling) solution {
 	s, layout := solution{filling: f}, p.layoutOf(f.blocks)
 	h := headerAt(layout, p.offset)
-	if h == nil || p.link.refusal(h) != "" {
+	if !p.link.admits(h) {
 		return s
 	}
 	s.page = layout.Bytes(p.offset, h.pageSize())
 	after, last := p.link.clone(), f.blocks[len(f.blocks)-1]
 	after.enter(h)
 	layout.Append(p.grid.Run(last+1, last+2))
-	if next := header(layout.Bytes(p.offset+int64(len(s.page)), fixedSize)); next != nil && after.refusal(next) == "" {
+	if next := layout.Bytes(p.offset+int64(len(s.page)), fixedSize); after.admits(next) {
 		s.next = next
 	}
 	return s

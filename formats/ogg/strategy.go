@@ -29,7 +29,7 @@ func (s *strategy) Propose(end core.DeadEnd) core.Proposal {
 	}
 	before := linkAt(end.Layout, at)
 	known := at
-	if h := header(end.Layout.Bytes(at, fixedSize)); h == nil || before.refusal(h) != "" {
+	if !before.admits(end.Layout.Bytes(at, fixedSize)) {
 		known-- // a page that should start on a block boundary may not be there at all
 	}
 	place := end.Layout.Locate(known)

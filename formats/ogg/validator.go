@@ -109,7 +109,7 @@ func (v *validator) goesOn(content core.Content) bool {
 	if inSector > 0 && string(content.Bytes(at, inSector)) == capturePattern[:inSector] {
 		return true
 	}
-	if next != nil && v.link.refusal(next) == "" {
+	if v.link.admits(next) {
 		switch {
 		case !next.is(firstPage):
 			return true
@@ -182,6 +182,9 @@ func (l link) refusal(h header) string {
 	}
 	return ""
 }
+
+// admits reports that there is a header, and that its page can come next.
+func (l link) admits(h header) bool { return h != nil && l.refusal(h) == "" }
 
 // enter takes a page that is not refused. Some encoders write pages after one that they marked as the last.
 func (l *link) enter(h header) {
