@@ -14,21 +14,16 @@ type bitmap struct {
 	except []uint64
 }
 
-func newBitmap(memory core.Allocator, size core.Block) bitmap {
-	return bitmap{words: core.NewTable[uint64](memory, int(size+63)/64), size: size}
-}
-
 func (m bitmap) has(b core.Block) bool { return m.words[b>>6]>>(b&63)&1 != 0 }
 
 func (m bitmap) set(first, end core.Block)   { m.fill(first, end, ^uint64(0)) }
 func (m bitmap) clear(first, end core.Block) { m.fill(first, end, 0) }
 
 func (m bitmap) fill(first, end core.Block, with uint64) {
-	for b := first; b < end; {
+	for b := first; b < end; b = b | 63 + 1 {
 		n := min(64-b&63, end-b)
 		mask := ^uint64(0) >> (64 - n) << (b & 63)
 		m.words[b>>6] = m.words[b>>6]&^mask | with&mask
-		b += n
 	}
 }
 

@@ -54,7 +54,7 @@ func NewBlockmap(grid core.Grid, memory core.Allocator) *Blockmap {
 	if memory == nil {
 		memory = heap{}
 	}
-	empty := func() bitmap { return newBitmap(memory, blocks) }
+	empty := func() bitmap { return bitmap{words: core.NewTable[uint64](memory, int(blocks+63)/64), size: blocks} }
 	m := &Blockmap{
 		grid: grid, primary: empty(), shadow: empty(), carved: empty(), zero: empty(),
 		duplicates:   duplicates{member: empty(), memory: memory, places: map[core.Block][]int64{}, firstZero: blocks},

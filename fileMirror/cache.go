@@ -105,9 +105,9 @@ func (c *cache) fetch(run core.Run) *extent {
 			copy(page, old.data[at-old.offset:])
 			continue
 		}
-		for part := range c.damage.readable(core.Run{Offset: at, Length: int64(len(page))}) {
+		c.damage.eachReadable(core.Run{Offset: at, Length: int64(len(page))}, func(part core.Run) {
 			c.read(x.data.Span(part.Offset-start, part.Length), part.Offset)
-		}
+		})
 	}
 	c.keep(x)
 	return x

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"os"
 	"slices"
 	"sort"
@@ -95,16 +94,14 @@ func (d *damage) stretch(run core.Run) (length int64, lost bool) {
 	}
 }
 
-// readable yields the parts of a run that are not known to be lost.
-func (d *damage) readable(run core.Run) iter.Seq[core.Run] {
-	return func(yield func(core.Run) bool) {
-		for rest := run; rest.Length > 0; {
-			length, lost := d.stretch(rest)
-			if !lost && !yield(core.Run{Offset: rest.Offset, Length: length}) {
-				return
-			}
-			rest = core.Run{Offset: rest.Offset + length, Length: rest.Length - length}
+// eachReadable hands over the parts of a run that are not known to be lost.
+func (d *damage) eachReadable(run core.Run, do func(core.Run)) {
+	for run.Length > 0 {
+		length, lost := d.stretch(run)
+		if !lost {
+			do(core.Run{Offset: run.Offset, Length: length})
 		}
+		run = core.Run{Offset: run.Offset + length, Length: run.Length - length}
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 type Evidence struct {
 	access access
 	files  []*os.File // the one that was named comes first
+	e01    *ewf.Image // nil for evidence of any other kind
 	damage damage
 }
 
@@ -136,9 +137,7 @@ func (e *Evidence) Sweep() (done func()) {
 func (e *Evidence) Release(run core.Run) { e.eachReadable(run, e.access.release) }
 
 func (e *Evidence) eachReadable(run core.Run, do func(core.Run)) {
-	for part := range e.damage.readable(clip(run, e.Size())) {
-		do(part)
-	}
+	e.damage.eachReadable(clip(run, e.Size()), do)
 }
 
 // Unreadable returns, sorted and merged, the ranges found unreadable so far. They read as zeros, and are listed here
@@ -197,28 +196,18 @@ func (e *Evidence) Sample() []byte {
 	return hash.Sum(nil)
 }
 
-// e01 returns nil for evidence of any other kind.
-func (e *Evidence) e01() *ewf.Image {
-	c, ok := e.access.(*cache)
-	if !ok {
-		return nil
-	}
-	image, _ := c.source.(*ewf.Image)
-	return image
-}
-
 // SectorSize returns the size that an E01 image or a block device states, and zero for evidence that states none.
 func (e *Evidence) SectorSize() int64 {
-	if image := e.e01(); image != nil {
-		return image.SectorSize()
+	if e.e01 != nil {
+		return e.e01.SectorSize()
 	}
 	return deviceSectorSize(e.files[0])
 }
 
 // Warning says why a part of the container cannot be read. It is empty if the container is whole.
 func (e *Evidence) Warning() string {
-	if image := e.e01(); image != nil {
-		return image.Warning()
+	if e.e01 != nil {
+		return e.e01.Warning()
 	}
 	return ""
 }

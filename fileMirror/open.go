@@ -86,6 +86,7 @@ func (e *Evidence) choose(path string, file *io.SectionReader, head string, opti
 		if err != nil {
 			return nil, err
 		}
+		e.e01 = image
 		e.damage.add(image.AcquisitionErrors()...)
 		return newCache(image, &e.damage), nil
 	}
@@ -109,13 +110,12 @@ func (e *Evidence) choose(path string, file *io.SectionReader, head string, opti
 			return nil, err
 		}
 		return newCache(image, &e.damage), nil
-	case len(e.files) > 1 || isDevice(e.files[0]):
-		return newCache(disk, &e.damage), nil
+	case len(e.files) == 1 && !isDevice(e.files[0]):
+		if m, err := newMapping(e.files[0], file.Size(), &e.damage); err == nil { // some file systems cannot map
+			return m, nil
+		}
 	}
-	if m, err := newMapping(e.files[0], file.Size(), &e.damage); err == nil {
-		return m, nil
-	}
-	return newCache(disk, &e.damage), nil // some file systems cannot map
+	return newCache(disk, &e.damage), nil
 }
 
 // openFile opens one file of the evidence, to stay open until Close.

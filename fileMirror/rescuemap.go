@@ -56,8 +56,7 @@ func readRescueFile(path string) (m *rescueMap, log string, err error) {
 
 func parseRescueMap(text []byte) (*rescueMap, error) {
 	var number, entries int
-	var end int64
-	var rescued []core.Run
+	m := &rescueMap{}
 	for line := range strings.Lines(string(text)) {
 		number++
 		line, _, _ = strings.Cut(line, "#")
@@ -73,18 +72,18 @@ func parseRescueMap(text []byte) (*rescueMap, error) {
 		if !ok {
 			return nil, fmt.Errorf("line %d is not a position, a size and a status", number)
 		}
-		if block.Offset < end {
+		if block.Offset < m.size {
 			return nil, fmt.Errorf("line %d overlaps the block before it", number)
 		}
-		end = block.End()
+		m.size = block.End()
 		if fields[2] == "+" && block.Length > 0 {
-			rescued = append(rescued, block)
+			m.rescued = append(m.rescued, block)
 		}
 	}
-	if end == 0 {
+	if m.size == 0 {
 		return nil, errors.New("it lists no blocks")
 	}
-	return &rescueMap{rescued, end}, nil
+	return m, nil
 }
 
 func parseRescueBlock(fields []string) (block core.Run, ok bool) {
@@ -118,11 +117,10 @@ func (e *Evidence) markUnrescued(m *rescueMap) error {
 
 // markUnrecovered marks as unreadable what a log of ewfrecover lists.
 func (e *Evidence) markUnrecovered(log string) error {
-	image := e.e01()
-	if image == nil {
+	if e.e01 == nil {
 		return errors.New("that is a log of ewfrecover: give it with the E01 image that ewfrecover wrote")
 	}
-	lost, err := image.Unrecovered(log)
+	lost, err := e.e01.Unrecovered(log)
 	e.damage.add(lost...)
 	return err
 }

@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"encoding/binary"
 	"fmt"
 	"hash/crc32"
 	"slices"
@@ -83,9 +84,7 @@ func (t *Table) addEntry(number int, entry []byte) {
 
 func label(field []byte) string {
 	units := make([]uint16, len(field)/2)
-	for i := range units {
-		units[i] = le.Uint16(field[2*i:])
-	}
+	_, _ = binary.Decode(field, le, units) // they fit the field
 	name, _, _ := strings.Cut(string(utf16.Decode(units)), "\x00")
 	return name
 }

@@ -53,15 +53,12 @@ func primaryEntries(image core.Image) []mbrEntry {
 	entries, _ := bootRecord(image, 0)
 	sectors := image.Size() / core.SectorSize
 	volume := contentAt(image, 0) != ""
-	anyInside := false
-	for _, e := range entries {
+	illegal := func(e mbrEntry) bool {
 		misfit := e.start == 0 || e.kind == 0 || e.start+e.sectors > sectors && e.kind != protectiveType
-		if e.status&0x7f != 0 || volume && misfit {
-			return nil
-		}
-		anyInside = anyInside || e.start < sectors
+		return e.status&0x7f != 0 || volume && misfit
 	}
-	if !anyInside {
+	inside := func(e mbrEntry) bool { return e.start < sectors }
+	if slices.ContainsFunc(entries, illegal) || !slices.ContainsFunc(entries, inside) {
 		return nil
 	}
 	return entries

@@ -3,6 +3,7 @@
 package partition
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -54,11 +55,7 @@ var le = binary.LittleEndian
 
 // sectorSizes returns the sizes that a table may count in, the likeliest first.
 func sectorSizes(image core.Image) []int64 {
-	usual := []int64{512, 4096}
-	if stated := statedSectorSize(image); stated != 0 {
-		return slices.Insert(usual, 0, stated)
-	}
-	return usual
+	return slices.Compact([]int64{cmp.Or(statedSectorSize(image), 512), 512, 4096})
 }
 
 // statedSectorSize returns zero if the image states none, or one that cannot hold a table.

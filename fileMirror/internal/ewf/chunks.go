@@ -37,17 +37,28 @@ func (v volume) storedLimit() int64 { return v.chunkSize + v.chunkSize/8 + 1024 
 // readChunk returns a verified chunk in the decoder's memory.
 func (m *Image) readChunk(d *decoder, chunk int64) ([]byte, error) {
 	t := &m.tables[sort.Search(len(m.tables), func(i int) bool { return m.tables[i].first > chunk })-1]
-	place, err := t.locate(chunk, m.storedLimit())
-	if err != nil {
-		return nil, err
+	if t.err != nil {
+		return nil, t.err
 	}
-	d.stored = slices.Grow(d.stored[:0], int(place.length))[:place.length]
-	stored, err := read(t.file, d.stored, place.offset) // it may fail only after the chunk's end
+	i := chunk - t.first
+	start := t.start(i)
+	offset := t.base + start
+	if offset < 0 || offset >= t.file.Size() {
+		return nil, ErrDamaged
+	}
+	length := min(m.storedLimit(), t.file.Size()-offset) // at least the chunk's own
+	if i+1 < t.count && t.start(i+1) > start {
+		length = min(length, t.start(i+1)-start)
+	}
+	d.stored = slices.Grow(d.stored[:0], int(length))[:length]
+	stored, err := read(t.file, d.stored, offset) // it may fail only after the chunk's end
+	flagged := t.entry(i) >= compressedFlag
+	mayBePlain := !flagged || start >= compressedFlag // an overflow hides the flag
 	want := min(m.chunkSize, m.size-chunk*m.chunkSize)
-	if place.plain && (isChecked(stored, want) || isChecked(stored, m.chunkSize)) { // the last chunk may be padded
+	if mayBePlain && (isChecked(stored, want) || isChecked(stored, m.chunkSize)) { // the last chunk may be padded
 		return stored[:want], nil
 	}
-	if place.compressed {
+	if flagged {
 		if plain := d.inflate(stored, m.chunkSize); int64(len(plain)) >= want {
 			return plain[:want], nil
 		}
@@ -161,28 +172,4 @@ func (t *table) findOverflows(limit int64) {
 func (t *table) start(i int64) int64 {
 	passed, _ := slices.BinarySearch(t.overflows, i+1)
 	return int64(passed)*compressedFlag + t.entry(i)%compressedFlag
-}
-
-// place is where and how a chunk is stored. Its length is at least the chunk's own.
-type place struct {
-	offset, length    int64
-	compressed, plain bool // both, if an overflow has hidden the flag
-}
-
-// locate returns the place of a chunk, which is at most limit bytes long and lies within the file.
-func (t *table) locate(chunk, limit int64) (place, error) {
-	if t.err != nil {
-		return place{}, t.err
-	}
-	i := chunk - t.first
-	start := t.start(i)
-	if i+1 < t.count && t.start(i+1) > start {
-		limit = min(limit, t.start(i+1)-start)
-	}
-	offset := t.base + start
-	if offset < 0 || offset >= t.file.Size() {
-		return place{}, ErrDamaged
-	}
-	flagged, overflowed := t.entry(i) >= compressedFlag, start >= compressedFlag
-	return place{offset, min(limit, t.file.Size()-offset), flagged, !flagged || overflowed}, nil
 }

@@ -27,16 +27,20 @@ func Open(path string, file *io.SectionReader, follow bool, open func(path strin
 	var top, above *Image
 	var subject string
 	for range maxChain {
-		m, name, format, err := openLayer(file)
+		h, err := readHeader(file)
 		if err != nil {
 			return nil, fmt.Errorf("%s%w", subject, err)
 		}
+		m := &Image{file: file, header: h}
 		if top == nil {
 			top = m
 		} else {
 			above.backing = io.NewSectionReader(m, 0, m.Size())
 		}
+		name, format, err := h.readBacking(file)
 		switch {
+		case err != nil:
+			return nil, fmt.Errorf("%s%w", subject, err)
 		case name == "":
 			return top, nil
 		case !follow:
@@ -65,16 +69,6 @@ func Open(path string, file *io.SectionReader, follow bool, open func(path strin
 	}
 	return nil, fmt.Errorf("has a chain of backing files that loops or is more than %d long: "+
 		"check it with `qemu-img info --backing-chain`", maxChain)
-}
-
-// openLayer opens one file of a chain, and returns the name and format of the file that it is based on.
-func openLayer(file *io.SectionReader) (m *Image, backing, format string, err error) {
-	h, err := readHeader(file)
-	if err != nil {
-		return nil, "", "", err
-	}
-	backing, format, err = h.readBacking(file)
-	return &Image{file: file, header: h}, backing, format, err
 }
 
 // Size is the length of the disk in bytes.

@@ -4,6 +4,7 @@
 package storage
 
 import (
+	"cmp"
 	"path/filepath"
 	"strings"
 
@@ -14,9 +15,7 @@ import (
 func nearestExisting(path string) (stat unix.Stat_t, existing string) {
 	for unix.Stat(path, &stat) != nil && path != "." {
 		path, _ = filepath.Split(strings.TrimRight(path, "/")) // not cleaned: ".." may follow a link
-		if path == "" {
-			path = "."
-		}
+		path = cmp.Or(path, ".")
 	}
 	return stat, path
 }
