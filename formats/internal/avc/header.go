@@ -36,9 +36,7 @@ func (s *slice) readHeader(stream Stream, nalHeader byte) bool {
 		r.Golomb(65535)
 	}
 	r.Skip(s.orderBits)
-	if s.orderDeltas {
-		r.SkipGolombs(1)
-	}
+	r.SkipGolombs(bitstream.Bit(s.orderDeltas))
 	r.SkipGolombs(bitstream.Bit(s.bottomOrder && !s.field && (s.orderType == 0 || s.orderDeltas)) + bitstream.Bit(s.redundant))
 	s.readReferences()
 	if nalHeader>>5 != 0 {
@@ -77,13 +75,12 @@ func (s *slice) readReferences() {
 	if s.kind == sliceP && !s.weightedP || s.kind == sliceB && !s.weightedB {
 		return
 	}
-	r.SkipGolombs(1 + min(s.chromaFormat, 1))
+	chroma := min(s.chromaFormat, 1)
+	r.SkipGolombs(1 + chroma)
 	for _, count := range lists {
 		for range count {
 			r.SkipGolombs(2 * r.Bits(1))
-			if s.chromaFormat != 0 {
-				r.SkipGolombs(4 * r.Bits(1))
-			}
+			r.SkipGolombs(4 * r.Bits(chroma))
 		}
 	}
 }

@@ -110,13 +110,7 @@ func (s *slice) readMotion(list int, a area) {
 		}
 		own, base := &s.current.motion[list][axis], 40+7*axis
 		left, above := around(own, &s.left.motion[list][axis], &s.above.motion[list][axis], a.x, a.y)
-		model := base
-		if sum := left + above; sum > 32 {
-			model += 2
-		} else if sum > 2 {
-			model++
-		}
-		if s.bin(model) == 0 {
+		if s.bin(base+bitstream.Bit(left+above > 2)+bitstream.Bit(left+above > 32)) == 0 {
 			continue
 		}
 		size := 1

@@ -91,9 +91,7 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 	s = sequence{chromaFormat: 1, lumaDepth: 8, chromaDepth: 8, switching: profile == 88}
 	if profile != 66 && profile != 77 && profile != 88 {
 		s.chromaFormat = r.Golomb(3)
-		if s.chromaFormat == fullChroma {
-			r.Require(!r.Flag()) // separate planes are not parsed
-		}
+		r.Require(s.chromaFormat != fullChroma || !r.Flag()) // separate planes are not parsed
 		s.lumaDepth += r.Golomb(6)
 		s.chromaDepth += r.Golomb(6)
 		r.Skip(1)
@@ -125,10 +123,8 @@ func readSequence(r *bitstream.Reader) (id int, s sequence) {
 
 func skipScalingLists(r *bitstream.Reader, count int) {
 	for i := range count {
-		if !r.Flag() {
-			continue
-		}
-		for scale, size := 8, 16+48*min(i/6, 1); size > 0 && scale != 0; size-- {
+		size := (16 + 48*min(i/6, 1)) * r.Bits(1)
+		for scale := 8; size > 0 && scale != 0; size-- {
 			scale = (scale + r.Signed(128)) & 255
 		}
 	}

@@ -158,12 +158,10 @@ func (s *slice) decode8x8(plane, x, y int) uint8 {
 // countFor8x8 takes a neighbour with another transform to be empty (section 9.3.3.1.1.9).
 func (s *slice) countFor8x8(count int, neighbour traits) int {
 	switch {
-	case neighbour&has8x8Transform != 0:
+	case neighbour&has8x8Transform != 0, neighbour&isPCM != 0 && !s.oldX264:
 		return count
 	case s.oldX264:
 		return absent
-	case neighbour&isPCM != 0:
-		return count
 	}
 	return min(count, 0)
 }

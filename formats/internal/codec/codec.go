@@ -119,7 +119,7 @@ func New(kind string, config func(kind string) []byte) *Codec {
 	case "mp4a", "mp4v":
 		return newElementary(config("esds"))
 	case "CRAW":
-		if header := config("CMP1"); header != nil {
+		if config("CMP1") != nil {
 			return &Codec{check: checkCRX, opens: opensCRX}
 		}
 		if config("JPEG") != nil {
@@ -189,12 +189,7 @@ func newElementary(esds []byte) *Codec {
 		}
 	case 0x60, 0x61, 0x62, 0x63, 0x64, 0x65, 0x6a: // MPEG-1 and MPEG-2 video may be padded with zeros
 		return marked("\x00\x00", 16, false)
-	case 0x69, 0x6b:
-		return unconfigured[".mp3"]
-	case 0x6c:
-		return unconfigured["jpeg"]
-	case 0x6d:
-		return unconfigured["png "]
 	}
-	return Opaque
+	kinds := map[int]string{0x69: ".mp3", 0x6b: ".mp3", 0x6c: "jpeg", 0x6d: "png "}
+	return New(kinds[object], nil)
 }

@@ -1,7 +1,5 @@
 package hevc
 
-import "sherd/formats/internal/bitstream"
-
 // The first model of each syntax element.
 const (
 	saoMerge       = 0
@@ -62,12 +60,3 @@ var initValues = [3][contexts]uint8{{
 	121, 122, 121, 167, 151, 183, 140, 151, 183, 140, 154, 196, 167, 167, 154, 152, 167, 182, 182, 134, 149, 136, 153,
 	121, 136, 122, 169, 208, 166, 167, 154, 152, 167, 182, 107, 167, 91, 107, 107, 167,
 }}
-
-type models [contexts]bitstream.Context
-
-func newModels(initType, qp int) (m models) {
-	for i, value := range initValues[initType] {
-		m[i] = bitstream.NewContext(int(value>>4)*5-45, int(value&15)<<3-16, qp)
-	}
-	return m
-}

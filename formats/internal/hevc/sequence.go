@@ -69,9 +69,7 @@ func readSequence(r *bitstream.Reader) (id int, s *sequence) {
 	skipProfile(r, subLayers)
 	id = r.Golomb(15)
 	s = &sequence{chromaFormat: r.Golomb(3)}
-	if s.chromaFormat == 3 {
-		r.Require(!r.Flag()) // separate planes are not parsed
-	}
+	r.Require(s.chromaFormat != 3 || !r.Flag()) // separate planes are not parsed
 	s.width, s.height = r.Golomb(maxSide), r.Golomb(maxSide)
 	r.SkipGolombs(4 * r.Bits(1))
 	s.lumaDepth, s.chromaDepth, s.orderBits = 8+r.Golomb(8), 8+r.Golomb(8), 4+r.Golomb(12)
@@ -176,14 +174,11 @@ func skipBuffering(r *bitstream.Reader, subLayers int) {
 		r.Skip(23 + 23*subPictures)
 	}
 	for range 1 + subLayers {
-		buffers, lowDelay := 1, false
 		general := r.Flag()
-		if general || r.Flag() {
-			r.SkipGolombs(1)
-		} else {
-			lowDelay = r.Flag()
-		}
-		if !lowDelay {
+		fixedRate := general || r.Flag()
+		r.SkipGolombs(bitstream.Bit(fixedRate))
+		buffers := 1
+		if fixedRate || !r.Flag() { // the delay is not low
 			buffers += r.Golomb(31)
 		}
 		for range kinds * buffers {

@@ -13,7 +13,7 @@ type slice struct {
 	endsPicture                           bool
 
 	coder  bitstream.Arithmetic
-	models models
+	models [contexts]bitstream.Context
 	// above and left hold the latest block in each column and row of four samples.
 	above []block
 	left  [16]block
@@ -65,7 +65,9 @@ func (s *slice) readTiles() {
 
 // readTile reads a tile from a coding tree block on, and reports whether the slice goes on after it.
 func (s *slice) readTile(x, y, left, right, bottom int) bool {
-	s.models = newModels(s.model, s.qp)
+	for i, value := range initValues[s.model] {
+		s.models[i] = bitstream.NewContext(int(value>>4)*5-45, int(value&15)<<3-16, s.qp)
+	}
 	rowStart := s.models
 	s.Require(s.coder.Start(s.Data, s.At/8))
 	for done := 0; !s.Failed(); done++ {

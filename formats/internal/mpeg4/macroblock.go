@@ -30,7 +30,7 @@ var (
 	typeCodes            = [...]bitstream.Code{bitstream.NewCode(intraTypeWords), bitstream.NewCode(interTypeWords)}
 	patternCode          = bitstream.NewCode(patternWords)
 	vectorCode           = bitstream.NewCode(vectorWords)
-	lumaSize, chromaSize = bitstream.NewCode(lumaSizeWords), bitstream.NewCode(chromaSizeWords)
+	sizeCodes            = [...]bitstream.Code{bitstream.NewCode(lumaSizeWords), bitstream.NewCode(chromaSizeWords)}
 	intraCode, interCode = newCoefficients(intraWords), newCoefficients(interWords)
 )
 
@@ -130,11 +130,7 @@ func (p *plane) skipFirstCoefficient(block int) {
 		p.Require(p.Bits(8)&0x7f != 0)
 		return
 	}
-	code := lumaSize
-	if block >= lumaBlocks {
-		code = chromaSize
-	}
-	size := p.Word(code)
+	size := p.Word(sizeCodes[block/lumaBlocks])
 	p.Skip(size + bitstream.Bit(size > longestUnmarked))
 }
 
@@ -196,15 +192,13 @@ func (c *coefficients) read(p *plane, room int) {
 // readEscape follows section 7.4.1.3.
 func (c *coefficients) readEscape(p *plane) (e event) {
 	if p.short {
-		e.last = p.Flag()
-		e.run = p.Bits(6)
+		e = event{last: p.Flag(), run: p.Bits(6)}
 		p.Require(p.Bits(8) != 0)
 		return e
 	}
 	addsRun := p.Flag()
 	if addsRun && p.Flag() {
-		e.last = p.Flag()
-		e.run = p.Bits(6)
+		e = event{last: p.Flag(), run: p.Bits(6)}
 		p.Require(p.Flag() && p.Bits(12) != 0 && p.Flag())
 		return e
 	}

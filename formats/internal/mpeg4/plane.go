@@ -38,7 +38,7 @@ func (s *Stream) parsePlane(data []byte) bitstream.Result {
 	p := plane{Reader: bitstream.Reader{Data: data}, layer: s.layer}
 	p.kind = p.Bits(2)
 	p.skipTime()
-	coded, reference := p.Flag(), s.skipped
+	coded, skipped := p.Flag(), s.skipped
 	if !coded && !p.Failed() && p.macroblocks > 0 {
 		return p.finish(0)
 	}
@@ -46,10 +46,9 @@ func (s *Stream) parsePlane(data []byte) bitstream.Result {
 		s.skipped = nil
 	}
 	// A faulty header is as likely to be an encoder's quirk as damage, so it leaves the plane unchecked.
-	if !p.readHeader() || p.kind == planeB && reference == nil {
+	if !p.readHeader() || p.kind == planeB && skipped == nil {
 		return bitstream.Result{}
 	}
-	skipped := reference
 	if p.kind != planeB {
 		skipped = make([]bool, p.macroblocks)
 	}
