@@ -9,9 +9,7 @@ import (
 const longestCode = 11
 
 // codes is a table of variable-length codes, looked up by the next longestCode bits.
-type codes struct {
-	entries [1 << longestCode]struct{ length, value uint8 }
-}
+type codes [1 << longestCode]struct{ length, value uint8 }
 
 // newCodes takes the codes of each value, in which an x stands for either bit and comes last.
 func newCodes(byValue map[uint8]string) *codes {
@@ -24,7 +22,7 @@ func newCodes(byValue map[uint8]string) *codes {
 			}
 			free := longestCode - len(fixed)
 			for rest := range 1 << free {
-				entry := &table.entries[prefix<<free|rest]
+				entry := &table[prefix<<free|rest]
 				entry.length, entry.value = uint8(len(code)), value
 			}
 		}
@@ -42,7 +40,7 @@ func numbered(first uint8, list string) *codes {
 }
 
 func (c *codes) read(r *bitstream.Reader) (value int, ok bool) {
-	entry := c.entries[r.Window()>>(64-longestCode)]
+	entry := c[r.Window()>>(64-longestCode)]
 	r.At += int(entry.length)
 	return int(entry.value), entry.length > 0
 }
@@ -90,11 +88,11 @@ var patterns = newCodes(map[uint8]string{
 	6: "001100",
 })
 
-// These are tables B-12 and B-13.
-var (
-	lumaSizes   = numbered(0, "100 00 01 101 110 1110 11110 111110 1111110 11111110 111111110 111111111")
-	chromaSizes = numbered(0, "00 01 10 110 1110 11110 111110 1111110 11111110 111111110 1111111110 1111111111")
-)
+// dcSizes are tables B-12 and B-13, for luma and chroma.
+var dcSizes = [2]*codes{
+	numbered(0, "100 00 01 101 110 1110 11110 111110 1111110 11111110 111111110 111111111"),
+	numbered(0, "00 01 10 110 1110 11110 111110 1111110 11111110 111111110 1111111110 1111111111"),
+}
 
 // What a code of tables B-14 and B-15 stands for.
 const (
@@ -103,15 +101,15 @@ const (
 	escape
 )
 
-// These are those tables, without signs and the codes that start with seven zeros.
-var (
-	coefficients = newCodes(map[uint8]string{
+// coefficients are those tables, without signs and the codes that start with seven zeros.
+var coefficients = [2]*codes{
+	newCodes(map[uint8]string{
 		endOfBlock: "10", escape: "000001",
 		coefficient: "11 011 010x 00101 0011x 0001xx 00001xx 00100xxx 0000001xxx",
-	})
-	intraCoefficients = newCodes(map[uint8]string{
+	}),
+	newCodes(map[uint8]string{
 		endOfBlock: "0110", escape: "000001",
 		coefficient: "10 010 110 0111 00101 0011x 1110x 0001xx 00001xx 11110xx 1111100 00100xxx 1111101x 111111xx " +
 			"00000010x 000000111 000000110x",
-	})
-)
+	}),
+}

@@ -74,17 +74,12 @@ func parsePacket(body []byte) (packet, bool) {
 	if at < len(body) && body[at]>>6 == 1 {
 		at += 2
 	}
-	switch {
-	case at >= len(body):
-		return packet{}, false
-	case body[at]>>4 == 2:
-		at += 5
-	case body[at]>>4 == 3:
-		at += 10
-	case body[at] == 0x0f:
-		at++
-	default:
+	if at >= len(body) {
 		return packet{}, false
 	}
-	return packet{payload: body[min(at, len(body)):], stuffed: stuffed}, at <= len(body)
+	stamps := [16]int{2: 5, 3: 10}[body[at]>>4]
+	if body[at] == 0x0f { // it stands for none
+		stamps = 1
+	}
+	return packet{payload: body[min(at+stamps, len(body)):], stuffed: stuffed}, stamps > 0 && at+stamps <= len(body)
 }

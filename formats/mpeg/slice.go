@@ -21,8 +21,8 @@ type picture struct {
 	// ranges holds f_code, by direction and axis.
 	ranges [2][2]int
 	// frame is false for a field, and framesOnly is frame_pred_frame_dct.
-	frame, framesOnly       bool
-	concealment, intraTable bool
+	frame, framesOnly, concealment bool
+	intraTable                     int // intra_vlc_format
 
 	columns, macroblocks int
 	// next is the address at which the next slice must start (section 6.1.2.2).
@@ -155,18 +155,10 @@ const (
 )
 
 func (p *picture) readIntraBlocks(r *bitstream.Reader) bool {
-	table := coefficients
-	if p.intraTable {
-		table = intraCoefficients
-	}
 	for block := range lumaBlocks + chromaBlocks + p.extraBlocks {
-		sizes := lumaSizes
-		if block >= lumaBlocks {
-			sizes = chromaSizes
-		}
-		size, _ := sizes.read(r) // every string of bits is a code
+		size, _ := dcSizes[min(block/lumaBlocks, 1)].read(r) // every string of bits is a code
 		r.At += size
-		if !p.readCoefficients(r, table, 1) {
+		if !p.readCoefficients(r, coefficients[p.intraTable], 1) {
 			return false
 		}
 	}
@@ -180,7 +172,7 @@ func (p *picture) readPatternBlocks(r *bitstream.Reader) bool {
 		if r.Window()>>63 == 1 { // a block cannot end at once, so its first code may be shorter (table B-14, note 3)
 			r.At, done = r.At+2, 1
 		}
-		ok = ok && p.readCoefficients(r, coefficients, done)
+		ok = ok && p.readCoefficients(r, coefficients[0], done)
 	}
 	return ok
 }
@@ -191,7 +183,7 @@ func (p *picture) readCoefficients(r *bitstream.Reader, table *codes, done int) 
 	const escapeSize, runSize = 6, 6
 	for ; done <= blockCoefficients; done++ {
 		window := r.Window()
-		entry := table.entries[window>>(64-longestCode)]
+		entry := table[window>>(64-longestCode)]
 		switch {
 		case entry.value == coefficient:
 			r.At += int(entry.length) + 1

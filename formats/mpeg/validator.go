@@ -1,6 +1,7 @@
 package mpeg
 
 import (
+	"bytes"
 	"encoding/binary"
 	"slices"
 
@@ -143,9 +144,7 @@ func (v *validator) skip(end int64) {
 }
 
 func (v *validator) readPadding(body []byte) {
-	if len(body) > 0 && body[0] == 0x0f { // the empty header of MPEG-1
-		body = body[1:]
-	}
+	body = bytes.TrimPrefix(body, []byte{0x0f}) // the empty header of MPEG-1
 	// The last byte is what shows a lost end.
 	fill := body[min(threshold.MPEGPaddingHeader, max(len(body)-1, 0)):]
 	if len(fill) > 0 && (fill[0] != 0xff || !texture.Uniform(fill)) {
@@ -162,8 +161,5 @@ func (v *validator) readZeroTail(content core.Content) bool {
 		return false
 	}
 	v.at += videoCDZeros
-	if !texture.Blank(tail) {
-		return v.Fail(v.at, noPacket)
-	}
-	return true
+	return texture.Blank(tail) || v.Fail(v.at, noPacket)
 }

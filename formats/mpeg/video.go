@@ -137,8 +137,8 @@ func (v *video) readPicture(r *bitstream.Reader) {
 	number := r.Bits(10)
 	v.picture = picture{sequence: v.sequence, kind: r.Bits(3), frame: true, framesOnly: true}
 	r.At += 16
-	for direction := 0; direction < v.picture.kind-intraCoded && direction < 2; direction++ {
-		code := int(r.Read(4) & 7)
+	for direction := range min(v.picture.kind-intraCoded, 2) {
+		code := r.Bits(4) & 7
 		v.picture.ranges[direction] = [2]int{code, code}
 	}
 	v.picture.measure()
@@ -192,7 +192,7 @@ func (v *video) readExtension(r *bitstream.Reader) {
 		r.At++
 		p.framesOnly, p.concealment = r.Flag(), r.Flag()
 		r.At++
-		p.intraTable = r.Flag()
+		p.intraTable = r.Bits(1)
 		p.measure()
 		if !p.frame {
 			v.fields--
