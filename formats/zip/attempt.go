@@ -164,9 +164,9 @@ func (s *search) cutsOf(d *attempt) (inData, inRecords []cut, compresses bool) {
 
 // keepCuts releases all but the first count cuts.
 func keepCuts(cuts []cut, count int) []cut {
-	for len(cuts) > count {
-		cuts[len(cuts)-1].Validator.releaseDecoder()
-		cuts = cuts[:len(cuts)-1]
+	count = min(count, len(cuts))
+	for _, c := range cuts[count:] {
+		c.Validator.releaseDecoder()
 	}
-	return cuts
+	return cuts[:count]
 }

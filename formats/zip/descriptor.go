@@ -45,6 +45,12 @@ func startsHeader(b []byte) bool {
 	return signature == localFileHeader || signature == directoryHeader
 }
 
+// untilSignature counts the bytes before the first at which a signature may start, as one may in the last.
+func untilSignature(span []byte) int64 {
+	before, _, _ := bytes.Cut(span, []byte(signatureOpening))
+	return int64(min(len(before), len(span)-1))
+}
+
 // readDescriptor reads the descriptor after a deflate stream, whose end is known.
 func (v *validator) readDescriptor(content core.Content) bool {
 	view := content.Bytes(v.at, descriptorView)
@@ -74,11 +80,7 @@ func (v *validator) readUnsizedData(content core.Content) bool {
 	if len(span) == 0 {
 		return false
 	}
-	skip := bytes.Index(span, []byte(signatureOpening))
-	if skip < 0 {
-		skip = len(span) - 1 // a signature may start in the last byte
-	}
-	m.scanned += int64(skip)
+	m.scanned += untilSignature(span)
 	v.passData(content, m.scanned-wideDescriptor) // what follows may yet prove to be a descriptor
 	mark := content.Bytes(m.scanned, descriptorView)
 	if mark == nil {

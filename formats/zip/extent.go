@@ -72,12 +72,7 @@ func recordEnd(content core.Content, at int64) int64 {
 func nextRecord(content core.Content, at, limit int64) int64 {
 	for at < limit {
 		// The next record is often near, and the engine bounds what is read.
-		span := content.Bytes(at, int(min(core.SectorSize, limit-at)))
-		i := bytes.Index(span, []byte(signatureOpening))
-		if i < 0 {
-			i = len(span) - 1 // a signature may start in the last byte
-		}
-		at += int64(i)
+		at += untilSignature(content.Bytes(at, int(min(core.SectorSize, limit-at))))
 		if signature := string(content.Bytes(at, signatureLength)); signature == localFileHeader || signature == endRecord {
 			return at
 		}

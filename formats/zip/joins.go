@@ -26,9 +26,7 @@ func (s *search) expand(d *attempt) {
 			s.tryRecords(d, c, s.blocks(listed, startsOnly))
 		}
 	}
-	if len(inData) > 0 {
-		s.bridgeDeflated(d, inData, compresses, startsOnly)
-	}
+	s.bridgeDeflated(d, inData, compresses, startsOnly)
 }
 
 // joinAtAnchors looks for the joins that a record places: one break in a member, or a break among the records.
@@ -117,7 +115,7 @@ func (s *search) blocks(want trait, startsOnly bool) (blocks []core.Block) {
 
 func (s *search) bridgeDeflated(d *attempt, inData []cut, compresses, startsOnly bool) {
 	// Without an ending, the member is most likely lost. Only a break at its very end hides one.
-	if !startsOnly && len(s.endings(&inData[0].Validator.member.localHeader)) == 0 {
+	if len(inData) == 0 || !startsOnly && len(s.endings(&inData[0].Validator.member.localHeader)) == 0 {
 		return
 	}
 	const outclassed = 3 // a cut this far behind the best is not worth a scan

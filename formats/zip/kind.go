@@ -99,11 +99,20 @@ func (t *traits) noteName(name []byte) {
 	}
 }
 
-// noteData knows a media type by its checked size and CRC, so the member may be stored or deflated.
-func (t *traits) noteData(name []byte, s sums) {
-	if string(name) != "mimetype" {
-		return
+// noteData reads a member that has passed its CRC, if it is one that describes the archive.
+func (t *traits) noteData(content core.Content, m *member) {
+	switch {
+	case string(m.name) == "mimetype":
+		t.noteMediaType(m.found)
+	case bytes.EqualFold(m.name, []byte(contentTypesName)):
+		t.packageType = mainType(m.markup(content))
+	case bytes.EqualFold(m.name, []byte(relationshipsName)):
+		t.openXPS = strings.Contains(m.markup(content), openXPSSchema)
 	}
+}
+
+// noteMediaType knows one by its checked size and CRC, so the member may be stored or deflated.
+func (t *traits) noteMediaType(s sums) {
 	for _, mediaType := range mediaTypes {
 		for _, ending := range []string{"", "\n", "\r\n"} {
 			if text := []byte(mediaType.name + ending); s.uncompressed == uint64(len(text)) && s.crc == crc32.ChecksumIEEE(text) {
@@ -175,16 +184,6 @@ var mainTypes = []struct{ extension, name string }{
 	{"3mf", "ms-package.3dmanufacturing-3dmodel"},
 }
 
-// notePackage reads a member that has passed its CRC, if it is one that describes a package.
-func (t *traits) notePackage(content core.Content, m *member) {
-	switch {
-	case bytes.EqualFold(m.name, []byte(contentTypesName)):
-		t.packageType = mainType(m.markup(content))
-	case bytes.EqualFold(m.name, []byte(relationshipsName)):
-		t.openXPS = strings.Contains(m.markup(content), openXPSSchema)
-	}
-}
-
 // markup returns the start of a member in lower case. Leaving out zeros makes UTF-16 read as ASCII.
 func (m *member) markup(content core.Content) string {
 	data := content.Bytes(m.dataStart, int(min(m.found.compressed, maxIndex)))
@@ -203,19 +202,15 @@ func (m *member) markup(content core.Content) string {
 // mainType returns the extension for a list of content types. A type that is given to one part by its name overrides
 // the default for that part's extension.
 func mainType(markup string) string {
-	named, defaults := map[string]bool{}, map[string]bool{}
+	named := map[string]bool{} // false for a type that is only a default
 	for element := range strings.SplitSeq(markup, "<") {
 		_, name, _ := strings.Cut(element, "application/vnd.")
 		name = name[:max(strings.IndexAny(name, `+;"'`), 0)]
-		if strings.Contains(element, "partname") {
-			named[name] = true
-		} else {
-			defaults[name] = true
-		}
+		named[name] = named[name] || strings.Contains(element, "partname")
 	}
-	for _, types := range []map[string]bool{named, defaults} {
+	for _, wanted := range []bool{true, false} {
 		for _, main := range mainTypes {
-			if types[main.name] {
+			if isNamed, found := named[main.name]; found && isNamed == wanted {
 				return main.extension
 			}
 		}

@@ -114,9 +114,11 @@ func (v *validator) endMember(content core.Content, declared sums) bool {
 	case declared.uncompressed > 0: // the CRC of nothing vouches for nothing
 		v.Score += checkBits
 		v.checksummed = true
-		v.traits.noteData(m.name, declared)
-		v.traits.notePackage(content, m)
-		v.confirmIfChecked()
+		v.traits.noteData(content, m)
+		// Foreign data may lie in an opaque member, in padding or at a join.
+		if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 && v.Doubt == "" {
+			v.Confirmed = v.at
+		}
 	}
 	if !m.filler() {
 		v.members.add(m.offset, declared)

@@ -41,13 +41,10 @@ func (r uncheckedParts) String() string {
 	return strings.Join(notes, "; ")
 }
 
-// sectorAfter returns the first sector boundary at or after offset.
-func sectorAfter(offset int64) int64 { return offset + -offset&(core.SectorSize-1) }
-
 // doubtUncheckedSectors is for extra fields and entry comments. A sector that they fill could be any sector, while
 // one that they share with checked fields is vouched for by those.
 func (v *validator) doubtUncheckedSectors(content core.Content, start, end int64) {
-	if sectorAfter(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
+	if texture.NextBoundary(start)+core.SectorSize <= end && layouts.JoinWithin(content, start, end+1) {
 		v.Suspect("a long extra field or member comment is fragmented, and nothing vouches for it")
 	}
 	if end-start < threshold.ArchiveUncheckedBytes {
@@ -85,7 +82,7 @@ func (v *validator) judgeComment(content core.Content, start, end int64) {
 	if layouts.JoinWithin(content, start-threshold.ZIPWeakBytes, end) {
 		v.Suspect("the archive comment or its length is fragmented, and nothing vouches for it")
 	}
-	boundary := max(start, sectorAfter(start-threshold.ZIPWeakBytes))
+	boundary := max(start, texture.NextBoundary(start-threshold.ZIPWeakBytes))
 	if boundary >= end {
 		return
 	}

@@ -23,10 +23,7 @@ func (r *revision) end() int64 { return r.verdict.ValidatesTo }
 
 // updateAt reports whether a header follows an end record. It is not ready until the content can tell.
 func updateAt(content core.Content, end int64) (follows, ready bool) {
-	length := int64(signatureLength)
-	if inSector := sectorAfter(end) - end; inSector > 0 {
-		length = min(length, inSector) // the rest of the signature may lie in another fragment
-	}
+	length := min(signatureLength, core.SectorSize-end%core.SectorSize) // the rest of the signature may lie in another fragment
 	next := string(content.Bytes(end, int(min(length, content.Len()-end))))
 	if !strings.HasPrefix(localFileHeader, next) && !strings.HasPrefix(directoryHeader, next) {
 		return false, true
@@ -93,11 +90,9 @@ func (v *validator) skimDirectory(content core.Content) bool {
 	var size, start uint64
 	switch string(fixed[:signatureLength]) {
 	case directoryHeader:
-		fixed = content.Bytes(v.at, directoryHeaderLength)
-		if fixed != nil {
-			v.at += entryLength(fixed)
-		}
-		return fixed != nil
+		entryStart := v.at
+		v.at = recordEnd(content, entryStart)
+		return v.at > entryStart
 	case zip64EndRecord:
 		fixed = content.Bytes(v.at, zip64EndRecordLength)
 		if fixed == nil {

@@ -15,6 +15,7 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/texture"
 )
 
 // updated appends members to an archive, and a directory that lists them in place of its first one.
@@ -63,7 +64,7 @@ func TestABrokenUpdateKeepsTheOldRevisionFromValidating(t *testing.T) {
 	for _, past := range []int{100, 0, -2} {
 		old := endingAt(t, past)
 		file := updated(t, old, deflated("a", markup(3, 6000)))
-		for cut := int(sectorAfter(int64(len(old) + 1))); cut < len(file)-8; cut += core.SectorSize {
+		for cut := int(texture.NextBoundary(int64(len(old) + 1))); cut < len(file)-8; cut += core.SectorSize {
 			for name, filler := range fillers {
 				got := validate(slices.Concat(file[:cut], filler))
 				named := got.Status == core.NeedsMore || strings.Contains(got.Reason+got.Doubt, "update")

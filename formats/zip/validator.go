@@ -124,10 +124,3 @@ func (v *validator) readNextRecord(content core.Content) bool {
 
 // atStart reports that no member has been read yet.
 func (v *validator) atStart() bool { return v.memberCount == 0 }
-
-// confirmIfChecked notes that all so far has passed, unless foreign data may lie in an opaque member, in padding or at a join.
-func (v *validator) confirmIfChecked() {
-	if v.unchecked&opaqueMembers == 0 && v.gapStart == 0 && v.Doubt == "" {
-		v.Confirmed = v.at
-	}
-}
