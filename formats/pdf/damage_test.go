@@ -23,7 +23,7 @@ func shifted(file []byte, by int64) []byte {
 	out := slices.Clone(file[:table])
 	for line := range bytes.Lines(file[table:]) {
 		switch {
-		case isRow(line) && line[rowLength-1] == 'n':
+		case tableRow.Match(line) && line[rowLength-1] == 'n':
 			line = fmt.Appendf(nil, "%010d%s", decimal(line[:10])+by, line[10:])
 		case bytes.HasSuffix(out, []byte("startxref\n")):
 			line = fmt.Appendf(nil, "%d\n", decimal(bytes.TrimSpace(line))+by)

@@ -15,8 +15,6 @@ type dct struct {
 	size int64
 }
 
-func newDCT() *dct { return &dct{validator: jpegGuest.NewValidator(), keeper: keeper{limit: maxKept}} }
-
 func (d *dct) write(from source, data []byte) (used int, fault string) {
 	before := d.size
 	d.size += int64(len(data))
@@ -46,10 +44,10 @@ func (d *dct) progress() progress {
 
 func (d *dct) close(from source) result {
 	picture := d.picture(from, true)
-	if picture.Length < d.size && d.verdict.Status == core.NeedsMore {
-		return result{}
-	}
 	if d.verdict.Status == core.NeedsMore {
+		if picture.Length < d.size {
+			return result{}
+		}
 		d.verdict = d.validator.Feed(picture)
 	}
 	switch {

@@ -141,7 +141,7 @@ func (v *validator) readEnding() bool {
 	switch spaces := len(tail) - len(bytes.TrimLeft(tail, " \t\r\n")); {
 	case v.linearLength >= v.at && v.linearLength-v.at <= int64(max(spaces, ending)):
 		ending, v.linearLength = int(v.linearLength-v.at), 0
-	case spaces > ending && len(bytes.Trim(tail[spaces:], "\x00")) == 0 && (spaces < inSector || spaces == len(rest)):
+	case spaces > ending && texture.Blank(tail[spaces:]) && (spaces < inSector || spaces == len(rest)):
 		ending = spaces // blank lines, and then slack that was cleared
 	}
 	v.judgeEnding(rest[:ending], tail, inSector)

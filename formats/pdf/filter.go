@@ -82,9 +82,8 @@ func (v *validator) newFilter(dictionary value) filter {
 		return &opaque{}
 	case kind.is("/XRef"): // never encrypted (7.5.8.2)
 		return chain(dictionary, filters, keeper{limit: maxKept})
-	case dictionary.get("/Length").count(unknown) == 0:
-		return &opaque{}
-	case len(filters) > 0 && filters[0].is("/Crypt"), v.seemsEncrypted && kind.is("/Metadata"): // either may be left plain
+	case dictionary.get("/Length").count(unknown) == 0,
+		len(filters) > 0 && filters[0].is("/Crypt"), v.seemsEncrypted && kind.is("/Metadata"): // either may be left plain
 		return &opaque{}
 	case v.seemsEncrypted:
 		return &opaque{expect: random}
@@ -107,7 +106,7 @@ func chain(dictionary value, filters []value, k keeper) filter {
 		}
 		return newFlate(k)
 	case "/DCTDecode", "/DCT":
-		return newDCT()
+		return &dct{validator: jpegGuest.NewValidator(), keeper: keeper{limit: maxKept}}
 	case "/LZWDecode", "/LZW":
 		return newLZW(dictionary.get("/DecodeParms"))
 	case "/CCITTFaxDecode":

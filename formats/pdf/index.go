@@ -144,10 +144,8 @@ func opensWithText(block []byte) bool {
 	return !slices.ContainsFunc(block[:min(len(block), edgeBytes)], isBinary)
 }
 
-func decimal(digits []byte) (n int64) {
-	for _, b := range digits {
-		n = 10*n + int64(b-'0')
-	}
+func decimal(digits []byte) int64 {
+	n, _ := strconv.ParseInt(string(digits), 10, 64) // every caller has matched 1 to 15 digits
 	return n
 }
 

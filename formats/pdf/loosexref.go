@@ -33,13 +33,14 @@ func (c looseXRef) follow(objects *pagedList[object]) (agreed int64, rest looseX
 }
 
 func (s spot) heldBy(objects *pagedList[object]) bool {
-	o, found := objects.first(func(o object) bool { return o.offset >= s.offset })
+	o, found := firstFrom(objects, s.offset)
 	return found && o.offset == s.offset && (s.number == unknown || s.number == int64(o.number))
 }
 
 // rowLength is that of a table's entry without its line ending.
 const rowLength = len("0000000000 00000 n")
 
+var tableRow = regexp.MustCompile(`^\d{10} \d{5} [nf]`)
 var subsection = regexp.MustCompile(`(?:^|\s)(\d{1,10}) +\d{1,10}\s+$`)
 
 // rowReader gathers the entries of tables, whether or not their start and their trailer are near.
@@ -67,7 +68,7 @@ func (r *rowReader) scan(x *index, s window) {
 func firstNumber(before []byte) int64 {
 	// A table opens with a free entry, which the search for generation zero passes over.
 	var passed int64
-	if free := len(bytes.TrimRight(before, " \r\n")) - rowLength; free > 0 && isRow(before[free:]) {
+	if free := len(bytes.TrimRight(before, " \r\n")) - rowLength; free > 0 && tableRow.Match(before[free:]) {
 		before, passed = before[:free], 1
 	}
 	if found := subsection.FindSubmatch(before); found != nil {
@@ -78,7 +79,7 @@ func firstNumber(before []byte) int64 {
 
 // readRows reads on through one subsection.
 func (r *rowReader) readRows(x *index, at int64) {
-	for line := x.Peek(at, margin); isRow(line) && len(r.rows) < maxObjects; line = x.Peek(at, margin) {
+	for line := x.Peek(at, margin); tableRow.Match(line) && len(r.rows) < maxObjects; line = x.Peek(at, margin) {
 		if line[rowLength-1] == 'n' {
 			r.rows = append(r.rows, spot{decimal(line[:10]), r.number})
 		}
@@ -88,15 +89,6 @@ func (r *rowReader) readRows(x *index, at int64) {
 		at += int64(len(line) - len(bytes.TrimLeft(line[rowLength:], " \r\n")))
 		r.end = at
 	}
-}
-
-func isRow(line []byte) bool {
-	for i := 0; i < rowLength-1 && len(line) >= rowLength; i++ {
-		if gap := i == 10 || i == 16; gap != (line[i] == ' ') || !gap && !isDigit(line[i]) {
-			return false
-		}
-	}
-	return len(line) >= rowLength && (line[rowLength-1] == 'n' || line[rowLength-1] == 'f')
 }
 
 func (r *rowReader) flush(x *index) {

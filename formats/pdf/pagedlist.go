@@ -31,11 +31,11 @@ func (l *pagedList[T]) at(i int) T {
 
 func (l *pagedList[T]) collect() []T { return append(slices.Concat(l.pages...), l.open...) }
 
-// first returns the first entry that passes a test, which all later ones must pass too.
-func (l *pagedList[T]) first(test func(T) bool) (entry T, found bool) {
-	i := sort.Search(l.len(), func(i int) bool { return test(l.at(i)) })
+// firstFrom returns the first object of a list that lies at or after an offset.
+func firstFrom(l *pagedList[object], offset int64) (o object, found bool) {
+	i := sort.Search(l.len(), func(i int) bool { return l.at(i).offset >= offset })
 	if i == l.len() {
-		return entry, false
+		return o, false
 	}
 	return l.at(i), true
 }

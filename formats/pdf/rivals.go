@@ -27,8 +27,7 @@ func (s *search) dispute(best *attempt) string {
 		return "a whole block next to it cannot be checked"
 	case !s.Working():
 		return "not every rival run was tried"
-	}
-	if s.overlaps(best) || s.hasTwinRun(best) {
+	case s.overlaps(best) || s.hasTwinRun(best):
 		return "another file has the same objects at the offset of a join"
 	}
 	s.Renew(s.Allowance())
@@ -70,7 +69,7 @@ func (s *search) hasTwinRun(a *attempt) bool {
 	const before, ending = threshold.PDFTwinBytesBefore, threshold.PDFTwinEndBytes
 	size := a.Verdict.ValidatesTo
 	for _, join := range a.Layout.Joins() {
-		o, found := a.Validator.objects.first(func(o object) bool { return o.offset >= max(join, before) })
+		o, found := firstFrom(&a.Validator.objects, max(join, before))
 		if !found {
 			continue
 		}
@@ -97,12 +96,8 @@ func (s *search) startsAlike(header int64, best *attempt) bool {
 		return true
 	}
 	own, theirs := &best.Validator.objects, &other.Validator.objects
-	count := theirs.len()
+	count := min(theirs.len(), own.len()) // the other may have an update
 	for i := range count {
-		if i == own.len() {
-			count = i // it may have an update
-			break
-		}
 		if theirs.at(i) != own.at(i) {
 			return false
 		}
@@ -118,7 +113,7 @@ func (s *search) resembles(header int64, best *attempt) bool {
 	}
 	const headerLength = 8
 	join, firstData := best.Layout.Joins()[0], best.Validator.firstData
-	after, found := best.Validator.objects.first(func(o object) bool { return o.offset > firstData })
+	after, found := firstFrom(&best.Validator.objects, firstData+1)
 	switch {
 	case s.Phase(header) != s.Phase(s.Header):
 		return false
@@ -134,7 +129,7 @@ func (s *search) resembles(header int64, best *attempt) bool {
 // another length, or starts differently from one that is checked across the first join.
 func (s *search) partsWays(other, best *attempt) bool {
 	st := other.Validator.stream
-	next, found := best.Validator.objects.first(func(o object) bool { return o.offset > other.Validator.current.offset })
+	next, found := firstFrom(&best.Validator.objects, other.Validator.current.offset+1)
 	if !found || st.start < other.Validator.current.offset {
 		return false
 	}

@@ -122,7 +122,7 @@ func (v *validator) judgeJoins() {
 func (v *validator) allListedAfter(joins []int64) bool {
 	wanted := map[int64]bool{}
 	for _, at := range joins {
-		if o, found := v.objects.first(func(o object) bool { return o.offset >= at }); found {
+		if o, found := firstFrom(&v.objects, at); found {
 			wanted[o.offset] = true
 		}
 	}

@@ -117,9 +117,7 @@ func (v *validator) step(content core.Content) bool {
 	return len(span) > 0
 }
 
-func (v *validator) Fork() core.Validator { return v.fork() }
-
-func (v *validator) fork() *validator {
+func (v *validator) Fork() core.Validator {
 	fork := *v
 	fork.objects, fork.objectStreams, fork.sections = v.objects.fork(), v.objectStreams.fork(), v.sections.fork()
 	fork.pending, fork.listed, fork.blind = v.pending.fork(), v.listed.fork(), v.blind.fork()

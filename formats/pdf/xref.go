@@ -103,7 +103,7 @@ func (v *validator) checkEntry(e entry, end int64) {
 		list = &v.sections
 	}
 	e.place = v.offsetOf(e.place, list)
-	found, ok := list.first(func(o object) bool { return o.offset >= e.place })
+	found, ok := firstFrom(list, e.place)
 	ok = ok && found.offset-e.place <= int64(found.gap)
 	switch {
 	case e.kind == sectionEntry && !ok:
