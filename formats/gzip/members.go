@@ -73,16 +73,11 @@ func (o *opening) extension() string {
 func (o *opening) startsBGZF() bool {
 	text := string(o[:])
 	lines := strings.SplitN(text, "\n", 4)
-	switch {
-	case o.extension() != "":
-		return true
-	case text[0] == '@' && len(lines) > 2 && strings.HasPrefix(lines[2], "+"): // FASTQ
-		return true
-	case text[0] == '>' && len(lines) > 1 && len(lines[1]) > 0 && strings.Trim(lines[1], "ACGTUNacgtun\r\x00") == "":
-		return true
-	}
+	fastq := text[0] == '@' && len(lines) > 2 && strings.HasPrefix(lines[2], "+")
+	fasta := text[0] == '>' && len(lines) > 1 && lines[1] != "" && strings.Trim(lines[1], "ACGTUNacgtun\r\x00") == ""
 	marks := []string{"BCF\x02", "TBI\x01", "CSI\x01", "@HD\t", "##fileformat", "##gff-version", "#CHROM", "#chrom"}
-	return slices.ContainsFunc(marks, func(mark string) bool { return strings.HasPrefix(text, mark) })
+	marked := slices.ContainsFunc(marks, func(mark string) bool { return strings.HasPrefix(text, mark) })
+	return o.extension() != "" || fastq || fasta || marked
 }
 
 // extent goes from member to member. BGZF blocks state their lengths. Any other member must still inflate to its end.

@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// nearby is parent.Step many blocks after a cut count as likely starts of the next fragment.
+	// nearby is how many blocks after a cut count as likely starts of the next fragment.
 	nearby = 64
 	// A block lasts if the run from it holds for lastingInput. When more than mostLasting do, that says nothing.
 	lastingInput, mostLasting = 2 << 10, 24
-	// keptSurvivors is parent.Step many of the runs that hold longest stay open.
+	// keptSurvivors is how many of the runs that hold longest stay open.
 	keptSurvivors = 4
 	// selectiveInput is the mean input after which foreign blocks fail, below which there are matches enough.
 	selectiveInput = 160
