@@ -84,16 +84,12 @@ type correctionTable [16][1 << correctionBits]uint8
 
 var correctionCounts = sync.OnceValue(func() *correctionTable {
 	table := new(correctionTable)
-	for nonzero := range 1 << correctionBits {
-		run := 0
-		for k := range correctionBits {
-			if nonzero>>k&1 == 0 {
-				table[run][nonzero] = uint8(k - run)
-				run++
-			}
-		}
-		for ; run < len(table); run++ {
+	for run := range uint(len(table)) {
+		for nonzero := range table[run] {
 			table[run][nonzero] = noSkip
+			if k := zerosReach(^uint64(nonzero), run); k < correctionBits {
+				table[run][nonzero] = uint8(k - run)
+			}
 		}
 	}
 	return table

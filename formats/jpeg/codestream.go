@@ -40,10 +40,10 @@ type codestream struct {
 // scanReader decodes the values of the scans that it takes.
 type scanReader interface {
 	beginScan(s *codestream)
-	takesScan() bool
+	takesScan(scan *scanHeader) bool
 	decode(s *codestream, w *window, c *cursor) error
-	// reachInterval notes a marker, at an offset, that came at exactly the right MCU.
-	reachInterval(end int64, last bool)
+	// reachInterval notes a marker that came at exactly the right MCU.
+	reachInterval(last bool)
 }
 
 // codestreamAt returns a codestream for a picture inside or after the primary one, whose SOI the caller has seen.
@@ -134,15 +134,11 @@ func (s *codestream) reachMarker(at int64, score float64) {
 	switch {
 	case at > s.offset:
 		s.remarks |= strayBytes
-	case !s.afterUndecodedScan():
+	case s.frame != nil && s.frame.arithmetic && s.progression != progression{}:
+		// Noise ends an undecoded scan at a legal marker too often for that to confirm anything.
+	default:
 		s.Confirm(at, score)
 	}
-}
-
-// afterUndecodedScan reports whether scans have been passed without decoding. Noise ends such a scan at a legal marker
-// too often for that to confirm anything.
-func (s *codestream) afterUndecodedScan() bool {
-	return s.frame != nil && s.frame.arithmetic && s.progression != progression{}
 }
 
 // interpret takes in the parameters of a marker segment, which start at the given offset.

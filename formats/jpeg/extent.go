@@ -23,7 +23,6 @@ func extent(content core.Content) (length int64, ok bool) {
 			return 0, false
 		}
 		t.Status = core.NeedsMore
-		t.picture = codestream{}
 		t.endPart(end)
 	}
 	return t.offset, true

@@ -87,7 +87,7 @@ func (s *codestream) decode(w *window, c *cursor) error {
 		return nil
 	case s.frame.lossless:
 		return c.lossless(w, s.scan.plan)
-	case s.reader != nil && s.reader.takesScan():
+	case s.reader != nil && s.reader.takesScan(s.scan.plan.scanHeader):
 		return s.reader.decode(s, w, c)
 	case s.frame.progressive:
 		return c.progressive(w, s.scan.plan, &s.history[s.scan.plan.components[0].index])
@@ -137,7 +137,7 @@ func (s *codestream) endInterval(content core.Content, w *window) bool {
 	if !s.frame.arithmetic || code.isRestart() {
 		s.Confirm(w.end, intervalScore)
 		if s.reader != nil {
-			s.reader.reachInterval(w.end, last)
+			s.reader.reachInterval(last)
 		}
 	}
 	if code.isRestart() { // some encoders also write one after the last interval

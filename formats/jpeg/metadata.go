@@ -62,10 +62,8 @@ func (m *metadata) read(code marker, data []byte, offset int64) remarks {
 	case code == app1 && string(identifier) == "http://ns.adobe.com/xmp/extension/":
 		const guidAndLengths = 32 + 4 + 4 // XMP part 3, 1.1.3.1
 		return checkText(body[min(len(body), guidAndLengths):])
-	case code == app2 && string(identifier) == "ICC_PROFILE" && len(body) > 2 && body[0] == 1:
-		if icc.MissesATag(body[2:]) { // after the chunk's number and the count of chunks (ICC.1, B.4)
-			return brokenProfile
-		}
+	case code == app2 && string(identifier) == "ICC_PROFILE" && len(body) > 2 && body[0] == 1 && icc.MissesATag(body[2:]):
+		return brokenProfile // the profile comes after the chunk's number and the count of chunks (ICC.1, B.4)
 	case code == app2 && string(identifier) == "MPF" && m.pictures == nil:
 		m.readMPIndex(body, offset)
 	}

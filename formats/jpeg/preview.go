@@ -23,10 +23,6 @@ type painter struct {
 	bounds       image.Rectangle
 	samples      [maxComponents][]uint8
 	drawn        []bool
-
-	active bool
-	// scansEnd is the offset after the last whole scan.
-	scansEnd int64
 }
 
 func preview(content core.Content, side int) (core.Preview, bool) {
@@ -46,33 +42,30 @@ func preview(content core.Content, side int) (core.Preview, bool) {
 		return core.Preview{}, false
 	}
 	picture := p.compose()
-	if p.frame.progressive && p.scansEnd > 0 && p.frame.width*p.frame.lines <= maxRefined {
-		p.refine(picture, content)
+	if p.frame.progressive && len(s.scans) > 0 && p.frame.width*p.frame.lines <= maxRefined {
+		p.refine(picture, content.Bytes(0, int(s.scans[len(s.scans)-1].end)))
 	}
 	return core.Preview{Image: picture, Size: image.Pt(p.frame.width, p.frame.lines), Joins: joins}, true
 }
 
 func (p *painter) beginScan(s *codestream) {
-	frame, scan := s.frame, s.scan.plan.scanHeader
-	if p.frame == nil && frame.decodable() && frame.lines > 0 {
-		p.frame = frame
-		p.shrink = core.Shrink(image.Pt(frame.width, frame.lines), p.side)
-		p.bounds = image.Rectangle{Max: p.shrunk(image.Pt(frame.width, frame.lines))}
+	if p.frame == nil && s.frame.decodable() && s.frame.lines > 0 {
+		size := image.Pt(s.frame.width, s.frame.lines)
+		p.frame = s.frame
+		p.shrink = core.Shrink(size, p.side)
+		p.bounds = image.Rectangle{Max: p.shrunk(size)}
 		p.drawn = make([]bool, p.bounds.Dx()*p.bounds.Dy())
 		for i := range p.samples {
 			p.samples[i] = bytes.Repeat([]byte{128}, len(p.drawn))
 		}
 	}
-	p.active = p.frame != nil && scan.ss == 0 && scan.ah == 0
 }
 
-func (p *painter) takesScan() bool { return p.active }
-
-func (p *painter) reachInterval(end int64, last bool) {
-	if last {
-		p.scansEnd = end
-	}
+func (p *painter) takesScan(scan *scanHeader) bool {
+	return p.frame != nil && scan.ss == 0 && scan.ah == 0
 }
+
+func (p *painter) reachInterval(bool) {}
 
 func (p *painter) decode(s *codestream, w *window, c *cursor) error {
 	var block dataUnit
@@ -134,8 +127,8 @@ func (p *painter) compose() *image.RGBA {
 }
 
 // refine redraws a progressive picture from its whole scans, which the stock decoder can read once they are closed.
-func (p *painter) refine(picture *image.RGBA, content core.Content) {
-	full, err := stock.Decode(bytes.NewReader(slices.Concat(content.Bytes(0, int(p.scansEnd)), []byte{0xff, byte(eoi)})))
+func (p *painter) refine(picture *image.RGBA, scans []byte) {
+	full, err := stock.Decode(bytes.NewReader(slices.Concat(scans, []byte{0xff, byte(eoi)})))
 	for y := 0; err == nil && y < p.bounds.Dy(); y++ {
 		for x := range p.bounds.Dx() {
 			picture.Set(x, y, full.At(x*p.shrink, y*p.shrink))

@@ -48,7 +48,7 @@ func (p *scorer) beginScan(s *codestream) {
 
 func (p *scorer) endScan() { p.first, p.later, p.discontinuity.lost = seamScan{}, nil, 0 }
 
-func (p *scorer) takesScan() bool { return p.first.scanHeader != nil || p.later != nil }
+func (p *scorer) takesScan(*scanHeader) bool { return p.first.scanHeader != nil || p.later != nil }
 
 // decode stands in for the skipping loops.
 func (p *scorer) decode(s *codestream, w *window, c *cursor) error {
@@ -62,7 +62,7 @@ func (p *scorer) decode(s *codestream, w *window, c *cursor) error {
 	}
 }
 
-func (p *scorer) reachInterval(_ int64, last bool) {
+func (p *scorer) reachInterval(last bool) {
 	if last {
 		p.reachMarker(scanEndScore * (1 - p.discontinuity.lost/2))
 		p.endScan()
@@ -91,7 +91,7 @@ func (p *scorer) passedJoin(c *cursor) bool {
 	if p.later != nil {
 		return p.later.sinceJoin > enoughBlocks
 	}
-	return !p.takesScan() || !p.first.touches(c.mcu)
+	return p.first.scanHeader == nil || !p.first.touches(c.mcu)
 }
 
 func (p *scorer) freeze() {

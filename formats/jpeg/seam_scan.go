@@ -136,13 +136,10 @@ func (s *seamScan) closeMCU(p *scorer, mcu int) {
 		p.within += p.weigh(s.across * s.within)
 	}
 	s.across, s.within = 1, 1
-	for i := 0; i < len(s.seams) && (mcu+1 == s.joinRowEnd || (mcu+1)%s.width == 0); i++ {
-		meanShift := &s.seams[i].meanShift
-		if mcu+1 == s.joinRowEnd {
-			p.shifted = p.shifted || meanShift.shiftedAtJoin()
-		}
-		if (mcu+1)%s.width == 0 {
-			meanShift.closeRow(mcu >= s.joinRowEnd+s.width || s.joinRowEnd == 0)
-		}
+	for i := 0; i < len(s.seams) && mcu+1 == s.joinRowEnd; i++ {
+		p.shifted = p.shifted || s.seams[i].meanShift.shiftedAtJoin()
+	}
+	for i := 0; i < len(s.seams) && (mcu+1)%s.width == 0; i++ {
+		s.seams[i].meanShift.closeRow(mcu >= s.joinRowEnd+s.width || s.joinRowEnd == 0)
 	}
 }

@@ -21,18 +21,10 @@ type trailer struct {
 	remarks remarks
 	parts   []part // still to come; never changed in place
 	samsung bool   // a Samsung trailer may come too
+	partState
 
-	// check is the one that is under way, or nil between parts. It returns false if it cannot go on.
-	check   func(*trailer, core.Content) bool
-	start   int64   // of the part being checked
-	reached int64   // in a video, a Samsung trailer or padding
-	missing remarks // what to say if the part is not found
-	moved   bool    // the part is not at its declared offset
-	picture codestream
-	reader  scanReader // of the primary picture, for the others too
-	boxes   boxesSeen
-	png     core.Validator
-	frame   *frameHeader // of the primary picture
+	reader scanReader   // of the primary picture, for the others too
+	frame  *frameHeader // of the primary picture
 	// untied is the first join that nothing ties across, and unchecked the start of the first data that casts a doubt
 	// because nothing checks it. Each is 0 if there is none.
 	untied, unchecked int64
@@ -40,6 +32,19 @@ type trailer struct {
 	// videoGuest checks an appended video. It is nil if the picture lies inside another file.
 	videoGuest *guest.Format
 	videoFault string // why a video did not pass it
+}
+
+// partState is how far the check of one part has got.
+type partState struct {
+	// check is the one that is under way, or nil between parts. It returns false if it cannot go on.
+	check   func(*trailer, core.Content) bool
+	start   int64   // of the part, or of the next place to look for it
+	reached int64   // in a video or a Samsung trailer
+	missing remarks // what to say if the part is not found
+	moved   bool    // the part is not at its declared offset
+	picture codestream
+	boxes   boxesSeen
+	png     core.Validator
 }
 
 // begin takes over from a whole primary picture.
@@ -75,7 +80,6 @@ func (t *trailer) beginPart(content core.Content) bool {
 		return t.endEarly(partMissing)
 	}
 	t.missing = partMissing
-	t.moved = false
 	if t.start >= t.offset && t.start-t.offset <= threshold.JPEGGapBytes {
 		head := content.Bytes(t.start, boxHeaderSize)
 		if head == nil && !content.Ended() {
@@ -88,7 +92,7 @@ func (t *trailer) beginPart(content core.Content) bool {
 			t.missing = partElsewhere // the file may be fragmented between the two
 		}
 	}
-	t.check, t.reached = (*trailer).findMovedPart, t.offset
+	t.check, t.start = (*trailer).findMovedPart, t.offset
 	return true
 }
 
@@ -96,7 +100,7 @@ func (t *trailer) beginPart(content core.Content) bool {
 func (t *trailer) open(head []byte) bool {
 	switch kind := t.parts[0].kind; {
 	case kind == videoPart && opensVideo(head):
-		t.check, t.reached, t.boxes = (*trailer).readBox, t.start, boxesSeen{}
+		t.check, t.reached = (*trailer).readBox, t.start
 	case kind == picturePart && string(head[:3]) == signature,
 		kind == previewPart && string(head[1:3]) == signature[1:]:
 		t.check, t.picture = (*trailer).readPicture, codestreamAt(t.start)
@@ -113,12 +117,11 @@ func (t *trailer) open(head []byte) bool {
 // findMovedPart looks for a picture shortly after the last part. An editor that changes the length of the metadata
 // moves the parts, and leaves their offsets stale. On a sector boundary it would be another file.
 func (t *trailer) findMovedPart(content core.Content) bool {
-	for kind := t.parts[0].kind; t.reached-t.offset < maxAlignment && (kind == picturePart || kind == previewPart); t.reached++ {
-		head := content.Bytes(t.reached, boxHeaderSize)
+	for kind := t.parts[0].kind; t.start-t.offset < maxAlignment && (kind == picturePart || kind == previewPart); t.start++ {
+		head := content.Bytes(t.start, boxHeaderSize)
 		if head == nil {
 			return content.Ended() && t.endEarly(t.missing)
 		}
-		t.start = t.reached
 		if t.start%core.SectorSize != 0 && t.open(head) {
 			t.moved = true
 			return true
@@ -136,7 +139,6 @@ func (t *trailer) readPicture(content core.Content) bool {
 		if firstIn(content.Joins(), t.start, min(picture.headerEnd(), picture.stoppedAt())) > 0 {
 			return t.Fail(picture.stoppedAt(), "appended picture: a join leads into the header of another photo")
 		}
-		t.picture = codestream{}
 		return t.endFile(content, bytesLeftOut)
 	}
 	if t.moved && (picture.Status != core.Complete || picture.offset != t.start+next.length) {
@@ -158,7 +160,6 @@ func (t *trailer) readPicture(content core.Content) bool {
 	t.untied = cmp.Or(t.untied, t.untiedPictureJoin(content.Joins(), end))
 	t.remarks |= picture.remarks
 	t.Score += picture.Score
-	t.picture = codestream{}
 	return t.endPart(end)
 }
 
@@ -174,7 +175,6 @@ func (t *trailer) readPNG(content core.Content) bool {
 	case end != t.parts[0].end(t.start, end):
 		return t.reject(content, end)
 	}
-	t.png = nil
 	t.leaveUntied(content, end)
 	return t.endPart(end)
 }
@@ -208,15 +208,14 @@ func (t *trailer) endPart(end int64) bool {
 	}
 	t.Confirm(end, markerScore)
 	t.offset = end
-	t.parts, t.check = t.parts[1:], nil
+	t.parts, t.partState = t.parts[1:], partState{}
 	return true
 }
 
 // endEarly gives up the declared parts that are still to come. Editors drop trailing parts and keep the metadata.
 func (t *trailer) endEarly(why remarks) bool {
 	t.parts, t.samsung = nil, false
-	t.check, t.moved = nil, false
-	t.picture, t.png = codestream{}, nil
+	t.partState = partState{}
 	t.Confirmed = t.offset
 	t.remarks |= why
 	return true
@@ -224,8 +223,7 @@ func (t *trailer) endEarly(why remarks) bool {
 
 // endFile ends the file after its last whole part.
 func (t *trailer) endFile(content core.Content, why remarks) bool {
-	t.Confirmed = t.offset
-	t.remarks |= why
+	t.endEarly(why)
 	t.Doubt, t.Note = (t.remarks & doubtful).String(), (t.remarks &^ doubtful).String()
 	if t.videoFault != "" {
 		t.Doubt = strings.TrimPrefix(t.Doubt+"; appended video: "+t.videoFault, "; ")

@@ -36,7 +36,6 @@ func (t *trailer) beginUndeclaredPart(content core.Content) bool {
 		}
 		if kind, known := kindOf(head); known {
 			t.parts = []part{{kind: kind}}
-			t.moved = false
 			return t.open(head)
 		}
 		if !padding || first != rest[0] {
