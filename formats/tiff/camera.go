@@ -47,38 +47,36 @@ func (v *validator) findNotePreview(content core.Content, dir *ifd.Directory) {
 	const headSize = 18
 	note, head := dir.Fields[ifd.MakerNote].Run, dir.Head(content, ifd.MakerNote, headSize)
 	inNote := core.Prefix(content, note.End())
-	var settings *ifd.Directory
+	settings := new(ifd.Directory)
 	switch {
 	case len(head) < headSize:
 	case bytes.HasPrefix(head, []byte("Nikon\x00\x02")):
 		d := ifd.NewDialect(head[10], note.Offset+10)
 		settings = noteChild(inNote, d, d.First(inNote), nikonPreviewIFD)
-		if settings != nil {
-			v.addPreview(content, settings, ifd.JPEGOffset, ifd.JPEGLength)
-		}
+		v.addPreview(content, settings, ifd.JPEGOffset, ifd.JPEGLength)
 	case bytes.HasPrefix(head, []byte("OLYMPUS\x00")):
 		settings = noteChild(inNote, ifd.NewDialect(head[8], note.Offset), 12, olympusCameraSettings)
 	case bytes.HasPrefix(head, []byte("OM SYSTEM\x00")):
 		settings = noteChild(inNote, ifd.NewDialect(head[12], note.Offset), 16, olympusCameraSettings)
 	}
-	if settings != nil && v.Extension == "orf" {
+	if v.Extension == "orf" {
 		v.addPreview(content, settings, olympusPreviewStart, olympusPreviewLength)
 	}
 }
 
-// noteChild returns the directory to which a tag of the one at an offset links, or nil.
+// noteChild returns the directory to which a tag of the one at an offset links, or an empty one.
 func noteChild(content core.Content, d ifd.Dialect, offset int64, t ifd.Tag) *ifd.Directory {
-	parent := wholeDirectory(content, d.Table(content, offset))
-	if parent == nil || parent.Fields[t].Length != d.Word {
-		return nil
+	field := wholeDirectory(content, d.Table(content, offset)).Fields[t]
+	if field.Length != d.Word {
+		return new(ifd.Directory)
 	}
-	return wholeDirectory(content, d.Table(content, parent.Fields[t].Word))
+	return wholeDirectory(content, d.Table(content, field.Word))
 }
 
-// wholeDirectory returns nil unless a table lies in the content. It leaves out the fields whose values do not.
+// wholeDirectory is empty unless a table lies in the content. It leaves out the fields whose values do not.
 func wholeDirectory(content core.Content, table ifd.Table) *ifd.Directory {
 	if !isWhole(content, table) {
-		return nil
+		return new(ifd.Directory)
 	}
 	dir := table.Parse()
 	maps.DeleteFunc(dir.Fields, func(_ ifd.Tag, e ifd.Entry) bool { return e.End() > content.Len() })

@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 
@@ -55,13 +56,11 @@ func (v *validator) beginPicture(content core.Content, dir *ifd.Directory) bool 
 	if p.strips == 0 {
 		return true
 	}
-	p.rows = min(value(rowsPerStrip, p.height), p.height)
+	p.rows = min(cmp.Or(value(rowsPerStrip, 0), p.height), p.height)
 	if dir.Has(tileWidth) {
 		p.width, p.rows, p.height = value(tileWidth, 0), value(tileLength, 0), value(tileLength, 0)
-	} else if p.rows == 0 {
-		p.rows = p.height
 	}
-	if separate := value(planarConfiguration, 1) == 2; separate {
+	if value(planarConfiguration, 1) == 2 { // separate planes
 		p.samples = 1
 	} else if value(photometric, 0) == yCbCr && p.samples == 3 {
 		p.across, p.down = value(yCbCrSubSampling, 2), 2
@@ -132,13 +131,9 @@ const (
 func (v *validator) readStrip(content core.Content) bool {
 	p := &v.picture
 	if p.inStrip {
-		done := v.pixels.Feed(content)
+		p.inStrip = !v.pixels.Feed(content)
 		v.Score += v.pixels.TakeScore()
-		p.inStrip = !done
-		if done {
-			p.next++
-		}
-		return done
+		return !p.inStrip
 	}
 	strip := p.strip(content, p.next)
 	switch {
@@ -173,15 +168,14 @@ func (v *validator) isPlain(content core.Content, strip core.Run) bool {
 func (v *validator) beginPixels(content core.Content, strip core.Run) bool {
 	p := &v.picture
 	rows := core.Run{Offset: strip.Offset, Length: p.size(p.nextRows())}
-	for p.last = strip; (p.next+1)%p.perPlane != 0 && p.next+1 < p.strips && rows.End() == p.last.End(); {
-		p.next++
-		following := p.strip(content, p.next)
-		if following.Offset != rows.End() || following.Length < p.size(p.nextRows()) {
-			p.next--
+	p.last = strip
+	for p.next++; p.next%p.perPlane != 0 && p.next < p.strips && rows.End() == p.last.End(); p.next++ {
+		following, size := p.strip(content, p.next), p.size(p.nextRows())
+		if following.Offset != rows.End() || following.Length < size {
 			break
 		}
 		p.last = following
-		rows.Length += p.size(p.nextRows())
+		rows.Length += size
 	}
 	v.holds(content, p.last.End())
 	if v.Status != core.NeedsMore {

@@ -81,7 +81,7 @@ func (v *validator) step(content core.Content) bool {
 		return v.holds(content, v.waiting.End) && v.readValues(content)
 	case len(v.previews) > 0:
 		return v.readPreview(content)
-	case v.picture.next < v.picture.strips:
+	case v.picture.inStrip || v.picture.next < v.picture.strips:
 		return v.readStrip(content)
 	case len(v.links) > 0:
 		return v.readDirectory(content)
