@@ -102,10 +102,10 @@ func (f *Folder) Begin() (err error) {
 	if err != nil {
 		return f.explain(err)
 	}
-	if err := os.RemoveAll(f.join(partialName)); err != nil {
+	if err := os.RemoveAll(f.Scratch()); err != nil {
 		return f.explain(err)
 	}
-	return f.explain(os.Mkdir(f.join(partialName), folderMode))
+	return f.explain(os.Mkdir(f.Scratch(), folderMode))
 }
 
 // Try runs a write into the folder, again while there is hope of room, and explains its failure.

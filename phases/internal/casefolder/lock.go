@@ -18,7 +18,6 @@ const lockName = "lock"
 // file. But a network file system keeps it to one machine, and shares only the one on the lock file.
 type locks struct {
 	folderLock, fileLock io.Closer
-	hasLockFile          bool
 	// Unshared says that the file system has no locks that reach other machines.
 	Unshared bool
 }
@@ -42,7 +41,7 @@ func Open(path string) (*Folder, error) {
 // Claim must come before the first write. It makes the lock file if Open found none, as in a new case or one of the
 // first release. If there is one by now, another machine has come in since, and what was read of the case is void.
 func (f *Folder) Claim() error {
-	if f.hasLockFile {
+	if f.fileLock != nil || f.Unshared {
 		return nil
 	}
 	if err := os.MkdirAll(f.join(CheckpointName, tablesName), folderMode); err != nil {
@@ -51,7 +50,8 @@ func (f *Folder) Claim() error {
 	file, err := os.OpenFile(f.join(CheckpointName, lockName), os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
 	if errors.Is(err, fs.ErrExist) {
 		return f.explainLock(checkpoint.ErrLocked)
-	} else if err != nil {
+	}
+	if err != nil {
 		return f.explain(err)
 	}
 	_ = file.Close() // nothing was written
@@ -64,11 +64,10 @@ func (f *Folder) Claim() error {
 func (f *Folder) lockFile() (err error) {
 	f.fileLock, err = checkpoint.LockFile(f.join(CheckpointName, lockName))
 	f.Unshared = errors.Is(err, errors.ErrUnsupported)
-	if err != nil && !f.Unshared {
-		return err
+	if f.Unshared {
+		return nil
 	}
-	f.hasLockFile = true
-	return nil
+	return err
 }
 
 func (l *locks) unlock() {

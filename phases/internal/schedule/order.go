@@ -13,34 +13,30 @@ func (r *Run) recoverFiles(ctx context.Context) error {
 	if err := r.Found.AcceptEarlier(); err != nil {
 		return err
 	}
-	if err := r.Contiguous.HideIndirectBlocks(ctx); err != nil {
-		return err
-	}
-	r.Found.Merge()
-	if err := r.Control.Reach(ctx, monitor.Merged); err != nil {
-		return err
-	}
-	if err := r.phaseC(ctx); err != nil {
-		return err
-	}
-	if err := r.hasher.Read(ctx); err != nil {
-		return err
-	}
 	proceed := r.reassemble
 	if r.Options.ContiguousOnly {
 		proceed = r.contiguousOnAllGrids
 	}
-	if err := proceed(ctx); err != nil {
-		return err
+	return inTurn(ctx, r.Contiguous.HideIndirectBlocks, r.merge, r.phaseC, r.hasher.Read, proceed, r.Contiguous.Unaligned)
+}
+
+// inTurn runs steps until one fails.
+func inTurn(ctx context.Context, steps ...func(context.Context) error) error {
+	for _, step := range steps {
+		if err := step(ctx); err != nil {
+			return err
+		}
 	}
-	return r.Contiguous.Unaligned(ctx)
+	return nil
+}
+
+func (r *Run) merge(ctx context.Context) error {
+	r.Found.Merge()
+	return r.Control.Reach(ctx, monitor.Merged)
 }
 
 func (r *Run) phaseC(ctx context.Context) error {
-	if err := r.Contiguous.Pass(ctx); err != nil {
-		return err
-	}
-	return r.Contiguous.Repeat(ctx)
+	return inTurn(ctx, r.Contiguous.Pass, r.Contiguous.Repeat)
 }
 
 // reassemble runs F1 and F2 on one grid after the other, until no candidate can advance or a limit is reached.

@@ -20,23 +20,23 @@ import (
 )
 
 // Options returns those of a shard, counted from 1, once it is sure that this machine sees the case's evidence.
-func Options(main *config.Config, number int) (config.Options, error) {
+func Options(main *config.Config, number int) (options config.Options, err error) {
 	if main.Shards == 0 || main.Shard() != 0 {
-		return config.Options{}, fmt.Errorf("%q has no shards: name a folder that 'sherd cluster submit' has made", main.Out)
+		return options, fmt.Errorf("%q has no shards: name a folder that 'sherd cluster submit' has made", main.Out)
 	}
 	if number < 1 || number > main.Shards {
-		return config.Options{}, fmt.Errorf("there is no shard %d: choose from 1 to %d", number, main.Shards)
+		return options, fmt.Errorf("there is no shard %d: choose from 1 to %d", number, main.Shards)
 	}
 	settings, err := store.ReadSettings(main.Out)
 	if err != nil {
-		return config.Options{}, err
+		return options, err
 	}
 	image, err := evidence.Open(main)
 	if err != nil {
-		return config.Options{}, err
+		return options, err
 	}
 	defer image.Close()
-	options := main.ForShard(number, folder(main.Out, number))
+	options = main.ForShard(number, folder(main.Out, number))
 	given := filepath.Join(main.Out, store.BlockmapName)
 	if _, err := os.Stat(given); err == nil {
 		options.Blockmap = given

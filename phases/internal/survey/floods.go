@@ -50,14 +50,13 @@ func (all failuresByFormat) of(format *core.Format) *failures {
 
 // thin drops the failures of the formats that have too many, and counts all headers that were passed over.
 func (all failuresByFormat) thin(candidates []*candidate.Candidate) (kept []*candidate.Candidate, passed int) {
-	passed = len(candidates)
 	kept = slices.DeleteFunc(candidates, func(c *candidate.Candidate) bool {
 		return all[c.Format].tooMany() && !c.Best.Validates()
 	})
 	for _, f := range all {
 		passed += f.dropped
 	}
-	return kept, passed - len(kept)
+	return kept, passed + len(candidates) - len(kept)
 }
 
 func (f *failures) tooMany() bool { return f.count > mostFailures }

@@ -82,9 +82,8 @@ func (a Agenda) Postponed() Agenda {
 
 // votedRegions returns the regions in which files start, those with the most first.
 func (p *Plan) votedRegions() []Region {
-	votes := p.Regions
-	return slices.SortedFunc(maps.Keys(votes), func(a, b Region) int {
-		return cmp.Or(cmp.Compare(votes[b].Files, votes[a].Files), cmp.Compare(a, b))
+	return slices.SortedFunc(maps.Keys(p.Regions), func(a, b Region) int {
+		return cmp.Or(cmp.Compare(p.Regions[b].Files, p.Regions[a].Files), cmp.Compare(a, b))
 	})
 }
 
@@ -131,7 +130,7 @@ func (p *Plan) finerGrids(r Region) (grids []core.Grid) {
 		return nil
 	}
 	own := p.regionGrid(r)
-	for _, grid := range []core.Grid{finer(own), p.infer(&p.Starts), finer(finer(own))} {
+	for _, grid := range []core.Grid{finer(own), p.Whole(), finer(finer(own))} {
 		if grid != own && divides(grid, own) && grid.Blocks() <= mostBlocks && !slices.Contains(grids, grid) {
 			grids = append(grids, grid)
 		}
@@ -162,5 +161,5 @@ func (p *Plan) Again(offset int64) Agenda {
 	if p.Regions[r] == nil {
 		return nil
 	}
-	return Agenda{}.with(p.regionGrid(r), r, false)
+	return Agenda{{Grid: p.regionGrid(r), Regions: []Region{r}}}
 }

@@ -10,6 +10,7 @@ import (
 	"iter"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -140,9 +141,8 @@ var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
 // shellText quotes a command so that a POSIX shell would split it into the same words.
 func shellText(words []string) string {
-	quoted := make([]string, len(words))
+	quoted := slices.Clone(words)
 	for i, word := range words {
-		quoted[i] = word
 		if !plainWord.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
@@ -159,8 +159,7 @@ type stream struct {
 
 // tag starts a line with "<name" and the attributes, which are pairs of name and value.
 func (s *stream) tag(name string, attributes []string) {
-	s.indent()
-	s.raw("<", name)
+	s.raw(s.indent(), "<", name)
 	for i := 0; i < len(attributes); i += 2 {
 		s.raw(" ", attributes[i], `="`)
 		s.escaped(attributes[i+1])
@@ -177,8 +176,7 @@ func (s *stream) open(name string, attributes ...string) {
 func (s *stream) close() {
 	name := s.parents[len(s.parents)-1]
 	s.parents = s.parents[:len(s.parents)-1]
-	s.indent()
-	s.raw("</", name, ">\n")
+	s.raw(s.indent(), "</", name, ">\n")
 }
 
 func (s *stream) empty(name string, attributes ...string) {
@@ -196,11 +194,7 @@ func (s *stream) text(name, text string, attributes ...string) {
 	}
 }
 
-func (s *stream) indent() {
-	for range s.parents {
-		s.raw("  ")
-	}
-}
+func (s *stream) indent() string { return strings.Repeat("  ", len(s.parents)) }
 
 func (s *stream) raw(parts ...string) {
 	for _, part := range parts {
