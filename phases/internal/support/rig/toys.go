@@ -55,8 +55,10 @@ type SealValidator struct {
 	crc  uint32
 }
 
+// Fork implements core.Validator.
 func (v SealValidator) Fork() core.Validator { return &v }
 
+// Feed implements core.Validator.
 func (v *SealValidator) Feed(content core.Content) core.Verdict {
 	verdict := core.Verdict{Promising: true, ValidatesTo: content.Len()}
 	head := content.Bytes(0, 8)
