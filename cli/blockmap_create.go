@@ -63,7 +63,7 @@ Covering, carving and mounting do not need those marks, so --no-scan saves that 
 		} else {
 			blockmap, err = scanBlocks(cmd, evidence, grid, filepath.Dir(args[1]))
 		}
-		if err := cmp.Or(err, evidence.CheckPresence(tryAgain)); err != nil {
+		if err := cmp.Or(err, evidence.CheckPresence()); err != nil {
 			return err
 		}
 		blockmap.Sample = sample

@@ -36,7 +36,7 @@ read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its off
 		defer evidence.Close()
 		if err := blockmap.CheckImage(evidence.Size(), evidence.Sample()); err != nil {
 			err = fmt.Errorf("the blockmap %q %w: name the image's own blockmap", *mapPath, err)
-			return cmp.Or(evidence.CheckPresence(tryAgain), err)
+			return cmp.Or(evidence.CheckPresence(), err)
 		}
 		rest := blockmap.Rest()
 		stderr := cmd.ErrOrStderr()
@@ -44,7 +44,7 @@ read, until Ctrl-C or another signal. 'sherd blockmap locate' translates its off
 			fmt.Fprintf(stderr, "mounted %s of %s; Ctrl-C unmounts\n", bytesText(rest.Size()), bytesText(evidence.Size()))
 			fmt.Fprintln(cmd.OutOrStdout(), path)
 		})
-		if gone := evidence.CheckPresence(tryAgain); gone != nil {
+		if gone := evidence.CheckPresence(); gone != nil {
 			return cmp.Or(err, gone)
 		}
 		for _, run := range evidence.Unreadable() {

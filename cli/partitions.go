@@ -33,7 +33,7 @@ func newPartitionsCommand() *cobra.Command {
 		if lost := evidence.Unreadable(); len(lost) > 0 {
 			table.Warnings = append(table.Warnings, unreadableText(lost)+": a table or a signature there is missed")
 		}
-		err = cmp.Or(evidence.CheckPresence(tryAgain), err)
+		err = cmp.Or(evidence.CheckPresence(), err)
 		switch {
 		case err != nil:
 			return err

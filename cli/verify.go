@@ -84,12 +84,9 @@ func faultsError(faults []phases.Fault, outcome string) error {
 	return fmt.Errorf("%s: the output names each fault (%d in all)", outcome, len(faults))
 }
 
-// tryAgain is the cure for a command that keeps no checkpoint.
-const tryAgain = "run the command again"
-
 func interruptedError(err error) error {
 	if errors.Is(err, context.Canceled) {
-		return fmt.Errorf("interrupted (%w): %s", err, tryAgain)
+		return fmt.Errorf("interrupted (%w): run the command again", err)
 	}
 	return err
 }

@@ -155,10 +155,10 @@ func (e *Evidence) Err() error {
 	return e.damage.gone()
 }
 
-// CheckPresence is Err in words for the user, who is told to bring the evidence back and then do something.
-func (e *Evidence) CheckPresence(then string) error {
+// CheckPresence is Err in words for the user of a command that keeps no checkpoint.
+func (e *Evidence) CheckPresence() error {
 	if err := e.Err(); err != nil {
-		return fmt.Errorf("the evidence has gone away, since %w: bring it back and %s", err, then)
+		return fmt.Errorf("the evidence has gone away, since %w: bring it back and run the command again", err)
 	}
 	return nil
 }

@@ -74,7 +74,7 @@ func MapBlocks(
 ) (*fileMirror.Blockmap, error) {
 	marker := blockhash.Marker{
 		Image: opened, Workers: runtime.GOMAXPROCS(0), Scratch: arena.New(scratch, 0),
-		Between: func() error { return opened.CheckPresence(evidence.TryAgain) },
+		Between: func() error { return opened.CheckPresence() },
 	}
 	return marker.MapImage(ctx, grid, progress)
 }

@@ -10,7 +10,6 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/monitor"
 )
 
@@ -103,7 +102,7 @@ func (c *Case) Extract(ctx context.Context, selection Selection) (*Extraction, e
 	}
 	const line = "extracted %d files from %q to %q, with %d faults"
 	monitor.LogLine(c.folder.Log, fmt.Sprintf(line, len(x.Written), c.options.Image, target, len(x.Faults)))
-	return x, cmp.Or(c.image.CheckPresence(evidence.TryAgain), err, to.Sync())
+	return x, cmp.Or(c.image.CheckPresence(), err, to.Sync())
 }
 
 func (x *Extraction) fetch(to *casefolder.Folder, image io.ReaderAt, record *core.Record) error {

@@ -7,7 +7,6 @@ import (
 
 	"sherd/core"
 	"sherd/phases/internal/casefolder"
-	"sherd/phases/internal/evidence"
 	"sherd/phases/internal/support/pipeline"
 )
 
@@ -37,7 +36,7 @@ func (c *Case) Verify(ctx context.Context) (*Verification, error) {
 		v.Files++
 		v.Copies += one.Copies
 		v.Faults = append(v.Faults, one.Faults...)
-		return c.image.CheckPresence(evidence.TryAgain)
+		return c.image.CheckPresence()
 	})
 	if err != nil {
 		return nil, err

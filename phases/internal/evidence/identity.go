@@ -115,9 +115,6 @@ func (m *Image) Check() error {
 	return nil
 }
 
-// TryAgain is the cure for a command whose evidence has gone away, if it keeps no checkpoint.
-const TryAgain = "run the command again"
-
 // Gone explains to the operator of a run why its evidence is lost.
 func Gone(reason error) error {
 	const cure = "bring it back and go on with 'sherd resume'; if the disk is failing, image it with ddrescue first"
