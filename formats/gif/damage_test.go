@@ -9,8 +9,8 @@ import (
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
 	"sherd/fixtures/seeded"
-	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/stepwise"
 )
 
 // afterGlobalTable is the first sector boundary that the samples' colour table does not reach.
@@ -90,7 +90,7 @@ func TestCommentIsNotTiedToThePixelsAfterAJoin(t *testing.T) {
 	data := slices.Insert(slices.Clone(sample("still")), tableEnd, []byte(comment)...)
 	join := int64(tableEnd + len(comment))
 	got := Format().NewValidator().Feed(contentOf(data, join))
-	if got.Doubt != chunked.Untied(core.Verdict{Status: core.Complete}, join).Doubt || got.Confirmed != join {
+	if got.Doubt != stepwise.Untied(core.Verdict{Status: core.Complete}, join).Doubt || got.Confirmed != join {
 		t.Errorf("got %+v", got)
 	}
 }

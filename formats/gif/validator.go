@@ -2,7 +2,6 @@ package gif
 
 import (
 	"sherd/core"
-	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/stepwise"
 )
 
@@ -86,7 +85,7 @@ func (v *validator) report() core.Verdict {
 	if verdict.Status != core.Complete {
 		verdict.Doubt = ""
 	}
-	return chunked.Untied(verdict, v.untied)
+	return stepwise.Untied(verdict, v.untied)
 }
 
 // consume reads bytes that lie in one run.

@@ -10,8 +10,8 @@ import (
 	"sherd/core"
 	"sherd/fixtures/conformance"
 	"sherd/fixtures/samples"
-	"sherd/formats/internal/chunked"
 	"sherd/formats/internal/formattest"
+	"sherd/formats/internal/stepwise"
 )
 
 const blockSize = 4096
@@ -166,7 +166,7 @@ func TestJoinThatASiblingWouldPassIsDoubted(t *testing.T) {
 		join := int64(headerEnd + len(test.before) + test.into)
 		content := core.NewBlockvector(core.MemoryImage(slices.Concat(data, data)),
 			core.Run{Length: join}, core.Run{Offset: int64(len(data)) + join, Length: int64(len(data))})
-		doubt, confirmed := chunked.Untied(core.Verdict{Status: core.Complete}, join).Doubt, join
+		doubt, confirmed := stepwise.Untied(core.Verdict{Status: core.Complete}, join).Doubt, join
 		if test.tied {
 			doubt, confirmed = "", int64(len(data))
 		}

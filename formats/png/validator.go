@@ -7,6 +7,7 @@ import (
 
 	"sherd/core"
 	"sherd/formats/internal/chunked"
+	"sherd/formats/internal/stepwise"
 	"sherd/formats/internal/texture"
 	"sherd/formats/internal/threshold"
 )
@@ -44,7 +45,7 @@ func (v *validator) Feed(content core.Content) core.Verdict {
 	if verdict.Status != core.Complete {
 		return verdict
 	}
-	return chunked.Untied(verdict, untiedJoin(content, verdict.ValidatesTo))
+	return stepwise.Untied(verdict, untiedJoin(content, verdict.ValidatesTo))
 }
 
 func (v *validator) feed(content core.Content) core.Verdict {

@@ -1,8 +1,6 @@
 package chunked
 
 import (
-	"fmt"
-
 	"sherd/core"
 	"sherd/formats/internal/stepwise"
 )
@@ -136,18 +134,4 @@ func (w *Walker) Arrived(content core.Content) bool { return content.Len() >= w.
 func (w *Walker) Close(content core.Content, evidence core.Evidence) bool {
 	w.Suspect(w.OpenEnd)
 	return w.Finish(content, w.At, evidence)
-}
-
-// Untied returns a verdict that allows for a join that nothing ties across: it confirms nothing after the join, and
-// doubts a Complete file. A join of 0 is none.
-func Untied(verdict core.Verdict, join int64) core.Verdict {
-	const doubt = "nothing ties the data after the join at byte %d to the data before it: it may be another file's"
-	if join == 0 {
-		return verdict
-	}
-	verdict.Confirmed = min(verdict.Confirmed, join)
-	if verdict.Status == core.Complete && verdict.Doubt == "" {
-		verdict.Doubt = fmt.Sprintf(doubt, join)
-	}
-	return verdict
 }

@@ -1,7 +1,11 @@
 // Package stepwise keeps the verdict of a validator that advances step by step.
 package stepwise
 
-import "sherd/core"
+import (
+	"fmt"
+
+	"sherd/core"
+)
 
 // Validation is a verdict in the making. Its methods that return a bool report whether to take another step.
 type Validation struct{ core.Verdict }
@@ -59,4 +63,18 @@ func (v *Validation) Finish(content core.Content, size int64, evidence core.Evid
 		v.Status, v.ValidatesTo, v.Evidence, v.Promising = core.Complete, size, evidence, true
 	}
 	return false
+}
+
+// Untied returns a verdict that allows for a join that nothing ties across: it confirms nothing after the join, and
+// doubts a Complete file. A join of 0 is none.
+func Untied(verdict core.Verdict, join int64) core.Verdict {
+	const doubt = "nothing ties the data after the join at byte %d to the data before it: it may be another file's"
+	if join == 0 {
+		return verdict
+	}
+	verdict.Confirmed = min(verdict.Confirmed, join)
+	if verdict.Status == core.Complete && verdict.Doubt == "" {
+		verdict.Doubt = fmt.Sprintf(doubt, join)
+	}
+	return verdict
 }
